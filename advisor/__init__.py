@@ -1,0 +1,1 @@
+"""A railway driver advisory simulator."""

@@ -1,0 +1,1 @@
+"""The wire: frames without I/O, and the transports that carry them."""

@@ -1,0 +1,1 @@
+"""Lines, trains and timetables as frozen data in SI units."""

@@ -1,0 +1,129 @@
+"""A railway line in one direction of travel, and its temporary restrictions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from advisor.model.errors import InputError, suggest
+from advisor.model.steps import Steps
+from advisor.model.units import KM, KMH
+
+
+class Direction(IntEnum):
+    """Whether kilometre posts rise or fall as the train runs."""
+
+    INCREASING = 1
+    DECREASING = -1
+
+
+@dataclass(frozen=True)
+class Posts:
+    """The one conversion between position (distance run from the start) and posts, in metres."""
+
+    origin: float = 0.0
+    direction: Direction = Direction.INCREASING
+
+    def post(self, position: float) -> float:
+        return self.origin + self.direction * position
+
+    def position(self, post: float) -> float:
+        return (post - self.origin) * self.direction
+
+    def label(self, position: float) -> str:
+        """A position as people name it: `km 12.4`."""
+        text = f"{round(self.post(position) / KM, 2) + 0.0:.2f}"
+        return f"km {text.removesuffix('0')}"
+
+
+@dataclass(frozen=True)
+class Stop:
+    name: str
+    position: float
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A temporary speed limit between two posts, given in either order."""
+
+    from_post: float
+    to_post: float
+    limit: float
+    direction: Direction | None = None
+    """None applies it both ways."""
+
+    def __post_init__(self) -> None:
+        if not np.isfinite([self.from_post, self.to_post, self.limit]).all() or self.limit <= 0:
+            raise InputError(
+                f"a restriction needs two finite posts and a limit above 0, not km "
+                f"{self.from_post / KM:g} to {self.to_post / KM:g} at {self.limit / KMH:g} km/h"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Everything is by position, from 0 to `length`. Stops are in order and include both ends."""
+
+    name: str
+    length: float
+    gradient: Steps
+    """Rise per metre run."""
+    curvature: Steps
+    """One over the radius, never negative."""
+    limit: Steps
+    stops: tuple[Stop, ...]
+    posts: Posts = Posts()
+    curve_constant: float = 0.8
+    """Curve resistance is this times the curvature, as a share of weight: 800/R per mille."""
+
+    def reversed(self) -> "Line":
+        """The same track run the other way."""
+        return replace(
+            self,
+            gradient=self.gradient.mirrored(self.length, sign=-1.0),
+            curvature=self.curvature.mirrored(self.length),
+            limit=self.limit.mirrored(self.length),
+            stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
+            posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
+        )
+
+    def stop(self, name: str) -> Stop:
+        """The stop of that name, in any letter case."""
+        exact = [stop for stop in self.stops if stop.name == name]
+        found = exact or [s for s in self.stops if s.name.casefold() == name.strip().casefold()]
+        if not found:
+            hint = suggest(name, (stop.name for stop in self.stops))
+            raise InputError(f"line '{self.name}' has no stop '{name}'. {hint}")
+        if len(found) > 1:
+            places = " and ".join(self.posts.label(stop.position) for stop in found)
+            raise InputError(f"line '{self.name}' has a stop '{name}' at {places}. Rename one.")
+        return found[0]
+
+    @cached_property
+    def grade(self) -> Steps:
+        """Gradient plus curve resistance: the track's pull against the train, per unit weight."""
+        starts = np.union1d(self.gradient.starts, self.curvature.starts)
+        curves = self.curve_constant * self.curvature.at(starts)
+        return Steps.of(starts, self.gradient.at(starts) + curves)
+
+    def span(self, restriction: Restriction) -> tuple[float, float] | None:
+        """Where a restriction starts and ends, or None if it does not apply to this line."""
+        if restriction.direction not in (None, self.posts.direction):
+            return None
+        start, end = sorted(map(self.posts.position, (restriction.from_post, restriction.to_post)))
+        return (start, end) if end > 0 and start < self.length else None
+
+    def restricted(self, restrictions: Iterable[Restriction]) -> Steps:
+        """The line's limits with the restrictions laid over them."""
+        spans = [(span, r.limit) for r in restrictions if (span := self.span(r))]
+        if not spans:
+            return self.limit
+        # A restriction at a single post still binds the train that passes over it.
+        edges = np.array([(max(start, 0.0), max(end, start + 0.01)) for (start, end), _ in spans])
+        starts = np.union1d(self.limit.starts, edges)
+        values = self.limit.at(starts)
+        for (first, last), (_, limit) in zip(starts.searchsorted(edges), spans, strict=True):
+            values[first:last] = np.minimum(values[first:last], limit)
+        return Steps.of(starts, values)

@@ -1,0 +1,32 @@
+"""The state of the rail head."""
+
+from dataclasses import dataclass
+
+from advisor.model.errors import InputError, suggest
+from advisor.model.units import KMH, Floats
+
+
+@dataclass(frozen=True)
+class Rail:
+    name: str
+    adhesion: float
+    """The coefficient of adhesion at rest."""
+    brake_factor: float = 1.0
+    """The share of the brake rate left by wet friction surfaces and wheel-slide protection."""
+
+    def adhesion_at(self, speeds: Floats) -> Floats:
+        """Falls with speed as Curtius-Kniffler's `0.161 + 7.5/(V + 44)`: by 38% at 120 km/h."""
+        return self.adhesion * (0.161 + 7.5 / (speeds / KMH + 44)) / (0.161 + 7.5 / 44)
+
+
+# The wet coefficient and both brake factors are assumptions.
+DRY = Rail("dry", 0.40)
+WET = Rail("wet", 0.20, brake_factor=0.9)
+GREASY = Rail("greasy", 0.10, brake_factor=0.8)
+RAILS = {rail.name: rail for rail in (DRY, WET, GREASY)}
+
+
+def rail_named(name: str) -> Rail:
+    if name.casefold() not in RAILS:
+        raise InputError(f"there is no rail condition '{name}'. {suggest(name, RAILS)}")
+    return RAILS[name.casefold()]

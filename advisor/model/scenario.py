@@ -1,0 +1,73 @@
+"""One run: a line, a train, a timetable, restrictions and conditions."""
+
+from dataclasses import dataclass, replace
+
+from advisor.model.errors import InputError
+from advisor.model.line import Line, Restriction
+from advisor.model.rail import DRY, Rail
+from advisor.model.timetable import Call, Timetable
+from advisor.model.train import Train
+
+DEFAULT_MARGIN = 0.06
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    line: Line
+    """Turned so that the timetable's calls come at rising positions."""
+    train: Train
+    timetable: Timetable
+    restrictions: tuple[Restriction, ...] = ()
+    rail: Rail = DRY
+    margin: float = DEFAULT_MARGIN
+    """The share added to the fastest run wherever the timetable gives no time."""
+    running_time: float | None = None
+    """The time for the whole run, dwell apart. Takes the place of the margin."""
+
+    @classmethod
+    def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":
+        return cls(line.name, line, train, _all_stops(line, 0.0, line.length))
+
+    def position(self, call: Call) -> float:
+        return self.line.posts.position(call.post)
+
+    def between(self, first: str | None, last: str | None) -> "Scenario":
+        """The part between two stops; None is that end of the run.
+
+        The timetable is kept if it stops at both in that order. Otherwise the train calls
+        everywhere between them, backwards along the line if need be, on the margin.
+        """
+        calls, line = self.timetable.calls, self.line
+        start = self.position(calls[0]) if first is None else line.stop(first).position
+        end = self.position(calls[-1]) if last is None else line.stop(last).position
+        if start == end:
+            raise InputError(
+                f"the run starts and ends at {line.posts.label(start)}. Name two different stops."
+            )
+        if start > end:
+            back = line.reversed()
+            timetable = _all_stops(back, line.length - start, line.length - end)
+            return replace(self, line=back, timetable=timetable)
+        kept = [call for call in calls if _within(self.position(call), start, end)]
+        ends = [c for c in kept if c.stops and not start + 1e-3 < self.position(c) < end - 1e-3]
+        if len(ends) < 2:
+            return replace(self, timetable=_all_stops(line, start, end))
+        return replace(self, timetable=replace(self.timetable, calls=tuple(kept)))
+
+    def untimed(self) -> "Scenario":
+        """The same stops and start, with no other times and no dwell."""
+        first, *later = self.timetable.calls
+        stops = [Call(call.name, call.post) for call in later[:-1] if call.stops]
+        last = Call(later[-1].name, later[-1].post, later[-1].stops)
+        return replace(self, timetable=replace(self.timetable, calls=(first, *stops, last)))
+
+
+def _within(position: float, start: float, end: float) -> bool:
+    # Positions come back from posts with rounding error.
+    return start - 1e-3 <= position <= end + 1e-3
+
+
+def _all_stops(line: Line, start: float, end: float) -> Timetable:
+    stops = (stop for stop in line.stops if _within(stop.position, start, end))
+    return Timetable(tuple(Call(stop.name, line.posts.post(stop.position)) for stop in stops))

@@ -1,0 +1,126 @@
+"""A train as a list of vehicles, and the forces it can exert."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.rail import Rail
+from advisor.model.units import GRAVITY, Floats
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Force at the wheel against speed: straight lines between points, under a power cap."""
+
+    speeds: tuple[float, ...]
+    forces: tuple[float, ...]
+    power: float = math.inf
+
+    def at(self, speeds: Floats) -> Floats:
+        """The first and last forces hold beyond the table."""
+        by_power = self.power / np.maximum(speeds, 1e-6)
+        return np.minimum(np.interp(speeds, self.speeds, self.forces), by_power)
+
+
+class Resistance(NamedTuple):
+    """Running resistance on level straight track, in newtons: `a + b·v + c·v²`."""
+
+    a: float
+    b: float
+    c: float
+
+    def at(self, speed: float) -> float:
+        return self.a + speed * (self.b + speed * self.c)
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A locomotive, a wagon, or a multiple unit taken as one."""
+
+    name: str
+    mass: float
+    length: float
+    resistance: Resistance
+    rotating_factor: float = 1.0
+    """Inertia over mass."""
+    driven_mass: float = 0.0
+    """The mass on driven axles, which bounds traction and the electric brake by adhesion."""
+    traction: Effort | None = None
+    electric_brake: Effort | None = None
+
+
+@dataclass(frozen=True)
+class Brakes:
+    """Rates are net decelerations on dry, level, straight track, running resistance included."""
+
+    service: float
+    emergency: float
+    build_up: float = 0.0
+    """The equivalent delay: the brake acts as if it came on whole after this time."""
+    regulated: bool = False
+    """The train keeps the same net rate on any gradient. Otherwise the gradient adds to it."""
+    friction_force: float = math.inf
+    """The most that the friction brake can add to the electric brake."""
+
+
+@dataclass(frozen=True)
+class Train:
+    name: str
+    vehicles: tuple[Vehicle, ...]
+    """From the front."""
+    top_speed: float
+    brakes: Brakes
+    efficiency: float
+    """Work at the wheel over energy from the supply."""
+    regeneration: float = 0.0
+    """The share of the electric brake's work that returns to the supply."""
+
+    @cached_property
+    def mass(self) -> float:
+        return sum(vehicle.mass for vehicle in self.vehicles)
+
+    @cached_property
+    def inertia(self) -> float:
+        """Mass with the rotating parts' share."""
+        return sum(vehicle.mass * vehicle.rotating_factor for vehicle in self.vehicles)
+
+    @cached_property
+    def length(self) -> float:
+        return sum(vehicle.length for vehicle in self.vehicles)
+
+    @cached_property
+    def resistance(self) -> Resistance:
+        terms = zip(*(vehicle.resistance for vehicle in self.vehicles), strict=True)
+        return Resistance(*map(sum, terms))
+
+    def traction(self, speeds: Floats, rail: Rail) -> Floats:
+        """The most tractive effort that the motors and the rail allow."""
+        return _within_adhesion(((v.traction, v.driven_mass) for v in self.vehicles), speeds, rail)
+
+    def electric_brake(self, speeds: Floats, rail: Rail) -> Floats:
+        efforts = ((v.electric_brake, v.driven_mass) for v in self.vehicles)
+        return _within_adhesion(efforts, speeds, rail)
+
+    def brake_force_limit(self, speeds: Floats, rail: Rail) -> Floats:
+        """The most brake force that the equipment and the rail allow, with every axle braked.
+
+        The force applied is what gives `rail.brake_factor` times the brake's net rate, up to this.
+        """
+        equipment = self.brakes.friction_force + self.electric_brake(speeds, rail)
+        return np.minimum(equipment, rail.adhesion_at(speeds) * (self.mass * GRAVITY))
+
+
+def _within_adhesion(
+    efforts: Iterable[tuple[Effort | None, float]], speeds: Floats, rail: Rail
+) -> Floats:
+    grip = rail.adhesion_at(speeds) * GRAVITY
+    total = np.zeros_like(grip)
+    for (effort, driven_mass), count in Counter(efforts).items():
+        if effort is not None:
+            total += count * np.minimum(effort.at(speeds), grip * driven_mass)
+    return total

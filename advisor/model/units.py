@@ -1,0 +1,23 @@
+"""One of each unit in SI: multiply on the way in, divide on the way out."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+GRAVITY = 9.81
+KM = 1000.0
+KMH = 1 / 3.6
+PER_MILLE = 1e-3
+TONNE = 1000.0
+KN = 1000.0
+KW = 1000.0
+KWH = 3.6e6
+
+
+def clock(seconds: float) -> str:
+    """Seconds after midnight as `10:42:17`."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60 % 24:02d}:{minutes % 60:02d}:{second:02d}"

@@ -1,0 +1,61 @@
+"""What goes into the onboard advisor, and what comes out."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from advisor.model.regime import Regime
+from advisor.model.timetable import Call
+
+
+class Sample(NamedTuple):
+    time: float
+    """Seconds since the start of the timetable."""
+    position: float
+    """The train's front, in metres along the line."""
+    speed: float
+
+
+class Status(IntEnum):
+    """Supervision's verdict, from calm to grave."""
+
+    NORMAL = 0
+    INDICATION = 1
+    """A braking curve is near."""
+    OVERSPEED = 2
+    """Above the permitted speed."""
+    WARNING = 3
+    INTERVENTION = 4
+    """The service brake is commanded, until the speed is permitted again."""
+    EMERGENCY = 5
+    """The emergency brake is commanded, until the train stands."""
+
+
+class Instruction(NamedTuple):
+    regime: Regime
+    target_speed: float
+    """The speed that the regime leads to."""
+    reason: str
+
+
+class Advice(NamedTuple):
+    now: Instruction
+    next: Instruction
+    distance: float
+    """Metres to the end of `now`. Under BRAKE, the target speed is due there."""
+    countdown: float
+    """Seconds until `next`."""
+    status: Status
+    permitted: float
+    """The lower of the limit and the permitted braking curve."""
+    limit: float
+    """The limit in force anywhere under the train."""
+    stop: Call
+    """The stop that the train is running to, or at the end of the run the last one."""
+    arrival: float
+    """The expected time there, in seconds since the start of the timetable."""
+    delay: float
+    """Expected seconds late there; negative is early."""
+    plan_energy: float
+    """Joules that the plan made at each departure would have used up to here."""
+    alert: str = ""
+    """What needs saying beyond the instruction, such as a target that will be missed."""

@@ -1,0 +1,1 @@
+"""Braking curves, the type march and the least-energy plan."""

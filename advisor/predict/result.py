@@ -1,0 +1,73 @@
+"""What a plan says."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from advisor.model.regime import Regime
+from advisor.model.units import Floats
+
+
+class Phase(NamedTuple):
+    """One instruction. Positions in metres along the line, times in seconds, speeds in m/s.
+
+    A BRAKE phase starts where the handle must move, so it includes the brake's build-up.
+    """
+
+    regime: Regime
+    start: float
+    end: float
+    start_time: float
+    end_time: float
+    start_speed: float
+    end_speed: float
+    reason: str = ""
+
+
+class Problem(NamedTuple):
+    """Why a run cannot be made as asked."""
+
+    kind: Literal["stall", "runaway", "too_fast", "too_slow", "late"]
+    position: float
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A run as points in order, with constant acceleration from each to the next."""
+
+    position: Floats
+    speed: Floats
+    time: Floats
+    energy: Floats
+    """Net energy from the supply since the first point, in joules."""
+
+    def speed_at(self, positions: Floats) -> Floats:
+        speeds: Floats = np.sqrt(np.interp(positions, self.position, self.speed**2))
+        return speeds
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The best run that can be made. It is the run that was asked for if `problems` is empty."""
+
+    phases: tuple[Phase, ...]
+    profile: Profile
+    min_time: float
+    """The time of the type march."""
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Where the planner fell back to a simpler run, or could not use all the time."""
+
+    @property
+    def distance(self) -> float:
+        return float(self.profile.position[-1] - self.profile.position[0])
+
+    @property
+    def time(self) -> float:
+        return float(self.profile.time[-1] - self.profile.time[0])
+
+    @property
+    def energy(self) -> float:
+        return float(self.profile.energy[-1])

@@ -1,0 +1,1 @@
+"""The one run loop, shared by the cab and by headless runs."""

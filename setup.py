@@ -1,0 +1,48 @@
+"""Builds the Cython kernels in ext/ as `advisor.kernels`.
+
+ADVISOR_CHECKED=1 turns bounds checks on, for tests.
+"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
+
+# Cython finds a .pxd by its module's dotted name, so the sources are staged under that name.
+STAGE = Path("build", "checked" if CHECKED else "fast")
+PACKAGE = STAGE / "advisor" / "kernels"
+PACKAGE.mkdir(parents=True, exist_ok=True)
+for folder in (PACKAGE, PACKAGE.parent):
+    (folder / "__init__.py").touch()
+for source in Path("ext").glob("*.p[xy][dx]"):
+    shutil.copy2(source, PACKAGE)
+
+# Without errno and traps to honour, the compiler can vectorise loops with square roots.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+
+setup(
+    ext_modules=cythonize(  # type: ignore[no-untyped-call]
+        [
+            Extension(
+                f"advisor.kernels.{source.stem}",
+                [(PACKAGE / source.name).as_posix()],
+                extra_compile_args=FLAGS,
+            )
+            for source in sorted(Path("ext").glob("*.pyx"))
+        ],
+        include_path=[str(STAGE)],
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
