@@ -55,6 +55,19 @@ class Scenario:
             return replace(self, timetable=_all_stops(line, start, end))
         return replace(self, timetable=replace(self.timetable, calls=tuple(kept)))
 
+    def starting_at(self, position: float) -> "Scenario":
+        """The rest of the run from a position on it, with no times."""
+        calls, posts = self.untimed().timetable.calls, self.line.posts
+        first, last = self.position(calls[0]), self.position(calls[-1])
+        if not first - 1e-3 <= position < last - 1:
+            raise InputError(
+                f"{posts.label(position)} is not on the run, which goes from {posts.label(first)} "
+                f"to {posts.label(last)}"
+            )
+        start = Call(posts.label(position), posts.post(position))
+        ahead = (call for call in calls if self.position(call) > position + 1)
+        return replace(self, timetable=replace(self.timetable, calls=(start, *ahead)))
+
     def untimed(self) -> "Scenario":
         """The same stops and start, with no other times and no dwell."""
         first, *later = self.timetable.calls

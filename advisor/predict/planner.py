@@ -1,0 +1,157 @@
+"""Plans a whole scenario, leg by leg."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from advisor.model.errors import InputError
+from advisor.model.regime import Regime
+from advisor.model.scenario import Scenario
+from advisor.model.units import KMH
+from advisor.predict import problems
+from advisor.predict.leg import FLAT_OUT, Leg, Solution
+from advisor.predict.phases import phases_of
+from advisor.predict.reasons import explain
+from advisor.predict.result import Phase, Plan, Problem, Profile
+from advisor.predict.route import TABLE_REACH, Route
+from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
+from advisor.predict.trace import State
+
+
+def plan(
+    scenario: Scenario,
+    *,
+    ideal: bool = False,
+    brake_share: float = 1.0,
+    start_position: float | None = None,
+    start_speed: float = 0.0,
+    end_speed: float = 0.0,
+) -> Plan:
+    """The least-energy run that keeps the scenario's times, or the best that can be done.
+
+    The default is drivable: few phases, and holds on steps of 5 km/h. `ideal` gives the optimum.
+    A `start_position` starts the run there, on the margin or running time and not the timetable.
+    """
+    _check(scenario, brake_share, start_speed, end_speed)
+    if start_position is not None:
+        scenario = scenario.starting_at(start_position)
+    route = Route.of(scenario)
+    draft = _Draft(route)
+    runs = _feasible_runs(scenario, draft, brake_share, start_speed, end_speed)
+    if draft.problems and draft.problems[-1].kind in ("stall", "runaway"):
+        scenario = replace(scenario, running_time=None)
+    now = 0.0
+    for run, due in zip(runs, due_times(scenario, runs), strict=True):
+        stage = run.stage
+        start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
+        march = Solution(FLAT_OUT, run.march.delayed(start.time))
+        solution = run.leg.least_energy(start, due, stage.gates, drivable=not ideal, march=march)
+        draft.add(run, solution, due)
+        now = solution.trace.end.time
+    fastest = sum(run.stage.dwell + run.march.end.time for run in runs)
+    return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), fastest)
+
+
+def _check(scenario: Scenario, brake_share: float, start_speed: float, end_speed: float) -> None:
+    if not 0.05 <= brake_share <= 1:
+        raise InputError(f"the brake share must be from 0.05 to 1, not {brake_share:g}")
+    if not 0 <= scenario.margin < math.inf:
+        raise InputError(f"the margin must be 0 or more, not {scenario.margin:.0%}")
+    if scenario.running_time is not None and not 0 < scenario.running_time < math.inf:
+        raise InputError(f"the running time must be above 0 s, not {scenario.running_time:g}")
+    train = scenario.train
+    for name, speed in (("start", start_speed), ("end", end_speed)):
+        if not 0 <= speed <= TABLE_REACH * train.top_speed:
+            raise InputError(
+                f"a {name} speed of {speed / KMH:g} km/h is out of range: {train.name} runs at "
+                f"0 to {train.top_speed / KMH:g} km/h"
+            )
+
+
+def destination_reason(stage: Stage, end_speed: float | None) -> str:
+    name = stage.destination.name
+    return f"{end_speed / KMH:g} km/h at {name}" if end_speed else f"stop at {name}"
+
+
+@dataclass
+class _Draft:
+    route: Route
+    phases: list[Phase] = field(default_factory=list)
+    profiles: list[Profile] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, run: Runnable, solution: Solution, due: float) -> None:
+        stage, leg, trace, route = run.stage, run.leg, solution.trace, self.route
+        name, leaves = stage.destination.name, float(trace.time[0])
+        if self.phases and leaves > (arrived := self.phases[-1].end_time):
+            place, reason = stage.start, f"stop at {stage.origin.name}"
+            self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
+        phases = phases_of(trace, route.train.brakes.build_up)
+        self.phases += explain(phases, route, destination_reason(stage, leg.end_speed), stage.end)
+        self.profiles.append(trace.profile(route.train.inertia))
+        if not trace.arrives:
+            return
+        self.problems += problems.too_slow(leg, trace)
+        self.problems += problems.late(route, stage, trace, due)
+        if solution.is_fallback:
+            self.notes.append(f"No least-energy plan was found to {name}: it holds one speed.")
+        if (early := due - trace.end.time) > 1:
+            self.notes.append(f"The train cannot run slower to {name}: it is {early:.0f} s early.")
+
+    def finish(self, start: State, min_time: float) -> Plan:
+        return Plan(
+            tuple(self.phases),
+            _joined(self.profiles, start),
+            min_time,
+            tuple(sorted(self.problems, key=lambda problem: problem.position)),
+            tuple(self.notes),
+        )
+
+
+def _feasible_runs(
+    scenario: Scenario, draft: _Draft, brake_share: float, start_speed: float, end_speed: float
+) -> list[Runnable]:
+    """The legs up to the first stall or runaway, which is added to the draft's problems."""
+    route, runs = draft.route, []
+    dynamics, stages = route.dynamics(brake_share), stages_of(scenario, default_dwell=0.0)
+    for stage in stages:
+        last_speed = end_speed if stage.destination.stops or end_speed else None
+        course = route.course(stage.start, stage.end)
+        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0)
+        start = State(stage.start, start_speed if stage is stages[0] else 0.0)
+        if start.speed:
+            reason = destination_reason(stage, leg.end_speed)
+            draft.problems += problems.too_fast(route, leg, start, reason)
+        obstacle = None
+        if not math.isnan(top := leg.corridor.runaway):
+            obstacle = problems.runaway(route, leg)
+            if top < stage.start + 1:
+                draft.problems.append(obstacle)
+                break
+            stage = stage.cut_short(top, route.line.posts)
+            leg = Leg(dynamics, route.course(stage.start, top))
+        march = leg.march(start).trace
+        if not march.arrives:
+            obstacle = problems.stall(route, march.end.position)
+        runs.append(Runnable(stage, leg, march))
+        if obstacle:
+            draft.problems.append(obstacle)
+            break
+    return runs
+
+
+def _joined(profiles: Sequence[Profile], start: State) -> Profile:
+    if len(profiles) == 1:
+        return profiles[0]
+    if not profiles:
+        return Profile(*np.array([[start.position], [start.speed], [0.0], [0.0]]))
+    used = np.cumsum([0.0, *(profile.energy[-1] for profile in profiles[:-1])])
+    return Profile(
+        np.concatenate([profile.position for profile in profiles]),
+        np.concatenate([profile.speed for profile in profiles]),
+        np.concatenate([profile.time for profile in profiles]),
+        np.concatenate([p.energy + before for p, before in zip(profiles, used, strict=True)]),
+    )

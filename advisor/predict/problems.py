@@ -1,0 +1,117 @@
+"""Says where and why a run cannot be made."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
+from advisor.predict.braking import brake_from
+from advisor.predict.leg import Leg
+from advisor.predict.reasons import limit_reason
+from advisor.predict.result import Problem
+from advisor.predict.route import Route
+from advisor.predict.schedule import Stage
+from advisor.predict.trace import State, Trace
+
+# Smaller misses, in m/s and seconds, are rounding.
+_SPEED_TOLERANCE = 0.1 * KMH
+_TIME_TOLERANCE = 0.2
+
+
+class Target(NamedTuple):
+    """A place to be at or under a speed."""
+
+    position: float
+    speed: float
+    reason: str
+
+
+def lower_limits(route: Route, start: float, end: float) -> list[Target]:
+    """Each place after `start`, up to `end`, where the limit falls."""
+    starts, values = route.limits.starts, route.limits.values
+    first, last = starts.searchsorted((start, end), side="right").tolist()
+    return [
+        Target(float(starts[i]), float(values[i]), limit_reason(route, float(starts[i])))
+        for i in range(max(first, 1), last)
+        if values[i] < values[i - 1]
+    ]
+
+
+def miss(leg: Leg, target: Target, position: float, speed: float) -> str:
+    """By how much braking now would miss the target; empty if it would not."""
+    until = target.position if target.speed else math.inf
+    end = brake_from(leg.dynamics, leg.course, position, speed, to_speed=target.speed, until=until)
+    if end.position > target.position + 0.5:
+        return f"will overrun the {target.reason} by {end.position - target.position:.0f} m"
+    if end.speed > target.speed + _SPEED_TOLERANCE:
+        return f"will be {math.ceil((end.speed - target.speed) / KMH)} km/h over the {target.reason}"
+    return ""
+
+
+def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator[Problem]:
+    lead = f"too fast at {route.line.posts.label(start.position)}: "
+    limit = float(route.limits.at(start.position))
+    if start.speed > limit + _SPEED_TOLERANCE:
+        message = f"{start.speed / KMH:.0f} km/h is over the limit of {limit / KMH:.0f} km/h"
+        yield Problem("too_fast", start.position, lead + message)
+    end = leg.course.end
+    reach = brake_from(leg.dynamics, leg.course, start.position, start.speed, until=end).position
+    targets = lower_limits(route, start.position, reach)
+    if reach >= end - 1e-6 and leg.end_speed is not None:
+        targets.append(Target(end, leg.end_speed, destination))
+    for target in targets:
+        if message := miss(leg, target, start.position, start.speed):
+            yield Problem("too_fast", target.position, f"{lead}braking at once, the train {message}")
+
+
+def stall(route: Route, position: float) -> Problem:
+    train, line = route.train, route.line
+    under = np.linspace(position - train.length, position + 0.01, 64)
+    needed = train.mass * GRAVITY * line.grade.at(under).mean() + train.resistance.a
+    available = train.traction(np.zeros(1), route.rail)[0]
+    return Problem(
+        "stall",
+        position,
+        f"the train stalls at {line.posts.label(position)} on a climb of "
+        f"{line.gradient.at(under).mean() / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
+        f"and has {available / KN:.0f} kN on {route.rail.name} rail. The plan ends there.",
+    )
+
+
+def runaway(route: Route, leg: Leg) -> Problem:
+    top, line = leg.corridor.runaway, route.line
+    below = np.linspace(top, min(top + route.train.length + 200, leg.course.end), 64)
+    brake = "the brake" if leg.dynamics.share == 1 else f"{leg.dynamics.share:.0%} of the brake"
+    return Problem(
+        "runaway",
+        top,
+        f"{brake} cannot hold the train on the descent of "
+        f"{-line.gradient.at(below).min() / PER_MILLE:.0f}‰ from {line.posts.label(top)} on "
+        f"{route.rail.name} rail. The plan stops short of it.",
+    )
+
+
+def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
+    end = run.end
+    if leg.end_speed is not None and end.speed < leg.end_speed - 5 * _SPEED_TOLERANCE:
+        yield Problem(
+            "too_slow",
+            end.position,
+            f"the train can reach only {end.speed / KMH:.0f} km/h at the end, not "
+            f"{leg.end_speed / KMH:.0f} km/h, under the limits and on its power",
+        )
+
+
+def late(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
+    deadlines = [(n, g.position, g.latest) for n, g in zip(stage.gate_names, stage.gates, strict=True)]
+    for name, position, latest in [*deadlines, (stage.destination.name, stage.end, due)]:
+        time = run.time_at(position)
+        if time > latest + _TIME_TOLERANCE:
+            yield Problem(
+                "late",
+                position,
+                f"too little time: at best the train is {time - latest:.1f} s late at {name} "
+                f"({route.line.posts.label(position)})",
+            )

@@ -1,0 +1,86 @@
+"""A train on a line, in the form that the kernels read."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from advisor.kernels.course import Course, lowest_cover
+from advisor.kernels.dynamics import Dynamics
+from advisor.model.line import Line, Restriction
+from advisor.model.rail import DRY, Rail
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.train import Train
+from advisor.model.units import GRAVITY, Floats
+
+SPEED_STEP = 0.25
+"""Between the rows of the force tables, in m/s."""
+TABLE_REACH = 1.5
+"""Times the top speed. Forces are constant beyond it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    line: Line
+    train: Train
+    restrictions: tuple[Restriction, ...] = ()
+    rail: Rail = DRY
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Route":
+        return cls(scenario.line, scenario.train, scenario.restrictions, scenario.rail)
+
+    @cached_property
+    def posted_limits(self) -> Steps:
+        """The line's limits and the restrictions, no higher than the train's top speed."""
+        limits = self.line.restricted(self.restrictions)
+        return Steps.of(limits.starts, np.minimum(limits.values, self.train.top_speed))
+
+    @cached_property
+    def limits(self) -> Steps:
+        """By the position of the front: a limit holds until the tail has cleared it."""
+        return self.widened_limits(0.0, 0.0)
+
+    def widened_limits(self, before: float | Floats, after: float) -> Steps:
+        """As `limits`, with each posted limit starting and ending that many metres further out."""
+        posted = self.posted_limits
+        after += self.train.length
+        if len(posted.starts) == 1 or not (after or np.any(before)):
+            return posted
+        begins, ends = posted.starts - before, np.append(posted.starts[1:] + after, math.inf)
+        begins[0] = begins.min()
+        return Steps.of(*lowest_cover(begins, ends, posted.values))
+
+    def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
+        train, grade, limits = self.train, self.line.grade, limits or self.limits
+        pull = GRAVITY * train.mass / train.inertia
+        return Course(
+            grade.starts, grade.values, limits.starts, limits.values, train.length, pull, start, end
+        )
+
+    def dynamics(self, brake_share: float = 1.0, *, emergency: bool = False) -> Dynamics:
+        train, brakes = self.train, self.train.brakes
+        traction, electric, brake_limit = self._tables
+        a, b, c = train.resistance
+        return Dynamics(
+            speed_step=SPEED_STEP,
+            traction=traction,
+            electric=electric,
+            brake_limit=brake_limit,
+            resistance=(a / train.inertia, b / train.inertia, c / train.inertia),
+            rate=(brakes.emergency if emergency else brakes.service) * self.rail.brake_factor,
+            share=brake_share,
+            build_up=brakes.build_up,
+            regulated=brakes.regulated,
+            efficiency=train.efficiency,
+            regeneration=train.regeneration,
+        )
+
+    @cached_property
+    def _tables(self) -> tuple[Floats, ...]:
+        train = self.train
+        speeds = np.arange(0.0, TABLE_REACH * train.top_speed + 5, SPEED_STEP)
+        forces = (train.traction, train.electric_brake, train.brake_force_limit)
+        return tuple(force(speeds, self.rail) / train.inertia for force in forces)

@@ -1,0 +1,143 @@
+"""Cuts a timetable into legs, and gives every leg a time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from advisor.model.line import Posts
+from advisor.model.scenario import Scenario
+from advisor.model.timetable import OPEN, Call, Window
+from advisor.predict.leg import Gate, Leg
+from advisor.predict.trace import Trace
+
+SHARING_ROUNDS = 8
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The timetable from one stop to the next, in positions and in seconds since its start."""
+
+    origin: Call
+    destination: Call
+    start: float
+    end: float
+    departure: float
+    """The earliest time to leave."""
+    dwell: float
+    """The least time to stand before leaving."""
+    arrival: Window
+    gates: tuple[Gate, ...]
+    gate_names: tuple[str, ...]
+
+    def leaves(self, arrived: float) -> float:
+        return max(self.departure, arrived + self.dwell)
+
+    def cut_short(self, end: float, posts: Posts) -> "Stage":
+        """The stage as far as an unplanned stop, with no times."""
+        stop = Call(posts.label(end), posts.post(end))
+        return replace(self, destination=stop, end=end, arrival=OPEN, gates=(), gate_names=())
+
+
+class Runnable(NamedTuple):
+    """A stage with the means to run it."""
+
+    stage: Stage
+    leg: Leg
+    march: Trace
+    """From the stage's start at time 0."""
+
+
+def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
+    calls, zero = scenario.timetable.calls, scenario.timetable.start
+
+    def dwell_at(call: Call) -> float:
+        if call is calls[0] or call is calls[-1]:
+            return 0.0
+        return default_dwell if call.dwell is None else call.dwell
+
+    stages, origin = [], calls[0]
+    passed: list[Call] = []
+    for call in calls[1:]:
+        if not call.stops and call is not calls[-1]:
+            passed.append(call)
+            continue
+        latest = min(call.arrival.latest, call.departure.latest - dwell_at(call))
+        if math.isinf(latest) and math.isfinite(call.departure.earliest):
+            latest = call.departure.earliest - dwell_at(call)
+        earliest = call.arrival.earliest
+        timed = [point for point in passed if point.arrival != OPEN]
+        stages.append(
+            Stage(
+                origin,
+                call,
+                scenario.position(origin),
+                scenario.position(call),
+                origin.departure.earliest - zero if stages else 0.0,
+                dwell_at(origin),
+                Window(earliest - zero, max(earliest, latest) - zero),
+                tuple(
+                    Gate(scenario.position(p), p.arrival.earliest - zero, p.arrival.latest - zero)
+                    for p in timed
+                ),
+                tuple(point.name for point in timed),
+            )
+        )
+        origin, passed = call, []
+    return stages
+
+
+def due_times(scenario: Scenario, runs: Sequence[Runnable]) -> list[float]:
+    """When each leg should end: by the timetable, the running time or the margin, in that order."""
+    dues: list[float] = []
+    while len(dues) < len(runs):
+        ahead = runs[len(dues) :]
+        now = dues[-1] if dues else 0.0
+        timed = next((i for i, r in enumerate(ahead) if r.stage.arrival.latest < math.inf), None)
+        if timed is not None:
+            # Untimed stops on the way to a timed one share its slack.
+            ahead = ahead[: timed + 1]
+            standing = sum(run.stage.dwell for run in ahead[1:])
+            total = ahead[-1].stage.arrival.latest - ahead[0].stage.leaves(now) - standing
+            durations = _share(ahead, total)
+        elif scenario.running_time is not None:
+            durations = _share(ahead, scenario.running_time)
+        else:
+            durations = [run.march.end.time * (1 + scenario.margin) for run in ahead]
+        for run, duration in zip(ahead, durations, strict=True):
+            now = _not_before(run, run.stage.leaves(now) + duration, scenario.margin)
+            dues.append(now)
+    return dues
+
+
+def _not_before(run: Runnable, due: float, margin: float) -> float:
+    stage, march = run.stage, run.march
+    if stage.arrival.latest < math.inf:
+        return stage.arrival.latest
+    after_gates = (
+        gate.earliest + (march.end.time - march.time_at(gate.position)) * (1 + margin)
+        for gate in stage.gates
+    )
+    return max(due, stage.arrival.earliest, *after_gates)
+
+
+def _share(runs: Sequence[Runnable], total: float) -> list[float]:
+    """Durations that add up to `total`, with a second worth the same energy on every leg."""
+    fastest = [run.march.end.time for run in runs]
+    slack = total - sum(fastest)
+    weights = fastest
+    for _ in range(SHARING_ROUNDS if len(runs) > 1 and slack > 0.1 * len(runs) else 0):
+        slacks = [slack * weight / sum(weights) for weight in weights]
+        prices = [
+            run.leg.price_of_time(run.march, least + extra)
+            for run, least, extra in zip(runs, fastest, slacks, strict=True)
+        ]
+        mean = sum(prices) / len(prices)
+        if max(prices) <= 1.02 * min(prices):
+            break
+        # The price falls about as the slack rises; half of that step is stable.
+        weights = [
+            extra * math.sqrt(max(price / mean, 0.25))
+            for extra, price in zip(slacks, prices, strict=True)
+        ]
+    return [t + slack * w / sum(weights) for t, w in zip(fastest, weights, strict=True)]

@@ -1,0 +1,80 @@
+"""A run step by step, as the forward kernel records it."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.regime import Regime
+from advisor.model.units import Floats
+from advisor.predict.result import Profile
+
+REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
+"""By the kernels' numbers."""
+
+# The columns, as in `Point` of ext/motion.pxd.
+_X, _W, _TIME, _ENERGY, _CLIMB, _FORCE, _REGIME, _IS_BOUND = range(8)
+
+
+class State(NamedTuple):
+    """A train at one instant, and how long it has been doing what it does."""
+
+    position: float
+    speed: float = 0.0
+    time: float = 0.0
+    regime: Regime = Regime.STAND
+    age: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    rows: Floats
+    arrives: bool
+    """False if the train stalls at the last row."""
+
+    @property
+    def position(self) -> Floats:
+        return self.rows[:, _X]
+
+    @property
+    def time(self) -> Floats:
+        return self.rows[:, _TIME]
+
+    @property
+    def regime(self) -> Floats:
+        """Of the step that ends at each row."""
+        return self.rows[:, _REGIME]
+
+    @property
+    def end(self) -> State:
+        x, w, time = self.rows[-1, :3].tolist()
+        return State(x, math.sqrt(2 * w), time)
+
+    def profile(self, inertia: float) -> Profile:
+        rows = self.rows
+        speed = np.sqrt(2 * rows[:, _W])
+        return Profile(rows[:, _X], speed, rows[:, _TIME], rows[:, _ENERGY] * inertia)
+
+    def delayed(self, seconds: float) -> "Trace":
+        rows = self.rows.copy()
+        rows[:, _TIME] += seconds
+        return Trace(rows, self.arrives)
+
+    def at_time(self, time: float) -> State:
+        """Where the train is then, within the run."""
+        row = min(max(bisect_right(self.time, time), 1), len(self.rows) - 1)
+        (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
+        v0, v1 = math.sqrt(2 * w0), math.sqrt(2 * w1)
+        time = min(max(time, t0), t1)
+        speed = v0 + (v1 - v0) * (time - t0) / (t1 - t0) if t1 > t0 else v1
+        return State(min(x0 + (v0 + speed) / 2 * (time - t0), x1), speed, time)
+
+    def time_at(self, position: float) -> float:
+        row = min(max(bisect_right(self.position, position), 1), len(self.rows) - 1)
+        (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
+        if not x0 < position < x1:
+            return float(t0 if position <= x0 else t1)
+        w = w0 + (w1 - w0) * (position - x0) / (x1 - x0)
+        return float(t0 + 2 * (position - x0) / (math.sqrt(2 * w0) + math.sqrt(2 * w)))

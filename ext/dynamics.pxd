@@ -1,0 +1,145 @@
+# The forces on a train, and the one integrator that every kernel uses, forwards and backwards.
+#
+# Forces are per unit of inertia, so in m/s². `grade` is the track's pull against the train in the
+# same unit. The state is `w = v²/2`, for which `dw/ds` is the acceleration.
+
+cimport cython
+from libc.math cimport fabs, sqrt
+
+cdef enum Action:
+    PULL  # full traction
+    ROLL  # no force
+    EASE  # the electric brake and, by `blend` from 0 to 1, the rest of the planned brake
+    STOP  # the whole brake, reserve included
+
+ctypedef struct Step:
+    double length
+    double w  # at its end; may be below 0 if the train stops within it
+    double force  # traction positive, brake negative
+    double speed  # where the force was taken
+
+
+@cython.final
+cdef class Dynamics:
+    # Tables over speed, at `rows_per_speed` rows to each m/s.
+    cdef const double[::1] traction_table, electric_table, brake_table
+    cdef double rows_per_speed
+    cdef Py_ssize_t last_row
+    cdef double r0, r1, r2
+    # The net brake rate on the level, and the part of it that a plan may use.
+    cdef readonly double rate, share, build_up
+    cdef bint regulated
+    cdef double traction_cost
+    cdef readonly double regeneration
+
+
+# The branches compile to single instructions, which `fmin` and `fmax` do not.
+cdef inline double least(double a, double b) noexcept nogil:
+    return a if a < b else b
+
+
+cdef inline double most(double a, double b) noexcept nogil:
+    return a if a > b else b
+
+
+cdef inline double speed_of(double w) noexcept nogil:
+    return sqrt(most(2 * w, 0))
+
+
+cdef inline double row_at(Dynamics train, double v) noexcept nogil:
+    return least(v * train.rows_per_speed, train.last_row - 1e-9)
+
+
+cdef inline double between(const double* pair, double row) noexcept nogil:
+    return pair[0] + (row - <Py_ssize_t>row) * (pair[1] - pair[0])
+
+
+cdef inline double traction(Dynamics train, double v) noexcept nogil:
+    cdef double row = row_at(train, v)
+    return between(&train.traction_table[<Py_ssize_t>row], row)
+
+
+cdef inline double electric(Dynamics train, double v) noexcept nogil:
+    cdef double row = row_at(train, v)
+    return between(&train.electric_table[<Py_ssize_t>row], row)
+
+
+cdef inline double resistance(Dynamics train, double v) noexcept nogil:
+    return train.r0 + v * (train.r1 + v * train.r2)
+
+
+cdef inline double brake(Dynamics train, double v, double grade, double share) noexcept nogil:
+    """The force that gives `share` of the net rate, within adhesion and the equipment."""
+    cdef double row = row_at(train, v)
+    cdef double wanted = share * train.rate - resistance(train, v) - train.regulated * grade
+    return most(least(wanted, share * between(&train.brake_table[<Py_ssize_t>row], row)), 0)
+
+
+cdef inline double eased_brake(Dynamics train, double v, double grade, double blend) noexcept nogil:
+    cdef double whole = brake(train, v, grade, train.share), gentle
+    if blend >= 1:
+        return whole
+    gentle = electric(train, v)
+    # An electric brake that hardly slows the train is no use alone.
+    if gentle < 0.05:
+        return whole
+    return least(most(gentle + blend * (whole - gentle), 0.1 - resistance(train, v) - grade), whole)
+
+
+cdef inline double force_of(
+    Dynamics train, Action action, double blend, double v, double grade
+) noexcept nogil:
+    if action == ROLL:
+        return 0
+    if action == PULL:
+        return traction(train, v)
+    if action == EASE:
+        return -eased_brake(train, v, grade, blend)
+    return -brake(train, v, grade, 1)
+
+
+cdef inline double supply(Dynamics train, double force, double v) noexcept nogil:
+    """Energy from the supply for each metre run under this force."""
+    if force >= 0:
+        return force * train.traction_cost
+    return train.regeneration * most(force, -electric(train, v))
+
+
+cdef inline Step advance(
+    Dynamics train, Action action, double blend, double v, double grade, double room, double way
+) noexcept nogil:
+    """One midpoint step of at most `room` metres: forwards if `way` is 1, backwards if -1.
+
+    A step lasts at most 8 s and changes the speed by at most 4% or 0.4 m/s, which keeps times and
+    distances within about 0.02%. Its length is 0 if the train stands and cannot move.
+    """
+    cdef Step step
+    cdef double a = way * (force_of(train, action, blend, v, grade) - resistance(train, v) - grade)
+    cdef double change = most(0.4, 0.04 * v)
+    cdef double seconds = 8
+    if a < 0:
+        change = least(change, v)
+    if fabs(a) * seconds > change:
+        seconds = change / fabs(a)
+    step.length = least(seconds * (v + 0.5 * a * seconds), room)
+    step.speed = sqrt(most(v * v + a * step.length, 0))
+    step.force = force_of(train, action, blend, step.speed, grade)
+    step.w = 0.5 * v * v + way * step.length * (step.force - resistance(train, step.speed) - grade)
+    return step
+
+
+cdef inline bint is_stuck(Step step, double w) noexcept nogil:
+    """Under 0.1 m/s and not gaining. Calling that a stand bounds every loop over steps."""
+    return step.w < 0.005 and step.w - w <= 0.001 * step.length
+
+
+cdef inline Py_ssize_t cell_of(const double* edges, Py_ssize_t cells, double x) noexcept nogil:
+    """The last of `cells` cells that starts at or before `x`, or else the first."""
+    cdef Py_ssize_t low = 0, high = cells, middle
+    while high - low > 1:
+        middle = (low + high) // 2
+        if edges[middle] <= x:
+            low = middle
+        else:
+            high = middle
+    return low

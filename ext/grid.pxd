@@ -1,0 +1,36 @@
+# The least-energy problem on a coarse grid, and its solution: the guide for the exact run.
+
+cimport cython
+
+from .dynamics cimport Dynamics, speed_of
+
+ctypedef struct Node:
+    double x
+    double top  # the type march's w, which no run can exceed
+    double w
+    double time  # since the start
+    # Of the cell that ends here:
+    double length, grade
+    double force
+    double price  # of a second, in energy
+    # Averaging the grade can put the march itself out of reach. These add what it lacks.
+    double extra_traction, extra_brake
+    bint starts_power  # the march leaves a limit or a curve at this node
+    double earliest, latest  # the window on `time`
+
+
+@cython.final
+cdef class Grid:
+    cdef Dynamics train
+    cdef double[:, ::1] rows  # of Node
+    cdef readonly Py_ssize_t cells
+    cdef bint is_end_free
+
+
+cdef inline Node* node_at(Grid grid, Py_ssize_t index) noexcept nogil:
+    return <Node*>&grid.rows[index, 0]
+
+
+cdef inline double mean_speed(Grid grid, Py_ssize_t index) noexcept nogil:
+    """In the cell that ends at this node."""
+    return 0.5 * (speed_of(node_at(grid, index - 1).w) + speed_of(node_at(grid, index).w))

@@ -1,0 +1,140 @@
+"""Lays the coarse grid along the type march."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, ceil, fabs
+
+from .dynamics cimport Dynamics, brake, least, most, resistance, speed_of, supply, traction
+from .motion cimport POWER, Point
+
+# Nodes closer than this in the march's time would spoil the conditioning.
+cdef double SAME_TIME = 0.02
+
+
+@cython.final
+cdef class Grid:
+    def __init__(
+        self,
+        Dynamics train,
+        const double[:, ::1] march,
+        const double[:, ::1] windows,
+        double cell_time,
+        bint is_end_free,
+    ):
+        """Nodes go on every change of the march's regime and on every window, and between them
+        at most `cell_time` apart, so they are close where the train is slow.
+
+        `windows` has rows of position, earliest, latest and the march's time there, in order and
+        ending at the end. They are shifted by the grid's own error in the march's time.
+        """
+        cdef Py_ssize_t i, points = march.shape[0], changes = 0
+        cdef const Point* trace = <const Point*>&march[0, 0]
+        for i in range(2, points):
+            changes += trace[i].regime != trace[i - 1].regime
+        cdef double duration = trace[points - 1].time - trace[0].time
+        self.train, self.is_end_free = train, is_end_free
+        self.rows = np.zeros(
+            (<Py_ssize_t>(duration / cell_time) + changes + windows.shape[0] + 3, sizeof(Node) // 8)
+        )
+        with nogil:
+            _place_nodes(self, trace, points, windows, cell_time)
+            _describe_cells(self)
+            _set_windows(self, windows)
+
+    def solution(self, double position):
+        """The time, and the price of a second, at the node nearest to a position."""
+        cdef Py_ssize_t i = 1
+        while i < self.cells and node_at(self, i).x + node_at(self, i + 1).x < 2 * position:
+            i += 1
+        return node_at(self, i).time, node_at(self, i).price
+
+    def energies(self):
+        """Per unit of inertia: the energy drawn for traction, and the net energy."""
+        cdef double drawn = 0, net = 0, cost
+        cdef Py_ssize_t i
+        cdef Node* node
+        for i in range(1, self.cells + 1):
+            node = node_at(self, i)
+            cost = node.length * supply(self.train, node.force, mean_speed(self, i))
+            drawn += most(cost, 0)
+            net += cost
+        return drawn, net
+
+
+cdef void _place_nodes(
+    Grid grid, const Point* trace, Py_ssize_t points, const double[:, ::1] windows, double cell_time
+) noexcept nogil:
+    """Leaves each node's climb in `grade`."""
+    cdef Py_ssize_t change = 1, window = 0, at = 1, piece, pieces
+    cdef double since = trace[0].time, until, end_time = trace[points - 1].time
+    cdef bint is_change
+    _sample(node_at(grid, 0), trace, since)
+    grid.cells = 0
+    # Each turn passes one change of regime or one window.
+    while since < end_time:
+        while change + 1 < points and trace[change + 1].regime == trace[change].regime:
+            change += 1
+        until, is_change = trace[change].time, True
+        if window + 1 < windows.shape[0] and windows[window, 3] < until:
+            until, is_change = windows[window, 3], False
+        if until == end_time or since + SAME_TIME < until < end_time - SAME_TIME:
+            pieces = <Py_ssize_t>ceil((until - since) / cell_time)
+            for piece in range(1, pieces + 1):
+                since += (until - since) / (pieces + 1 - piece)
+                while at + 1 < points and trace[at].time < since:
+                    at += 1
+                grid.cells += 1
+                _sample(node_at(grid, grid.cells), &trace[at - 1], since)
+            since = until
+        if not is_change:
+            window += 1
+        elif change + 1 < points:
+            change += 1
+            node_at(grid, grid.cells).starts_power |= <int>trace[change].regime == POWER
+    node_at(grid, grid.cells).x = trace[points - 1].x
+    node_at(grid, grid.cells).top = trace[points - 1].w
+
+
+cdef void _sample(Node* node, const Point* pair, double time) noexcept nogil:
+    cdef double v0 = speed_of(pair[0].w), v1 = speed_of(pair[1].w)
+    cdef double part = least((time - pair[0].time) / most(pair[1].time - pair[0].time, 1e-12), 1)
+    cdef double v = v0 + part * (v1 - v0)
+    part *= (v0 + v) / most(v0 + v1, 1e-12)
+    node.x = pair[0].x + part * (pair[1].x - pair[0].x)
+    node.top = 0.5 * v * v
+    node.grade = pair[0].climb + part * (pair[1].climb - pair[0].climb)
+
+
+cdef void _describe_cells(Grid grid) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Node* node
+    cdef Node* before = node_at(grid, 0)
+    cdef double climb = before.grade, v
+    before.w = before.top
+    for i in range(1, grid.cells + 1):
+        node = node_at(grid, i)
+        node.length = most(node.x - before.x, 1e-9)
+        node.grade, climb = (node.grade - climb) / node.length, node.grade
+        node.w = node.top
+        v = most(mean_speed(grid, i), 1e-6)
+        node.time = before.time + node.length / v
+        node.force = (node.w - before.w) / node.length + resistance(grid.train, v) + node.grade
+        node.extra_traction = most(node.force - traction(grid.train, v), 0)
+        node.extra_brake = most(-node.force - brake(grid.train, v, node.grade, grid.train.share), 0)
+        node.earliest, node.latest = -INFINITY, INFINITY
+        before = node
+
+
+cdef void _set_windows(Grid grid, const double[:, ::1] windows) noexcept nogil:
+    cdef Py_ssize_t window, i = 1
+    cdef double x, shift
+    cdef Node* node
+    for window in range(windows.shape[0]):
+        x = windows[window, 0]
+        while i < grid.cells and fabs(node_at(grid, i + 1).x - x) <= fabs(node_at(grid, i).x - x):
+            i += 1
+        node = node_at(grid, i)
+        shift = node.time - windows[window, 3]
+        node.earliest = most(node.earliest, windows[window, 1] + shift)
+        node.latest = least(node.latest, windows[window, 2] + shift)

@@ -1,0 +1,383 @@
+"""Solves the grid's least-energy problem by a primal-dual interior-point method.
+
+The unknowns are w at each node and the cost c of each metre in each cell. A cell's force is
+`u = Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The bounds keep their first
+derivatives and the time its exact second. Each c is eliminated in its own cell. What is left is a
+chain in w and the elapsed time, solved by one sweep back and one forward, so an iteration is O(n)
+however many windows there are. Steps are Mehrotra's predictor and corrector.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
+
+from .dynamics cimport Dynamics, brake, electric, least, most, resistance, traction
+from .grid cimport Grid, Node, node_at
+
+cdef enum:
+    # The bounds of a cell, each as a quantity that must not be negative.
+    OVER_TRACTION = 0  # c - u/efficiency
+    OVER_REGENERATION = 1  # c - regeneration·u
+    OVER_FRICTION = 2  # c less the cost once the electric brake is spent
+    TRACTION_LEFT = 3
+    BRAKE_LEFT = 4
+    UNDER_TOP = 5  # of w at the cell's end
+    OVER_CRAWL = 6
+    COST_BOUNDS = 3
+    FORCE_BOUNDS = 5
+    BOUNDS = 7
+    MOST_ITERATIONS = 80
+
+# Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
+cdef double FRICTION_CREDIT = 0.01
+# A window gives way by this many seconds for each unit of its price, so that one that cannot be
+# kept does not make the problem infeasible.
+cdef double WINDOW_GIVE = 1e-4
+cdef double CRAWL_W = 0.02
+cdef double FIRST_GAP = 0.05
+cdef double LAST_GAP = 2e-7
+cdef double TO_BOUNDARY = 0.995
+cdef double SPEED_NUDGE = 0.05
+
+ctypedef struct Side:  # of a window
+    double slack, dual, d_slack, d_dual, residual, pull
+
+ctypedef struct Work:  # for the cell that ends at a node
+    double cost
+    double slack[BOUNDS]
+    double dual[BOUNDS]
+    double per_slack[BOUNDS]
+    double residual[BOUNDS]  # the bound's value less its slack
+    double pull[BOUNDS]  # the dual that a step of zero would leave
+    double d_slack[BOUNDS]
+    double d_dual[BOUNDS]
+    # Derivatives by w at the cell's left and right, after c is eliminated.
+    double left[FORCE_BOUNDS]
+    double right[FORCE_BOUNDS]
+    double cost_left, cost_right, per_cost_weight
+    double time_left, time_right
+    double curve_left, curve_cross, curve_right  # the time's second derivatives
+    # The sweep: d_w = -(by_w·d_w before + by_time·d_time before + offset)
+    double per_pivot, by_w, by_time, offset
+    double d_w, d_cost, free_cost
+    Side sides[2]  # latest, earliest
+
+
+@cython.final
+cdef class _Solver:
+    cdef Grid grid
+    cdef Dynamics train
+    cdef double[:, ::1] rows
+    cdef Py_ssize_t cells
+    cdef double window_weight  # the length of line that a window weighs as much as
+    cdef double total_weight
+    cdef double peak_speed  # below it the electric brake is taken as at its peak
+    cdef double primal_step, dual_step, worst_residual
+
+    cdef inline Work* work(self, Py_ssize_t index) noexcept nogil:
+        return <Work*>&self.rows[index, 0]
+
+    cdef inline Py_ssize_t bounds_of(self, Py_ssize_t index) noexcept nogil:
+        return BOUNDS if index < self.cells or self.grid.is_end_free else FORCE_BOUNDS
+
+    cdef void start(self) noexcept nogil:
+        cdef Node* last = node_at(self.grid, self.cells)
+        cdef double length = last.x - node_at(self.grid, 0).x
+        cdef double scale = least(last.time / last.latest, 1), speed = length / last.latest
+        cdef Py_ssize_t i, k
+        cdef Work* work
+        cdef Side* side
+        for i in range(1, self.cells + self.grid.is_end_free):
+            node_at(self.grid, i).w = most(
+                0.95 * scale * scale * node_at(self.grid, i).top,
+                2 * _crawl(node_at(self.grid, i)),
+            )
+        self.window_weight = 4 * length / self.cells
+        self.total_weight = 0
+        self.linearise()
+        for i in range(1, self.cells + 1):
+            work = self.work(i)
+            work.cost = 3 * FIRST_GAP - least(
+                work.residual[OVER_TRACTION],
+                least(work.residual[OVER_REGENERATION], work.residual[OVER_FRICTION]),
+            )
+            for k in range(self.bounds_of(i)):
+                work.slack[k] = work.residual[k] + (work.cost if k < COST_BOUNDS else 0)
+                if k < FORCE_BOUNDS:
+                    work.slack[k] = most(work.slack[k], 2 * FIRST_GAP)
+                work.dual[k] = FIRST_GAP / work.slack[k]
+                self.total_weight += node_at(self.grid, i).length
+            for k in range(2):
+                side = &work.sides[k]
+                if _has_side(node_at(self.grid, i), k):
+                    side.slack = most(side.residual, FIRST_GAP * self.window_weight / (0.1 * speed))
+                    side.dual = FIRST_GAP * self.window_weight / side.slack
+                    self.total_weight += self.window_weight
+
+    cdef double linearise(self) noexcept nogil:
+        """Takes forces, times, residuals and derivatives at the present w. Returns the mean gap."""
+        cdef Node* before = node_at(self.grid, 0)
+        cdef Node* node
+        cdef Work* work
+        cdef double v_left = sqrt(2 * before.w), per_left = 0, v_right, per_right, per_v, v, u
+        cdef double per_length, u_left, u_right, slope, seconds, gap = 0, cell_gap
+        cdef double regeneration = most(self.train.regeneration, FRICTION_CREDIT)
+        cdef double value[BOUNDS]
+        cdef double by_force[FORCE_BOUNDS]
+        cdef double by_speed[FORCE_BOUNDS]
+        cdef double limit, worst = 0
+        cdef Py_ssize_t i, k
+        by_force[:] = [-self.train.traction_cost, -regeneration, -FRICTION_CREDIT, -1, 1]
+        by_speed[:] = [0, 0, 0, 0, 0]
+        for i in range(1, self.cells + 1):
+            node, work = node_at(self.grid, i), self.work(i)
+            v_right = sqrt(2 * node.w)
+            per_right = 0.5 / v_right if self.bounds_of(i) == BOUNDS else 0
+            v = most(0.5 * (v_left + v_right), 1e-6)
+            per_v, per_length = 1 / v, 1 / node.length
+            u = (node.w - before.w) * per_length + resistance(self.train, v) + node.grade
+            seconds = node.length * per_v
+            node.force, node.time = u, before.time + seconds
+            slope = self.train.r1 + 2 * self.train.r2 * v
+            u_left, u_right = slope * per_left - per_length, slope * per_right + per_length
+
+            value[OVER_TRACTION] = work.cost - u * self.train.traction_cost
+            value[OVER_REGENERATION] = work.cost - u * regeneration
+            limit = electric(self.train, most(v, self.peak_speed))
+            value[OVER_FRICTION] = (
+                work.cost - u * FRICTION_CREDIT + (regeneration - FRICTION_CREDIT) * limit
+            )
+            by_speed[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) / SPEED_NUDGE * (
+                electric(self.train, most(v + SPEED_NUDGE, self.peak_speed)) - limit
+            )
+            limit = traction(self.train, v)
+            value[TRACTION_LEFT] = limit + node.extra_traction - u
+            by_speed[TRACTION_LEFT] = (traction(self.train, v + SPEED_NUDGE) - limit) / SPEED_NUDGE
+            limit = brake(self.train, v, node.grade, self.train.share)
+            value[BRAKE_LEFT] = limit + node.extra_brake + u
+            by_speed[BRAKE_LEFT] = (
+                brake(self.train, v + SPEED_NUDGE, node.grade, self.train.share) - limit
+            ) / SPEED_NUDGE
+            value[UNDER_TOP] = node.top - node.w
+            value[OVER_CRAWL] = node.w - _crawl(node)
+
+            cell_gap = 0
+            for k in range(BOUNDS):
+                work.residual[k] = value[k] - work.slack[k]
+                cell_gap += work.slack[k] * work.dual[k]
+            gap += cell_gap * node.length
+            for k in range(FORCE_BOUNDS):
+                work.left[k] = by_force[k] * u_left + by_speed[k] * per_left
+                work.right[k] = by_force[k] * u_right + by_speed[k] * per_right
+                worst = most(worst, fabs(work.residual[k]))
+
+            seconds *= per_v
+            work.time_left, work.time_right = -seconds * per_left, -seconds * per_right
+            work.curve_cross = 2 * seconds * per_v * per_left * per_right
+            work.curve_left = seconds * per_left * per_left * (2 * per_v + 4 * per_left)
+            work.curve_right = seconds * per_right * per_right * (2 * per_v + 4 * per_right)
+            for k in range(2):
+                if _has_side(node, k):
+                    work.sides[k].residual = (
+                        (node.time - node.earliest if k else node.latest - node.time)
+                        + WINDOW_GIVE * work.sides[k].dual - work.sides[k].slack
+                    )
+                    gap += work.sides[k].slack * work.sides[k].dual
+                    worst = most(worst, 0.1 * fabs(work.sides[k].residual))
+            before, v_left, per_left = node, v_right, per_right
+        self.worst_residual = worst
+        return gap / self.total_weight if self.total_weight else 0
+
+    cdef void factorise(self) noexcept nogil:
+        """The backward sweep of the second-order terms. Also sets each cell's price."""
+        cdef double ww = 0, wt = 0, tt = 0, price = 0, ll, lr, rr, cross, coupling, total
+        cdef double weight[BOUNDS]
+        cdef Py_ssize_t i, k
+        cdef Node* node
+        cdef Work* work
+        cdef Side* side
+        for i in range(self.cells, 0, -1):
+            node, work = node_at(self.grid, i), self.work(i)
+            for k in range(2):
+                if _has_side(node, k):
+                    side = &work.sides[k]
+                    tt += side.dual / (side.slack + WINDOW_GIVE * side.dual)
+                    price += -side.dual if k else side.dual
+            node.price = price
+            for k in range(BOUNDS):
+                work.per_slack[k] = 1 / work.slack[k] if work.slack[k] > 0 else 0
+                weight[k] = work.dual[k] * work.per_slack[k]
+            total, ll, rr = 0, 0, 0
+            for k in range(COST_BOUNDS):
+                total += weight[k]
+                ll += weight[k] * work.left[k]
+                rr += weight[k] * work.right[k]
+            work.per_cost_weight = 1 / total
+            work.cost_left, work.cost_right = ll * work.per_cost_weight, rr * work.per_cost_weight
+            for k in range(COST_BOUNDS):
+                work.left[k] -= work.cost_left
+                work.right[k] -= work.cost_right
+            ll, lr, rr = 0, 0, weight[UNDER_TOP] + weight[OVER_CRAWL]
+            for k in range(FORCE_BOUNDS):
+                ll += weight[k] * work.left[k] * work.left[k]
+                lr += weight[k] * work.left[k] * work.right[k]
+                rr += weight[k] * work.right[k] * work.right[k]
+            # A negative price makes the problem concave; its size still scales the step well.
+            ll = ll * node.length + fabs(price) * work.curve_left
+            lr = lr * node.length + fabs(price) * work.curve_cross
+            rr = rr * node.length + fabs(price) * work.curve_right
+
+            coupling = wt + tt * work.time_right
+            cross = lr + coupling * work.time_left
+            work.per_pivot = 0
+            if self.bounds_of(i) == BOUNDS:
+                work.per_pivot = 1 / (rr + ww + (wt + coupling) * work.time_right)
+            work.by_w, work.by_time = cross * work.per_pivot, coupling * work.per_pivot
+            ww = ll + tt * work.time_left * work.time_left - cross * work.by_w
+            wt = tt * work.time_left - cross * work.by_time
+            tt -= coupling * work.by_time
+
+    cdef void sweep_back(self, double aim, double correction) noexcept nogil:
+        """The first-order terms, for a gap of `aim`, with that much of the last step's error."""
+        cdef double by_w = 0, by_time = 0, left, right, linear, pull
+        cdef Py_ssize_t i, k
+        cdef Node* node
+        cdef Work* work
+        cdef Side* side
+        for i in range(self.cells, 0, -1):
+            node, work = node_at(self.grid, i), self.work(i)
+            for k in range(2):
+                if _has_side(node, k):
+                    side = &work.sides[k]
+                    side.pull = side.dual + (
+                        aim * self.window_weight - correction * side.d_slack * side.d_dual
+                        - side.dual * (side.slack + side.residual)
+                    ) / (side.slack + WINDOW_GIVE * side.dual)
+                    by_time += -side.pull if k else side.pull
+            for k in range(BOUNDS):
+                work.pull[k] = work.per_slack[k] * (
+                    aim - correction * work.d_slack[k] * work.d_dual[k]
+                    - work.dual[k] * work.residual[k]
+                )
+            left = work.cost_left
+            right = work.cost_right - work.pull[UNDER_TOP] + work.pull[OVER_CRAWL]
+            for k in range(FORCE_BOUNDS):
+                left += work.left[k] * work.pull[k]
+                right += work.right[k] * work.pull[k]
+            work.free_cost = (work.pull[0] + work.pull[1] + work.pull[2] - 1) * work.per_cost_weight
+            linear = by_w + by_time * work.time_right - right * node.length
+            work.offset = linear * work.per_pivot
+            by_w = by_time * work.time_left - left * node.length - work.by_w * linear
+            by_time -= work.by_time * linear
+
+    cdef double sweep_forward(self) noexcept nogil:
+        """Sets the step and how far it can go. Returns the mean gap that it would leave."""
+        cdef double d_left = 0, d_right, d_time = 0, primal = TO_BOUNDARY, dual = TO_BOUNDARY
+        cdef double now = 0, by_primal = 0, by_dual = 0, by_both = 0, sign
+        cdef double change[BOUNDS]
+        cdef Py_ssize_t i, k
+        cdef Node* node
+        cdef Work* work
+        cdef Side* side
+        for i in range(1, self.cells + 1):
+            node, work = node_at(self.grid, i), self.work(i)
+            d_right = -(work.by_w * d_left + work.by_time * d_time + work.offset)
+            d_time += work.time_left * d_left + work.time_right * d_right
+            work.d_w = d_right
+            work.d_cost = work.free_cost - work.cost_left * d_left - work.cost_right * d_right
+            for k in range(FORCE_BOUNDS):
+                change[k] = work.left[k] * d_left + work.right[k] * d_right
+            for k in range(COST_BOUNDS):
+                change[k] += work.free_cost
+            change[UNDER_TOP], change[OVER_CRAWL] = -d_right, d_right
+            for k in range(self.bounds_of(i)):
+                work.d_slack[k] = change[k] + work.residual[k]
+                work.d_dual[k] = work.pull[k] - work.dual[k] * (1 + work.per_slack[k] * change[k])
+                primal = most(primal, -work.d_slack[k] * work.per_slack[k])
+                if -work.d_dual[k] > dual * work.dual[k]:
+                    dual = -work.d_dual[k] / work.dual[k]
+                now += node.length * work.slack[k] * work.dual[k]
+                by_primal += node.length * work.d_slack[k] * work.dual[k]
+                by_dual += node.length * work.slack[k] * work.d_dual[k]
+                by_both += node.length * work.d_slack[k] * work.d_dual[k]
+            # The time is far from linear in w, so no speed falls by more than half in a step.
+            if -d_right > primal * 0.75 * node.w:
+                primal = -d_right / (0.75 * node.w)
+            for k in range(2):
+                if _has_side(node, k):
+                    side, sign = &work.sides[k], 1 if k else -1
+                    side.d_dual = side.pull - side.dual - (
+                        sign * d_time * side.dual / (side.slack + WINDOW_GIVE * side.dual)
+                    )
+                    side.d_slack = sign * d_time + WINDOW_GIVE * side.d_dual + side.residual
+                    primal = most(primal, -side.d_slack / side.slack)
+                    dual = most(dual, -side.d_dual / side.dual)
+                    now += side.slack * side.dual
+                    by_primal += side.d_slack * side.dual
+                    by_dual += side.slack * side.d_dual
+                    by_both += side.d_slack * side.d_dual
+            d_left = d_right
+        primal, dual = TO_BOUNDARY / primal, TO_BOUNDARY / dual
+        self.primal_step, self.dual_step = primal, dual
+        return (now + primal * by_primal + dual * (by_dual + primal * by_both)) / self.total_weight
+
+    cdef void take_step(self) noexcept nogil:
+        cdef Py_ssize_t i, k
+        cdef Work* work
+        for i in range(1, self.cells + 1):
+            work = self.work(i)
+            node_at(self.grid, i).w += self.primal_step * work.d_w
+            work.cost += self.primal_step * work.d_cost
+            for k in range(BOUNDS):
+                work.slack[k] += self.primal_step * work.d_slack[k]
+                work.dual[k] += self.dual_step * work.d_dual[k]
+            for k in range(2):
+                work.sides[k].slack += self.primal_step * work.sides[k].d_slack
+                work.sides[k].dual += self.dual_step * work.sides[k].d_dual
+
+    cdef int solve(self) noexcept nogil:
+        cdef double gap, ratio
+        cdef int iteration
+        self.start()
+        for iteration in range(MOST_ITERATIONS):
+            gap = self.linearise()
+            if not isfinite(gap + self.worst_residual):
+                return -1
+            self.factorise()
+            if gap < LAST_GAP and self.worst_residual < 0.005:
+                return iteration
+            self.sweep_back(0, 0)
+            ratio = self.sweep_forward() / gap
+            self.sweep_back(
+                most(gap * most(ratio * ratio * ratio, 0.01), 0.3 * LAST_GAP),
+                least(self.primal_step, self.dual_step) if ratio > 0.7 else 1,
+            )
+            self.sweep_forward()
+            self.take_step()
+        # Kinks in the force tables can keep the last digits from settling.
+        return MOST_ITERATIONS if self.linearise() < 1e-4 and self.worst_residual < 0.1 else -1
+
+
+cdef inline double _crawl(const Node* node) noexcept nogil:
+    return least(CRAWL_W, 0.1 * node.top)
+
+
+cdef inline bint _has_side(const Node* node, Py_ssize_t side) noexcept nogil:
+    return node.earliest > -INFINITY if side else node.latest < INFINITY
+
+
+def solve(Grid grid):
+    """Leaves the solution in the grid. Returns the number of iterations, or -1 if there is none."""
+    cdef _Solver solver = _Solver()
+    cdef Py_ssize_t row, peak = 0
+    cdef int iterations
+    solver.grid, solver.train, solver.cells = grid, grid.train, grid.cells
+    solver.rows = np.zeros((grid.cells + 1, sizeof(Work) // 8))
+    for row in range(grid.train.last_row):
+        if grid.train.electric_table[row] > grid.train.electric_table[peak]:
+            peak = row
+    solver.peak_speed = peak / grid.train.rows_per_speed
+    with nogil:
+        iterations = solver.solve()
+    return iterations

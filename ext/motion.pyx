@@ -1,0 +1,220 @@
+"""The forward pass."""
+
+from libc.math cimport INFINITY, fabs
+
+from .corridor cimport Cell, Corridor, cell_at
+from .dynamics cimport (
+    EASE,
+    PULL,
+    ROLL,
+    STOP,
+    Action,
+    Dynamics,
+    Step,
+    advance,
+    brake,
+    force_of,
+    is_stuck,
+    least,
+    resistance,
+    speed_of,
+    supply,
+    traction,
+)
+
+# Two values of w, or two positions, closer than this are the same.
+cdef double SAME = 1e-7
+
+# A phase shorter than this is hard to drive.
+cdef double SHORT_PHASE = 10
+SHORTEST_PHASE = SHORT_PHASE
+
+# What a phase is worth avoiding, as a share of the energy of a run.
+cdef double ANY_PHASE = 0.0003
+cdef double SHORT_BRAKE = 0.0005
+cdef double SHORT_AT_LIMIT = 0.003
+cdef double SHORT_BY_CHOICE = 0.05
+
+ctypedef struct Move:
+    Step step
+    Regime regime
+    bint is_bound
+
+
+cdef bint obey(
+    Corridor corridor, Order order, double until, State* state, Tally* tally, Recorder* recorder
+) noexcept nogil:
+    """Runs on to `until`. Returns False, with the state where it happened, if the train stalls."""
+    cdef Cell* cell = cell_at(corridor, state.cell)
+    cdef double v = speed_of(state.w), end_v, end, seconds, energy, gap = 0
+    cdef bint stalls
+    cdef Move move
+    while state.x < until:
+        while state.x >= cell.end:
+            state.cell += 1
+            cell = cell_at(corridor, state.cell)
+        end = least(cell.end, until)
+        if state.x >= corridor.floor_start:
+            gap = state.w - corridor.floor_at(state.x)
+            state.is_surging |= gap <= 1e-3
+            end = least(end, state.x + 20)
+        else:
+            end = least(end, corridor.floor_start)
+        if state.is_surging:
+            order.manner, order.aim = CRUISE, INFINITY
+
+        move = _choose(corridor.train, cell, order, state, v, end - state.x)
+        if state.x >= corridor.floor_start and not state.is_surging:
+            _cut(&move.step, state.w, gap, move.step.w - corridor.floor_at(state.x + move.step.length))
+        stalls = not move.is_bound and move.regime != HOLD and is_stuck(move.step, state.w)
+        # Coming to rest on the mark is no stall.
+        stalls = stalls and state.x + move.step.length < corridor.end - 0.01
+        if stalls and (move.step.length <= 0 or state.w <= 0):
+            return False
+        if move.step.w < 0:
+            move.step.w = 0
+        if move.step.length < 1e-9:
+            move.step.length = least(1e-9 if v > 0 else 0.01, end - state.x)
+
+        end_v = v if move.step.w == state.w else speed_of(move.step.w)
+        seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
+        energy = move.step.length * supply(corridor.train, move.step.force, move.step.speed)
+        # A sliver between two events is no phase.
+        if move.regime != state.regime and seconds > 1e-4:
+            _change_regime(state, &move, corridor.train.build_up, tally)
+        state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
+        state.w, v = move.step.w, end_v
+        state.age += seconds
+        tally.time += seconds
+        tally.energy += energy
+        if recorder != NULL:
+            _record(recorder, state, &move, seconds, energy, cell.grade)
+        if stalls:
+            return False
+    return True
+
+
+cdef inline Move _choose(
+    Dynamics train, const Cell* cell, Order order, const State* state, double v, double room
+) noexcept nogil:
+    """The next step: the order's own, unless the corridor's top is in the way."""
+    cdef double w = state.w, top = cell.top + cell.slope * (state.x - cell.start)
+    cdef double drag = resistance(train, v) + cell.grade
+    cdef bint holds = False
+    cdef Action action
+    cdef Move move
+    move.is_bound = False
+
+    if w > top + SAME:
+        move.step = advance(train, STOP, 1, v, cell.grade, room, 1)
+        move.regime, move.is_bound = BRAKE, True
+        _cut(&move.step, w, w - top, move.step.w - top - cell.slope * move.step.length)
+        return move
+
+    if w < order.aim - SAME:
+        action = ROLL if order.manner == DRIFT else PULL
+    elif w > order.aim + SAME:
+        action = ROLL if order.manner == CRUISE else EASE
+    elif drag > 0:
+        action = ROLL if order.manner == DRIFT else PULL
+        holds = order.manner != DRIFT and drag <= traction(train, v)
+    else:
+        action = EASE
+        holds = -drag <= brake(train, v, cell.grade, train.share)
+
+    if w >= top - SAME and cell.slope <= (
+        0 if holds else force_of(train, action, 0, v, cell.grade) - drag
+    ):
+        return _follow_top(train, cell, state, v, room)
+
+    if holds:
+        move.regime = HOLD
+        move.step = Step(room, w, drag, v)
+    else:
+        move.regime = POWER if action == PULL else COAST if action == ROLL else BRAKE
+        move.step = advance(train, action, 0, v, cell.grade, room, 1)
+        if fabs(w - order.aim) > SAME and (w < order.aim) == (move.step.w > order.aim):
+            _cut(&move.step, w, fabs(w - order.aim), -fabs(move.step.w - order.aim))
+            move.step.w = order.aim
+    if w < top - SAME:
+        _cut(&move.step, w, top - w, top + cell.slope * move.step.length - move.step.w)
+    else:
+        move.step.w = least(move.step.w, top + cell.slope * move.step.length)
+    return move
+
+
+cdef inline Move _follow_top(
+    Dynamics train, const Cell* cell, const State* state, double v, double room
+) noexcept nogil:
+    cdef Move move
+    move.regime, move.is_bound = BRAKE if cell.is_curve else HOLD, True
+    move.step.length = room
+    move.step.w = cell.top + cell.slope * (state.x + room - cell.start)
+    move.step.speed = speed_of(0.5 * (state.w + move.step.w)) if cell.is_curve else v
+    move.step.force = cell.slope + resistance(train, move.step.speed) + cell.grade
+    return move
+
+
+cdef inline void _cut(Step* step, double w, double gap, double end_gap) noexcept nogil:
+    """Ends the step where a gap that starts positive closes, if it does."""
+    cdef double part
+    if end_gap < 0:
+        part = gap / (gap - end_gap)
+        step.length *= part
+        step.w = w + part * (step.w - w)
+
+
+cdef inline void _change_regime(
+    State* state, const Move* move, double build_up, Tally* tally
+) noexcept nogil:
+    """Weighs the phase that ends, by the rules that advisor.predict.phases reads a trace with."""
+    cdef double lead = build_up if move.regime == BRAKE else 0
+    cdef bint is_short = state.age - lead < SHORT_PHASE
+    if is_short and move.regime == HOLD and state.regime != BRAKE and (
+        fabs(state.w - state.held_w) < 1e-3
+    ):
+        # A brief sag is part of the hold around it.
+        state.age += state.held_age
+    else:
+        tally.fuss += ANY_PHASE
+        if is_short and state.regime == BRAKE:
+            tally.fuss += SHORT_BRAKE if state.is_bound else SHORT_BY_CHOICE
+        elif is_short and (state.is_bound or (move.is_bound and move.regime == HOLD)):
+            tally.fuss += SHORT_AT_LIMIT
+        elif is_short:
+            tally.fuss += SHORT_BY_CHOICE
+        state.held_age = state.age
+        # A start from rest is as short as its cruising speed makes it.
+        state.age = SHORT_PHASE + build_up if state.regime == STAND else lead
+    state.held_w = state.w if state.regime == HOLD else -1
+    state.regime, state.is_bound = move.regime, move.is_bound
+
+
+cdef inline void _record(
+    Recorder* recorder, const State* state, const Move* move, double seconds, double energy,
+    double grade,
+) noexcept nogil:
+    cdef Point* last
+    if recorder.count < recorder.capacity:
+        last = &recorder.points[recorder.count - 1]
+        recorder.points[recorder.count] = Point(
+            state.x,
+            state.w,
+            last.time + seconds,
+            last.energy + energy,
+            last.climb + grade * move.step.length,
+            move.step.force,
+            <int>(move.regime if state.regime == STAND else state.regime),
+            move.is_bound,
+        )
+    recorder.count += 1
+
+
+cdef bint same_future(const State* a, const State* b) noexcept nogil:
+    """Whether two trains at one place will run alike from here, given the same orders."""
+    return (
+        fabs(a.w - b.w) < SAME
+        and a.regime == b.regime
+        and a.is_surging == b.is_surging
+        and (fabs(a.age - b.age) < 1e-6 or least(a.age, b.age) > 3 * SHORT_PHASE)
+    )

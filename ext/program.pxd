@@ -1,0 +1,39 @@
+# A run as a list of orders, which can be changed in one place and priced again from there.
+
+cimport cython
+
+from .corridor cimport Corridor
+from .motion cimport Order, State, Tally
+
+ctypedef struct Entry:
+    Order order
+    bint is_pinned  # it starts at a timing point, so it neither moves nor goes
+    double price  # of a second here, in energy
+    State state  # at its start
+    Tally tally  # up to the next entry
+
+# What a change does to the run.
+ctypedef struct Effect:
+    bint stalls
+    double time  # up to the next pinned entry
+    double energy  # with the time beyond that entry at its price
+    double fuss
+
+
+@cython.final
+cdef class Program:
+    cdef Corridor corridor
+    cdef double[:, ::1] rows  # of Entry; the one after the last holds the state at the end
+    cdef Py_ssize_t count
+
+    cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil
+    cdef bint insert(self, Py_ssize_t index, Order order) noexcept nogil
+    cdef void remove(self, Py_ssize_t index) noexcept nogil
+    cdef void tidy(self) noexcept nogil
+    cdef Py_ssize_t section_end(self, Py_ssize_t first) noexcept nogil
+    cdef Py_ssize_t index_at(self, double x) noexcept nogil
+    cdef double time_to(self, Py_ssize_t index) noexcept nogil
+
+
+cdef inline Entry* entry_at(Program program, Py_ssize_t index) noexcept nogil:
+    return <Entry*>&program.rows[index, 0]

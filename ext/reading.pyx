@@ -1,0 +1,173 @@
+"""Reads orders, and the use of the friction brake, off a solved grid."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs
+
+from .dynamics cimport brake, electric, least, most, resistance, speed_of, traction
+from .grid cimport Grid, Node, mean_speed, node_at
+from .motion cimport CRUISE, DRIFT, Manner
+
+# Forces and accelerations below this, in m/s², are what the solver leaves of zero.
+cdef double NO_FORCE = 0.002
+# Speeds closer than this, in m/s, are one hold.
+cdef double SAME_HOLD = 0.15
+
+cdef enum Kind:
+    FLAT_OUT  # as fast as the march
+    HOLDING  # part power at a steady speed
+    MIXED  # the regime changes within the cell
+    ROLLING
+    BRAKING
+
+
+cdef inline bint _is_on_top(const Node* node) noexcept nogil:
+    return node.w >= node.top * (1 - 2e-4) - 1e-3
+
+
+cdef inline bint _is_steady(Grid grid, Py_ssize_t i) noexcept nogil:
+    cdef Node* node = node_at(grid, i)
+    return fabs(node.w - node_at(grid, i - 1).w) < NO_FORCE * node.length
+
+
+cdef Kind _kind(Grid grid, Py_ssize_t i) noexcept nogil:
+    """Of the cell that ends at node `i`. The train rolls before the start and after the end."""
+    if not 1 <= i <= grid.cells:
+        return ROLLING
+    cdef Node* node = node_at(grid, i)
+    if node.force < -NO_FORCE:
+        return BRAKING
+    if node.force < NO_FORCE:
+        return ROLLING
+    if _is_on_top(node) and _is_on_top(node_at(grid, i - 1)):
+        return FLAT_OUT
+    if node.force > traction(grid.train, mean_speed(grid, i)) + node.extra_traction - NO_FORCE:
+        return FLAT_OUT
+    return HOLDING if _is_steady(grid, i) else MIXED
+
+
+cdef class _Reader:
+    cdef Grid grid
+    cdef double[:, ::1] orders
+    cdef Py_ssize_t count
+
+    cdef void add(self, double start, double aim, Manner manner, bint is_new) noexcept nogil:
+        """Adds an order, unless it repeats the last one and need not stand apart."""
+        cdef Py_ssize_t last = self.count - 1
+        if last >= 0 and not is_new and self.orders[last, 2] == <int>manner and (
+            aim == self.orders[last, 1]
+            or fabs(speed_of(aim) - speed_of(self.orders[last, 1])) < SAME_HOLD
+        ):
+            return
+        if last >= 0 and start <= self.orders[last, 0]:
+            self.count = last
+        self.orders[self.count, 0] = start
+        self.orders[self.count, 1] = aim
+        self.orders[self.count, 2] = <int>manner
+        self.count += 1
+
+    cdef void read(self) noexcept nogil:
+        cdef Py_ssize_t first = 1, last
+        cdef Kind kind
+        cdef Node* before
+        while first <= self.grid.cells:
+            kind, last, before = _kind(self.grid, first), first, node_at(self.grid, first - 1)
+            while last < self.grid.cells and _kind(self.grid, last + 1) == kind and not (
+                kind == FLAT_OUT and node_at(self.grid, last).starts_power
+            ):
+                last += 1
+            if kind == FLAT_OUT:
+                self.add(before.x, INFINITY, CRUISE, before.starts_power)
+            elif kind == HOLDING:
+                self.add(before.x, node_at(self.grid, (first + last) // 2).w, CRUISE, False)
+            elif kind == MIXED:
+                self.read_change(first, last)
+            elif kind == BRAKING:
+                self.add(before.x, self.braking_aim(first, last), DRIFT, False)
+            else:
+                self.add(before.x, INFINITY, DRIFT, False)
+            first = last + 1
+
+    cdef double braking_aim(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+        """No aim where the corridor does the braking."""
+        cdef Py_ssize_t i
+        cdef Node* end = node_at(self.grid, last)
+        for i in range(first, last + 1):
+            if _is_steady(self.grid, i) and not _is_on_top(node_at(self.grid, i)):
+                return node_at(self.grid, i).w
+        # The cell after may brake for a part of its length and then power.
+        if _is_on_top(end) or end.w > node_at(self.grid, first - 1).w:
+            return INFINITY
+        return end.w
+
+    cdef void read_change(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+        """Puts the change where it does the same work as these cells of part power."""
+        cdef Kind before = _kind(self.grid, first - 1), after = _kind(self.grid, last + 1)
+        cdef double start = node_at(self.grid, first - 1).x, end = node_at(self.grid, last).x
+        cdef double start_w = node_at(self.grid, first - 1).w, end_w = node_at(self.grid, last).w
+        cdef double work = 0, full = 0, holding = 0, part, v
+        cdef bint is_held = before == HOLDING or (
+            before == FLAT_OUT and _is_steady(self.grid, first - 1)
+            and _is_on_top(node_at(self.grid, first - 1))
+            and not node_at(self.grid, first - 1).starts_power
+        )
+        cdef Py_ssize_t i
+        cdef Node* node
+        for i in range(first, last + 1):
+            node, v = node_at(self.grid, i), mean_speed(self.grid, i)
+            work += node.length * node.force
+            full += node.length * traction(self.grid.train, v)
+            holding += node.length * (resistance(self.grid.train, v) + node.grade)
+        part = least(work / most(full, 1e-9), 1)
+
+        if after == HOLDING or (_is_on_top(node_at(self.grid, last)) and _is_steady_top(self.grid, last)):
+            # Powering or coasting to the speed and then holding it takes one order.
+            self.add(start, INFINITY if after != HOLDING else node_at(self.grid, last + 1).w, CRUISE, False)
+        elif is_held and end_w > start_w:
+            part = least((work - holding) / most(full - holding, 1e-9), 1)
+            self.add(end - part * (end - start), INFINITY, CRUISE, False)
+        elif is_held:
+            self.add(start + least(work / most(holding, 1e-9), 1) * (end - start), INFINITY, DRIFT, False)
+        elif before == FLAT_OUT and after == FLAT_OUT:
+            self.add(start + 0.5 * part * (end - start), INFINITY, DRIFT, False)
+            self.add(end - 0.5 * part * (end - start), INFINITY, CRUISE, False)
+        elif after == FLAT_OUT:
+            self.add(start, INFINITY, DRIFT, False)
+            self.add(end - part * (end - start), INFINITY, CRUISE, False)
+        else:
+            self.add(start, INFINITY, CRUISE, node_at(self.grid, first - 1).starts_power)
+            self.add(start + part * (end - start), INFINITY, DRIFT, False)
+
+
+cdef inline bint _is_steady_top(Grid grid, Py_ssize_t i) noexcept nogil:
+    return node_at(grid, i).top == node_at(grid, i - 1).top and _is_on_top(node_at(grid, i - 1))
+
+
+def orders(Grid grid):
+    """Rows of start, aim and manner, as a Program takes them."""
+    rows = np.empty((2 * grid.cells + 1, 3))
+    cdef _Reader reader = _Reader()
+    reader.grid, reader.orders = grid, rows
+    with nogil:
+        reader.read()
+    return rows[:reader.count]
+
+
+def blends(Grid grid):
+    """By position, how much of the planned brake the solution adds to the electric brake."""
+    starts, values = np.empty(grid.cells), np.empty(grid.cells)
+    cdef double[::1] start = starts, value = values
+    cdef double v, gentle, spare, blend
+    cdef Py_ssize_t i, count = 0
+    cdef Node* node
+    with nogil:
+        for i in range(1, grid.cells + 1):
+            node, v = node_at(grid, i), mean_speed(grid, i)
+            gentle = electric(grid.train, v)
+            spare = brake(grid.train, v, node.grade, grid.train.share) - gentle
+            blend = (-node.force - gentle) / most(spare, 1e-9)
+            blend = 0 if blend < 0.02 else 1 if blend > 0.98 else blend
+            if count == 0 or blend != value[count - 1]:
+                start[count], value[count] = node_at(grid, i - 1).x, blend
+                count += 1
+    return starts[:count], values[:count]

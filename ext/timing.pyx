@@ -1,0 +1,239 @@
+"""Makes a section of a program end on time, by the change that costs least."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite
+
+from .corridor cimport cell_at
+from .dynamics cimport least, most, speed_of
+from .motion cimport CRUISE, DRIFT, STEADY, Order
+from .program cimport Effect, Entry, Program, entry_at
+from .steps cimport step_above, step_below
+
+# A section ends between 0 and twice this many seconds before it is due.
+cdef double TOLERANCE = 0.01
+cdef int MOST_ROUNDS = 12
+cdef int MOST_TRIALS = 40
+cdef int MOST_KNOBS = 6
+# The slowest hold, as w: 0.5 m/s.
+cdef double SLOWEST = 0.125
+
+cdef enum Knob:
+    START  # of an entry
+    AIM  # of an entry
+    NEXT_STEP  # the start of a new order that holds the next speed up or down, ending the entry
+    ROLL_OUT  # the start of a new order to coast, ending the entry
+
+ctypedef struct Choice:
+    Knob knob
+    Py_ssize_t index
+    double value
+    double merit
+    double error  # what it leaves
+
+
+@cython.final
+cdef class _Timer:
+    cdef Program program
+    cdef Py_ssize_t first
+    cdef double price, fuss_price, enough
+    cdef double error  # seconds late
+    cdef bint is_stepped  # aims stay on steps of 5 km/h
+    cdef Choice best
+
+    cdef Choice turn(
+        self, double* value, double far, double stride, Py_ssize_t first, Py_ssize_t last
+    ) noexcept nogil:
+        """Seeks the value between its own and `far` that leaves no error, by secants and then by
+        false position. Leaves the value as it was."""
+        cdef double original = value[0], near = original, near_error = self.error
+        cdef double far_error = 0, error, trial, sign = 1 if far > near else -1
+        cdef bint is_bracketed = False
+        cdef int _trial, last_side = 0
+        cdef Effect effect
+        cdef Choice choice = Choice(START, last, original, INFINITY, self.error)
+        for _trial in range(MOST_TRIALS):
+            if not is_bracketed:
+                trial = near + sign * least(stride, fabs(far - near))
+            elif isfinite(far_error):
+                trial = near + (far - near) * near_error / (near_error - far_error)
+            else:
+                trial = 0.5 * (near + far)
+            value[0] = trial
+            effect = self.program.rerun(first, last, False)
+            error = INFINITY if effect.stalls else self.error + effect.time
+            if fabs(error) < fabs(choice.error) - 1e-6:
+                choice.value, choice.error = trial, error
+                choice.merit = effect.energy + self.fuss_price * effect.fuss + self.price * effect.time
+            if fabs(error) <= TOLERANCE or (is_bracketed and fabs(far - near) < 1e-6):
+                break
+            if (error > 0) != (self.error > 0):
+                near_error *= 0.5 if last_side == 1 else 1
+                far, far_error, is_bracketed, last_side = trial, error, True, 1
+            elif is_bracketed:
+                far_error *= 0.5 if last_side == -1 else 1
+                near, near_error, last_side = trial, error, -1
+            elif fabs(far - trial) < 1e-6 or fabs(error) > fabs(near_error) + TOLERANCE:
+                break
+            else:
+                stride *= least(1.05 * fabs(error) / most(fabs(near_error - error), 1e-9), 8)
+                near, near_error = trial, error
+        value[0] = original
+        return choice
+
+    cdef bint prepare(self, Knob knob, Py_ssize_t i) noexcept nogil:
+        """Adds the empty order that a knob needs after entry `i`. False if it has none."""
+        cdef Order order = entry_at(self.program, i).order
+        cdef Entry* after = entry_at(self.program, i + 1)
+        if knob == ROLL_OUT:
+            if order.manner == DRIFT or self.error > 0:
+                return False
+            order.manner, order.aim = DRIFT, INFINITY
+        elif self.error > 0:
+            if order.manner == DRIFT and not isfinite(order.aim):
+                order.manner = CRUISE
+            elif isfinite(order.aim):
+                order.aim = step_above(order.aim)
+            else:
+                return False
+        elif isfinite(order.aim):
+            order.aim = step_below(order.aim)
+        else:
+            order.aim = (after.order.start - order.start) / most(entry_at(self.program, i).tally.time, 1e-9)
+            order.aim = step_below(0.5 * order.aim * order.aim)
+        order.start = after.order.start
+        return self.program.insert(i + 1, order)
+
+    cdef bint consider(self, Knob knob, Py_ssize_t i) noexcept nogil:
+        """Tries a knob. Returns whether it is so good that the others need no trial."""
+        cdef Order* order = &entry_at(self.program, i).order
+        cdef double stride = 3 * most(speed_of(entry_at(self.program, i).state.w), 1)
+        cdef bint is_late = self.error > 0
+        cdef Choice choice
+        if knob == START:
+            if is_late == (_pace(order[0]) > _pace(entry_at(self.program, i - 1).order)):
+                choice = self.turn(&order.start, entry_at(self.program, i - 1).order.start, stride, i - 1, i)
+            else:
+                choice = self.turn(&order.start, entry_at(self.program, i + 1).order.start, stride, i - 1, i)
+        elif knob == AIM:
+            if self.is_stepped or not isfinite(order.aim):
+                return False
+            choice = self.turn(&order.aim, 1e5 if is_late else SLOWEST, 0.01 * order.aim, i, i)
+        elif self.prepare(knob, i):
+            choice = self.turn(&entry_at(self.program, i + 1).order.start, order.start, 10 * stride, i, i + 1)
+            self.program.remove(i + 1)
+        else:
+            return False
+        choice.knob, choice.index = knob, i
+        if _is_better(choice, self.best, self.error):
+            self.best = choice
+        return fabs(choice.error) <= TOLERANCE and choice.merit <= self.enough
+
+    cdef void choose(self) noexcept nogil:
+        """Tries the knobs of the longest entries, which move the time most for the least loss."""
+        cdef double longer = INFINITY, seconds
+        cdef Py_ssize_t i, longest, end = self.program.section_end(self.first)
+        cdef int _turn
+        self.best = Choice(START, -1, 0, INFINITY, self.error)
+        for _turn in range(MOST_KNOBS):
+            longest = -1
+            for i in range(self.first, end):
+                seconds = entry_at(self.program, i).tally.time
+                if seconds < longer and (longest < 0 or seconds > entry_at(self.program, longest).tally.time):
+                    longest = i
+            if longest < 0:
+                return
+            i, longer = longest, entry_at(self.program, longest).tally.time
+            if (
+                self.consider(AIM, i)
+                or (i + 1 < end and self.consider(START, i + 1))
+                or (i > self.first and self.consider(START, i))
+                or self.consider(NEXT_STEP, i)
+                or self.consider(ROLL_OUT, i)
+            ):
+                return
+
+    cdef void apply(self) noexcept nogil:
+        cdef Py_ssize_t i = self.best.index
+        if self.best.knob == AIM:
+            entry_at(self.program, i).order.aim = self.best.value
+            self.error += self.program.rerun(i, i, True).time
+            return
+        if self.best.knob != START:
+            self.prepare(self.best.knob, i)
+            i += 1
+        entry_at(self.program, i).order.start = self.best.value
+        self.error += self.program.rerun(i - 1, i, True).time
+        self.program.tidy()
+
+    cdef void meet(self, double early) noexcept nogil:
+        cdef int _turn
+        for _turn in range(MOST_ROUNDS):
+            if fabs(self.error) <= TOLERANCE:
+                return
+            self.choose()
+            if self.best.index < 0:
+                return
+            # Slightly early is better than a phase too short to drive.
+            if -early <= self.error < 0 and self.best.merit + self.price * self.error > self.enough:
+                return
+            self.apply()
+
+
+cdef inline double _pace(Order order) noexcept nogil:
+    """Ranks orders from slow to fast."""
+    return -1 / (1 + order.aim) if order.manner == DRIFT else 1 + order.aim
+
+
+cdef inline bint _is_better(Choice choice, Choice best, double error) noexcept nogil:
+    """Of two that finish the job, the cheaper; of two that do not, the cheaper for what it does."""
+    if not isfinite(choice.merit) or fabs(choice.error) > most(0.95 * fabs(error), TOLERANCE):
+        return False
+    if not isfinite(best.merit):
+        return True
+    return (
+        most(choice.merit, 1e-6) / (fabs(error) - fabs(choice.error)) ** 2
+        < most(best.merit, 1e-6) / (fabs(error) - fabs(best.error)) ** 2
+    )
+
+
+cdef _Timer _timer(Program program, double position, double due):
+    cdef _Timer timer = _Timer()
+    timer.program, timer.first = program, program.index_at(position)
+    timer.price = entry_at(program, timer.first).price
+    timer.error = program.time_to(program.section_end(timer.first)) - due + TOLERANCE
+    return timer
+
+
+def meet(
+    Program program, double position, double due, double early, double fuss_price, double enough
+):
+    """Makes the section that starts at `position` end `due` seconds into the run, or up to `early`
+    before if that saves fuss. A loss of `enough` is not worth a wider search. With a `fuss_price`,
+    aims stay on their steps. Returns the seconds late that are left."""
+    cdef _Timer timer = _timer(program, position, due)
+    timer.fuss_price, timer.enough, timer.is_stepped = fuss_price, enough, fuss_price > 0
+    with nogil:
+        timer.meet(early)
+    return timer.error - TOLERANCE
+
+
+def hold_steady(Program program, double position, double due):
+    """Replaces a section by the one speed that ends it on time, or comes closest. Returns the
+    seconds late that are left, or infinity if the train stalls even at full power."""
+    cdef Py_ssize_t i, first = program.index_at(position)
+    cdef Order* order = &entry_at(program, first).order
+    cdef double fastest = 0
+    for i in range(program.section_end(first) - 1, first, -1):
+        program.remove(i)
+    order.manner, order.aim = STEADY, INFINITY
+    if not program.run():
+        return INFINITY
+    cdef _Timer timer = _timer(program, position, due)
+    if timer.error < -TOLERANCE:
+        for i in range(program.corridor.first, program.corridor.rows.shape[0]):
+            fastest = most(fastest, cell_at(program.corridor, i).top)
+        order.aim = fastest
+        with nogil:
+            order.aim = timer.turn(&order.aim, SLOWEST, 0.1 * fastest, first, first).value
+            timer.error += program.rerun(first, first, True).time
+    return timer.error - TOLERANCE
