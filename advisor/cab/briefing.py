@@ -1,0 +1,142 @@
+"""What the advice panel says, apart from how it is laid out."""
+
+import math
+from typing import NamedTuple
+
+from advisor.cab import wording
+from advisor.cab.drawing.grid import Span
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.inks import REGIME_INKS
+from advisor.cab.view import View, to_the_mark
+from advisor.model.regime import Regime
+from advisor.model.units import KMH
+from advisor.run.state import Moment
+
+_NEAR_THE_MARK = 300.0
+_STANDING = 0.5 * KMH
+_COUNTDOWN_SHOWN = 30.0
+_BRAKING_SHOWN = 1000.0
+
+
+class Briefing(NamedTuple):
+    word: str
+    ink: Ink
+    reason: str
+    figure: str = ""
+    unit: str = ""
+    outlook: tuple[Span, ...] = ()
+    """What comes next, and when."""
+    remaining: float | None = None
+    """The share of the countdown bar that is left."""
+    remaining_ink: Ink = Ink.MUTED
+    aside: tuple[str, str] | None = None
+    """A second figure and its caption, for a panel with room."""
+    mark: str = ""
+    alert: str = ""
+    prompt: str = ""
+
+
+def brief(view: View) -> Briefing:
+    moment = view.live
+    if moment is None:
+        if view.moment is None:
+            return Briefing("WAITING", Ink.MUTED, f"No sample yet: {view.link_state}")
+        return Briefing("NO ADVICE", Ink.MUTED, f"No samples are coming: {view.link_state}")
+    now, to_go = moment.advice.now, to_the_mark(moment)
+    if now.regime is Regime.NONE:
+        briefing = Briefing("NO ADVICE", Ink.MUTED, f"Advice is withdrawn: {now.reason}")
+    elif now.regime is Regime.STAND:
+        briefing = _standing(moment)
+    elif now.regime is Regime.BRAKE:
+        briefing = _braking(moment)
+    else:
+        briefing = _running(moment)
+    near = to_go < _NEAR_THE_MARK and now.regime is not Regime.NONE
+    return briefing._replace(
+        mark=wording.mark(to_go) if near else "",
+        alert=moment.advice.alert,
+        prompt=_prompt(view, moment),
+    )
+
+
+def _running(moment: Moment) -> Briefing:
+    advice = moment.advice
+    now, following = advice.now, advice.next
+    target = wording.kmh(now.target_speed)
+    briefing = Briefing(now.regime, REGIME_INKS[now.regime], now.reason, target, "km/h")
+    if following.regime is Regime.NONE:
+        return briefing
+    ink = REGIME_INKS[following.regime]
+    when = f" in {wording.distance(advice.distance)}, {wording.duration(advice.countdown)}"
+    soon = advice.countdown < _COUNTDOWN_SHOWN
+    return briefing._replace(
+        outlook=(Span("then "), Span(wording.action(following), ink), Span(when)),
+        remaining=advice.countdown / _COUNTDOWN_SHOWN if soon else 1.0,
+        remaining_ink=ink if soon else Ink.FAINT,
+        aside=(str(max(round(advice.countdown), 0)), f"s to {following.regime}") if soon else None,
+    )
+
+
+def _braking(moment: Moment) -> Briefing:
+    advice = moment.advice
+    figure, unit = wording.distance_parts(advice.distance)
+    target = wording.kmh(advice.now.target_speed)
+    then = ""
+    if advice.next.regime is not Regime.NONE:
+        then = f", then {advice.next.regime} in {wording.duration(advice.countdown)}"
+    briefing = Briefing(
+        Regime.BRAKE,
+        Ink.BRAKE,
+        advice.now.reason,
+        # The root spreads out the last metres, where a stop is made or missed.
+        remaining=math.sqrt(max(advice.distance, 0.0) / _BRAKING_SHOWN),
+        remaining_ink=Ink.BRAKE,
+    )
+    if wording.is_stop(advice.now):
+        briefing = briefing._replace(outlook=(Span(f"to a stop in {figure} {unit}{then}"),))
+        # The m is as large as the figure, which must not be taken for a speed.
+        if unit == "m":
+            return briefing._replace(figure=f"{figure}m")
+        return briefing._replace(figure=figure, unit=unit)
+    to_go = Span(f" {figure} {unit} ", Ink.BRAKE, filled=True)
+    return briefing._replace(
+        figure=target,
+        unit="km/h",
+        outlook=(to_go, Span(f" to {target} km/h{then}")),
+        aside=(figure, f"{unit} to go"),
+    )
+
+
+def _standing(moment: Moment) -> Briefing:
+    advice = moment.advice
+    briefing = Briefing(Regime.STAND, REGIME_INKS[Regime.STAND], advice.now.reason)
+    if advice.next.regime in (Regime.STAND, Regime.NONE) or not math.isfinite(advice.countdown):
+        return briefing
+    seconds = max(math.ceil(advice.countdown), 0)
+    ink = REGIME_INKS[advice.next.regime]
+    return briefing._replace(
+        figure=str(seconds if seconds < 100 else round(seconds / 60)),
+        unit="s" if seconds < 100 else "min",
+        outlook=(
+            Span(f"depart in {wording.duration(seconds)}, then "),
+            Span(wording.action(advice.next), ink),
+        ),
+        remaining=advice.countdown / _COUNTDOWN_SHOWN,
+        remaining_ink=ink,
+    )
+
+
+def _prompt(view: View, moment: Moment) -> str:
+    """Which key to press, for a driver who may not know."""
+    advice = moment.advice
+    if view.paused:
+        return "Paused: press p to go on"
+    if view.emergency:
+        return "Emergency brake: on until the train stands"
+    if view.scripted or view.handle > 0 or moment.sample.speed > _STANDING:
+        return ""
+    if advice.now.regime is Regime.STAND and advice.next.regime is Regime.POWER:
+        return "At 0, press f (full power) to move off"
+    if advice.now.regime in (Regime.POWER, Regime.HOLD):
+        return "Press f (full power) or hold ↑ to move off"
+    return ""

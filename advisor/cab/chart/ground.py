@@ -1,0 +1,46 @@
+"""The lie of the land under the plot."""
+
+from itertools import groupby
+
+import numpy as np
+
+from advisor.cab.chart.route import Route
+from advisor.cab.chart.window import Window
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.model.line import Line
+from advisor.model.units import PER_MILLE
+
+_EIGHTHS = " ▁▂▃▄▅▆▇█"
+# Gentle ground should look gentle: only this mean gradient or more fills the height.
+_FULL_HEIGHT_GRADIENT = 5 * PER_MILLE
+
+
+def draw_gradients(row: Grid, window: Window, line: Line) -> None:
+    """A band for each gradient, with its direction and per mille."""
+    on_line = (window.middles > -window.cell) & (window.middles < line.length + window.cell)
+    gradients = np.rint(line.gradient.at(window.middles[on_line]) / PER_MILLE).astype(int)
+    x = int(on_line.argmax())
+    for gradient, cells in groupby(gradients.tolist()):
+        width = len(list(cells))
+        arrow, ink = ("↗", Ink.CLIMB) if gradient > 0 else ("↘", Ink.DESCENT)
+        labels = (f"▏{arrow} {abs(gradient)}", f"{arrow}{abs(gradient)}", arrow)
+        if gradient == 0:
+            labels, ink = ("▏level", "▏0", "0"), Ink.LEVEL
+        label = next(label for label in labels if len(label) <= width)
+        x = row.write(x, 0, Span(label.ljust(width), ink))
+
+
+def draw_hills(grid: Grid, window: Window, route: Route) -> None:
+    """The line's profile in silhouette."""
+    near = window.within(route.knots)
+    near = slice(max(near.start - 1, 0), near.stop + 1)
+    altitudes = np.interp(window.middles, route.knots[near], route.altitudes[near])
+    relief = max(np.ptp(altitudes), _FULL_HEIGHT_GRADIENT * (window.end - window.start))
+    eighths = 1 + np.rint((altitudes - altitudes.min()) / relief * (grid.height * 8 - 1))
+    length = route.scenario.line.length
+    eighths[(window.middles <= -window.cell) | (window.middles >= length + window.cell)] = 0
+    for level in range(grid.height):
+        blocks = np.clip(eighths - 8 * level, 0, 8).astype(int).tolist()
+        text = "".join(_EIGHTHS[block] for block in blocks)
+        grid.write(0, grid.height - 1 - level, Span(text, Ink.GROUND))

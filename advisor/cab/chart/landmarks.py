@@ -1,0 +1,63 @@
+"""Stations, kilometre posts and the train."""
+
+import math
+from bisect import bisect_left
+
+from rich.cells import cell_len
+
+from advisor.cab.chart.window import Window
+from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.drawing.ink import Ink
+from advisor.model.line import Line, Posts
+from advisor.model.units import KM
+from advisor.run.state import Moment
+
+_POST_STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000)
+_CELLS_PER_POST = 9
+
+
+def draw_stations(
+    names: Grid, plot: Grid, window: Window, line: Line, moment: Moment | None
+) -> None:
+    first, last = (
+        bisect_left(line.stops, edge, key=lambda stop: stop.position)
+        for edge in (window.start, window.end)
+    )
+    stops = line.stops[first:last]
+    columns = [window.column(stop.position) for stop in stops]
+    for stop, x, next_x in zip(stops, columns, [*columns[1:], None], strict=False):
+        is_next = moment is not None and stop.name == moment.advice.stop.name
+        ink = Ink.STRONG if is_next else Ink.MUTED
+        for y in range(plot.height):
+            plot.put(x, y, Span("┊", Ink.MUTED))
+        names.put(x, 0, Span("◆", ink))
+        length = cell_len(stop.name)
+        if x + 2 + length > names.width and names.is_blank(x - length - 2, 0, length + 2):
+            names.write(x - length - 1, 0, Span(stop.name, ink))
+        else:
+            room = (names.width if next_x is None else next_x - 1) - x - 2
+            names.write(x + 2, 0, Span(shorten(stop.name, room), ink))
+
+
+def draw_front(plot: Grid, window: Window, front: float) -> None:
+    for y in range(plot.height):
+        plot.put(window.column(front), y, Span("│", Ink.FAINT))
+
+
+def draw_train(plot: Grid, window: Window, front: float, length: float) -> None:
+    """To scale where it can be, since a limit binds until the tail has cleared it."""
+    cells = min(max(round(length / window.cell), 2), plot.width)
+    body = "■" * (cells - 1) + "▶"
+    plot.write(window.column(front) - cells + 1, plot.height - 1, Span(body, Ink.STRONG))
+
+
+def draw_posts(row: Grid, window: Window, posts: Posts) -> None:
+    roomy = (step for step in _POST_STEPS if step >= _CELLS_PER_POST * window.cell)
+    step = next(roomy, _POST_STEPS[-1])
+    decimals = 0 if step >= KM else 1 if step >= 100 else 2
+    low, high = sorted((posts.post(window.start), posts.post(window.end)))
+    for count in range(math.ceil(low / step), math.floor(high / step) + 1):
+        position, label = posts.position(count * step), f"{count * step / KM:.{decimals}f}"
+        x = window.column(position)
+        if position > -1e-3 and row.is_blank(x, 0, len(label) + 1):
+            row.write(x, 0, Span("╵", Ink.MUTED), Span(label, Ink.MUTED))

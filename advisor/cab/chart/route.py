@@ -1,0 +1,26 @@
+"""What is worked out once for a scenario, so that a frame costs the same on any length of line."""
+
+import math
+
+import numpy as np
+
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.units import KMH
+
+_HEADROOM_KMH = 10
+
+
+class Route:
+    def __init__(self, scenario: Scenario) -> None:
+        line = scenario.line
+        self.scenario = scenario
+        restricted = line.restricted(scenario.restrictions)
+        self.limit = Steps.of(
+            restricted.starts, np.minimum(restricted.values, scenario.train.top_speed)
+        )
+        self.full_scale: float = (math.ceil(self.limit.values.max() / KMH) + _HEADROOM_KMH) * KMH
+        """The speed at the top of the plot."""
+        self.knots = np.append(line.gradient.starts, max(line.length, line.gradient.starts[-1]))
+        self.altitudes = np.append(0.0, np.cumsum(np.diff(self.knots) * line.gradient.values))
+        """Metres above the start of the line, at each of `knots`."""

@@ -1,0 +1,1 @@
+"""Cells, braille dots and large letters: drawing that knows nothing of trains."""

@@ -1,0 +1,1 @@
+"""The cab and the dialogs that open over it."""

@@ -1,0 +1,36 @@
+"""Everything that the panels draw from."""
+
+from dataclasses import dataclass
+
+from advisor.cab.trail import Trail
+from advisor.model.scenario import Scenario
+from advisor.run.state import Moment
+
+
+@dataclass(frozen=True)
+class View:
+    scenario: Scenario
+    moment: Moment | None
+    """None until the first sample."""
+    stale: bool
+    """Samples have stopped coming, so `moment` no longer describes the train."""
+    trail: Trail
+    link_state: str
+    handle: float
+    scripted: bool
+    """Something other than the keyboard has the handle."""
+    emergency: bool
+    owns_time: bool
+    paused: bool
+    speed_up: float
+    span: float
+    """Metres across the view ahead."""
+
+    @property
+    def live(self) -> Moment | None:
+        return None if self.stale else self.moment
+
+
+def to_the_mark(moment: Moment) -> float:
+    """Metres to the next stop; negative past it."""
+    return moment.scenario.position(moment.advice.stop) - moment.sample.position

@@ -1,0 +1,64 @@
+"""The line ahead, scrolling past the train."""
+
+from advisor.cab import wording
+from advisor.cab.chart import ground, landmarks, speeds
+from advisor.cab.chart.route import Route
+from advisor.cab.chart.window import Window
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.view import View
+from advisor.cab.widgets.panel import Panel
+from advisor.model.units import KM
+
+SPANS = tuple(span * KM for span in (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64))
+DEFAULT_SPAN = 4 * KM
+
+_AXIS_WIDTH = 5
+_SMALLEST = (20, 6)
+_ROWS_PER_HILL_ROW = 8
+
+
+class AheadPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._route: Route | None = None
+
+    def draw(self, grid: Grid, view: View) -> None:
+        # A resize passes through sizes that the screen is about to refuse.
+        if grid.width < _SMALLEST[0] or grid.height < _SMALLEST[1]:
+            return
+        if self.border_title != (title := f"ahead · {wording.distance(view.span)} across"):
+            self.border_title = title
+        scenario, moment = view.scenario, view.moment
+        if self._route is None or self._route.scenario is not scenario:
+            self._route = Route(scenario)
+        route, width = self._route, grid.width - _AXIS_WIDTH
+        front = moment.sample.position if moment else scenario.position(scenario.timetable.calls[0])
+        window = Window.around(front, view.span, width)
+
+        hill_rows = grid.height // _ROWS_PER_HILL_ROW if grid.height >= 16 else 0
+        names, hills, slopes, posts = (Grid(width, rows) for rows in (1, hill_rows, 1, 1))
+        plot = Grid(width, grid.height - 3 - hill_rows)
+        landmarks.draw_stations(names, plot, window, scenario.line, moment)
+        landmarks.draw_front(plot, window, front)
+        speeds.draw_limits(plot, window, route)
+        if moment:
+            speeds.draw_plan(plot, window, route, moment.plan)
+            speeds.draw_driven(plot, window, route, view.trail)
+        speeds.label_limits(plot, window, route)
+        landmarks.draw_train(plot, window, front, scenario.train.length)
+        if moment:
+            speeds.mark_speed(plot, window, route, moment.sample)
+            speeds.mark_points(plot, window, route, moment.plan)
+        ground.draw_hills(hills, window, route)
+        ground.draw_gradients(slopes, window, scenario.line)
+        landmarks.draw_posts(posts, window, scenario.line.posts)
+
+        y = 0
+        for layer in (names, plot, hills, slopes, posts):
+            grid.paste(_AXIS_WIDTH, y, layer)
+            y += layer.height
+        for row, label in speeds.axis_labels(plot, route).items():
+            grid.write(0, row + 1, Span(label.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
+        for row, unit in ((0, "km/h"), (grid.height - 2, "‰"), (grid.height - 1, "km")):
+            grid.write(0, row, Span(unit.rjust(_AXIS_WIDTH - 1), Ink.MUTED))

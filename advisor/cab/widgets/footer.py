@@ -1,0 +1,64 @@
+"""The handle, the energy and the next stop."""
+
+import math
+
+from advisor.cab import wording
+from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.view import View, to_the_mark
+from advisor.cab.widgets.panel import Panel
+from advisor.model.units import clock
+
+_WIDE = 120
+
+
+class FooterPanel(Panel):
+    def draw(self, grid: Grid, view: View) -> None:
+        wide = grid.width >= _WIDE
+        x = grid.write(0, 0, Span("handle  " if wide else "", Ink.MUTED), *_handle(view, wide))
+        if (moment := view.moment) is None:
+            return
+        advice = moment.advice
+        x = grid.write(
+            x,
+            0,
+            Span("      energy " if wide else " ", Ink.MUTED),
+            Span(f"{wording.kwh(moment.energy)} kWh", Ink.STRONG),
+            Span(f" (plan {wording.kwh(advice.plan_energy)})", Ink.MUTED),
+        )
+        arrival = view.scenario.timetable.start + advice.arrival
+        label = Span("next stop " if wide else "next ", Ink.MUTED)
+        figures = (
+            Span(f" {wording.distance(to_the_mark(moment))}"),
+            Span(f" {clock(arrival) if math.isfinite(arrival) else wording.UNKNOWN}", Ink.MUTED),
+        )
+        name = shorten(advice.stop.name, grid.width - x - 2 - width_of((label, *figures)))
+        grid.write_right(0, label, Span(name, Ink.STRONG), *figures)
+
+
+def _handle(view: View, wide: bool) -> list[Span]:
+    """A bar that grows from the middle: left for the brake, right for power."""
+    side = 10 if wide else 5
+    handle = -1.0 if view.emergency else view.handle
+    whole, half = divmod(round(abs(handle) * side * 2), 2)
+    brake = "▐" * half + "█" * whole if handle < 0 else ""
+    power = "█" * whole + "▌" * half if handle > 0 else ""
+    percent = round(handle * 100)
+    if view.emergency:
+        setting = Span("EMERGENCY ", Ink.INTERVENTION, filled=True)
+    elif percent == 0:
+        setting = Span("coast".ljust(10), Ink.COAST)
+    elif percent > 0:
+        setting = Span(f"power {percent}%".ljust(10), Ink.POWER)
+    else:
+        setting = Span(f"brake {-percent}%".ljust(10), Ink.BRAKE)
+    return [
+        Span("B", Ink.MUTED),
+        Span("·" * (side - len(brake)), Ink.FAINT),
+        Span(brake, Ink.BRAKE),
+        Span("│"),
+        Span(power, Ink.POWER),
+        Span("·" * (side - len(power)), Ink.FAINT),
+        Span("P ", Ink.MUTED),
+        setting,
+    ]

@@ -1,0 +1,49 @@
+"""Which train this is, the time, and how it stands against the timetable."""
+
+from rich.cells import cell_len
+
+from advisor.cab import wording
+from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.view import View
+from advisor.cab.widgets.panel import Panel
+from advisor.model.units import clock
+
+_PUNCTUAL = 10.0
+_GAP = Span("  ")
+
+
+class HeaderPanel(Panel):
+    def draw(self, grid: Grid, view: View) -> None:
+        timetable = view.scenario.timetable
+        elapsed = view.moment.sample.time if view.moment else 0.0
+        right = [*_pace(view), Span(clock((timetable.start + elapsed) // 1), Ink.STRONG), _GAP]
+        if view.live:
+            delay = view.live.advice.delay
+            ink = Ink.GOOD if abs(delay) < _PUNCTUAL else Ink.INDICATION
+            right += [Span(wording.punctuality(delay), ink), _GAP]
+        link = shorten(view.link_state, grid.width // 3)
+        room = grid.write_right(0, *right, Span(link, Ink.MUTED if view.live else Ink.OVERSPEED))
+
+        route = f"{timetable.calls[0].name} > {timetable.calls[-1].name}"
+        names = [
+            Span(timetable.service, Ink.STRONG),
+            Span(view.scenario.train.name, Ink.MUTED),
+            Span(route),
+        ]
+        names = [name for name in names if name.text]
+        # Cut the longest names first, so that each of them keeps its start.
+        longest = room
+        while longest > 0 and sum(min(cell_len(n.text), longest) + 2 for n in names) > room:
+            longest -= 1
+        x = 0
+        for name in names:
+            x = grid.write(x, 0, Span(shorten(name.text, longest), name.ink), _GAP)
+
+
+def _pace(view: View) -> list[Span]:
+    if view.paused:
+        return [Span(" PAUSED ", Ink.INDICATION, filled=True), Span(" ")]
+    if view.speed_up != 1:
+        return [Span(f" ×{view.speed_up:g} ", Ink.KEY, filled=True), Span(" ")]
+    return []

@@ -1,0 +1,53 @@
+"""What every panel shares: it draws a view on a grid, and repaints the rows that changed."""
+
+from typing import ClassVar
+
+from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.view import View
+
+_FILLED = Style(reverse=True, bold=True)
+
+
+class Panel(Widget):
+    COMPONENT_CLASSES: ClassVar[set[str]] = {ink.css_class for ink in Ink}
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._view: View | None = None
+        self._rows: list[list[Span]] = []
+
+    def draw(self, grid: Grid, view: View) -> None:
+        """Fill a blank grid the size of the panel."""
+        raise NotImplementedError
+
+    def show(self, view: View) -> None:
+        self._view = view
+        width, height = self.size
+        if not (width and height):
+            return
+        grid = Grid(width, height)
+        self.draw(grid, view)
+        before, self._rows = self._rows, grid.rows()
+        for y, row in enumerate(self._rows):
+            if y >= len(before) or row != before[y]:
+                self.refresh(Region(0, y, width, 1))
+
+    def on_resize(self) -> None:
+        if self._view is not None:
+            self.show(self._view)
+
+    def render_line(self, y: int) -> Strip:
+        row = self._rows[y] if y < len(self._rows) else []
+        segments = [Segment(span.text, self._style(span)) for span in row]
+        return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
+
+    def _style(self, span: Span) -> Style:
+        style = self.get_component_rich_style(span.ink.css_class)
+        return style + _FILLED if span.filled else style

@@ -1,0 +1,96 @@
+"""The speedometer, and supervision's verdict on it."""
+
+import math
+
+from advisor.cab import wording
+from advisor.cab.drawing.bar import bar
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.drawing.large import large_size, write_large
+from advisor.cab.inks import REGIME_INKS, STATUS_INKS
+from advisor.cab.view import View
+from advisor.cab.widgets.panel import Panel
+from advisor.model.regime import Regime
+from advisor.model.units import KMH
+from advisor.onboard.advice import Status
+from advisor.run.state import Moment
+
+_ROOMY_HEIGHT = 11
+_DIAL_STEP_KMH = 20
+_ROLLING_BACK = -0.5 * KMH
+
+
+class SpeedPanel(Panel):
+    BORDER_TITLE = "speed"
+
+    def draw(self, grid: Grid, view: View) -> None:
+        moment, roomy = view.live, grid.height >= _ROOMY_HEIGHT
+        status = moment.advice.status if moment else Status.NORMAL
+        ink = STATUS_INKS[status]
+        for each in set(STATUS_INKS.values()):
+            self.set_class(each is ink, each)
+
+        scale, top = (2, 1) if roomy else (1, 0)
+        digits = wording.kmh(moment.sample.speed) if moment else wording.UNKNOWN
+        width, height = large_size("000", scale)
+        x = max(width - large_size(digits, scale)[0], 0)
+        x = write_large(grid, x, top, digits, ink, scale)
+        grid.write(x + 1, top + height - 1, Span("km/h", Ink.MUTED))
+        if moment is None:
+            return
+
+        grid.write_right(top, Span("┃", Ink.LIMIT), Span("limit", Ink.MUTED))
+        sign = wording.kmh(moment.advice.limit).center(5)
+        grid.write_right(top + 1, Span(sign, Ink.STRONG, filled=True))
+        _draw_dial(grid, top + height, moment, roomy)
+        _draw_legend(grid, grid.height - 2, moment, roomy)
+        verdict = status.name + (", ROLLING BACK" if moment.sample.speed < _ROLLING_BACK else "")
+        band = Span(verdict.center(grid.width), ink, filled=status is not Status.NORMAL)
+        grid.write(0, grid.height - 1, band)
+
+
+def _has_target(moment: Moment) -> bool:
+    now = moment.advice.now
+    return now.regime is not Regime.NONE and math.isfinite(now.target_speed)
+
+
+def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool) -> None:
+    advice, speed = moment.advice, abs(moment.sample.speed)
+    steps = int(moment.scenario.train.top_speed / KMH + 0.5) // _DIAL_STEP_KMH + 1
+    full = steps * _DIAL_STEP_KMH * KMH
+
+    def column(value: float) -> int:
+        return min(int(min(1.0, max(0.0, value / full)) * grid.width), grid.width - 1)
+
+    grid.write(0, y + 1, *bar(speed / full, grid.width, STATUS_INKS[advice.status]))
+    marks = {column(advice.permitted): Span("│", Ink.INDICATION)}
+    marks[column(advice.limit)] = Span("┃", Ink.LIMIT)
+    for x, mark in marks.items():
+        grid.put(x, y, mark)
+        if x >= column(speed):
+            grid.put(x, y + 1, mark)
+    if _has_target(moment):
+        grid.put(column(advice.now.target_speed), y, Span("▼", REGIME_INKS[advice.now.regime]))
+    if numbered:
+        for step in range(0, steps, 1 + steps // 10):
+            label = str(step * _DIAL_STEP_KMH)
+            x = column(step * _DIAL_STEP_KMH * KMH) - len(label) // 2
+            grid.write(x, y + 2, Span(label, Ink.MUTED))
+
+
+def _draw_legend(grid: Grid, y: int, moment: Moment, roomy: bool) -> None:
+    advice, space = moment.advice, " " if roomy else ""
+    if _has_target(moment):
+        grid.write(
+            0,
+            y,
+            Span(f"▼{space}", REGIME_INKS[advice.now.regime]),
+            Span("target ", Ink.MUTED),
+            Span(wording.kmh(advice.now.target_speed)),
+        )
+    grid.write_right(
+        y,
+        Span(f"│{space}", Ink.INDICATION),
+        Span("permitted ", Ink.MUTED),
+        Span(wording.kmh(advice.permitted)),
+    )
