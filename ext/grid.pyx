@@ -42,12 +42,12 @@ cdef class Grid:
             _describe_cells(self)
             _set_windows(self, windows)
 
-    def solution(self, double position):
-        """The time, and the price of a second, at the node nearest to a position."""
+    def price_at(self, double position):
+        """The energy that a second is worth, in the cell that ends nearest to a position."""
         cdef Py_ssize_t i = 1
         while i < self.cells and node_at(self, i).x + node_at(self, i + 1).x < 2 * position:
             i += 1
-        return node_at(self, i).time, node_at(self, i).price
+        return node_at(self, i).price
 
     def energies(self):
         """Per unit of inertia: the energy drawn for traction, and the net energy."""

@@ -27,7 +27,9 @@ ctypedef struct State:
     Py_ssize_t cell
     Regime regime
     double age  # seconds in this regime
-    bint is_bound  # the regime runs along a limit or a curve
+    double since  # where it began
+    bint is_bound  # it runs along a limit or a curve
+    bint is_freed  # it follows a curve, or is the power that follows a limit
     double held_w, held_age  # of the hold that came just before this regime, if any
     bint is_surging  # at full power to the end, to reach the end speed
 
@@ -35,17 +37,23 @@ ctypedef struct Tally:
     double time
     double energy  # per unit of inertia
     double fuss  # the weights of the phases that ended: see `_change_regime`
+    double worst, worst_start, worst_end  # the weight and place of the worst short one
 
-# One row of a trace. Regime and force are those of the step that ends here.
+# One row of a trace. The last two describe the step that ends here.
 ctypedef struct Point:
     double x, w, time, energy
     double climb  # the integral of the grade
-    double force, regime, is_bound
+    double regime
+    double is_electric  # the electric brake works alone
 
 ctypedef struct Recorder:
     Point* points  # the first is given
     Py_ssize_t capacity
     Py_ssize_t count  # may pass the capacity, in which case the rest was not stored
+
+
+cdef inline Tally no_tally() noexcept nogil:
+    return Tally(0, 0, 0, 0, 0, 0)
 
 
 cdef bint obey(

@@ -13,6 +13,7 @@ from .dynamics cimport (
     Step,
     advance,
     brake,
+    electric,
     force_of,
     is_stuck,
     least,
@@ -31,9 +32,10 @@ SHORTEST_PHASE = SHORT_PHASE
 
 # What a phase is worth avoiding, as a share of the energy of a run.
 cdef double ANY_PHASE = 0.0003
-cdef double SHORT_BRAKE = 0.0005
-cdef double SHORT_AT_LIMIT = 0.003
-cdef double SHORT_BY_CHOICE = 0.05
+cdef double SHORT_AT_LIMIT = 0.0015
+cdef double SHORT_HOLD_AT_LIMIT = 0.004
+cdef double SHORT_BY_CHOICE = 0.02
+UNFORCED_WEIGHT = SHORT_BY_CHOICE
 
 ctypedef struct Move:
     Step step
@@ -88,7 +90,7 @@ cdef bint obey(
         tally.time += seconds
         tally.energy += energy
         if recorder != NULL:
-            _record(recorder, state, &move, seconds, energy, cell.grade)
+            _record(recorder, corridor.train, state, &move, seconds, energy, cell.grade)
         if stalls:
             return False
     return True
@@ -169,7 +171,8 @@ cdef inline void _change_regime(
 ) noexcept nogil:
     """Weighs the phase that ends, by the rules that advisor.predict.phases reads a trace with."""
     cdef double lead = build_up if move.regime == BRAKE else 0
-    cdef bint is_short = state.age - lead < SHORT_PHASE
+    cdef bint is_short = state.age - lead < SHORT_PHASE, is_forced
+    cdef double weight
     if is_short and move.regime == HOLD and state.regime != BRAKE and (
         fabs(state.w - state.held_w) < 1e-3
     ):
@@ -177,12 +180,19 @@ cdef inline void _change_regime(
         state.age += state.held_age
     else:
         tally.fuss += ANY_PHASE
-        if is_short and state.regime == BRAKE:
-            tally.fuss += SHORT_BRAKE if state.is_bound else SHORT_BY_CHOICE
-        elif is_short and (state.is_bound or (move.is_bound and move.regime == HOLD)):
-            tally.fuss += SHORT_AT_LIMIT
-        elif is_short:
-            tally.fuss += SHORT_BY_CHOICE
+        if is_short:
+            is_forced = state.is_bound or (move.is_bound and move.regime == HOLD) or (
+                state.is_freed and (state.regime == POWER or move.regime == BRAKE)
+            )
+            weight = SHORT_HOLD_AT_LIMIT if state.regime == HOLD else SHORT_AT_LIMIT
+            weight = weight if is_forced else SHORT_BY_CHOICE
+            # A touch of the handle is worse than a phase that is nearly long enough.
+            weight *= 2 if state.age - lead < 0.3 * SHORT_PHASE else 1
+            tally.fuss += weight
+            if weight > tally.worst:
+                tally.worst, tally.worst_start, tally.worst_end = weight, state.since, state.x
+        state.since = state.x
+        state.is_freed = state.is_bound and (move.regime == POWER or state.regime == BRAKE)
         state.held_age = state.age
         # A start from rest is as short as its cruising speed makes it.
         state.age = SHORT_PHASE + build_up if state.regime == STAND else lead
@@ -191,9 +201,15 @@ cdef inline void _change_regime(
 
 
 cdef inline void _record(
-    Recorder* recorder, const State* state, const Move* move, double seconds, double energy,
+    Recorder* recorder,
+    Dynamics train,
+    const State* state,
+    const Move* move,
+    double seconds,
+    double energy,
     double grade,
 ) noexcept nogil:
+    cdef double gentle = electric(train, move.step.speed)
     cdef Point* last
     if recorder.count < recorder.capacity:
         last = &recorder.points[recorder.count - 1]
@@ -203,9 +219,8 @@ cdef inline void _record(
             last.time + seconds,
             last.energy + energy,
             last.climb + grade * move.step.length,
-            move.step.force,
             <int>(move.regime if state.regime == STAND else state.regime),
-            move.is_bound,
+            gentle > 0.05 and 0 < -move.step.force < 1.03 * gentle,
         )
     recorder.count += 1
 

@@ -25,6 +25,7 @@ cdef class Program:
     cdef Corridor corridor
     cdef double[:, ::1] rows  # of Entry; the one after the last holds the state at the end
     cdef Py_ssize_t count
+    cdef Py_ssize_t stalled_in  # the entry in which the last rerun stalled, if it did
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil
     cdef bint insert(self, Py_ssize_t index, Order order) noexcept nogil

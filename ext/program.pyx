@@ -19,6 +19,7 @@ from .motion cimport (
     Regime,
     State,
     Tally,
+    no_tally,
     obey,
     same_future,
 )
@@ -27,6 +28,14 @@ MANNERS = {"cruise": CRUISE, "drift": DRIFT, "steady": STEADY}
 
 # Room for the orders that pinning and timing add.
 cdef Py_ssize_t SPARE_ROWS = 64
+
+
+cdef inline void _add(Tally* total, Tally more) noexcept nogil:
+    total.time += more.time
+    total.energy += more.energy
+    total.fuss += more.fuss
+    if more.worst > total.worst:
+        total.worst, total.worst_start, total.worst_end = more.worst, more.worst_start, more.worst_end
 
 
 @cython.final
@@ -61,10 +70,9 @@ cdef class Program:
         entry.order.start, entry.is_pinned = corridor.end, True
         entry = entry_at(self, 0)
         entry.order.start, entry.is_pinned = position, True
-        entry.state = State(
-            position, 0.5 * speed * speed, corridor.find(position), <Regime>regime, age, False, -1,
-            0, False,
-        )
+        entry.state.x, entry.state.w = position, 0.5 * speed * speed
+        entry.state.cell, entry.state.held_w = corridor.find(position), -1
+        entry.state.regime, entry.state.age, entry.state.since = <Regime>regime, age, position
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil:
         """Runs entries `first` to `last` again, and on until the run rejoins its old self."""
@@ -81,9 +89,9 @@ cdef class Program:
             is_beyond |= entry.is_pinned and i > first
             if keep:
                 entry.state = state
-            tally = Tally(0, 0, 0)
+            tally = no_tally()
             if not obey(self.corridor, entry.order, entry_at(self, i + 1).order.start, &state, &tally, NULL):
-                effect.stalls = True
+                effect.stalls, self.stalled_in = True, i
                 return effect
             effect.energy += tally.energy - entry.tally.energy
             effect.fuss += tally.fuss - entry.tally.fuss
@@ -104,17 +112,14 @@ cdef class Program:
             return False
         memmove(entry + 1, entry, (self.count + 1 - index) * sizeof(Entry))
         self.count += 1
-        entry.order, entry.is_pinned, entry.tally = order, False, Tally(0, 0, 0)
+        entry.order, entry.is_pinned, entry.tally = order, False, no_tally()
         entry.price = entry_at(self, index - 1).price
         return True
 
     cdef void remove(self, Py_ssize_t index) noexcept nogil:
         """Joins an entry to the one before, which must give the same run."""
         cdef Entry* entry = entry_at(self, index)
-        cdef Tally* tally = &entry_at(self, index - 1).tally
-        tally.time += entry.tally.time
-        tally.energy += entry.tally.energy
-        tally.fuss += entry.tally.fuss
+        _add(&entry_at(self, index - 1).tally, entry.tally)
         memmove(entry, entry + 1, (self.count - index) * sizeof(Entry))
         self.count -= 1
 
@@ -134,9 +139,7 @@ cdef class Program:
             if before and not entry.is_pinned and (
                 entry.order.manner == before.order.manner and entry.order.aim == before.order.aim
             ):
-                before.tally.time += entry.tally.time
-                before.tally.energy += entry.tally.energy
-                before.tally.fuss += entry.tally.fuss
+                _add(&before.tally, entry.tally)
             else:
                 entry_at(self, kept)[0] = entry[0]
                 kept += 1
@@ -166,6 +169,14 @@ cdef class Program:
     def run(self):
         """Runs the whole program, as every change needs first. False if the train stalls."""
         return not self.rerun(0, self.count, True).stalls
+
+    def totals(self):
+        """The last run's time, energy per unit of inertia, fuss, and worst short phase's weight."""
+        cdef Tally total = no_tally()
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            _add(&total, entry_at(self, i).tally)
+        return total.time, total.energy, total.fuss, total.worst
 
     def pin(self, double position, double price):
         """Starts a section at a timing point, with this price of a second. Run again after it."""
@@ -198,14 +209,14 @@ cdef class Program:
         cdef double[:, ::1] points
         cdef Recorder recorder
         cdef State state
-        cdef Tally tally = Tally(0, 0, 0)
+        cdef Tally tally = no_tally()
         cdef bint arrives = True
         while True:
             rows = np.empty((capacity, sizeof(Point) // 8))
             points = rows
             state = entry_at(self, 0).state
             recorder = Recorder(<Point*>&points[0, 0], capacity, 1)
-            recorder.points[0] = Point(state.x, state.w, time, 0, 0, 0, <int>state.regime, 0)
+            recorder.points[0] = Point(state.x, state.w, time, 0, 0, <int>state.regime, 0)
             with nogil:
                 for i in range(self.count):
                     arrives = obey(

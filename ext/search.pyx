@@ -7,22 +7,28 @@ section's time error (which has to be won back later, at a loss) and the fuss of
 cimport cython
 from libc.math cimport INFINITY, isfinite
 
+from .corridor cimport Cell, cell_at
 from .dynamics cimport least, most, speed_of
-from .motion cimport CRUISE, DRIFT, Order
+from .motion cimport CRUISE, DRIFT, Order, State
 from .program cimport Effect, Entry, Program, entry_at
 from .steps cimport nearest_step, step_above, step_below
 
-# More fuss than this in one entry means that a short phase ends in it.
-cdef double HAS_SHORT_PHASE = 0.002
 cdef int MOST_SHIFTS = 8
+cdef int MOST_REPAIRS = 60
+
+ctypedef struct Swap:
+    Py_ssize_t first, last
+    Order order
+    double merit
 
 
 @cython.final
 cdef class _Search:
     cdef Program program
-    cdef double price, stiffness, fuss_price
+    cdef double price, stiffness, fuss_price, least_gain
     cdef double error  # seconds late at the end of the section
     cdef double gain  # so far
+    cdef Swap best
 
     cdef double merit(self, Effect effect) noexcept nogil:
         if effect.stalls:
@@ -36,47 +42,84 @@ cdef class _Search:
         self.gain -= self.merit(effect)
         self.error += effect.time
 
+    cdef void try_order(self, Py_ssize_t first, Py_ssize_t last, Order order) noexcept nogil:
+        """Prices one order in place of entries `first` to `last`, at most two."""
+        cdef Order* head = &entry_at(self.program, first).order
+        cdef Order* tail = &entry_at(self.program, last).order
+        cdef Order old_head = head[0], old_tail = tail[0]
+        cdef double merit
+        if _is_same(order, old_head) and _is_same(order, old_tail):
+            return
+        head.aim, head.manner, tail.aim, tail.manner = order.aim, order.manner, order.aim, order.manner
+        merit = self.merit(self.program.rerun(first, last, False))
+        head[0], tail[0] = old_head, old_tail
+        if merit < self.best.merit:
+            self.best = Swap(first, last, order, merit)
+
     cdef void try_orders(self, Py_ssize_t i) noexcept nogil:
         """Gives entry `i` the best of the orders that could stand in for it."""
         cdef Entry* entry = entry_at(self.program, i)
-        cdef Order original = entry.order, best = original
-        cdef Order options[6]
-        cdef double merit, lowest = -1e-9
-        cdef int k, count = 0
+        cdef Entry* after = entry_at(self.program, i + 1)
+        cdef Order order = entry.order
         cdef bint is_fussy = self.is_fussy(i)
-        if isfinite(original.aim):
-            options[0] = Order(0, step_above(original.aim), original.manner)
-            options[1] = Order(0, step_below(original.aim), original.manner)
-            count = 2
+        self.best = Swap(i, i - 1, order, -1e-9)
+        if isfinite(order.aim):
+            self.try_order(i, i, Order(0, step_above(order.aim), order.manner))
+            self.try_order(i, i, Order(0, step_below(order.aim), order.manner))
         if is_fussy or entry.tally.time < 30:
             if i > 0:
-                options[count] = entry_at(self.program, i - 1).order
-                count += 1
+                self.try_order(i, i, entry_at(self.program, i - 1).order)
             if i + 1 < self.program.count:
-                options[count] = entry_at(self.program, i + 1).order
-                count += 1
+                self.try_order(i, i, after.order)
         if is_fussy:
-            options[count] = Order(0, INFINITY, DRIFT if original.aim < INFINITY else CRUISE)
-            options[count + 1] = Order(0, nearest_step(entry.state.w), CRUISE)
-            if original.manner == CRUISE and not isfinite(original.aim):
-                options[count].manner = DRIFT
-            count += 2
-        for k in range(count):
-            if _repeats(options, k, original):
-                continue
-            entry.order.aim, entry.order.manner = options[k].aim, options[k].manner
-            merit = self.merit(self.program.rerun(i, i, False))
-            if merit < lowest:
-                best, lowest = entry.order, merit
-        entry.order = best
-        if lowest < -1e-9:
-            self.keep(i, i)
+            self.try_order(i, i, Order(0, INFINITY, DRIFT))
+            self.try_order(i, i, Order(0, INFINITY, CRUISE))
+            self.try_order(i, i, Order(0, self.hold_near(&entry.state), CRUISE))
+            order = Order(0, self.hold_near(&after.state), CRUISE)
+            self.try_order(i, i, order)
+            if not entry.is_pinned:
+                self.try_order(i - 1, i, order)
+        for i in range(self.best.first, self.best.last + 1):
+            entry = entry_at(self.program, i)
+            entry.order.aim, entry.order.manner = self.best.order.aim, self.best.order.manner
+        if self.best.first <= self.best.last:
+            self.keep(self.best.first, self.best.last)
+
+    cdef double hold_near(self, const State* state) noexcept nogil:
+        """The nearest step, or the limit if the train is at it or the step is over it."""
+        cdef Cell* cell = cell_at(self.program.corridor, self.program.corridor.find(state.x))
+        if cell.is_curve:
+            return nearest_step(state.w)
+        return cell.top if state.w > cell.top - 1e-6 else least(nearest_step(state.w), cell.top)
 
     cdef bint is_fussy(self, Py_ssize_t i) noexcept nogil:
-        """Whether a short phase may lie in entry `i`. It is counted where it ends."""
-        return entry_at(self.program, i).tally.fuss > HAS_SHORT_PHASE or (
-            i + 1 < self.program.count and entry_at(self.program, i + 1).tally.fuss > HAS_SHORT_PHASE
+        """Whether a short phase touches entry `i`. A phase is tallied where it ends."""
+        cdef Entry* after = entry_at(self.program, i + 1)
+        return entry_at(self.program, i).tally.worst > 0 or (
+            after.tally.worst > 0 and after.tally.worst_start <= after.order.start + 1
         )
+
+    cdef void isolate_short_phases(self, Py_ssize_t first) noexcept nogil:
+        """Gives a short phase deep inside an entry an entry of its own, to be changed alone."""
+        cdef Py_ssize_t i
+        cdef Entry* entry
+        cdef Order order
+        cdef double start, end, reach
+        cdef int added
+        for i in range(self.program.section_end(first) - 1, first - 1, -1):
+            entry = entry_at(self.program, i)
+            if entry.tally.worst == 0:
+                continue
+            order, start, end = entry.order, entry.tally.worst_start, entry.tally.worst_end
+            # A train that holds instead of powering meets the next curve later.
+            reach, added = end + 0.5 * (end - start), 0
+            if start > order.start + 1 or entry.tally.time > 30:
+                if order.start < reach < entry_at(self.program, i + 1).order.start - (end - start):
+                    added += self.program.insert(i + 1, Order(reach, order.aim, order.manner))
+                if start > order.start + 1:
+                    added += self.program.insert(i + 1, Order(start, order.aim, order.manner))
+            if added:
+                self.error += self.program.rerun(i, i + added, True).time
 
     cdef double price_start(self, Py_ssize_t i, double start) noexcept nogil:
         cdef Order* order = &entry_at(self.program, i).order
@@ -94,13 +137,13 @@ cdef class _Search:
         cdef double v = most(speed_of(entry.state.w), 1), stride = 2 * v, bend
         cdef double x[3]
         cdef double merit[3]
-        cdef double best = entry.order.start, lowest = -1e-9, trial, value
+        cdef double best = entry.order.start, lowest = -self.least_gain, trial, value
         cdef int k, _turn
         x[:] = [most(best - stride, low), best, least(best + stride, high)]
         merit[:] = [self.price_start(i, x[0]), 0, self.price_start(i, x[2])]
         for _turn in range(MOST_SHIFTS):
             k = 0 if merit[0] < merit[2] else 2
-            if merit[k] >= merit[1] - 1e-9 or x[k] == low or x[k] == high:
+            if merit[k] >= merit[1] - 0.1 * self.least_gain or x[k] == low or x[k] == high:
                 break
             stride *= 2
             x[2 - k], merit[2 - k] = x[1], merit[1]
@@ -131,23 +174,54 @@ cdef class _Search:
             self.keep(i - 1, i)
 
 
-cdef inline bint _repeats(const Order* options, int k, Order original) noexcept nogil:
-    cdef int earlier
-    for earlier in range(k):
-        if options[earlier].aim == options[k].aim and options[earlier].manner == options[k].manner:
-            return True
-    return options[k].aim == original.aim and options[k].manner == original.manner
+cdef inline bint _is_same(Order a, Order b) noexcept nogil:
+    return a.aim == b.aim and a.manner == b.manner
 
 
 def round_speeds(Program program):
-    """Puts every aim on a step of 5 km/h. Returns whether the train still arrives."""
+    """Puts every aim on a step of 5 km/h."""
     cdef Py_ssize_t i
     cdef Order* order
     for i in range(program.count):
         order = &entry_at(program, i).order
         if isfinite(order.aim):
             order.aim = nearest_step(order.aim)
-    return program.run()
+
+
+def get_moving(Program program, bint is_stepped):
+    """Runs a program, adding power ahead of each stall. Returns whether the train then arrives.
+
+    A long coast over a crest can be so close that the grid's error decides it.
+    """
+    cdef Py_ssize_t i, last = -1
+    cdef double stride = 0
+    cdef Entry* entry
+    cdef Entry* after
+    cdef int _turn
+    for _turn in range(MOST_REPAIRS):
+        if program.run():
+            return True
+        i = program.stalled_in
+        while i > 0 and entry_at(program, i).order.manner == DRIFT and (
+            not entry_at(program, i).is_pinned and entry_at(program, i).order.aim == INFINITY
+        ):
+            i -= 1
+        entry, after = entry_at(program, i), entry_at(program, i + 1)
+        stride, last = 2 * stride if i == last else 0.25, i
+        if i < program.stalled_in and entry.order.manner != DRIFT:
+            after.order.start = least(
+                after.order.start + stride * most(speed_of(after.state.w), 1),
+                entry_at(program, i + 2).order.start,
+            )
+            program.tidy()
+        elif isfinite(entry.order.aim):
+            entry.order.aim = step_above(entry.order.aim) if is_stepped else 1.05 * entry.order.aim
+        elif entry.order.manner == DRIFT:
+            entry.order.manner = CRUISE
+        elif i > 0:
+            entry_at(program, i - 1).order.manner = CRUISE
+            entry_at(program, i - 1).order.aim = INFINITY
+    return False
 
 
 def improve(
@@ -165,17 +239,18 @@ def improve(
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef int _turn
     search.program, search.stiffness, search.fuss_price = program, stiffness, fuss_price
+    search.least_gain = 0.05 * enough
     search.price = entry_at(program, first).price
     with nogil:
         search.error = program.time_to(program.section_end(first)) - due
         for _turn in range(most_passes):
             search.gain = 0
+            if fuss_price > 0:
+                search.isolate_short_phases(first)
             for i in range(first, program.section_end(first)):
                 if fuss_price > 0:
                     search.try_orders(i)
-                if i > first and not _repeats(
-                    &entry_at(program, i).order, 0, entry_at(program, i - 1).order
-                ):
+                if i > first and not _is_same(entry_at(program, i).order, entry_at(program, i - 1).order):
                     search.try_shifts(i)
             program.tidy()
             if search.gain < enough:

@@ -165,7 +165,7 @@ cdef class _Timer:
         self.error += self.program.rerun(i - 1, i, True).time
         self.program.tidy()
 
-    cdef void meet(self, double early) noexcept nogil:
+    cdef void meet(self, double early, double late) noexcept nogil:
         cdef int _turn
         for _turn in range(MOST_ROUNDS):
             if fabs(self.error) <= TOLERANCE:
@@ -173,8 +173,8 @@ cdef class _Timer:
             self.choose()
             if self.best.index < 0:
                 return
-            # Slightly early is better than a phase too short to drive.
-            if -early <= self.error < 0 and self.best.merit + self.price * self.error > self.enough:
+            # Slightly off time is better than a phase too short to drive.
+            if -early <= self.error <= late and self.best.merit > self.enough:
                 return
             self.apply()
 
@@ -205,15 +205,21 @@ cdef _Timer _timer(Program program, double position, double due):
 
 
 def meet(
-    Program program, double position, double due, double early, double fuss_price, double enough
+    Program program,
+    double position,
+    double due,
+    double early,
+    double late,
+    double fuss_price,
+    double enough,
 ):
-    """Makes the section that starts at `position` end `due` seconds into the run, or up to `early`
-    before if that saves fuss. A loss of `enough` is not worth a wider search. With a `fuss_price`,
-    aims stay on their steps. Returns the seconds late that are left."""
+    """Makes the section that starts at `position` end `due` seconds into the run, or up to that
+    `early` or `late` if it saves fuss. A loss of `enough` is not worth a wider search. With a
+    `fuss_price`, aims stay on their steps. Returns the seconds late that are left."""
     cdef _Timer timer = _timer(program, position, due)
     timer.fuss_price, timer.enough, timer.is_stepped = fuss_price, enough, fuss_price > 0
     with nogil:
-        timer.meet(early)
+        timer.meet(early, late)
     return timer.error - TOLERANCE
 
 

@@ -59,3 +59,5 @@ class Advice(NamedTuple):
     """Joules that the plan made at each departure would have used up to here."""
     alert: str = ""
     """What needs saying beyond the instruction, such as a target that will be missed."""
+    after_next: Instruction | None = None
+    """Given when `next` is too short to announce its own successor in good time."""

@@ -1,6 +1,7 @@
 """Reads the driver's phases off a trace."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,13 +23,14 @@ def phases_of(trace: Trace, build_up: float) -> list[Phase]:
     x0, w0, t0 = trace.rows[0, :3].tolist()
     v0 = math.sqrt(2 * w0)
     phases: list[Phase] = []
-    for (x1, w1, t1), number in zip(
-        trace.rows[ends, :3].tolist(), regime[ends].tolist(), strict=True
-    ):
+    points = zip(trace.rows[ends, :3].tolist(), regime[ends].tolist(), strict=True)
+    for ((x1, w1, t1), number), rows in zip(points, pairwise([0, *ends]), strict=True):
         v1 = math.sqrt(2 * w1)
-        phase = Phase(REGIMES[int(number)], x0, x1, t0, t1, v0, v1)
-        if phase.regime is Regime.BRAKE and build_up:
-            phase = _with_build_up(phases, phase, trace, build_up)
+        if REGIMES[int(number)] is Regime.BRAKE:
+            phase = Phase(Regime.BRAKE, x0, x1, t0, t1, v0, v1, "", trace.electric_until(*rows))
+            phase = _with_build_up(phases, phase, trace, build_up) if build_up else phase
+        else:
+            phase = Phase(REGIMES[int(number)], x0, x1, t0, t1, v0, v1)
         _append(phases, phase)
         x0, v0, t0 = x1, v1, t1
     return phases
@@ -49,7 +51,7 @@ def _with_build_up(phases: list[Phase], brake: Phase, trace: Trace, build_up: fl
 def _append(phases: list[Phase], phase: Phase) -> None:
     if len(phases) > 1 and _is_sag(phases[-2], phases[-1], phase):
         phases.pop()
-    if phases and (phases[-1].regime is phase.regime or _duration(phase) < _SLIVER):
+    if phases and (phases[-1].regime is phase.regime or phase.duration < _SLIVER):
         phases[-1] = phases[-1]._replace(
             end=phase.end, end_time=phase.end_time, end_speed=phase.end_speed
         )
@@ -62,10 +64,6 @@ def _is_sag(before: Phase, middle: Phase, after: Phase) -> bool:
     return (
         before.regime is after.regime is Regime.HOLD
         and middle.regime is not Regime.BRAKE
-        and _duration(middle) < SHORTEST_PHASE
+        and middle.duration < SHORTEST_PHASE
         and abs(middle.start_speed - middle.end_speed) < 1e-3
     )
-
-
-def _duration(phase: Phase) -> float:
-    return phase.end_time - phase.start_time

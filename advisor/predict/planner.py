@@ -11,7 +11,9 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
 from advisor.predict import problems
-from advisor.predict.leg import FLAT_OUT, Leg, Solution
+from advisor.predict.leg import Leg
+from advisor.predict.orders import FLAT_OUT, Solution
+from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import explain
 from advisor.predict.result import Phase, Plan, Problem, Profile
@@ -34,7 +36,7 @@ def plan(
     The default is drivable: few phases, and holds on steps of 5 km/h. `ideal` gives the optimum.
     A `start_position` starts the run there, on the margin or running time and not the timetable.
     """
-    _check(scenario, brake_share, start_speed, end_speed)
+    check_request(scenario, brake_share, start_speed, end_speed)
     if start_position is not None:
         scenario = scenario.starting_at(start_position)
     route = Route.of(scenario)
@@ -47,14 +49,16 @@ def plan(
         stage = run.stage
         start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
         march = Solution(FLAT_OUT, run.march.delayed(start.time))
-        solution = run.leg.least_energy(start, due, stage.gates, drivable=not ideal, march=march)
+        solution = run.leg.least_energy(start, due, stage.gates, IDEAL if ideal else DRIVABLE, march)
         draft.add(run, solution, due)
         now = solution.trace.end.time
     fastest = sum(run.stage.dwell + run.march.end.time for run in runs)
     return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), fastest)
 
 
-def _check(scenario: Scenario, brake_share: float, start_speed: float, end_speed: float) -> None:
+def check_request(
+    scenario: Scenario, brake_share: float, start_speed: float = 0.0, end_speed: float = 0.0
+) -> None:
     if not 0.05 <= brake_share <= 1:
         raise InputError(f"the brake share must be from 0.05 to 1, not {brake_share:g}")
     if not 0 <= scenario.margin < math.inf:

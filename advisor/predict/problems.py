@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.kernels.course import Course
+from advisor.kernels.dynamics import Dynamics
 from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
@@ -39,10 +41,12 @@ def lower_limits(route: Route, start: float, end: float) -> list[Target]:
     ]
 
 
-def miss(leg: Leg, target: Target, position: float, speed: float) -> str:
+def miss(dynamics: Dynamics, course: Course, target: Target, position: float, speed: float) -> str:
     """By how much braking now would miss the target; empty if it would not."""
+    if target.speed and position >= target.position:
+        return ""
     until = target.position if target.speed else math.inf
-    end = brake_from(leg.dynamics, leg.course, position, speed, to_speed=target.speed, until=until)
+    end = brake_from(dynamics, course, position, speed, to_speed=target.speed, until=until)
     if end.position > target.position + 0.5:
         return f"will overrun the {target.reason} by {end.position - target.position:.0f} m"
     if end.speed > target.speed + _SPEED_TOLERANCE:
@@ -62,7 +66,7 @@ def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator
     if reach >= end - 1e-6 and leg.end_speed is not None:
         targets.append(Target(end, leg.end_speed, destination))
     for target in targets:
-        if message := miss(leg, target, start.position, start.speed):
+        if message := miss(leg.dynamics, leg.course, target, start.position, start.speed):
             yield Problem("too_fast", target.position, f"{lead}braking at once, the train {message}")
 
 
@@ -105,7 +109,7 @@ def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
 
 
 def late(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
-    deadlines = [(n, g.position, g.latest) for n, g in zip(stage.gate_names, stage.gates, strict=True)]
+    deadlines = [(c.name, g.position, g.latest) for c, g in zip(stage.passes, stage.gates, strict=True)]
     for name, position, latest in [*deadlines, (stage.destination.name, stage.end, due)]:
         time = run.time_at(position)
         if time > latest + _TIME_TOLERANCE:

@@ -43,7 +43,7 @@ def explain(phases: Sequence[Phase], route: Route, destination: str, end: float)
                 reason = _holding_reason(route, phase)
             case _:
                 reason = _power_reason(route, phase)
-        explained.append(Phase(*phase[:-1], reason))
+        explained.append(phase._replace(reason=reason))
     return explained[::-1]
 
 

@@ -1,6 +1,7 @@
 """What a plan says."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,6 +24,12 @@ class Phase(NamedTuple):
     start_speed: float
     end_speed: float
     reason: str = ""
+    electric_until: float | None = None
+    """In a BRAKE that starts with the electric brake alone, where that ends."""
+
+    @property
+    def duration(self) -> float:
+        return self.end_time - self.start_time
 
 
 class Problem(NamedTuple):
@@ -44,8 +51,20 @@ class Profile:
     """Net energy from the supply since the first point, in joules."""
 
     def speed_at(self, positions: Floats) -> Floats:
-        speeds: Floats = np.sqrt(np.interp(positions, self.position, self.speed**2))
+        speeds: Floats = np.sqrt(np.interp(positions, self.position, self._squares))
         return speeds
+
+    def time_at(self, positions: Floats) -> Floats:
+        """When the train first reaches each position on the run."""
+        before = np.maximum(self.position.searchsorted(positions) - 1, 0)
+        mean_speeds = (self.speed[before] + self.speed_at(positions)) / 2
+        run = positions - self.position[before]
+        times: Floats = self.time[before] + run / np.maximum(mean_speeds, 1e-9)
+        return times
+
+    @cached_property
+    def _squares(self) -> Floats:
+        return self.speed**2
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,11 @@ class Route:
         """By the position of the front: a limit holds until the tail has cleared it."""
         return self.widened_limits(0.0, 0.0)
 
+    @cached_property
+    def limit_speeds(self) -> frozenset[float]:
+        """Every speed that is a limit somewhere."""
+        return frozenset(self.posted_limits.values.tolist())
+
     def widened_limits(self, before: float | Floats, after: float) -> Steps:
         """As `limits`, with each posted limit starting and ending that many metres further out."""
         posted = self.posted_limits
@@ -60,7 +65,10 @@ class Route:
             grade.starts, grade.values, limits.starts, limits.values, train.length, pull, start, end
         )
 
-    def dynamics(self, brake_share: float = 1.0, *, emergency: bool = False) -> Dynamics:
+    def dynamics(
+        self, brake_share: float = 1.0, *, emergency: bool = False, reaction: float = 0.0
+    ) -> Dynamics:
+        """`reaction` seconds count as part of the brake's build-up."""
         train, brakes = self.train, self.train.brakes
         traction, electric, brake_limit = self._tables
         a, b, c = train.resistance
@@ -72,7 +80,7 @@ class Route:
             resistance=(a / train.inertia, b / train.inertia, c / train.inertia),
             rate=(brakes.emergency if emergency else brakes.service) * self.rail.brake_factor,
             share=brake_share,
-            build_up=brakes.build_up,
+            build_up=brakes.build_up + reaction,
             regulated=brakes.regulated,
             efficiency=train.efficiency,
             regeneration=train.regeneration,

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from advisor.model.line import Posts
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call, Window
-from advisor.predict.leg import Gate, Leg
+from advisor.predict.leg import Leg
+from advisor.predict.orders import Gate
 from advisor.predict.trace import Trace
 
 SHARING_ROUNDS = 8
@@ -28,7 +29,8 @@ class Stage:
     """The least time to stand before leaving."""
     arrival: Window
     gates: tuple[Gate, ...]
-    gate_names: tuple[str, ...]
+    passes: tuple[Call, ...]
+    """The call of each gate."""
 
     def leaves(self, arrived: float) -> float:
         return max(self.departure, arrived + self.dwell)
@@ -36,7 +38,7 @@ class Stage:
     def cut_short(self, end: float, posts: Posts) -> "Stage":
         """The stage as far as an unplanned stop, with no times."""
         stop = Call(posts.label(end), posts.post(end))
-        return replace(self, destination=stop, end=end, arrival=OPEN, gates=(), gate_names=())
+        return replace(self, destination=stop, end=end, arrival=OPEN, gates=(), passes=())
 
 
 class Runnable(NamedTuple):
@@ -80,7 +82,7 @@ def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
                     Gate(scenario.position(p), p.arrival.earliest - zero, p.arrival.latest - zero)
                     for p in timed
                 ),
-                tuple(point.name for point in timed),
+                tuple(timed),
             )
         )
         origin, passed = call, []

@@ -15,7 +15,7 @@ REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
 """By the kernels' numbers."""
 
 # The columns, as in `Point` of ext/motion.pxd.
-_X, _W, _TIME, _ENERGY, _CLIMB, _FORCE, _REGIME, _IS_BOUND = range(8)
+_X, _W, _TIME, _ENERGY, _CLIMB, _REGIME, _IS_ELECTRIC = range(7)
 
 
 class State(NamedTuple):
@@ -52,6 +52,11 @@ class Trace:
         x, w, time = self.rows[-1, :3].tolist()
         return State(x, math.sqrt(2 * w), time)
 
+    @property
+    def energy(self) -> float:
+        """Net, per unit of inertia."""
+        return float(self.rows[-1, _ENERGY])
+
     def profile(self, inertia: float) -> Profile:
         rows = self.rows
         speed = np.sqrt(2 * rows[:, _W])
@@ -61,6 +66,13 @@ class Trace:
         rows = self.rows.copy()
         rows[:, _TIME] += seconds
         return Trace(rows, self.arrives)
+
+    def electric_until(self, first: int, last: int) -> float | None:
+        """How far the electric brake works alone after row `first`, up to row `last`."""
+        row = first
+        while row < last and self.rows[row + 1, _IS_ELECTRIC]:
+            row += 1
+        return float(self.rows[row, _X]) if row > first else None
 
     def at_time(self, time: float) -> State:
         """Where the train is then, within the run."""

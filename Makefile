@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard ext/*)
+
+.PHONY: run test lint benchmark clean
+
+run: .venv/.built
+	$(BIN)/advisor drive regional
+
+test: .venv/.built .venv/.has-test
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.built .venv/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint ext/*
+	$(BIN)/lint-imports
+
+benchmark: .venv/.built .venv/.has-benchmark
+	$(BIN)/python -m benchmarks.speed
+
+clean:
+	rm -rf .venv build dist *.egg-info advisor/kernels/*.so
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# An extra's packages alone: installing the project again would compile the kernels again.
+.venv/.has-%: pyproject.toml | .venv/.built
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	mv $@.txt $@

@@ -1,0 +1,5 @@
+"""`python -m advisor`."""
+
+from advisor.cli.main import main
+
+main(prog_name="advisor")

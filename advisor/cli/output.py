@@ -1,0 +1,37 @@
+"""What commands print: tables for people, JSON for programs."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+
+import click
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    click.echo(json.dumps(result, allow_nan=False))
+
+
+def figure(value: float, digits: int = 3) -> float:
+    """Rounded for output, and never minus zero."""
+    return round(value, digits) + 0.0
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has `<` or `>` for each column. Cells are plain text, never markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for header, side in zip(headers, align, strict=True):
+        table.add_column(Text(header), justify="left" if side == "<" else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def fail(messages: Iterable[str]) -> None:
+    """Ends with exit code 1 if there is anything to report."""
+    if text := "\n".join(messages):
+        raise click.ClickException(text)

@@ -1,0 +1,106 @@
+"""`advisor plan`: the driver's sheet for a run."""
+
+import time
+from pathlib import Path
+
+import click
+
+from advisor.cli.options import SHARE, SPEED, Number, json_option, scenario_options
+from advisor.cli.output import fail, figure, print_json
+from advisor.model.scenario import Scenario
+from advisor.model.units import KM, KMH, KWH
+from advisor.predict.planner import plan
+from advisor.predict.result import Plan
+
+
+@click.command("plan")
+@scenario_options
+@click.option("--start-km", type=Number(), metavar="KM", help="Start at this post, not at a stop.")
+@click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option("--end-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option(
+    "--brake-share",
+    type=SHARE,
+    default=1,
+    metavar="SHARE",
+    help="The part of the service brake that the plan may use. Default: 1.",
+)
+@click.option("--ideal", is_flag=True, help="The optimum, however hard it is to drive.")
+@click.option(
+    "--profile",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the speed by position as CSV.",
+)
+@json_option
+def command(
+    scenario: Scenario,
+    start_km: float | None,
+    start_speed: float,
+    end_speed: float,
+    brake_share: float,
+    ideal: bool,
+    profile: Path | None,
+    as_json: bool,
+) -> None:
+    """Print where to power, hold, coast and brake for the least energy.
+
+    SCENARIO is a built-in name or a file. Default: regional. A run that cannot be made exits
+    with 1, after printing the best that can be done.
+
+    \b
+    Example:
+      advisor plan regional --from Ribeira --to Castelo --margin 8
+    """
+    position = None if start_km is None else scenario.line.posts.position(start_km * KM)
+    started = time.perf_counter()
+    result = plan(
+        scenario,
+        ideal=ideal,
+        brake_share=brake_share,
+        start_position=position,
+        start_speed=start_speed * KMH,
+        end_speed=end_speed * KMH,
+    )
+    solve_time = time.perf_counter() - started
+    if profile:
+        from advisor.cli.profile import write_profile
+
+        write_profile(result, profile)
+    if as_json:
+        print_json(_summary(scenario, result, solve_time))
+    else:
+        from advisor.cli.sheet import print_sheet
+
+        print_sheet(scenario if position is None else scenario.starting_at(position), result)
+    fail(problem.message for problem in result.problems)
+
+
+def _summary(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, object]:
+    start, post = float(result.profile.position[0]), scenario.line.posts.post
+    return {
+        "distance_m": figure(result.distance),
+        "min_time_s": figure(result.min_time),
+        "time_s": figure(result.time),
+        "energy_kwh": figure(result.energy / KWH, 4),
+        "solve_ms": figure(solve_time * 1000),
+        "phases": [
+            {
+                "regime": phase.regime,
+                "from_m": figure(phase.start - start),
+                "to_m": figure(phase.end - start),
+                "from_km": figure(post(phase.start) / KM),
+                "to_km": figure(post(phase.end) / KM),
+                "from_s": figure(phase.start_time),
+                "to_s": figure(phase.end_time),
+                "start_kmh": figure(phase.start_speed / KMH),
+                "end_kmh": figure(phase.end_speed / KMH),
+                "reason": phase.reason,
+            }
+            for phase in result.phases
+        ],
+        "problems": [
+            {"kind": kind, "km": figure(post(position) / KM), "message": message}
+            for kind, position, message in result.problems
+        ],
+        "notes": result.notes,
+    }

@@ -1,0 +1,57 @@
+"""A plan as the sheet that a driver reads."""
+
+from collections.abc import Iterator
+
+import click
+import numpy as np
+
+from advisor.cli.output import print_table
+from advisor.model.regime import Regime
+from advisor.model.scenario import Scenario
+from advisor.model.units import KM, KMH, KWH, clock
+from advisor.predict.result import Phase, Plan
+
+
+def print_sheet(scenario: Scenario, plan: Plan) -> None:
+    calls, train = scenario.timetable.calls, scenario.train
+    title = (scenario.timetable.service, train.name, f"{calls[0].name} > {calls[-1].name}")
+    click.echo("  ".join(filter(None, title)) + f"  ({scenario.rail.name} rail)\n")
+    print_table(("km", "action", "km/h", "reason", "time"), _rows(scenario, plan), "><><>")
+    margin = f", {plan.time / plan.min_time - 1:.1%} over the fastest run" if plan.min_time else ""
+    click.echo(
+        f"\n{plan.distance / KM:.3f} km in {duration(plan.time)} ({plan.time:.1f} s){margin}. "
+        f"Energy: {plan.energy / KWH:.1f} kWh."
+    )
+    for note in plan.notes:
+        click.echo(note)
+
+
+def duration(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes} min {second:02d} s"
+
+
+def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
+    def row(position: float, action: str, speeds: str, reason: str, time: float) -> tuple[str, ...]:
+        post = scenario.line.posts.post(position) / KM
+        return f"{round(post, 3) + 0.0:.3f}", action, speeds, reason, clock(start + time)
+
+    start = scenario.timetable.start
+    for phase, after in zip(plan.phases, (*plan.phases[1:], None), strict=False):
+        action = phase.regime if phase.electric_until is None else "BRAKE electric"
+        yield row(phase.start, action, _speeds(phase), phase.reason, phase.start_time)
+        if phase.electric_until is not None and phase.electric_until < phase.end:
+            place = np.array([phase.electric_until])
+            speed, time = plan.profile.speed_at(place)[0], plan.profile.time_at(place)[0]
+            speeds = _speeds(phase._replace(start_speed=speed))
+            yield row(phase.electric_until, "BRAKE full", speeds, phase.reason, time)
+        ends_at_rest = phase.end_speed < 0.2 and phase.regime is not Regime.STAND
+        if after is None or (ends_at_rest and after.regime is not Regime.STAND):
+            reason = phase.reason if phase.regime is Regime.BRAKE else "end of the plan"
+            speed = f"{phase.end_speed / KMH:.0f}"
+            yield row(phase.end, Regime.STAND if ends_at_rest else "end", speed, reason, phase.end_time)
+
+
+def _speeds(phase: Phase) -> str:
+    start, end = round(phase.start_speed / KMH), round(phase.end_speed / KMH)
+    return f"{end}" if phase.regime in (Regime.HOLD, Regime.STAND) else f"{start} to {end}"

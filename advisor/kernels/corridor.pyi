@@ -1,0 +1,16 @@
+from advisor.kernels.course import Course
+from advisor.kernels.dynamics import Dynamics
+from advisor.model.units import Floats
+
+class Corridor:
+    start: float
+    end: float
+    runaway: float
+    def __init__(
+        self,
+        train: Dynamics,
+        course: Course,
+        end_speed: float | None,
+        blends: tuple[Floats, Floats] | None = None,
+    ) -> None: ...
+    def speed_at(self, position: float) -> float: ...

@@ -1,0 +1,22 @@
+from advisor.model.units import Floats
+
+class Dynamics:
+    rate: float
+    share: float
+    build_up: float
+    regeneration: float
+    def __init__(
+        self,
+        *,
+        speed_step: float,
+        traction: Floats,
+        electric: Floats,
+        brake_limit: Floats,
+        resistance: tuple[float, float, float],
+        rate: float,
+        share: float,
+        build_up: float,
+        regulated: bool,
+        efficiency: float,
+        regeneration: float,
+    ) -> None: ...

@@ -1,0 +1,3 @@
+from advisor.kernels.grid import Grid
+
+def solve(grid: Grid) -> int: ...

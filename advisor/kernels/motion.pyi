@@ -1,0 +1,2 @@
+SHORTEST_PHASE: float
+UNFORCED_WEIGHT: float

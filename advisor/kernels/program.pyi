@@ -1,0 +1,20 @@
+from advisor.kernels.corridor import Corridor
+from advisor.model.units import Floats
+
+MANNERS: dict[str, int]
+
+class Program:
+    def __init__(
+        self,
+        corridor: Corridor,
+        orders: Floats,
+        position: float,
+        speed: float,
+        regime: int = ...,
+        age: float = ...,
+    ) -> None: ...
+    def run(self) -> bool: ...
+    def totals(self) -> tuple[float, float, float, float]: ...
+    def pin(self, position: float, price: float) -> None: ...
+    def orders(self) -> Floats: ...
+    def trace(self, time: float = 0) -> tuple[Floats, bool]: ...

@@ -1,0 +1,12 @@
+from advisor.kernels.program import Program
+
+def meet(
+    program: Program,
+    position: float,
+    due: float,
+    early: float,
+    late: float,
+    fuss_price: float,
+    enough: float,
+) -> float: ...
+def hold_steady(program: Program, position: float, due: float) -> float: ...

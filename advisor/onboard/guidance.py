@@ -1,0 +1,191 @@
+"""Follows one leg's plan, and makes it anew when the run leaves it."""
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from advisor.model.regime import Regime
+from advisor.model.units import KMH, Floats
+from advisor.onboard.advice import Instruction, Sample
+from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.script import TRIM, Script
+from advisor.predict.leg import Leg
+from advisor.predict.orders import FLAT_OUT, Gate, Solution
+from advisor.predict.refinement import Style
+from advisor.predict.planner import destination_reason
+from advisor.predict.route import Route
+from advisor.predict.schedule import Stage
+from advisor.predict.trace import State, Trace
+
+NOTICE = 11.0
+"""Seconds ahead within which a new plan keeps to the old one, so that nothing comes unannounced."""
+SPEED_SLIP = 0.7 * KMH
+TIME_SLIP = 1.0
+"""Off the plan by either, the same orders are run again from the live state."""
+LATER, EARLIER = 1.5, 2.5
+"""If that moves the arrival by these seconds, new orders are sought."""
+SMOOTHING = 1.5
+"""The time constant, in seconds, of the filter on the speed's departure from the plan."""
+STYLE = Style(staged_braking=False, early=2.0, late=1.0)
+"""Braking keeps one rate, so that a target and a distance describe it."""
+
+
+class Strategy(Enum):
+    LEAST_ENERGY = "follow"
+    STEADY = "steady"
+    FLAT_OUT = "flat-out"
+
+
+class Guidance:
+    def __init__(
+        self, route: Route, leg: Leg, stage: Stage, due: float, strategy: Strategy, start: State
+    ) -> None:
+        self._strategy = strategy
+        self._set_task(route, leg, stage, due)
+        self._slip = 0.0
+        self._sample_time = self._checked = self._since = start.time
+        self._adopt(self._optimised(start), is_new=True)
+        self.first_script = self.script
+
+    def change(self, route: Route, leg: Leg, stage: Stage, due: float, sample: Sample) -> None:
+        """Plans again at once, for new limits or a new time."""
+        self._set_task(route, leg, stage, due)
+        if state := self._live_state(sample):
+            self._adopt(self._replanned(leg.follow(self._orders, state), state), is_new=True)
+
+    @property
+    def now(self) -> Instruction:
+        return self.script.instructions[self.index]
+
+    def update(self, sample: Sample) -> None:
+        """Sets `index`, the phase in force, and `behind`, the seconds lost on the script."""
+        time, position, speed = sample
+        planned_speed, planned_time = self.script.speed_and_time(position)
+        self.behind = time - planned_time
+        weight = (time - self._sample_time) / SMOOTHING
+        self._slip += (speed - planned_speed - self._slip) * min(max(weight, 0.0), 1.0)
+        self._sample_time = time
+        self._advance(sample)
+        if time >= self._checked + 1:
+            self._checked = time
+            if self._has_left_plan(sample) and (state := self._live_state(sample)):
+                self._rejoin(state)
+                self._slip = (planned_speed + self._slip if speed else 0.0) - state.speed
+                self._advance(sample)
+
+    def _set_task(self, route: Route, leg: Leg, stage: Stage, due: float) -> None:
+        self._route, self._leg, self._stage, self._due = route, leg, stage, due
+
+    def _advance(self, sample: Sample) -> None:
+        phases = self.script.phases
+        while self.index + 1 < len(phases):
+            phase = phases[self.index]
+            is_down_to_hold = (
+                phase.regime is Regime.BRAKE
+                and phases[self.index + 1].regime is Regime.HOLD
+                and sample.speed <= phase.end_speed + SPEED_SLIP <= phase.start_speed
+            )
+            if sample.position < phase.end and not is_down_to_hold:
+                return
+            self.index += 1
+            self._since = sample.time
+
+    def _has_left_plan(self, sample: Sample) -> bool:
+        _, position, speed = sample
+        phase = self.script.phases[self.index]
+        if phase.regime is Regime.BRAKE or position < phase.start - 1:
+            # Braking is left alone, unless it has been so hard that the next is far off.
+            ahead = position + (NOTICE + self._leg.dynamics.build_up) * speed + 1
+            corridor = self._leg.corridor
+            has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
+            is_off = abs(self._slip) > TRIM or speed == 0
+            return is_off and has_room and corridor.speed_at(ahead) > speed
+        return abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self.behind) > TIME_SLIP
+
+    def _live_state(self, sample: Sample) -> State | None:
+        """The train as the planner should take it. None at the very end of the leg."""
+        corridor, phase = self._leg.corridor, self.script.phases[self.index]
+        position = max(sample.position, corridor.start)
+        if position > corridor.end - 1:
+            return None
+        if sample.speed == 0:
+            return State(position, 0.0, sample.time)
+        speed = self.script.speed_and_time(position)[0] + self._slip
+        if abs(speed - sample.speed) > TRIM:
+            speed = sample.speed
+        if phase.regime is Regime.HOLD and abs(speed - phase.end_speed) < TRIM:
+            speed = phase.end_speed
+        top = corridor.speed_at(position)
+        if top < speed < top + UNDER_LIMIT + TRIM:
+            speed = top
+        return State(position, max(speed, 0.0), sample.time, phase.regime, sample.time - self._since)
+
+    def _rejoin(self, state: State) -> None:
+        same = self._leg.follow(self._orders, state)
+        drifts = [
+            same.trace.time_at(gate.position) - time
+            for gate, time in self._promised
+            if gate.position > state.position
+        ]
+        if same.trace.arrives and all(-EARLIER < drift < LATER for drift in drifts):
+            self._adopt(same, is_new=False)
+        else:
+            self._adopt(self._replanned(same, state), is_new=True)
+
+    def _replanned(self, same: Solution, state: State) -> Solution:
+        """New orders that keep to the old ones, run as `same`, for as long as those are announced."""
+        kept = self._commitment(same.trace, state)
+        if kept is None:
+            return self._optimised(state)
+        if kept.position > self._leg.corridor.end - 1:
+            return same
+        orders = _spliced(same.orders, kept.position, self._optimised(kept).orders)
+        spliced = self._leg.follow(orders, state)
+        return spliced if spliced.trace.arrives else self._optimised(state)
+
+    def _commitment(self, trace: Trace, state: State) -> State | None:
+        """Where the old orders stop binding. None if they are no use."""
+        if state.speed == 0 or (not trace.arrives and trace.end.time < state.time + 3 * NOTICE):
+            return None
+        until, since = state.time + NOTICE, state.time - state.age
+        regime = state.regime
+        for phase in self._script_of(trace).phases:
+            if phase.start_time >= until:
+                break
+            if phase.regime is not regime:
+                regime, since = phase.regime, phase.start_time
+            if regime is Regime.BRAKE:
+                until = max(until, phase.end_time)
+            elif since > state.time:
+                until = max(until, min(phase.end_time, since + NOTICE))
+        return trace.at_time(until)._replace(regime=regime, age=until - since)
+
+    def _optimised(self, state: State) -> Solution:
+        gates = [gate for gate in self._stage.gates if gate.position > state.position + 1]
+        match self._strategy:
+            case Strategy.FLAT_OUT:
+                return self._leg.follow(FLAT_OUT, state)
+            case Strategy.STEADY:
+                return self._leg.steady(state, self._due, gates)
+        return self._leg.least_energy(state, self._due, gates, STYLE)
+
+    def _script_of(self, trace: Trace) -> Script:
+        stage, leg = self._stage, self._leg
+        reason = destination_reason(stage, leg.end_speed)
+        return Script(self._route, trace, leg.dynamics.build_up, reason, stage.end, math.nan)
+
+    def _adopt(self, solution: Solution, *, is_new: bool) -> None:
+        trace = solution.trace
+        self.stalls_at = None if trace.arrives else trace.end.position
+        self._orders, self.script = solution.orders, self._script_of(trace)
+        self.index, self.behind, self._held_slip = 0, 0.0, 0.0
+        if is_new:
+            gates = [*self._stage.gates, Gate(self._stage.end, self._due, self._due)]
+            self._promised = [(gate, trace.time_at(gate.position)) for gate in gates]
+
+
+def _spliced(old: Floats, position: float, new: Floats) -> Floats:
+    rest = new.copy()
+    rest[0, 0] = position
+    return np.concatenate((old[old[:, 0] < position], rest))

@@ -1,0 +1,64 @@
+"""A scenario as the onboard advisor keeps it: its stages, their legs and their times."""
+
+import math
+from bisect import bisect_right
+
+from advisor.model.scenario import Scenario
+from advisor.model.timetable import Window
+from advisor.onboard.margins import leg_with_margins
+from advisor.predict import problems
+from advisor.predict.leg import Leg
+from advisor.predict.planner import check_request
+from advisor.predict.route import Route
+from advisor.predict.schedule import Runnable, due_times, stages_of
+from advisor.predict.trace import State
+
+DWELL = 30.0
+"""Seconds at a stop whose timetable gives none."""
+INSIDE_WINDOW = 5.0
+"""Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
+
+
+class Itinerary:
+    def __init__(self, scenario: Scenario, brake_share: float | None) -> None:
+        check_request(scenario, brake_share or 1.0)
+        self._brake_share = brake_share
+        self.revise(scenario)
+        runs, found = [], []
+        for number, stage in enumerate(self.stages):
+            leg = self.leg(number)
+            march = leg.march(State(stage.start)).trace
+            if not math.isnan(leg.corridor.runaway):
+                found.append(problems.runaway(self.route, leg))
+            elif not march.arrives:
+                found.append(problems.stall(self.route, march.end.position))
+            runs.append(Runnable(stage, leg, march))
+        self.problems = tuple(found)
+        # Times that come from the margin are set once: a later restriction makes the train late.
+        self._dues = due_times(scenario, runs)
+
+    def revise(self, scenario: Scenario) -> None:
+        """Takes new restrictions or times for the same stops."""
+        self.scenario, self.route = scenario, Route.of(scenario)
+        self.stages = stages_of(scenario, DWELL)
+        self.service = self.route.dynamics()
+        self._limit_ends: list[float] = self.route.limits.starts[1:].tolist()
+        self._limits: list[float] = self.route.limits.values.tolist()
+
+    def limit_at(self, position: float) -> float:
+        return self._limits[bisect_right(self._limit_ends, position)]
+
+    def leg(self, number: int) -> Leg:
+        return leg_with_margins(self.route, self.stages[number], self._brake_share)
+
+    def window(self, number: int) -> Window:
+        """When an arrival is on time."""
+        window = self.stages[number].arrival
+        if window.latest < math.inf:
+            return window
+        due = max(self._dues[number], window.earliest)
+        return Window(due, due)
+
+    def due(self, number: int) -> float:
+        earliest, latest = self.window(number)
+        return latest - min(INSIDE_WINDOW, (latest - earliest) / 2)

@@ -1,0 +1,96 @@
+"""A plan made ready to be read out, sample by sample."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from advisor.model.regime import Regime
+from advisor.model.units import KMH
+from advisor.onboard.advice import Instruction
+from advisor.onboard.margins import UNDER_LIMIT
+from advisor.predict.phases import phases_of
+from advisor.predict.reasons import explain
+from advisor.predict.result import Phase, Plan
+from advisor.predict.route import Route
+from advisor.predict.trace import Trace
+
+TRIM = 3 * KMH
+"""A change of speed that a driver makes without being told, while holding."""
+BRIEF = 8.0
+"""Seconds. A shorter phase that only trims the speed is not worth an instruction."""
+
+
+class Script:
+    def __init__(
+        self, route: Route, trace: Trace, lead: float, destination: str, end: float, min_time: float
+    ) -> None:
+        """`lead` is how many seconds before the brake acts it is called."""
+        phases = _without_trims(phases_of(trace, lead))
+        self.phases = explain(phases, route, destination, end)
+        self.instructions = [_instruction(phase, route) for phase in self.phases]
+        profile = trace.profile(route.train.inertia)
+        self.plan = Plan(tuple(self.phases), profile, min_time)
+        self.arrival = trace.end.time
+        self._positions: list[float] = profile.position.tolist()
+        self._speeds: list[float] = profile.speed.tolist()
+        self._times: list[float] = profile.time.tolist()
+        self._energies: list[float] = profile.energy.tolist()
+
+    def speed_and_time(self, position: float) -> tuple[float, float]:
+        """As planned at a position, or at the nearer end of the plan."""
+        positions, speeds = self._positions, self._speeds
+        i = bisect_right(positions, position)
+        if i == 0 or i == len(positions):
+            return speeds[-bool(i)], self._times[-bool(i)]
+        run, v0, v1 = position - positions[i - 1], speeds[i - 1], speeds[i]
+        speed = math.sqrt(v0 * v0 + (v1 * v1 - v0 * v0) * run / (positions[i] - positions[i - 1]))
+        return speed, self._times[i - 1] + (2 * run / (v0 + speed) if speed else 0.0)
+
+    def energy(self, position: float) -> float:
+        positions, energies = self._positions, self._energies
+        i = bisect_right(positions, position)
+        if i == 0 or i == len(positions):
+            return energies[-bool(i)]
+        part = (position - positions[i - 1]) / (positions[i] - positions[i - 1])
+        return energies[i - 1] + part * (energies[i] - energies[i - 1])
+
+
+def _instruction(phase: Phase, route: Route) -> Instruction:
+    speed = phase.end_speed
+    if speed > 0 and phase.regime is not Regime.COAST:
+        named = speed + UNDER_LIMIT
+        if any(abs(named - limit) < 0.01 for limit in route.limit_speeds):
+            speed = named
+    return Instruction(phase.regime, speed, phase.reason)
+
+
+def _without_trims(phases: Sequence[Phase]) -> list[Phase]:
+    """Joins each brief trim to a hold beside it, and each brief touch of a limit to its coast."""
+    kept: list[Phase] = []
+    for phase in phases:
+        if kept and phase.regime is Regime.HOLD and _is_trim(kept[-1]):
+            phase = _joined(kept.pop(), phase, Regime.HOLD)
+        elif len(kept) > 1 and phase.regime is Regime.COAST is kept[-2].regime:
+            if kept[-1].regime is Regime.HOLD and kept[-1].duration < BRIEF / 2:
+                phase = _joined(kept.pop(), phase, Regime.COAST)
+        if kept and kept[-1].regime is phase.regime and (
+            phase.regime is not Regime.HOLD or abs(phase.end_speed - kept[-1].end_speed) < 0.01
+        ):
+            phase = _joined(kept.pop(), phase, phase.regime)
+        kept.append(phase)
+    return kept
+
+
+def _is_trim(phase: Phase) -> bool:
+    most = UNDER_LIMIT / 2 if phase.regime is Regime.BRAKE else TRIM
+    return (
+        phase.regime is not Regime.HOLD
+        and phase.duration < BRIEF
+        and abs(phase.end_speed - phase.start_speed) < most
+    )
+
+
+def _joined(first: Phase, second: Phase, regime: Regime) -> Phase:
+    return second._replace(
+        regime=regime, start=first.start, start_time=first.start_time, start_speed=first.start_speed
+    )

@@ -1,0 +1,168 @@
+"""Speed and distance supervision after ETCS. It knows nothing of the energy plan."""
+
+import math
+from bisect import bisect_right
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.kernels.course import Course
+from advisor.model.units import KMH
+from advisor.onboard.advice import Sample, Status
+from advisor.onboard.margins import PERMITTED_LEAD, POSITION_ERROR
+from advisor.predict.braking import BrakingCurve, curve_to
+from advisor.predict.problems import Target, lower_limits
+from advisor.predict.reasons import limit_reason
+from advisor.predict.route import Route
+
+WARNING_LEAD = 2.0
+INDICATION_LEAD = PERMITTED_LEAD + 9.0
+"""Seconds ahead of the intervention curve."""
+DEAD_BAND = 0.5 * KMH
+LEAST_CALL = 3.0
+"""An overspeed starts and ends `DEAD_BAND` either side of the permitted speed, and lasts this many
+seconds at least, so that noise on the speed cannot make it flicker."""
+ROLL_BACK = 500.0
+"""Metres behind its start that a stage is still supervised."""
+
+
+class Tolerances(NamedTuple):
+    """The speeds over a limit at which supervision warns, brakes, and brakes in emergency."""
+
+    warning: float
+    service: float
+    emergency: float
+
+    @classmethod
+    def over(cls, limit: float) -> "Tolerances":
+        def ramp(low: float, high: float, high_from: float) -> float:
+            part = min(max((limit / KMH - 110) / (high_from - 110), 0.0), 1.0)
+            return limit + (low + part * (high - low)) * KMH
+
+        return cls(ramp(4, 5, 140), ramp(5.5, 10, 210), ramp(7.5, 15, 210))
+
+
+class Verdict(NamedTuple):
+    status: Status
+    permitted: float
+    target: Target | None
+    """What to slow for, while the status is overspeed or worse. It lies behind for a ceiling."""
+
+
+class TargetCurves:
+    """The curves to one target, for a front that may be `POSITION_ERROR` further on."""
+
+    def __init__(self, route: Route, course: Course, target: Target, top_speed: float) -> None:
+        self.target = target
+        self._route, self._course, self._top_speed = route, course, top_speed
+        self._tolerances = Tolerances.over(target.speed) if target.speed else Tolerances(0, 0, 0)
+        self.service = self._curve(target.speed, emergency=False)
+        self.permitted = self._earlier(PERMITTED_LEAD)
+        self.indication = self._earlier(INDICATION_LEAD)
+        self.start = float(self.indication.positions[0])
+
+    @cached_property
+    def warning(self) -> BrakingCurve:
+        return self._earlier(WARNING_LEAD)
+
+    @cached_property
+    def emergency(self) -> BrakingCurve:
+        return self._curve(self._tolerances.emergency, emergency=True)
+
+    def excess(self, position: float, speed: float) -> Status:
+        """The status of a train that is over the permitted curve."""
+        over = self._tolerances
+        if speed > max(self.service.speed_at(position), over.service):
+            is_past = speed > max(self.emergency.speed_at(position), over.emergency)
+            return Status.EMERGENCY if is_past else Status.INTERVENTION
+        is_warned = speed > max(self.warning.speed_at(position), over.warning)
+        return Status.WARNING if is_warned else Status.OVERSPEED
+
+    def _curve(self, speed: float, *, emergency: bool) -> BrakingCurve:
+        dynamics = self._route.dynamics(emergency=emergency)
+        position = self.target.position - POSITION_ERROR
+        return curve_to(dynamics, self._course, position, speed, self._top_speed)
+
+    def _earlier(self, seconds: float) -> BrakingCurve:
+        speeds = self.service.speeds
+        positions = self.service.positions - seconds * speeds
+        return BrakingCurve(np.minimum.accumulate(positions[::-1])[::-1], speeds)
+
+
+class Supervisor:
+    """Watches one stage: its limits, and `danger`, the point that the train must never pass."""
+
+    def __init__(self, route: Route, start: float, end: float, danger: Target | None) -> None:
+        self._route = route
+        start, end = start - ROLL_BACK, danger.position if danger else end
+        ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
+        first, last = ceilings.starts[1:].searchsorted((start, end), side="right").tolist()
+        self._ceiling_ends: list[float] = ceilings.starts[first + 1 : last + 1].tolist()
+        self._ceilings: list[float] = ceilings.values[first : last + 1].tolist()
+        course, top = route.course(start, end), Tolerances.over(max(self._ceilings)).emergency
+        targets = [*lower_limits(route, start + ROLL_BACK, end), *([danger] if danger else [])]
+        self._curves = [TargetCurves(route, course, target, top) for target in targets]
+        self._near: list[TargetCurves] = []
+        self._near_from, self._near_until = math.inf, -math.inf
+        self._last = Verdict(Status.NORMAL, math.inf, None)
+        self._called = -math.inf
+
+    def take_over(self, other: "Supervisor") -> None:
+        """Carries on another's intervention, when the limits change under way."""
+        self._last, self._called = other._last, other._called
+
+    def check(self, sample: Sample) -> Verdict:
+        time, position, speed = sample
+        if not self._near_from <= position < self._near_until:
+            self._find_near(position)
+        permitted = ceiling = self._ceilings[bisect_right(self._ceiling_ends, position)]
+        status, target = Status.NORMAL, None
+        if speed > ceiling + DEAD_BAND:
+            status, target = self._over_ceiling(position, speed, ceiling)
+        for curves in self._near:
+            allowed = max(curves.permitted.speed_at(position), curves.target.speed)
+            permitted = min(permitted, allowed)
+            if speed > allowed + DEAD_BAND:
+                excess = curves.excess(position, speed)
+                status = max(status, excess)
+                if target is None or allowed == permitted:
+                    target = curves.target
+            elif speed > max(curves.indication.speed_at(position), curves.target.speed + DEAD_BAND):
+                status = max(status, Status.INDICATION)
+        last = self._last
+        if last.target is None:
+            self._called = time
+        elif speed > 0:
+            if last.status is Status.EMERGENCY or (
+                last.status is Status.INTERVENTION and speed > permitted
+            ):
+                status = max(status, last.status)
+            elif speed > permitted - DEAD_BAND or time < self._called + LEAST_CALL:
+                status = max(status, Status.OVERSPEED)
+            if status >= Status.OVERSPEED:
+                target = target or last.target
+        self._last = Verdict(status, permitted, target)
+        return self._last
+
+    def _over_ceiling(self, position: float, speed: float, ceiling: float) -> tuple[Status, Target]:
+        grades = sum(speed > threshold for threshold in Tolerances.over(ceiling))
+        route = self._route
+        # The limit that binds may be the one under the tail.
+        under = np.linspace(position + POSITION_ERROR, position - route.train.length - POSITION_ERROR)
+        reason = limit_reason(route, float(under[route.posted_limits.at(under).argmin()]))
+        return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)
+
+    def _find_near(self, position: float) -> None:
+        """Picks the targets whose curves reach here, and notes how far that choice holds."""
+        self._near, self._near_from, self._near_until = [], -math.inf, math.inf
+        for curves in self._curves:
+            # A train past the danger point stays supervised until it stands.
+            end = curves.target.position if curves.target.speed else math.inf
+            if curves.start <= position < end:
+                self._near.append(curves)
+            for edge in (curves.start, end):
+                if edge <= position:
+                    self._near_from = max(self._near_from, edge)
+                else:
+                    self._near_until = min(self._near_until, edge)

@@ -1,0 +1,1 @@
+"""Measurements of speed and of quality. docs/performance.md has the figures."""
