@@ -14,6 +14,7 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from .dynamics cimport Dynamics, brake, electric, least, most, resistance, traction
 from .grid cimport Grid, Node, node_at
+from .motion cimport crawl_w
 
 cdef enum:
     # The bounds of a cell, each as a quantity that must not be negative.
@@ -34,7 +35,6 @@ cdef double FRICTION_CREDIT = 0.01
 # A window gives way by this many seconds for each unit of its price, so that one that cannot be
 # kept does not make the problem infeasible.
 cdef double WINDOW_GIVE = 1e-4
-cdef double CRAWL_W = 0.02
 cdef double FIRST_GAP = 0.05
 cdef double LAST_GAP = 2e-7
 cdef double TO_BOUNDARY = 0.995
@@ -71,7 +71,7 @@ cdef class _Solver:
     cdef double[:, ::1] rows
     cdef Py_ssize_t cells
     cdef double window_weight  # the length of line that a window weighs as much as
-    cdef double total_weight
+    cdef double total_weight, crawl_w
     cdef double peak_speed  # below it the electric brake is taken as at its peak
     cdef double primal_step, dual_step, worst_residual
 
@@ -81,6 +81,9 @@ cdef class _Solver:
     cdef inline Py_ssize_t bounds_of(self, Py_ssize_t index) noexcept nogil:
         return BOUNDS if index < self.cells or self.grid.is_end_free else FORCE_BOUNDS
 
+    cdef inline double crawl(self, const Node* node) noexcept nogil:
+        return least(self.crawl_w, 0.1 * node.top)
+
     cdef void start(self) noexcept nogil:
         cdef Node* last = node_at(self.grid, self.cells)
         cdef double length = last.x - node_at(self.grid, 0).x
@@ -88,10 +91,11 @@ cdef class _Solver:
         cdef Py_ssize_t i, k
         cdef Work* work
         cdef Side* side
+        self.crawl_w = least(crawl_w(), 0.125 * speed * speed)
         for i in range(1, self.cells + self.grid.is_end_free):
             node_at(self.grid, i).w = most(
                 0.95 * scale * scale * node_at(self.grid, i).top,
-                2 * _crawl(node_at(self.grid, i)),
+                2 * self.crawl(node_at(self.grid, i)),
             )
         self.window_weight = 4 * length / self.cells
         self.total_weight = 0
@@ -160,7 +164,7 @@ cdef class _Solver:
                 brake(self.train, v + SPEED_NUDGE, node.grade, self.train.share) - limit
             ) / SPEED_NUDGE
             value[UNDER_TOP] = node.top - node.w
-            value[OVER_CRAWL] = node.w - _crawl(node)
+            value[OVER_CRAWL] = node.w - self.crawl(node)
 
             cell_gap = 0
             for k in range(BOUNDS):
@@ -357,10 +361,6 @@ cdef class _Solver:
             self.take_step()
         # Kinks in the force tables can keep the last digits from settling.
         return MOST_ITERATIONS if self.linearise() < 1e-4 and self.worst_residual < 0.1 else -1
-
-
-cdef inline double _crawl(const Node* node) noexcept nogil:
-    return least(CRAWL_W, 0.1 * node.top)
 
 
 cdef inline bint _has_side(const Node* node, Py_ssize_t side) noexcept nogil:

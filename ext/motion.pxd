@@ -13,7 +13,7 @@ cdef enum Regime:
 # How an order reaches its aim, a speed as w, and keeps it.
 cdef enum Manner:
     CRUISE  # power up to it, coast down to it, then hold. With no aim this is flat out.
-    DRIFT  # never power: coast up to it, brake down to it. With no aim this is coasting.
+    DRIFT  # coast up to it, brake down to it, power only to keep a crawl. No aim is coasting.
     STEADY  # power up to it, brake down to it, then hold
 
 ctypedef struct Order:
@@ -50,6 +50,11 @@ ctypedef struct Recorder:
     Point* points  # the first is given
     Py_ssize_t capacity
     Py_ssize_t count  # may pass the capacity, in which case the rest was not stored
+
+
+cdef inline double crawl_w() noexcept nogil:
+    """5 km/h. Nearer a stand, the time depends too sharply on the speed for a driver or a grid."""
+    return 0.5 * (5 / 3.6) * (5 / 3.6)
 
 
 cdef inline Tally no_tally() noexcept nogil:

@@ -101,7 +101,7 @@ cdef inline Move _choose(
 ) noexcept nogil:
     """The next step: the order's own, unless the corridor's top is in the way."""
     cdef double w = state.w, top = cell.top + cell.slope * (state.x - cell.start)
-    cdef double drag = resistance(train, v) + cell.grade
+    cdef double drag = resistance(train, v) + cell.grade, floor = -1
     cdef bint holds = False
     cdef Action action
     cdef Move move
@@ -112,6 +112,11 @@ cdef inline Move _choose(
         move.regime, move.is_bound = BRAKE, True
         _cut(&move.step, w, w - top, move.step.w - top - cell.slope * move.step.length)
         return move
+
+    if order.manner == DRIFT:
+        floor = least(order.aim, crawl_w())
+        if w < floor - SAME or (w <= floor + SAME and drag > 0):
+            order.manner, order.aim = CRUISE, floor
 
     if w < order.aim - SAME:
         action = ROLL if order.manner == DRIFT else PULL
@@ -138,6 +143,8 @@ cdef inline Move _choose(
         if fabs(w - order.aim) > SAME and (w < order.aim) == (move.step.w > order.aim):
             _cut(&move.step, w, fabs(w - order.aim), -fabs(move.step.w - order.aim))
             move.step.w = order.aim
+        if action == ROLL and move.step.w < floor < w - SAME:
+            _cut(&move.step, w, w - floor, move.step.w - floor)
     if w < top - SAME:
         _cut(&move.step, w, top - w, top + cell.slope * move.step.length - move.step.w)
     else:

@@ -3,12 +3,13 @@
 cimport cython
 
 from .corridor cimport Corridor
-from .motion cimport Order, State, Tally
+from .motion cimport DRIFT, STEADY, Order, State, Tally
 
 ctypedef struct Entry:
     Order order
     bint is_pinned  # it starts at a timing point, so it neither moves nor goes
     double price  # of a second here, in energy
+    double stiffness  # how much that rises with each second that has to be won back
     State state  # at its start
     Tally tally  # up to the next entry
 
@@ -25,6 +26,7 @@ cdef class Program:
     cdef Corridor corridor
     cdef double[:, ::1] rows  # of Entry; the one after the last holds the state at the end
     cdef Py_ssize_t count
+    cdef double cap  # a rerun takes no aim above it, in the entries that it is asked to run
     cdef Py_ssize_t stalled_in  # the entry in which the last rerun stalled, if it did
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil
@@ -34,6 +36,12 @@ cdef class Program:
     cdef Py_ssize_t section_end(self, Py_ssize_t first) noexcept nogil
     cdef Py_ssize_t index_at(self, double x) noexcept nogil
     cdef double time_to(self, Py_ssize_t index) noexcept nogil
+
+
+cdef inline Order capped(Order order, double cap) noexcept nogil:
+    if order.aim <= cap:
+        return order
+    return Order(order.start, cap, DRIFT if order.manner == DRIFT else STEADY)
 
 
 cdef inline Entry* entry_at(Program program, Py_ssize_t index) noexcept nogil:

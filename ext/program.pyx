@@ -55,7 +55,7 @@ cdef class Program:
             raise ValueError("a program needs an order, and must start inside its corridor")
         cdef Py_ssize_t i
         cdef Entry* entry
-        self.corridor = corridor
+        self.corridor, self.cap = corridor, INFINITY
         self.rows = np.zeros((2 * orders.shape[0] + SPARE_ROWS, (sizeof(Entry) + 7) // 8))
         for i in range(orders.shape[0]):
             if orders[i, 0] <= position or i == 0:
@@ -80,6 +80,8 @@ cdef class Program:
         cdef State state = entry_at(self, first).state
         cdef bint is_beyond = False
         cdef Tally tally
+        cdef Order order
+        cdef double until, seconds, lost = 0
         cdef Entry* entry
         cdef Py_ssize_t i
         for i in range(first, self.count):
@@ -90,13 +92,17 @@ cdef class Program:
             if keep:
                 entry.state = state
             tally = no_tally()
-            if not obey(self.corridor, entry.order, entry_at(self, i + 1).order.start, &state, &tally, NULL):
+            order = capped(entry.order, self.cap if i <= last else INFINITY)
+            until = entry_at(self, i + 1).order.start
+            if not obey(self.corridor, order, until, &state, &tally, NULL):
                 effect.stalls, self.stalled_in = True, i
                 return effect
             effect.energy += tally.energy - entry.tally.energy
             effect.fuss += tally.fuss - entry.tally.fuss
             if is_beyond:
-                effect.energy += entry.price * (tally.time - entry.tally.time)
+                seconds = tally.time - entry.tally.time
+                effect.energy += seconds * (entry.price + entry.stiffness * (lost + 0.5 * seconds))
+                lost += seconds
             else:
                 effect.time += tally.time - entry.tally.time
             if keep:
@@ -114,6 +120,7 @@ cdef class Program:
         self.count += 1
         entry.order, entry.is_pinned, entry.tally = order, False, no_tally()
         entry.price = entry_at(self, index - 1).price
+        entry.stiffness = entry_at(self, index - 1).stiffness
         return True
 
     cdef void remove(self, Py_ssize_t index) noexcept nogil:
@@ -178,7 +185,7 @@ cdef class Program:
             _add(&total, entry_at(self, i).tally)
         return total.time, total.energy, total.fuss, total.worst
 
-    def pin(self, double position, double price):
+    def pin(self, double position, double price=0, double stiffness=0):
         """Starts a section at a timing point, with this price of a second. Run again after it."""
         cdef Py_ssize_t i = self.index_at(position)
         cdef Order order = entry_at(self, i).order
@@ -190,7 +197,7 @@ cdef class Program:
             self.insert(i, order)
         entry_at(self, i).is_pinned = True
         for i in range(i, self.section_end(i)):
-            entry_at(self, i).price = price
+            entry_at(self, i).price, entry_at(self, i).stiffness = price, stiffness
 
     def orders(self):
         """Rows as the constructor takes them."""

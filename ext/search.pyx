@@ -13,8 +13,8 @@ from .motion cimport CRUISE, DRIFT, Order, State
 from .program cimport Effect, Entry, Program, entry_at
 from .steps cimport nearest_step, step_above, step_below
 
+cdef int MOST_PASSES = 4
 cdef int MOST_SHIFTS = 8
-cdef int MOST_REPAIRS = 60
 
 ctypedef struct Swap:
     Py_ssize_t first, last
@@ -188,62 +188,35 @@ def round_speeds(Program program):
             order.aim = nearest_step(order.aim)
 
 
-def get_moving(Program program, bint is_stepped):
-    """Runs a program, adding power ahead of each stall. Returns whether the train then arrives.
-
-    A long coast over a crest can be so close that the grid's error decides it.
-    """
-    cdef Py_ssize_t i, last = -1
-    cdef double stride = 0
-    cdef Entry* entry
-    cdef Entry* after
-    cdef int _turn
-    for _turn in range(MOST_REPAIRS):
-        if program.run():
-            return True
+def get_moving(Program program):
+    """Runs a program, powering from earlier and earlier ahead of each stall, since the grid may
+    misjudge a climb that only momentum takes. Returns whether the train then arrives."""
+    cdef Py_ssize_t i
+    cdef Order* order
+    while not program.run():
         i = program.stalled_in
-        while i > 0 and entry_at(program, i).order.manner == DRIFT and (
-            not entry_at(program, i).is_pinned and entry_at(program, i).order.aim == INFINITY
-        ):
+        while entry_at(program, i).order.manner == CRUISE and entry_at(program, i).order.aim == INFINITY:
+            if i == 0:
+                return False
             i -= 1
-        entry, after = entry_at(program, i), entry_at(program, i + 1)
-        stride, last = 2 * stride if i == last else 0.25, i
-        if i < program.stalled_in and entry.order.manner != DRIFT:
-            after.order.start = least(
-                after.order.start + stride * most(speed_of(after.state.w), 1),
-                entry_at(program, i + 2).order.start,
-            )
-            program.tidy()
-        elif isfinite(entry.order.aim):
-            entry.order.aim = step_above(entry.order.aim) if is_stepped else 1.05 * entry.order.aim
-        elif entry.order.manner == DRIFT:
-            entry.order.manner = CRUISE
-        elif i > 0:
-            entry_at(program, i - 1).order.manner = CRUISE
-            entry_at(program, i - 1).order.aim = INFINITY
-    return False
+        order = &entry_at(program, i).order
+        order.manner, order.aim = CRUISE, INFINITY
+    return True
 
 
-def improve(
-    Program program,
-    double position,
-    double due,
-    double stiffness,
-    double fuss_price,
-    double enough,
-    int most_passes,
-):
+def improve(Program program, double position, double due, double fuss_price, double enough):
     """Improves the section that starts at `position` and should end `due` seconds into the run,
     until a pass gains less than `enough`. With no `fuss_price`, only the starts move."""
     cdef _Search search = _Search()
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef int _turn
-    search.program, search.stiffness, search.fuss_price = program, stiffness, fuss_price
+    search.program, search.fuss_price = program, fuss_price
+    search.stiffness = entry_at(program, first).stiffness
     search.least_gain = 0.05 * enough
     search.price = entry_at(program, first).price
     with nogil:
         search.error = program.time_to(program.section_end(first)) - due
-        for _turn in range(most_passes):
+        for _turn in range(MOST_PASSES):
             search.gain = 0
             if fuss_price > 0:
                 search.isolate_short_phases(first)

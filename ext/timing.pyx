@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs, isfinite
 from .corridor cimport cell_at
 from .dynamics cimport least, most, speed_of
 from .motion cimport CRUISE, DRIFT, STEADY, Order
-from .program cimport Effect, Entry, Program, entry_at
+from .program cimport Effect, Entry, Program, capped, entry_at
 from .steps cimport step_above, step_below
 
 # A section ends between 0 and twice this many seconds before it is due.
@@ -165,6 +165,33 @@ cdef class _Timer:
         self.error += self.program.rerun(i - 1, i, True).time
         self.program.tidy()
 
+    cdef void cap_speeds(self, bint on_a_step) noexcept nogil:
+        """Lowers every aim to the speed that leaves no error, or to the step above that."""
+        cdef Py_ssize_t i, last = self.program.section_end(self.first) - 1
+        cdef double fastest = 0, cap
+        cdef Order* order
+        for i in range(self.program.corridor.first, self.program.corridor.rows.shape[0]):
+            fastest = most(fastest, cell_at(self.program.corridor, i).top)
+        self.program.cap = fastest
+        cap = self.turn(&self.program.cap, SLOWEST, 0.1 * fastest, self.first, last).value
+        self.program.cap = INFINITY
+        for i in range(self.first, last + 1):
+            order = &entry_at(self.program, i).order
+            order[0] = capped(order[0], step_above(cap) if on_a_step else cap)
+        self.error += self.program.rerun(self.first, last, True).time
+        self.program.tidy()
+
+    cdef void hurry(self) noexcept nogil:
+        """Runs flat out over more and more of the section's end, until it is not late."""
+        cdef Py_ssize_t i
+        cdef Order* order
+        for i in range(self.program.section_end(self.first) - 1, self.first - 1, -1):
+            if self.error > TOLERANCE:
+                order = &entry_at(self.program, i).order
+                order.manner, order.aim = CRUISE, INFINITY
+                self.error += self.program.rerun(i, i, True).time
+        self.program.tidy()
+
     cdef void meet(self, double early, double late) noexcept nogil:
         cdef int _turn
         for _turn in range(MOST_ROUNDS):
@@ -174,7 +201,9 @@ cdef class _Timer:
             if self.best.index < 0:
                 return
             # Slightly off time is better than a phase too short to drive.
-            if -early <= self.error <= late and self.best.merit > self.enough:
+            if -early <= self.error <= late and (
+                self.best.merit + most(self.price, 0) * least(self.error, 0) > self.enough
+            ):
                 return
             self.apply()
 
@@ -220,6 +249,14 @@ def meet(
     timer.fuss_price, timer.enough, timer.is_stepped = fuss_price, enough, fuss_price > 0
     with nogil:
         timer.meet(early, late)
+        if timer.error > late + TOLERANCE:
+            timer.hurry()
+            timer.meet(early, late)
+        if timer.error < -early - TOLERANCE and timer.is_stepped:
+            timer.cap_speeds(True)
+            timer.meet(early, late)
+        if timer.error < -early - TOLERANCE:
+            timer.cap_speeds(False)
     return timer.error - TOLERANCE
 
 
@@ -228,7 +265,6 @@ def hold_steady(Program program, double position, double due):
     seconds late that are left, or infinity if the train stalls even at full power."""
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef Order* order = &entry_at(program, first).order
-    cdef double fastest = 0
     for i in range(program.section_end(first) - 1, first, -1):
         program.remove(i)
     order.manner, order.aim = STEADY, INFINITY
@@ -236,10 +272,6 @@ def hold_steady(Program program, double position, double due):
         return INFINITY
     cdef _Timer timer = _timer(program, position, due)
     if timer.error < -TOLERANCE:
-        for i in range(program.corridor.first, program.corridor.rows.shape[0]):
-            fastest = most(fastest, cell_at(program.corridor, i).top)
-        order.aim = fastest
         with nogil:
-            order.aim = timer.turn(&order.aim, SLOWEST, 0.1 * fastest, first, first).value
-            timer.error += program.rerun(first, first, True).time
+            timer.cap_speeds(False)
     return timer.error - TOLERANCE

@@ -1,6 +1,6 @@
 """One run from a state to a stop: the type march, the steady run and the least-energy run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -44,7 +44,7 @@ class Leg:
         while True:
             program, sections = program_of(self.corridor, FLAT_OUT, start), pins.sections()
             for section in sections:
-                program.pin(section.start, 0.0)
+                program.pin(section.start)
             for section in sections:
                 timing.hold_steady(program, section.start, section.end_time - start.time)
             solution = Solution.of(program, start)
@@ -69,19 +69,27 @@ class Leg:
         `march` saves running the type march from `start` again.
         """
         march = march or self.march(start)
+        if not march.trace.arrives:
+            return march
         gates = _reachable([*gates, Gate(self.course.end, due, due)], march.trace)
         due = gates[-1].latest
-        if not march.trace.arrives or due - march.trace.end.time < ON_TIME:
+        if due - march.trace.end.time < ON_TIME:
             return march
+        found = []
         if grid := self._guide(march.trace, gates):
-            corridors = [self.corridor]
-            if style.staged_braking and self.dynamics.regeneration:
-                staged = Corridor(self.dynamics, self.course, self.end_speed, reading.blends(grid))
-                corridors.insert(0, staged)
-            for corridor in corridors:
-                if found := Refinement(corridor, grid, march.trace, start, gates, style).solve():
-                    return found
-        return replace(self.steady(start, due, gates[:-1]), is_fallback=True)
+            for corridor in self._corridors(grid, style):
+                if result := Refinement(corridor, grid, march.trace, start, gates, style).solve():
+                    if not result.miss:
+                        return result.solution
+                    found.append(result.solution)
+        steady = replace(self.steady(start, due, gates[:-1]), is_fallback=True)
+        # Only a clearly better time is worth the steady run's energy.
+        return min([*found, steady], key=lambda s: style.miss(gates, s.trace) + s.is_fallback)
+
+    def _corridors(self, grid: Grid, style: Style) -> Iterator[Corridor]:
+        if style.staged_braking and self.dynamics.regeneration:
+            yield Corridor(self.dynamics, self.course, self.end_speed, reading.blends(grid))
+        yield self.corridor
 
     def _guide(self, march: Trace, gates: Sequence[Gate]) -> Grid | None:
         windows = np.array([(*gate, march.time_at(gate.position)) for gate in gates])

@@ -17,6 +17,8 @@ FLAT_OUT = np.array([[-math.inf, math.inf, MANNERS["cruise"]]])
 
 ON_TIME = 0.05
 """Seconds. A run this close to its time has kept it."""
+GATE_PLAY = 0.4
+"""Seconds by which a passing window may be missed: less than a timetable can show."""
 
 
 class Gate(NamedTuple):
@@ -62,13 +64,13 @@ class Pins:
         self._times = {end.position: end.latest}
 
     def pin(self, gate: Gate, *, is_late: bool) -> None:
-        time = gate.latest if is_late else gate.earliest + ON_TIME
+        time = gate.latest if is_late else gate.earliest
         if math.isfinite(time):
             self._times.setdefault(gate.position, time)
 
     def pin_worst_miss(self, gates: Sequence[Gate], trace: Trace) -> bool:
         """Pins the free gate that the run misses by most. False if it misses none."""
-        worst, found = ON_TIME, None
+        worst, found = GATE_PLAY, None
         for gate in gates:
             if gate.position not in self._times:
                 time = trace.time_at(gate.position)

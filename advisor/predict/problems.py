@@ -11,6 +11,7 @@ from advisor.kernels.dynamics import Dynamics
 from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
+from advisor.predict.orders import GATE_PLAY, ON_TIME
 from advisor.predict.reasons import limit_reason
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
@@ -19,7 +20,7 @@ from advisor.predict.trace import State, Trace
 
 # Smaller misses, in m/s and seconds, are rounding.
 _SPEED_TOLERANCE = 0.1 * KMH
-_TIME_TOLERANCE = 0.2
+_TIME_TOLERANCE = GATE_PLAY + ON_TIME
 
 
 class Target(NamedTuple):

@@ -1,5 +1,6 @@
 """Turns the grid's solution into orders, and tunes them on the exact model."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,14 +10,16 @@ from advisor.kernels.corridor import Corridor
 from advisor.kernels.grid import Grid
 from advisor.kernels.motion import UNFORCED_WEIGHT
 from advisor.kernels.program import Program
-from advisor.predict.orders import ON_TIME, Gate, Pins, Section, Solution, program_of
+from advisor.model.timetable import Window
+from advisor.predict.orders import GATE_PLAY, Gate, Pins, Section, Solution, program_of
 from advisor.predict.trace import State, Trace
 
 EASE_BUDGET = 0.015
 """What a drivable run may cost over the optimum, as a share of the energy drawn for traction."""
+TIMING_BUDGET = 0.001
+"""The same for the ideal run, which has only its time to put right."""
 TYPICAL_LEG = 900.0
 """Seconds. On longer legs a phase is weighed against the energy of this much of the run."""
-MOST_PASSES = 4
 
 
 class Style(NamedTuple):
@@ -29,6 +32,14 @@ class Style(NamedTuple):
     early: float = 0.9
     late: float = 0.0
     """Seconds that the run may be off time, if being exact would cost a short phase."""
+
+    def miss(self, gates: Sequence[Gate], trace: Trace) -> float:
+        """Seconds, to a tenth, by which a run misses the gates, the last being its end."""
+        *passed, (end, due, latest) = gates
+        windows = [(x, earliest - GATE_PLAY, until + GATE_PLAY) for x, earliest, until in passed]
+        windows += [(end, due - self.early, latest + self.late)]
+        misses = (Window(*window).miss(trace.time_at(position)) for position, *window in windows)
+        return sum(round(abs(miss), 1) for miss in misses)
 
 
 DRIVABLE = Style()
@@ -44,11 +55,13 @@ class _Attempt(NamedTuple):
 
 _USUAL = _Attempt(1.0)
 _BOLDER = (_Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
-_THRIFTIER = (_Attempt(0.4), _Attempt(0.1), _Attempt(0.01))
+_THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
 
 
-class _Result(NamedTuple):
+class Result(NamedTuple):
     solution: Solution
+    miss: float
+    """Seconds by which it misses its times, in all."""
     fuss: float
     has_unforced_short_phase: bool
 
@@ -72,51 +85,53 @@ class Refinement:
         # A run that is all downhill draws almost nothing, but its phases are still worth something.
         self._scale = max(drawn, 0.3 * abs(net), 1.0)
 
-    def solve(self) -> Solution | None:
-        """None if the orders stall or cannot be made to keep the time."""
-        if not self._style.drivable:
-            best = self._attempt(_Attempt(0.0))
-            return best.solution if best else None
-        budget = self._optimum() + EASE_BUDGET * self._scale
+    def solve(self) -> Result | None:
+        """None if the orders stall."""
+        share = EASE_BUDGET if self._style.drivable else TIMING_BUDGET
+        budget = self._optimum() + share * self._scale
+
+        def rank(result: Result | None) -> tuple[float, ...]:
+            if result is None:
+                return (math.inf,)
+            return result.miss, max(result.solution.trace.energy, budget), result.fuss
+
         best = self._attempt(_USUAL)
         for attempt in _THRIFTIER:
-            if best and best.solution.trace.energy <= budget:
-                break
-            other = self._attempt(attempt)
-            if other and (not best or other.solution.trace.energy < best.solution.trace.energy):
-                best = other
+            if rank(best)[:2] != (0, budget):
+                best = min(best, self._attempt(attempt), key=rank)
         for attempt in _BOLDER:
-            if not (best and best.has_unforced_short_phase):
-                break
-            other = self._attempt(attempt)
-            if other and other.fuss < best.fuss and other.solution.trace.energy <= budget:
-                best = other
-        return best.solution if best else None
+            if self._style.drivable and best and best.has_unforced_short_phase:
+                best = min(best, self._attempt(attempt), key=rank)
+        return best
 
     def _optimum(self) -> float:
         """The energy of the orders as read, with their time error priced."""
         program = program_of(self._corridor, self._orders, self._start)
-        search.get_moving(program, False)
+        search.get_moving(program)
         time, energy, *_ = program.totals()
         end, _, due = self._gates[-1]
         return energy + self._prices[end] * (self._start.time + time - due)
 
-    def _attempt(self, attempt: _Attempt) -> _Result | None:
+    def _attempt(self, attempt: _Attempt) -> Result | None:
         pins = self._binding_gates()
         while True:
             program, sections = program_of(self._corridor, self._orders, self._start), pins.sections()
             for section in sections:
-                program.pin(section.start, self._prices[section.end])
+                stiffness = attempt.firmness * self._stiffness(section)
+                program.pin(section.start, self._prices[section.end], stiffness)
             if self._style.drivable:
                 search.round_speeds(program)
-            if not search.get_moving(program, self._style.drivable):
+            if not search.get_moving(program):
                 return None
-            if not all(self._tune(program, section, attempt) for section in sections):
-                return None
+            for section in sections:
+                self._tune(program, section, attempt.ease if self._style.drivable else 0.0)
             solution = Solution.of(program, self._start)
+            if not solution.trace.arrives:
+                return None
             if not pins.pin_worst_miss(self._gates, solution.trace):
                 _, _, fuss, worst = program.totals()
-                return _Result(solution, fuss, worst >= UNFORCED_WEIGHT)
+                miss = self._style.miss(self._gates, solution.trace)
+                return Result(solution, miss, fuss, worst >= UNFORCED_WEIGHT)
 
     def _binding_gates(self) -> Pins:
         """A gate binds where the price of time changes across it."""
@@ -127,17 +142,16 @@ class Refinement:
                 pins.pin(gate, is_late=before > after)
         return pins
 
-    def _tune(self, program: Program, section: Section, attempt: _Attempt) -> bool:
-        """Returns whether the section ends on time."""
-        start, end, duration = section.start, section.end, section.end_time - section.start_time
-        slack = duration - (self._march.time_at(end) - self._march.time_at(start))
-        # The price of time falls by about a factor e as the slack doubles.
-        stiffness = 2 * max(abs(self._prices[end]), 1e-3) / max(min(slack, duration / 3), 0.5)
+    def _stiffness(self, section: Section) -> float:
+        """The price of time falls by about a factor e as the slack doubles."""
+        duration = section.end_time - section.start_time
+        slack = duration - (self._march.time_at(section.end) - self._march.time_at(section.start))
+        price = max(abs(self._prices[section.end]), 0.1 * max(self._prices.values()), 1e-3)
+        return 2 * price / max(min(slack, duration / 3), 0.5)
+
+    def _tune(self, program: Program, section: Section, ease: float) -> None:
         scale = self._scale * min(TYPICAL_LEG / (self._gates[-1].latest - self._start.time), 1.0)
-        due, fuss_price = section.end_time - self._start.time, attempt.ease * scale
-        search.improve(
-            program, start, due, attempt.firmness * stiffness, fuss_price, 1e-3 * scale, MOST_PASSES
-        )
-        early, late = (self._style.early, self._style.late) if end == self._corridor.end else (0, 0)
-        error = timing.meet(program, start, due, early, late, fuss_price, 5e-4 * scale)
-        return -early - ON_TIME <= error <= late + ON_TIME
+        due, is_last = section.end_time - self._start.time, section.end == self._corridor.end
+        early, late = (self._style.early, self._style.late) if is_last else (GATE_PLAY, GATE_PLAY)
+        search.improve(program, section.start, due, ease * scale, 1e-3 * scale)
+        timing.meet(program, section.start, due, early, late, ease * scale, 5e-4 * scale)

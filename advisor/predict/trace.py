@@ -84,6 +84,8 @@ class Trace:
         return State(min(x0 + (v0 + speed) / 2 * (time - t0), x1), speed, time)
 
     def time_at(self, position: float) -> float:
+        if len(self.rows) == 1:
+            return self.end.time
         row = min(max(bisect_right(self.position, position), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
         if not x0 < position < x1:
