@@ -1,1 +1,21 @@
 """Readers that turn users' files into the model."""
+
+from advisor.files.assembly import assemble
+from advisor.files.load import (
+    load_line,
+    load_restrictions,
+    load_scenario,
+    load_timetable,
+    load_train,
+)
+from advisor.files.source import built_in_names
+
+__all__ = [
+    "assemble",
+    "built_in_names",
+    "load_line",
+    "load_restrictions",
+    "load_scenario",
+    "load_timetable",
+    "load_train",
+]

@@ -1,0 +1,82 @@
+"""A timetable's calls, from a table's rows or a scenario's list."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from advisor.files import limits
+from advisor.files.record import Record
+from advisor.files.restriction import extent
+from advisor.files.times import Timeline
+from advisor.model.errors import InputError
+from advisor.model.line import Line
+from advisor.model.timetable import OPEN, Call
+
+CALL_KEYS = ("station", "km", "arrival", "departure", "pass", "dwell_s")
+TOO_FEW_CALLS = "a timetable needs two calls or more. Give at least the first and the last."
+STATION_REACH = 1000.0
+"""Metres by which a timetable's rounded post may miss the station that it names."""
+
+
+def calls_of(records: Sequence[Record], line: Line) -> tuple[Call, ...]:
+    """Two or more calls, checked to run one way along the line and forwards in time."""
+    timeline = Timeline()
+    calls = tuple(_call(record, line, timeline) for record in records)
+    if not calls[0].stops:
+        raise records[0].error("the run starts from a stop. Give a departure instead.", "pass")
+    is_timed = any(call.arrival != OPEN or call.departure != OPEN for call in calls)
+    if is_timed and calls[0].departure == OPEN:
+        raise records[0].error("the other times count from this one. Add it.", "departure")
+    way = 1 if calls[1].post > calls[0].post else -1
+    for (before, call), record in zip(pairwise(calls), records[1:], strict=True):
+        if (call.post - before.post) * way < limits.SAME_PLACE:
+            raise record.error(
+                f"{call.name} does not lie beyond {before.name}. "
+                "List each place once, in running order, one way along the line."
+            )
+    return calls
+
+
+def _call(record: Record, line: Line, timeline: Timeline) -> Call:
+    name, position = _place(record, line)
+    post = line.posts.post(position)
+    if "pass" in record:
+        for key in ("arrival", "departure", "dwell_s"):
+            if key in record:
+                raise record.error("a train that passes does not stop. Remove this or 'pass'.", key)
+        return Call(name, post, stops=False, arrival=timeline.window(record, "pass"))
+    arrival, departure = timeline.window(record, "arrival"), timeline.window(record, "departure")
+    dwell = record.number("dwell_s", limits.DWELL) if "dwell_s" in record else None
+    if dwell is not None and dwell > (room := departure.latest - arrival.earliest):
+        raise record.error(
+            f"{dwell:g} s does not fit in the {room:g} s from arrival to departure. Shorten it.",
+            "dwell_s",
+        )
+    return Call(name, post, arrival=arrival, departure=departure, dwell=dwell)
+
+
+def _place(record: Record, line: Line) -> tuple[str, float]:
+    if "km" in record:
+        return _place_by_post(record, line)
+    if "station" not in record:
+        raise record.error("the call has no place. Give a 'station' or a 'km'.")
+    name = record.text("station")
+    try:
+        stop = line.stop(name)
+    except InputError as error:
+        raise record.error(str(error), "station") from None
+    return stop.name, stop.position
+
+
+def _place_by_post(record: Record, line: Line) -> tuple[str, float]:
+    position = line.posts.position(record.number("km", limits.POST))
+    label = line.posts.label(position)
+    name = record.text("station") if "station" in record else label
+    if namesakes := [stop for stop in line.stops if stop.name.casefold() == name.casefold()]:
+        stop = min(namesakes, key=lambda stop: abs(stop.position - position))
+        if abs(stop.position - position) > STATION_REACH:
+            place = line.posts.label(stop.position)
+            raise record.error(f"the line has {name} at {place}, not {label}. Correct one.", "km")
+        return stop.name, stop.position
+    if not -limits.SAME_PLACE < position < line.length + limits.SAME_PLACE:
+        raise record.error(f"{label} is not on {extent(line)}. Correct it.", "km")
+    return name, min(max(position, 0.0), line.length)

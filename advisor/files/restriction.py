@@ -1,0 +1,36 @@
+"""One temporary restriction, from a table's row or a scenario's list."""
+
+from advisor.files import limits
+from advisor.files.record import Record
+from advisor.model.errors import suggest
+from advisor.model.line import Direction, Line, Restriction
+
+RESTRICTION_KEYS = ("from_km", "to_km", "limit_kmh", "direction")
+# "Up" and "down" are left out: railways differ on which is which.
+_DIRECTIONS = {"increasing": Direction.INCREASING, "decreasing": Direction.DECREASING, "both": None}
+
+
+def restriction_of(record: Record) -> Restriction:
+    direction = record.text("direction").casefold() if "direction" in record else "both"
+    if direction not in _DIRECTIONS:
+        raise record.error(
+            f"'{direction}' does not say which way the km posts run. "
+            f"{suggest(direction, _DIRECTIONS)}",
+            "direction",
+        )
+    return Restriction(
+        record.number("from_km", limits.POST),
+        record.number("to_km", limits.POST),
+        record.number("limit_kmh", limits.SPEED_LIMIT),
+        _DIRECTIONS[direction],
+    )
+
+
+def lies_on(restriction: Restriction, line: Line) -> bool:
+    """Whether it touches the line, whichever way the train runs."""
+    start, end = sorted(map(line.posts.position, (restriction.from_post, restriction.to_post)))
+    return end >= 0 and start <= line.length
+
+
+def extent(line: Line) -> str:
+    return f"line '{line.name}' ({line.posts.label(0)} to {line.posts.label(line.length)})"

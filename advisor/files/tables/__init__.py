@@ -1,0 +1,1 @@
+"""Tables, as spreadsheets save them: one reader, and a module for each kind of table."""

@@ -1,0 +1,128 @@
+"""The line table: a row at each change, or a row for each section."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advisor.files import limits
+from advisor.files.limits import SAME_PLACE, Range
+from advisor.files.source import Source
+from advisor.files.stops import stops_with_ends
+from advisor.files.tables.header import Layout
+from advisor.files.tables.reader import read_table
+from advisor.files.tables.table import Table
+from advisor.model.line import Direction, Line, Posts, Stop
+from advisor.model.steps import Steps
+from advisor.model.units import KM, Floats
+
+_PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
+LAYOUT = Layout(
+    "line table",
+    example="km,gradient_permille,radius_m,limit_kmh,station",
+    columns=("km", "to_km", *_PROPERTIES),
+    aliases={"from_km": "km"},
+    unused=("lat", "lon"),
+    essential=_PROPERTIES,
+)
+_SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
+
+
+def read_line(source: Source) -> Line:
+    table = read_table(source, LAYOUT)
+    table.require("km", "limit_kmh")
+    edges = _edges(table)
+    posts, positions = _positions(table, edges)
+    length = float(positions[-1])
+    # What is given at the very end holds over no distance, so it is not read.
+    starts = positions[positions < length]
+    rows = len(starts)
+    limit = table.numbers("limit_kmh", limits.SPEED_LIMIT, rows)
+    if np.isnan(limit[0]):
+        raise table.error("the first row has no limit above it to keep. Give one.", 0, "limit_kmh")
+    gradient = table.numbers("gradient_permille", limits.GRADIENT, rows)
+    return Line(
+        name=source.path.stem,
+        length=length,
+        gradient=Steps.of(starts, _carried_down(gradient)),
+        curvature=Steps.of(starts, _curvature(table, rows)),
+        limit=Steps.of(starts, _carried_down(limit)),
+        stops=stops_with_ends(_stations(table, positions), length),
+        posts=posts,
+    )
+
+
+def _edges(table: Table) -> Floats:
+    """The post at which each row starts, and the end of the last section if it has one."""
+    starts = table.numbers("km", limits.POST)
+    if (row := _first(np.isnan(starts))) is not None:
+        raise table.error("the cell is empty. Give every row its post.", row, "km")
+    if "to_km" not in table or not len(table):
+        return starts
+    ends = table.numbers("to_km", limits.POST)
+    if (row := _first(np.isnan(ends[:-1]))) is not None:
+        raise table.error("the cell is empty. Say where the section ends.", row, "to_km")
+    if (row := _first(np.abs(starts[1:] - ends[:-1]) > SAME_PLACE)) is not None:
+        step = starts[row + 1] - ends[row]
+        fault = "a gap" if step * (ends[row] - starts[0] or step) > 0 else "an overlap"
+        raise table.error(
+            f"there is {fault} of {abs(step):.0f} m after the section above. "
+            f"Start this one at km {ends[row] / KM:.10g}, where that one ends.",
+            row + 1,
+            "km",
+        )
+    return starts if np.isnan(ends[-1]) else np.append(starts, ends[-1])
+
+
+def _positions(table: Table, edges: Floats) -> tuple[Posts, Floats]:
+    steps = np.diff(edges)
+    if not steps.any():
+        raise table.source.error("the line has no length. Give a row for its start and its end.")
+    # By majority, so that the row out of order is the one that gets the blame.
+    way = np.sign(steps).sum() or steps[steps != 0][0]
+    direction = Direction.INCREASING if way > 0 else Direction.DECREASING
+    if (row := _first(steps * direction < 0)) is not None:
+        raise table.error(
+            f"km {edges[row + 1] / KM:.10g} follows km {edges[row] / KM:.10g}, but the other posts "
+            f"are {direction.name.lower()}. Correct it, or sort the rows.",
+            min(row + 1, len(table) - 1),
+            "km",
+        )
+    positions: Floats = np.abs(edges - edges[0])
+    if not limits.LINE_LENGTH.admits(length := positions[-1]):
+        message = (
+            f"as the line's length, {limits.LINE_LENGTH.complaint(length)} Are the posts in km?"
+        )
+        raise table.error(message, len(table) - 1, "km")
+    return Posts(float(edges[0]), direction), positions
+
+
+def _curvature(table: Table, rows: int) -> Floats:
+    radius = np.abs(_carried_down(table.numbers("radius_m", _SIGNED_RADIUS, rows)))
+    if (row := _first((radius > 0) & (radius < limits.RADIUS.low))) is not None:
+        raise table.error(
+            f"no train takes a curve of {radius[row]:g} m. Give {limits.RADIUS.low:g} m or more, "
+            "with no thousands mark, or 0 for straight track.",
+            row,
+            "radius_m",
+        )
+    return 1 / np.where(radius > 0, radius, np.inf)
+
+
+def _stations(table: Table, positions: Floats) -> list[Stop]:
+    named = [(row, name) for row, name in enumerate(table.cells("station")) if name]
+    for (above, other), (row, name) in pairwise(named):
+        if positions[row] - positions[above] < SAME_PLACE:
+            raise table.error(f"{name} is at the same post as {other}. Keep one.", row, "station")
+    return [Stop(" ".join(name.split()), float(positions[row])) for row, name in named]
+
+
+def _carried_down(values: Floats) -> Floats:
+    """Each empty cell takes the value above it, or 0 if there is none."""
+    last_given = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
+    carried: Floats = np.nan_to_num(values[last_given])
+    return carried
+
+
+def _first(faults: NDArray[np.bool_]) -> int | None:
+    return int(faults.argmax()) if faults.any() else None

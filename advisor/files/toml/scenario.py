@@ -1,0 +1,94 @@
+"""The TOML scenario, which names a line and a train and adds a timetable and conditions."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from advisor.files import limits
+from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
+from advisor.files.document import Section
+from advisor.files.load import load_line, load_restrictions, load_timetable, load_train
+from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
+from advisor.files.source import Location, Source, locate
+from advisor.files.toml.parse import parse_toml
+from advisor.model.errors import InputError
+from advisor.model.line import Line, Restriction
+from advisor.model.rail import DRY, Rail, rail_named
+from advisor.model.scenario import DEFAULT_MARGIN, Scenario
+from advisor.model.timetable import Call, Timetable
+
+_KEYS = (
+    "format",
+    "name",
+    "service",
+    "line",
+    "train",
+    "rail",
+    "margin_percent",
+    "restrictions",
+    "timetable",
+)
+Part = TypeVar("Part")
+
+
+def read_scenario(source: Source) -> Scenario:
+    root = parse_toml(source)
+    if "top_speed_kmh" in root and "line" not in root:
+        raise source.error("this is a train, not a scenario. Give it with --train.")
+    root.allow(_KEYS)
+    line = _named_part(root, "line", load_line)
+    plain = Scenario.calling_everywhere(line, _named_part(root, "train", load_train))
+    calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
+    runs_backwards = plain.position(calls[-1]) < plain.position(calls[0])
+    return replace(
+        plain,
+        name=root.text("name", source.path.stem),
+        line=line.reversed() if runs_backwards else line,
+        timetable=Timetable(calls, root.text("service", "")),
+        restrictions=_restrictions(root, line) if "restrictions" in root else (),
+        rail=_rail(root),
+        margin=root.number("margin_percent", limits.MARGIN, default=DEFAULT_MARGIN),
+    )
+
+
+def _named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Part:
+    name = root.value(key)
+    if not isinstance(name, str) or not name:
+        raise root.error("give a name or a file's path, in quotes.", key)
+    try:
+        return load(locate(name, key, root.source.path.parent))
+    except InputError as error:
+        raise root.error(str(error), key) from None
+
+
+def _calls(root: Section, line: Line) -> tuple[Call, ...]:
+    if isinstance(root.value("timetable"), str):
+        return _named_part(root, "timetable", lambda path: load_timetable(path, line)).calls
+    entries = root.sections("timetable")
+    for entry in entries:
+        entry.allow(CALL_KEYS)
+    if len(entries) < 2:
+        raise root.error(TOO_FEW_CALLS, "timetable")
+    return calls_of(entries, line)
+
+
+def _restrictions(root: Section, line: Line) -> tuple[Restriction, ...]:
+    if isinstance(root.value("restrictions"), str):
+        return _named_part(root, "restrictions", lambda path: load_restrictions(path, line))
+    return tuple(_restriction(entry, line) for entry in root.sections("restrictions"))
+
+
+def _restriction(entry: Section, line: Line) -> Restriction:
+    entry.allow(RESTRICTION_KEYS)
+    restriction = restriction_of(entry)
+    if not lies_on(restriction, line):
+        raise entry.error(f"the restriction is not on {extent(line)}. Correct its posts.")
+    return restriction
+
+
+def _rail(root: Section) -> Rail:
+    name = root.text("rail", DRY.name)
+    try:
+        return rail_named(name)
+    except InputError as error:
+        raise root.error(str(error), "rail") from None

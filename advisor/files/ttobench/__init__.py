@@ -1,0 +1,1 @@
+"""Tracks and trains of the TTOBench library, in JSON."""

@@ -1,0 +1,42 @@
+"""Parses a TTOBench file, and the units that it states."""
+
+import json
+from collections.abc import Mapping
+
+from advisor.files.document import Section
+from advisor.files.source import Source
+from advisor.model.errors import suggest
+from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE
+
+LENGTH = {"m": 1.0, "km": KM}
+SPEED = {"m/s": 1.0, "km/h": KMH}
+SLOPE = {"permil": PER_MILLE, "%": 0.01}
+MASS = {"kg": 1.0, "t": TONNE}
+SHARE = {"%": 0.01, "-": 1.0}
+FORCE = {"N": 1.0, "kN": KN}
+POWER = {"W": 1.0, "kW": KW, "MW": 1000 * KW}
+ACCELERATION = {"m/s^2": 1.0}
+RESISTANCE_TERMS = (
+    FORCE,
+    {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED},
+    {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED},
+)
+
+
+def parse_json(source: Source) -> Section:
+    try:
+        return Section(source, json.loads(source.text))
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"this is not valid JSON: {error}. Correct it there.") from None
+
+
+def name_of(root: Section) -> str:
+    stem = root.source.path.stem
+    return root.section("metadata").text("id", stem) if "metadata" in root else stem
+
+
+def unit_in_si(section: Section, key: str, units: Mapping[str, float]) -> float:
+    unit = section.text(key)
+    if unit not in units:
+        raise section.error(f"the unit '{unit}' is not known here. {suggest(unit, units)}", key)
+    return units[unit]

@@ -1,0 +1,114 @@
+"""A TTOBench train: one mass, with caps on its forces, powers and rates."""
+
+import math
+from collections.abc import Mapping
+
+from advisor.files import limits
+from advisor.files.document import Section
+from advisor.files.limits import Range
+from advisor.files.source import Source
+from advisor.files.ttobench import parse
+from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
+from advisor.model.units import GRAVITY
+
+_REGENERATION_KEYS = ("max reg braking force", "max reg braking power", "efficiency reg brake")
+
+
+def read_train(source: Source) -> Train:
+    root = parse.parse_json(source)
+    if "mass" not in root:
+        raise source.error("there is no 'mass', so this is not a TTOBench train. Give a train.")
+    name = parse.name_of(root)
+    mass = _quantity(root, "mass", parse.MASS, limits.MASS)
+    rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
+    # The model caps force, not acceleration: this force gives the cap from rest on the level.
+    acceleration = _cap(root, "max acceleration", parse.ACCELERATION, limits.ACCELERATION)
+    most_force = min(mass * rotating_factor * acceleration + resistance.a, mass * GRAVITY)
+    vehicle = Vehicle(
+        name=name,
+        mass=mass,
+        length=_quantity(root, "length", parse.LENGTH, limits.VEHICLE_LENGTH, default=0.0),
+        resistance=resistance,
+        rotating_factor=rotating_factor,
+        driven_mass=mass,
+        traction=_traction(root, most_force),
+        electric_brake=_electric_brake(root, mass),
+    )
+    return Train(
+        name=name,
+        vehicles=(vehicle,),
+        top_speed=_quantity(root, "max speed", parse.SPEED, limits.TOP_SPEED),
+        brakes=_brakes(root, vehicle),
+        efficiency=_quantity(root, "efficiency traction", parse.SHARE, limits.EFFICIENCY, 1.0),
+        regeneration=_quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
+    )
+
+
+def _rotating_factor(root: Section) -> float:
+    rho = _in_si(root, "rho", parse.SHARE)
+    # Files give either the rotating share, 6%, or the factor, 1.06.
+    return root.checked(1 + rho if rho < 1 else rho, limits.ROTATING_FACTOR, "rho")
+
+
+def _resistance(root: Section, mass: float) -> Resistance:
+    weight = mass * GRAVITY
+    terms = zip(parse.RESISTANCE_TERMS, limits.RESISTANCE_TERMS, strict=True)
+    return Resistance(
+        *(
+            _quantity(root, f"rolling resistance r{n}", units, r._replace(scale=r.scale * weight))
+            for n, (units, r) in enumerate(terms)
+        )
+    )
+
+
+def _traction(root: Section, most_force: float) -> Effort:
+    force = _cap(root, "max traction force", parse.FORCE, limits.FORCE._replace(low=1))
+    power = _cap(root, "max traction power", parse.POWER, limits.POWER)
+    if math.isinf(force) and math.isinf(power):
+        raise root.error("it is missing, and so is the force. Add one.", "max traction power")
+    return Effort((0.0,), (min(force, most_force),), power)
+
+
+def _electric_brake(root: Section, mass: float) -> Effort | None:
+    force = _cap(root, "max reg braking force", parse.FORCE, limits.FORCE)
+    power = _cap(root, "max reg braking power", parse.POWER, limits.POWER._replace(low=0))
+    if force == 0 or power == 0 or not any(key in root for key in _REGENERATION_KEYS):
+        return None
+    return Effort((0.0,), (min(force, mass * GRAVITY),), power)
+
+
+def _brakes(root: Section, vehicle: Vehicle) -> Brakes:
+    key = "max pn braking force"
+    friction = _cap(root, key, parse.FORCE, limits.FORCE)
+    total = friction + (vehicle.electric_brake.forces[0] if vehicle.electric_brake else 0.0)
+    if total == 0:
+        raise root.error("the train has no brake at all. Give a force above 0.", key)
+    rate = _cap(root, "max deceleration", parse.ACCELERATION, limits.ACCELERATION)
+    if math.isinf(rate):
+        rate = total / (vehicle.mass * vehicle.rotating_factor)
+        if not limits.ACCELERATION.admits(rate):
+            message = "it is missing, and the brake forces do not settle it. Add it."
+            raise root.error(message, "max deceleration")
+    return Brakes(service=rate, emergency=rate, regulated=True, friction_force=friction)
+
+
+def _cap(root: Section, key: str, units: Mapping[str, float], within: Range) -> float:
+    """An upper bound, which is infinite if absent. Some files give those on braking as negative."""
+    if key not in root:
+        return math.inf
+    value = _in_si(root, key, units)
+    is_braking = "braking" in key or "deceleration" in key
+    return root.checked(abs(value) if is_braking else value, within, key)
+
+
+def _quantity(
+    root: Section, key: str, units: Mapping[str, float], within: Range, default: float | None = None
+) -> float:
+    if default is not None and key not in root:
+        return default
+    return root.checked(_in_si(root, key, units), within, key)
+
+
+def _in_si(root: Section, key: str, units: Mapping[str, float]) -> float:
+    field = root.section(key)
+    return field.as_float(field.value("value"), "value") * parse.unit_in_si(field, "unit", units)
