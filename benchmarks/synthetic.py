@@ -8,6 +8,7 @@ from advisor.files import load_train
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
+from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 from advisor.model.units import KMH, PER_MILLE, Floats
 
 TRAINS = ("ute2240", "allan350", "udd450", "utd600")
@@ -46,3 +47,18 @@ def random_scenario(seed: int, longest: float = 30e3, most_stops: int = 2) -> Sc
     )
     scenario = Scenario.calling_everywhere(line, load_train(TRAINS[seed % len(TRAINS)]))
     return replace(scenario, restrictions=restrictions, margin=rng.uniform(0.03, 0.20))
+
+
+def intercity() -> Train:
+    """A 390 t double-deck unit with force and power caps, which a general solver takes as is."""
+    mass = 390e3
+    traction, electric = Effort((0.0,), (215e3,), 2200e3), Effort((0.0,), (140e3,), 3600e3)
+    unit = Vehicle("unit", mass, 0.0, Resistance(5900, 75, 13), 1.06, mass, traction, electric)
+    return Train("intercity", (unit,), 140 * KMH, Brakes(0.66, 0.66, regulated=True), 0.875, 0.7)
+
+
+def main_line(seed: int, length: float) -> Scenario:
+    """The intercity on a random line whose limits are 20 km/h higher."""
+    line = random_line(np.random.default_rng(seed), length)
+    faster = Steps(line.limit.starts, line.limit.values + 20 * KMH)
+    return Scenario.calling_everywhere(replace(line, limit=faster), intercity())

@@ -14,6 +14,7 @@ cdef enum Regime:
 cdef enum Manner:
     CRUISE  # power up to it, coast down to it, then hold. With no aim this is flat out.
     DRIFT  # coast up to it, brake down to it, power only to keep a crawl. No aim is coasting.
+    GLIDE  # as CRUISE, but a descent may carry the train above it
     STEADY  # power up to it, brake down to it, then hold
 
 ctypedef struct Order:

@@ -31,9 +31,9 @@ cdef double SHORT_PHASE = 10
 SHORTEST_PHASE = SHORT_PHASE
 
 # What a phase is worth avoiding, as a share of the energy of a run.
-cdef double ANY_PHASE = 0.0003
-cdef double SHORT_AT_LIMIT = 0.0015
-cdef double SHORT_HOLD_AT_LIMIT = 0.004
+cdef double ANY_PHASE = 0.001
+cdef double SHORT_BY_LIMIT = 0.0015  # braking for one, or powering away from one
+cdef double SHORT_ALONG_LIMIT = 0.004  # holding one, or meeting it
 cdef double SHORT_BY_CHOICE = 0.02
 UNFORCED_WEIGHT = SHORT_BY_CHOICE
 
@@ -82,8 +82,10 @@ cdef bint obey(
         seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
         energy = move.step.length * supply(corridor.train, move.step.force, move.step.speed)
         # A sliver between two events is no phase.
-        if move.regime != state.regime and seconds > 1e-4:
-            _change_regime(state, &move, corridor.train.build_up, tally)
+        if seconds > 1e-4:
+            if move.regime != state.regime:
+                _change_regime(state, &move, corridor.train.build_up, tally)
+            state.is_bound = move.is_bound
         state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
         state.w, v = move.step.w, end_v
         state.age += seconds
@@ -121,10 +123,12 @@ cdef inline Move _choose(
     if w < order.aim - SAME:
         action = ROLL if order.manner == DRIFT else PULL
     elif w > order.aim + SAME:
-        action = ROLL if order.manner == CRUISE else EASE
+        action = ROLL if order.manner == CRUISE or order.manner == GLIDE else EASE
     elif drag > 0:
         action = ROLL if order.manner == DRIFT else PULL
         holds = order.manner != DRIFT and drag <= traction(train, v)
+    elif order.manner == GLIDE:
+        action = ROLL
     else:
         action = EASE
         holds = -drag <= brake(train, v, cell.grade, train.share)
@@ -178,7 +182,7 @@ cdef inline void _change_regime(
 ) noexcept nogil:
     """Weighs the phase that ends, by the rules that advisor.predict.phases reads a trace with."""
     cdef double lead = build_up if move.regime == BRAKE else 0
-    cdef bint is_short = state.age - lead < SHORT_PHASE, is_forced
+    cdef bint is_short = state.age - lead < SHORT_PHASE, meets_limit
     cdef double weight
     if is_short and move.regime == HOLD and state.regime != BRAKE and (
         fabs(state.w - state.held_w) < 1e-3
@@ -188,11 +192,13 @@ cdef inline void _change_regime(
     else:
         tally.fuss += ANY_PHASE
         if is_short:
-            is_forced = state.is_bound or (move.is_bound and move.regime == HOLD) or (
-                state.is_freed and (state.regime == POWER or move.regime == BRAKE)
-            )
-            weight = SHORT_HOLD_AT_LIMIT if state.regime == HOLD else SHORT_AT_LIMIT
-            weight = weight if is_forced else SHORT_BY_CHOICE
+            meets_limit = move.is_bound and move.regime == HOLD
+            if state.regime == HOLD:
+                weight = SHORT_ALONG_LIMIT if state.is_bound else SHORT_BY_CHOICE
+            elif state.is_bound or (state.is_freed and (state.regime == POWER or move.is_bound)):
+                weight = SHORT_BY_LIMIT
+            else:
+                weight = SHORT_ALONG_LIMIT if meets_limit else SHORT_BY_CHOICE
             # A touch of the handle is worse than a phase that is nearly long enough.
             weight *= 2 if state.age - lead < 0.3 * SHORT_PHASE else 1
             tally.fuss += weight
@@ -204,7 +210,7 @@ cdef inline void _change_regime(
         # A start from rest is as short as its cruising speed makes it.
         state.age = SHORT_PHASE + build_up if state.regime == STAND else lead
     state.held_w = state.w if state.regime == HOLD else -1
-    state.regime, state.is_bound = move.regime, move.is_bound
+    state.regime = move.regime
 
 
 cdef inline void _record(

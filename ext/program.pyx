@@ -9,7 +9,6 @@ from libc.string cimport memmove
 from .corridor cimport Corridor
 from .motion cimport (
     CRUISE,
-    DRIFT,
     STAND,
     STEADY,
     Manner,
@@ -24,7 +23,7 @@ from .motion cimport (
     same_future,
 )
 
-MANNERS = {"cruise": CRUISE, "drift": DRIFT, "steady": STEADY}
+FLAT_OUT = np.array([[-INFINITY, INFINITY, <int>CRUISE]])
 
 # Room for the orders that pinning and timing add.
 cdef Py_ssize_t SPARE_ROWS = 64

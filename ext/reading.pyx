@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport brake, electric, least, most, resistance, speed_of, traction
 from .grid cimport Grid, Node, mean_speed, node_at
-from .motion cimport CRUISE, DRIFT, Manner
+from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 
 # Forces and accelerations below this, in m/s², are what the solver leaves of zero.
 cdef double NO_FORCE = 0.002
@@ -30,7 +30,13 @@ cdef inline bint _is_steady(Grid grid, Py_ssize_t i) noexcept nogil:
     return fabs(node.w - node_at(grid, i - 1).w) < NO_FORCE * node.length
 
 
-cdef Kind _kind(Grid grid, Py_ssize_t i) noexcept nogil:
+cdef inline bint _is_at_limit(Grid grid, Py_ssize_t i) noexcept nogil:
+    cdef Node* node = node_at(grid, i)
+    cdef Node* before = node_at(grid, i - 1)
+    return node.top == before.top and _is_on_top(node) and _is_on_top(before)
+
+
+cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
     """Of the cell that ends at node `i`. The train rolls before the start and after the end."""
     if not 1 <= i <= grid.cells:
         return ROLLING
@@ -43,7 +49,18 @@ cdef Kind _kind(Grid grid, Py_ssize_t i) noexcept nogil:
         return FLAT_OUT
     if node.force > traction(grid.train, mean_speed(grid, i)) + node.extra_traction - NO_FORCE:
         return FLAT_OUT
-    return HOLDING if _is_steady(grid, i) else MIXED
+    return MIXED
+
+
+cdef Kind _kind(Grid grid, Py_ssize_t i) noexcept nogil:
+    """The optimum uses part power only to hold. The cost is so flat there that the solver's
+    speed wobbles on rolling ground, so a run of such cells is a hold even if it is not steady."""
+    cdef Kind kind = _kind_by_force(grid, i)
+    if kind == MIXED and (
+        _is_steady(grid, i) or _kind_by_force(grid, i - 1) == MIXED == _kind_by_force(grid, i + 1)
+    ):
+        return HOLDING
+    return kind
 
 
 cdef class _Reader:
@@ -79,7 +96,7 @@ cdef class _Reader:
             if kind == FLAT_OUT:
                 self.add(before.x, INFINITY, CRUISE, before.starts_power)
             elif kind == HOLDING:
-                self.add(before.x, node_at(self.grid, (first + last) // 2).w, CRUISE, False)
+                self.add(before.x, self.hold_from(first), GLIDE, False)
             elif kind == MIXED:
                 self.read_change(first, last)
             elif kind == BRAKING:
@@ -87,6 +104,15 @@ cdef class _Reader:
             else:
                 self.add(before.x, INFINITY, DRIFT, False)
             first = last + 1
+
+    cdef double hold_from(self, Py_ssize_t first) noexcept nogil:
+        """The mean speed, as w, of the hold that starts in this cell."""
+        cdef Py_ssize_t last = first
+        while _kind(self.grid, last + 1) == HOLDING:
+            last += 1
+        cdef Node* start = node_at(self.grid, first - 1)
+        cdef Node* end = node_at(self.grid, last)
+        return 0.5 * ((end.x - start.x) / (end.time - start.time)) ** 2
 
     cdef double braking_aim(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
         """No aim where the corridor does the braking."""
@@ -120,9 +146,11 @@ cdef class _Reader:
             holding += node.length * (resistance(self.grid.train, v) + node.grade)
         part = least(work / most(full, 1e-9), 1)
 
-        if after == HOLDING or (_is_on_top(node_at(self.grid, last)) and _is_steady_top(self.grid, last)):
-            # Powering or coasting to the speed and then holding it takes one order.
-            self.add(start, INFINITY if after != HOLDING else node_at(self.grid, last + 1).w, CRUISE, False)
+        # Powering or coasting to a speed and then holding it takes one order.
+        if after == HOLDING:
+            self.add(start, self.hold_from(last + 1), GLIDE, False)
+        elif _is_at_limit(self.grid, last):
+            self.add(start, INFINITY, CRUISE, False)
         elif is_held and end_w > start_w:
             part = least((work - holding) / most(full - holding, 1e-9), 1)
             self.add(end - part * (end - start), INFINITY, CRUISE, False)
@@ -137,10 +165,6 @@ cdef class _Reader:
         else:
             self.add(start, INFINITY, CRUISE, node_at(self.grid, first - 1).starts_power)
             self.add(start + part * (end - start), INFINITY, DRIFT, False)
-
-
-cdef inline bint _is_steady_top(Grid grid, Py_ssize_t i) noexcept nogil:
-    return node_at(grid, i).top == node_at(grid, i - 1).top and _is_on_top(node_at(grid, i - 1))
 
 
 def orders(Grid grid):

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, isfinite
 
 from .corridor cimport Cell, cell_at
 from .dynamics cimport least, most, speed_of
-from .motion cimport CRUISE, DRIFT, Order, State
+from .motion cimport CRUISE, DRIFT, GLIDE, Order, State
 from .program cimport Effect, Entry, Program, entry_at
 from .steps cimport nearest_step, step_above, step_below
 
@@ -61,16 +61,16 @@ cdef class _Search:
         cdef Entry* entry = entry_at(self.program, i)
         cdef Entry* after = entry_at(self.program, i + 1)
         cdef Order order = entry.order
-        cdef bint is_fussy = self.is_fussy(i)
+        cdef bint is_fussy = self.is_fussy(i), is_brief = is_fussy or entry.tally.time < 30
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
             self.try_order(i, i, Order(0, step_above(order.aim), order.manner))
             self.try_order(i, i, Order(0, step_below(order.aim), order.manner))
-        if is_fussy or entry.tally.time < 30:
-            if i > 0:
-                self.try_order(i, i, entry_at(self.program, i - 1).order)
-            if i + 1 < self.program.count:
-                self.try_order(i, i, after.order)
+        if is_brief and i > 0:
+            self.try_order(i, i, entry_at(self.program, i - 1).order)
+        # Power that overshoots the hold after it makes a needless coast.
+        if i + 1 < self.program.count and (is_brief or after.state.w > after.order.aim + 1e-6):
+            self.try_order(i, i, after.order)
         if is_fussy:
             self.try_order(i, i, Order(0, INFINITY, DRIFT))
             self.try_order(i, i, Order(0, INFINITY, CRUISE))
@@ -179,13 +179,14 @@ cdef inline bint _is_same(Order a, Order b) noexcept nogil:
 
 
 def round_speeds(Program program):
-    """Puts every aim on a step of 5 km/h."""
+    """Puts every aim on a step of 5 km/h, to be held on descents too."""
     cdef Py_ssize_t i
     cdef Order* order
     for i in range(program.count):
         order = &entry_at(program, i).order
         if isfinite(order.aim):
             order.aim = nearest_step(order.aim)
+            order.manner = CRUISE if order.manner == GLIDE else order.manner
 
 
 def get_moving(Program program):

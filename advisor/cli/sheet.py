@@ -38,18 +38,27 @@ def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
 
     start = scenario.timetable.start
     for phase, after in zip(plan.phases, (*plan.phases[1:], None), strict=False):
-        action = phase.regime if phase.electric_until is None else "BRAKE electric"
-        yield row(phase.start, action, _speeds(phase), phase.reason, phase.start_time)
-        if phase.electric_until is not None and phase.electric_until < phase.end:
-            place = np.array([phase.electric_until])
-            speed, time = plan.profile.speed_at(place)[0], plan.profile.time_at(place)[0]
-            speeds = _speeds(phase._replace(start_speed=speed))
-            yield row(phase.electric_until, "BRAKE full", speeds, phase.reason, time)
+        for action, part in _actions(phase, plan):
+            yield row(part.start, action, _speeds(part), part.reason, part.start_time)
         ends_at_rest = phase.end_speed < 0.2 and phase.regime is not Regime.STAND
         if after is None or (ends_at_rest and after.regime is not Regime.STAND):
             reason = phase.reason if phase.regime is Regime.BRAKE else "end of the plan"
             speed = f"{phase.end_speed / KMH:.0f}"
             yield row(phase.end, Regime.STAND if ends_at_rest else "end", speed, reason, phase.end_time)
+
+
+def _actions(phase: Phase, plan: Plan) -> list[tuple[str, Phase]]:
+    """A phase is one action, unless it starts with the electric brake alone."""
+    place = phase.electric_until
+    if place is None:
+        return [(phase.regime, phase)]
+    if place >= phase.end:
+        return [("BRAKE electric", phase)]
+    speed, time = plan.profile.speed_at(np.array([place])), plan.profile.time_at(np.array([place]))
+    return [
+        ("BRAKE electric", phase._replace(end_speed=speed[0])),
+        ("BRAKE full", phase._replace(start=place, start_speed=speed[0], start_time=time[0])),
+    ]
 
 
 def _speeds(phase: Phase) -> str:

@@ -1,7 +1,7 @@
 from advisor.kernels.corridor import Corridor
 from advisor.model.units import Floats
 
-MANNERS: dict[str, int]
+FLAT_OUT: Floats
 
 class Program:
     def __init__(

@@ -5,13 +5,14 @@ from enum import Enum
 
 import numpy as np
 
+from advisor.kernels.program import FLAT_OUT
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Instruction, Sample
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.script import TRIM, Script
 from advisor.predict.leg import Leg
-from advisor.predict.orders import FLAT_OUT, Gate, Solution
+from advisor.predict.orders import Gate, Solution
 from advisor.predict.refinement import Style
 from advisor.predict.planner import destination_reason
 from advisor.predict.route import Route

@@ -150,7 +150,7 @@ class Supervisor:
         route = self._route
         # The limit that binds may be the one under the tail.
         under = np.linspace(position + POSITION_ERROR, position - route.train.length - POSITION_ERROR)
-        reason = limit_reason(route, float(under[route.posted_limits.at(under).argmin()]))
+        reason = limit_reason(route, float(under[route.posted_limits.at(under).argmin()]), is_ahead=False)
         return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)
 
     def _find_near(self, position: float) -> None:

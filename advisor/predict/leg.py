@@ -11,8 +11,9 @@ from advisor.kernels.corridor import Corridor
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.kernels.grid import Grid
+from advisor.kernels.program import FLAT_OUT
 from advisor.model.units import Floats
-from advisor.predict.orders import FLAT_OUT, ON_TIME, Gate, Pins, Solution, program_of
+from advisor.predict.orders import ON_TIME, Gate, Pins, Solution, program_of
 from advisor.predict.refinement import DRIVABLE, Refinement, Style
 from advisor.predict.trace import State, Trace
 

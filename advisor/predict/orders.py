@@ -6,14 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from advisor.kernels.corridor import Corridor
-from advisor.kernels.program import MANNERS, Program
+from advisor.kernels.program import Program
 from advisor.model.units import Floats
 from advisor.predict.trace import REGIMES, State, Trace
-
-FLAT_OUT = np.array([[-math.inf, math.inf, MANNERS["cruise"]]])
 
 ON_TIME = 0.05
 """Seconds. A run this close to its time has kept it."""

@@ -51,12 +51,21 @@ def _with_build_up(phases: list[Phase], brake: Phase, trace: Trace, build_up: fl
 def _append(phases: list[Phase], phase: Phase) -> None:
     if len(phases) > 1 and _is_sag(phases[-2], phases[-1], phase):
         phases.pop()
+    elif len(phases) > 1 and phase.regime is Regime.HOLD and _is_touch(phases[-1]):
+        _extend(phases, phases.pop())
     if phases and (phases[-1].regime is phase.regime or phase.duration < _SLIVER):
-        phases[-1] = phases[-1]._replace(
-            end=phase.end, end_time=phase.end_time, end_speed=phase.end_speed
-        )
+        _extend(phases, phase)
     else:
         phases.append(phase)
+
+
+def _extend(phases: list[Phase], over: Phase) -> None:
+    phases[-1] = phases[-1]._replace(end=over.end, end_time=over.end_time, end_speed=over.end_speed)
+
+
+def _is_touch(phase: Phase) -> bool:
+    """Under a second of power, which is no more than taking up the hold that follows."""
+    return phase.regime is Regime.POWER and phase.duration < 1
 
 
 def _is_sag(before: Phase, middle: Phase, after: Phase) -> bool:

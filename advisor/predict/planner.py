@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from advisor.kernels.program import FLAT_OUT
 from advisor.model.errors import InputError
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
 from advisor.predict import problems
 from advisor.predict.leg import Leg
-from advisor.predict.orders import FLAT_OUT, Solution
+from advisor.predict.orders import Solution
 from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import explain
@@ -99,7 +100,7 @@ class _Draft:
         if not trace.arrives:
             return
         self.problems += problems.too_slow(leg, trace)
-        self.problems += problems.late(route, stage, trace, due)
+        self.problems += problems.off_time(route, stage, trace, due)
         if solution.is_fallback:
             self.notes.append(f"No least-energy plan was found to {name}: it holds one speed.")
         if (early := due - trace.end.time) > 1:

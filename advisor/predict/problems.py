@@ -8,10 +8,11 @@ import numpy as np
 
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
+from advisor.model.timetable import Window
 from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
-from advisor.predict.orders import GATE_PLAY, ON_TIME
+from advisor.predict.orders import GATE_PLAY, ON_TIME, Gate
 from advisor.predict.reasons import limit_reason
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
@@ -109,14 +110,14 @@ def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
         )
 
 
-def late(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
-    deadlines = [(c.name, g.position, g.latest) for c, g in zip(stage.passes, stage.gates, strict=True)]
-    for name, position, latest in [*deadlines, (stage.destination.name, stage.end, due)]:
-        time = run.time_at(position)
-        if time > latest + _TIME_TOLERANCE:
-            yield Problem(
-                "late",
-                position,
-                f"too little time: at best the train is {time - latest:.1f} s late at {name} "
-                f"({route.line.posts.label(position)})",
-            )
+def off_time(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
+    gates = [*stage.gates, Gate(stage.end, -math.inf, due)]
+    for call, (position, *window) in zip([*stage.passes, stage.destination], gates, strict=True):
+        delay = Window(*window).miss(run.time_at(position))
+        place = f"{call.name} ({route.line.posts.label(position)})"
+        if delay > _TIME_TOLERANCE:
+            message = f"too little time: at best the train is {delay:.1f} s late at {place}"
+            yield Problem("late", position, message)
+        elif delay < -_TIME_TOLERANCE:
+            message = f"too much time since the point before: the train is {-delay:.1f} s early"
+            yield Problem("early", position, f"{message} at {place}")

@@ -16,15 +16,20 @@ _LEAD_TIME, _LEAD = 60.0, 150.0
 RUNNING_EARLY = "running early"
 
 
-def limit_reason(route: Route, position: float) -> str:
-    """Names the posted limit in force at a position: `30 km/h restriction at km 12.4`."""
+def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> str:
+    """Names the posted limit in force at a position, by its start if the train has yet to meet
+    it (`30 km/h restriction at km 12.4`) and else by its end."""
     posted, line = route.posted_limits, route.line
     index = int(posted.starts[1:].searchsorted(position, side="right"))
     speed = float(posted.values[index])
     if speed >= route.train.top_speed and speed < line.limit.at(position):
         return f"top speed of {speed / KMH:.0f} km/h"
     kind = "restriction" if speed < line.limit.at(position) else "limit"
-    return f"{speed / KMH:.0f} km/h {kind} at {line.posts.label(float(posted.starts[index]))}"
+    name = f"{speed / KMH:.0f} km/h {kind}"
+    if is_ahead:
+        return f"{name} at {line.posts.label(float(posted.starts[index]))}"
+    ends = posted.starts[index + 1 : index + 2].tolist()
+    return f"{name} to {line.posts.label(ends[0])}" if ends and ends[0] < line.length else name
 
 
 def explain(phases: Sequence[Phase], route: Route, destination: str, end: float) -> list[Phase]:
@@ -67,7 +72,7 @@ def _binding_limit(route: Route, position: float, speed: float) -> str | None:
     for index in range(last, first - 1, -1):
         if -0.01 <= posted.values[index] - speed <= _NEAR_LIMIT:
             under = float(np.nextafter(posted.starts[index + 1], 0)) if index < last else position
-            return limit_reason(route, under)
+            return limit_reason(route, under, is_ahead=False)
     ahead = _limit_ahead(route, position, speed)
     return None if ahead is None else limit_reason(route, ahead)
 

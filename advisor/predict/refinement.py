@@ -14,10 +14,13 @@ from advisor.model.timetable import Window
 from advisor.predict.orders import GATE_PLAY, Gate, Pins, Section, Solution, program_of
 from advisor.predict.trace import State, Trace
 
-EASE_BUDGET = 0.015
-"""What a drivable run may cost over the optimum, as a share of the energy drawn for traction."""
 TIMING_BUDGET = 0.001
-"""The same for the ideal run, which has only its time to put right."""
+EASE_BUDGET = 0.01
+SHORT_PHASE_BUDGET = 0.017
+"""What a run may cost over the optimum, as a share of the energy drawn for traction: to put its
+time right, to be easier to drive, and to be rid of a short phase that nothing forces."""
+GRID_ERROR = 0.002
+"""The share by which the grid's own energy is usually too low."""
 TYPICAL_LEG = 900.0
 """Seconds. On longer legs a phase is weighed against the energy of this much of the run."""
 
@@ -54,7 +57,7 @@ class _Attempt(NamedTuple):
 
 
 _USUAL = _Attempt(1.0)
-_BOLDER = (_Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
+_BOLDER = (_Attempt(0.4, 0.1), _Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
 _THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
 
 
@@ -81,26 +84,28 @@ class Refinement:
         self._start, self._gates, self._style = start, gates, style
         self._orders = reading.orders(grid)
         self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}
-        drawn, net = grid.energies()
+        drawn, self._net = grid.energies()
         # A run that is all downhill draws almost nothing, but its phases are still worth something.
-        self._scale = max(drawn, 0.3 * abs(net), 1.0)
+        self._scale = max(drawn, 0.3 * abs(self._net), 1.0)
 
     def solve(self) -> Result | None:
         """None if the orders stall."""
-        share = EASE_BUDGET if self._style.drivable else TIMING_BUDGET
-        budget = self._optimum() + share * self._scale
+        optimum, drivable = self._optimum(), self._style.drivable
+        budget = optimum + (EASE_BUDGET if drivable else TIMING_BUDGET) * self._scale
+        ceiling = optimum + SHORT_PHASE_BUDGET * self._scale if drivable else budget
 
         def rank(result: Result | None) -> tuple[float, ...]:
             if result is None:
                 return (math.inf,)
-            return result.miss, max(result.solution.trace.energy, budget), result.fuss
+            energy, is_fussy = result.solution.trace.energy, result.has_unforced_short_phase
+            return result.miss, max(energy, ceiling), is_fussy, max(energy, budget), result.fuss
 
         best = self._attempt(_USUAL)
         for attempt in _THRIFTIER:
-            if rank(best)[:2] != (0, budget):
+            if best is None or best.miss or best.solution.trace.energy > budget:
                 best = min(best, self._attempt(attempt), key=rank)
         for attempt in _BOLDER:
-            if self._style.drivable and best and best.has_unforced_short_phase:
+            if best and best.has_unforced_short_phase:
                 best = min(best, self._attempt(attempt), key=rank)
         return best
 
@@ -110,7 +115,11 @@ class Refinement:
         search.get_moving(program)
         time, energy, *_ = program.totals()
         end, _, due = self._gates[-1]
-        return energy + self._prices[end] * (self._start.time + time - due)
+        energy += self._prices[end] * (self._start.time + time - due)
+        # The reading can be poor. The grid is a second opinion, where it brakes as the orders do.
+        if self._style.drivable and self._style.staged_braking:
+            return min(energy, self._net + GRID_ERROR * self._scale)
+        return energy
 
     def _attempt(self, attempt: _Attempt) -> Result | None:
         pins = self._binding_gates()
@@ -131,7 +140,7 @@ class Refinement:
             if not pins.pin_worst_miss(self._gates, solution.trace):
                 _, _, fuss, worst = program.totals()
                 miss = self._style.miss(self._gates, solution.trace)
-                return Result(solution, miss, fuss, worst >= UNFORCED_WEIGHT)
+                return Result(solution, miss, fuss, self._style.drivable and worst >= UNFORCED_WEIGHT)
 
     def _binding_gates(self) -> Pins:
         """A gate binds where the price of time changes across it."""

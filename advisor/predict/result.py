@@ -35,7 +35,7 @@ class Phase(NamedTuple):
 class Problem(NamedTuple):
     """Why a run cannot be made as asked."""
 
-    kind: Literal["stall", "runaway", "too_fast", "too_slow", "late"]
+    kind: Literal["stall", "runaway", "too_fast", "too_slow", "late", "early"]
     position: float
     message: str
 

@@ -1,0 +1,59 @@
+"""The equation of motion in time, by scipy, from the model's own terms and no kernel."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from advisor.model.units import GRAVITY
+
+
+def mean_grade(line, length):
+    starts, values = line.grade.starts, line.grade.values
+    if length == 0:
+        return lambda x: float(line.grade.at(x))
+    edges = np.concatenate(([-1e6], starts[1:], [1e6]))
+    heights = np.concatenate(([0.0], np.cumsum(np.diff(edges) * values)))
+    return lambda x: float(np.diff(np.interp([x - length, x], edges, heights))[0]) / length
+
+
+class Motion:
+    def __init__(self, line, train, rail):
+        self.train, self.rail, self.grade = train, rail, mean_grade(line, train.length)
+
+    def pull(self, x):
+        return self.train.mass * GRAVITY * self.grade(x)
+
+    def traction(self, x, v):
+        return self.train.traction(np.array([v]), self.rail)[0]
+
+    def brake(self, x, v, emergency=False):
+        train, brakes = self.train, self.train.brakes
+        rate = (brakes.emergency if emergency else brakes.service) * self.rail.brake_factor
+        wanted = train.inertia * rate - train.resistance.at(v) - brakes.regulated * self.pull(x)
+        return -np.clip(wanted, 0, train.brake_force_limit(np.array([v]), self.rail)[0])
+
+    def run(self, force, x, v, seconds=5000.0, until=None):
+        """Returns the time, position, speed and work at the end, or where `until(x, v)` is 0."""
+
+        def slope(_, y):
+            applied = force(y[0], max(y[1], 0.0))
+            net = applied - self.train.resistance.at(y[1]) - self.pull(y[0])
+            return y[1], net / self.train.inertia, applied * y[1]
+
+        def event(_, y):
+            return until(y[0], y[1]) if until else 1.0
+
+        event.terminal = True
+        result = solve_ivp(
+            slope, (0, seconds), (x, v, 0.0), events=event, rtol=1e-7, atol=1e-6, max_step=1.0
+        )
+        return result.t[-1], *result.y[:, -1]
+
+    def stop(self, x, v, to_speed=0.0, emergency=False):
+        """Returns the seconds taken and the position."""
+        build_up = self.train.brakes.build_up
+        if build_up:
+            build_up, x, v, _ = self.run(lambda *_: 0.0, x, v, build_up)
+        seconds, x, _, _ = self.run(
+            lambda x, v: self.brake(x, v, emergency), x, v, until=lambda _, v: v - to_speed
+        )
+        return build_up + seconds, x
