@@ -22,8 +22,10 @@ for folder in (PACKAGE, PACKAGE.parent):
 for source in Path("ext").glob("*.p[xy][dx]"):
     shutil.copy2(source, PACKAGE)
 
-# Without errno and traps to honour, the compiler can vectorise loops with square roots.
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+if sys.platform == "linux":
+    # GCC vectorises the solver's loops of eight only if it has not unrolled them first.
+    FLAGS.append("--param=max-completely-peel-times=4")
 
 setup(
     ext_modules=cythonize(  # type: ignore[no-untyped-call]

@@ -23,27 +23,27 @@ class Solved(NamedTuple):
 
 
 class Problem:
-    """A train of no length with force and power caps, as in TTOBench, on `cells` even cells with
-    a node added on every change of limit. Forces are per unit of inertia."""
+    """A train of no length with force and power caps, as in TTOBench. Forces are per unit of inertia.
+
+    Nodes are `cells` even steps of the type march's time, as in the planner, and every change of
+    limit or grade. With power capped at both ends of a cell, any solution can really be driven.
+    """
 
     def __init__(self, scenario: Scenario, cells: int) -> None:
         line, train = scenario.line, scenario.train
         self.train, self.running_time = train, scenario.running_time
-        even = np.linspace(0, line.length, cells + 1)
-        changes = line.limit.starts[1:]
-        is_clear = np.abs(even[:, None] - changes).min(axis=1, initial=np.inf) > 1
-        nodes = np.union1d(even[is_clear], changes)
-        edges = np.append(line.grade.starts, line.length)
-        heights = np.append(0.0, np.cumsum(np.diff(edges) * line.grade.values))
+        fastest = replace(scenario, running_time=None, margin=0.0)
+        march = plan(fastest, start_speed=END_SPEED, end_speed=END_SPEED).profile
+        even = np.interp(np.linspace(0, march.time[-1], cells + 1), march.time, march.position)
+        changes = np.union1d(line.limit.starts, np.append(line.grade.starts, line.length))
+        nodes = np.union1d(even[np.abs(even[:, None] - changes).min(axis=1) > 1], changes)
         self.lengths = np.diff(nodes)
-        rise = np.diff(np.interp(nodes, edges, heights))
-        self.grades = rise / self.lengths * GRAVITY * train.mass / train.inertia
+        self.grades = line.grade.at(nodes[:-1]) * GRAVITY * train.mass / train.inertia
         limits = np.minimum(line.limit.at(nodes - 1e-6), line.limit.at(nodes))
         self.top = np.minimum(limits, train.top_speed) ** 2 / 2
         self.bottom = np.full(len(nodes), END_SPEED**2 / 2)
         self.top[[0, -1]] = self.bottom[0]
-        march = plan(replace(scenario, running_time=None, margin=0.0), start_speed=END_SPEED, end_speed=END_SPEED)
-        self.guess: Floats = np.maximum(0.8 * march.profile.speed_at(nodes) ** 2 / 2, self.bottom)
+        self.guess: Floats = np.maximum(0.8 * march.speed_at(nodes) ** 2 / 2, self.bottom)
 
     def drag(self, speed: Any) -> Any:
         return self.train.resistance.at(speed) / self.train.inertia + self.grades
@@ -87,7 +87,8 @@ def shooting(scenario: Scenario, cells: int) -> Solved:
     unit = train.vehicles[0]
     for force, effort in ((pull, unit.traction), (electric, unit.electric_brake)):
         most, power = problem.caps(effort)
-        opti.subject_to([opti.bounded(0, force, most), force * speed <= power])
+        opti.subject_to(opti.bounded(0, force, most))
+        opti.subject_to([force * casadi.sqrt(2 * end) <= power for end in (w[:-1], w[1:])])
     mean_speeds = (np.sqrt(2 * problem.guess[:-1]) + np.sqrt(2 * problem.guess[1:])) / 2
     opti.set_initial(elapsed, np.append(0.0, np.cumsum(lengths / mean_speeds)))
     return problem.solve(opti, w, pull / train.efficiency - train.regeneration * electric)
@@ -110,7 +111,8 @@ def condensed(scenario: Scenario, cells: int) -> Solved:
             cost >= -train.regeneration * most_electric,
             cost * speed >= -train.regeneration * electric_power,
             force <= most_pull,
-            force * speed <= pull_power,
+            force * casadi.sqrt(2 * w[:-1]) <= pull_power,
+            force * casadi.sqrt(2 * w[1:]) <= pull_power,
             acceleration >= -train.brakes.service,
             casadi.sum1(lengths / speed) == problem.running_time,
         ]

@@ -23,7 +23,7 @@ cdef class Grid:
         bint is_end_free,
     ):
         """Nodes go on every change of the march's regime and on every window, and between them
-        at most `cell_time` apart, so they are close where the train is slow.
+        about `cell_time` apart, so they are close where the train is slow.
 
         `windows` has rows of position, earliest, latest and the march's time there, in order and
         ending at the end. They are shifted by the grid's own error in the march's time.
@@ -67,7 +67,7 @@ cdef void _place_nodes(
 ) noexcept nogil:
     """Leaves each node's climb in `grade`."""
     cdef Py_ssize_t change = 1, window = 0, at = 1, piece, pieces
-    cdef double since = trace[0].time, until, end_time = trace[points - 1].time
+    cdef double since = trace[0].time, until, time, spacing, end_time = trace[points - 1].time
     cdef bint is_change
     _sample(node_at(grid, 0), trace, since)
     grid.cells = 0
@@ -80,12 +80,15 @@ cdef void _place_nodes(
             until, is_change = windows[window, 3], False
         if until == end_time or since + SAME_TIME < until < end_time - SAME_TIME:
             pieces = <Py_ssize_t>ceil((until - since) / cell_time)
+            spacing = (until - since) / pieces
             for piece in range(1, pieces + 1):
-                since += (until - since) / (pieces + 1 - piece)
-                while at + 1 < points and trace[at].time < since:
+                time = until
+                if piece < pieces:
+                    time = _sharpest_change(trace, points, at, since + piece * spacing, 0.4 * spacing)
+                while at + 1 < points and trace[at].time < time:
                     at += 1
                 grid.cells += 1
-                _sample(node_at(grid, grid.cells), &trace[at - 1], since)
+                _sample(node_at(grid, grid.cells), &trace[at - 1], time)
             since = until
         if not is_change:
             window += 1
@@ -94,6 +97,29 @@ cdef void _place_nodes(
             node_at(grid, grid.cells).starts_power |= <int>trace[change].regime == POWER
     node_at(grid, grid.cells).x = trace[points - 1].x
     node_at(grid, grid.cells).top = trace[points - 1].w
+
+
+cdef double _sharpest_change(
+    const Point* trace, Py_ssize_t points, Py_ssize_t first, double time, double reach
+) noexcept nogil:
+    """When the grade changes most, within `reach` of `time`; that time if it does not change.
+
+    A cell that straddles a crest averages it away, and with it the reason to coast or brake.
+    """
+    cdef double best = time, sharpest = 1e-3, change
+    cdef Py_ssize_t i
+    for i in range(first, points - 1):
+        if trace[i].time > time + reach:
+            break
+        if trace[i].time >= time - reach:
+            change = fabs(_grade(&trace[i]) - _grade(&trace[i - 1]))
+            if change > sharpest:
+                best, sharpest = trace[i].time, change
+    return best
+
+
+cdef inline double _grade(const Point* pair) noexcept nogil:
+    return (pair[1].climb - pair[0].climb) / most(pair[1].x - pair[0].x, 1e-9)
 
 
 cdef void _sample(Node* node, const Point* pair, double time) noexcept nogil:

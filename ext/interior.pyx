@@ -12,7 +12,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from .dynamics cimport Dynamics, brake, electric, least, most, resistance, traction
+from .dynamics cimport Dynamics, between, brake, least, most, resistance, row_at
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
 
@@ -25,9 +25,10 @@ cdef enum:
     BRAKE_LEFT = 4
     UNDER_TOP = 5  # of w at the cell's end
     OVER_CRAWL = 6
+    UNUSED = 7  # always met. With eight alike, the compiler takes them two or four at a time.
     COST_BOUNDS = 3
     FORCE_BOUNDS = 5
-    BOUNDS = 7
+    BOUNDS = 8
     MOST_ITERATIONS = 80
 
 # Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
@@ -38,30 +39,55 @@ cdef double WINDOW_GIVE = 1e-4
 cdef double FIRST_GAP = 0.05
 cdef double LAST_GAP = 2e-7
 cdef double TO_BOUNDARY = 0.995
-cdef double SPEED_NUDGE = 0.05
+
+ctypedef struct Sloped:
+    double value, slope
 
 ctypedef struct Side:  # of a window
     double slack, dual, d_slack, d_dual, residual, pull
 
 ctypedef struct Work:  # for the cell that ends at a node
-    double cost
     double slack[BOUNDS]
     double dual[BOUNDS]
     double per_slack[BOUNDS]
+    double per_dual[BOUNDS]
     double residual[BOUNDS]  # the bound's value less its slack
     double pull[BOUNDS]  # the dual that a step of zero would leave
     double d_slack[BOUNDS]
     double d_dual[BOUNDS]
     # Derivatives by w at the cell's left and right, after c is eliminated.
-    double left[FORCE_BOUNDS]
-    double right[FORCE_BOUNDS]
-    double cost_left, cost_right, per_cost_weight
+    double left[BOUNDS]
+    double right[BOUNDS]
+    double cost, cost_left, cost_right, per_cost_weight
     double time_left, time_right
     double curve_left, curve_cross, curve_right  # the time's second derivatives
     # The sweep: d_w = -(by_w·d_w before + by_time·d_time before + offset)
     double per_pivot, by_w, by_time, offset
     double d_w, d_cost, free_cost
     Side sides[2]  # latest, earliest
+    bint has_window, is_free
+
+cdef double[BOUNDS] IS_COST = [1, 1, 1, 0, 0, 0, 0, 0]
+
+
+cdef inline Sloped _sloped(Dynamics train, const double[::1] table, double v) noexcept nogil:
+    cdef double row = row_at(train, v)
+    cdef const double* pair = &table[<Py_ssize_t>row]
+    return Sloped(between(pair, row), (pair[1] - pair[0]) * train.rows_per_speed)
+
+
+cdef inline double _sum(const double* terms) noexcept nogil:
+    return ((terms[0] + terms[2]) + (terms[4] + terms[6])) + (
+        (terms[1] + terms[3]) + (terms[5] + terms[7])
+    )
+
+
+cdef inline double _largest(const double* terms) noexcept nogil:
+    cdef double largest = terms[0]
+    cdef int k
+    for k in range(1, BOUNDS):
+        largest = most(largest, terms[k])
+    return largest
 
 
 @cython.final
@@ -78,9 +104,6 @@ cdef class _Solver:
     cdef inline Work* work(self, Py_ssize_t index) noexcept nogil:
         return <Work*>&self.rows[index, 0]
 
-    cdef inline Py_ssize_t bounds_of(self, Py_ssize_t index) noexcept nogil:
-        return BOUNDS if index < self.cells or self.grid.is_end_free else FORCE_BOUNDS
-
     cdef inline double crawl(self, const Node* node) noexcept nogil:
         return least(self.crawl_w, 0.1 * node.top)
 
@@ -89,16 +112,18 @@ cdef class _Solver:
         cdef double length = last.x - node_at(self.grid, 0).x
         cdef double scale = least(last.time / last.latest, 1), speed = length / last.latest
         cdef Py_ssize_t i, k
+        cdef Node* node
         cdef Work* work
         cdef Side* side
         self.crawl_w = least(crawl_w(), 0.125 * speed * speed)
-        for i in range(1, self.cells + self.grid.is_end_free):
-            node_at(self.grid, i).w = most(
-                0.95 * scale * scale * node_at(self.grid, i).top,
-                2 * self.crawl(node_at(self.grid, i)),
-            )
+        for i in range(1, self.cells + 1):
+            node, work = node_at(self.grid, i), self.work(i)
+            work.is_free = i < self.cells or self.grid.is_end_free
+            work.has_window = _has_side(node, 0) or _has_side(node, 1)
+            if work.is_free:
+                node.w = most(0.95 * scale * scale * node.top, 2 * self.crawl(node))
         self.window_weight = 4 * length / self.cells
-        self.total_weight = 0
+        self.total_weight = BOUNDS * length
         self.linearise()
         for i in range(1, self.cells + 1):
             work = self.work(i)
@@ -106,12 +131,11 @@ cdef class _Solver:
                 work.residual[OVER_TRACTION],
                 least(work.residual[OVER_REGENERATION], work.residual[OVER_FRICTION]),
             )
-            for k in range(self.bounds_of(i)):
-                work.slack[k] = work.residual[k] + (work.cost if k < COST_BOUNDS else 0)
+            for k in range(BOUNDS):
+                work.slack[k] = work.residual[k] + IS_COST[k] * work.cost
                 if k < FORCE_BOUNDS:
                     work.slack[k] = most(work.slack[k], 2 * FIRST_GAP)
                 work.dual[k] = FIRST_GAP / work.slack[k]
-                self.total_weight += node_at(self.grid, i).length
             for k in range(2):
                 side = &work.sides[k]
                 if _has_side(node_at(self.grid, i), k):
@@ -125,118 +149,111 @@ cdef class _Solver:
         cdef Node* node
         cdef Work* work
         cdef double v_left = sqrt(2 * before.w), per_left = 0, v_right, per_right, per_v, v, u
-        cdef double per_length, u_left, u_right, slope, seconds, gap = 0, cell_gap
+        cdef double per_length, u_left, u_right, slope, seconds, gap = 0, late = 0, cost
         cdef double regeneration = most(self.train.regeneration, FRICTION_CREDIT)
-        cdef double value[BOUNDS]
-        cdef double by_force[FORCE_BOUNDS]
-        cdef double by_speed[FORCE_BOUNDS]
-        cdef double limit, worst = 0
-        cdef Py_ssize_t i, k
-        by_force[:] = [-self.train.traction_cost, -regeneration, -FRICTION_CREDIT, -1, 1]
-        by_speed[:] = [0, 0, 0, 0, 0]
+        cdef double[BOUNDS] by_force = [
+            -self.train.traction_cost, -regeneration, -FRICTION_CREDIT, -1, 1, 0, 0, 0
+        ]
+        cdef double[BOUNDS] by_speed = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef double[BOUNDS] offset = [0, 0, 0, 0, 0, 0, 0, 1]
+        cdef double[BOUNDS] gaps = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef double[BOUNDS] worst = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef Sloped limit
+        cdef Py_ssize_t i
+        cdef int k
         for i in range(1, self.cells + 1):
             node, work = node_at(self.grid, i), self.work(i)
             v_right = sqrt(2 * node.w)
-            per_right = 0.5 / v_right if self.bounds_of(i) == BOUNDS else 0
+            per_right = 0.5 / v_right if work.is_free else 0
             v = most(0.5 * (v_left + v_right), 1e-6)
-            per_v, per_length = 1 / v, 1 / node.length
+            per_v, per_length, cost = 1 / v, 1 / node.length, work.cost
             u = (node.w - before.w) * per_length + resistance(self.train, v) + node.grade
             seconds = node.length * per_v
             node.force, node.time = u, before.time + seconds
             slope = self.train.r1 + 2 * self.train.r2 * v
             u_left, u_right = slope * per_left - per_length, slope * per_right + per_length
 
-            value[OVER_TRACTION] = work.cost - u * self.train.traction_cost
-            value[OVER_REGENERATION] = work.cost - u * regeneration
-            limit = electric(self.train, most(v, self.peak_speed))
-            value[OVER_FRICTION] = (
-                work.cost - u * FRICTION_CREDIT + (regeneration - FRICTION_CREDIT) * limit
+            limit = _sloped(self.train, self.train.electric_table, most(v, self.peak_speed))
+            offset[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) * limit.value
+            by_speed[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) * limit.slope * (
+                v > self.peak_speed
             )
-            by_speed[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) / SPEED_NUDGE * (
-                electric(self.train, most(v + SPEED_NUDGE, self.peak_speed)) - limit
-            )
-            limit = traction(self.train, v)
-            value[TRACTION_LEFT] = limit + node.extra_traction - u
-            by_speed[TRACTION_LEFT] = (traction(self.train, v + SPEED_NUDGE) - limit) / SPEED_NUDGE
-            limit = brake(self.train, v, node.grade, self.train.share)
-            value[BRAKE_LEFT] = limit + node.extra_brake + u
-            by_speed[BRAKE_LEFT] = (
-                brake(self.train, v + SPEED_NUDGE, node.grade, self.train.share) - limit
-            ) / SPEED_NUDGE
-            value[UNDER_TOP] = node.top - node.w
-            value[OVER_CRAWL] = node.w - self.crawl(node)
+            limit = _sloped(self.train, self.train.traction_table, v)
+            offset[TRACTION_LEFT] = limit.value + node.extra_traction
+            by_speed[TRACTION_LEFT] = limit.slope
+            # The brake changes so little with the speed that its slope is not worth taking.
+            offset[BRAKE_LEFT] = brake(self.train, v, node.grade, self.train.share) + node.extra_brake
+            offset[UNDER_TOP] = node.top - node.w if work.is_free else 1
+            offset[OVER_CRAWL] = node.w - self.crawl(node) if work.is_free else 1
 
-            cell_gap = 0
             for k in range(BOUNDS):
-                work.residual[k] = value[k] - work.slack[k]
-                cell_gap += work.slack[k] * work.dual[k]
-            gap += cell_gap * node.length
-            for k in range(FORCE_BOUNDS):
+                work.residual[k] = offset[k] + IS_COST[k] * cost + by_force[k] * u - work.slack[k]
                 work.left[k] = by_force[k] * u_left + by_speed[k] * per_left
                 work.right[k] = by_force[k] * u_right + by_speed[k] * per_right
-                worst = most(worst, fabs(work.residual[k]))
+                worst[k] = most(worst[k], fabs(work.residual[k]))
+            for k in range(BOUNDS):
+                gaps[k] += node.length * work.slack[k] * work.dual[k]
+            work.right[UNDER_TOP], work.right[OVER_CRAWL] = -1, 1
 
             seconds *= per_v
             work.time_left, work.time_right = -seconds * per_left, -seconds * per_right
             work.curve_cross = 2 * seconds * per_v * per_left * per_right
             work.curve_left = seconds * per_left * per_left * (2 * per_v + 4 * per_left)
             work.curve_right = seconds * per_right * per_right * (2 * per_v + 4 * per_right)
-            for k in range(2):
+            for k in range(2 * work.has_window):
                 if _has_side(node, k):
                     work.sides[k].residual = (
                         (node.time - node.earliest if k else node.latest - node.time)
                         + WINDOW_GIVE * work.sides[k].dual - work.sides[k].slack
                     )
                     gap += work.sides[k].slack * work.sides[k].dual
-                    worst = most(worst, 0.1 * fabs(work.sides[k].residual))
+                    late = most(late, fabs(work.sides[k].residual))
             before, v_left, per_left = node, v_right, per_right
-        self.worst_residual = worst
-        return gap / self.total_weight if self.total_weight else 0
+        self.worst_residual = most(_largest(worst), 0.1 * late)
+        return (gap + _sum(gaps)) / self.total_weight
 
     cdef void factorise(self) noexcept nogil:
         """The backward sweep of the second-order terms. Also sets each cell's price."""
-        cdef double ww = 0, wt = 0, tt = 0, price = 0, ll, lr, rr, cross, coupling, total
-        cdef double weight[BOUNDS]
-        cdef Py_ssize_t i, k
+        cdef double ww = 0, wt = 0, tt = 0, price = 0, ll, lr, rr, cross, coupling, per_both
+        cdef double[BOUNDS] weight, lefts, rights, crosses
+        cdef Py_ssize_t i
+        cdef int k
         cdef Node* node
         cdef Work* work
         cdef Side* side
         for i in range(self.cells, 0, -1):
             node, work = node_at(self.grid, i), self.work(i)
-            for k in range(2):
+            for k in range(2 * work.has_window):
                 if _has_side(node, k):
                     side = &work.sides[k]
                     tt += side.dual / (side.slack + WINDOW_GIVE * side.dual)
                     price += -side.dual if k else side.dual
             node.price = price
             for k in range(BOUNDS):
-                work.per_slack[k] = 1 / work.slack[k] if work.slack[k] > 0 else 0
+                per_both = 1 / (work.slack[k] * work.dual[k])
+                work.per_slack[k], work.per_dual[k] = per_both * work.dual[k], per_both * work.slack[k]
                 weight[k] = work.dual[k] * work.per_slack[k]
-            total, ll, rr = 0, 0, 0
+            work.per_cost_weight = 1 / (weight[0] + weight[1] + weight[2])
+            ll, rr = 0, 0
             for k in range(COST_BOUNDS):
-                total += weight[k]
                 ll += weight[k] * work.left[k]
                 rr += weight[k] * work.right[k]
-            work.per_cost_weight = 1 / total
-            work.cost_left, work.cost_right = ll * work.per_cost_weight, rr * work.per_cost_weight
-            for k in range(COST_BOUNDS):
-                work.left[k] -= work.cost_left
-                work.right[k] -= work.cost_right
-            ll, lr, rr = 0, 0, weight[UNDER_TOP] + weight[OVER_CRAWL]
-            for k in range(FORCE_BOUNDS):
-                ll += weight[k] * work.left[k] * work.left[k]
-                lr += weight[k] * work.left[k] * work.right[k]
-                rr += weight[k] * work.right[k] * work.right[k]
+            ll, rr = ll * work.per_cost_weight, rr * work.per_cost_weight
+            work.cost_left, work.cost_right = ll, rr
+            for k in range(BOUNDS):
+                work.left[k] -= IS_COST[k] * ll
+                work.right[k] -= IS_COST[k] * rr
+                lefts[k] = weight[k] * work.left[k] * work.left[k]
+                crosses[k] = weight[k] * work.left[k] * work.right[k]
+                rights[k] = weight[k] * work.right[k] * work.right[k]
             # A negative price makes the problem concave; its size still scales the step well.
-            ll = ll * node.length + fabs(price) * work.curve_left
-            lr = lr * node.length + fabs(price) * work.curve_cross
-            rr = rr * node.length + fabs(price) * work.curve_right
+            ll = _sum(lefts) * node.length + fabs(price) * work.curve_left
+            lr = _sum(crosses) * node.length + fabs(price) * work.curve_cross
+            rr = _sum(rights) * node.length + fabs(price) * work.curve_right
 
             coupling = wt + tt * work.time_right
             cross = lr + coupling * work.time_left
-            work.per_pivot = 0
-            if self.bounds_of(i) == BOUNDS:
-                work.per_pivot = 1 / (rr + ww + (wt + coupling) * work.time_right)
+            work.per_pivot = 1 / (rr + ww + (wt + coupling) * work.time_right) if work.is_free else 0
             work.by_w, work.by_time = cross * work.per_pivot, coupling * work.per_pivot
             ww = ll + tt * work.time_left * work.time_left - cross * work.by_w
             wt = tt * work.time_left - cross * work.by_time
@@ -244,14 +261,16 @@ cdef class _Solver:
 
     cdef void sweep_back(self, double aim, double correction) noexcept nogil:
         """The first-order terms, for a gap of `aim`, with that much of the last step's error."""
-        cdef double by_w = 0, by_time = 0, left, right, linear, pull
-        cdef Py_ssize_t i, k
+        cdef double by_w = 0, by_time = 0, linear
+        cdef double[BOUNDS] lefts, rights
+        cdef Py_ssize_t i
+        cdef int k
         cdef Node* node
         cdef Work* work
         cdef Side* side
         for i in range(self.cells, 0, -1):
             node, work = node_at(self.grid, i), self.work(i)
-            for k in range(2):
+            for k in range(2 * work.has_window):
                 if _has_side(node, k):
                     side = &work.sides[k]
                     side.pull = side.dual + (
@@ -264,23 +283,23 @@ cdef class _Solver:
                     aim - correction * work.d_slack[k] * work.d_dual[k]
                     - work.dual[k] * work.residual[k]
                 )
-            left = work.cost_left
-            right = work.cost_right - work.pull[UNDER_TOP] + work.pull[OVER_CRAWL]
-            for k in range(FORCE_BOUNDS):
-                left += work.left[k] * work.pull[k]
-                right += work.right[k] * work.pull[k]
+                lefts[k], rights[k] = work.left[k] * work.pull[k], work.right[k] * work.pull[k]
             work.free_cost = (work.pull[0] + work.pull[1] + work.pull[2] - 1) * work.per_cost_weight
-            linear = by_w + by_time * work.time_right - right * node.length
+            linear = by_w + by_time * work.time_right - (_sum(rights) + work.cost_right) * node.length
             work.offset = linear * work.per_pivot
-            by_w = by_time * work.time_left - left * node.length - work.by_w * linear
+            by_w = by_time * work.time_left - (_sum(lefts) + work.cost_left) * node.length
+            by_w -= work.by_w * linear
             by_time -= work.by_time * linear
 
     cdef double sweep_forward(self) noexcept nogil:
-        """Sets the step and how far it can go. Returns the mean gap that it would leave."""
+        """Sets the step and how far it can go. Returns the step's own share of the gap."""
         cdef double d_left = 0, d_right, d_time = 0, primal = TO_BOUNDARY, dual = TO_BOUNDARY
-        cdef double now = 0, by_primal = 0, by_dual = 0, by_both = 0, sign
-        cdef double change[BOUNDS]
-        cdef Py_ssize_t i, k
+        cdef double products = 0, sign, change, free_cost, length
+        cdef double[BOUNDS] primals = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef double[BOUNDS] duals = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef double[BOUNDS] both = [0, 0, 0, 0, 0, 0, 0, 0]
+        cdef Py_ssize_t i
+        cdef int k
         cdef Node* node
         cdef Work* work
         cdef Side* side
@@ -288,27 +307,20 @@ cdef class _Solver:
             node, work = node_at(self.grid, i), self.work(i)
             d_right = -(work.by_w * d_left + work.by_time * d_time + work.offset)
             d_time += work.time_left * d_left + work.time_right * d_right
+            free_cost, length = work.free_cost, node.length
             work.d_w = d_right
-            work.d_cost = work.free_cost - work.cost_left * d_left - work.cost_right * d_right
-            for k in range(FORCE_BOUNDS):
-                change[k] = work.left[k] * d_left + work.right[k] * d_right
-            for k in range(COST_BOUNDS):
-                change[k] += work.free_cost
-            change[UNDER_TOP], change[OVER_CRAWL] = -d_right, d_right
-            for k in range(self.bounds_of(i)):
-                work.d_slack[k] = change[k] + work.residual[k]
-                work.d_dual[k] = work.pull[k] - work.dual[k] * (1 + work.per_slack[k] * change[k])
-                primal = most(primal, -work.d_slack[k] * work.per_slack[k])
-                if -work.d_dual[k] > dual * work.dual[k]:
-                    dual = -work.d_dual[k] / work.dual[k]
-                now += node.length * work.slack[k] * work.dual[k]
-                by_primal += node.length * work.d_slack[k] * work.dual[k]
-                by_dual += node.length * work.slack[k] * work.d_dual[k]
-                by_both += node.length * work.d_slack[k] * work.d_dual[k]
+            work.d_cost = free_cost - work.cost_left * d_left - work.cost_right * d_right
+            for k in range(BOUNDS):
+                change = work.left[k] * d_left + work.right[k] * d_right + IS_COST[k] * free_cost
+                work.d_slack[k] = change + work.residual[k]
+                work.d_dual[k] = work.pull[k] - work.dual[k] * (1 + work.per_slack[k] * change)
+                primals[k] = least(primals[k], work.d_slack[k] * work.per_slack[k])
+                duals[k] = least(duals[k], work.d_dual[k] * work.per_dual[k])
+                both[k] += length * work.d_slack[k] * work.d_dual[k]
             # The time is far from linear in w, so no speed falls by more than half in a step.
             if -d_right > primal * 0.75 * node.w:
                 primal = -d_right / (0.75 * node.w)
-            for k in range(2):
+            for k in range(2 * work.has_window):
                 if _has_side(node, k):
                     side, sign = &work.sides[k], 1 if k else -1
                     side.d_dual = side.pull - side.dual - (
@@ -317,31 +329,31 @@ cdef class _Solver:
                     side.d_slack = sign * d_time + WINDOW_GIVE * side.d_dual + side.residual
                     primal = most(primal, -side.d_slack / side.slack)
                     dual = most(dual, -side.d_dual / side.dual)
-                    now += side.slack * side.dual
-                    by_primal += side.d_slack * side.dual
-                    by_dual += side.slack * side.d_dual
-                    by_both += side.d_slack * side.d_dual
+                    products += side.d_slack * side.d_dual
             d_left = d_right
-        primal, dual = TO_BOUNDARY / primal, TO_BOUNDARY / dual
-        self.primal_step, self.dual_step = primal, dual
-        return (now + primal * by_primal + dual * (by_dual + primal * by_both)) / self.total_weight
+        for k in range(BOUNDS):
+            primal, dual = most(primal, -primals[k]), most(dual, -duals[k])
+        self.primal_step, self.dual_step = TO_BOUNDARY / primal, TO_BOUNDARY / dual
+        return (products + _sum(both)) / self.total_weight
 
     cdef void take_step(self) noexcept nogil:
-        cdef Py_ssize_t i, k
+        cdef double primal = self.primal_step, dual = self.dual_step
+        cdef Py_ssize_t i
+        cdef int k
         cdef Work* work
         for i in range(1, self.cells + 1):
             work = self.work(i)
-            node_at(self.grid, i).w += self.primal_step * work.d_w
-            work.cost += self.primal_step * work.d_cost
+            node_at(self.grid, i).w += primal * work.d_w
+            work.cost += primal * work.d_cost
             for k in range(BOUNDS):
-                work.slack[k] += self.primal_step * work.d_slack[k]
-                work.dual[k] += self.dual_step * work.d_dual[k]
-            for k in range(2):
-                work.sides[k].slack += self.primal_step * work.sides[k].d_slack
-                work.sides[k].dual += self.dual_step * work.sides[k].d_dual
+                work.slack[k] += primal * work.d_slack[k]
+                work.dual[k] += dual * work.d_dual[k]
+            for k in range(2 * work.has_window):
+                work.sides[k].slack += primal * work.sides[k].d_slack
+                work.sides[k].dual += dual * work.sides[k].d_dual
 
     cdef int solve(self) noexcept nogil:
-        cdef double gap, ratio
+        cdef double gap, ratio, step
         cdef int iteration
         self.start()
         for iteration in range(MOST_ITERATIONS):
@@ -353,8 +365,10 @@ cdef class _Solver:
                 return iteration
             self.sweep_back(0, 0)
             ratio = self.sweep_forward() / gap
+            step = 0.5 * (self.primal_step + self.dual_step)
+            ratio = most(1 - step + step * step * ratio, 0)
             self.sweep_back(
-                most(gap * most(ratio * ratio * ratio, 0.01), 0.3 * LAST_GAP),
+                most(gap * least(most(ratio * ratio * ratio, 0.01), 1), 0.3 * LAST_GAP),
                 least(self.primal_step, self.dual_step) if ratio > 0.7 else 1,
             )
             self.sweep_forward()

@@ -1,11 +1,19 @@
 """A quantity that changes in steps along the line."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from advisor.model.units import Floats
+
+
+class Rows(NamedTuple):
+    starts: list[float]
+    values: list[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,31 @@ class Steps:
         index = self.starts[1:].searchsorted(np.asarray(positions), side="right")
         values: Floats = self.values[index]
         return values
+
+    def index_at(self, position: float) -> int:
+        """Of the step in force. For one position this is many times faster than `at`."""
+        return bisect_right(self.rows.starts, position, 1) - 1
+
+    def value_at(self, position: float) -> float:
+        starts, values = self.rows
+        return values[bisect_right(starts, position, 1) - 1]
+
+    def mean(self, start: float, end: float) -> float:
+        """Between two positions, in order."""
+        starts, values = self.rows
+        first, last = self.index_at(start), self.index_at(end)
+        if first == last:
+            return values[first]
+        ends = values[last] * (end - starts[last]) - values[first] * (start - starts[first])
+        return (self._areas[last] - self._areas[first] + ends) / (end - start)
+
+    @cached_property
+    def rows(self) -> Rows:
+        return Rows(self.starts.tolist(), self.values.tolist())
+
+    @cached_property
+    def _areas(self) -> list[float]:
+        return [0.0, *np.cumsum(np.diff(self.starts) * self.values[:-1]).tolist()]
 
     def mirrored(self, length: float, sign: float = 1.0) -> "Steps":
         """The same steps seen from the far end of a line, with the values times `sign`."""

@@ -1,7 +1,6 @@
 """A scenario as the onboard advisor keeps it: its stages, their legs and their times."""
 
 import math
-from bisect import bisect_right
 
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
@@ -42,11 +41,6 @@ class Itinerary:
         self.scenario, self.route = scenario, Route.of(scenario)
         self.stages = stages_of(scenario, DWELL)
         self.service = self.route.dynamics()
-        self._limit_ends: list[float] = self.route.limits.starts[1:].tolist()
-        self._limits: list[float] = self.route.limits.values.tolist()
-
-    def limit_at(self, position: float) -> float:
-        return self._limits[bisect_right(self._limit_ends, position)]
 
     def leg(self, number: int) -> Leg:
         return leg_with_margins(self.route, self.stages[number], self._brake_share)

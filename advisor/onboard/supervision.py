@@ -1,7 +1,6 @@
 """Speed and distance supervision after ETCS. It knows nothing of the energy plan."""
 
 import math
-from bisect import bisect_right
 from functools import cached_property
 from typing import NamedTuple
 
@@ -96,11 +95,10 @@ class Supervisor:
     def __init__(self, route: Route, start: float, end: float, danger: Target | None) -> None:
         self._route = route
         start, end = start - ROLL_BACK, danger.position if danger else end
-        ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
-        first, last = ceilings.starts[1:].searchsorted((start, end), side="right").tolist()
-        self._ceiling_ends: list[float] = ceilings.starts[first + 1 : last + 1].tolist()
-        self._ceilings: list[float] = ceilings.values[first : last + 1].tolist()
-        course, top = route.course(start, end), Tolerances.over(max(self._ceilings)).emergency
+        self._ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
+        first, last = map(self._ceilings.index_at, (start, end))
+        top = Tolerances.over(float(self._ceilings.values[first : last + 1].max())).emergency
+        course = route.course(start, end)
         targets = [*lower_limits(route, start + ROLL_BACK, end), *([danger] if danger else [])]
         self._curves = [TargetCurves(route, course, target, top) for target in targets]
         self._near: list[TargetCurves] = []
@@ -116,7 +114,7 @@ class Supervisor:
         time, position, speed = sample
         if not self._near_from <= position < self._near_until:
             self._find_near(position)
-        permitted = ceiling = self._ceilings[bisect_right(self._ceiling_ends, position)]
+        permitted = ceiling = self._ceilings.value_at(position)
         status, target = Status.NORMAL, None
         if speed > ceiling + DEAD_BAND:
             status, target = self._over_ceiling(position, speed, ceiling)
@@ -147,10 +145,12 @@ class Supervisor:
 
     def _over_ceiling(self, position: float, speed: float, ceiling: float) -> tuple[Status, Target]:
         grades = sum(speed > threshold for threshold in Tolerances.over(ceiling))
-        route = self._route
+        route, posted = self._route, self._route.posted_limits
         # The limit that binds may be the one under the tail.
-        under = np.linspace(position + POSITION_ERROR, position - route.train.length - POSITION_ERROR)
-        reason = limit_reason(route, float(under[route.posted_limits.at(under).argmin()]), is_ahead=False)
+        tail = position - route.train.length - POSITION_ERROR
+        under = range(posted.index_at(tail), posted.index_at(position + POSITION_ERROR) + 1)
+        start = posted.rows.starts[min(under, key=posted.rows.values.__getitem__)]
+        reason = limit_reason(route, start, is_ahead=False)
         return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)
 
     def _find_near(self, position: float) -> None:

@@ -74,14 +74,14 @@ def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator
 
 def stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
-    under = np.linspace(position - train.length, position + 0.01, 64)
-    needed = train.mass * GRAVITY * line.grade.at(under).mean() + train.resistance.a
+    under = position - train.length, position
+    needed = train.mass * GRAVITY * line.grade.mean(*under) + train.resistance.a
     available = train.traction(np.zeros(1), route.rail)[0]
     return Problem(
         "stall",
         position,
         f"the train stalls at {line.posts.label(position)} on a climb of "
-        f"{line.gradient.at(under).mean() / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
+        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
         f"and has {available / KN:.0f} kN on {route.rail.name} rail. The plan ends there.",
     )
 

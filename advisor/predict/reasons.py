@@ -2,34 +2,35 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
 
 # A plan with safety margins runs this close to a limit, in m/s, or closer.
-_NEAR_LIMIT = 2 * KMH
+_NEAR_LIMIT = 2.01 * KMH
 # It reaches a lower limit up to this many seconds, and metres, ahead of it.
 _LEAD_TIME, _LEAD = 60.0, 150.0
+# It keeps a limit up to this many metres after the tail has cleared it.
+_TAIL_ROOM = 30.0
 RUNNING_EARLY = "running early"
 
 
 def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> str:
     """Names the posted limit in force at a position, by its start if the train has yet to meet
     it (`30 km/h restriction at km 12.4`) and else by its end."""
-    posted, line = route.posted_limits, route.line
-    index = int(posted.starts[1:].searchsorted(position, side="right"))
-    speed = float(posted.values[index])
-    if speed >= route.train.top_speed and speed < line.limit.at(position):
-        return f"top speed of {speed / KMH:.0f} km/h"
-    kind = "restriction" if speed < line.limit.at(position) else "limit"
+    (starts, values), line = route.posted_limits.rows, route.line
+    index = route.posted_limits.index_at(position)
+    speed, kind = values[index], "limit"
+    if speed < line.limit.value_at(position):
+        if speed >= route.train.top_speed:
+            return f"top speed of {speed / KMH:.0f} km/h"
+        kind = "restriction"
     name = f"{speed / KMH:.0f} km/h {kind}"
     if is_ahead:
-        return f"{name} at {line.posts.label(float(posted.starts[index]))}"
-    ends = posted.starts[index + 1 : index + 2].tolist()
-    return f"{name} to {line.posts.label(ends[0])}" if ends and ends[0] < line.length else name
+        return f"{name} at {line.posts.label(starts[index])}"
+    has_end = index + 1 < len(starts) and starts[index + 1] < line.length
+    return f"{name} to {line.posts.label(starts[index + 1])}" if has_end else name
 
 
 def explain(phases: Sequence[Phase], route: Route, destination: str, end: float) -> list[Phase]:
@@ -48,42 +49,34 @@ def explain(phases: Sequence[Phase], route: Route, destination: str, end: float)
                 reason = _holding_reason(route, phase)
             case _:
                 reason = _power_reason(route, phase)
-        explained.append(phase._replace(reason=reason))
+        explained.append(Phase(*phase[:7], reason, phase.electric_until))
     return explained[::-1]
 
 
-def _limit_ahead(route: Route, position: float, speed: float) -> float | None:
-    """Where the limit starts that a train has slowed to here, if there is one."""
+def _limit_ahead(route: Route, position: float, speed: float) -> str | None:
+    """The limit that a train has slowed to here, if there is one."""
     posted = route.posted_limits
-    reach = (position - 1e-3, position + _LEAD + _LEAD_TIME * speed)
-    first, last = posted.starts.searchsorted(reach).tolist()
-    for index in range(max(first, 1), last):
-        limit = posted.values[index]
-        if -0.01 <= limit - speed <= _NEAR_LIMIT and limit < posted.values[index - 1]:
-            return float(posted.starts[index])
+    starts, limits = posted.rows
+    last = posted.index_at(position + _LEAD + _LEAD_TIME * speed)
+    for index in range(posted.index_at(position - 1e-3) + 1, last + 1):
+        if -0.01 <= limits[index] - speed <= _NEAR_LIMIT and limits[index] < limits[index - 1]:
+            return limit_reason(route, starts[index])
     return None
 
 
 def _binding_limit(route: Route, position: float, speed: float) -> str | None:
-    """The limit under the train, or just ahead or behind, that this speed runs along."""
+    """The limit under the train, or just behind or ahead of it, that this speed runs along."""
     posted = route.posted_limits
-    reach = (position - route.train.length - _LEAD, position)
-    first, last = posted.starts[1:].searchsorted(reach, side="right").tolist()
-    for index in range(last, first - 1, -1):
-        if -0.01 <= posted.values[index] - speed <= _NEAR_LIMIT:
-            under = float(np.nextafter(posted.starts[index + 1], 0)) if index < last else position
-            return limit_reason(route, under, is_ahead=False)
-    ahead = _limit_ahead(route, position, speed)
-    return None if ahead is None else limit_reason(route, ahead)
+    starts, limits = posted.rows
+    first = posted.index_at(position - route.train.length - _TAIL_ROOM)
+    for index in range(posted.index_at(position), first - 1, -1):
+        if -0.01 <= limits[index] - speed <= _NEAR_LIMIT:
+            return limit_reason(route, starts[index], is_ahead=False)
+    return _limit_ahead(route, position, speed)
 
 
 def _slope(route: Route, phase: Phase) -> float:
-    """The mean gradient over a phase, near enough to name it."""
-    gradient = route.line.gradient
-    return float(gradient.at(phase.start + (phase.end - phase.start) * _SAMPLES).sum()) / 8
-
-
-_SAMPLES = (np.arange(8) + 0.5) / 8
+    return route.line.gradient.mean(phase.start, phase.end)
 
 
 def _hill(route: Route, phase: Phase) -> str:
@@ -93,9 +86,8 @@ def _hill(route: Route, phase: Phase) -> str:
 
 
 def _braking_reason(route: Route, phase: Phase) -> str:
-    ahead = _limit_ahead(route, phase.end, phase.end_speed)
-    if ahead is not None:
-        return limit_reason(route, ahead)
+    if limit := _limit_ahead(route, phase.end, phase.end_speed):
+        return limit
     if limit := _binding_limit(route, phase.end, phase.end_speed):
         return limit
     return _hill(route, phase) if phase.end_speed > phase.start_speed else RUNNING_EARLY
@@ -106,9 +98,8 @@ def _coasting_reason(route: Route, phase: Phase, after: Phase | None) -> str:
         return after.reason
     if phase.end_speed > phase.start_speed - KMH and _slope(route, phase) < -PER_MILLE:
         return _hill(route, phase)
-    ahead = _limit_ahead(route, phase.end, phase.end_speed)
-    if ahead is not None:
-        return limit_reason(route, ahead)
+    if limit := _limit_ahead(route, phase.end, phase.end_speed):
+        return limit
     return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else RUNNING_EARLY
 
 
@@ -124,5 +115,5 @@ def _power_reason(route: Route, phase: Phase) -> str:
         return "departure"
     if _slope(route, phase) > 5 * PER_MILLE and phase.end_speed < phase.start_speed + 5 * KMH:
         return _hill(route, phase)
-    before, now = route.limits.at([phase.start - _LEAD, phase.start + 1]).tolist()
+    before, now = (route.limits.value_at(phase.start + x) for x in (-_TAIL_ROOM, 1))
     return f"limit rises to {now / KMH:.0f} km/h" if now > before else "to keep time"

@@ -17,7 +17,7 @@ from advisor.predict.trace import State, Trace
 TIMING_BUDGET = 0.001
 EASE_BUDGET = 0.01
 SHORT_PHASE_BUDGET = 0.017
-"""What a run may cost over the optimum, as a share of the energy drawn for traction: to put its
+"""What a run may cost over the optimum, as a share of its energy: to put its
 time right, to be easier to drive, and to be rid of a short phase that nothing forces."""
 GRID_ERROR = 0.002
 """The share by which the grid's own energy is usually too low."""
@@ -85,8 +85,8 @@ class Refinement:
         self._orders = reading.orders(grid)
         self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}
         drawn, self._net = grid.energies()
-        # A run that is all downhill draws almost nothing, but its phases are still worth something.
-        self._scale = max(drawn, 0.3 * abs(self._net), 1.0)
+        # Regeneration can cancel the net energy, and a run downhill draws almost nothing.
+        self._scale = max(self._net, 0.7 * drawn, -0.3 * self._net, 1.0)
 
     def solve(self) -> Result | None:
         """None if the orders stall."""

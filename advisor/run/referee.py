@@ -1,6 +1,5 @@
 """Keeps the figures of a run, from the train's true state where there is one."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,16 +24,13 @@ class Referee:
 
     def set_scenario(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        limits = Route.of(scenario).limits
-        self._limit_ends: list[float] = limits.starts[1:].tolist()
-        self._limits: list[float] = limits.values.tolist()
+        self._limits = Route.of(scenario).limits
 
     def observe(
         self, time: float, position: float, speed: float, status: Status, visits: Sequence[Visit]
     ) -> None:
         self.time = time
-        limit = self._limits[bisect_right(self._limit_ends, position)]
-        self.overspeed = max(self.overspeed, speed - limit)
+        self.overspeed = max(self.overspeed, speed - self._limits.value_at(position))
         self.interventions += status >= Status.INTERVENTION > self._status
         self._status = status
         for call, _, delay in visits[self._visits_seen :]:
@@ -74,11 +70,11 @@ class EnergyEstimate:
         self._last = position, speed
         line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail
         mean_speed = (speed + start_speed) / 2
-        grade = line.grade.at(np.linspace(start, position, 16) - train.length / 2).mean()
+        grade = line.grade.mean(start - train.length / 2, position - train.length / 2)
         force = (
             train.inertia * (speed**2 - start_speed**2) / (2 * distance)
             + train.resistance.at(mean_speed)
-            + train.mass * GRAVITY * float(grade)
+            + train.mass * GRAVITY * grade
         )
         if force > 0:
             self.energy += force * distance / train.efficiency
