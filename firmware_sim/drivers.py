@@ -1,0 +1,83 @@
+"""A scripted driver, who knows only what a real one would: the advice, the dials and the road."""
+
+from collections import deque
+
+import numpy as np
+
+from advisor.link.frames import AdviceFrame
+from advisor.model.regime import Regime
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.units import GRAVITY, KMH
+
+REACTION_TIMES = (1.0, 3.0)
+"""Seconds, the quickest and the slowest."""
+UNDER_LIMIT = 2 * KMH
+"""How far under the permitted speed the driver keeps."""
+URGENCY = 0.5
+"""Per second: the acceleration asked for each m/s off the speed to hold."""
+
+
+class Follower:
+    """Acts on each piece of advice `reaction` seconds late, without anticipating the countdown.
+
+    Once told, he works the handle by the speedometer and by the distance to the mark.
+    """
+
+    def __init__(self, scenario: Scenario, reaction: float) -> None:
+        self._line, self._train, self._reaction = scenario.line, scenario.train, reaction
+        speeds = np.arange(0.0, 1.5 * self._train.top_speed, 0.25)
+        self._traction = Steps(speeds, self._train.traction(speeds, scenario.rail))
+        self._brake_limit = Steps(speeds, self._train.brake_force_limit(speeds, scenario.rail))
+        self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
+        self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
+
+    def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
+        """From -1 to 1. Takes every piece of advice as it is given."""
+        heard, until = self._heard, time - self._reaction
+        heard.append((time, position, advice))
+        while len(heard) > 1 and heard[1][0] <= until:
+            heard.popleft()
+        told_at, told_where, advice = heard[0]
+        if told_at > until or advice.regime in (Regime.STAND, Regime.NONE):
+            return self._holding_brake(position)
+        to_go = told_where + advice.next_distance - position
+        most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)
+        if advice.regime is Regime.BRAKE:
+            return self._braking(position, speed, advice.target_speed, to_go)
+        # Power may pass its target on the way, to take a run at a climb.
+        if advice.regime is Regime.HOLD or (advice.regime is Regime.POWER and to_go < 3 * speed):
+            most = min(most, advice.target_speed)
+        handle = self._for_acceleration(URGENCY * (most - speed), position, speed, position)
+        return min(handle, 0.0) if advice.regime is Regime.COAST else handle
+
+    def _braking(self, position: float, speed: float, target: float, to_go: float) -> float:
+        if target == 0 and (to_go < 0.3 or speed < 0.2):
+            return min(self._holding_brake(position), -speed)
+        aim = max(target - UNDER_LIMIT, 0.8 * target)
+        if speed < aim + KMH and target:
+            return self._for_acceleration(URGENCY * (aim - speed), position, speed, position)
+        to_go = max(to_go, target * 1.0, 0.3)
+        needed = (aim * aim - speed * speed) / (2 * to_go)
+        return min(self._for_acceleration(needed, position, speed, position + to_go), 0.0)
+
+    def _holding_brake(self, position: float) -> float:
+        pull = abs(self._pull(position, position)) / self._train.inertia
+        return -min(0.4 + pull / self._brake_rate, 1.0)
+
+    def _pull(self, start: float, end: float) -> float:
+        """The mean force of the grade on the train, while its front runs from `start` to `end`."""
+        train = self._train
+        behind = train.length / 2
+        reach = max(behind - (end - start) / 2, 0.0)
+        grade = self._line.grade.mean(start - behind - reach, end - behind + reach)
+        return train.mass * GRAVITY * grade
+
+    def _for_acceleration(self, wanted: float, position: float, speed: float, until: float) -> float:
+        train = self._train
+        resistance, pull = train.resistance.at(speed), self._pull(position, until)
+        force = train.inertia * wanted + resistance + pull
+        if force >= 0:
+            return min(force / max(self._traction.value_at(speed), 1.0), 1.0)
+        whole = train.inertia * self._brake_rate - resistance - train.brakes.regulated * pull
+        return max(force / max(min(whole, self._brake_limit.value_at(speed)), 1.0), -1.0)
