@@ -14,6 +14,8 @@ REACTION_TIMES = (1.0, 3.0)
 """Seconds, the quickest and the slowest."""
 UNDER_LIMIT = 2 * KMH
 """How far under the permitted speed the driver keeps."""
+FIRST_APPLICATION = 0.5
+"""The share of the service brake that he starts with."""
 URGENCY = 0.5
 """Per second: the acceleration asked for each m/s off the speed to hold."""
 
@@ -31,6 +33,7 @@ class Follower:
         self._brake_limit = Steps(speeds, self._train.brake_force_limit(speeds, scenario.rail))
         self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
         self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
+        self._is_braking = False
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""
@@ -45,6 +48,7 @@ class Follower:
         most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)
         if advice.regime is Regime.BRAKE:
             return self._braking(position, speed, advice.target_speed, to_go)
+        self._is_braking = False
         # Power may pass its target on the way, to take a run at a climb.
         if advice.regime is Regime.HOLD or (advice.regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
@@ -57,9 +61,13 @@ class Follower:
         aim = max(target - UNDER_LIMIT, 0.8 * target)
         if speed < aim + KMH and target:
             return self._for_acceleration(URGENCY * (aim - speed), position, speed, position)
-        to_go = max(to_go, target * 1.0, 0.3)
+        # Past the mark, he gives himself one second more.
+        to_go = max(to_go, target, 0.3)
         needed = (aim * aim - speed * speed) / (2 * to_go)
-        return min(self._for_acceleration(needed, position, speed, position + to_go), 0.0)
+        handle = self._for_acceleration(needed, position, speed, position + to_go)
+        # Told early, he lets the train run on until it needs a proper application.
+        self._is_braking |= handle < -FIRST_APPLICATION
+        return handle if self._is_braking or handle > 0 else 0.0
 
     def _holding_brake(self, position: float) -> float:
         pull = abs(self._pull(position, position)) / self._train.inertia

@@ -125,7 +125,7 @@ class Advisor:
         if index + 1 < len(instructions):
             following = instructions[index + 1]
             if script.phases[index + 1].duration < NOTICE:
-                after_next = instructions[index + 2] if index + 2 < len(instructions) else None
+                after_next = [*instructions[index + 2 : index + 3], self._at_stop][0]
         distance = max(phase.end - position, 0.0)
         countdown = max(phase.end_time + guidance.behind - time, 0.0)
         target = verdict.target

@@ -8,27 +8,31 @@ import numpy as np
 from advisor.kernels.program import FLAT_OUT
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
-from advisor.onboard.advice import Instruction, Sample
+from advisor.onboard.advice import Sample
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.script import TRIM, Script
 from advisor.predict.leg import Leg
-from advisor.predict.orders import Gate, Solution
+from advisor.predict.orders import Solution
 from advisor.predict.refinement import Style
 from advisor.predict.planner import destination_reason
 from advisor.predict.route import Route
 from advisor.predict.schedule import Stage
 from advisor.predict.trace import State, Trace
 
+LEAST_NOTICE = 9.0
+"""Seconds for which an instruction is on show before it is given, with one to spare."""
 NOTICE = 11.0
 """Seconds ahead within which a new plan keeps to the old one, so that nothing comes unannounced."""
 SPEED_SLIP = 0.7 * KMH
 TIME_SLIP = 1.0
 """Off the plan by either, the same orders are run again from the live state."""
-LATER, EARLIER = 1.5, 2.5
+LATER, EARLIER = 1.0, 1.5
 """If that moves the arrival by these seconds, new orders are sought."""
 SMOOTHING = 1.5
 """The time constant, in seconds, of the filter on the speed's departure from the plan."""
-STYLE = Style(staged_braking=False, early=2.0, late=1.0)
+LIVE_EASE = 3.0
+"""Times the whole leg's energy: what phases are weighed against in a replan."""
+STYLE = Style(staged_braking=False, early=3.5, late=2.5)
 """Braking keeps one rate, so that a target and a distance describe it."""
 
 
@@ -44,20 +48,21 @@ class Guidance:
     ) -> None:
         self._strategy = strategy
         self._set_task(route, leg, stage, due)
-        self._slip = 0.0
+        self._slip = self._held_slip = 0.0
+        """How much faster than the plan the train is, and was when the plan was made."""
         self._sample_time = self._checked = self._since = start.time
-        self._adopt(self._optimised(start), is_new=True)
+        self._style = STYLE._replace(early=0.9, late=0.0)
+        first = self._optimised(start)
+        self._adopt(first, self._script_of(first.trace), is_new=True)
         self.first_script = self.script
+        self._style = STYLE._replace(least_scale=LIVE_EASE * max(first.trace.energy, 100.0))
 
     def change(self, route: Route, leg: Leg, stage: Stage, due: float, sample: Sample) -> None:
         """Plans again at once, for new limits or a new time."""
         self._set_task(route, leg, stage, due)
         if state := self._live_state(sample):
-            self._adopt(self._replanned(leg.follow(self._orders, state), state), is_new=True)
-
-    @property
-    def now(self) -> Instruction:
-        return self.script.instructions[self.index]
+            solution = self._replanned(leg.follow(self._orders, state), state)
+            self._adopt(solution, self._script_of(solution.trace), is_new=True)
 
     def update(self, sample: Sample) -> None:
         """Sets `index`, the phase in force, and `behind`, the seconds lost on the script."""
@@ -70,9 +75,10 @@ class Guidance:
         self._advance(sample)
         if time >= self._checked + 1:
             self._checked = time
-            if self._has_left_plan(sample) and (state := self._live_state(sample)):
-                self._rejoin(state)
-                self._slip = (planned_speed + self._slip if speed else 0.0) - state.speed
+            speed = planned_speed + self._slip if speed else 0.0
+            state = self._live_state(sample) if self._has_left_plan(sample) else None
+            if state and self._rejoin(state):
+                self._slip = self._held_slip = speed - state.speed
                 self._advance(sample)
 
     def _set_task(self, route: Route, leg: Leg, stage: Stage, due: float) -> None:
@@ -122,17 +128,31 @@ class Guidance:
             speed = top
         return State(position, max(speed, 0.0), sample.time, phase.regime, sample.time - self._since)
 
-    def _rejoin(self, state: State) -> None:
-        same = self._leg.follow(self._orders, state)
-        drifts = [
-            same.trace.time_at(gate.position) - time
-            for gate, time in self._promised
-            if gate.position > state.position
-        ]
-        if same.trace.arrives and all(-EARLIER < drift < LATER for drift in drifts):
-            self._adopt(same, is_new=False)
-        else:
-            self._adopt(self._replanned(same, state), is_new=True)
+    def _rejoin(self, state: State) -> bool:
+        """Takes up a plan from the live state, unless the old one can serve a little longer."""
+        solution = self._leg.follow(self._orders, state)
+        is_new = not solution.trace.arrives or any(
+            not -EARLIER < solution.trace.time_at(position) - time < LATER
+            for position, time in self._promised
+            if position > state.position
+        )
+        if is_new:
+            solution = self._replanned(solution, state)
+        script = self._script_of(solution.trace)
+        if abs(self._slip - self._held_slip) < UNDER_LIMIT and self._would_surprise(script, state):
+            return False
+        self._adopt(solution, script, is_new=is_new)
+        return True
+
+    def _would_surprise(self, script: Script, state: State) -> bool:
+        """Whether it brings an instruction too soon that the script in force has not announced."""
+        if state.speed == 0:
+            return False
+        shown = [phase.regime for phase in self.script.phases[self.index :][:3]]
+        if len(shown) > 2 and self.script.phases[self.index + 1].duration >= NOTICE:
+            shown.pop()
+        soon = [p.regime for p in script.phases[:4] if p.start_time < state.time + LEAST_NOTICE]
+        return soon != shown[: len(soon)]
 
     def _replanned(self, same: Solution, state: State) -> Solution:
         """New orders that keep to the old ones, run as `same`, for as long as those are announced."""
@@ -169,21 +189,21 @@ class Guidance:
                 return self._leg.follow(FLAT_OUT, state)
             case Strategy.STEADY:
                 return self._leg.steady(state, self._due, gates)
-        return self._leg.least_energy(state, self._due, gates, STYLE)
+        return self._leg.least_energy(state, self._due, gates, self._style)
 
     def _script_of(self, trace: Trace) -> Script:
         stage, leg = self._stage, self._leg
         reason = destination_reason(stage, leg.end_speed)
         return Script(self._route, trace, leg.dynamics.build_up, reason, stage.end, math.nan)
 
-    def _adopt(self, solution: Solution, *, is_new: bool) -> None:
+    def _adopt(self, solution: Solution, script: Script, *, is_new: bool) -> None:
         trace = solution.trace
         self.stalls_at = None if trace.arrives else trace.end.position
-        self._orders, self.script = solution.orders, self._script_of(trace)
-        self.index, self.behind, self._held_slip = 0, 0.0, 0.0
+        self._orders, self.script = solution.orders, script
+        self.index, self.behind = 0, 0.0
         if is_new:
-            gates = [*self._stage.gates, Gate(self._stage.end, self._due, self._due)]
-            self._promised = [(gate, trace.time_at(gate.position)) for gate in gates]
+            places = [*(gate.position for gate in self._stage.gates), self._stage.end]
+            self._promised = [(position, trace.time_at(position)) for position in places]
 
 
 def _spliced(old: Floats, position: float, new: Floats) -> Floats:

@@ -35,6 +35,9 @@ class Style(NamedTuple):
     early: float = 0.9
     late: float = 0.0
     """Seconds that the run may be off time, if being exact would cost a short phase."""
+    least_scale: float = 1.0
+    """The energy, per unit of inertia, to weigh phases against if the run's own is less. The rest
+    of a leg may need almost none, but its phases are as hard to drive as any."""
 
     def miss(self, gates: Sequence[Gate], trace: Trace) -> float:
         """Seconds, to a tenth, by which a run misses the gates, the last being its end."""
@@ -86,7 +89,7 @@ class Refinement:
         self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}
         drawn, self._net = grid.energies()
         # Regeneration can cancel the net energy, and a run downhill draws almost nothing.
-        self._scale = max(self._net, 0.7 * drawn, -0.3 * self._net, 1.0)
+        self._scale = max(self._net, 0.7 * drawn, -0.3 * self._net, style.least_scale)
 
     def solve(self) -> Result | None:
         """None if the orders stall."""
