@@ -14,7 +14,7 @@ lint: .venv/.built .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint ext/*
+	PATH="$(BIN):$$PATH" cython-lint ext/*
 	$(BIN)/lint-imports
 
 benchmark: .venv/.built .venv/.has-benchmark

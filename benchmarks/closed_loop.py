@@ -72,7 +72,9 @@ def case(seed: int) -> tuple[Scenario, Train]:
 def trial(seed: int) -> Trial:
     scenario, plant = case(seed)
     advisor = Advisor(scenario)
-    session = simulated_session(advisor, scripted_driver("follow", scenario, seed, None), seed, plant)
+    session = simulated_session(
+        advisor, scripted_driver("follow", scenario, seed, None), seed, plant
+    )
     changes, worst = watch(session)
     delays = [visit.delay for visit in advisor.visits]
     kept = delays

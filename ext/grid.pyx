@@ -84,7 +84,8 @@ cdef void _place_nodes(
             for piece in range(1, pieces + 1):
                 time = until
                 if piece < pieces:
-                    time = _sharpest_change(trace, points, at, since + piece * spacing, 0.4 * spacing)
+                    time = since + piece * spacing
+                    time = _sharpest_change(trace, points, at, time, 0.4 * spacing)
                 while at + 1 < points and trace[at].time < time:
                     at += 1
                 grid.cells += 1

@@ -182,7 +182,8 @@ cdef class _Solver:
             offset[TRACTION_LEFT] = limit.value + node.extra_traction
             by_speed[TRACTION_LEFT] = limit.slope
             # The brake changes so little with the speed that its slope is not worth taking.
-            offset[BRAKE_LEFT] = brake(self.train, v, node.grade, self.train.share) + node.extra_brake
+            offset[BRAKE_LEFT] = brake(self.train, v, node.grade, self.train.share)
+            offset[BRAKE_LEFT] += node.extra_brake
             offset[UNDER_TOP] = node.top - node.w if work.is_free else 1
             offset[OVER_CRAWL] = node.w - self.crawl(node) if work.is_free else 1
 
@@ -231,7 +232,8 @@ cdef class _Solver:
             node.price = price
             for k in range(BOUNDS):
                 per_both = 1 / (work.slack[k] * work.dual[k])
-                work.per_slack[k], work.per_dual[k] = per_both * work.dual[k], per_both * work.slack[k]
+                work.per_slack[k] = per_both * work.dual[k]
+                work.per_dual[k] = per_both * work.slack[k]
                 weight[k] = work.dual[k] * work.per_slack[k]
             work.per_cost_weight = 1 / (weight[0] + weight[1] + weight[2])
             ll, rr = 0, 0
@@ -253,7 +255,8 @@ cdef class _Solver:
 
             coupling = wt + tt * work.time_right
             cross = lr + coupling * work.time_left
-            work.per_pivot = 1 / (rr + ww + (wt + coupling) * work.time_right) if work.is_free else 0
+            rr += ww + (wt + coupling) * work.time_right
+            work.per_pivot = 1 / rr if work.is_free else 0
             work.by_w, work.by_time = cross * work.per_pivot, coupling * work.per_pivot
             ww = ll + tt * work.time_left * work.time_left - cross * work.by_w
             wt = tt * work.time_left - cross * work.by_time
@@ -285,7 +288,8 @@ cdef class _Solver:
                 )
                 lefts[k], rights[k] = work.left[k] * work.pull[k], work.right[k] * work.pull[k]
             work.free_cost = (work.pull[0] + work.pull[1] + work.pull[2] - 1) * work.per_cost_weight
-            linear = by_w + by_time * work.time_right - (_sum(rights) + work.cost_right) * node.length
+            linear = by_w + by_time * work.time_right
+            linear -= (_sum(rights) + work.cost_right) * node.length
             work.offset = linear * work.per_pivot
             by_w = by_time * work.time_left - (_sum(lefts) + work.cost_left) * node.length
             by_w -= work.by_w * linear

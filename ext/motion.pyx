@@ -48,7 +48,7 @@ cdef bint obey(
 ) noexcept nogil:
     """Runs on to `until`. Returns False, with the state where it happened, if the train stalls."""
     cdef Cell* cell = cell_at(corridor, state.cell)
-    cdef double v = speed_of(state.w), end_v, end, seconds, energy, gap = 0
+    cdef double v = speed_of(state.w), end_v, end, seconds, energy, gap = 0, end_gap
     cdef bint stalls
     cdef Move move
     while state.x < until:
@@ -67,7 +67,8 @@ cdef bint obey(
 
         move = _choose(corridor.train, cell, order, state, v, end - state.x)
         if state.x >= corridor.floor_start and not state.is_surging:
-            _cut(&move.step, state.w, gap, move.step.w - corridor.floor_at(state.x + move.step.length))
+            end_gap = move.step.w - corridor.floor_at(state.x + move.step.length)
+            _cut(&move.step, state.w, gap, end_gap)
         stalls = not move.is_bound and move.regime != HOLD and is_stuck(move.step, state.w)
         # Coming to rest on the mark is no stall.
         stalls = stalls and state.x + move.step.length < corridor.end - 0.01

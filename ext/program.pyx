@@ -10,7 +10,6 @@ from .corridor cimport Corridor
 from .motion cimport (
     CRUISE,
     STAND,
-    STEADY,
     Manner,
     Order,
     Point,
@@ -34,7 +33,8 @@ cdef inline void _add(Tally* total, Tally more) noexcept nogil:
     total.energy += more.energy
     total.fuss += more.fuss
     if more.worst > total.worst:
-        total.worst, total.worst_start, total.worst_end = more.worst, more.worst_start, more.worst_end
+        total.worst = more.worst
+        total.worst_start, total.worst_end = more.worst_start, more.worst_end
 
 
 @cython.final
@@ -111,7 +111,7 @@ cdef class Program:
         return effect
 
     cdef bint insert(self, Py_ssize_t index, Order order) noexcept nogil:
-        """Adds an order before entry `index`, if there is room. The caller reruns from before it."""
+        """Adds an order before entry `index`, if there is room. The caller must rerun."""
         cdef Entry* entry = entry_at(self, index)
         if self.count + 2 > self.rows.shape[0]:
             return False

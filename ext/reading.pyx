@@ -155,7 +155,8 @@ cdef class _Reader:
             part = least((work - holding) / most(full - holding, 1e-9), 1)
             self.add(end - part * (end - start), INFINITY, CRUISE, False)
         elif is_held:
-            self.add(start + least(work / most(holding, 1e-9), 1) * (end - start), INFINITY, DRIFT, False)
+            part = least(work / most(holding, 1e-9), 1)
+            self.add(start + part * (end - start), INFINITY, DRIFT, False)
         elif before == FLAT_OUT and after == FLAT_OUT:
             self.add(start + 0.5 * part * (end - start), INFINITY, DRIFT, False)
             self.add(end - 0.5 * part * (end - start), INFINITY, CRUISE, False)

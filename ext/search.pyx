@@ -50,7 +50,8 @@ cdef class _Search:
         cdef double merit
         if _is_same(order, old_head) and _is_same(order, old_tail):
             return
-        head.aim, head.manner, tail.aim, tail.manner = order.aim, order.manner, order.aim, order.manner
+        head.aim, head.manner = order.aim, order.manner
+        tail.aim, tail.manner = order.aim, order.manner
         merit = self.merit(self.program.rerun(first, last, False))
         head[0], tail[0] = old_head, old_tail
         if merit < self.best.merit:
@@ -139,6 +140,8 @@ cdef class _Search:
         cdef double merit[3]
         cdef double best = entry.order.start, lowest = -self.least_gain, trial, value
         cdef int k, _turn
+        if _is_same(entry.order, entry_at(self.program, i - 1).order):
+            return
         x[:] = [most(best - stride, low), best, least(best + stride, high)]
         merit[:] = [self.price_start(i, x[0]), 0, self.price_start(i, x[2])]
         for _turn in range(MOST_SHIFTS):
@@ -157,7 +160,8 @@ cdef class _Search:
         bend = (x[1] - x[0]) * (merit[2] - merit[1]) + (x[2] - x[1]) * (merit[0] - merit[1])
         if 0 < bend < INFINITY and merit[1] <= least(merit[0], merit[2]):
             trial = x[1] + 0.5 * (
-                (x[2] - x[1]) ** 2 * (merit[0] - merit[1]) - (x[1] - x[0]) ** 2 * (merit[2] - merit[1])
+                (x[2] - x[1]) ** 2 * (merit[0] - merit[1])
+                - (x[1] - x[0]) ** 2 * (merit[2] - merit[1])
             ) / bend
             value = self.price_start(i, trial)
             if value < lowest:
@@ -196,7 +200,7 @@ def get_moving(Program program):
     cdef Order* order
     while not program.run():
         i = program.stalled_in
-        while entry_at(program, i).order.manner == CRUISE and entry_at(program, i).order.aim == INFINITY:
+        while _is_same(entry_at(program, i).order, Order(0, INFINITY, CRUISE)):
             if i == 0:
                 return False
             i -= 1
@@ -224,7 +228,7 @@ def improve(Program program, double position, double due, double fuss_price, dou
             for i in range(first, program.section_end(first)):
                 if fuss_price > 0:
                     search.try_orders(i)
-                if i > first and not _is_same(entry_at(program, i).order, entry_at(program, i - 1).order):
+                if i > first:
                     search.try_shifts(i)
             program.tidy()
             if search.gain < enough:

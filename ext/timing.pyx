@@ -63,7 +63,8 @@ cdef class _Timer:
             error = INFINITY if effect.stalls else self.error + effect.time
             if fabs(error) < fabs(choice.error) - 1e-6:
                 choice.value, choice.error = trial, error
-                choice.merit = effect.energy + self.fuss_price * effect.fuss + self.price * effect.time
+                choice.merit = effect.energy + self.price * effect.time
+                choice.merit += self.fuss_price * effect.fuss
             if fabs(error) <= TOLERANCE or (is_bracketed and fabs(far - near) < 1e-6):
                 break
             if (error > 0) != (self.error > 0):
@@ -82,7 +83,9 @@ cdef class _Timer:
 
     cdef bint prepare(self, Knob knob, Py_ssize_t i) noexcept nogil:
         """Adds the empty order that a knob needs after entry `i`. False if it has none."""
-        cdef Order order = entry_at(self.program, i).order
+        cdef Entry* entry = entry_at(self.program, i)
+        cdef Order order = entry.order
+        cdef double speed
         cdef Entry* after = entry_at(self.program, i + 1)
         if knob == ROLL_OUT:
             if order.manner == DRIFT or self.error > 0:
@@ -98,8 +101,8 @@ cdef class _Timer:
         elif isfinite(order.aim):
             order.aim = step_below(order.aim)
         else:
-            order.aim = (after.order.start - order.start) / most(entry_at(self.program, i).tally.time, 1e-9)
-            order.aim = step_below(0.5 * order.aim * order.aim)
+            speed = (after.order.start - order.start) / most(entry.tally.time, 1e-9)
+            order.aim = step_below(0.5 * speed * speed)
         order.start = after.order.start
         return self.program.insert(i + 1, order)
 
@@ -107,19 +110,22 @@ cdef class _Timer:
         """Tries a knob. Returns whether it is so good that the others need no trial."""
         cdef Order* order = &entry_at(self.program, i).order
         cdef double stride = 3 * most(speed_of(entry_at(self.program, i).state.w), 1)
-        cdef bint is_late = self.error > 0
+        cdef Order* after = &entry_at(self.program, i + 1).order
+        cdef bint is_late = self.error > 0, starts_sooner
+        cdef Order before
+        cdef double far
         cdef Choice choice
         if knob == START:
-            if is_late == (_pace(order[0]) > _pace(entry_at(self.program, i - 1).order)):
-                choice = self.turn(&order.start, entry_at(self.program, i - 1).order.start, stride, i - 1, i)
-            else:
-                choice = self.turn(&order.start, entry_at(self.program, i + 1).order.start, stride, i - 1, i)
+            before = entry_at(self.program, i - 1).order
+            starts_sooner = is_late == (_pace(order[0]) > _pace(before))
+            far = before.start if starts_sooner else after.start
+            choice = self.turn(&order.start, far, stride, i - 1, i)
         elif knob == AIM:
             if self.is_stepped or not isfinite(order.aim):
                 return False
             choice = self.turn(&order.aim, 1e5 if is_late else SLOWEST, 0.01 * order.aim, i, i)
         elif self.prepare(knob, i):
-            choice = self.turn(&entry_at(self.program, i + 1).order.start, order.start, 10 * stride, i, i + 1)
+            choice = self.turn(&after.start, order.start, 10 * stride, i, i + 1)
             self.program.remove(i + 1)
         else:
             return False
@@ -130,19 +136,19 @@ cdef class _Timer:
 
     cdef void choose(self) noexcept nogil:
         """Tries the knobs of the longest entries, which move the time most for the least loss."""
-        cdef double longer = INFINITY, seconds
+        cdef double longer = INFINITY, seconds, most_seconds
         cdef Py_ssize_t i, longest, end = self.program.section_end(self.first)
         cdef int _turn
         self.best = Choice(START, -1, 0, INFINITY, self.error)
         for _turn in range(MOST_KNOBS):
-            longest = -1
+            longest, most_seconds = -1, -1
             for i in range(self.first, end):
                 seconds = entry_at(self.program, i).tally.time
-                if seconds < longer and (longest < 0 or seconds > entry_at(self.program, longest).tally.time):
-                    longest = i
+                if most_seconds < seconds < longer:
+                    longest, most_seconds = i, seconds
             if longest < 0:
                 return
-            i, longer = longest, entry_at(self.program, longest).tally.time
+            i, longer = longest, most_seconds
             if (
                 self.consider(AIM, i)
                 or (i + 1 < end and self.consider(START, i + 1))

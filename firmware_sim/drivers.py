@@ -81,7 +81,9 @@ class Follower:
         grade = self._line.grade.mean(start - behind - reach, end - behind + reach)
         return train.mass * GRAVITY * grade
 
-    def _for_acceleration(self, wanted: float, position: float, speed: float, until: float) -> float:
+    def _for_acceleration(
+        self, wanted: float, position: float, speed: float, until: float
+    ) -> float:
         train = self._train
         resistance, pull = train.resistance.at(speed), self._pull(position, until)
         force = train.inertia * wanted + resistance + pull

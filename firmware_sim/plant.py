@@ -54,7 +54,9 @@ class Plant:
             return
         rate = self._forces(self.position, speed, way, power, applied)[0]
         half = way * max(way * (speed + rate * dt / 2), 0.0)
-        rate, traction, brake = self._forces(self.position + speed * dt / 2, half, way, power, applied)
+        rate, traction, brake = self._forces(
+            self.position + speed * dt / 2, half, way, power, applied
+        )
         self.speed += rate * dt
         if way * self.speed < 0:
             dt, self.speed = -speed / rate, 0.0

@@ -10,6 +10,7 @@ from advisor.cab.inks import REGIME_INKS
 from advisor.cab.view import View, to_the_mark
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
+from advisor.onboard.advice import Advice
 from advisor.run.state import Moment
 
 _NEAR_THE_MARK = 300.0
@@ -70,11 +71,19 @@ def _running(moment: Moment) -> Briefing:
     when = f" in {wording.distance(advice.distance)}, {wording.duration(advice.countdown)}"
     soon = advice.countdown < _COUNTDOWN_SHOWN
     return briefing._replace(
-        outlook=(Span("then "), Span(wording.action(following), ink), Span(when)),
+        outlook=(Span("then "), Span(wording.action(following), ink), Span(when), *_after(advice)),
         remaining=advice.countdown / _COUNTDOWN_SHOWN if soon else 1.0,
         remaining_ink=ink if soon else Ink.FAINT,
         aside=(str(max(round(advice.countdown), 0)), f"s to {following.regime}") if soon else None,
     )
+
+
+def _after(advice: Advice) -> tuple[Span, ...]:
+    """What follows a short next instruction, which would otherwise come with little notice."""
+    if advice.after_next is None or advice.countdown >= _COUNTDOWN_SHOWN:
+        return ()
+    regime = advice.after_next.regime
+    return Span(" > "), Span(regime, REGIME_INKS[regime])
 
 
 def _braking(moment: Moment) -> Briefing:

@@ -43,7 +43,12 @@ def command(
 
     def brake(kmh: float) -> Braking | None:
         return brake_on_gradient(
-            stock, kmh * KMH, to_speed * KMH, gradient * PER_MILLE, emergency=emergency, rail=condition
+            stock,
+            kmh * KMH,
+            to_speed * KMH,
+            gradient * PER_MILLE,
+            emergency=emergency,
+            rail=condition,
         )
 
     kind = "emergency" if emergency else "service"

@@ -24,7 +24,7 @@ from advisor.run.state import Outcome
     "--brake-share",
     type=SHARE,
     metavar="SHARE",
-    help="The part of the service brake that the plan may use. Default: 0.6, or what descents need.",
+    help="The part of the service brake for the plan. Default: 0.6, or what descents need.",
 )
 @click.option("--port", metavar="URL", help="A serial port or pyserial URL to take samples from.")
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)

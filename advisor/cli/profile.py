@@ -36,7 +36,9 @@ def _rows(plan: Plan) -> Iterator[tuple[str, ...]]:
     for phase in plan.phases:
         yield row(phase.start, phase.start_time, phase.start_speed, phase.regime)
         positions = _inner_positions(profile, phase)
-        points = zip(positions, profile.time_at(positions), profile.speed_at(positions), strict=True)
+        points = zip(
+            positions, profile.time_at(positions), profile.speed_at(positions), strict=True
+        )
         yield from (row(*point, phase.regime) for point in points)
     for last in plan.phases[-1:]:
         yield row(last.end, last.end_time, last.end_speed, last.regime)

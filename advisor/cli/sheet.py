@@ -44,7 +44,9 @@ def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
         if after is None or (ends_at_rest and after.regime is not Regime.STAND):
             reason = phase.reason if phase.regime is Regime.BRAKE else "end of the plan"
             speed = f"{phase.end_speed / KMH:.0f}"
-            yield row(phase.end, Regime.STAND if ends_at_rest else "end", speed, reason, phase.end_time)
+            yield row(
+                phase.end, Regime.STAND if ends_at_rest else "end", speed, reason, phase.end_time
+            )
 
 
 def _actions(phase: Phase, plan: Plan) -> list[tuple[str, Phase]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Window(NamedTuple):
-    """Seconds after the first day's midnight, so past 86400 on the next day. Either end may be open."""
+    """Seconds after the first midnight, so past 86400 on the next day. Either end may be open."""
 
     earliest: float = -math.inf
     latest: float = math.inf

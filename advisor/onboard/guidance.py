@@ -1,6 +1,5 @@
 """Follows one leg's plan, and makes it anew when the run leaves it."""
 
-import math
 from enum import Enum
 
 import numpy as np
@@ -9,14 +8,11 @@ from advisor.kernels.program import FLAT_OUT
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Sample
+from advisor.onboard.itinerary import Task
 from advisor.onboard.margins import UNDER_LIMIT
-from advisor.onboard.script import TRIM, Script
-from advisor.predict.leg import Leg
+from advisor.onboard.script import TRIM, Cue, Script
 from advisor.predict.orders import Solution
 from advisor.predict.refinement import Style
-from advisor.predict.planner import destination_reason
-from advisor.predict.route import Route
-from advisor.predict.schedule import Stage
 from advisor.predict.trace import State, Trace
 
 LEAST_NOTICE = 9.0
@@ -43,34 +39,31 @@ class Strategy(Enum):
 
 
 class Guidance:
-    def __init__(
-        self, route: Route, leg: Leg, stage: Stage, due: float, strategy: Strategy, start: State
-    ) -> None:
-        self._strategy = strategy
-        self._set_task(route, leg, stage, due)
+    def __init__(self, task: Task, strategy: Strategy, start: State) -> None:
+        self.task, self._strategy = task, strategy
         self._slip = self._held_slip = 0.0
         """How much faster than the plan the train is, and was when the plan was made."""
         self._sample_time = self._checked = self._since = start.time
         self._style = STYLE._replace(early=0.9, late=0.0)
+        self._fastest = task.leg.march(start).trace.end.time - start.time
         first = self._optimised(start)
         self._adopt(first, self._script_of(first.trace), is_new=True)
         self.first_script = self.script
         self._style = STYLE._replace(least_scale=LIVE_EASE * max(first.trace.energy, 100.0))
 
-    def change(self, route: Route, leg: Leg, stage: Stage, due: float, sample: Sample) -> None:
+    def change(self, task: Task, sample: Sample) -> None:
         """Plans again at once, for new limits or a new time."""
-        self._set_task(route, leg, stage, due)
+        self.task = task
         if state := self._live_state(sample):
-            solution = self._replanned(leg.follow(self._orders, state), state)
+            solution = self._replanned(task.leg.follow(self._orders, state), state)
             self._adopt(solution, self._script_of(solution.trace), is_new=True)
 
-    def update(self, sample: Sample) -> None:
-        """Sets `index`, the phase in force, and `behind`, the seconds lost on the script."""
+    def update(self, sample: Sample) -> Cue:
         time, position, speed = sample
         planned_speed, planned_time = self.script.speed_and_time(position)
-        self.behind = time - planned_time
-        weight = (time - self._sample_time) / SMOOTHING
-        self._slip += (speed - planned_speed - self._slip) * min(max(weight, 0.0), 1.0)
+        self._behind = time - planned_time
+        weight = min(max((time - self._sample_time) / SMOOTHING, 0.0), 1.0)
+        self._slip += (speed - planned_speed - self._slip) * weight
         self._sample_time = time
         self._advance(sample)
         if time >= self._checked + 1:
@@ -80,39 +73,50 @@ class Guidance:
             if state and self._rejoin(state):
                 self._slip = self._held_slip = speed - state.speed
                 self._advance(sample)
+        script, index = self.script, self._index
+        phase, instructions = script.phases[index], script.instructions
+        return Cue(
+            instructions[index],
+            instructions[index + 1],
+            instructions[index + 2] if self._is_next_short() else None,
+            max(phase.end - position, 0.0),
+            max(phase.end_time + self._behind - time, 0.0),
+            script.arrival + self._behind,
+        )
 
-    def _set_task(self, route: Route, leg: Leg, stage: Stage, due: float) -> None:
-        self._route, self._leg, self._stage, self._due = route, leg, stage, due
+    def _is_next_short(self) -> bool:
+        phases, following = self.script.phases, self._index + 1
+        return following < len(phases) and phases[following].duration < NOTICE
 
     def _advance(self, sample: Sample) -> None:
         phases = self.script.phases
-        while self.index + 1 < len(phases):
-            phase = phases[self.index]
+        while self._index + 1 < len(phases):
+            phase = phases[self._index]
             is_down_to_hold = (
                 phase.regime is Regime.BRAKE
-                and phases[self.index + 1].regime is Regime.HOLD
+                and phases[self._index + 1].regime is Regime.HOLD
                 and sample.speed <= phase.end_speed + SPEED_SLIP <= phase.start_speed
             )
             if sample.position < phase.end and not is_down_to_hold:
                 return
-            self.index += 1
+            self._index += 1
             self._since = sample.time
 
     def _has_left_plan(self, sample: Sample) -> bool:
         _, position, speed = sample
-        phase = self.script.phases[self.index]
+        phase = self.script.phases[self._index]
         if phase.regime is Regime.BRAKE or position < phase.start - 1:
             # Braking is left alone, unless it has been so hard that the next is far off.
-            ahead = position + (NOTICE + self._leg.dynamics.build_up) * speed + 1
-            corridor = self._leg.corridor
+            ahead = position + (NOTICE + self.task.leg.dynamics.build_up) * speed + 1
+            corridor = self.task.leg.corridor
             has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
             is_off = abs(self._slip) > TRIM or speed == 0
             return is_off and has_room and corridor.speed_at(ahead) > speed
-        return abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self.behind) > TIME_SLIP
+        return abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self._behind) > TIME_SLIP
 
     def _live_state(self, sample: Sample) -> State | None:
         """The train as the planner should take it. None at the very end of the leg."""
-        corridor, phase = self._leg.corridor, self.script.phases[self.index]
+        corridor, phase = self.task.leg.corridor, self.script.phases[self._index]
         position = max(sample.position, corridor.start)
         if position > corridor.end - 1:
             return None
@@ -126,11 +130,13 @@ class Guidance:
         top = corridor.speed_at(position)
         if top < speed < top + UNDER_LIMIT + TRIM:
             speed = top
-        return State(position, max(speed, 0.0), sample.time, phase.regime, sample.time - self._since)
+        return State(
+            position, max(speed, 0.0), sample.time, phase.regime, sample.time - self._since
+        )
 
     def _rejoin(self, state: State) -> bool:
         """Takes up a plan from the live state, unless the old one can serve a little longer."""
-        solution = self._leg.follow(self._orders, state)
+        solution = self.task.leg.follow(self._orders, state)
         is_new = not solution.trace.arrives or any(
             not -EARLIER < solution.trace.time_at(position) - time < LATER
             for position, time in self._promised
@@ -148,21 +154,19 @@ class Guidance:
         """Whether it brings an instruction too soon that the script in force has not announced."""
         if state.speed == 0:
             return False
-        shown = [phase.regime for phase in self.script.phases[self.index :][:3]]
-        if len(shown) > 2 and self.script.phases[self.index + 1].duration >= NOTICE:
-            shown.pop()
+        shown = [p.regime for p in self.script.phases[self._index :][: 2 + self._is_next_short()]]
         soon = [p.regime for p in script.phases[:4] if p.start_time < state.time + LEAST_NOTICE]
         return soon != shown[: len(soon)]
 
     def _replanned(self, same: Solution, state: State) -> Solution:
-        """New orders that keep to the old ones, run as `same`, for as long as those are announced."""
+        """New orders that keep to the old ones, run as `same`, while those are announced."""
         kept = self._commitment(same.trace, state)
         if kept is None:
             return self._optimised(state)
-        if kept.position > self._leg.corridor.end - 1:
+        if kept.position > self.task.leg.corridor.end - 1:
             return same
         orders = _spliced(same.orders, kept.position, self._optimised(kept).orders)
-        spliced = self._leg.follow(orders, state)
+        spliced = self.task.leg.follow(orders, state)
         return spliced if spliced.trace.arrives else self._optimised(state)
 
     def _commitment(self, trace: Trace, state: State) -> State | None:
@@ -183,26 +187,27 @@ class Guidance:
         return trace.at_time(until)._replace(regime=regime, age=until - since)
 
     def _optimised(self, state: State) -> Solution:
-        gates = [gate for gate in self._stage.gates if gate.position > state.position + 1]
+        gates = [gate for gate in self.task.stage.gates if gate.position > state.position + 1]
         match self._strategy:
             case Strategy.FLAT_OUT:
-                return self._leg.follow(FLAT_OUT, state)
+                return self.task.leg.follow(FLAT_OUT, state)
             case Strategy.STEADY:
-                return self._leg.steady(state, self._due, gates)
-        return self._leg.least_energy(state, self._due, gates, self._style)
+                return self.task.leg.steady(state, self.task.due, gates)
+        return self.task.leg.least_energy(state, self.task.due, gates, self._style)
 
     def _script_of(self, trace: Trace) -> Script:
-        stage, leg = self._stage, self._leg
-        reason = destination_reason(stage, leg.end_speed)
-        return Script(self._route, trace, leg.dynamics.build_up, reason, stage.end, math.nan)
+        return Script(self.task, trace, self._fastest)
 
     def _adopt(self, solution: Solution, script: Script, *, is_new: bool) -> None:
         trace = solution.trace
-        self.stalls_at = None if trace.arrives else trace.end.position
-        self._orders, self.script = solution.orders, script
-        self.index, self.behind = 0, 0.0
+        posts = self.task.route.line.posts
+        self.alert = "" if trace.arrives else f"will stall at {posts.label(trace.end.position)}"
+        self._orders: Floats = solution.orders
+        self.script: Script = script
+        self._index: int = 0
+        self._behind = 0.0
         if is_new:
-            places = [*(gate.position for gate in self._stage.gates), self._stage.end]
+            places = [*(gate.position for gate in self.task.stage.gates), self.task.stage.end]
             self._promised = [(position, trace.time_at(position)) for position in places]
 
 

@@ -1,15 +1,18 @@
 """A scenario as the onboard advisor keeps it: its stages, their legs and their times."""
 
 import math
+from typing import NamedTuple
 
+from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
+from advisor.onboard.advice import Instruction
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.planner import check_request
 from advisor.predict.route import Route
-from advisor.predict.schedule import Runnable, due_times, stages_of
+from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
 from advisor.predict.trace import State
 
 DWELL = 30.0
@@ -18,14 +21,27 @@ INSIDE_WINDOW = 5.0
 """Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
 
 
+class Task(NamedTuple):
+    """One stage, with all that is needed to advise and supervise it."""
+
+    number: int
+    route: Route
+    stage: Stage
+    leg: Leg
+    window: Window
+    due: float
+    """The time within the window that the plan aims for."""
+    at_end: Instruction
+
+
 class Itinerary:
     def __init__(self, scenario: Scenario, brake_share: float | None) -> None:
         check_request(scenario, brake_share or 1.0)
         self._brake_share = brake_share
         self.revise(scenario)
         runs, found = [], []
-        for number, stage in enumerate(self.stages):
-            leg = self.leg(number)
+        for stage in self.stages:
+            leg = leg_with_margins(self.route, stage, brake_share)
             march = leg.march(State(stage.start)).trace
             if not math.isnan(leg.corridor.runaway):
                 found.append(problems.runaway(self.route, leg))
@@ -42,8 +58,15 @@ class Itinerary:
         self.stages = stages_of(scenario, DWELL)
         self.service = self.route.dynamics()
 
-    def leg(self, number: int) -> Leg:
-        return leg_with_margins(self.route, self.stages[number], self._brake_share)
+    def task(self, number: int) -> Task:
+        stage, window = self.stages[number], self.window(number)
+        leg, name = leg_with_margins(self.route, stage, self._brake_share), stage.destination.name
+        if stage.destination.stops:
+            at_end = Instruction(Regime.STAND, 0.0, f"stop at {name}")
+        else:
+            at_end = Instruction(Regime.NONE, 0.0, f"the journey ends at {name}")
+        due = window.latest - min(INSIDE_WINDOW, (window.latest - window.earliest) / 2)
+        return Task(number, self.route, stage, leg, window, due, at_end)
 
     def window(self, number: int) -> Window:
         """When an arrival is on time."""
@@ -52,7 +75,3 @@ class Itinerary:
             return window
         due = max(self._dues[number], window.earliest)
         return Window(due, due)
-
-    def due(self, number: int) -> float:
-        earliest, latest = self.window(number)
-        return latest - min(INSIDE_WINDOW, (latest - earliest) / 2)

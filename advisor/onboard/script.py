@@ -3,10 +3,12 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Instruction
+from advisor.onboard.itinerary import Task
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import explain
@@ -20,16 +22,29 @@ BRIEF = 8.0
 """Seconds. A shorter phase that only trims the speed is not worth an instruction."""
 
 
+class Cue(NamedTuple):
+    """The energy advice at one sample. The fields are those of `Advice`."""
+
+    now: Instruction
+    next: Instruction
+    after_next: Instruction | None
+    distance: float
+    countdown: float
+    arrival: float
+
+
 class Script:
-    def __init__(
-        self, route: Route, trace: Trace, lead: float, destination: str, end: float, min_time: float
-    ) -> None:
-        """`lead` is how many seconds before the brake acts it is called."""
-        phases = _without_trims(phases_of(trace, lead))
-        self.phases = explain(phases, route, destination, end)
+    def __init__(self, task: Task, trace: Trace, fastest: float) -> None:
+        route, phases = task.route, _without_trims(phases_of(trace, task.leg.dynamics.build_up))
+        # A train that cannot move at all is still told to try.
+        x, v, t, *_ = trace.end
+        phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
+        self.phases = explain(phases, route, task.at_end.reason, task.stage.end)
         self.instructions = [_instruction(phase, route) for phase in self.phases]
+        """One for each phase, and one for the end."""
+        self.instructions.append(task.at_end)
         profile = trace.profile(route.train.inertia)
-        self.plan = Plan(tuple(self.phases), profile, min_time)
+        self.plan = Plan(tuple(self.phases), profile, fastest)
         self.arrival = trace.end.time
         self._positions: list[float] = profile.position.tolist()
         self._speeds: list[float] = profile.speed.tolist()
@@ -70,15 +85,23 @@ def _without_trims(phases: Sequence[Phase]) -> list[Phase]:
     for phase in phases:
         if kept and phase.regime is Regime.HOLD and _is_trim(kept[-1]):
             phase = _joined(kept.pop(), phase, Regime.HOLD)
-        elif len(kept) > 1 and phase.regime is Regime.COAST is kept[-2].regime:
-            if kept[-1].regime is Regime.HOLD and kept[-1].duration < BRIEF / 2:
-                phase = _joined(kept.pop(), phase, Regime.COAST)
-        if kept and kept[-1].regime is phase.regime and (
-            phase.regime is not Regime.HOLD or abs(phase.end_speed - kept[-1].end_speed) < 0.01
+        elif len(kept) > 1 and _is_touch(kept[-2], kept[-1], phase):
+            phase = _joined(kept.pop(), phase, Regime.COAST)
+        if (
+            kept
+            and kept[-1].regime is phase.regime
+            and (
+                phase.regime is not Regime.HOLD or abs(phase.end_speed - kept[-1].end_speed) < 0.01
+            )
         ):
             phase = _joined(kept.pop(), phase, phase.regime)
         kept.append(phase)
     return kept
+
+
+def _is_touch(before: Phase, middle: Phase, after: Phase) -> bool:
+    is_brief_hold = middle.regime is Regime.HOLD and middle.duration < BRIEF / 2
+    return is_brief_hold and before.regime is after.regime is Regime.COAST
 
 
 def _is_trim(phase: Phase) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 from advisor.kernels.course import Course
 from advisor.model.units import KMH
 from advisor.onboard.advice import Sample, Status
-from advisor.onboard.margins import PERMITTED_LEAD, POSITION_ERROR
+from advisor.onboard.itinerary import Task
+from advisor.onboard.margins import PERMITTED_LEAD, POSITION_ERROR, permitted_lead
 from advisor.predict.braking import BrakingCurve, curve_to
 from advisor.predict.problems import Target, lower_limits
 from advisor.predict.reasons import limit_reason
@@ -22,6 +23,8 @@ DEAD_BAND = 0.5 * KMH
 LEAST_CALL = 3.0
 """An overspeed starts and ends `DEAD_BAND` either side of the permitted speed, and lasts this many
 seconds at least, so that noise on the speed cannot make it flicker."""
+OVERLAP = 50.0
+"""Metres past a stop, at least, to the point that the train must never pass."""
 ROLL_BACK = 500.0
 """Metres behind its start that a stage is still supervised."""
 
@@ -106,9 +109,17 @@ class Supervisor:
         self._last = Verdict(Status.NORMAL, math.inf, None)
         self._called = -math.inf
 
-    def take_over(self, other: "Supervisor") -> None:
-        """Carries on another's intervention, when the limits change under way."""
-        self._last, self._called = other._last, other._called
+    @classmethod
+    def of(cls, task: Task, carrying_on: "Supervisor | None" = None) -> "Supervisor":
+        """`carrying_on` is the supervisor whose intervention, if any, is to go on."""
+        route, stage, danger = task.route, task.stage, None
+        if stage.destination.stops:
+            lead = float(permitted_lead(route, task.leg.dynamics.share, np.zeros(1))[0])
+            danger = Target(stage.end + OVERLAP + lead, 0.0, task.at_end.reason)
+        supervisor = cls(route, stage.start, stage.end, danger)
+        if carrying_on:
+            supervisor._last, supervisor._called = carrying_on._last, carrying_on._called
+        return supervisor
 
     def check(self, sample: Sample) -> Verdict:
         time, position, speed = sample
@@ -128,20 +139,22 @@ class Supervisor:
                     target = curves.target
             elif speed > max(curves.indication.speed_at(position), curves.target.speed + DEAD_BAND):
                 status = max(status, Status.INDICATION)
-        last = self._last
-        if last.target is None:
+        if self._last.target is None:
             self._called = time
-        elif speed > 0:
-            if last.status is Status.EMERGENCY or (
-                last.status is Status.INTERVENTION and speed > permitted
-            ):
-                status = max(status, last.status)
-            elif speed > permitted - DEAD_BAND or time < self._called + LEAST_CALL:
-                status = max(status, Status.OVERSPEED)
-            if status >= Status.OVERSPEED:
-                target = target or last.target
+        elif speed > 0 and (lasting := self._lasting(sample, permitted)):
+            status, target = max(status, lasting), target or self._last.target
         self._last = Verdict(status, permitted, target)
         return self._last
+
+    def _lasting(self, sample: Sample, permitted: float) -> Status:
+        """What is left of the last call to brake, for a train that is still moving."""
+        status = self._last.status
+        if status is Status.EMERGENCY or (
+            status is Status.INTERVENTION and sample.speed > permitted
+        ):
+            return status
+        is_called = sample.speed > permitted - DEAD_BAND or sample.time < self._called + LEAST_CALL
+        return Status.OVERSPEED if is_called else Status.NORMAL
 
     def _over_ceiling(self, position: float, speed: float, ceiling: float) -> tuple[Status, Target]:
         grades = sum(speed > threshold for threshold in Tolerances.over(ceiling))

@@ -14,9 +14,9 @@ from advisor.model.units import KMH
 from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.orders import Solution
-from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import explain
+from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
@@ -50,7 +50,9 @@ def plan(
         stage = run.stage
         start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
         march = Solution(FLAT_OUT, run.march.delayed(start.time))
-        solution = run.leg.least_energy(start, due, stage.gates, IDEAL if ideal else DRIVABLE, march)
+        solution = run.leg.least_energy(
+            start, due, stage.gates, IDEAL if ideal else DRIVABLE, march
+        )
         draft.add(run, solution, due)
         now = solution.trace.end.time
     fastest = sum(run.stage.dwell + run.march.end.time for run in runs)

@@ -52,7 +52,9 @@ def miss(dynamics: Dynamics, course: Course, target: Target, position: float, sp
     if end.position > target.position + 0.5:
         return f"will overrun the {target.reason} by {end.position - target.position:.0f} m"
     if end.speed > target.speed + _SPEED_TOLERANCE:
-        return f"will be {math.ceil((end.speed - target.speed) / KMH)} km/h over the {target.reason}"
+        return (
+            f"will be {math.ceil((end.speed - target.speed) / KMH)} km/h over the {target.reason}"
+        )
     return ""
 
 
@@ -69,7 +71,9 @@ def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator
         targets.append(Target(end, leg.end_speed, destination))
     for target in targets:
         if message := miss(leg.dynamics, leg.course, target, start.position, start.speed):
-            yield Problem("too_fast", target.position, f"{lead}braking at once, the train {message}")
+            yield Problem(
+                "too_fast", target.position, f"{lead}braking at once, the train {message}"
+            )
 
 
 def stall(route: Route, position: float) -> Problem:

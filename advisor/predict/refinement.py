@@ -127,7 +127,10 @@ class Refinement:
     def _attempt(self, attempt: _Attempt) -> Result | None:
         pins = self._binding_gates()
         while True:
-            program, sections = program_of(self._corridor, self._orders, self._start), pins.sections()
+            program, sections = (
+                program_of(self._corridor, self._orders, self._start),
+                pins.sections(),
+            )
             for section in sections:
                 stiffness = attempt.firmness * self._stiffness(section)
                 program.pin(section.start, self._prices[section.end], stiffness)
@@ -143,7 +146,9 @@ class Refinement:
             if not pins.pin_worst_miss(self._gates, solution.trace):
                 _, _, fuss, worst = program.totals()
                 miss = self._style.miss(self._gates, solution.trace)
-                return Result(solution, miss, fuss, self._style.drivable and worst >= UNFORCED_WEIGHT)
+                return Result(
+                    solution, miss, fuss, self._style.drivable and worst >= UNFORCED_WEIGHT
+                )
 
     def _binding_gates(self) -> Pins:
         """A gate binds where the price of time changes across it."""

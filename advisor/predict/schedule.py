@@ -58,7 +58,8 @@ def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
             return 0.0
         return default_dwell if call.dwell is None else call.dwell
 
-    stages, origin = [], calls[0]
+    origin = calls[0]
+    stages: list[Stage] = []
     passed: list[Call] = []
     for call in calls[1:]:
         if not call.stops and call is not calls[-1]:

@@ -7,7 +7,7 @@ import numpy as np
 from advisor.model.scenario import Scenario
 from advisor.model.units import GRAVITY
 from advisor.onboard.advice import Status
-from advisor.onboard.advisor import Visit
+from advisor.onboard.progress import Visit
 from advisor.predict.route import Route
 from advisor.run.state import Outcome
 
@@ -36,7 +36,9 @@ class Referee:
         for call, _, delay in visits[self._visits_seen :]:
             self.lateness = max(self.lateness, delay, key=abs)
             if call.stops:
-                self.stop_error = max(self.stop_error, abs(position - self._scenario.position(call)))
+                self.stop_error = max(
+                    self.stop_error, abs(position - self._scenario.position(call))
+                )
         self._visits_seen = len(visits)
 
     def outcome(self, *, finished: bool, energy: float) -> Outcome:

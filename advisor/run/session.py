@@ -99,7 +99,9 @@ class Session:
         advice = self._advisor.advise(sample)
         reply = advice_frame(frame.seq, advice)
         handle = self._handle(sample, reply)
-        self._transport.write(self._orders(frame.seq, sample, advice.status, handle) + encode(reply))
+        self._transport.write(
+            self._orders(frame.seq, sample, advice.status, handle) + encode(reply)
+        )
         self.link_state = "link ok"
 
         _, position, speed = sample
@@ -150,4 +152,6 @@ class Session:
 
 def advice_frame(seq: int, advice: Advice) -> AdviceFrame:
     regime, target_speed, _ = advice.now
-    return AdviceFrame(seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted)
+    return AdviceFrame(
+        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted
+    )

@@ -23,7 +23,11 @@ def distance(train, kmh, gradient=0.0, *, to_kmh=0.0, emergency=False, rail=DRY)
 
 @pytest.mark.parametrize(
     ("name", "kmh", "gradient", "emergency", "recorded"),
-    [("ute2240", 120, 0, False, 770), ("ute2240", 120, 0, True, 550.5), ("udd450", 98, -13, False, 738)],
+    [
+        ("ute2240", 120, 0, False, 770),
+        ("ute2240", 120, 0, True, 550.5),
+        ("udd450", 98, -13, False, 738),
+    ],
 )
 def test_recorded_stops(name, kmh, gradient, emergency, recorded):
     stop = distance(load_train(name), kmh, gradient, emergency=emergency)
@@ -91,19 +95,25 @@ def test_distance_grows_with_speed_and_descent(train, rail, kmh, faster, gradien
     assert downhill >= base - 1e-6 if train.brakes.regulated else downhill > base
 
 
-@given(trains(), numbers(10, 80), numbers(-15, 20), numbers(0.08, 0.4), numbers(0.8, 1), st.booleans())
+@given(
+    trains(), numbers(10, 80), numbers(-15, 20), numbers(0.08, 0.4), numbers(0.8, 1), st.booleans()
+)
 def test_distance_grows_with_less_adhesion(train, kmh, gradient, adhesion, less, emergency):
     def stop(rail):
         return distance(train, kmh, gradient, emergency=emergency, rail=rail)
 
-    assert stop(replace(DRY, adhesion=less * adhesion)) >= stop(replace(DRY, adhesion=adhesion)) - 1e-3
+    assert (
+        stop(replace(DRY, adhesion=less * adhesion)) >= stop(replace(DRY, adhesion=adhesion)) - 1e-3
+    )
     assert stop(DRY) < stop(WET) < stop(GREASY)
 
 
 def test_adhesion_caps_the_emergency_brake():
     slippery = replace(DRY, adhesion=0.08)
     train = load_train("ute2240")
-    assert distance(train, 120, emergency=True, rail=slippery) > 1.5 * distance(train, 120, emergency=True)
+    assert distance(train, 120, emergency=True, rail=slippery) > 1.5 * distance(
+        train, 120, emergency=True
+    )
 
 
 @given(lines(), trains(), rails, numbers(0, 0.6), numbers(0, 1))

@@ -58,7 +58,11 @@ def test_a_limit_holds_until_the_tail_has_cleared_it():
 def test_a_restriction_of_one_metre_binds_the_whole_train():
     run = march(restrictions=(Restriction(5000, 5001, 30 * KMH),))
     slow = run.phases[3]
-    assert (slow.regime, slow.start, slow.end) == ("HOLD", pytest.approx(5000), pytest.approx(5071.5))
+    assert (slow.regime, slow.start, slow.end) == (
+        "HOLD",
+        pytest.approx(5000),
+        pytest.approx(5071.5),
+    )
     assert run.phases[2].reason == "30 km/h restriction at km 5.0"
     assert slow.reason == "30 km/h restriction to km 5.0"
 

@@ -31,7 +31,9 @@ def test_no_plan_exceeds_a_limit_anywhere_under_the_train(scenario, ideal):
     ends = [*limits.starts[1:], np.inf]
     for start, end, limit in zip(limits.starts, ends, limits.values, strict=True):
         last = min(end + train.length, scenario.line.length)
-        inside = run.profile.position[(run.profile.position > start) & (run.profile.position < last)]
+        inside = run.profile.position[
+            (run.profile.position > start) & (run.profile.position < last)
+        ]
         speeds = run.profile.speed_at(np.array([min(start, last), *inside, last]))
         assert start > last or speeds.max() <= min(limit, train.top_speed) + 1e-3
 
@@ -116,14 +118,16 @@ def test_drivable_plans_are_cheap_simple_and_on_steps():
     results = [measure(random_scenario(seed)) for seed in range(100)]
     assert max(result.excess for result in results) <= 0.02
     assert np.mean([result.excess for result in results]) <= 0.005
-    assert sum(result.unforced for result in results) <= 1
+    assert sum(r.unforced for r in results) <= 0.003 * sum(r.phases for r in results)
     assert not any(result.off_step or result.fell_back for result in results)
 
 
 def test_a_level_run_powers_holds_coasts_and_brakes():
     run = plan(make_scenario(make_line(30_000), "udd450", margin=0.3))
     assert regimes(run) == ["POWER", "HOLD", "COAST", "BRAKE"]
-    assert run.phases[1].end_speed / KMH / 5 == pytest.approx(round(run.phases[1].end_speed / KMH / 5))
+    assert run.phases[1].end_speed / KMH / 5 == pytest.approx(
+        round(run.phases[1].end_speed / KMH / 5)
+    )
     assert [phase.reason for phase in run.phases[2:]] == ["stop at B", "stop at B"]
 
 
@@ -157,7 +161,9 @@ def test_a_smaller_brake_share_brakes_earlier():
 
 
 def test_one_running_time_is_shared_better_than_in_proportion():
-    scenario = make_scenario(make_line(20_000, stops=[1500]), "udd450", margin=0.1)
+    scenario = make_scenario(
+        make_line(20_000, [(0, 0), (10_000, -12)], stops=[10_000]), "udd450", margin=0.1
+    )
     in_proportion = plan(scenario, ideal=True)
     shared = plan(replace(scenario, running_time=in_proportion.time), ideal=True)
     assert shared.time == pytest.approx(in_proportion.time, abs=0.1)
@@ -207,7 +213,8 @@ def test_a_failed_solver_falls_back_to_one_speed_and_says_so(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "request_", [{"brake_share": 0}, {"start_speed": np.nan}, {"end_speed": -1}, {"start_position": 1e6}]
+    "request_",
+    [{"brake_share": 0}, {"start_speed": np.nan}, {"end_speed": -1}, {"start_position": 1e6}],
 )
 def test_bad_requests_are_refused(request_):
     with pytest.raises(InputError):

@@ -1,0 +1,104 @@
+import re
+import zlib
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from advisor.link.clock import DeviceClock
+from advisor.link.framer import Framer
+from advisor.link.frames import (
+    AdviceFrame,
+    Command,
+    Emergency,
+    NewRestriction,
+    NewTime,
+    Odometry,
+    Truth,
+    encode,
+    sealed,
+)
+from advisor.model.regime import Regime
+
+MESSAGES = [
+    Odometry(65535, 2**32 - 1, 12400.25, 25.0),
+    AdviceFrame(7, Regime.COAST, 10.0, Regime.BRAKE, 640.0, 25.0),
+    Command(7, -0.25),
+    Emergency(7, True),
+    Truth(7, 12400.125, 25.0, 7.2e6),
+    NewRestriction(1, 12400.0, 12900.0, 10.0),
+    NewTime(2, 5200.0, 330.0, 345.5),
+]
+
+
+def test_the_bytes_are_as_specified():
+    body = b"ODO,3,1500,12400.25,90.00"
+    assert encode(Odometry(3, 1500, 12400.25, 25.0)) == b"@%s*%08X\r\n" % (body, zlib.crc32(body))
+
+
+@pytest.mark.parametrize("message", MESSAGES)
+def test_round_trip_byte_by_byte(message):
+    framer = Framer()
+    (read,) = [m for byte in encode(message) for m in framer.feed(bytes([byte]))]
+    assert type(read) is type(message)
+    assert read == pytest.approx(message)
+
+
+def test_the_documented_frames_are_valid():
+    text = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    examples = re.findall(r"^@\w+,\d.*\*[0-9A-F]{8}$", text, re.MULTILINE)
+    read = Framer().feed("\n".join([*examples, ""]).encode())
+    assert len(read) == len(examples)
+    assert {type(message) for message in read} >= {type(message) for message in MESSAGES}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        sealed(b"ODO,1,100,5,36").replace(b"\r", b""),
+        sealed(b"ODO,1,100,5,36")[:-10] + sealed(b"ODO,1,100,5,36")[-10:].lower(),
+        sealed(b"ODO,1,100,5.0e0,36,extra,fields"),
+        b"\x00\xff@OD" + sealed(b"ODO,1,100,5,36"),
+        sealed(b"XYZ,1,2") + sealed(b"ODO,1,100,5,36"),
+    ],
+)
+def test_what_is_tolerated(line):
+    framer = Framer()
+    assert framer.feed(line) == [Odometry(1, 100, 5.0, 10.0)]
+    assert framer.rejected == 0
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        sealed(b"ODO,1,100,5,36").replace(b"36", b"37"),
+        sealed(b"ODO,1,100,5"),
+        sealed(b"ODO,1,100,nan,36"),
+        sealed(b"ODO,1,100,5,inf"),
+        sealed(b"ODO,65536,100,5,36"),
+        sealed(b"ODO,-1,100,5,36"),
+        sealed(b"CMD,1,1.5"),
+        sealed(b"ADV,1,FLY,0,HOLD,0,0"),
+        sealed(b"ODO,1,100,5,36," + b"x" * 300),
+    ],
+)
+def test_what_is_rejected(line):
+    framer = Framer()
+    assert framer.feed(line) == []
+    assert framer.rejected == 1
+
+
+@given(st.binary(max_size=2000), st.sampled_from(MESSAGES), st.integers(1, 300))
+def test_a_frame_after_any_bytes_in_any_chunks_is_recovered(noise, message, size):
+    data, framer, read = noise + b"\n" + encode(message), Framer(), []
+    for start in range(0, len(data), size):
+        read += framer.feed(data[start : start + size])
+        assert len(framer._partial) <= 256
+    assert read[-1] == pytest.approx(message)
+
+
+def test_the_clock_wraps_and_refuses_to_go_back():
+    clock = DeviceClock()
+    times = [clock.seconds(t) for t in (2**32 - 100, 100, 100, 50, 200)]
+    assert times == [0, 0.2, None, None, 0.3]
