@@ -1,0 +1,26 @@
+"""The manual's examples run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.cli.running import advisor
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("code", blocks("api.md", "python"))
+def test_python_examples(code):
+    assert "assert" in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize("line", "".join(blocks("commands.md", "sh")).splitlines())
+def test_commands(line):
+    assert advisor(*shlex.split(line)[1:]).exit_code == 0
