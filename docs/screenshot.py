@@ -1,4 +1,4 @@
-"""Draws the pictures of the cab from real runs: python docs/screenshot.py"""
+"""Draws the pictures of the cab from real runs: python -m docs.screenshot"""
 
 import asyncio
 import html
@@ -8,9 +8,9 @@ from pathlib import Path
 from textual.app import App
 
 from advisor.cab.app import CabApp
-from advisor.cli.wiring import scripted_driver, simulated_session
-from advisor.files import load_scenario
-from advisor.onboard.advisor import Advisor
+from dataclasses import replace
+from advisor.cli.start import menu
+from tests.training.trainee import drive, exercise_of
 
 _TEXT = re.compile(r'<text class="([^"]+-r\d+)" x="([\d.]+)" y="([\d.]+)"[^>]*>([^<]*)</text>')
 _CELL_WIDTH = 12.2
@@ -33,18 +33,37 @@ def save(app: App[None], name: str) -> None:
     Path(__file__).with_name(name).write_text(_TEXT.sub(placed, picture), encoding="utf-8")
 
 
+async def start() -> None:
+    app = CabApp(replace(menu(), trainee="Ana"))
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.pause(0.3)
+        save(app, "start.svg")
+
+
 async def cab() -> None:
-    scenario = load_scenario("regional")
-    run = simulated_session(Advisor(scenario), scripted_driver("follow", scenario, 0, None), 0)
+    run = exercise_of("regional")
     app = CabApp(run)
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press(*"+++")
-        while run.outcome().time < 85:
+        while run.session.outcome().time < 85:
             await pilot.pause(0.02)
         await pilot.press(*"---")
         await pilot.pause(0.3)
         save(app, "cab.svg")
 
 
+async def debrief() -> None:
+    def errs(time: float, position: float, speed: float) -> float | None:
+        return 1.0 if 5300 < position < 6450 else 0.0 if 9800 < position < 9870 else None
+
+    run = exercise_of("lesson-3-coasting", errs)
+    drive(run)
+    app = CabApp(run)
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.pause(1)
+        save(app, "debrief.svg")
+
+
 if __name__ == "__main__":
-    asyncio.run(cab())
+    for picture in (start, cab, debrief):
+        asyncio.run(picture())

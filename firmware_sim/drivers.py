@@ -38,6 +38,8 @@ class Follower:
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""
         heard, until = self._heard, time - self._reaction
+        if heard and time < heard[-1][0]:
+            heard.clear()
         heard.append((time, position, advice))
         while len(heard) > 1 and heard[1][0] <= until:
             heard.popleft()

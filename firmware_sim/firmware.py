@@ -7,7 +7,10 @@ from advisor.link.frames import (
     AdviceFrame,
     Command,
     Emergency,
+    Freeze,
+    NewRail,
     Odometry,
+    PutBack,
     Truth,
     encode,
 )
@@ -38,6 +41,14 @@ class Firmware:
                     self.handle = message.handle
                 case Emergency():
                     self._emergency = message.applied
+                case NewRail():
+                    self.plant.set_rail(message.rail)
+                case PutBack():
+                    self.plant.stand_at(self._posts.position(message.post))
+                    self.handle, self._emergency = -1.0, False
+                    self._odometer.freeze(0)
+                case Freeze():
+                    self._odometer.freeze(round(message.seconds * 1000 / PERIOD_MS))
                 case AdviceFrame() if message.seq == (self._ticks - 1) % SEQ_WRAP:
                     self.is_answered = True
 

@@ -35,14 +35,20 @@ class Plant:
         """A train at rest starts with its brake on."""
         self.position, self.speed, self.energy = position, speed, 0.0
         self._grade, self._train = line.grade, train
+        self._applied, self._is_emergency = 0.0 if speed else 1.0, False
+        self.set_rail(rail)
+
+    def stand_at(self, position: float) -> None:
+        self.position, self.speed, self._applied, self._is_emergency = position, 0.0, 1.0, False
+
+    def set_rail(self, rail: Rail) -> None:
+        train = self._train
         speeds = np.arange(0.0, 1.5 * train.top_speed + 5, _TABLE_STEP)
         self._traction = _Table(train.traction(speeds, rail))
         self._electric = _Table(train.electric_brake(speeds, rail))
         self._brake_limit = _Table(train.brake_force_limit(speeds, rail))
         self._service = train.inertia * train.brakes.service * rail.brake_factor
         self._emergency = train.inertia * train.brakes.emergency * rail.brake_factor
-        self._applied = 0.0 if speed else 1.0
-        self._is_emergency = False
 
     def step(self, dt: float, handle: float, emergency: bool = False) -> None:
         """One midpoint step. `handle` runs from -1 (full service brake) to 1 (full power)."""

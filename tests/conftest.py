@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from advisor.model.language import use_language
 
 # Seeded and quick by default. `--hypothesis-profile thorough` searches afresh, and for longer.
 settings.register_profile(
@@ -13,3 +16,13 @@ settings.register_profile(
     "thorough", settings.get_profile("quick"), derandomize=False, max_examples=2000
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _own_data_and_language(monkeypatch, tmp_path):
+    monkeypatch.setenv("ADVISOR_DATA", str(tmp_path / "data"))
+    for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("LANG", "C.UTF-8")
+    yield
+    use_language("en")

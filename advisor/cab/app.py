@@ -6,21 +6,25 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 
 from advisor.cab.screens.cab import CabScreen
-from advisor.cab.screens.outcome import OutcomeScreen
+from advisor.cab.screens.debrief import DebriefScreen
+from advisor.cab.screens.start import Menu, Started, StartScreen
 from advisor.cab.stepper import Failed, Finished
-from advisor.run.state import Run
+from advisor.training.exercise import Run
 
 
 class CabApp(App[None]):
+    """Given a run it drives that one. Given a menu it comes back to it after each."""
+
     TITLE = "advisor"
     CSS_PATH = "cab.tcss"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, opening: Run | Menu, *, bell: bool = False) -> None:
         super().__init__()
-        self._cab_run = run
+        self._opening, self._rings = opening, bell
+        self.last_run = None if isinstance(opening, Menu) else opening
         self.error: Exception | None = None
         """What the run raised, if that is why the cab closed."""
 
@@ -31,11 +35,25 @@ class CabApp(App[None]):
             raise self.error
 
     def on_mount(self) -> None:
-        self.push_screen(CabScreen(self._cab_run))
+        opening = self._opening
+        self.push_screen(
+            StartScreen(opening) if isinstance(opening, Menu) else CabScreen(opening, self._rings)
+        )
+
+    def on_started(self, message: Started) -> None:
+        self.last_run = message.run
+        self.push_screen(CabScreen(message.run, self._rings))
 
     def on_finished(self, message: Finished) -> None:
-        self.push_screen(OutcomeScreen(message.outcome), self.exit)
+        self.push_screen(DebriefScreen(message.debrief), self._leave_cab)
 
     def on_failed(self, message: Failed) -> None:
         self.error = message.error
         self.exit(return_code=1)
+
+    def _leave_cab(self, _result: None) -> None:
+        if isinstance(self._opening, Menu):
+            while not isinstance(self.screen, StartScreen):
+                self.pop_screen()
+        else:
+            self.exit()

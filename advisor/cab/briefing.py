@@ -8,10 +8,12 @@ from advisor.cab.drawing.grid import Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.view import View, to_the_mark
+from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Advice
 from advisor.run.state import Moment
+from advisor.training.mode import Mode
 
 _NEAR_THE_MARK = 300.0
 _STANDING = 0.5 * KMH
@@ -38,16 +40,18 @@ class Briefing(NamedTuple):
 
 
 def brief(view: View) -> Briefing:
-    moment = view.live
+    moment, none = view.live, wording.word(Regime.NONE)
     if moment is None:
         if view.moment is None:
-            return Briefing("WAITING", Ink.MUTED, f"No sample yet: {view.link_state}")
-        return Briefing("NO ADVICE", Ink.MUTED, f"No samples are coming: {view.link_state}")
+            return Briefing(_("WAITING"), Ink.MUTED, _("No sample yet: {why}", why=view.link_state))
+        return Briefing(none, Ink.MUTED, _("No samples are coming: {why}", why=view.link_state))
     now, to_go = moment.advice.now, to_the_mark(moment)
     if now.regime is Regime.NONE:
-        briefing = Briefing("NO ADVICE", Ink.MUTED, f"Advice is withdrawn: {now.reason}")
+        briefing = Briefing(none, Ink.MUTED, _("Advice is withdrawn: {why}", why=now.reason))
     elif now.regime is Regime.STAND:
-        briefing = _standing(moment)
+        briefing = _standing(moment, view.shows_advice)
+    elif not view.shows_advice:
+        briefing = _limits_only(moment, view.mode)
     elif now.regime is Regime.BRAKE:
         briefing = _braking(moment)
     else:
@@ -55,8 +59,22 @@ def brief(view: View) -> Briefing:
     near = to_go < _NEAR_THE_MARK and now.regime is not Regime.NONE
     return briefing._replace(
         mark=wording.mark(to_go) if near else "",
-        alert=moment.advice.alert,
+        alert=(moment.advice.alert if view.shows_advice else "") or view.notice,
         prompt=_prompt(view, moment),
+    )
+
+
+def _limits_only(moment: Moment, mode: Mode) -> Briefing:
+    advice = moment.advice
+    far = wording.distance(to_the_mark(moment))
+    hint = (Span("a ", Ink.KEY), Span(_("shows the advice"), Ink.MUTED))
+    return Briefing(
+        _("LIMIT"),
+        Ink.LIMIT,
+        _("{name} in {far}", name=advice.stop.name, far=far),
+        wording.kmh(advice.limit),
+        "km/h",
+        hint if mode is Mode.PRACTICE else (),
     )
 
 
@@ -64,17 +82,25 @@ def _running(moment: Moment) -> Briefing:
     advice = moment.advice
     now, following = advice.now, advice.next
     target = wording.kmh(now.target_speed)
-    briefing = Briefing(now.regime, REGIME_INKS[now.regime], now.reason, target, "km/h")
+    briefing = Briefing(
+        wording.word(now.regime), REGIME_INKS[now.regime], now.reason, target, "km/h"
+    )
     if following.regime is Regime.NONE:
         return briefing
-    ink = REGIME_INKS[following.regime]
-    when = f" in {wording.distance(advice.distance)}, {wording.duration(advice.countdown)}"
+    ink, far = REGIME_INKS[following.regime], wording.distance(advice.distance)
+    when = _(" in {far}, {time}", far=far, time=wording.duration(advice.countdown))
     soon = advice.countdown < _COUNTDOWN_SHOWN
+    caption = _("s to {action}", action=wording.word(following.regime))
     return briefing._replace(
-        outlook=(Span("then "), Span(wording.action(following), ink), Span(when), *_after(advice)),
+        outlook=(
+            Span(_("then ")),
+            Span(wording.action(following), ink),
+            Span(when),
+            *_after(advice),
+        ),
         remaining=advice.countdown / _COUNTDOWN_SHOWN if soon else 1.0,
         remaining_ink=ink if soon else Ink.FAINT,
-        aside=(str(max(round(advice.countdown), 0)), f"s to {following.regime}") if soon else None,
+        aside=(str(max(round(advice.countdown), 0)), caption) if soon else None,
     )
 
 
@@ -83,7 +109,7 @@ def _after(advice: Advice) -> tuple[Span, ...]:
     if advice.after_next is None or advice.countdown >= _COUNTDOWN_SHOWN:
         return ()
     regime = advice.after_next.regime
-    return Span(" > "), Span(regime, REGIME_INKS[regime])
+    return Span(" > "), Span(wording.word(regime), REGIME_INKS[regime])
 
 
 def _braking(moment: Moment) -> Briefing:
@@ -92,9 +118,10 @@ def _braking(moment: Moment) -> Briefing:
     target = wording.kmh(advice.now.target_speed)
     then = ""
     if advice.next.regime is not Regime.NONE:
-        then = f", then {advice.next.regime} in {wording.duration(advice.countdown)}"
+        action, time = wording.word(advice.next.regime), wording.duration(advice.countdown)
+        then = _(", then {action} in {time}", action=action, time=time)
     briefing = Briefing(
-        Regime.BRAKE,
+        wording.word(Regime.BRAKE),
         Ink.BRAKE,
         advice.now.reason,
         # The root spreads out the last metres, where a stop is made or missed.
@@ -102,7 +129,9 @@ def _braking(moment: Moment) -> Briefing:
         remaining_ink=Ink.BRAKE,
     )
     if wording.is_stop(advice.now):
-        briefing = briefing._replace(outlook=(Span(f"to a stop in {figure} {unit}{then}"),))
+        briefing = briefing._replace(
+            outlook=(Span(_("to a stop in {far}", far=f"{figure} {unit}") + then),)
+        )
         # The m is as large as the figure, which must not be taken for a speed.
         if unit == "m":
             return briefing._replace(figure=f"{figure}m")
@@ -111,25 +140,24 @@ def _braking(moment: Moment) -> Briefing:
     return briefing._replace(
         figure=target,
         unit="km/h",
-        outlook=(to_go, Span(f" to {target} km/h{then}")),
-        aside=(figure, f"{unit} to go"),
+        outlook=(to_go, Span(_(" to {kmh} km/h", kmh=target) + then)),
+        aside=(figure, _("{unit} to go", unit=unit)),
     )
 
 
-def _standing(moment: Moment) -> Briefing:
+def _standing(moment: Moment, shows_advice: bool) -> Briefing:
     advice = moment.advice
-    briefing = Briefing(Regime.STAND, REGIME_INKS[Regime.STAND], advice.now.reason)
+    briefing = Briefing(wording.word(Regime.STAND), REGIME_INKS[Regime.STAND], advice.now.reason)
     if advice.next.regime in (Regime.STAND, Regime.NONE) or not math.isfinite(advice.countdown):
         return briefing
     seconds = max(math.ceil(advice.countdown), 0)
     ink = REGIME_INKS[advice.next.regime]
+    depart = Span(_("depart in {time}", time=wording.duration(seconds)))
+    then = Span(", " + _("then ")), Span(wording.action(advice.next), ink)
     return briefing._replace(
         figure=str(seconds if seconds < 100 else round(seconds / 60)),
         unit="s" if seconds < 100 else "min",
-        outlook=(
-            Span(f"depart in {wording.duration(seconds)}, then "),
-            Span(wording.action(advice.next), ink),
-        ),
+        outlook=(depart, *then) if shows_advice else (depart,),
         remaining=advice.countdown / _COUNTDOWN_SHOWN,
         remaining_ink=ink,
     )
@@ -139,13 +167,13 @@ def _prompt(view: View, moment: Moment) -> str:
     """Which key to press, for a driver who may not know."""
     advice = moment.advice
     if view.paused:
-        return "Paused: press p to go on"
+        return _("Paused: press p to go on")
     if view.emergency:
-        return "Emergency brake: on until the train stands"
-    if view.scripted or view.handle > 0 or moment.sample.speed > _STANDING:
+        return _("Emergency brake: on until the train stands")
+    if view.notice or view.scripted or view.handle > 0 or moment.sample.speed > _STANDING:
         return ""
     if advice.now.regime is Regime.STAND and advice.next.regime is Regime.POWER:
-        return "At 0, press f (full power) to move off"
+        return _("At 0, press f (full power) to move off")
     if advice.now.regime in (Regime.POWER, Regime.HOLD):
-        return "Press f (full power) or hold ↑ to move off"
+        return _("Press f (full power) or hold ↑ to move off")
     return ""

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from textual.binding import Binding, BindingType
 
+from advisor.model.language import later
+
 
 class Key(NamedTuple):
     keys: tuple[str, ...]
@@ -24,36 +26,48 @@ class Hint(NamedTuple):
 
 
 HANDLE_KEYS = (
-    Key(("up", "w", "W"), "notch(1)", "↑ w", "a notch towards power"),
-    Key(("down", "s", "S"), "notch(-1)", "↓ s", "a notch towards brake"),
-    Key(("space", "c", "C"), "handle(0.0)", "space c", "coast"),
-    Key(("f", "F", "pageup"), "handle(1.0)", "f PgUp", "full power"),
-    Key(("b", "B", "pagedown"), "handle(-1.0)", "b PgDn", "full service brake"),
-    Key(("e", "E"), "emergency", "e", "emergency brake"),
+    Key(("up", "w", "W"), "notch(1)", "↑ w", later("a notch towards power")),
+    Key(("down", "s", "S"), "notch(-1)", "↓ s", later("a notch towards brake")),
+    Key(("space", "c", "C"), "handle(0.0)", later("space c"), later("coast")),
+    Key(("f", "F", "pageup"), "handle(1.0)", "f PgUp", later("full power")),
+    Key(("b", "B", "pagedown"), "handle(-1.0)", "b PgDn", later("full service brake")),
+    Key(("e", "E"), "emergency", "e", later("emergency brake")),
 )
 KEYS = (
     *HANDLE_KEYS,
-    Key(("p", "P"), "pause", "p", "pause, or go on", needs_time=True),
-    Key(("plus", "equals_sign"), "speed_up(1)", "+", "time faster", needs_time=True),
-    Key(("minus",), "speed_up(-1)", "-", "time slower", needs_time=True),
-    Key(("z", "Z"), "zoom(-1)", "z", "zoom in"),
-    Key(("x", "X"), "zoom(1)", "x", "zoom out"),
-    Key(("question_mark", "f1"), "help", "?", "this help"),
-    Key(("q", "Q"), "app.quit", "q", "quit"),
+    Key(("p", "P"), "pause", "p", later("pause, or go on"), needs_time=True),
+    Key(("plus", "equals_sign"), "speed_up(1)", "+", later("time faster"), needs_time=True),
+    Key(("minus",), "speed_up(-1)", "-", later("time slower"), needs_time=True),
+    Key(("r", "R"), "restart", "r", later("restart the leg"), needs_time=True),
+    Key(("a", "A"), "advice", "a", later("advice, in practice")),
+    Key(("l", "L"), "toggle_bell", "l", later("bell on or off")),
+    Key(("z", "Z"), "zoom(-1)", "z", later("zoom in")),
+    Key(("x", "X"), "zoom(1)", "x", later("zoom out")),
+    Key(("question_mark", "f1"), "help", "?", later("this help")),
+    Key(("q", "Q"), "give_up", "q", later("end the run")),
+)
+INSTRUCTOR_KEYS = (
+    Key(("1",), "lever('restriction')", "1", later("new restriction")),
+    Key(("2",), "lever('delay')", "2", later("hold the departure")),
+    Key(("3",), "lever('rail')", "3", later("greasy or dry rail")),
+    Key(("4",), "lever('sensor')", "4", later("sensor fault")),
 )
 HINTS = (
-    Hint("↑↓", "handle", 0),
-    Hint("f", "power", 1),
-    Hint("space", "coast", 1),
-    Hint("b", "brake", 1),
-    Hint("e", "emergency", 2),
-    Hint("p", "pause", 3, needs_time=True),
-    Hint("+ -", "time", 4, needs_time=True),
-    Hint("z x", "zoom", 4),
-    Hint("?", "help", 0),
-    Hint("q", "quit", 0),
+    Hint("↑↓", later("handle"), 0),
+    Hint("f", later("power"), 1),
+    Hint(later("space"), later("coast"), 1),
+    Hint("b", later("brake"), 1),
+    Hint("e", later("emergency"), 2),
+    Hint("p", later("pause"), 3, needs_time=True),
+    Hint("+ -", later("time"), 4, needs_time=True),
+    Hint("r", later("restart"), 5, needs_time=True),
+    Hint("z x", later("zoom"), 4),
+    Hint("?", later("help"), 0),
+    Hint("q", later("quit"), 0),
 )
 
 
 def bindings() -> list[BindingType]:
-    return [Binding(",".join(key.keys), key.action, key.meaning) for key in KEYS]
+    return [
+        Binding(",".join(key.keys), key.action, key.meaning) for key in (*KEYS, *INSTRUCTOR_KEYS)
+    ]

@@ -9,7 +9,9 @@ from textual.message import Message
 
 from advisor.cab.pace import Pace
 from advisor.onboard.advice import Sample
-from advisor.run.state import Moment, Outcome, Run
+from advisor.run.state import Moment
+from advisor.training.debrief import Debrief
+from advisor.training.exercise import Run
 
 # Just under a step, so that in real time every step gets its frame.
 _FRAME_INTERVAL = 0.09
@@ -28,7 +30,7 @@ class Frame(Message):
 
 @dataclass
 class Finished(Message):
-    outcome: Outcome
+    debrief: Debrief
 
 
 @dataclass
@@ -43,6 +45,8 @@ class Stepper:
         self.pace = Pace()
         self.held = False
         """Stops simulated time. A device keeps its own."""
+        self.gives_up = False
+        """Ends the run where it is, with its debrief."""
         self._run, self._post = run, post
         self._moment: Moment | None = None
         self._samples: list[Sample] = []
@@ -72,9 +76,9 @@ class Stepper:
     def _loop(self) -> None:
         next_frame = 0.0
         while not self._stopping.is_set():
-            if self._run.finished:
+            if self._run.finished or self.gives_up:
                 self._send_frame()
-                self._post(Finished(self._run.outcome()))
+                self._post(Finished(self._run.debrief))
                 return
             self._step_when_due()
             if not self._awaiting_draw and time.monotonic() >= next_frame:
@@ -93,7 +97,7 @@ class Stepper:
                 self.pace.stepped(moment.sample.time if moment else None, time.monotonic())
 
     def _step(self) -> Moment | None:
-        asked = self._run.handle
+        asked = self._run.controls.handle
         moment = self._run.step()
         if moment is None:
             self._silent_steps += 1
@@ -101,7 +105,7 @@ class Stepper:
             self._moment, self._silent_steps = moment, 0
             self._samples.append(moment.sample)
             # A key may move the handle during the step, so either value is the keyboard's.
-            self._scripted = moment.handle not in (asked, self._run.handle)
+            self._scripted = moment.handle not in (asked, self._run.controls.handle)
         return moment
 
     def _send_frame(self) -> None:

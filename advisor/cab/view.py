@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from advisor.cab.trail import Trail
 from advisor.model.scenario import Scenario
 from advisor.run.state import Moment
+from advisor.training.mode import Mode
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class View:
     owns_time: bool
     paused: bool
     speed_up: float
+    mode: Mode
+    shows_advice: bool
+    notice: str
     span: float
     """Metres across the view ahead."""
 

@@ -2,11 +2,22 @@
 
 import math
 
+from advisor.model.language import _, decimal, later
 from advisor.model.regime import Regime
 from advisor.model.units import KM, KMH, KWH
 from advisor.onboard.advice import Instruction
+from advisor.training import words
 
 UNKNOWN = "--"
+# Drawn in large letters, which are A to Z only.
+_REGIMES = {
+    Regime.POWER: later("POWER"),
+    Regime.HOLD: later("HOLD"),
+    Regime.COAST: later("COAST"),
+    Regime.BRAKE: later("BRAKE"),
+    Regime.STAND: later("STAND"),
+    Regime.NONE: later("NO ADVICE"),
+}
 
 
 def kmh(speed: float) -> str:
@@ -14,7 +25,7 @@ def kmh(speed: float) -> str:
 
 
 def kwh(energy: float) -> str:
-    return f"{round(energy / KWH, 1) + 0.0:.1f}" if math.isfinite(energy) else UNKNOWN
+    return decimal(energy / KWH, 1) if math.isfinite(energy) else UNKNOWN
 
 
 def distance_parts(metres: float) -> tuple[str, str]:
@@ -23,7 +34,7 @@ def distance_parts(metres: float) -> tuple[str, str]:
         return UNKNOWN, "m"
     metres = max(metres, 0.0)
     if metres >= 995:
-        return f"{metres / KM:.{1 if metres < 99.95 * KM else 0}f}", "km"
+        return decimal(metres / KM, 1 if metres < 99.95 * KM else 0), "km"
     return str(round(metres / 10) * 10 if metres > 200 else round(metres)), "m"
 
 
@@ -32,30 +43,23 @@ def distance(metres: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    if not math.isfinite(seconds):
-        return f"{UNKNOWN} s"
-    whole = max(round(seconds), 0)
-    if whole < 100:
-        return f"{whole} s"
-    minutes, second = divmod(whole, 60)
-    if minutes < 60:
-        return f"{minutes} min {second:02d} s"
-    return f"{minutes // 60} h {minutes % 60:02d} min"
+    return words.duration(seconds) if math.isfinite(seconds) else f"{UNKNOWN} s"
 
 
 def punctuality(delay: float) -> str:
-    if not math.isfinite(delay):
-        return "no estimate"
-    if round(delay) == 0:
-        return "on time"
-    return f"{duration(abs(delay))} {'late' if delay > 0 else 'early'}"
+    return words.timekeeping(delay) if math.isfinite(delay) else _("no estimate")
 
 
 def mark(metres_to_go: float) -> str:
     """Where the train's front is against the stopping mark."""
     if round(metres_to_go) == 0:
-        return "on the mark"
-    return f"{distance(abs(metres_to_go))} {'to' if metres_to_go > 0 else 'past'} the mark"
+        return _("on the mark")
+    text = later("{far} to the mark") if metres_to_go > 0 else later("{far} past the mark")
+    return _(text, far=distance(abs(metres_to_go)))
+
+
+def word(regime: Regime) -> str:
+    return _(_REGIMES[regime])
 
 
 def is_stop(instruction: Instruction) -> bool:
@@ -66,7 +70,9 @@ def action(instruction: Instruction) -> str:
     """`BRAKE to 30`, `HOLD 80`, `STAND`."""
     regime, target = instruction.regime, kmh(instruction.target_speed)
     if is_stop(instruction):
-        return f"{regime} to a stop"
+        return _("{action} to a stop", action=word(regime))
     if regime is Regime.STAND:
-        return regime
-    return f"{regime} {target}" if regime is Regime.HOLD else f"{regime} to {target}"
+        return word(regime)
+    if regime is Regime.HOLD:
+        return f"{word(regime)} {target}"
+    return _("{action} to {kmh}", action=word(regime), kmh=target)

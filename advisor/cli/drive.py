@@ -1,21 +1,23 @@
 """`advisor drive`: a run with live advice."""
 
 import contextlib
-import sys
+from pathlib import Path
 
 import click
 
+from advisor.cli import training
 from advisor.cli.options import SHARE, Number, json_option, scenario_options
-from advisor.cli.output import fail, figure, print_json, print_table
+from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.link.transport import BAUD, SerialPort
-from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, KWH
 from advisor.onboard.advisor import Advisor
+from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
-from advisor.run.state import Outcome
+from advisor.training.exercise import Exercise
+from advisor.training.keeper import Keeper
+from advisor.training.mode import Mode
 
 
 @click.command("drive")
@@ -40,6 +42,20 @@ from advisor.run.state import Outcome
     "--driver", type=click.Choice(DRIVERS), help="A scripted driver. With --headless: follow."
 )
 @click.option("--seed", default=0, help="For the sensors' noise and the driver's reaction time.")
+@click.option(
+    "--mode",
+    type=click.Choice([mode.value for mode in Mode]),
+    help="How much advice is shown. Default: guided, or demo with a scripted driver.",
+)
+@click.option("--trainee", metavar="NAME", help="For the history. Default: your login name.")
+@click.option(
+    "--record",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Record to this new file. Default: one in the data folder.",
+)
+@click.option("--no-record", is_flag=True, help="Keep no record, and no line in the history.")
+@training.bell_option
+@training.lang_option
 @json_option
 def command(
     scenario: Scenario,
@@ -50,6 +66,11 @@ def command(
     headless: bool,
     driver: str | None,
     seed: int,
+    mode: str | None,
+    trainee: str | None,
+    record: Path | None,
+    no_record: bool,
+    bell: bool,
     as_json: bool,
 ) -> None:
     """Drive a run in the cab, or let a scripted driver do it.
@@ -59,68 +80,45 @@ def command(
     \b
     Examples:
       advisor drive regional
+      advisor drive lesson-1-stop --mode practice --trainee Ana
       advisor drive mountain-diesel --headless --driver steady
     """
-    if not (headless or sys.stdin.isatty()):
-        raise InputError("the cab needs a terminal. Add --headless to run without one.")
+    bell = bell or click.get_current_context().find_root().params["bell"]
+    if not headless:
+        training.need_terminal("Add --headless to run without one.")
     advisor = Advisor(scenario, brake_share=brake_share)
-    if advisor.problems:
-        _report(Outcome(False, 0, 0, 0, 0, 0, 0), as_json=as_json)
-        fail(problem.message for problem in advisor.problems)
-    name = driver or ("follow" if headless else None)
+    if advisor.problems and as_json:
+        print_json({"arrived": False, "problems": problems_json(scenario, advisor.problems)})
+    fail(problem.message for problem in advisor.problems)
+    name = driver or ("follow" if headless or mode == Mode.DEMO else None)
     scripted = scripted_driver(name, scenario, seed, brake_share) if name else None
     with contextlib.ExitStack() as stack:
         if port:
             transport = stack.enter_context(contextlib.closing(SerialPort(port, baud)))
-            session = Session(
-                advisor,
-                transport,
-                owns_time=False,
-                driver=scripted,
-                commands=driver is not None,
-                start_time=-depart_in,
-            )
+            controls = Controls(scripted, is_connected=driver is not None)
+            session = Session(advisor, transport, controls, -depart_in)
         else:
             session = simulated_session(advisor, scripted, seed)
-        trouble = run_to_end(session) if headless else _in_the_cab(session)
-    outcome = session.outcome()
-    _report(outcome, as_json=as_json)
-    if headless and not (trouble or outcome.arrived):
-        trouble = f"the train missed a stop by {outcome.stop_error:.0f} m"
+        heading = training.heading_of(
+            session,
+            trainee or name or training.login_name(),
+            Mode(mode or (Mode.DEMO if name else Mode.GUIDED)),
+            brake_share,
+        )
+        keeper = None if no_record else Keeper(heading, record)
+        exercise = Exercise(session, heading, keeper, owns_time=not port)
+        trouble = run_to_end(session) if headless else _in_the_cab(exercise, bell)
+    debrief = exercise.debrief
+    recorder = keeper and keeper.recorder
+    training.print_debrief(debrief, as_json=as_json, record=recorder and str(recorder.path))
+    training.report_keeping(exercise)
+    if headless and not (trouble or debrief.outcome.arrived):
+        trouble = f"the train missed a stop by {debrief.outcome.stop_error:.0f} m"
     fail([trouble] if trouble else [])
 
 
-def _in_the_cab(session: Session) -> str:
+def _in_the_cab(exercise: Exercise, bell: bool) -> str:
     from advisor.cab.app import CabApp
 
-    CabApp(session).run()
-    return session.link_state if session.link_error else ""
-
-
-def _report(outcome: Outcome, *, as_json: bool) -> None:
-    if as_json:
-        print_json(
-            {
-                "arrived": outcome.arrived,
-                "overspeed_kmh": figure(outcome.overspeed / KMH, 2),
-                "stop_error_m": figure(outcome.stop_error, 2),
-                "lateness_s": figure(outcome.lateness, 1),
-                "energy_kwh": figure(outcome.energy / KWH),
-                "time_s": figure(outcome.time, 1),
-                "interventions": outcome.interventions,
-            }
-        )
-    elif outcome.time:
-        rows = (
-            ("arrived", "yes" if outcome.arrived else "no"),
-            ("worst overspeed", f"{outcome.overspeed / KMH:.1f} km/h"),
-            ("worst stop", f"{outcome.stop_error:.1f} m off the mark"),
-            ("worst timekeeping", f"{abs(outcome.lateness):.0f} s {_side(outcome.lateness)}"),
-            ("interventions", str(outcome.interventions)),
-            ("energy", f"{outcome.energy / KWH:.1f} kWh"),
-        )
-        print_table(("result", ""), rows, "<<")
-
-
-def _side(lateness: float) -> str:
-    return "early" if lateness < 0 else "late"
+    CabApp(exercise, bell=bell).run()
+    return exercise.link_state if exercise.session.link_error else ""

@@ -5,8 +5,9 @@ import importlib
 import click
 
 from advisor.model.errors import InputError
+from advisor.model.language import LANGUAGES
 
-COMMANDS = ("drive", "plan", "brake")
+COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history")
 
 
 class _BadInput(click.ClickException):
@@ -32,14 +33,26 @@ class _Commands(click.Group):
             raise _BadInput(str(error)) from None
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="rail-advisor")
-def main() -> None:
+@click.option("--lang", type=click.Choice(LANGUAGES), help="The language of the cab.")
+@click.option("--bell", is_flag=True, help="Ring 3 s before each change of advice.")
+@click.pass_context
+def main(context: click.Context, lang: str | None, bell: bool) -> None:
     """Tells a train driver when to power, hold, coast and brake.
 
-    A simulator: it is not certified and protects no real train.
+    With no command it opens the start screen. It is a simulator: it is not certified and protects
+    no real train.
 
     \b
     Example:
       advisor drive regional
     """
+    if context.invoked_subcommand is None:
+        from advisor.cli.start import open_start_screen
+
+        open_start_screen(lang, bell)

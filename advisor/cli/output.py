@@ -1,10 +1,20 @@
 """What commands print: tables for people, JSON for programs."""
 
+import csv
+import io
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import click
+
+from advisor.model.errors import InputError
+from advisor.model.scenario import Scenario
+from advisor.model.units import KM
+from advisor.predict.result import Problem
+
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -14,6 +24,31 @@ def print_json(result: Mapping[str, object]) -> None:
 def figure(value: float, digits: int = 3) -> float:
     """Rounded for output, and never minus zero."""
     return round(value, digits) + 0.0
+
+
+def problems_json(scenario: Scenario, problems: Iterable[Problem]) -> list[dict[str, object]]:
+    return [
+        {"kind": kind, "km": figure(scenario.line.posts.post(position) / KM), "message": message}
+        for kind, position, message in problems
+    ]
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+
+    def cell(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(cell, row) for row in rows)
+    return text.getvalue().encode()
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:

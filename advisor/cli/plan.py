@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from advisor.cli.options import SHARE, SPEED, Number, json_option, scenario_options
-from advisor.cli.output import fail, figure, print_json
+from advisor.cli.output import fail, figure, print_json, problems_json
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM, KMH, KWH
 from advisor.predict.planner import plan
@@ -98,9 +98,6 @@ def _summary(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, o
             }
             for phase in result.phases
         ],
-        "problems": [
-            {"kind": kind, "km": figure(post(position) / KM), "message": message}
-            for kind, position, message in result.problems
-        ],
+        "problems": problems_json(scenario, result.problems),
         "notes": result.notes,
     }

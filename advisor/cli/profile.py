@@ -1,13 +1,12 @@
 """A plan's speed by position, as CSV."""
 
-import csv
 import math
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from advisor.model.errors import InputError
+from advisor.cli.output import csv_bytes, write_file
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.predict.result import Phase, Plan, Profile
@@ -19,13 +18,7 @@ SLOW = 6.0
 
 
 def write_profile(plan: Plan, path: Path) -> None:
-    try:
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file)
-            writer.writerow(("position_m", "time_s", "speed_kmh", "regime"))
-            writer.writerows(_rows(plan))
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the profile: {error.strerror}") from None
+    write_file(path, csv_bytes([("position_m", "time_s", "speed_kmh", "regime"), *_rows(plan)]))
 
 
 def _rows(plan: Plan) -> Iterator[tuple[str, ...]]:

@@ -2,18 +2,16 @@
 
 import random
 
-from advisor.link.transport import Transport
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance import Strategy
-from advisor.run.session import Driver, Session
+from advisor.run.controls import Controls, Driver
+from advisor.run.session import TIME_TO_SETTLE, Session
 from firmware_sim.drivers import REACTION_TIMES, Follower
 from firmware_sim.firmware import Firmware, Pipe
 
 DRIVERS = [strategy.value for strategy in Strategy]
-TIME_TO_SETTLE = 10.0
-"""Seconds from the built-in train's first frame to its departure."""
 
 
 def scripted_driver(name: str, scenario: Scenario, seed: int, brake_share: float | None) -> Driver:
@@ -27,5 +25,5 @@ def scripted_driver(name: str, scenario: Scenario, seed: int, brake_share: float
 def simulated_session(
     advisor: Advisor, driver: Driver | None, seed: int, plant: Train | None = None
 ) -> Session:
-    pipe: Transport = Pipe(Firmware(advisor.scenario, seed, plant))
-    return Session(advisor, pipe, owns_time=True, driver=driver, start_time=-TIME_TO_SETTLE)
+    pipe = Pipe(Firmware(advisor.scenario, seed, plant))
+    return Session(advisor, pipe, Controls(driver), -TIME_TO_SETTLE)

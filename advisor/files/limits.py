@@ -59,4 +59,6 @@ RESISTANCE_TERMS = (
 """Of `a + b·v + c·v²`, as shares of the weight."""
 
 MARGIN = Range(0, 1000, "%", 0.01)
+EVENT_LENGTH = Range(1, 3600, "s")
+MARK = Range(0, 100)
 DWELL = Range(0, 86_400, "s")

@@ -1,19 +1,40 @@
-"""The device's clock, unwrapped."""
+"""The device's clock, unwrapped and carried on across its reboots."""
 
 from advisor.link.frames import TIME_WRAP
+
+LONGEST_STEP = 10_000
+"""Milliseconds. A longer step, either way, is believed only once the next frame follows on."""
+REORDERING = 2_000
+"""Milliseconds. A shorter step back is a repeated or overtaken frame."""
 
 
 class DeviceClock:
     def __init__(self) -> None:
         self._last: int | None = None
+        self._suspect: int | None = None
         self._elapsed = 0
+        self.is_in_doubt = False
+        """The last time given jumped, and has not been taken."""
 
-    def seconds(self, t_ms: int) -> float | None:
-        """Since the first frame. None for a time that is not after the last one."""
-        if self._last is not None:
-            step = (t_ms - self._last) % TIME_WRAP
-            if not 0 < step < TIME_WRAP // 2:
+    def seconds(self, t_ms: int, unseen: float = 0.0) -> float | None:
+        """Since the first frame; None for a time that cannot be taken.
+
+        After a reboot the clock says nothing of the time that passed, so `unseen` is taken for it.
+        """
+        step = 0 if self._last is None else _between(self._last, t_ms)
+        self.is_in_doubt = False
+        if self._last is not None and not 0 < step <= LONGEST_STEP:
+            if -REORDERING < step <= 0:
                 return None
-            self._elapsed += step
-        self._last = t_ms
+            follows = 0 if self._suspect is None else _between(self._suspect, t_ms)
+            if follows <= 0 or (step < 0 and follows > LONGEST_STEP):
+                self._suspect, self.is_in_doubt = t_ms, True
+                return None
+            step = step if step > 0 else max(round(unseen * 1000), follows)
+        self._last, self._suspect = t_ms, None
+        self._elapsed += step
         return self._elapsed / 1000
+
+
+def _between(earlier: int, later: int) -> int:
+    return (later - earlier + TIME_WRAP // 2) % TIME_WRAP - TIME_WRAP // 2

@@ -16,24 +16,27 @@ class Framer:
 
     def feed(self, data: bytes) -> list[Message]:
         """Takes any bytes in any pieces, and never raises."""
+        return [message for message, _ in self.feed_lines(data)]
+
+    def feed_lines(self, data: bytes) -> list[tuple[Message, bytes]]:
+        """As `feed`, with each message's own line."""
         *lines, partial = (self._partial + data).split(b"\n")
         self._partial = partial[-LONGEST_LINE:]
         messages = []
         for line in lines:
             try:
-                if message := _read(line[1 - LONGEST_LINE :].rstrip(b"\r")):
-                    messages.append(message)
+                # Noise, or a frame cut short, may stand before the frame's own `@`.
+                frame = line[1 - LONGEST_LINE :].rstrip(b"\r")
+                frame = frame[max(frame.rfind(b"@"), 0) :]
+                if frame and (message := _read(frame)):
+                    messages.append((message, frame + b"\r\n"))
             except ValueError:
                 self.rejected += 1
         return messages
 
 
-def _read(line: bytes) -> Message | None:
-    if not line:
-        return None
-    # Noise, or a frame cut short, may stand before the frame's own `@`.
-    _, start, frame = line.rpartition(b"@")
-    body, _, checksum = frame.rpartition(b"*")
-    if not start or checksum.upper() != b"%08X" % zlib.crc32(body):
-        raise ValueError(line)
+def _read(frame: bytes) -> Message | None:
+    body, _, checksum = frame[1:].rpartition(b"*")
+    if frame[:1] != b"@" or checksum.upper() != b"%08X" % zlib.crc32(body):
+        raise ValueError(frame)
     return decode(body)

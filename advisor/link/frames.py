@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
+from advisor.model.rail import Rail, rail_named
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KWH
 
@@ -63,7 +64,43 @@ class NewTime(NamedTuple):
     latest: float
 
 
-Message: TypeAlias = Odometry | AdviceFrame | Command | Emergency | Truth | NewRestriction | NewTime
+class NewRail(NamedTuple):
+    seq: int
+    rail: Rail
+
+
+class HoldDeparture(NamedTuple):
+    seq: int
+    seconds: float
+
+
+class Freeze(NamedTuple):
+    """A simulated train's odometer is to repeat its last reading for this long."""
+
+    seq: int
+    seconds: float
+
+
+class PutBack(NamedTuple):
+    """A simulated train is to stand at this post, for a leg to be driven again."""
+
+    seq: int
+    post: float
+
+
+Message: TypeAlias = (
+    Odometry
+    | AdviceFrame
+    | Command
+    | Emergency
+    | Truth
+    | NewRestriction
+    | NewTime
+    | NewRail
+    | HoldDeparture
+    | Freeze
+    | PutBack
+)
 
 
 class _Field(NamedTuple):
@@ -95,6 +132,7 @@ def _counter(wrap: int) -> _Field:
 
 _SEQ, _METRES, _SPEED = _counter(SEQ_WRAP), _number(2), _number(2, KMH)
 _REGIME = _Field(lambda text: Regime(text.decode("ascii")), "%s")
+_DURATION = _number(1, low=0, high=86_400)
 _FLAG = _Field(lambda text: bool(_counter(2).read(text)), "%d")
 
 _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
@@ -105,6 +143,10 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "TRU": (Truth, (_SEQ, _number(3), _number(3, KMH), _number(5, KWH))),
     "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, _number(1, KMH, low=1, high=600))),
     "DUE": (NewTime, (_SEQ, _METRES, _number(1), _number(1))),
+    "RAL": (NewRail, (_SEQ, _Field(lambda text: rail_named(text.decode("ascii")), "%s"))),
+    "HLD": (HoldDeparture, (_SEQ, _DURATION)),
+    "FRZ": (Freeze, (_SEQ, _DURATION)),
+    "PUT": (PutBack, (_SEQ, _METRES)),
 }
 _READERS = {
     name.encode(): (kind._make, [field.read for field in fields])
@@ -120,6 +162,11 @@ def encode(message: Message) -> bytes:
     template, units = _WRITERS[type(message)]
     pairs = zip(message, units, strict=True)
     return sealed((template % tuple([v / unit if unit else v for v, unit in pairs])).encode())  # type: ignore[operator]
+
+
+def as_sent(message: Message) -> Message:
+    """What the other end reads, with the wire's rounding."""
+    return decode(encode(message)[1:].partition(b"*")[0]) or message
 
 
 def sealed(body: bytes) -> bytes:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.language import decimal
 from advisor.model.steps import Steps
 from advisor.model.units import KM, KMH
 
@@ -34,8 +35,7 @@ class Posts:
 
     def label(self, position: float) -> str:
         """A position as people name it: `km 12.4`."""
-        text = f"{round(self.post(position) / KM, 2) + 0.0:.2f}"
-        return f"km {text.removesuffix('0')}"
+        return f"km {decimal(self.post(position) / KM, 2).removesuffix('0')}"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.language import later
 from advisor.model.units import KMH, Floats
 
 
@@ -14,15 +15,18 @@ class Rail:
     brake_factor: float = 1.0
     """The share of the brake rate left by wet friction surfaces and wheel-slide protection."""
 
+    def __str__(self) -> str:
+        return self.name
+
     def adhesion_at(self, speeds: Floats) -> Floats:
         """Falls with speed as Curtius-Kniffler's `0.161 + 7.5/(V + 44)`: by 38% at 120 km/h."""
         return self.adhesion * (0.161 + 7.5 / (speeds / KMH + 44)) / (0.161 + 7.5 / 44)
 
 
 # The wet coefficient and both brake factors are assumptions.
-DRY = Rail("dry", 0.40)
-WET = Rail("wet", 0.20, brake_factor=0.9)
-GREASY = Rail("greasy", 0.10, brake_factor=0.8)
+DRY = Rail(later("dry"), 0.40)
+WET = Rail(later("wet"), 0.20, brake_factor=0.9)
+GREASY = Rail(later("greasy"), 0.10, brake_factor=0.8)
 RAILS = {rail.name: rail for rail in (DRY, WET, GREASY)}
 
 

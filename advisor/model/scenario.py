@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from advisor.model.errors import InputError
+from advisor.model.events import Event, Lesson
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
 from advisor.model.timetable import Call, Timetable
@@ -24,6 +25,9 @@ class Scenario:
     """The share added to the fastest run wherever the timetable gives no time."""
     running_time: float | None = None
     """The time for the whole run, dwell apart. Takes the place of the margin."""
+    events: tuple[Event, ...] = ()
+    """What is scripted to happen in a run. A plan knows nothing of it."""
+    lesson: Lesson | None = None
 
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":

@@ -13,6 +13,8 @@ class Sample(NamedTuple):
     position: float
     """The train's front, in metres along the line."""
     speed: float
+    error: float = 0.0
+    """Metres that the position may be off, either way. At least 5 are always allowed for."""
 
 
 class Status(IntEnum):

@@ -4,16 +4,18 @@ import math
 from dataclasses import replace
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.language import _
 from advisor.model.line import Restriction
+from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
 from advisor.onboard.advice import Advice, Instruction, Sample
 from advisor.onboard.guidance import Guidance, Strategy
-from advisor.onboard.itinerary import Itinerary
+from advisor.onboard.itinerary import Itinerary, Task
 from advisor.onboard.progress import Progress, Visit
 from advisor.onboard.script import TRIM, Cue
-from advisor.onboard.supervision import Supervisor
+from advisor.onboard.supervision import Supervisor, Verdict
 from advisor.predict import problems
 from advisor.predict.problems import Target
 from advisor.predict.result import Plan, Problem
@@ -65,6 +67,35 @@ class Advisor:
         """The train has stood at its last stop, or passed the last call if that is no stop."""
         return self._progress.finished
 
+    @property
+    def leg(self) -> int:
+        """The number of the leg that the train is on, or waiting to start."""
+        return self._progress.number
+
+    @property
+    def task(self) -> Task:
+        return self._guidance.task
+
+    @property
+    def departure(self) -> float:
+        """When the train may start this leg."""
+        return self._progress.departure
+
+    def change_rail(self, rail: Rail) -> None:
+        if rail != self.scenario.rail:
+            self._revise(replace(self.scenario, rail=rail))
+
+    def hold_departure(self, seconds: float) -> None:
+        self._progress.hold(seconds)
+        if self._progress.is_waiting:
+            self._guidance = self._new_guidance()
+
+    def restart_leg(self) -> None:
+        self._progress.restart()
+        self._sample = Sample(self.departure, self._progress.stage.start, 0.0)
+        self._guidance = self._new_guidance()
+        self._supervisor = Supervisor.of(self._guidance.task)
+
     def restrict(self, restriction: Restriction) -> None:
         """Adds a restriction in mid-run, and plans again at once."""
         known = self.scenario.restrictions
@@ -100,12 +131,22 @@ class Advisor:
         if progress.finished:
             cue = Cue(task.at_end, task.at_end, None, 0.0, 0.0, progress.visits[-1].time)
         elif progress.is_waiting:
-            stand = Instruction(Regime.STAND, 0.0, f"stop at {task.stage.origin.name}")
+            stand = Instruction(Regime.STAND, 0.0, _("stop at {name}", name=task.stage.origin.name))
             script, wait = guidance.script, progress.departure - sample.time
             cue = Cue(stand, script.instructions[0], None, 0.0, wait, script.arrival)
         else:
             cue = guidance.update(sample)
             cue = self._outranked(cue, verdict.target) if verdict.target else cue
+        return self._advice(sample, cue, verdict, self._alert(cue.now.regime, verdict.target))
+
+    def withdraw(self, sample: Sample, reason: str) -> Advice:
+        """No advice, for a sample that is only the last known. It changes nothing here."""
+        none = Instruction(Regime.NONE, 0.0, reason)
+        cue = Cue(none, none, None, 0.0, 0.0, self._guidance.script.arrival)
+        return self._advice(sample, cue, self._supervisor.blind(), "")
+
+    def _advice(self, sample: Sample, cue: Cue, verdict: Verdict, alert: str) -> Advice:
+        guidance, task = self._guidance, self._guidance.task
         return Advice(
             cue.now,
             cue.next,
@@ -118,7 +159,7 @@ class Advisor:
             cue.arrival,
             task.window.miss(cue.arrival),
             self._energy_before + guidance.first_script.energy(sample.position),
-            self._alert(cue.now.regime, verdict.target),
+            alert,
             cue.after_next,
         )
 
@@ -146,7 +187,7 @@ class Advisor:
         is_braking = cue.now.regime is Regime.BRAKE
         if is_braking and cue.now.target_speed <= target.speed:
             return cue
-        _, position, speed = self._sample
+        _time, position, speed, _error = self._sample
         distance = max(
             (target.position if target.speed else self._progress.stage.end) - position, 0
         )
@@ -161,7 +202,7 @@ class Advisor:
         if regime is not Regime.BRAKE:
             self._braking_since = math.inf
             return guidance.alert
-        time, position, speed = self._sample
+        time, position, speed, _error = self._sample
         self._braking_since = min(self._braking_since, time)
         if target is None or target.speed == 0:
             is_over_plan = speed > guidance.script.speed_and_time(position)[0] + TRIM
@@ -172,4 +213,4 @@ class Advisor:
         built_up = min(time - self._braking_since, task.route.train.brakes.build_up)
         service = self._itinerary.service
         miss = problems.miss(service, task.leg.course, target, position - built_up * speed, speed)
-        return miss and f"brake now: {miss}"
+        return miss and _("brake now: {miss}", miss=miss)

@@ -1,10 +1,12 @@
 """Follows one leg's plan, and makes it anew when the run leaves it."""
 
+import math
 from enum import Enum
 
 import numpy as np
 
 from advisor.kernels.program import FLAT_OUT
+from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Sample
@@ -24,11 +26,14 @@ TIME_SLIP = 1.0
 """Off the plan by either, the same orders are run again from the live state."""
 LATER, EARLIER = 1.0, 1.5
 """If that moves the arrival by these seconds, new orders are sought."""
+IN_HAND, LAST_CHANCE = 0.08, 120.0
+"""A train may be early by this share of the time to go, less these seconds, before it is told to
+brake for it."""
 SMOOTHING = 1.5
 """The time constant, in seconds, of the filter on the speed's departure from the plan."""
 LIVE_EASE = 3.0
 """Times the whole leg's energy: what phases are weighed against in a replan."""
-STYLE = Style(staged_braking=False, early=3.5, late=2.5)
+STYLE = Style(staged_braking=False, early=3.0, late=2.5)
 """Braking keeps one rate, so that a target and a distance describe it."""
 
 
@@ -59,7 +64,7 @@ class Guidance:
             self._adopt(solution, self._script_of(solution.trace), is_new=True)
 
     def update(self, sample: Sample) -> Cue:
-        time, position, speed = sample
+        time, position, speed, _error = sample
         planned_speed, planned_time = self.script.speed_and_time(position)
         self._behind = time - planned_time
         weight = min(max((time - self._sample_time) / SMOOTHING, 0.0), 1.0)
@@ -103,7 +108,7 @@ class Guidance:
             self._since = sample.time
 
     def _has_left_plan(self, sample: Sample) -> bool:
-        _, position, speed = sample
+        _time, position, speed, _error = sample
         phase = self.script.phases[self._index]
         if phase.regime is Regime.BRAKE or position < phase.start - 1:
             # Braking is left alone, unless it has been so hard that the next is far off.
@@ -112,7 +117,8 @@ class Guidance:
             has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
             is_off = abs(self._slip) > TRIM or speed == 0
             return is_off and has_room and corridor.speed_at(ahead) > speed
-        return abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self._behind) > TIME_SLIP
+        is_off = abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self._behind) > TIME_SLIP
+        return is_off or self._has_waited(sample.time)
 
     def _live_state(self, sample: Sample) -> State | None:
         """The train as the planner should take it. None at the very end of the leg."""
@@ -137,18 +143,37 @@ class Guidance:
     def _rejoin(self, state: State) -> bool:
         """Takes up a plan from the live state, unless the old one can serve a little longer."""
         solution = self.task.leg.follow(self._orders, state)
-        is_new = not solution.trace.arrives or any(
-            not -EARLIER < solution.trace.time_at(position) - time < LATER
-            for position, time in self._promised
-            if position > state.position
+        script, trace = self._script_of(solution.trace), solution.trace
+        is_new = (
+            not trace.arrives
+            or self._has_waited(state.time)
+            or any(
+                not -EARLIER < trace.time_at(position) - time < LATER
+                for position, time in self._promised
+                if position > state.position
+            )
         )
         if is_new:
-            solution = self._replanned(solution, state)
-        script = self._script_of(solution.trace)
+            other = self._replanned(solution, state)
+            other_script = self._script_of(other.trace)
+            # Time in hand can be braked away later at no more cost, and may yet be needed.
+            if other_script.brakings <= script.brakings or not self._can_wait(trace, state.time):
+                solution, script = other, other_script
         if abs(self._slip - self._held_slip) < UNDER_LIMIT and self._would_surprise(script, state):
             return False
         self._adopt(solution, script, is_new=is_new)
         return True
+
+    def _most_in_hand(self, time: float) -> float:
+        return STYLE.early + IN_HAND * max(self.task.due - time - LAST_CHANCE, 0.0)
+
+    def _can_wait(self, trace: Trace, time: float) -> bool:
+        has_gate = any(gate.position > trace.position[0] for gate in self.task.stage.gates)
+        early = self.task.due - trace.end.time
+        return trace.arrives and not has_gate and 0 < early < self._most_in_hand(time)
+
+    def _has_waited(self, time: float) -> bool:
+        return self._in_hand > self._most_in_hand(time)
 
     def _would_surprise(self, script: Script, state: State) -> bool:
         """Whether it brings an instruction too soon that the script in force has not announced."""
@@ -200,13 +225,17 @@ class Guidance:
 
     def _adopt(self, solution: Solution, script: Script, *, is_new: bool) -> None:
         trace = solution.trace
-        posts = self.task.route.line.posts
-        self.alert = "" if trace.arrives else f"will stall at {posts.label(trace.end.position)}"
+        place = self.task.route.line.posts.label(trace.end.position)
+        self.alert = "" if trace.arrives else _("will stall at {place}", place=place)
         self._orders: Floats = solution.orders
         self.script: Script = script
         self._index: int = 0
         self._behind = 0.0
         if is_new:
+            start = float(trace.time[0])
+            self._in_hand: float = (
+                self.task.due - trace.end.time if self._can_wait(trace, start) else -math.inf
+            )
             places = [*(gate.position for gate in self.task.stage.gates), self.task.stage.end]
             self._promised = [(position, trace.time_at(position)) for position in places]
 

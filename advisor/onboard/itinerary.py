@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
@@ -62,9 +63,9 @@ class Itinerary:
         stage, window = self.stages[number], self.window(number)
         leg, name = leg_with_margins(self.route, stage, self._brake_share), stage.destination.name
         if stage.destination.stops:
-            at_end = Instruction(Regime.STAND, 0.0, f"stop at {name}")
+            at_end = Instruction(Regime.STAND, 0.0, _("stop at {name}", name=name))
         else:
-            at_end = Instruction(Regime.NONE, 0.0, f"the journey ends at {name}")
+            at_end = Instruction(Regime.NONE, 0.0, _("the journey ends at {name}", name=name))
         due = window.latest - min(INSIDE_WINDOW, (window.latest - window.earliest) / 2)
         return Task(number, self.route, stage, leg, window, due, at_end)
 

@@ -34,6 +34,8 @@ class Progress:
         self.visits: list[Visit] = []
         self.finished = False
         self.is_waiting, self.departure = True, 0.0
+        self._held = 0.0
+        self._visits_before = 0
         self._stood_at = self._position = self.stage.start
         self.look_ahead()
 
@@ -48,8 +50,22 @@ class Progress:
         self._passes = [(gate, call) for gate, call in passes if gate.position > self._position]
         self._mark = stage.end - (SHORT_OF_MARK + 0.01 * length if stage.destination.stops else 0)
 
+    def hold(self, seconds: float) -> None:
+        """Puts off the departure that the train is waiting for, or else the next."""
+        if self.is_waiting:
+            self.departure += seconds
+        else:
+            self._held += seconds
+
+    def restart(self) -> None:
+        """Back to waiting at the start of this stage."""
+        del self.visits[self._visits_before :]
+        self.is_waiting, self._stood_at = True, self.stage.start
+        self._position = self.stage.start
+        self.look_ahead()
+
     def update(self, sample: Sample) -> None:
-        time, position, speed = sample
+        time, position, speed, _error = sample
         self._position = position
         while not self.finished:
             if self.is_waiting and (time >= self.departure or position > self._stood_at + LEFT):
@@ -75,5 +91,6 @@ class Progress:
         self.is_waiting, self._stood_at = has_stopped, sample.position
         if has_stopped:
             time = stage.leaves(time) if self._keeps_time else time + stage.dwell
-        self.departure = time
+        self.departure, self._held = time + has_stopped * self._held, 0.0
+        self._visits_before = len(self.visits)
         self.look_ahead()

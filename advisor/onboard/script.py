@@ -45,6 +45,7 @@ class Script:
         self.instructions.append(task.at_end)
         profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
+        self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
         self.arrival = trace.end.time
         self._positions: list[float] = profile.position.tolist()
         self._speeds: list[float] = profile.speed.tolist()

@@ -122,7 +122,7 @@ class Supervisor:
         return supervisor
 
     def check(self, sample: Sample) -> Verdict:
-        time, position, speed = sample
+        time, position, speed, _error = sample
         if not self._near_from <= position < self._near_until:
             self._find_near(position)
         permitted = ceiling = self._ceilings.value_at(position)
@@ -145,6 +145,11 @@ class Supervisor:
             status, target = max(status, lasting), target or self._last.target
         self._last = Verdict(status, permitted, target)
         return self._last
+
+    def blind(self) -> Verdict:
+        """With no position nothing is known to be permitted, and an intervention goes on."""
+        status = self._last.status
+        return Verdict(status if status >= Status.INTERVENTION else Status.NORMAL, 0.0, None)
 
     def _lasting(self, sample: Sample, permitted: float) -> Status:
         """What is left of the last call to brake, for a train that is still moving."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
+from advisor.model.language import _
 from advisor.model.timetable import Window
 from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
@@ -50,11 +51,11 @@ def miss(dynamics: Dynamics, course: Course, target: Target, position: float, sp
     until = target.position if target.speed else math.inf
     end = brake_from(dynamics, course, position, speed, to_speed=target.speed, until=until)
     if end.position > target.position + 0.5:
-        return f"will overrun the {target.reason} by {end.position - target.position:.0f} m"
+        metres = round(end.position - target.position)
+        return _("will overrun the {target} by {metres} m", target=target.reason, metres=metres)
     if end.speed > target.speed + _SPEED_TOLERANCE:
-        return (
-            f"will be {math.ceil((end.speed - target.speed) / KMH)} km/h over the {target.reason}"
-        )
+        kmh = math.ceil((end.speed - target.speed) / KMH)
+        return _("will be {kmh} km/h over the {target}", kmh=kmh, target=target.reason)
     return ""
 
 

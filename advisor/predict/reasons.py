@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.result import Phase
@@ -13,7 +14,6 @@ _NEAR_LIMIT = 2.01 * KMH
 _LEAD_TIME, _LEAD = 60.0, 150.0
 # It keeps a limit up to this many metres after the tail has cleared it.
 _TAIL_ROOM = 30.0
-RUNNING_EARLY = "running early"
 
 
 def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> str:
@@ -21,16 +21,18 @@ def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> str
     it (`30 km/h restriction at km 12.4`) and else by its end."""
     (starts, values), line = route.posted_limits.rows, route.line
     index = route.posted_limits.index_at(position)
-    speed, kind = values[index], "limit"
-    if speed < line.limit.value_at(position):
-        if speed >= route.train.top_speed:
-            return f"top speed of {speed / KMH:.0f} km/h"
-        kind = "restriction"
-    name = f"{speed / KMH:.0f} km/h {kind}"
+    speed, kmh = values[index], round(values[index] / KMH)
+    if speed >= line.limit.value_at(position):
+        name = _("{kmh} km/h limit", kmh=kmh)
+    elif speed < route.train.top_speed:
+        name = _("{kmh} km/h restriction", kmh=kmh)
+    else:
+        return _("top speed of {kmh} km/h", kmh=kmh)
     if is_ahead:
-        return f"{name} at {line.posts.label(starts[index])}"
-    has_end = index + 1 < len(starts) and starts[index + 1] < line.length
-    return f"{name} to {line.posts.label(starts[index + 1])}" if has_end else name
+        return _("{what} at {place}", what=name, place=line.posts.label(starts[index]))
+    if index + 1 < len(starts) and starts[index + 1] < line.length:
+        return _("{what} to {place}", what=name, place=line.posts.label(starts[index + 1]))
+    return name
 
 
 def explain(phases: Sequence[Phase], route: Route, destination: str, end: float) -> list[Phase]:
@@ -81,8 +83,9 @@ def _slope(route: Route, phase: Phase) -> float:
 
 def _hill(route: Route, phase: Phase) -> str:
     slope = _slope(route, phase)
-    kind = "climb" if slope > 0 else "descent"
-    return f"{abs(slope) / PER_MILLE:.0f}‰ {kind} at {route.line.posts.label(phase.start)}"
+    size = round(abs(slope) / PER_MILLE)
+    name = _("{size}‰ climb", size=size) if slope > 0 else _("{size}‰ descent", size=size)
+    return _("{what} at {place}", what=name, place=route.line.posts.label(phase.start))
 
 
 def _braking_reason(route: Route, phase: Phase) -> str:
@@ -90,7 +93,7 @@ def _braking_reason(route: Route, phase: Phase) -> str:
         return limit
     if limit := _binding_limit(route, phase.end, phase.end_speed):
         return limit
-    return _hill(route, phase) if phase.end_speed > phase.start_speed else RUNNING_EARLY
+    return _hill(route, phase) if phase.end_speed > phase.start_speed else _("running early")
 
 
 def _coasting_reason(route: Route, phase: Phase, after: Phase | None) -> str:
@@ -100,20 +103,22 @@ def _coasting_reason(route: Route, phase: Phase, after: Phase | None) -> str:
         return _hill(route, phase)
     if limit := _limit_ahead(route, phase.end, phase.end_speed):
         return limit
-    return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else RUNNING_EARLY
+    return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else _("running early")
 
 
 def _holding_reason(route: Route, phase: Phase) -> str:
     limit = _binding_limit(route, (phase.start + phase.end) / 2, phase.end_speed)
     if _slope(route, phase) < -5 * PER_MILLE:
-        return f"{limit}, on a descent" if limit else _hill(route, phase)
-    return limit or "enough to keep time"
+        return _("{limit}, on a descent", limit=limit) if limit else _hill(route, phase)
+    return limit or _("enough to keep time")
 
 
 def _power_reason(route: Route, phase: Phase) -> str:
     if phase.start_speed == 0:
-        return "departure"
+        return _("departure")
     if _slope(route, phase) > 5 * PER_MILLE and phase.end_speed < phase.start_speed + 5 * KMH:
         return _hill(route, phase)
     before, now = (route.limits.value_at(phase.start + x) for x in (-_TAIL_ROOM, 1))
-    return f"limit rises to {now / KMH:.0f} km/h" if now > before else "to keep time"
+    return (
+        _("limit rises to {kmh} km/h", kmh=round(now / KMH)) if now > before else _("to keep time")
+    )

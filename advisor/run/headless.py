@@ -25,5 +25,5 @@ def run_to_end(session: Session) -> str:
         if sample.speed > 0 or advice.now.regime is Regime.STAND:
             moved = sample.time
         elif sample.time > moved + LONGEST_STAND:
-            return f"the train is stuck at {session.scenario.line.posts.label(sample.position)}"
+            return f"the train is stuck at {moment.scenario.line.posts.label(sample.position)}"
     return session.link_state if session.link_error else ""

@@ -1,12 +1,14 @@
 """Keeps the figures of a run, from the train's true state where there is one."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
 
+from advisor.link.frames import Truth
 from advisor.model.scenario import Scenario
 from advisor.model.units import GRAVITY
-from advisor.onboard.advice import Status
+from advisor.onboard.advice import Sample, Status
 from advisor.onboard.progress import Visit
 from advisor.predict.route import Route
 from advisor.run.state import Outcome
@@ -17,37 +19,56 @@ OVERRUN = 100.0
 
 class Referee:
     def __init__(self, scenario: Scenario) -> None:
-        self.overspeed = self.stop_error = self.lateness = self.time = 0.0
+        self.overspeed = self.stop_error = self.lateness = self.time = self.energy = 0.0
         self.interventions = self._visits_seen = 0
         self._status = Status.NORMAL
-        self.set_scenario(scenario)
+        self._scenario, self._limits = scenario, Route.of(scenario).limits
+        self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
+        self._meter = 0.0
 
     def set_scenario(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self._limits = Route.of(scenario).limits
+        if scenario is not self._scenario:
+            self._scenario, self._limits = scenario, Route.of(scenario).limits
+
+    def resumed_from(self, abandoned: "Referee") -> "Referee":
+        """A copy that goes on after an abandoned attempt, whose energy stays on the meter."""
+        resumed = copy.copy(self)
+        resumed._meter = abandoned._meter
+        return resumed
 
     def observe(
-        self, time: float, position: float, speed: float, status: Status, visits: Sequence[Visit]
-    ) -> None:
-        self.time = time
-        self.overspeed = max(self.overspeed, speed - self._limits.value_at(position))
+        self, sample: Sample, truth: Truth | None, status: Status, visits: Sequence[Visit]
+    ) -> Sample:
+        """Returns the train's true state, as far as it is known."""
+        meter = self._meter
+        if truth:
+            position = self._scenario.line.posts.position(truth.post)
+            sample, meter, self._estimate = (
+                Sample(sample.time, position, truth.speed),
+                truth.energy,
+                None,
+            )
+        elif self._estimate:
+            meter = self._estimate.observe(sample.position, sample.speed)
+        self.time, self.energy, self._meter = sample.time, self.energy + meter - self._meter, meter
+        self.overspeed = max(self.overspeed, sample.speed - self._limits.value_at(sample.position))
         self.interventions += status >= Status.INTERVENTION > self._status
         self._status = status
-        for call, _, delay in visits[self._visits_seen :]:
-            self.lateness = max(self.lateness, delay, key=abs)
-            if call.stops:
-                self.stop_error = max(
-                    self.stop_error, abs(position - self._scenario.position(call))
-                )
+        for visit in visits[self._visits_seen :]:
+            self.lateness = max(self.lateness, visit.delay, key=abs)
+            if visit.call.stops:
+                error = abs(sample.position - self._scenario.position(visit.call))
+                self.stop_error = max(self.stop_error, error)
         self._visits_seen = len(visits)
+        return sample
 
-    def outcome(self, *, finished: bool, energy: float) -> Outcome:
+    def outcome(self, *, finished: bool) -> Outcome:
         return Outcome(
             finished and self.stop_error <= OVERRUN,
             self.overspeed,
             self.stop_error,
             self.lateness,
-            energy,
+            self.energy,
             self.time,
             self.interventions,
         )
@@ -62,13 +83,14 @@ class EnergyEstimate:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._last: tuple[float, float] | None = None
-        self.energy = 0.0
+        self._energy = 0.0
 
-    def observe(self, position: float, speed: float) -> None:
+    def observe(self, position: float, speed: float) -> float:
+        """Returns the energy so far."""
         start, start_speed = self._last = self._last or (position, speed)
         distance = position - start
         if distance < (self.STRETCH if speed else 0.5):
-            return
+            return self._energy
         self._last = position, speed
         line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail
         mean_speed = (speed + start_speed) / 2
@@ -79,7 +101,8 @@ class EnergyEstimate:
             + train.mass * GRAVITY * grade
         )
         if force > 0:
-            self.energy += force * distance / train.efficiency
+            self._energy += force * distance / train.efficiency
         else:
             electric = float(train.electric_brake(np.array([mean_speed]), rail)[0])
-            self.energy -= train.regeneration * min(-force, electric) * distance
+            self._energy -= train.regeneration * min(-force, electric) * distance
+        return self._energy

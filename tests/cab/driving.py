@@ -10,12 +10,12 @@ from textual.pilot import Pilot
 
 from advisor.cab.app import CabApp
 from advisor.cab.drawing.large import large
-from advisor.run.state import Run
+from advisor.training.exercise import Run
 
 SMALL, LARGE = (80, 24), (160, 48)
 
 # Only there so that a broken cab fails instead of hanging.
-_PATIENCE = 3000
+_PATIENCE = 300
 
 
 class Cab:

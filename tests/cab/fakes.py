@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,12 @@ from advisor.model.train import Brakes, Resistance, Train, Vehicle
 from advisor.model.units import KMH, KWH
 from advisor.onboard.advice import Advice, Instruction, Sample, Status
 from advisor.predict.result import Phase, Plan, Profile
+from advisor.run.controls import Controls
 from advisor.run.state import Moment, Outcome
+from advisor.training.debrief import Debrief, debrief_of
+from advisor.training.log import Log
+from advisor.training.mode import Mode
+from advisor.training.record import Heading
 
 POSTS = Posts(10_000.0)
 _PHASES = (
@@ -86,15 +92,17 @@ def moment(
         plan_energy=40.1 * KWH,
     )
     sample = Sample(137.0, position, kmh * KMH)
-    return Moment(sample, advice._replace(**changes), plan(), on, 0.0, 41.2 * KWH)
+    return Moment(sample, advice._replace(**changes), plan(), on, 0.0, 41.2 * KWH, sample)
 
 
 @dataclass
 class FakeRun:
     moment: Moment | None = field(default_factory=moment)
     scenario: Scenario = field(default_factory=scenario)
-    handle: float = 0.0
-    emergency: bool = False
+    controls: Controls = field(default_factory=lambda: Controls(handle=0.0))
+    mode: Mode = Mode.GUIDED
+    shows_advice: bool = True
+    notice: str = ""
     owns_time: bool = True
     finished: bool = False
     link_state: str = "link ok"
@@ -112,8 +120,11 @@ class FakeRun:
             return None
         return shown._replace(
             sample=shown.sample._replace(time=shown.sample.time + self.steps / 10 * self.owns_time),
-            handle=self.handle if self.scripted_handle is None else self.scripted_handle,
+            handle=self.controls.handle if self.scripted_handle is None else self.scripted_handle,
         )
 
-    def outcome(self) -> Outcome:
-        return Outcome(True, 3.2 * KMH, 1.4, 12.0, 41.2 * KWH, 312.0, 2)
+    @property
+    def debrief(self) -> Debrief:
+        heading = Heading(self.scenario, "Ana", self.mode, datetime(2030, 1, 1), 0.0)
+        outcome = Outcome(True, 3.2 * KMH, 1.4, 12.0, 41.2 * KWH, 312.0, 2)
+        return debrief_of(heading, Log(None), outcome)

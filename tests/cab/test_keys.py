@@ -4,13 +4,14 @@ import pytest
 
 from advisor.cab.app import CabApp
 from advisor.model.errors import InputError
+from advisor.run.controls import Controls
 from tests.cab.driving import driving, synchronous
 from tests.cab.fakes import FakeRun
 
 
 @synchronous
 async def test_the_handle_moves_in_tenths_from_where_the_run_has_it():
-    run = FakeRun(handle=-0.3)
+    run = FakeRun(controls=Controls(handle=-0.3))
     async with driving(run) as cab:
         await cab.shows("brake 30%")
         for keys, handle, shown in (
@@ -22,16 +23,16 @@ async def test_the_handle_moves_in_tenths_from_where_the_run_has_it():
             (["b", "down"], -1.0, "brake 100%"),
         ):
             await cab.press(*keys)
-            assert run.handle == handle
+            assert run.controls.handle == handle
             await cab.shows(shown)
 
 
 @synchronous
 async def test_the_emergency_brake_also_takes_off_power():
-    run = FakeRun(handle=1.0)
+    run = FakeRun(controls=Controls(handle=1.0))
     async with driving(run) as cab:
         await cab.press("e")
-        assert (run.emergency, run.handle) == (True, -1.0)
+        assert (run.controls.emergency, run.controls.handle) == (True, -1.0)
         await cab.shows("EMERGENCY")
 
 
@@ -72,7 +73,7 @@ async def test_help_fits_and_any_key_closes_it():
         await cab.shows("a notch towards power", "temporary restriction", "The train waits")
         await cab.press("f")
         await cab.until(lambda: "The train waits" not in cab.text)
-        assert run.handle == 0
+        assert run.controls.handle == 0
         steps = run.steps
         await cab.until(lambda: run.steps > steps)
 
@@ -82,7 +83,7 @@ async def test_the_outcome_waits_for_a_key_other_than_the_brake():
     run = FakeRun()
     async with driving(run) as cab:
         run.finished = True
-        await cab.shows("Arrived", "3.2 km/h", "1.4 m", "12 s late", "41.2 kWh", "5 min 12 s")
+        await cab.shows("Arrived", "3.2 km/h", "1.4 m", "12 s late", "41.2 kWh")
         await cab.press("down", "b")
         assert cab.app.return_code is None
         await cab.press("enter")
@@ -92,7 +93,8 @@ async def test_the_outcome_waits_for_a_key_other_than_the_brake():
 @pytest.mark.parametrize("key", ["q", "ctrl+c"])
 def test_quitting_in_mid_run(key):
     async def leave(pilot):
-        await pilot.press(key)
+        while pilot.app.return_code is None:
+            await pilot.press(key)
 
     app = CabApp(FakeRun(None, owns_time=False))
     app.run(headless=True, auto_pilot=leave)

@@ -6,6 +6,7 @@ import pytest
 
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
+from advisor.run.controls import Controls
 from tests.cab.driving import LARGE, SMALL, driving, synchronous
 from tests.cab.fakes import FakeRun, instruction, moment, scenario
 
@@ -26,7 +27,7 @@ async def test_the_cab_is_complete(size, scale):
             "◆ Castelo",
             "↗ 12",
             "41.2 kWh (plan 40.1)",
-            "Castelo 2.7 km 10:45:00",
+            "Castelo 2.7 km 10:45:04",
             "? help",
         )
 
@@ -56,7 +57,9 @@ async def test_braking_counts_down_the_metres():
 @synchronous
 async def test_a_standing_driver_is_told_when_and_how_to_move_off():
     power = instruction(Regime.POWER, 100)
-    run = FakeRun(moment(0, 0, now=instruction(Regime.STAND, 0), next=power), handle=-0.5)
+    run = FakeRun(
+        moment(0, 0, now=instruction(Regime.STAND, 0), next=power), controls=Controls(handle=-0.5)
+    )
     async with driving(run) as cab:
         await cab.shows_large("STAND", "24")
         await cab.shows("depart in 24 s, then POWER to 100", "At 0, press f")
@@ -112,7 +115,7 @@ async def test_names_show_as_typed():
 async def test_long_names_give_way_to_the_figures():
     wordy = scenario(stop="Llanfair" * 12, train="Unit " * 20)
     async with driving(FakeRun(moment(on=wordy), wordy)) as cab:
-        await cab.shows("R 4415", "Ribeira", "4 s early  link ok", "… 2.7 km 10:45:00")
+        await cab.shows("R 4415", "Ribeira", "4 s early  link ok", "… 2.7 km 10:45:04")
 
 
 @synchronous

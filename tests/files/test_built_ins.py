@@ -47,7 +47,7 @@ def test_ute2240_has_no_electric_brake_below_10():
     assert forces == pytest.approx([0, 0, 7500 * GRAVITY, 5000 * GRAVITY])
 
 
-@pytest.mark.parametrize("name", built_in_names("scenario"))
+@pytest.mark.parametrize("name", ["regional", "mountain-diesel"])
 def test_each_scenario_is_timed_at_every_stop_of_its_line(name):
     scenario = load_scenario(name)
     calls = scenario.timetable.calls

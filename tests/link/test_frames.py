@@ -12,13 +12,18 @@ from advisor.link.frames import (
     AdviceFrame,
     Command,
     Emergency,
+    Freeze,
+    HoldDeparture,
+    NewRail,
     NewRestriction,
     NewTime,
     Odometry,
+    PutBack,
     Truth,
     encode,
     sealed,
 )
+from advisor.model.rail import GREASY
 from advisor.model.regime import Regime
 
 MESSAGES = [
@@ -29,6 +34,10 @@ MESSAGES = [
     Truth(7, 12400.125, 25.0, 7.2e6),
     NewRestriction(1, 12400.0, 12900.0, 10.0),
     NewTime(2, 5200.0, 330.0, 345.5),
+    NewRail(3, GREASY),
+    HoldDeparture(4, 60.0),
+    Freeze(5, 10.0),
+    PutBack(6, 5200.0),
 ]
 
 

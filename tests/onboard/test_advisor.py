@@ -50,7 +50,7 @@ def test_noise_does_not_make_the_advice_flip(seed):
     advisor, noise = Advisor(SCENARIO), random.Random(seed).uniform
     advices = [
         advisor.advise(Sample(time, x + noise(-2, 2), v and max(v + noise(-1.5, 1.5) * KMH, 0.1)))
-        for time, x, v in as_planned(advisor)
+        for time, x, v, _ in as_planned(advisor)
     ]
     assert sequence(advices) == ["POWER", "HOLD", "COAST", "BRAKE", "STAND"]
 

@@ -6,6 +6,7 @@ from advisor.link.framer import Framer
 from advisor.link.frames import AdviceFrame, NewRestriction, NewTime, Odometry, encode
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
+from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
 from benchmarks.closed_loop import trial
@@ -48,7 +49,7 @@ LINE = make_line(6000, limits=[(0, 100), (2500, 40), (3000, 100)], stops=[4000])
 @pytest.mark.parametrize("line", [LINE, LINE.reversed()])
 def test_a_device_that_only_listens_gets_one_advice_a_sample_and_arrives(line):
     device = Device(line.posts.origin, line.posts.direction)
-    session = Session(Advisor(make_scenario(line)), device, owns_time=False)
+    session = Session(Advisor(make_scenario(line)), device, Controls())
     assert run_to_end(session) == ""
     assert all(type(frame) is AdviceFrame for frame in device.heard)
     assert [frame.seq for frame in device.heard] == [
@@ -63,7 +64,7 @@ def test_a_device_that_only_listens_gets_one_advice_a_sample_and_arrives(line):
 
 def test_restrictions_and_times_arrive_on_the_wire():
     device = Device()
-    session = Session(Advisor(make_scenario(make_line(6000))), device, owns_time=False)
+    session = Session(Advisor(make_scenario(make_line(6000))), device, Controls())
     session.step()
     device.extra = encode(NewRestriction(0, 3000, 3200, 30 * KMH)) + encode(
         NewTime(1, 6000, 500, 500)
@@ -76,7 +77,7 @@ def test_restrictions_and_times_arrive_on_the_wire():
 
 def test_an_intervention_brakes_a_driver_who_never_does():
     session = simulated_session(Advisor(make_scenario(LINE)), None, 0)
-    session.handle = 1.0
+    session.controls.handle = 1.0
     moments = [session.step() for _ in range(2500)]
     inside = [m.sample.speed for m in moments if 2500 < m.sample.position < 3000]
     assert max(inside) < 47.5 * KMH
@@ -85,13 +86,13 @@ def test_an_intervention_brakes_a_driver_who_never_does():
 
 def test_the_emergency_brake_stays_on_until_the_train_stands():
     session = simulated_session(Advisor(make_scenario(LINE)), None, 0)
-    session.handle = 1.0
+    session.controls.handle = 1.0
     speed = [session.step().sample.speed for _ in range(300)][-1]
-    session.emergency, steps = True, 0
+    session.controls.emergency, steps = True, 0
     while session.step().sample.speed:
         steps += 1
     assert steps / 10 == pytest.approx(speed / 1.1 + 1.5, abs=0.4)
-    assert not session.emergency
+    assert not session.controls.emergency
     assert [session.step().sample.speed for _ in range(100)][-1] > 1
 
 

@@ -8,6 +8,7 @@ from rich.cells import cell_len
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
+from advisor.model.language import decimal
 from advisor.model.line import Line, Posts
 from advisor.model.units import KM
 from advisor.run.state import Moment
@@ -57,7 +58,7 @@ def draw_posts(row: Grid, window: Window, posts: Posts) -> None:
     decimals = 0 if step >= KM else 1 if step >= 100 else 2
     low, high = sorted((posts.post(window.start), posts.post(window.end)))
     for count in range(math.ceil(low / step), math.floor(high / step) + 1):
-        position, label = posts.position(count * step), f"{count * step / KM:.{decimals}f}"
+        position, label = posts.position(count * step), decimal(count * step / KM, decimals)
         x = window.column(position)
         if position > -1e-3 and row.is_blank(x, 0, len(label) + 1):
             row.write(x, 0, Span("╵", Ink.MUTED), Span(label, Ink.MUTED))

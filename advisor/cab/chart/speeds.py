@@ -14,13 +14,14 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.trail import Trail
+from advisor.model.language import _, later
 from advisor.model.regime import Regime
 from advisor.model.steps import Steps
 from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Sample
 from advisor.predict.result import Phase, Plan
 
-_POINT_LETTERS = {Regime.COAST: "C", Regime.BRAKE: "B"}
+_POINT_LETTERS = {Regime.COAST: later("C"), Regime.BRAKE: later("B")}
 _AXIS_STEPS_KMH = (10, 20, 40, 50, 100, 200)
 
 
@@ -71,7 +72,7 @@ def draw_plan(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
 def mark_points(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
     for phase in _phases(window, plan):
         if letter := _POINT_LETTERS.get(phase.regime):
-            point = Span(letter, REGIME_INKS[phase.regime], filled=True)
+            point = Span(_(letter), REGIME_INKS[phase.regime], filled=True)
             plot.put(window.column(phase.start), _row(plot, route, phase.start_speed), point)
 
 

@@ -35,6 +35,7 @@ _GLYPHS = {
         characters, *(line.split() for line in sheet.strip().splitlines()), strict=True
     )
 }
+_GLYPHS[","] = _GLYPHS["."]
 _HALVES = {"..": " ", "#.": "▀", ".#": "▄", "##": "█"}
 
 

@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 from textual.events import Resize
 from textual.screen import Screen
 
+from advisor.cab.bell import Bell
 from advisor.cab.keys import bindings
 from advisor.cab.pace import SPEED_UPS
 from advisor.cab.screens.help import HelpScreen
@@ -23,7 +24,8 @@ from advisor.cab.widgets.hints import HintsPanel
 from advisor.cab.widgets.panel import Panel
 from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
-from advisor.run.state import Run
+from advisor.training.exercise import Run
+from advisor.training.instructor import Lever
 
 _NOTCHES = 10
 _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
@@ -32,9 +34,9 @@ _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
 class CabScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = bindings()
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, bell: bool = False) -> None:
         super().__init__()
-        self._run = run
+        self._run, self._bell = run, Bell(bell)
         self._stepper = Stepper(run, self.post_message)
         self._frame = Frame(None, [], stale=False, scripted=False)
         self._trail = Trail()
@@ -79,18 +81,20 @@ class CabScreen(Screen[None]):
         self._frame = frame
         for sample in frame.samples:
             self._trail.add(sample)
+        if frame.moment and self._bell.is_due(frame.moment.advice) and self._run.shows_advice:
+            self.app.bell()
         self._update()
         self._stepper.drawn()
 
     def action_notch(self, notches: int) -> None:
-        self.action_handle((round(self._run.handle * _NOTCHES) + notches) / _NOTCHES)
+        self.action_handle((round(self._run.controls.handle * _NOTCHES) + notches) / _NOTCHES)
 
     def action_handle(self, handle: float) -> None:
-        self._run.handle = min(max(handle, -1.0), 1.0)
+        self._run.controls.handle = min(max(handle, -1.0), 1.0)
         self._update()
 
     def action_emergency(self) -> None:
-        self._run.emergency = True
+        self._run.controls.emergency = True
         # Otherwise the train would set off again by itself as soon as it had stopped.
         self.action_handle(-1.0)
 
@@ -108,6 +112,26 @@ class CabScreen(Screen[None]):
         self._span = _along(SPANS, self._span, steps)
         self._update()
 
+    def action_advice(self) -> None:
+        self._run.ask_for_advice()
+        self._update()
+
+    def action_restart(self) -> None:
+        self._run.restart_leg()
+        self._update()
+
+    def action_lever(self, name: str) -> None:
+        self._run.pull(Lever(name))
+        self._update()
+
+    def action_toggle_bell(self) -> None:
+        self._bell.is_on = not self._bell.is_on
+        if self._bell.is_on:
+            self.app.bell()
+
+    def action_give_up(self) -> None:
+        self._stepper.gives_up = True
+
     def action_help(self) -> None:
         self.app.push_screen(HelpScreen(self._run.owns_time))
 
@@ -121,12 +145,15 @@ class CabScreen(Screen[None]):
             stale=frame.stale,
             trail=self._trail,
             link_state=run.link_state,
-            handle=moment.handle if moment and frame.scripted else run.handle,
+            handle=moment.handle if moment and frame.scripted else run.controls.handle,
             scripted=frame.scripted,
-            emergency=run.emergency,
+            emergency=run.controls.emergency,
             owns_time=run.owns_time,
             paused=self._paused,
             speed_up=self._stepper.pace.speed_up,
+            mode=run.mode,
+            shows_advice=run.shows_advice,
+            notice=run.notice,
             span=self._span,
         )
         for panel in self.query(Panel):

@@ -6,22 +6,22 @@ from textual.events import Key
 from textual.screen import ModalScreen
 from textual.widgets import Label
 
-from advisor.cab.keys import KEYS
+from advisor.cab.keys import INSTRUCTOR_KEYS, KEYS
+from advisor.model.language import _, later
 
 _LEGEND = (
-    ("POWER", "speed up to the figure"),
-    ("HOLD", "keep that speed"),
-    ("COAST", "handle to the middle"),
-    ("BRAKE", "be at that speed in time"),
-    ("STAND", "wait for departure"),
-    ("", ""),
-    ("▼", "target speed"),
-    ("│", "permitted speed"),
-    ("┃", "speed limit"),
-    ("", ""),
-    ("C B", "coasting, braking point"),
-    ("╱╱╱", "temporary restriction"),
-    ("↗ ↘", "climb, descent, in ‰"),
+    ("POWER", later("speed up to the figure")),
+    ("HOLD", later("keep that speed")),
+    ("COAST", later("handle to the middle")),
+    ("BRAKE", later("be at that speed in time")),
+    ("STAND", later("wait for departure")),
+    ("▼", later("target speed")),
+    ("│ ┃", later("permitted speed, limit")),
+    (later("C B"), later("coasting, braking point")),
+    ("╱╱╱", later("temporary restriction")),
+    ("↗ ↘", later("climb, descent, in ‰")),
+    ("", later("For the instructor:")),
+    *((key.label, key.meaning) for key in INSTRUCTOR_KEYS),
 )
 
 
@@ -33,15 +33,17 @@ class HelpScreen(ModalScreen[None]):
     def compose(self) -> ComposeResult:
         keys = [(key.label, key.meaning) for key in KEYS if self._owns_time or not key.needs_time]
         with Vertical(classes="dialog") as dialog:
-            dialog.border_title = "help"
-            yield Label("Follow the large instruction, and stop on each mark.", classes="heading")
+            dialog.border_title = _("help")
+            yield Label(
+                _("Follow the large instruction, and stop on each mark."), classes="heading"
+            )
             with Horizontal():
                 for table in (keys, _LEGEND):
                     terms, meanings = zip(*table, strict=True)
-                    yield Label("\n".join(terms), classes="terms", markup=False)
-                    yield Label("\n".join(meanings), classes="meanings", markup=False)
-            train = "The train waits." if self._owns_time else "The train is still running."
-            yield Label(f"{train} Press any key to go back.", classes="closing")
+                    yield Label("\n".join(map(_, terms)), classes="terms", markup=False)
+                    yield Label("\n".join(map(_, meanings)), classes="meanings", markup=False)
+            train = _("The train waits.") if self._owns_time else _("The train is still running.")
+            yield Label(f"{train} {_('Press any key to go back.')}", classes="closing")
 
     def on_key(self, event: Key) -> None:
         event.stop()

@@ -9,13 +9,15 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _
 
 _ROOMY_HEIGHT = 11
 _ASIDE_WIDTH = 15
 
 
 class AdvicePanel(Panel):
-    BORDER_TITLE = "advice"
+    def on_mount(self) -> None:
+        self.border_title = _("advice")
 
     def draw(self, grid: Grid, view: View) -> None:
         briefing = brief(view)

@@ -8,6 +8,7 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _
 from advisor.model.units import KM
 
 SPANS = tuple(span * KM for span in (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64))
@@ -27,7 +28,9 @@ class AheadPanel(Panel):
         # A resize passes through sizes that the screen is about to refuse.
         if grid.width < _SMALLEST[0] or grid.height < _SMALLEST[1]:
             return
-        if self.border_title != (title := f"ahead · {wording.distance(view.span)} across"):
+        if self.border_title != (
+            title := _("ahead · {far} across", far=wording.distance(view.span))
+        ):
             self.border_title = title
         scenario, moment = view.scenario, view.moment
         if self._route is None or self._route.scenario is not scenario:
@@ -41,15 +44,7 @@ class AheadPanel(Panel):
         plot = Grid(width, grid.height - 3 - hill_rows)
         landmarks.draw_stations(names, plot, window, scenario.line, moment)
         landmarks.draw_front(plot, window, front)
-        speeds.draw_limits(plot, window, route)
-        if moment:
-            speeds.draw_plan(plot, window, route, moment.plan)
-            speeds.draw_driven(plot, window, route, view.trail)
-        speeds.label_limits(plot, window, route)
-        landmarks.draw_train(plot, window, front, scenario.train.length)
-        if moment:
-            speeds.mark_speed(plot, window, route, moment.sample)
-            speeds.mark_points(plot, window, route, moment.plan)
+        _draw_speeds(plot, window, route, view, front)
         ground.draw_hills(hills, window, route)
         ground.draw_gradients(slopes, window, scenario.line)
         landmarks.draw_posts(posts, window, scenario.line.posts)
@@ -62,3 +57,19 @@ class AheadPanel(Panel):
             grid.write(0, row + 1, Span(label.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
         for row, unit in ((0, "km/h"), (grid.height - 2, "‰"), (grid.height - 1, "km")):
             grid.write(0, row, Span(unit.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
+
+
+def _draw_speeds(plot: Grid, window: Window, route: Route, view: View, front: float) -> None:
+    """From the back to the front."""
+    moment = view.moment
+    plan = moment.plan if moment and view.shows_advice else None
+    speeds.draw_limits(plot, window, route)
+    if plan:
+        speeds.draw_plan(plot, window, route, plan)
+    speeds.draw_driven(plot, window, route, view.trail)
+    speeds.label_limits(plot, window, route)
+    landmarks.draw_train(plot, window, front, view.scenario.train.length)
+    if moment:
+        speeds.mark_speed(plot, window, route, moment.sample)
+    if plan:
+        speeds.mark_points(plot, window, route, plan)

@@ -7,6 +7,7 @@ from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View, to_the_mark
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _
 from advisor.model.units import clock
 
 _WIDE = 120
@@ -15,19 +16,22 @@ _WIDE = 120
 class FooterPanel(Panel):
     def draw(self, grid: Grid, view: View) -> None:
         wide = grid.width >= _WIDE
-        x = grid.write(0, 0, Span("handle  " if wide else "", Ink.MUTED), *_handle(view, wide))
+        x = grid.write(
+            0, 0, Span(f"{_('handle')}  " if wide else "", Ink.MUTED), *_handle(view, wide)
+        )
         if (moment := view.moment) is None:
             return
         advice = moment.advice
+        plan = _(" (plan {kwh})", kwh=wording.kwh(advice.plan_energy))
         x = grid.write(
             x,
             0,
-            Span("      energy " if wide else " ", Ink.MUTED),
+            Span(f"      {_('energy')} " if wide else " ", Ink.MUTED),
             Span(f"{wording.kwh(moment.energy)} kWh", Ink.STRONG),
-            Span(f" (plan {wording.kwh(advice.plan_energy)})", Ink.MUTED),
+            Span(plan if view.shows_advice else "", Ink.MUTED),
         )
-        arrival = view.scenario.timetable.start + advice.arrival
-        label = Span("next stop " if wide else "next ", Ink.MUTED)
+        arrival = view.scenario.timetable.start + advice.arrival - advice.delay
+        label = Span(_("next stop ") if wide else _("next "), Ink.MUTED)
         figures = (
             Span(f" {wording.distance(to_the_mark(moment))}"),
             Span(f" {clock(arrival) if math.isfinite(arrival) else wording.UNKNOWN}", Ink.MUTED),
@@ -45,20 +49,20 @@ def _handle(view: View, wide: bool) -> list[Span]:
     power = "█" * whole + "▌" * half if handle > 0 else ""
     percent = round(handle * 100)
     if view.emergency:
-        setting = Span("EMERGENCY ", Ink.INTERVENTION, filled=True)
+        setting = Span(_("EMERGENCY").ljust(10), Ink.INTERVENTION, filled=True)
     elif percent == 0:
-        setting = Span("coast".ljust(10), Ink.COAST)
+        setting = Span(_("coast").ljust(10), Ink.COAST)
     elif percent > 0:
-        setting = Span(f"power {percent}%".ljust(10), Ink.POWER)
+        setting = Span(f"{_('power')} {percent}%".ljust(10), Ink.POWER)
     else:
-        setting = Span(f"brake {-percent}%".ljust(10), Ink.BRAKE)
+        setting = Span(f"{_('brake')} {-percent}%".ljust(10), Ink.BRAKE)
     return [
-        Span("B", Ink.MUTED),
+        Span(_("B"), Ink.MUTED),
         Span("·" * (side - len(brake)), Ink.FAINT),
         Span(brake, Ink.BRAKE),
         Span("│"),
         Span(power, Ink.POWER),
         Span("·" * (side - len(power)), Ink.FAINT),
-        Span("P ", Ink.MUTED),
+        Span(_("P") + " ", Ink.MUTED),
         setting,
     ]

@@ -7,6 +7,7 @@ from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _
 from advisor.model.units import clock
 
 _PUNCTUAL = 10.0
@@ -18,10 +19,12 @@ class HeaderPanel(Panel):
         timetable = view.scenario.timetable
         elapsed = view.moment.sample.time if view.moment else 0.0
         right = [*_pace(view), Span(clock((timetable.start + elapsed) // 1), Ink.STRONG), _GAP]
-        if view.live:
+        if view.live and view.shows_advice:
             delay = view.live.advice.delay
             ink = Ink.GOOD if abs(delay) < _PUNCTUAL else Ink.INDICATION
             right += [Span(wording.punctuality(delay), ink), _GAP]
+        elif view.live:
+            right += [Span(_(view.mode), Ink.KEY), _GAP]
         link = shorten(view.link_state, grid.width // 3)
         room = grid.write_right(0, *right, Span(link, Ink.MUTED if view.live else Ink.OVERSPEED))
 
@@ -43,7 +46,7 @@ class HeaderPanel(Panel):
 
 def _pace(view: View) -> list[Span]:
     if view.paused:
-        return [Span(" PAUSED ", Ink.INDICATION, filled=True), Span(" ")]
+        return [Span(f" {_('PAUSED')} ", Ink.INDICATION, filled=True), Span(" ")]
     if view.speed_up != 1:
         return [Span(f" ×{view.speed_up:g} ", Ink.KEY, filled=True), Span(" ")]
     return []

@@ -5,13 +5,18 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.keys import HINTS, Hint
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _
 
 _LEAST_GAP, _MOST_GAP = 2, 4
 
 
 class HintsPanel(Panel):
     def draw(self, grid: Grid, view: View) -> None:
-        hints = [hint for hint in HINTS if view.owns_time or not hint.needs_time]
+        hints = [
+            hint._replace(label=_(hint.label), meaning=_(hint.meaning))
+            for hint in HINTS
+            if view.owns_time or not hint.needs_time
+        ]
         while len(hints) > 2 and _gap(hints, grid.width) < _LEAST_GAP:
             hints.remove(max(hints, key=lambda hint: hint.rank))
         gap = min(_gap(hints, grid.width), _MOST_GAP)

@@ -1,6 +1,6 @@
 """What every panel shares: it draws a view on a grid, and repaints the rows that changed."""
 
-from typing import ClassVar
+from typing import ClassVar, Generic, TypeVar
 
 from rich.segment import Segment
 from rich.style import Style
@@ -12,22 +12,23 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 
+Shown = TypeVar("Shown")
 _FILLED = Style(reverse=True, bold=True)
 
 
-class Panel(Widget):
+class Canvas(Widget, Generic[Shown]):
     COMPONENT_CLASSES: ClassVar[set[str]] = {ink.css_class for ink in Ink}
 
     def __init__(self) -> None:
         super().__init__()
-        self._view: View | None = None
+        self._view: Shown | None = None
         self._rows: list[list[Span]] = []
 
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: Grid, view: Shown) -> None:
         """Fill a blank grid the size of the panel."""
         raise NotImplementedError
 
-    def show(self, view: View) -> None:
+    def show(self, view: Shown) -> None:
         self._view = view
         width, height = self.size
         if not (width and height):
@@ -51,3 +52,7 @@ class Panel(Widget):
     def _style(self, span: Span) -> Style:
         style = self.get_component_rich_style(span.ink.css_class)
         return style + _FILLED if span.filled else style
+
+
+class Panel(Canvas[View]):
+    """A part of the driving screen."""

@@ -10,6 +10,7 @@ from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.inks import REGIME_INKS, STATUS_INKS
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
+from advisor.model.language import _, later
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Status
@@ -17,15 +18,25 @@ from advisor.run.state import Moment
 
 _ROOMY_HEIGHT = 11
 _DIAL_STEP_KMH = 20
-_ROLLING_BACK = -0.5 * KMH
+_STATUSES = (
+    later("NORMAL"),
+    later("INDICATION"),
+    later("OVERSPEED"),
+    later("WARNING"),
+    later("INTERVENTION"),
+    later("EMERGENCY"),
+)
 
 
 class SpeedPanel(Panel):
-    BORDER_TITLE = "speed"
+    def on_mount(self) -> None:
+        self.border_title = _("speed")
 
     def draw(self, grid: Grid, view: View) -> None:
         moment, roomy = view.live, grid.height >= _ROOMY_HEIGHT
         status = moment.advice.status if moment else Status.NORMAL
+        # Without a position the speed is only the last known.
+        moment = None if moment and moment.advice.now.regime is Regime.NONE else moment
         ink = STATUS_INKS[status]
         for each in set(STATUS_INKS.values()):
             self.set_class(each is ink, each)
@@ -39,22 +50,19 @@ class SpeedPanel(Panel):
         if moment is None:
             return
 
-        grid.write_right(top, Span("┃", Ink.LIMIT), Span("limit", Ink.MUTED))
+        grid.write_right(top, Span("┃", Ink.LIMIT), Span(_("limit"), Ink.MUTED))
         sign = wording.kmh(moment.advice.limit).center(5)
         grid.write_right(top + 1, Span(sign, Ink.STRONG, filled=True))
-        _draw_dial(grid, top + height, moment, roomy)
-        _draw_legend(grid, grid.height - 2, moment, roomy)
-        verdict = status.name + (", ROLLING BACK" if moment.sample.speed < _ROLLING_BACK else "")
-        band = Span(verdict.center(grid.width), ink, filled=status is not Status.NORMAL)
+        _draw_dial(grid, top + height, moment, roomy, view.shows_advice)
+        _draw_legend(grid, grid.height - 2, moment, roomy, view.shows_advice)
+        verdict = _("ROLLING BACK") if view.trail.is_rolling_back else _(_STATUSES[status])
+        band = Span(
+            verdict.center(grid.width), ink, filled=bool(status) or view.trail.is_rolling_back
+        )
         grid.write(0, grid.height - 1, band)
 
 
-def _has_target(moment: Moment) -> bool:
-    now = moment.advice.now
-    return now.regime is not Regime.NONE and math.isfinite(now.target_speed)
-
-
-def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool) -> None:
+def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool, has_target: bool) -> None:
     advice, speed = moment.advice, abs(moment.sample.speed)
     steps = int(moment.scenario.train.top_speed / KMH + 0.5) // _DIAL_STEP_KMH + 1
     full = steps * _DIAL_STEP_KMH * KMH
@@ -69,7 +77,7 @@ def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool) -> None:
         grid.put(x, y, mark)
         if x >= column(speed):
             grid.put(x, y + 1, mark)
-    if _has_target(moment):
+    if has_target and math.isfinite(advice.now.target_speed):
         grid.put(column(advice.now.target_speed), y, Span("▼", REGIME_INKS[advice.now.regime]))
     if numbered:
         for step in range(0, steps, 1 + steps // 10):
@@ -78,19 +86,19 @@ def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool) -> None:
             grid.write(x, y + 2, Span(label, Ink.MUTED))
 
 
-def _draw_legend(grid: Grid, y: int, moment: Moment, roomy: bool) -> None:
+def _draw_legend(grid: Grid, y: int, moment: Moment, roomy: bool, has_target: bool) -> None:
     advice, space = moment.advice, " " if roomy else ""
-    if _has_target(moment):
+    if has_target and math.isfinite(advice.now.target_speed):
         grid.write(
             0,
             y,
             Span(f"▼{space}", REGIME_INKS[advice.now.regime]),
-            Span("target ", Ink.MUTED),
+            Span(_("target "), Ink.MUTED),
             Span(wording.kmh(advice.now.target_speed)),
         )
     grid.write_right(
         y,
         Span(f"│{space}", Ink.INDICATION),
-        Span("permitted ", Ink.MUTED),
+        Span(_("permitted "), Ink.MUTED),
         Span(wording.kmh(advice.permitted)),
     )

@@ -3,14 +3,18 @@
 from textual.geometry import Size
 from textual.widgets import Static
 
+from advisor.model.language import _
+
 SMALLEST = Size(80, 24)
 
 
 class TooSmall(Static):
     def on_resize(self) -> None:
         width, height = self.app.size
-        self.update(
-            f"The terminal is too small: {width}×{height}.\n"
-            f"The cab needs {SMALLEST.width}×{SMALLEST.height}.\n"
-            "Enlarge it, or press q to quit."
+        text = _(
+            "The terminal is too small: {size}.\nThe cab needs {least}.\n"
+            "Enlarge it, or press q to quit.",
+            size=f"{width}×{height}",
+            least=f"{SMALLEST.width}×{SMALLEST.height}",
         )
+        self.update(text)

@@ -12,6 +12,7 @@ from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restric
 from advisor.files.source import Location, Source, locate
 from advisor.files.toml.parse import parse_toml
 from advisor.model.errors import InputError
+from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail, rail_named
 from advisor.model.scenario import DEFAULT_MARGIN, Scenario
@@ -27,6 +28,8 @@ _KEYS = (
     "margin_percent",
     "restrictions",
     "timetable",
+    "events",
+    "lesson",
 )
 Part = TypeVar("Part")
 
@@ -48,6 +51,8 @@ def read_scenario(source: Source) -> Scenario:
         restrictions=_restrictions(root, line) if "restrictions" in root else (),
         rail=_rail(root),
         margin=root.number("margin_percent", limits.MARGIN, default=DEFAULT_MARGIN),
+        events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
+        lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
     )
 
 
@@ -84,6 +89,31 @@ def _restriction(entry: Section, line: Line) -> Restriction:
     if not lies_on(restriction, line):
         raise entry.error(f"the restriction is not on {extent(line)}. Correct its posts.")
     return restriction
+
+
+def _event(entry: Section, line: Line) -> Event:
+    changes: dict[str, Callable[[], Change]] = {
+        "restriction": lambda: _restriction(entry.section("restriction"), line),
+        "rail": lambda: _rail(entry),
+        "delay_s": lambda: Delay(entry.number("delay_s", limits.EVENT_LENGTH)),
+        "sensor_fault_s": lambda: SensorFault(entry.number("sensor_fault_s", limits.EVENT_LENGTH)),
+    }
+    entry.allow(("at_km", "at_s", *changes))
+    given = [key for key in changes if key in entry]
+    if len(given) != 1:
+        raise entry.error(f"an event does one thing. Give one of: {', '.join(changes)}.")
+    if "at_km" not in entry and "at_s" not in entry:
+        raise entry.error("the event has no moment. Give 'at_km' or 'at_s'.")
+    post = entry.number("at_km", limits.POST) if "at_km" in entry else None
+    if post is not None and not 0 <= line.posts.position(post) <= line.length:
+        raise entry.error(f"it is not on {extent(line)}. Correct it.", "at_km")
+    time = entry.number("at_s", limits.DWELL) if "at_s" in entry else None
+    return Event(changes[given[0]](), post, time)
+
+
+def _lesson(entry: Section) -> Lesson:
+    entry.allow(("goal", "pass_mark"))
+    return Lesson(entry.text("goal"), entry.number("pass_mark", limits.MARK))
 
 
 def _rail(root: Section) -> Rail:

@@ -1,0 +1,42 @@
+"""`advisor` alone: the start screen."""
+
+from advisor.cab.app import CabApp
+from advisor.cab.screens.start import Choices, Menu
+from advisor.cli import training
+from advisor.cli.wiring import scripted_driver, simulated_session
+from advisor.files import assemble, built_in_names, load_scenario
+from advisor.model.errors import InputError
+from advisor.model.language import use_language
+from advisor.onboard.advisor import Advisor
+from advisor.training.exercise import Exercise
+from advisor.training.keeper import Keeper
+from advisor.training.mode import Mode
+
+
+def open_start_screen(language: str | None, bell: bool) -> None:
+    training.need_terminal("`advisor --help` lists the commands that run without one.")
+    use_language(language)
+    app = CabApp(menu(), bell=bell)
+    app.run()
+    if isinstance(app.last_run, Exercise):
+        training.print_debrief(app.last_run.debrief, as_json=False)
+        training.report_keeping(app.last_run)
+
+
+def menu() -> Menu:
+    scenarios = {name: load_scenario(name) for name in built_in_names("scenario")}
+    return Menu(scenarios, built_in_names("train"), training.login_name(), _start)
+
+
+def _start(choices: Choices) -> Exercise:
+    train, rail = choices.train or None, choices.rail or None
+    advisor = Advisor(assemble(scenario=choices.scenario, train=train, rail=rail))
+    if advisor.problems:
+        raise InputError(advisor.problems[0].message)
+    is_demo = choices.mode is Mode.DEMO
+    driver = scripted_driver("follow", advisor.scenario, 0, None) if is_demo else None
+    session = simulated_session(advisor, driver, 0)
+    heading = training.heading_of(
+        session, "follow" if is_demo else choices.trainee, choices.mode, None
+    )
+    return Exercise(session, heading, Keeper(heading, None))

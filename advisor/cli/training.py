@@ -1,0 +1,112 @@
+"""What the training commands share: setting up an exercise, finding a record, and the result."""
+
+import getpass
+import shutil
+import sys
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from advisor.cli.output import figure, print_json
+from advisor.model.errors import InputError
+from advisor.model.language import LANGUAGES, use_language
+from advisor.model.units import KMH, KWH
+from advisor.run.session import Session
+from advisor.training.debrief import Debrief
+from advisor.training.exercise import Exercise
+from advisor.training.history import History
+from advisor.training.mode import Mode
+from advisor.training.playback import Playback
+from advisor.training.record import Heading, read_record
+
+_SHEET_HEIGHT = 28
+
+
+def _choose_language(context: click.Context, _option: click.Parameter, code: str | None) -> None:
+    use_language(code or context.find_root().params.get("lang"))
+
+
+lang_option = click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES),
+    expose_value=False,
+    callback=_choose_language,
+    help="The language of the cab and the debrief. Default: the locale's.",
+)
+bell_option = click.option("--bell", is_flag=True, help="Ring 3 s before each change of advice.")
+
+
+def need_terminal(remedy: str) -> None:
+    if not sys.stdin.isatty():
+        raise InputError(f"the cab needs a terminal. {remedy}")
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return ""
+
+
+def heading_of(session: Session, trainee: str, mode: Mode, brake_share: float | None) -> Heading:
+    now = datetime.now().astimezone()
+    return Heading(session.advisor.scenario, trainee, mode, now, session.start_time, brake_share)
+
+
+def open_replay(run: str | None) -> tuple[Exercise, Playback]:
+    """`run` is a record's file or its number in the history; None is the latest."""
+    if run is None or (run.isdecimal() and not Path(run).exists()):
+        records = {entry.id: entry.record for entry in History().entries()}
+        if not records:
+            raise InputError("no run has been recorded yet. Drive one, or give a record's file.")
+        if run is not None and int(run) not in records:
+            raise InputError(f"there is no run {run}. `advisor history` lists them.")
+        run = records[max(records) if run is None else int(run)]
+    heading, frames = read_record(Path(run))
+    playback = Playback(heading, frames)
+    return Exercise(playback.session, heading, is_replay=True), playback
+
+
+def run_out(exercise: Exercise) -> Debrief:
+    while not exercise.finished:
+        exercise.step()
+    return exercise.debrief
+
+
+def print_debrief(debrief: Debrief, *, as_json: bool, **more: object) -> None:
+    if as_json:
+        print_json(summary(debrief) | more)
+        return
+    from advisor.cab.debrief_sheet import draw_debrief
+    from advisor.cab.drawing.grid import Grid
+
+    grid = Grid(min(max(shutil.get_terminal_size().columns, 80), 140), _SHEET_HEIGHT)
+    draw_debrief(grid, debrief)
+    for row in grid.rows():
+        click.echo("".join(span.text for span in row).rstrip())
+
+
+def summary(debrief: Debrief) -> dict[str, object]:
+    outcome, post = debrief.outcome, debrief.heading.scenario.line.posts.post
+    return {
+        "arrived": outcome.arrived,
+        "overspeed_kmh": figure(outcome.overspeed / KMH, 2),
+        "stop_error_m": figure(outcome.stop_error, 2),
+        "lateness_s": figure(outcome.lateness, 1),
+        "energy_kwh": figure(outcome.energy / KWH),
+        "time_s": figure(outcome.time, 1),
+        "interventions": outcome.interventions,
+        "score": debrief.score,
+        "score_parts": {part: figure(points, 1) for part, points in debrief.parts.items()},
+        "passed": debrief.passed,
+        "moments": [
+            {"km": figure(post(position) / 1000), "points": figure(points, 1), "text": text}
+            for points, position, text in debrief.moments
+        ],
+    }
+
+
+def report_keeping(exercise: Exercise) -> None:
+    if exercise.keeper and exercise.keeper.trouble:
+        click.echo(f"Warning: {exercise.keeper.trouble}", err=True)

@@ -1,0 +1,39 @@
+"""What an instructor can make happen in a run, and what a lesson asks."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from advisor.model.line import Restriction
+from advisor.model.rail import Rail
+
+
+@dataclass(frozen=True)
+class Delay:
+    """The next departure is held this much longer."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
+class SensorFault:
+    """The odometer freezes for this long."""
+
+    seconds: float
+
+
+Change: TypeAlias = Restriction | Rail | Delay | SensorFault
+
+
+@dataclass(frozen=True)
+class Event:
+    """Happens once the train's front has passed `post` and the timetable has run for `time`."""
+
+    change: Change
+    post: float | None = None
+    time: float | None = None
+
+
+@dataclass(frozen=True)
+class Lesson:
+    goal: str
+    pass_mark: float

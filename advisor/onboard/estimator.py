@@ -1,0 +1,98 @@
+"""Judges each reading against the last good one, so that no impossible one moves the advice."""
+
+from typing import NamedTuple
+
+from advisor.model.language import _, later
+from advisor.model.scenario import Scenario
+from advisor.model.units import KMH
+from advisor.onboard.advice import Sample
+from advisor.onboard.margins import POSITION_ERROR
+from advisor.predict.route import TABLE_REACH
+
+DEAD_RECKONING = 3.0
+"""Seconds without a good reading after which advice is withdrawn."""
+REACQUIRING = 8.0
+"""Seconds for which readings that left the old track must agree before they are believed."""
+HARDEST = 2.5
+"""In m/s²: no train changes its speed faster."""
+USUAL = 0.7
+"""In m/s²: how far off its last speed an unseen train is allowed for."""
+SPEED_NOISE = 5 * KMH
+POSITION_NOISE = 8.0
+OFF_THE_LINE = 1000.0
+"""Metres beyond either end."""
+ROLLING_BACK = 10.0
+"""In m/s. Speed has no sign, so a train slower than this may be going either way."""
+
+NO_READING = later("no position")
+FROZEN = later("the sensor is frozen")
+JUMPED = later("the position jumped")
+WILD_SPEED = later("the speed is impossible")
+ELSEWHERE = later("the position is not on the line")
+
+
+class Estimate(NamedTuple):
+    sample: Sample
+    trouble: str = ""
+    """Why there is no usable position, in words for the driver."""
+    is_reckoned: bool = False
+
+
+class Estimator:
+    def __init__(self, scenario: Scenario) -> None:
+        self._length, self._fastest = scenario.line.length, TABLE_REACH * scenario.train.top_speed
+        self._start = scenario.position(scenario.timetable.calls[0])
+        self._good: Sample | None = None
+        self._rival: Sample | None = None
+        self._rival_since = 0.0
+
+    def forget(self) -> None:
+        """The train has been put somewhere else."""
+        self._good = self._rival = None
+
+    def time_to(self, position: float, speed: float) -> float:
+        """How long the train must have taken from its last good reading; 0 if it was too slow."""
+        good = self._good
+        if good is None or good.speed + speed < 2:
+            return 0.0
+        return min(max(2 * (position - good.position) / (good.speed + speed), 0.0), 60.0)
+
+    def update(self, reading: Sample) -> Estimate:
+        fault = self._fault(self._good, reading)
+        if fault:
+            if self._rival is None or self._fault(self._rival, reading):
+                self._rival_since = reading.time
+            self._rival = reading
+            if reading.time < self._rival_since + REACQUIRING:
+                return self.reckon(reading.time, fault)
+        self._good, self._rival = reading, None
+        return Estimate(reading)
+
+    def reckon(self, time: float, cause: str = NO_READING) -> Estimate:
+        """Carries the last good reading on at its speed, with a growing error."""
+        if self._good is None:
+            return Estimate(Sample(time, self._start, 0.0), _(cause))
+        since, position, speed, error = self._good
+        unseen = min(time - since, DEAD_RECKONING)
+        error = max(error, POSITION_ERROR) + USUAL * unseen**2 / 2
+        sample = Sample(time, position + speed * unseen, speed, error)
+        return Estimate(sample, _(cause) if time > since + DEAD_RECKONING else "", is_reckoned=True)
+
+    def _fault(self, last: Sample | None, reading: Sample) -> str:
+        time, position, speed, _error = reading
+        if not -OFF_THE_LINE < position < self._length + OFF_THE_LINE:
+            return ELSEWHERE
+        if speed > self._fastest:
+            return WILD_SPEED
+        if last is None:
+            return ""
+        seconds = time - last.time
+        if position == last.position and speed == last.speed and speed * seconds > 1:
+            return FROZEN
+        if abs(speed - last.speed) > SPEED_NOISE + HARDEST * seconds:
+            return WILD_SPEED
+        run, moved = (speed + last.speed) / 2 * seconds, position - last.position
+        # A beacon may take back all the error that the last reading owned up to.
+        play = POSITION_NOISE + last.error + 0.25 * speed + HARDEST * seconds**2 / 4
+        least = -run if max(speed, last.speed) < ROLLING_BACK else run
+        return "" if least - play <= moved <= run + play else JUMPED

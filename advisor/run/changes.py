@@ -1,0 +1,52 @@
+"""Changes in mid-run, between their frames and the advisor."""
+
+import contextlib
+
+from advisor.link.frames import (
+    Freeze,
+    HoldDeparture,
+    Message,
+    NewRail,
+    NewRestriction,
+    NewTime,
+    PutBack,
+    as_sent,
+)
+from advisor.model.errors import InputError
+from advisor.model.events import Change, Delay, SensorFault
+from advisor.model.line import Restriction
+from advisor.model.rail import Rail
+from advisor.onboard.advisor import Advisor
+
+FOR_THE_TRAIN = (NewRail, Freeze, PutBack)
+SAME_POST = 50.0
+"""Metres within which a new time's post names a call."""
+
+
+def frame_of(change: Change) -> Message:
+    """Rounded as on the wire, so that a replay meets the very same change."""
+    match change:
+        case Restriction():
+            return as_sent(NewRestriction(0, change.from_post, change.to_post, change.limit))
+        case Rail():
+            return NewRail(0, change)
+        case Delay():
+            return as_sent(HoldDeparture(0, change.seconds))
+        case SensorFault():
+            return as_sent(Freeze(0, change.seconds))
+
+
+def apply_change(advisor: Advisor, message: Message) -> None:
+    """A new time that names no call ahead, or is no window, is dropped."""
+    match message:
+        case NewRestriction():
+            advisor.restrict(Restriction(*message[1:]))
+        case NewRail():
+            advisor.change_rail(message.rail)
+        case HoldDeparture():
+            advisor.hold_departure(message.seconds)
+        case NewTime():
+            call = min(advisor.scenario.timetable.calls, key=lambda c: abs(c.post - message.post))
+            if abs(call.post - message.post) <= SAME_POST:
+                with contextlib.suppress(InputError):
+                    advisor.retime(call.name, message.earliest, message.latest)

@@ -1,0 +1,63 @@
+"""Who has the handle, and what a simulated train is told to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from advisor.link.frames import AdviceFrame, Command, Emergency, encode
+from advisor.onboard.advice import Advice, Sample, Status
+from advisor.onboard.advisor import Advisor
+from advisor.onboard.estimator import Estimate
+
+Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
+"""The handle, from the time, the position, the speed and the advice."""
+
+
+class Driver(NamedTuple):
+    """A scripted driver."""
+
+    hands: Hands
+    coach: Advisor | None = None
+    """Whose advice he follows, if not the run's own."""
+
+
+@dataclass
+class Controls:
+    driver: Driver | None = None
+    is_connected: bool = False
+    """Commands go to the device. One that only listens gets nothing but advice."""
+    handle: float = -1.0
+    """The keyboard's. A scripted driver, if there is one, overrides it."""
+    emergency: bool = False
+    """Once set it stays on until the train stands, then clears itself."""
+    _was_emergency: bool = field(default=False, init=False)
+
+    def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
+        if self.driver is None:
+            self.is_connected |= self.handle != -1 or self.emergency
+            return self.handle
+        (hands, coach), sample = self.driver, estimate.sample
+        if coach and not estimate.trouble:
+            reply = advice_frame(reply.seq, coach.advise(sample))
+        return hands(sample.time, sample.position, sample.speed, reply)
+
+    def orders(self, seq: int, sample: Sample, status: Status, handle: float) -> bytes:
+        """An intervention overrides the driver."""
+        emergency = self.emergency or status is Status.EMERGENCY
+        if sample.speed == 0:
+            self.emergency = False
+        if not self.is_connected:
+            return b""
+        orders = encode(Command(seq, -1.0 if status >= Status.INTERVENTION else handle))
+        # Repeated while it is on and at a stand, so that one lost frame cannot leave it wrong.
+        if emergency or self._was_emergency:
+            orders += encode(Emergency(seq, emergency))
+        self._was_emergency = emergency or (self._was_emergency and sample.speed == 0)
+        return orders
+
+
+def advice_frame(seq: int, advice: Advice) -> AdviceFrame:
+    regime, target_speed, _ = advice.now
+    return AdviceFrame(
+        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted
+    )

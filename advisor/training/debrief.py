@@ -1,0 +1,179 @@
+"""The score of a run, and what to say about it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.language import _, decimal
+from advisor.model.timetable import Call
+from advisor.model.units import KWH, Floats
+from advisor.run.state import Outcome
+from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
+from advisor.training.log import Driven, Log
+from advisor.training.mode import Mode
+from advisor.training.record import Heading
+from advisor.training.waste import Waste
+
+ENERGY_FREE, ENERGY_WORST = 0.03, 0.20
+"""Over the optimum, as shares of the energy that it draws."""
+EXAM_MARK = 75.0
+"""For an exam on a scenario that is no lesson."""
+WORTH_TELLING = 0.2
+"""Points."""
+CHART_POINTS = 2000
+
+
+class Remark(NamedTuple):
+    points: float
+    position: float
+    text: str
+
+
+class LegResult(NamedTuple):
+    stop: Call
+    delay: float
+    stop_error: float
+    energy: float
+    optimum: float
+
+
+class Speeds(NamedTuple):
+    """By position along the run. `driven` is NaN where the train did not get to."""
+
+    position: Floats
+    driven: Floats
+    advised: Floats
+    limit: Floats
+    energy: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Debrief:
+    heading: Heading
+    outcome: Outcome
+    parts: dict[Part, float]
+    """The points won of each."""
+    moments: list[Remark]
+    """The three costliest, dearest first."""
+    legs: list[LegResult]
+    speeds: Speeds
+    restarts: int
+
+    @property
+    def score(self) -> float:
+        return round(sum(self.parts.values()), 1)
+
+    @property
+    def pass_mark(self) -> float | None:
+        if lesson := self.heading.scenario.lesson:
+            return lesson.pass_mark
+        return EXAM_MARK if self.heading.mode is Mode.EXAM else None
+
+    @property
+    def passed(self) -> bool | None:
+        if self.pass_mark is None:
+            return None
+        return self.outcome.arrived and self.score >= self.pass_mark and not self._fails_outright
+
+    @property
+    def verdict(self) -> str:
+        if self._fails_outright:
+            return _("Failed: an intervention fails an exam")
+        if not self.outcome.arrived:
+            return _("Did not arrive")
+        if self.pass_mark is None:
+            return _("Arrived")
+        mark = f"{self.pass_mark:g}"
+        return (
+            _("Passed (mark {mark})", mark=mark)
+            if self.passed
+            else _("Not passed (mark {mark})", mark=mark)
+        )
+
+    @property
+    def _fails_outright(self) -> bool:
+        return self.heading.mode is Mode.EXAM and self.outcome.interventions > 0
+
+
+def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
+    """Each leg has an equal share of the points, which it earns only if it is driven to its end.
+    Safety is the exception: its faults come off the whole run's points."""
+    calls = heading.scenario.timetable.calls
+    share = 1 / (1 + sum(call.stops for call in calls[1:-1]))
+    legs = [Driven(leg) for leg in log.legs]
+    done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
+    parts = dict.fromkeys(Part, 0.0)
+    remarks, unsafe = [], 0.0
+    for leg in legs:
+        faults = faults_of(leg)
+        unsafe += _loss(faults, Part.SAFETY)
+        remarks += [
+            Remark(min(loss, 1) * WEIGHTS[part] * (1 if part is Part.SAFETY else share), x, text)
+            for part, loss, x, text in faults
+        ]
+        for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT) if leg.log.is_complete else ():
+            parts[part] += WEIGHTS[part] * share * max(1 - _loss(faults, part), 0.0)
+    parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - unsafe, 0.0)
+    parts[Part.ENERGY], wasted = _energy(done, WEIGHTS[Part.ENERGY] * len(done) * share)
+    worst = sorted((r for r in remarks + wasted if r.points >= WORTH_TELLING), reverse=True)[:3]
+    results = [
+        LegResult(
+            leg.task.stage.destination,
+            leg.log.visits[-1].delay,
+            float(leg.position[-1]) - leg.task.stage.end,
+            waste.used,
+            waste.optimum,
+        )
+        for leg, waste in done
+    ]
+    return Debrief(heading, outcome, parts, worst, results, _speeds(heading, legs), log.restarts)
+
+
+def _loss(faults: list[Fault], part: Part) -> float:
+    return sum(fault.loss for fault in faults if fault.part is part)
+
+
+def _energy(done: list[tuple[Driven, Waste]], points: float) -> tuple[float, list[Remark]]:
+    scale = sum(waste.scale for _leg, waste in done)
+    if not scale:
+        return 0.0, []
+    excess = sum(waste.used - waste.optimum for _leg, waste in done) / scale
+    lost = points * ramp(excess, ENERGY_FREE, ENERGY_WORST)
+    if not lost:
+        return points, []
+    per_joule, remarks = lost / (excess * scale), []
+    for leg, waste in done:
+        lapses = waste.lapses()
+        remarks += [Remark(energy * per_joule, x, text) for energy, x, text in lapses]
+        rest = waste.used - waste.optimum - sum(max(lapse.energy, 0.0) for lapse in lapses)
+        if rest > 2 * ENERGY_FREE * waste.scale:
+            stage, kwh = leg.task.stage, decimal(rest / KWH, 1)
+            text = _(
+                "uneven driving on the way to {name}: {kwh} kWh",
+                name=stage.destination.name,
+                kwh=kwh,
+            )
+            remarks.append(Remark(rest * per_joule, (stage.start + stage.end) / 2, text))
+    return points - lost, remarks
+
+
+def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
+    scenario = heading.scenario
+    if not legs:
+        ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
+        return Speeds(ends, *np.full((4, 2), np.nan))
+    marks = [legs[0].task.stage.start, *(leg.task.stage.end for leg in legs)]
+    positions = np.union1d(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
+    reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
+    driven, energy = (
+        np.interp(positions, reached, np.concatenate(column), right=np.nan)
+        for column in ([leg.speed for leg in legs], [leg.energy for leg in legs])
+    )
+    advised = np.zeros_like(positions)
+    for leg in legs:
+        on_leg = positions >= leg.task.stage.start
+        advised[on_leg] = leg.advised_speed(positions[on_leg])
+    return Speeds(
+        positions, driven, advised, legs[-1].task.route.posted_limits.at(positions), energy
+    )

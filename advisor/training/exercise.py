@@ -1,0 +1,182 @@
+"""A run as training: the session with a mode, an instructor, a log and a record around it."""
+
+import math
+from functools import cached_property
+from typing import Protocol
+
+from advisor.link.frames import PutBack
+from advisor.model.events import Change, Delay, Event, SensorFault
+from advisor.model.language import _
+from advisor.model.line import Restriction
+from advisor.model.rail import Rail
+from advisor.model.regime import Regime
+from advisor.model.scenario import Scenario
+from advisor.model.units import KMH
+from advisor.onboard.advice import Status
+from advisor.run.changes import frame_of
+from advisor.run.controls import Controls
+from advisor.run.session import Session
+from advisor.run.state import Moment
+from advisor.training.debrief import Debrief, debrief_of
+from advisor.training.instructor import Lever, change_for
+from advisor.training.keeper import Keeper
+from advisor.training.log import Log
+from advisor.training.mode import Mode
+from advisor.training.record import Heading
+
+HELP_TIME = 15.0
+"""Seconds for which practice shows the advice, when asked and after a mistake."""
+NOTICE_TIME = 12.0
+OFF_TIME = 20.0
+"""Seconds late or early, beyond what the plan was, that practice counts as a mistake."""
+
+
+class Run(Protocol):
+    """What the cab drives. `step` and `debrief` may block, so it calls them from a worker."""
+
+    controls: Controls
+    mode: Mode
+    owns_time: bool
+    """Each `step` advances a built-in train or a record, so the caller sets the pace."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+    @property
+    def finished(self) -> bool: ...
+    @property
+    def link_state(self) -> str: ...
+    @property
+    def shows_advice(self) -> bool: ...
+    @property
+    def notice(self) -> str: ...
+    @property
+    def debrief(self) -> Debrief: ...
+    def step(self) -> Moment | None: ...
+    def ask_for_advice(self) -> None: ...
+    def restart_leg(self) -> None: ...
+    def pull(self, lever: Lever) -> None: ...
+
+
+class Exercise:
+    """A `Run`. In a replay nothing can be changed, since the record says what happened."""
+
+    def __init__(
+        self,
+        session: Session,
+        heading: Heading,
+        keeper: Keeper | None = None,
+        *,
+        owns_time: bool = True,
+        is_replay: bool = False,
+    ) -> None:
+        self.session, self.keeper, self.controls = session, keeper, session.controls
+        self.mode, self.owns_time = heading.mode, owns_time
+        self._heading, self._is_replay, self._log = heading, is_replay, Log(session.advisor)
+        self._events = list(heading.scenario.events)
+        self._moment: Moment | None = None
+        self._time, self._helped_until = session.start_time, -math.inf
+        lesson = heading.scenario.lesson
+        self._notice = _(lesson.goal) if lesson else ""
+        self._notice_until = 0.0
+        session.on_moment += [self._log.add, self._observe]
+        if keeper and keeper.recorder:
+            session.tap = keeper.recorder.write
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.session.advisor.scenario
+
+    @property
+    def finished(self) -> bool:
+        return self.session.finished
+
+    @property
+    def link_state(self) -> str:
+        return _("replay") if self._is_replay else self.session.link_state
+
+    @property
+    def shows_advice(self) -> bool:
+        if self._is_replay or self.mode in (Mode.GUIDED, Mode.DEMO):
+            return True
+        return self.mode is Mode.PRACTICE and self._time < self._helped_until
+
+    @property
+    def notice(self) -> str:
+        """The lesson's goal at the start, what has just changed, or trouble with the record."""
+        if self._time < self._notice_until:
+            return self._notice
+        return self.keeper.trouble if self.keeper else ""
+
+    @cached_property
+    def debrief(self) -> Debrief:
+        """Ends the run, wherever the train is."""
+        debrief = debrief_of(self._heading, self._log, self.session.outcome())
+        if self.keeper:
+            self.keeper.close(debrief)
+        return debrief
+
+    def step(self) -> Moment | None:
+        return self.session.step()
+
+    def ask_for_advice(self) -> None:
+        self._helped_until = self._time + HELP_TIME
+
+    def restart_leg(self) -> None:
+        if self._is_replay or not self.owns_time:
+            self._say(_("Only the built-in train can restart a leg"))
+        elif self.mode is Mode.EXAM:
+            self._say(_("A leg cannot be restarted in an exam"))
+        else:
+            self.controls.handle, self.controls.emergency = -1.0, False
+            self.session.inject(PutBack(0, self.session.advisor.task.stage.origin.post))
+
+    def pull(self, lever: Lever) -> None:
+        if self._is_replay or self._moment is None:
+            return
+        if change := change_for(lever, self._moment):
+            self._make(change)
+        else:
+            self._say(_("There is no room for that in the rest of the run"))
+
+    def _make(self, change: Change) -> None:
+        self.session.inject(frame_of(change))
+        match change:
+            case Restriction():
+                posts = self.scenario.line.posts
+                place = posts.label(min(map(posts.position, (change.from_post, change.to_post))))
+                kmh = round(change.limit / KMH)
+                self._say(_("New restriction: {kmh} km/h at {place}", kmh=kmh, place=place))
+            case Rail():
+                self._say(_("The rail is now {rail}", rail=_(change.name)))
+            case Delay():
+                self._say(_("Departure is held for {seconds} s", seconds=round(change.seconds)))
+            case SensorFault():
+                pass  # the trainee is to find that out from the cab
+
+    def _say(self, notice: str) -> None:
+        self._notice, self._notice_until = notice, self._time + NOTICE_TIME
+
+    def _observe(self, moment: Moment) -> None:
+        if moment.sample.time < self._time:
+            self._helped_until = self._notice_until = -math.inf
+        self._moment, self._time = moment, moment.sample.time
+        for event in [event for event in self._events if self._is_due(event, moment)]:
+            self._events.remove(event)
+            self._make(event.change)
+        if self.mode is Mode.PRACTICE and self._is_mistake(moment):
+            self.ask_for_advice()
+
+    def _is_due(self, event: Event, moment: Moment) -> bool:
+        posts = self.scenario.line.posts
+        is_past = event.post is None or moment.truth.position >= posts.position(event.post)
+        return is_past and (event.time is None or self._time >= event.time)
+
+    def _is_mistake(self, moment: Moment) -> bool:
+        advice, leg = moment.advice, self._log.legs[-1]
+        is_off_time = not -OFF_TIME < advice.delay < leg.excused + OFF_TIME
+        is_stranded = moment.sample.speed == 0 and self._time > leg.departure + HELP_TIME
+        return (
+            advice.status >= Status.OVERSPEED
+            or bool(advice.alert)
+            or (advice.now.regime is not Regime.STAND and (is_off_time or is_stranded))
+        )

@@ -1,0 +1,120 @@
+"""Every run's result, in SQLite in the user's data folder. Several cabs can write at once."""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from advisor.model.errors import InputError
+from advisor.model.units import KWH
+from advisor.training.debrief import Debrief
+from advisor.training.faults import Part
+from advisor.training.record import Heading
+
+MIGRATIONS = (
+    """CREATE TABLE runs (
+        id INTEGER PRIMARY KEY, started TEXT NOT NULL, trainee TEXT NOT NULL,
+        scenario TEXT NOT NULL, train TEXT NOT NULL, rail TEXT NOT NULL, mode TEXT NOT NULL,
+        record TEXT NOT NULL, arrived INTEGER, score REAL, passed INTEGER, safety REAL,
+        punctuality REAL, energy REAL, stopping REAL, comfort REAL, energy_kwh REAL
+    )""",
+)
+"""The database's `user_version` is the number of these that it has had."""
+
+
+class Entry(NamedTuple):
+    """The results are None for a run that is under way, or was cut off."""
+
+    id: int
+    started: str
+    trainee: str
+    scenario: str
+    train: str
+    rail: str
+    mode: str
+    record: str
+    arrived: bool | None
+    score: float | None
+    passed: bool | None
+    safety: float | None
+    punctuality: float | None
+    energy: float | None
+    stopping: float | None
+    comfort: float | None
+    energy_kwh: float | None
+
+
+def data_folder() -> Path:
+    if chosen := os.environ.get("ADVISOR_DATA"):
+        return Path(chosen).absolute()
+    import platformdirs
+
+    return platformdirs.user_data_path("rail-advisor", appauthor=False)
+
+
+class History:
+    def __init__(self) -> None:
+        self.folder = data_folder()
+        self._path = self.folder / "history.sqlite"
+
+    def begin(self, heading: Heading, record: Path) -> int:
+        """Entered at the start, so that a run that is killed can still be found."""
+        scenario, record = heading.scenario, record.absolute()
+        # Kept relative, so that the data folder can be moved.
+        record = record.relative_to(self.folder) if record.is_relative_to(self.folder) else record
+        started = heading.started.isoformat(timespec="seconds")
+        names = (heading.trainee, scenario.name, scenario.train.name, scenario.rail.name)
+        with self._open() as database:
+            cursor = database.execute(
+                "INSERT INTO runs (started, trainee, scenario, train, rail, mode, record) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (started, *names, heading.mode.value, str(record)),
+            )
+            return cursor.lastrowid or 0
+
+    def finish(self, run: int, debrief: Debrief) -> None:
+        outcome, parts = debrief.outcome, (round(debrief.parts[part], 1) for part in Part)
+        kwh = round(outcome.energy / KWH, 2)
+        with self._open() as database:
+            database.execute(
+                "UPDATE runs SET arrived = ?, score = ?, passed = ?, safety = ?, punctuality = ?, "
+                "energy = ?, stopping = ?, comfort = ?, energy_kwh = ? WHERE id = ?",
+                (outcome.arrived, debrief.score, debrief.passed, *parts, kwh, run),
+            )
+
+    def entries(self) -> list[Entry]:
+        """Oldest first."""
+        if not self._path.exists():
+            return []
+        with self._open() as database:
+            rows = database.execute(f"SELECT {', '.join(Entry._fields)} FROM runs ORDER BY id")
+            return [
+                entry._replace(
+                    record=str(self.folder / entry.record),
+                    arrived=None if entry.arrived is None else bool(entry.arrived),
+                    passed=None if entry.passed is None else bool(entry.passed),
+                )
+                for entry in map(Entry._make, rows)
+            ]
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[sqlite3.Connection]:
+        """One transaction, on a database that is up to date."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with contextlib.closing(sqlite3.connect(self._path, timeout=20)) as database, database:
+                database.execute("BEGIN IMMEDIATE")
+                (version,) = database.execute("PRAGMA user_version").fetchone()
+                if version > len(MIGRATIONS):
+                    raise InputError(f"{self._path} is from a newer version. Upgrade rail-advisor.")
+                for number, statement in enumerate(MIGRATIONS[version:], version + 1):
+                    database.execute(statement)
+                    database.execute(f"PRAGMA user_version = {number}")
+                yield database
+        except (OSError, sqlite3.Error) as error:
+            raise InputError(
+                f"{self._path}: the history cannot be used ({error}). "
+                "Mend or move it, or set ADVISOR_DATA to another folder."
+            ) from None

@@ -1,0 +1,45 @@
+"""What the instructor's keys do."""
+
+from enum import StrEnum
+
+from advisor.model.events import Change, Delay, SensorFault
+from advisor.model.line import Restriction
+from advisor.model.rail import DRY, GREASY
+from advisor.model.units import KMH
+from advisor.run.state import Moment
+
+DELAY = Delay(60.0)
+SENSOR_FAULT = SensorFault(10.0)
+RESTRICTION_LIMIT = 30 * KMH
+RESTRICTION_LENGTH = 200.0
+WARNING_TIME = 25.0
+"""Seconds that a new restriction leaves before braking for it at half the service rate."""
+
+
+class Lever(StrEnum):
+    RESTRICTION = "restriction"
+    DELAY = "delay"
+    RAIL = "rail"
+    SENSOR = "sensor"
+
+
+def change_for(lever: Lever, moment: Moment) -> Change | None:
+    """None if the run ends before it could happen."""
+    scenario, (_, position, speed, _) = moment.scenario, moment.sample
+    last = scenario.timetable.calls[-1]
+    match lever:
+        case Lever.RAIL:
+            return DRY if scenario.rail == GREASY else GREASY
+        case Lever.SENSOR:
+            return SENSOR_FAULT
+        case Lever.DELAY:
+            return (
+                DELAY if moment.advice.stop != last or moment.advice.now.regime == "STAND" else None
+            )
+        case Lever.RESTRICTION:
+            rate = scenario.train.brakes.service * scenario.rail.brake_factor / 2
+            start = round(position + max(speed, 15) * WARNING_TIME + speed**2 / (2 * rate), -1)
+            if start > scenario.position(last):
+                return None
+            post = scenario.line.posts.post
+            return Restriction(post(start), post(start + RESTRICTION_LENGTH), RESTRICTION_LIMIT)

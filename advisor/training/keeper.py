@@ -1,0 +1,47 @@
+"""Keeps a run: its record as it goes, and its line in the history."""
+
+import secrets
+from pathlib import Path
+
+from advisor.model.errors import InputError
+from advisor.model.language import _
+from advisor.training.debrief import Debrief
+from advisor.training.history import History
+from advisor.training.record import Heading, Recorder
+
+
+class Keeper:
+    """Only a `path` that the user gave is worth refusing the run for. Other trouble is reported,
+    and the run goes on."""
+
+    def __init__(self, heading: Heading, path: Path | None) -> None:
+        self._history, self._trouble = History(), ""
+        self.recorder: Recorder | None = None
+        self.number: int | None = None
+        name = f"{heading.started:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}.run"
+        try:
+            if path is None:
+                (self._history.folder / "runs").mkdir(parents=True, exist_ok=True)
+            self.recorder = Recorder(path or self._history.folder / "runs" / name, heading)
+            self.number = self._history.begin(heading, self.recorder.path)
+        except OSError as error:
+            if path:
+                raise InputError(f"{path}: {error.strerror}. Give a new file's name.") from None
+            self._trouble = _("not recorded: {cause}", cause=error.strerror)
+        except InputError as error:
+            self._trouble = str(error)
+
+    @property
+    def trouble(self) -> str:
+        if self.recorder and self.recorder.trouble:
+            return _("recording stopped: {cause}", cause=self.recorder.trouble)
+        return self._trouble
+
+    def close(self, debrief: Debrief) -> None:
+        if self.recorder:
+            self.recorder.close()
+        try:
+            if self.number is not None:
+                self._history.finish(self.number, debrief)
+        except InputError as error:
+            self._trouble = str(error)

@@ -1,0 +1,54 @@
+"""A record as the other end of the wire, so that a replay is the run loop itself."""
+
+import io
+
+from advisor.link.framer import Framer
+from advisor.link.frames import AdviceFrame, Command
+from advisor.link.transport import LinkError
+from advisor.model.language import _
+from advisor.onboard.advisor import Advisor
+from advisor.run.controls import Controls, Driver
+from advisor.run.session import Session
+from advisor.training.record import Heading
+
+_OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
+
+
+class EndOfRecord(LinkError):  # noqa: N818
+    pass
+
+
+class Playback:
+    """Gives one recorded sample at each read, and checks the answer against the recorded one."""
+
+    def __init__(self, heading: Heading, frames: bytes) -> None:
+        self.answers = self.differences = 0
+        self._lines, self._framer = io.BytesIO(frames), Framer()
+        self._expected: AdviceFrame | None = None
+        self._handle = 0.0
+        advisor = Advisor(heading.scenario, brake_share=heading.brake_share)
+        controls = Controls(Driver(lambda *_: self._handle))
+        self.session = Session(advisor, self, controls, heading.start_time)
+
+    def read(self, timeout: float) -> bytes:
+        received, self._expected = [], None
+        for line in self._lines:
+            if not line.startswith(_OUR_OWN):
+                received.append(line)
+            elif message := next(iter(self._framer.feed(line)), None):
+                if isinstance(message, Command):
+                    self._handle = message.handle
+                elif isinstance(message, AdviceFrame):
+                    self._expected = message
+                    break
+        if not received:
+            raise EndOfRecord(_("the record ends"))
+        return b"".join(received)
+
+    def write(self, data: bytes) -> None:
+        if self._expected:
+            self.answers += 1
+            self.differences += self._expected not in self._framer.feed(data)
+
+    def close(self) -> None:
+        self._lines.close()

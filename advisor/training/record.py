@@ -1,0 +1,92 @@
+"""The run record: a line of JSON that holds the scenario, then every frame as it passed.
+
+Each frame is written at once and has its own checksum, so a record that was cut short, by a kill or
+a full disk, is whole up to its last complete frame.
+"""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from advisor.model.errors import InputError
+from advisor.model.scenario import Scenario
+from advisor.training.mode import Mode
+from advisor.training.scenario_json import from_json, to_json
+
+KIND = "rail-advisor run"
+FORMAT = 1
+LARGEST = 1_000_000_000
+"""Bytes: over a week at 10 frames a second."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a run was, and all that is needed to advise it again."""
+
+    scenario: Scenario
+    trainee: str
+    mode: Mode
+    started: datetime
+    start_time: float
+    """Of the first sample, in seconds since the start of the timetable."""
+    brake_share: float | None = None
+
+
+class Recorder:
+    """Never overwrites a file. When a write fails it stops, and `trouble` says why."""
+
+    def __init__(self, path: Path, heading: Heading) -> None:
+        self.path, self.trouble = path, ""
+        self._file = path.open("xb", buffering=0)
+        head = {
+            "kind": KIND,
+            "format": FORMAT,
+            "trainee": heading.trainee,
+            "mode": heading.mode,
+            "started": heading.started.isoformat(timespec="seconds"),
+            "start_time": heading.start_time,
+            "brake_share": heading.brake_share,
+            "scenario": to_json(heading.scenario),
+        }
+        self.write(json.dumps(head, allow_nan=False).encode() + b"\n")
+
+    def write(self, data: bytes) -> None:
+        try:
+            while data and not self.trouble:
+                data = data[self._file.write(data) :]
+        except OSError as error:
+            self.trouble = error.strerror or str(error)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def read_record(path: Path) -> tuple[Heading, bytes]:
+    """The heading, and the frames."""
+    try:
+        if path.stat().st_size > LARGEST:
+            raise InputError(f"{path}: the file is over {LARGEST // 10**6} MB, so it is no record.")
+        first, _, frames = path.read_bytes().partition(b"\n")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give a run record.") from None
+    if KIND.encode() not in first[:100]:
+        raise InputError(f"{path}: this is not a run record. `advisor history` lists them.")
+    try:
+        head = json.loads(first, parse_constant=_refuse)
+        if (version := head["format"]) <= FORMAT:
+            started, mode = datetime.fromisoformat(head["started"]), Mode(head["mode"])
+            scenario, share = from_json(head["scenario"]), head["brake_share"]
+            return Heading(
+                scenario, head["trainee"], mode, started, head["start_time"], share
+            ), frames
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{path}: the record's first line is damaged ({error}).") from None
+    raise InputError(
+        f"{path}: the record is in format {version}, and this version reads up to {FORMAT}. "
+        "Upgrade rail-advisor."
+    )
+
+
+def _refuse(constant: str) -> float:
+    raise ValueError(f"{constant} is no number")

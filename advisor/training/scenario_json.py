@@ -1,0 +1,140 @@
+"""A whole scenario as JSON, in SI units and to the last bit, for the head of a run record.
+
+The keys are written out here, not taken from the model's fields, so that the model can change
+while old records still open.
+"""
+
+import math
+from typing import Any
+
+from advisor.model.events import Lesson
+from advisor.model.line import Direction, Line, Posts, Restriction, Stop
+from advisor.model.rail import Rail
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.timetable import Call, Timetable, Window
+from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
+
+Json = dict[str, Any]
+
+
+def to_json(scenario: Scenario) -> Json:
+    """Without its scripted events: the record holds those that happened."""
+    line, train, brakes = scenario.line, scenario.train, scenario.train.brakes
+    lesson, rail = scenario.lesson, scenario.rail
+    return {
+        "name": scenario.name,
+        "line": {
+            "name": line.name,
+            "length": line.length,
+            "gradient": line.gradient.rows,
+            "curvature": line.curvature.rows,
+            "limit": line.limit.rows,
+            "stops": [(stop.name, stop.position) for stop in line.stops],
+            "posts": (line.posts.origin, line.posts.direction),
+            "curve_constant": line.curve_constant,
+        },
+        "train": {
+            "name": train.name,
+            "vehicles": [_vehicle_json(vehicle) for vehicle in train.vehicles],
+            "top_speed": train.top_speed,
+            "brake_rates": (brakes.service, brakes.emergency),
+            "build_up": brakes.build_up,
+            "regulated": brakes.regulated,
+            "friction_force": _finite(brakes.friction_force),
+            "efficiency": (train.efficiency, train.regeneration),
+        },
+        "service": scenario.timetable.service,
+        "calls": [
+            (c.name, c.post, c.stops, [_finite(t) for t in (*c.arrival, *c.departure)], c.dwell)
+            for c in scenario.timetable.calls
+        ],
+        "restrictions": [
+            (r.from_post, r.to_post, r.limit, r.direction) for r in scenario.restrictions
+        ],
+        "rail": (rail.name, rail.adhesion, rail.brake_factor),
+        "margin": scenario.margin,
+        "running_time": scenario.running_time,
+        "lesson": lesson and (lesson.goal, lesson.pass_mark),
+    }
+
+
+def from_json(data: Json) -> Scenario:
+    line, train = data["line"], data["train"]
+    origin, direction = line["posts"]
+    service, emergency = train["brake_rates"]
+    friction_force = _or(train["friction_force"], math.inf)
+    return Scenario(
+        data["name"],
+        Line(
+            line["name"],
+            line["length"],
+            Steps.of(*line["gradient"]),
+            Steps.of(*line["curvature"]),
+            Steps.of(*line["limit"]),
+            tuple(Stop(*stop) for stop in line["stops"]),
+            Posts(origin, Direction(direction)),
+            line["curve_constant"],
+        ),
+        Train(
+            train["name"],
+            tuple(map(_vehicle, train["vehicles"])),
+            train["top_speed"],
+            Brakes(service, emergency, train["build_up"], train["regulated"], friction_force),
+            *train["efficiency"],
+        ),
+        Timetable(tuple(_call(*call) for call in data["calls"]), data["service"]),
+        tuple(
+            Restriction(a, b, v, way and Direction(way)) for a, b, v, way in data["restrictions"]
+        ),
+        Rail(*data["rail"]),
+        data["margin"],
+        data["running_time"],
+        lesson=data["lesson"] and Lesson(*data["lesson"]),
+    )
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def _call(
+    name: str, post: float, stops: bool, times: list[float | None], dwell: float | None
+) -> Call:
+    arrival, departure = (
+        Window(_or(times[i], -math.inf), _or(times[i + 1], math.inf)) for i in (0, 2)
+    )
+    return Call(name, post, stops, arrival, departure, dwell)
+
+
+def _vehicle_json(vehicle: Vehicle) -> Json:
+    efforts = {"traction": vehicle.traction, "electric_brake": vehicle.electric_brake}
+    return {
+        "name": vehicle.name,
+        "mass": vehicle.mass,
+        "length": vehicle.length,
+        "resistance": vehicle.resistance,
+        "rotating_factor": vehicle.rotating_factor,
+        "driven_mass": vehicle.driven_mass,
+    } | {key: e and (e.speeds, e.forces, _finite(e.power)) for key, e in efforts.items()}
+
+
+def _vehicle(data: Json) -> Vehicle:
+    traction, electric_brake = (
+        rows and Effort(tuple(rows[0]), tuple(rows[1]), _or(rows[2], math.inf))
+        for rows in (data["traction"], data["electric_brake"])
+    )
+    return Vehicle(
+        data["name"],
+        data["mass"],
+        data["length"],
+        Resistance(*data["resistance"]),
+        data["rotating_factor"],
+        data["driven_mass"],
+        traction,
+        electric_brake,
+    )
