@@ -3,12 +3,12 @@
 import asyncio
 import html
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from textual.app import App
 
 from advisor.cab.app import CabApp
-from dataclasses import replace
 from advisor.cli.start import menu
 from tests.training.trainee import drive, exercise_of
 

@@ -13,10 +13,39 @@ from advisor.files import assemble
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.errors import InputError
 from advisor.model.rail import RAILS
-from firmware_sim.firmware import Firmware
-from firmware_sim.serve import serve
+from advisor.model.units import KM
+from firmware_sim.faults import AMOUNTS, Fault
+from firmware_sim.firmware import Equipment, Firmware
+from firmware_sim.listener import Listener
+from firmware_sim.sensors import SENSORS
+from firmware_sim.serve import Server
 
 _FLAGS = {"first": "--from", "last": "--to"}
+
+
+class _Connector:
+    """Opens the advisor's port, the same one each time, and knows its name."""
+
+    def __init__(self, port: str | None, baud: int, listen: str | None, link: Path | None) -> None:
+        if sum(each is not None for each in (port, listen, link)) > 1:
+            raise InputError("--port, --listen and --link are three ways to connect. Give one.")
+        self._port, self._baud, self._listen, self._link = port, baud, listen, link
+        self.name = port or ""
+
+    def __call__(self) -> Transport:
+        if self._port:
+            return SerialPort(self._port, self._baud)
+        if self._listen:
+            listener = Listener(self._listen)
+            self._listen, self.name = listener.address, f"socket://{listener.address}"
+            return listener
+        if sys.platform == "win32":
+            raise InputError("Windows has no pty. Give --listen 0, or --port.")
+        from firmware_sim.terminal import PseudoTerminal
+
+        terminal = PseudoTerminal(self._link)
+        self.name = str(self._link or terminal.path)
+        return terminal
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
@@ -26,65 +55,83 @@ _FLAGS = {"first": "--from", "last": "--to"}
 @click.option("--from", "first", metavar="STOP", help="Start here.")
 @click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards.")
 @click.option("--rail", type=click.Choice(list(RAILS)), help="The rail's condition.")
-@click.option("--seed", default=0, help="For the sensors' noise.")
 @click.option("--port", metavar="URL", help="A real port or a pyserial URL. Default: a new pty.")
-@click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option("--link", type=click.Path(path_type=Path), help="Make a symbolic link to the pty.")
+@click.option("--listen", metavar="[HOST:]PORT", help="Serve TCP, on loopback by default.")
+@click.option("--device", metavar="URL", help="A second port, for a cab display or a desk.")
+@click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option("--speed", default=1.0, type=click.FloatRange(0.1, 1000), help="Times real time.")
 @click.option("--lockstep", is_flag=True, help="Report again as soon as the advice comes.")
+@click.option("--sensor", type=click.Choice(SENSORS), default=SENSORS[0], show_default=True)
+@click.option(
+    "--wear",
+    type=click.FloatRange(-50, 50),
+    default=1.0,
+    metavar="PERCENT",
+    help="How much a tachometer reads high. Default: 1.",
+)
+@click.option(
+    "--tunnel", type=(float, float), multiple=True, metavar="KM KM", help="Where GNSS has no fix."
+)
+@click.option(
+    "--fault",
+    multiple=True,
+    metavar="KIND[=AMOUNT][@START[+SECONDS]]",
+    help=f"Any of: {', '.join(AMOUNTS)}.",
+)
+@click.option("--seed", default=0, help="For the sensors' noise and the faults.")
 @click.option("--json", "as_json", is_flag=True, help="Print the port as one JSON object.")
 def main(
-    seed: int,
     port: str | None,
-    baud: int,
     link: Path | None,
+    listen: str | None,
+    device: str | None,
+    baud: int,
     speed: float,
     lockstep: bool,
+    sensor: str,
+    wear: float,
+    tunnel: tuple[tuple[float, float], ...],
+    fault: tuple[str, ...],
+    seed: int,
     as_json: bool,
     **run: str | None,
 ) -> None:
-    """Play a train on a serial port, for `advisor drive --port`.
+    """Play a train on a serial port, for `advisor drive --port` or for a device under test.
 
-    It prints the port, then runs until the advisor closes it, or until Ctrl-C.
+    It prints the port, then runs until the other end closes it, or until Ctrl-C.
 
     \b
     Example:
-      firmware-sim regional --link /tmp/train &
+      firmware-sim regional --link /tmp/train --fault flip=0.05 --fault freeze@60+5 &
       advisor drive regional --port /tmp/train
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
-        try:
-            firmware = Firmware(assemble(**run), seed)
-            transport, name = (SerialPort(port, baud), port) if port else _new_pty(stack, link)
-        except InputError as error:
-            click.echo(f"Error: {error}", err=True)
-            sys.exit(2)
-        stack.callback(transport.close)
-        click.echo(json.dumps({"port": name}) if as_json else name)
-        if not (as_json or port):
-            click.echo(f"Drive it with: {_drive_command(run, name)}", err=True)
-        try:
-            serve(firmware, transport, None if lockstep else speed)
-        except LinkError as error:
-            click.echo(f"Stopped: {error}", err=True)
-
-
-def _new_pty(stack: contextlib.ExitStack, link: Path | None) -> tuple[Transport, str]:
-    if sys.platform == "win32":
-        raise InputError("Windows has no pty. Give --port, such as one end of a virtual pair.")
-    from firmware_sim.terminal import PseudoTerminal
-
-    terminal = PseudoTerminal()
-    if link:
-        try:
-            if link.is_symlink():
-                link.unlink()
-            link.symlink_to(terminal.path)
-        except OSError as error:
-            raise InputError(f"cannot make the link {link}: {error.strerror}") from None
-        stack.callback(link.unlink, missing_ok=True)
-    return terminal, terminal.path
+    try:
+        with contextlib.ExitStack() as stack:
+            tunnels = [(start * KM, end * KM) for start, end in tunnel]
+            equipment = Equipment(sensor, wear / 100, tunnels, [*map(Fault.parse, fault)])
+            if any(f.kind == "unplug" for f in equipment.faults) and not (port or link or listen):
+                raise InputError("a pty comes back from an unplug under a new name. Add --link.")
+            firmware = Firmware(assemble(**run), seed, equipment=equipment)
+            desk = (
+                stack.enter_context(contextlib.closing(SerialPort(device, baud)))
+                if device
+                else None
+            )
+            connect = _Connector(port, baud, listen, link)
+            server = stack.enter_context(contextlib.closing(Server(firmware, connect, desk)))
+            click.echo(json.dumps({"port": connect.name}) if as_json else connect.name)
+            if not (as_json or port):
+                click.echo(f"Drive it with: {_drive_command(run, connect.name)}", err=True)
+            server.serve(None if lockstep else speed)
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except LinkError as error:
+        click.echo(f"Stopped: {error}", err=True)
+    except KeyboardInterrupt:
+        pass
 
 
 def _drive_command(run: dict[str, str | None], port: str) -> str:

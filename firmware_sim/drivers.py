@@ -1,5 +1,6 @@
 """A scripted driver, who knows only what a real one would: the advice, the dials and the road."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -16,6 +17,8 @@ UNDER_LIMIT = 2 * KMH
 """How far under the permitted speed the driver keeps."""
 FIRST_APPLICATION = 0.5
 """The share of the service brake that he starts with."""
+BLIND_RUN = 15.0
+"""Seconds that he coasts on with no advice, before he stops the train."""
 URGENCY = 0.5
 """Per second: the acceleration asked for each m/s off the speed to hold."""
 
@@ -33,7 +36,7 @@ class Follower:
         self._brake_limit = Steps(speeds, self._train.brake_force_limit(speeds, scenario.rail))
         self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
         self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
-        self._is_braking = False
+        self._is_braking, self._advised_at = False, -math.inf
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""
@@ -44,7 +47,11 @@ class Follower:
         while len(heard) > 1 and heard[1][0] <= until:
             heard.popleft()
         told_at, told_where, advice = heard[0]
-        if told_at > until or advice.regime in (Regime.STAND, Regime.NONE):
+        if advice.regime is Regime.NONE:
+            is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
+            return 0.0 if is_bridging else self._holding_brake(position)
+        self._advised_at = time
+        if told_at > until or advice.regime is Regime.STAND:
             return self._holding_brake(position)
         to_go = told_where + advice.next_distance - position
         most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)

@@ -1,67 +1,129 @@
 """The fixed-step loop of a train's controller: frames in, plant, sensors, frames out."""
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from advisor.link.framer import Framer
 from advisor.link.frames import (
     SEQ_WRAP,
     TIME_WRAP,
     AdviceFrame,
     Command,
+    DeskHandle,
     Emergency,
     Freeze,
     NewRail,
-    Odometry,
     PutBack,
     Truth,
     encode,
 )
+from advisor.model.errors import InputError, suggest
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
+from firmware_sim.faults import Fault, FaultyWire, Report, active
 from firmware_sim.plant import Plant
-from firmware_sim.sensors import Odometer
+from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
 PERIOD_MS = 100
+PERIOD = PERIOD_MS / 1000
+UNCOMMANDED = 2.0
+"""Seconds without a command after which power is cut."""
+BEFORE_WRAP = 200
+"""Reports before both counters wrap, under the fault of that name."""
+
+
+class Equipment(NamedTuple):
+    sensor: str = "odometer"
+    wear: float = 0.01
+    """Of a tachometer's wheel: the share by which it reads high."""
+    tunnels: Sequence[tuple[float, float]] = ()
+    faults: Sequence[Fault] = ()
+
+    def fit(self, scenario: Scenario, seed: int) -> Sensor:
+        if self.sensor not in SENSORS:
+            raise InputError(f"there is no sensor '{self.sensor}'. {suggest(self.sensor, SENSORS)}")
+        if self.sensor == "gnss":
+            return Gnss(scenario, seed, self.tunnels)
+        if self.sensor == "tachometer":
+            return Tachometer(scenario, seed, self.wear)
+        return Odometer(scenario, seed)
+
+
+SOUND = Equipment()
 
 
 class Firmware:
     """No I/O and no clock: each `tick` is one period. `train` stands in for the scenario's."""
 
-    def __init__(self, scenario: Scenario, seed: int = 0, train: Train | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        train: Train | None = None,
+        equipment: Equipment = SOUND,
+    ) -> None:
         start = scenario.position(scenario.timetable.calls[0])
         self.plant = Plant(scenario.line, train or scenario.train, scenario.rail, start)
         self.handle, self._emergency = -1.0, False
-        self.is_answered = False
-        """The last report has had its advice."""
-        self._posts, self._odometer, self._framer = scenario.line.posts, Odometer(seed), Framer()
-        self._ticks = 0
+        self.awaited: int | None = None
+        """The `seq` of a report that left whole and has not had its advice."""
+        self.is_plugged_in, self.has_been_heard = True, False
+        self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
+        self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, PERIOD)
+        self._reading = Reading(start, 0.0)
+        self._ticks, self._commanded, self._frozen_until = -1, 0.0, -math.inf
+        wraps = any(fault.kind == "wrap" for fault in self._faults)
+        self._count = -BEFORE_WRAP if wraps else 0
+
+    @property
+    def time(self) -> float:
+        return self._ticks * PERIOD
 
     def receive(self, data: bytes) -> None:
         for message in self._framer.feed(data):
             match message:
-                case Command():
-                    self.handle = message.handle
+                case Command() | DeskHandle():
+                    self.handle, self._commanded = message.handle, self.time
                 case Emergency():
                     self._emergency = message.applied
                 case NewRail():
                     self.plant.set_rail(message.rail)
                 case PutBack():
                     self.plant.stand_at(self._posts.position(message.post))
-                    self.handle, self._emergency = -1.0, False
-                    self._odometer.freeze(0)
+                    self._sensor.reset(self.plant.position)
+                    self.handle, self._emergency, self._frozen_until = -1.0, False, -math.inf
                 case Freeze():
-                    self._odometer.freeze(round(message.seconds * 1000 / PERIOD_MS))
-                case AdviceFrame() if message.seq == (self._ticks - 1) % SEQ_WRAP:
-                    self.is_answered = True
+                    self._frozen_until = self.time + message.seconds
+                case AdviceFrame():
+                    self.has_been_heard = True
+                    self.awaited = None if message.seq == self.awaited else self.awaited
 
     def tick(self) -> bytes:
-        plant, post = self.plant, self._posts.post
-        if self._ticks:
-            plant.step(PERIOD_MS / 1000, self.handle, self._emergency)
-        seq, t_ms = self._ticks % SEQ_WRAP, self._ticks * PERIOD_MS % TIME_WRAP
+        plant = self.plant
         self._ticks += 1
-        self.is_answered = False
-        position, speed = self._odometer.read(plant.position, plant.speed)
-        truth = Truth(seq, post(plant.position), abs(plant.speed), plant.energy)
-        return encode(truth) + encode(Odometry(seq, t_ms, post(position), speed))
+        if self._ticks:
+            is_commanded = self.time <= self._commanded + UNCOMMANDED
+            plant.step(
+                PERIOD, self.handle if is_commanded else min(self.handle, 0), self._emergency
+            )
+        faults = active(self._faults, self.time)
+        reading = self._sensor.read(plant, PERIOD)
+        if "freeze" not in faults and self.time > self._frozen_until:
+            self._reading = reading._replace(position=reading.position + faults.get("jump", 0.0))
+        seq, t_ms = self._count % SEQ_WRAP, self._count * PERIOD_MS % TIME_WRAP
+        self._count = 0 if "reboot" in faults else self._count + 1
+        self.is_plugged_in, self.awaited = "unplug" not in faults, None
+        if "reboot" in faults or "unplug" in faults:
+            return b""
+        report = Report(seq, self._sensor.report(self._reading, seq, t_ms))
+        rest, data, self.awaited = self._wire.carry(report, faults)
+        # The truth is the test's instrument, so the wire's faults leave it alone.
+        return (
+            rest
+            + encode(Truth(seq, self._posts.post(plant.position), abs(plant.speed), plant.energy))
+            + data
+        )
 
 
 class Pipe:

@@ -34,6 +34,8 @@ class Plant:
     ) -> None:
         """A train at rest starts with its brake on."""
         self.position, self.speed, self.energy = position, speed, 0.0
+        self.adhesion_used = 0.0
+        """The share of the rail's grip in the last step: positive under power, negative braking."""
         self._grade, self._train = line.grade, train
         self._applied, self._is_emergency = 0.0 if speed else 1.0, False
         self.set_rail(rail)
@@ -47,6 +49,8 @@ class Plant:
         self._traction = _Table(train.traction(speeds, rail))
         self._electric = _Table(train.electric_brake(speeds, rail))
         self._brake_limit = _Table(train.brake_force_limit(speeds, rail))
+        self._grip = _Table(rail.adhesion_at(speeds) * GRAVITY)
+        self._driven_mass = max(sum(vehicle.driven_mass for vehicle in train.vehicles), 1.0)
         self._service = train.inertia * train.brakes.service * rail.brake_factor
         self._emergency = train.inertia * train.brakes.emergency * rail.brake_factor
 
@@ -69,6 +73,8 @@ class Plant:
         distance = (speed + self.speed) / 2 * dt
         self.position += distance
         train = self._train
+        used = traction / self._driven_mass - brake / train.mass
+        self.adhesion_used = used / self._grip.at(abs(half))
         recovered = train.regeneration * min(brake, self._electric.at(abs(half)))
         self.energy += (traction / train.efficiency - recovered) * abs(distance)
 

@@ -1,36 +1,173 @@
-"""What the train's odometer reports of its true state."""
+"""What a train's sensors make of its true state. Every size here is an assumption."""
 
+import functools
+import math
+import operator
 import random
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
+from advisor.link.frames import Beacon, Odometry, encode
+from advisor.model.errors import InputError
+from advisor.model.geography import METRES_PER_DEGREE
+from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
+from firmware_sim.plant import Plant
 
-POSITION_NOISE = 0.5
-SPEED_NOISE = 0.2 * KMH
-"""The largest errors. Both are assumptions."""
+SENSORS = ("odometer", "tachometer", "gnss")
+
+
+class Reading(NamedTuple):
+    position: float
+    speed: float
+    """It has no sign."""
+
+
+class Sensor(Protocol):
+    def read(self, plant: Plant, dt: float) -> Reading: ...
+
+    def report(self, reading: Reading, seq: int, t_ms: int) -> bytes: ...
+
+    def reset(self, position: float) -> None:
+        """The train has been put there."""
 
 
 class Odometer:
-    def __init__(self, seed: int) -> None:
-        self._random = random.Random(seed)
-        self._offset, self._frozen_for = 0.0, 0
-        self._last: tuple[float, float] | None = None
+    """A good one: within 0.5 m and 0.2 km/h, and exactly 0 at rest."""
 
-    def freeze(self, readings: int) -> None:
-        self._frozen_for = readings
+    POSITION_NOISE, SPEED_NOISE = 0.5, 0.2 * KMH
 
-    def read(self, position: float, speed: float) -> tuple[float, float]:
-        """Position and speed. The speed has no sign, and a standing train reads exactly 0."""
-        if self._last is None or not self._frozen_for:
-            self._last = self._measure(position, speed)
-        self._frozen_for = max(self._frozen_for - 1, 0)
-        return self._last
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._posts, self._uniform, self._offset = (
+            scenario.line.posts,
+            random.Random(seed).uniform,
+            0.0,
+        )
 
-    def _measure(self, position: float, speed: float) -> tuple[float, float]:
+    def read(self, plant: Plant, dt: float) -> Reading:
+        speed = abs(plant.speed)
         if not speed:
-            return position + self._offset, 0.0
-        uniform = self._random.uniform
-        drifted = self._offset + uniform(-0.002, 0.002) * speed
-        self._offset = min(max(drifted, -POSITION_NOISE), POSITION_NOISE)
+            return Reading(plant.position + self._offset, 0.0)
+        drifted = self._offset + self._uniform(-0.02, 0.02) * speed * dt
+        self._offset = min(max(drifted, -self.POSITION_NOISE), self.POSITION_NOISE)
         # The noise shrinks near a stand, so that a moving train never reads 0.
-        noise = uniform(-1, 1) * min(SPEED_NOISE, abs(speed) / 2)
-        return position + self._offset, abs(speed) + noise
+        noise = self._uniform(-1, 1) * min(self.SPEED_NOISE, speed / 2)
+        return Reading(plant.position + self._offset, speed + noise)
+
+    def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
+        return encode(Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed))
+
+    def reset(self, position: float) -> None:
+        self._offset = 0.0
+
+
+class Tachometer:
+    """Counts pulses from a wheel, and takes its position anew from each beacon that it passes.
+
+    A worn wheel turns faster, by `wear`. It slips under power and slides under the brake, by up to
+    `CREEP` as the force nears what the rail allows.
+    """
+
+    PULSE = 0.027
+    """Metres: 100 pulses to a wheel of 0.86 m."""
+    CREEP = 0.025
+    SPEED_WINDOW = 0.4
+    """Seconds over which pulses are counted for the speed."""
+    BEACON_SPACING = 800.0
+    BEFORE_STOPS = (300.0, 100.0, 25.0, 0.0)
+
+    def __init__(self, scenario: Scenario, seed: int, wear: float) -> None:
+        self._posts, self._wear, self._random = scenario.line.posts, wear, random.Random(seed)
+        marks = [scenario.position(call) for call in scenario.timetable.calls]
+        spaced = range(0, math.ceil(scenario.line.length), round(self.BEACON_SPACING))
+        self._beacons = sorted({*spaced, *(m - d for m in marks for d in self.BEFORE_STOPS)})
+        self.reset(marks[0])
+
+    def reset(self, position: float) -> None:
+        self._true = self._counted = self._beacon = position
+        self._pulses, self._news = [0], True
+        self._turned = 0.0
+
+    def read(self, plant: Plant, dt: float) -> Reading:
+        creep = self.CREEP * plant.adhesion_used**3 * self._random.uniform(0.5, 1)
+        self._turned += (plant.position - self._true) * (1 + self._wear + creep)
+        pulses = math.floor(self._turned / self.PULSE)
+        self._counted += (pulses - self._pulses[-1]) * self.PULSE
+        passed = bisect_right(self._beacons, plant.position)
+        if passed > bisect_right(self._beacons, self._true):
+            self._counted, self._beacon, self._news = (
+                plant.position,
+                self._beacons[passed - 1],
+                True,
+            )
+        self._true = plant.position
+        self._pulses = [*self._pulses, pulses][-1 - round(self.SPEED_WINDOW / dt) :]
+        speed = abs(pulses - self._pulses[0]) * self.PULSE / (dt * (len(self._pulses) - 1))
+        return Reading(self._counted, speed)
+
+    def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
+        # Repeated each second, since an advisor may join late or lose a frame.
+        tells, self._news = self._news or seq % 10 == 0, False
+        beacon = encode(Beacon(seq, self._posts.post(self._beacon))) if tells else b""
+        return beacon + encode(
+            Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed)
+        )
+
+
+class Gnss:
+    """A receiver that speaks NMEA, wanders by a couple of metres, and has no fix in a tunnel."""
+
+    WANDER, SPEED_NOISE = 1.5, 0.05
+    MEMORY = 30.0
+    """Seconds over which the error changes."""
+    START_MS = (23 * 60 + 59) * 60_000
+    """Its clock starts a minute before midnight, so that every run crosses one."""
+
+    def __init__(
+        self, scenario: Scenario, seed: int, tunnels: Sequence[tuple[float, float]]
+    ) -> None:
+        """Tunnels are pairs of posts."""
+        line = scenario.line
+        if line.geography is None:
+            raise InputError(f"line '{line.name}' has no coordinates for GNSS. Add lat and lon.")
+        self._geography, self._gauss = line.geography, random.Random(seed).gauss
+        self._tunnels = [sorted(map(line.posts.position, ends)) for ends in tunnels]
+        self._north = self._east = 0.0
+        self._has_fix = True
+
+    def reset(self, position: float) -> None:
+        self._north = self._east = 0.0
+
+    def read(self, plant: Plant, dt: float) -> Reading:
+        kept, kick = 1 - dt / self.MEMORY, self.WANDER * math.sqrt(2 * dt / self.MEMORY)
+        self._north, self._east = (
+            kept * e + self._gauss(0, kick) for e in (self._north, self._east)
+        )
+        self._has_fix = not any(start <= plant.position <= end for start, end in self._tunnels)
+        return Reading(plant.position, abs(abs(plant.speed) + self._gauss(0, self.SPEED_NOISE)))
+
+    def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
+        minutes, ms = divmod((self.START_MS + t_ms) % 86_400_000, 60_000)
+        time = f"{minutes // 60:02d}{minutes % 60:02d}{ms / 1000:05.2f}"
+        if not self._has_fix:
+            return nmea_sentence(f"GNGGA,{time},,,,,0,00,99.99,,,,,,") + nmea_sentence(
+                f"GNRMC,{time},V,,,,,,,010130,,,N"
+            )
+        latitude, longitude = self._geography.place(reading.position)
+        longitude += self._east / METRES_PER_DEGREE / math.cos(math.radians(latitude))
+        latitude += self._north / METRES_PER_DEGREE
+        place = f"{_angle(latitude, 2, 'NS')},{_angle(longitude, 3, 'EW')}"
+        knots = reading.speed * 3600 / 1852
+        return nmea_sentence(f"GNGGA,{time},{place},1,09,1.0,100.0,M,50.0,M,,") + nmea_sentence(
+            f"GNRMC,{time},A,{place},{knots:.3f},,010130,,,A"
+        )
+
+
+def _angle(degrees: float, digits: int, sides: str) -> str:
+    whole, minutes = divmod(round(abs(degrees) * 60, 5), 60)
+    return f"{whole:0{digits}.0f}{minutes:08.5f},{sides[degrees < 0]}"
+
+
+def nmea_sentence(body: str) -> bytes:
+    return f"${body}*{functools.reduce(operator.xor, body.encode()):02X}\r\n".encode()

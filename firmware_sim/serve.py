@@ -1,30 +1,98 @@
 """Runs the firmware against the wall clock, on a transport."""
 
 import time
+from collections.abc import Callable
 
+from advisor.link.framer import Framer
+from advisor.link.frames import DeskHandle
 from advisor.link.transport import Transport
-from firmware_sim.firmware import PERIOD_MS, Firmware
+from firmware_sim.firmware import PERIOD, Firmware
 
 DEAD_MAN = 2.0
-"""Seconds of silence from the advisor after which the train brakes."""
+"""Seconds of silence after which the train brakes."""
 RETRY = 0.5
 """Seconds that lockstep waits for an answer."""
 
 
-def serve(firmware: Firmware, transport: Transport, speed_up: float | None) -> None:
-    """Reports until the link is lost. With no `speed_up`, each answer brings the next report."""
-    heard = due = time.monotonic()
-    while True:
-        transport.write(firmware.tick())
-        now = time.monotonic()
-        # After a stall the schedule starts afresh, rather than catching up in a burst.
-        due = max(due + PERIOD_MS / 1000 / speed_up, now) if speed_up else now + RETRY
-        while True:
-            if data := transport.read(max(due - now, 0.0)):
-                firmware.receive(data)
-                heard = now
-            now = time.monotonic()
-            if now >= due or (not speed_up and firmware.is_answered):
-                break
-        if now > heard + DEAD_MAN:
-            firmware.handle = -1.0
+class Server:
+    """`connect` opens the advisor's port, at the start and after each unplug.
+
+    A `desk` is a second port, for a device under test. It hears all that the train and the advisor
+    say. Its handle goes to the advisor, whose commands then carry it unless supervision intervenes;
+    with no advisor there, it drives the train itself.
+    """
+
+    def __init__(
+        self, firmware: Firmware, connect: Callable[[], Transport], desk: Transport | None = None
+    ) -> None:
+        self._firmware, self._connect, self._desk = firmware, connect, desk
+        self._port: Transport | None = connect()
+        self._from_desk, self._from_advisor = Framer(), Framer()
+        self._heard = self._desk_heard = -DEAD_MAN
+        self.is_stopping = False
+
+    def serve(self, speed_up: float | None) -> None:
+        """Until the link is lost or `is_stopping`. With no `speed_up`, each answer brings the next
+        report, and the first waits for an advisor so that no fault is over before it comes."""
+        due = time.monotonic()
+        while not self.is_stopping:
+            handles, report = self._desk_handles(), self._firmware.tick()
+            self._plug(self._firmware.is_plugged_in)
+            if self._desk:
+                self._desk.write(report)
+            self._send(handles + report)
+            if speed_up:
+                # After a stall the schedule starts afresh, rather than catching up in a burst.
+                due = max(due + PERIOD / speed_up, time.monotonic())
+                self._listen(due, lambda: False)
+            else:
+                self._await_answer(report)
+            if time.monotonic() > max(self._heard, self._desk_heard) + DEAD_MAN:
+                self._firmware.handle = -1.0
+
+    def close(self) -> None:
+        self._plug(False)
+
+    def _await_answer(self, report: bytes) -> None:
+        firmware = self._firmware
+        self._listen(time.monotonic() + RETRY, lambda: firmware.awaited is None)
+        while firmware.awaited is not None and not (firmware.has_been_heard or self.is_stopping):
+            self._send(report)
+            self._listen(time.monotonic() + RETRY / 10, lambda: firmware.awaited is None)
+
+    def _plug(self, is_in: bool) -> None:
+        if is_in and self._port is None:
+            self._port, self._firmware.has_been_heard = self._connect(), False
+        elif self._port and not is_in:
+            self._port.close()
+            self._port = None
+
+    def _send(self, data: bytes) -> None:
+        if self._port and data:
+            self._port.write(data)
+
+    def _listen(self, until: float, is_done: Callable[[], bool]) -> None:
+        while not is_done():
+            wait = max(until - time.monotonic(), 0.0)
+            if self._port is None:
+                time.sleep(wait)
+            elif data := self._port.read(wait):
+                self._firmware.receive(data)
+                self._heard = time.monotonic()
+                if self._desk:
+                    self._desk.write(
+                        b"".join(line for _, line in self._from_advisor.feed_lines(data))
+                    )
+            if time.monotonic() >= until:
+                return
+
+    def _desk_handles(self) -> bytes:
+        if self._desk is None:
+            return b""
+        lines = self._from_desk.feed_lines(self._desk.read(0))
+        handles = b"".join(line for message, line in lines if isinstance(message, DeskHandle))
+        if handles:
+            self._desk_heard = time.monotonic()
+            if self._desk_heard > self._heard + DEAD_MAN:
+                self._firmware.receive(handles)
+        return handles

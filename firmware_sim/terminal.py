@@ -5,19 +5,30 @@ import os
 import select
 import time
 import tty
+from pathlib import Path
 
 from advisor.link.transport import LinkError
+from advisor.model.errors import InputError
 
 
 class PseudoTerminal:
-    def __init__(self) -> None:
+    def __init__(self, link: Path | None = None) -> None:
+        """`link` is a symbolic link to make to it, and to remove on closing."""
         self._fd, peer = os.openpty()
         tty.setraw(peer)
         self.path = os.ttyname(peer)
         # With no other end open here, a hang-up tells whether an advisor is there.
         os.close(peer)
         os.set_blocking(self._fd, False)
-        self._has_heard = False
+        self._has_heard, self._link = False, link
+        try:
+            if link:
+                if link.is_symlink():
+                    link.unlink()
+                link.symlink_to(self.path)
+        except OSError as error:
+            os.close(self._fd)
+            raise InputError(f"cannot make the link {link}: {error.strerror}") from None
 
     def read(self, timeout: float) -> bytes:
         if not select.select([self._fd], [], [], timeout)[0]:
@@ -31,7 +42,7 @@ class PseudoTerminal:
         if data:
             self._has_heard = True
         elif self._has_heard:
-            raise LinkError("the advisor closed the port")
+            raise LinkError("the other end closed the port")
         else:
             time.sleep(min(timeout, 0.02))
         return data
@@ -45,4 +56,6 @@ class PseudoTerminal:
                 os.write(self._fd, data)
 
     def close(self) -> None:
+        if self._link:
+            self._link.unlink(missing_ok=True)
         os.close(self._fd)

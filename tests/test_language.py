@@ -42,7 +42,7 @@ def test_translations_keep_their_fields():
 
 @pytest.mark.parametrize("word", ["POWER", "HOLD", "COAST", "BRAKE", "STAND", "LIMIT"])
 def test_large_words_leave_room_for_their_figure(word):
-    assert large_size(CATALOGUE[word], 1)[0] + 2 + large_size("120", 1)[0] <= 46
+    assert large_size(CATALOGUE[word], 1)[0] + 1 + large_size("120", 1)[0] <= 46
 
 
 @pytest.mark.parametrize(

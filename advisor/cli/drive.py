@@ -9,7 +9,7 @@ from advisor.cli import training
 from advisor.cli.options import SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
-from advisor.link.transport import BAUD, SerialPort
+from advisor.link.transport import BAUD, ReconnectingPort
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls
@@ -94,7 +94,7 @@ def command(
     scripted = scripted_driver(name, scenario, seed, brake_share) if name else None
     with contextlib.ExitStack() as stack:
         if port:
-            transport = stack.enter_context(contextlib.closing(SerialPort(port, baud)))
+            transport = stack.enter_context(contextlib.closing(ReconnectingPort(port, baud)))
             controls = Controls(scripted, is_connected=driver is not None)
             session = Session(advisor, transport, controls, -depart_in)
         else:
@@ -107,7 +107,15 @@ def command(
         )
         keeper = None if no_record else Keeper(heading, record)
         exercise = Exercise(session, heading, keeper, owns_time=not port)
-        trouble = run_to_end(session) if headless else _in_the_cab(exercise, bell)
+        trouble = ""
+        if headless:
+            trouble = run_to_end(
+                session, tell=lambda state: click.echo(f"{port}: {state}", err=True)
+            )
+        else:
+            from advisor.cab.app import CabApp
+
+            CabApp(exercise, bell=bell).run()
     debrief = exercise.debrief
     recorder = keeper and keeper.recorder
     training.print_debrief(debrief, as_json=as_json, record=recorder and str(recorder.path))
@@ -115,10 +123,3 @@ def command(
     if headless and not (trouble or debrief.outcome.arrived):
         trouble = f"the train missed a stop by {debrief.outcome.stop_error:.0f} m"
     fail([trouble] if trouble else [])
-
-
-def _in_the_cab(exercise: Exercise, bell: bool) -> str:
-    from advisor.cab.app import CabApp
-
-    CabApp(exercise, bell=bell).run()
-    return exercise.link_state if exercise.session.link_error else ""

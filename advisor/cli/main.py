@@ -7,7 +7,7 @@ import click
 from advisor.model.errors import InputError
 from advisor.model.language import LANGUAGES
 
-COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history")
+COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history", "hil", "list")
 
 
 class _BadInput(click.ClickException):

@@ -38,6 +38,7 @@ POST = Range(-100_000, 100_000, "km", KM)
 LINE_LENGTH = Range(0.001, 10_000, "km", KM)
 GRADIENT = Range(-200, 200, "per mille", PER_MILLE)
 RADIUS = Range(10, 1e9, "m")
+LATITUDE, LONGITUDE = Range(-90, 90, "degrees"), Range(-180, 180, "degrees")
 SPEED_LIMIT = Range(1, 600, "km/h", KMH)
 
 TOP_SPEED = Range(5, 500, "km/h", KMH)

@@ -13,7 +13,7 @@ from advisor.model.errors import InputError, suggest
 Location: TypeAlias = str | os.PathLike[str]
 
 _DATA = Path(__file__).parent.parent / "data"
-_FOLDERS = {"line": "lines", "train": "trains", "scenario": "scenarios"}
+_FOLDERS = {"line": "lines", "train": "trains", "scenario": "scenarios", "suite": "suites"}
 _OPENING_CHARACTERS = 65536
 # `sep=;` is how a spreadsheet names its delimiter.
 _TOML_LINE = re.compile(r"(?!sep=)[\w\"'.-]+\s*=|\[\[?[\w. ]+\]\]?\s*(#|$)")

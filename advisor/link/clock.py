@@ -4,6 +4,8 @@ from advisor.link.frames import TIME_WRAP
 
 LONGEST_STEP = 10_000
 """Milliseconds. A longer step, either way, is believed only once the next frame follows on."""
+LONGEST_GAP = 3_600_000
+"""Milliseconds. A longer step is a clock that was set, and not time that passed."""
 REORDERING = 2_000
 """Milliseconds. A shorter step back is a repeated or overtaken frame."""
 
@@ -30,7 +32,7 @@ class DeviceClock:
             if follows <= 0 or (step < 0 and follows > LONGEST_STEP):
                 self._suspect, self.is_in_doubt = t_ms, True
                 return None
-            step = step if step > 0 else max(round(unseen * 1000), follows)
+            step = step if 0 < step <= LONGEST_GAP else max(round(unseen * 1000), follows)
         self._last, self._suspect = t_ms, None
         self._elapsed += step
         return self._elapsed / 1000

@@ -1,5 +1,7 @@
 """Bytes in, messages out, with no I/O."""
 
+import functools
+import operator
 import zlib
 
 from advisor.link.frames import Message, decode
@@ -16,27 +18,31 @@ class Framer:
 
     def feed(self, data: bytes) -> list[Message]:
         """Takes any bytes in any pieces, and never raises."""
-        return [message for message, _ in self.feed_lines(data)]
+        return [message for message, _ in self.feed_lines(data) if message]
 
-    def feed_lines(self, data: bytes) -> list[tuple[Message, bytes]]:
-        """As `feed`, with each message's own line."""
+    def feed_lines(self, data: bytes) -> list[tuple[Message | None, bytes]]:
+        """Every intact line, with its message. An NMEA sentence or an unknown frame has none."""
         *lines, partial = (self._partial + data).split(b"\n")
         self._partial = partial[-LONGEST_LINE:]
-        messages = []
+        intact = []
         for line in lines:
             try:
-                # Noise, or a frame cut short, may stand before the frame's own `@`.
-                frame = line[1 - LONGEST_LINE :].rstrip(b"\r")
-                frame = frame[max(frame.rfind(b"@"), 0) :]
-                if frame and (message := _read(frame)):
-                    messages.append((message, frame + b"\r\n"))
+                if tail := line[1 - LONGEST_LINE :].rstrip(b"\r"):
+                    intact.append(_read(tail))
             except ValueError:
                 self.rejected += 1
-        return messages
+        return intact
 
 
-def _read(frame: bytes) -> Message | None:
-    body, _, checksum = frame[1:].rpartition(b"*")
-    if frame[:1] != b"@" or checksum.upper() != b"%08X" % zlib.crc32(body):
-        raise ValueError(frame)
-    return decode(body)
+def _read(line: bytes) -> tuple[Message | None, bytes]:
+    # Noise, or a frame cut short, may stand before the line's own start.
+    head, _, checksum = line.rpartition(b"*")
+    is_nmea = len(checksum) == 2
+    _, start, body = head.rpartition(b"$" if is_nmea else b"@")
+    if is_nmea:
+        expected = b"%02X" % functools.reduce(operator.xor, body, 0)
+    else:
+        expected = b"%08X" % zlib.crc32(body)
+    if not (start and body) or checksum.upper() != expected:
+        raise ValueError(line)
+    return None if is_nmea else decode(body), b"%s%s*%s\r\n" % (start, body, checksum)

@@ -88,6 +88,18 @@ class PutBack(NamedTuple):
     post: float
 
 
+class Beacon(NamedTuple):
+    """The device last took its position from the beacon at this post."""
+
+    seq: int
+    post: float
+
+
+class DeskHandle(NamedTuple):
+    seq: int
+    handle: float
+
+
 Message: TypeAlias = (
     Odometry
     | AdviceFrame
@@ -100,6 +112,8 @@ Message: TypeAlias = (
     | HoldDeparture
     | Freeze
     | PutBack
+    | Beacon
+    | DeskHandle
 )
 
 
@@ -146,6 +160,8 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "RAL": (NewRail, (_SEQ, _Field(lambda text: rail_named(text.decode("ascii")), "%s"))),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
+    "BCN": (Beacon, (_SEQ, _METRES)),
+    "HDL": (DeskHandle, (_SEQ, _number(3, low=-1, high=1))),
     "PUT": (PutBack, (_SEQ, _METRES)),
 }
 _READERS = {

@@ -1,12 +1,18 @@
 """What carries the bytes: a serial port, or anything that acts like one."""
 
+import contextlib
 import errno
+import io
+import select
+import time
 from typing import Protocol
 
 from advisor.model.errors import InputError
 
 BAUD = 115200
 _WRITE_TIMEOUT = 0.05
+_WRITE_REST = 1.0
+"""Seconds for which nothing is written to a peer that has stopped reading."""
 _CHUNK = 65536
 
 
@@ -25,7 +31,7 @@ class Transport(Protocol):
 
 
 class SerialPort:
-    """A device path or a pyserial URL."""
+    """A device path, a COM name or a pyserial URL."""
 
     def __init__(self, url: str, baud: int = BAUD) -> None:
         import serial
@@ -33,44 +39,84 @@ class SerialPort:
         try:
             # With no timeout, a write to a port that nobody reads blocks for ever.
             self._port = serial.serial_for_url(
-                url, baudrate=baud, exclusive=True, write_timeout=_WRITE_TIMEOUT
+                url, baudrate=baud, exclusive=True, timeout=0, write_timeout=_WRITE_TIMEOUT
             )
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, OverflowError) as error:
             raise InputError(f"cannot open {url}: {_cause(error)}") from None
-        self._timeout_error = serial.SerialTimeoutException
+        self._timeout_error, self._resting_until = serial.SerialTimeoutException, 0.0
+        try:
+            self._descriptor: int | None = self._port.fileno()
+        except io.UnsupportedOperation:
+            self._descriptor = None
 
     def read(self, timeout: float) -> bytes:
+        # Changing the port's own timeout would set the whole line up again at every read.
         try:
-            # `in_waiting` is only 0 or 1 on a socket, so the rest is taken without waiting.
-            self._port.timeout = timeout
-            first: bytes = self._port.read(1)
+            if self._descriptor is not None:
+                is_ready = select.select([self._descriptor], [], [], timeout)[0]
+                return bytes(self._port.read(_CHUNK)) if is_ready else b""
+            until = time.monotonic() + timeout
+            while not (waiting := self._port.in_waiting) and time.monotonic() < until:
+                time.sleep(0.001)
+            return b"".join(self._port.read(1) for _ in range(waiting))
         except Exception as error:  # an unplug raises any of three unrelated classes
             raise LinkError(_cause(error)) from None
-        try:
-            self._port.timeout = 0
-            return first and first + self._port.read(_CHUNK)
-        except Exception:
-            return first
 
     def write(self, data: bytes) -> None:
         try:
-            self._port.write(data)
+            if time.monotonic() >= self._resting_until:
+                self._port.write(data)
         except self._timeout_error:
-            pass
+            self._resting_until = time.monotonic() + _WRITE_REST
         except Exception as error:
             raise LinkError(_cause(error)) from None
 
     def close(self) -> None:
-        self._port.close()
+        with contextlib.suppress(OSError):
+            self._port.close()
 
 
+class ReconnectingPort:
+    """A port that must open the first time, and is then opened again whenever it is lost."""
+
+    def __init__(self, url: str, baud: int = BAUD) -> None:
+        self._url, self._baud = url, baud
+        self._port: SerialPort | None = SerialPort(url, baud)
+
+    def read(self, timeout: float) -> bytes:
+        """Raises LinkError for as long as the port is away, after waiting out the timeout."""
+        try:
+            self._port = self._port or SerialPort(self._url, self._baud)
+            return self._port.read(timeout)
+        except (LinkError, InputError) as error:
+            self.close()
+            time.sleep(timeout)
+            raise LinkError(str(error)) from None
+
+    def write(self, data: bytes) -> None:
+        # The next read finds out that the port has gone, after taking what had come.
+        with contextlib.suppress(LinkError):
+            if self._port:
+                self._port.write(data)
+
+    def close(self) -> None:
+        if self._port:
+            self._port.close()
+        self._port = None
+
+
+_BUSY = "the port is busy. Close the program that has it open."
 _CAUSES = {
-    errno.ENOENT: "there is no such port. Check the name and the cable.",
+    errno.ENOENT: "there is no such port. `advisor list ports` shows them.",
     errno.EACCES: "permission is denied. On Linux, add yourself to the dialout group.",
-    errno.EBUSY: "the port is busy. Close the program that has it open.",
-    errno.EAGAIN: "the port is busy. Close the program that has it open.",
+    errno.EBUSY: _BUSY,
+    errno.EAGAIN: _BUSY,
 }
 
 
 def _cause(error: Exception) -> str:
-    return _CAUSES.get(getattr(error, "errno", None) or 0, str(error))
+    # On Windows, pyserial gives the cause only in its words, and a busy port as no access.
+    if "PermissionError" in str(error):
+        return _BUSY
+    number = errno.ENOENT if "FileNotFoundError" in str(error) else getattr(error, "errno", 0)
+    return _CAUSES.get(number or 0, str(error))

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.geography import Geography
 from advisor.model.language import decimal
 from advisor.model.steps import Steps
 from advisor.model.units import KM, KMH
@@ -77,6 +78,7 @@ class Line:
     posts: Posts = Posts()
     curve_constant: float = 0.8
     """Curve resistance is this times the curvature, as a share of weight: 800/R per mille."""
+    geography: Geography | None = None
 
     def reversed(self) -> "Line":
         """The same track run the other way."""
@@ -87,6 +89,7 @@ class Line:
             limit=self.limit.mirrored(self.length),
             stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
             posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
+            geography=self.geography and self.geography.mirrored(self.length),
         )
 
     def stop(self, name: str) -> Stop:

@@ -52,6 +52,9 @@ class Steps:
         starts, values = self.rows
         return values[bisect_right(starts, position, 1) - 1]
 
+    def least(self, start: float, end: float) -> float:
+        return min(self.rows.values[self.index_at(start) : self.index_at(end) + 1])
+
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
         starts, values = self.rows

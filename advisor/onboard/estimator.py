@@ -24,7 +24,6 @@ OFF_THE_LINE = 1000.0
 ROLLING_BACK = 10.0
 """In m/s. Speed has no sign, so a train slower than this may be going either way."""
 
-NO_READING = later("no position")
 FROZEN = later("the sensor is frozen")
 JUMPED = later("the position jumped")
 WILD_SPEED = later("the speed is impossible")
@@ -68,7 +67,18 @@ class Estimator:
         self._good, self._rival = reading, None
         return Estimate(reading)
 
-    def reckon(self, time: float, cause: str = NO_READING) -> Estimate:
+    def expected(self, time: float) -> tuple[float, float]:
+        """Where the train should be about now, and how many metres out that may be."""
+        if (good := self._good) is None:
+            return self._start, OFF_THE_LINE
+        unseen = time - good.time
+        return good.position + good.speed * unseen, 30 + 2 * good.speed + USUAL * unseen**2 / 2
+
+    def lost(self, time: float, cause: str) -> Estimate:
+        """No advice at once, for a report that cannot even be placed in time."""
+        return self.reckon(time, cause)._replace(trouble=_(cause))
+
+    def reckon(self, time: float, cause: str) -> Estimate:
         """Carries the last good reading on at its speed, with a growing error."""
         if self._good is None:
             return Estimate(Sample(time, self._start, 0.0), _(cause))
@@ -87,7 +97,7 @@ class Estimator:
         if last is None:
             return ""
         seconds = time - last.time
-        if position == last.position and speed == last.speed and speed * seconds > 1:
+        if position == last.position and speed == last.speed and speed * seconds > 0.5:
             return FROZEN
         if abs(speed - last.speed) > SPEED_NOISE + HARDEST * seconds:
             return WILD_SPEED

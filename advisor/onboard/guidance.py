@@ -11,7 +11,7 @@ from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Sample
 from advisor.onboard.itinerary import Task
-from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.margins import POSITION_ERROR, UNDER_LIMIT
 from advisor.onboard.script import TRIM, Cue, Script
 from advisor.predict.orders import Solution
 from advisor.predict.refinement import Style
@@ -84,10 +84,23 @@ class Guidance:
             instructions[index],
             instructions[index + 1],
             instructions[index + 2] if self._is_next_short() else None,
-            max(phase.end - position, 0.0),
+            max(self._end_of_phase(sample) - position, 0.0),
             max(phase.end_time + self._behind - time, 0.0),
             script.arrival + self._behind,
         )
+
+    def _end_of_phase(self, sample: Sample) -> float:
+        """With more position error than the plan allows for, braking for a limit is done by the
+        front's furthest place, and power away from one waits for the tail's."""
+        phases, index = self.script.phases, self._index
+        phase, doubt = phases[index], sample.error - POSITION_ERROR
+        if doubt <= 0 or index + 1 == len(phases):
+            return phase.end
+        following = phases[index + 1]
+        if any(p.regime is Regime.BRAKE and p.end_speed > 0 for p in (phase, following)):
+            return phase.end - doubt
+        is_freed = phase.regime is Regime.HOLD and following.regime is Regime.POWER
+        return phase.end + doubt * is_freed
 
     def _is_next_short(self) -> bool:
         phases, following = self.script.phases, self._index + 1
@@ -102,7 +115,7 @@ class Guidance:
                 and phases[self._index + 1].regime is Regime.HOLD
                 and sample.speed <= phase.end_speed + SPEED_SLIP <= phase.start_speed
             )
-            if sample.position < phase.end and not is_down_to_hold:
+            if sample.position < self._end_of_phase(sample) and not is_down_to_hold:
                 return
             self._index += 1
             self._since = sample.time
@@ -110,7 +123,7 @@ class Guidance:
     def _has_left_plan(self, sample: Sample) -> bool:
         _time, position, speed, _error = sample
         phase = self.script.phases[self._index]
-        if phase.regime is Regime.BRAKE or position < phase.start - 1:
+        if phase.regime is Regime.BRAKE or not phase.start - 1 <= position <= phase.end:
             # Braking is left alone, unless it has been so hard that the next is far off.
             ahead = position + (NOTICE + self.task.leg.dynamics.build_up) * speed + 1
             corridor = self.task.leg.corridor

@@ -122,13 +122,17 @@ class Supervisor:
         return supervisor
 
     def check(self, sample: Sample) -> Verdict:
-        time, position, speed, _error = sample
+        time, position, speed, error = sample
+        ceiling = self._ceilings.value_at(position)
+        # The curves and the ceilings allow for the least error already.
+        if (doubt := error - POSITION_ERROR) > 0:
+            ceiling = self._ceilings.least(position - doubt, position + doubt)
+            position += doubt
         if not self._near_from <= position < self._near_until:
             self._find_near(position)
-        permitted = ceiling = self._ceilings.value_at(position)
-        status, target = Status.NORMAL, None
+        permitted, status, target = ceiling, Status.NORMAL, None
         if speed > ceiling + DEAD_BAND:
-            status, target = self._over_ceiling(position, speed, ceiling)
+            status, target = self._over_ceiling(sample, ceiling)
         for curves in self._near:
             allowed = max(curves.permitted.speed_at(position), curves.target.speed)
             permitted = min(permitted, allowed)
@@ -161,12 +165,13 @@ class Supervisor:
         is_called = sample.speed > permitted - DEAD_BAND or sample.time < self._called + LEAST_CALL
         return Status.OVERSPEED if is_called else Status.NORMAL
 
-    def _over_ceiling(self, position: float, speed: float, ceiling: float) -> tuple[Status, Target]:
+    def _over_ceiling(self, sample: Sample, ceiling: float) -> tuple[Status, Target]:
+        _time, position, speed, error = sample
         grades = sum(speed > threshold for threshold in Tolerances.over(ceiling))
-        route, posted = self._route, self._route.posted_limits
+        route, posted, error = self._route, self._route.posted_limits, max(error, POSITION_ERROR)
         # The limit that binds may be the one under the tail.
-        tail = position - route.train.length - POSITION_ERROR
-        under = range(posted.index_at(tail), posted.index_at(position + POSITION_ERROR) + 1)
+        tail = position - route.train.length - error
+        under = range(posted.index_at(tail), posted.index_at(position + error) + 1)
         start = posted.rows.starts[min(under, key=posted.rows.values.__getitem__)]
         reason = limit_reason(route, start, is_ahead=False)
         return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)

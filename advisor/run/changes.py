@@ -36,7 +36,7 @@ def frame_of(change: Change) -> Message:
             return as_sent(Freeze(0, change.seconds))
 
 
-def apply_change(advisor: Advisor, message: Message) -> None:
+def apply_change(advisor: Advisor, message: Message | None) -> None:
     """A new time that names no call ahead, or is no window, is dropped."""
     match message:
         case NewRestriction():

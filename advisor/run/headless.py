@@ -1,29 +1,43 @@
 """A run with no screen."""
 
-import time
+import math
+from collections.abc import Callable
 
 from advisor.model.regime import Regime
 from advisor.run.session import Session
 
-LONGEST_SILENCE = 30.0
-"""Seconds by the wall clock, once a device has spoken."""
-LONGEST_STAND = 3600.0
-"""Seconds of the run's own time that a train may stand while it is told to move."""
+LONGEST_SILENCE = 20.0
+"""Seconds by the wall clock."""
+LONGEST_STAND = 1800.0
+"""Seconds of the run's own time that a train may stand while it is not told to."""
 
 
-def run_to_end(session: Session) -> str:
-    """Returns why the run ended early; empty if it did not."""
-    heard, moved = None, 0.0
+def run_to_end(
+    session: Session,
+    until: float = math.inf,
+    tell: Callable[[str], None] | None = None,
+    *,
+    is_patient: bool = True,
+) -> str:
+    """Runs to the last stop, or to a time. Returns why it gave up; empty if it did not.
+
+    `tell` hears each new state of a link that brings no samples. A patient run waits as long as it
+    takes for the device's first byte.
+    """
+    moved, told, silence = session.start_time, "", session.silence
     while not session.finished:
-        moment = session.step()
-        if moment is None:
-            if heard is not None and time.monotonic() > heard + LONGEST_SILENCE:
-                return f"the device has sent no sample for {LONGEST_SILENCE:.0f} s"
+        if (moment := session.step()) is None:
+            if tell and silence.seconds > 2 and silence.state not in ("", told):
+                tell(told := silence.state)
+            if silence.seconds > LONGEST_SILENCE and not (is_patient and silence.is_empty):
+                return f"no sample for {LONGEST_SILENCE:.0f} s: {silence.state}"
             continue
-        heard = time.monotonic()
-        sample, advice = moment.sample, moment.advice
-        if sample.speed > 0 or advice.now.regime is Regime.STAND:
-            moved = sample.time
-        elif sample.time > moved + LONGEST_STAND:
-            return f"the train is stuck at {moment.scenario.line.posts.label(sample.position)}"
-    return session.link_state if session.link_error else ""
+        truth, now = moment.truth, moment.advice.now
+        if truth.time >= until:
+            break
+        if now.regime is Regime.STAND or (truth.speed > 0 and now.regime is not Regime.NONE):
+            moved = truth.time
+        elif truth.time > moved + LONGEST_STAND:
+            place = moment.scenario.line.posts.label(truth.position)
+            return f"the train is stuck at {place}: {now.reason}"
+    return ""

@@ -4,17 +4,26 @@ import copy
 from collections import deque
 from collections.abc import Callable
 
-from advisor.link.clock import DeviceClock
 from advisor.link.framer import Framer
-from advisor.link.frames import Message, Odometry, PutBack, Truth, encode
+from advisor.link.frames import (
+    SEQ_WRAP,
+    Beacon,
+    DeskHandle,
+    Message,
+    Odometry,
+    PutBack,
+    Truth,
+    encode,
+)
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
-from advisor.onboard.advice import Sample
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.estimator import Estimate, Estimator
+from advisor.onboard.estimator import Estimate
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
+from advisor.run.intake import Intake
 from advisor.run.referee import Referee
+from advisor.run.silence import Silence
 from advisor.run.state import Moment, Outcome
 
 READ_TIMEOUT = 0.1
@@ -23,27 +32,32 @@ TIME_TO_SETTLE = 10.0
 
 
 class Session:
-    """The first sample is at `start_time`. `tap` is given every frame that counts, both ways."""
+    """The first sample is at `start_time`. `tap` is given every intact line, both ways."""
 
     def __init__(
         self, advisor: Advisor, transport: Transport, controls: Controls, start_time: float = 0.0
     ) -> None:
         self.advisor, self.controls, self.start_time = advisor, controls, start_time
-        self.link_state = _("waiting for the device")
-        self.link_error: LinkError | None = None
+        self.silence, self.is_over = Silence(), False
         self.tap: Callable[[bytes], None] | None = None
         self.on_moment: list[Callable[[Moment], None]] = []
-        self._transport, self._zero = transport, start_time
-        self._framer, self._clock = Framer(), DeviceClock()
-        self._estimator, self._referee = Estimator(advisor.scenario), Referee(advisor.scenario)
+        self._transport, self._framer = transport, Framer()
+        self._intake, self._referee = (
+            Intake(advisor.scenario, start_time),
+            Referee(advisor.scenario),
+        )
         self._at_departure = copy.copy(self._referee)
         self._injected: deque[Message] = deque()
         self._truth: Truth | None = None
-        self._time = start_time
+        self._seq, self._is_reckoned = -1, False
 
     @property
     def finished(self) -> bool:
-        return self.advisor.finished or self.link_error is not None
+        return self.advisor.finished or self.is_over
+
+    @property
+    def link_state(self) -> str:
+        return self.silence.state or (_("sensor fault") if self._is_reckoned else _("link ok"))
 
     def outcome(self) -> Outcome:
         return self._referee.outcome(finished=self.advisor.finished)
@@ -53,34 +67,54 @@ class Session:
         self._injected.append(message)
 
     def step(self) -> Moment | None:
-        """Answers the frames that have come; None if no sample came within a tenth of a second."""
+        """Answers every frame that has come, and returns only the newest moment, so that a backlog
+        is never shown. None if no sample came within a tenth of a second."""
+        while self._injected:
+            message = self._injected.popleft()
+            self._take(message, encode(message))
+            if isinstance(message, FOR_THE_TRAIN):
+                self._transport.write(encode(message))
         moment = None
-        try:
-            while self._injected:
-                message = self._injected.popleft()
-                self._take(message, encode(message))
-                if isinstance(message, FOR_THE_TRAIN):
-                    self._transport.write(encode(message))
-            for message, line in self._framer.feed_lines(self._transport.read(READ_TIMEOUT)):
-                if not self.advisor.finished:
-                    moment = self._take(message, line) or moment
-        except LinkError as error:
-            self.link_error, self.link_state = error, _("link lost: {cause}", cause=error)
+        for message_or_none, line in self._read():
+            if not self.advisor.finished:
+                moment = self._take(message_or_none, line) or moment
+        if moment:
+            self.silence.note_sample(moment)
+        elif self.silence.is_time_to_tell() and (blind := self.silence.reckoned()):
+            self._transport.write(encode(advice_frame(self._seq, blind.advice)))
         return moment
 
-    def _take(self, message: Message, line: bytes) -> Moment | None:
+    def _read(self) -> list[tuple[Message | None, bytes]]:
+        try:
+            data = self._transport.read(READ_TIMEOUT)
+        except LinkError as error:
+            self.silence.loss = str(error)
+            return []
+        lines = self._framer.feed_lines(data)
+        self.silence.note_bytes(len(data), len(lines))
+        return lines
+
+    def _take(self, message: Message | None, line: bytes) -> Moment | None:
+        match message:
+            case Odometry():
+                return self._answer(line, message.seq, self._intake.odometry(message))
+            case None if line.startswith(b"$"):
+                seq = self._truth.seq if self._truth else (self._seq + 1) % SEQ_WRAP
+                return self._answer(line, seq, self._intake.sentence(line))
+            case Truth():
+                self._truth, self.controls.is_connected = message, True
+            case Beacon():
+                self._intake.pass_beacon(message.post)
+            case DeskHandle():
+                self.controls.handle = message.handle
+            case PutBack():
+                self._restart_leg()
+            case _:
+                for advisor in self._advisors():
+                    apply_change(advisor, message)
+                self._referee.set_scenario(self.advisor.scenario)
         if self.tap:
             self.tap(line)
-        if isinstance(message, Odometry):
-            return self._answer(message)
-        if isinstance(message, Truth):
-            self._truth, self.controls.is_connected = message, True
-        elif isinstance(message, PutBack):
-            self._restart_leg()
-        else:
-            for advisor in self._advisors():
-                apply_change(advisor, message)
-            self._referee.set_scenario(self.advisor.scenario)
         return None
 
     def _advisors(self) -> list[Advisor]:
@@ -90,42 +124,34 @@ class Session:
     def _restart_leg(self) -> None:
         for advisor in self._advisors():
             advisor.restart_leg()
-        self._zero += self.advisor.departure - TIME_TO_SETTLE - self._time
-        self._time = self.advisor.departure - TIME_TO_SETTLE
-        self._estimator.forget()
+        self._intake.restart(self.advisor.departure - TIME_TO_SETTLE)
         self._referee = self._at_departure.resumed_from(self._referee)
         self._referee.set_scenario(self.advisor.scenario)
 
-    def _estimate(self, frame: Odometry) -> Estimate | None:
-        position, speed = self.advisor.scenario.line.posts.position(frame.post), abs(frame.speed)
-        elapsed = self._clock.seconds(frame.t_ms, self._estimator.time_to(position, speed))
-        if elapsed is not None:
-            self._time = self._zero + elapsed
-            return self._estimator.update(Sample(self._time, position, speed))
-        return self._estimator.reckon(self._time) if self._clock.is_in_doubt else None
-
-    def _answer(self, frame: Odometry) -> Moment | None:
-        if (estimate := self._estimate(frame)) is None:
+    def _answer(self, line: bytes, seq: int, estimate: Estimate | None) -> Moment | None:
+        """The reply goes out before anything is recorded or counted."""
+        if estimate is None:
+            if self.tap:
+                self.tap(line)
             return None
         advisor, sample, leg = self.advisor, estimate.sample, self.advisor.leg
         if estimate.trouble:
             advice = advisor.withdraw(sample, estimate.trouble)
         else:
             advice = advisor.advise(sample)
-        reply = advice_frame(frame.seq, advice)
+        reply = advice_frame(seq, advice)
         handle = self.controls.handle_at(estimate, reply)
-        answer = self.controls.orders(frame.seq, sample, advice.status, handle) + encode(reply)
+        answer = self.controls.orders(seq, sample, advice.status, handle) + encode(reply)
         self._transport.write(answer)
-        if self.tap:
-            self.tap(answer)
-        self.link_state = _("sensor fault") if estimate.is_reckoned else _("link ok")
 
-        truth = self._truth if self._truth and self._truth.seq == frame.seq else None
-        real = self._referee.observe(sample, truth, advice.status, advisor.visits)
+        if self.tap:
+            self.tap(line + answer)
+        self._seq, self._is_reckoned = seq, estimate.is_reckoned
+        truth = self._referee.observe(sample, self._truth, advice.status, advisor.visits)
         if advisor.leg != leg:
             self._at_departure = copy.copy(self._referee)
         moment = Moment(
-            sample, advice, advisor.plan, advisor.scenario, handle, self._referee.energy, real
+            sample, advice, advisor.plan, advisor.scenario, handle, self._referee.energy, truth
         )
         for listener in self.on_moment:
             listener(moment)

@@ -116,7 +116,7 @@ class Exercise:
         return debrief
 
     def step(self) -> Moment | None:
-        return self.session.step()
+        return self.session.step() or (None if self.owns_time else self.session.silence.reckoned())
 
     def ask_for_advice(self) -> None:
         self._helped_until = self._time + HELP_TIME

@@ -4,18 +4,12 @@ import io
 
 from advisor.link.framer import Framer
 from advisor.link.frames import AdviceFrame, Command
-from advisor.link.transport import LinkError
-from advisor.model.language import _
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session
 from advisor.training.record import Heading
 
 _OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
-
-
-class EndOfRecord(LinkError):  # noqa: N818
-    pass
 
 
 class Playback:
@@ -41,14 +35,14 @@ class Playback:
                 elif isinstance(message, AdviceFrame):
                     self._expected = message
                     break
-        if not received:
-            raise EndOfRecord(_("the record ends"))
+        self.session.is_over = not received
         return b"".join(received)
 
     def write(self, data: bytes) -> None:
         if self._expected:
             self.answers += 1
             self.differences += self._expected not in self._framer.feed(data)
+            self._expected = None
 
     def close(self) -> None:
         self._lines.close()

@@ -7,7 +7,10 @@ while old records still open.
 import math
 from typing import Any
 
+import numpy as np
+
 from advisor.model.events import Lesson
+from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Restriction, Stop
 from advisor.model.rail import Rail
 from advisor.model.scenario import Scenario
@@ -33,6 +36,8 @@ def to_json(scenario: Scenario) -> Json:
             "stops": [(stop.name, stop.position) for stop in line.stops],
             "posts": (line.posts.origin, line.posts.direction),
             "curve_constant": line.curve_constant,
+            "geography": (g := line.geography)
+            and [a.tolist() for a in (g.positions, g.latitudes, g.longitudes)],
         },
         "train": {
             "name": train.name,
@@ -75,6 +80,7 @@ def from_json(data: Json) -> Scenario:
             tuple(Stop(*stop) for stop in line["stops"]),
             Posts(origin, Direction(direction)),
             line["curve_constant"],
+            Geography(*np.array(line["geography"])) if line.get("geography") else None,
         ),
         Train(
             train["name"],

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from advisor.files import built_in_names, load_line, load_scenario, load_train
+from advisor.files import load_line, load_scenario, load_train
 from advisor.model.rail import DRY
 from advisor.model.units import GRAVITY, KMH
 

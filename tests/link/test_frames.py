@@ -10,7 +10,9 @@ from advisor.link.clock import DeviceClock
 from advisor.link.framer import Framer
 from advisor.link.frames import (
     AdviceFrame,
+    Beacon,
     Command,
+    DeskHandle,
     Emergency,
     Freeze,
     HoldDeparture,
@@ -37,6 +39,8 @@ MESSAGES = [
     NewRail(3, GREASY),
     HoldDeparture(4, 60.0),
     Freeze(5, 10.0),
+    Beacon(8, 800.0),
+    DeskHandle(9, 0.5),
     PutBack(6, 5200.0),
 ]
 

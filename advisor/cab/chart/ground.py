@@ -8,6 +8,7 @@ from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
+from advisor.model.language import _
 from advisor.model.line import Line
 from advisor.model.units import PER_MILLE
 
@@ -26,7 +27,7 @@ def draw_gradients(row: Grid, window: Window, line: Line) -> None:
         arrow, ink = ("↗", Ink.CLIMB) if gradient > 0 else ("↘", Ink.DESCENT)
         labels = (f"▏{arrow} {abs(gradient)}", f"{arrow}{abs(gradient)}", arrow)
         if gradient == 0:
-            labels, ink = ("▏level", "▏0", "0"), Ink.LEVEL
+            labels, ink = ("▏" + _("level"), "▏0", "0"), Ink.LEVEL
         label = next(label for label in labels if len(label) <= width)
         x = row.write(x, 0, Span(label.ljust(width), ink))
 

@@ -35,7 +35,8 @@ def _draw_headline(grid: Grid, briefing: Briefing, roomy: bool) -> int:
     bottom = top + large_size(briefing.word, scale)[1]
     x = write_large(grid, 0, top, briefing.word, briefing.ink, scale)
     if briefing.figure:
-        x = write_large(grid, x + 2 * scale, top, briefing.figure, Ink.STRONG, scale)
+        gap = min(2 * scale, max(grid.width - x - large_size(briefing.figure, scale)[0], 1))
+        x = write_large(grid, x + gap, top, briefing.figure, Ink.STRONG, scale)
         x = grid.write(x + 1, bottom - 1, Span(briefing.unit, Ink.MUTED))
     if roomy and briefing.aside and x <= grid.width - _ASIDE_WIDTH:
         figure, caption = briefing.aside

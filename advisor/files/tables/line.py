@@ -12,6 +12,7 @@ from advisor.files.stops import stops_with_ends
 from advisor.files.tables.header import Layout
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Table
+from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Stop
 from advisor.model.steps import Steps
 from advisor.model.units import KM, Floats
@@ -20,9 +21,8 @@ _PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
 LAYOUT = Layout(
     "line table",
     example="km,gradient_permille,radius_m,limit_kmh,station",
-    columns=("km", "to_km", *_PROPERTIES),
+    columns=("km", "to_km", *_PROPERTIES, "lat", "lon"),
     aliases={"from_km": "km"},
-    unused=("lat", "lon"),
     essential=_PROPERTIES,
 )
 _SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
@@ -49,6 +49,7 @@ def read_line(source: Source) -> Line:
         limit=Steps.of(starts, _carried_down(limit)),
         stops=stops_with_ends(_stations(table, positions), length),
         posts=posts,
+        geography=_geography(table, positions),
     )
 
 
@@ -115,6 +116,15 @@ def _stations(table: Table, positions: Floats) -> list[Stop]:
         if positions[row] - positions[above] < SAME_PLACE:
             raise table.error(f"{name} is at the same post as {other}. Keep one.", row, "station")
     return [Stop(" ".join(name.split()), float(positions[row])) for row, name in named]
+
+
+def _geography(table: Table, positions: Floats) -> Geography | None:
+    lat, lon = table.numbers("lat", limits.LATITUDE), table.numbers("lon", limits.LONGITUDE)
+    if (row := _first(np.isnan(lat) != np.isnan(lon))) is not None:
+        raise table.error("a point needs both lat and lon. Give both, or neither.", row, "lat")
+    (given,) = np.nonzero(~np.isnan(lat))
+    given = given[np.unique(positions[given], return_index=True)[1]]
+    return Geography(positions[given], lat[given], lon[given]) if len(given) > 1 else None
 
 
 def _carried_down(values: Floats) -> Floats:

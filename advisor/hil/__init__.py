@@ -1,0 +1,1 @@
+"""Hardware-in-the-loop suites: cases, what they expect, and their report."""

@@ -1,0 +1,112 @@
+"""What a case can expect. Each check returns what went wrong, or nothing."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from advisor.files import limits
+from advisor.files.limits import Range
+from advisor.model.line import Posts
+from advisor.model.regime import Regime
+from advisor.model.units import KMH
+from advisor.run.state import Outcome
+
+BRAKING_REACH = 2000.0
+"""Metres before a post within which braking for it is looked for."""
+
+
+@dataclass
+class Observed:
+    """Times are seconds from the first sample, and positions are true ones where they are known."""
+
+    posts: Posts
+    outcome: Outcome | None = None
+    changes: list[tuple[float, float, Regime]] = field(default_factory=list)
+    """The time and the position at which each new regime was sent."""
+    latencies: list[float] = field(default_factory=list)
+
+    @property
+    def result(self) -> Outcome:
+        assert self.outcome is not None
+        return self.outcome
+
+    def withdrawals(self) -> list[tuple[float, float]]:
+        """From when to when there was no advice."""
+        ends = [*(time for time, _, _ in self.changes[1:]), math.inf]
+        spans = zip(self.changes, ends, strict=False)
+        return [(time, end) for (time, _, regime), end in spans if regime is Regime.NONE]
+
+
+def _arrives(seen: Observed, wanted: float) -> str:
+    if seen.result.arrived == bool(wanted):
+        return ""
+    return "the train did not arrive" if wanted else "the train arrived"
+
+
+def _at_most(what: str, unit: str, scale: float, value: Callable[[Observed], float]) -> "Check":
+    def check(seen: Observed, most: float) -> str:
+        if (found := value(seen)) <= most:
+            return ""
+        return f"{what} was {found / scale:.3g} {unit}, over {most / scale:g}"
+
+    return check
+
+
+def _brakes_before(seen: Observed, post: float) -> str:
+    mark = seen.posts.position(post)
+    if any(r is Regime.BRAKE and mark - BRAKING_REACH <= x < mark for _, x, r in seen.changes):
+        return ""
+    return f"BRAKE was not advised in the {BRAKING_REACH:.0f} m before {seen.posts.label(mark)}"
+
+
+def _withdrawn_by(seen: Observed, time: float) -> str:
+    first = min((start for start, _ in seen.withdrawals()), default=None)
+    if first is None:
+        return "advice was never withdrawn"
+    return f"advice was withdrawn at {first:.1f} s, not by {time:g} s" if first > time else ""
+
+
+def _restored_by(seen: Observed, time: float) -> str:
+    last = max((end for _, end in seen.withdrawals()), default=0.0)
+    if math.isinf(last):
+        return "advice was not restored"
+    return f"advice was restored at {last:.1f} s, not by {time:g} s" if last > time else ""
+
+
+def _withdrawn(seen: Observed, wanted: float) -> str:
+    if spans := seen.withdrawals():
+        return "" if wanted else f"advice was withdrawn at {spans[0][0]:.1f} s"
+    return "advice was never withdrawn" if wanted else ""
+
+
+def _latency(seen: Observed) -> float:
+    return float(np.percentile(seen.latencies, 99)) if seen.latencies else math.inf
+
+
+Check = Callable[[Observed, float], str]
+_SECONDS = Range(0, 1e6, "s")
+EXPECTATIONS: Mapping[str, tuple[Range | None, Check]] = {
+    "arrives": (None, _arrives),
+    "max_overspeed_kmh": (
+        limits.SPEED,
+        _at_most("overspeed", "km/h", KMH, lambda s: s.result.overspeed),
+    ),
+    "max_stop_error_m": (
+        Range(0, 1e4, "m"),
+        _at_most("a stop's error", "m", 1, lambda s: s.result.stop_error),
+    ),
+    "max_lateness_s": (_SECONDS, _at_most("lateness", "s", 1, lambda s: abs(s.result.lateness))),
+    "brakes_before_km": (limits.POST, _brakes_before),
+    "withdrawn": (None, _withdrawn),
+    "withdrawn_by_s": (_SECONDS, _withdrawn_by),
+    "restored_by_s": (_SECONDS, _restored_by),
+    "max_latency_ms": (Range(0, 1e5, "ms", 1e-3), _at_most("reply latency", "ms", 1e-3, _latency)),
+}
+"""Each key's range, or None for true or false, and its check."""
+
+
+def failures(seen: Observed, expect: Mapping[str, float]) -> list[str]:
+    found = ((key, EXPECTATIONS[key][1](seen, value)) for key, value in expect.items())
+    return [f"{key}: {text}" for key, text in found if text]

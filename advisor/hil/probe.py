@@ -1,0 +1,53 @@
+"""Listens in on a case's wire."""
+
+import time
+from pathlib import Path
+
+from advisor.hil.checks import Observed
+from advisor.link.framer import Framer
+from advisor.link.frames import AdviceFrame
+from advisor.link.transport import Transport
+from advisor.run.state import Moment
+
+
+class Probe:
+    """A transport that keeps the raw bytes of both directions, and notes the advice as sent."""
+
+    def __init__(self, port: Transport, seen: Observed, stem: Path) -> None:
+        self._port, self._seen, self._framer = port, seen, Framer()
+        self._received, self._sent = (Path(f"{stem}.{way}").open("wb") for way in ("in", "out"))  # noqa: SIM115
+        self._read_at = self._sampled_at = time.perf_counter()
+        self._time = self._position = 0.0
+        self._latency: float | None = None
+        self._advice: AdviceFrame | None = None
+
+    def read(self, timeout: float) -> bytes:
+        # Advice that no sample followed was sent into a silence, which only the wall clock times.
+        self._note(self._time + time.perf_counter() - self._sampled_at)
+        data = self._port.read(timeout)
+        self._read_at = time.perf_counter()
+        self._received.write(data)
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._port.write(data)
+        self._latency = time.perf_counter() - self._read_at
+        self._sent.write(data)
+        sent = [frame for frame in self._framer.feed(data) if isinstance(frame, AdviceFrame)]
+        self._advice = sent[-1] if sent else self._advice
+
+    def close(self) -> None:
+        for each in (self._port, self._received, self._sent):
+            each.close()
+
+    def observe(self, moment: Moment) -> None:
+        """A listener for the session."""
+        self._time, self._position = moment.truth.time, moment.truth.position
+        self._sampled_at = time.perf_counter()
+        self._seen.latencies.append(self._latency or 0.0)
+        self._note(self._time)
+
+    def _note(self, when: float) -> None:
+        changes, advice, self._advice = self._seen.changes, self._advice, None
+        if advice and not (changes and changes[-1][2] is advice.regime):
+            changes.append((when, self._position, advice.regime))

@@ -1,0 +1,96 @@
+"""A suite of cases, from TOML."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from advisor.files import assemble, limits
+from advisor.files.document import Section
+from advisor.files.limits import Range
+from advisor.files.source import Location, locate, open_source
+from advisor.files.toml.parse import parse_toml
+from advisor.hil.checks import EXPECTATIONS
+from advisor.model.errors import InputError
+from advisor.model.scenario import Scenario
+
+_FILES = ("scenario", "line", "train", "restrictions")
+_WORDS = {"from": "first", "to": "last", "rail": "rail"}
+_SETTINGS = (*_FILES, *_WORDS, "port", "real_time", "until_s", "seed", "sensor", "wear_percent")
+_SHARED = (*_SETTINGS, "tunnels_km", "faults", "expect")
+_WEAR = Range(-50, 50, "%", 0.01)
+
+
+class Case(NamedTuple):
+    name: str
+    scenario: Scenario
+    port: str
+    """A device's. With none, the simulated train plays it, by the fields from `seed` on."""
+    until: float
+    expect: Mapping[str, float]
+    """By key, in SI units."""
+    seed: int
+    real_time: bool
+    sensor: str
+    wear: float
+    tunnels: tuple[tuple[float, float], ...]
+    faults: tuple[str, ...]
+
+
+def load_suite(location: Location) -> list[Case]:
+    """A key at the top of the file holds for every case that does not give its own."""
+    root = parse_toml(open_source(location, "suite"))
+    root.allow(("format", "case", *_SHARED))
+    entries = root.sections("case")
+    cases = [_case(root, entry) for entry in entries]
+    for number, (case, entry) in enumerate(zip(cases, entries, strict=True)):
+        if any(case.name == other.name for other in cases[:number]):
+            raise entry.error(f"there is another case called '{case.name}'. Rename one.", "name")
+    if not cases:
+        raise root.error("the suite has no case. Add a [[case]].", "case")
+    return cases
+
+
+def _case(root: Section, entry: Section) -> Case:
+    entry.allow(("name", *_SHARED))
+
+    def of(key: str) -> Section:
+        return entry if key in entry or key not in root else root
+
+    def items(key: str) -> list[object]:
+        return of(key).items(key) if key in of(key) else []
+
+    folder = root.source.path.parent
+    parts = {key: str(locate(of(key).text(key), key, folder)) for key in _FILES if key in of(key)}
+    parts |= {name: of(key).text(key) for key, name in _WORDS.items() if key in of(key)}
+    try:
+        scenario = assemble(**parts)
+    except InputError as error:
+        raise entry.error(str(error)) from None
+    ends = of("tunnels_km").numbers("tunnels_km", limits.POST) if items("tunnels_km") else ()
+    if len(ends) % 2:
+        raise of("tunnels_km").error("give the two ends of each tunnel.", "tunnels_km")
+    return Case(
+        entry.text("name"),
+        scenario,
+        of("port").text("port", ""),
+        of("until_s").number("until_s", limits.DWELL, default=float("inf")),
+        _expectations(root, entry),
+        round(of("seed").number("seed", Range(0, 2**32), default=0)),
+        of("real_time").flag("real_time"),
+        of("sensor").text("sensor", "odometer"),
+        of("wear_percent").number("wear_percent", _WEAR, default=0.01),
+        tuple(zip(ends[::2], ends[1::2], strict=True)),
+        tuple(map(str, items("faults"))),
+    )
+
+
+def _expectations(root: Section, entry: Section) -> dict[str, float]:
+    """The case's own, on top of the suite's."""
+    expect = {}
+    for given in (section.section("expect") for section in (root, entry) if "expect" in section):
+        given.allow(EXPECTATIONS)
+        for key, (within, _) in EXPECTATIONS.items():
+            if key in given:
+                expect[key] = given.number(key, within) if within else float(given.flag(key))
+    if not expect:
+        raise entry.error("the case expects nothing, so it cannot fail. Add an 'expect'.")
+    return expect

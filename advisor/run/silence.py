@@ -1,0 +1,76 @@
+"""What a run shows when no samples come. This alone goes by the wall clock, so it changes nothing
+in the advisor, and a replay has no need of it."""
+
+import time
+
+from advisor.model.language import _
+from advisor.model.regime import Regime
+from advisor.onboard.advice import Instruction
+from advisor.onboard.estimator import DEAD_RECKONING
+from advisor.run.state import Moment
+
+NOISE = 300
+"""Bytes with no intact line among them that mean the wrong baud rate."""
+
+
+class Silence:
+    def __init__(self) -> None:
+        self._heard = self._told = time.monotonic()
+        self._last: Moment | None = None
+        self._noise = 0
+        self.loss = ""
+        """Why the port is away, if it is."""
+
+    def note_bytes(self, count: int, intact_lines: int) -> None:
+        self.loss = ""
+        self._noise = 0 if intact_lines else self._noise + count
+
+    def note_sample(self, moment: Moment) -> None:
+        self._last, self._heard = moment, time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._heard
+
+    @property
+    def is_empty(self) -> bool:
+        """Nothing at all has come yet, so the device may still be starting."""
+        return self._last is None and not (self.loss or self._noise > NOISE)
+
+    @property
+    def state(self) -> str:
+        """Empty while samples come."""
+        if self.loss:
+            return _("link lost: {cause}", cause=self.loss)
+        if self._noise > NOISE:
+            return _("only noise: check the baud rate")
+        if self._last is None:
+            return _("waiting for the device")
+        return _("the device is silent") if self.seconds > DEAD_RECKONING else ""
+
+    def is_time_to_tell(self) -> bool:
+        """True once a second while advice is withdrawn."""
+        now = time.monotonic()
+        if self._last is None or self.seconds <= DEAD_RECKONING or now < self._told + 1:
+            return False
+        self._told = now
+        return True
+
+    def reckoned(self) -> Moment | None:
+        """The last moment carried on at its speed, and then with its advice withdrawn."""
+        if (last := self._last) is None:
+            return None
+        sample, advice, seconds = last.sample, last.advice, min(self.seconds, DEAD_RECKONING)
+        run = sample.speed * seconds
+        if self.seconds > DEAD_RECKONING:
+            none = Instruction(Regime.NONE, 0.0, self.state)
+            advice = advice._replace(now=none, next=none, after_next=None, permitted=0.0, alert="")
+        elif advice.next.regime is Regime.BRAKE and seconds >= advice.countdown:
+            advice = advice._replace(now=advice.next, next=advice.after_next or advice.next)
+        else:
+            advice = advice._replace(
+                distance=max(advice.distance - run, 0.0),
+                countdown=max(advice.countdown - seconds, 0.0),
+            )
+        moved = sample._replace(time=sample.time + seconds, position=sample.position + run)
+        return last._replace(sample=moved, advice=advice)

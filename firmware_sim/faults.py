@@ -1,0 +1,109 @@
+"""Seeded faults of a device and of its wire."""
+
+import math
+import random
+import re
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from advisor.model.errors import InputError, suggest
+
+AMOUNTS = {
+    "flip": 0.1,
+    "lose": 0.1,
+    "repeat": 0.1,
+    "reorder": 0.1,
+    "split": 0.1,
+    "noise": 0.1,
+    "delay": 0.5,
+    "freeze": 0.0,
+    "jump": 500.0,
+    "reboot": 0.0,
+    "wrap": 0.0,
+    "unplug": 0.0,
+}
+"""Each kind's default: the share of frames, the seconds of a delay or the metres of a jump."""
+_SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise")
+_LENGTHS = {"freeze": 5.0, "jump": 1.0, "reboot": 2.0, "unplug": 2.0}
+"""Seconds, for the kinds that would make no sense for a whole run."""
+_NUMBER = r"\d+(?:\.\d+)?"
+_SPEC = re.compile(rf"(\w+)(?:=(-?{_NUMBER}))?(?:@({_NUMBER})(?:\+({_NUMBER}))?)?")
+
+
+class Fault(NamedTuple):
+    """Times are the device's, in seconds from its first report."""
+
+    kind: str
+    amount: float
+    start: float
+    end: float
+
+    @classmethod
+    def parse(cls, text: str) -> "Fault":
+        """From `KIND[=AMOUNT][@START[+SECONDS]]`."""
+        if (match := _SPEC.fullmatch(text.strip())) is None:
+            raise InputError(f"'{text}' is no fault. Write one such as lose=0.2 or freeze@30+6.")
+        kind, amount, start, length = match.groups()
+        if kind not in AMOUNTS:
+            raise InputError(f"there is no fault '{kind}'. {suggest(kind, AMOUNTS)}")
+        size, begins = float(amount or AMOUNTS[kind]), float(start or 0)
+        if (kind in _SHARES and not 0 <= size <= 1) or (kind == "delay" and not 0 <= size <= 60):
+            raise InputError(f"'{text}': give a share from 0 to 1, or a delay of up to 60 s.")
+        return cls(kind, size, begins, begins + float(length or _LENGTHS.get(kind, math.inf)))
+
+
+def active(faults: Sequence[Fault], time: float) -> dict[str, float]:
+    """The amount of each kind that is in force."""
+    return {fault.kind: fault.amount for fault in faults if fault.start <= time < fault.end}
+
+
+class Report(NamedTuple):
+    seq: int
+    data: bytes
+
+
+class FaultyWire:
+    """Spoils reports on their way out, one period at a time."""
+
+    def __init__(self, seed: int, period: float) -> None:
+        self._random, self._period = random.Random(seed), period
+        self._delayed: deque[Report] = deque()
+        self._overtaken = self._rest = b""
+
+    def carry(self, report: Report, faults: dict[str, float]) -> tuple[bytes, bytes, int | None]:
+        """Returns the end of a line split in the last period, what else leaves in this one, and the
+        `seq` of the last report that leaves whole, if any does."""
+        rest, self._rest = self._rest, b""
+        self._delayed.append(report)
+        data, whole = b"", None
+        while len(self._delayed) > round(faults.get("delay", 0) / self._period):
+            seq, spoilt = self._delayed.popleft()
+            spoilt, is_whole = self._spoil(spoilt, faults)
+            data, whole = data + spoilt, seq if is_whole else whole
+        if data and self._strikes("split", faults):
+            cut = self._random.randrange(len(data))
+            data, self._rest, whole = data[:cut], data[cut:], None
+        return rest, data, whole
+
+    def _spoil(self, data: bytes, faults: dict[str, float]) -> tuple[bytes, bool]:
+        chance = self._random
+        if self._strikes("lose", faults):
+            return b"", False
+        if not self._overtaken and self._strikes("reorder", faults):
+            self._overtaken = data
+            return b"", False
+        is_whole = not self._strikes("flip", faults)
+        if not is_whole:
+            at = chance.randrange(len(data))
+            data = data[:at] + bytes([data[at] ^ 1 << chance.randrange(8)]) + data[at + 1 :]
+        if self._strikes("repeat", faults):
+            data *= 2
+        if self._strikes("noise", faults):
+            data = chance.randbytes(chance.randrange(1, 40)) + data
+        data, self._overtaken = data + self._overtaken, b""
+        # A flipped line end would take the next line with it, which is a second fault.
+        return data if is_whole else data + b"\n", is_whole
+
+    def _strikes(self, kind: str, faults: dict[str, float]) -> bool:
+        return kind in faults and self._random.random() < faults[kind]

@@ -1,0 +1,35 @@
+"""Coverage-guided fuzzing of the wire's readers, outside the test run.
+
+pip install atheris && python -m tests.link.fuzz_framer -max_total_time=60
+"""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["advisor.link", "pynmea2"]):
+    from advisor.link.framer import Framer
+    from advisor.link.frames import Odometry, encode, sealed
+    from advisor.link.nmea import NmeaReader
+
+from firmware_sim.sensors import nmea_sentence
+
+INTACT = Odometry(1, 100, 5.0, 10.0)
+TYPES = (b"ODO,", b"ADV,", b"CMD,", b"TSR,", b"RAL,", b"GPRMC,", b"GPGGA,", b"GPVTG,")
+
+
+def one_input(data):
+    # With right checksums too, or no input would get as far as the fields.
+    body = TYPES[len(data) % len(TYPES)] + data
+    sentence = nmea_sentence(body.decode("ascii", "ignore"))
+    framer, reader = Framer(), NmeaReader()
+    for chunk in (data[:7], data[7:], sealed(body), sentence, sentence):
+        for _, line in framer.feed_lines(chunk):
+            reader.read(line)
+        assert len(framer._partial) <= 256
+    assert framer.feed(b"\n" + encode(INTACT))[-1] == INTACT
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, one_input)
+    atheris.Fuzz()
