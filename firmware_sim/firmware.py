@@ -27,8 +27,6 @@ from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tacho
 
 PERIOD_MS = 100
 PERIOD = PERIOD_MS / 1000
-UNCOMMANDED = 2.0
-"""Seconds without a command after which power is cut."""
 BEFORE_WRAP = 200
 """Reports before both counters wrap, under the fault of that name."""
 
@@ -72,7 +70,7 @@ class Firmware:
         self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
         self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, PERIOD)
         self._reading = Reading(start, 0.0)
-        self._ticks, self._commanded, self._frozen_until = -1, 0.0, -math.inf
+        self._ticks, self._frozen_until = -1, -math.inf
         wraps = any(fault.kind == "wrap" for fault in self._faults)
         self._count = -BEFORE_WRAP if wraps else 0
 
@@ -84,7 +82,7 @@ class Firmware:
         for message in self._framer.feed(data):
             match message:
                 case Command() | DeskHandle():
-                    self.handle, self._commanded = message.handle, self.time
+                    self.handle = message.handle
                 case Emergency():
                     self._emergency = message.applied
                 case NewRail():
@@ -103,10 +101,7 @@ class Firmware:
         plant = self.plant
         self._ticks += 1
         if self._ticks:
-            is_commanded = self.time <= self._commanded + UNCOMMANDED
-            plant.step(
-                PERIOD, self.handle if is_commanded else min(self.handle, 0), self._emergency
-            )
+            plant.step(PERIOD, self.handle, self._emergency)
         faults = active(self._faults, self.time)
         reading = self._sensor.read(plant, PERIOD)
         if "freeze" not in faults and self.time > self._frozen_until:

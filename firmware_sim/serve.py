@@ -1,5 +1,6 @@
 """Runs the firmware against the wall clock, on a transport."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -8,8 +9,8 @@ from advisor.link.frames import DeskHandle
 from advisor.link.transport import Transport
 from firmware_sim.firmware import PERIOD, Firmware
 
-DEAD_MAN = 2.0
-"""Seconds of silence after which the train brakes."""
+ADVISOR_GONE = 2.0
+"""Seconds of silence after which a desk drives the train itself."""
 RETRY = 0.5
 """Seconds that lockstep waits for an answer."""
 
@@ -28,7 +29,7 @@ class Server:
         self._firmware, self._connect, self._desk = firmware, connect, desk
         self._port: Transport | None = connect()
         self._from_desk, self._from_advisor = Framer(), Framer()
-        self._heard = self._desk_heard = -DEAD_MAN
+        self._heard = -math.inf
         self.is_stopping = False
 
     def serve(self, speed_up: float | None) -> None:
@@ -47,8 +48,6 @@ class Server:
                 self._listen(due, lambda: False)
             else:
                 self._await_answer(report)
-            if time.monotonic() > max(self._heard, self._desk_heard) + DEAD_MAN:
-                self._firmware.handle = -1.0
 
     def close(self) -> None:
         self._plug(False)
@@ -91,8 +90,6 @@ class Server:
             return b""
         lines = self._from_desk.feed_lines(self._desk.read(0))
         handles = b"".join(line for message, line in lines if isinstance(message, DeskHandle))
-        if handles:
-            self._desk_heard = time.monotonic()
-            if self._desk_heard > self._heard + DEAD_MAN:
-                self._firmware.receive(handles)
+        if time.monotonic() > self._heard + ADVISOR_GONE:
+            self._firmware.receive(handles)
         return handles
