@@ -2,25 +2,23 @@
 
 import contextlib
 import json
-import shlex
 import signal
 import sys
 from pathlib import Path
 
 import click
 
-from advisor.files import assemble
+from advisor.files.options import run_options
+from advisor.files.reporting import plain_messages
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.errors import InputError
-from advisor.model.rail import RAILS
+from advisor.model.scenario import Scenario
 from advisor.model.units import KM
 from firmware_sim.faults import AMOUNTS, Fault
 from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.listener import Listener
 from firmware_sim.sensors import SENSORS
 from firmware_sim.serve import Server
-
-_FLAGS = {"first": "--from", "last": "--to"}
 
 
 class _Connector:
@@ -49,12 +47,8 @@ class _Connector:
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
-@click.argument("scenario", required=False)
-@click.option("--line", metavar="NAME|FILE", help="A built-in line or a file.")
-@click.option("--train", metavar="NAME|FILE", help="A built-in train or a file.")
-@click.option("--from", "first", metavar="STOP", help="Start here.")
-@click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards.")
-@click.option("--rail", type=click.Choice(list(RAILS)), help="The rail's condition.")
+@plain_messages()
+@run_options
 @click.option("--port", metavar="URL", help="A real port or a pyserial URL. Default: a new pty.")
 @click.option("--link", type=click.Path(path_type=Path), help="Make a symbolic link to the pty.")
 @click.option("--listen", metavar="[HOST:]PORT", help="Serve TCP, on loopback by default.")
@@ -95,7 +89,7 @@ def main(
     fault: tuple[str, ...],
     seed: int,
     as_json: bool,
-    **run: str | None,
+    scenario: Scenario,
 ) -> None:
     """Play a train on a serial port, for `advisor drive --port` or for a device under test.
 
@@ -113,7 +107,7 @@ def main(
             equipment = Equipment(sensor, wear / 100, tunnels, [*map(Fault.parse, fault)])
             if any(f.kind == "unplug" for f in equipment.faults) and not (port or link or listen):
                 raise InputError("a pty comes back from an unplug under a new name. Add --link.")
-            firmware = Firmware(assemble(**run), seed, equipment=equipment)
+            firmware = Firmware(scenario, seed, equipment=equipment)
             desk = (
                 stack.enter_context(contextlib.closing(SerialPort(device, baud)))
                 if device
@@ -123,20 +117,9 @@ def main(
             server = stack.enter_context(contextlib.closing(Server(firmware, connect, desk)))
             click.echo(json.dumps({"port": connect.name}) if as_json else connect.name)
             if not (as_json or port):
-                click.echo(f"Drive it with: {_drive_command(run, connect.name)}", err=True)
+                click.echo(f"Give advisor drive the same run, and --port {connect.name}", err=True)
             server.serve(None if lockstep else speed)
-    except InputError as error:
-        click.echo(f"Error: {error}", err=True)
-        sys.exit(2)
     except LinkError as error:
         click.echo(f"Stopped: {error}", err=True)
     except KeyboardInterrupt:
         pass
-
-
-def _drive_command(run: dict[str, str | None], port: str) -> str:
-    words = ["advisor", "drive"]
-    for name, value in run.items():
-        if value is not None:
-            words += [value] if name == "scenario" else [_FLAGS.get(name, f"--{name}"), value]
-    return shlex.join([*words, "--port", port])

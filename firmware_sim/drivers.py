@@ -51,6 +51,8 @@ class Follower:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
         self._advised_at = time
+        if told_at > until and speed > 0:
+            return 0.0
         if told_at > until or advice.regime is Regime.STAND:
             return self._holding_brake(position)
         to_go = told_where + advice.next_distance - position

@@ -62,8 +62,10 @@ class Firmware:
         equipment: Equipment = SOUND,
     ) -> None:
         start = scenario.position(scenario.timetable.calls[0])
-        self.plant = Plant(scenario.line, train or scenario.train, scenario.rail, start)
-        self.handle, self._emergency = -1.0, False
+        self.plant = Plant(
+            scenario.line, train or scenario.train, scenario.rail, start, scenario.entry_speed
+        )
+        self.handle, self._emergency = 0.0 if scenario.entry_speed else -1.0, False
         self.awaited: int | None = None
         """The `seq` of a report that left whole and has not had its advice."""
         self.is_plugged_in, self.has_been_heard = True, False

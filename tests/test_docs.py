@@ -22,5 +22,7 @@ def test_python_examples(code):
 
 
 @pytest.mark.parametrize("line", "".join(blocks("commands.md", "sh")).splitlines())
-def test_commands(line):
-    assert advisor(*shlex.split(line)[1:]).exit_code == 0
+def test_commands(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for command in line.split(" && "):
+        assert advisor(*shlex.split(command)[1:]).exit_code == 0

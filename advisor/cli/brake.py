@@ -2,9 +2,11 @@
 
 import click
 
-from advisor.cli.options import SPEED, Number, json_option, rail_option, train_option
+from advisor.cli.options import SPEED, Number, json_option
 from advisor.cli.output import fail, figure, print_json, print_table
 from advisor.files import load_train
+from advisor.files.hints import Hints
+from advisor.files.options import rail_option, train_option
 from advisor.model.errors import InputError
 from advisor.model.rail import rail_named
 from advisor.model.units import KMH, PER_MILLE
@@ -20,6 +22,7 @@ from advisor.predict.braking import Braking, brake_on_gradient
 )
 @click.option("--emergency", is_flag=True, help="Use the emergency brake.")
 @rail_option
+@click.option("--pick", metavar="NAME", default="", help="A train, in a file of several.")
 @json_option
 def command(
     train: str | None,
@@ -28,6 +31,7 @@ def command(
     gradient: float,
     emergency: bool,
     rail: str | None,
+    pick: str,
     as_json: bool,
 ) -> None:
     """Print the distance and time to brake, build-up included.
@@ -36,7 +40,10 @@ def command(
     Example:
       advisor brake --train udd450 --speed 98 --gradient -13
     """
-    stock, condition = load_train(train or "ute2240"), rail_named(rail or "dry")
+    stock, condition = (
+        load_train(train or "ute2240", Hints(pick=(pick,))),
+        rail_named(rail or "dry"),
+    )
     speed = stock.top_speed / KMH if speed is None else speed
     if to_speed > speed:
         raise InputError(f"--to {to_speed:g} is above --speed {speed:g}. Braking only slows.")

@@ -4,14 +4,11 @@ import importlib
 
 import click
 
-from advisor.model.errors import InputError
+from advisor.files.reporting import plain_messages
+from advisor.model.errors import suggest
 from advisor.model.language import LANGUAGES
 
-COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history", "hil", "list")
-
-
-class _BadInput(click.ClickException):
-    exit_code = 2
+COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history", "hil", "check", "new", "list")
 
 
 class _Commands(click.Group):
@@ -26,11 +23,16 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"advisor.cli.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"there is no command '{args[0]}'. {suggest(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
-        try:
+        with plain_messages():
             return super().invoke(ctx)
-        except InputError as error:
-            raise _BadInput(str(error)) from None
 
 
 @click.group(

@@ -2,16 +2,14 @@
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from pathlib import Path
+from typing import Any
 
 import click
 
-from advisor.files import assemble
-from advisor.model.rail import RAILS
-
-Callback: TypeAlias = Callable[..., None]
+from advisor.files.options import Callback, run_options, with_options
+from advisor.model.scenario import Scenario
 
 
 class Number(click.FloatRange):
@@ -30,17 +28,10 @@ SPEED = Number(0, 600)
 SHARE = Number(0.05, 1)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-train_option = click.option("--train", metavar="NAME|FILE", help="A built-in train or a file.")
-rail_option = click.option(
-    "--rail", type=click.Choice(list(RAILS), case_sensitive=False), help="The rail's condition."
+plot_option = click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw it, as .png or .svg."
 )
-
-_SCENARIO_OPTIONS = (
-    click.argument("scenario", required=False),
-    click.option("--line", metavar="NAME|FILE", help="A built-in line or a file."),
-    train_option,
-    click.option("--from", "first", metavar="STOP", help="Start here. Unnamed stops are 0, 1, ..."),
-    click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards."),
+_TIME_OPTIONS = (
     click.option(
         "--time",
         type=Number(0, 1e7, min_open=True),
@@ -53,8 +44,6 @@ _SCENARIO_OPTIONS = (
         metavar="PERCENT",
         help="Time added to the fastest run, in place of the timetable. With neither: 6.",
     ),
-    click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions."),
-    rail_option,
 )
 
 
@@ -62,18 +51,15 @@ def scenario_options(callback: Callback) -> Callback:
     """Adds the options that describe a run, and hands the command one `scenario` in their place."""
 
     @functools.wraps(callback)
-    def with_scenario(time: float | None, margin: float | None, **options: Any) -> None:
+    def with_time(
+        scenario: Scenario, time: float | None, margin: float | None, **options: Any
+    ) -> None:
         if time is not None and margin is not None:
             raise click.UsageError("Give --time or --margin, not both.")
-        parts = ("scenario", "line", "train", "first", "last", "restrictions", "rail")
-        scenario = assemble(**{name: options.pop(name) for name in parts})
         if time is not None:
             scenario = replace(scenario.untimed(), running_time=time)
         elif margin is not None:
             scenario = replace(scenario.untimed(), margin=margin / 100)
         callback(scenario=scenario, **options)
 
-    command: Callback = with_scenario
-    for option in reversed(_SCENARIO_OPTIONS):
-        command = option(command)
-    return command
+    return run_options(with_options(with_time, _TIME_OPTIONS))

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,9 @@ from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM
 from advisor.predict.result import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
@@ -38,6 +42,14 @@ def write_file(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def write_plot(path: Path, figure: "Figure") -> None:
+    from advisor.report.plots import as_bytes
+
+    if (kind := path.suffix.lower().removeprefix(".")) not in ("png", "svg"):
+        raise InputError(f"{path}: a plot is PNG or SVG. End its name in .png or .svg.")
+    write_file(path, as_bytes(figure, kind))
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.options import SHARE, SPEED, Number, json_option, scenario_options
-from advisor.cli.output import fail, figure, print_json, problems_json
+from advisor.cli.options import SHARE, SPEED, Number, json_option, plot_option, scenario_options
+from advisor.cli.output import fail, figure, print_json, problems_json, write_plot
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM, KMH, KWH
 from advisor.predict.planner import plan
@@ -16,7 +16,7 @@ from advisor.predict.result import Plan
 @click.command("plan")
 @scenario_options
 @click.option("--start-km", type=Number(), metavar="KM", help="Start at this post, not at a stop.")
-@click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option("--start-speed", type=SPEED, metavar="KMH", help="Default: at rest, from a stop.")
 @click.option("--end-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
 @click.option(
     "--brake-share",
@@ -31,15 +31,17 @@ from advisor.predict.result import Plan
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write the speed by position as CSV.",
 )
+@plot_option
 @json_option
 def command(
     scenario: Scenario,
     start_km: float | None,
-    start_speed: float,
+    start_speed: float | None,
     end_speed: float,
     brake_share: float,
     ideal: bool,
     profile: Path | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Print where to power, hold, coast and brake for the least energy.
@@ -58,7 +60,7 @@ def command(
         ideal=ideal,
         brake_share=brake_share,
         start_position=position,
-        start_speed=start_speed * KMH,
+        start_speed=start_speed and start_speed * KMH,
         end_speed=end_speed * KMH,
     )
     solve_time = time.perf_counter() - started
@@ -66,6 +68,10 @@ def command(
         from advisor.cli.profile import write_profile
 
         write_profile(result, profile)
+    if plot:
+        from advisor.report.profiles import plan_figure
+
+        write_plot(plot, plan_figure(scenario, result))
     if as_json:
         print_json(_summary(scenario, result, solve_time))
     else:

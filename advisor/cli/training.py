@@ -83,8 +83,7 @@ def print_debrief(debrief: Debrief, *, as_json: bool, **more: object) -> None:
 
     grid = Grid(min(max(shutil.get_terminal_size().columns, 80), 140), _SHEET_HEIGHT)
     draw_debrief(grid, debrief)
-    for row in grid.rows():
-        click.echo("".join(span.text for span in row).rstrip())
+    click.echo("\n".join(grid.lines()))
 
 
 def summary(debrief: Debrief) -> dict[str, object]:

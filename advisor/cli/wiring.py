@@ -26,4 +26,6 @@ def simulated_session(
     advisor: Advisor, driver: Driver | None, seed: int, plant: Train | None = None
 ) -> Session:
     pipe = Pipe(Firmware(advisor.scenario, seed, plant))
+    if advisor.scenario.entry_speed:
+        return Session(advisor, pipe, Controls(driver, handle=0.0))
     return Session(advisor, pipe, Controls(driver), -TIME_TO_SETTLE)

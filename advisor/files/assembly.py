@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from advisor.files.load import load_line, load_restrictions, load_scenario, load_train
+from advisor.files.hints import NO_HINTS, Hints
+from advisor.files.load import (
+    load_journey,
+    load_restrictions,
+    load_scenario,
+    load_timetable,
+    load_train,
+)
 from advisor.model.rail import rail_named
 from advisor.model.scenario import Scenario
 
@@ -18,24 +25,26 @@ def assemble(
     first: str | None = None,
     last: str | None = None,
     restrictions: str | None = None,
+    timetable: str | None = None,
     rail: str | None = None,
+    hints: Hints = NO_HINTS,
 ) -> Scenario:
     """The scenario with each part that is given put in the place of its own."""
     if scenario is None and line is not None:
-        track = load_line(line)
-        run = Scenario.calling_everywhere(
-            track, load_train(DEFAULT_TRAIN if train is None else train)
-        )
+        journey = load_journey(line, hints)
+        run = journey.run_by(load_train(DEFAULT_TRAIN if train is None else train, hints))
     else:
-        run = load_scenario(DEFAULT_SCENARIO if scenario is None else scenario)
+        run = load_scenario(DEFAULT_SCENARIO if scenario is None else scenario, hints)
         if train is not None:
-            run = replace(run, train=load_train(train))
+            run = replace(run, train=load_train(train, hints))
         if line is not None:
             # The timetable and the restrictions belong to the line that they were written for.
-            moved = Scenario.calling_everywhere(load_line(line), run.train)
+            moved = load_journey(line, hints).run_by(run.train)
             run = replace(moved, rail=run.rail, margin=run.margin)
     if restrictions is not None:
-        run = replace(run, restrictions=load_restrictions(restrictions, run.line))
+        run = replace(run, restrictions=load_restrictions(restrictions, run.line, hints))
+    if timetable is not None:
+        run = run.timed_by(load_timetable(timetable, run.line, hints))
     if rail is not None:
         run = replace(run, rail=rail_named(rail))
     return run if first is None and last is None else run.between(first, last)

@@ -1,8 +1,9 @@
-"""Checked access to the nested keys of a TOML or JSON file."""
+"""Checked access to the nested keys of a TOML, JSON or YAML file."""
 
 import datetime
 import math
-from collections.abc import Collection
+import reprlib
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from advisor.files.limits import MAX_ROWS, Range
@@ -76,8 +77,13 @@ class Section:
     def section(self, key: str) -> "Section":
         return self._child(self.value(key), key)
 
-    def sections(self, key: str) -> list["Section"]:
-        return [self._child(item, f"{key}[{n}]") for n, item in enumerate(self.items(key), 1)]
+    def sections(self, key: str, columns: Sequence[str] = ()) -> list["Section"]:
+        """With `columns`, an item may also be a list of values in that order."""
+        items = (
+            dict(zip(columns, item, strict=False)) if columns and isinstance(item, list) else item
+            for item in self.items(key)
+        )
+        return [self._child(item, f"{key}[{n}]") for n, item in enumerate(items, 1)]
 
     def as_float(self, value: object, key: str) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -101,4 +107,4 @@ class Section:
         return f"{self._path}.{key}" if self._path else key
 
     def _not_a(self, value: object, expected: str, key: str) -> InputError:
-        return self.error(f"{value!r:.40} will not do here. Give {expected}.", key)
+        return self.error(f"{reprlib.repr(value):.40} will not do here. Give {expected}.", key)

@@ -8,6 +8,8 @@ MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 100 * MEGABYTE
 MAX_TOML_CHARACTERS = 2 * MEGABYTE
 MAX_ROWS = 1_000_000
+MAX_UNPACKED_BYTES = 500 * MEGABYTE
+MAX_NODES, MAX_DEPTH = 10_000_000, 50
 MAX_VEHICLES = 1000
 SAME_PLACE = 0.5
 """Metres. Tables give posts to the metre, so two that are nearer than this are one."""

@@ -2,20 +2,26 @@
 
 from advisor.files import limits
 from advisor.files.record import Record
+from advisor.files.tables.header import fold
 from advisor.model.errors import suggest
 from advisor.model.line import Direction, Line, Restriction
 
 RESTRICTION_KEYS = ("from_km", "to_km", "limit_kmh", "direction")
 # "Up" and "down" are left out: railways differ on which is which.
-_DIRECTIONS = {"increasing": Direction.INCREASING, "decreasing": Direction.DECREASING, "both": None}
+_WORDS = {
+    Direction.INCREASING: "increasing ascendente asc a crescente",
+    Direction.DECREASING: "decreasing descendente desc des d decrescente",
+    None: "both ambas ambos unica u a_d",
+}
+_DIRECTIONS = {word: direction for direction, words in _WORDS.items() for word in words.split()}
 
 
 def restriction_of(record: Record) -> Restriction:
-    direction = record.text("direction").casefold() if "direction" in record else "both"
+    direction = fold(record.text("direction")) if "direction" in record else "both"
     if direction not in _DIRECTIONS:
         raise record.error(
-            f"'{direction}' does not say which way the km posts run. "
-            f"{suggest(direction, _DIRECTIONS)}",
+            f"'{record.text('direction')}' does not say which way the km posts run. "
+            f"{suggest(direction, ('increasing', 'decreasing', 'both'))}",
             "direction",
         )
     return Restriction(

@@ -3,12 +3,16 @@
 import codecs
 import os
 import re
+import unicodedata
+import warnings
+from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from advisor.files.hints import NO_HINTS, Hints
 from advisor.files.limits import MAX_FILE_BYTES, MEGABYTE
-from advisor.model.errors import InputError, suggest
+from advisor.model.errors import InputError, InputWarning, suggest
 
 Location: TypeAlias = str | os.PathLike[str]
 
@@ -17,23 +21,46 @@ _FOLDERS = {"line": "lines", "train": "trains", "scenario": "scenarios", "suite"
 _OPENING_CHARACTERS = 65536
 # `sep=;` is how a spreadsheet names its delimiter.
 _TOML_LINE = re.compile(r"(?!sep=)[\w\"'.-]+\s*=|\[\[?[\w. ]+\]\]?\s*(#|$)")
+# Western words have no such runs: they are another code page, or UTF-8 with a stray byte.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4,20}|Ã[\x80-\xbf]")
+_TERMINAL_CODE = re.compile(r"\x1b(\[[0-9;]*[A-Za-z])?")
+_YAML_LINE = re.compile(r"%YAML|(schema|schema_version|paths|trains|vehicles):")
 
 
 class Syntax(Enum):
     TABLE = "a table"
+    WORKBOOK = "an xlsx workbook"
     TOML = "TOML"
     JSON = "JSON"
     XML = "XML"
     YAML = "YAML"
 
 
+TABLES = (Syntax.TABLE, Syntax.WORKBOOK)
+
+
 class Source(NamedTuple):
     path: Path
     text: str
     syntax: Syntax
+    hints: Hints = NO_HINTS
+    data: bytes = b""
+    """Of a workbook, which has no text."""
 
     def error(self, message: str, *place: str) -> InputError:
         return InputError(f"{', '.join((str(self.path), *place))}: {message}")
+
+    def warn(self, message: str, *place: str) -> None:
+        warnings.warn(str(self.error(message, *place)), InputWarning, stacklevel=2)
+
+    def pick(self, names: Sequence[str], what: str) -> int:
+        """The index of the only one, or of the one that the hints name."""
+        wanted = [name.casefold() for name in self.hints.pick]
+        found = [i for i, name in enumerate(names) if len(names) == 1 or name.casefold() in wanted]
+        if len(found) != 1:
+            listed = ", ".join(f"'{name}'" for name in names[:8])
+            raise self.error(f"the file has several {what}: {listed}. Choose one with --pick.")
+        return found[0]
 
     def wrong_syntax(self, expected: str, remedy: str = "Check the file's name.") -> InputError:
         return self.error(f"this reads as {self.syntax.value}, but {expected}. {remedy}")
@@ -49,14 +76,17 @@ def locate(name: str, kind: str, folder: Path) -> Location:
     return name if name.casefold() in _built_ins(kind) else folder / name
 
 
-def open_source(location: Location, kind: str) -> Source:
+def open_source(location: Location, kind: str, hints: Hints = NO_HINTS) -> Source:
     """A string that is a built-in's name means the built-in; anything else is a path."""
     built_in = _built_ins(kind).get(location.casefold()) if isinstance(location, str) else None
     if location == "":
         raise InputError(f"the name of the {kind} is empty. Give a name or a file.")
     path = built_in or Path(location)
-    text = _decode(_read(path, kind), path)
-    return Source(path, text, _syntax_of(text, path))
+    data = _read(path, kind)
+    if data.startswith(b"PK\3\4"):
+        return Source(path, "", Syntax.WORKBOOK, hints, data)
+    text = _decode(data, path)
+    return Source(path, text, _syntax_of(text, path), hints)
 
 
 def _built_ins(kind: str) -> dict[str, Path]:
@@ -95,6 +125,8 @@ def _missing(path: Path, kind: str) -> InputError:
 def _decode(data: bytes, path: Path) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
+    elif data[1:2] == b"\0" or data[:1] == b"\0":
+        encodings = ["utf-16-le" if data[:1] != b"\0" else "utf-16-be"]
     else:
         encodings = ["utf-8-sig", "cp1252"]
     for encoding in encodings:
@@ -103,8 +135,16 @@ def _decode(data: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252" and (odd := _NOT_WESTERN.search(text)):
+                row = text.count("\n", 0, odd.start()) + 1
+                message = f"{path}, row {row}: '{odd[0]}' may be misread. Save the file as UTF-8."
+                warnings.warn(message, InputWarning, stacklevel=2)
+            text = _TERMINAL_CODE.sub("", text)
+            text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text, a table as CSV.")
+    raise InputError(
+        f"{path}: this is not a text file. Save it as UTF-8 text, a table as CSV or xlsx."
+    )
 
 
 def _syntax_of(text: str, path: Path) -> Syntax:
@@ -116,6 +156,6 @@ def _syntax_of(text: str, path: Path) -> Syntax:
         return Syntax.JSON
     if lines[0].startswith("<"):
         return Syntax.XML
-    if lines[0].startswith(("%YAML", "schema:")) or lines[0] == "---":
+    if lines[0] == "---" or _YAML_LINE.match(lines[0]):
         return Syntax.YAML
     return Syntax.TOML if any(map(_TOML_LINE.match, lines)) else Syntax.TABLE

@@ -8,7 +8,12 @@ from advisor.model.timetable import OPEN, Window
 from advisor.model.units import clock
 
 DAY = 86_400
-_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+# A spreadsheet may put a date before a time. The order of the times tells the day well enough.
+_TIME = re.compile(
+    r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T]+)?"
+    r"(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?",
+    re.IGNORECASE,
+)
 
 
 class Timeline:
@@ -45,7 +50,9 @@ class Timeline:
             raise record.error(
                 f"'{text}' is not a time. Write 10:42, 10:42:30 or a window, 10:42..10:44.", key
             )
-        hours, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0"))
+        hours, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0")[:3])
+        if match[4]:
+            hours = hours % 12 + 12 * (match[4].lower() == "p")
         time = hours * 3600 + minutes * 60 + seconds
         self._last = time + DAY * max(0, math.ceil((self._last - DAY / 2 - time) / DAY))
         return self._last

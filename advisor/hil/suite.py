@@ -12,7 +12,7 @@ from advisor.hil.checks import EXPECTATIONS
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 
-_FILES = ("scenario", "line", "train", "restrictions")
+_FILES = ("scenario", "line", "train", "restrictions", "timetable")
 _WORDS = {"from": "first", "to": "last", "rail": "rail"}
 _SETTINGS = (*_FILES, *_WORDS, "port", "real_time", "until_s", "seed", "sensor", "wear_percent")
 _SHARED = (*_SETTINGS, "tunnels_km", "faults", "expect")
@@ -62,7 +62,7 @@ def _case(root: Section, entry: Section) -> Case:
     parts = {key: str(locate(of(key).text(key), key, folder)) for key in _FILES if key in of(key)}
     parts |= {name: of(key).text(key) for key, name in _WORDS.items() if key in of(key)}
     try:
-        scenario = assemble(**parts)
+        scenario = assemble(**parts, hints=root.source.hints)
     except InputError as error:
         raise entry.error(str(error)) from None
     ends = of("tunnels_km").numbers("tunnels_km", limits.POST) if items("tunnels_km") else ()

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The error and the warning that users are meant to see."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where known, the remedy."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, in a way that its author should know of."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """A railway line in one direction of travel, and its temporary restrictions."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -46,6 +47,12 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Signal:
+    name: str
+    position: float
+
+
+@dataclass(frozen=True)
 class Restriction:
     """A temporary speed limit between two posts, given in either order."""
 
@@ -79,6 +86,8 @@ class Line:
     curve_constant: float = 0.8
     """Curve resistance is this times the curvature, as a share of weight: 800/R per mille."""
     geography: Geography | None = None
+    signals: tuple[Signal, ...] = ()
+    """For this direction of travel. They are shown, and do not stop a train."""
 
     def reversed(self) -> "Line":
         """The same track run the other way."""
@@ -90,12 +99,13 @@ class Line:
             stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
             posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
             geography=self.geography and self.geography.mirrored(self.length),
+            signals=(),
         )
 
     def stop(self, name: str) -> Stop:
-        """The stop of that name, in any letter case."""
+        """The stop of that name, in any letter case and with or without accents."""
         exact = [stop for stop in self.stops if stop.name == name]
-        found = exact or [s for s in self.stops if s.name.casefold() == name.strip().casefold()]
+        found = exact or [s for s in self.stops if _plain(s.name) == _plain(name)]
         if not found:
             hint = suggest(name, (stop.name for stop in self.stops))
             raise InputError(f"line '{self.name}' has no stop '{name}'. {hint}")
@@ -130,3 +140,8 @@ class Line:
         for (first, last), (_, limit) in zip(starts.searchsorted(edges), spans, strict=True):
             values[first:last] = np.minimum(values[first:last], limit)
         return Steps.of(starts, values)
+
+
+def _plain(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", " ".join(name.casefold().split()))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -1,6 +1,10 @@
 """One run: a line, a train, a timetable, restrictions and conditions."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from advisor.model.errors import InputError
 from advisor.model.events import Event, Lesson
@@ -8,6 +12,7 @@ from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
+from advisor.model.units import KMH
 
 DEFAULT_MARGIN = 0.06
 
@@ -36,6 +41,29 @@ class Scenario:
     def position(self, call: Call) -> float:
         return self.line.posts.position(call.post)
 
+    @cached_property
+    def entry_speed(self) -> float:
+        """0 for a run that starts from a stop. One that starts at a passing point comes in at the
+        timetable's pace, under the limit, and slowly enough to brake gently for what lies ahead."""
+        first, second, *_ = calls = self.timetable.calls
+        if first.stops:
+            return 0.0
+        start, limits = self.position(first), self.line.restricted(self.restrictions)
+        stop = next((self.position(call) for call in calls if call.stops), math.inf)
+        ahead = slice(limits.index_at(start), None)
+        metres = np.maximum(np.append(limits.starts[ahead], stop) - start, 0)
+        speeds = np.minimum(np.append(limits.values[ahead], 0), self.train.top_speed) - 3 * KMH
+        safe = np.sqrt(np.maximum(speeds, 0) ** 2 + 0.5 * self.train.brakes.service * metres).min()
+        seconds = second.arrival.latest - self.timetable.start
+        pace = (self.position(second) - start) / seconds if 0 < seconds < math.inf else math.inf
+        return float(min(safe, pace, self.train.top_speed - 3 * KMH))
+
+    def timed_by(self, timetable: Timetable) -> "Scenario":
+        """With this timetable, and the line turned if the timetable runs the other way."""
+        is_backwards = self.position(timetable.calls[-1]) < self.position(timetable.calls[0])
+        line = self.line.reversed() if is_backwards else self.line
+        return replace(self, line=line, timetable=timetable)
+
     def between(self, first: str | None, last: str | None) -> "Scenario":
         """The part between two stops; None is that end of the run.
 
@@ -54,7 +82,9 @@ class Scenario:
             timetable = _all_stops(back, line.length - start, line.length - end)
             return replace(self, line=back, timetable=timetable)
         kept = [call for call in calls if _within(self.position(call), start, end)]
-        ends = [c for c in kept if c.stops and not start + 1e-3 < self.position(c) < end - 1e-3]
+        own_ends = (calls[0], calls[-1])
+        ends = [c for c in kept if not start + 1e-3 < self.position(c) < end - 1e-3]
+        ends = [call for call in ends if call.stops or call in own_ends]
         if len(ends) < 2:
             return replace(self, timetable=_all_stops(line, start, end))
         return replace(self, timetable=replace(self.timetable, calls=tuple(kept)))

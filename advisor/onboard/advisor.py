@@ -38,7 +38,7 @@ class Advisor:
     ) -> None:
         self._itinerary, self._strategy = Itinerary(scenario, brake_share), _strategy
         self._progress = Progress(self._itinerary, keeps_time=_strategy is not Strategy.FLAT_OUT)
-        self._sample = Sample(0.0, self._progress.stage.start, 0.0)
+        self._sample = Sample(0.0, self._progress.stage.start, scenario.entry_speed)
         self._guidance: Guidance = self._new_guidance()
         self._supervisor: Supervisor = Supervisor.of(self._guidance.task)
         self._energy_before, self._braking_since = 0.0, math.inf

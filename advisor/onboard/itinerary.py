@@ -40,10 +40,11 @@ class Itinerary:
         check_request(scenario, brake_share or 1.0)
         self._brake_share = brake_share
         self.revise(scenario)
-        runs, found = [], []
+        runs: list[Runnable] = []
+        found = []
         for stage in self.stages:
             leg = leg_with_margins(self.route, stage, brake_share)
-            march = leg.march(State(stage.start)).trace
+            march = leg.march(State(stage.start, 0.0 if runs else scenario.entry_speed)).trace
             if not math.isnan(leg.corridor.runaway):
                 found.append(problems.runaway(self.route, leg))
             elif not march.arrives:

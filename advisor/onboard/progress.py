@@ -33,7 +33,7 @@ class Progress:
         self.number = 0
         self.visits: list[Visit] = []
         self.finished = False
-        self.is_waiting, self.departure = True, 0.0
+        self.is_waiting, self.departure = self.stage.origin.stops, 0.0
         self._held = 0.0
         self._visits_before = 0
         self._stood_at = self._position = self.stage.start

@@ -29,7 +29,7 @@ def plan(
     ideal: bool = False,
     brake_share: float = 1.0,
     start_position: float | None = None,
-    start_speed: float = 0.0,
+    start_speed: float | None = None,
     end_speed: float = 0.0,
 ) -> Plan:
     """The least-energy run that keeps the scenario's times, or the best that can be done.
@@ -37,9 +37,10 @@ def plan(
     The default is drivable: few phases, and holds on steps of 5 km/h. `ideal` gives the optimum.
     A `start_position` starts the run there, on the margin or running time and not the timetable.
     """
-    check_request(scenario, brake_share, start_speed, end_speed)
     if start_position is not None:
         scenario = scenario.starting_at(start_position)
+    start_speed = scenario.entry_speed if start_speed is None else start_speed
+    check_request(scenario, brake_share, start_speed, end_speed)
     route = Route.of(scenario)
     draft = _Draft(route)
     runs = _feasible_runs(scenario, draft, brake_share, start_speed, end_speed)

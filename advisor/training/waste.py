@@ -15,7 +15,7 @@ from advisor.training.log import Driven
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
-APPLIED = 0.05
+APPLIED = 0.025
 """In m/s²: less than this is coasting."""
 OFF_SPEED = 3 * KMH
 SHORTEST = 3.0

@@ -13,7 +13,7 @@ from advisor.model.line import Line, Posts
 from advisor.model.units import KM
 from advisor.run.state import Moment
 
-_POST_STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000)
+_POST_STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 200_000, 1_000_000)
 _CELLS_PER_POST = 9
 
 

@@ -109,13 +109,13 @@ def _phases(window: Window, plan: Plan) -> tuple[Phase, ...]:
 def _limits(window: Window, route: Route) -> tuple[Floats, NDArray[np.bool_]]:
     """The limit in each dot column, NaN off the line, and whether it is a temporary one."""
     scenario = route.scenario
-    limits = _lowest(window, route.limit)
-    permanent = np.minimum(_lowest(window, scenario.line.limit), scenario.train.top_speed)
+    limits = lowest_by_dot(window, route.limit)
+    permanent = np.minimum(lowest_by_dot(window, scenario.line.limit), scenario.train.top_speed)
     limits[(window.dots < -window.cell / 2) | (window.dots > scenario.line.length)] = np.nan
     return limits, limits < permanent
 
 
-def _lowest(window: Window, steps: Steps) -> Floats:
+def lowest_by_dot(window: Window, steps: Steps) -> Floats:
     """The least value in each dot column, so that no restriction is too short to be seen."""
     values, changes = steps.at(window.dots), window.within(steps.starts)
     columns = window.dots.searchsorted(steps.starts[changes], side="right") - 1

@@ -72,6 +72,10 @@ class Grid:
         inside = 0 <= x <= self.width - width and 0 <= y < self.height
         return inside and all(cell.text == " " for cell in self._cells[y][x : x + width])
 
+    def lines(self) -> list[str]:
+        """As plain text."""
+        return ["".join(cell.text for cell in row).rstrip() for row in self._cells]
+
     def rows(self) -> list[list[Span]]:
         """Each row, with neighbours of one style joined."""
         return [

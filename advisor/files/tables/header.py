@@ -1,65 +1,117 @@
-"""Matches a table's headings to the columns of its kind."""
+"""Matches a table's headings to the columns of its kind, and finds the units that they state."""
 
+import difflib
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from advisor.files.source import Source
 from advisor.model.errors import suggest
+from advisor.model.units import KM, KMH, PER_MILLE
 
-_REMARK = re.compile(r"(id|notes?|comments?|remarks?|reason|description)(_.*)?")
+LENGTH = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
+SLOPE = {"permille": PER_MILLE, "per_mille": PER_MILLE, "permil": PER_MILLE, "mm_m": PER_MILLE}
+SLOPE |= {"percent": 0.01, "pct": 0.01}
+SPEED = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": 0.44704, "m_s": 1.0}
+TIME = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
+_UNITS = {*LENGTH, *SLOPE, *SPEED, *TIME, "hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
+
+_REMARK = re.compile(
+    r"(id|notes?|comments?|remarks?|reason|description|obs|observac(ao|oes)|notas?|motivo|causa"
+    r"|descricao|unnamed)(_.*)?"
+)
 
 
-class Layout(NamedTuple):
+class Kind(NamedTuple):
+    """One column of a kind of table."""
+
+    names: str
+    """Its headings, folded and with no unit, between spaces. `name=unit` implies that unit."""
+    units: Mapping[str, float] = {}
+
+
+class Heading(NamedTuple):
+    column: str
+    scale: float | None
+    """The unit in SI, if the heading states or implies one."""
+
+
+class Layout:
     """The columns of one kind of table."""
 
-    kind: str
-    example: str
-    """A header to show to someone whose table has none."""
-    columns: tuple[str, ...]
-    aliases: Mapping[str, str]
-    """Other headings, folded, and the column that each one means."""
-    unused: tuple[str, ...] = ()
-    """Columns that are known to change nothing."""
-    essential: tuple[str, ...] | None = None
-    """With these present, unknown columns are ignored. None: any might matter, so none is."""
+    def __init__(
+        self,
+        kind: str,
+        example: str,
+        columns: Mapping[str, Kind],
+        unused: str = "",
+        essential: tuple[str, ...] | None = None,
+    ) -> None:
+        """`unused` are headings known to change nothing. With the `essential` columns present,
+        unknown ones are ignored; with None, any might matter."""
+        self.kind, self.example, self.columns = kind, example, columns
+        self.unused, self.essential = unused.split(), essential
+        self._headings: dict[str, Heading] = {}
+        for column, (names, units) in columns.items():
+            for name, _, implied in (each.partition("=") for each in names.split()):
+                self._headings[name] = Heading(column, units.get(implied))
+                for unit, scale in units.items():
+                    for link in ("_", "_in_", "_em_"):
+                        self._headings[name + link + unit] = Heading(column, scale)
 
-    def column(self, heading: str) -> str | None:
-        name = self.aliases.get(fold(heading), fold(heading))
-        return name if name in self.columns else None
+    def heading(self, text: str) -> Heading | None:
+        return self._headings.get(fold(text))
+
+    def nearest(self, text: str) -> str | None:
+        """The column of a mistyped heading."""
+        close = difflib.get_close_matches(fold(text), self._headings, n=1, cutoff=0.8)
+        return self._headings[close[0]].column if close else None
+
+    def known(self, cells: Sequence[str]) -> int:
+        """How many different columns a row would name, as the header."""
+        return len({heading.column for cell in cells if (heading := self.heading(cell))})
 
 
 def fold(text: str) -> str:
-    """Drops letter case and punctuation, so `Limit (km/h)` is `limit_kmh`."""
-    spelt = (
-        text.casefold().replace("km/h", "kmh").replace("‰", " permille").replace("%", " percent")
-    )
-    return "_".join(re.findall(r"[^\W_]+", spelt))
+    """Drops letter case, accents and punctuation, so `Início (km/h)` is `inicio_kmh`."""
+    spelt = text[:200].casefold().replace("km/h", "kmh").replace("o/oo", "‰")
+    spelt = unicodedata.normalize("NFKD", spelt.replace("‰", " permille").replace("%", " percent"))
+    return "_".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spelt)))
+
+
+def is_units_row(cells: Sequence[str]) -> bool:
+    """Whether a row only gives the units of the headings above it."""
+    units = set(map(fold, cells)) - {""}
+    return bool(units) and units <= _UNITS
 
 
 def match_header(
-    headings: Sequence[str], layout: Layout, source: Source, row: int
-) -> dict[str, int]:
-    """The index of each column that is present."""
-    found: dict[str, int] = {}
-    unknown = []
-    for index, heading in enumerate(headings):
-        name = layout.column(heading)
-        if name in found:
-            message = f"'{headings[found[name]]}' and '{heading}' are the same column. Remove one."
-            raise source.error(message, f"row {row}")
-        if name is not None:
-            found[name] = index
-        elif (folded := fold(heading)) and not (
-            _REMARK.fullmatch(folded) or folded in layout.unused
-        ):
-            unknown.append(heading.strip())
+    cells: Sequence[str], layout: Layout, source: Source, row: int
+) -> dict[str, tuple[int, float | None]]:
+    """The index and the unit of each column that is present."""
+    found: dict[str, tuple[int, float | None]] = {}
+    ignored, unknown = [*layout.unused, *map(fold, source.hints.ignore_column)], []
+    for index, cell in enumerate(cells):
+        if not (folded := fold(cell)) or folded in ignored:
+            continue
+        if (heading := layout.heading(cell)) is None:
+            unknown += [] if _REMARK.fullmatch(folded) else [cell.strip()]
+        elif heading.column in found:
+            raise source.error(
+                f"'{cells[found[heading.column][0]]}' and '{cell}' are the same column. "
+                "Remove one, or name it with --ignore-column.",
+                f"row {row}",
+            )
+        else:
+            found[heading.column] = index, heading.scale
     # An unknown column may be a missing one under another name or in another unit.
     if unknown and (layout.essential is None or not found.keys() >= set(layout.essential)):
         absent = [name for name in layout.columns if name not in found] or layout.columns
+        meant = layout.nearest(unknown[0]) or fold(unknown[0])
         raise source.error(
-            f"a {layout.kind} has no such column. {suggest(fold(unknown[0]), absent)} "
-            "Values must be in the heading's unit. A heading that starts with 'note' is ignored.",
+            f"a {layout.kind} has no such column. {suggest(meant, absent)} "
+            "If it does not matter, name it with --ignore-column.",
             f"row {row}",
             f"column '{unknown[0]}'",
         )

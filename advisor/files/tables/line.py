@@ -9,28 +9,53 @@ from advisor.files import limits
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
-from advisor.files.tables.header import Layout
+from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Table
+from advisor.files.tables.units import SECTIONS, settle_gradient, settle_posts
+from advisor.model.errors import InputError
 from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Stop
 from advisor.model.steps import Steps
-from advisor.model.units import KM, Floats
+from advisor.model.units import KM, KMH, PER_MILLE, Floats
 
+STARTS = (
+    "from start begin km=km pk=km from_km=km start_km=km km_from=km km_start=km "
+    "pkini=km pk_ini=km pk_inicio=km pk_inicial=km km_inicio=km km_inicial=km inicio de"
+)
+ENDS = (
+    "to end to_km=km end_km=km km_to=km km_end=km "
+    "pkend=km pk_end=km pkfim=km pk_fim=km pk_final=km km_fim=km km_final=km fim final ate"
+)
+LIMITS = "limit speed speed_limit max_speed vmax velocidade velocidade_maxima limite"
 _PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
 LAYOUT = Layout(
     "line table",
     example="km,gradient_permille,radius_m,limit_kmh,station",
-    columns=("km", "to_km", *_PROPERTIES, "lat", "lon"),
-    aliases={"from_km": "km"},
+    columns={
+        "km": Kind(f"{STARTS} post position chainage distance posicao distancia", LENGTH),
+        "to_km": Kind(ENDS, LENGTH),
+        "gradient_permille": Kind(
+            "gradient slope grade profile=permille perfil rampa inclinacao declive gradiente", SLOPE
+        ),
+        "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH),
+        "limit_kmh": Kind(f"{LIMITS} line_speed tvm", SPEED),
+        "station": Kind("station stop station_name name nodename estacao paragem dependencia"),
+        "lat": Kind("lat latitude"),
+        "lon": Kind("lon lng long longitude"),
+    },
+    unused="sectionid km1 km2 type doini doend comp_profile nodeid extensao length length_m",
     essential=_PROPERTIES,
 )
+LONGEST_GAP = 100.0
+"""Metres. Over a shorter gap between two sections, the first holds."""
+_STRAIGHT = frozenset(("∞", "-∞", "+∞", "inf", "infinity", "infinito", "straight", "recta", "reta"))
 _SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
 
 
 def read_line(source: Source) -> Line:
     table = read_table(source, LAYOUT)
-    table.require("km", "limit_kmh")
+    _settle(table)
     edges = _edges(table)
     posts, positions = _positions(table, edges)
     length = float(positions[-1])
@@ -38,19 +63,50 @@ def read_line(source: Source) -> Line:
     starts = positions[positions < length]
     rows = len(starts)
     limit = table.numbers("limit_kmh", limits.SPEED_LIMIT, rows)
+    if np.isnan(limit[0]) and source.hints.limit:
+        limit[0] = source.hints.limit
     if np.isnan(limit[0]):
         raise table.error("the first row has no limit above it to keep. Give one.", 0, "limit_kmh")
     gradient = table.numbers("gradient_permille", limits.GRADIENT, rows)
+    curvature = _curvature(table, rows)
+    for column, is_odd, usual in (
+        ("gradient_permille", np.abs(gradient) > 70 * PER_MILLE, "70 per mille or less"),
+        ("radius_m", curvature > 1 / 40, "40 m or more"),
+        ("limit_kmh", (limit > 360 * KMH) | (limit < 4.9 * KMH), "5 to 360 km/h"),
+    ):
+        if (row := _first(is_odd)) is not None:
+            table.warn(
+                f"'{table.cell(column, row)}' is unlikely: railways have {usual}.", row, column
+            )
     return Line(
         name=source.path.stem,
         length=length,
         gradient=Steps.of(starts, _carried_down(gradient)),
-        curvature=Steps.of(starts, _curvature(table, rows)),
+        curvature=Steps.of(starts, curvature),
         limit=Steps.of(starts, _carried_down(limit)),
         stops=stops_with_ends(_stations(table, positions), length),
         posts=posts,
         geography=_geography(table, positions),
     )
+
+
+def _settle(table: Table) -> None:
+    """Finds the units, and tells all that the table lacks at once."""
+    table.require("km")
+    settle_posts(table, ("km", "to_km"), SECTIONS)
+    lacks = []
+    if "limit_kmh" not in table and table.source.hints.limit is None:
+        lacks.append(
+            "there is no column 'limit_kmh' (or TVM) of speed limits. Add it, or give --limit."
+        )
+    try:
+        settle_gradient(table, "gradient_permille")
+    except InputError as error:
+        if not lacks:
+            raise
+        lacks.append("Also, in " + str(error).removeprefix(f"{table.source.path}, "))
+    if lacks:
+        raise table.source.error(" ".join(lacks))
 
 
 def _edges(table: Table) -> Floats:
@@ -63,14 +119,20 @@ def _edges(table: Table) -> Floats:
     ends = table.numbers("to_km", limits.POST)
     if (row := _first(np.isnan(ends[:-1]))) is not None:
         raise table.error("the cell is empty. Say where the section ends.", row, "to_km")
-    if (row := _first(np.abs(starts[1:] - ends[:-1]) > SAME_PLACE)) is not None:
-        step = starts[row + 1] - ends[row]
-        fault = "a gap" if step * (ends[row] - starts[0] or step) > 0 else "an overlap"
+    way = np.sign(np.nansum(ends - starts)) or 1.0
+    if (row := _first((ends - starts) * way < 0)) is not None:
+        raise table.error("this section runs against the others. Swap its ends.", row, "to_km")
+    gaps = (starts[1:] - ends[:-1]) * way
+    if (row := _first((gaps < -SAME_PLACE) | (gaps > LONGEST_GAP))) is not None:
         raise table.error(
-            f"there is {fault} of {abs(step):.0f} m after the section above. "
-            f"Start this one at km {ends[row] / KM:.10g}, where that one ends.",
+            f"there is {'a gap' if gaps[row] > 0 else 'an overlap'} of {abs(gaps[row]):.0f} m "
+            f"after the section above. Start this one at km {ends[row] / KM:.10g}, or sort them.",
             row + 1,
             "km",
+        )
+    for row in np.flatnonzero(gaps > SAME_PLACE)[:20].tolist():
+        table.warn(
+            f"there is a gap of {gaps[row]:.0f} m. The section above holds over it.", row + 1, "km"
         )
     return starts if np.isnan(ends[-1]) else np.append(starts, ends[-1])
 
@@ -99,11 +161,11 @@ def _positions(table: Table, edges: Floats) -> tuple[Posts, Floats]:
 
 
 def _curvature(table: Table, rows: int) -> Floats:
-    radius = np.abs(_carried_down(table.numbers("radius_m", _SIGNED_RADIUS, rows)))
+    radius = np.abs(_carried_down(table.numbers("radius_m", _SIGNED_RADIUS, rows, _STRAIGHT)))
     if (row := _first((radius > 0) & (radius < limits.RADIUS.low))) is not None:
         raise table.error(
             f"no train takes a curve of {radius[row]:g} m. Give {limits.RADIUS.low:g} m or more, "
-            "with no thousands mark, or 0 for straight track.",
+            "or 0 for straight track.",
             row,
             "radius_m",
         )

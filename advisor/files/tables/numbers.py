@@ -2,23 +2,50 @@
 
 import re
 
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    r"([+-]?[1-9][0-9]{0,2}([., '’\u00a0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)([.,][0-9]*)?"
+)
+_POST = re.compile(r"(?:pk|km)? *(-?)([0-9]+) *\+ *([0-9]{3}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z/%‰]+)", re.IGNORECASE)
 
 
 def parse_number(cell: str) -> float | None:
-    """A number with a decimal point or comma, or None. Words such as `nan` are not numbers."""
-    plain = cell.replace("−", "-")
-    return float(plain.replace(",", ".")) if _NUMBER.fullmatch(plain) else None
+    """A number, or None. A lone mark is read as the decimal one; `nan` is not a number."""
+    plain = cell.replace("−", "-").replace("–", "-")
+    if _PLAIN.fullmatch(plain):
+        return float(plain.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(plain):
+        return float(grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", "."))
+    return None
+
+
+def parse_post(cell: str) -> float | None:
+    """The metres of a post written `12+400`, or None."""
+    if (match := _POST.fullmatch(cell)) is None:
+        return None
+    return (int(match[2]) * 1000 + float(match[3].replace(",", "."))) * (-1 if match[1] else 1)
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """`80 km/h` as its figure and its unit, which may be empty."""
+    match = _WITH_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match else (cell, "")
 
 
 def may_be_thousands(cell: str) -> bool:
     """Whether the mark could as well separate thousands, as in `1.200`."""
-    return _MAYBE_THOUSANDS.fullmatch(cell) is not None
+    return _MAYBE_THOUSANDS.fullmatch(cell.replace("−", "-")) is not None
 
 
 def decimal_mark(cell: str) -> str | None:
     """The decimal mark that a cell proves its table to use, if any."""
-    if may_be_thousands(cell) or parse_number(cell) is None:
+    if (
+        ("." not in cell and "," not in cell)
+        or may_be_thousands(cell)
+        or parse_number(cell) is None
+    ):
         return None
-    return next((mark for mark in ".," if mark in cell), None)
+    mark = max(".,", key=cell.rfind)
+    return mark if cell.count(mark) == 1 else ".,".replace(mark, "")

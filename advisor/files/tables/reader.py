@@ -1,79 +1,101 @@
-"""The one reader of delimited text: finds the header and the delimiter, and splits the cells."""
+"""The one reader of tables: finds the header in text or a workbook, and takes the cells."""
 
-import csv
-import io
-import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable
+from itertools import chain, dropwhile, islice
+from typing import NamedTuple
 
 from advisor.files.limits import MAX_ROWS
-from advisor.files.source import Source
-from advisor.files.tables.header import Layout, match_header
+from advisor.files.source import Source, Syntax
+from advisor.files.tables import delimited
+from advisor.files.tables.delimited import Rows
+from advisor.files.tables.header import Layout, fold, is_units_row, match_header
 from advisor.files.tables.table import Column, Table
 
-DELIMITERS = ",;\t"
 MOST_TITLE_ROWS = 30
-LONGEST_HEADER = 10_000
-# A spreadsheet may quote a comment. Its error values start with # too, and must not be skipped.
-_COMMENT = re.compile(r'^"?#(?!N/[AD]|[A-Z/0]+[!?]|##).*', re.MULTILINE)
+
+
+class Header(NamedTuple):
+    """Where a table may start."""
+
+    known: int
+    """How many of the layout's columns the row names."""
+    row: int
+    way: str
+    """The delimiter, or the sheet's name."""
+    rows: Callable[[], Rows]
+    """From the header on."""
 
 
 def read_table(source: Source, layout: Layout) -> Table:
-    if source.text.count("\n") > MAX_ROWS:
-        raise source.error(f"the table has over {MAX_ROWS:,} rows. Split it, or merge equal rows.")
-    text = _COMMENT.sub("", source.text) if "#" in source.text else source.text
-    header_row, delimiter = _find_header(text, layout, source)
-    rows = _split(text, delimiter, header_row, source)
-    _, headings = next(rows)
-    indices = match_header(headings, layout, source, header_row)
-    columns = {name: Column(headings[index].strip(), []) for name, index in indices.items()}
-    wanted = [(index, columns[name].cells) for name, index in indices.items()]
-    row_numbers, width = [], len(headings)
-    for number, cells in rows:
-        # Under commas even an empty extra cell is the sign of a number split at its decimal comma.
-        if len(cells) > width and (delimiter == "," or "".join(cells[width:]).strip()):
-            raise source.error(
-                f"there are {len(cells)} cells under {width} headings. Remove the extra ones, or "
-                f"put quotes around a cell that has a {delimiter!r} in it.",
-                f"row {number}",
-            )
-        cells += [""] * (width - len(cells))
-        for index, column in wanted:
-            column.append(cells[index].strip())
-        row_numbers.append(number)
-    return Table(source, layout, columns, row_numbers)
-
-
-def _find_header(text: str, layout: Layout, source: Source) -> tuple[int, str]:
-    """The row and the delimiter that give the most known columns; the first, if several do."""
-    filled = ((n, line) for n, line in enumerate(io.StringIO(text), 1) if line.strip())
-    most, best = 0, (0, "")
-    for number, line in islice(filled, MOST_TITLE_ROWS + 1):
-        for delimiter in DELIMITERS:
-            headings = line[:LONGEST_HEADER].split(delimiter)
-            known = len({layout.column(heading) for heading in headings} - {None})
-            if known > most:
-                most, best = known, (number, delimiter)
-    if not most:
+    best = find_header(source, layout)
+    if not best.known:
         raise source.error(
             f"no row is the header of a {layout.kind}. Start the table with: {layout.example}"
         )
-    return best
+    rows = best.rows()
+    _, headings = next(rows)
+    found = match_header(headings, layout, source, best.row)
+    columns = {name: Column(headings[i].strip(), scale, []) for name, (i, scale) in found.items()}
+    first = list(islice(rows, 1))
+    if first and is_units_row(units := first[0][1]):
+        first = []
+        for name, (index, _) in found.items():
+            if scale := layout.columns[name].units.get(fold("".join(units[index : index + 1]))):
+                columns[name] = columns[name]._replace(scale=scale)
+    wanted = [(index, columns[name].cells) for name, (index, _) in found.items()]
+    row_numbers, width = [], len(headings)
+    for number, cells in chain(first, rows):
+        # Under commas even an empty extra cell is the sign of a number split at its decimal comma.
+        if (
+            len(cells) > width
+            and source.syntax is Syntax.TABLE
+            and (best.way == "," or "".join(cells[width:]).strip())
+        ):
+            raise source.error(
+                f"there are {len(cells)} cells under {width} headings. Remove the extra ones, or "
+                f"put quotes around a cell that has a {best.way!r} in it.",
+                f"row {number}",
+            )
+        # A long table printed in pages repeats its header.
+        if cells != headings:
+            cells += [""] * (width - len(cells))
+            for index, column in wanted:
+                column.append(cells[index].strip())
+            row_numbers.append(number)
+    return Table(source, layout, columns, row_numbers)
 
 
-def _split(
-    text: str, delimiter: str, first_row: int, source: Source
-) -> Iterator[tuple[int, list[str]]]:
-    """Each row that has anything in it, with its number."""
-    lines = islice(io.StringIO(text), first_row - 1, None)
-    # Strict, or a quote left open would swallow the rest of the table without a word.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = first_row
-    try:
-        for cells in reader:
-            if "".join(cells).strip():
-                yield number, cells
-            number = first_row + reader.line_num
-    except csv.Error as error:
-        message = f"the row cannot be split into cells ({error}). Check its quotes."
-        raise source.error(message, f"row {number}") from None
+def find_header(source: Source, layout: Layout) -> Header:
+    """The row that names the most known columns; the first, if several do."""
+    if source.syntax is Syntax.WORKBOOK:
+        return _in_workbook(source, layout)
+    if source.text.count("\n") > MAX_ROWS:
+        raise source.error(f"the table has over {MAX_ROWS:,} rows. Split it, or merge equal rows.")
+    text = delimited.without_comments(source.text)
+    found = [(*_best_row(delimited.opening_rows(text, d), layout), d) for d in delimited.DELIMITERS]
+    known, row, delimiter = max(found, key=lambda each: (each[0], -each[1]))
+    return Header(known, row, delimiter, lambda: delimited.rows_from(text, delimiter, row, source))
+
+
+def _in_workbook(source: Source, layout: Layout) -> Header:
+    from advisor.files.tables.workbook import Workbook
+
+    book = Workbook(source)
+    found = {name: _best_row(book.rows(name), layout) for name in book.names}
+    most = max((known for known, _ in found.values()), default=0)
+    if not most:
+        return Header(0, 0, "", lambda: iter(()))
+    picked = [name for name in found if name in source.hints.pick and found[name][0]]
+    sheets = picked or [name for name, (known, _) in found.items() if known == most]
+
+    def rows() -> Rows:
+        sheet = sheets[source.pick(sheets, "sheets")]
+        book.check_formulas(sheet)
+        return dropwhile(lambda row: row[0] < found[sheet][1], book.rows(sheet))
+
+    return Header(*found[sheets[0]], sheets[0], rows)
+
+
+def _best_row(rows: Rows, layout: Layout) -> tuple[int, int]:
+    scored = [(layout.known(cells), number) for number, cells in islice(rows, MOST_TITLE_ROWS + 1)]
+    return max(scored, key=lambda each: each[0], default=(0, 0))

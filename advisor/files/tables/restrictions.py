@@ -1,29 +1,40 @@
 """The table of temporary restrictions."""
 
-from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
+from advisor.files.restriction import extent, lies_on, restriction_of
 from advisor.files.source import Source
-from advisor.files.tables.header import Layout, fold
+from advisor.files.tables.dates import Dates
+from advisor.files.tables.header import LENGTH, SPEED, Kind, Layout, fold
+from advisor.files.tables.line import ENDS, LIMITS, STARTS
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row, Table
+from advisor.files.tables.units import RESTRICTIONS, settle_posts
 from advisor.model.line import Line, Restriction
 
 _DATES = ("date", "from_date", "to_date")
 LAYOUT = Layout(
     "restriction list",
     example="from_km,to_km,limit_kmh",
-    columns=(*RESTRICTION_KEYS, "line", *_DATES),
-    aliases={"start_date": "from_date", "end_date": "to_date"},
-    unused=("length_m", "length_km"),
+    columns={
+        "from_km": Kind(STARTS, LENGTH),
+        "to_km": Kind(ENDS, LENGTH),
+        "limit_kmh": Kind(f"{LIMITS} restriction valorlv valor_lv lv va limitacao", SPEED),
+        "direction": Kind("direction via sentido"),
+        "line": Kind("line linha"),
+        "date": Kind("date day data dia"),
+        "from_date": Kind("from_date start_date valid_from since data_inicio data_de_inicio desde"),
+        "to_date": Kind("to_date end_date valid_to valid_until until data_fim data_de_fim"),
+    },
+    unused="length length_m length_km extensao tvm tvm_max la vo vm fi serv serie",
 )
 
 
 def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
     table = read_table(source, LAYOUT)
     table.require("from_km", "to_km", "limit_kmh")
-    rows = _rows_for(line, table)
-    for row in rows:
-        _refuse_dates(row)
-    restrictions = tuple(map(restriction_of, rows))
+    settle_posts(table, ("from_km", "to_km"), RESTRICTIONS)
+    rows = _in_force(_rows_for(line, table), table)
+    # A list may give one restriction once for each kind of train.
+    restrictions = tuple(dict.fromkeys(map(restriction_of, rows)))
     if line is not None and rows and not any(lies_on(r, line) for r in restrictions):
         raise rows[0].error(
             f"neither this restriction nor any other is on {extent(line)}. "
@@ -38,25 +49,38 @@ def _rows_for(line: Line | None, table: Table) -> list[Row]:
     rows = list(table)
     named = [row for row in rows if "line" in row]
     names = {fold(row.text("line")): row.text("line") for row in named}
-    listed = ", ".join(f"'{name}'" for name in list(names.values())[:6])
-    if line is None:
+    if not names or (line is None and not table.source.hints.pick):
         if len(names) > 1:
-            raise named[0].error(f"the list mixes lines: {listed}. Say which is run.", "line")
+            listed = ", ".join(f"'{name}'" for name in names.values())
+            table.source.warn(f"the list mixes lines: {listed}. Choose one with --pick.")
         return rows
-    if names and fold(line.name) not in names:
-        raise named[0].error(
-            f"the list is for {listed}, and the line is '{line.name}', after its file. "
-            "Give both the same name, or remove the column if every row applies.",
-            "line",
-        )
-    return [row for row in rows if "line" not in row or fold(row.text("line")) == fold(line.name)]
+    own = fold(line.name) if line else ""
+    matching = [own] if own in names else [name for name in names if f"_{own}_" in f"_{name}_"]
+    if len(matching) == 1 and not any(fold(pick) in names for pick in table.source.hints.pick):
+        chosen = matching[0]
+    else:
+        chosen = list(names)[table.source.pick(list(names.values()), "lines")]
+        if line and not table.source.hints.pick:
+            message = f"the list is for '{names[chosen]}', and is laid on line '{line.name}'."
+            table.warn(message, named[0].index, "line")
+    return [row for row in rows if "line" not in row or fold(row.text("line")) == chosen]
 
 
-def _refuse_dates(row: Row) -> None:
-    for column in _DATES:
-        if column in row:
-            raise row.error(
-                "a run has no date, so it is not known whether this row applies. "
-                "Keep the rows that are in force, and remove the date columns.",
-                column,
-            )
+def _in_force(rows: list[Row], table: Table) -> list[Row]:
+    dates, day = Dates(table, _DATES), table.source.hints.date
+    if day is None:
+        for row in rows:
+            for column in _DATES:
+                dates.check(row, column)
+        days = {row.text("date") for row in rows if "date" in row}
+        if len(days) > 1 or any("to_date" in row for row in rows):
+            table.source.warn("every row applies, whatever its dates. Give --date to choose.")
+        return rows
+
+    def applies(row: Row) -> bool:
+        listed, first, last = (dates.read(row, column) or day for column in _DATES)
+        if first > last and "to_date" in row and "from_date" in row:
+            raise row.error("it ends before it starts. Correct it, or --date-order.", "to_date")
+        return listed == day and first <= day <= last
+
+    return list(filter(applies, rows))

@@ -8,15 +8,25 @@ import numpy as np
 
 from advisor.files.limits import Range
 from advisor.files.source import Source
-from advisor.files.tables.header import Layout
-from advisor.files.tables.numbers import decimal_mark, may_be_thousands, parse_number
+from advisor.files.tables.header import LENGTH, Layout, fold
+from advisor.files.tables.numbers import (
+    decimal_mark,
+    may_be_thousands,
+    parse_number,
+    parse_post,
+    split_unit,
+)
 from advisor.model.errors import InputError
 from advisor.model.units import Floats
+
+_MARKS = {"point": ".", "comma": ","}
 
 
 class Column(NamedTuple):
     heading: str
     """As the file spells it."""
+    scale: float | None
+    """Its unit in SI, if that is known."""
     cells: list[str]
 
 
@@ -28,6 +38,7 @@ class Table:
     ) -> None:
         self.source, self._layout = source, layout
         self._columns, self._row_numbers = columns, row_numbers
+        self._marks: dict[str, set[str]] = {}
 
     def __len__(self) -> int:
         return len(self._row_numbers)
@@ -46,11 +57,19 @@ class Table:
                 )
 
     def error(self, message: str, index: int, column: str | None = None) -> InputError:
-        row = f"row {self._row_numbers[index]}"
-        if column is None:
-            return self.source.error(message, row)
-        heading = self._columns[column].heading if column in self else column
-        return self.source.error(message, row, f"column '{heading}'")
+        return self.source.error(message, *self._place(index, column))
+
+    def warn(self, message: str, index: int, column: str | None = None) -> None:
+        self.source.warn(message, *self._place(index, column))
+
+    def heading(self, column: str) -> str:
+        return self._columns[column].heading if column in self else column
+
+    def lacks_unit(self, column: str) -> bool:
+        return column in self and self._columns[column].scale is None
+
+    def set_unit(self, column: str, scale: float) -> None:
+        self._columns[column] = self._columns[column]._replace(scale=scale)
 
     def cell(self, column: str, index: int) -> str:
         return self._columns[column].cells[index] if column in self else ""
@@ -58,59 +77,107 @@ class Table:
     def cells(self, column: str) -> list[str]:
         return self._columns[column].cells if column in self else [""] * len(self)
 
-    def number(self, column: str, index: int, within: Range) -> float:
-        """One cell in SI."""
-        cell = self.cell(column, index)
-        value = parse_number(cell)
-        if value is None:
-            message = f"'{cell:.40}' is not a number. Write one such as 12.4 or 12,4, with no unit."
+    def figure(self, column: str, index: int) -> tuple[float, float | None]:
+        """A cell's number, and its unit in SI if the cell itself states one."""
+        cell, units = self.cell(column, index), self._layout.columns[column].units
+        if units is LENGTH and "+" in cell and (post := parse_post(cell)) is not None:
+            return post, 1.0
+        text, unit = cell, ""
+        if (value := parse_number(cell)) is None:
+            text, unit = split_unit(cell)
+            value = parse_number(text)
+        if value is None or (unit and fold(unit) not in units):
+            message = f"'{cell:.40}' is not a number. Write one such as 12.4 or 12,4."
             raise self.error(message, index, column)
-        if may_be_thousands(cell) and any(mark not in cell for mark in self._decimal_marks):
-            raise self.error(
-                f"'{cell}' may be in thousands, since other cells have the other decimal mark. "
-                "Use one decimal mark throughout, and no thousands mark.",
-                index,
-                column,
-            )
-        if not within.admits(si := value * within.scale):
+        if may_be_thousands(text) and self._is_thousands(text, column, index):
+            value = round(value * 1000)
+        return value, units[fold(unit)] if unit else None
+
+    def number(self, column: str, index: int, within: Range) -> float:
+        """One cell in SI. A unit that neither it nor its heading gives is the range's."""
+        value, scale = self.figure(column, index)
+        if not within.admits(si := value * (scale or self._columns[column].scale or within.scale)):
             raise self.error(within.complaint(si), index, column)
         return si
 
-    def numbers(self, column: str, within: Range, rows: int | None = None) -> Floats:
-        """A column, or its first `rows`, in SI. Empty cells are NaN."""
+    def numbers(
+        self,
+        column: str,
+        within: Range,
+        rows: int | None = None,
+        zeros: frozenset[str] = frozenset(),
+    ) -> Floats:
+        """A column, or its first `rows`, in SI. Empty cells are NaN, and the words in `zeros` 0."""
         cells = self.cells(column)[:rows]
         # Long tables repeat few values, so each spelling is read once.
         values = {"": np.nan}
         for index, cell in enumerate(cells):
             if cell not in values:
-                values[cell] = self.number(column, index, within)
+                is_zero = zeros and cell.casefold() in zeros
+                values[cell] = 0.0 if is_zero else self.number(column, index, within)
         return np.array([values[cell] for cell in cells], dtype=float)
 
+    def _is_thousands(self, text: str, column: str, index: int) -> bool:
+        """Whether the mark in such as `1.200` is not the decimal one."""
+        if self.source.hints.decimal_mark:
+            return _MARKS[self.source.hints.decimal_mark] not in text
+        # Only a length can be in the thousands.
+        if self._layout.columns[column].units is not LENGTH:
+            return False
+        scale, marks = self._columns[column].scale, self._marks_in(column) or self._all_marks
+        if marks == {text[-4]} or (scale != 1 and not marks):
+            return False
+        # In km the other mark elsewhere may be only a slip, and the error a thousandfold.
+        if len(marks) == 1 and scale in (1, None):
+            return True
+        if not marks and (column == "radius_m" or self._has_whole_numbers(column)):
+            return True
+        raise self.error(
+            f"'{text}' may be in thousands, or have three decimals. Give --decimal-mark.",
+            index,
+            column,
+        )
+
+    def _has_whole_numbers(self, column: str) -> bool:
+        """Whatever writes three decimals writes them in every cell. Usually the first tells."""
+        return any(map(str.isdigit, self.cells(column)))
+
+    def _marks_in(self, column: str) -> set[str]:
+        if column not in self._marks:
+            self._marks[column] = {
+                m for cell in set(self.cells(column)) if (m := decimal_mark(cell))
+            }
+        return self._marks[column]
+
     @cached_property
-    def _decimal_marks(self) -> set[str]:
-        spellings = {cell for column in self._columns.values() for cell in column.cells}
-        return {mark for cell in spellings if (mark := decimal_mark(cell))}
+    def _all_marks(self) -> set[str]:
+        measured = (name for name in self._columns if self._layout.columns[name].units)
+        return set().union(*map(self._marks_in, measured))
+
+    def _place(self, index: int, column: str | None) -> list[str]:
+        row = f"row {self._row_numbers[index]}"
+        return [row] if column is None else [row, f"column '{self.heading(column)}'"]
 
 
 class Row:
     """One row, as a `Record`."""
 
     def __init__(self, table: Table, index: int) -> None:
-        self._table, self._index = table, index
+        self._table, self.index = table, index
 
     def __contains__(self, key: str) -> bool:
-        return self._table.cell(key, self._index) != ""
+        return self._table.cell(key, self.index) not in ("", "-", "–", "—")
 
     def number(self, key: str, within: Range) -> float:
         self._require(key)
-        return self._table.number(key, self._index, within)
+        return self._table.number(key, self.index, within)
 
     def text(self, key: str) -> str:
         self._require(key)
-        return " ".join(self._table.cell(key, self._index).split())
+        return " ".join(self._table.cell(key, self.index).split())
 
     def error(self, message: str, key: str | None = None) -> InputError:
-        return self._table.error(message, self._index, key)
+        return self._table.error(message, self.index, key)
 
     def _require(self, key: str) -> None:
         if key not in self:

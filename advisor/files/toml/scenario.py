@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from datetime import date
+from typing import Any, TypeVar
 
+from advisor.files import hints as choices
 from advisor.files import limits
 from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
 from advisor.files.document import Section
-from advisor.files.load import load_line, load_restrictions, load_timetable, load_train
+from advisor.files.hints import Hints
+from advisor.files.load import load_journey, load_restrictions, load_timetable, load_train
 from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
 from advisor.files.source import Location, Source, locate
 from advisor.files.toml.parse import parse_toml
-from advisor.model.errors import InputError
+from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail, rail_named
@@ -30,6 +33,7 @@ _KEYS = (
     "timetable",
     "events",
     "lesson",
+    "tables",
 )
 Part = TypeVar("Part")
 
@@ -39,16 +43,17 @@ def read_scenario(source: Source) -> Scenario:
     if "top_speed_kmh" in root and "line" not in root:
         raise source.error("this is a train, not a scenario. Give it with --train.")
     root.allow(_KEYS)
-    line = _named_part(root, "line", load_line)
-    plain = Scenario.calling_everywhere(line, _named_part(root, "train", load_train))
+    if "tables" in root:
+        root.source = source._replace(hints=_hints(root.section("tables")))
+    hints = root.source.hints
+    journey = _named_part(root, "line", lambda path: load_journey(path, hints))
+    plain = journey.run_by(_named_part(root, "train", lambda path: load_train(path, hints)))
+    line = journey.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
-    runs_backwards = plain.position(calls[-1]) < plain.position(calls[0])
     return replace(
-        plain,
+        plain.timed_by(Timetable(calls, root.text("service", plain.timetable.service))),
         name=root.text("name", source.path.stem),
-        line=line.reversed() if runs_backwards else line,
-        timetable=Timetable(calls, root.text("service", "")),
-        restrictions=_restrictions(root, line) if "restrictions" in root else (),
+        restrictions=_restrictions(root, line) if "restrictions" in root else plain.restrictions,
         rail=_rail(root),
         margin=root.number("margin_percent", limits.MARGIN, default=DEFAULT_MARGIN),
         events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
@@ -56,19 +61,46 @@ def read_scenario(source: Source) -> Scenario:
     )
 
 
+def _hints(entry: Section) -> Hints:
+    """The scenario's own, where the command's options give none."""
+    words = {
+        "post_unit": choices.POST_UNITS,
+        "gradient_unit": choices.GRADIENT_UNITS,
+        "decimal_mark": choices.DECIMAL_MARKS,
+        "date_order": choices.DATE_ORDERS,
+    }
+    entry.allow((*words, "date", "limit_kmh", "pick", "ignore_column"))
+    own: dict[str, Any] = {key: entry.text(key) for key in words if key in entry}
+    for key, word in own.items():
+        if word not in words[key]:
+            raise entry.error(f"'{word}' is not known. {suggest(word, words[key])}", key)
+    own |= {k: tuple(map(str, entry.items(k))) for k in ("pick", "ignore_column") if k in entry}
+    if "limit_kmh" in entry:
+        own["limit"] = entry.number("limit_kmh", limits.SPEED_LIMIT)
+    if "date" in entry:
+        try:
+            own["date"] = date.fromisoformat(str(entry.value("date")))
+        except ValueError:
+            raise entry.error("write a date such as 2030-01-31.", "date") from None
+    pairs = zip(entry.source.hints, Hints(**own), strict=True)
+    return Hints._make(given or other for given, other in pairs)
+
+
 def _named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Part:
     name = root.value(key)
     if not isinstance(name, str) or not name:
         raise root.error("give a name or a file's path, in quotes.", key)
     try:
-        return load(locate(name, key, root.source.path.parent))
+        return load(locate(name.replace("\\", "/"), key, root.source.path.parent))
     except InputError as error:
         raise root.error(str(error), key) from None
 
 
 def _calls(root: Section, line: Line) -> tuple[Call, ...]:
     if isinstance(root.value("timetable"), str):
-        return _named_part(root, "timetable", lambda path: load_timetable(path, line)).calls
+        return _named_part(
+            root, "timetable", lambda path: load_timetable(path, line, root.source.hints)
+        ).calls
     entries = root.sections("timetable")
     for entry in entries:
         entry.allow(CALL_KEYS)
@@ -79,7 +111,9 @@ def _calls(root: Section, line: Line) -> tuple[Call, ...]:
 
 def _restrictions(root: Section, line: Line) -> tuple[Restriction, ...]:
     if isinstance(root.value("restrictions"), str):
-        return _named_part(root, "restrictions", lambda path: load_restrictions(path, line))
+        return _named_part(
+            root, "restrictions", lambda path: load_restrictions(path, line, root.source.hints)
+        )
     return tuple(_restriction(entry, line) for entry in root.sections("restrictions"))
 
 

@@ -1,10 +1,8 @@
-"""Parses a TTOBench file, and the units that it states."""
+"""The name and the units that a TTOBench file states."""
 
-import json
 from collections.abc import Mapping
 
 from advisor.files.document import Section
-from advisor.files.source import Source
 from advisor.model.errors import suggest
 from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 
@@ -21,13 +19,6 @@ RESISTANCE_TERMS = (
     {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED},
     {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED},
 )
-
-
-def parse_json(source: Source) -> Section:
-    try:
-        return Section(source, json.loads(source.text))
-    except (ValueError, RecursionError) as error:
-        raise source.error(f"this is not valid JSON: {error}. Correct it there.") from None
 
 
 def name_of(root: Section) -> str:

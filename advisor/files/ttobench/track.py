@@ -8,9 +8,8 @@ from itertools import pairwise
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import SAME_PLACE, Range
-from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
-from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, parse_json, unit_in_si
+from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, unit_in_si
 from advisor.model.line import Line, Stop
 from advisor.model.steps import Steps
 
@@ -18,10 +17,11 @@ RowReader = Callable[[Sequence[object], str], float]
 """Gives a row's value in SI, from its cells and the key to blame."""
 
 
-def read_track(source: Source) -> Line:
-    root = parse_json(source)
+def read_track(root: Section) -> Line:
     if "stops" not in root:
-        raise source.error("there are no 'stops', so this is not a TTOBench track. Give a line.")
+        raise root.source.error(
+            "there are no 'stops', so this is not a TTOBench track. Give a line."
+        )
     stops = _stops(root.section("stops"))
     length = stops[-1]
     level = Steps.constant(0.0)

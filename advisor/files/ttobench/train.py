@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
-from advisor.files.source import Source
 from advisor.files.ttobench import parse
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 from advisor.model.units import GRAVITY
@@ -14,10 +13,11 @@ from advisor.model.units import GRAVITY
 _REGENERATION_KEYS = ("max reg braking force", "max reg braking power", "efficiency reg brake")
 
 
-def read_train(source: Source) -> Train:
-    root = parse.parse_json(source)
+def read_train(root: Section) -> Train:
     if "mass" not in root:
-        raise source.error("there is no 'mass', so this is not a TTOBench train. Give a train.")
+        raise root.source.error(
+            "there is no 'mass', so this is not a TTOBench train. Give a train."
+        )
     name = parse.name_of(root)
     mass = _quantity(root, "mass", parse.MASS, limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)

@@ -1,0 +1,38 @@
+"""A whole line's limits and height, as plain rows of text."""
+
+import numpy as np
+
+from advisor.cab.chart.landmarks import draw_posts, draw_stations
+from advisor.cab.chart.speeds import lowest_by_dot
+from advisor.cab.chart.window import Window
+from advisor.cab.drawing.braille import draw_curve
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.model.line import Line
+from advisor.model.steps import Steps
+from advisor.model.units import KMH
+
+_AXIS_WIDTH, _ROWS = 10, 5
+
+
+def profile_rows(line: Line, limits: Steps, width: int) -> list[str]:
+    grid, across = Grid(width, 2 * _ROWS + 2), width - _AXIS_WIDTH
+    window = Window(0.0, line.length / (across - 0.5), across)
+    speeds = lowest_by_dot(window, limits) / KMH
+    heights = np.array([line.gradient.mean(0, x) * x for x in window.dots.tolist()])
+    names, posts = Grid(across, 1), Grid(across, 1)
+    for y, values, low, unit in (
+        (1, speeds, 0.0, "km/h"),
+        (1 + _ROWS, heights, heights.min(), "m"),
+    ):
+        plot, high = Grid(across, _ROWS), max(values.max(), low + 1)
+        draw_stations(names, plot, window, line, None)
+        draw_curve(plot, (values - low) / (high - low), Ink.PLAIN)
+        grid.paste(_AXIS_WIDTH, y, plot)
+        for row, value in ((y, high), (y + _ROWS - 1, low)):
+            grid.write(0, row, Span(f"{round(value)} {unit}".rjust(_AXIS_WIDTH - 1)))
+    draw_posts(posts, window, line.posts)
+    grid.paste(_AXIS_WIDTH, 0, names)
+    grid.paste(_AXIS_WIDTH, grid.height - 1, posts)
+    grid.write(_AXIS_WIDTH - 3, grid.height - 1, Span("km"))
+    return grid.lines()

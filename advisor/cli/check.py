@@ -1,0 +1,63 @@
+"""`advisor check`: what was understood of a file."""
+
+import shutil
+import warnings
+from pathlib import Path
+
+import click
+
+from advisor.cli import facts
+from advisor.cli.options import json_option, plot_option
+from advisor.cli.output import print_json, print_table, write_plot
+from advisor.files import built_in_names, load_line
+from advisor.files.hints import Hints
+from advisor.files.options import hint_options
+from advisor.files.source import open_source
+from advisor.files.survey import KINDS, kind_of
+from advisor.model.errors import InputError, InputWarning
+
+
+@click.command("check")
+@click.argument("file")
+@click.option("--as", "kind", type=click.Choice(KINDS), help="What it is. Default: by its content.")
+@click.option("--line", metavar="NAME|FILE", help="The line of a timetable or a restriction list.")
+@plot_option
+@hint_options
+@json_option
+def command(
+    file: str, kind: str | None, line: str | None, plot: Path | None, hints: Hints, as_json: bool
+) -> None:
+    """Say what a file holds: its format, length, ranges, stops and warnings, with its profile.
+
+    \b
+    Example:
+      advisor check my-line.xlsx --plot profile.png
+    """
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        built_in = (each for each in ("scenario", "line", "train") if file in built_in_names(each))
+        kind = kind or next(built_in, None)
+        source = open_source(file, kind or "file", hints)
+        kind = kind or kind_of(source)
+        found = facts.READERS[kind](source, load_line(line, hints) if line else None)
+    notes = [str(each.message) for each in caught if each.category is InputWarning] + found.warnings
+    if plot:
+        if found.profile is None:
+            raise InputError(f"{file} has no line to plot. Leave out --plot, or give --line.")
+        from advisor.report.profiles import line_figure
+
+        write_plot(plot, line_figure(*found.profile))
+    if as_json:
+        print_json(
+            {"kind": kind, **{fact.key: fact.value for fact in found.facts}, "warnings": notes}
+        )
+        return
+    print_table((kind, ""), ((fact.label, fact.text) for fact in found.facts), "<<")
+    if found.profile:
+        from advisor.cab.chart.profile import profile_rows
+
+        width = min(max(shutil.get_terminal_size().columns, 60), 140)
+        click.echo("\n".join(["", *profile_rows(*found.profile, width)]))
+    click.echo(
+        "\n".join(["", *(f"Warning: {note}" for note in notes)]) if notes else "\nNo warnings."
+    )

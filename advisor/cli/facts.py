@@ -1,0 +1,199 @@
+"""What `advisor check` says of each kind of file."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.cli.output import figure
+from advisor.files.load import (
+    load_journey,
+    load_restrictions,
+    load_scenario,
+    load_timetable,
+    load_train,
+)
+from advisor.files.source import Source
+from advisor.files.tables.section_times import read_section_times
+from advisor.model.errors import InputError
+from advisor.model.line import Line, Restriction
+from advisor.model.rail import DRY
+from advisor.model.steps import Steps
+from advisor.model.timetable import Timetable
+from advisor.model.train import Train
+from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, clock
+from advisor.predict.planner import plan
+
+MOST_LISTED = 30
+
+
+class Fact(NamedTuple):
+    key: str
+    value: object
+    """For JSON."""
+    text: str
+
+    @property
+    def label(self) -> str:
+        return self.key.partition("_")[0]
+
+
+class Findings(NamedTuple):
+    facts: list[Fact]
+    profile: tuple[Line, Steps] | None = None
+    warnings: list[str] = []  # noqa: RUF012
+
+
+def _word(key: str, text: str) -> Fact:
+    return Fact(key, text, text)
+
+
+def _amount(key: str, value: float, unit: str) -> Fact:
+    return Fact(key, figure(value), f"{figure(value):.10g} {unit}".rstrip())
+
+
+def _range(key: str, values: Floats, unit: str) -> Fact:
+    ends = [figure(float(values[0])), figure(float(values[-1]))]
+    return Fact(key, ends, f"{ends[0]:.10g} to {ends[1]:.10g} {unit}")
+
+
+def _listed(key: str, items: Sequence[dict[str, object]], texts: Sequence[str]) -> Fact:
+    more = [f"and {len(texts) - MOST_LISTED} more"] if len(texts) > MOST_LISTED else []
+    return Fact(key, items, "\n".join([*texts[:MOST_LISTED], *more]) or "none")
+
+
+def _of_line(line: Line) -> list[Fact]:
+    posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
+    stops = [(stop.name, figure(posts.post(stop.position) / KM)) for stop in line.stops]
+    return [
+        _amount("length_m", line.length, "m"),
+        _range("posts_km", np.array([posts.post(0), posts.post(line.length)]) / KM, "km"),
+        _range("gradients_permille", np.sort(line.gradient.values) / PER_MILLE, "‰"),
+        _amount("rise_m", line.gradient.mean(0, line.length) * line.length, "m"),
+        _range("limits_kmh", np.sort(line.limit.values) / KMH, "km/h"),
+        _range("radii_m", np.sort(1 / curved), "m")
+        if len(curved)
+        else Fact("radii_m", None, "straight"),
+        _amount("coordinates", len(line.geography.positions) if line.geography else 0, "points"),
+        _amount("signals", len(line.signals), ""),
+        _listed(
+            "stops",
+            [{"name": n, "km": km} for n, km in stops],
+            [f"km {km:<9} {n}" for n, km in stops],
+        ),
+    ]
+
+
+def _of_train(train: Train) -> list[Fact]:
+    speeds = np.linspace(0, train.top_speed, 200)
+    forces = train.traction(speeds, DRY)
+    return [
+        _word("train", train.name),
+        _amount("vehicles", len(train.vehicles), ""),
+        _amount("mass_t", train.mass / TONNE, "t"),
+        _amount("length_m", train.length, "m"),
+        _amount("speed_kmh", train.top_speed / KMH, "km/h at most"),
+        _amount("effort_kn", round(forces[0] / KN, 1), "kN at rest"),
+        _amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
+        _range("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
+        _amount("efficiency", train.efficiency, ""),
+    ]
+
+
+def _of_restrictions(restrictions: Sequence[Restriction]) -> Fact:
+    rows = [
+        (
+            figure(r.from_post / KM),
+            figure(r.to_post / KM),
+            figure(r.limit / KMH),
+            r.direction.name.lower() if r.direction else "both",
+        )
+        for r in restrictions
+    ]
+    return _listed(
+        "restrictions",
+        [
+            dict(zip(("from_km", "to_km", "limit_kmh", "direction"), row, strict=True))
+            for row in rows
+        ],
+        [f"km {a} to {b}: {limit:g} km/h, {way}" for a, b, limit, way in rows],
+    )
+
+
+def _of_timetable(timetable: Timetable) -> Fact:
+    def times(window: Sequence[float]) -> str:
+        return "..".join(dict.fromkeys(clock(t) if np.isfinite(t) else "" for t in window))
+
+    rows = [(c.name, c.stops, times(c.arrival), times(c.departure)) for c in timetable.calls]
+    return _listed(
+        "calls",
+        [dict(zip(("name", "stops", "arrival", "departure"), row, strict=True)) for row in rows],
+        [
+            f"{'stop' if stops else 'pass'} {arrive:>18} {leave:>8}  {name}"
+            for name, stops, arrive, leave in rows
+        ],
+    )
+
+
+def _line(source: Source, _line: Line | None) -> Findings:
+    line, kind, timetable, restrictions = load_journey(source.path, source.hints)
+    facts = [
+        _word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
+        _word("name", line.name),
+        *_of_line(line),
+    ]
+    facts += [_of_restrictions(restrictions), _of_timetable(timetable)] if timetable else []
+    return Findings(facts, (line, line.restricted(restrictions)))
+
+
+def _train(source: Source, _line: Line | None) -> Findings:
+    return Findings(
+        [_word("format", source.syntax.value), *_of_train(load_train(source.path, source.hints))]
+    )
+
+
+def _scenario(source: Source, _line: Line | None) -> Findings:
+    run = load_scenario(source.path, source.hints)
+    facts = [
+        _word("format", source.syntax.value),
+        _word("name", run.name),
+        _word("train", run.train.name),
+    ]
+    facts += [_word("rail", run.rail.name), *_of_line(run.line)]
+    facts += [_of_restrictions(run.restrictions), _of_timetable(run.timetable)]
+    problems = [problem.message for problem in plan(run).problems]
+    return Findings(facts, (run.line, run.line.restricted(run.restrictions)), problems)
+
+
+def _restrictions(source: Source, line: Line | None) -> Findings:
+    restrictions = load_restrictions(source.path, line, source.hints)
+    profile = (line, line.restricted(restrictions)) if line else None
+    return Findings([_word("format", source.syntax.value), _of_restrictions(restrictions)], profile)
+
+
+def _timetable(source: Source, line: Line | None) -> Findings:
+    if line is None:
+        raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
+    timetable = load_timetable(source.path, line, source.hints)
+    return Findings(
+        [_word("format", source.syntax.value), _of_timetable(timetable)], (line, line.limit)
+    )
+
+
+def _section_times(source: Source, _line: Line | None) -> Findings:
+    rows = [
+        (s.start, s.end, figure(s.up / 60), figure(s.down / 60)) for s in read_section_times(source)
+    ]
+    items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
+    texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
+    return Findings([_word("format", source.syntax.value), _listed("sections", items, texts)])
+
+
+READERS: dict[str, Callable[[Source, Line | None], Findings]] = {
+    "scenario": _scenario,
+    "line": _line,
+    "train": _train,
+    "restrictions": _restrictions,
+    "timetable": _timetable,
+    "section-times": _section_times,
+}

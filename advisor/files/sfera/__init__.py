@@ -1,0 +1,1 @@
+"""SFERA journey and segment profiles (UIC IRS 90940)."""

@@ -1,0 +1,44 @@
+"""Splits delimited text into rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import TypeAlias
+
+from advisor.files.source import Source
+
+Rows: TypeAlias = Iterator[tuple[int, list[str]]]
+"""Each row that has anything in it, with its number in the file."""
+
+DELIMITERS = ",;\t|"
+LONGEST_HEADER = 10_000
+# A spreadsheet may quote a comment. Its error values start with # too, and must not be skipped.
+_COMMENT = re.compile(r'^"?#(?!N/[AD]|[A-Z/0]+[!?]|##).*', re.MULTILINE)
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub("", text) if "#" in text else text
+
+
+def opening_rows(text: str, delimiter: str) -> Rows:
+    """Loosely split, since a title row may have any quotes in it."""
+    for number, line in enumerate(io.StringIO(text[: 100 * LONGEST_HEADER]), 1):
+        if line.strip():
+            yield number, line[:LONGEST_HEADER].split(delimiter)
+
+
+def rows_from(text: str, delimiter: str, first_row: int, source: Source) -> Rows:
+    lines = islice(io.StringIO(text), first_row - 1, None)
+    # Strict, or a quote left open would swallow the rest of the table without a word.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = first_row
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                yield number, cells
+            number = first_row + reader.line_num
+    except csv.Error as error:
+        message = f"the row cannot be split into cells ({error}). Check its quotes."
+        raise source.error(message, f"row {number}") from None

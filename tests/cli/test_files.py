@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import pytest
+
+from tests.cli.running import advisor, advisor_json
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def test_new_files_make_a_run_that_keeps_time_and_are_never_overwritten(tmp_path):
+    assert advisor("new", tmp_path).exit_code == 0
+    assert advisor_json("check", tmp_path / "scenario.toml")["warnings"] == []
+    (tmp_path / "line.csv").write_text("mine")
+    assert advisor("new", tmp_path).exit_code == 2
+    assert (tmp_path / "line.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "key", "count"),
+    [
+        ("line.csv", "line", "stops", 4),
+        ("journey.xml", "line", "calls", 3),
+        ("restrictions.csv", "restrictions", "restrictions", 2),
+        ("timetable.csv", "timetable", "calls", 5),
+        ("train_format1_unit.toml", "train", "brakes_ms2", 2),
+    ],
+)
+def test_check_tells_what_a_file_is(name, kind, key, count):
+    found = advisor_json("check", SAMPLES / name, "--line", SAMPLES / "line.csv")
+    assert (found["kind"], len(found[key])) == (kind, count)
+
+
+def test_check_reads_section_times(tmp_path):
+    (path := tmp_path / "t").write_text("De;Para;Ida (s);Volta (min)\nA;B;90;2,5\n")
+    (section,) = advisor_json("check", path)["sections"]
+    assert section == {"from": "A", "to": "B", "up_min": 1.5, "down_min": 2.5}
+
+
+def test_warnings_stay_off_the_json(tmp_path):
+    (path := tmp_path / "t").write_text("from_km,to_km,limit_kmh\n0,1,80\n1.05,2,60\n")
+    assert "a gap of 50 m" in advisor("plan", "--line", path).stderr
+    assert advisor_json("plan", "--line", path)["distance_m"] == 2000
+
+
+@pytest.mark.parametrize(("name", "start"), [("p.png", b"\x89PNG"), ("p.svg", b"<?xml")])
+def test_plots_keep_names_as_text(tmp_path, name, start):
+    (path := tmp_path / "t").write_text("km,limit_kmh,station\n0,80,$\\frac$\n2,,<script>\n")
+    assert advisor("plan", "--line", path, "--plot", tmp_path / name).exit_code == 0
+    picture = (tmp_path / name).read_bytes()
+    assert picture.startswith(start)
+    assert b"<script>" not in picture
+
+
+def test_a_mistyped_command_is_suggested():
+    assert "Did you mean 'plan'" in advisor("plna").stderr
