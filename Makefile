@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard ext/*)
+KERNELS := $(wildcard ext/*.p?? ext/firmware/*.p??)
 
 .PHONY: run test lint benchmark clean
 
@@ -14,14 +14,14 @@ lint: .venv/.built .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PATH="$(BIN):$$PATH" cython-lint ext/*
+	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/lint-imports
 
 benchmark: .venv/.built .venv/.has-benchmark
 	$(BIN)/python -m benchmarks.speed
 
 clean:
-	rm -rf .venv build dist *.egg-info advisor/kernels/*.so
+	rm -rf .venv build dist *.egg-info */kernels/*.so
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

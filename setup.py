@@ -1,4 +1,4 @@
-"""Builds the Cython kernels in ext/ as `advisor.kernels`.
+"""Builds ext/ as `advisor.kernels`, and ext/firmware as `firmware_sim.kernels`.
 
 ADVISOR_CHECKED=1 turns bounds checks on, for tests.
 """
@@ -15,12 +15,14 @@ CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
 
 # Cython finds a .pxd by its module's dotted name, so the sources are staged under that name.
 STAGE = Path("build", "checked" if CHECKED else "fast")
-PACKAGE = STAGE / "advisor" / "kernels"
-PACKAGE.mkdir(parents=True, exist_ok=True)
-for folder in (PACKAGE, PACKAGE.parent):
-    (folder / "__init__.py").touch()
-for source in Path("ext").glob("*.p[xy][dx]"):
-    shutil.copy2(source, PACKAGE)
+SOURCES = {"advisor": Path("ext"), "firmware_sim": Path("ext", "firmware")}
+for package, folder in SOURCES.items():
+    staged = STAGE / package / "kernels"
+    staged.mkdir(parents=True, exist_ok=True)
+    for each in (staged, staged.parent):
+        (each / "__init__.py").touch()
+    for source in folder.glob("*.p[xy][dx]"):
+        shutil.copy2(source, staged)
 
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 if sys.platform == "linux":
@@ -31,11 +33,12 @@ setup(
     ext_modules=cythonize(  # type: ignore[no-untyped-call]
         [
             Extension(
-                f"advisor.kernels.{source.stem}",
-                [(PACKAGE / source.name).as_posix()],
+                f"{package}.kernels.{source.stem}",
+                [(STAGE / package / "kernels" / source.name).as_posix()],
                 extra_compile_args=FLAGS,
             )
-            for source in sorted(Path("ext").glob("*.pyx"))
+            for package, folder in SOURCES.items()
+            for source in sorted(folder.glob("*.pyx"))
         ],
         include_path=[str(STAGE)],
         compiler_directives={

@@ -18,6 +18,7 @@ from advisor.run.intake import Intake
 from benchmarks.synthetic import main_line
 from firmware_sim.faults import Fault
 from firmware_sim.firmware import Equipment, Firmware
+from firmware_sim.plant import Plant
 from firmware_sim.terminal import PseudoTerminal
 
 ECHO = """
@@ -67,6 +68,7 @@ def endurance(frames: int = 1_000_000) -> None:
     faults = [*map(Fault.parse, ["wrap", *steady, *rare])]
     train = Firmware(scenario, equipment=Equipment(faults=faults))
     framer, intake, plant = Framer(), Intake(scenario, 0.0), train.plant
+    assert isinstance(plant, Plant)
     accepted = wrong = early_memory = 0
     truths: dict[int, Truth] = {}
     for tick in range(frames):

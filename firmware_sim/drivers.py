@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from advisor.link.frames import AdviceFrame
+from advisor.model.levers import PARKED, Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
@@ -53,6 +54,9 @@ class Follower:
         self._advised_at = time
         if told_at > until and speed > 0:
             return 0.0
+        if told_at <= until and advice.notch is not None:
+            self._is_braking = bool(advice.reduction_psi)
+            return Levers(advice.notch, advice.reduction_psi or 0).handle
         if told_at > until or advice.regime is Regime.STAND:
             return self._holding_brake(position)
         to_go = told_where + advice.next_distance - position
@@ -81,6 +85,8 @@ class Follower:
         return handle if self._is_braking or handle > 0 else 0.0
 
     def _holding_brake(self, position: float) -> float:
+        if self._train.couplers:
+            return PARKED.handle
         pull = abs(self._pull(position, position)) / self._train.inertia
         return -min(0.4 + pull / self._brake_rate, 1.0)
 

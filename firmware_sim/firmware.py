@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from advisor.link.framer import Framer
 from advisor.link.frames import (
     SEQ_WRAP,
@@ -13,20 +15,25 @@ from advisor.link.frames import (
     DeskHandle,
     Emergency,
     Freeze,
+    LeverFrame,
+    LongTrain,
     NewRail,
     PutBack,
     Truth,
     encode,
 )
 from advisor.model.errors import InputError, suggest
+from advisor.model.levers import Levers, parked_handle
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from firmware_sim.faults import Fault, FaultyWire, Report, active
+from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
 PERIOD_MS = 100
 PERIOD = PERIOD_MS / 1000
+LONG_EVERY, FORCE_GROUPS = 5, 24
 BEFORE_WRAP = 200
 """Reports before both counters wrap, under the fault of that name."""
 
@@ -62,10 +69,12 @@ class Firmware:
         equipment: Equipment = SOUND,
     ) -> None:
         start = scenario.position(scenario.timetable.calls[0])
-        self.plant = Plant(
-            scenario.line, train or scenario.train, scenario.rail, start, scenario.entry_speed
-        )
-        self.handle, self._emergency = 0.0 if scenario.entry_speed else -1.0, False
+        train = train or scenario.train
+        kind = LongPlant if train.couplers else Plant
+        self.plant = kind(scenario.line, train, scenario.rail, start, scenario.entry_speed)
+        self._parked = parked_handle(train)
+        self._levers: Levers | None = None
+        self.handle, self._emergency = 0.0 if scenario.entry_speed else self._parked, False
         self.awaited: int | None = None
         """The `seq` of a report that left whole and has not had its advice."""
         self.is_plugged_in, self.has_been_heard = True, False
@@ -84,7 +93,9 @@ class Firmware:
         for message in self._framer.feed(data):
             match message:
                 case Command() | DeskHandle():
-                    self.handle = message.handle
+                    self.handle, self._levers = message.handle, None
+                case LeverFrame():
+                    self._levers = Levers(*message[1:])
                 case Emergency():
                     self._emergency = message.applied
                 case NewRail():
@@ -92,7 +103,8 @@ class Firmware:
                 case PutBack():
                     self.plant.stand_at(self._posts.position(message.post))
                     self._sensor.reset(self.plant.position)
-                    self.handle, self._emergency, self._frozen_until = -1.0, False, -math.inf
+                    self.handle, self._emergency = self._parked, False
+                    self._levers, self._frozen_until = None, -math.inf
                 case Freeze():
                     self._frozen_until = self.time + message.seconds
                 case AdviceFrame():
@@ -102,7 +114,9 @@ class Firmware:
     def tick(self) -> bytes:
         plant = self.plant
         self._ticks += 1
-        if self._ticks:
+        if self._ticks and self._levers and isinstance(plant, LongPlant):
+            plant.work(PERIOD, self._levers, self._emergency)
+        elif self._ticks:
             plant.step(PERIOD, self.handle, self._emergency)
         faults = active(self._faults, self.time)
         reading = self._sensor.read(plant, PERIOD)
@@ -116,11 +130,26 @@ class Firmware:
         report = Report(seq, self._sensor.report(self._reading, seq, t_ms))
         rest, data, self.awaited = self._wire.carry(report, faults)
         # The truth is the test's instrument, so the wire's faults leave it alone.
-        return (
-            rest
-            + encode(Truth(seq, self._posts.post(plant.position), abs(plant.speed), plant.energy))
-            + data
-        )
+        truth = encode(Truth(seq, self._posts.post(plant.position), abs(plant.speed), plant.energy))
+        if isinstance(plant, LongPlant) and (plant.consist.parted or seq % LONG_EVERY == 0):
+            truth += encode(_long_state(plant, seq))
+        return rest + truth + data
+
+
+def _long_state(plant: LongPlant, seq: int) -> LongTrain:
+    consist = plant.consist
+    extremes, forces = consist.take_extremes(), consist.forces
+    starts = np.unique(np.arange(FORCE_GROUPS) * len(forces) // FORCE_GROUPS)
+    least, most = np.minimum.reduceat(forces, starts), np.maximum.reduceat(forces, starts)
+    return LongTrain(
+        seq,
+        round(consist.air.reduction),
+        consist.air.tail_psi,
+        plant.fuel,
+        float(extremes.flat[np.abs(extremes).argmax()]),
+        consist.parted,
+        tuple(np.where(most > -least, most, least).tolist()),
+    )
 
 
 class Pipe:

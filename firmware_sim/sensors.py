@@ -13,7 +13,6 @@ from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
-from firmware_sim.plant import Plant
 
 SENSORS = ("odometer", "tachometer", "gnss")
 
@@ -24,8 +23,19 @@ class Reading(NamedTuple):
     """It has no sign."""
 
 
+class Moving(Protocol):
+    """A plant, as its sensors meet it."""
+
+    adhesion_used: float
+
+    @property
+    def position(self) -> float: ...
+    @property
+    def speed(self) -> float: ...
+
+
 class Sensor(Protocol):
-    def read(self, plant: Plant, dt: float) -> Reading: ...
+    def read(self, plant: Moving, dt: float) -> Reading: ...
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes: ...
 
@@ -45,7 +55,7 @@ class Odometer:
             0.0,
         )
 
-    def read(self, plant: Plant, dt: float) -> Reading:
+    def read(self, plant: Moving, dt: float) -> Reading:
         speed = abs(plant.speed)
         if not speed:
             return Reading(plant.position + self._offset, 0.0)
@@ -89,7 +99,7 @@ class Tachometer:
         self._pulses, self._news = [0], True
         self._turned = 0.0
 
-    def read(self, plant: Plant, dt: float) -> Reading:
+    def read(self, plant: Moving, dt: float) -> Reading:
         creep = self.CREEP * plant.adhesion_used**3 * self._random.uniform(0.5, 1)
         self._turned += (plant.position - self._true) * (1 + self._wear + creep)
         pulses = math.floor(self._turned / self.PULSE)
@@ -139,7 +149,7 @@ class Gnss:
     def reset(self, position: float) -> None:
         self._north = self._east = 0.0
 
-    def read(self, plant: Plant, dt: float) -> Reading:
+    def read(self, plant: Moving, dt: float) -> Reading:
         kept, kick = 1 - dt / self.MEMORY, self.WANDER * math.sqrt(2 * dt / self.MEMORY)
         self._north, self._east = (
             kept * e + self._gauss(0, kick) for e in (self._north, self._east)

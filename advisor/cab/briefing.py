@@ -9,6 +9,7 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.view import View, to_the_mark
 from advisor.model.language import _
+from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Advice
@@ -170,6 +171,8 @@ def _prompt(view: View, moment: Moment) -> str:
         return _("Paused: press p to go on")
     if view.emergency:
         return _("Emergency brake: on until the train stands")
+    if advice.levers:
+        return _lever_prompt(view, advice.levers)
     if view.notice or view.scripted or view.handle > 0 or moment.sample.speed > _STANDING:
         return ""
     if advice.now.regime is Regime.STAND and advice.next.regime is Regime.POWER:
@@ -177,3 +180,15 @@ def _prompt(view: View, moment: Moment) -> str:
     if advice.now.regime in (Regime.POWER, Regime.HOLD):
         return _("Press f (full power) or hold ↑ to move off")
     return ""
+
+
+def _lever_prompt(view: View, advised: Levers) -> str:
+    held = Levers.of(view.handle)
+    if not view.shows_advice or view.scripted or held == advised:
+        return ""
+    if held.reduction_psi and not advised.reduction_psi:
+        return _("Release with space, then {lever}", lever=wording.lever(advised))
+    # A reduction cannot be eased, so one that is too great stays.
+    if 0 < advised.reduction_psi < held.reduction_psi:
+        return ""
+    return f"{'↑' if advised.handle > held.handle else '↓'} {wording.lever(advised)}"

@@ -3,6 +3,7 @@
 import math
 
 from advisor.model.language import _, decimal, later
+from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.units import KM, KMH, KWH
 from advisor.onboard.advice import Instruction
@@ -76,3 +77,12 @@ def action(instruction: Instruction) -> str:
     if regime is Regime.HOLD:
         return f"{word(regime)} {target}"
     return _("{action} to {kmh}", action=word(regime), kmh=target)
+
+
+def lever(levers: Levers) -> str:
+    """`notch 5`, `dynamic 3`, `air 8 psi`."""
+    if levers.reduction_psi:
+        return _("air {psi} psi", psi=levers.reduction_psi)
+    if levers.notch < 0:
+        return _("dynamic {notch}", notch=-levers.notch)
+    return _("notch {notch}", notch=levers.notch) if levers.notch else _("idle")

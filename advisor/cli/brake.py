@@ -6,8 +6,9 @@ from advisor.cli.options import SPEED, Number, json_option
 from advisor.cli.output import fail, figure, print_json, print_table
 from advisor.files import load_train
 from advisor.files.hints import Hints
-from advisor.files.options import rail_option, train_option
+from advisor.files.options import empty_option, rail_option, train_option
 from advisor.model.errors import InputError
+from advisor.model.freight import emptied
 from advisor.model.rail import rail_named
 from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.braking import Braking, brake_on_gradient
@@ -15,6 +16,7 @@ from advisor.predict.braking import Braking, brake_on_gradient
 
 @click.command("brake")
 @train_option
+@empty_option
 @click.option("--speed", type=SPEED, metavar="KMH", help="From this speed. Default: top speed.")
 @click.option("--to", "to_speed", type=SPEED, default=0, metavar="KMH", help="Default: to a stand.")
 @click.option(
@@ -26,6 +28,7 @@ from advisor.predict.braking import Braking, brake_on_gradient
 @json_option
 def command(
     train: str | None,
+    empty: bool,
     speed: float | None,
     to_speed: float,
     gradient: float,
@@ -40,10 +43,8 @@ def command(
     Example:
       advisor brake --train udd450 --speed 98 --gradient -13
     """
-    stock, condition = (
-        load_train(train or "ute2240", Hints(pick=(pick,))),
-        rail_named(rail or "dry"),
-    )
+    stock = load_train(train or "ute2240", Hints(pick=(pick,)))
+    stock, condition = emptied(stock) if empty else stock, rail_named(rail or "dry")
     speed = stock.top_speed / KMH if speed is None else speed
     if to_speed > speed:
         raise InputError(f"--to {to_speed:g} is above --speed {speed:g}. Braking only slows.")

@@ -8,7 +8,10 @@ from advisor.files.reporting import plain_messages
 from advisor.model.errors import suggest
 from advisor.model.language import LANGUAGES
 
-COMMANDS = ("drive", "plan", "brake", "debrief", "replay", "history", "hil", "check", "new", "list")
+COMMANDS = (
+    *("drive", "plan", "brake", "debrief", "replay", "history", "hil"),
+    *("dynamics", "compare", "check", "new", "list"),
+)
 
 
 class _Commands(click.Group):

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 import click
 
 from advisor.model.errors import InputError
+from advisor.model.prices import Bill
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM
+from advisor.model.units import KM, KWH
 from advisor.predict.result import Problem
 
 if TYPE_CHECKING:
@@ -35,6 +36,15 @@ def problems_json(scenario: Scenario, problems: Iterable[Problem]) -> list[dict[
         {"kind": kind, "km": figure(scenario.line.posts.post(position) / KM), "message": message}
         for kind, position, message in problems
     ]
+
+
+def bill_json(bill: Bill) -> dict[str, float]:
+    return {
+        "energy_kwh": figure(bill.energy / KWH),
+        "fuel_l": figure(bill.fuel_l),
+        "co2e_kg": figure(bill.co2e),
+        "cost": figure(bill.cost),
+    }
 
 
 def write_file(path: Path, content: bytes) -> None:

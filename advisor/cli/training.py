@@ -11,7 +11,7 @@ import click
 from advisor.cli.output import figure, print_json
 from advisor.model.errors import InputError
 from advisor.model.language import LANGUAGES, use_language
-from advisor.model.units import KMH, KWH
+from advisor.model.units import KMH, KN, KWH
 from advisor.run.session import Session
 from advisor.training.debrief import Debrief
 from advisor.training.exercise import Exercise
@@ -94,6 +94,8 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "stop_error_m": figure(outcome.stop_error, 2),
         "lateness_s": figure(outcome.lateness, 1),
         "energy_kwh": figure(outcome.energy / KWH),
+        "fuel_l": outcome.fuel_l and figure(outcome.fuel_l, 1),
+        "max_coupler_kn": outcome.max_coupler and figure(outcome.max_coupler / KN, 0),
         "time_s": figure(outcome.time, 1),
         "interventions": outcome.interventions,
         "score": debrief.score,

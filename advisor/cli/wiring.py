@@ -2,6 +2,7 @@
 
 import random
 
+from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
@@ -28,4 +29,5 @@ def simulated_session(
     pipe = Pipe(Firmware(advisor.scenario, seed, plant))
     if advisor.scenario.entry_speed:
         return Session(advisor, pipe, Controls(driver, handle=0.0))
-    return Session(advisor, pipe, Controls(driver), -TIME_TO_SETTLE)
+    parked = parked_handle(advisor.scenario.train)
+    return Session(advisor, pipe, Controls(driver, handle=parked), -TIME_TO_SETTLE)

@@ -10,6 +10,7 @@ from advisor.files.load import (
     load_timetable,
     load_train,
 )
+from advisor.model.freight import emptied
 from advisor.model.rail import rail_named
 from advisor.model.scenario import Scenario
 
@@ -27,6 +28,7 @@ def assemble(
     restrictions: str | None = None,
     timetable: str | None = None,
     rail: str | None = None,
+    empty: bool = False,
     hints: Hints = NO_HINTS,
 ) -> Scenario:
     """The scenario with each part that is given put in the place of its own."""
@@ -45,6 +47,8 @@ def assemble(
         run = replace(run, restrictions=load_restrictions(restrictions, run.line, hints))
     if timetable is not None:
         run = run.timed_by(load_timetable(timetable, run.line, hints))
+    if empty:
+        run = replace(run, train=emptied(run.train))
     if rail is not None:
         run = replace(run, rail=rail_named(rail))
     return run if first is None and last is None else run.between(first, last)

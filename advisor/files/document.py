@@ -30,6 +30,10 @@ class Section:
             if key not in keys:
                 raise self.error(f"there is no such key. {suggest(key, keys)}", key)
 
+    def over(self, pattern: "Section") -> "Section":
+        """With the pattern's keys where this has none."""
+        return Section(self.source, pattern._values | self._values, self._path)
+
     def value(self, key: str) -> object:
         if key not in self:
             raise self.error("it is missing. Add it.", key)

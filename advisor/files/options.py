@@ -1,6 +1,7 @@
 """The command-line options that choose a run's files and say how to read them."""
 
 import functools
+import inspect
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any, TypeAlias
@@ -19,6 +20,7 @@ Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]
 
 train_option = click.option("--train", metavar="NAME|FILE", help="A built-in train or a file.")
+empty_option = click.option("--empty", is_flag=True, help="Run the wagons without their load.")
 rail_option = click.option(
     "--rail", type=click.Choice(list(RAILS), case_sensitive=False), help="The rail's condition."
 )
@@ -26,6 +28,7 @@ _RUN_OPTIONS: tuple[Decorator, ...] = (
     click.argument("scenario", required=False),
     click.option("--line", metavar="NAME|FILE", help="A built-in line or a file."),
     train_option,
+    empty_option,
     click.option("--from", "first", metavar="STOP", help="Start here. Unnamed stops are 0, 1, ..."),
     click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards."),
     click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions."),
@@ -71,17 +74,7 @@ def hint_options(callback: Callback) -> Callback:
 
 def run_options(callback: Callback) -> Callback:
     """Hands the command one `scenario` in place of the options that make it up."""
-    parts = (
-        "scenario",
-        "line",
-        "train",
-        "first",
-        "last",
-        "restrictions",
-        "timetable",
-        "rail",
-        "hints",
-    )
+    parts = inspect.signature(assemble).parameters
 
     @functools.wraps(callback)
     def with_scenario(**options: Any) -> None:

@@ -17,7 +17,10 @@ from advisor.model.errors import InputError, InputWarning, suggest
 Location: TypeAlias = str | os.PathLike[str]
 
 _DATA = Path(__file__).parent.parent / "data"
-_FOLDERS = {"line": "lines", "train": "trains", "scenario": "scenarios", "suite": "suites"}
+_FOLDERS = {
+    kind: f"{kind}s" for kind in ("line", "train", "vehicle", "scenario", "suite", "script")
+}
+_FOLDERS["price list"] = "prices"
 _OPENING_CHARACTERS = 65536
 # `sep=;` is how a spreadsheet names its delimiter.
 _TOML_LINE = re.compile(r"(?!sep=)[\w\"'.-]+\s*=|\[\[?[\w. ]+\]\]?\s*(#|$)")
@@ -67,8 +70,8 @@ class Source(NamedTuple):
 
 
 def built_in_names(kind: str) -> list[str]:
-    """The names of the built-ins of a kind: `line`, `train` or `scenario`."""
-    return sorted(_built_ins(kind))
+    """The names of the built-ins of a kind, such as `line`. Lessons come first."""
+    return sorted(_built_ins(kind), key=lambda name: (not name.startswith("lesson"), name))
 
 
 def locate(name: str, kind: str, folder: Path) -> Location:

@@ -1,7 +1,7 @@
 """A suite of cases, from TOML."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from advisor.files import assemble, limits
 from advisor.files.document import Section
@@ -59,7 +59,9 @@ def _case(root: Section, entry: Section) -> Case:
         return of(key).items(key) if key in of(key) else []
 
     folder = root.source.path.parent
-    parts = {key: str(locate(of(key).text(key), key, folder)) for key in _FILES if key in of(key)}
+    parts: dict[str, Any] = {
+        key: str(locate(of(key).text(key), key, folder)) for key in _FILES if key in of(key)
+    }
     parts |= {name: of(key).text(key) for key, name in _WORDS.items() if key in of(key)}
     try:
         scenario = assemble(**parts, hints=root.source.hints)

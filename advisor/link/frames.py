@@ -1,13 +1,14 @@
 """The wire's messages, in SI units, and their bytes. docs/protocol.md is the specification."""
 
+import contextlib
 import math
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from advisor.model.rail import Rail, rail_named
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, KWH
+from advisor.model.units import KMH, KN, KWH
 
 SEQ_WRAP = 1 << 16
 TIME_WRAP = 1 << 32
@@ -27,6 +28,9 @@ class AdviceFrame(NamedTuple):
     next_regime: Regime
     next_distance: float
     permitted: float
+    notch: int | None = None
+    reduction_psi: int | None = None
+    """With the notch, for a long train."""
 
 
 class Command(NamedTuple):
@@ -100,6 +104,30 @@ class DeskHandle(NamedTuple):
     handle: float
 
 
+class LeverFrame(NamedTuple):
+    """A long train's levers one by one, in place of the handle."""
+
+    seq: int
+    notch: int
+    reduction_psi: int
+    independent: float
+
+
+class LongTrain(NamedTuple):
+    """A long train's own state. Forces are positive in tension."""
+
+    seq: int
+    reduction_psi: int
+    tail_psi: float
+    fuel_l: float
+    peak: float
+    """The largest force, of either sign, since the last of these frames."""
+    parted: int
+    """The vehicle that a coupler has parted behind, or 0."""
+    forces: tuple[float, ...]
+    """The largest now in each of up to 24 equal parts of the train, from the front."""
+
+
 Message: TypeAlias = (
     Odometry
     | AdviceFrame
@@ -114,14 +142,15 @@ Message: TypeAlias = (
     | PutBack
     | Beacon
     | DeskHandle
+    | LeverFrame
+    | LongTrain
 )
 
 
 class _Field(NamedTuple):
     read: Callable[[bytes], object]
     """Raises ValueError for text that is no such value."""
-    template: str
-    unit: float | None = None
+    write: Callable[[Any], str] = str
 
 
 def _number(digits: int, unit: float = 1.0, low: float = -1e12, high: float = 1e12) -> _Field:
@@ -132,52 +161,57 @@ def _number(digits: int, unit: float = 1.0, low: float = -1e12, high: float = 1e
             raise ValueError(text)
         return value * unit
 
-    return _Field(read, f"%.{digits}f", unit)
+    return _Field(read, lambda value: f"{value / unit:.{digits}f}")
 
 
-def _counter(wrap: int) -> _Field:
+def _whole(low: int, high: int) -> _Field:
     def read(text: bytes) -> int:
-        if not text.strip().isdigit() or int(text) >= wrap:
+        if not text.strip().removeprefix(b"-").isdigit() or not low <= int(text) <= high:
             raise ValueError(text)
         return int(text)
 
-    return _Field(read, "%d")
+    return _Field(read, lambda value: f"{value:d}")
 
 
-_SEQ, _METRES, _SPEED = _counter(SEQ_WRAP), _number(2), _number(2, KMH)
-_REGIME = _Field(lambda text: Regime(text.decode("ascii")), "%s")
+_SEQ, _METRES, _SPEED = _whole(0, SEQ_WRAP - 1), _number(2), _number(2, KMH)
+_REGIME = _Field(lambda text: Regime(text.decode("ascii")))
 _DURATION = _number(1, low=0, high=86_400)
-_FLAG = _Field(lambda text: bool(_counter(2).read(text)), "%d")
+_FLAG = _Field(lambda text: bool(_whole(0, 1).read(text)), lambda value: f"{value:d}")
+_TENTHS, _TENTH_KMH, _FORCE = _number(1), _number(1, KMH), _number(0, KN)
+_NOTCH, _PSI = _whole(-8, 8), _whole(0, 150)
+_FORCES = _Field(
+    lambda text: tuple(map(_FORCE.read, text.split(b";"))),
+    lambda forces: ";".join(map(_FORCE.write, forces)),
+)
 
 _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
-    "ODO": (Odometry, (_SEQ, _counter(TIME_WRAP), _METRES, _SPEED)),
-    "ADV": (AdviceFrame, (_SEQ, _REGIME, _number(1, KMH), _REGIME, _number(1), _number(1, KMH))),
+    "ODO": (Odometry, (_SEQ, _whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
+    "ADV": (AdviceFrame, (_SEQ, _REGIME, _TENTH_KMH, _REGIME, _TENTHS, _TENTH_KMH, _NOTCH, _PSI)),
     "CMD": (Command, (_SEQ, _number(3, low=-1, high=1))),
     "EMG": (Emergency, (_SEQ, _FLAG)),
     "TRU": (Truth, (_SEQ, _number(3), _number(3, KMH), _number(5, KWH))),
     "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, _number(1, KMH, low=1, high=600))),
-    "DUE": (NewTime, (_SEQ, _METRES, _number(1), _number(1))),
-    "RAL": (NewRail, (_SEQ, _Field(lambda text: rail_named(text.decode("ascii")), "%s"))),
+    "DUE": (NewTime, (_SEQ, _METRES, _TENTHS, _TENTHS)),
+    "RAL": (NewRail, (_SEQ, _Field(lambda text: rail_named(text.decode("ascii"))))),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),
     "HDL": (DeskHandle, (_SEQ, _number(3, low=-1, high=1))),
     "PUT": (PutBack, (_SEQ, _METRES)),
+    "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, _number(2, low=0, high=1))),
+    "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, _number(2), _FORCE, _whole(0, 10_000), _FORCES)),
 }
 _READERS = {
-    name.encode(): (kind._make, [field.read for field in fields])
+    name.encode(): (kind, [f.read for f in fields], len(fields) - len(kind._field_defaults))
     for name, (kind, fields) in _FRAMES.items()
 }
-_WRITERS = {
-    kind: (",".join([name, *(field.template for field in fields)]), [f.unit for f in fields])
-    for name, (kind, fields) in _FRAMES.items()
-}
+_WRITERS = {kind: (name, [f.write for f in fields]) for name, (kind, fields) in _FRAMES.items()}
 
 
 def encode(message: Message) -> bytes:
-    template, units = _WRITERS[type(message)]
-    pairs = zip(message, units, strict=True)
-    return sealed((template % tuple([v / unit if unit else v for v, unit in pairs])).encode())  # type: ignore[operator]
+    name, writers = _WRITERS[type(message)]
+    texts = [write(v) for write, v in zip(writers, message, strict=True) if v is not None]
+    return sealed(",".join([name, *texts]).encode())
 
 
 def as_sent(message: Message) -> Message:
@@ -195,7 +229,13 @@ def decode(body: bytes) -> Message | None:
     name, *texts = body.split(b",")
     if name not in _READERS:
         return None
-    make, readers = _READERS[name]
-    if len(texts) < len(readers):
+    kind, readers, required = _READERS[name]
+    if len(texts) < required:
         raise ValueError(body)
-    return make([read(text) for read, text in zip(readers, texts, strict=False)])
+    values: list[Any] = [read(text) for read, text in zip(readers[:required], texts, strict=False)]
+    # Whatever else trails a frame is ignored, so optional fields count only if all of them read.
+    if required < len(readers):
+        with contextlib.suppress(ValueError):
+            optional = zip(readers[required:], texts[required : len(readers)], strict=True)
+            values += [read(text) for read, text in optional]
+    return kind(*values)

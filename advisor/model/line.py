@@ -142,6 +142,12 @@ class Line:
         return Steps.of(starts, values)
 
 
+def straight_line(length: float, gradient: float, limit: float) -> Line:
+    slope, curvature, limits = map(Steps.constant, (gradient, 0.0, limit))
+    ends = (Stop("0", 0.0), Stop("1", length))
+    return Line("straight", length, slope, curvature, limits, ends)
+
+
 def _plain(name: str) -> str:
     letters = unicodedata.normalize("NFKD", " ".join(name.casefold().split()))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.air_brake import FULL_SERVICE_PSI, Shoes
 from advisor.model.rail import Rail
 from advisor.model.units import GRAVITY, Floats
+
+NO_SHOES = Shoes(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,28 @@ class Vehicle:
     """The mass on driven axles, which bounds traction and the electric brake by adhesion."""
     traction: Effort | None = None
     electric_brake: Effort | None = None
+    """On a locomotive, the dynamic brake."""
+    load: float = 0.0
+    """The part of the mass that is payload."""
+    empty: "Vehicle | None" = None
+    """The same vehicle with no load."""
+    starting_resistance: float = 0.0
+    """The force to break away from rest, beyond the running resistance."""
+    shoes: Shoes = NO_SHOES
+    independent_brake: float = 0.0
+    continuous_force: float = math.inf
+    fuel_rates: tuple[float, ...] = ()
+    """Litres a second at idle and in notches 1 to 8."""
+
+
+class Couplers(NamedTuple):
+    """The defaults are assumptions."""
+
+    slack: float = 0.025
+    stiffness: float = 0.0
+    """Of each of two linear gears in series; 0 for Mark-50 friction gears."""
+    strength: float = 1.8e6
+    """The tension that parts one."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +104,13 @@ class Train:
     """Work at the wheel over energy from the supply."""
     regeneration: float = 0.0
     """The share of the electric brake's work that returns to the supply."""
+    couplers: Couplers | None = None
+    """Given for a long train: one with slack, an air brake and notches."""
+
+    @property
+    def is_diesel(self) -> bool:
+        """No engine turns half of its fuel into work, and no electric drive loses half."""
+        return self.efficiency < 0.5
 
     @cached_property
     def mass(self) -> float:
@@ -111,8 +143,18 @@ class Train:
 
         The force applied is what gives `rail.brake_factor` times the brake's net rate, up to this.
         """
+        if self.couplers:
+            return self._air_brake_limit(speeds, rail)
         equipment = self.brakes.friction_force + self.electric_brake(speeds, rail)
         return np.minimum(equipment, rail.adhesion_at(speeds) * (self.mass * GRAVITY))
+
+    def _air_brake_limit(self, speeds: Floats, rail: Rail) -> Floats:
+        """A light wagon slides while a heavy one could take more, so its excess is lost."""
+        grip, total = rail.adhesion_at(speeds) * GRAVITY, np.zeros_like(speeds)
+        most = self.brakes.emergency / self.brakes.service * rail.brake_factor
+        for (shoes, mass), count in Counter((v.shoes, v.mass) for v in self.vehicles).items():
+            total += count * np.minimum(most * shoes.force(FULL_SERVICE_PSI), grip * mass)
+        return total
 
 
 def _within_adhesion(

@@ -15,6 +15,7 @@ TONNE = 1000.0
 KN = 1000.0
 KW = 1000.0
 KWH = 3.6e6
+DIESEL_LITRE = 10.2 * KWH
 
 
 def clock(seconds: float) -> str:

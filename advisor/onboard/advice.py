@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.timetable import Call
 
@@ -63,3 +64,5 @@ class Advice(NamedTuple):
     """What needs saying beyond the instruction, such as a target that will be missed."""
     after_next: Instruction | None = None
     """Given when `next` is too short to announce its own successor in good time."""
+    levers: Levers | None = None
+    """For a long train: the notch and the pipe reduction to have now."""

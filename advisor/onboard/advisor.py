@@ -12,6 +12,7 @@ from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
 from advisor.onboard.advice import Advice, Instruction, Sample
 from advisor.onboard.guidance import Guidance, Strategy
+from advisor.onboard.handling import Handling
 from advisor.onboard.itinerary import Itinerary, Task
 from advisor.onboard.progress import Progress, Visit
 from advisor.onboard.script import TRIM, Cue
@@ -42,6 +43,10 @@ class Advisor:
         self._guidance: Guidance = self._new_guidance()
         self._supervisor: Supervisor = Supervisor.of(self._guidance.task)
         self._energy_before, self._braking_since = 0.0, math.inf
+        self._handling: Handling | None = None
+        if scenario.train.couplers:
+            spares = _strategy is not Strategy.FLAT_OUT
+            self._handling = Handling(self.task, scenario.entry_speed, spares_couplers=spares)
 
     @property
     def scenario(self) -> Scenario:
@@ -95,6 +100,13 @@ class Advisor:
         self._sample = Sample(self.departure, self._progress.stage.start, 0.0)
         self._guidance = self._new_guidance()
         self._supervisor = Supervisor.of(self._guidance.task)
+        if self._handling:
+            self._handling.reset(0.0)
+
+    def note_reduction(self, psi: int) -> None:
+        """Tells of the reduction that a long train's brake pipe really has."""
+        if self._handling:
+            self._handling.note_reduction(psi)
 
     def restrict(self, restriction: Restriction) -> None:
         """Adds a restriction in mid-run, and plans again at once."""
@@ -137,7 +149,12 @@ class Advisor:
         else:
             cue = guidance.update(sample)
             cue = self._outranked(cue, verdict.target) if verdict.target else cue
-        return self._advice(sample, cue, verdict, self._alert(cue.now.regime, verdict.target))
+        advice = self._advice(sample, cue, verdict, self._alert(cue.now.regime, verdict.target))
+        if self._handling is None:
+            return advice
+        is_over = verdict.target is not None
+        levers = self._handling.update(task, sample, cue, guidance.script, is_over=is_over)
+        return advice._replace(levers=levers, alert=advice.alert or self._handling.warning)
 
     def withdraw(self, sample: Sample, reason: str) -> Advice:
         """No advice, for a sample that is only the last known. It changes nothing here."""
@@ -206,7 +223,8 @@ class Advisor:
         self._braking_since = min(self._braking_since, time)
         if target is None or target.speed == 0:
             is_over_plan = speed > guidance.script.speed_and_time(position)[0] + TRIM
-            if not (is_over_plan and task.stage.destination.stops):
+            # A long train's forecast brakes later than its plan, and supervision watches that.
+            if self._handling or not (is_over_plan and task.stage.destination.stops):
                 return ""
             target = Target(task.stage.end, 0.0, task.at_end.reason)
         # A brake that was called some time ago has had that long to build up.

@@ -18,6 +18,8 @@ from advisor.predict.trace import State
 
 DWELL = 30.0
 """Seconds at a stop whose timetable gives none."""
+LONG_START = 25.0
+"""Seconds that a long train loses to its brake's release and its notches."""
 INSIDE_WINDOW = 5.0
 """Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
 
@@ -44,7 +46,9 @@ class Itinerary:
         found = []
         for stage in self.stages:
             leg = leg_with_margins(self.route, stage, brake_share)
-            march = leg.march(State(stage.start, 0.0 if runs else scenario.entry_speed)).trace
+            speed = 0.0 if runs else scenario.entry_speed
+            moves_off = LONG_START if scenario.train.couplers and not speed else 0.0
+            march = leg.march(State(stage.start, speed, moves_off)).trace
             if not math.isnan(leg.corridor.runaway):
                 found.append(problems.runaway(self.route, leg))
             elif not march.arrives:

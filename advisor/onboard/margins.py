@@ -20,6 +20,8 @@ BRAKE_SHARE = 0.6
 """Of the service brake, unless a descent needs more."""
 LEAST_DECELERATION = 0.1
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
+LONG_SHARE, LONG_DECELERATION = 0.4, 0.06
+"""The same for a long train, whose brake can only be applied further."""
 PERMITTED_LEAD = 4.0
 """Seconds by which the permitted curve comes before the intervention curve."""
 
@@ -61,4 +63,6 @@ def _share_for(route: Route, stage: Stage) -> float:
     if route.train.brakes.regulated:
         return BRAKE_SHARE
     pull = route.course(stage.start, stage.end).steepest_descent()
-    return min(max((pull + LEAST_DECELERATION) / _service_rate(route), BRAKE_SHARE), 1.0)
+    is_long = route.train.couplers is not None
+    share, least = (LONG_SHARE, LONG_DECELERATION) if is_long else (BRAKE_SHARE, LEAST_DECELERATION)
+    return min(max((pull + least) / _service_rate(route), share), 1.0)

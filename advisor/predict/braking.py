@@ -12,9 +12,8 @@ from advisor.kernels import braking
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.errors import InputError
-from advisor.model.line import Line, Stop
+from advisor.model.line import Line, straight_line
 from advisor.model.rail import DRY, Rail
-from advisor.model.steps import Steps
 from advisor.model.train import Train
 from advisor.model.units import KMH, Floats
 from advisor.predict.route import TABLE_REACH, Route
@@ -116,10 +115,8 @@ def brake_on_gradient(
             f"{speed / KMH:g} km/h is far above the top speed of {train.name}, "
             f"{train.top_speed / KMH:g} km/h"
         )
-    level, length = Steps.constant(0.0), LONGEST_BRAKING
-    ends = (Stop("0", 0.0), Stop("1", length))
-    line = Line("", length, Steps.constant(gradient), level, Steps.constant(speed), ends)
-    route = Route(line, train, rail=rail)
+    route = Route(straight_line(LONGEST_BRAKING, gradient, speed), train, rail=rail)
     dynamics = route.dynamics(emergency=emergency)
-    result = brake_from(dynamics, route.course(0.0, length), 0.0, speed, to_speed=to_speed)
+    course = route.course(0.0, LONGEST_BRAKING)
+    result = brake_from(dynamics, course, 0.0, speed, to_speed=to_speed)
     return result if result.speed <= to_speed + 1e-6 else None

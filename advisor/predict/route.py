@@ -87,8 +87,11 @@ class Route:
         )
 
     @cached_property
+    def table_speeds(self) -> Floats:
+        return np.arange(0.0, TABLE_REACH * self.train.top_speed + 5, SPEED_STEP)
+
+    @cached_property
     def _tables(self) -> tuple[Floats, ...]:
-        train = self.train
-        speeds = np.arange(0.0, TABLE_REACH * train.top_speed + 5, SPEED_STEP)
+        train, speeds = self.train, self.table_speeds
         forces = (train.traction, train.electric_brake, train.brake_force_limit)
         return tuple(force(speeds, self.rail) / train.inertia for force in forces)

@@ -58,6 +58,7 @@ class Controls:
 
 def advice_frame(seq: int, advice: Advice) -> AdviceFrame:
     regime, target_speed, _ = advice.now
+    levers = advice.levers[:2] if advice.levers else (None, None)
     return AdviceFrame(
-        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted
+        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted, *levers
     )

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from advisor.link.frames import Truth
+from advisor.link.frames import LongTrain, Truth
 from advisor.model.scenario import Scenario
-from advisor.model.units import GRAVITY
+from advisor.model.units import DIESEL_LITRE, GRAVITY
 from advisor.onboard.advice import Sample, Status
 from advisor.onboard.progress import Visit
 from advisor.predict.route import Route
@@ -24,7 +24,8 @@ class Referee:
         self._status = Status.NORMAL
         self._scenario, self._limits = scenario, Route.of(scenario).limits
         self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
-        self._meter = 0.0
+        self._meter = self._fuel_meter = self._fuel = self._max_coupler = 0.0
+        self.long_train: LongTrain | None = None
 
     def set_scenario(self, scenario: Scenario) -> None:
         if scenario is not self._scenario:
@@ -33,8 +34,13 @@ class Referee:
     def resumed_from(self, abandoned: "Referee") -> "Referee":
         """A copy that goes on after an abandoned attempt, whose energy stays on the meter."""
         resumed = copy.copy(self)
-        resumed._meter = abandoned._meter
+        resumed._meter, resumed._fuel_meter = abandoned._meter, abandoned._fuel_meter
         return resumed
+
+    def observe_long(self, state: LongTrain) -> None:
+        self._fuel, self._fuel_meter = self._fuel + state.fuel_l - self._fuel_meter, state.fuel_l
+        self._max_coupler = max(self._max_coupler, abs(state.peak))
+        self.long_train = state._replace(fuel_l=self._fuel)
 
     def observe(
         self, sample: Sample, truth: Truth | None, status: Status, visits: Sequence[Visit]
@@ -63,6 +69,8 @@ class Referee:
         return sample
 
     def outcome(self, *, finished: bool) -> Outcome:
+        state = self.long_train
+        fuel = self._fuel if state else self.energy / DIESEL_LITRE
         return Outcome(
             finished and self.stop_error <= OVERRUN,
             self.overspeed,
@@ -71,6 +79,9 @@ class Referee:
             self.energy,
             self.time,
             self.interventions,
+            fuel if self._scenario.train.is_diesel else None,
+            self._max_coupler if state else None,
+            state.parted if state else 0,
         )
 
 

@@ -9,6 +9,7 @@ from advisor.link.frames import (
     SEQ_WRAP,
     Beacon,
     DeskHandle,
+    LongTrain,
     Message,
     Odometry,
     PutBack,
@@ -103,6 +104,8 @@ class Session:
                 return self._answer(line, seq, self._intake.sentence(line))
             case Truth():
                 self._truth, self.controls.is_connected = message, True
+            case LongTrain():
+                self._note_long_train(message)
             case Beacon():
                 self._intake.pass_beacon(message.post)
             case DeskHandle():
@@ -120,6 +123,12 @@ class Session:
     def _advisors(self) -> list[Advisor]:
         driver = self.controls.driver
         return [self.advisor, driver.coach] if driver and driver.coach else [self.advisor]
+
+    def _note_long_train(self, state: LongTrain) -> None:
+        self._referee.observe_long(state)
+        self.is_over |= state.parted > 0
+        for advisor in self._advisors():
+            advisor.note_reduction(state.reduction_psi)
 
     def _restart_leg(self) -> None:
         for advisor in self._advisors():
@@ -150,8 +159,9 @@ class Session:
         truth = self._referee.observe(sample, self._truth, advice.status, advisor.visits)
         if advisor.leg != leg:
             self._at_departure = copy.copy(self._referee)
+        energy, long_train = self._referee.energy, self._referee.long_train
         moment = Moment(
-            sample, advice, advisor.plan, advisor.scenario, handle, self._referee.energy, truth
+            sample, advice, advisor.plan, advisor.scenario, handle, energy, truth, long_train
         )
         for listener in self.on_moment:
             listener(moment)

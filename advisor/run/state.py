@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from advisor.link.frames import LongTrain
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample
 from advisor.predict.result import Plan
@@ -23,6 +24,8 @@ class Moment(NamedTuple):
     """Net joules from the supply so far."""
     truth: Sample
     """The train's true state where a simulator gives it, and otherwise the sample."""
+    long_train: LongTrain | None = None
+    """Its last report of its couplers, pipe and fuel."""
 
 
 @dataclass(frozen=True)
@@ -37,3 +40,9 @@ class Outcome:
     energy: float
     time: float
     interventions: int
+    fuel_l: float | None = None
+    """None for an electric train."""
+    max_coupler: float | None = None
+    """In tension or compression. None unless a long train reports it."""
+    parted: int = 0
+    """The vehicle that a coupler parted behind."""

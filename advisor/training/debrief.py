@@ -80,6 +80,8 @@ class Debrief:
     def verdict(self) -> str:
         if self._fails_outright:
             return _("Failed: an intervention fails an exam")
+        if self.outcome.parted:
+            return _("The train parted behind vehicle {number}", number=self.outcome.parted)
         if not self.outcome.arrived:
             return _("Did not arrive")
         if self.pass_mark is None:

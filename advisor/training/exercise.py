@@ -7,6 +7,7 @@ from typing import Protocol
 from advisor.link.frames import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
 from advisor.model.language import _
+from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
@@ -127,7 +128,8 @@ class Exercise:
         elif self.mode is Mode.EXAM:
             self._say(_("A leg cannot be restarted in an exam"))
         else:
-            self.controls.handle, self.controls.emergency = -1.0, False
+            self.controls.handle = parked_handle(self.scenario.train)
+            self.controls.emergency = False
             self.session.inject(PutBack(0, self.session.advisor.task.stage.origin.post))
 
     def pull(self, lever: Lever) -> None:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.model.freight import rough_force
 from advisor.model.language import _, decimal, later
-from advisor.model.units import KMH
+from advisor.model.units import KM, KMH, KN
 from advisor.onboard.advice import Status
 from advisor.training.log import Driven
 
@@ -53,7 +54,8 @@ def stretches(mask: NDArray[np.bool_]) -> list[slice]:
 
 
 def faults_of(leg: Driven) -> list[Fault]:
-    found = (*_safety(leg), *_punctuality(leg), *_stopping(leg), *_comfort(leg))
+    comfort = _handling if leg.task.route.train.couplers else _comfort
+    found = (*_safety(leg), *_punctuality(leg), *_stopping(leg), *comfort(leg))
     return [fault for fault in found if fault.loss > 0]
 
 
@@ -116,9 +118,11 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
         text = later("overran the mark at {name} by {metres} m")
     else:
         text = later("stopped {metres} m short of the mark at {name}")
+    train = leg.task.route.train
+    scale = 1 + train.length / KM if train.couplers else 1
     yield Fault(
         Part.STOPPING,
-        sum(ramp(abs(each), 2, 25) for each in errors.tolist()) / 2,
+        sum(ramp(abs(each) / scale, 2, 25) for each in errors.tolist()) / 2,
         stage.end,
         _(text, name=stage.destination.name, metres=round(abs(error))),
     )
@@ -142,3 +146,19 @@ def _comfort(leg: Driven) -> Iterator[Fault]:
         position = float(leg.position[rows.start])
         words = _("jolted the train at {place}", place=leg.posts.label(position))
         yield Fault(Part.COMFORT, 0.2, position, words)
+
+
+def _handling(leg: Driven) -> Iterator[Fault]:
+    """A long train's comfort is its couplers'. Forces within 20 s of each other are one fault."""
+    rough, sizes = rough_force(leg.task.route.train), np.abs(leg.coupler)
+    last_rough = np.maximum.accumulate(np.where(sizes > rough, leg.time, -np.inf))
+    for rows in stretches(leg.time < last_rough + 20):
+        row = rows.start + int(sizes[rows].argmax())
+        text = (
+            later("pulled {kn} kN through a coupler at {place}")
+            if leg.coupler[row] > 0
+            else later("ran the slack in with {kn} kN at {place}")
+        )
+        position, size = float(leg.position[row]), float(sizes[row])
+        words = _(text, kn=round(size / KN), place=leg.posts.label(position))
+        yield Fault(Part.COMFORT, 0.2 + ramp(size, rough, 1.5 * rough), position, words)

@@ -38,7 +38,8 @@ def change_for(lever: Lever, moment: Moment) -> Change | None:
             )
         case Lever.RESTRICTION:
             rate = scenario.train.brakes.service * scenario.rail.brake_factor / 2
-            start = round(position + max(speed, 15) * WARNING_TIME + speed**2 / (2 * rate), -1)
+            seconds = WARNING_TIME * (3 if scenario.train.couplers else 1)
+            start = round(position + max(speed, 15) * seconds + speed**2 / (2 * rate), -1)
             if start > scenario.position(last):
                 return None
             post = scenario.line.posts.post

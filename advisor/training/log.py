@@ -15,7 +15,7 @@ from advisor.predict.result import Plan
 from advisor.run.state import Moment
 
 REGIMES = list(Regime)
-_COLUMNS = 8
+_COLUMNS = 9
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Driven:
         self.log, self.task, self.posts = log, log.task, log.task.route.line.posts
         columns: list[Floats] = list(np.array(log.rows).reshape(-1, _COLUMNS).T)
         self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
-        self.regime, self.target, self.status = columns[5:]
+        self.regime, self.target, self.status, self.coupler = columns[5:]
         (away,) = np.nonzero(self.position > self.position[0] + 2)
         (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
         self.left = int(standing[-1]) if len(standing) else 0
@@ -52,9 +52,10 @@ class Driven:
 
     @cached_property
     def acceleration(self) -> Floats:
-        """Over the second around each row."""
-        after, before = (np.interp(self.time + half, self.time, self.speed) for half in (0.5, -0.5))
-        acceleration: Floats = after - before
+        """Over the second around each row; over ten for a long train, whose front swings."""
+        half = 5.0 if self.task.route.train.couplers else 0.5
+        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
+        acceleration: Floats = (after - before) / (2 * half)
         return acceleration
 
     @cached_property
@@ -94,7 +95,8 @@ class Log:
             self._open_leg(moment)
         leg, now = self.legs[-1], advice.now
         row = (time, position, speed, moment.energy, advice.limit, REGIMES.index(now.regime))
-        leg.rows.extend((*row, now.target_speed, advice.status))
+        coupler = moment.long_train.peak if moment.long_train else 0.0
+        leg.rows.extend((*row, now.target_speed, advice.status, coupler))
         leg.visits += advisor.visits[self._visits_seen :]
         self._visits_seen = len(advisor.visits)
         if advisor.finished or advisor.leg != leg.task.number:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from advisor.model.air_brake import Shoes
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Restriction, Stop
@@ -16,7 +17,7 @@ from advisor.model.rail import Rail
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
+from advisor.model.train import Brakes, Couplers, Effort, Resistance, Train, Vehicle
 
 Json = dict[str, Any]
 
@@ -48,6 +49,7 @@ def to_json(scenario: Scenario) -> Json:
             "regulated": brakes.regulated,
             "friction_force": _finite(brakes.friction_force),
             "efficiency": (train.efficiency, train.regeneration),
+            "couplers": train.couplers,
         },
         "service": scenario.timetable.service,
         "calls": [
@@ -87,7 +89,9 @@ def from_json(data: Json) -> Scenario:
             tuple(map(_vehicle, train["vehicles"])),
             train["top_speed"],
             Brakes(service, emergency, train["build_up"], train["regulated"], friction_force),
-            *train["efficiency"],
+            train["efficiency"][0],
+            train["efficiency"][1],
+            Couplers(*train["couplers"]) if train.get("couplers") else None,
         ),
         Timetable(tuple(_call(*call) for call in data["calls"]), data["service"]),
         tuple(
@@ -126,6 +130,11 @@ def _vehicle_json(vehicle: Vehicle) -> Json:
         "resistance": vehicle.resistance,
         "rotating_factor": vehicle.rotating_factor,
         "driven_mass": vehicle.driven_mass,
+        "starting_resistance": vehicle.starting_resistance,
+        "shoes": vehicle.shoes,
+        "independent_brake": vehicle.independent_brake,
+        "continuous_force": _finite(vehicle.continuous_force),
+        "fuel_rates": vehicle.fuel_rates,
     } | {key: e and (e.speeds, e.forces, _finite(e.power)) for key, e in efforts.items()}
 
 
@@ -143,4 +152,9 @@ def _vehicle(data: Json) -> Vehicle:
         data["driven_mass"],
         traction,
         electric_brake,
+        starting_resistance=data.get("starting_resistance", 0.0),
+        shoes=Shoes(*data.get("shoes", (0.0, 0.0))),
+        independent_brake=data.get("independent_brake", 0.0),
+        continuous_force=_or(data.get("continuous_force"), math.inf),
+        fuel_rates=tuple(data.get("fuel_rates", ())),
     )

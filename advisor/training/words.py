@@ -1,7 +1,7 @@
 """A debrief's figures in words, the same for the cab, the terminal and the page."""
 
 from advisor.model.language import _, decimal
-from advisor.model.units import KMH, KWH
+from advisor.model.units import KMH, KN, KWH
 from advisor.training.debrief import Debrief
 from advisor.training.faults import WEIGHTS
 
@@ -33,6 +33,9 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
         (_("interventions"), str(outcome.interventions)),
         (_("energy used"), f"{decimal(outcome.energy / KWH, 1)} kWh"),
     ]
+    if outcome.max_coupler is not None:
+        rows[-1] = (_("fuel"), f"{outcome.fuel_l:.0f} l") if outcome.fuel_l else rows[-1]
+        rows.append((_("worst coupler force"), f"{outcome.max_coupler / KN:.0f} kN"))
     return [*rows, (_("legs restarted"), str(debrief.restarts))] if debrief.restarts else rows
 
 

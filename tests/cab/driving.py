@@ -15,7 +15,7 @@ from advisor.training.exercise import Run
 SMALL, LARGE = (80, 24), (160, 48)
 
 # Only there so that a broken cab fails instead of hanging.
-_PATIENCE = 2000
+_PATIENCE = 1200
 
 
 class Cab:

@@ -1,7 +1,7 @@
 """The driving screen: lays out the panels, takes the keys, and keeps the run stepping."""
 
 import asyncio
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from textual.app import ComposeResult
 from textual.binding import BindingType
@@ -21,12 +21,15 @@ from advisor.cab.widgets.ahead import DEFAULT_SPAN, SPANS, AheadPanel
 from advisor.cab.widgets.footer import FooterPanel
 from advisor.cab.widgets.header import HeaderPanel
 from advisor.cab.widgets.hints import HintsPanel
+from advisor.cab.widgets.long_train import LongTrainPanel
 from advisor.cab.widgets.panel import Panel
 from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
+from advisor.model.levers import DETENTS, Levers
 from advisor.training.exercise import Run
 from advisor.training.instructor import Lever
 
+Choice = TypeVar("Choice")
 _NOTCHES = 10
 _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
 
@@ -50,6 +53,8 @@ class CabScreen(Screen[None]):
             yield SpeedPanel()
             yield AdvicePanel()
         yield AheadPanel()
+        if self._run.scenario.train.couplers:
+            yield LongTrainPanel()
         yield FooterPanel()
         yield HintsPanel()
         yield TooSmall()
@@ -87,7 +92,11 @@ class CabScreen(Screen[None]):
         self._stepper.drawn()
 
     def action_notch(self, notches: int) -> None:
-        self.action_handle((round(self._run.controls.handle * _NOTCHES) + notches) / _NOTCHES)
+        handle = self._run.controls.handle
+        if self._run.scenario.train.couplers:
+            self.action_handle(_along(DETENTS, Levers.of(handle), notches).handle)
+        else:
+            self.action_handle((round(handle * _NOTCHES) + notches) / _NOTCHES)
 
     def action_handle(self, handle: float) -> None:
         self._run.controls.handle = min(max(handle, -1.0), 1.0)
@@ -160,5 +169,5 @@ class CabScreen(Screen[None]):
             panel.show(view)
 
 
-def _along(choices: tuple[float, ...], current: float, steps: int) -> float:
+def _along(choices: tuple[Choice, ...], current: Choice, steps: int) -> Choice:
     return choices[min(max(choices.index(current) + steps, 0), len(choices) - 1)]

@@ -8,6 +8,7 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View, to_the_mark
 from advisor.cab.widgets.panel import Panel
 from advisor.model.language import _
+from advisor.model.levers import Levers
 from advisor.model.units import clock
 
 _WIDE = 120
@@ -50,6 +51,9 @@ def _handle(view: View, wide: bool) -> list[Span]:
     percent = round(handle * 100)
     if view.emergency:
         setting = Span(_("EMERGENCY").ljust(10), Ink.INTERVENTION, filled=True)
+    elif view.scenario.train.couplers:
+        ink = Ink.POWER if handle > 0 else Ink.BRAKE if handle else Ink.COAST
+        setting = Span(wording.lever(Levers.of(handle)).ljust(10), ink)
     elif percent == 0:
         setting = Span(_("coast").ljust(10), Ink.COAST)
     elif percent > 0:

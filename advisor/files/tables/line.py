@@ -41,6 +41,8 @@ LAYOUT = Layout(
         "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH),
         "limit_kmh": Kind(f"{LIMITS} line_speed tvm", SPEED),
         "station": Kind("station stop station_name name nodename estacao paragem dependencia"),
+        "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
+        "curve_constant": Kind("curve_constant"),
         "lat": Kind("lat latitude"),
         "lon": Kind("lon lng long longitude"),
     },
@@ -86,6 +88,7 @@ def read_line(source: Source) -> Line:
         limit=Steps.of(starts, _carried_down(limit)),
         stops=stops_with_ends(_stations(table, positions), length),
         posts=posts,
+        curve_constant=_curve_constant(table),
         geography=_geography(table, positions),
     )
 
@@ -170,6 +173,20 @@ def _curvature(table: Table, rows: int) -> Floats:
             "radius_m",
         )
     return 1 / np.where(radius > 0, radius, np.inf)
+
+
+def _curve_constant(table: Table) -> float:
+    """The `k` of `k/R` per mille: as given, or by Desdouits from the gauge, or else 800."""
+    for column, within, factor in (
+        ("curve_constant", Range(0, 3000), 1),
+        ("gauge_m", Range(0.3, 3, "m"), 500),
+    ):
+        values = table.numbers(column, within)
+        if (first := _first(~np.isnan(values))) is not None:
+            if (row := _first(np.abs(values - values[first]) > 0)) is not None:
+                raise table.error("a line has only one. Give it once.", row, column)
+            return float(values[first]) * factor * PER_MILLE
+    return Line.curve_constant
 
 
 def _stations(table: Table, positions: Floats) -> list[Stop]:

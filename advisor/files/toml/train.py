@@ -1,107 +1,100 @@
 """The TOML train: one unit, or a list of vehicles."""
 
 import math
-from itertools import pairwise
 
 from advisor.files import limits
 from advisor.files.document import Section
-from advisor.files.source import Source
+from advisor.files.limits import Range
+from advisor.files.source import Source, locate, open_source
 from advisor.files.toml.parse import parse_toml
-from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import GRAVITY, TONNE
+from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
+from advisor.model.errors import InputError, suggest
+from advisor.model.freight import air_brakes
+from advisor.model.train import Brakes, Couplers, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
-_VEHICLE_KEYS = (
-    "mass_t",
-    "length_m",
-    "resistance_permille",
-    "rotating_factor",
-    "driven_mass_t",
-    "traction",
-    "electric_brake",
-)
+_GEARS = ("mark-50", "linear")
+LINEAR_GEAR = 4.33e6
 
 
 def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *_VEHICLE_KEYS, "vehicles"))
+    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers"))
     name = root.text("name", source.path.stem)
-    vehicles = _listed_vehicles(root) if "vehicles" in root else (_vehicle(root, name),)
+    vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
         raise root.error(
             "the train cannot start. Give it a 'force_kn' above 0 at rest.", "traction"
         )
+    is_long = "couplers" in root
     return Train(
         name=name,
         vehicles=vehicles,
         top_speed=root.number("top_speed_kmh", limits.TOP_SPEED),
-        brakes=_brakes(root.section("brakes")),
+        brakes=_air_brakes(root, vehicles) if is_long else _brakes(root.section("brakes")),
         efficiency=root.number("efficiency", limits.EFFICIENCY),
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
+        couplers=_couplers(root.section("couplers")) if is_long else None,
     )
 
 
 def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:
-    for key in _VEHICLE_KEYS:
+    for key in VEHICLE_KEYS:
         if key in root:
             raise root.error("the train has [[vehicles]]. Move this into each vehicle.", key)
     vehicles: list[Vehicle] = []
     for number, entry in enumerate(root.sections("vehicles"), 1):
-        entry.allow(("name", "count", *_VEHICLE_KEYS))
+        entry.allow(("name", "count", "like", "empty", *VEHICLE_KEYS))
         count = entry.whole_number("count", default=1)
         if len(vehicles) + count > limits.MAX_VEHICLES:
             message = f"the train has over {limits.MAX_VEHICLES} vehicles. Shorten it."
             raise entry.error(message, "count")
-        vehicles += [_vehicle(entry, entry.text("name", f"vehicle {number}"))] * count
+        entry = entry.over(_pattern(entry)) if "like" in entry else entry
+        vehicle = vehicle_of(entry, entry.text("name", f"vehicle {number}"))
+        vehicles += [(entry.flag("empty") and vehicle.empty) or vehicle] * count
     return tuple(vehicles)
 
 
-def _vehicle(entry: Section, name: str) -> Vehicle:
-    mass = entry.number("mass_t", limits.MASS)
-    is_driven = "traction" in entry or "electric_brake" in entry
-    up_to_mass = limits.MASS._replace(high=mass / TONNE * (1 + 1e-12))
-    return Vehicle(
-        name=name,
-        mass=mass,
-        length=entry.number("length_m", limits.VEHICLE_LENGTH),
-        resistance=_resistance(entry, mass),
-        rotating_factor=entry.number("rotating_factor", limits.ROTATING_FACTOR, default=1.0),
-        driven_mass=entry.number("driven_mass_t", up_to_mass, default=mass if is_driven else 0.0),
-        traction=_effort(entry, "traction"),
-        electric_brake=_effort(entry, "electric_brake"),
+def _pattern(entry: Section) -> Section:
+    """The built-in vehicle, or the vehicle's file, that an entry is like."""
+    try:
+        location = locate(entry.text("like"), "vehicle", entry.source.path.parent)
+        pattern = parse_toml(open_source(location, "vehicle"))
+        pattern.allow(("format", "name", *VEHICLE_KEYS))
+    except InputError as error:
+        raise entry.error(str(error), "like") from None
+    return pattern
+
+
+def _couplers(entry: Section) -> Couplers:
+    entry.allow(("gear", "slack_mm", "stiffness_kn_mm", "strength_kn"))
+    usual = Couplers()
+    if (gear := entry.text("gear", _GEARS[0])) not in _GEARS:
+        raise entry.error(f"'{gear}' is not known. {suggest(gear, _GEARS)}", "gear")
+    if gear != "linear" and "stiffness_kn_mm" in entry:
+        raise entry.error("only a linear gear has one stiffness. Remove it.", "stiffness_kn_mm")
+    stiffness = entry.number("stiffness_kn_mm", Range(0.5, 500, "kN/mm", 1e6), LINEAR_GEAR)
+    return Couplers(
+        entry.number("slack_mm", Range(0, 500, "mm", 1e-3), usual.slack),
+        stiffness if gear == "linear" else 0.0,
+        entry.number("strength_kn", limits.FORCE._replace(low=10), usual.strength),
     )
 
 
-def _resistance(entry: Section, mass: float) -> Resistance:
-    key = "resistance_permille"
-    terms = entry.items(key)
-    if len(terms) != len(limits.RESISTANCE_TERMS):
-        raise entry.error("give three numbers, [a, b, c] of a + b·V + c·V² with V in km/h.", key)
-    shares = (
-        entry.checked(entry.as_float(term, key) * within.scale, within, key)
-        for term, within in zip(terms, limits.RESISTANCE_TERMS, strict=True)
-    )
-    return Resistance(*(share * mass * GRAVITY for share in shares))
-
-
-def _effort(vehicle: Section, key: str) -> Effort | None:
-    if key not in vehicle:
-        return None
-    entry = vehicle.section(key)
-    entry.allow(("force_kn", "speed_kmh", "power_kw"))
-    power = entry.number("power_kw", limits.POWER, default=math.inf)
-    if "speed_kmh" not in entry and not isinstance(entry.value("force_kn"), list):
-        return Effort((0.0,), (entry.number("force_kn", limits.FORCE),), power)
-    speeds = entry.numbers("speed_kmh", limits.SPEED)
-    forces = entry.numbers("force_kn", limits.FORCE)
-    if not speeds or len(speeds) != len(forces):
-        message = f"there are {len(forces)} forces for {len(speeds)} speeds. Give one for each."
-        raise entry.error(message, "force_kn")
-    if any(later <= earlier for earlier, later in pairwise(speeds)):
-        raise entry.error("each speed must be above the one before. Sort them.", "speed_kmh")
-    return Effort(speeds, forces, power)
+def _air_brakes(root: Section, vehicles: tuple[Vehicle, ...]) -> Brakes:
+    if "brakes" in root:
+        raise root.error("a train with couplers brakes by its rigging. Remove this.", "brakes")
+    if len(vehicles) < 2 or any(v.length < 1 or (v.empty or v).mass < 2000 for v in vehicles):
+        raise root.error("they need two or more vehicles, of at least 1 m and 2 t.", "couplers")
+    if not any(vehicle.shoes.force_per_psi for vehicle in vehicles):
+        raise root.error("no vehicle has a 'rigging', so the train has no brake.", "couplers")
+    brakes = air_brakes(vehicles)
+    if not limits.ACCELERATION.admits(brakes.service):
+        message = f"as the rigging's service rate, {limits.ACCELERATION.complaint(brakes.service)}"
+        raise root.error(message, "vehicles")
+    return brakes
 
 
 def _brakes(entry: Section) -> Brakes:

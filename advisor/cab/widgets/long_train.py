@@ -1,0 +1,54 @@
+"""A long train's coupler forces from its tail to its front, its brake pipe and its fuel."""
+
+import numpy as np
+
+from advisor.cab import wording
+from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
+from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.ink import Ink
+from advisor.cab.view import View
+from advisor.cab.widgets.panel import Panel
+from advisor.model.air_brake import CHARGED_PSI
+from advisor.model.freight import rough_force
+from advisor.model.language import _
+from advisor.model.units import KN
+
+_TEXT_WIDTH, _AXIS_WIDTH = 31, 10
+
+
+class LongTrainPanel(Panel):
+    def draw(self, grid: Grid, view: View) -> None:
+        moment = view.live
+        if moment is None or grid.width < 2 * _TEXT_WIDTH:
+            return
+        top = (grid.height - 3) // 2
+        if (levers := moment.advice.levers) and view.shows_advice:
+            grid.write(0, top, _label(_("advised")), Span(wording.lever(levers), Ink.STRONG))
+        if (state := moment.long_train) is None:
+            return
+        pipe = _(
+            "{front} psi, tail {tail}",
+            front=round(max(CHARGED_PSI - state.reduction_psi, 0)),
+            tail=round(state.tail_psi),
+        )
+        grid.write(0, top + 1, _label(_("pipe")), Span(pipe))
+        grid.write(0, top + 2, _label(_("fuel")), Span(f"{state.fuel_l:.0f} l"))
+
+        forces, rough = np.array(state.forces[::-1]), rough_force(view.scenario.train)
+        plot = Grid(grid.width - _TEXT_WIDTH - _AXIS_WIDTH - 2, grid.height)
+        plot.write(0, plot.height // 2, Span("·" * plot.width, Ink.FAINT))
+        places = np.linspace(0, len(forces) - 1, plot.width * DOTS_ACROSS)
+        heights = 0.5 + np.interp(places, np.arange(len(forces)), forces) / (2 * rough)
+        ink = Ink.OVERSPEED if np.abs(forces).max() > rough else Ink.POWER
+        draw_curve(plot, heights, ink)
+        grid.paste(_TEXT_WIDTH, 0, plot)
+        grid.write_right(0, Span(_("pull {kn}", kn=round(max(*forces, 0) / KN)), ink))
+        grid.write(_TEXT_WIDTH + plot.width, grid.height // 2, Span("▶", Ink.STRONG))
+        grid.write_right(grid.height // 2, Span("kN", Ink.MUTED))
+        grid.write_right(
+            grid.height - 1, Span(_("push {kn}", kn=round(-min(*forces, 0) / KN)), ink)
+        )
+
+
+def _label(text: str) -> Span:
+    return Span(text.ljust(11) + " ", Ink.MUTED)

@@ -1,0 +1,150 @@
+"""`advisor dynamics`: a long train's coupler forces under a script of moves."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from advisor.cli.options import SPEED, Number, json_option, plot_option
+from advisor.cli.output import (
+    csv_bytes,
+    fail,
+    figure,
+    print_json,
+    print_table,
+    write_file,
+    write_plot,
+)
+from advisor.files import load_line, load_train
+from advisor.files.hints import Hints
+from advisor.files.options import empty_option, hint_options, rail_option, train_option
+from advisor.files.source import open_source
+from advisor.files.tables.moves import read_moves
+from advisor.model.errors import InputError
+from advisor.model.freight import emptied
+from advisor.model.line import straight_line
+from advisor.model.rail import rail_named
+from advisor.model.units import KM, KMH, KN
+from firmware_sim.long_plant import SLACK_WAYS, LongPlant
+from firmware_sim.trial import Trial, run_trial
+
+ROWS_SHOWN = 12
+
+
+@click.command("dynamics")
+@click.argument("script", default="start-and-stop")
+@train_option
+@empty_option
+@click.option("--line", metavar="NAME|FILE", help="Default: level, straight track.")
+@click.option("--start-km", type=Number(), metavar="KM", help="Of the front. Default: the start.")
+@click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option("--slack", type=click.Choice(list(SLACK_WAYS)), default="equilibrium")
+@rail_option
+@click.option(
+    "--csv",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the force by time and vehicle.",
+)
+@plot_option
+@hint_options
+@json_option
+def command(
+    script: str,
+    train: str | None,
+    empty: bool,
+    line: str | None,
+    start_km: float | None,
+    start_speed: float,
+    slack: str,
+    rail: str | None,
+    csv: Path | None,
+    plot: Path | None,
+    hints: Hints,
+    as_json: bool,
+) -> None:
+    """Run a long train through a script of handle moves, and report its coupler forces.
+
+    SCRIPT is a table of time_s, notch (-8 to 8), reduction_psi and independent (0 to 1). Default:
+    a start and a stop. It exits with 1 if a coupler parts.
+
+    \b
+    Example:
+      advisor dynamics --train ore-104 --slack bunched --plot forces.png
+    """
+    moves, stock = (
+        read_moves(open_source(script, "script", hints)),
+        load_train(train or "ore-104", hints),
+    )
+    if stock.couplers is None:
+        raise InputError(f"{stock.name} has no couplers. Give a long train, such as ore-104.")
+    stock = emptied(stock) if empty else stock
+    track = load_line(line, hints) if line else straight_line(1000 * KM, 0.0, stock.top_speed)
+    start = 0.0 if start_km is None else track.posts.position(start_km * KM)
+    if not 0 <= start <= track.length:
+        raise InputError(f"--start-km {start_km:g} is not on line '{track.name}'.")
+    plant = LongPlant(track, stock, rail_named(rail or "dry"))
+    first = moves[0].levers
+    # From rest, the first move is a move. A running train has long had its first levers.
+    plant.place(
+        start,
+        start_speed * KMH,
+        first if start_speed else first._replace(notch=0),
+        SLACK_WAYS[slack],
+    )
+    trial = run_trial(plant, moves)
+    if csv:
+        headers = ["time_s", "speed_kmh", *(f"kn_{n}" for n in range(1, len(stock.vehicles)))]
+        columns = np.column_stack((trial.time, trial.speed / KMH, trial.forces / KN)).round(2)
+        write_file(csv, csv_bytes([headers, *(columns + 0.0).tolist()]))
+    if plot:
+        from advisor.report.couplers import coupler_figure
+
+        write_plot(plot, coupler_figure(stock.name, trial.time, trial.speed, trial.forces))
+    parted = plant.consist.parted
+    if as_json:
+        print_json(_summary(trial, plant))
+    else:
+        _print(stock.name, trial, plant)
+    when = f"after {trial.time[-1]:.1f} s"
+    fail([f"a coupler parted behind vehicle {parted}, {when}"] if parted else [])
+
+
+def _couplers(trial: Trial) -> list[dict[str, float]]:
+    return [
+        {
+            "behind": index + 1,
+            "tension_kn": figure(max(most.max(), 0) / KN, 0),
+            "tension_s": figure(trial.time[most.argmax()], 1),
+            "compression_kn": figure(max(-least.min(), 0) / KN, 0),
+            "compression_s": figure(trial.time[least.argmin()], 1),
+        }
+        for index, (least, most) in enumerate(zip(trial.least.T, trial.most.T, strict=True))
+    ]
+
+
+def _summary(trial: Trial, plant: LongPlant) -> dict[str, object]:
+    return {
+        "time_s": figure(trial.time[-1] - trial.time[0], 1),
+        "distance_m": figure(trial.position[-1] - trial.position[0], 1),
+        "end_kmh": figure(trial.speed[-1] / KMH, 1),
+        "fuel_l": figure(plant.fuel, 1),
+        "max_coupler_kn": figure(np.abs(trial.forces).max() / KN, 0),
+        "parted_behind": plant.consist.parted or None,
+        "couplers": _couplers(trial),
+    }
+
+
+def _print(name: str, trial: Trial, plant: LongPlant) -> None:
+    couplers = _couplers(trial)
+    worst = {int(trial.most.max(0).argmax()), int(trial.least.min(0).argmin())}
+    shown = sorted({*np.linspace(0, len(couplers) - 1, ROWS_SHOWN, dtype=int).tolist(), *worst})
+    click.echo(f"{name}\n")
+    print_table(
+        ("behind vehicle", "tension kN", "at s", "compression kN", "at s", ""),
+        ([*(f"{v:g}" for v in couplers[i].values()), "worst" * (i in worst)] for i in shown),
+        ">>>>><",
+    )
+    click.echo(
+        "\n{distance_m:.0f} m in {time_s:g} s, ending at {end_kmh:g} km/h. Fuel: {fuel_l:g} l. "
+        "Peak force: {max_coupler_kn:g} kN.".format_map(_summary(trial, plant))
+    )

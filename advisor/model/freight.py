@@ -1,0 +1,95 @@
+"""What follows from a long train's vehicles: its brake, its notches and its fuel."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from advisor.model.air_brake import EMERGENCY_PSI, FULL_SERVICE_PSI, Pipe
+from advisor.model.levers import NOTCHES
+from advisor.model.rail import Rail
+from advisor.model.train import Brakes, Couplers, Train, Vehicle
+from advisor.model.units import GRAVITY, Floats
+
+SLACK_ALLOWANCE = 0.5
+"""Seconds added to the brake's delay, since the front can run out ahead of the train's middle."""
+
+
+def centres(vehicles: Sequence[Vehicle]) -> Floats:
+    """Metres behind the front."""
+    lengths = np.array([vehicle.length for vehicle in vehicles])
+    middles: Floats = np.cumsum(lengths) - lengths / 2
+    return middles
+
+
+def air_force(vehicles: Sequence[Vehicle], cylinder_psi: float) -> float:
+    return sum(vehicle.shoes.force(cylinder_psi) for vehicle in vehicles)
+
+
+def air_delay(vehicles: Sequence[Vehicle], cylinder_psi: float) -> float:
+    """The whole train's equivalent delay: each vehicle's, weighted by its force."""
+    springs = np.array([vehicle.shoes.spring_psi for vehicle in vehicles])
+    delays = Pipe.at(centres(vehicles)).equivalent_delay(cylinder_psi, springs)
+    return float(np.average(delays, weights=[v.shoes.force_per_psi for v in vehicles]))
+
+
+def air_brakes(vehicles: Sequence[Vehicle]) -> Brakes:
+    """For the predictor. The dynamic brake is left out, since it can fail without warning."""
+    inertia = sum(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
+    rolling = sum(vehicle.resistance.a for vehicle in vehicles)
+    service, emergency = (
+        (air_force(vehicles, psi) + rolling) / inertia for psi in (FULL_SERVICE_PSI, EMERGENCY_PSI)
+    )
+    return Brakes(service, emergency, air_delay(vehicles, FULL_SERVICE_PSI) + SLACK_ALLOWANCE)
+
+
+def emptied(train: Train) -> Train:
+    vehicles = tuple(vehicle.empty or vehicle for vehicle in train.vehicles)
+    brakes = air_brakes(vehicles) if train.couplers else train.brakes
+    return replace(train, name=f"{train.name}, empty", vehicles=vehicles, brakes=brakes)
+
+
+def notch_efforts(vehicle: Vehicle, speeds: Floats, rail: Rail) -> Floats:
+    """A row for each notch from -8 to 8, with the dynamic brake negative.
+
+    A notch has its eighths of the force, and the share of the power that its fuel rate implies.
+    """
+    eighths = np.arange(1, NOTCHES + 1)[:, np.newaxis] / NOTCHES
+    efforts = np.zeros((2 * NOTCHES + 1, len(speeds)))
+    if brake := vehicle.electric_brake:
+        efforts[:NOTCHES] = -eighths[::-1] * brake.at(speeds)
+    if traction := vehicle.traction:
+        shares = eighths
+        if vehicle.fuel_rates:
+            over_idle = np.array(vehicle.fuel_rates[1:]) - vehicle.fuel_rates[0]
+            shares = over_idle[:, np.newaxis] / over_idle[-1]
+        full = traction.at(speeds)
+        by_power = shares * (full * speeds).max() / np.maximum(speeds, 1e-6)
+        efforts[NOTCHES + 1 :] = np.minimum(np.minimum(eighths * full.max(), by_power), full)
+    grip = rail.adhesion_at(speeds) * GRAVITY * vehicle.driven_mass
+    return np.clip(efforts, -grip, grip)
+
+
+def train_efforts(train: Train, speeds: Floats, rail: Rail) -> Floats:
+    counts = Counter(vehicle for vehicle in train.vehicles if vehicle.driven_mass)
+    total: Floats = np.sum([n * notch_efforts(v, speeds, rail) for v, n in counts.items()], axis=0)
+    return total
+
+
+def fuel_rates(train: Train) -> Floats | None:
+    """Litres a second at idle and in each notch. None if any locomotive has no table."""
+    tables = [vehicle.fuel_rates for vehicle in train.vehicles if vehicle.traction]
+    return np.sum(tables, axis=0) if all(tables) else None
+
+
+def continuous_effort(train: Train) -> float:
+    """What the locomotives may pull for any length of time."""
+    return sum(
+        min(v.continuous_force, max(v.traction.forces)) for v in train.vehicles if v.traction
+    )
+
+
+def rough_force(train: Train) -> float:
+    """The coupler force beyond which handling counts as rough. An assumption."""
+    return min(1.2 * continuous_effort(train), 0.6 * (train.couplers or Couplers()).strength)

@@ -1,0 +1,58 @@
+"""A freight locomotive's levers, and the one handle that works them all."""
+
+from typing import NamedTuple
+
+from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
+from advisor.model.train import Train
+from advisor.model.units import KMH
+
+NOTCHES = 8
+HANDOVER_SPEED = 10 * KMH
+"""Below it the handle brings in the independent brake, as the dynamic brake fades."""
+_PSI_PER_HANDLE = 44
+
+
+class Levers(NamedTuple):
+    notch: int = 0
+    """1 to 8 is power, and -1 to -8 the dynamic brake."""
+    reduction_psi: int = 0
+    """Of the brake pipe. 0 releases the air brake; any other can only apply it further."""
+    independent: float = 0.0
+    """The share of the locomotives' own brake."""
+
+    @classmethod
+    def of(cls, handle: float, speed: float = HANDOVER_SPEED) -> "Levers":
+        """Back from the middle come the dynamic brake's notches, and from -0.5 the air as well."""
+        if handle >= 0:
+            return cls(round(handle * NOTCHES))
+        notch = max(round(2 * handle * NOTCHES), -NOTCHES)
+        reduction = round(FULL_REDUCTION_PSI - _PSI_PER_HANDLE * (1 + handle))
+        return cls(
+            notch,
+            max(reduction, LEAST_REDUCTION_PSI) if handle < -0.52 else 0,
+            -notch / NOTCHES * max(1 - speed / HANDOVER_SPEED, 0.0),
+        )
+
+    @property
+    def handle(self) -> float:
+        if self.reduction_psi:
+            return (FULL_REDUCTION_PSI - self.reduction_psi) / _PSI_PER_HANDLE - 1
+        return self.notch / NOTCHES / (1 if self.notch > 0 else 2)
+
+
+class Move(NamedTuple):
+    time: float
+    levers: Levers
+
+
+PARKED = Levers(-NOTCHES, 12, 1.0)
+DETENTS = (
+    *(Levers(-NOTCHES, psi) for psi in range(FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI - 1, -1)),
+    *(Levers(notch) for notch in range(-NOTCHES, NOTCHES + 1)),
+)
+"""Every position of the handle, from full brake to full power."""
+
+
+def parked_handle(train: Train) -> float:
+    """A full application would empty a long train's reservoirs for minutes."""
+    return PARKED.handle if train.couplers else -1.0

@@ -1,0 +1,33 @@
+"""What energy, emissions and time cost."""
+
+from typing import NamedTuple
+
+from advisor.model.units import DIESEL_LITRE
+
+
+class Bill(NamedTuple):
+    time: float = 0.0
+    energy: float = 0.0
+    """From the wire or the fuel."""
+    fuel_l: float = 0.0
+    co2e: float = 0.0
+    """Kilograms."""
+    cost: float = 0.0
+
+
+class Prices(NamedTuple):
+    """By the joule, the litre, the kilogram and the second."""
+
+    currency: str
+    electricity: float
+    diesel: float
+    co2e: float
+    time: float
+    electricity_co2e: float
+    diesel_co2e: float
+
+    def bill(self, time: float, energy: float, *, is_diesel: bool) -> Bill:
+        litres = energy / DIESEL_LITRE if is_diesel else 0.0
+        co2e = litres * self.diesel_co2e if is_diesel else energy * self.electricity_co2e
+        bought = litres * self.diesel if is_diesel else energy * self.electricity
+        return Bill(time, energy, litres, co2e, bought + co2e * self.co2e + time * self.time)

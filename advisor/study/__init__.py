@@ -1,0 +1,1 @@
+"""Studies on the predictor: trains compared, restrictions priced, and lines sized."""

@@ -1,0 +1,265 @@
+"""A train as one mass for each vehicle, stepped in time by RK4.
+
+A vehicle's position is where the train's front would be if every coupling ahead of it stood in the
+middle of its slack. Gradient, effort and brake are taken once a step; the couplings and the running
+resistance at every stage.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport copysign, fabs
+
+from .air_brake cimport AirBrake
+from .gear cimport mark50, mark50_loading, travel_of
+
+# The rows of `vehicles`, which has a column for each.
+cdef enum:
+    INERTIA, WEIGHT, CENTRE, R0, R1, R2, STARTING, PER_PSI, SPRING, INDEPENDENT, PROPERTIES
+
+# The rows of `state`. Column i of TRAVEL, FORCE and TRIAL_FORCE is the coupling ahead of vehicle i.
+cdef enum:
+    X, V, TRAVEL, FORCE
+    PUSH  # traction less the pull of the grade
+    FRICTION  # what opposes motion at any speed
+    WAY  # 1, -1, or 0 for a vehicle that is stuck
+    EFFORT, YIELD, TRIAL_X, TRIAL_V, TRIAL_FORCE, SUM_V, SUM_A, STATES
+
+cdef double NOTCH_RATE = 1  # notches a second that the effort can follow; an assumption
+
+
+@cython.final
+cdef class Consist:
+    cdef Py_ssize_t count
+    cdef const double[:, ::1] vehicles
+    cdef double[:, ::1] state
+    cdef const double[::1] grade_starts, grades, grip
+    cdef Py_ssize_t[::1] cells
+    cdef const Py_ssize_t[::1] units
+    cdef const double[:, :, ::1] efforts
+    cdef double slack, stiffness, strength, rows_per_speed, brake_factor
+    cdef readonly AirBrake air
+    cdef public double notch, independent
+    cdef readonly double loaded_notch, work
+    cdef readonly Py_ssize_t parted
+    cdef double[:, ::1] extremes
+
+    def __init__(
+        self,
+        const double[:, ::1] vehicles,
+        AirBrake air,
+        grade,
+        double slack,
+        double stiffness,
+        double strength,
+    ):
+        """`grade` is (starts, values). `stiffness` is a linear gear's, or 0 for the Mark-50."""
+        if vehicles.shape[0] != PROPERTIES or not 0 < vehicles.shape[1] == air.rows.shape[0]:
+            raise ValueError("every vehicle needs its properties and its valve")
+        self.count, self.vehicles, self.air = vehicles.shape[1], vehicles, air
+        self.grade_starts, self.grades = grade
+        self.slack, self.stiffness, self.strength = slack, stiffness, strength
+        self.state = np.zeros((STATES, self.count + 1))
+        self.extremes = np.zeros((2, self.count + 1))
+        self.cells = np.zeros(self.count, dtype=np.intp)
+        self.set_rail(1, np.ones(2), 1, np.zeros(0, dtype=np.intp), np.zeros((0, 17, 2)))
+
+    def set_rail(
+        self,
+        double speed_step,
+        const double[::1] grip,
+        double brake_factor,
+        const Py_ssize_t[::1] units,
+        const double[:, :, ::1] efforts,
+    ):
+        """Tables by speed: adhesion, and for each powered unit the effort in notches -8 to 8."""
+        if efforts.shape[0] != units.shape[0] or efforts.shape[2] != grip.shape[0]:
+            raise ValueError("the tables do not match")
+        self.rows_per_speed, self.grip, self.brake_factor = 1 / speed_step, grip, brake_factor
+        self.units, self.efforts = units, efforts
+
+    @property
+    def positions(self):
+        return np.asarray(self.state)[X, :self.count]
+
+    @property
+    def speeds(self):
+        return np.asarray(self.state)[V, :self.count]
+
+    @property
+    def forces(self):
+        """In each coupling, from the front; tension is positive."""
+        return np.asarray(self.state)[FORCE, 1:self.count]
+
+    @property
+    def front(self):
+        """Its position and its speed."""
+        return self.state[X, 0], self.state[V, 0]
+
+    def take_extremes(self):
+        """Each coupling's least and greatest force since the last call."""
+        found = np.array(self.extremes)[:, 1:self.count]
+        np.asarray(self.extremes)[:] = self.state[FORCE]
+        return found
+
+    def place(self, double position, double speed, int slack_way):
+        """Stretched (1), bunched (-1), or with each coupling at its steady force (0)."""
+        cdef Py_ssize_t i
+        cdef double[:, ::1] state = self.state
+        state[:, :] = 0
+        state[X, :], state[V, :], self.loaded_notch, self.parted = position, speed, self.notch, 0
+        if slack_way == 0:
+            _find_steady_forces(self)
+        for i in range(1, self.count):
+            state[TRAVEL, i] = _travel_for(self, state[FORCE, i])
+            state[X, i] = state[X, i - 1] - 2 * state[TRAVEL, i] - 0.5 * self.slack * (
+                copysign(1, state[FORCE, i]) if state[FORCE, i] else slack_way
+            )
+        np.asarray(self.extremes)[:] = state[FORCE]
+
+    def advance(self, double dt, Py_ssize_t steps):
+        """Takes that many steps of `dt`, or stops at the one in which a coupling parts."""
+        cdef Py_ssize_t _step
+        with nogil:
+            for _step in range(steps):
+                if self.parted:
+                    break
+                self.air.advance(dt)
+                self.loaded_notch += min(
+                    max(self.notch - self.loaded_notch, -NOTCH_RATE * dt), NOTCH_RATE * dt
+                )
+                _load(self)
+                _step_once(self, dt)
+
+
+cdef inline double _row(Consist train, double speed) noexcept nogil:
+    return min(fabs(speed) * train.rows_per_speed, train.grip.shape[0] - 1.001)
+
+
+cdef inline double _between(const double* table, double row) noexcept nogil:
+    cdef Py_ssize_t i = <Py_ssize_t>row
+    return table[i] + (row - i) * (table[i + 1] - table[i])
+
+
+cdef void _load(Consist train) noexcept nogil:
+    """The forces that hold for a step, and which way each vehicle moves."""
+    cdef const double[:, ::1] of = train.vehicles
+    cdef double[:, ::1] state = train.state
+    cdef const double* starts = &train.grade_starts[0]
+    cdef Py_ssize_t i, cell, unit, last = train.grades.shape[0] - 1
+    cdef double notch = min(max(train.loaded_notch + 8, 0), 15.999999)
+    cdef Py_ssize_t below = <Py_ssize_t>notch
+    cdef double x, row, low, brake, net, way
+    cdef double grip = _between(&train.grip[0], _row(train, state[V, 0]))
+    for unit in range(train.units.shape[0]):
+        i = train.units[unit]
+        row = _row(train, state[V, i])
+        low = _between(&train.efforts[unit, below, 0], row)
+        state[EFFORT, i] = low + (notch - below) * (
+            _between(&train.efforts[unit, below + 1, 0], row) - low
+        )
+    for i in range(train.count):
+        x, cell = state[X, i] - of[CENTRE, i], train.cells[i]
+        while cell < last and x >= starts[cell + 1]:
+            cell += 1
+        while cell > 0 and x < starts[cell]:
+            cell -= 1
+        train.cells[i] = cell
+        brake = of[PER_PSI, i] * max(train.air.cylinders[i] - of[SPRING, i], 0)
+        brake = train.brake_factor * (brake + train.independent * of[INDEPENDENT, i])
+        brake = min(brake - min(state[EFFORT, i], 0), grip * of[WEIGHT, i])
+        state[PUSH, i] = max(state[EFFORT, i], 0) - of[WEIGHT, i] * train.grades[cell]
+        state[FRICTION, i] = of[R0, i] + brake
+        way = copysign(1, state[V, i])
+        if state[V, i] == 0:
+            net = state[PUSH, i] + state[FORCE, i] - state[FORCE, i + 1]
+            way = copysign(1, net) if fabs(net) >= state[FRICTION, i] + of[STARTING, i] else 0
+        state[WAY, i], state[YIELD, i] = way, fabs(way) / of[INERTIA, i]
+
+
+cdef inline void _couple(Consist train, const double* x, double* force) noexcept nogil:
+    cdef const double* last_travel = &train.state[TRAVEL, 0]
+    cdef const double* last_force = &train.state[FORCE, 0]
+    cdef double slack = train.slack, stiffness = train.stiffness
+    cdef Py_ssize_t i
+    if stiffness:
+        for i in range(1, train.count):
+            force[i] = stiffness * travel_of(x[i - 1] - x[i], slack)
+    else:
+        for i in range(1, train.count):
+            force[i] = mark50(travel_of(x[i - 1] - x[i], slack), last_travel[i], last_force[i])
+
+
+cdef inline void _stage(
+    Consist train, const double* force, double weight, double ahead
+) noexcept nogil:
+    """Adds the rates at the trial state to the sums, and puts the next trial `ahead` seconds on."""
+    cdef const double[:, ::1] of = train.vehicles
+    cdef double[:, ::1] state = train.state
+    cdef double v, a
+    cdef Py_ssize_t i
+    for i in range(train.count):
+        v = state[TRIAL_V, i]
+        a = state[PUSH, i] + force[i] - force[i + 1] - state[WAY, i] * state[FRICTION, i]
+        a = (a - v * (of[R1, i] + of[R2, i] * fabs(v))) * state[YIELD, i]
+        state[SUM_V, i] += weight * v
+        state[SUM_A, i] += weight * a
+        state[TRIAL_X, i], state[TRIAL_V, i] = state[X, i] + ahead * v, state[V, i] + ahead * a
+
+
+cdef void _step_once(Consist train, double dt) noexcept nogil:
+    cdef double[:, ::1] state = train.state
+    cdef double* trial = &state[TRIAL_FORCE, 0]
+    cdef Py_ssize_t i, stage
+    cdef double force, net
+    for i in range(train.count):
+        state[TRIAL_V, i], state[SUM_V, i], state[SUM_A, i] = state[V, i], 0, 0
+    _stage(train, &state[FORCE, 0], dt / 6, dt / 2)
+    for stage in range(3):
+        _couple(train, &state[TRIAL_X, 0], trial)
+        _stage(train, trial, dt / 3 if stage < 2 else dt / 6, dt if stage else dt / 2)
+    for i in range(train.count):
+        state[X, i] += state[SUM_V, i]
+        state[V, i] += state[SUM_A, i]
+    for i in range(train.units.shape[0]):
+        train.work += max(state[EFFORT, train.units[i]], 0) * fabs(state[SUM_V, train.units[i]])
+    _couple(train, &state[X, 0], trial)
+    for i in range(1, train.count):
+        force = trial[i]
+        state[TRAVEL, i] = travel_of(state[X, i - 1] - state[X, i], train.slack)
+        state[FORCE, i] = force
+        train.extremes[0, i] = min(train.extremes[0, i], force)
+        train.extremes[1, i] = max(train.extremes[1, i], force)
+        if force > train.strength and not train.parted:
+            train.parted = i
+    for i in range(train.count):
+        # Friction stops a vehicle, and never turns it back.
+        if state[V, i] * state[WAY, i] < 0:
+            net = state[PUSH, i] + state[FORCE, i] - state[FORCE, i + 1]
+            if fabs(net) < state[FRICTION, i]:
+                state[V, i] = 0
+
+
+cdef _find_steady_forces(Consist train):
+    """Those that give every moving vehicle the same acceleration."""
+    cdef double v = train.state[V, 0]
+    if v:
+        _load(train)
+        state, of = np.asarray(train.state)[:, :train.count], np.asarray(train.vehicles)
+        own = state[PUSH] - state[FRICTION] - v * (of[R1] + of[R2] * v)
+        surplus = np.cumsum(own - of[INERTIA] * own.sum() / of[INERTIA].sum())
+        state[FORCE, 1:] = surplus[:train.count - 1]
+
+
+cdef double _travel_for(Consist train, double force) noexcept nogil:
+    cdef double low = 0, high = 1, middle
+    cdef int _halving
+    if train.stiffness or not force:
+        return force / train.stiffness if force else 0
+    for _halving in range(50):
+        middle = 0.5 * (low + high)
+        if mark50_loading(middle) < fabs(force):
+            low = middle
+        else:
+            high = middle
+    return copysign(high, force)

@@ -1,0 +1,105 @@
+"""A long train as one mass for each vehicle, worked by its levers or by the one handle."""
+
+import math
+
+import numpy as np
+
+from advisor.model import freight
+from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
+from advisor.model.levers import NOTCHES, PARKED, Levers
+from advisor.model.line import Line
+from advisor.model.rail import Rail
+from advisor.model.train import Couplers, Train
+from advisor.model.units import DIESEL_LITRE, GRAVITY
+from firmware_sim.kernels.air_brake import AirBrake
+from firmware_sim.kernels.consist import Consist
+
+SLACK_WAYS = {"stretched": 1, "equilibrium": 0, "bunched": -1}
+_SPEED_STEP = 0.25
+_CAR_BODY = 196.2e6
+"""In N/m: the stiffest that a Mark-50 gear gets."""
+_RADIANS_A_STEP = 0.6
+"""Of the fastest swing between two vehicles."""
+_LONGEST_STEP = 0.02
+
+
+class LongPlant:
+    """`position` and `speed` are the front's. `fuel` is in litres."""
+
+    def __init__(
+        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0
+    ) -> None:
+        vehicles, couplers = train.vehicles, train.couplers or Couplers()
+        centres = freight.centres(vehicles)
+        properties = [
+            (
+                *(v.mass * v.rotating_factor, v.mass * GRAVITY, centre),
+                *(*v.resistance, v.starting_resistance, *v.shoes, v.independent_brake),
+            )
+            for v, centre in zip(vehicles, centres, strict=True)
+        ]
+        self.consist = Consist(
+            np.array(properties).T.copy(),
+            AirBrake(Pipe.at(centres)),
+            (line.grade.starts, line.grade.values),
+            *couplers,
+        )
+        lightest = min(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
+        swing = math.sqrt(2 * (couplers.stiffness or _CAR_BODY) / lightest)
+        self.longest_step = min(_RADIANS_A_STEP / swing, _LONGEST_STEP)
+        self._train, self._fuel_rates = train, freight.fuel_rates(train)
+        self.fuel = self.adhesion_used = 0.0
+        self.set_rail(rail)
+        self.place(position, speed, Levers() if speed else PARKED)
+
+    @property
+    def position(self) -> float:
+        return self.consist.front[0]
+
+    @property
+    def speed(self) -> float:
+        return self.consist.front[1]
+
+    @property
+    def energy(self) -> float:
+        return self.consist.work / self._train.efficiency
+
+    def place(self, position: float, speed: float, levers: Levers, slack: int = 0) -> None:
+        """As if the levers had long been so. `slack` is one of `SLACK_WAYS`."""
+        self.consist.notch, self.consist.independent = levers.notch, levers.independent
+        self.consist.air.hold(levers.reduction_psi)
+        self.consist.place(position, speed, slack)
+
+    def stand_at(self, position: float) -> None:
+        self.place(position, 0.0, PARKED)
+
+    def set_rail(self, rail: Rail) -> None:
+        vehicles = self._train.vehicles
+        speeds = np.arange(0.0, 1.5 * self._train.top_speed + 5, _SPEED_STEP)
+        units = np.flatnonzero([vehicle.driven_mass for vehicle in vehicles])
+        efforts = [freight.notch_efforts(vehicles[unit], speeds, rail) for unit in units]
+        self.consist.set_rail(
+            _SPEED_STEP,
+            rail.adhesion_at(speeds),
+            rail.brake_factor,
+            units,
+            np.array(efforts).reshape(len(units), 2 * NOTCHES + 1, len(speeds)),
+        )
+
+    def step(self, dt: float, handle: float, emergency: bool = False) -> None:
+        self.work(dt, Levers.of(handle, abs(self.speed)), emergency)
+
+    def work(self, dt: float, levers: Levers, emergency: bool = False) -> None:
+        consist, before = self.consist, self.energy
+        if emergency:
+            levers = Levers(0, int(CHARGED_PSI), 1.0)
+        elif levers.reduction_psi > FULL_REDUCTION_PSI:
+            levers = levers._replace(reduction_psi=FULL_REDUCTION_PSI)
+        consist.notch, consist.independent = levers.notch, levers.independent
+        consist.air.order(levers.reduction_psi)
+        steps = math.ceil(dt / self.longest_step - 1e-9)
+        consist.advance(dt / steps, steps)
+        if self._fuel_rates is not None:
+            self.fuel += dt * float(self._fuel_rates[max(levers.notch, 0)])
+        elif self._train.is_diesel:
+            self.fuel += (self.energy - before) / DIESEL_LITRE

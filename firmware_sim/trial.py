@@ -1,0 +1,47 @@
+"""Runs a long train through a script of moves, and keeps what its couplers did."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.air_brake import CHARGED_PSI
+from advisor.model.levers import Move
+from advisor.model.units import Floats
+from firmware_sim.long_plant import LongPlant
+
+PERIOD = 0.1
+MOST_ROWS = 2000
+
+
+class Trial(NamedTuple):
+    """A row for each time, and a column for each coupler from the front."""
+
+    time: Floats
+    position: Floats
+    speed: Floats
+    least: Floats
+    most: Floats
+    """Of the force since the row before."""
+
+    @property
+    def forces(self) -> Floats:
+        return np.where(self.most > -self.least, self.most, self.least)
+
+
+def run_trial(plant: LongPlant, moves: Sequence[Move]) -> Trial:
+    """To the last move's time, or until a coupler parts."""
+    times, consist = [move.time for move in moves], plant.consist
+    ticks = max(round((times[-1] - times[0]) / PERIOD), 1)
+    every = -(-ticks // MOST_ROWS)
+    rows = [(times[0], plant.position, plant.speed, *consist.take_extremes())]
+    for tick in range(1, ticks + 1):
+        now = times[0] + tick * PERIOD
+        levers = moves[bisect_right(times, now - PERIOD / 2) - 1].levers
+        plant.work(PERIOD, levers, emergency=levers.reduction_psi >= CHARGED_PSI)
+        if tick % every == 0 or tick == ticks or consist.parted:
+            rows.append((now, plant.position, plant.speed, *consist.take_extremes()))
+        if consist.parted:
+            break
+    return Trial._make(map(np.array, zip(*rows, strict=True)))
