@@ -3,14 +3,14 @@
 import click
 
 from advisor.cli.options import SPEED, Number, json_option
-from advisor.cli.output import fail, figure, print_json, print_table
+from advisor.cli.output import fail, print_json, print_table
 from advisor.files import load_train
 from advisor.files.hints import Hints
 from advisor.files.options import empty_option, rail_option, train_option
 from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.rail import rail_named
-from advisor.model.units import KMH, PER_MILLE
+from advisor.model.units import KMH, PER_MILLE, figure
 from advisor.predict.braking import Braking, brake_on_gradient
 
 

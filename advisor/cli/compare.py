@@ -6,14 +6,14 @@ from dataclasses import replace
 import click
 
 from advisor.cli.options import MARGIN, json_option, prices_option
-from advisor.cli.output import bill_json, fail, figure, print_json, print_table
+from advisor.cli.output import fail, print_json, print_table
 from advisor.files import assemble, load_train
 from advisor.files.hints import Hints
 from advisor.files.options import hint_options, rail_option
 from advisor.files.toml.prices import load_prices
 from advisor.model.scenario import DEFAULT_MARGIN
 from advisor.model.timetable import Timetable
-from advisor.model.units import KWH, PER_MILLE, TONNE
+from advisor.model.units import KWH, PER_MILLE, TONNE, figure
 from advisor.study.comparison import Showing, showing_of
 
 GRAIN_TRAINS = ("grain-80", "gbmx-80", "gbmx-83")
@@ -94,7 +94,7 @@ def _as_json(showing: Showing) -> dict[str, object]:
         "name": showing.train.name,
         "load_t": figure(showing.load / TONNE),
         "time_s": figure(showing.bill.time, 1),
-        **bill_json(showing.bill),
+        **showing.bill.figures(),
         "fuel_l_per_t": figure(showing.bill.fuel_l * TONNE / showing.load, 5),
         "method_1_l": first and figure(first, 1),
         "method_2_l": second and figure(second, 1),

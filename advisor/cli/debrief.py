@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from advisor.cli import training
-from advisor.cli.options import json_option
+from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import print_table, write_file
 from advisor.training import words
 
@@ -14,7 +14,7 @@ from advisor.training import words
 @click.argument("run", required=False)
 @click.option(
     "--html",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT,
     is_flag=False,
     flag_value="debrief.html",
     help="Also write a self-contained page. Default name: debrief.html.",

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from advisor.cli import training
-from advisor.cli.options import SHARE, Number, json_option, scenario_options
+from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.link.transport import BAUD, ReconnectingPort
@@ -50,7 +50,7 @@ from advisor.training.mode import Mode
 @click.option("--trainee", metavar="NAME", help="For the history. Default: your login name.")
 @click.option(
     "--record",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT,
     help="Record to this new file. Default: one in the data folder.",
 )
 @click.option("--no-record", is_flag=True, help="Keep no record, and no line in the history.")

@@ -5,16 +5,8 @@ from pathlib import Path
 import click
 import numpy as np
 
-from advisor.cli.options import SPEED, Number, json_option, plot_option
-from advisor.cli.output import (
-    csv_bytes,
-    fail,
-    figure,
-    print_json,
-    print_table,
-    write_file,
-    write_plot,
-)
+from advisor.cli.options import OUTPUT, SPEED, Number, json_option, plot_option
+from advisor.cli.output import csv_bytes, fail, print_json, print_table, write_file, write_plot
 from advisor.files import load_line, load_train
 from advisor.files.hints import Hints
 from advisor.files.options import empty_option, hint_options, rail_option, train_option
@@ -24,7 +16,7 @@ from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.line import straight_line
 from advisor.model.rail import rail_named
-from advisor.model.units import KM, KMH, KN
+from advisor.model.units import KM, KMH, KN, figure
 from firmware_sim.long_plant import SLACK_WAYS, LongPlant
 from firmware_sim.trial import Trial, run_trial
 
@@ -42,7 +34,7 @@ ROWS_SHOWN = 12
 @rail_option
 @click.option(
     "--csv",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT,
     help="Write the force by time and vehicle.",
 )
 @plot_option

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.cli.output import figure
 from advisor.files.load import (
     load_journey,
     load_restrictions,
@@ -15,13 +14,15 @@ from advisor.files.load import (
 )
 from advisor.files.source import Source
 from advisor.files.tables.section_times import read_section_times
+from advisor.files.toml.network import read_network
+from advisor.files.toml.prices import load_prices
 from advisor.model.errors import InputError
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY
 from advisor.model.steps import Steps
 from advisor.model.timetable import Timetable
 from advisor.model.train import Train
-from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, clock
+from advisor.model.units import KM, KMH, KN, KW, KWH, PER_MILLE, TONNE, Floats, clock, figure
 from advisor.predict.planner import plan
 
 MOST_LISTED = 30
@@ -189,8 +190,25 @@ def _section_times(source: Source, _line: Line | None) -> Findings:
     return Findings([_word("format", source.syntax.value), _listed("sections", items, texts)])
 
 
+def _network(source: Source, _line: Line | None) -> Findings:
+    network = read_network(source).network
+    lines = [(name, figure(line.length)) for name, line in network.lines.items()]
+    items = [{"name": name, "length_m": length} for name, length in lines]
+    trains = sum(service.per_day * len(service.days) for service in network.services)
+    listed = _listed("lines", items, [f"{name}, {length / KM:g} km" for name, length in lines])
+    return Findings([_word("name", network.name), listed, _amount("trains", trains, "a week")])
+
+
+def _prices(source: Source, _line: Line | None) -> Findings:
+    prices = load_prices(source.path)
+    amounts = {"kwh": prices.electricity * KWH, "litre": prices.diesel, "minute": prices.time * 60}
+    return Findings([_amount(key, value, prices.currency) for key, value in amounts.items()])
+
+
 READERS: dict[str, Callable[[Source, Line | None], Findings]] = {
     "scenario": _scenario,
+    "network": _network,
+    "prices": _prices,
     "line": _line,
     "train": _train,
     "restrictions": _restrictions,

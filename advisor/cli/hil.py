@@ -12,8 +12,8 @@ from pathlib import Path
 import click
 
 from advisor.cli import training
-from advisor.cli.options import json_option
-from advisor.cli.output import fail, figure, print_json, write_file
+from advisor.cli.options import OUTPUT, json_option
+from advisor.cli.output import fail, print_json, write_file
 from advisor.cli.wiring import scripted_driver
 from advisor.hil.checks import Observed, failures
 from advisor.hil.junit import Result, junit
@@ -21,6 +21,7 @@ from advisor.hil.probe import Probe
 from advisor.hil.suite import Case, load_suite
 from advisor.link.transport import BAUD, LinkError, ReconnectingPort
 from advisor.model.errors import InputError
+from advisor.model.units import figure
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
@@ -49,7 +50,7 @@ from firmware_sim.serve import Server
 @click.option(
     "--junit",
     "report",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT,
     help="Default: junit.xml in the output folder.",
 )
 @json_option

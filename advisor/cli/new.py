@@ -6,22 +6,24 @@ import click
 
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, write_file
+from advisor.files.toml.prices import DEFAULT_PRICES
 from advisor.model.errors import InputError
 
-_TEMPLATES = Path(__file__).parent.parent / "data" / "templates"
+_DATA = Path(__file__).parent.parent / "data"
 
 
 @click.command("new")
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default=".")
 @json_option
 def command(folder: Path, as_json: bool) -> None:
-    """Write a commented scenario, line and train to edit. Nothing is overwritten.
+    """Write a commented scenario, line, train, network and prices to edit. Nothing is overwritten.
 
     \b
     Example:
       advisor new my-line && advisor drive my-line/scenario.toml
     """
-    copies = {template: folder / template.name for template in sorted(_TEMPLATES.iterdir())}
+    copies = {path: folder / path.name for path in sorted((_DATA / "templates").iterdir())}
+    copies[_DATA / "prices" / f"{DEFAULT_PRICES}.toml"] = folder / "prices.toml"
     for path in copies.values():
         if path.exists():
             raise InputError(f"{path} is there already. Give another folder.")

@@ -24,14 +24,13 @@ class Number(click.FloatRange):
         return number
 
 
+OUTPUT = click.Path(dir_okay=False, path_type=Path)
 SPEED = Number(0, 600)
 MARGIN = Number(0, 1e4)
 SHARE = Number(0.05, 1)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-plot_option = click.option(
-    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw it, as .png or .svg."
-)
+plot_option = click.option("--plot", type=OUTPUT, help="Draw it, as .png or .svg.")
 prices_option = click.option("--prices", metavar="FILE", help="Default: Portuguese ones of 2009.")
 _TIME_OPTIONS = (
     click.option(

@@ -1,19 +1,19 @@
 """What commands print: tables for people, JSON for programs."""
 
+import contextlib
 import csv
 import io
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from advisor.model.errors import InputError
-from advisor.model.prices import Bill
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM, KWH
+from advisor.model.units import KM, figure
 from advisor.predict.result import Problem
 
 if TYPE_CHECKING:
@@ -26,11 +26,6 @@ def print_json(result: Mapping[str, object]) -> None:
     click.echo(json.dumps(result, allow_nan=False))
 
 
-def figure(value: float, digits: int = 3) -> float:
-    """Rounded for output, and never minus zero."""
-    return round(value, digits) + 0.0
-
-
 def problems_json(scenario: Scenario, problems: Iterable[Problem]) -> list[dict[str, object]]:
     return [
         {"kind": kind, "km": figure(scenario.line.posts.post(position) / KM), "message": message}
@@ -38,13 +33,19 @@ def problems_json(scenario: Scenario, problems: Iterable[Problem]) -> list[dict[
     ]
 
 
-def bill_json(bill: Bill) -> dict[str, float]:
-    return {
-        "energy_kwh": figure(bill.energy / KWH),
-        "fuel_l": figure(bill.fuel_l),
-        "co2e_kg": figure(bill.co2e),
-        "cost": figure(bill.cost),
-    }
+@contextlib.contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with each share of the work. It draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task = bar.add_task(label, total=1)
+        # Redrawn here and not by a thread, since the work may fork.
+        yield lambda share: bar.update(task, advance=share, refresh=True)
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -54,12 +55,12 @@ def write_file(path: Path, content: bytes) -> None:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
-def write_plot(path: Path, figure: "Figure") -> None:
+def write_plot(path: Path, drawing: "Figure") -> None:
     from advisor.report.plots import as_bytes
 
     if (kind := path.suffix.lower().removeprefix(".")) not in ("png", "svg"):
         raise InputError(f"{path}: a plot is PNG or SVG. End its name in .png or .svg.")
-    write_file(path, as_bytes(figure, kind))
+    write_file(path, as_bytes(drawing, kind))
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:

@@ -5,10 +5,18 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.options import SHARE, SPEED, Number, json_option, plot_option, scenario_options
-from advisor.cli.output import fail, figure, print_json, problems_json, write_plot
+from advisor.cli.options import (
+    OUTPUT,
+    SHARE,
+    SPEED,
+    Number,
+    json_option,
+    plot_option,
+    scenario_options,
+)
+from advisor.cli.output import fail, print_json, problems_json, write_plot
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM, KMH, KWH
+from advisor.model.units import KM, KMH, KWH, figure
 from advisor.predict.planner import plan
 from advisor.predict.result import Plan
 
@@ -28,7 +36,7 @@ from advisor.predict.result import Plan
 @click.option("--ideal", is_flag=True, help="The optimum, however hard it is to drive.")
 @click.option(
     "--profile",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT,
     help="Write the speed by position as CSV.",
 )
 @plot_option

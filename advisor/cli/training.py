@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.output import figure, print_json
+from advisor.cli.output import print_json
 from advisor.model.errors import InputError
 from advisor.model.language import LANGUAGES, use_language
-from advisor.model.units import KMH, KN, KWH
+from advisor.model.units import KMH, KN, KWH, figure
 from advisor.run.session import Session
 from advisor.training.debrief import Debrief
 from advisor.training.exercise import Exercise

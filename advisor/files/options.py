@@ -19,6 +19,7 @@ from advisor.model.units import KMH
 Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]
 
+DAY = click.DateTime(["%Y-%m-%d"])
 train_option = click.option("--train", metavar="NAME|FILE", help="A built-in train or a file.")
 empty_option = click.option("--empty", is_flag=True, help="Run the wagons without their load.")
 rail_option = click.option(
@@ -36,9 +37,7 @@ _RUN_OPTIONS: tuple[Decorator, ...] = (
     rail_option,
 )
 _HINT_OPTIONS: tuple[Decorator, ...] = (
-    click.option(
-        "--date", type=click.DateTime(["%Y-%m-%d"]), help="The day, for dated restrictions."
-    ),
+    click.option("--date", type=DAY, help="The day, for dated restrictions."),
     click.option("--limit", type=float, metavar="KMH", help="For a line table with no limits."),
     click.option(
         "--post-unit", type=click.Choice(choices.POST_UNITS), help="If a table does not say."

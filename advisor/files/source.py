@@ -18,7 +18,8 @@ Location: TypeAlias = str | os.PathLike[str]
 
 _DATA = Path(__file__).parent.parent / "data"
 _FOLDERS = {
-    kind: f"{kind}s" for kind in ("line", "train", "vehicle", "scenario", "suite", "script")
+    kind: f"{kind}s"
+    for kind in ("line", "train", "vehicle", "scenario", "suite", "script", "network")
 }
 _FOLDERS["price list"] = "prices"
 _OPENING_CHARACTERS = 65536

@@ -13,7 +13,13 @@ _LAYOUTS = {
     "timetable": timetable.LAYOUT,
     "section-times": section_times.LAYOUT,
 }
-KINDS = ("scenario", "train", *_LAYOUTS)
+_TELLING_KEYS = {
+    "line": "scenario",
+    "train": "scenario",
+    "services": "network",
+    "currency": "prices",
+}
+KINDS = ("scenario", "network", "prices", "train", *_LAYOUTS)
 
 
 def kind_of(source: Source) -> str:
@@ -23,7 +29,7 @@ def kind_of(source: Source) -> str:
         return max(known, key=known.__getitem__) if any(known.values()) else "line"
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)
-        return "scenario" if "line" in root or "train" in root else "train"
+        return next((kind for key, kind in _TELLING_KEYS.items() if key in root), "train")
     if source.syntax is Syntax.XML:
         return "line"
     root = parse_tree(source)

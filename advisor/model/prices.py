@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from advisor.model.units import DIESEL_LITRE
+from advisor.model.units import DIESEL_LITRE, KWH, figure
 
 
 class Bill(NamedTuple):
@@ -13,6 +13,11 @@ class Bill(NamedTuple):
     co2e: float = 0.0
     """Kilograms."""
     cost: float = 0.0
+
+    def figures(self) -> dict[str, float]:
+        """All but the time, by the keys that every command's JSON gives them."""
+        values = map(figure, (self.energy / KWH, self.fuel_l, self.co2e, self.cost))
+        return dict(zip(("energy_kwh", "fuel_l", "co2e_kg", "cost"), values, strict=True))
 
 
 class Prices(NamedTuple):

@@ -18,6 +18,11 @@ KWH = 3.6e6
 DIESEL_LITRE = 10.2 * KWH
 
 
+def figure(value: float, digits: int = 3) -> float:
+    """Rounded for output, and never minus zero."""
+    return float(round(value, digits)) + 0.0
+
+
 def clock(seconds: float) -> str:
     """Seconds after midnight as `10:42:17`."""
     minutes, second = divmod(round(seconds), 60)

@@ -1,26 +1,20 @@
 """The debrief as one self-contained page."""
 
-import base64
-from pathlib import Path
-
-import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
 from advisor.model.language import _, current_language
 from advisor.model.units import KMH, KWH
-from advisor.report import plots
+from advisor.report import page, plots
 from advisor.training import words
 from advisor.training.debrief import Debrief
 
 
 def debrief_page(debrief: Debrief) -> str:
-    template = Path(__file__).with_name("debrief.html").read_text(encoding="utf-8")
-    picture = base64.b64encode(plots.as_bytes(_figure(debrief), "svg")).decode()
-    page: str = jinja2.Template(template, autoescape=True).render(
-        _=_, words=words, debrief=debrief, picture=picture, language=current_language()
+    chart, language = _figure(debrief), current_language()
+    return page.render(
+        "debrief.html", _=_, words=words, debrief=debrief, chart=chart, language=language
     )
-    return page
 
 
 def _figure(debrief: Debrief) -> Figure:

@@ -1,13 +1,11 @@
 """Every run's result, in SQLite in the user's data folder. Several cabs can write at once."""
 
 import contextlib
-import os
 import sqlite3
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from advisor.model.errors import InputError
+from advisor.files.database import data_folder, transaction
 from advisor.model.units import KWH
 from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
@@ -21,7 +19,6 @@ MIGRATIONS = (
         punctuality REAL, energy REAL, stopping REAL, comfort REAL, energy_kwh REAL
     )""",
 )
-"""The database's `user_version` is the number of these that it has had."""
 
 
 class Entry(NamedTuple):
@@ -44,14 +41,6 @@ class Entry(NamedTuple):
     stopping: float | None
     comfort: float | None
     energy_kwh: float | None
-
-
-def data_folder() -> Path:
-    if chosen := os.environ.get("ADVISOR_DATA"):
-        return Path(chosen).absolute()
-    import platformdirs
-
-    return platformdirs.user_data_path("rail-advisor", appauthor=False)
 
 
 class History:
@@ -99,22 +88,5 @@ class History:
                 for entry in map(Entry._make, rows)
             ]
 
-    @contextlib.contextmanager
-    def _open(self) -> Iterator[sqlite3.Connection]:
-        """One transaction, on a database that is up to date."""
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with contextlib.closing(sqlite3.connect(self._path, timeout=20)) as database, database:
-                database.execute("BEGIN IMMEDIATE")
-                (version,) = database.execute("PRAGMA user_version").fetchone()
-                if version > len(MIGRATIONS):
-                    raise InputError(f"{self._path} is from a newer version. Upgrade rail-advisor.")
-                for number, statement in enumerate(MIGRATIONS[version:], version + 1):
-                    database.execute(statement)
-                    database.execute(f"PRAGMA user_version = {number}")
-                yield database
-        except (OSError, sqlite3.Error) as error:
-            raise InputError(
-                f"{self._path}: the history cannot be used ({error}). "
-                "Mend or move it, or set ADVISOR_DATA to another folder."
-            ) from None
+    def _open(self) -> contextlib.AbstractContextManager[sqlite3.Connection]:
+        return transaction(self._path, MIGRATIONS, "the history")

@@ -10,6 +10,8 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 def test_new_files_make_a_run_that_keeps_time_and_are_never_overwritten(tmp_path):
     assert advisor("new", tmp_path).exit_code == 0
     assert advisor_json("check", tmp_path / "scenario.toml")["warnings"] == []
+    assert advisor_json("check", tmp_path / "network.toml")["trains"] == 120
+    assert advisor_json("check", tmp_path / "prices.toml")["litre"] == 0.48
     (tmp_path / "line.csv").write_text("mine")
     assert advisor("new", tmp_path).exit_code == 2
     assert (tmp_path / "line.csv").read_text() == "mine"
@@ -22,6 +24,7 @@ def test_new_files_make_a_run_that_keeps_time_and_are_never_overwritten(tmp_path
         ("journey.xml", "line", "calls", 3),
         ("restrictions.csv", "restrictions", "restrictions", 2),
         ("timetable.csv", "timetable", "calls", 5),
+        ("network_1.toml", "network", "lines", 2),
         ("train_format1_unit.toml", "train", "brakes_ms2", 2),
     ],
 )

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from advisor.files.tables.header import fold
 from advisor.files.tables.table import Row, Table
@@ -36,6 +37,7 @@ class Dates:
         return next(iter(readings.values()), None)
 
 
+@lru_cache(4096)
 def _readings(cell: str) -> dict[str, date]:
     """By order: `dmy`, `mdy`, or empty where the spelling itself says."""
     parts = [part for part in fold(_TIME.sub("", cell)).split("_") if part != "de"]

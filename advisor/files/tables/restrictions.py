@@ -10,7 +10,7 @@ from advisor.files.tables.table import Row, Table
 from advisor.files.tables.units import RESTRICTIONS, settle_posts
 from advisor.model.line import Line, Restriction
 
-_DATES = ("date", "from_date", "to_date")
+DATES = ("date", "from_date", "to_date")
 LAYOUT = Layout(
     "restriction list",
     example="from_km,to_km,limit_kmh",
@@ -28,10 +28,15 @@ LAYOUT = Layout(
 )
 
 
-def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
+def restriction_table(source: Source) -> Table:
     table = read_table(source, LAYOUT)
     table.require("from_km", "to_km", "limit_kmh")
     settle_posts(table, ("from_km", "to_km"), RESTRICTIONS)
+    return table
+
+
+def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
+    table = restriction_table(source)
     rows = _in_force(_rows_for(line, table), table)
     # A list may give one restriction once for each kind of train.
     restrictions = tuple(dict.fromkeys(map(restriction_of, rows)))
@@ -67,10 +72,10 @@ def _rows_for(line: Line | None, table: Table) -> list[Row]:
 
 
 def _in_force(rows: list[Row], table: Table) -> list[Row]:
-    dates, day = Dates(table, _DATES), table.source.hints.date
+    dates, day = Dates(table, DATES), table.source.hints.date
     if day is None:
         for row in rows:
-            for column in _DATES:
+            for column in DATES:
                 dates.check(row, column)
         days = {row.text("date") for row in rows if "date" in row}
         if len(days) > 1 or any("to_date" in row for row in rows):
@@ -78,7 +83,7 @@ def _in_force(rows: list[Row], table: Table) -> list[Row]:
         return rows
 
     def applies(row: Row) -> bool:
-        listed, first, last = (dates.read(row, column) or day for column in _DATES)
+        listed, first, last = (dates.read(row, column) or day for column in DATES)
         if first > last and "to_date" in row and "from_date" in row:
             raise row.error("it ends before it starts. Correct it, or --date-order.", "to_date")
         return listed == day and first <= day <= last

@@ -43,11 +43,9 @@ def read_scenario(source: Source) -> Scenario:
     if "top_speed_kmh" in root and "line" not in root:
         raise source.error("this is a train, not a scenario. Give it with --train.")
     root.allow(_KEYS)
-    if "tables" in root:
-        root.source = source._replace(hints=_hints(root.section("tables")))
-    hints = root.source.hints
-    journey = _named_part(root, "line", lambda path: load_journey(path, hints))
-    plain = journey.run_by(_named_part(root, "train", lambda path: load_train(path, hints)))
+    hints = with_own_hints(root).source.hints
+    journey = named_part(root, "line", lambda path: load_journey(path, hints))
+    plain = journey.run_by(named_part(root, "train", lambda path: load_train(path, hints)))
     line = journey.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
     return replace(
@@ -59,6 +57,12 @@ def read_scenario(source: Source) -> Scenario:
         events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
     )
+
+
+def with_own_hints(root: Section) -> Section:
+    if "tables" in root:
+        root.source = root.source._replace(hints=_hints(root.section("tables")))
+    return root
 
 
 def _hints(entry: Section) -> Hints:
@@ -86,7 +90,7 @@ def _hints(entry: Section) -> Hints:
     return Hints._make(given or other for given, other in pairs)
 
 
-def _named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Part:
+def named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Part:
     name = root.value(key)
     if not isinstance(name, str) or not name:
         raise root.error("give a name or a file's path, in quotes.", key)
@@ -98,7 +102,7 @@ def _named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Pa
 
 def _calls(root: Section, line: Line) -> tuple[Call, ...]:
     if isinstance(root.value("timetable"), str):
-        return _named_part(
+        return named_part(
             root, "timetable", lambda path: load_timetable(path, line, root.source.hints)
         ).calls
     entries = root.sections("timetable")
@@ -111,7 +115,7 @@ def _calls(root: Section, line: Line) -> tuple[Call, ...]:
 
 def _restrictions(root: Section, line: Line) -> tuple[Restriction, ...]:
     if isinstance(root.value("restrictions"), str):
-        return _named_part(
+        return named_part(
             root, "restrictions", lambda path: load_restrictions(path, line, root.source.hints)
         )
     return tuple(_restriction(entry, line) for entry in root.sections("restrictions"))

@@ -1,0 +1,78 @@
+"""The daily restriction lists, in SQLite."""
+
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from advisor.files.database import transaction
+from advisor.model.errors import InputError
+from advisor.model.line import Direction, Restriction
+from advisor.model.network import Listing, Lists
+from advisor.model.units import KMH
+
+MIGRATIONS = (
+    """CREATE TABLE days (day TEXT PRIMARY KEY);
+    CREATE TABLE listings (
+        day TEXT NOT NULL REFERENCES days, line TEXT NOT NULL, from_m REAL NOT NULL,
+        to_m REAL NOT NULL, limit_kmh REAL NOT NULL, direction INTEGER, since TEXT, until TEXT
+    );
+    CREATE INDEX listings_by_day ON listings (day, line)""",
+)
+_COLUMNS = "line, from_m, to_m, limit_kmh, direction, since, until"
+_Row = tuple[str, float, float, float, int | None, str | None, str | None]
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def add(self, lists: Lists) -> int:
+        """All or nothing. A line's rows replace that line's for the same day.
+
+        Returns the number of days that it changed.
+        """
+        changed = 0
+        with transaction(self.path, MIGRATIONS, "the store") as database:
+            for day, listings in lists.items():
+                key, rows = day.isoformat(), set(map(_row, listings))
+                is_new = database.execute("INSERT OR IGNORE INTO days VALUES (?)", (key,)).rowcount
+                lines = {row[0] for row in rows}
+                stored = database.execute(f"SELECT {_COLUMNS} FROM listings WHERE day = ?", (key,))
+                if is_new or rows != {row for row in stored if row[0] in lines}:
+                    changed += 1
+                    database.executemany(
+                        "DELETE FROM listings WHERE day = ? AND line = ?", ((key, n) for n in lines)
+                    )
+                    database.executemany(
+                        "INSERT INTO listings VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                        ((key, *row) for row in sorted(rows, key=repr)),
+                    )
+        return changed
+
+    def lists(self) -> Lists:
+        days: dict[str, list[Listing]] = {}
+        if self.path.exists():
+            listing = cache(_listing)
+            with transaction(self.path, MIGRATIONS, "the store") as database:
+                days = {day: [] for (day,) in database.execute("SELECT day FROM days")}
+                for row in database.execute(f"SELECT day, {_COLUMNS} FROM listings"):
+                    days[row[0]].append(listing(row[1:]))
+        if not days:
+            raise InputError(
+                f"{self.path} has no lists. Add one with --import, or give --restrictions."
+            )
+        return {date.fromisoformat(day): tuple(rows) for day, rows in days.items()}
+
+
+def _row(listing: Listing) -> _Row:
+    line, r, since, until = listing
+    first, last = (day.isoformat() if day else None for day in (since, until))
+    metres = round(r.from_post, 3), round(r.to_post, 3)
+    return line, *metres, round(r.limit / KMH, 6), r.direction and int(r.direction), first, last
+
+
+def _listing(row: _Row) -> Listing:
+    line, start, end, kmh, direction, *days = row
+    restriction = Restriction(start, end, kmh * KMH, Direction(direction) if direction else None)
+    since, until = (date.fromisoformat(day) if day else None for day in days)
+    return Listing(line, restriction, since, until)
