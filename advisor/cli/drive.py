@@ -120,8 +120,8 @@ def command(
     recorder = keeper and keeper.recorder
     training.print_debrief(debrief, as_json=as_json, record=recorder and str(recorder.path))
     training.report_keeping(exercise)
-    if headless and debrief.outcome.parted:
-        trouble = f"a coupler parted behind vehicle {debrief.outcome.parted}"
+    if headless and debrief.failure:
+        trouble = debrief.failure
     elif headless and not (trouble or debrief.outcome.arrived):
         trouble = f"the train missed a stop by {debrief.outcome.stop_error:.0f} m"
     fail([trouble] if trouble else [])

@@ -77,6 +77,7 @@ def _of_line(line: Line) -> list[Fact]:
         else Fact("radii_m", None, "straight"),
         _amount("coordinates", len(line.geography.positions) if line.geography else 0, "points"),
         _amount("signals", len(line.signals), ""),
+        _amount("loops", len(line.loops), ""),
         _listed(
             "stops",
             [{"name": n, "km": km} for n, km in stops],

@@ -98,6 +98,8 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "max_coupler_kn": outcome.max_coupler and figure(outcome.max_coupler / KN, 0),
         "time_s": figure(outcome.time, 1),
         "interventions": outcome.interventions,
+        "signal_stops": outcome.signal_stops,
+        "failure": debrief.failure or None,
         "score": debrief.score,
         "score_parts": {part: figure(points, 1) for part, points in debrief.parts.items()},
         "passed": debrief.passed,

@@ -128,6 +128,14 @@ class LongTrain(NamedTuple):
     """The largest now in each of up to 24 equal parts of the train, from the front."""
 
 
+class SignalState(NamedTuple):
+    seq: int
+    post: float
+    is_clear: bool
+    clears: float | None = None
+    """When one at danger should clear, in seconds since the start of the timetable."""
+
+
 Message: TypeAlias = (
     Odometry
     | AdviceFrame
@@ -144,6 +152,7 @@ Message: TypeAlias = (
     | DeskHandle
     | LeverFrame
     | LongTrain
+    | SignalState
 )
 
 
@@ -198,6 +207,7 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "BCN": (Beacon, (_SEQ, _METRES)),
     "HDL": (DeskHandle, (_SEQ, _number(3, low=-1, high=1))),
     "PUT": (PutBack, (_SEQ, _METRES)),
+    "SIG": (SignalState, (_SEQ, _METRES, _FLAG, _TENTHS)),
     "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, _number(2, low=0, high=1))),
     "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, _number(2), _FORCE, _whole(0, 10_000), _FORCES)),
 }

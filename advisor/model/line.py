@@ -11,6 +11,7 @@ import numpy as np
 from advisor.model.errors import InputError, suggest
 from advisor.model.geography import Geography
 from advisor.model.language import decimal
+from advisor.model.signalling import Loop, Signal
 from advisor.model.steps import Steps
 from advisor.model.units import KM, KMH
 
@@ -42,12 +43,6 @@ class Posts:
 
 @dataclass(frozen=True)
 class Stop:
-    name: str
-    position: float
-
-
-@dataclass(frozen=True)
-class Signal:
     name: str
     position: float
 
@@ -87,7 +82,7 @@ class Line:
     """Curve resistance is this times the curvature, as a share of weight: 800/R per mille."""
     geography: Geography | None = None
     signals: tuple[Signal, ...] = ()
-    """For this direction of travel. They are shown, and do not stop a train."""
+    loops: tuple[Loop, ...] = ()
 
     def reversed(self) -> "Line":
         """The same track run the other way."""
@@ -99,7 +94,8 @@ class Line:
             stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
             posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
             geography=self.geography and self.geography.mirrored(self.length),
-            signals=(),
+            signals=tuple(signal.mirrored(self.length) for signal in reversed(self.signals)),
+            loops=tuple(loop.mirrored(self.length) for loop in reversed(self.loops)),
         )
 
     def stop(self, name: str) -> Stop:
@@ -120,6 +116,27 @@ class Line:
         starts = np.union1d(self.gradient.starts, self.curvature.starts)
         curves = self.curve_constant * self.curvature.at(starts)
         return Steps.of(starts, self.gradient.at(starts) + curves)
+
+    def turnout(self, loop: Loop) -> Restriction:
+        """For a train that takes the loop's second track."""
+        return Restriction(
+            self.posts.post(loop.start), self.posts.post(loop.end), loop.turnout_speed
+        )
+
+    def loop_at(self, position: float) -> Loop | None:
+        return next((loop for loop in self.loops if loop.start < position < loop.end), None)
+
+    @cached_property
+    def boundaries(self) -> tuple[Signal, ...]:
+        """Where one block ends and the next begins: every signal, and both ends of each loop."""
+        ends = (Signal(loop.name, x) for loop in self.loops for x in (loop.start, loop.end))
+        outside = (
+            s for s in self.signals if not any(self.loop_at(s.position + d) for d in (-1, 1))
+        )
+        inside = {
+            round(s.position, 1): s for s in (*outside, *ends) if 1 < s.position < self.length - 1
+        }
+        return tuple(inside[position] for position in sorted(inside))
 
     def span(self, restriction: Restriction) -> tuple[float, float] | None:
         """Where a restriction starts and ends, or None if it does not apply to this line."""

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,20 @@ from advisor.model.errors import InputError
 from advisor.model.events import Event, Lesson
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
+from advisor.model.signalling import Signalling
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
 from advisor.model.units import KMH
 
 DEFAULT_MARGIN = 0.06
+
+
+class OtherTrain(NamedTuple):
+    name: str
+    train: Train
+    timetable: Timetable
+    priority: float = 0.0
+    """The higher goes first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,10 @@ class Scenario:
     events: tuple[Event, ...] = ()
     """What is scripted to happen in a run. A plan knows nothing of it."""
     lesson: Lesson | None = None
+    traffic: tuple[OtherTrain, ...] = ()
+    """A plan knows nothing of them. In a run they set the signals."""
+    priority: float = 0.0
+    signalling: Signalling = Signalling()  # noqa: RUF009
 
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":
@@ -63,6 +77,9 @@ class Scenario:
         is_backwards = self.position(timetable.calls[-1]) < self.position(timetable.calls[0])
         line = self.line.reversed() if is_backwards else self.line
         return replace(self, line=line, timetable=timetable)
+
+    def run_of(self, other: OtherTrain) -> "Scenario":
+        return replace(self, train=other.train, traffic=()).timed_by(other.timetable)
 
     def between(self, first: str | None, last: str | None) -> "Scenario":
         """The part between two stops; None is that end of the run.

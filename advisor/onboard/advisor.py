@@ -1,6 +1,7 @@
 """The onboard advisor: the energy advice, outranked by supervision, one sample at a time."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from advisor.model.errors import InputError, suggest
@@ -16,6 +17,7 @@ from advisor.onboard.handling import Handling
 from advisor.onboard.itinerary import Itinerary, Task
 from advisor.onboard.progress import Progress, Visit
 from advisor.onboard.script import TRIM, Cue
+from advisor.onboard.signals import Signals
 from advisor.onboard.supervision import Supervisor, Verdict
 from advisor.predict import problems
 from advisor.predict.problems import Target
@@ -39,6 +41,7 @@ class Advisor:
     ) -> None:
         self._itinerary, self._strategy = Itinerary(scenario, brake_share), _strategy
         self._progress = Progress(self._itinerary, keeps_time=_strategy is not Strategy.FLAT_OUT)
+        self._signals = Signals(self._itinerary, _strategy)
         self._sample = Sample(0.0, self._progress.stage.start, scenario.entry_speed)
         self._guidance: Guidance = self._new_guidance()
         self._supervisor: Supervisor = Supervisor.of(self._guidance.task)
@@ -86,6 +89,18 @@ class Advisor:
         """When the train may start this leg."""
         return self._progress.departure
 
+    @property
+    def dangers(self) -> Mapping[float, float]:
+        """The signals at danger, by position, with when each should clear."""
+        return self._signals.dangers
+
+    def signal(self, position: float, *, is_clear: bool, clears: float | None = None) -> None:
+        """Tells of a signal, and plans again at once. One at danger stays a target to stop at until
+        it is told to be clear. `clears` is when it should be, in seconds of the timetable."""
+        expected = None if is_clear else math.inf if clears is None else clears
+        if self._signals.note(position, expected, self._sample.time):
+            self._replan()
+
     def change_rail(self, rail: Rail) -> None:
         if rail != self.scenario.rail:
             self._revise(replace(self.scenario, rail=rail))
@@ -93,10 +108,11 @@ class Advisor:
     def hold_departure(self, seconds: float) -> None:
         self._progress.hold(seconds)
         if self._progress.is_waiting:
-            self._guidance = self._new_guidance()
+            self._replan()
 
     def restart_leg(self) -> None:
         self._progress.restart()
+        self._signals.forget_stops()
         self._sample = Sample(self.departure, self._progress.stage.start, 0.0)
         self._guidance = self._new_guidance()
         self._supervisor = Supervisor.of(self._guidance.task)
@@ -138,10 +154,18 @@ class Advisor:
             self._energy_before += self._guidance.first_script.energy(math.inf)
             self._guidance = self._new_guidance()
             self._supervisor = Supervisor.of(self._guidance.task)
+        if self._signals.is_too_near(sample):
+            self._replan()
         guidance, task = self._guidance, self._guidance.task
         verdict = self._supervisor.check(sample)
         if progress.finished:
             cue = Cue(task.at_end, task.at_end, None, 0.0, 0.0, progress.visits[-1].time)
+        elif task.danger and self._signals.holds(task, sample):
+            clears = self.dangers[task.danger.position]
+            stand = Instruction(Regime.STAND, 0.0, self._signals.reason(task.danger.position))
+            go = Instruction(Regime.POWER, task.route.limits.value_at(sample.position), "")
+            wait = max(clears, progress.departure) - sample.time
+            cue = Cue(stand, go, None, 0.0, max(wait, 0.0), max(clears, guidance.script.arrival))
         elif progress.is_waiting:
             stand = Instruction(Regime.STAND, 0.0, _("stop at {name}", name=task.stage.origin.name))
             script, wait = guidance.script, progress.departure - sample.time
@@ -180,24 +204,30 @@ class Advisor:
             cue.after_next,
         )
 
+    def _state(self) -> State:
+        progress, (time, position, speed, _error) = self._progress, self._sample
+        position = min(max(position, progress.stage.start), progress.stage.end - 1e-3)
+        if progress.is_waiting:
+            return State(position, 0.0, progress.departure)
+        return State(position, speed, time)
+
     def _new_guidance(self) -> Guidance:
-        progress, sample = self._progress, self._sample
-        stage = progress.stage
-        position = min(max(sample.position, stage.start), stage.end - 1e-3)
-        start = State(position, 0.0 if progress.is_waiting else sample.speed, progress.departure)
-        return Guidance(self._itinerary.task(progress.number), self._strategy, start)
+        start = self._state()
+        return Guidance(self._signals.task(self.leg, start), self._strategy, start)
 
     def _revise(self, scenario: Scenario) -> None:
-        progress, sample = self._progress, self._sample
         self._itinerary.revise(scenario)
-        if progress.finished:
+        self._progress.look_ahead()
+        self._replan()
+
+    def _replan(self) -> None:
+        if self._progress.finished:
             return
-        progress.look_ahead()
-        task = self._itinerary.task(progress.number)
-        self._supervisor = Supervisor.of(task, carrying_on=self._supervisor)
-        if progress.is_waiting:
-            sample = sample._replace(time=progress.departure)
-        self._guidance.change(task, sample)
+        if self._progress.is_waiting:
+            self._guidance = self._new_guidance()
+        else:
+            self._guidance.change(self._signals.task(self.leg, self._state()), self._sample)
+        self._supervisor = Supervisor.of(self.task, carrying_on=self._supervisor)
 
     def _outranked(self, cue: Cue, target: Target) -> Cue:
         """Supervision's call to brake, unless the advice already brakes for as little."""
@@ -205,9 +235,7 @@ class Advisor:
         if is_braking and cue.now.target_speed <= target.speed:
             return cue
         _time, position, speed, _error = self._sample
-        distance = max(
-            (target.position if target.speed else self._progress.stage.end) - position, 0
-        )
+        distance = max((target.position if target.speed else self.task.stage.end) - position, 0)
         brake = Instruction(Regime.BRAKE, target.speed, target.reason)
         countdown = 2 * distance / (speed + target.speed)
         return Cue(

@@ -11,17 +11,23 @@ from advisor.onboard.advice import Instruction
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict import problems
 from advisor.predict.leg import Leg
+from advisor.predict.orders import Gate
 from advisor.predict.planner import check_request
 from advisor.predict.route import Route
-from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
+from advisor.predict.schedule import DWELL, Runnable, Stage, due_times, stages_of
 from advisor.predict.trace import State
 
-DWELL = 30.0
-"""Seconds at a stop whose timetable gives none."""
 LONG_START = 25.0
 """Seconds that a long train loses to its brake's release and its notches."""
 INSIDE_WINDOW = 5.0
 """Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
+
+
+class Wait(NamedTuple):
+    """A gate that a signal sets."""
+
+    gate: Gate
+    reason: str
 
 
 class Task(NamedTuple):
@@ -35,12 +41,15 @@ class Task(NamedTuple):
     due: float
     """The time within the window that the plan aims for."""
     at_end: Instruction
+    danger: problems.Target | None = None
+    """The nearest signal at danger, on this stage or beyond it."""
+    waits: tuple[Wait, ...] = ()
 
 
 class Itinerary:
     def __init__(self, scenario: Scenario, brake_share: float | None) -> None:
         check_request(scenario, brake_share or 1.0)
-        self._brake_share = brake_share
+        self.brake_share = brake_share
         self.revise(scenario)
         runs: list[Runnable] = []
         found = []
@@ -66,7 +75,7 @@ class Itinerary:
 
     def task(self, number: int) -> Task:
         stage, window = self.stages[number], self.window(number)
-        leg, name = leg_with_margins(self.route, stage, self._brake_share), stage.destination.name
+        leg, name = leg_with_margins(self.route, stage, self.brake_share), stage.destination.name
         if stage.destination.stops:
             at_end = Instruction(Regime.STAND, 0.0, _("stop at {name}", name=name))
         else:

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Instruction
@@ -37,9 +38,12 @@ class Script:
     def __init__(self, task: Task, trace: Trace, fastest: float) -> None:
         route, phases = task.route, _without_trims(phases_of(trace, task.leg.dynamics.build_up))
         # A train that cannot move at all is still told to try.
-        x, v, t, *_ = trace.end
+        x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
         self.phases = explain(phases, route, task.at_end.reason, task.stage.end)
+        for gate, reason in reversed(task.waits):
+            if trace.time_at(gate.position) < gate.earliest + BRIEF:
+                self.phases = [_waiting(phase, gate.position, reason) for phase in self.phases]
         self.instructions = [_instruction(phase, route) for phase in self.phases]
         """One for each phase, and one for the end."""
         self.instructions.append(task.at_end)
@@ -69,6 +73,13 @@ class Script:
             return energies[-bool(i)]
         part = (position - positions[i - 1]) / (positions[i] - positions[i - 1])
         return energies[i - 1] + part * (energies[i] - energies[i - 1])
+
+
+def _waiting(phase: Phase, gate: float, reason: str) -> Phase:
+    """Puts a signal in place of the timetable as the reason to go slowly."""
+    is_idling = phase.reason in (_("enough to keep time"), _("running early"))
+    is_for_it = phase.start < gate and (is_idling or phase.regime is Regime.COAST)
+    return phase._replace(reason=reason) if is_for_it else phase
 
 
 def _instruction(phase: Phase, route: Route) -> Instruction:

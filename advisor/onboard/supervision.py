@@ -116,6 +116,8 @@ class Supervisor:
         if stage.destination.stops:
             lead = float(permitted_lead(route, task.leg.dynamics.share, np.zeros(1))[0])
             danger = Target(stage.end + OVERLAP + lead, 0.0, task.at_end.reason)
+        if task.danger and task.danger.position < (danger.position if danger else stage.end):
+            danger = task.danger
         supervisor = cls(route, stage.start, stage.end, danger)
         if carrying_on:
             supervisor._last, supervisor._called = carrying_on._last, carrying_on._called

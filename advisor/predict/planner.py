@@ -50,14 +50,26 @@ def plan(
     for run, due in zip(runs, due_times(scenario, runs), strict=True):
         stage = run.stage
         start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
-        march = Solution(FLAT_OUT, run.march.delayed(start.time))
+        fastest = Solution(FLAT_OUT, run.march.delayed(start.time))
         solution = run.leg.least_energy(
-            start, due, stage.gates, IDEAL if ideal else DRIVABLE, march
+            start, due, stage.gates, IDEAL if ideal else DRIVABLE, fastest
         )
         draft.add(run, solution, due)
         now = solution.trace.end.time
-    fastest = sum(run.stage.dwell + run.march.end.time for run in runs)
-    return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), fastest)
+    least = sum(run.stage.dwell + run.march.end.time for run in runs)
+    return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), least)
+
+
+def march(scenario: Scenario) -> Plan:
+    """The type march, which keeps the dwells and the times to leave, and no others."""
+    route = Route.of(scenario)
+    draft, speed, now = _Draft(route), scenario.entry_speed, 0.0
+    runs = _feasible_runs(scenario, draft, 1.0, speed, 0.0)
+    for run in runs:
+        trace = run.march.delayed(run.stage.leaves(now))
+        draft.add(run, Solution(FLAT_OUT, trace), None)
+        now = trace.end.time
+    return draft.finish(State(scenario.position(scenario.timetable.calls[0]), speed), now)
 
 
 def check_request(
@@ -91,7 +103,7 @@ class _Draft:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, run: Runnable, solution: Solution, due: float) -> None:
+    def add(self, run: Runnable, solution: Solution, due: float | None) -> None:
         stage, leg, trace, route = run.stage, run.leg, solution.trace, self.route
         name, leaves = stage.destination.name, float(trace.time[0])
         if self.phases and leaves > (arrived := self.phases[-1].end_time):
@@ -100,7 +112,7 @@ class _Draft:
         phases = phases_of(trace, route.train.brakes.build_up)
         self.phases += explain(phases, route, destination_reason(stage, leg.end_speed), stage.end)
         self.profiles.append(trace.profile(route.train.inertia))
-        if not trace.arrives:
+        if due is None or not trace.arrives:
             return
         self.problems += problems.too_slow(leg, trace)
         self.problems += problems.off_time(route, stage, trace, due)
@@ -141,10 +153,10 @@ def _feasible_runs(
                 break
             stage = stage.cut_short(top, route.line.posts)
             leg = Leg(dynamics, route.course(stage.start, top))
-        march = leg.march(start).trace
-        if not march.arrives:
-            obstacle = problems.stall(route, march.end.position)
-        runs.append(Runnable(stage, leg, march))
+        trace = leg.march(start).trace
+        if not trace.arrives:
+            obstacle = problems.stall(route, trace.end.position)
+        runs.append(Runnable(stage, leg, trace))
         if obstacle:
             draft.problems.append(obstacle)
             break

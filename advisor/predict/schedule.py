@@ -12,6 +12,8 @@ from advisor.predict.leg import Leg
 from advisor.predict.orders import Gate
 from advisor.predict.trace import Trace
 
+DWELL = 30.0
+"""Seconds at a stop whose timetable gives none, for a train that is driven."""
 SHARING_ROUNDS = 8
 
 

@@ -55,8 +55,8 @@ def line_figure(line: Line, limits: Steps) -> Figure:
     positions = np.linspace(0, line.length, _POINTS)
     figure, (speed, gradient, height) = plots.figure_along(line, positions, [2, 1.5, 1.5])
     _draw_steps(speed, line, limits, positions, KMH, plots.LIMIT, "limit")
-    if line.signals:
-        places = plots.kilometres(line, np.array([signal.position for signal in line.signals]))
+    if line.boundaries:
+        places = plots.kilometres(line, np.array([signal.position for signal in line.boundaries]))
         speed.plot(
             places, np.zeros_like(places), "|", color=plots.INK, label="signals", clip_on=False
         )

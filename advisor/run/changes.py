@@ -10,6 +10,7 @@ from advisor.link.frames import (
     NewRestriction,
     NewTime,
     PutBack,
+    SignalState,
     as_sent,
 )
 from advisor.model.errors import InputError
@@ -45,6 +46,9 @@ def apply_change(advisor: Advisor, message: Message | None) -> None:
             advisor.change_rail(message.rail)
         case HoldDeparture():
             advisor.hold_departure(message.seconds)
+        case SignalState():
+            position = round(advisor.scenario.line.posts.position(message.post), 2)
+            advisor.signal(position, is_clear=message.is_clear, clears=message.clears)
         case NewTime():
             call = min(advisor.scenario.timetable.calls, key=lambda c: abs(c.post - message.post))
             if abs(call.post - message.post) <= SAME_POST:

@@ -1,12 +1,14 @@
 """Keeps the figures of a run, from the train's true state where there is one."""
 
 import copy
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from advisor.link.frames import LongTrain, Truth
 from advisor.model.scenario import Scenario
+from advisor.model.signalling import AT_THE_PLATFORM
 from advisor.model.units import DIESEL_LITRE, GRAVITY
 from advisor.onboard.advice import Sample, Status
 from advisor.onboard.progress import Visit
@@ -26,6 +28,9 @@ class Referee:
         self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
         self._meter = self._fuel_meter = self._fuel = self._max_coupler = 0.0
         self.long_train: LongTrain | None = None
+        self.signal_passed: float | None = None
+        self._waited_at: frozenset[float] = frozenset()
+        self._position = math.inf
 
     def set_scenario(self, scenario: Scenario) -> None:
         if scenario is not self._scenario:
@@ -68,6 +73,18 @@ class Referee:
         self._visits_seen = len(visits)
         return sample
 
+    def observe_signals(self, truth: Sample, dangers: Iterable[float]) -> None:
+        """A stand counts as for a signal if it is near one at danger, and not at a stop."""
+        scenario, (_time, position, speed, _error) = self._scenario, truth
+        for signal in dangers:
+            if self._position <= signal < position:
+                self.signal_passed = signal
+            elif not speed and 0 < signal - position < AT_THE_PLATFORM:
+                stops = (scenario.position(c) for c in scenario.timetable.calls if c.stops)
+                if all(abs(stop - position) > OVERRUN for stop in stops):
+                    self._waited_at |= {signal}
+        self._position = position
+
     def outcome(self, *, finished: bool) -> Outcome:
         state = self.long_train
         fuel = self._fuel if state else self.energy / DIESEL_LITRE
@@ -82,6 +99,8 @@ class Referee:
             fuel if self._scenario.train.is_diesel else None,
             self._max_coupler if state else None,
             state.parted if state else 0,
+            len(self._waited_at),
+            self.signal_passed,
         )
 
 

@@ -18,12 +18,14 @@ from advisor.link.frames import (
 )
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
+from advisor.onboard.advice import Sample
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.estimator import Estimate
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
 from advisor.run.intake import Intake
 from advisor.run.referee import Referee
+from advisor.run.signalbox import Signalbox
 from advisor.run.silence import Silence
 from advisor.run.state import Moment, Outcome
 
@@ -51,6 +53,9 @@ class Session:
         self._injected: deque[Message] = deque()
         self._truth: Truth | None = None
         self._seq, self._is_reckoned = -1, False
+        self._signalbox = Signalbox(advisor.scenario) if advisor.scenario.traffic else None
+        if self._signalbox:
+            self._injected += self._signalbox.opening(start_time)
 
     @property
     def finished(self) -> bool:
@@ -130,6 +135,12 @@ class Session:
         for advisor in self._advisors():
             advisor.note_reduction(state.reduction_psi)
 
+    def _watch_signals(self, truth: Sample) -> None:
+        self._referee.observe_signals(truth, self.advisor.dangers)
+        self.is_over |= self._referee.signal_passed is not None
+        if self._signalbox:
+            self._injected += self._signalbox.update(truth.time, truth.position)
+
     def _restart_leg(self) -> None:
         for advisor in self._advisors():
             advisor.restart_leg()
@@ -159,9 +170,18 @@ class Session:
         truth = self._referee.observe(sample, self._truth, advice.status, advisor.visits)
         if advisor.leg != leg:
             self._at_departure = copy.copy(self._referee)
-        energy, long_train = self._referee.energy, self._referee.long_train
+        self._watch_signals(truth)
         moment = Moment(
-            sample, advice, advisor.plan, advisor.scenario, handle, energy, truth, long_train
+            sample,
+            advice,
+            advisor.plan,
+            advisor.scenario,
+            handle,
+            self._referee.energy,
+            truth,
+            self._referee.long_train,
+            advisor.dangers,
+            self._signalbox.paths if self._signalbox else (),
         )
         for listener in self.on_moment:
             listener(moment)

@@ -1,5 +1,6 @@
 """What the run loop shows of itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from advisor.link.frames import LongTrain
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample
 from advisor.predict.result import Plan
+from advisor.run.signalbox import Path
 
 
 class Moment(NamedTuple):
@@ -26,6 +28,9 @@ class Moment(NamedTuple):
     """The train's true state where a simulator gives it, and otherwise the sample."""
     long_train: LongTrain | None = None
     """Its last report of its couplers, pipe and fuel."""
+    dangers: Mapping[float, float] = {}
+    """The signals at danger, by position, with when each should clear."""
+    traffic: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,6 @@ class Outcome:
     """In tension or compression. None unless a long train reports it."""
     parted: int = 0
     """The vehicle that a coupler parted behind."""
+    signal_stops: int = 0
+    signal_passed: float | None = None
+    """The position of a signal that was passed at danger."""

@@ -18,8 +18,8 @@ from advisor.model.line import Restriction
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.units import KMH, Floats
+from advisor.predict import planner
 from advisor.predict.leg import Leg
-from advisor.predict.planner import plan
 from advisor.predict.result import Plan, Profile
 from advisor.predict.route import Route
 from advisor.predict.trace import State
@@ -51,7 +51,7 @@ class Trail(NamedTuple):
 
 def type_march(run: Scenario) -> Plan:
     """With no dwell. A stall or a runaway leaves nothing to price."""
-    result = plan(replace(run.untimed(), margin=0.0, running_time=None))
+    result = planner.march(run.untimed())
     if result.problems:
         raise InputError(f"{run.train.name} on {run.line.name}: {result.problems[0].message}")
     return result

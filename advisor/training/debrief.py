@@ -73,15 +73,25 @@ class Debrief:
     @property
     def passed(self) -> bool | None:
         if self.pass_mark is None:
-            return None
+            return False if self.failure else None
         return self.outcome.arrived and self.score >= self.pass_mark and not self._fails_outright
+
+    @property
+    def failure(self) -> str:
+        """What ended the run, if anything did."""
+        if self.outcome.parted:
+            return _("The train parted behind vehicle {number}", number=self.outcome.parted)
+        if (signal := self.outcome.signal_passed) is None:
+            return ""
+        place = self.heading.scenario.line.posts.label(signal)
+        return _("Failed: passed the signal at {place} at danger", place=place)
 
     @property
     def verdict(self) -> str:
         if self._fails_outright:
             return _("Failed: an intervention fails an exam")
-        if self.outcome.parted:
-            return _("The train parted behind vehicle {number}", number=self.outcome.parted)
+        if self.failure:
+            return self.failure
         if not self.outcome.arrived:
             return _("Did not arrive")
         if self.pass_mark is None:
@@ -116,6 +126,7 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         ]
         for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT) if leg.log.is_complete else ():
             parts[part] += WEIGHTS[part] * share * max(1 - _loss(faults, part), 0.0)
+    unsafe += outcome.parted > 0 or outcome.signal_passed is not None
     parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - unsafe, 0.0)
     parts[Part.ENERGY], wasted = _energy(done, WEIGHTS[Part.ENERGY] * len(done) * share)
     worst = sorted((r for r in remarks + wasted if r.points >= WORTH_TELLING), reverse=True)[:3]

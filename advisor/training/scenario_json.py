@@ -14,7 +14,8 @@ from advisor.model.events import Lesson
 from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Restriction, Stop
 from advisor.model.rail import Rail
-from advisor.model.scenario import Scenario
+from advisor.model.scenario import OtherTrain, Scenario
+from advisor.model.signalling import Loop, Signal, Signalling
 from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Couplers, Effort, Resistance, Train, Vehicle
@@ -24,8 +25,7 @@ Json = dict[str, Any]
 
 def to_json(scenario: Scenario) -> Json:
     """Without its scripted events: the record holds those that happened."""
-    line, train, brakes = scenario.line, scenario.train, scenario.train.brakes
-    lesson, rail = scenario.lesson, scenario.rail
+    line, lesson, rail = scenario.line, scenario.lesson, scenario.rail
     return {
         "name": scenario.name,
         "line": {
@@ -39,23 +39,12 @@ def to_json(scenario: Scenario) -> Json:
             "curve_constant": line.curve_constant,
             "geography": (g := line.geography)
             and [a.tolist() for a in (g.positions, g.latitudes, g.longitudes)],
+            "signals": [(signal.name, signal.position, signal.distant) for signal in line.signals],
+            "loops": [(x.name, x.start, x.end, x.turnout_speed) for x in line.loops],
         },
-        "train": {
-            "name": train.name,
-            "vehicles": [_vehicle_json(vehicle) for vehicle in train.vehicles],
-            "top_speed": train.top_speed,
-            "brake_rates": (brakes.service, brakes.emergency),
-            "build_up": brakes.build_up,
-            "regulated": brakes.regulated,
-            "friction_force": _finite(brakes.friction_force),
-            "efficiency": (train.efficiency, train.regeneration),
-            "couplers": train.couplers,
-        },
+        "train": _train_json(scenario.train),
         "service": scenario.timetable.service,
-        "calls": [
-            (c.name, c.post, c.stops, [_finite(t) for t in (*c.arrival, *c.departure)], c.dwell)
-            for c in scenario.timetable.calls
-        ],
+        "calls": _calls_json(scenario.timetable),
         "restrictions": [
             (r.from_post, r.to_post, r.limit, r.direction) for r in scenario.restrictions
         ],
@@ -63,14 +52,18 @@ def to_json(scenario: Scenario) -> Json:
         "margin": scenario.margin,
         "running_time": scenario.running_time,
         "lesson": lesson and (lesson.goal, lesson.pass_mark),
+        "traffic": [
+            (name, _train_json(train), _calls_json(timetable), priority)
+            for name, train, timetable, priority in scenario.traffic
+        ],
+        "priority": scenario.priority,
+        "signalling": scenario.signalling,
     }
 
 
 def from_json(data: Json) -> Scenario:
-    line, train = data["line"], data["train"]
+    line = data["line"]
     origin, direction = line["posts"]
-    service, emergency = train["brake_rates"]
-    friction_force = _or(train["friction_force"], math.inf)
     return Scenario(
         data["name"],
         Line(
@@ -83,17 +76,11 @@ def from_json(data: Json) -> Scenario:
             Posts(origin, Direction(direction)),
             line["curve_constant"],
             Geography(*np.array(line["geography"])) if line.get("geography") else None,
+            tuple(Signal(*signal) for signal in line.get("signals", ())),
+            tuple(Loop(*loop) for loop in line.get("loops", ())),
         ),
-        Train(
-            train["name"],
-            tuple(map(_vehicle, train["vehicles"])),
-            train["top_speed"],
-            Brakes(service, emergency, train["build_up"], train["regulated"], friction_force),
-            train["efficiency"][0],
-            train["efficiency"][1],
-            Couplers(*train["couplers"]) if train.get("couplers") else None,
-        ),
-        Timetable(tuple(_call(*call) for call in data["calls"]), data["service"]),
+        _train(data["train"]),
+        _timetable(data["calls"], data["service"]),
         tuple(
             Restriction(a, b, v, way and Direction(way)) for a, b, v, way in data["restrictions"]
         ),
@@ -101,6 +88,12 @@ def from_json(data: Json) -> Scenario:
         data["margin"],
         data["running_time"],
         lesson=data["lesson"] and Lesson(*data["lesson"]),
+        traffic=tuple(
+            OtherTrain(name, _train(train), _timetable(calls), priority)
+            for name, train, calls, priority in data.get("traffic", ())
+        ),
+        priority=data.get("priority", 0.0),
+        signalling=Signalling(*data.get("signalling", ())),
     )
 
 
@@ -119,6 +112,46 @@ def _call(
         Window(_or(times[i], -math.inf), _or(times[i + 1], math.inf)) for i in (0, 2)
     )
     return Call(name, post, stops, arrival, departure, dwell)
+
+
+def _calls_json(timetable: Timetable) -> list[object]:
+    return [
+        (c.name, c.post, c.stops, [_finite(t) for t in (*c.arrival, *c.departure)], c.dwell)
+        for c in timetable.calls
+    ]
+
+
+def _timetable(calls: list[Any], service: str = "") -> Timetable:
+    return Timetable(tuple(_call(*call) for call in calls), service)
+
+
+def _train_json(train: Train) -> Json:
+    brakes = train.brakes
+    return {
+        "name": train.name,
+        "vehicles": [_vehicle_json(vehicle) for vehicle in train.vehicles],
+        "top_speed": train.top_speed,
+        "brake_rates": (brakes.service, brakes.emergency),
+        "build_up": brakes.build_up,
+        "regulated": brakes.regulated,
+        "friction_force": _finite(brakes.friction_force),
+        "efficiency": (train.efficiency, train.regeneration),
+        "couplers": train.couplers,
+    }
+
+
+def _train(train: Json) -> Train:
+    service, emergency = train["brake_rates"]
+    friction_force = _or(train["friction_force"], math.inf)
+    return Train(
+        train["name"],
+        tuple(map(_vehicle, train["vehicles"])),
+        train["top_speed"],
+        Brakes(service, emergency, train["build_up"], train["regulated"], friction_force),
+        train["efficiency"][0],
+        train["efficiency"][1],
+        Couplers(*train["couplers"]) if train.get("couplers") else None,
+    )
 
 
 def _vehicle_json(vehicle: Vehicle) -> Json:

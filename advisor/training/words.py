@@ -36,6 +36,11 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
     if outcome.max_coupler is not None:
         rows[-1] = (_("fuel"), f"{outcome.fuel_l:.0f} l") if outcome.fuel_l else rows[-1]
         rows.append((_("worst coupler force"), f"{outcome.max_coupler / KN:.0f} kN"))
+    if debrief.heading.scenario.traffic or outcome.signal_stops:
+        rows[3] = (
+            _("interventions, signal stops"),
+            f"{outcome.interventions}, {outcome.signal_stops}",
+        )
     return [*rows, (_("legs restarted"), str(debrief.restarts))] if debrief.restarts else rows
 
 

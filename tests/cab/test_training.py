@@ -93,3 +93,11 @@ async def test_a_long_train_shows_its_levers_pipe_and_couplers():
         await cab.shows("notch 2", "90 psi")
         await cab.press("down", "down", "down")
         await cab.shows("dynamic 1")
+
+
+@synchronous
+async def test_other_trains_bring_aspects_and_a_graph():
+    exercise = exercise_of("single-track")
+    drive(exercise, until=530)
+    async with driving(exercise) as cab:
+        await cab.shows("signal at km 9.0 clears at 10:54:06", "CAUTION", "⊠", "+10 min")

@@ -1,7 +1,8 @@
 import pytest
 
 from advisor.files import assemble, load_line
-from advisor.model.line import Restriction, Signal
+from advisor.model.line import Restriction
+from advisor.model.signalling import Signal
 from tests.cli.running import advisor_json
 
 

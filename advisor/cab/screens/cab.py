@@ -25,6 +25,7 @@ from advisor.cab.widgets.long_train import LongTrainPanel
 from advisor.cab.widgets.panel import Panel
 from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
+from advisor.cab.widgets.traffic import TrafficPanel
 from advisor.model.levers import DETENTS, Levers
 from advisor.training.exercise import Run
 from advisor.training.instructor import Lever
@@ -52,7 +53,10 @@ class CabScreen(Screen[None]):
         with Horizontal(id="desk"):
             yield SpeedPanel()
             yield AdvicePanel()
-        yield AheadPanel()
+        with Horizontal(id="road"):
+            yield AheadPanel()
+            if self._run.scenario.traffic:
+                yield TrafficPanel()
         if self._run.scenario.train.couplers:
             yield LongTrainPanel()
         yield FooterPanel()

@@ -1,7 +1,7 @@
 """The line ahead, scrolling past the train."""
 
 from advisor.cab import wording
-from advisor.cab.chart import ground, landmarks, speeds
+from advisor.cab.chart import ground, landmarks, signals, speeds
 from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span
@@ -70,6 +70,7 @@ def _draw_speeds(plot: Grid, window: Window, route: Route, view: View, front: fl
     speeds.label_limits(plot, window, route)
     landmarks.draw_train(plot, window, front, view.scenario.train.length)
     if moment:
+        signals.draw_signals(plot, window, moment)
         speeds.mark_speed(plot, window, route, moment.sample)
     if plan:
         speeds.mark_points(plot, window, route, plan)

@@ -14,7 +14,8 @@ from advisor.files.sfera.segment import Segment
 from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.model.geography import Geography
-from advisor.model.line import Line, Restriction, Signal, Stop
+from advisor.model.line import Line, Restriction, Stop
+from advisor.model.signalling import Signal
 from advisor.model.steps import Steps
 from advisor.model.timetable import OPEN, Call, Timetable, Window
 

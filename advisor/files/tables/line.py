@@ -11,6 +11,7 @@ from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
 from advisor.files.tables.reader import read_table
+from advisor.files.tables.signals import loops_of, signals_of
 from advisor.files.tables.table import Table
 from advisor.files.tables.units import SECTIONS, settle_gradient, settle_posts
 from advisor.model.errors import InputError
@@ -43,6 +44,10 @@ LAYOUT = Layout(
         "station": Kind("station stop station_name name nodename estacao paragem dependencia"),
         "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
+        "signal": Kind("signal sinal"),
+        "distant_m": Kind("distant=m avancado=m", LENGTH),
+        "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH),
+        "turnout_kmh": Kind("turnout turnout_speed", SPEED),
         "lat": Kind("lat latitude"),
         "lon": Kind("lon lng long longitude"),
     },
@@ -80,16 +85,19 @@ def read_line(source: Source) -> Line:
             table.warn(
                 f"'{table.cell(column, row)}' is unlikely: railways have {usual}.", row, column
             )
+    stations = _stations(table, positions)
     return Line(
         name=source.path.stem,
         length=length,
         gradient=Steps.of(starts, _carried_down(gradient)),
         curvature=Steps.of(starts, curvature),
         limit=Steps.of(starts, _carried_down(limit)),
-        stops=stops_with_ends(_stations(table, positions), length),
+        stops=stops_with_ends(stations, length),
         posts=posts,
         curve_constant=_curve_constant(table),
         geography=_geography(table, positions),
+        signals=signals_of(table, positions),
+        loops=loops_of(table, positions, stations, posts),
     )
 
 

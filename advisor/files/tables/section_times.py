@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from advisor.files.limits import Range
-from advisor.files.source import Source
+from advisor.files.source import TABLES, Source
 from advisor.files.tables.header import TIME, Kind, Layout, fold
 from advisor.files.tables.reader import read_table
 
@@ -28,6 +28,8 @@ class SectionTime(NamedTuple):
 
 
 def read_section_times(source: Source) -> tuple[SectionTime, ...]:
+    if source.syntax not in TABLES:
+        raise source.wrong_syntax("section times are a table")
     table = read_table(source, LAYOUT)
     table.require(*LAYOUT.columns)
     sections: list[SectionTime] = []

@@ -14,12 +14,14 @@ from advisor.files.load import load_journey, load_restrictions, load_timetable, 
 from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
 from advisor.files.source import Location, Source, locate
 from advisor.files.toml.parse import parse_toml
+from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
 from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail, rail_named
 from advisor.model.scenario import DEFAULT_MARGIN, Scenario
 from advisor.model.timetable import Call, Timetable
+from advisor.model.train import Train
 
 _KEYS = (
     "format",
@@ -34,6 +36,9 @@ _KEYS = (
     "events",
     "lesson",
     "tables",
+    "traffic",
+    "priority",
+    "signalling",
 )
 Part = TypeVar("Part")
 
@@ -45,11 +50,15 @@ def read_scenario(source: Source) -> Scenario:
     root.allow(_KEYS)
     hints = with_own_hints(root).source.hints
     journey = named_part(root, "line", lambda path: load_journey(path, hints))
-    plain = journey.run_by(named_part(root, "train", lambda path: load_train(path, hints)))
+    plain = journey.run_by(_train(root))
     line = journey.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
+    timetable = Timetable(calls, root.text("service", plain.timetable.service))
     return replace(
-        plain.timed_by(Timetable(calls, root.text("service", plain.timetable.service))),
+        plain.timed_by(timetable),
+        traffic=traffic_of(root, line, timetable.start, _train),
+        priority=root.number("priority", PRIORITY, default=0.0),
+        signalling=signalling_of(root),
         name=root.text("name", source.path.stem),
         restrictions=_restrictions(root, line) if "restrictions" in root else plain.restrictions,
         rail=_rail(root),
@@ -98,6 +107,10 @@ def named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Par
         return load(locate(name.replace("\\", "/"), key, root.source.path.parent))
     except InputError as error:
         raise root.error(str(error), key) from None
+
+
+def _train(entry: Section) -> Train:
+    return named_part(entry, "train", lambda path: load_train(path, entry.source.hints))
 
 
 def _calls(root: Section, line: Line) -> tuple[Call, ...]:

@@ -1,0 +1,1 @@
+"""Several trains on one track: blocking times, headways and a dispatcher."""
