@@ -8,7 +8,7 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
 from advisor.onboard.advice import Instruction
-from advisor.onboard.margins import leg_with_margins
+from advisor.onboard.margins import LONG_NOTCHING, LONG_RELEASE, leg_with_margins
 from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.orders import Gate
@@ -17,8 +17,6 @@ from advisor.predict.route import Route
 from advisor.predict.schedule import DWELL, Runnable, Stage, due_times, stages_of
 from advisor.predict.trace import State
 
-LONG_START = 25.0
-"""Seconds that a long train loses to its brake's release and its notches."""
 INSIDE_WINDOW = 5.0
 """Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
 
@@ -56,7 +54,9 @@ class Itinerary:
         for stage in self.stages:
             leg = leg_with_margins(self.route, stage, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
-            moves_off = LONG_START if scenario.train.couplers and not speed else 0.0
+            moves_off = (
+                LONG_RELEASE + LONG_NOTCHING if scenario.train.couplers and not speed else 0.0
+            )
             march = leg.march(State(stage.start, speed, moves_off)).trace
             if not math.isnan(leg.corridor.runaway):
                 found.append(problems.runaway(self.route, leg))

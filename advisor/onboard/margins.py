@@ -22,6 +22,8 @@ LEAST_DECELERATION = 0.1
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
 LONG_SHARE, LONG_DECELERATION = 0.4, 0.06
 """The same for a long train, whose brake can only be applied further."""
+LONG_RELEASE, LONG_NOTCHING = 10.0, 20.0
+"""Seconds that it loses at a start: before it moves, and by stepping up gently."""
 PERMITTED_LEAD = 4.0
 """Seconds by which the permitted curve comes before the intervention curve."""
 

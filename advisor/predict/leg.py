@@ -20,6 +20,8 @@ from advisor.predict.trace import State, Trace
 CELL_TIME = 6.0
 """The grid's spacing, in seconds of the march. Short legs get at least `FEWEST_CELLS`."""
 FEWEST_CELLS = 60
+SLOWER = 0.6
+"""The share of the time allowed that a second grid is laid along."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,10 @@ class Leg:
 
     def price_of_time(self, march: Trace, due: float) -> float:
         """The energy, per unit of inertia, that one more second would save; 0 if unknown."""
-        grid = self._guide(march, [Gate(self.course.end, due, due)]) if march.arrives else None
-        return max(grid.price_at(self.course.end), 0.0) if grid else 0.0
+        if not march.arrives:
+            return 0.0
+        grid, is_solved = self._guide(march, [Gate(self.course.end, due, due)])
+        return max(grid.price_at(self.course.end), 0.0) if is_solved else 0.0
 
     def least_energy(
         self,
@@ -77,27 +81,47 @@ class Leg:
         if due - march.trace.end.time < ON_TIME:
             return march
         found = []
-        if grid := self._guide(march.trace, gates):
+        grid, is_solved = self._best_guide(start, march.trace, gates)
+        if is_solved or np.isfinite([*grid.energies(), grid.price_at(self.course.end)]).all():
             for corridor in self._corridors(grid, style):
                 if result := Refinement(corridor, grid, march.trace, start, gates, style).solve():
-                    if not result.miss:
+                    if is_solved and not result.miss:
                         return result.solution
                     found.append(result.solution)
-        steady = replace(self.steady(start, due, gates[:-1]), is_fallback=True)
-        # Only a clearly better time is worth the steady run's energy.
-        return min([*found, steady], key=lambda s: style.miss(gates, s.trace) + s.is_fallback)
+        steady = self.steady(start, due, gates[:-1])
+        # At a crawl, or braking all the way, there is nothing to coast with.
+        steady = replace(steady, is_fallback=steady.trace.has_room_to_coast())
+        # Only a clearly better time is worth more energy.
+        return min(
+            [*found, steady],
+            key=lambda each: (
+                style.miss(gates, each.trace)
+                + (each is steady and all(s.trace.energy <= steady.trace.energy for s in found))
+            ),
+        )
+
+    def _best_guide(self, start: State, march: Trace, gates: Sequence[Gate]) -> tuple[Grid, bool]:
+        """With far more time than the march needs, the solver does better under a slower run. Where
+        time is worth nothing it may never settle, and its last step is still a fair guide.
+        """
+        grid, is_solved = self._guide(march, gates)
+        if not is_solved:
+            time = start.time + SLOWER * (gates[-1].latest - start.time)
+            if time > march.end.time and (slower := self.steady(start, time).trace).arrives:
+                grid, is_solved = self._guide(slower, gates)
+        return grid, is_solved
 
     def _corridors(self, grid: Grid, style: Style) -> Iterator[Corridor]:
         if style.staged_braking and self.dynamics.regeneration:
             yield Corridor(self.dynamics, self.course, self.end_speed, reading.blends(grid))
         yield self.corridor
 
-    def _guide(self, march: Trace, gates: Sequence[Gate]) -> Grid | None:
+    def _guide(self, march: Trace, gates: Sequence[Gate]) -> tuple[Grid, bool]:
         windows = np.array([(*gate, march.time_at(gate.position)) for gate in gates])
         duration = march.end.time - float(march.time[0])
         cell_time = min(CELL_TIME, duration / FEWEST_CELLS)
         grid = Grid(self.dynamics, march.rows, windows, cell_time, self.end_speed is None)
-        return grid if interior.solve(grid) >= 0 else None
+        return grid, interior.solve(grid) >= 0
 
 
 def _reachable(gates: Sequence[Gate], march: Trace) -> list[Gate]:

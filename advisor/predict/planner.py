@@ -154,6 +154,8 @@ def _feasible_runs(
             stage = stage.cut_short(top, route.line.posts)
             leg = Leg(dynamics, route.course(stage.start, top))
         trace = leg.march(start).trace
+        if start.speed and not draft.problems:
+            draft.problems += problems.carried_over(route, trace)
         if not trace.arrives:
             obstacle = problems.stall(route, trace.end.position)
         runs.append(Runnable(stage, leg, trace))

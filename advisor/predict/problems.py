@@ -77,6 +77,21 @@ def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator
             )
 
 
+def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
+    """A start so fast that a descent takes the train over a limit, for all its braking."""
+    profile = march.profile(1.0)
+    over = profile.speed[1:] - route.limits.at((profile.position[1:] + profile.position[:-1]) / 2)
+    if over.max(initial=0) > _SPEED_TOLERANCE:
+        start, worst = profile.position[[0, over.argmax() + 1]].tolist()
+        label = route.line.posts.label
+        yield Problem(
+            "too_fast",
+            worst,
+            f"too fast at {label(start)}: braking at once, the train will be "
+            f"{math.ceil(over.max() / KMH)} km/h over the limit on the descent at {label(worst)}",
+        )
+
+
 def stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position

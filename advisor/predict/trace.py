@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.regime import Regime
-from advisor.model.units import Floats
+from advisor.model.units import KMH, Floats
 from advisor.predict.result import Profile
 
+CRAWL = 5 * KMH
 REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
 """By the kernels' numbers."""
 
@@ -73,6 +74,11 @@ class Trace:
         while row < last and self.rows[row + 1, _IS_ELECTRIC]:
             row += 1
         return float(self.rows[row, _X]) if row > first else None
+
+    def has_room_to_coast(self) -> bool:
+        """Whether it ever powers or holds above a crawl, under which no plan coasts."""
+        is_free = self.regime[1:] != REGIMES.index(Regime.BRAKE)
+        return bool((is_free & (self.rows[1:, _W] > CRAWL**2 / 2)).any())
 
     def at_time(self, time: float) -> State:
         """Where the train is then, within the run."""

@@ -39,5 +39,5 @@ def run_to_end(
             moved = truth.time
         elif truth.time > moved + LONGEST_STAND:
             place = moment.scenario.line.posts.label(truth.position)
-            return f"the train is stuck at {place}: {now.reason}"
+            return f"the train is stuck at {place}: {moment.advice.alert or now.reason}"
     return ""

@@ -8,6 +8,7 @@ import numpy as np
 from advisor.model.language import _, decimal, later
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KWH
+from advisor.onboard.margins import LONG_NOTCHING
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State
 from advisor.training.faults import stretches
@@ -40,6 +41,8 @@ class Waste:
         self.used = float(leg.energy[-1] - leg.energy[0])
         # Standing on after the departure time is lateness, and is not counted again as energy.
         start = State(leg.task.stage.start, float(leg.speed[leg.left]), float(leg.time[leg.left]))
+        if leg.task.route.train.couplers and not start.speed:
+            start = start._replace(time=start.time + LONG_NOTCHING)
         best = leg.task.leg.least_energy(start, self._arrival, leg.task.stage.gates, STYLE).trace
         energy = best.profile(self._inertia).energy
         self.optimum = float(energy[-1])

@@ -98,6 +98,8 @@ async def test_a_long_train_shows_its_levers_pipe_and_couplers():
 @synchronous
 async def test_other_trains_bring_aspects_and_a_graph():
     exercise = exercise_of("single-track")
-    drive(exercise, until=530)
+    drive(exercise, until=300)
     async with driving(exercise) as cab:
-        await cab.shows("signal at km 9.0 clears at 10:54:06", "CAUTION", "⊠", "+10 min")
+        await cab.shows("signal at km 9.0 clears at 10:54:06", "CLEAR", "+10 min")
+        await cab.press("x")
+        await cab.shows("▲", "⊠")

@@ -13,8 +13,8 @@ from tests.training.trainee import debrief, told
 LESSONS = [name for name in built_in_names("scenario") if name.startswith("lesson")]
 
 
-def test_there_are_five_lessons():
-    assert len(LESSONS) == 5
+def test_there_are_seven_lessons():
+    assert len(LESSONS) == 7
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -22,7 +22,7 @@ def test_following_the_advice_passes_each_lesson_in_a_few_minutes(name):
     result = debrief(name)
     assert result.passed
     assert result.score >= 95
-    assert result.outcome.time < 360
+    assert result.outcome.time < (360 if name in LESSONS[:5] else 660)
 
 
 def test_coasting_late_is_told_with_its_distance_and_its_energy():

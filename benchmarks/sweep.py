@@ -1,0 +1,147 @@
+"""Looks for faults: every train on every line, and random runs through the planner.
+
+python -m benchmarks.sweep cross [LINE_FILE ...]
+python -m benchmarks.sweep planner [COUNT [FIRST_SEED]]
+
+Each prints its faults and a count of outcomes, and exits with 1 if there is a fault.
+"""
+
+import faulthandler
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from advisor.cli.wiring import scripted_driver, simulated_session
+from advisor.files import assemble, built_in_names, load_train
+from advisor.files.hints import Hints
+from advisor.model.errors import InputWarning
+from advisor.model.line import Direction, Line, Posts, Restriction, Stop
+from advisor.model.rail import RAILS
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.units import KMH, PER_MILLE, Floats
+from advisor.onboard.advisor import Advisor
+from advisor.predict.planner import plan
+from advisor.run.headless import run_to_end
+from benchmarks.soundness import fault_of, has_fallen_back
+from benchmarks.synthetic import intercity
+
+FAULT = "FAULT"
+LONGEST_CASE = 600
+"""Seconds, after which a case has hung."""
+LACKING = Hints(limit=80 * KMH, gradient_unit="percent")
+"""For the tables that give no limit, or no unit of gradient."""
+STOCK = [*map(load_train, built_in_names("train")), intercity()]
+
+
+def crossed(case: tuple[str, str, bool, str]) -> str:
+    line, train, is_backwards, rail = case
+    warnings.simplefilter("ignore", InputWarning)
+    run = assemble(line=line, train=train, rail=rail, hints=LACKING)
+    if is_backwards:
+        run = run.between(run.line.stops[-1].name, run.line.stops[0].name)
+    if fault := fault_of(run, plan(run)):
+        return f"{FAULT}: {fault}"
+    advisor = Advisor(run)
+    if advisor.problems:
+        return f"refused: {advisor.problems[0].kind}"
+    session = simulated_session(advisor, scripted_driver("follow", run, 0, None), 0)
+    trouble, outcome = run_to_end(session), session.outcome()
+    if "will stall" in trouble:
+        return "driven: told of a stall"
+    if trouble or not outcome.arrived or outcome.overspeed or outcome.interventions:
+        return f"{FAULT}: {trouble} {outcome}"
+    return "driven"
+
+
+def trap(seed: int) -> tuple[Scenario, dict[str, Any]]:
+    """Steep and tiny sections, falling posts, margins of nothing and of much, and flying starts."""
+    rng = np.random.default_rng(seed)
+    length = float(rng.choice([30, 400, 3e3, 12e3, 40e3]) * rng.uniform(0.5, 1.5))
+
+    def starts(longest: float) -> Floats:
+        pieces = np.where(rng.random(400) < 0.1, 1.0, rng.uniform(1, longest, 400))
+        edges = np.append(0.0, np.cumsum(pieces))
+        return edges[edges < length]
+
+    hills, bends, zones = starts(rng.choice([60, 800, 4000])), starts(900), starts(5000)
+    slopes = rng.uniform(-1, 1, len(hills)) + rng.choice([0, 0, -0.8, 0.5])
+    places = np.unique(np.round([0, *rng.uniform(5, length - 5, rng.choice([0, 0, 1, 3]))]))
+    line = Line(
+        "trap",
+        length,
+        Steps.of(hills, slopes * rng.choice([0, 5, 12, 25, 70]) * PER_MILLE),
+        Steps.of(bends, (rng.random(len(bends)) < 0.3) / rng.uniform(150, 2000, len(bends))),
+        Steps.of(zones, rng.choice([10, 30, 45, 60, 80, 100, 120, 160], len(zones)) * KMH),
+        tuple(Stop(str(n), float(x)) for n, x in enumerate([*places, length])),
+        Posts(50e3, Direction(rng.choice([1, -1]))),
+    )
+    restrictions = tuple(
+        Restriction(post, post + rng.choice([0, 1, 200]), rng.choice([5, 30, 60]) * KMH)
+        for post in map(line.posts.post, rng.uniform(0, length, rng.integers(3)))
+    )
+    train = STOCK[rng.integers(len(STOCK))]
+    scenario = replace(
+        Scenario.calling_everywhere(line, train),
+        restrictions=restrictions,
+        rail=list(RAILS.values())[rng.integers(3)],
+        margin=rng.choice([0, 1e-5, 0.002, 0.03, 0.06, 0.06, 0.15, 0.5, 2, 10])
+        * rng.uniform(0.5, 1.5),
+    )
+    speed = float(rng.uniform(0, train.top_speed)) * (rng.random() < 0.2)
+    share = rng.choice([1, 1, 0.6])
+    return scenario, {"ideal": rng.random() < 0.4, "start_speed": speed, "brake_share": share}
+
+
+def planned(seed: int) -> str:
+    scenario, options = trap(seed)
+    result = plan(scenario, **options)
+    if fault := fault_of(scenario, result):
+        return f"{FAULT}: {fault}"
+    if has_fallen_back(result):
+        return "fell back"
+    return f"reason: {result.problems[-1].kind}" if result.problems else "planned"
+
+
+def _guarded(job: tuple[Callable[[Any], str], object]) -> str:
+    work, case = job
+    warnings.simplefilter("error", RuntimeWarning)
+    faulthandler.dump_traceback_later(LONGEST_CASE, exit=True)
+    try:
+        return work(case)
+    except Exception as error:
+        return f"{FAULT}: {error!r}"
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def sweep(work: Callable[[Any], str], cases: Iterable[object], chunk: int) -> bool:
+    jobs, outcomes = [(work, case) for case in cases], Counter[str]()
+    with ProcessPoolExecutor() as pool:
+        for (_, case), outcome in zip(jobs, pool.map(_guarded, jobs, chunksize=chunk), strict=True):
+            outcomes[FAULT if outcome.startswith(FAULT) else outcome] += 1
+            if outcome.startswith((FAULT, "fell")):
+                print(case, outcome, flush=True)
+    print(f"{len(jobs)} cases:", dict(outcomes.most_common()))
+    return not outcomes[FAULT]
+
+
+def main(kind: str = "planner", *words: str) -> bool:
+    if kind == "cross":
+        lines = words or built_in_names("line")
+        return sweep(
+            crossed, product(lines, built_in_names("train"), (False, True), ("dry", "greasy")), 1
+        )
+    count, first = map(int, (*words, *("20000", "0")[len(words) :]))
+    return sweep(planned, range(first, first + count), 50)
+
+
+if __name__ == "__main__":
+    sys.exit(not main(*sys.argv[1:]))
