@@ -12,7 +12,8 @@ from statistics import median
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_scenario
 from advisor.link.framer import Framer
-from advisor.link.frames import Odometry, Truth, encode
+from advisor.link.frames import encode
+from advisor.link.messages import Odometry, Truth
 from advisor.onboard.advisor import Advisor
 from advisor.run.intake import Intake
 from benchmarks.synthetic import main_line

@@ -54,7 +54,7 @@ class _Connector:
 @click.option("--listen", metavar="[HOST:]PORT", help="Serve TCP, on loopback by default.")
 @click.option("--device", metavar="URL", help="A second port, for a cab display or a desk.")
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
-@click.option("--speed", default=1.0, type=click.FloatRange(0.1, 1000), help="Times real time.")
+@click.option("--speed-up", default=1.0, type=click.FloatRange(0.1, 1000), help="Times real time.")
 @click.option("--lockstep", is_flag=True, help="Report again as soon as the advice comes.")
 @click.option("--sensor", type=click.Choice(SENSORS), default=SENSORS[0], show_default=True)
 @click.option(
@@ -81,7 +81,7 @@ def main(
     listen: str | None,
     device: str | None,
     baud: int,
-    speed: float,
+    speed_up: float,
     lockstep: bool,
     sensor: str,
     wear: float,
@@ -118,7 +118,7 @@ def main(
             click.echo(json.dumps({"port": connect.name}) if as_json else connect.name)
             if not (as_json or port):
                 click.echo(f"Give advisor drive the same run, and --port {connect.name}", err=True)
-            server.serve(None if lockstep else speed)
+            server.serve(None if lockstep else speed_up)
     except LinkError as error:
         click.echo(f"Stopped: {error}", err=True)
     except KeyboardInterrupt:

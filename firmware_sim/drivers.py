@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from advisor.link.frames import AdviceFrame
+from advisor.link.messages import AdviceFrame
 from advisor.model.levers import PARKED, Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.link.framer import Framer
-from advisor.link.frames import (
+from advisor.link.frames import encode
+from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
     AdviceFrame,
@@ -20,7 +21,6 @@ from advisor.link.frames import (
     NewRail,
     PutBack,
     Truth,
-    encode,
 )
 from advisor.model.errors import InputError, suggest
 from advisor.model.levers import Levers, parked_handle

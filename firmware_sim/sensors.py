@@ -8,7 +8,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from advisor.link.frames import Beacon, Odometry, encode
+from advisor.link.frames import encode
+from advisor.link.messages import Beacon, Odometry
 from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.scenario import Scenario

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from advisor.link.framer import Framer
-from advisor.link.frames import DeskHandle
+from advisor.link.messages import DeskHandle
 from advisor.link.transport import Transport
 from firmware_sim.firmware import PERIOD, Firmware
 

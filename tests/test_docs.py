@@ -1,4 +1,4 @@
-"""The manual's examples run."""
+"""The manual's commands and examples run, and its links lead somewhere."""
 
 import re
 import shlex
@@ -8,21 +8,54 @@ import pytest
 
 from tests.cli.running import advisor
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+def blocks(language):
+    pattern = rf"```{language}\n(.*?)```"
+    return [code for p in PAGES for code in re.findall(pattern, p.read_text("utf-8"), re.DOTALL)]
 
 
-@pytest.mark.parametrize("code", blocks("api.md", "python"))
+def commands():
+    """Those that need no terminal and no installing."""
+    lines = (line.partition(" #")[0].strip() for line in "".join(blocks("sh")).splitlines())
+    return [line for line in lines if line.startswith("advisor ")]
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("code", blocks("python"))
 def test_python_examples(code):
     assert "assert" in code
     exec(code, {})
 
 
-@pytest.mark.parametrize("line", "".join(blocks("commands.md", "sh")).splitlines())
-def test_commands(line, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.parametrize("line", commands())
+def test_commands(line):
     for command in line.split(" && "):
         assert advisor(*shlex.split(command)[1:]).exit_code == 0
+
+
+@pytest.mark.parametrize("text", blocks("csv") + blocks("toml"))
+def test_file_examples(text):
+    Path("line.csv").write_text(blocks("csv")[0])
+    if text.startswith("events"):
+        text = f'line = "regional"\ntrain = "ute2240"\n{text}'
+    Path("example").write_text(text, encoding="utf-8")
+    words = ["hil", "example"] if "[[case]]" in text else ["check", "example", "--line", "line.csv"]
+    result = advisor(*words)
+    assert result.exit_code == 0, result.output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

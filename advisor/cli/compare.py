@@ -11,7 +11,6 @@ from advisor.files import assemble, load_train
 from advisor.files.hints import Hints
 from advisor.files.options import hint_options, rail_option
 from advisor.files.toml.prices import load_prices
-from advisor.model.scenario import DEFAULT_MARGIN
 from advisor.model.timetable import Timetable
 from advisor.model.units import KWH, PER_MILLE, TONNE, figure
 from advisor.study.comparison import Showing, showing_of
@@ -26,6 +25,7 @@ and 60% over the fastest run, for a mean speed under the printed 50 km/h."""
 
 
 @click.command("compare")
+@click.argument("scenario", required=False)
 @click.option("--train", "trains", multiple=True, metavar="NAME|FILE", help="Once for each train.")
 @click.option("--line", metavar="NAME|FILE", help="Default: heavy-haul for freight, or regional.")
 @click.option("--from", "first", metavar="STOP", help="Start here.")
@@ -39,6 +39,7 @@ and 60% over the fastest run, for a mean speed under the printed 50 km/h."""
 @hint_options
 @json_option
 def command(
+    scenario: str | None,
     trains: tuple[str, ...],
     line: str | None,
     first: str | None,
@@ -54,28 +55,30 @@ def command(
 ) -> None:
     """Set trains side by side: time, energy, fuel, CO₂e, cost and tonnage ratings.
 
-    With no options it compares the three grain trains, beside the published range.
+    A SCENARIO gives the run and the first train. With no options it compares the three grain
+    trains, beside the published range.
 
     \b
     Example:
       advisor compare --line regional --train utd600 --train ute2240
     """
-    is_grain_study = not (trains or line or first or last or restrictions) and margin is None
+    is_grain_study = (
+        not (scenario or trains or line or first or last or restrictions) and margin is None
+    )
     if is_grain_study:
         margin, non_stop, return_empty = GRAIN_MARGIN, True, True
-    stock, tariff = (
-        [load_train(name, hints) for name in trains or GRAIN_TRAINS],
-        load_prices(prices),
-    )
-    line = line or ("heavy-haul" if stock[0].couplers else "regional")
-    run = assemble(
-        line=line, first=first, last=last, restrictions=restrictions, rail=rail, hints=hints
-    ).untimed()
+    names = trains or (() if scenario else GRAIN_TRAINS)
+    stock, tariff = [load_train(name, hints) for name in names], load_prices(prices)
+    if not (scenario or line):
+        line = "heavy-haul" if stock[0].couplers else "regional"
+    parts = {"first": first, "last": last, "restrictions": restrictions, "rail": rail}
+    run = assemble(scenario=scenario, line=line, **parts, empty=False, hints=hints).untimed()
+    stock = [run.train, *stock] if scenario else stock
     calls = run.timetable.calls
     run = replace(
         run,
         timetable=Timetable((calls[0], calls[-1]) if non_stop else calls),
-        margin=DEFAULT_MARGIN if margin is None else margin / 100,
+        margin=run.margin if margin is None else margin / 100,
     )
     showings = [showing_of(run, train, tariff, returns=return_empty) for train in stock]
     if as_json:

@@ -101,7 +101,7 @@ def command(
             session = simulated_session(advisor, scripted, seed)
         heading = training.heading_of(
             session,
-            trainee or name or training.login_name(),
+            _who(trainee, "device" if port and headless and not driver else name),
             Mode(mode or (Mode.DEMO if name else Mode.GUIDED)),
             brake_share,
         )
@@ -119,9 +119,16 @@ def command(
     debrief = exercise.debrief
     recorder = keeper and keeper.recorder
     training.print_debrief(debrief, as_json=as_json, record=recorder and str(recorder.path))
-    training.report_keeping(exercise)
+    training.report_warnings(exercise)
     if headless and debrief.failure:
         trouble = debrief.failure
     elif headless and not (trouble or debrief.outcome.arrived):
         trouble = f"the train missed a stop by {debrief.outcome.stop_error:.0f} m"
     fail([trouble] if trouble else [])
+
+
+def _who(trainee: str | None, machine: str | None) -> str:
+    """The history never credits a person with what a script or a device drove."""
+    if machine:
+        return f"{trainee} ({machine})" if trainee else machine
+    return trainee or training.login_name()

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from advisor.cli.options import OUTPUT, SPEED, Number, json_option, plot_option
+from advisor.cli.options import KILOMETRE, OUTPUT, SPEED, json_option, plot_option
 from advisor.cli.output import csv_bytes, fail, print_json, print_table, write_file, write_plot
 from advisor.files import load_line, load_train
 from advisor.files.hints import Hints
@@ -28,7 +28,7 @@ ROWS_SHOWN = 12
 @train_option
 @empty_option
 @click.option("--line", metavar="NAME|FILE", help="Default: level, straight track.")
-@click.option("--start-km", type=Number(), metavar="KM", help="Of the front. Default: the start.")
+@click.option("--start-km", type=KILOMETRE, metavar="KM", help="Of the front. Default: the start.")
 @click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
 @click.option("--slack", type=click.Choice(list(SLACK_WAYS)), default="equilibrium")
 @rail_option
@@ -84,6 +84,8 @@ def command(
         SLACK_WAYS[slack],
     )
     trial = run_trial(plant, moves)
+    if trial.position.max() > track.length or trial.position.min() < -1:
+        click.echo(f"Warning: the train ran off line '{track.name}', as if it went on.", err=True)
     if csv:
         headers = ["time_s", "speed_kmh", *(f"kn_{n}" for n in range(1, len(stock.vehicles)))]
         columns = np.column_stack((trial.time, trial.speed / KMH, trial.forces / KN)).round(2)

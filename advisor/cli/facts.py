@@ -13,6 +13,7 @@ from advisor.files.load import (
     load_train,
 )
 from advisor.files.source import Source
+from advisor.files.tables.moves import read_moves
 from advisor.files.tables.section_times import read_section_times
 from advisor.files.toml.network import read_network
 from advisor.files.toml.prices import load_prices
@@ -163,7 +164,8 @@ def _scenario(source: Source, _line: Line | None) -> Findings:
     ]
     facts += [_word("rail", run.rail.name), *_of_line(run.line)]
     facts += [_of_restrictions(run.restrictions), _of_timetable(run.timetable)]
-    problems = [problem.message for problem in plan(run).problems]
+    result = plan(run)
+    problems = [*(problem.message for problem in result.problems), *result.notes]
     return Findings(facts, (run.line, run.line.restricted(run.restrictions)), problems)
 
 
@@ -177,9 +179,14 @@ def _timetable(source: Source, line: Line | None) -> Findings:
     if line is None:
         raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
     timetable = load_timetable(source.path, line, source.hints)
-    return Findings(
-        [_word("format", source.syntax.value), _of_timetable(timetable)], (line, line.limit)
-    )
+    facts = [_word("format", source.syntax.value), _of_timetable(timetable)]
+    unchecked = _word("running", "times are not checked: `advisor plan` does that, for a train")
+    return Findings([*facts, unchecked], (line, line.limit))
+
+
+def _script(source: Source, _line: Line | None) -> Findings:
+    moves = read_moves(source)
+    return Findings([_amount("moves", len(moves) - 1, ""), _amount("time_s", moves[-1].time, "s")])
 
 
 def _section_times(source: Source, _line: Line | None) -> Findings:
@@ -210,6 +217,7 @@ READERS: dict[str, Callable[[Source, Line | None], Findings]] = {
     "scenario": _scenario,
     "network": _network,
     "prices": _prices,
+    "script": _script,
     "line": _line,
     "train": _train,
     "restrictions": _restrictions,

@@ -31,7 +31,8 @@ def _train(name: str) -> str:
 def _suite(name: str) -> str:
     from advisor.hil.suite import load_suite
 
-    return f"{len(load_suite(name))} cases"
+    count = len(load_suite(name))
+    return f"{count} case{'s' * (count != 1)}"
 
 
 def _ports() -> dict[str, str]:

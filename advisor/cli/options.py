@@ -26,7 +26,8 @@ class Number(click.FloatRange):
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 SPEED = Number(0, 600)
-MARGIN = Number(0, 1e4)
+KILOMETRE = Number(-1e5, 1e5)
+MARGIN = Number(0, 1000)
 SHARE = Number(0.05, 1)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from advisor.files.inputs import refuse_input
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM, figure
@@ -49,6 +50,7 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    refuse_input(path)
     try:
         path.write_bytes(content)
     except OSError as error:

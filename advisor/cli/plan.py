@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 
 from advisor.cli.options import (
+    KILOMETRE,
     OUTPUT,
     SHARE,
     SPEED,
-    Number,
     json_option,
     plot_option,
     scenario_options,
@@ -23,7 +23,7 @@ from advisor.predict.result import Plan
 
 @click.command("plan")
 @scenario_options
-@click.option("--start-km", type=Number(), metavar="KM", help="Start at this post, not at a stop.")
+@click.option("--start-km", type=KILOMETRE, metavar="KM", help="Start at this post, not at a stop.")
 @click.option("--start-speed", type=SPEED, metavar="KMH", help="Default: at rest, from a stop.")
 @click.option("--end-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
 @click.option(

@@ -1,5 +1,7 @@
 """`advisor replay`: a recorded run, advised again."""
 
+import sys
+
 import click
 
 from advisor.cli import training
@@ -22,7 +24,7 @@ def command(run: str | None, headless: bool, as_json: bool) -> None:
       advisor replay 12
     """
     exercise, playback = training.open_replay(run)
-    if headless:
+    if headless or (as_json and not sys.stdin.isatty()):
         training.run_out(exercise)
     else:
         from advisor.cab.app import CabApp

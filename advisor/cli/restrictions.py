@@ -5,14 +5,12 @@ from pathlib import Path
 
 import click
 
-from advisor.cli import studied
+from advisor.cli import storing, studied
 from advisor.cli.options import OUTPUT, Number, json_option, prices_option
 from advisor.cli.output import csv_bytes, print_json, print_table, progress, write_file
 from advisor.cli.what_if import Changes, what_if_options
 from advisor.files.hints import Hints
 from advisor.files.options import DAY, hint_options, train_option
-from advisor.files.source import open_source
-from advisor.files.tables.lists import read_lists
 from advisor.files.toml.prices import load_prices
 from advisor.model.errors import InputError
 from advisor.model.network import Network
@@ -32,6 +30,7 @@ from advisor.study.statement import Json, saving, statement_of, stop_row
 @click.option("--per-day", type=click.IntRange(1, 2000), default=1, help="How many such trains.")
 @click.option("--restrictions", metavar="FILE", help="A list, in place of the store.")
 @click.option("--import", "imports", multiple=True, metavar="FILE", help="Store a list, and end.")
+@click.option("--forget", type=DAY, help="Take that day's list out of the store, and end.")
 @click.option("--store", type=OUTPUT, help="Default: restrictions.sqlite in the data folder.")
 @click.option("--since", type=DAY, help="Default: the day of the first list.")
 @click.option("--until", type=DAY, help="Default: the day of the last list.")
@@ -56,6 +55,7 @@ def command(
     per_day: int,
     restrictions: str | None,
     imports: tuple[str, ...],
+    forget: datetime | None,
     store: Path | None,
     since: datetime | None,
     until: datetime | None,
@@ -80,8 +80,8 @@ def command(
       advisor restrictions regional --per-day 20 --raise 13.5=60
       advisor restrictions --import today.tsv --date 2030-01-31
     """
-    if imports:
-        _import(imports, line, store, hints, as_json)
+    if imports or forget:
+        storing.change(studied.store_at(store), imports, forget, line, hints, as_json=as_json)
         return
     run = {"line": line, "train": train, "first": first, "last": last}
     if not studied.is_network(subject, line):
@@ -123,25 +123,6 @@ def command(
         print_json(statement)
     else:
         _print(statement, by, top, is_one_run=len(ledger.priced) == 1)
-
-
-def _import(
-    files: tuple[str, ...], line: str | None, path: Path | None, hints: Hints, as_json: bool
-) -> None:
-    """Every file is read before the store is touched."""
-    lists = [read_lists(open_source(file, "restriction list", hints), line) for file in files]
-    days = sorted({day for each in lists for day in each})
-    merged = {day: tuple(row for each in lists for row in each.get(day, ())) for day in days}
-    store, rows = studied.store_at(path), sum(map(len, merged.values()))
-    changed = store.add(merged)
-    if as_json:
-        names = [day.isoformat() for day in days]
-        print_json({"store": str(store.path), "days": names, "rows": rows, "days_changed": changed})
-        return
-    period = " to ".join(dict.fromkeys(map(str, (days[0], days[-1]))))
-    click.echo(
-        f"{rows} rows for {period} {'are now' if changed else 'were already'} in {store.path}."
-    )
 
 
 def _write(statement: Json, by: str | None, top: int, csv: Path | None, html: Path | None) -> None:

@@ -20,7 +20,7 @@ def open_start_screen(language: str | None, bell: bool) -> None:
     app.run()
     if isinstance(app.last_run, Exercise):
         training.print_debrief(app.last_run.debrief, as_json=False)
-        training.report_keeping(app.last_run)
+        training.report_warnings(app.last_run)
 
 
 def menu() -> Menu:

@@ -110,6 +110,6 @@ def summary(debrief: Debrief) -> dict[str, object]:
     }
 
 
-def report_keeping(exercise: Exercise) -> None:
-    if exercise.keeper and exercise.keeper.trouble:
-        click.echo(f"Warning: {exercise.keeper.trouble}", err=True)
+def report_warnings(exercise: Exercise) -> None:
+    for warning in filter(None, (exercise.warning, exercise.keeper and exercise.keeper.trouble)):
+        click.echo(f"Warning: {warning}", err=True)

@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from advisor.files.inputs import note_input
 from advisor.model.errors import InputError
 
 
@@ -20,6 +21,7 @@ def data_folder() -> Path:
 @contextlib.contextmanager
 def transaction(path: Path, migrations: Sequence[str], what: str) -> Iterator[sqlite3.Connection]:
     """On a database that is up to date. Its `user_version` is how many migrations it has had."""
+    note_input(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with contextlib.closing(sqlite3.connect(path, timeout=20)) as database, database:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import click
 
+from advisor.files.inputs import forget_inputs
 from advisor.model.errors import InputError, InputWarning
 
 
@@ -25,6 +26,7 @@ def plain_messages() -> Iterator[None]:
     # A terminal that cannot show a station's name should still get the rest.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    forget_inputs()
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show

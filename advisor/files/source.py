@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from advisor.files.hints import NO_HINTS, Hints
+from advisor.files.inputs import note_input
 from advisor.files.limits import MAX_FILE_BYTES, MEGABYTE
 from advisor.model.errors import InputError, InputWarning, suggest
 
@@ -50,9 +51,11 @@ class Source(NamedTuple):
     hints: Hints = NO_HINTS
     data: bytes = b""
     """Of a workbook, which has no text."""
+    sheet: str = ""
 
     def error(self, message: str, *place: str) -> InputError:
-        return InputError(f"{', '.join((str(self.path), *place))}: {message}")
+        sheet = [f"sheet '{self.sheet}'"] if self.sheet else []
+        return InputError(f"{', '.join((str(self.path), *sheet, *place))}: {message}")
 
     def warn(self, message: str, *place: str) -> None:
         warnings.warn(str(self.error(message, *place)), InputWarning, stacklevel=2)
@@ -87,6 +90,7 @@ def open_source(location: Location, kind: str, hints: Hints = NO_HINTS) -> Sourc
         raise InputError(f"the name of the {kind} is empty. Give a name or a file.")
     path = built_in or Path(location)
     data = _read(path, kind)
+    note_input(path)
     if data.startswith(b"PK\3\4"):
         return Source(path, "", Syntax.WORKBOOK, hints, data)
     text = _decode(data, path)

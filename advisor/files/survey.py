@@ -1,31 +1,26 @@
 """Tells what kind of thing a file holds, from its content alone."""
 
 from advisor.files.load import is_railtoolkit, parse_tree
-from advisor.files.source import TABLES, Source, Syntax
-from advisor.files.tables import line, restrictions, section_times, timetable
-from advisor.files.tables.reader import find_header
+from advisor.files.source import Source, Syntax
+from advisor.files.tables.layouts import LAYOUTS
+from advisor.files.tables.reader import find_header, sheet_kinds
 from advisor.files.toml.parse import parse_toml
 
-# A table of only from, to and limit could be either of the first two. It is usually a list.
-_LAYOUTS = {
-    "restrictions": restrictions.LAYOUT,
-    "line": line.LAYOUT,
-    "timetable": timetable.LAYOUT,
-    "section-times": section_times.LAYOUT,
-}
 _TELLING_KEYS = {
     "line": "scenario",
     "train": "scenario",
     "services": "network",
     "currency": "prices",
 }
-KINDS = ("scenario", "network", "prices", "train", *_LAYOUTS)
+KINDS = ("scenario", "network", "prices", "train", *LAYOUTS)
 
 
 def kind_of(source: Source) -> str:
     """One of `KINDS`."""
-    if source.syntax in TABLES:
-        known = {kind: find_header(source, layout).known for kind, layout in _LAYOUTS.items()}
+    if source.syntax is Syntax.WORKBOOK:
+        return _kind_of_sheet(source)
+    if source.syntax is Syntax.TABLE:
+        known = {kind: find_header(source, layout).known for kind, layout in LAYOUTS.items()}
         return max(known, key=known.__getitem__) if any(known.values()) else "line"
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)
@@ -34,3 +29,16 @@ def kind_of(source: Source) -> str:
         return "line"
     root = parse_tree(source)
     return "train" if ("vehicles" if is_railtoolkit(root) else "mass") in root else "line"
+
+
+def _kind_of_sheet(source: Source) -> str:
+    """Of the sheet that is picked, or else of the first table, with a warning of the others."""
+    kinds, picks = sheet_kinds(source), [name.casefold() for name in source.hints.pick]
+    picked = [name for name in kinds if name.casefold() in picks]
+    if not kinds:
+        return "line"
+    name = (picked or list(kinds))[0]
+    if (others := [other for other in kinds if other != name]) and not picked:
+        listed = ", ".join(f"'{other}'" for other in others)
+        source.warn(f"only sheet '{name}' is checked. Give --pick for: {listed}.")
+    return kinds[name][0]

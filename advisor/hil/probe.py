@@ -5,7 +5,7 @@ from pathlib import Path
 
 from advisor.hil.checks import Observed
 from advisor.link.framer import Framer
-from advisor.link.frames import AdviceFrame
+from advisor.link.messages import AdviceFrame
 from advisor.link.transport import Transport
 from advisor.run.state import Moment
 

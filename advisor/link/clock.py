@@ -1,6 +1,6 @@
 """The device's clock, unwrapped and carried on across its reboots."""
 
-from advisor.link.frames import TIME_WRAP
+from advisor.link.messages import TIME_WRAP
 
 LONGEST_STEP = 10_000
 """Milliseconds. A longer step, either way, is believed only once the next frame follows on."""

@@ -2,10 +2,14 @@
 
 import functools
 import operator
+import re
 import zlib
 
-from advisor.link.frames import Message, decode
+from advisor.link.frames import decode
+from advisor.link.messages import Message
+from advisor.model.language import later
 
+_SHAPE = re.compile(rb"@([ -~]*)\*(\w*)")
 LONGEST_LINE = 256
 """Bytes, from the `@` to the line feed."""
 
@@ -15,6 +19,8 @@ class Framer:
         self._partial = b""
         self.rejected = 0
         """Lines with a bad checksum or a malformed field."""
+        self.complaint = ""
+        """What was wrong with the last such line, if it had the shape of a frame."""
 
     def feed(self, data: bytes) -> list[Message]:
         """Takes any bytes in any pieces, and never raises."""
@@ -31,6 +37,7 @@ class Framer:
                     intact.append(_read(tail))
             except ValueError:
                 self.rejected += 1
+                self.complaint = _complaint(tail)
         return intact
 
 
@@ -46,3 +53,11 @@ def _read(line: bytes) -> tuple[Message | None, bytes]:
     if not (start and body) or checksum.upper() != expected:
         raise ValueError(line)
     return None if is_nmea else decode(body), b"%s%s*%s\r\n" % (start, body, checksum)
+
+
+def _complaint(line: bytes) -> str:
+    if (match := _SHAPE.fullmatch(line)) is None:
+        return ""
+    if match[2].upper() != b"%08X" % zlib.crc32(match[1]):
+        return later("bad checksums: take the CRC-32 of what is between @ and *")
+    return later("frames with a missing or malformed field")

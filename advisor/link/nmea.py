@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pynmea2
 
-from advisor.link.frames import TIME_WRAP
+from advisor.link.messages import TIME_WRAP
 from advisor.model.units import KMH
 
 KNOT = 1852 / 3600

@@ -246,7 +246,8 @@ class Advisor:
         guidance, task = self._guidance, self._guidance.task
         if regime is not Regime.BRAKE:
             self._braking_since = math.inf
-            return guidance.alert
+            is_early = self._sample.speed > 0 and self._sample.time < self.departure - 2
+            return _("too early: it is not yet time to leave") if is_early else guidance.alert
         time, position, speed, _error = self._sample
         self._braking_since = min(self._braking_since, time)
         if target is None or target.speed == 0:

@@ -19,6 +19,8 @@ USUAL = 0.7
 """In m/s²: how far off its last speed an unseen train is allowed for."""
 SPEED_NOISE = 5 * KMH
 POSITION_NOISE = 8.0
+AUDIT_TIME, AUDIT_SHARE = 5.0, 0.35
+"""Over these seconds, the distance moved and that at the speeds reported agree to this share."""
 OFF_THE_LINE = 1000.0
 """Metres beyond either end."""
 ROLLING_BACK = 10.0
@@ -27,6 +29,7 @@ ROLLING_BACK = 10.0
 FROZEN = later("the sensor is frozen")
 JUMPED = later("the position jumped")
 WILD_SPEED = later("the speed is impossible")
+AT_ODDS = later("the speed and the position disagree: check their units")
 ELSEWHERE = later("the position is not on the line")
 
 
@@ -43,7 +46,9 @@ class Estimator:
         self._start = scenario.position(scenario.timetable.calls[0])
         self._good: Sample | None = None
         self._rival: Sample | None = None
-        self._rival_since = 0.0
+        self._rival_since = self._run = 0.0
+        self._audited: Sample | None = None
+        self._is_at_odds = False
 
     def forget(self) -> None:
         """The train has been put somewhere else."""
@@ -64,8 +69,23 @@ class Estimator:
             self._rival = reading
             if reading.time < self._rival_since + REACQUIRING:
                 return self.reckon(reading.time, fault)
+        self._audit(None if fault else self._good, reading)
         self._good, self._rival = reading, None
-        return Estimate(reading)
+        return Estimate(reading, _(AT_ODDS) if self._is_at_odds else "")
+
+    def _audit(self, last: Sample | None, reading: Sample) -> None:
+        """A wrong unit is too small a step from one reading to the next, but it adds up."""
+        start = self._audited
+        if last and start and reading.time - last.time < DEAD_RECKONING:
+            self._run += (last.speed + reading.speed) / 2 * (reading.time - last.time)
+            if reading.time < start.time + AUDIT_TIME:
+                return
+            moved = abs(reading.position - start.position)
+            play = (
+                2 * POSITION_NOISE + start.error + last.error + AUDIT_SHARE * max(moved, self._run)
+            )
+            self._is_at_odds = abs(moved - self._run) > play
+        self._audited, self._run = reading, 0.0
 
     def expected(self, time: float) -> tuple[float, float]:
         """Where the train should be about now, and how many metres out that may be."""

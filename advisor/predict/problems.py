@@ -82,7 +82,7 @@ def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
     profile = march.profile(1.0)
     over = profile.speed[1:] - route.limits.at((profile.position[1:] + profile.position[:-1]) / 2)
     if over.max(initial=0) > _SPEED_TOLERANCE:
-        start, worst = profile.position[[0, over.argmax() + 1]].tolist()
+        start, worst = profile.position[[0, int(over.argmax()) + 1]].tolist()
         label = route.line.posts.label
         yield Problem(
             "too_fast",

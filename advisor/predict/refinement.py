@@ -83,7 +83,7 @@ class Refinement:
         style: Style,
     ) -> None:
         """The last gate is the end of the run."""
-        self._corridor, self._grid, self._march = corridor, grid, march
+        self._corridor, self._march = corridor, march
         self._start, self._gates, self._style = start, gates, style
         self._orders = reading.orders(grid)
         self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}

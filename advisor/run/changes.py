@@ -2,7 +2,8 @@
 
 import contextlib
 
-from advisor.link.frames import (
+from advisor.link.frames import as_sent
+from advisor.link.messages import (
     Freeze,
     HoldDeparture,
     Message,
@@ -11,7 +12,6 @@ from advisor.link.frames import (
     NewTime,
     PutBack,
     SignalState,
-    as_sent,
 )
 from advisor.model.errors import InputError
 from advisor.model.events import Change, Delay, SensorFault

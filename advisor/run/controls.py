@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from advisor.link.frames import AdviceFrame, Command, Emergency, encode
+from advisor.link.frames import encode
+from advisor.link.messages import AdviceFrame, Command, Emergency
 from advisor.onboard.advice import Advice, Sample, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.estimator import Estimate

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from advisor.link.clock import DeviceClock
-from advisor.link.frames import Odometry
+from advisor.link.messages import Odometry
 from advisor.model.language import later
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from advisor.link.frames import LongTrain, Truth
+from advisor.link.messages import LongTrain, Truth
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import AT_THE_PLATFORM
 from advisor.model.units import DIESEL_LITRE, GRAVITY

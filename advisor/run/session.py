@@ -5,7 +5,8 @@ from collections import deque
 from collections.abc import Callable
 
 from advisor.link.framer import Framer
-from advisor.link.frames import (
+from advisor.link.frames import encode
+from advisor.link.messages import (
     SEQ_WRAP,
     Beacon,
     DeskHandle,
@@ -14,7 +15,6 @@ from advisor.link.frames import (
     Odometry,
     PutBack,
     Truth,
-    encode,
 )
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
@@ -97,7 +97,7 @@ class Session:
             self.silence.loss = str(error)
             return []
         lines = self._framer.feed_lines(data)
-        self.silence.note_bytes(len(data), len(lines))
+        self.silence.note_bytes(len(data), len(lines), self._framer.complaint)
         return lines
 
     def _take(self, message: Message | None, line: bytes) -> Moment | None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.link.frames import Message, NewRestriction, SignalState, as_sent
+from advisor.link.frames import as_sent
+from advisor.link.messages import Message, NewRestriction, SignalState
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import STANDOFF
 from advisor.model.units import Floats

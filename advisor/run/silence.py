@@ -17,12 +17,12 @@ class Silence:
     def __init__(self) -> None:
         self._heard = self._told = time.monotonic()
         self._last: Moment | None = None
-        self._noise = 0
+        self._noise, self._complaint = 0, ""
         self.loss = ""
         """Why the port is away, if it is."""
 
-    def note_bytes(self, count: int, intact_lines: int) -> None:
-        self.loss = ""
+    def note_bytes(self, count: int, intact_lines: int, complaint: str) -> None:
+        self.loss, self._complaint = "", complaint
         self._noise = 0 if intact_lines else self._noise + count
 
     def note_sample(self, moment: Moment) -> None:
@@ -43,7 +43,7 @@ class Silence:
         if self.loss:
             return _("link lost: {cause}", cause=self.loss)
         if self._noise > NOISE:
-            return _("only noise: check the baud rate")
+            return _(self._complaint) or _("only noise: check the baud rate")
         if self._last is None:
             return _("waiting for the device")
         return _("the device is silent") if self.seconds > DEAD_RECKONING else ""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from advisor.link.frames import LongTrain
+from advisor.link.messages import LongTrain
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample
 from advisor.predict.result import Plan

@@ -45,6 +45,10 @@ def calendar_of(network: Network, lists: Lists, first: date | None, last: date |
     listed = sorted(lists)
     first = first or listed[0]
     last = last or max(listed[-1], first)
+    if first < listed[0] <= last:
+        message = f"the lists start on {listed[0]}, so the period does too."
+        warnings.warn(message, InputWarning, stacklevel=2)
+        first = listed[0]
     if not listed[0] <= first <= last:
         raise InputError(
             f"there is no period from {first} to {last}: the lists start on {listed[0]}."

@@ -27,7 +27,8 @@ class Store:
         self.path = path
 
     def add(self, lists: Lists) -> int:
-        """All or nothing. A line's rows replace that line's for the same day.
+        """All or nothing. A line's rows replace that line's for the same day, and an empty list
+        replaces every line's.
 
         Returns the number of days that it changed.
         """
@@ -36,8 +37,9 @@ class Store:
             for day, listings in lists.items():
                 key, rows = day.isoformat(), set(map(_row, listings))
                 is_new = database.execute("INSERT OR IGNORE INTO days VALUES (?)", (key,)).rowcount
-                lines = {row[0] for row in rows}
-                stored = database.execute(f"SELECT {_COLUMNS} FROM listings WHERE day = ?", (key,))
+                query = f"SELECT {_COLUMNS} FROM listings WHERE day = ?"
+                stored = database.execute(query, (key,)).fetchall()
+                lines = {row[0] for row in rows or stored}
                 if is_new or rows != {row for row in stored if row[0] in lines}:
                     changed += 1
                     database.executemany(
@@ -48,6 +50,13 @@ class Store:
                         ((key, *row) for row in sorted(rows, key=repr)),
                     )
         return changed
+
+    def forget(self, day: date) -> None:
+        """The list before it then holds on."""
+        with transaction(self.path, MIGRATIONS, "the store") as database:
+            database.execute("DELETE FROM listings WHERE day = ?", (day.isoformat(),))
+            if not database.execute("DELETE FROM days WHERE day = ?", (day.isoformat(),)).rowcount:
+                raise InputError(f"{self.path} has no list for {day}.")
 
     def lists(self) -> Lists:
         days: dict[str, list[Listing]] = {}

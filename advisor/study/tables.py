@@ -16,9 +16,10 @@ class Table(NamedTuple):
 def headline(statement: Json) -> str:
     total, first, last = statement["total"], statement["first_day"], statement["last_day"]
     period = "" if first is None else f", {first}" if first == last else f", {first} to {last}"
+    count = f"{total['count']} restriction{'s' * (total['count'] != 1)}"
     method = "the closed formula" if statement["method"] == "formula" else "the type march"
     return (
-        f"{statement['name']}{period}, by {method}: {total['count']} restrictions, "
+        f"{statement['name']}{period}, by {method}: {count}, "
         f"{total['severe_share']:.0%} of them 30 km/h or less. They cost "
         f"{_time(total['lost_s'])}, {_amount(total['energy_kwh'])} kWh and "
         f"{total['cost']:,.2f} {statement['currency']}."

@@ -59,6 +59,8 @@ class Debrief:
     legs: list[LegResult]
     speeds: Speeds
     restarts: int
+    excused: float
+    """The most lateness on a leg that was not the driver's doing."""
 
     @property
     def score(self) -> float:
@@ -140,7 +142,8 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         )
         for leg, waste in done
     ]
-    return Debrief(heading, outcome, parts, worst, results, _speeds(heading, legs), log.restarts)
+    speeds, excused = _speeds(heading, legs), max((leg.excused for leg in log.legs), default=0.0)
+    return Debrief(heading, outcome, parts, worst, results, speeds, log.restarts, excused)
 
 
 def _loss(faults: list[Fault], part: Part) -> float:

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import Protocol
 
-from advisor.link.frames import PutBack
+from advisor.link.messages import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
 from advisor.model.language import _
 from advisor.model.levers import parked_handle
@@ -16,6 +16,7 @@ from advisor.model.units import KMH
 from advisor.onboard.advice import Status
 from advisor.run.changes import frame_of
 from advisor.run.controls import Controls
+from advisor.run.referee import OVERRUN
 from advisor.run.session import Session
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief, debrief_of
@@ -78,7 +79,7 @@ class Exercise:
         self._time, self._helped_until = session.start_time, -math.inf
         lesson = heading.scenario.lesson
         self._notice = _(lesson.goal) if lesson else ""
-        self._notice_until = 0.0
+        self._notice_until, self.warning = 0.0, ""
         session.on_moment += [self._log.add, self._observe]
         if keeper and keeper.recorder:
             session.tap = keeper.recorder.write
@@ -161,12 +162,25 @@ class Exercise:
     def _observe(self, moment: Moment) -> None:
         if moment.sample.time < self._time:
             self._helped_until = self._notice_until = -math.inf
+        if self._moment is None and moment.advice.now.regime is not Regime.NONE:
+            self._check_start(moment.sample.position)
         self._moment, self._time = moment, moment.sample.time
         for event in [event for event in self._events if self._is_due(event, moment)]:
             self._events.remove(event)
             self._make(event.change)
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
+
+    def _check_start(self, position: float) -> None:
+        scenario = self._heading.scenario
+        start, label = scenario.position(scenario.timetable.calls[0]), scenario.line.posts.label
+        if abs(position - start) > OVERRUN:
+            self.warning = _(
+                "The train is at {place}, but the run starts at {start}",
+                place=label(position),
+                start=label(start),
+            )
+            self._say(self.warning)
 
     def _is_due(self, event: Event, moment: Moment) -> bool:
         posts = self.scenario.line.posts

@@ -3,7 +3,7 @@
 import io
 
 from advisor.link.framer import Framer
-from advisor.link.frames import AdviceFrame, Command
+from advisor.link.messages import AdviceFrame, Command
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session

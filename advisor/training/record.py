@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from advisor.files.inputs import note_input
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.training.mode import Mode
@@ -70,6 +71,7 @@ def read_record(path: Path) -> tuple[Heading, bytes]:
         first, _, frames = path.read_bytes().partition(b"\n")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a run record.") from None
+    note_input(path)
     if KIND.encode() not in first[:100]:
         raise InputError(f"{path}: this is not a run record. `advisor history` lists them.")
     try:

@@ -33,6 +33,11 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
         (_("interventions"), str(outcome.interventions)),
         (_("energy used"), f"{decimal(outcome.energy / KWH, 1)} kWh"),
     ]
+    if outcome.lateness > 0 and debrief.excused > 10:
+        rows[2] = (
+            _("late, of which excused"),
+            f"{outcome.lateness:.0f} s, {debrief.excused:.0f} s",
+        )
     if outcome.max_coupler is not None:
         rows[-1] = (_("fuel"), f"{outcome.fuel_l:.0f} l") if outcome.fuel_l else rows[-1]
         rows.append((_("worst coupler force"), f"{outcome.max_coupler / KN:.0f} kN"))

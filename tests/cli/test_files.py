@@ -56,3 +56,22 @@ def test_plots_keep_names_as_text(tmp_path, name, start):
 
 def test_a_mistyped_command_is_suggested():
     assert "Did you mean 'plan'" in advisor("plna").stderr
+
+
+def test_no_output_is_written_over_an_input(tmp_path):
+    (path := tmp_path / "t").write_text(text := "km,limit_kmh\n0,80\n2,\n")
+    assert "is an input" in advisor("plan", "--line", path, "--profile", path).stderr
+    assert path.read_text() == text
+
+
+def test_a_stray_restriction_is_warned_of(tmp_path):
+    (path := tmp_path / "t").write_text("from_km,to_km,limit_kmh\n11,12,30\n95,99,40\n")
+    (warning,) = advisor_json("check", path, "--line", SAMPLES / "line.csv")["warnings"]
+    assert "row 3" in warning
+
+
+def test_gradients_as_one_in_n(tmp_path):
+    (path := tmp_path / "t").write_text(
+        "km,Gradient (1 in),limit\n0,80,50\n1,level,\n2,-200,\n3,,\n"
+    )
+    assert advisor_json("check", path)["gradients_permille"] == [-5, 12.5]

@@ -6,6 +6,7 @@ import pytest
 from advisor.files import load_line, load_timetable
 from advisor.files.hints import Hints
 from advisor.model.errors import InputError
+from tests.cli.running import advisor, advisor_json
 
 ROWS = [["PK", "Rampa (‰)", "TVM", "Estação"], [0, 12.5, 72, "A"], [1.125, None, None, "B"]]
 
@@ -56,3 +57,11 @@ def test_times_as_cells_pass_midnight(book, line):
     ]
     timetable = load_timetable(book({"S": rows}), line)
     assert timetable.calls[1].arrival.latest - timetable.start == 570
+
+
+def test_one_workbook_holds_a_line_and_its_timetable(book):
+    times = [["Estação", "km", "Partida"], ["A", 0, "10:00"], ["B", 1.125, "soon"]]
+    path = book({"Line": ROWS, "WTT": times})
+    assert "Give --pick for: 'WTT'" in advisor_json("check", path)["warnings"][0]
+    result = advisor("check", path, "--pick", "wtt", "--line", path)
+    assert "sheet 'WTT', row 3, column 'Partida': 'soon' is not a time" in result.stderr

@@ -3,7 +3,8 @@ from hypothesis import given, settings
 
 from advisor import load_train
 from advisor.link.framer import Framer
-from advisor.link.frames import Command, Odometry, Truth, encode
+from advisor.link.frames import encode
+from advisor.link.messages import Command, Odometry, Truth
 from advisor.model.rail import DRY
 from advisor.model.units import GRAVITY
 from firmware_sim.firmware import Firmware

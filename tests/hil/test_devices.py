@@ -13,7 +13,8 @@ import pytest
 import firmware_sim
 from advisor import Advisor, load_line
 from advisor.link.framer import Framer
-from advisor.link.frames import AdviceFrame, DeskHandle, Odometry, encode
+from advisor.link.frames import encode
+from advisor.link.messages import AdviceFrame, DeskHandle, Odometry
 from advisor.link.transport import SerialPort
 from advisor.run import headless
 from advisor.run.controls import Controls
@@ -73,7 +74,7 @@ def test_over_tcp_on_loopback_and_across_an_unplug(line):
 @pytest.mark.parametrize("has_advisor", [False, True])
 def test_a_desk_drives_the_train_and_a_display_hears_the_advice(line, has_advisor):
     desk, framer, heard = PseudoTerminal(), Framer(), []
-    with simulator("--line", line, "--device", desk.path, "--speed", 20) as port:
+    with simulator("--line", line, "--device", desk.path, "--speed-up", 20) as port:
         session = Session(Advisor(make_scenario(load_line(line))), SerialPort(port), Controls())
         for _ in range(5000):
             desk.write(encode(DeskHandle(0, 1.0)))

@@ -9,7 +9,8 @@ import atheris
 
 with atheris.instrument_imports(include=["advisor.link", "pynmea2"]):
     from advisor.link.framer import Framer
-    from advisor.link.frames import Odometry, encode, sealed
+    from advisor.link.frames import encode, sealed
+    from advisor.link.messages import Odometry
     from advisor.link.nmea import NmeaReader
 
 from firmware_sim.sensors import nmea_sentence

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from advisor.link.clock import DeviceClock
 from advisor.link.framer import Framer
-from advisor.link.frames import (
+from advisor.link.frames import encode, sealed
+from advisor.link.messages import (
     AdviceFrame,
     Beacon,
     Command,
@@ -22,8 +23,6 @@ from advisor.link.frames import (
     Odometry,
     PutBack,
     Truth,
-    encode,
-    sealed,
 )
 from advisor.model.rail import GREASY
 from advisor.model.regime import Regime
@@ -115,3 +114,13 @@ def test_the_clock_wraps_and_refuses_to_go_back():
     clock = DeviceClock()
     times = [clock.seconds(t) for t in (2**32 - 100, 100, 100, 50, 200)]
     assert times == [0, 0.2, None, None, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [(b"@ODO,1,0,0,0*00000000\n", "bad checksums"), (sealed(b"ODO,1,0.5,0,0"), "malformed field")],
+)
+def test_a_firmware_mistake_is_told_from_noise(line, cause):
+    framer = Framer()
+    framer.feed(line)
+    assert cause in framer.complaint

@@ -60,3 +60,9 @@ def test_braking_uses_the_safe_end_of_the_interval():
         return None
 
     assert brake_point(5) - brake_point(45) == pytest.approx(40, abs=1)
+
+
+def test_a_speed_in_the_wrong_unit_withdraws_the_advice():
+    estimator = Estimator(make_scenario())
+    troubles = [estimator.update(Sample(n / 10, 2 * n, 20 / 3.6)).trouble for n in range(200)]
+    assert all("check their units" in trouble for trouble in troubles[60:])

@@ -75,3 +75,9 @@ def test_an_intervention_lasts_until_the_speed_is_permitted():
 
 def test_an_emergency_lasts_until_the_train_stands():
     assert statuses_at([110, 50, 0]) == ["EMERGENCY", "EMERGENCY", "NORMAL"]
+
+
+def test_a_doubtful_position_is_taken_at_its_far_end():
+    exact, doubtful = (supervisor().check(Sample(0, 4400, 20, error)) for error in (0, 105))
+    assert doubtful.permitted < exact.permitted
+    assert doubtful.permitted == supervisor().check(Sample(0, 4500, 20)).permitted

@@ -205,7 +205,7 @@ def test_a_late_leg_is_recovered_on_the_next():
 
 
 def test_a_failed_solver_falls_back_to_one_speed_and_says_so(monkeypatch):
-    monkeypatch.setattr(leg.interior, "solve", lambda _: -1)
+    monkeypatch.setattr(leg.Refinement, "solve", lambda _: None)
     run = plan(make_scenario(margin=0.2))
     assert regimes(run) == ["POWER", "HOLD", "BRAKE"]
     assert run.time == pytest.approx(1.2 * run.min_time, abs=0.1)

@@ -3,7 +3,8 @@ import pytest
 from advisor import Advisor, load_scenario
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.link.framer import Framer
-from advisor.link.frames import AdviceFrame, NewRestriction, NewTime, Odometry, encode
+from advisor.link.frames import encode
+from advisor.link.messages import AdviceFrame, NewRestriction, NewTime, Odometry
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.run.controls import Controls

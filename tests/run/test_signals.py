@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from advisor import load_scenario
-from advisor.link.frames import SignalState
+from advisor.link.messages import SignalState
 from advisor.model.regime import Regime
 from advisor.training.playback import Playback
 from advisor.training.record import read_record
@@ -85,3 +85,11 @@ def test_follow_gets_through_a_crowded_line(seed):
     drive(exercise, until=6000)
     outcome = exercise.debrief.outcome
     assert (outcome.arrived, outcome.overspeed, outcome.interventions) == (True, 0, 0)
+
+
+def test_supervision_stops_a_driver_who_ignores_the_signal():
+    exercise = exercise_of(PLAIN, lambda time, _, speed: float(speed < 25) if time > 0 else None)
+    exercise.session.inject(SignalState(0, 3000, False))
+    moments = drive(exercise, until=230)
+    assert min(m.truth.speed for m in moments if m.truth.position > 2000) < 1
+    assert exercise.debrief.outcome.interventions > 0

@@ -136,10 +136,19 @@ def test_a_restriction_that_stalls_a_train_is_told_of_and_the_rest_are_priced(tm
         (["--lift", "99"], "no restriction covers km 99"),
         (["--raise", "12.1"], "with = between"),
         (["--swap", "utd600=ute2240"], "no service runs UTD 600"),
-        (["--since", "2020-01-01"], "the lists start on 2030-01-28"),
+        (["--date", "2020-01-01"], "the lists start on 2030-01-28"),
         (["--train", "ute2240"], "a network has its own"),
     ],
 )
 def test_bad_requests_name_their_cause(store, words, cause):
     result = advisor("restrictions", NETWORK, "--store", store, *words)
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+def test_an_empty_list_clears_a_day_and_forgetting_it_lets_the_one_before_hold(store, tmp_path):
+    (empty := tmp_path / "empty").write_text("from_km,to_km,limit_kmh\n")
+    day = ("--date", "2030-02-03")
+    advisor_json("restrictions", "--store", store, "--import", empty, *day)
+    assert study(store, *day)["restrictions"] == []
+    advisor_json("restrictions", "--store", store, "--forget", day[1])
+    assert [r["line"] for r in study(store, *day)["restrictions"]] == ["Norte"]

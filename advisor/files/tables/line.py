@@ -39,9 +39,12 @@ LAYOUT = Layout(
         "gradient_permille": Kind(
             "gradient slope grade profile=permille perfil rampa inclinacao declive gradiente", SLOPE
         ),
+        "one_in": Kind("gradient_1_in grade_1_in slope_1_in gradient_1_in_n 1_in"),
         "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH),
         "limit_kmh": Kind(f"{LIMITS} line_speed tvm", SPEED),
-        "station": Kind("station stop station_name name nodename estacao paragem dependencia"),
+        "station": Kind(
+            "station stop station_name location name nodename estacao paragem dependencia"
+        ),
         "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
         "signal": Kind("signal sinal"),
@@ -74,7 +77,7 @@ def read_line(source: Source) -> Line:
         limit[0] = source.hints.limit
     if np.isnan(limit[0]):
         raise table.error("the first row has no limit above it to keep. Give one.", 0, "limit_kmh")
-    gradient = table.numbers("gradient_permille", limits.GRADIENT, rows)
+    gradient = _gradient(table, rows)
     curvature = _curvature(table, rows)
     for column, is_odd, usual in (
         ("gradient_permille", np.abs(gradient) > 70 * PER_MILLE, "70 per mille or less"),
@@ -169,6 +172,15 @@ def _positions(table: Table, edges: Floats) -> tuple[Posts, Floats]:
         )
         raise table.error(message, len(table) - 1, "km")
     return Posts(float(edges[0]), direction), positions
+
+
+def _gradient(table: Table, rows: int) -> Floats:
+    if "one_in" not in table or "gradient_permille" in table:
+        return table.numbers("gradient_permille", limits.GRADIENT, rows)
+    runs = table.numbers("one_in", Range(-1e9, 1e9), rows, _STRAIGHT | {"level", "l"})
+    if (row := _first((runs != 0) & (np.abs(runs) < 5))) is not None:
+        raise table.error("no railway is so steep. Give the N of 1 in N, or 0.", row, "one_in")
+    return 1 / np.where(runs == 0, np.inf, runs)
 
 
 def _curvature(table: Table, rows: int) -> Floats:

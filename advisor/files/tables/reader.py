@@ -32,6 +32,7 @@ def read_table(source: Source, layout: Layout) -> Table:
         raise source.error(
             f"no row is the header of a {layout.kind}. Start the table with: {layout.example}"
         )
+    source = source._replace(sheet=best.way) if source.syntax is Syntax.WORKBOOK else source
     rows = best.rows()
     _, headings = next(rows)
     found = match_header(headings, layout, source, best.row)
@@ -77,23 +78,37 @@ def find_header(source: Source, layout: Layout) -> Header:
     return Header(known, row, delimiter, lambda: delimited.rows_from(text, delimiter, row, source))
 
 
-def _in_workbook(source: Source, layout: Layout) -> Header:
+def sheet_kinds(source: Source) -> dict[str, list[str]]:
+    """For each sheet that has a table, the kinds that its header fits best."""
+    from advisor.files.tables.layouts import LAYOUTS
     from advisor.files.tables.workbook import Workbook
 
-    book = Workbook(source)
+    book, kinds = Workbook(source), {}
+    for name in book.names:
+        known = {kind: _best_row(book.rows(name), each)[0] for kind, each in LAYOUTS.items()}
+        if most := max(known.values()):
+            kinds[name] = [kind for kind in known if known[kind] == most]
+    return kinds
+
+
+def _in_workbook(source: Source, layout: Layout) -> Header:
+    from advisor.files.tables.layouts import LAYOUTS
+    from advisor.files.tables.workbook import Workbook
+
+    book, kinds = Workbook(source), sheet_kinds(source)
     found = {name: _best_row(book.rows(name), layout) for name in book.names}
-    most = max((known for known, _ in found.values()), default=0)
-    if not most:
+    # One workbook may hold the line, its restrictions and its timetable.
+    sheets = [name for name in kinds if layout in map(LAYOUTS.get, kinds[name])] or list(kinds)
+    picks = [name.casefold() for name in source.hints.pick]
+    if not any(name.casefold() in picks for name in sheets):
+        most = max((found[name][0] for name in sheets), default=0)
+        sheets = [name for name in sheets if found[name][0] == most]
+    if not any(found[name][0] for name in sheets):
         return Header(0, 0, "", lambda: iter(()))
-    picked = [name for name in found if name in source.hints.pick and found[name][0]]
-    sheets = picked or [name for name, (known, _) in found.items() if known == most]
-
-    def rows() -> Rows:
-        sheet = sheets[source.pick(sheets, "sheets")]
-        book.check_formulas(sheet)
-        return dropwhile(lambda row: row[0] < found[sheet][1], book.rows(sheet))
-
-    return Header(*found[sheets[0]], sheets[0], rows)
+    sheet = sheets[source.pick(sheets, "sheets")]
+    book.check_formulas(sheet)
+    known, first = found[sheet]
+    return Header(known, first, sheet, lambda: dropwhile(lambda r: r[0] < first, book.rows(sheet)))
 
 
 def _best_row(rows: Rows, layout: Layout) -> tuple[int, int]:

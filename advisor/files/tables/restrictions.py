@@ -38,15 +38,18 @@ def restriction_table(source: Source) -> Table:
 def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
     table = restriction_table(source)
     rows = _in_force(_rows_for(line, table), table)
+    found = [(row, restriction_of(row)) for row in rows]
+    if line and (strays := [row for row, each in found if not lies_on(each, line)]):
+        if len(strays) == len(rows):
+            raise rows[0].error(
+                f"neither this restriction nor any other is on {extent(line)}. "
+                "Check that the list is for this line, and that its posts are in km.",
+                "from_km",
+            )
+        more = f", nor are {len(strays) - 1} more" if len(strays) > 1 else ""
+        table.warn(f"the restriction is not on {extent(line)}{more}.", strays[0].index, "from_km")
     # A list may give one restriction once for each kind of train.
-    restrictions = tuple(dict.fromkeys(map(restriction_of, rows)))
-    if line is not None and rows and not any(lies_on(r, line) for r in restrictions):
-        raise rows[0].error(
-            f"neither this restriction nor any other is on {extent(line)}. "
-            "Check that the list is for this line, and that its posts are in km.",
-            "from_km",
-        )
-    return restrictions
+    return tuple(dict.fromkeys(restriction for _, restriction in found))
 
 
 def _rows_for(line: Line | None, table: Table) -> list[Row]:

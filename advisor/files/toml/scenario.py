@@ -47,6 +47,8 @@ def read_scenario(source: Source) -> Scenario:
     root = parse_toml(source)
     if "top_speed_kmh" in root and "line" not in root:
         raise source.error("this is a train, not a scenario. Give it with --train.")
+    if "services" in root:
+        raise source.error("this is a network, not a scenario. It is for `advisor restrictions`.")
     root.allow(_KEYS)
     hints = with_own_hints(root).source.hints
     journey = named_part(root, "line", lambda path: load_journey(path, hints))

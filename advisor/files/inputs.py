@@ -1,0 +1,20 @@
+"""The files that a command has read, so that it never writes over one."""
+
+from pathlib import Path
+
+from advisor.model.errors import InputError
+
+_read: set[Path] = set()
+
+
+def note_input(path: Path) -> None:
+    _read.add(path.resolve())
+
+
+def forget_inputs() -> None:
+    _read.clear()
+
+
+def refuse_input(path: Path) -> None:
+    if path.resolve() in _read:
+        raise InputError(f"{path} is an input of this command. Give another file to write.")

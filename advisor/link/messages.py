@@ -1,0 +1,151 @@
+"""What the two ends of the wire say to each other, in SI units."""
+
+from typing import NamedTuple, TypeAlias
+
+from advisor.model.rail import Rail
+from advisor.model.regime import Regime
+
+SEQ_WRAP = 1 << 16
+TIME_WRAP = 1 << 32
+
+
+class Odometry(NamedTuple):
+    seq: int
+    t_ms: int
+    post: float
+    speed: float
+
+
+class AdviceFrame(NamedTuple):
+    seq: int
+    regime: Regime
+    target_speed: float
+    next_regime: Regime
+    next_distance: float
+    permitted: float
+    notch: int | None = None
+    reduction_psi: int | None = None
+    """With the notch, for a long train."""
+
+
+class Command(NamedTuple):
+    seq: int
+    handle: float
+
+
+class Emergency(NamedTuple):
+    seq: int
+    applied: bool
+
+
+class Truth(NamedTuple):
+    """A simulated train's real state, sent just before the odometry with the same `seq`."""
+
+    seq: int
+    post: float
+    speed: float
+    energy: float
+
+
+class NewRestriction(NamedTuple):
+    seq: int
+    from_post: float
+    to_post: float
+    limit: float
+
+
+class NewTime(NamedTuple):
+    """The window for the call at a post, in seconds since the start of the timetable."""
+
+    seq: int
+    post: float
+    earliest: float
+    latest: float
+
+
+class NewRail(NamedTuple):
+    seq: int
+    rail: Rail
+
+
+class HoldDeparture(NamedTuple):
+    seq: int
+    seconds: float
+
+
+class Freeze(NamedTuple):
+    """A simulated train's odometer is to repeat its last reading for this long."""
+
+    seq: int
+    seconds: float
+
+
+class PutBack(NamedTuple):
+    """A simulated train is to stand at this post, for a leg to be driven again."""
+
+    seq: int
+    post: float
+
+
+class Beacon(NamedTuple):
+    """The device last took its position from the beacon at this post."""
+
+    seq: int
+    post: float
+
+
+class DeskHandle(NamedTuple):
+    seq: int
+    handle: float
+
+
+class LeverFrame(NamedTuple):
+    """A long train's levers one by one, in place of the handle."""
+
+    seq: int
+    notch: int
+    reduction_psi: int
+    independent: float
+
+
+class LongTrain(NamedTuple):
+    """A long train's own state. Forces are positive in tension."""
+
+    seq: int
+    reduction_psi: int
+    tail_psi: float
+    fuel_l: float
+    peak: float
+    """The largest force, of either sign, since the last of these frames."""
+    parted: int
+    """The vehicle that a coupler has parted behind, or 0."""
+    forces: tuple[float, ...]
+    """The largest now in each of up to 24 equal parts of the train, from the front."""
+
+
+class SignalState(NamedTuple):
+    seq: int
+    post: float
+    is_clear: bool
+    clears: float | None = None
+    """When one at danger should clear, in seconds since the start of the timetable."""
+
+
+Message: TypeAlias = (
+    Odometry
+    | AdviceFrame
+    | Command
+    | Emergency
+    | Truth
+    | NewRestriction
+    | NewTime
+    | NewRail
+    | HoldDeparture
+    | Freeze
+    | PutBack
+    | Beacon
+    | DeskHandle
+    | LeverFrame
+    | LongTrain
+    | SignalState
+)

@@ -1,0 +1,90 @@
+"""Plants plausible faults one at a time in a copy of the tree, and sees that a test fails for each.
+
+python -m tests.mutants
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# The name, the file, its sound text, the faulty text, and the tests that should notice.
+MUTANTS = [
+    ("gradient sign", "advisor/model/line.py", "length, sign=-1.0)", "length)", "model"),
+    (
+        "tail clearance",
+        "advisor/predict/route.py",
+        "after += self.train.length",
+        "after += 0",
+        "predict",
+    ),
+    ("build-up", "advisor/predict/route.py", "brakes.build_up + reaction", "reaction", "predict"),
+    ("CRC unchecked", "advisor/link/framer.py", " or checksum.upper() != expected", "", "link"),
+    (
+        "direction",
+        "advisor/model/line.py",
+        "(None, self.posts.direction)",
+        "(None, 1, -1)",
+        "model",
+    ),
+    ("mph", "advisor/files/tables/header.py", '"mph": 0.44704', '"mph": KMH', "files"),
+    ("rotating mass", "advisor/model/train.py", "mass * vehicle.rotating_factor", "mass", "files"),
+    ("curves", "advisor/model/line.py", "at(starts) + curves", "at(starts)", "model"),
+    ("regeneration", "advisor/predict/route.py", "=train.regeneration", "=0.0", "predict"),
+    ("position error", "advisor/onboard/supervision.py", "position += doubt", "pass", "onboard"),
+    ("midnight", "advisor/files/times.py", "time + DAY * max(0,", "time + 0 * max(0,", "files"),
+    (
+        "pipe delay",
+        "advisor/model/air_brake.py",
+        "2.5 + 0.003 * metres",
+        "2.5 + 0 * metres",
+        "firmware_sim",
+    ),
+    (
+        "tail in a block",
+        "advisor/traffic/movement.py",
+        "exit_ + run.train.length +",
+        "exit_ +",
+        "traffic",
+    ),
+    ("shared loss", "advisor/study/losses.py", "steps / sharers", "steps", "study"),
+    (
+        "signal unsupervised",
+        "advisor/onboard/supervision.py",
+        "danger = task.danger",
+        "pass",
+        "run/test_signals.py",
+    ),
+    ("backward braking", "ext/braking.pyx", "course, acting, -1)", "course, acting, 0)", "predict"),
+]
+
+
+def survives(tree, file, sound, faulty, tests):
+    text = (tree / file).read_text("utf-8")
+    assert text.count(sound) == 1, (file, sound)
+    (tree / file).write_text(text.replace(sound, faulty), encoding="utf-8")
+    if file.startswith("ext"):
+        build = [sys.executable, "setup.py", "build_ext", "--inplace"]
+        subprocess.run(build, cwd=tree, capture_output=True, check=True)
+    # With -B, no bytecode of one mutant is left for the next.
+    command = [sys.executable, "-B", "-m", "pytest", "-x", f"tests/{tests}"]
+    code = subprocess.run(command, cwd=tree, capture_output=True).returncode
+    (tree / file).write_text(text, encoding="utf-8")
+    return code != 1
+
+
+def main(names):
+    with tempfile.TemporaryDirectory() as scratch:
+        tree = Path(scratch, "tree")
+        shutil.copytree(ROOT, tree, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        survivors = 0
+        for name, *mutant in (each for each in MUTANTS if not names or each[0] in names):
+            survivors += (is_alive := survives(tree, *mutant))
+            print(f"{name}: {'SURVIVED' if is_alive else 'caught'}", flush=True)
+    return survivors
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
