@@ -24,10 +24,13 @@ for package, folder in SOURCES.items():
     for source in folder.glob("*.p[xy][dx]"):
         shutil.copy2(source, staged)
 
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+LEVEL = "-O1" if CHECKED else "-O3"
+FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-fno-math-errno", "-fno-trapping-math"]
 if sys.platform == "linux":
     # GCC vectorises the solver's loops of eight only if it has not unrolled them first.
     FLAGS.append("--param=max-completely-peel-times=4")
+    # And the long train's only if it may check that so many rows do not overlap.
+    FLAGS.append("--param=vect-max-version-for-alias-checks=50")
 
 setup(
     ext_modules=cythonize(  # type: ignore[no-untyped-call]

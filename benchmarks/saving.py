@@ -5,18 +5,19 @@ python -m benchmarks.saving
 
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from advisor.cli.wiring import scripted_driver, simulated_session
+from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.files import load_scenario
 from advisor.model.scenario import Scenario
-from advisor.model.units import KWH
+from advisor.model.units import KN, KWH
 from advisor.onboard.advisor import Advisor
 from advisor.run.headless import run_to_end
 from advisor.run.state import Outcome
 
-SEEDS = range(4)
+SEEDS = range(3)
 
 
 def drive(scenario: Scenario, driver: str, seed: int = 0) -> Outcome:
@@ -46,10 +47,21 @@ def compare(name: str, margin: float | None) -> str:
     )
 
 
+def contrast(name: str, driver: str) -> str:
+    outcome = drive(load_scenario(name), driver)
+    coupler = f", peak {outcome.max_coupler / KN:.0f} kN" if outcome.max_coupler else ""
+    return (
+        f"{name}, {driver}: {outcome.time:.0f} s, {outcome.fuel_l:.1f} l, "
+        f"{outcome.signal_stops} signal stops{coupler}"
+    )
+
+
 def main() -> None:
     cases = [("regional", m) for m in (None, 0.03, 0.06, 0.12)] + [("mountain-diesel", None)]
     with ProcessPoolExecutor() as pool:
         print(*pool.map(compare, *zip(*cases, strict=True)), sep="\n")
+        runs = product(("single-track", "heavy-haul"), DRIVERS)
+        print(*pool.map(contrast, *zip(*runs, strict=True)), sep="\n")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import Odometry, Truth
 from advisor.onboard.advisor import Advisor
+from advisor.onboard.margins import POSITION_ERROR
 from advisor.run.intake import Intake
 from benchmarks.synthetic import main_line
 from firmware_sim.faults import Fault
@@ -61,7 +62,8 @@ def latency() -> None:
 
 
 def endurance(frames: int = 1_000_000) -> None:
-    """A sample is wrong if it is accepted and is further from the truth than the sensor ever is."""
+    """An accepted sample is stale if it is further from the truth than the sensor ever is, and
+    wrong if it is beyond the error that braking allows for."""
     scenario = main_line(0, 3000e3)
     steady = [f"{kind}=0.03" for kind in ("flip", "lose", "repeat", "reorder", "split", "noise")]
     kinds = ("jump@{}+2", "freeze@{}+5", "reboot@{}", "unplug@{}")
@@ -70,7 +72,7 @@ def endurance(frames: int = 1_000_000) -> None:
     train = Firmware(scenario, equipment=Equipment(faults=faults))
     framer, intake, plant = Framer(), Intake(scenario, 0.0), train.plant
     assert isinstance(plant, Plant)
-    accepted = wrong = early_memory = 0
+    accepted = stale = wrong = early_memory = 0
     truths: dict[int, Truth] = {}
     for tick in range(frames):
         plant.speed = 20.0
@@ -82,16 +84,15 @@ def endurance(frames: int = 1_000_000) -> None:
                 if estimate and not estimate.is_reckoned:
                     truth, sample = truths[message.seq % 16], estimate.sample
                     accepted += 1
-                    wrong += (
-                        abs(sample.position - truth.post) > 0.6
-                        or abs(sample.speed - truth.speed) > 0.1
-                    )
+                    off = abs(sample.position - truth.post)
+                    stale += off > 0.6
+                    wrong += off > POSITION_ERROR or abs(sample.speed - truth.speed) > 0.1
         if tick == frames // 10:
             early_memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / early_memory
     print(
-        f"{frames} frames: {accepted} accepted, {framer.rejected} lines rejected, {wrong} wrong; "
-        f"peak memory {growth:.3f}x that at a tenth of the run"
+        f"{frames} frames: {accepted} accepted, {framer.rejected} lines rejected, "
+        f"{stale} stale, {wrong} wrong; peak memory {growth:.3f}x that at a tenth of the run"
     )
 
 

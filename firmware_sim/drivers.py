@@ -62,7 +62,11 @@ class Follower:
         to_go = told_where + advice.next_distance - position
         most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)
         if advice.regime is Regime.BRAKE:
-            return self._braking(position, speed, advice.target_speed, to_go)
+            handle = self._braking(position, speed, advice.target_speed, to_go)
+            if self._is_braking or speed < most:
+                return handle
+            # While he lets the train run on, a descent must not take it over the limit.
+            return min(handle, self._for_acceleration(0.0, position, speed, position))
         self._is_braking = False
         # Power may pass its target on the way, to take a run at a climb.
         if advice.regime is Regime.HOLD or (advice.regime is Regime.POWER and to_go < 3 * speed):

@@ -10,6 +10,7 @@ from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_opt
 from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.link.transport import BAUD, ReconnectingPort
+from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls
@@ -95,7 +96,7 @@ def command(
     with contextlib.ExitStack() as stack:
         if port:
             transport = stack.enter_context(contextlib.closing(ReconnectingPort(port, baud)))
-            controls = Controls(scripted, is_connected=driver is not None)
+            controls = Controls(scripted, driver is not None, parked_handle(scenario.train))
             session = Session(advisor, transport, controls, -depart_in)
         else:
             session = simulated_session(advisor, scripted, seed)

@@ -157,7 +157,7 @@ class Advisor:
         if self._signals.is_too_near(sample):
             self._replan()
         guidance, task = self._guidance, self._guidance.task
-        verdict = self._supervisor.check(sample)
+        verdict = self._supervisor.check(sample, self._handling.applied if self._handling else 0.0)
         if progress.finished:
             cue = Cue(task.at_end, task.at_end, None, 0.0, 0.0, progress.visits[-1].time)
         elif task.danger and self._signals.holds(task, sample):

@@ -31,6 +31,8 @@ DECIDING = 0.5
 RECHARGE = 60.0
 """A release must leave this many seconds before the next application."""
 URGENT_PSI = 18
+FULL_APPLICATION = 30.0
+"""Seconds that the whole brake is allowed to come on in."""
 OVER, PAST = 0.6 * KMH, 2.0
 """What a forecast may exceed the plan's limit by, which is under the real one, and the mark."""
 HOPE = 1.06
@@ -69,7 +71,9 @@ class Handling:
         self._speed, self._position, self._time = speed, 0.0, -math.inf
         self._stepped = self._ordered = -math.inf
         self._usual_psi = PARKED.reduction_psi
-        self.warning = ""
+        self.warning, self._reported_psi = "", 0
+        self.applied = 0.0
+        """The share of the air brake that the train's own reports show to have come on."""
 
     @property
     def levers(self) -> Levers:
@@ -80,7 +84,7 @@ class Handling:
 
     def note_reduction(self, psi: int) -> None:
         """The train's own report. A driver who has gone further than advised cannot go back."""
-        psi = min(psi, FULL_REDUCTION_PSI)
+        psi = self._reported_psi = min(psi, FULL_REDUCTION_PSI)
         if psi > self._air.reduction_psi and self._time > self._ordered + 3 * REACTION:
             self._notch, self._air = -NOTCHES, self._model.ordered(self._air, self._time, psi)
 
@@ -95,7 +99,7 @@ class Handling:
         self._observe(sample)
         if cue.now.regime is Regime.STAND:
             self._order(max(self._usual_psi, PARKED.reduction_psi))
-        elif is_over and self._time > self._ordered + PREVIEW:
+        elif is_over and self._time > self._ordered + 2 * REACTION:
             self._order(self._next_psi(self._air, 0.0))
         elif self._air.reduction_psi and self._may_release():
             self._order(0)
@@ -109,6 +113,9 @@ class Handling:
 
     def _observe(self, sample: Sample) -> None:
         seconds, speed = sample.time - self._time, sample.speed
+        reported = self._model.force(self._reported_psi, self._air.spent_psi)
+        rising = self.applied + min(max(seconds, 0.0), 1.0) / FULL_APPLICATION
+        self.applied = min(rising, reported / self._model.force(FULL_REDUCTION_PSI))
         # Speed has no sign, so only the position tells that the train rolls back.
         if speed < WALKING and sample.position < self._position - 0.05:
             speed = 0.0

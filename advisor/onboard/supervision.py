@@ -123,13 +123,15 @@ class Supervisor:
             supervisor._last, supervisor._called = carrying_on._last, carrying_on._called
         return supervisor
 
-    def check(self, sample: Sample) -> Verdict:
+    def check(self, sample: Sample, applied: float = 0.0) -> Verdict:
+        """`applied` is the share of the brake that is known to be on, which needs no build-up."""
         time, position, speed, error = sample
         ceiling = self._ceilings.value_at(position)
         # The curves and the ceilings allow for the least error already.
         if (doubt := error - POSITION_ERROR) > 0:
             ceiling = self._ceilings.least(position - doubt, position + doubt)
             position += doubt
+        position -= applied * self._route.train.brakes.build_up * speed
         if not self._near_from <= position < self._near_until:
             self._find_near(position)
         permitted, status, target = ceiling, Status.NORMAL, None

@@ -33,9 +33,12 @@ class Controls:
     """Once set it stays on until the train stands, then clears itself."""
     _was_emergency: bool = field(default=False, init=False)
 
+    def __post_init__(self) -> None:
+        self._untouched = self.handle
+
     def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
         if self.driver is None:
-            self.is_connected |= self.handle != -1 or self.emergency
+            self.is_connected |= self.handle != self._untouched or self.emergency
             return self.handle
         (hands, coach), sample = self.driver, estimate.sample
         if coach and not estimate.trouble:

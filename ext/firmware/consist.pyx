@@ -22,6 +22,7 @@ cdef enum:
     X, V, TRAVEL, FORCE
     PUSH  # traction less the pull of the grade
     FRICTION  # what opposes motion at any speed
+    STEADY  # the two together
     WAY  # 1, -1, or 0 for a vehicle that is stuck
     EFFORT, YIELD, TRIAL_X, TRIAL_V, TRIAL_FORCE, SUM_V, SUM_A, STATES
 
@@ -175,6 +176,7 @@ cdef void _load(Consist train) noexcept nogil:
             net = state[PUSH, i] + state[FORCE, i] - state[FORCE, i + 1]
             way = copysign(1, net) if fabs(net) >= state[FRICTION, i] + of[STARTING, i] else 0
         state[WAY, i], state[YIELD, i] = way, fabs(way) / of[INERTIA, i]
+        state[STEADY, i] = state[PUSH, i] - way * state[FRICTION, i]
 
 
 cdef inline void _couple(Consist train, const double* x, double* force) noexcept nogil:
@@ -194,17 +196,20 @@ cdef inline void _stage(
     Consist train, const double* force, double weight, double ahead
 ) noexcept nogil:
     """Adds the rates at the trial state to the sums, and puts the next trial `ahead` seconds on."""
-    cdef const double[:, ::1] of = train.vehicles
-    cdef double[:, ::1] state = train.state
+    # Plain rows, which the compiler takes two vehicles at a time.
+    cdef const double* r1 = &train.vehicles[R1, 0]
+    cdef const double* r2 = &train.vehicles[R2, 0]
+    cdef double* state = &train.state[0, 0]
+    cdef Py_ssize_t i, n = train.state.shape[1]
     cdef double v, a
-    cdef Py_ssize_t i
-    for i in range(train.count):
-        v = state[TRIAL_V, i]
-        a = state[PUSH, i] + force[i] - force[i + 1] - state[WAY, i] * state[FRICTION, i]
-        a = (a - v * (of[R1, i] + of[R2, i] * fabs(v))) * state[YIELD, i]
-        state[SUM_V, i] += weight * v
-        state[SUM_A, i] += weight * a
-        state[TRIAL_X, i], state[TRIAL_V, i] = state[X, i] + ahead * v, state[V, i] + ahead * a
+    for i in range(n - 1):
+        v = state[TRIAL_V * n + i]
+        a = state[STEADY * n + i] + force[i] - force[i + 1] - v * (r1[i] + r2[i] * fabs(v))
+        a *= state[YIELD * n + i]
+        state[SUM_V * n + i] += weight * v
+        state[SUM_A * n + i] += weight * a
+        state[TRIAL_X * n + i] = state[X * n + i] + ahead * v
+        state[TRIAL_V * n + i] = state[V * n + i] + ahead * a
 
 
 cdef void _step_once(Consist train, double dt) noexcept nogil:

@@ -2,12 +2,16 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from rich.cells import cell_len, get_character_cell_size, set_cell_size
 
 from advisor.cab.drawing.ink import Ink
+
+_TEXT, _STYLE = itemgetter(0), itemgetter(1, 2)
 
 
 class Span(NamedTuple):
@@ -49,6 +53,10 @@ class Grid:
     def write(self, x: int, y: int, *spans: Span) -> int:
         """Write from `x` rightwards, and return the column after the text."""
         for text, ink, filled in spans:
+            if self._is_simple(x, y, text):
+                self._cells[y][x : x + len(text)] = _cells_of(text, ink, filled)
+                x += len(text)
+                continue
             for character, size in _characters(text):
                 if x >= 0 and x + size <= self.width:
                     self.put(x, y, Span(character, ink, filled))
@@ -56,6 +64,13 @@ class Grid:
                         self.put(x + 1, y, Span("", ink, filled))
                 x += size
         return x
+
+    def _is_simple(self, x: int, y: int, text: str) -> bool:
+        """Whether the text lies inside, with one cell a character, and cuts no wide one in two."""
+        if not (0 <= y < self.height and 0 <= x <= self.width - len(text) and _is_narrow(text)):
+            return False
+        row = self._cells[y]
+        return all(row[edge].text for edge in (x, x + len(text)) if edge < self.width)
 
     def write_right(self, y: int, *spans: Span) -> int:
         """Write against the right edge, and return the first column of the text."""
@@ -80,11 +95,21 @@ class Grid:
         """Each row, with neighbours of one style joined."""
         return [
             [
-                Span("".join([cell.text for cell in cells]), ink, filled)
-                for (ink, filled), cells in groupby(row, key=lambda cell: cell[1:])
+                Span("".join(map(_TEXT, cells)), ink, filled)
+                for (ink, filled), cells in groupby(row, key=_STYLE)
             ]
             for row in self._cells
         ]
+
+
+@lru_cache(1024)
+def _is_narrow(text: str) -> bool:
+    return text.isprintable() and all(get_character_cell_size(each) == 1 for each in text)
+
+
+@lru_cache(1024)
+def _cells_of(text: str, ink: Ink, filled: bool) -> tuple[Span, ...]:
+    return tuple(Span(character, ink, filled) for character in text)
 
 
 def _characters(text: str) -> Iterator[tuple[str, int]]:

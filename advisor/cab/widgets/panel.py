@@ -23,6 +23,7 @@ class Canvas(Widget, Generic[Shown]):
         super().__init__()
         self._view: Shown | None = None
         self._rows: list[list[Span]] = []
+        self._inks: dict[tuple[Ink, bool], Style] = {}
 
     def draw(self, grid: Grid, view: Shown) -> None:
         """Fill a blank grid the size of the panel."""
@@ -44,14 +45,21 @@ class Canvas(Widget, Generic[Shown]):
         if self._view is not None:
             self.show(self._view)
 
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._inks.clear()
+
     def render_line(self, y: int) -> Strip:
         row = self._rows[y] if y < len(self._rows) else []
-        segments = [Segment(span.text, self._style(span)) for span in row]
-        return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
+        segments = [Segment(text, self._style(ink, filled)) for text, ink, filled in row]
+        return Strip(segments).adjust_cell_length(self.size.width, self._style(Ink.PLAIN, False))
 
-    def _style(self, span: Span) -> Style:
-        style = self.get_component_rich_style(span.ink.css_class)
-        return style + _FILLED if span.filled else style
+    def _style(self, ink: Ink, filled: bool) -> Style:
+        # Textual works a style out afresh from all the ancestors, which was most of a frame.
+        if (style := self._inks.get((ink, filled))) is None:
+            style = self.get_component_rich_style(ink.css_class)
+            style = self._inks[ink, filled] = style + _FILLED if filled else style
+        return style
 
 
 class Panel(Canvas[View]):

@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import pytest
 
-from advisor import plan
+from advisor import Sample, load_scenario, load_train, plan
+from advisor.model.rail import GREASY
+from advisor.onboard.supervision import Supervisor
+from advisor.predict.route import Route
 from benchmarks.sweep import crossed, planned
 from tests.builders import make_line, make_scenario
+from tests.training.trainee import debrief
 
 
 @pytest.mark.parametrize("first", [0, 100])
@@ -26,3 +32,19 @@ def test_a_freight_train_with_all_the_time_in_the_world_still_coasts():
 @pytest.mark.parametrize("train", ["allan350", "u20c"])
 def test_a_train_on_a_line_that_was_not_made_for_it(train):
     assert crossed(("saddle", train, True, "greasy")) == "driven"
+
+
+def test_a_driver_told_early_to_brake_on_a_descent_keeps_the_limit():
+    scenario = load_scenario("mountain-diesel").between("Fraga", "Fundo do Vale")
+    outcome = debrief(replace(scenario, train=load_train("ute2240"), rail=GREASY)).outcome
+    assert (outcome.arrived, outcome.overspeed) == (True, 0)
+
+
+def test_supervision_credits_an_air_brake_that_is_already_on():
+    supervisor = Supervisor(
+        Route(make_line(limits=[(0, 80), (5000, 20)]), load_train("ore-104")), 0, 9e3, None
+    )
+    released, applied = (
+        supervisor.check(Sample(0, 4300, 12), share).permitted for share in (0, 0.6)
+    )
+    assert applied > released + 0.5
