@@ -16,7 +16,10 @@ def fault_of(scenario: Scenario, plan: Plan) -> str:
     if min(np.diff(profile.position).min(initial=0), np.diff(profile.time).min(initial=0)) < -1e-6:
         return "runs backwards"
     middles = (profile.position[1:] + profile.position[:-1]) / 2
-    over = np.maximum(profile.speed[1:], profile.speed[:-1]) - Route.of(scenario).limits.at(middles)
+    # The first speed is given, not planned.
+    over = np.maximum(
+        profile.speed[1:], np.append(0, profile.speed[1:-1])[: len(middles)]
+    ) - Route.of(scenario).limits.at(middles)
     if "too_fast" not in kinds and over[np.diff(profile.position) > 1e-3].max(initial=0) > 0.01:
         return "over a limit"
     end = scenario.position(scenario.timetable.calls[-1])

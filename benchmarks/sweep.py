@@ -26,18 +26,22 @@ from advisor.model.line import Direction, Line, Posts, Restriction, Stop
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
+from advisor.model.timetable import OPEN, Timetable, Window
 from advisor.model.units import KMH, PER_MILLE, Floats
 from advisor.onboard.advisor import Advisor
 from advisor.predict.planner import plan
 from advisor.run.headless import run_to_end
 from benchmarks.soundness import fault_of, has_fallen_back
 from benchmarks.synthetic import intercity
+from firmware_sim.firmware import Equipment
 
 FAULT = "FAULT"
 LONGEST_CASE = 600
 """Seconds, after which a case has hung."""
 LACKING = Hints(limit=80 * KMH, gradient_unit="percent")
 """For the tables that give no limit, or no unit of gradient."""
+SLOW_DEVICE = Equipment(period_ms=400)
+"""A quarter of the usual samples, which is quicker to run and harder to advise."""
 STOCK = [*map(load_train, built_in_names("train")), intercity()]
 
 
@@ -52,7 +56,8 @@ def crossed(case: tuple[str, str, bool, str]) -> str:
     advisor = Advisor(run)
     if advisor.problems:
         return f"refused: {advisor.problems[0].kind}"
-    session = simulated_session(advisor, scripted_driver("follow", run, 0, None), 0)
+    driver = scripted_driver("follow", run, 0, None)
+    session = simulated_session(advisor, driver, 0, equipment=SLOW_DEVICE)
     trouble, outcome = run_to_end(session), session.outcome()
     if "will stall" in trouble:
         return "driven: told of a stall"
@@ -95,9 +100,22 @@ def trap(seed: int) -> tuple[Scenario, dict[str, Any]]:
         margin=rng.choice([0, 1e-5, 0.002, 0.03, 0.06, 0.06, 0.15, 0.5, 2, 10])
         * rng.uniform(0.5, 1.5),
     )
+    if rng.random() < 0.2:
+        scenario = _timed(scenario, rng)
     speed = float(rng.uniform(0, train.top_speed)) * (rng.random() < 0.2)
     share = rng.choice([1, 1, 0.6])
     return scenario, {"ideal": rng.random() < 0.4, "start_speed": speed, "brake_share": share}
+
+
+def _timed(scenario: Scenario, rng: np.random.Generator) -> Scenario:
+    """With times at some calls, that may be far too tight or too slack, and some calls passed."""
+    first, *later = scenario.timetable.calls
+    pace, calls = rng.choice([0.02, 0.08, 0.15, 0.4]), [first]
+    for call in later:
+        time = scenario.position(call) * pace + 60 * len(calls)
+        window = Window(time - rng.choice([0, 30]), time) if rng.random() < 0.7 else OPEN
+        calls.append(replace(call, arrival=window, stops=call is later[-1] or rng.random() < 0.6))
+    return replace(scenario, timetable=Timetable(tuple(calls)))
 
 
 def planned(seed: int) -> str:

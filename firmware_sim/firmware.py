@@ -31,9 +31,7 @@ from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
-PERIOD_MS = 100
-PERIOD = PERIOD_MS / 1000
-LONG_EVERY, FORCE_GROUPS = 5, 24
+LONG_EVERY_MS, FORCE_GROUPS = 500, 24
 BEFORE_WRAP = 200
 """Reports before both counters wrap, under the fault of that name."""
 
@@ -44,6 +42,7 @@ class Equipment(NamedTuple):
     """Of a tachometer's wheel: the share by which it reads high."""
     tunnels: Sequence[tuple[float, float]] = ()
     faults: Sequence[Fault] = ()
+    period_ms: int = 100
 
     def fit(self, scenario: Scenario, seed: int) -> Sensor:
         if self.sensor not in SENSORS:
@@ -72,6 +71,7 @@ class Firmware:
         train = train or scenario.train
         kind = LongPlant if train.couplers else Plant
         self.plant = kind(scenario.line, train, scenario.rail, start, scenario.entry_speed)
+        self._period_ms, self.period = equipment.period_ms, equipment.period_ms / 1000
         self._parked = parked_handle(train)
         self._levers: Levers | None = None
         self.handle, self._emergency = 0.0 if scenario.entry_speed else self._parked, False
@@ -79,7 +79,7 @@ class Firmware:
         """The `seq` of a report that left whole and has not had its advice."""
         self.is_plugged_in, self.has_been_heard = True, False
         self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
-        self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, PERIOD)
+        self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, self.period)
         self._reading = Reading(start, 0.0)
         self._ticks, self._frozen_until = -1, -math.inf
         wraps = any(fault.kind == "wrap" for fault in self._faults)
@@ -87,7 +87,7 @@ class Firmware:
 
     @property
     def time(self) -> float:
-        return self._ticks * PERIOD
+        return self._ticks * self.period
 
     def receive(self, data: bytes) -> None:
         for message in self._framer.feed(data):
@@ -115,14 +115,14 @@ class Firmware:
         plant = self.plant
         self._ticks += 1
         if self._ticks and self._levers and isinstance(plant, LongPlant):
-            plant.work(PERIOD, self._levers, self._emergency)
+            plant.work(self.period, self._levers, self._emergency)
         elif self._ticks:
-            plant.step(PERIOD, self.handle, self._emergency)
+            plant.step(self.period, self.handle, self._emergency)
         faults = active(self._faults, self.time)
-        reading = self._sensor.read(plant, PERIOD)
+        reading = self._sensor.read(plant, self.period)
         if "freeze" not in faults and self.time > self._frozen_until:
             self._reading = reading._replace(position=reading.position + faults.get("jump", 0.0))
-        seq, t_ms = self._count % SEQ_WRAP, self._count * PERIOD_MS % TIME_WRAP
+        seq, t_ms = self._count % SEQ_WRAP, self._count * self._period_ms % TIME_WRAP
         self._count = 0 if "reboot" in faults else self._count + 1
         self.is_plugged_in, self.awaited = "unplug" not in faults, None
         if "reboot" in faults or "unplug" in faults:
@@ -131,7 +131,8 @@ class Firmware:
         rest, data, self.awaited = self._wire.carry(report, faults)
         # The truth is the test's instrument, so the wire's faults leave it alone.
         truth = encode(Truth(seq, self._posts.post(plant.position), abs(plant.speed), plant.energy))
-        if isinstance(plant, LongPlant) and (plant.consist.parted or seq % LONG_EVERY == 0):
+        is_due = t_ms % LONG_EVERY_MS < self._period_ms
+        if isinstance(plant, LongPlant) and (is_due or plant.consist.parted):
             truth += encode(_long_state(plant, seq))
         return rest + truth + data
 

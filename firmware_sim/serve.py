@@ -7,7 +7,7 @@ from collections.abc import Callable
 from advisor.link.framer import Framer
 from advisor.link.messages import DeskHandle
 from advisor.link.transport import Transport
-from firmware_sim.firmware import PERIOD, Firmware
+from firmware_sim.firmware import Firmware
 
 ADVISOR_GONE = 2.0
 """Seconds of silence after which a desk drives the train itself."""
@@ -44,7 +44,7 @@ class Server:
             self._send(handles + report)
             if speed_up:
                 # After a stall the schedule starts afresh, rather than catching up in a burst.
-                due = max(due + PERIOD / speed_up, time.monotonic())
+                due = max(due + self._firmware.period / speed_up, time.monotonic())
                 self._listen(due, lambda: False)
             else:
                 self._await_answer(report)

@@ -4,6 +4,7 @@ import pytest
 
 from advisor import Sample, load_scenario, load_train, plan
 from advisor.model.rail import GREASY
+from advisor.model.timetable import Timetable, Window
 from advisor.onboard.supervision import Supervisor
 from advisor.predict.route import Route
 from benchmarks.sweep import crossed, planned
@@ -48,3 +49,10 @@ def test_supervision_credits_an_air_brake_that_is_already_on():
         supervisor.check(Sample(0, 4300, 12), share).permitted for share in (0, 0.6)
     )
     assert applied > released + 0.5
+
+
+def test_a_timed_train_that_cannot_start_is_told_so():
+    scenario = make_scenario(make_line(gradients=[(0, 30)]), "ore-44")
+    first, last = scenario.timetable.calls
+    timetable = Timetable((first, replace(last, arrival=Window(900, 900))))
+    assert [p.kind for p in plan(replace(scenario, timetable=timetable)).problems] == ["stall"]

@@ -10,7 +10,7 @@ from advisor.onboard.guidance import Strategy
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import TIME_TO_SETTLE, Session
 from firmware_sim.drivers import REACTION_TIMES, Follower
-from firmware_sim.firmware import Firmware, Pipe
+from firmware_sim.firmware import SOUND, Equipment, Firmware, Pipe
 
 DRIVERS = [strategy.value for strategy in Strategy]
 
@@ -24,9 +24,13 @@ def scripted_driver(name: str, scenario: Scenario, seed: int, brake_share: float
 
 
 def simulated_session(
-    advisor: Advisor, driver: Driver | None, seed: int, plant: Train | None = None
+    advisor: Advisor,
+    driver: Driver | None,
+    seed: int,
+    plant: Train | None = None,
+    equipment: Equipment = SOUND,
 ) -> Session:
-    pipe = Pipe(Firmware(advisor.scenario, seed, plant))
+    pipe = Pipe(Firmware(advisor.scenario, seed, plant, equipment))
     if advisor.scenario.entry_speed:
         return Session(advisor, pipe, Controls(driver, handle=0.0))
     parked = parked_handle(advisor.scenario.train)

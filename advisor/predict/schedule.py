@@ -130,7 +130,8 @@ def _share(runs: Sequence[Runnable], total: float) -> list[float]:
     """Durations that add up to `total`, with a second worth the same energy on every leg."""
     fastest = [run.march.end.time for run in runs]
     slack = total - sum(fastest)
-    weights = fastest
+    # A train that cannot start takes no time.
+    weights = [max(time, 1e-9) for time in fastest]
     for _ in range(SHARING_ROUNDS if len(runs) > 1 and slack > 0.1 * len(runs) else 0):
         slacks = [slack * weight / sum(weights) for weight in weights]
         prices = [
