@@ -38,6 +38,7 @@ class Plant:
         """The share of the rail's grip in the last step: positive under power, negative braking."""
         self._grade, self._train = line.grade, train
         self._applied, self._is_emergency = 0.0 if speed else 1.0, False
+        self._demand = self._applied
         self.set_rail(rail)
 
     def stand_at(self, position: float) -> None:
@@ -87,6 +88,7 @@ class Plant:
             ratio = self._service / self._emergency
             self._applied *= ratio if emergency else 1 / ratio
             self._is_emergency = emergency
+        self._demand = demand
         before, ramp = self._applied, 2 * self._train.brakes.build_up
         if not ramp:
             self._applied = demand
@@ -112,8 +114,13 @@ class Plant:
         brake = 0.0
         if applied:
             net = self._emergency if self._is_emergency else self._service
-            whole = net - resistance - train.brakes.regulated * way * pull
-            brake = applied * min(max(whole, 0.0), self._brake_limit.at(speed))
+            limit = self._brake_limit.at(speed)
+            level = min(max(net - resistance, 0.0), limit)
+            brake = applied * level
+            # Regulation for the gradient takes hold at once, when the brake is half on.
+            if train.brakes.regulated and applied >= self._demand / 2:
+                whole = min(max(net - resistance - way * pull, 0.0), limit)
+                brake = max(brake + self._demand * (whole - level), 0.0)
         return (traction - pull - way * (resistance + brake)) / train.inertia, traction, brake
 
 

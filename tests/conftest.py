@@ -1,5 +1,6 @@
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 from advisor.model.language import use_language
 
@@ -10,12 +11,22 @@ settings.register_profile(
     max_examples=60,
     deadline=None,
     database=None,
+    phases=[Phase.explicit, Phase.generate],
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.register_profile(
-    "thorough", settings.get_profile("quick"), derandomize=False, max_examples=2000
+    "thorough",
+    settings.get_profile("quick"),
+    derandomize=False,
+    max_examples=2000,
+    phases=list(Phase),
 )
 settings.load_profile("quick")
+# Hypothesis also draws numbers that it finds in whatever modules have been imported so far. That
+# would make a seeded test's examples depend on which tests ran before it. It has no
+# setting for this.
+if hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture(autouse=True)

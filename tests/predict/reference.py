@@ -18,6 +18,8 @@ def mean_grade(line, length):
 class Motion:
     def __init__(self, line, train, rail):
         self.train, self.rail, self.grade = train, rail, mean_grade(line, train.length)
+        starts = line.grade.starts
+        self.corners = np.union1d([*starts, 1e9], starts + train.length)
 
     def pull(self, x):
         return self.train.mass * GRAVITY * self.grade(x)
@@ -42,11 +44,26 @@ class Motion:
         def event(_, y):
             return until(y[0], y[1]) if until else 1.0
 
-        event.terminal = True
-        result = solve_ivp(
-            slope, (0, seconds), (x, v, 0.0), events=event, rtol=1e-7, atol=1e-6, max_step=1.0
-        )
-        return result.t[-1], *result.y[:, -1]
+        def corner(_, y):
+            return y[0] - ahead
+
+        # It starts afresh at each change of grade, or it could step over a short section.
+        event.terminal = corner.terminal = True
+        time, state = 0.0, (x, v, 0.0)
+        for ahead in self.corners[self.corners > x]:  # noqa: B007
+            result = solve_ivp(
+                slope,
+                (time, seconds),
+                state,
+                events=(event, corner),
+                rtol=1e-7,
+                atol=1e-6,
+                max_step=1.0,
+            )
+            time, state = result.t[-1], result.y[:, -1]
+            if not len(result.t_events[1]):
+                break
+        return time, *state
 
     def stop(self, x, v, to_speed=0.0, emergency=False):
         """Returns the seconds taken and the position."""

@@ -137,3 +137,15 @@ def test_a_descent_that_the_brake_cannot_hold():
 def test_a_target_off_the_line_is_refused():
     with pytest.raises(InputError, match="not on the line"):
         braking_curve(make_line(5000), plain_train(), 6000)
+
+
+def test_a_regulated_brake_that_builds_up_over_a_crest_meets_its_target():
+    train = plain_train(brake=0.45, build_up=4.0)
+    train = replace(train, brakes=replace(train.brakes, regulated=True))
+    line = make_line(gradients=[(0, 20), (1115, -20)])
+    start = braking_curve(line, train, 1750).braking_point(25.0)
+    plant = Plant(line, train, DRY, start, 25.0)
+    while plant.speed > 0:
+        plant.step(0.01, -1.0)
+    assert 1115 - 150 < start < 1115 - 100
+    assert 1740 < plant.position <= 1750.5
