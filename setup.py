@@ -11,6 +11,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+CORES = os.cpu_count() or 1
 CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
 
 # Cython finds a .pxd by its module's dotted name, so the sources are staged under that name.
@@ -43,6 +44,8 @@ setup(
             for package, folder in SOURCES.items()
             for source in sorted(folder.glob("*.pyx"))
         ],
+        # Elsewhere a worker would start by running this file again.
+        nthreads=CORES if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
         include_path=[str(STAGE)],
         compiler_directives={
             "language_level": 3,
@@ -52,5 +55,5 @@ setup(
             "cdivision": True,
         },
     ),
-    options={"build_ext": {"parallel": str(os.cpu_count() or 1)}},
+    options={"build_ext": {"parallel": str(CORES)}},
 )
