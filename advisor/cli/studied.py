@@ -36,9 +36,10 @@ def is_network(subject: str | None, line: str | None) -> bool:
     if subject.casefold() in built_in_names("network"):
         return True
     source = open_source(subject, "scenario")
-    return source.syntax is Syntax.TOML and any(
-        k in parse_toml(source) for k in ("services", "lines")
-    )
+    if source.syntax is not Syntax.TOML:
+        return False
+    root = parse_toml(source)
+    return "services" in root or "lines" in root
 
 
 def whole_network(

@@ -33,7 +33,9 @@ def kind_of(source: Source) -> str:
 
 def _kind_of_sheet(source: Source) -> str:
     """Of the sheet that is picked, or else of the first table, with a warning of the others."""
-    kinds, picks = sheet_kinds(source), [name.casefold() for name in source.hints.pick]
+    from advisor.files.tables.workbook import Workbook
+
+    kinds, picks = sheet_kinds(Workbook(source)), [name.casefold() for name in source.hints.pick]
     picked = [name for name in kinds if name.casefold() in picks]
     if not kinds:
         return "line"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import chain, dropwhile, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from advisor.files.limits import MAX_ROWS
 from advisor.files.source import Source, Syntax
@@ -10,6 +10,9 @@ from advisor.files.tables import delimited
 from advisor.files.tables.delimited import Rows
 from advisor.files.tables.header import Layout, fold, is_units_row, match_header
 from advisor.files.tables.table import Column, Table
+
+if TYPE_CHECKING:
+    from advisor.files.tables.workbook import Workbook
 
 MOST_TITLE_ROWS = 30
 
@@ -78,14 +81,14 @@ def find_header(source: Source, layout: Layout) -> Header:
     return Header(known, row, delimiter, lambda: delimited.rows_from(text, delimiter, row, source))
 
 
-def sheet_kinds(source: Source) -> dict[str, list[str]]:
+def sheet_kinds(book: "Workbook") -> dict[str, list[str]]:
     """For each sheet that has a table, the kinds that its header fits best."""
     from advisor.files.tables.layouts import LAYOUTS
-    from advisor.files.tables.workbook import Workbook
 
-    book, kinds = Workbook(source), {}
+    kinds = {}
     for name in book.names:
-        known = {kind: _best_row(book.rows(name), each)[0] for kind, each in LAYOUTS.items()}
+        opening = list(islice(book.rows(name), MOST_TITLE_ROWS + 1))
+        known = {kind: _best_row(iter(opening), each)[0] for kind, each in LAYOUTS.items()}
         if most := max(known.values()):
             kinds[name] = [kind for kind in known if known[kind] == most]
     return kinds
@@ -95,7 +98,8 @@ def _in_workbook(source: Source, layout: Layout) -> Header:
     from advisor.files.tables.layouts import LAYOUTS
     from advisor.files.tables.workbook import Workbook
 
-    book, kinds = Workbook(source), sheet_kinds(source)
+    book = Workbook(source)
+    kinds = sheet_kinds(book)
     found = {name: _best_row(book.rows(name), layout) for name in book.names}
     # One workbook may hold the line, its restrictions and its timetable.
     sheets = [name for name in kinds if layout in map(LAYOUTS.get, kinds[name])] or list(kinds)
