@@ -1,22 +1,26 @@
 """Bytes in, messages out, with no I/O."""
 
-import functools
-import operator
 import re
 import zlib
+from collections.abc import Callable
 
+from advisor.link import sentences
 from advisor.link.frames import decode
+from advisor.link.gpsd import LONGEST_REPORT, parse_report
 from advisor.link.messages import Message
 from advisor.model.language import later
 
 _SHAPE = re.compile(rb"@([ -~]*)\*(\w*)")
 LONGEST_LINE = 256
 """Bytes, from the `@` to the line feed."""
+REPORT_START = b'{"'
 
 
 class Framer:
-    def __init__(self) -> None:
-        self._partial = b""
+    """`on_rejected` is given each line that is dropped; of a long one, at least its end."""
+
+    def __init__(self, on_rejected: Callable[[bytes], None] | None = None) -> None:
+        self._partial, self._on_rejected = b"", on_rejected
         self.rejected = 0
         """Lines with a bad checksum or a malformed field."""
         self.complaint = ""
@@ -27,17 +31,24 @@ class Framer:
         return [message for message, _ in self.feed_lines(data) if message]
 
     def feed_lines(self, data: bytes) -> list[tuple[Message | None, bytes]]:
-        """Every intact line, with its message. An NMEA sentence or an unknown frame has none."""
+        """Every intact line, with its message. An NMEA sentence, a report from gpsd or an unknown
+        frame has none."""
         *lines, partial = (self._partial + data).split(b"\n")
-        self._partial = partial[-LONGEST_LINE:]
-        intact = []
+        is_report = partial.startswith(REPORT_START) and len(partial) < LONGEST_REPORT
+        self._partial = partial if is_report else partial[-LONGEST_LINE:]
+        intact: list[tuple[Message | None, bytes]] = []
         for line in lines:
+            if line.startswith(REPORT_START) and len(line) < LONGEST_REPORT and parse_report(line):
+                intact.append((None, line + b"\n"))
+                continue
             try:
                 if tail := line[1 - LONGEST_LINE :].rstrip(b"\r"):
                     intact.append(_read(tail))
             except ValueError:
                 self.rejected += 1
                 self.complaint = _complaint(tail)
+                if self._on_rejected:
+                    self._on_rejected(line)
         return intact
 
 
@@ -46,10 +57,7 @@ def _read(line: bytes) -> tuple[Message | None, bytes]:
     head, _, checksum = line.rpartition(b"*")
     is_nmea = len(checksum) == 2
     _, start, body = head.rpartition(b"$" if is_nmea else b"@")
-    if is_nmea:
-        expected = b"%02X" % functools.reduce(operator.xor, body, 0)
-    else:
-        expected = b"%08X" % zlib.crc32(body)
+    expected = sentences.checksum(body) if is_nmea else b"%08X" % zlib.crc32(body)
     if not (start and body) or checksum.upper() != expected:
         raise ValueError(line)
     return None if is_nmea else decode(body), b"%s%s*%s\r\n" % (start, body, checksum)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
+    Accuracy,
     AdviceFrame,
     Beacon,
     Command,
@@ -81,6 +82,7 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),
+    "ACC": (Accuracy, (_SEQ, _number(2, low=0, high=10_000), _number(2, 0.01, low=0, high=50))),
     "HDL": (DeskHandle, (_SEQ, _number(3, low=-1, high=1))),
     "PUT": (PutBack, (_SEQ, _METRES)),
     "SIG": (SignalState, (_SEQ, _METRES, _FLAG, _TENTHS)),

@@ -94,6 +94,16 @@ class Beacon(NamedTuple):
     post: float
 
 
+class Accuracy(NamedTuple):
+    """How well a device knows its position."""
+
+    seq: int
+    error: float
+    """Metres, at its last reference."""
+    drift: float
+    """The share of the distance run since then by which the error grows."""
+
+
 class DeskHandle(NamedTuple):
     seq: int
     handle: float
@@ -144,6 +154,7 @@ Message: TypeAlias = (
     | Freeze
     | PutBack
     | Beacon
+    | Accuracy
     | DeskHandle
     | LeverFrame
     | LongTrain

@@ -76,17 +76,26 @@ class SerialPort:
             self._port.close()
 
 
+def open_port(url: str, baud: int = BAUD) -> Transport:
+    """A serial port, or `gpsd://HOST[:PORT]`."""
+    if url.lower().startswith("gpsd:"):
+        from advisor.link.gpsd_port import GpsdPort
+
+        return GpsdPort(url)
+    return SerialPort(url, baud)
+
+
 class ReconnectingPort:
     """A port that must open the first time, and is then opened again whenever it is lost."""
 
     def __init__(self, url: str, baud: int = BAUD) -> None:
         self._url, self._baud = url, baud
-        self._port: SerialPort | None = SerialPort(url, baud)
+        self._port: Transport | None = open_port(url, baud)
 
     def read(self, timeout: float) -> bytes:
         """Raises LinkError for as long as the port is away, after waiting out the timeout."""
         try:
-            self._port = self._port or SerialPort(self._url, self._baud)
+            self._port = self._port or open_port(self._url, self._baud)
             return self._port.read(timeout)
         except (LinkError, InputError) as error:
             self.close()

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from advisor import load_line
 from advisor.link.framer import Framer
-from advisor.link.nmea import KNOT, NmeaReader
+from advisor.link.nmea import NmeaReader
+from advisor.link.sentences import KNOT
 from advisor.model.geography import METRES_PER_DEGREE, Geography
 from firmware_sim.sensors import nmea_sentence
 
@@ -20,7 +21,7 @@ def fixes(*bodies):
 @pytest.mark.parametrize("talker", ["GP", "GN", "GL", "BD"])
 def test_rmc_from_any_talker_with_no_fraction(talker):
     (fix,) = fixes(f"{talker}RMC,120001,A,{PLACE},10.0,90,010130,,")
-    assert fix == (43_201_000, pytest.approx((39.6, -8.2)), pytest.approx(10 * KNOT))
+    assert fix[:3] == (43_201_000, pytest.approx((39.6, -8.2)), pytest.approx(10 * KNOT))
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,7 @@ def test_one_fix_for_each_epoch_through_midnight():
 
 
 @given(
-    st.sampled_from(["RMC", "GGA", "VTG", "XYZ"]),
+    st.sampled_from(["RMC", "GGA", "GNS", "GLL", "GST", "VTG", "XYZ"]),
     st.lists(st.text("0123456789.AVNSEW-naif", max_size=9), max_size=15),
 )
 def test_any_fields_give_a_sane_fix_or_none(kind, fields):
