@@ -9,7 +9,7 @@ from advisor.model.errors import suggest
 from advisor.model.language import LANGUAGES
 
 COMMANDS = (
-    *("drive", "plan", "brake", "debrief", "replay", "history", "hil"),
+    *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
     *("dynamics", "compare", "restrictions", "capacity", "check", "new", "list"),
 )
 

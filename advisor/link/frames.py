@@ -28,7 +28,7 @@ from advisor.link.messages import (
     SignalState,
     Truth,
 )
-from advisor.model.rail import rail_named
+from advisor.model.rail import RAILS, rail_named
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KN, KWH
 
@@ -36,6 +36,7 @@ from advisor.model.units import KMH, KN, KWH
 class _Field(NamedTuple):
     read: Callable[[bytes], object]
     """Raises ValueError for text that is no such value."""
+    expected: str
     write: Callable[[Any], str] = str
 
 
@@ -47,7 +48,8 @@ def _number(digits: int, unit: float = 1.0, low: float = -1e12, high: float = 1e
             raise ValueError(text)
         return value * unit
 
-    return _Field(read, lambda value: f"{value / unit:.{digits}f}")
+    expected = f"a number from {low:g} to {high:g}" if high < 1e12 else "a number"
+    return _Field(read, expected, lambda value: f"{value / unit:.{digits}f}")
 
 
 def _whole(low: int, high: int) -> _Field:
@@ -56,17 +58,19 @@ def _whole(low: int, high: int) -> _Field:
             raise ValueError(text)
         return int(text)
 
-    return _Field(read, lambda value: f"{value:d}")
+    return _Field(read, f"a whole number from {low} to {high}", lambda value: f"{value:d}")
 
 
 _SEQ, _METRES, _SPEED = _whole(0, SEQ_WRAP - 1), _number(2), _number(2, KMH)
-_REGIME = _Field(lambda text: Regime(text.decode("ascii")))
+_REGIME = _Field(lambda text: Regime(text.decode("ascii")), f"one of {', '.join(Regime)}")
+_RAIL = _Field(lambda text: rail_named(text.decode("ascii")), f"one of {', '.join(RAILS)}")
 _DURATION = _number(1, low=0, high=86_400)
-_FLAG = _Field(lambda text: bool(_whole(0, 1).read(text)), lambda value: f"{value:d}")
+_FLAG = _Field(lambda text: bool(_whole(0, 1).read(text)), "0 or 1", lambda value: f"{value:d}")
 _TENTHS, _TENTH_KMH, _FORCE = _number(1), _number(1, KMH), _number(0, KN)
 _NOTCH, _PSI = _whole(-8, 8), _whole(0, 150)
 _FORCES = _Field(
     lambda text: tuple(map(_FORCE.read, text.split(b";"))),
+    "numbers between semicolons",
     lambda forces: ";".join(map(_FORCE.write, forces)),
 )
 
@@ -78,7 +82,7 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "TRU": (Truth, (_SEQ, _number(3), _number(3, KMH), _number(5, KWH))),
     "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, _number(1, KMH, low=1, high=600))),
     "DUE": (NewTime, (_SEQ, _METRES, _TENTHS, _TENTHS)),
-    "RAL": (NewRail, (_SEQ, _Field(lambda text: rail_named(text.decode("ascii"))))),
+    "RAL": (NewRail, (_SEQ, _RAIL)),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),
@@ -89,6 +93,26 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, _number(2, low=0, high=1))),
     "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, _number(2), _FORCE, _whole(0, 10_000), _FORCES)),
 }
+_FIELD_NAMES = {
+    "ODO": "t_ms position_m speed_kmh",
+    "ADV": "regime target_kmh next_regime next_m permitted_kmh notch reduction_psi",
+    "CMD": "handle",
+    "EMG": "applied",
+    "TRU": "position_m speed_kmh energy_kwh",
+    "TSR": "from_m to_m limit_kmh",
+    "DUE": "position_m earliest_s latest_s",
+    "RAL": "rail",
+    "HLD": "seconds",
+    "FRZ": "seconds",
+    "BCN": "position_m",
+    "ACC": "error_m drift_percent",
+    "HDL": "handle",
+    "PUT": "position_m",
+    "SIG": "position_m clear clears_s",
+    "LEV": "notch reduction_psi independent",
+    "LNG": "reduction_psi tail_psi fuel_l peak_kn parted forces_kn",
+}
+"""After `seq`, as the specification names them."""
 _READERS = {
     name.encode(): (kind, [f.read for f in fields], len(fields) - len(kind._field_defaults))
     for name, (kind, fields) in _FRAMES.items()
@@ -127,3 +151,34 @@ def decode(body: bytes) -> Message | None:
             optional = zip(readers[required:], texts[required : len(readers)], strict=True)
             values += [read(text) for read, text in optional]
     return kind(*values)
+
+
+def wire_fields(message: Message) -> dict[str, str]:
+    """Each field by its name in the specification, in the wire's units."""
+    name, writers = _WRITERS[type(message)]
+    fields = zip(_field_names(name), writers, message, strict=True)
+    return {field: write(value) for field, write, value in fields if value is not None}
+
+
+def malformation(body: bytes) -> str:
+    """Which field `decode` refuses, and why. Empty if it refuses none."""
+    head, *texts = body.split(b",")
+    if head not in _READERS:
+        return ""
+    name, required = head.decode(), _READERS[head][2]
+    for index, field_name in enumerate(_field_names(name)[:required]):
+        if index == len(texts):
+            return f"{name} {field_name} is missing"
+        field = _FRAMES[name][1][index]
+        try:
+            field.read(texts[index])
+        except ValueError:
+            text = texts[index].decode("latin-1")
+            return f"{name} {field_name} is '{text:.30}', and should be {field.expected}"
+    return ""
+
+
+def _field_names(name: str) -> list[str]:
+    # A frame that is not listed goes by the names of its message.
+    names = _FIELD_NAMES.get(name)
+    return ["seq", *names.split()] if names else list(_FRAMES[name][0]._fields)

@@ -11,23 +11,25 @@ with atheris.instrument_imports(include=["advisor.link", "pynmea2"]):
     from advisor.link.framer import Framer
     from advisor.link.frames import encode, sealed
     from advisor.link.messages import Odometry
-    from advisor.link.nmea import NmeaReader
+    from advisor.link.receiver import Receiver
 
 from firmware_sim.sensors import nmea_sentence
 
 INTACT = Odometry(1, 100, 5.0, 10.0)
-TYPES = (b"ODO,", b"ADV,", b"CMD,", b"TSR,", b"RAL,", b"GPRMC,", b"GPGGA,", b"GPVTG,")
+TYPES = (b"ODO,", b"ADV,", b"CMD,", b"TSR,", b"RAL,", b"ACC,")
+TYPES += (b"GPRMC,", b"GPGGA,", b"GNGNS,", b"GPGLL,", b"GPVTG,", b"GPGST,")
 
 
 def one_input(data):
     # With right checksums too, or no input would get as far as the fields.
     body = TYPES[len(data) % len(TYPES)] + data
     sentence = nmea_sentence(body.decode("ascii", "ignore"))
-    framer, reader = Framer(), NmeaReader()
-    for chunk in (data[:7], data[7:], sealed(body), sentence, sentence):
+    report = b'\n{"class":"TPV",%s}\n' % data
+    framer, reader = Framer(), Receiver()
+    for chunk in (data[:7], data[7:], sealed(body), sentence, sentence, report):
         for _, line in framer.feed_lines(chunk):
             reader.read(line)
-        assert len(framer._partial) <= 256
+        assert len(framer._partial) <= 10_240
     assert framer.feed(b"\n" + encode(INTACT))[-1] == INTACT
 
 

@@ -106,7 +106,7 @@ def test_a_frame_after_any_bytes_in_any_chunks_is_recovered(noise, message, size
     data, framer, read = noise + b"\n" + encode(message), Framer(), []
     for start in range(0, len(data), size):
         read += framer.feed(data[start : start + size])
-        assert len(framer._partial) <= 256
+        assert len(framer._partial) <= (10_240 if framer._partial.startswith(b'{"') else 256)
     assert read[-1] == pytest.approx(message)
 
 
