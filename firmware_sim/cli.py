@@ -1,14 +1,18 @@
 """The `firmware-sim` command."""
 
 import contextlib
+import functools
 import json
 import signal
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from advisor.files.options import run_options
+from advisor.files.hints import Hints
+from advisor.files.options import Callback, run_options
 from advisor.files.reporting import plain_messages
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.errors import InputError
@@ -19,6 +23,9 @@ from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.listener import Listener
 from firmware_sim.sensors import SENSORS
 from firmware_sim.serve import Server
+
+_RIDE_HINTS = ("decimal_mark", "date_order", "pick", "ignore_column")
+_RIDE_OPTIONS = ("ride", "port", "link", "listen", "baud", "speed_up", "lockstep", "as_json")
 
 
 class _Connector:
@@ -46,9 +53,68 @@ class _Connector:
         return terminal
 
 
+def _or_ride(simulate: Callback) -> Callback:
+    """With `--ride`, plays that in place of a simulated train, and reads no scenario."""
+
+    @functools.wraps(simulate)
+    def chosen(**options: Any) -> None:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if options["ride"] is None:
+            del options["ride"]
+            simulate(**options)
+            return
+        _refuse_all_but_ride_options(click.get_current_context())
+        hints = Hints(**{name: options[name] for name in _RIDE_HINTS})
+        connect = _Connector(*(options[name] for name in ("port", "baud", "listen", "link")))
+        speed_up = None if options["lockstep"] else options["speed_up"]
+        with contextlib.suppress(KeyboardInterrupt):
+            _play(options["ride"], hints, connect, speed_up, options["as_json"])
+
+    return chosen
+
+
+def _refuse_all_but_ride_options(context: click.Context) -> None:
+    given = {
+        parameter.name: parameter.opts[0] if isinstance(parameter, click.Option) else "SCENARIO"
+        for parameter in context.command.params
+        if context.get_parameter_source(parameter.name or "") is ParameterSource.COMMANDLINE
+    }
+    if refused := [text for name, text in given.items() if name not in _RIDE_OPTIONS + _RIDE_HINTS]:
+        raise InputError(
+            f"--ride plays a recording as it is, with no simulated train. Leave out "
+            f"{', '.join(refused)}."
+        )
+    if "lockstep" in given and "speed_up" in given:
+        raise InputError("--lockstep and --speed-up are two ways to pace a ride. Give one.")
+
+
+def _play(
+    ride: str, hints: Hints, connect: _Connector, speed_up: float | None, as_json: bool
+) -> None:
+    from advisor.files.rides import open_recording
+    from firmware_sim.player import Player
+    from firmware_sim.recording import epochs_of
+
+    epochs = epochs_of(open_recording(ride, hints))
+    with contextlib.closing(connect()) as port:
+        player = Player(port)
+        click.echo(json.dumps({"port": connect.name}) if as_json else connect.name)
+        if not as_json:
+            click.echo("The ride starts when advisor drive opens the other end.", err=True)
+        try:
+            player.play(epochs, speed_up)
+            ending = "The ride is over"
+        except LinkError as error:
+            ending = f"Stopped: {error}"
+        counts = f"{player.played} epochs in {player.seconds:.0f} s of the ride"
+        click.echo(f"{ending}, after {counts} and {player.answers} answers.", err=True)
+
+
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @plain_messages()
+@_or_ride
 @run_options
+@click.option("--ride", metavar="FILE", help="Play a GPX, CSV or NMEA recording instead, as NMEA.")
 @click.option("--port", metavar="URL", help="A real port or a pyserial URL. Default: a new pty.")
 @click.option("--link", type=click.Path(path_type=Path), help="Make a symbolic link to the pty.")
 @click.option("--listen", metavar="[HOST:]PORT", help="Serve TCP, on loopback by default.")
@@ -96,11 +162,11 @@ def main(
     It prints the port, then runs until the other end closes it, or until Ctrl-C.
 
     \b
-    Example:
+    Examples:
       firmware-sim regional --link /tmp/train --fault flip=0.05 --fault freeze@60+5 &
       advisor drive regional --port /tmp/train
+      firmware-sim --ride ride.gpx --link /tmp/train --speed-up 10
     """
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with contextlib.ExitStack() as stack:
             tunnels = [(start * KM, end * KM) for start, end in tunnel]

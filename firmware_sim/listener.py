@@ -22,6 +22,10 @@ class Listener:
         self.address = "{}:{}".format(*self._server.getsockname())
         self._peer: socket.socket | None = None
 
+    @property
+    def has_peer(self) -> bool:
+        return self._peer is not None
+
     def read(self, timeout: float) -> bytes:
         if not select.select([self._peer or self._server], [], [], timeout)[0]:
             return b""

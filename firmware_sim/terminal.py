@@ -30,6 +30,12 @@ class PseudoTerminal:
             os.close(self._fd)
             raise InputError(f"cannot make the link {link}: {error.strerror}") from None
 
+    @property
+    def has_peer(self) -> bool:
+        poll = select.poll()
+        poll.register(self._fd, select.POLLHUP)
+        return not poll.poll(0)
+
     def read(self, timeout: float) -> bytes:
         if not select.select([self._fd], [], [], timeout)[0]:
             return b""
@@ -48,10 +54,8 @@ class PseudoTerminal:
         return data
 
     def write(self, data: bytes) -> None:
-        poll = select.poll()
-        poll.register(self._fd, select.POLLHUP)
         # Frames written to a port that nobody has open would pile up and arrive stale.
-        if not poll.poll(0):
+        if self.has_peer:
             with contextlib.suppress(OSError):
                 os.write(self._fd, data)
 

@@ -1,0 +1,5 @@
+"""Recorded rides: GPX, tables, and captures of NMEA or of gpsd."""
+
+from advisor.files.rides.load import load_ride, open_recording
+
+__all__ = ["load_ride", "open_recording"]

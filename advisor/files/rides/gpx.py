@@ -1,0 +1,78 @@
+"""GPX 1.0 and 1.1. Elements are taken by name at any depth, because loggers put the speed in
+extensions of their own, or where the schema has no place for it."""
+
+import math
+from datetime import datetime
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from advisor.files.limits import LATITUDE, LONGITUDE, Range
+from advisor.files.rides.points import ERROR, HEIGHT, SPEED, TIME, ride_of, seconds_of
+from advisor.files.sfera.element import Node
+from advisor.files.source import Source
+from advisor.model.ride import Ride
+
+_ACCURACY = ("accuracy", "hacc", "horizontalaccuracy", "horizontal_accuracy")
+
+
+def read_gpx(source: Source) -> Ride:
+    """The points of every track and segment, in the file's order."""
+    root = Node.root_of(source)
+    if root.tag != "gpx":
+        raise source.error(f"this is XML with <{root.tag:.40}>, and not GPX. Export it as GPX.")
+    points = [_values(point) for point in root.element.iterfind(".//{*}trkpt")]
+    if not points:
+        raise source.error("it has no track points. Export the recorded track, and not a route.")
+    timed = [(number, point) for number, point in enumerate(points, 1) if point.get("time")]
+    if not timed:
+        raise source.error("its points have no times. Export the track with them.")
+    if untimed := len(points) - len(timed):
+        source.warn(f"{untimed} of {len(points)} points have no time, and are left out.")
+    rows = []
+    for number, point in timed:
+        try:
+            rows.append(_row(point))
+        except ValueError as error:
+            raise source.error(str(error), f"point {number}") from None
+    return ride_of(source.path.stem, np.array(rows).T)
+
+
+def _values(point: Element) -> dict[str, str]:
+    values = {e.tag.rpartition("}")[2].lower(): (e.text or "").strip() for e in point.iter()}
+    return values | point.attrib
+
+
+def _row(point: dict[str, str]) -> tuple[float, ...]:
+    if not (point.get("lat") and point.get("lon")):
+        raise ValueError("it lacks 'lat' or 'lon'. Add them, or remove the point.")
+    return (
+        _time(point["time"]),
+        math.nan if point.get("fix") == "none" else _number(point, "lat", LATITUDE),
+        _number(point, "lon", LONGITUDE),
+        _number(point, "speed", SPEED),
+        _number(point, "ele", HEIGHT),
+        _number(point, next((name for name in _ACCURACY if name in point), ""), ERROR),
+        _number(point, "hdop", ERROR),
+    )
+
+
+def _time(text: str) -> float:
+    try:
+        seconds = seconds_of(datetime.fromisoformat(text))
+    except (ValueError, OverflowError):
+        seconds = math.nan
+    if not TIME.admits(seconds):
+        raise ValueError(f"'{text:.40}' is not a time such as 2030-05-17T10:52:00Z.")
+    return seconds
+
+
+def _number(point: dict[str, str], name: str, within: Range) -> float:
+    text = point.get(name) or "nan"
+    try:
+        value = float(text)
+    except ValueError:
+        raise ValueError(f"'{name}' is '{text:.40}', which is not a number. Correct it.") from None
+    if not (math.isnan(value) or within.admits(value)):
+        raise ValueError(f"'{name}': {within.complaint(value)}")
+    return value

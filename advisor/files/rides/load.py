@@ -1,0 +1,96 @@
+"""Chooses a ride's reader by the file's content."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.files.hints import NO_HINTS, Hints
+from advisor.files.inputs import note_input
+from advisor.files.limits import MAX_FILE_BYTES, MAX_ROWS
+from advisor.files.source import TABLES, Location, Source, Syntax, open_source
+from advisor.model.errors import InputError, InputWarning
+from advisor.model.ride import Ride
+
+_WIRE = re.compile(rb'\$[A-Z]{5},[ -)+-~]{0,250}\*[0-9A-Fa-f]{2}|"class": ?"(TPV|VERSION)"')
+_ODOMETRY = re.compile(rb"@ODO,\d+,")
+_OPENING_BYTES = 65536
+
+
+class Captured(NamedTuple):
+    """A receiver's own bytes, with any noise among them."""
+
+    path: Path
+    data: bytes
+
+
+def load_ride(location: Location, hints: Hints = NO_HINTS) -> Ride:
+    recording = open_recording(location, hints)
+    if isinstance(recording, Ride):
+        return recording
+    from advisor.files.rides.captured import read_captured
+
+    return _checked(read_captured(*recording), recording.path)
+
+
+def open_recording(location: Location, hints: Hints = NO_HINTS) -> Ride | Captured:
+    """As `load_ride`, but a capture is left as it is."""
+    path = Path(location)
+    # A capture need not be text, so it is looked for before the file is decoded.
+    if _is_wire(data := _bytes_of(path), path):
+        note_input(path)
+        return Captured(path, data)
+    source = open_source(location, "ride", hints)
+    if _is_wire(data := source.text.encode(), path):
+        return Captured(path, data)
+    return _checked(_read(source), path)
+
+
+def _bytes_of(path: Path) -> bytes:
+    """Empty if there is any trouble, which `open_source` then names."""
+    try:
+        is_small_file = path.is_file() and path.stat().st_size <= MAX_FILE_BYTES
+        data = path.read_bytes() if is_small_file else b""
+    except (OSError, ValueError):
+        return b""
+    return data if b"\n" in data else data.replace(b"\r", b"\r\n")
+
+
+def _is_wire(data: bytes, path: Path) -> bool:
+    opening = data[:_OPENING_BYTES]
+    if b"<gpx" in opening:
+        return False
+    if _ODOMETRY.search(opening):
+        raise InputError(
+            f"{path}: this holds ODO frames, which have no coordinates. Give a receiver's "
+            "recording; `advisor monitor` reads this one."
+        )
+    return _WIRE.search(opening) is not None
+
+
+def _read(source: Source) -> Ride:
+    if source.syntax is Syntax.XML:
+        from advisor.files.rides.gpx import read_gpx
+
+        return read_gpx(source)
+    if source.syntax in TABLES:
+        from advisor.files.rides.table import read_ride_table
+
+        return read_ride_table(source)
+    raise source.wrong_syntax("a ride is GPX, a table, or a capture of NMEA or gpsd")
+
+
+def _checked(ride: Ride, path: Path) -> Ride:
+    if len(ride) > MAX_ROWS:
+        raise InputError(f"{path}: the ride has over {MAX_ROWS:,} points. Split it.")
+    if np.isnan(ride.latitude).all():
+        raise InputError(f"{path}: no point has both a position and a time. Check the recording.")
+    if len(stuck := np.flatnonzero(np.diff(ride.time) <= 0)):
+        message = (
+            f"{path}: the clock stands or steps back at {len(stuck)} of {len(ride)} points, "
+            f"first at point {stuck[0] + 2}. They are kept as they are."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return ride

@@ -1,0 +1,114 @@
+"""A ride as a table, with a row for each point."""
+
+import re
+
+import numpy as np
+
+from advisor.files.limits import LATITUDE, LONGITUDE, Range
+from advisor.files.rides import points
+from advisor.files.rides.stamps import TIME_UNITS, read_times
+from advisor.files.source import Source
+from advisor.files.tables.header import SPEED, Kind, Layout, fold
+from advisor.files.tables.reader import find_header, read_table
+from advisor.files.tables.table import Table
+from advisor.model.geography import METRES_PER_DEGREE
+from advisor.model.ride import Ride
+from advisor.model.units import Floats
+
+_SPEEDS = SPEED | {"ms": 1.0, "mps": 1.0} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
+_METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}
+_DEGREES = {"deg": 1.0, "degrees": 1.0}
+LAYOUT = Layout(
+    "ride",
+    example="time,latitude,longitude,speed_kmh",
+    columns={
+        "time": Kind(
+            "time t timestamp time_stamp datetime date_time utc time_utc utc_time timestamp_utc "
+            "gps_time unix_time epoch seconds=s elapsed hora tempo data_hora",
+            TIME_UNITS,
+        ),
+        "date": Kind("date utc_date date_utc data"),
+        "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREES),
+        "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREES),
+        "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEEDS),
+        "height": Kind("height=m altitude=m alt=m elevation=m ele=m altura=m", _METRES),
+        "accuracy": Kind(
+            "accuracy=m horizontal_accuracy=m horizontalaccuracy=m hacc=m h_acc=m precisao=m",
+            _METRES,
+        ),
+        "hdop": Kind("hdop"),
+    },
+    essential=(),
+)
+_UNKNOWN = ("", "-", "nan", "na", "n/a", "null", "none")
+_LIKE = {"speed": "speed|veloc|spd", "height": "height|altit|elev", "accuracy": "accura"}
+MOVING = 3.0
+"""In m/s. Slower steps are too much noise to tell a unit by."""
+SAME_UNIT = 0.07
+"""The share by which speeds may differ from the distances run. Knots and mph are 15% apart."""
+
+
+def read_ride_table(source: Source) -> Ride:
+    table = read_table(source, LAYOUT)
+    table.require("time", "latitude", "longitude")
+    if not len(table):
+        raise source.error("the table has no rows. Check that the ride was recorded.")
+    _warn_of_unread(table)
+    time = read_times(table)
+    latitude = _numbers(table, "latitude", LATITUDE)
+    longitude = _numbers(table, "longitude", LONGITUDE)
+    speed = _numbers(table, "speed", points.SPEED)
+    if table.lacks_unit("speed") and (speed > 0).any() and not _cells_have_units(table):
+        speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
+    height = _numbers(table, "height", points.HEIGHT)
+    errors = (_numbers(table, column, points.ERROR) for column in ("accuracy", "hdop"))
+    return points.ride_of(
+        source.path.stem, np.array([time, latitude, longitude, speed, height, *errors])
+    )
+
+
+def _numbers(table: Table, column: str, within: Range) -> Floats:
+    return np.array(
+        [
+            np.nan if cell.casefold() in _UNKNOWN else table.number(column, index, within)
+            for index, cell in enumerate(table.cells(column))
+        ]
+    )
+
+
+def _warn_of_unread(table: Table) -> None:
+    """Loggers write many columns, so only one that looks like a missing one is worth a word."""
+    _, headings = next(find_header(table.source, LAYOUT).rows())
+    ignored = set(map(fold, table.source.hints.ignore_column))
+    for column, pattern in _LIKE.items():
+        alike = [h for h in headings if re.search(pattern, fold(h)) and fold(h) not in ignored]
+        if alike and column not in table:
+            message = f"it is not read. If it is the {column}, head it '{column}', with its unit."
+            table.source.warn(message, f"column '{alike[0]:.40}'")
+
+
+def _cells_have_units(table: Table) -> bool:
+    known = (i for i, cell in enumerate(table.cells("speed")) if cell.casefold() not in _UNKNOWN)
+    return any(table.figure("speed", index)[1] for index in known)
+
+
+def _step_speeds(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
+    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
+    seconds = np.diff(time)
+    metres: Floats = np.hypot(np.diff(latitude), east) * METRES_PER_DEGREE
+    return metres / np.where(seconds > 0, seconds, np.nan)
+
+
+def _unit_of(figures: Floats, step_speeds: Floats, table: Table) -> float:
+    """The unit in which a column of speeds agrees with the distances run."""
+    means = (figures[1:] + figures[:-1]) / 2
+    if (telling := (step_speeds > MOVING) & (figures[1:] > 0) & (figures[:-1] > 0)).any():
+        measured = float(np.median(step_speeds[telling] / means[telling]))
+        for unit in _SPEEDS.values():
+            if abs(measured / unit - 1) <= SAME_UNIT:
+                return unit
+    raise table.source.error(
+        "the positions do not show the unit of the speeds. Put it in the heading, as in "
+        "speed_kmh, speed_m_s, speed_mph or speed_knots.",
+        f"column '{table.heading('speed')}'",
+    )
