@@ -1,5 +1,7 @@
 """`advisor new`: files to start from."""
 
+import shlex
+from importlib.resources import files
 from pathlib import Path
 
 import click
@@ -10,31 +12,62 @@ from advisor.files.toml.prices import DEFAULT_PRICES
 from advisor.model.errors import InputError
 
 _DATA = Path(__file__).parent.parent / "data"
+_DEVICE_FILES = ("advisor_link.h", "example.c")
 
 
 @click.command("new")
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default=".")
+@click.option("--device", is_flag=True, help="Write the C header and an example device instead.")
 @json_option
-def command(folder: Path, as_json: bool) -> None:
+def command(folder: Path, device: bool, as_json: bool) -> None:
     """Write a commented scenario, line, train, network and prices to edit. Nothing is overwritten.
 
     \b
-    Example:
+    Examples:
       advisor new my-line && advisor drive my-line/scenario.toml
+      advisor new --device my-board
     """
-    copies = {path: folder / path.name for path in sorted((_DATA / "templates").iterdir())}
-    copies[_DATA / "prices" / f"{DEFAULT_PRICES}.toml"] = folder / "prices.toml"
-    for path in copies.values():
+    if device:
+        _write_device(folder, as_json)
+    else:
+        _write_scenario(folder, as_json)
+
+
+def _write_scenario(folder: Path, as_json: bool) -> None:
+    copies = {folder / path.name: path for path in sorted((_DATA / "templates").iterdir())}
+    copies[folder / "prices.toml"] = _DATA / "prices" / f"{DEFAULT_PRICES}.toml"
+    written = _write(folder, {path: template.read_bytes() for path, template in copies.items()})
+    if as_json:
+        print_json({"files": written})
+    else:
+        click.echo(f"Wrote {', '.join(written)}.")
+        click.echo(f"Edit them, then: advisor check {folder / 'scenario.toml'}")
+
+
+def _write_device(folder: Path, as_json: bool) -> None:
+    sources = files("firmware_sim") / "c"
+    written = _write(folder, {folder / n: (sources / n).read_bytes() for n in _DEVICE_FILES})
+    # With its folder in front, so that a shell finds the program and takes no name for an option.
+    here = folder if folder.is_absolute() else f"./{folder}".removesuffix("/.")
+    program, example = (shlex.quote(f"{here}/{name}") for name in ("device", "example.c"))
+    build = f"cc -std=c99 -O2 -o {program} {example}"
+    if as_json:
+        print_json({"files": written, "build": build})
+    else:
+        click.echo(f"Wrote {', '.join(written)}.")
+        click.echo(f"Build it:  {build}")
+        click.echo(f"Run it:    {program} --pty")
+        click.echo("Then give the port that it prints to: advisor drive regional --port PORT")
+
+
+def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:
+    for path in contents:
         if path.exists():
             raise InputError(f"{path} is there already. Give another folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    for template, path in copies.items():
-        write_file(path, template.read_bytes())
-    if as_json:
-        print_json({"files": [str(path) for path in copies.values()]})
-    else:
-        click.echo(f"Wrote {', '.join(map(str, copies.values()))}.")
-        click.echo(f"Edit them, then: advisor check {folder / 'scenario.toml'}")
+    for path, content in contents.items():
+        write_file(path, content)
+    return [str(path) for path in contents]

@@ -89,6 +89,13 @@ static inline size_t adv_write_beacon(char out[ADV_FRAME_MAX], uint16_t seq, int
     return adv_seal_(out, adv_put_(adv_open_(out, "BCN", seq), position_cm, 2));
 }
 
+/* The position's error at its last reference, up to 1000000 cm, and how fast that grows with the
+ * distance run, in hundredths of a percent up to 5000. */
+static inline size_t adv_write_accuracy(char out[ADV_FRAME_MAX], uint16_t seq, uint32_t error_cm,
+                                        uint16_t drift) {
+    return adv_seal_(out, adv_put_(adv_put_(adv_open_(out, "ACC", seq), error_cm, 2), drift, 2));
+}
+
 /* From -1000 (full service brake) to 1000 (full power). */
 static inline size_t adv_write_handle(char out[ADV_FRAME_MAX], uint16_t seq, int16_t handle) {
     return adv_seal_(out, adv_put_(adv_open_(out, "HDL", seq), handle, 3));

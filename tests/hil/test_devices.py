@@ -3,6 +3,8 @@
 import contextlib
 import json
 import os
+import select
+import shlex
 import subprocess
 import sys
 import tty
@@ -10,11 +12,10 @@ from pathlib import Path
 
 import pytest
 
-import firmware_sim
 from advisor import Advisor, load_line
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
-from advisor.link.messages import AdviceFrame, DeskHandle, Odometry
+from advisor.link.messages import Accuracy, AdviceFrame, DeskHandle, Odometry
 from advisor.link.transport import SerialPort
 from advisor.run import headless
 from advisor.run.controls import Controls
@@ -48,20 +49,44 @@ def simulator(*words):
         yield json.loads(process.stdout.readline())["port"]
 
 
-def test_the_c_reference_is_advised_to_the_end(line, tmp_path):
-    source, program = Path(firmware_sim.__file__).with_name("c") / "example.c", tmp_path / "device"
-    flags = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
-    subprocess.run(["cc", *flags, source, "-o", program], check=True)
+@pytest.fixture
+def c_device(tmp_path):
+    """Built as `advisor new --device` says, with every warning an error."""
+    build = advisor_json("new", "--device", tmp_path / "my board")["build"]
+    flags = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
+    subprocess.run([*shlex.split(build), *flags], check=True)
+    return tmp_path / "my board" / "device"
+
+
+def test_the_c_reference_is_advised_to_the_end_though_it_starts_first(line, c_device):
     device_end, port = os.openpty()
     tty.setraw(port)
-    # Opening the port discards what is waiting, so a device in lockstep starts after it.
-    with contextlib.closing(SerialPort(os.ttyname(port))) as transport:
-        session = Session(Advisor(make_scenario(load_line(line))), transport, Controls())
-        with running([program], stdin=device_end, stdout=device_end):
+    with running([c_device], stdin=device_end, stdout=device_end):
+        # Its first sample is gone before the advisor opens the port.
+        framer, first = Framer(), []
+        while len(first) < 2 and select.select([port], [], [], 60)[0]:
+            first += framer.feed(os.read(port, 4096))
+        assert first[:2] == [Accuracy(0, 0.5, 0), Odometry(0, 0, 0, 0)]
+        with contextlib.closing(SerialPort(os.ttyname(port))) as transport:
+            session = Session(Advisor(make_scenario(load_line(line))), transport, Controls())
             assert headless.run_to_end(session, is_patient=False) == ""
     outcome = session.outcome()
     assert (outcome.arrived, outcome.overspeed) == (True, 0)
     assert outcome.stop_error < 5
+
+
+def test_the_c_reference_makes_its_own_port_and_ends_with_the_advisor(line, c_device):
+    with running([c_device, "--pty"], stdout=subprocess.PIPE, text=True) as process:
+        port = process.stdout.readline().strip()
+        assert advisor_json("drive", "--line", line, "--port", port, "--headless")["arrived"]
+        assert process.wait(60) == 0
+
+
+def test_new_never_overwrites_a_device(tmp_path):
+    (tmp_path / "example.c").write_text("mine")
+    result = advisor("new", "--device", tmp_path)
+    assert (result.exit_code, (tmp_path / "example.c").read_text()) == (2, "mine")
+    assert not (tmp_path / "advisor_link.h").exists()
 
 
 def test_over_tcp_on_loopback_and_across_an_unplug(line):
