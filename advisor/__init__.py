@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from advisor.onboard.advice import Sample
     from advisor.onboard.advisor import Advisor
     from advisor.predict.braking import braking_curve
+    from advisor.predict.etcs import etcs_curves
     from advisor.predict.planner import plan
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Restriction",
     "Sample",
     "braking_curve",
+    "etcs_curves",
     "load_line",
     "load_scenario",
     "load_train",
@@ -33,6 +35,7 @@ _HOMES = {
     "Restriction": "model.line",
     "Sample": "onboard.advice",
     "braking_curve": "predict.braking",
+    "etcs_curves": "predict.etcs",
     "load_line": "files",
     "load_scenario": "files",
     "load_train": "files",

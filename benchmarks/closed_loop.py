@@ -1,6 +1,8 @@
 """`follow` on random lines, reacting late, in a train that differs from the advisor's model.
 
-python -m benchmarks.closed_loop [RUNS]
+python -m benchmarks.closed_loop [RUNS] [BRAKE_PERCENT]
+
+The real brake is up to BRAKE_PERCENT weaker or stronger than the model's: by default 15.
 """
 
 import sys
@@ -61,16 +63,18 @@ def watch(session: Session) -> tuple[list[Change], Status]:
     return changes, worst
 
 
-def case(seed: int) -> tuple[Scenario, Train]:
+def case(seed: int, brake_spread: float = 0.0) -> tuple[Scenario, Train]:
     """A line of 3 to 15 km with up to one stop on the way, and the train that really runs it."""
     rng = np.random.default_rng([seed, 1])
     rail = (DRY, DRY, DRY, WET, GREASY)[seed % 5]
     scenario = replace(random_scenario(seed, longest=15e3, most_stops=3), rail=rail)
-    return scenario, perturbed(scenario.train, rng.uniform(0.9, 1.1), rng.uniform(0.8, 1.2))
+    mass, resistance = rng.uniform(0.9, 1.1), rng.uniform(0.8, 1.2)
+    brake = 1 + rng.uniform(-brake_spread, brake_spread)
+    return scenario, perturbed(scenario.train, mass, resistance, brake)
 
 
-def trial(seed: int) -> Trial:
-    scenario, plant = case(seed)
+def trial(seed: int, brake_spread: float = 0.0) -> Trial:
+    scenario, plant = case(seed, brake_spread)
     advisor = Advisor(scenario)
     session = simulated_session(
         advisor, scripted_driver("follow", scenario, seed, None), seed, plant
@@ -86,16 +90,18 @@ def trial(seed: int) -> Trial:
     return Trial(session.outcome(), kept, len(delays), changes, worst)
 
 
-def main(runs: int = 500) -> None:
+def main(runs: int = 500, brake_percent: int = 15) -> None:
     with ProcessPoolExecutor() as pool:
-        trials = list(pool.map(trial, range(runs), chunksize=5))
+        trials = list(pool.map(trial, range(runs), [brake_percent / 100] * runs, chunksize=5))
     outcomes = [each.outcome for each in trials]
     delays = np.abs([delay for each in trials for delay in each.delays])
     notices = np.array([change.notice for each in trials for change in each.changes])
     print(f"{runs} runs, {sum(outcome.arrived for outcome in outcomes)} arrived")
     print(f"worst overspeed: {max(outcome.overspeed for outcome in outcomes) / KMH:.2f} km/h")
     print(f"interventions: {sum(outcome.interventions for outcome in outcomes)}")
-    print(f"worst stop: {max(outcome.stop_error for outcome in outcomes):.2f} m")
+    stops = np.array([outcome.stop_error for outcome in outcomes])
+    print(f"brake: up to {brake_percent}% weaker or stronger")
+    print(f"worst stop: {stops.max():.2f} m; {np.mean(stops <= 2):.1%} of runs within 2 m")
     print(
         f"arrivals within 5 s: {np.mean(delays <= 5):.1%} of the {len(delays)} that could be kept "
         f"({sum(each.arrivals for each in trials)} in all); worst {delays.max():.1f} s"

@@ -1,7 +1,7 @@
 """Braking with the whole brake: backwards from a target, and forwards from a state.
 
 The train rolls for the build-up time, and then the brake acts in full. Both kernels carry the
-course's end grades on beyond its ends.
+course's end grades on beyond its ends. A regulated brake that lags is in `regulator`.
 """
 
 import numpy as np

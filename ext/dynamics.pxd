@@ -31,6 +31,8 @@ cdef class Dynamics:
     cdef bint regulated
     cdef double traction_cost
     cdef readonly double regeneration
+    # The part of the build-up that is the driver's, and the time constant of the regulator.
+    cdef readonly double reaction, lag
 
 
 # The branches compile to single instructions, which `fmin` and `fmax` do not.

@@ -16,7 +16,9 @@ cdef class Dynamics:
         double rate,
         double share,
         double build_up,
+        double reaction,
         bint regulated,
+        double lag,
         double efficiency,
         double regeneration,
     ):
@@ -31,6 +33,8 @@ cdef class Dynamics:
         self.rate = rate
         self.share = share
         self.build_up = build_up
+        self.reaction = reaction
         self.regulated = regulated
+        self.lag = lag
         self.traction_cost = 1 / efficiency
         self.regeneration = regeneration

@@ -38,11 +38,13 @@ class Plant:
         """The share of the rail's grip in the last step: positive under power, negative braking."""
         self._grade, self._train = line.grade, train
         self._applied, self._is_emergency = 0.0 if speed else 1.0, False
-        self._demand = self._applied
+        self._trim = 0.0
+        """The force that a lagging regulator adds to the brake, or takes off it."""
         self.set_rail(rail)
 
     def stand_at(self, position: float) -> None:
         self.position, self.speed, self._applied, self._is_emergency = position, 0.0, 1.0, False
+        self._trim = 0.0
 
     def set_rail(self, rail: Rail) -> None:
         train = self._train
@@ -60,13 +62,14 @@ class Plant:
         power = 0.0 if emergency else max(handle, 0.0)
         applied = self._move_brake(dt, 1.0 if emergency else max(-handle, 0.0), emergency)
         speed = self.speed
-        way = math.copysign(1.0, speed) if speed else self._way_from_rest(power, applied)
+        trim = self._regulate(dt, applied)
+        way = math.copysign(1.0, speed) if speed else self._way_from_rest(power, applied, trim)
         if not way:
             return
-        rate = self._forces(self.position, speed, way, power, applied)[0]
+        rate = self._forces(self.position, speed, way, power, applied, trim)[0]
         half = way * max(way * (speed + rate * dt / 2), 0.0)
         rate, traction, brake = self._forces(
-            self.position + speed * dt / 2, half, way, power, applied
+            self.position + speed * dt / 2, half, way, power, applied, trim
         )
         self.speed += rate * dt
         if way * self.speed < 0:
@@ -88,7 +91,6 @@ class Plant:
             ratio = self._service / self._emergency
             self._applied *= ratio if emergency else 1 / ratio
             self._is_emergency = emergency
-        self._demand = demand
         before, ramp = self._applied, 2 * self._train.brakes.build_up
         if not ramp:
             self._applied = demand
@@ -96,43 +98,77 @@ class Plant:
         self._applied += min(max(demand - before, -dt / ramp), dt / ramp)
         return (before + self._applied) / 2
 
-    def _way_from_rest(self, power: float, applied: float) -> float:
+    def _regulate(self, dt: float, applied: float) -> float:
+        """Returns the trim in mid-step.
+
+        The regulator integrates the shortfall in deceleration, so its trim closes on what the
+        gradient asks for with a first-order lag. Releasing the brake vents it.
+        """
+        lag, speed = self._train.brakes.regulator_lag, abs(self.speed)
+        if not (lag and applied):
+            self._trim = 0.0
+            return 0.0
+        pull = self._pull(self.position + self.speed * dt / 2)
+        # A standing train must be held against the gradient whichever way it falls.
+        against = math.copysign(1.0, self.speed) * pull if speed else -abs(pull)
+        wanted = applied * (self._whole_brake(speed, against) - self._whole_brake(speed, 0.0))
+        gap, left = self._trim - wanted, math.exp(-dt / (2 * lag))
+        self._trim = wanted + gap * left**2
+        return wanted + gap * left
+
+    def _pull(self, position: float) -> float:
+        train = self._train
+        return train.mass * GRAVITY * self._grade.mean(position - train.length, position)
+
+    def _whole_brake(self, speed: float, pull: float) -> float:
+        """The force that gives the brake's rate, where the track's `pull` helps it."""
+        net = self._emergency if self._is_emergency else self._service
+        wanted = net - self._train.resistance.at(speed) - pull
+        return min(max(wanted, 0.0), self._brake_limit.at(speed))
+
+    def _way_from_rest(self, power: float, applied: float, trim: float) -> float:
         """The way that a standing train starts to move; 0 if brake and resistance hold it."""
         for way in (1.0, -1.0):
-            if way * self._forces(self.position, 0.0, way, power, applied)[0] > 0:
+            if way * self._forces(self.position, 0.0, way, power, applied, trim)[0] > 0:
                 return way
         return 0.0
 
     def _forces(
-        self, position: float, speed: float, way: float, power: float, applied: float
+        self, position: float, speed: float, way: float, power: float, applied: float, trim: float
     ) -> tuple[float, float, float]:
         """The acceleration, and the forces of traction and of the brake."""
         train, speed = self._train, abs(speed)
-        pull = train.mass * GRAVITY * self._grade.mean(position - train.length, position)
-        resistance = train.resistance.at(speed)
+        pull, resistance = self._pull(position), train.resistance.at(speed)
         traction = power and power * self._traction.at(speed)
         brake = 0.0
         if applied:
-            net = self._emergency if self._is_emergency else self._service
-            limit = self._brake_limit.at(speed)
-            level = min(max(net - resistance, 0.0), limit)
-            brake = applied * level
-            # Regulation for the gradient takes hold at once, when the brake is half on.
-            if train.brakes.regulated and applied >= self._demand / 2:
-                whole = min(max(net - resistance - way * pull, 0.0), limit)
-                brake = max(brake + self._demand * (whole - level), 0.0)
+            # A regulated brake with no build-up has no lag either: it is the ideal of its data.
+            is_ideal = train.brakes.regulated and not train.brakes.build_up
+            brake = applied * self._whole_brake(speed, way * pull if is_ideal else 0.0)
+            if trim:
+                brake = min(max(brake + trim, 0.0), self._brake_limit.at(speed))
         return (traction - pull - way * (resistance + brake)) / train.inertia, traction, brake
 
 
-def perturbed(train: Train, mass_factor: float, resistance_factor: float) -> Train:
-    """A train that differs from the model. Brake rates stay, since brakes follow the load."""
+def perturbed(
+    train: Train, mass_factor: float, resistance_factor: float, brake_factor: float = 1.0
+) -> Train:
+    """A train that differs from the model. Its brake follows the load, so only `brake_factor`
+    changes the rates. Its ETCS data stay: they are what is believed of it."""
     vehicles = tuple(
         replace(
             vehicle,
             mass=vehicle.mass * mass_factor,
             driven_mass=vehicle.driven_mass * mass_factor,
             resistance=Resistance(*(term * resistance_factor for term in vehicle.resistance)),
+            shoes=vehicle.shoes._replace(force_per_psi=vehicle.shoes.force_per_psi * brake_factor),
         )
         for vehicle in train.vehicles
     )
-    return replace(train, vehicles=vehicles)
+    brakes = replace(
+        train.brakes,
+        service=train.brakes.service * brake_factor,
+        emergency=train.brakes.emergency * brake_factor,
+        friction_force=train.brakes.friction_force * brake_factor,
+    )
+    return replace(train, vehicles=vehicles, brakes=brakes)

@@ -1,54 +1,124 @@
-"""`advisor brake`: braking distances."""
+"""`advisor brake`: braking distances, ETCS curves, and their proof against the simulated train."""
+
+from pathlib import Path
 
 import click
 
-from advisor.cli.options import SPEED, Number, json_option
+from advisor.cli.options import SPEED, Number, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_table
 from advisor.files import load_train
+from advisor.files.assembly import DEFAULT_TRAIN, assemble
 from advisor.files.hints import Hints
-from advisor.files.options import empty_option, rail_option, train_option
+from advisor.files.options import empty_option, hint_options, rail_option, train_option
 from advisor.model.errors import InputError
 from advisor.model.freight import emptied
-from advisor.model.rail import rail_named
+from advisor.model.rail import Rail, rail_named
+from advisor.model.train import Train
 from advisor.model.units import KMH, PER_MILLE, figure
 from advisor.predict.braking import Braking, brake_on_gradient
 
+_DISTANCES = "plain distances"
+_GOES_WITH = {
+    "--line": ("--etcs", "--verify"),
+    "--restrictions": ("--verify",),
+    "--speed": (_DISTANCES, "--etcs"),
+    "--to": (_DISTANCES, "--etcs"),
+    "--gradient": (_DISTANCES,),
+    "--emergency": (_DISTANCES,),
+    "--plot": ("--etcs",),
+}
+
 
 @click.command("brake")
+@click.argument("scenario", required=False)
+@click.option("--etcs", is_flag=True, help="The ETCS curves to the scenario's last stop.")
+@click.option("--verify", is_flag=True, help="Test the curves at every restriction and stop.")
+@click.option("--line", metavar="NAME|FILE", help="A built-in line or a file.")
 @train_option
 @empty_option
+@click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions.")
 @click.option("--speed", type=SPEED, metavar="KMH", help="From this speed. Default: top speed.")
-@click.option("--to", "to_speed", type=SPEED, default=0, metavar="KMH", help="Default: to a stand.")
-@click.option(
-    "--gradient", type=Number(-250, 250), default=0, metavar="PERMILLE", help="Up is positive."
-)
+@click.option("--to", "to_speed", type=SPEED, metavar="KMH", help="Default: to a stand.")
+@click.option("--gradient", type=Number(-250, 250), metavar="PERMILLE", help="Up is positive.")
 @click.option("--emergency", is_flag=True, help="Use the emergency brake.")
 @rail_option
-@click.option("--pick", metavar="NAME", default="", help="A train, in a file of several.")
+@plot_option
+@hint_options
 @json_option
 def command(
+    scenario: str | None,
+    etcs: bool,
+    verify: bool,
+    line: str | None,
     train: str | None,
     empty: bool,
+    restrictions: str | None,
     speed: float | None,
-    to_speed: float,
-    gradient: float,
+    to_speed: float | None,
+    gradient: float | None,
     emergency: bool,
     rail: str | None,
-    pick: str,
+    plot: Path | None,
+    hints: Hints,
     as_json: bool,
 ) -> None:
-    """Print the distance and time to brake, build-up included.
+    """Print the distance and time to brake, or the ETCS curves, or test the curves.
+
+    Plain distances are on one gradient, and take only the train and the rail from a SCENARIO.
 
     \b
     Example:
       advisor brake --train udd450 --speed 98 --gradient -13
+      advisor brake regional --train emu160 --etcs --plot curves.png
+      advisor brake regional --verify
     """
-    stock = load_train(train or "ute2240", Hints(pick=(pick,)))
-    stock, condition = emptied(stock) if empty else stock, rail_named(rail or "dry")
-    speed = stock.top_speed / KMH if speed is None else speed
+    if etcs and verify:
+        raise InputError(
+            "give --etcs or --verify, not both. --verify picks the train's own curves."
+        )
+    mode = "--etcs" if etcs else "--verify" if verify else _DISTANCES
+    given = (line, restrictions, speed, to_speed, gradient, emergency or None, plot)
+    for (option, modes), value in zip(_GOES_WITH.items(), given, strict=True):
+        if value is not None and mode not in modes:
+            raise InputError(f"{option} is for {' or '.join(modes)}, not for {mode}.")
+    if scenario is None and mode == _DISTANCES:
+        stock = load_train(train or DEFAULT_TRAIN, hints)
+        stock, condition = emptied(stock) if empty else stock, rail_named(rail or "dry")
+    else:
+        run = assemble(
+            scenario=scenario,
+            line=line,
+            train=train,
+            restrictions=restrictions,
+            rail=rail,
+            empty=empty,
+            hints=hints,
+        )
+        stock, condition = run.train, run.rail
+    speed, to_speed = figure(stock.top_speed / KMH) if speed is None else speed, to_speed or 0.0
     if to_speed > speed:
         raise InputError(f"--to {to_speed:g} is above --speed {speed:g}. Braking only slows.")
+    if verify:
+        from advisor.cli.brake_verify import show_verification
 
+        show_verification(run, as_json)
+    elif etcs:
+        from advisor.cli.brake_etcs import show_curves
+
+        show_curves(run, speed, to_speed, plot, as_json)
+    else:
+        _show_distances(stock, condition, speed, to_speed, gradient or 0.0, emergency, as_json)
+
+
+def _show_distances(
+    stock: Train,
+    condition: Rail,
+    speed: float,
+    to_speed: float,
+    gradient: float,
+    emergency: bool,
+    as_json: bool,
+) -> None:
     def brake(kmh: float) -> Braking | None:
         return brake_on_gradient(
             stock,

@@ -1,5 +1,6 @@
 """What `advisor check` says of each kind of file."""
 
+import json
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -18,13 +19,16 @@ from advisor.files.tables.section_times import read_section_times
 from advisor.files.toml.network import read_network
 from advisor.files.toml.prices import load_prices
 from advisor.model.errors import InputError
-from advisor.model.line import Line, Restriction
+from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
+from advisor.model.line import Line, Restriction, straight_line
 from advisor.model.rail import DRY
 from advisor.model.steps import Steps
 from advisor.model.timetable import Timetable
 from advisor.model.train import Train
 from advisor.model.units import KM, KMH, KN, KW, KWH, PER_MILLE, TONNE, Floats, clock, figure
+from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.planner import plan
+from advisor.predict.route import Route
 
 MOST_LISTED = 30
 
@@ -100,7 +104,64 @@ def _of_train(train: Train) -> list[Fact]:
         _amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
         _range("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
         _amount("efficiency", train.efficiency, ""),
+        _of_etcs(train.etcs),
     ]
+
+
+def _keyed(key: str, values: dict[str, object]) -> Fact:
+    """Under the keys that a TOML file gives them by."""
+    rows = (f"{name} = {json.dumps(value)}" for name, value in values.items() if value is not None)
+    return Fact(key, values, "\n".join(rows))
+
+
+def _banded(bands: Bands, unit: float = KMH) -> object:
+    """One number, or pairs of a band's start and its value."""
+    pairs = [(figure(start / unit), figure(value)) for start, value in zip(*bands, strict=True)]
+    return pairs if len(pairs) > 1 else pairs[0][1]
+
+
+def _of_etcs(data: EtcsData | None) -> Fact:
+    if data is None:
+        return Fact("etcs", None, "none: the simple curves supervise it")
+    brake: dict[str, object] = {"brake_percent": data.brake}
+    if isinstance(model := data.brake, BrakeModel):
+        brake = {
+            "emergency_ms2": _banded(model.emergency),
+            "service_ms2": _banded(model.service),
+            "kdry": _banded(model.kdry),
+            "kwet": _banded(model.kwet),
+            "emergency_build_up_s": model.emergency_build_up,
+            "service_build_up_s": model.service_build_up,
+        }
+    return _keyed(
+        "etcs",
+        {
+            "position": data.position.value,
+            **brake,
+            "traction_cut_off_s": data.traction_cut_off,
+            "service_brake_command": data.service_brake_command,
+            "traction_cut_off_command": data.traction_cut_off_command,
+            "adhesion_free_brake": data.adhesion_free_brake,
+            "rotating_mass_percent": data.rotating_mass and figure(100 * data.rotating_mass),
+            "speed_error_percent": figure(100 * data.under_reading),
+        },
+    )
+
+
+def _of_national_values(values: NationalValues) -> Fact:
+    return _keyed(
+        "national_values",
+        {
+            "kv": _banded(values.kv),
+            "kr": _banded(values.kr, 1.0),
+            "kt": values.kt,
+            "available_adhesion": values.available_adhesion,
+            "reduced_adhesion_ms2": values.reduced_adhesion,
+            "release_speed_kmh": figure(values.release_speed / KMH),
+            "service_brake": values.service_brake,
+            "speed_error_compensated": values.speed_error_compensated,
+        },
+    )
 
 
 def _of_restrictions(restrictions: Sequence[Restriction]) -> Fact:
@@ -139,20 +200,22 @@ def _of_timetable(timetable: Timetable) -> Fact:
 
 
 def _line(source: Source, _line: Line | None) -> Findings:
-    line, kind, timetable, restrictions = load_journey(source.path, source.hints)
+    line, kind, timetable, restrictions, national = load_journey(source.path, source.hints)
     facts = [
         _word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
         _word("name", line.name),
         *_of_line(line),
     ]
     facts += [_of_restrictions(restrictions), _of_timetable(timetable)] if timetable else []
+    facts += [_of_national_values(national)] if national else []
     return Findings(facts, (line, line.restricted(restrictions)))
 
 
 def _train(source: Source, _line: Line | None) -> Findings:
-    return Findings(
-        [_word("format", source.syntax.value), *_of_train(load_train(source.path, source.hints))]
-    )
+    train = load_train(source.path, source.hints)
+    level = Route(straight_line(KM, 0.0, train.top_speed), train)
+    facts = [_word("format", source.syntax.value), *_of_train(train)]
+    return Findings(facts, warnings=shortfalls(level))
 
 
 def _scenario(source: Source, _line: Line | None) -> Findings:
@@ -164,8 +227,12 @@ def _scenario(source: Source, _line: Line | None) -> Findings:
     ]
     facts += [_word("rail", run.rail.name), *_of_line(run.line)]
     facts += [_of_restrictions(run.restrictions), _of_timetable(run.timetable)]
+    facts.append(_of_etcs(run.train.etcs))
+    if run.train.etcs or run.national_values != NationalValues():
+        facts.append(_of_national_values(run.national_values))
     result = plan(run)
     problems = [*(problem.message for problem in result.problems), *result.notes]
+    problems += shortfalls(Route.of(run))
     return Findings(facts, (run.line, run.line.restricted(run.restrictions)), problems)
 
 

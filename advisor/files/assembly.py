@@ -41,8 +41,13 @@ def assemble(
             run = replace(run, train=load_train(train, hints))
         if line is not None:
             # The timetable and the restrictions belong to the line that they were written for.
-            moved = load_journey(line, hints).run_by(run.train)
-            run = replace(moved, rail=run.rail, margin=run.margin)
+            journey = load_journey(line, hints)
+            run = replace(
+                journey.run_by(run.train),
+                rail=run.rail,
+                margin=run.margin,
+                national_values=journey.national_values or run.national_values,
+            )
     if restrictions is not None:
         run = replace(run, restrictions=load_restrictions(restrictions, run.line, hints))
     if timetable is not None:

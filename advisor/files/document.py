@@ -30,6 +30,11 @@ class Section:
             if key not in keys:
                 raise self.error(f"there is no such key. {suggest(key, keys)}", key)
 
+    def warn_of_others(self, keys: Collection[str]) -> None:
+        """For another project's format, which may have grown keys that do no harm."""
+        if others := [f"'{key}'" for key in self._values if key not in keys]:
+            self.source.warn(f"in '{self._path}', these are not used: {', '.join(others)}.")
+
     def over(self, pattern: "Section") -> "Section":
         """With the pattern's keys where this has none."""
         return Section(self.source, pattern._values | self._values, self._path)
@@ -64,8 +69,8 @@ class Section:
             raise self._not_a(value, "text in quotes", key)
         return " ".join(str(value).split())
 
-    def flag(self, key: str) -> bool:
-        value = self._values.get(key, False)
+    def flag(self, key: str, default: bool = False) -> bool:
+        value = self._values.get(key, default)
         if not isinstance(value, bool):
             raise self._not_a(value, "true or false", key)
         return value

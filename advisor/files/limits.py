@@ -61,6 +61,13 @@ RESISTANCE_TERMS = (
 )
 """Of `a + b·v + c·v²`, as shares of the weight."""
 
+GUARANTEE = Range(0.1, 1)
+"""Kdry and Kwet."""
+CORRECTION = Range(0.1, 2)
+"""Kv, Kr and Kt."""
+ROTATING_MASS = Range(0, 100, "%", 0.01)
+SPEED_ERROR = Range(0, 20, "%", 0.01)
+
 MARGIN = Range(0, 1000, "%", 0.01)
 EVENT_LENGTH = Range(1, 3600, "s")
 MARK = Range(0, 100)

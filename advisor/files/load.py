@@ -31,9 +31,10 @@ def load_journey(source: Location, hints: Hints = NO_HINTS) -> Journey:
         from advisor.files.railtoolkit.path import read_path
 
         return Journey(read_path(root), "railtoolkit path")
+    from advisor.files.ttobench.etcs import read_national_values
     from advisor.files.ttobench.track import read_track
 
-    return Journey(read_track(root), "TTOBench track")
+    return Journey(read_track(root), "TTOBench track", national_values=read_national_values(root))
 
 
 def load_train(source: Location, hints: Hints = NO_HINTS) -> Train:

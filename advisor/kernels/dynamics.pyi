@@ -4,6 +4,8 @@ class Dynamics:
     rate: float
     share: float
     build_up: float
+    reaction: float
+    lag: float
     regeneration: float
     def __init__(
         self,
@@ -16,7 +18,9 @@ class Dynamics:
         rate: float,
         share: float,
         build_up: float,
+        reaction: float,
         regulated: bool,
+        lag: float,
         efficiency: float,
         regeneration: float,
     ) -> None: ...

@@ -18,6 +18,11 @@ class Rail:
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def is_slippery(self) -> bool:
+        """What ETCS calls reduced adhesion. The bound is an assumption."""
+        return self.adhesion < 0.15
+
     def adhesion_at(self, speeds: Floats) -> Floats:
         """Falls with speed as Curtius-Kniffler's `0.161 + 7.5/(V + 44)`: by 38% at 120 km/h."""
         return self.adhesion * (0.161 + 7.5 / (speeds / KMH + 44)) / (0.161 + 7.5 / 44)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.errors import InputError
+from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.events import Event, Lesson
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
@@ -47,6 +48,7 @@ class Scenario:
     """A plan knows nothing of them. In a run they set the signals."""
     priority: float = 0.0
     signalling: Signalling = Signalling()  # noqa: RUF009
+    national_values: NationalValues = DEFAULT_NATIONAL_VALUES
 
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":

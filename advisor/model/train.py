@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.air_brake import FULL_SERVICE_PSI, Shoes
+from advisor.model.etcs import EtcsData
 from advisor.model.rail import Rail
 from advisor.model.units import GRAVITY, Floats
 
@@ -92,6 +93,15 @@ class Brakes:
     friction_force: float = math.inf
     """The most that the friction brake can add to the electric brake."""
 
+    @property
+    def regulator_lag(self) -> float:
+        """The time constant with which a regulated brake makes up for the gradient.
+
+        An assumption: it works through the same cylinders, and a gradient asks for about a quarter
+        of their force. So a brake with no build-up has no lag.
+        """
+        return self.build_up / 4 if self.regulated else 0.0
+
 
 @dataclass(frozen=True)
 class Train:
@@ -106,6 +116,8 @@ class Train:
     """The share of the electric brake's work that returns to the supply."""
     couplers: Couplers | None = None
     """Given for a long train: one with slack, an air brake and notches."""
+    etcs: EtcsData | None = None
+    """What its supervision counts on. The train itself brakes by `brakes`."""
 
     @property
     def is_diesel(self) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.kernels import braking
+from advisor.kernels import braking, regulator
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.errors import InputError
@@ -87,7 +87,21 @@ def braking_curve(
 def curve_to(
     dynamics: Dynamics, course: Course, position: float, speed: float, top_speed: float
 ) -> BrakingCurve:
-    return BrakingCurve(*braking.curve(dynamics, course, position, speed, top_speed))
+    trace = regulator.curve if dynamics.lag else braking.curve
+    return BrakingCurve(*trace(dynamics, course, position, speed, top_speed))
+
+
+def curve_on(
+    route: Route, dynamics: Dynamics, position: float, speed: float, top_speed: float
+) -> BrakingCurve:
+    """As `curve_to`, over as much of the line as it takes to reach `top_speed`."""
+    reach = top_speed * (top_speed / dynamics.rate + 2 * dynamics.build_up) + 100
+    while True:
+        course = route.course(position - reach, position)
+        curve = curve_to(dynamics, course, position, speed, top_speed)
+        if curve.speeds[0] >= top_speed or reach >= LONGEST_BRAKING:
+            return curve
+        reach = min(4 * reach, LONGEST_BRAKING)
 
 
 def brake_from(
@@ -103,7 +117,8 @@ def brake_from(
     if speed <= to_speed or position >= until:
         return Braking(position, speed, 0.0)
     until = min(until, position + LONGEST_BRAKING)
-    return Braking(*braking.run_out(dynamics, course, position, speed, to_speed, until))
+    run_out = regulator.run_out if dynamics.lag else braking.run_out
+    return Braking(*run_out(dynamics, course, position, speed, to_speed, until))
 
 
 def brake_on_gradient(

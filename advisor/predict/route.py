@@ -8,6 +8,7 @@ import numpy as np
 
 from advisor.kernels.course import Course, lowest_cover
 from advisor.kernels.dynamics import Dynamics
+from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
@@ -27,10 +28,12 @@ class Route:
     train: Train
     restrictions: tuple[Restriction, ...] = ()
     rail: Rail = DRY
+    national_values: NationalValues = DEFAULT_NATIONAL_VALUES
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Route":
-        return cls(scenario.line, scenario.train, scenario.restrictions, scenario.rail)
+        conditions = scenario.restrictions, scenario.rail, scenario.national_values
+        return cls(scenario.line, scenario.train, *conditions)
 
     @cached_property
     def posted_limits(self) -> Steps:
@@ -58,6 +61,19 @@ class Route:
         begins[0] = begins.min()
         return Steps.of(*lowest_cover(begins, ends, posted.values))
 
+    @cached_property
+    def lowest_gradients(self) -> Steps:
+        """Under the train, by the position of its front."""
+        gradient = self.line.gradient
+        ends = np.append(gradient.starts[1:] + self.train.length, math.inf)
+        return Steps.of(*lowest_cover(gradient.starts, ends, gradient.values))
+
+    def coasting(self, position: float, speed: float) -> float:
+        """The acceleration with no power and no brake."""
+        train = self.train
+        pull = train.mass * GRAVITY * self.line.grade.mean(position - train.length, position)
+        return -(pull + train.resistance.at(speed)) / train.inertia
+
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
         train, grade, limits = self.train, self.line.grade, limits or self.limits
         pull = GRAVITY * train.mass / train.inertia
@@ -69,8 +85,32 @@ class Route:
         self, brake_share: float = 1.0, *, emergency: bool = False, reaction: float = 0.0
     ) -> Dynamics:
         """`reaction` seconds count as part of the brake's build-up."""
-        train, brakes = self.train, self.train.brakes
-        traction, electric, brake_limit = self._tables
+        brakes = self.train.brakes
+        return self._dynamics(
+            self._tables[2],
+            brakes.emergency if emergency else brakes.service,
+            share=brake_share,
+            build_up=brakes.build_up + reaction,
+            reaction=reaction,
+            lag=brakes.regulator_lag,
+        )
+
+    def planned_brake(self, share: float) -> Dynamics:
+        """A train whose whole brake is what a plan uses of this one's, and acts at once."""
+        return self._dynamics(share * self._tables[2], share * self.train.brakes.service)
+
+    def _dynamics(
+        self,
+        brake_limit: Floats,
+        rate: float,
+        *,
+        share: float = 1.0,
+        build_up: float = 0.0,
+        reaction: float = 0.0,
+        lag: float = 0.0,
+    ) -> Dynamics:
+        train = self.train
+        traction, electric, _ = self._tables
         a, b, c = train.resistance
         return Dynamics(
             speed_step=SPEED_STEP,
@@ -78,10 +118,12 @@ class Route:
             electric=electric,
             brake_limit=brake_limit,
             resistance=(a / train.inertia, b / train.inertia, c / train.inertia),
-            rate=(brakes.emergency if emergency else brakes.service) * self.rail.brake_factor,
-            share=brake_share,
-            build_up=brakes.build_up + reaction,
-            regulated=brakes.regulated,
+            rate=rate * self.rail.brake_factor,
+            share=share,
+            build_up=build_up,
+            reaction=reaction,
+            regulated=train.brakes.regulated,
+            lag=lag,
             efficiency=train.efficiency,
             regeneration=train.regeneration,
         )
@@ -89,6 +131,11 @@ class Route:
     @cached_property
     def table_speeds(self) -> Floats:
         return np.arange(0.0, TABLE_REACH * self.train.top_speed + 5, SPEED_STEP)
+
+    @property
+    def traction(self) -> Floats:
+        """In m/s², at `table_speeds`."""
+        return self._tables[0]
 
     @cached_property
     def _tables(self) -> tuple[Floats, ...]:

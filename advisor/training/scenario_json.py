@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from advisor.model.air_brake import Shoes
+from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
 from advisor.model.line import Direction, Line, Posts, Restriction, Stop
@@ -58,6 +59,7 @@ def to_json(scenario: Scenario) -> Json:
         ],
         "priority": scenario.priority,
         "signalling": scenario.signalling,
+        "national_values": _national_json(scenario.national_values),
     }
 
 
@@ -94,6 +96,7 @@ def from_json(data: Json) -> Scenario:
         ),
         priority=data.get("priority", 0.0),
         signalling=Signalling(*data.get("signalling", ())),
+        national_values=_national_values(data.get("national_values")),
     )
 
 
@@ -137,6 +140,7 @@ def _train_json(train: Train) -> Json:
         "friction_force": _finite(brakes.friction_force),
         "efficiency": (train.efficiency, train.regeneration),
         "couplers": train.couplers,
+        "etcs": train.etcs and _etcs_json(train.etcs),
     }
 
 
@@ -151,6 +155,77 @@ def _train(train: Json) -> Train:
         train["efficiency"][0],
         train["efficiency"][1],
         Couplers(*train["couplers"]) if train.get("couplers") else None,
+        _etcs(train["etcs"]) if train.get("etcs") else None,
+    )
+
+
+def _bands(rows: list[list[float]]) -> Bands:
+    starts, values = rows
+    return Bands(tuple(starts), tuple(values))
+
+
+def _etcs_json(etcs: EtcsData) -> Json:
+    brake = etcs.brake
+    return {
+        "position": etcs.position.value,
+        "brake": {
+            "rates": (brake.emergency, brake.service),
+            "build_up": (brake.emergency_build_up, brake.service_build_up),
+            "factors": (brake.kdry, brake.kwet),
+        }
+        if isinstance(brake, BrakeModel)
+        else brake,
+        "traction_cut_off": etcs.traction_cut_off,
+        "service_brake_command": etcs.service_brake_command,
+        "traction_cut_off_command": etcs.traction_cut_off_command,
+        "adhesion_free_brake": etcs.adhesion_free_brake,
+        "rotating_mass": etcs.rotating_mass,
+        "under_reading": etcs.under_reading,
+    }
+
+
+def _etcs(data: Json) -> EtcsData:
+    if isinstance(brake := data["brake"], dict):
+        emergency, service, kdry, kwet = map(_bands, (*brake["rates"], *brake["factors"]))
+        emergency_build_up, service_build_up = brake["build_up"]
+        brake = BrakeModel(emergency, service, emergency_build_up, service_build_up, kdry, kwet)
+    return EtcsData(
+        BrakePosition(data["position"]),
+        brake,
+        data["traction_cut_off"],
+        data["service_brake_command"],
+        data["traction_cut_off_command"],
+        data["adhesion_free_brake"],
+        data["rotating_mass"],
+        data["under_reading"],
+    )
+
+
+def _national_json(values: NationalValues) -> Json:
+    return {
+        "kv": values.kv,
+        "kr": values.kr,
+        "kt": values.kt,
+        "available_adhesion": values.available_adhesion,
+        "reduced_adhesion": values.reduced_adhesion,
+        "release_speed": values.release_speed,
+        "service_brake": values.service_brake,
+        "speed_error_compensated": values.speed_error_compensated,
+    }
+
+
+def _national_values(data: Json | None) -> NationalValues:
+    if data is None:
+        return NationalValues()
+    return NationalValues(
+        _bands(data["kv"]),
+        _bands(data["kr"]),
+        data["kt"],
+        data["available_adhesion"],
+        tuple(data["reduced_adhesion"]),
+        data["release_speed"],
+        data["service_brake"],
+        data["speed_error_compensated"],
     )
 
 

@@ -18,6 +18,9 @@ LOADERS = {
     "timetable.csv": lambda path: load_timetable(path, load_line(SAMPLES / "line.csv")),
     "train_format1_unit.toml": load_train,
     "train_format1_vehicles.toml": load_train,
+    "train_etcs_percent_1.toml": load_train,
+    "train_etcs_rates_1.toml": load_train,
+    "scenario_national_values_1.toml": load_scenario,
     "scenario_format1_inline.toml": load_scenario,
 }
 DAMAGE = ["", "nan", "inf", "-1", "0", "1e400", '"', ",", "\n", "[]", "{}", "true", "..", "#", "km"]

@@ -1,3 +1,6 @@
+import math
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 
@@ -50,6 +53,26 @@ def test_only_the_electric_brake_gives_energy_back():
 def test_a_heavier_train_gains_speed_more_slowly():
     heavy = perturbed(plain_train(0.5), 1.1, 1.0)
     assert run(Plant(make_line(), heavy, DRY), 10, 1).speed == pytest.approx(5 / 1.1)
+
+
+def test_a_weaker_brake_slows_the_train_less():
+    weak = perturbed(plain_train(brake=0.5), 1.0, 1.0, 0.85)
+    assert run(Plant(make_line(), weak, DRY, 0, 20), 10, -1).speed == pytest.approx(20 - 4.25)
+    long = load_train("ore-44")
+    shoes = perturbed(long, 1.0, 1.0, 0.85).vehicles[1].shoes
+    assert shoes.force(64) == pytest.approx(0.85 * long.vehicles[1].shoes.force(64))
+
+
+def test_the_regulator_makes_up_for_a_descent_with_a_first_order_lag():
+    train = plain_train(brake=0.5, build_up=4)
+    train = replace(train, brakes=replace(train.brakes, regulated=True))
+    plant = Plant(make_line(gradients=[(0, 0), (400, -20)]), train, DRY, 0, 30)
+    while plant.position < 400:
+        plant.step(0.002, -1)
+    start = plant.speed
+    for seconds in range(1, 6):
+        lost = 0.02 * GRAVITY * (1 - math.exp(-seconds))
+        assert run(plant, 1, -1).speed == pytest.approx(start - 0.5 * seconds + lost, abs=1e-3)
 
 
 def test_the_firmware_obeys_commands_and_reports_posts():

@@ -27,10 +27,11 @@ class Motion:
     def traction(self, x, v):
         return self.train.traction(np.array([v]), self.rail)[0]
 
-    def brake(self, x, v, emergency=False):
+    def brake(self, x, v, emergency=False, on_the_level=False):
         train, brakes = self.train, self.train.brakes
         rate = (brakes.emergency if emergency else brakes.service) * self.rail.brake_factor
-        wanted = train.inertia * rate - train.resistance.at(v) - brakes.regulated * self.pull(x)
+        pull = self.pull(x) if brakes.regulated and not on_the_level else 0.0
+        wanted = train.inertia * rate - train.resistance.at(v) - pull
         return -np.clip(wanted, 0, train.brake_force_limit(np.array([v]), self.rail)[0])
 
     def run(self, force, x, v, seconds=5000.0, until=None):
@@ -41,6 +42,10 @@ class Motion:
             net = applied - self.train.resistance.at(y[1]) - self.pull(y[0])
             return y[1], net / self.train.inertia, applied * y[1]
 
+        time, state = self.solve(slope, (x, v, 0.0), seconds, until)
+        return time, *state
+
+    def solve(self, slope, state, seconds, until):
         def event(_, y):
             return until(y[0], y[1]) if until else 1.0
 
@@ -49,8 +54,8 @@ class Motion:
 
         # It starts afresh at each change of grade, or it could step over a short section.
         event.terminal = corner.terminal = True
-        time, state = 0.0, (x, v, 0.0)
-        for ahead in self.corners[self.corners > x]:  # noqa: B007
+        time = 0.0
+        for ahead in self.corners[self.corners > state[0]]:  # noqa: B007
             result = solve_ivp(
                 slope,
                 (time, seconds),
@@ -63,10 +68,12 @@ class Motion:
             time, state = result.t[-1], result.y[:, -1]
             if not len(result.t_events[1]):
                 break
-        return time, *state
+        return time, state
 
     def stop(self, x, v, to_speed=0.0, emergency=False):
         """Returns the seconds taken and the position."""
+        if self.train.brakes.regulator_lag:
+            return self.stop_with_lag(x, v, to_speed, emergency)
         build_up = self.train.brakes.build_up
         if build_up:
             build_up, x, v, _ = self.run(lambda *_: 0.0, x, v, build_up)
@@ -74,3 +81,19 @@ class Motion:
             lambda x, v: self.brake(x, v, emergency), x, v, until=lambda _, v: v - to_speed
         )
         return build_up + seconds, x
+
+    def stop_with_lag(self, x, v, to_speed, emergency):
+        """The brake rises evenly, and its regulator's trim follows the gradient with a lag."""
+        train, brakes = self.train, self.train.brakes
+
+        def slope(time, y):
+            x, v, trim = y[0], max(y[1], 0.0), y[2] * train.inertia
+            applied = min(time / (2 * brakes.build_up), 1.0)
+            whole, level = (-self.brake(x, v, emergency, each) for each in (False, True))
+            most = train.brake_force_limit(np.array([v]), self.rail)[0]
+            net = np.clip(applied * level + trim, 0, most) + train.resistance.at(v) + self.pull(x)
+            closing = (applied * (whole - level) - trim) / brakes.regulator_lag
+            return y[1], -net / train.inertia, closing / train.inertia
+
+        time, state = self.solve(slope, (x, v, 0.0), 5000.0, lambda _, v: v - to_speed)
+        return time, state[0]

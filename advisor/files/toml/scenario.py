@@ -13,6 +13,7 @@ from advisor.files.hints import Hints
 from advisor.files.load import load_journey, load_restrictions, load_timetable, load_train
 from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
 from advisor.files.source import Location, Source, locate
+from advisor.files.toml.etcs import national_values_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
 from advisor.model.errors import InputError, suggest
@@ -39,6 +40,7 @@ _KEYS = (
     "traffic",
     "priority",
     "signalling",
+    "national_values",
 )
 Part = TypeVar("Part")
 
@@ -56,11 +58,15 @@ def read_scenario(source: Source) -> Scenario:
     line = journey.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
     timetable = Timetable(calls, root.text("service", plain.timetable.service))
+    national = plain.national_values
+    if "national_values" in root:
+        national = national_values_of(root.section("national_values"), national)
     return replace(
         plain.timed_by(timetable),
         traffic=traffic_of(root, line, timetable.start, _train),
         priority=root.number("priority", PRIORITY, default=0.0),
         signalling=signalling_of(root),
+        national_values=national,
         name=root.text("name", source.path.stem),
         restrictions=_restrictions(root, line) if "restrictions" in root else plain.restrictions,
         rail=_rail(root),

@@ -6,6 +6,7 @@ from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.source import Source, locate, open_source
+from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
 from advisor.model.errors import InputError, suggest
@@ -21,7 +22,7 @@ def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers"))
+    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
     name = root.text("name", source.path.stem)
     vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
@@ -29,14 +30,17 @@ def read_train(source: Source) -> Train:
             "the train cannot start. Give it a 'force_kn' above 0 at rest.", "traction"
         )
     is_long = "couplers" in root
+    top_speed = root.number("top_speed_kmh", limits.TOP_SPEED)
+    length = sum(vehicle.length for vehicle in vehicles)
     return Train(
         name=name,
         vehicles=vehicles,
-        top_speed=root.number("top_speed_kmh", limits.TOP_SPEED),
+        top_speed=top_speed,
         brakes=_air_brakes(root, vehicles) if is_long else _brakes(root.section("brakes")),
         efficiency=root.number("efficiency", limits.EFFICIENCY),
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
+        etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
     )
 
 

@@ -1,13 +1,15 @@
-"""The name and the units that a TTOBench file states."""
+"""The name, the units and the quantities that a TTOBench file states."""
 
 from collections.abc import Mapping
 
 from advisor.files.document import Section
+from advisor.files.limits import Range
 from advisor.model.errors import suggest
 from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 
 LENGTH = {"m": 1.0, "km": KM}
 SPEED = {"m/s": 1.0, "km/h": KMH}
+TIME = {"s": 1.0}
 SLOPE = {"permil": PER_MILLE, "%": 0.01}
 MASS = {"kg": 1.0, "t": TONNE}
 SHARE = {"%": 0.01, "-": 1.0}
@@ -31,3 +33,16 @@ def unit_in_si(section: Section, key: str, units: Mapping[str, float]) -> float:
     if unit not in units:
         raise section.error(f"the unit '{unit}' is not known here. {suggest(unit, units)}", key)
     return units[unit]
+
+
+def quantity(
+    root: Section, key: str, units: Mapping[str, float], within: Range, default: float | None = None
+) -> float:
+    if default is not None and key not in root:
+        return default
+    return root.checked(in_si(root, key, units), within, key)
+
+
+def in_si(root: Section, key: str, units: Mapping[str, float]) -> float:
+    field = root.section(key)
+    return field.as_float(field.value("value"), "value") * unit_in_si(field, "unit", units)

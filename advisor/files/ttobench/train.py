@@ -7,6 +7,7 @@ from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.ttobench import parse
+from advisor.files.ttobench.etcs import read_etcs
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 from advisor.model.units import GRAVITY
 
@@ -19,7 +20,7 @@ def read_train(root: Section) -> Train:
             "there is no 'mass', so this is not a TTOBench train. Give a train."
         )
     name = parse.name_of(root)
-    mass = _quantity(root, "mass", parse.MASS, limits.MASS)
+    mass = parse.quantity(root, "mass", parse.MASS, limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
     # The model caps force, not acceleration: this force gives the cap from rest on the level.
     acceleration = _cap(root, "max acceleration", parse.ACCELERATION, limits.ACCELERATION)
@@ -27,7 +28,7 @@ def read_train(root: Section) -> Train:
     vehicle = Vehicle(
         name=name,
         mass=mass,
-        length=_quantity(root, "length", parse.LENGTH, limits.VEHICLE_LENGTH, default=0.0),
+        length=parse.quantity(root, "length", parse.LENGTH, limits.VEHICLE_LENGTH, default=0.0),
         resistance=resistance,
         rotating_factor=rotating_factor,
         driven_mass=mass,
@@ -37,15 +38,16 @@ def read_train(root: Section) -> Train:
     return Train(
         name=name,
         vehicles=(vehicle,),
-        top_speed=_quantity(root, "max speed", parse.SPEED, limits.TOP_SPEED),
+        top_speed=parse.quantity(root, "max speed", parse.SPEED, limits.TOP_SPEED),
         brakes=_brakes(root, vehicle),
-        efficiency=_quantity(root, "efficiency traction", parse.SHARE, limits.EFFICIENCY, 1.0),
-        regeneration=_quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
+        efficiency=parse.quantity(root, "efficiency traction", parse.SHARE, limits.EFFICIENCY, 1.0),
+        regeneration=parse.quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
+        etcs=read_etcs(root),
     )
 
 
 def _rotating_factor(root: Section) -> float:
-    rho = _in_si(root, "rho", parse.SHARE)
+    rho = parse.in_si(root, "rho", parse.SHARE)
     # Files give either the rotating share, 6%, or the factor, 1.06.
     return root.checked(1 + rho if rho < 1 else rho, limits.ROTATING_FACTOR, "rho")
 
@@ -55,7 +57,9 @@ def _resistance(root: Section, mass: float) -> Resistance:
     terms = zip(parse.RESISTANCE_TERMS, limits.RESISTANCE_TERMS, strict=True)
     return Resistance(
         *(
-            _quantity(root, f"rolling resistance r{n}", units, r._replace(scale=r.scale * weight))
+            parse.quantity(
+                root, f"rolling resistance r{n}", units, r._replace(scale=r.scale * weight)
+            )
             for n, (units, r) in enumerate(terms)
         )
     )
@@ -96,19 +100,6 @@ def _cap(root: Section, key: str, units: Mapping[str, float], within: Range) -> 
     """An upper bound, which is infinite if absent. Some files give those on braking as negative."""
     if key not in root:
         return math.inf
-    value = _in_si(root, key, units)
+    value = parse.in_si(root, key, units)
     is_braking = "braking" in key or "deceleration" in key
     return root.checked(abs(value) if is_braking else value, within, key)
-
-
-def _quantity(
-    root: Section, key: str, units: Mapping[str, float], within: Range, default: float | None = None
-) -> float:
-    if default is not None and key not in root:
-        return default
-    return root.checked(_in_si(root, key, units), within, key)
-
-
-def _in_si(root: Section, key: str, units: Mapping[str, float]) -> float:
-    field = root.section(key)
-    return field.as_float(field.value("value"), "value") * parse.unit_in_si(field, "unit", units)

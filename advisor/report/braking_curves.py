@@ -1,0 +1,43 @@
+"""The ETCS curves to one target, over the line's height."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from advisor.model.scenario import Scenario
+from advisor.model.units import KMH
+from advisor.predict.etcs import EtcsCurves
+from advisor.report import plots
+from advisor.study.etcs_table import CURVE_NAMES, distances
+
+# From the SBI on, the colours are those of an ETCS display.
+_STYLES = (
+    (plots.INK, "-"),
+    (plots.ADVISED, "-"),
+    (plots.INK, "--"),
+    (plots.LIMIT, "-"),
+    ("#e67e22", "-"),
+    ("0.45", "-"),
+    ("#d4b000", "-"),
+)
+
+
+def etcs_figure(scenario: Scenario, curves: EtcsCurves, top_speed: float) -> Figure:
+    line, target = scenario.line, curves.target
+    speeds = np.linspace(target.speed + 1e-3, top_speed, 300)
+    places = target.position - np.array(distances(curves, speeds), dtype=float)[:, 1:]
+    ends = np.append(places[np.isfinite(places)], target.position)
+    room = 0.03 * np.ptp(ends) + 10
+    along = np.linspace(ends.min() - room, ends.max() + room, 400)
+    figure, (panel, ground) = plots.figure_along(line, along, [4.5, 1.2])
+    for name, (colour, dashes), column in zip(CURVE_NAMES, _STYLES, places.T, strict=True):
+        if np.isfinite(column).any():
+            posts = plots.kilometres(line, column)
+            panel.plot(posts, speeds / KMH, color=colour, linestyle=dashes, label=name)
+    post = plots.kilometres(line, np.array([target.position]))
+    panel.plot(post, [target.speed / KMH], "o", color=plots.INK, clip_on=False, label="target")
+    panel.set(ylabel="km/h", ylim=(0, None))
+    panel.legend(frameon=False, loc="lower left")
+    title = f"{scenario.train.name}: ETCS curves on {scenario.rail.name} rail"
+    figure.suptitle(title, parse_math=False)
+    plots.draw_height(ground, line, along)
+    return figure
