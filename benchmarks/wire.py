@@ -15,7 +15,9 @@ from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import Odometry, Truth
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.margins import POSITION_ERROR
+from advisor.onboard.positioning.positioning import Positioning
+from advisor.onboard.positioning.report import Quality
+from advisor.onboard.thresholds import POSITION_ERROR
 from advisor.run.intake import Intake
 from benchmarks.synthetic import main_line
 from firmware_sim.faults import Fault
@@ -70,7 +72,7 @@ def endurance(frames: int = 1_000_000) -> None:
     rare = [kinds[n % 4].format(2000 * n + 500) for n in range(frames // 20_000)]
     faults = [*map(Fault.parse, ["wrap", *steady, *rare])]
     train = Firmware(scenario, equipment=Equipment(faults=faults))
-    framer, intake, plant = Framer(), Intake(scenario, 0.0), train.plant
+    framer, intake, plant = Framer(), Intake(scenario.line, Positioning(scenario)), train.plant
     assert isinstance(plant, Plant)
     accepted = stale = wrong = early_memory = 0
     truths: dict[int, Truth] = {}
@@ -81,7 +83,7 @@ def endurance(frames: int = 1_000_000) -> None:
                 truths[message.seq % 16] = message
             elif isinstance(message, Odometry):
                 estimate = intake.odometry(message)
-                if estimate and not estimate.is_reckoned:
+                if estimate and estimate.quality is Quality.MEASURED:
                     truth, sample = truths[message.seq % 16], estimate.sample
                     accepted += 1
                     off = abs(sample.position - truth.post)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from advisor.model.errors import InputError, suggest
+from firmware_sim.sensors import Reading
 
 AMOUNTS = {
     "flip": 0.1,
@@ -19,13 +20,18 @@ AMOUNTS = {
     "delay": 0.5,
     "freeze": 0.0,
     "jump": 500.0,
+    "steps": 10.0,
+    "scatter": 1.5,
+    "creep": 0.2,
+    "nospeed": 0.0,
     "reboot": 0.0,
     "wrap": 0.0,
     "unplug": 0.0,
 }
-"""Each kind's default: the share of frames, the seconds of a delay or the metres of a jump."""
+"""Each kind's default: the share of frames, the seconds of a delay, the metres of a jump, a step or
+a standard deviation, or the m/s at which a position creeps off and back."""
 _SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise")
-_LENGTHS = {"freeze": 5.0, "jump": 1.0, "reboot": 2.0, "unplug": 2.0}
+_LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, "reboot": 2.0, "unplug": 2.0}
 """Seconds, for the kinds that would make no sense for a whole run."""
 _NUMBER = r"\d+(?:\.\d+)?"
 _SPEC = re.compile(rf"(\w+)(?:=(-?{_NUMBER}))?(?:@({_NUMBER})(?:\+({_NUMBER}))?)?")
@@ -50,12 +56,32 @@ class Fault(NamedTuple):
         size, begins = float(amount or AMOUNTS[kind]), float(start or 0)
         if (kind in _SHARES and not 0 <= size <= 1) or (kind == "delay" and not 0 <= size <= 60):
             raise InputError(f"'{text}': give a share from 0 to 1, or a delay of up to 60 s.")
+        if kind in ("steps", "scatter") and size <= 0:
+            raise InputError(f"'{text}': give metres above 0.")
         return cls(kind, size, begins, begins + float(length or _LENGTHS.get(kind, math.inf)))
 
 
 def active(faults: Sequence[Fault], time: float) -> dict[str, float]:
     """The amount of each kind that is in force."""
     return {fault.kind: fault.amount for fault in faults if fault.start <= time < fault.end}
+
+
+def misread(
+    reading: Reading, faults: Sequence[Fault], time: float, chance: random.Random
+) -> Reading:
+    """What the faults of a sensor make of its reading."""
+    position, has_speed = reading.position, True
+    for kind, amount, start, end in (f for f in faults if f.start <= time < f.end):
+        if kind == "jump":
+            position += amount
+        elif kind == "scatter":
+            position += chance.gauss(0, amount)
+        elif kind == "creep":
+            position += amount * min(time - start, end - time)
+        elif kind == "steps":
+            position = position // amount * amount
+        has_speed &= kind != "nospeed"
+    return Reading(position, reading.speed, has_speed)
 
 
 class Report(NamedTuple):

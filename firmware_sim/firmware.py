@@ -1,6 +1,7 @@
 """The fixed-step loop of a train's controller: frames in, plant, sensors, frames out."""
 
 import math
+import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -26,12 +27,14 @@ from advisor.model.errors import InputError, suggest
 from advisor.model.levers import Levers, parked_handle
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from firmware_sim.faults import Fault, FaultyWire, Report, active
+from firmware_sim.faults import Fault, FaultyWire, Report, active, misread
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
 LONG_EVERY_MS, FORCE_GROUPS = 500, 24
+LONGEST_STEP_MS = 400
+"""Of the plant, however seldom it reports."""
 BEFORE_WRAP = 200
 """Reports before both counters wrap, under the fault of that name."""
 
@@ -43,14 +46,18 @@ class Equipment(NamedTuple):
     tunnels: Sequence[tuple[float, float]] = ()
     faults: Sequence[Fault] = ()
     period_ms: int = 100
+    joins: tuple[float, float] | None = None
+    """The post and the speed at which the train is when it is switched on, if not at its start."""
 
     def fit(self, scenario: Scenario, seed: int) -> Sensor:
         if self.sensor not in SENSORS:
             raise InputError(f"there is no sensor '{self.sensor}'. {suggest(self.sensor, SENSORS)}")
         if self.sensor == "gnss":
             return Gnss(scenario, seed, self.tunnels)
-        if self.sensor == "tachometer":
-            return Tachometer(scenario, seed, self.wear)
+        if any(fault.kind == "nospeed" for fault in self.faults):
+            raise InputError("an ODO frame always has a speed: nospeed needs the gnss sensor.")
+        if self.sensor in ("tachometer", "wheel"):
+            return Tachometer(scenario, seed, self.wear, self.sensor == "tachometer")
         return Odometer(scenario, seed)
 
 
@@ -67,20 +74,22 @@ class Firmware:
         train: Train | None = None,
         equipment: Equipment = SOUND,
     ) -> None:
-        start = scenario.position(scenario.timetable.calls[0])
+        post, speed = equipment.joins or (scenario.timetable.calls[0].post, scenario.entry_speed)
+        start = scenario.line.posts.position(post)
         train = train or scenario.train
         kind = LongPlant if train.couplers else Plant
-        self.plant = kind(scenario.line, train, scenario.rail, start, scenario.entry_speed)
+        self.plant = kind(scenario.line, train, scenario.rail, start, speed)
         self._period_ms, self.period = equipment.period_ms, equipment.period_ms / 1000
         self._parked = parked_handle(train)
         self._levers: Levers | None = None
-        self.handle, self._emergency = 0.0 if scenario.entry_speed else self._parked, False
+        self.handle, self._emergency = 0.0 if speed else self._parked, False
         self.awaited: int | None = None
         """The `seq` of a report that left whole and has not had its advice."""
         self.is_plugged_in, self.has_been_heard = True, False
         self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
         self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, self.period)
-        self._reading = Reading(start, 0.0)
+        self._sensor.reset(start)
+        self._reading, self._chance = Reading(start, 0.0), random.Random(seed + 1)
         self._ticks, self._frozen_until = -1, -math.inf
         wraps = any(fault.kind == "wrap" for fault in self._faults)
         self._count = -BEFORE_WRAP if wraps else 0
@@ -114,14 +123,16 @@ class Firmware:
     def tick(self) -> bytes:
         plant = self.plant
         self._ticks += 1
-        if self._ticks and self._levers and isinstance(plant, LongPlant):
-            plant.work(self.period, self._levers, self._emergency)
-        elif self._ticks:
-            plant.step(self.period, self.handle, self._emergency)
+        steps = math.ceil(self._period_ms / LONGEST_STEP_MS)
+        for _step in range(steps if self._ticks else 0):
+            if self._levers and isinstance(plant, LongPlant):
+                plant.work(self.period / steps, self._levers, self._emergency)
+            else:
+                plant.step(self.period / steps, self.handle, self._emergency)
         faults = active(self._faults, self.time)
         reading = self._sensor.read(plant, self.period)
         if "freeze" not in faults and self.time > self._frozen_until:
-            self._reading = reading._replace(position=reading.position + faults.get("jump", 0.0))
+            self._reading = misread(reading, self._faults, self.time, self._chance)
         seq, t_ms = self._count % SEQ_WRAP, self._count * self._period_ms % TIME_WRAP
         self._count = 0 if "reboot" in faults else self._count + 1
         self.is_plugged_in, self.awaited = "unplug" not in faults, None

@@ -9,19 +9,21 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from advisor.link.frames import encode
-from advisor.link.messages import Beacon, Odometry
+from advisor.link.messages import Accuracy, Beacon, Odometry
 from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
 
-SENSORS = ("odometer", "tachometer", "gnss")
+SENSORS = ("odometer", "tachometer", "wheel", "gnss")
 
 
 class Reading(NamedTuple):
     position: float
     speed: float
     """It has no sign."""
+    has_speed: bool = True
+    """Only a receiver can leave it out."""
 
 
 class Moving(Protocol):
@@ -67,14 +69,17 @@ class Odometer:
         return Reading(plant.position + self._offset, speed + noise)
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
-        return encode(Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed))
+        # Repeated each second, since an advisor may join late or lose a frame.
+        stated = encode(Accuracy(seq, self.POSITION_NOISE, 0.0)) if seq % 10 == 0 else b""
+        post = self._posts.post(reading.position)
+        return stated + encode(Odometry(seq, t_ms, post, reading.speed))
 
     def reset(self, position: float) -> None:
         self._offset = 0.0
 
 
 class Tachometer:
-    """Counts pulses from a wheel, and takes its position anew from each beacon that it passes.
+    """Counts pulses from a wheel, and takes its position anew from each beacon, if there are any.
 
     A worn wheel turns faster, by `wear`. It slips under power and slides under the brake, by up to
     `CREEP` as the force nears what the rail allows.
@@ -88,11 +93,12 @@ class Tachometer:
     BEACON_SPACING = 800.0
     BEFORE_STOPS = (300.0, 100.0, 25.0, 0.0)
 
-    def __init__(self, scenario: Scenario, seed: int, wear: float) -> None:
+    def __init__(self, scenario: Scenario, seed: int, wear: float, has_beacons: bool) -> None:
         self._posts, self._wear, self._random = scenario.line.posts, wear, random.Random(seed)
         marks = [scenario.position(call) for call in scenario.timetable.calls]
         spaced = range(0, math.ceil(scenario.line.length), round(self.BEACON_SPACING))
         self._beacons = sorted({*spaced, *(m - d for m in marks for d in self.BEFORE_STOPS)})
+        self._beacons = self._beacons if has_beacons else []
         self.reset(marks[0])
 
     def reset(self, position: float) -> None:
@@ -113,13 +119,13 @@ class Tachometer:
                 True,
             )
         self._true = plant.position
-        self._pulses = [*self._pulses, pulses][-1 - round(self.SPEED_WINDOW / dt) :]
+        self._pulses = [*self._pulses, pulses][-1 - max(round(self.SPEED_WINDOW / dt), 1) :]
         speed = abs(pulses - self._pulses[0]) * self.PULSE / (dt * (len(self._pulses) - 1))
         return Reading(self._counted, speed)
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
         # Repeated each second, since an advisor may join late or lose a frame.
-        tells, self._news = self._news or seq % 10 == 0, False
+        tells, self._news = self._beacons and (self._news or seq % 10 == 0), False
         beacon = encode(Beacon(seq, self._posts.post(self._beacon))) if tells else b""
         return beacon + encode(
             Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed)
@@ -170,9 +176,10 @@ class Gnss:
         latitude += self._north / METRES_PER_DEGREE
         place = f"{_angle(latitude, 2, 'NS')},{_angle(longitude, 3, 'EW')}"
         knots = reading.speed * 3600 / 1852
-        return nmea_sentence(f"GNGGA,{time},{place},1,09,1.0,100.0,M,50.0,M,,") + nmea_sentence(
-            f"GNRMC,{time},A,{place},{knots:.3f},,010130,,,A"
-        )
+        fix = nmea_sentence(f"GNGGA,{time},{place},1,09,1.0,100.0,M,50.0,M,,")
+        if not reading.has_speed:
+            return fix
+        return fix + nmea_sentence(f"GNRMC,{time},A,{place},{knots:.3f},,010130,,,A")
 
 
 def _angle(degrees: float, digits: int, sides: str) -> str:

@@ -16,8 +16,8 @@ MUTANTS = [
     (
         "tail clearance",
         "advisor/predict/route.py",
-        "after += self.train.length",
-        "after += 0",
+        "after + self.train.length",
+        "after",
         "predict",
     ),
     ("build-up", "advisor/predict/route.py", "brakes.build_up + reaction", "reaction", "predict"),
@@ -33,7 +33,13 @@ MUTANTS = [
     ("rotating mass", "advisor/model/train.py", "mass * vehicle.rotating_factor", "mass", "files"),
     ("curves", "advisor/model/line.py", "at(starts) + curves", "at(starts)", "model"),
     ("regeneration", "advisor/predict/route.py", "=train.regeneration", "=0.0", "predict"),
-    ("position error", "advisor/onboard/supervision.py", "position += doubt", "pass", "onboard"),
+    (
+        "position error",
+        "advisor/onboard/supervision/supervisor.py",
+        " + doubt * (not is_platform)",
+        "",
+        "onboard",
+    ),
     ("midnight", "advisor/files/times.py", "time + DAY * max(0,", "time + 0 * max(0,", "files"),
     (
         "pipe delay",
@@ -52,9 +58,9 @@ MUTANTS = [
     ("shared loss", "advisor/study/losses.py", "steps / sharers", "steps", "study"),
     (
         "signal unsupervised",
-        "advisor/onboard/supervision.py",
-        "danger = task.danger",
-        "pass",
+        "advisor/onboard/advisor.py",
+        "stage, itinerary.dangers)",
+        "stage, ())",
         "run/test_signals.py",
     ),
     ("backward braking", "ext/braking.pyx", "course, acting, -1)", "course, acting, 0)", "predict"),

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from advisor import Sample, load_scenario, load_train, plan
+from advisor import load_scenario, load_train, plan
 from advisor.model.rail import GREASY
 from advisor.model.timetable import Timetable, Window
-from advisor.onboard.supervision import Supervisor
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.supervision.supervisor import Supervisor
+from advisor.onboard.supervision.targets import Targets
 from advisor.predict.route import Route
 from benchmarks.sweep import crossed, planned
 from tests.builders import make_line, make_scenario
@@ -43,10 +45,10 @@ def test_a_driver_told_early_to_brake_on_a_descent_keeps_the_limit():
 
 def test_supervision_credits_an_air_brake_that_is_already_on():
     supervisor = Supervisor(
-        Route(make_line(limits=[(0, 80), (5000, 20)]), load_train("ore-104")), 0, 9e3, None
+        Targets(Route(make_line(limits=[(0, 80), (5000, 20)]), load_train("ore-104")))
     )
     released, applied = (
-        supervisor.check(Sample(0, 4300, 12), share).permitted for share in (0, 0.6)
+        supervisor.check(Estimate(0, 4300, 12), share).permitted for share in (0, 0.6)
     )
     assert applied > released + 0.5
 

@@ -171,6 +171,8 @@ def _prompt(view: View, moment: Moment) -> str:
         return _("Paused: press p to go on")
     if view.emergency:
         return _("Emergency brake: on until the train stands")
+    if not moment.has_handle:
+        return ""
     if advice.levers:
         return _lever_prompt(view, advice.levers)
     if view.notice or view.scripted or view.handle > 0 or moment.sample.speed > _STANDING:

@@ -1,6 +1,5 @@
 """The speed driven, by position."""
 
-import math
 from bisect import bisect_left
 
 import numpy as np
@@ -18,15 +17,9 @@ class Trail:
     def __init__(self) -> None:
         self._positions: list[float] = []
         self._speeds: list[float] = []
-        self._furthest = -math.inf
-        self.is_rolling_back = False
 
     def add(self, sample: Sample) -> None:
         positions, speeds = self._positions, self._speeds
-        # Speed has no sign, so the way is told from the position.
-        is_onward = not positions or sample.position > positions[-1] or sample.speed == 0
-        self._furthest = sample.position if is_onward else self._furthest
-        self.is_rolling_back = sample.position < self._furthest - _SPACING
         # A train that rolls back drives that ground again.
         ahead = bisect_left(positions, sample.position)
         if ahead >= 2 and positions[ahead - 1] - positions[ahead - 2] < _SPACING:

@@ -41,7 +41,7 @@ def _complaint(tested: Property) -> str:
 def _margin_json(scenario: Scenario, margin: Margin) -> dict[str, object]:
     target, run = margin
     return {
-        "target": target.reason,
+        "target": str(target.reason),
         "km": figure(scenario.line.posts.post(target.position) / KM),
         "target_kmh": figure(target.speed / KMH),
         "margin_m": figure(run.margin) if math.isfinite(run.margin) else None,
@@ -55,7 +55,7 @@ def _print_tables(scenario: Scenario, found: Verification) -> None:
     click.echo(f"{scenario.train.name}, {scenario.rail.name} rail, {kind} curves\n")
     rows = [
         (
-            target.reason,
+            str(target.reason),
             run.trouble or f"{run.margin:z.1f}",
             f"{run.speed / KMH:.0f}",
             "emergency" if run.emergency else "service",

@@ -9,13 +9,15 @@ from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
-from advisor.link.transport import BAUD, ReconnectingPort
+from advisor.link.capture import Capture
+from advisor.link.transport import BAUD, ReconnectingPort, Transport
+from advisor.model.errors import InputError
 from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
-from advisor.run.session import Session
+from advisor.run.session import UNSTATED, Installation, Session
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
@@ -29,7 +31,11 @@ from advisor.training.mode import Mode
     metavar="SHARE",
     help="The part of the service brake for the plan. Default: 0.6, or what descents need.",
 )
-@click.option("--port", metavar="URL", help="A serial port or pyserial URL to take samples from.")
+@click.option(
+    "--port",
+    metavar="URL",
+    help="A serial port, a pyserial URL or gpsd://HOST to take samples from.",
+)
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option(
     "--depart-in",
@@ -37,6 +43,21 @@ from advisor.training.mode import Mode
     default=0,
     metavar="SECONDS",
     help="With --port: start the timetable this long after the first frame.",
+)
+@click.option(
+    "--utc-offset",
+    type=Number(-14, 14),
+    metavar="HOURS",
+    help="With --port: run the timetable by the receiver's clock, which is UTC plus this.",
+)
+@click.option(
+    "--drift",
+    type=Number(0, 50),
+    metavar="PERCENT",
+    help="With --port: how fast the odometer's error grows. Default: the device's word, or 2.",
+)
+@click.option(
+    "--capture", type=OUTPUT, help="With --port: keep every byte received in this new file."
 )
 @click.option("--headless", is_flag=True, help="No screen: run to the end and print the result.")
 @click.option(
@@ -64,6 +85,9 @@ def command(
     port: str | None,
     baud: int,
     depart_in: float,
+    utc_offset: float | None,
+    drift: float | None,
+    capture: Path | None,
     headless: bool,
     driver: str | None,
     seed: int,
@@ -83,8 +107,13 @@ def command(
       advisor drive regional
       advisor drive lesson-1-stop --mode practice --trainee Ana
       advisor drive mountain-diesel --headless --driver steady
+      advisor drive my-line/scenario.toml --port gpsd:// --utc-offset 1
     """
     bell = bell or click.get_current_context().find_root().params["bell"]
+    installation = Installation(None if drift is None else drift / 100, utc_offset)
+    if not port and (installation != UNSTATED or capture):
+        raise InputError("--utc-offset, --drift and --capture are for a device. Add --port.")
+    _check_clock(scenario, utc_offset, depart_in)
     if not headless:
         training.need_terminal("Add --headless to run without one.")
     advisor = Advisor(scenario, brake_share=brake_share)
@@ -94,10 +123,15 @@ def command(
     name = driver or ("follow" if headless or mode == Mode.DEMO else None)
     scripted = scripted_driver(name, scenario, seed, brake_share) if name else None
     with contextlib.ExitStack() as stack:
+        kept = None
         if port:
-            transport = stack.enter_context(contextlib.closing(ReconnectingPort(port, baud)))
+            transport: Transport = ReconnectingPort(port, baud)
+            stack.callback(transport.close)
+            if capture:
+                transport = kept = Capture(transport, capture)
+                stack.callback(kept.close)
             controls = Controls(scripted, driver is not None, parked_handle(scenario.train))
-            session = Session(advisor, transport, controls, -depart_in)
+            session = Session(advisor, transport, controls, -depart_in, installation)
         else:
             session = simulated_session(advisor, scripted, seed)
         heading = training.heading_of(
@@ -119,13 +153,27 @@ def command(
             CabApp(exercise, bell=bell).run()
     debrief = exercise.debrief
     recorder = keeper and keeper.recorder
-    training.print_debrief(debrief, as_json=as_json, record=recorder and str(recorder.path))
+    if kept and kept.trouble:
+        exercise.warnings.append(f"the capture stopped: {kept.trouble}")
+    path, warnings = recorder and str(recorder.path), training.warnings_of(exercise)
+    training.print_debrief(debrief, as_json=as_json, record=path, warnings=warnings)
     training.report_warnings(exercise)
-    if headless and debrief.failure:
-        trouble = debrief.failure
-    elif headless and not (trouble or debrief.outcome.arrived):
-        trouble = f"the train missed a stop by {debrief.outcome.stop_error:.0f} m"
-    fail([trouble] if trouble else [])
+    if headless:
+        fail(filter(None, [debrief.failure or trouble or _missed(session)]))
+
+
+def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float) -> None:
+    if utc_offset is not None and depart_in:
+        raise InputError("--utc-offset and --depart-in both set the timetable's clock. Give one.")
+    if utc_offset is not None and not scenario.timetable.has_times:
+        raise InputError("--utc-offset needs a timetable with a time to leave the first stop.")
+
+
+def _missed(session: Session) -> str:
+    outcome = session.outcome()
+    if not session.advisor.finished:
+        return "the train ran through its last stop"
+    return "" if outcome.arrived else f"the train missed a stop by {outcome.stop_error:.0f} m"
 
 
 def _who(trainee: str | None, machine: str | None) -> str:

@@ -19,14 +19,16 @@ from advisor.hil.checks import Observed, failures
 from advisor.hil.junit import Result, junit
 from advisor.hil.probe import Probe
 from advisor.hil.suite import Case, load_suite
+from advisor.link.messages import AdviceFrame
 from advisor.link.transport import BAUD, LinkError, ReconnectingPort
 from advisor.model.errors import InputError
 from advisor.model.units import figure
 from advisor.onboard.advisor import Advisor
-from advisor.run.controls import Controls
+from advisor.run.controls import Controls, Driver
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
 from advisor.training.exercise import Exercise
+from advisor.training.faults import Part
 from advisor.training.mode import Mode
 from advisor.training.record import Recorder
 from firmware_sim.faults import Fault
@@ -106,9 +108,8 @@ def _train_for(case: Case, suite: str) -> Firmware | None:
     try:
         if case.port and case.faults:
             raise InputError("faults are the simulated train's, and this case runs on a device.")
-        equipment = Equipment(
-            case.sensor, case.wear, case.tunnels, [*map(Fault.parse, case.faults)]
-        )
+        faults, period_ms = [*map(Fault.parse, case.faults)], round(1000 * case.period)
+        equipment = Equipment(case.sensor, case.wear, case.tunnels, faults, period_ms, case.joins)
         return None if case.port else Firmware(case.scenario, case.seed, equipment=equipment)
     except InputError as error:
         raise InputError(f"{suite}, case '{case.name}': {error}") from None
@@ -127,19 +128,29 @@ def _run(case: Case, train: Firmware | None, baud: int, stem: Path) -> Result:
             stem.parent.mkdir(parents=True, exist_ok=True)
             record.unlink(missing_ok=True)
             probe = stack.enter_context(contextlib.closing(Probe(port, seen, stem)))
-            controls = Controls(scripted_driver("follow", case.scenario, case.seed, None))
-            session = Session(Advisor(case.scenario), probe, controls)
+            session = Session(Advisor(case.scenario), probe, Controls(), 0.0, case.installation)
+            session.controls.driver = _driver(case, session)
             heading = training.heading_of(session, case.name, Mode.DEMO, None)
             session.tap = stack.enter_context(contextlib.closing(Recorder(record, heading))).write
         except OSError as error:
             raise InputError(f"{stem.parent}: cannot write there: {error.strerror}") from None
-        session.on_moment.append(probe.observe)
+        probe.listen_to(session)
         # It acts on the scenario's scripted events.
-        Exercise(session, heading, owns_time=False)
+        exercise = Exercise(session, heading, owns_time=False)
         trouble = run_to_end(session, case.until, is_patient=False)
-    seen.outcome = session.outcome()
+    seen.outcome, seen.safety = session.outcome(), exercise.debrief.parts[Part.SAFETY]
     found = [trouble, *failures(seen, case.expect)]
     return Result(case.name, time.monotonic() - started, [*filter(None, found)], str(record))
+
+
+def _driver(case: Case, session: Session) -> Driver:
+    follows = scripted_driver("follow", case.scenario, case.seed, None).hands
+
+    def hands(time: float, position: float, speed: float, advice: AdviceFrame) -> float:
+        handle, elapsed = follows(time, position, speed, advice), session.clock.elapsed
+        return next((at for start, end, at in case.takeovers if start <= elapsed < end), handle)
+
+    return Driver(hands)
 
 
 @contextlib.contextmanager

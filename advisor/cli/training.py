@@ -51,7 +51,8 @@ def login_name() -> str:
 
 def heading_of(session: Session, trainee: str, mode: Mode, brake_share: float | None) -> Heading:
     now = datetime.now().astimezone()
-    return Heading(session.advisor.scenario, trainee, mode, now, session.start_time, brake_share)
+    scenario, start = session.advisor.scenario, session.start_time
+    return Heading(scenario, trainee, mode, now, start, brake_share, session.installation)
 
 
 def open_replay(run: str | None) -> tuple[Exercise, Playback]:
@@ -94,11 +95,13 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "stop_error_m": figure(outcome.stop_error, 2),
         "lateness_s": figure(outcome.lateness, 1),
         "energy_kwh": figure(outcome.energy / KWH),
+        "energy_estimated": outcome.is_estimated,
         "fuel_l": outcome.fuel_l and figure(outcome.fuel_l, 1),
         "max_coupler_kn": outcome.max_coupler and figure(outcome.max_coupler / KN, 0),
         "time_s": figure(outcome.time, 1),
         "interventions": outcome.interventions,
         "signal_stops": outcome.signal_stops,
+        "position_error_m": figure(outcome.position_error, 1),
         "failure": debrief.failure or None,
         "score": debrief.score,
         "score_parts": {part: figure(points, 1) for part, points in debrief.parts.items()},
@@ -110,6 +113,11 @@ def summary(debrief: Debrief) -> dict[str, object]:
     }
 
 
+def warnings_of(exercise: Exercise) -> list[str]:
+    trouble = exercise.keeper.trouble if exercise.keeper else ""
+    return [*filter(None, (*exercise.warnings, exercise.debrief.caution, trouble))]
+
+
 def report_warnings(exercise: Exercise) -> None:
-    for warning in filter(None, (exercise.warning, exercise.keeper and exercise.keeper.trouble)):
+    for warning in warnings_of(exercise):
         click.echo(f"Warning: {warning}", err=True)

@@ -6,7 +6,7 @@ from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.guidance import Strategy
+from advisor.onboard.guidance.task import Strategy
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import TIME_TO_SETTLE, Session
 from firmware_sim.drivers import REACTION_TIMES, Follower

@@ -23,6 +23,8 @@ class Observed:
 
     posts: Posts
     outcome: Outcome | None = None
+    safety: float = 0.0
+    """The points for it."""
     changes: list[tuple[float, float, Regime]] = field(default_factory=list)
     """The time and the position at which each new regime was sent."""
     latencies: list[float] = field(default_factory=list)
@@ -49,7 +51,7 @@ def _at_most(what: str, unit: str, scale: float, value: Callable[[Observed], flo
     def check(seen: Observed, most: float) -> str:
         if (found := value(seen)) <= most:
             return ""
-        return f"{what} was {found / scale:.3g} {unit}, over {most / scale:g}"
+        return f"{what} was {found / scale:.3g} {unit}".rstrip() + f", over {most / scale:g}"
 
     return check
 
@@ -81,6 +83,20 @@ def _withdrawn(seen: Observed, wanted: float) -> str:
     return "advice was never withdrawn" if wanted else ""
 
 
+def _stands_until(seen: Observed, time: float) -> str:
+    stand = next((i for i, change in enumerate(seen.changes) if change[2] is Regime.STAND), None)
+    if stand is None:
+        return "STAND was never advised"
+    for when, _position, regime in seen.changes[stand + 1 :][:1]:
+        if when < time:
+            return f"STAND gave way to {regime} at {when:.1f} s, before {time:g} s"
+    return ""
+
+
+def _least_safety(seen: Observed, least: float) -> str:
+    return "" if seen.safety >= least else f"safety scored {seen.safety:.1f}, under {least:g}"
+
+
 def _latency(seen: Observed) -> float:
     return float(np.percentile(seen.latencies, 99)) if seen.latencies else math.inf
 
@@ -98,6 +114,13 @@ EXPECTATIONS: Mapping[str, tuple[Range | None, Check]] = {
         _at_most("a stop's error", "m", 1, lambda s: s.result.stop_error),
     ),
     "max_lateness_s": (_SECONDS, _at_most("lateness", "s", 1, lambda s: abs(s.result.lateness))),
+    "max_time_s": (_SECONDS, _at_most("the time", "s", 1, lambda s: s.changes[-1][0])),
+    "max_interventions": (
+        Range(0, 1e4),
+        _at_most("the number of interventions", "", 1, lambda s: s.result.interventions),
+    ),
+    "min_safety": (Range(0, 30), _least_safety),
+    "stands_until_s": (_SECONDS, _stands_until),
     "brakes_before_km": (limits.POST, _brakes_before),
     "withdrawn": (None, _withdrawn),
     "withdrawn_by_s": (_SECONDS, _withdrawn_by),

@@ -1,12 +1,14 @@
 """Listens in on a case's wire."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from advisor.hil.checks import Observed
 from advisor.link.framer import Framer
 from advisor.link.messages import AdviceFrame
 from advisor.link.transport import Transport
+from advisor.run.session import Session
 from advisor.run.state import Moment
 
 
@@ -14,6 +16,7 @@ class Probe:
     """A transport that keeps the raw bytes of both directions, and notes the advice as sent."""
 
     def __init__(self, port: Transport, seen: Observed, stem: Path) -> None:
+        self._clock: Callable[[], float] = float
         self._port, self._seen, self._framer = port, seen, Framer()
         self._received, self._sent = (Path(f"{stem}.{way}").open("wb") for way in ("in", "out"))  # noqa: SIM115
         self._read_at = self._sampled_at = time.perf_counter()
@@ -40,9 +43,12 @@ class Probe:
         for each in (self._port, self._received, self._sent):
             each.close()
 
-    def observe(self, moment: Moment) -> None:
-        """A listener for the session."""
-        self._time, self._position = moment.truth.time, moment.truth.position
+    def listen_to(self, session: Session) -> None:
+        self._clock = lambda: session.clock.elapsed
+        session.on_moment.append(self._observe)
+
+    def _observe(self, moment: Moment) -> None:
+        self._time, self._position = self._clock(), moment.truth.position
         self._sampled_at = time.perf_counter()
         self._seen.latencies.append(self._latency or 0.0)
         self._note(self._time)

@@ -11,12 +11,23 @@ from advisor.files.toml.parse import parse_toml
 from advisor.hil.checks import EXPECTATIONS
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
+from advisor.run.session import Installation
 
 _FILES = ("scenario", "line", "train", "restrictions", "timetable")
 _WORDS = {"from": "first", "to": "last", "rail": "rail"}
 _SETTINGS = (*_FILES, *_WORDS, "port", "real_time", "until_s", "seed", "sensor", "wear_percent")
-_SHARED = (*_SETTINGS, "tunnels_km", "faults", "expect")
+_DEVICE = ("rate_hz", "join_km", "join_kmh", "drift_percent", "utc_offset")
+_SHARED = (*_SETTINGS, *_DEVICE, "tunnels_km", "faults", "handle", "expect")
+_DRIFT, _UTC_OFFSET = Range(0, 50, "%", 0.01), Range(-14, 14, "h")
 _WEAR = Range(-50, 50, "%", 0.01)
+
+
+class Takeover(NamedTuple):
+    """The driver holds the handle here, whatever the advice."""
+
+    start: float
+    end: float
+    handle: float
 
 
 class Case(NamedTuple):
@@ -33,6 +44,11 @@ class Case(NamedTuple):
     wear: float
     tunnels: tuple[tuple[float, float], ...]
     faults: tuple[str, ...]
+    period: float
+    joins: tuple[float, float] | None
+    """The post and the speed that the simulated train starts at."""
+    takeovers: tuple[Takeover, ...]
+    installation: Installation
 
 
 def load_suite(location: Location) -> list[Case]:
@@ -58,6 +74,9 @@ def _case(root: Section, entry: Section) -> Case:
     def items(key: str) -> list[object]:
         return of(key).items(key) if key in of(key) else []
 
+    def optional(key: str, within: Range) -> float | None:
+        return of(key).number(key, within) if key in of(key) else None
+
     folder = root.source.path.parent
     parts: dict[str, Any] = {
         key: str(locate(of(key).text(key), key, folder)) for key in _FILES if key in of(key)
@@ -70,6 +89,8 @@ def _case(root: Section, entry: Section) -> Case:
     ends = of("tunnels_km").numbers("tunnels_km", limits.POST) if items("tunnels_km") else ()
     if len(ends) % 2:
         raise of("tunnels_km").error("give the two ends of each tunnel.", "tunnels_km")
+    if (post := optional("join_km", limits.POST)) is None and "join_kmh" in of("join_kmh"):
+        raise entry.error("say where the train has that speed. Add join_km.")
     return Case(
         entry.text("name"),
         scenario,
@@ -82,7 +103,17 @@ def _case(root: Section, entry: Section) -> Case:
         of("wear_percent").number("wear_percent", _WEAR, default=0.01),
         tuple(zip(ends[::2], ends[1::2], strict=True)),
         tuple(map(str, items("faults"))),
+        1 / of("rate_hz").number("rate_hz", Range(0.2, 20, "Hz"), default=10.0),
+        None if post is None else (post, optional("join_kmh", limits.SPEED) or 0.0),
+        tuple(map(_takeover, of("handle").sections("handle") if items("handle") else ())),
+        Installation(optional("drift_percent", _DRIFT), optional("utc_offset", _UTC_OFFSET)),
     )
+
+
+def _takeover(entry: Section) -> Takeover:
+    entry.allow(("from_s", "to_s", "at"))
+    start, end = (entry.number(key, limits.DWELL) for key in ("from_s", "to_s"))
+    return Takeover(start, end, entry.number("at", Range(-1, 1)))
 
 
 def _expectations(root: Section, entry: Section) -> dict[str, float]:

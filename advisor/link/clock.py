@@ -18,14 +18,14 @@ class DeviceClock:
         self.is_in_doubt = False
         """The last time given jumped, and has not been taken."""
 
-    def seconds(self, t_ms: int, unseen: float = 0.0) -> float | None:
+    def seconds(self, t_ms: int, unseen: float = 0.0, longest: int = LONGEST_STEP) -> float | None:
         """Since the first frame; None for a time that cannot be taken.
 
         After a reboot the clock says nothing of the time that passed, so `unseen` is taken for it.
         """
         step = 0 if self._last is None else _between(self._last, t_ms)
         self.is_in_doubt = False
-        if self._last is not None and not 0 < step <= LONGEST_STEP:
+        if self._last is not None and not 0 < step <= longest:
             if -REORDERING < step <= 0:
                 return None
             follows = 0 if self._suspect is None else _between(self._suspect, t_ms)

@@ -37,8 +37,12 @@ class Posts:
         return (post - self.origin) * self.direction
 
     def label(self, position: float) -> str:
-        """A position as people name it: `km 12.4`."""
-        return f"km {decimal(self.post(position) / KM, 2).removesuffix('0')}"
+        return post_label(self.post(position))
+
+
+def post_label(post: float) -> str:
+    """A place as people name it: `km 12.4`."""
+    return f"km {decimal(post / KM, 2).removesuffix('0')}"
 
 
 @dataclass(frozen=True)

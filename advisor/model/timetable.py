@@ -43,6 +43,11 @@ class Timetable:
     """The train's number, such as `R 4415`."""
 
     @property
+    def has_times(self) -> bool:
+        """Whether it says at what time of day the run starts."""
+        return self.calls[0].departure != OPEN
+
+    @property
     def start(self) -> float:
         """The time of day at which the run starts: midnight if the timetable does not say."""
         earliest, latest = self.calls[0].departure

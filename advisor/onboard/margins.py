@@ -1,17 +1,23 @@
 """The reserves that a plan keeps when a person is to drive it."""
 
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.reasons import NO_REASON
+from advisor.model.signalling import STANDOFF
 from advisor.model.steps import Steps
 from advisor.model.units import KMH, Floats
+from advisor.onboard.thresholds import OVERLAP, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.leg import Leg
+from advisor.predict.problems import Target
 from advisor.predict.route import Route
 from advisor.predict.schedule import Stage
+from advisor.predict.simple_curves import PERMITTED_LEAD
+from advisor.predict.target_curves import plan_lead, supervised_share
 
-POSITION_ERROR = 5.0
-"""Metres that a reported position may be off, either way."""
 UNDER_LIMIT = 2 * KMH
 """The plan runs this far under every limit. Advice names the limit itself."""
 REACTION = 2.0
@@ -24,18 +30,48 @@ LONG_SHARE, LONG_DECELERATION = 0.4, 0.06
 """The same for a long train, whose brake can only be applied further."""
 LONG_RELEASE, LONG_NOTCHING = 10.0, 20.0
 """Seconds that it loses at a start: before it moves, and by stepping up gently."""
-PERMITTED_LEAD = 4.0
-"""Seconds by which the permitted curve comes before the intervention curve."""
+STOPPING_PLAY = 12.0
+"""Metres by which a driver may pass his mark at a signal and still be under its permitted curve."""
+ETCS_SHARE = 0.85
+"""Of the rate that ETCS counts on. Any more, and the braking would have to end very early."""
+ETCS_SPEED_ERROR = 2 * KMH
+"""What a plan expects ETCS to add to the speed, for the odometer's error."""
 
 
-def leg_with_margins(route: Route, stage: Stage, brake_share: float | None) -> Leg:
+class Allowance(NamedTuple):
+    """The position error that a plan allows for, beyond the least."""
+
+    metres: float = 0.0
+    drift: float = 0.0
+    """The share of the distance from `origin` by which it grows."""
+    origin: float = 0.0
+
+    def at(self, position: float) -> float:
+        metres = self.metres + self.drift * max(position - self.origin, 0.0)
+        return min(metres, TRUSTED_ERROR - POSITION_ERROR)
+
+
+NO_ALLOWANCE = Allowance()
+
+
+def leg_with_margins(
+    route: Route,
+    stage: Stage,
+    brake_share: float | None,
+    allowance: Allowance = NO_ALLOWANCE,
+    start: float | None = None,
+) -> Leg:
     """The stage as the plan may use it: under the limits and inside the permitted curves."""
-    share = brake_share or _share_for(route, stage)
-    posted = route.posted_limits
-    before = POSITION_ERROR + posted.values * REACTION + permitted_lead(route, share, posted.values)
-    limits = route.widened_limits(before, 2 * POSITION_ERROR)
+    share, posted = brake_share or _share_for(route, stage), route.posted_limits
+    before = POSITION_ERROR + posted.values * REACTION + _leads(route, share)
+    after = np.full(len(before) - 1, 2 * POSITION_ERROR)
+    if allowance.metres or allowance.drift:
+        before += [allowance.at(x) for x in posted.rows.starts]
+        clear = (x + route.train.length for x in posted.rows.starts[1:])
+        after += [allowance.at(x + allowance.at(x)) for x in clear]
+    limits = route.widened_limits(before, after)
     lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
-    course = route.course(stage.start, stage.end, lowered)
+    course = route.course(stage.start if start is None else start, stage.end, lowered)
     end_speed = 0.0 if stage.destination.stops else None
     leg = Leg(route.dynamics(share, reaction=REACTION), course, end_speed)
     if brake_share is None and not math.isnan(leg.corridor.runaway):
@@ -43,7 +79,53 @@ def leg_with_margins(route: Route, stage: Stage, brake_share: float | None) -> L
     return leg
 
 
-def permitted_lead(route: Route, share: float, target_speeds: Floats) -> Floats:
+def platform_overlap(route: Route, stage: Stage, brake_share: float | None) -> float:
+    """Metres from a stop's mark to the point that the train must never pass."""
+    share = brake_share or _share_for(route, stage)
+    return OVERLAP + _lead_to_stop(route, stage.end, share, moves_target=True)
+
+
+def signal_standoff(route: Route, position: float, share: float) -> float:
+    """Metres short of a signal at danger that the plan stops."""
+    standoff = max(_lead_to_stop(route, position, share) + STOPPING_PLAY, STANDOFF)
+    return standoff if route.train.etcs else min(standoff, 1.5 * STANDOFF)
+
+
+@lru_cache(maxsize=8)
+def _leads(route: Route, share: float) -> Floats:
+    """For each posted limit, how far short of it the plan's braking must end."""
+    starts, limits = route.posted_limits.rows
+    if route.train.etcs is None:
+        return _simple_lead(route, share, route.posted_limits.values)
+    leads = np.zeros(len(starts))
+    for index in range(1, len(starts)):
+        if limits[index] < limits[index - 1]:
+            leads[index] = _etcs_lead(route, Target(starts[index], limits[index], NO_REASON), share)
+    return leads
+
+
+@lru_cache(maxsize=64)
+def _lead_to_stop(route: Route, position: float, share: float, moves_target: bool = False) -> float:
+    if route.train.etcs is None:
+        return float(_simple_lead(route, share, np.zeros(1))[0])
+    return _etcs_lead(route, Target(position, 0.0, NO_REASON), share, moves_target)
+
+
+def _etcs_lead(route: Route, target: Target, share: float, moves_target: bool = False) -> float:
+    top = max(route.posted_limits.rows.values[: route.posted_limits.index_at(target.position) + 1])
+    lead = plan_lead(
+        route,
+        target,
+        share,
+        top,
+        moves_target=moves_target,
+        position_error=POSITION_ERROR,
+        speed_error=ETCS_SPEED_ERROR,
+    )
+    return min(lead, route.line.length)
+
+
+def _simple_lead(route: Route, share: float, target_speeds: Floats) -> Floats:
     """How far short of a target a curve at `share` must end to stay inside the permitted curve.
 
     The permitted curve is steeper but starts a fixed time early, so the two come closest at the
@@ -62,9 +144,14 @@ def _service_rate(route: Route) -> float:
 
 
 def _share_for(route: Route, stage: Stage) -> float:
+    posted = route.posted_limits
+    top = posted.values[posted.index_at(stage.start) : posted.index_at(stage.end) + 1].max()
+    usual = min(BRAKE_SHARE, ETCS_SHARE * supervised_share(route, top))
     if route.train.brakes.regulated:
-        return BRAKE_SHARE
+        return usual
     pull = route.course(stage.start, stage.end).steepest_descent()
     is_long = route.train.couplers is not None
-    share, least = (LONG_SHARE, LONG_DECELERATION) if is_long else (BRAKE_SHARE, LEAST_DECELERATION)
+    share, least = (
+        (min(LONG_SHARE, usual), LONG_DECELERATION) if is_long else (usual, LEAST_DECELERATION)
+    )
     return min(max((pull + least) / _service_rate(route), share), 1.0)

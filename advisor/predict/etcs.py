@@ -10,6 +10,7 @@ import numpy as np
 from advisor.kernels.etcs import Curve, Deceleration, Monitor
 from advisor.model.errors import InputError
 from advisor.model.etcs import Bands
+from advisor.model.reasons import NO_REASON
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
 from advisor.predict.etcs_rates import commands_service_brake, etcs_data, rates_of
@@ -131,4 +132,6 @@ def etcs_curves(
         )
     if not 0 <= overlap < math.inf or (overlap and speed):
         raise InputError(f"an overlap is 0 m or more, and only a stop has one, not {overlap:g} m")
-    return EtcsCurves(Route.of(scenario), Target(position, speed, ""), top_speed, overlap, 0.0)
+    return EtcsCurves(
+        Route.of(scenario), Target(position, speed, NO_REASON), top_speed, overlap, 0.0
+    )

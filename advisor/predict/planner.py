@@ -8,6 +8,7 @@ import numpy as np
 
 from advisor.kernels.program import FLAT_OUT
 from advisor.model.errors import InputError
+from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
@@ -15,7 +16,7 @@ from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.orders import Solution
 from advisor.predict.phases import phases_of
-from advisor.predict.reasons import explain
+from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
@@ -90,9 +91,9 @@ def check_request(
             )
 
 
-def destination_reason(stage: Stage, end_speed: float | None) -> str:
-    name = stage.destination.name
-    return f"{end_speed / KMH:g} km/h at {name}" if end_speed else f"stop at {name}"
+def destination_reason(stage: Stage, end_speed: float | None) -> Reason:
+    cause = Cause.END_SPEED if end_speed else Cause.STOP
+    return Reason(cause, speed=end_speed or 0.0, name=stage.destination.name)
 
 
 @dataclass
@@ -107,10 +108,11 @@ class _Draft:
         stage, leg, trace, route = run.stage, run.leg, solution.trace, self.route
         name, leaves = stage.destination.name, float(trace.time[0])
         if self.phases and leaves > (arrived := self.phases[-1].end_time):
-            place, reason = stage.start, f"stop at {stage.origin.name}"
+            place, reason = stage.start, str(Reason(Cause.STOP, name=stage.origin.name))
             self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
         phases = phases_of(trace, route.train.brakes.build_up)
-        self.phases += explain(phases, route, destination_reason(stage, leg.end_speed), stage.end)
+        reasons = reasons_for(phases, route, destination_reason(stage, leg.end_speed), stage.end)
+        self.phases += worded(phases, reasons)
         self.profiles.append(trace.profile(route.train.inertia))
         if due is None or not trace.arrives:
             return

@@ -8,9 +8,10 @@ import numpy as np
 
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
-from advisor.model.language import _
+from advisor.model.forces import drag
+from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Window
-from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE
+from advisor.model.units import KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
 from advisor.predict.orders import GATE_PLAY, ON_TIME, Gate
@@ -30,7 +31,7 @@ class Target(NamedTuple):
 
     position: float
     speed: float
-    reason: str
+    reason: Reason
 
 
 def lower_limits(route: Route, start: float, end: float) -> list[Target]:
@@ -44,22 +45,23 @@ def lower_limits(route: Route, start: float, end: float) -> list[Target]:
     ]
 
 
-def miss(dynamics: Dynamics, course: Course, target: Target, position: float, speed: float) -> str:
-    """By how much braking now would miss the target; empty if it would not."""
+def miss(
+    dynamics: Dynamics, course: Course, target: Target, position: float, speed: float
+) -> Reason:
+    """By how much braking now would miss the target; no reason if it would not."""
     if target.speed and position >= target.position:
-        return ""
+        return NO_REASON
     until = target.position if target.speed else math.inf
     end = brake_from(dynamics, course, position, speed, to_speed=target.speed, until=until)
     if end.position > target.position + 0.5:
         metres = round(end.position - target.position)
-        return _("will overrun the {target} by {metres} m", target=target.reason, metres=metres)
+        return Reason(Cause.OVERRUN, amount=metres, about=target.reason)
     if end.speed > target.speed + _SPEED_TOLERANCE:
-        kmh = math.ceil((end.speed - target.speed) / KMH)
-        return _("will be {kmh} km/h over the {target}", kmh=kmh, target=target.reason)
-    return ""
+        return Reason(Cause.TOO_FAST, amount=(end.speed - target.speed) / KMH, about=target.reason)
+    return NO_REASON
 
 
-def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator[Problem]:
+def too_fast(route: Route, leg: Leg, start: State, destination: Reason) -> Iterator[Problem]:
     lead = f"too fast at {route.line.posts.label(start.position)}: "
     limit = float(route.limits.at(start.position))
     if start.speed > limit + _SPEED_TOLERANCE:
@@ -71,10 +73,8 @@ def too_fast(route: Route, leg: Leg, start: State, destination: str) -> Iterator
     if reach >= end - 1e-6 and leg.end_speed is not None:
         targets.append(Target(end, leg.end_speed, destination))
     for target in targets:
-        if message := miss(leg.dynamics, leg.course, target, start.position, start.speed):
-            yield Problem(
-                "too_fast", target.position, f"{lead}braking at once, the train {message}"
-            )
+        if missed := miss(leg.dynamics, leg.course, target, start.position, start.speed):
+            yield Problem("too_fast", target.position, f"{lead}braking at once, the train {missed}")
 
 
 def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
@@ -95,7 +95,7 @@ def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
 def stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position
-    needed = train.mass * GRAVITY * line.grade.mean(*under) + train.resistance.a
+    needed = drag(train, 0.0, line.grade.mean(*under))
     available = train.traction(np.zeros(1), route.rail)[0]
     return Problem(
         "stall",

@@ -1,8 +1,8 @@
-"""Says why each phase is there, in a driver's words."""
+"""Finds why each phase is there."""
 
 from collections.abc import Sequence
 
-from advisor.model.language import _
+from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.result import Phase
@@ -14,48 +14,57 @@ _NEAR_LIMIT = 2.01 * KMH
 _LEAD_TIME, _LEAD = 60.0, 150.0
 # It keeps a limit up to this many metres after the tail has cleared it.
 _TAIL_ROOM = 30.0
+_LIMITS = (Cause.LIMIT_AHEAD, Cause.LIMIT_UNTIL, Cause.LIMIT)
+_RESTRICTIONS = (Cause.RESTRICTION_AHEAD, Cause.RESTRICTION_UNTIL, Cause.RESTRICTION)
 
 
-def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> str:
-    """Names the posted limit in force at a position, by its start if the train has yet to meet
-    it (`30 km/h restriction at km 12.4`) and else by its end."""
+def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> Reason:
+    """The posted limit in force at a position, placed by its start if the train has yet to meet
+    it, and else by its end."""
     (starts, values), line = route.posted_limits.rows, route.line
     index = route.posted_limits.index_at(position)
-    speed, kmh = values[index], round(values[index] / KMH)
+    speed = values[index]
     if speed >= line.limit.value_at(position):
-        name = _("{kmh} km/h limit", kmh=kmh)
+        ahead, until, endless = _LIMITS
     elif speed < route.train.top_speed:
-        name = _("{kmh} km/h restriction", kmh=kmh)
+        ahead, until, endless = _RESTRICTIONS
     else:
-        return _("top speed of {kmh} km/h", kmh=kmh)
+        return Reason(Cause.TOP_SPEED, speed=speed)
     if is_ahead:
-        return _("{what} at {place}", what=name, place=line.posts.label(starts[index]))
+        return Reason(ahead, line.posts.post(starts[index]), speed)
     if index + 1 < len(starts) and starts[index + 1] < line.length:
-        return _("{what} to {place}", what=name, place=line.posts.label(starts[index + 1]))
-    return name
+        return Reason(until, line.posts.post(starts[index + 1]), speed)
+    return Reason(endless, speed=speed)
 
 
-def explain(phases: Sequence[Phase], route: Route, destination: str, end: float) -> list[Phase]:
-    """The phases with their reasons. `destination` is the reason to brake for position `end`."""
-    explained: list[Phase] = []
+def reasons_for(
+    phases: Sequence[Phase], route: Route, destination: Reason, end: float
+) -> list[Reason]:
+    """One for each phase. `destination` is the reason to brake for position `end`."""
+    reasons, braking_next = [], NO_REASON
     for phase in reversed(phases):
-        after = explained[-1] if explained else None
         match phase.regime:
             case Regime.BRAKE if phase.end >= end - 1e-3:
                 reason = destination
             case Regime.BRAKE:
                 reason = _braking_reason(route, phase)
             case Regime.COAST:
-                reason = _coasting_reason(route, phase, after)
+                reason = braking_next or _coasting_reason(route, phase)
             case Regime.HOLD:
                 reason = _holding_reason(route, phase)
             case _:
                 reason = _power_reason(route, phase)
-        explained.append(Phase(*phase[:7], reason, phase.electric_until))
-    return explained[::-1]
+        reasons.append(reason)
+        braking_next = reason if phase.regime is Regime.BRAKE else NO_REASON
+    return reasons[::-1]
 
 
-def _limit_ahead(route: Route, position: float, speed: float) -> str | None:
+def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
+    pairs = zip(phases, reasons, strict=True)
+    return [Phase(*phase[:7], str(reason), phase.electric_until) for phase, reason in pairs]
+
+
+def _limit_ahead(route: Route, position: float, speed: float) -> Reason | None:
     """The limit that a train has slowed to here, if there is one."""
     posted = route.posted_limits
     starts, limits = posted.rows
@@ -66,7 +75,7 @@ def _limit_ahead(route: Route, position: float, speed: float) -> str | None:
     return None
 
 
-def _binding_limit(route: Route, position: float, speed: float) -> str | None:
+def _binding_limit(route: Route, position: float, speed: float) -> Reason | None:
     """The limit under the train, or just behind or ahead of it, that this speed runs along."""
     posted = route.posted_limits
     starts, limits = posted.rows
@@ -81,44 +90,38 @@ def _slope(route: Route, phase: Phase) -> float:
     return route.line.gradient.mean(phase.start, phase.end)
 
 
-def _hill(route: Route, phase: Phase) -> str:
-    slope = _slope(route, phase)
-    size = round(abs(slope) / PER_MILLE)
-    name = _("{size}‰ climb", size=size) if slope > 0 else _("{size}‰ descent", size=size)
-    return _("{what} at {place}", what=name, place=route.line.posts.label(phase.start))
+def _hill(route: Route, phase: Phase) -> Reason:
+    slope, post = _slope(route, phase), route.line.posts.post(phase.start)
+    return Reason(Cause.CLIMB if slope > 0 else Cause.DESCENT, post, amount=slope)
 
 
-def _braking_reason(route: Route, phase: Phase) -> str:
+def _braking_reason(route: Route, phase: Phase) -> Reason:
     if limit := _limit_ahead(route, phase.end, phase.end_speed):
         return limit
     if limit := _binding_limit(route, phase.end, phase.end_speed):
         return limit
-    return _hill(route, phase) if phase.end_speed > phase.start_speed else _("running early")
+    return _hill(route, phase) if phase.end_speed > phase.start_speed else Reason(Cause.EARLY)
 
 
-def _coasting_reason(route: Route, phase: Phase, after: Phase | None) -> str:
-    if after and after.regime is Regime.BRAKE:
-        return after.reason
+def _coasting_reason(route: Route, phase: Phase) -> Reason:
     if phase.end_speed > phase.start_speed - KMH and _slope(route, phase) < -PER_MILLE:
         return _hill(route, phase)
     if limit := _limit_ahead(route, phase.end, phase.end_speed):
         return limit
-    return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else _("running early")
+    return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else Reason(Cause.EARLY)
 
 
-def _holding_reason(route: Route, phase: Phase) -> str:
+def _holding_reason(route: Route, phase: Phase) -> Reason:
     limit = _binding_limit(route, (phase.start + phase.end) / 2, phase.end_speed)
     if _slope(route, phase) < -5 * PER_MILLE:
-        return _("{limit}, on a descent", limit=limit) if limit else _hill(route, phase)
-    return limit or _("enough to keep time")
+        return Reason(Cause.ON_A_DESCENT, about=limit) if limit else _hill(route, phase)
+    return limit or Reason(Cause.ENOUGH)
 
 
-def _power_reason(route: Route, phase: Phase) -> str:
+def _power_reason(route: Route, phase: Phase) -> Reason:
     if phase.start_speed == 0:
-        return _("departure")
+        return Reason(Cause.DEPARTURE)
     if _slope(route, phase) > 5 * PER_MILLE and phase.end_speed < phase.start_speed + 5 * KMH:
         return _hill(route, phase)
     before, now = (route.limits.value_at(phase.start + x) for x in (-_TAIL_ROOM, 1))
-    return (
-        _("limit rises to {kmh} km/h", kmh=round(now / KMH)) if now > before else _("to keep time")
-    )
+    return Reason(Cause.LIMIT_RISES, speed=now) if now > before else Reason(Cause.KEEPING_TIME)

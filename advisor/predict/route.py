@@ -9,6 +9,7 @@ import numpy as np
 from advisor.kernels.course import Course, lowest_cover
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
+from advisor.model.forces import drag, grade_under
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
@@ -51,11 +52,11 @@ class Route:
         """Every speed that is a limit somewhere."""
         return frozenset(self.posted_limits.values.tolist())
 
-    def widened_limits(self, before: float | Floats, after: float) -> Steps:
+    def widened_limits(self, before: float | Floats, after: float | Floats) -> Steps:
         """As `limits`, with each posted limit starting and ending that many metres further out."""
         posted = self.posted_limits
-        after += self.train.length
-        if len(posted.starts) == 1 or not (after or np.any(before)):
+        after = after + self.train.length
+        if len(posted.starts) == 1 or not (np.any(after) or np.any(before)):
             return posted
         begins, ends = posted.starts - before, np.append(posted.starts[1:] + after, math.inf)
         begins[0] = begins.min()
@@ -71,8 +72,7 @@ class Route:
     def coasting(self, position: float, speed: float) -> float:
         """The acceleration with no power and no brake."""
         train = self.train
-        pull = train.mass * GRAVITY * self.line.grade.mean(position - train.length, position)
-        return -(pull + train.resistance.at(speed)) / train.inertia
+        return -drag(train, speed, grade_under(self.line, train, position)) / train.inertia
 
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
         train, grade, limits = self.train, self.line.grade, limits or self.limits

@@ -14,6 +14,8 @@ from advisor.predict.trace import Trace
 
 DWELL = 30.0
 """Seconds at a stop whose timetable gives none, for a train that is driven."""
+LEAST_DWELL = 10.0
+"""Seconds that a late train stands, where a booked departure overrules that default."""
 SHARING_ROUNDS = 8
 
 
@@ -28,14 +30,16 @@ class Stage:
     departure: float
     """The earliest time to leave."""
     dwell: float
-    """The least time to stand before leaving."""
+    """The time to stand before leaving."""
     arrival: Window
     gates: tuple[Gate, ...]
     passes: tuple[Call, ...]
     """The call of each gate."""
 
     def leaves(self, arrived: float) -> float:
-        return max(self.departure, arrived + self.dwell)
+        is_booked = self.origin.dwell is None and math.isfinite(self.departure)
+        dwell = min(self.dwell, LEAST_DWELL) if is_booked else self.dwell
+        return max(self.departure, arrived + dwell)
 
     def cut_short(self, end: float, posts: Posts) -> "Stage":
         """The stage as far as an unplanned stop, with no times."""
@@ -58,7 +62,12 @@ def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
     def dwell_at(call: Call) -> float:
         if call is calls[0] or call is calls[-1]:
             return 0.0
-        return default_dwell if call.dwell is None else call.dwell
+        if call.dwell is not None:
+            return call.dwell
+        booked = call.departure.earliest - call.arrival.latest
+        if math.isfinite(booked):
+            return min(default_dwell, booked if booked > 0 else LEAST_DWELL)
+        return default_dwell
 
     origin = calls[0]
     stages: list[Stage] = []

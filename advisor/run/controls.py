@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
-from advisor.onboard.advice import Advice, Sample, Status
+from advisor.onboard.advice import Advice, Status
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.estimator import Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 
 Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
 """The handle, from the time, the position, the speed and the advice."""
@@ -36,19 +36,22 @@ class Controls:
     def __post_init__(self) -> None:
         self._untouched = self.handle
 
-    def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
+    def connect_if_touched(self) -> None:
         if self.driver is None:
             self.is_connected |= self.handle != self._untouched or self.emergency
-            return self.handle
-        (hands, coach), sample = self.driver, estimate.sample
-        if coach and not estimate.trouble:
-            reply = advice_frame(reply.seq, coach.advise(sample))
-        return hands(sample.time, sample.position, sample.speed, reply)
 
-    def orders(self, seq: int, sample: Sample, status: Status, handle: float) -> bytes:
+    def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
+        if self.driver is None:
+            return self.handle
+        hands, coach = self.driver
+        if coach and estimate.quality is not Quality.LOST:
+            reply = advice_frame(reply.seq, coach.advise_on(estimate))
+        return hands(estimate.time, estimate.position, estimate.speed, reply)
+
+    def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
         emergency = self.emergency or status is Status.EMERGENCY
-        if sample.speed == 0:
+        if estimate.speed == 0 and estimate.quality is Quality.MEASURED:
             self.emergency = False
         if not self.is_connected:
             return b""
@@ -56,7 +59,7 @@ class Controls:
         # Repeated while it is on and at a stand, so that one lost frame cannot leave it wrong.
         if emergency or self._was_emergency:
             orders += encode(Emergency(seq, emergency))
-        self._was_emergency = emergency or (self._was_emergency and sample.speed == 0)
+        self._was_emergency = emergency or (self._was_emergency and estimate.speed == 0)
         return orders
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from advisor.model.regime import Regime
+from advisor.onboard.journey.states import JourneyState
 from advisor.run.session import Session
 
 LONGEST_SILENCE = 20.0
@@ -19,12 +20,13 @@ def run_to_end(
     *,
     is_patient: bool = True,
 ) -> str:
-    """Runs to the last stop, or to a time. Returns why it gave up; empty if it did not.
+    """Runs to the last stop, or for `until` seconds. Returns why it gave up; empty if it did not.
 
     `tell` hears each new state of a link that brings no samples. A patient run waits as long as it
     takes for the device's first byte.
     """
-    moved, told, silence = session.start_time, "", session.silence
+    moved, told, silence = math.inf, "", session.silence
+    was_joined = False
     while not session.finished:
         if (moment := session.step()) is None:
             if tell and silence.seconds > 2 and silence.state not in ("", told):
@@ -33,10 +35,13 @@ def run_to_end(
                 return f"no sample for {LONGEST_SILENCE:.0f} s: {silence.state}"
             continue
         truth, now = moment.truth, moment.advice.now
-        if truth.time >= until:
+        if session.clock.elapsed >= until:
             break
-        if now.regime is Regime.STAND or (truth.speed > 0 and now.regime is not Regime.NONE):
-            moved = truth.time
+        # The clock may be set when the train is found on its run.
+        is_joined = session.advisor.journey.state is not JourneyState.JOINING
+        is_moving = truth.speed > 0 and (now.regime is not Regime.NONE or not is_joined)
+        if now.regime is Regime.STAND or is_moving or is_joined != was_joined or math.isinf(moved):
+            moved, was_joined = truth.time, is_joined
         elif truth.time > moved + LONGEST_STAND:
             place = moment.scenario.line.posts.label(truth.position)
             return f"the train is stuck at {place}: {moment.advice.alert or now.reason}"

@@ -1,91 +1,91 @@
-"""Turns what a device reports, as ODO frames or as NMEA, into judged samples."""
+"""Turns what a device sends, as frames or as a receiver's fixes, into reports."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from advisor.link.clock import DeviceClock
-from advisor.link.messages import Odometry
-from advisor.model.language import later
-from advisor.model.scenario import Scenario
-from advisor.onboard.advice import Sample
-from advisor.onboard.estimator import ELSEWHERE, Estimate, Estimator
+from advisor.link.clock import LONGEST_STEP, DeviceClock
+from advisor.link.fix import Fix
+from advisor.link.messages import Accuracy, Beacon, Odometry
+from advisor.model.line import Line
+from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.onboard.positioning.positioning import Positioning
+from advisor.onboard.positioning.report import Estimate, Report
+from advisor.onboard.thresholds import RECEIVER_ERROR, SIGMAS
 
 if TYPE_CHECKING:
-    from advisor.link.nmea import NmeaReader
+    from advisor.link.receiver import Receiver
 
-ODOMETRY_ERROR, ODOMETRY_DRIFT = 5.0, 0.05
-"""Metres, and the share of the distance since the last beacon, as in ETCS."""
-GNSS_ERROR = 10.0
-"""Metres. An assumption."""
-GNSS_STANDING = 0.3
-"""In m/s. A standing receiver never reads 0."""
-
-NO_FIX = later("no satellite fix")
-NO_COORDINATES = later("the line has no lat,lon")
-CLOCK_JUMPED = later("the device's clock jumped")
+RANGE_ERROR = 1.0
+"""Metres of standard deviation for each unit of HDOP. An assumption."""
+LONGEST_FIX_GAP = 300_000
+"""Milliseconds. A receiver's clock is right, and a phone at rest leaves out many fixes."""
 
 
 class Intake:
-    def __init__(self, scenario: Scenario, start_time: float) -> None:
-        self._line, self._zero, self.time = scenario.line, start_time, start_time
-        self._clock, self._estimator = DeviceClock(), Estimator(scenario)
-        self._beacon: float | None = None
-        self._has_odometry = False
-        self._last_fix: tuple[int, float] | None = None
+    """Times are seconds from the first report."""
 
-    def restart(self, time: float) -> None:
-        """The train has been put somewhere else, and the clock is set to this."""
-        self._zero += time - self.time
-        self.time = time
-        self._estimator.forget()
+    def __init__(self, line: Line, positioning: Positioning) -> None:
+        self._line, self._positioning = line, positioning
+        self._clock, self._time = DeviceClock(), 0.0
+        self.has_odometry = self._has_fixes = False
+        self.utc: float | None = None
+        """The receiver's time of day at the last report."""
 
-    def pass_beacon(self, post: float) -> None:
-        self._beacon = self._line.posts.position(post)
+    @property
+    def complaint(self) -> str:
+        return self._receiver.complaint if self._has_fixes and not self.has_odometry else ""
+
+    def note(self, message: Beacon | Accuracy) -> None:
+        if isinstance(message, Beacon):
+            self._positioning.odometry.pass_beacon(self._line.posts.position(message.post))
+        else:
+            self._positioning.odometry.state(message.error, message.drift)
 
     def odometry(self, frame: Odometry) -> Estimate | None:
         """None for a frame that is repeated or overtaken."""
-        self._has_odometry, error = True, 0.0
-        position = self._line.posts.position(frame.post)
-        # A device that tells of no beacons is taken to know its own position.
-        if self._beacon is not None:
-            error = ODOMETRY_ERROR + ODOMETRY_DRIFT * abs(position - self._beacon)
-        return self._reading(frame.t_ms, position, abs(frame.speed), error)
+        self.has_odometry, self.utc = True, None
+        report = Report(0.0, self._line.posts.position(frame.post), abs(frame.speed))
+        return self._timed(report, frame.t_ms, LONGEST_STEP)
 
-    def sentence(self, line: bytes) -> Estimate | None:
-        """None for a sentence with nothing new, and for all once a device has sent ODO."""
-        if self._has_odometry or (fix := self._nmea.read(line)) is None:
+    def fix(self, line: bytes) -> Estimate | None:
+        """None for a line with nothing new, and for all once a device has sent ODO."""
+        self._has_fixes = True
+        if self.has_odometry or (fix := self._receiver.read(line)) is None:
             return None
-        t_ms, place, speed = fix
-        if t_ms is None:
-            return self._estimator.lost(self.time, NO_FIX)
-        if place is None or (geography := self._line.geography) is None:
-            return self._nothing(t_ms, NO_COORDINATES if place else NO_FIX)
-        position = geography.locate(*place, *self._estimator.expected(self.time))
-        if position is None:
-            return self._nothing(t_ms, ELSEWHERE)
-        last, self._last_fix = self._last_fix, (t_ms, position)
-        if speed is None:
-            if last is None or t_ms <= last[0]:
-                return self._nothing(t_ms, NO_FIX)
-            speed = abs(position - last[1]) * 1000 / (t_ms - last[0])
-        return self._reading(t_ms, position, speed if speed > GNSS_STANDING else 0.0, GNSS_ERROR)
+        if fix.t_ms is None:
+            return self._positioning.lost(self._time, Reason(Cause.NO_FIX))
+        self.utc, (position, trouble) = fix.utc, self._placed(fix)
+        speed = None if trouble else fix.speed
+        report = Report(0.0, position, speed, True, _accuracy(fix), fix.speed_accuracy, trouble)
+        return self._timed(report, fix.t_ms, LONGEST_FIX_GAP)
 
     @cached_property
-    def _nmea(self) -> "NmeaReader":
-        from advisor.link.nmea import NmeaReader
+    def _receiver(self) -> "Receiver":
+        from advisor.link.receiver import Receiver
 
-        return NmeaReader()
+        return Receiver()
 
-    def _reading(self, t_ms: int, position: float, speed: float, error: float) -> Estimate | None:
-        if self._tick(t_ms, self._estimator.time_to(position, speed)):
-            return self._estimator.update(Sample(self.time, position, speed, error))
-        return self._estimator.lost(self.time, CLOCK_JUMPED) if self._clock.is_in_doubt else None
+    def _placed(self, fix: Fix) -> tuple[float | None, Reason]:
+        if fix.place is None or (geography := self._line.geography) is None:
+            return None, Reason(Cause.NO_COORDINATES if fix.place else Cause.NO_FIX)
+        position = geography.locate(*fix.place, *self._positioning.expected(self._time))
+        return position, Reason(Cause.OFF_THE_LINE) if position is None else NO_REASON
 
-    def _nothing(self, t_ms: int, cause: str) -> Estimate:
-        self._tick(t_ms, 0.0)
-        return self._estimator.reckon(self.time, cause)
+    def _timed(self, report: Report, t_ms: int, longest_step: int) -> Estimate | None:
+        positioning, unseen = self._positioning, 0.0
+        if report.position is not None and report.speed is not None:
+            unseen = positioning.time_to(report.position, report.speed)
+        if (time := self._clock.seconds(t_ms, unseen, longest_step)) is not None:
+            self._time = time
+            return positioning.update(report._replace(time=time))
+        if self._clock.is_in_doubt:
+            return positioning.lost(self._time, Reason(Cause.CLOCK_JUMPED))
+        return None
 
-    def _tick(self, t_ms: int, unseen: float) -> bool:
-        if (elapsed := self._clock.seconds(t_ms, unseen)) is not None:
-            self.time = self._zero + elapsed
-        return elapsed is not None
+
+def _accuracy(fix: Fix) -> float | None:
+    """HDOP tells only of the satellites' places, so it can make a fix worse but never better."""
+    if fix.accuracy or not fix.hdop:
+        return fix.accuracy
+    by_geometry = RANGE_ERROR * fix.hdop
+    return by_geometry if SIGMAS * by_geometry > RECEIVER_ERROR else None

@@ -3,11 +3,13 @@
 import copy
 from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
     SEQ_WRAP,
+    Accuracy,
     Beacon,
     DeskHandle,
     LongTrain,
@@ -18,9 +20,10 @@ from advisor.link.messages import (
 )
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
-from advisor.onboard.advice import Sample
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.estimator import Estimate
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
 from advisor.run.intake import Intake
@@ -28,31 +31,50 @@ from advisor.run.referee import Referee
 from advisor.run.signalbox import Signalbox
 from advisor.run.silence import Silence
 from advisor.run.state import Moment, Outcome
+from advisor.run.timekeeping import TimetableClock
 
 READ_TIMEOUT = 0.1
 TIME_TO_SETTLE = 10.0
 """Seconds from the built-in train's first frame, or from a restart, to its departure."""
 
 
+class Installation(NamedTuple):
+    """What the user says of the device."""
+
+    drift: float | None = None
+    """The share of the distance run by which its odometer's error grows."""
+    utc_offset: float | None = None
+    """Hours that the timetable's clock is ahead of the receiver's."""
+
+
+UNSTATED = Installation()
+
+
 class Session:
     """The first sample is at `start_time`. `tap` is given every intact line, both ways."""
 
     def __init__(
-        self, advisor: Advisor, transport: Transport, controls: Controls, start_time: float = 0.0
+        self,
+        advisor: Advisor,
+        transport: Transport,
+        controls: Controls,
+        start_time: float = 0.0,
+        installation: Installation = UNSTATED,
     ) -> None:
+        self.installation = installation
+        advisor.positioning.odometry.chosen_drift = installation.drift
+        self.clock = TimetableClock(advisor, start_time, installation.utc_offset)
         self.advisor, self.controls, self.start_time = advisor, controls, start_time
         self.silence, self.is_over = Silence(), False
         self.tap: Callable[[bytes], None] | None = None
         self.on_moment: list[Callable[[Moment], None]] = []
         self._transport, self._framer = transport, Framer()
-        self._intake, self._referee = (
-            Intake(advisor.scenario, start_time),
-            Referee(advisor.scenario),
-        )
+        self._intake = Intake(advisor.scenario.line, advisor.positioning)
+        self._referee = Referee(advisor.scenario)
         self._at_departure = copy.copy(self._referee)
         self._injected: deque[Message] = deque()
         self._truth: Truth | None = None
-        self._seq, self._is_reckoned = -1, False
+        self._seq, self._is_reckoned, self._has_desk = -1, False, False
         self._signalbox = Signalbox(advisor.scenario) if advisor.scenario.traffic else None
         if self._signalbox:
             self._injected += self._signalbox.opening(start_time)
@@ -85,7 +107,7 @@ class Session:
             if not self.advisor.finished:
                 moment = self._take(message_or_none, line) or moment
         if moment:
-            self.silence.note_sample(moment)
+            self.silence.note_sample(moment, self.advisor.positioning.patience)
         elif self.silence.is_time_to_tell() and (blind := self.silence.reckoned()):
             self._transport.write(encode(advice_frame(self._seq, blind.advice)))
         return moment
@@ -98,23 +120,24 @@ class Session:
             return []
         lines = self._framer.feed_lines(data)
         self.silence.note_bytes(len(data), len(lines), self._framer.complaint)
+        self.silence.lack = self._intake.complaint
         return lines
 
     def _take(self, message: Message | None, line: bytes) -> Moment | None:
         match message:
             case Odometry():
                 return self._answer(line, message.seq, self._intake.odometry(message))
-            case None if line.startswith(b"$"):
+            case None if not line.startswith(b"@"):
                 seq = self._truth.seq if self._truth else (self._seq + 1) % SEQ_WRAP
-                return self._answer(line, seq, self._intake.sentence(line))
+                return self._answer(line, seq, self._intake.fix(line))
             case Truth():
                 self._truth, self.controls.is_connected = message, True
             case LongTrain():
                 self._note_long_train(message)
-            case Beacon():
-                self._intake.pass_beacon(message.post)
+            case Beacon() | Accuracy():
+                self._intake.note(message)
             case DeskHandle():
-                self.controls.handle = message.handle
+                self.controls.handle, self._has_desk = message.handle, True
             case PutBack():
                 self._restart_leg()
             case _:
@@ -135,7 +158,7 @@ class Session:
         for advisor in self._advisors():
             advisor.note_reduction(state.reduction_psi)
 
-    def _watch_signals(self, truth: Sample) -> None:
+    def _watch_signals(self, truth: Estimate) -> None:
         self._referee.observe_signals(truth, self.advisor.dangers)
         self.is_over |= self._referee.signal_passed is not None
         if self._signalbox:
@@ -144,7 +167,7 @@ class Session:
     def _restart_leg(self) -> None:
         for advisor in self._advisors():
             advisor.restart_leg()
-        self._intake.restart(self.advisor.departure - TIME_TO_SETTLE)
+        self.clock.restart(self.advisor.journey.departure - TIME_TO_SETTLE)
         self._referee = self._at_departure.resumed_from(self._referee)
         self._referee.set_scenario(self.advisor.scenario)
 
@@ -154,25 +177,26 @@ class Session:
             if self.tap:
                 self.tap(line)
             return None
-        advisor, sample, leg = self.advisor, estimate.sample, self.advisor.leg
-        if estimate.trouble:
-            advice = advisor.withdraw(sample, estimate.trouble)
-        else:
-            advice = advisor.advise(sample)
+        advisor, leg = self.advisor, self.advisor.journey.number
+        is_commanded = advisor.supervisor.has_the_brake = self._is_commanded()
+        advisor.positioning.odometry.has_a_view = not is_commanded
+        estimate = self.clock.timed(estimate, self._intake.utc)
+        advice = advisor.advise_on(estimate)
         reply = advice_frame(seq, advice)
         handle = self.controls.handle_at(estimate, reply)
-        answer = self.controls.orders(seq, sample, advice.status, handle) + encode(reply)
+        answer = self.controls.orders(seq, estimate, advice.status, handle) + encode(reply)
         self._transport.write(answer)
 
         if self.tap:
             self.tap(line + answer)
-        self._seq, self._is_reckoned = seq, estimate.is_reckoned
-        truth = self._referee.observe(sample, self._truth, advice.status, advisor.visits)
-        if advisor.leg != leg:
+        self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
+        truth = self._referee.observe(estimate, self._truth, advice.status, advisor.visits)
+        if advisor.journey.number != leg:
             self._at_departure = copy.copy(self._referee)
         self._watch_signals(truth)
+        self.is_over |= not is_commanded and self._has_run_off(estimate)
         moment = Moment(
-            sample,
+            estimate.sample,
             advice,
             advisor.plan,
             advisor.scenario,
@@ -182,7 +206,23 @@ class Session:
             self._referee.long_train,
             advisor.dangers,
             self._signalbox.paths if self._signalbox else (),
+            estimate.is_rolling_back,
+            self._referee.is_estimated,
+            is_commanded or self._has_desk,
         )
         for listener in self.on_moment:
             listener(moment)
         return moment
+
+    def _is_commanded(self) -> bool:
+        """A satellite receiver takes no orders, whatever is done with the cab's handle."""
+        controls = self.controls
+        controls.connect_if_touched()
+        can_obey = self._intake.has_odometry or self._truth or controls.driver
+        return controls.is_connected and bool(can_obey)
+
+    def _has_run_off(self, estimate: Estimate) -> bool:
+        """Through the last stop, with nothing to bring it to a stand."""
+        is_running = self.advisor.journey.state is JourneyState.RUNNING
+        end = self.advisor.itinerary.stages[-1].end + MISSED + estimate.error
+        return is_running and estimate.quality is Quality.MEASURED and estimate.position > end

@@ -6,7 +6,7 @@ import time
 from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Instruction
-from advisor.onboard.estimator import DEAD_RECKONING
+from advisor.onboard.thresholds import DEAD_RECKONING
 from advisor.run.state import Moment
 
 NOISE = 300
@@ -20,13 +20,17 @@ class Silence:
         self._noise, self._complaint = 0, ""
         self.loss = ""
         """Why the port is away, if it is."""
+        self.lack = ""
+        """What a receiver would have to send, if it sends only what is of no use."""
+        self._patience = DEAD_RECKONING
 
     def note_bytes(self, count: int, intact_lines: int, complaint: str) -> None:
         self.loss, self._complaint = "", complaint
         self._noise = 0 if intact_lines else self._noise + count
 
-    def note_sample(self, moment: Moment) -> None:
-        self._last, self._heard = moment, time.monotonic()
+    def note_sample(self, moment: Moment, patience: float) -> None:
+        """`patience` is the seconds that the next may take."""
+        self._last, self._heard, self._patience = moment, time.monotonic(), patience
 
     @property
     def seconds(self) -> float:
@@ -35,7 +39,7 @@ class Silence:
     @property
     def is_empty(self) -> bool:
         """Nothing at all has come yet, so the device may still be starting."""
-        return self._last is None and not (self.loss or self._noise > NOISE)
+        return self._last is None and not (self.loss or self.lack or self._noise > NOISE)
 
     @property
     def state(self) -> str:
@@ -45,13 +49,13 @@ class Silence:
         if self._noise > NOISE:
             return _(self._complaint) or _("only noise: check the baud rate")
         if self._last is None:
-            return _("waiting for the device")
-        return _("the device is silent") if self.seconds > DEAD_RECKONING else ""
+            return self.lack or _("waiting for the device")
+        return _("the device is silent") if self.seconds > self._patience else ""
 
     def is_time_to_tell(self) -> bool:
         """True once a second while advice is withdrawn."""
         now = time.monotonic()
-        if self._last is None or self.seconds <= DEAD_RECKONING or now < self._told + 1:
+        if self._last is None or self.seconds <= self._patience or now < self._told + 1:
             return False
         self._told = now
         return True
@@ -60,9 +64,13 @@ class Silence:
         """The last moment carried on at its speed, and then with its advice withdrawn."""
         if (last := self._last) is None:
             return None
-        sample, advice, seconds = last.sample, last.advice, min(self.seconds, DEAD_RECKONING)
+        sample, advice, seconds = last.sample, last.advice, min(self.seconds, self._patience)
         run = sample.speed * seconds
-        if self.seconds > DEAD_RECKONING:
+        if advice.now.regime is Regime.STAND and self.seconds < advice.countdown:
+            # A stop lasts until its time, and a phone at rest is often silent.
+            seconds, run = self.seconds, 0.0
+            advice = advice._replace(countdown=advice.countdown - seconds)
+        elif self.seconds > self._patience:
             none = Instruction(Regime.NONE, 0.0, self.state)
             advice = advice._replace(now=none, next=none, after_next=None, permitted=0.0, alert="")
         elif advice.next.regime is Regime.BRAKE and seconds >= advice.countdown:

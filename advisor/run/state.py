@@ -7,7 +7,9 @@ from typing import NamedTuple
 from advisor.link.messages import LongTrain
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample
+from advisor.onboard.positioning.report import Estimate
 from advisor.predict.result import Plan
+from advisor.run.overspeed import Overspeed
 from advisor.run.signalbox import Path
 
 
@@ -24,13 +26,18 @@ class Moment(NamedTuple):
     """From -1 (full service brake) to 1 (full power), as the driver has it."""
     energy: float
     """Net joules from the supply so far."""
-    truth: Sample
-    """The train's true state where a simulator gives it, and otherwise the sample."""
+    truth: Estimate
+    """The train's true state where a simulator gives it, and otherwise the estimate."""
     long_train: LongTrain | None = None
     """Its last report of its couplers, pipe and fuel."""
     dangers: Mapping[float, float] = {}
     """The signals at danger, by position, with when each should clear."""
     traffic: tuple[Path, ...] = ()
+    is_rolling_back: bool = False
+    is_estimated: bool = False
+    """The device gives no true state, so the energy comes from the model."""
+    has_handle: bool = True
+    """`handle` is the train's. A train that only reports has a handle that we cannot see."""
 
 
 @dataclass(frozen=True)
@@ -54,3 +61,8 @@ class Outcome:
     signal_stops: int = 0
     signal_passed: float | None = None
     """The position of a signal that was passed at danger."""
+    overspeeds: tuple[Overspeed, ...] = ()
+    is_estimated: bool = False
+    """The figures are from the sensors and the model, and not from a simulator's true state."""
+    position_error: float = 0.0
+    """The most that the sensor's position may have been off."""

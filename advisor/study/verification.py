@@ -10,6 +10,7 @@ import numpy as np
 
 from advisor.model.etcs import MOST_PERCENT, Bands, BrakeModel
 from advisor.model.line import Restriction
+from advisor.model.reasons import Cause, Reason
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.train import Train
@@ -97,8 +98,9 @@ def _targets(scenario: Scenario) -> list[Target]:
         {
             *lower_limits(route, *span),
             *lower_limits(restricted, *span),
-            *(Target(x, 0.0, f"stop at {name} ({label(x)})") for name, x in stops),
-        }
+            *(Target(x, 0.0, Reason(Cause.STOP, name=f"{name} ({label(x)})")) for name, x in stops),
+        },
+        key=lambda target: target[:2],
     )
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from advisor.model.language import _, decimal
 from advisor.model.timetable import Call
 from advisor.model.units import KWH, Floats
+from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
 from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
-from advisor.training.log import Driven, Log
+from advisor.training.log import AT_THE_STOP, Driven, Log
 from advisor.training.mode import Mode
 from advisor.training.record import Heading
 from advisor.training.waste import Waste
@@ -89,6 +90,16 @@ class Debrief:
         return _("Failed: passed the signal at {place} at danger", place=place)
 
     @property
+    def caution(self) -> str:
+        """What the figures cannot vouch for."""
+        if not self.outcome.is_estimated or self.outcome.position_error <= BY_SIGHT:
+            return ""
+        return _(
+            "The position was up to {metres} m in doubt: faults within that went unseen",
+            metres=round(self.outcome.position_error),
+        )
+
+    @property
     def verdict(self) -> str:
         if self._fails_outright:
             return _("Failed: an intervention fails an exam")
@@ -114,22 +125,24 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     """Each leg has an equal share of the points, which it earns only if it is driven to its end.
     Safety is the exception: its faults come off the whole run's points."""
     calls = heading.scenario.timetable.calls
-    share = 1 / (1 + sum(call.stops for call in calls[1:-1]))
+    # Legs behind the place where the train was joined are not its driver's.
+    behind = log.legs[0].task.number if log.legs else 0
+    share = 1 / (1 + sum(call.stops for call in calls[1:-1]) - behind)
     legs = [Driven(leg) for leg in log.legs]
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
     parts = dict.fromkeys(Part, 0.0)
-    remarks, unsafe = [], 0.0
+    remarks: list[Remark] = []
+    unsafe: list[Fault] = []
     for leg in legs:
-        faults = faults_of(leg)
-        unsafe += _loss(faults, Part.SAFETY)
-        remarks += [
-            Remark(min(loss, 1) * WEIGHTS[part] * (1 if part is Part.SAFETY else share), x, text)
-            for part, loss, x, text in faults
-        ]
-        for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT) if leg.log.is_complete else ():
-            parts[part] += WEIGHTS[part] * share * max(1 - _loss(faults, part), 0.0)
-    unsafe += outcome.parted > 0 or outcome.signal_passed is not None
-    parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - unsafe, 0.0)
+        faults = faults_of(leg, outcome.overspeeds)
+        unsafe += (fault for fault in faults if fault.part is Part.SAFETY)
+        for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT):
+            own = [fault for fault in faults if fault.part is part]
+            remarks += _remarks(own, WEIGHTS[part] * share)
+            parts[part] += WEIGHTS[part] * share * max(1 - _loss(own), 0.0) * leg.log.is_complete
+    remarks += _remarks(unsafe, WEIGHTS[Part.SAFETY])
+    lost = _loss(unsafe) + (outcome.parted > 0 or outcome.signal_passed is not None)
+    parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - lost, 0.0)
     parts[Part.ENERGY], wasted = _energy(done, WEIGHTS[Part.ENERGY] * len(done) * share)
     worst = sorted((r for r in remarks + wasted if r.points >= WORTH_TELLING), reverse=True)[:3]
     results = [
@@ -142,35 +155,44 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         )
         for leg, waste in done
     ]
-    speeds, excused = _speeds(heading, legs), max((leg.excused for leg in log.legs), default=0.0)
+    speeds, excused = _speeds(heading, legs), max((leg.excused for leg in legs), default=0.0)
     return Debrief(heading, outcome, parts, worst, results, speeds, log.restarts, excused)
 
 
-def _loss(faults: list[Fault], part: Part) -> float:
-    return sum(fault.loss for fault in faults if fault.part is part)
+def _loss(faults: list[Fault]) -> float:
+    return sum(fault.loss for fault in faults)
+
+
+def _remarks(faults: list[Fault], points: float) -> list[Remark]:
+    """Together they cost no more than the points that there were to lose."""
+    each = points / max(_loss(faults), 1.0)
+    return [Remark(loss * each, position, text) for _part, loss, position, text in faults]
 
 
 def _energy(done: list[tuple[Driven, Waste]], points: float) -> tuple[float, list[Remark]]:
     scale = sum(waste.scale for _leg, waste in done)
     if not scale:
         return 0.0, []
-    excess = sum(waste.used - waste.optimum for _leg, waste in done) / scale
-    lost = points * ramp(excess, ENERGY_FREE, ENERGY_WORST)
+    excesses = [waste.excess for _leg, waste in done]
+    lost = points * ramp(sum(excesses) / scale, ENERGY_FREE, ENERGY_WORST)
     if not lost:
         return points, []
-    per_joule, remarks = lost / (excess * scale), []
-    for leg, waste in done:
-        lapses = waste.lapses()
-        remarks += [Remark(energy * per_joule, x, text) for energy, x, text in lapses]
-        rest = waste.used - waste.optimum - sum(max(lapse.energy, 0.0) for lapse in lapses)
-        if rest > 2 * ENERGY_FREE * waste.scale:
+    # Errors share out what was wasted and what that lost. No more can be wasted than was used.
+    wasted = sum(max(excess, 0.0) for excess in excesses)
+    told = min(wasted, max(sum(waste.used for _leg, waste in done), 0.0))
+    remarks = []
+    for (leg, waste), excess in zip(done, excesses, strict=True) if told else ():
+        own = max(excess, 0.0) * told / wasted
+        lapses = waste.lapses(own)
+        remarks += [Remark(x.energy * lost / told, x.position, x.worded()) for x in lapses]
+        if (rest := own - sum(lapse.energy for lapse in lapses)) > 2 * ENERGY_FREE * waste.scale:
             stage, kwh = leg.task.stage, decimal(rest / KWH, 1)
             text = _(
                 "uneven driving on the way to {name}: {kwh} kWh",
                 name=stage.destination.name,
                 kwh=kwh,
             )
-            remarks.append(Remark(rest * per_joule, (stage.start + stage.end) / 2, text))
+            remarks.append(Remark(rest * lost / told, (stage.start + stage.end) / 2, text))
     return points - lost, remarks
 
 
@@ -182,8 +204,9 @@ def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
     marks = [legs[0].task.stage.start, *(leg.task.stage.end for leg in legs)]
     positions = np.union1d(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
     reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
+    first = np.nan if reached[0] > marks[0] + AT_THE_STOP else None
     driven, energy = (
-        np.interp(positions, reached, np.concatenate(column), right=np.nan)
+        np.interp(positions, reached, np.concatenate(column), left=first, right=np.nan)
         for column in ([leg.speed for leg in legs], [leg.energy for leg in legs])
     )
     advised = np.zeros_like(positions)

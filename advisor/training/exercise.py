@@ -6,17 +6,17 @@ from typing import Protocol
 
 from advisor.link.messages import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
-from advisor.model.language import _
+from advisor.model.language import _, later
 from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
-from advisor.onboard.advice import Status
+from advisor.onboard.advice import Sample, Status
+from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import frame_of
 from advisor.run.controls import Controls
-from advisor.run.referee import OVERRUN
 from advisor.run.session import Session
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief, debrief_of
@@ -79,7 +79,9 @@ class Exercise:
         self._time, self._helped_until = session.start_time, -math.inf
         lesson = heading.scenario.lesson
         self._notice = _(lesson.goal) if lesson else ""
-        self._notice_until, self.warning = 0.0, ""
+        self._notice_until, self._is_joined = 0.0, False
+        self.warnings: list[str] = []
+        """What was said of the start and of the clock."""
         session.on_moment += [self._log.add, self._observe]
         if keeper and keeper.recorder:
             session.tap = keeper.recorder.write
@@ -131,7 +133,7 @@ class Exercise:
         else:
             self.controls.handle = parked_handle(self.scenario.train)
             self.controls.emergency = False
-            self.session.inject(PutBack(0, self.session.advisor.task.stage.origin.post))
+            self.session.inject(PutBack(0, self.session.advisor.journey.stage.origin.post))
 
     def pull(self, lever: Lever) -> None:
         if self._is_replay or self._moment is None:
@@ -162,25 +164,28 @@ class Exercise:
     def _observe(self, moment: Moment) -> None:
         if moment.sample.time < self._time:
             self._helped_until = self._notice_until = -math.inf
-        if self._moment is None and moment.advice.now.regime is not Regime.NONE:
-            self._check_start(moment.sample.position)
         self._moment, self._time = moment, moment.sample.time
+        if not self._log.legs:
+            return
+        if not self._is_joined:
+            self._is_joined = True
+            self._tell_of_start(moment.sample)
         for event in [event for event in self._events if self._is_due(event, moment)]:
             self._events.remove(event)
             self._make(event.change)
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 
-    def _check_start(self, position: float) -> None:
+    def _tell_of_start(self, sample: Sample) -> None:
         scenario = self._heading.scenario
         start, label = scenario.position(scenario.timetable.calls[0]), scenario.line.posts.label
-        if abs(position - start) > OVERRUN:
-            self.warning = _(
-                "The train is at {place}, but the run starts at {start}",
-                place=label(position),
-                start=label(start),
-            )
-            self._say(self.warning)
+        if abs(sample.position - start) > MISSED:
+            text = later("Joined at {place}; the run starts at {start}")
+            self.warnings.append(_(text, place=label(sample.position), start=label(start)))
+        if self.session.clock.remark:
+            self.warnings.append(self.session.clock.remark)
+        if self.warnings:
+            self._say(". ".join(self.warnings))
 
     def _is_due(self, event: Event, moment: Moment) -> bool:
         posts = self.scenario.line.posts
@@ -190,7 +195,10 @@ class Exercise:
     def _is_mistake(self, moment: Moment) -> bool:
         advice, leg = moment.advice, self._log.legs[-1]
         is_off_time = not -OFF_TIME < advice.delay < leg.excused + OFF_TIME
-        is_stranded = moment.sample.speed == 0 and self._time > leg.departure + HELP_TIME
+        is_stranded = (
+            moment.sample.speed == 0
+            and self._time > self.session.advisor.journey.departure + HELP_TIME
+        )
         return (
             advice.status >= Status.OVERSPEED
             or bool(advice.alert)

@@ -3,18 +3,20 @@
 docs/training.md gives the same rule for trainees.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from advisor.model.freight import rough_force
 from advisor.model.language import _, decimal, later
 from advisor.model.units import KM, KMH, KN
 from advisor.onboard.advice import Status
-from advisor.training.log import Driven
+from advisor.onboard.journey.journey import Attendance
+from advisor.onboard.thresholds import RECEIVER_ERROR
+from advisor.run.overspeed import Overspeed
+from advisor.training.log import AT_THE_STOP, Driven, stretches
 
 
 class Part(StrEnum):
@@ -47,16 +49,29 @@ def ramp(value: float, free: float, worst: float) -> float:
     return min(max((value - free) / (worst - free), 0.0), 1.0)
 
 
-def stretches(mask: NDArray[np.bool_]) -> list[slice]:
-    """Each unbroken run of true rows."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
-
-
-def faults_of(leg: Driven) -> list[Fault]:
+def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[Fault]:
+    """None lies within the sensor's error. `overspeeds` are the whole run's."""
     comfort = _handling if leg.task.route.train.couplers else _comfort
-    found = (*_safety(leg), *_punctuality(leg), *_stopping(leg), *comfort(leg))
+    found = (
+        *_speeding(leg, overspeeds),
+        *_safety(leg),
+        *_punctuality(leg),
+        *_stopping(leg),
+        *comfort(leg),
+    )
     return [fault for fault in found if fault.loss > 0]
+
+
+def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[Fault]:
+    for time, position, excess, limit in overspeeds:
+        if leg.time[0] <= time <= leg.time[-1]:
+            words = _(
+                "ran {kmh} km/h over the limit of {limit} at {place}",
+                kmh=decimal(excess / KMH, 1),
+                limit=round(limit / KMH),
+                place=leg.posts.label(position),
+            )
+            yield Fault(Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words)
 
 
 def _safety(leg: Driven) -> Iterator[Fault]:
@@ -65,17 +80,13 @@ def _safety(leg: Driven) -> Iterator[Fault]:
         words = _(text, place=leg.posts.label(position), **fields)
         return Fault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
 
-    over = (leg.speed - leg.limit) / KMH
-    for rows in stretches(over > 0):
-        row = rows.start + int(over[rows].argmax())
-        text = later("ran {kmh} km/h over the limit of {limit} at {place}")
-        figures = {"kmh": decimal(over[row], 1), "limit": round(leg.limit[row] / KMH)}
-        yield fault(2 * (float(over[row]) - 1), row, text, **figures)
     for rows in stretches(leg.status >= Status.INTERVENTION):
         text = later("supervision had to brake the train at {place}, from {kmh} km/h")
         yield fault(15, rows.start, text, kmh=round(leg.speed[rows.start] / KMH))
     back = np.maximum.accumulate(leg.position) - leg.position
-    for rows in stretches(back > 1):
+    # From a sensor, the speed must bear the positions out.
+    is_back = back > 1 + np.minimum(leg.error, RECEIVER_ERROR)
+    for rows in stretches(is_back & (leg.is_rolling_back | (not leg.log.is_estimated))):
         metres = float(back[rows].max())
         text = later("rolled back {metres} m at {place}")
         yield fault(min(4 + metres / 2, 15), rows.start, text, metres=round(metres))
@@ -87,8 +98,8 @@ def _safety(leg: Driven) -> Iterator[Fault]:
 
 
 def _punctuality(leg: Driven) -> Iterator[Fault]:
-    for call, _time, delay in leg.log.visits:
-        own = max(delay - leg.log.excused, 0.0) if delay > 0 else delay
+    for call, _time, delay, _attendance in leg.log.visits:
+        own = max(delay - leg.excused, 0.0) if delay > 0 else delay
         text = (
             later("reached {name} {seconds} s late")
             if own > 0
@@ -106,11 +117,15 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
     stage = leg.task.stage
     if not (leg.log.is_complete and stage.destination.stops):
         return
+    if leg.log.visits[-1].attendance is Attendance.UNSEEN:
+        return
     # The first stand at the platform counts: drawing up afterwards halves the loss, no more.
     (stands,) = np.nonzero(
-        (leg.speed == 0) & (leg.position > max(stage.end - 200, stage.start + 20))
+        (leg.speed == 0) & (leg.position > max(stage.end - AT_THE_STOP, stage.start + 20))
     )
-    errors = leg.position[[stands[0] if len(stands) else -1, -1]] - stage.end
+    rows = [stands[0] if len(stands) else -1, -1]
+    errors = leg.position[rows] - stage.end
+    beyond_doubt = np.maximum(np.abs(errors) - leg.error[rows], 0.0)
     error = float(max(errors, key=abs))
     if leg.speed[-1] > 1:
         text = later("missed the stop at {name}")
@@ -122,7 +137,7 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
     scale = 1 + train.length / KM if train.couplers else 1
     yield Fault(
         Part.STOPPING,
-        sum(ramp(abs(each) / scale, 2, 25) for each in errors.tolist()) / 2,
+        sum(ramp(each / scale, 2, 25) for each in beyond_doubt.tolist()) / 2,
         stage.end,
         _(text, name=stage.destination.name, metres=round(abs(error))),
     )
@@ -131,7 +146,7 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
 def _comfort(leg: Driven) -> Iterator[Fault]:
     route = leg.task.route
     harsh = 0.9 * route.train.brakes.service * route.rail.brake_factor
-    for rows in stretches((leg.force < -harsh) & (leg.speed > 0)):
+    for rows in stretches((leg.force < -harsh - leg.force_error) & (leg.speed > 0)):
         seconds = float(leg.time[rows.stop - 1] - leg.time[rows.start])
         position = float(leg.position[rows.start])
         words = _(
@@ -142,7 +157,7 @@ def _comfort(leg: Driven) -> Iterator[Fault]:
         yield Fault(Part.COMFORT, ramp(seconds, 2, 15), position, words)
     change = np.interp(leg.time + 2, leg.time, leg.force) - leg.force
     is_rolling = (leg.speed > 1) & (np.interp(leg.time + 2, leg.time, leg.speed) > 1)
-    for rows in stretches((np.abs(change) > 0.85) & is_rolling):
+    for rows in stretches((np.abs(change) > 0.85 + 2 * leg.force_error) & is_rolling):
         position = float(leg.position[rows.start])
         words = _("jolted the train at {place}", place=leg.posts.label(position))
         yield Fault(Part.COMFORT, 0.2, position, words)

@@ -1,26 +1,42 @@
 """What was driven, leg by leg, kept for the score and the debrief."""
 
+import math
 from array import array
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from advisor.model.forces import effort
 from advisor.model.regime import Regime
-from advisor.model.units import GRAVITY, Floats
+from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.itinerary import Task
-from advisor.onboard.progress import Visit
+from advisor.onboard.guidance.task import Task
+from advisor.onboard.journey.journey import Visit, stop_tolerance
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Quality
 from advisor.predict.result import Plan
 from advisor.run.state import Moment
 
 REGIMES = list(Regime)
-_COLUMNS = 9
+HALT = 10.0
+"""Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
+AT_THE_STOP = 200.0
+"""Metres short of a mark within which a stand is an attempt at it."""
+_COLUMNS = 13
+
+
+def stretches(mask: NDArray[np.bool_]) -> list[slice]:
+    """Each unbroken run of true rows."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 @dataclass
 class LegLog:
-    """From the arrival before, or the start, to the leg's own arrival. States are true ones."""
+    """From the arrival before, or the start, to the leg's own arrival. States are true ones
+    where a simulator gives them, and otherwise the filter's, with their errors."""
 
     task: Task
     departure: float
@@ -29,6 +45,7 @@ class LegLog:
     """The advice as planned at the departure, and again after each change."""
     excused: float
     """Seconds late that those plans already were."""
+    is_estimated: bool
     visits: list[Visit] = field(default_factory=list)
     is_complete: bool = False
     rows: "array[float]" = field(default_factory=lambda: array("d"))
@@ -41,34 +58,62 @@ class Driven:
         self.log, self.task, self.posts = log, log.task, log.task.route.line.posts
         columns: list[Floats] = list(np.array(log.rows).reshape(-1, _COLUMNS).T)
         self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
-        self.regime, self.target, self.status, self.coupler = columns[5:]
-        (away,) = np.nonzero(self.position > self.position[0] + 2)
+        self.regime, self.target, self.status, self.coupler = columns[5:9]
+        self.error, self.speed_error, self.speed_noise = columns[9:12]
+        self.is_rolling_back = columns[12] > 0
+        stage, train = self.task.stage, self.task.route.train
+        tolerance = stop_tolerance(train, float(self.error[0]))
+        clear = max(float(self.position[0]), stage.start) + tolerance
+        (away,) = np.nonzero((self.position > clear) & (self.speed > 0))
         (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
         self.left = int(standing[-1]) if len(standing) else 0
-        """The row at which the train moved off."""
+        """The row at which the train moved off, after any drawing up."""
+
+    @cached_property
+    def halts(self) -> list[slice]:
+        """A real train's stands between its stops. Nothing tells us of its signals, and they are
+        not the driver's doing."""
+        stands = stretches(self.speed == 0) if self.log.is_estimated else []
+        return [
+            rows
+            for rows in stands
+            if rows.start > self.left
+            and self.time[rows.stop - 1] >= self.time[rows.start] + HALT
+            and self.position[rows.start] < self.task.stage.end - AT_THE_STOP
+        ]
+
+    @cached_property
+    def excused(self) -> float:
+        """Seconds of lateness that were not the driver's doing. A halt costs its own time, and half
+        of that to brake from the leg's top speed and regain it, at half the service rate."""
+        slowing = float(self.speed.max()) / (self.task.route.train.brakes.service / 2)
+        stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
+        return self.log.excused + sum(seconds + slowing for seconds in stood)
 
     def advised(self, *regimes: Regime) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
         return np.isin(self.regime, [REGIMES.index(regime) for regime in regimes]).ravel()
 
     @cached_property
-    def acceleration(self) -> Floats:
-        """Over the second around each row; over ten for a long train, whose front swings."""
-        half = 5.0 if self.task.route.train.couplers else 0.5
-        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
-        acceleration: Floats = (after - before) / (2 * half)
-        return acceleration
+    def _half_window(self) -> float:
+        """Seconds: longer for a long train, whose front swings, and for a sensor's noise."""
+        return 5.0 if self.task.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
 
     @cached_property
     def force(self) -> Floats:
         """What the motion says was applied, per unit of inertia. It needs no handle."""
-        line, train = self.task.route.line, self.task.route.train
-        a, b, c = train.resistance
+        line, train, half = self.task.route.line, self.task.route.train, self._half_window
+        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
-        drag = a + self.speed * (b + self.speed * c) + train.mass * GRAVITY * grade
-        force: Floats = self.acceleration + drag / train.inertia
-        return force
+        force: Floats = effort(train, self.speed, (after - before) / (2 * half), grade)
+        return force / train.inertia
+
+    @cached_property
+    def force_error(self) -> Floats:
+        """What the speed's noise may put into `force`."""
+        error: Floats = self.speed_noise / (2**0.5 * self._half_window)
+        return error
 
     def advised_speed(self, positions: Floats) -> Floats:
         speeds = self.log.plans[0].profile.speed_at(positions)
@@ -87,28 +132,60 @@ class Log:
         self.restarts = 0
 
     def add(self, moment: Moment) -> None:
-        advisor, advice, (time, position, speed, _) = self._advisor, moment.advice, moment.truth
-        if self.legs and time < self.legs[-1].rows[-_COLUMNS]:
+        """A leg holds only what was measured, from when the train was found on its run."""
+        advisor, journey, advice, known = (
+            self._advisor,
+            self._advisor.journey,
+            moment.advice,
+            moment.truth,
+        )
+        is_measured = known.quality is Quality.MEASURED or len(journey.visits) > self._visits_seen
+        if journey.state is JourneyState.JOINING or not is_measured:
+            return
+        if self.legs and known.time < self.legs[-1].rows[-_COLUMNS]:
             self._visits_seen -= len(self.legs.pop().visits)
             self.restarts += 1
+        elif self.legs and journey.number < self.legs[-1].task.number:
+            # The train was taken to be further on than it was.
+            self.legs = [leg for leg in self.legs if leg.task.number < journey.number]
         if not self.legs or self.legs[-1].is_complete:
             self._open_leg(moment)
-        leg, now = self.legs[-1], advice.now
-        row = (time, position, speed, moment.energy, advice.limit, REGIMES.index(now.regime))
+        leg, now, task = self.legs[-1], advice.now, advisor.guidance.task
         coupler = moment.long_train.peak if moment.long_train else 0.0
-        leg.rows.extend((*row, now.target_speed, advice.status, coupler))
-        leg.visits += advisor.visits[self._visits_seen :]
-        self._visits_seen = len(advisor.visits)
-        if advisor.finished or advisor.leg != leg.task.number:
+        leg.rows.extend(
+            (
+                *known[:3],
+                moment.energy,
+                advice.limit,
+                REGIMES.index(now.regime),
+                now.target_speed,
+                advice.status,
+                coupler,
+                known.error,
+                known.speed_error,
+                known.speed_noise,
+                known.is_rolling_back,
+            )
+        )
+        leg.visits += journey.visits[self._visits_seen :]
+        self._visits_seen = len(journey.visits)
+        if advisor.finished or journey.number != leg.task.number:
             leg.is_complete = True
-        elif advisor.task is not leg.task:
-            leg.task, leg.departure = advisor.task, advisor.departure
+        elif task is not leg.task:
+            leg.task, leg.departure = task, self._departure(moment)
             leg.plans.append(moment.plan)
             leg.excused += max(max(advice.delay, 0.0) - max(self._delay, 0.0), 0.0)
         self._delay = advice.delay
 
+    def _departure(self, moment: Moment) -> float:
+        """The dwell that we assume does not bind a real train."""
+        journey = self._advisor.journey
+        return (
+            journey.departure if journey.is_departure_set or not moment.is_estimated else -math.inf
+        )
+
     def _open_leg(self, moment: Moment) -> None:
-        advisor = self._advisor
-        late = max(advisor.task.window.miss(advisor.departure + moment.plan.time), 0.0)
-        self.legs.append(LegLog(advisor.task, advisor.departure, [moment.plan], late))
+        task, departure = self._advisor.guidance.task, self._departure(moment)
+        late = max(task.window.miss(float(moment.plan.profile.time[-1])), 0.0)
+        self.legs.append(LegLog(task, departure, [moment.plan], late, moment.is_estimated))
         self._delay = late

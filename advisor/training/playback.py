@@ -22,7 +22,7 @@ class Playback:
         self._handle = 0.0
         advisor = Advisor(heading.scenario, brake_share=heading.brake_share)
         controls = Controls(Driver(lambda *_: self._handle))
-        self.session = Session(advisor, self, controls, heading.start_time)
+        self.session = Session(advisor, self, controls, heading.start_time, heading.installation)
 
     def read(self, timeout: float) -> bytes:
         received, self._expected = [], None
@@ -31,7 +31,7 @@ class Playback:
                 received.append(line)
             elif message := next(iter(self._framer.feed(line)), None):
                 if isinstance(message, Command):
-                    self._handle = message.handle
+                    self._handle, self.session.controls.is_connected = message.handle, True
                 elif isinstance(message, AdviceFrame):
                     self._expected = message
                     break

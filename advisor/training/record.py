@@ -12,6 +12,7 @@ from pathlib import Path
 from advisor.files.inputs import note_input
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
+from advisor.run.session import UNSTATED, Installation
 from advisor.training.mode import Mode
 from advisor.training.scenario_json import from_json, to_json
 
@@ -32,6 +33,7 @@ class Heading:
     start_time: float
     """Of the first sample, in seconds since the start of the timetable."""
     brake_share: float | None = None
+    installation: Installation = UNSTATED
 
 
 class Recorder:
@@ -48,6 +50,8 @@ class Recorder:
             "started": heading.started.isoformat(timespec="seconds"),
             "start_time": heading.start_time,
             "brake_share": heading.brake_share,
+            "drift": heading.installation.drift,
+            "utc_offset": heading.installation.utc_offset,
             "scenario": to_json(heading.scenario),
         }
         self.write(json.dumps(head, allow_nan=False).encode() + b"\n")
@@ -79,8 +83,11 @@ def read_record(path: Path) -> tuple[Heading, bytes]:
         if (version := head["format"]) <= FORMAT:
             started, mode = datetime.fromisoformat(head["started"]), Mode(head["mode"])
             scenario, share = from_json(head["scenario"]), head["brake_share"]
+            # A record with no word of drift was advised as if an odometer with no beacons had none.
+            drift = head.get("drift", None if b"@BCN" in frames else 0.0)
+            installation = Installation(drift, head.get("utc_offset"))
             return Heading(
-                scenario, head["trainee"], mode, started, head["start_time"], share
+                scenario, head["trainee"], mode, started, head["start_time"], share, installation
             ), frames
     except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path}: the record's first line is damaged ({error}).") from None

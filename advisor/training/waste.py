@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from advisor.model.language import _, decimal, later
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KWH
-from advisor.onboard.margins import LONG_NOTCHING
+from advisor.onboard.journey.journey import stop_tolerance
+from advisor.onboard.margins import LONG_NOTCHING, leg_with_margins
+from advisor.predict.leg import Leg
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State
-from advisor.training.faults import stretches
-from advisor.training.log import Driven
+from advisor.training.log import Driven, stretches
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
@@ -30,44 +32,84 @@ class Lapse(NamedTuple):
     energy: float
     position: float
     text: str
+    """Untranslated, with its fields open."""
+    metres: float
+    place: str
+
+    def worded(self) -> str:
+        kwh = decimal(self.energy / KWH, 1)
+        return _(self.text, metres=f"{self.metres:.0f}", place=self.place, kwh=kwh)
 
 
 class Waste:
-    """For a leg that was driven to its end."""
+    """For a leg that was driven to its end. Each halt divides it, as a stop would."""
 
     def __init__(self, leg: Driven) -> None:
-        self._leg, self._inertia = leg, leg.task.route.train.inertia
-        self._arrival = float(leg.time[-1])
+        firsts = [leg.left, *(rows.stop - 1 for rows in leg.halts)]
+        lasts = [*(rows.start for rows in leg.halts), len(leg.time) - 1]
+        self._sections = [
+            _Section(leg, first, last)
+            for first, last in zip(firsts, lasts, strict=True)
+            if leg.position[first] + 2 < min(leg.position[last], leg.task.stage.end)
+        ]
         self.used = float(leg.energy[-1] - leg.energy[0])
-        # Standing on after the departure time is lateness, and is not counted again as energy.
-        start = State(leg.task.stage.start, float(leg.speed[leg.left]), float(leg.time[leg.left]))
-        if leg.task.route.train.couplers and not start.speed:
-            start = start._replace(time=start.time + LONG_NOTCHING)
-        best = leg.task.leg.least_energy(start, self._arrival, leg.task.stage.gates, STYLE).trace
-        energy = best.profile(self._inertia).energy
-        self.optimum = float(energy[-1])
-        drawn = float(np.maximum(np.diff(energy), 0).sum())
+        self.optimum = sum(section.optimum for section in self._sections)
+        # An estimate is as uncertain as the energy of the highest speed.
+        train = leg.task.route.train
+        doubt = (
+            train.inertia * float(np.percentile(leg.speed * leg.speed_error, 90)) / train.efficiency
+        )
+        self.excess = self.used - self.optimum
+        self.excess -= min(max(self.excess, 0.0), doubt)
         # A leg downhill draws almost nothing, so the least is the energy of reaching 50 km/h.
-        self.scale = max(drawn, self._inertia * (50 * KMH) ** 2 / 2)
-        self._price = leg.task.leg.price_of_time(leg.task.leg.march(start).trace, self._arrival)
+        least = train.inertia * (50 * KMH) ** 2 / 2
+        self.scale = max(sum(section.drawn for section in self._sections), least)
+
+    def lapses(self, most: float) -> list[Lapse]:
+        """Those that cost anything. Together they cost no more than `most` joules."""
+        found = [each for section in self._sections for each in section.lapses() if each.energy > 0]
+        share = min(most / (sum(each.energy for each in found) or 1.0), 1.0)
+        return [each._replace(energy=each.energy * share) for each in found]
+
+
+class _Section:
+    def __init__(self, leg: Driven, first: int, last: int) -> None:
+        task, train = leg.task, leg.task.route.train
+        self._leg, self._inertia, self._rows = leg, train.inertia, (first, last)
+        self._arrival, self._planner = float(leg.time[last]), _planner(leg, last)
+        # Standing on after the departure time is lateness, and is not counted again as energy.
+        start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
+        if start.position < task.stage.start + stop_tolerance(train, 0.0):
+            start = start._replace(position=task.stage.start)
+        if train.couplers and not start.speed:
+            start = start._replace(time=start.time + LONG_NOTCHING)
+        gates = [
+            g for g in task.stage.gates if start.position < g.position < self._planner.course.end
+        ]
+        best = self._planner.least_energy(start, self._arrival, gates, STYLE).trace
+        energy = best.profile(self._inertia).energy
+        self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
+        self._price = self._planner.price_of_time(self._planner.march(start).trace, self._arrival)
 
     def lapses(self) -> list[Lapse]:
         """Each stretch driven otherwise than advised, priced by how much it raised the least
         energy with which the leg could still have been finished at the same time."""
-        time = self._leg.time
+        time, (first, last) = self._leg.time, self._rows
         found = [
             (rows, text)
             for rows, text in self._departures()
-            if time[rows][-1] - time[rows][0] >= SHORTEST
+            if first <= rows.start <= last and time[rows][-1] - time[rows][0] >= SHORTEST
         ]
         found.sort(key=lambda pair: pair[0].start - pair[0].stop)
         return [self._priced(rows, text) for rows, text in found[:MOST_LAPSES]]
 
     def _departures(self) -> Iterator[tuple[slice, str]]:
         leg = self._leg
-        powers, brakes = leg.force > APPLIED, leg.force < -APPLIED
+        powers, brakes = (way * leg.force > APPLIED + leg.force_error for way in (1, -1))
+        coasts = np.abs(leg.force) <= APPLIED
         holding = leg.advised(Regime.HOLD)
-        fast, slow = leg.speed > leg.target + OFF_SPEED, leg.speed < leg.target - 2 * OFF_SPEED
+        fast = leg.speed - leg.speed_error > leg.target + OFF_SPEED
+        slow = leg.speed + leg.speed_error < leg.target - 2 * OFF_SPEED
         to_coast, to_brake = leg.advised(Regime.COAST), leg.advised(Regime.BRAKE)
         to_power = leg.advised(Regime.POWER) | (holding & slow)
         # Power that goes on and on is one lapse, though the advice turns to BRAKE because of it.
@@ -75,15 +117,15 @@ class Waste:
             yield rows, _COASTED_LATE if to_coast[rows.start] else _POWERED_ON
         kinds = (
             (
-                to_brake & ~powers & ~brakes,
+                to_brake & coasts,
                 later("braked {metres} m late before {place}: {kwh} kWh"),
             ),
             (
-                (to_coast | to_power) & brakes,
+                (to_coast | to_power) & brakes & ~self._halting(),
                 later("braked for {metres} m without need before {place}: {kwh} kWh"),
             ),
             (
-                to_power & ~powers & ~brakes,
+                to_power & coasts,
                 later("coasted for {metres} m where power was due, before {place}: {kwh} kWh"),
             ),
             (
@@ -94,19 +136,36 @@ class Waste:
         for mask, text in kinds:
             yield from ((rows, text) for rows in stretches(mask & (leg.speed > 0)))
 
+    def _halting(self) -> NDArray[np.bool_]:
+        """The rows in which the train slows for the halt that ends this section."""
+        leg, last = self._leg, self._rows[1]
+        rows = np.zeros(len(leg.time), dtype=bool)
+        if last + 1 < len(rows):
+            (powered,) = np.nonzero(leg.force[:last] > APPLIED + leg.force_error[:last])
+            rows[powered[-1] if len(powered) else 0 : last] = True
+        return rows
+
     def _priced(self, rows: slice, text: str) -> Lapse:
-        first, last = rows.start, rows.stop - 1
+        first, last = rows.start, min(rows.stop - 1, self._rows[1])
         energy = self._best_total(last) - self._best_total(first)
         start, end = self._leg.position[[first, last]].tolist()
         metres = round(end - start, -1 if end - start > 50 else 0)
-        place, kwh = self._leg.posts.label(end), decimal(energy / KWH, 1)
-        return Lapse(energy, start, _(text, metres=f"{metres:.0f}", place=place, kwh=kwh))
+        return Lapse(energy, start, text, metres, self._leg.posts.label(end))
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
-        leg, course = self._leg, self._leg.task.leg.course
+        leg, course = self._leg, self._planner.course
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
         state = State(position, float(leg.speed[row]), float(leg.time[row]))
-        rest = leg.task.leg.least_energy(state, self._arrival, (), STYLE).trace
+        rest = self._planner.least_energy(state, self._arrival, (), STYLE).trace
         late = max(rest.end.time - self._arrival, 0.0)
         return float(leg.energy[row]) + (rest.energy + self._price * late) * self._inertia
+
+
+def _planner(leg: Driven, last: int) -> Leg:
+    """To the leg's stop, or to the halt at this row."""
+    task = leg.task
+    if last + 1 == len(leg.time):
+        return task.leg
+    stage = task.stage.cut_short(max(float(leg.position[last]), task.stage.start + 2), leg.posts)
+    return leg_with_margins(task.route, stage, task.leg.dynamics.share, task.allowance)

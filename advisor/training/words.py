@@ -31,7 +31,10 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
         (_("worst stop"), f"{decimal(outcome.stop_error, 1)} m"),
         (_("worst timekeeping"), timekeeping(outcome.lateness)),
         (_("interventions"), str(outcome.interventions)),
-        (_("energy used"), f"{decimal(outcome.energy / KWH, 1)} kWh"),
+        (
+            _("energy, estimated") if outcome.is_estimated else _("energy used"),
+            f"{decimal(outcome.energy / KWH, 1)} kWh",
+        ),
     ]
     if outcome.lateness > 0 and debrief.excused > 10:
         rows[2] = (
@@ -51,6 +54,8 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
 
 def moments(debrief: Debrief) -> list[str]:
     lines = [f"{number}. {remark.text}" for number, remark in enumerate(debrief.moments, 1)]
+    if debrief.legs and debrief.caution:
+        return [*lines, debrief.caution]
     return lines or [_("Nothing to fault.") if debrief.legs else _("No leg was driven to its end.")]
 
 

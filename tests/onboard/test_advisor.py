@@ -130,3 +130,19 @@ def test_a_train_that_stops_short_is_told_to_draw_up():
 def test_an_impossible_scenario_has_problems():
     steep = make_scenario(make_line(gradients=[(0, 0), (2000, 90)]), "udd450")
     assert [problem.kind for problem in Advisor(steep).problems] == ["stall"]
+
+
+def test_braking_uses_the_safe_end_of_the_interval():
+    scenario = make_scenario(make_line(limits=[(0, 80), (3000, 30)]), margin=0.0)
+
+    def brake_point(error):
+        advisor = Advisor(scenario)
+        profile = advisor.plan.profile
+        for x in range(1, 3000):
+            place = profile.position[:1] + x
+            sample = Sample(profile.time_at(place)[0], x, profile.speed_at(place)[0], error)
+            if advisor.advise(sample).now.regime == "BRAKE":
+                return x
+        return None
+
+    assert brake_point(5) - brake_point(45) == pytest.approx(40, abs=1)

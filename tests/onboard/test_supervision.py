@@ -2,11 +2,14 @@ from itertools import groupby
 
 import pytest
 
-from advisor import Sample, braking_curve, load_train
+from advisor import braking_curve, load_train
 from advisor.model.rail import DRY, GREASY, WET
 from advisor.model.units import KMH
 from advisor.onboard.advice import Status
-from advisor.onboard.supervision import Supervisor, Tolerances
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.supervision.supervisor import Supervisor
+from advisor.onboard.supervision.targets import Targets
+from advisor.predict.limits import Tolerances
 from advisor.predict.route import Route
 from tests.builders import make_line
 
@@ -14,7 +17,7 @@ LINE = make_line(limits=[(0, 100), (5000, 40), (6000, 100)])
 
 
 def supervisor(rail=DRY):
-    return Supervisor(Route(LINE, load_train("ute2240"), rail=rail), 0, 10_000, None)
+    return Supervisor(Targets(Route(LINE, load_train("ute2240"), rail=rail)))
 
 
 @pytest.mark.parametrize(
@@ -35,13 +38,13 @@ def test_tolerances(limit, over):
     ],
 )
 def test_over_a_ceiling(kmh, status):
-    assert supervisor().check(Sample(0, 1000, kmh * KMH)).status.name == status
+    assert supervisor().check(Estimate(0, 1000, kmh * KMH)).status.name == status
 
 
 def onsets(rail):
     """Where each status begins, for a train that holds 25 m/s up to the 40 limit."""
     watch = supervisor(rail)
-    statuses = [(x, watch.check(Sample(x / 25, x, 25)).status) for x in range(3000, 5000)]
+    statuses = [(x, watch.check(Estimate(x / 25, x, 25)).status) for x in range(3000, 5000)]
     return {status: next(run)[0] for status, run in groupby(statuses, key=lambda pair: pair[1])}
 
 
@@ -60,13 +63,15 @@ def test_wet_and_greasy_rail_lengthen_the_curves():
 
 
 def test_a_limit_rises_only_when_the_tail_is_surely_clear():
-    speeds = [supervisor().check(Sample(0, x, 5)).permitted / KMH for x in (6074, 6076)]
+    speeds = [supervisor().check(Estimate(0, x, 5)).permitted / KMH for x in (6074, 6076)]
     assert speeds == pytest.approx([40, 100])
 
 
 def statuses_at(speeds):
     watch = supervisor()
-    return [watch.check(Sample(5 * n, 1000, kmh * KMH)).status.name for n, kmh in enumerate(speeds)]
+    return [
+        watch.check(Estimate(5 * n, 1000, kmh * KMH)).status.name for n, kmh in enumerate(speeds)
+    ]
 
 
 def test_an_intervention_lasts_until_the_speed_is_permitted():
@@ -78,6 +83,6 @@ def test_an_emergency_lasts_until_the_train_stands():
 
 
 def test_a_doubtful_position_is_taken_at_its_far_end():
-    exact, doubtful = (supervisor().check(Sample(0, 4400, 20, error)) for error in (0, 105))
+    exact, doubtful = (supervisor().check(Estimate(0, 4400, 20, error)) for error in (0, 105))
     assert doubtful.permitted < exact.permitted
-    assert doubtful.permitted == supervisor().check(Sample(0, 4500, 20)).permitted
+    assert doubtful.permitted == supervisor().check(Estimate(0, 4500, 20)).permitted

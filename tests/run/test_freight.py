@@ -4,7 +4,7 @@ from itertools import pairwise
 from advisor import Advisor, Sample, load_scenario
 from advisor.model.levers import DETENTS, Levers
 from advisor.model.units import KMH
-from advisor.onboard.slack import SlackWatch
+from advisor.onboard.guidance.slack import SlackWatch
 from advisor.predict.route import Route
 from advisor.training.playback import Playback
 from advisor.training.record import read_record
@@ -78,4 +78,4 @@ def test_a_dip_is_warned_of_before_the_slack_runs_in():
     watch = SlackWatch(Route.of(make_scenario(make_line(9000, [(0, -8), (4000, 5)]), "ore-44")))
     assert not watch.warning(0, 3000, 15, 0.0)
     assert not watch.warning(0, 3800, 15, 0.1), "a hard pull keeps it stretched"
-    assert "run-in" in watch.warning(0, 3800, 15, 0.0)
+    assert "run-in" in str(watch.warning(0, 3800, 15, 0.0))

@@ -17,17 +17,19 @@ _WIDE = 120
 class FooterPanel(Panel):
     def draw(self, grid: Grid, view: View) -> None:
         wide = grid.width >= _WIDE
-        x = grid.write(
-            0, 0, Span(f"{_('handle')}  " if wide else "", Ink.MUTED), *_handle(view, wide)
-        )
-        if (moment := view.moment) is None:
+        x, moment = 0, view.moment
+        if moment is None or moment.has_handle:
+            label = Span(f"{_('handle')}  " if wide else "", Ink.MUTED)
+            x = grid.write(0, 0, label, *_handle(view, wide), Span("      " if wide else " "))
+        if moment is None:
             return
         advice = moment.advice
         plan = _(" (plan {kwh})", kwh=wording.kwh(advice.plan_energy))
         x = grid.write(
             x,
             0,
-            Span(f"      {_('energy')} " if wide else " ", Ink.MUTED),
+            Span(f"{_('energy')} " if wide else "", Ink.MUTED),
+            Span(f"{_('est.')} " if moment.is_estimated else "", Ink.MUTED),
             Span(f"{wording.kwh(moment.energy)} kWh", Ink.STRONG),
             Span(plan if view.shows_advice else "", Ink.MUTED),
         )

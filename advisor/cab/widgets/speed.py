@@ -55,10 +55,8 @@ class SpeedPanel(Panel):
         grid.write_right(top + 1, Span(sign, Ink.STRONG, filled=True))
         _draw_dial(grid, top + height, moment, roomy, view.shows_advice)
         _draw_legend(grid, grid.height - 2, moment, roomy, view.shows_advice)
-        verdict = _("ROLLING BACK") if view.trail.is_rolling_back else _(_STATUSES[status])
-        band = Span(
-            verdict.center(grid.width), ink, filled=bool(status) or view.trail.is_rolling_back
-        )
+        verdict = _("ROLLING BACK") if moment.is_rolling_back else _(_STATUSES[status])
+        band = Span(verdict.center(grid.width), ink, filled=bool(status) or moment.is_rolling_back)
         grid.write(0, grid.height - 1, band)
 
 

@@ -1,54 +1,46 @@
 """Follows one leg's plan, and makes it anew when the run leaves it."""
 
 import math
-from enum import Enum
 
 import numpy as np
 
 from advisor.kernels.program import FLAT_OUT
-from advisor.model.language import _
+from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, Floats
-from advisor.onboard.advice import Sample
-from advisor.onboard.itinerary import Task
-from advisor.onboard.margins import POSITION_ERROR, UNDER_LIMIT
-from advisor.onboard.script import TRIM, Cue, Script
+from advisor.model.units import Floats
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.script import Script
+from advisor.onboard.guidance.task import Strategy, Task
+from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import (
+    EARLIER,
+    IN_HAND,
+    LAST_CHANCE,
+    LATER,
+    LEAST_NOTICE,
+    NOTICE,
+    SMOOTHING,
+    SPEED_OFF_PLAN,
+    TIME_OFF_PLAN,
+    TRIM,
+)
 from advisor.predict.orders import Solution
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State, Trace
 
-LEAST_NOTICE = 9.0
-"""Seconds for which an instruction is on show before it is given, with one to spare."""
-NOTICE = 11.0
-"""Seconds ahead within which a new plan keeps to the old one, so that nothing comes unannounced."""
-SPEED_SLIP = 0.7 * KMH
-TIME_SLIP = 1.0
-"""Off the plan by either, the same orders are run again from the live state."""
-LATER, EARLIER = 1.0, 1.5
-"""If that moves the arrival by these seconds, new orders are sought."""
-IN_HAND, LAST_CHANCE = 0.08, 120.0
-"""A train may be early by this share of the time to go, less these seconds, before it is told to
-brake for it."""
-SMOOTHING = 1.5
-"""The time constant, in seconds, of the filter on the speed's departure from the plan."""
 LIVE_EASE = 3.0
 """Times the whole leg's energy: what phases are weighed against in a replan."""
 STYLE = Style(staged_braking=False, early=3.0, late=2.5)
 """Braking keeps one rate, so that a target and a distance describe it."""
 
 
-class Strategy(Enum):
-    LEAST_ENERGY = "follow"
-    STEADY = "steady"
-    FLAT_OUT = "flat-out"
-
-
-class Guidance:
+class Following:
     def __init__(self, task: Task, strategy: Strategy, start: State) -> None:
         self.task, self._strategy = task, strategy
-        self._slip = self._held_slip = 0.0
+        self._speed_error = self._held_error = 0.0
         """How much faster than the plan the train is, and was when the plan was made."""
-        self._sample_time = self._checked = self._since = start.time
+        self._last_time = self._checked = self._since = start.time
         self._style = STYLE._replace(early=0.9, late=0.0)
         self._fastest = task.leg.march(start).trace.end.time - start.time
         first = self._optimised(start)
@@ -56,101 +48,91 @@ class Guidance:
         self.first_script = self.script
         self._style = STYLE._replace(least_scale=LIVE_EASE * max(first.trace.energy, 100.0))
 
-    def change(self, task: Task, sample: Sample) -> None:
+    def change(self, task: Task, estimate: Estimate) -> None:
         """Plans again at once, for new limits or a new time."""
         self.task = task
-        if state := self._live_state(sample):
+        if state := self._live_state(estimate):
             solution = self._replanned(task.leg.follow(self._orders, state), state)
             self._adopt(solution, self._script_of(solution.trace), is_new=True)
 
-    def update(self, sample: Sample) -> Cue:
-        time, position, speed, _error = sample
+    def update(self, estimate: Estimate) -> Cue:
+        time, position, speed = estimate[:3]
         planned_speed, planned_time = self.script.speed_and_time(position)
         self._behind = time - planned_time
-        weight = min(max((time - self._sample_time) / SMOOTHING, 0.0), 1.0)
-        self._slip += (speed - planned_speed - self._slip) * weight
-        self._sample_time = time
-        self._advance(sample)
+        weight = min(max((time - self._last_time) / SMOOTHING, 0.0), 1.0)
+        self._speed_error += (speed - planned_speed - self._speed_error) * weight
+        self._last_time = time
+        self._advance(estimate)
         if time >= self._checked + 1:
             self._checked = time
-            speed = planned_speed + self._slip if speed else 0.0
-            state = self._live_state(sample) if self._has_left_plan(sample) else None
+            speed = planned_speed + self._speed_error if speed else 0.0
+            state = self._live_state(estimate) if self._has_left_plan(estimate) else None
             if state and self._rejoin(state):
-                self._slip = self._held_slip = speed - state.speed
-                self._advance(sample)
+                self._speed_error = self._held_error = speed - state.speed
+                self._advance(estimate)
         script, index = self.script, self._index
-        phase, instructions = script.phases[index], script.instructions
+        phase, directives = script.phases[index], script.directives
         return Cue(
-            instructions[index],
-            instructions[index + 1],
-            instructions[index + 2] if self._is_next_short() else None,
-            max(self._end_of_phase(sample) - position, 0.0),
+            directives[index],
+            directives[index + 1],
+            directives[index + 2] if self._is_next_short() else None,
+            max(phase.end - position, 0.0),
             max(phase.end_time + self._behind - time, 0.0),
             script.arrival + self._behind,
         )
-
-    def _end_of_phase(self, sample: Sample) -> float:
-        """With more position error than the plan allows for, braking for a limit is done by the
-        front's furthest place, and power away from one waits for the tail's."""
-        phases, index = self.script.phases, self._index
-        phase, doubt = phases[index], sample.error - POSITION_ERROR
-        if doubt <= 0 or index + 1 == len(phases):
-            return phase.end
-        following = phases[index + 1]
-        if any(p.regime is Regime.BRAKE and p.end_speed > 0 for p in (phase, following)):
-            return phase.end - doubt
-        is_freed = phase.regime is Regime.HOLD and following.regime is Regime.POWER
-        return phase.end + doubt * is_freed
 
     def _is_next_short(self) -> bool:
         phases, following = self.script.phases, self._index + 1
         return following < len(phases) and phases[following].duration < NOTICE
 
-    def _advance(self, sample: Sample) -> None:
+    def _advance(self, estimate: Estimate) -> None:
         phases = self.script.phases
         while self._index + 1 < len(phases):
             phase = phases[self._index]
             is_down_to_hold = (
                 phase.regime is Regime.BRAKE
                 and phases[self._index + 1].regime is Regime.HOLD
-                and sample.speed <= phase.end_speed + SPEED_SLIP <= phase.start_speed
+                and estimate.speed <= phase.end_speed + SPEED_OFF_PLAN <= phase.start_speed
             )
-            if sample.position < self._end_of_phase(sample) and not is_down_to_hold:
+            if estimate.position < phase.end and not is_down_to_hold:
                 return
             self._index += 1
-            self._since = sample.time
+            self._since = estimate.time
 
-    def _has_left_plan(self, sample: Sample) -> bool:
-        _time, position, speed, _error = sample
+    def _has_left_plan(self, estimate: Estimate) -> bool:
+        position, speed = estimate[1:3]
         phase = self.script.phases[self._index]
         if phase.regime is Regime.BRAKE or not phase.start - 1 <= position <= phase.end:
             # Braking is left alone, unless it has been so hard that the next is far off.
             ahead = position + (NOTICE + self.task.leg.dynamics.build_up) * speed + 1
             corridor = self.task.leg.corridor
             has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
-            is_off = abs(self._slip) > TRIM or speed == 0
+            is_off = abs(self._speed_error) > TRIM or speed == 0
             return is_off and has_room and corridor.speed_at(ahead) > speed
-        is_off = abs(self._slip - self._held_slip) > SPEED_SLIP or abs(self._behind) > TIME_SLIP
-        return is_off or self._has_waited(sample.time)
+        is_off = (
+            abs(self._speed_error - self._held_error) > SPEED_OFF_PLAN
+            or abs(self._behind) > TIME_OFF_PLAN
+        )
+        return is_off or self._has_waited(estimate.time)
 
-    def _live_state(self, sample: Sample) -> State | None:
+    def _live_state(self, estimate: Estimate) -> State | None:
         """The train as the planner should take it. None at the very end of the leg."""
         corridor, phase = self.task.leg.corridor, self.script.phases[self._index]
-        position = max(sample.position, corridor.start)
+        position = max(estimate.position, corridor.start)
         if position > corridor.end - 1:
             return None
-        if sample.speed == 0:
-            return State(position, 0.0, sample.time)
-        speed = self.script.speed_and_time(position)[0] + self._slip
-        if abs(speed - sample.speed) > TRIM:
-            speed = sample.speed
+        if estimate.speed == 0:
+            return State(position, 0.0, estimate.time)
+        speed = self.script.speed_and_time(position)[0] + self._speed_error
+        if abs(speed - estimate.speed) > TRIM:
+            speed = estimate.speed
         if phase.regime is Regime.HOLD and abs(speed - phase.end_speed) < TRIM:
             speed = phase.end_speed
         top = corridor.speed_at(position)
         if top < speed < top + UNDER_LIMIT + TRIM:
             speed = top
         return State(
-            position, max(speed, 0.0), sample.time, phase.regime, sample.time - self._since
+            position, max(speed, 0.0), estimate.time, phase.regime, estimate.time - self._since
         )
 
     def _rejoin(self, state: State) -> bool:
@@ -172,7 +154,9 @@ class Guidance:
             # Time in hand can be braked away later at no more cost, and may yet be needed.
             if other_script.brakings <= script.brakings or not self._can_wait(trace, state.time):
                 solution, script = other, other_script
-        if abs(self._slip - self._held_slip) < UNDER_LIMIT and self._would_surprise(script, state):
+        if abs(self._speed_error - self._held_error) < UNDER_LIMIT and self._would_surprise(
+            script, state
+        ):
             return False
         self._adopt(solution, script, is_new=is_new)
         return True
@@ -238,8 +222,8 @@ class Guidance:
 
     def _adopt(self, solution: Solution, script: Script, *, is_new: bool) -> None:
         trace = solution.trace
-        place = self.task.route.line.posts.label(trace.end.position)
-        self.alert = "" if trace.arrives else _("will stall at {place}", place=place)
+        post = self.task.route.line.posts.post(trace.end.position)
+        self.stall = NO_REASON if trace.arrives else Reason(Cause.STALL, post)
         self._orders: Floats = solution.orders
         self.script: Script = script
         self._index: int = 0

@@ -13,15 +13,18 @@ import numpy as np
 from advisor.kernels import forecast
 from advisor.model import freight
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
+from advisor.model.forces import drag
 from advisor.model.levers import HANDOVER_SPEED, NOTCHES, PARKED, Levers
+from advisor.model.reasons import NO_REASON
 from advisor.model.regime import Regime
-from advisor.model.units import GRAVITY, KMH, Floats
-from advisor.onboard.advice import Sample
-from advisor.onboard.air import Air, AirModel
-from advisor.onboard.itinerary import Task
+from advisor.model.units import KMH, Floats
+from advisor.onboard.guidance.air import Air, AirModel
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.script import Script
+from advisor.onboard.guidance.slack import SlackWatch
+from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import LONG_DECELERATION, LONG_SHARE, REACTION
-from advisor.onboard.script import Cue, Script
-from advisor.onboard.slack import SlackWatch
+from advisor.onboard.positioning.report import Estimate
 from advisor.predict.route import SPEED_STEP
 
 STEP_UP, STEP_DOWN = 3.0, 2.0
@@ -71,7 +74,7 @@ class Handling:
         self._speed, self._position, self._time = speed, 0.0, -math.inf
         self._stepped = self._ordered = -math.inf
         self._usual_psi = PARKED.reduction_psi
-        self.warning, self._reported_psi = "", 0
+        self.warning, self._reported_psi = NO_REASON, 0
         self.applied = 0.0
         """The share of the air brake that the train's own reports show to have come on."""
 
@@ -89,14 +92,14 @@ class Handling:
             self._notch, self._air = -NOTCHES, self._model.ordered(self._air, self._time, psi)
 
     def update(
-        self, task: Task, sample: Sample, cue: Cue, script: Script, *, is_over: bool
+        self, task: Task, estimate: Estimate, cue: Cue, script: Script, *, is_over: bool
     ) -> Levers:
         """`is_over` is supervision's call to brake."""
         if task is not self._task:
             self._take(task)
-        if self._time <= sample.time < self._time + DECIDING - 0.01:
+        if self._time <= estimate.time < self._time + DECIDING - 0.01:
             return self.levers
-        self._observe(sample)
+        self._observe(estimate)
         if cue.now.regime is Regime.STAND:
             self._order(max(self._usual_psi, PARKED.reduction_psi))
         elif is_over and self._time > self._ordered + 2 * REACTION:
@@ -111,18 +114,19 @@ class Handling:
         self.warning = self._slack.warning(self._time, self._position, self._speed, effort)
         return self.levers
 
-    def _observe(self, sample: Sample) -> None:
-        seconds, speed = sample.time - self._time, sample.speed
+    def _observe(self, estimate: Estimate) -> None:
+        seconds, speed = estimate.time - self._time, estimate.speed
         reported = self._model.force(self._reported_psi, self._air.spent_psi)
         rising = self.applied + min(max(seconds, 0.0), 1.0) / FULL_APPLICATION
         self.applied = min(rising, reported / self._model.force(FULL_REDUCTION_PSI))
-        # Speed has no sign, so only the position tells that the train rolls back.
-        if speed < WALKING and sample.position < self._position - 0.05:
+        if estimate.is_rolling_back or (
+            speed < WALKING and estimate.position < self._position - 0.05
+        ):
             speed = 0.0
         elif speed > 1 and 0 < seconds < STEADYING:
             expected = self._run(self._notch, self._air, math.inf, seconds)[3]
             speed = expected + (speed - expected) * seconds / STEADYING
-        self._time, self._position, self._speed = sample.time, sample.position, speed
+        self._time, self._position, self._speed = estimate.time, estimate.position, speed
         rate = self._task.leg.dynamics.rate
         wanted = max(LONG_SHARE * rate, LONG_DECELERATION - self._drag(LOOK_AHEAD))
         lacking = wanted + self._efforts[0, self._row(speed)]
@@ -133,7 +137,7 @@ class Handling:
         train, run = self._task.route.train, seconds * self._speed
         tail = self._position - train.length
         grade = self._task.route.line.grade.mean(tail + run / 4, self._position + 3 * run / 4)
-        return (train.resistance.at(self._speed) + train.mass * GRAVITY * grade) / train.inertia
+        return drag(train, self._speed, grade) / train.inertia
 
     def _order(self, psi: int) -> None:
         self._notch, self._ordered = -NOTCHES, self._time
@@ -216,22 +220,22 @@ class Handling:
             instruction = cue.next
         if instruction.regime is Regime.COAST and speed > WALKING / 2:
             return 0
-        drag = self._drag(2 * PREVIEW)
+        load = self._drag(2 * PREVIEW)
         efforts = self._efforts[:, self._row(speed)]
         if instruction.regime is Regime.BRAKE:
             far = max(min(2 * PREVIEW * speed, cue.distance), PAST)
             planned = script.speed_and_time(self._position + far - PAST / 2)[0]
-            notch = self._nearest(efforts, drag + (planned**2 - speed**2) / (2 * far))
+            notch = self._nearest(efforts, load + (planned**2 - speed**2) / (2 * far))
             return min(notch, 0) if speed > WALKING else notch
         corridor = self._task.leg.corridor
         aim = corridor.speed_at(min(self._position, corridor.end)) - OVER / 2
         if instruction.regime is Regime.HOLD:
-            wanted = drag + (min(aim, instruction.target_speed) - speed) / SETTLING
+            wanted = load + (min(aim, instruction.target_speed) - speed) / SETTLING
         else:
-            wanted = max(drag + (aim - speed) / (2 * PREVIEW), 0.0)
+            wanted = max(load + (aim - speed) / (2 * PREVIEW), 0.0)
         notch = self._nearest(efforts, wanted)
         while self._spares_couplers and notch > 1 and efforts[notch + NOTCHES] > self._continuous:
-            if efforts[notch + NOTCHES - 1] < drag + 0.005:
+            if efforts[notch + NOTCHES - 1] < load + 0.005:
                 break
             notch -= 1
         return notch

@@ -3,35 +3,21 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from advisor.model.language import _
+from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
-from advisor.onboard.advice import Instruction
-from advisor.onboard.itinerary import Task
+from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.thresholds import MISSED, TRIM
 from advisor.predict.phases import phases_of
-from advisor.predict.reasons import explain
+from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan
 from advisor.predict.route import Route
 from advisor.predict.trace import Trace
 
-TRIM = 3 * KMH
-"""A change of speed that a driver makes without being told, while holding."""
 BRIEF = 8.0
 """Seconds. A shorter phase that only trims the speed is not worth an instruction."""
-
-
-class Cue(NamedTuple):
-    """The energy advice at one sample. The fields are those of `Advice`."""
-
-    now: Instruction
-    next: Instruction
-    after_next: Instruction | None
-    distance: float
-    countdown: float
-    arrival: float
 
 
 class Script:
@@ -40,13 +26,20 @@ class Script:
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
-        self.phases = explain(phases, route, task.at_end.reason, task.stage.end)
-        for gate, reason in reversed(task.waits):
+        reasons = reasons_for(phases, route, task.at_end.reason, task.stage.end)
+        if reasons[0].cause is Cause.DEPARTURE and phases[0].start > task.stage.start + MISSED:
+            # It may stand for a signal that nobody has told us of.
+            reasons[0] = Reason(Cause.MOVING_ON)
+        for gate, signal in reversed(task.waits):
             if trace.time_at(gate.position) < gate.earliest + BRIEF:
-                self.phases = [_waiting(phase, gate.position, reason) for phase in self.phases]
-        self.instructions = [_instruction(phase, route) for phase in self.phases]
+                reasons = [
+                    signal if _is_waiting(phase, reason, gate.position) else reason
+                    for phase, reason in zip(phases, reasons, strict=True)
+                ]
+        self.phases = worded(phases, reasons)
+        self.directives = [_directive(p, r, route) for p, r in zip(phases, reasons, strict=True)]
         """One for each phase, and one for the end."""
-        self.instructions.append(task.at_end)
+        self.directives.append(task.at_end)
         profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
         self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
@@ -75,20 +68,19 @@ class Script:
         return energies[i - 1] + part * (energies[i] - energies[i - 1])
 
 
-def _waiting(phase: Phase, gate: float, reason: str) -> Phase:
-    """Puts a signal in place of the timetable as the reason to go slowly."""
-    is_idling = phase.reason in (_("enough to keep time"), _("running early"))
-    is_for_it = phase.start < gate and (is_idling or phase.regime is Regime.COAST)
-    return phase._replace(reason=reason) if is_for_it else phase
+def _is_waiting(phase: Phase, reason: Reason, gate: float) -> bool:
+    """Whether a signal, and not the timetable, is the reason to go slowly."""
+    is_idling = reason.cause in (Cause.ENOUGH, Cause.EARLY)
+    return phase.start < gate and (is_idling or phase.regime is Regime.COAST)
 
 
-def _instruction(phase: Phase, route: Route) -> Instruction:
+def _directive(phase: Phase, reason: Reason, route: Route) -> Directive:
     speed = phase.end_speed
     if speed > 0 and phase.regime is not Regime.COAST:
         named = speed + UNDER_LIMIT
         if any(abs(named - limit) < 0.01 for limit in route.limit_speeds):
             speed = named
-    return Instruction(phase.regime, speed, phase.reason)
+    return Directive(phase.regime, speed, reason)
 
 
 def _without_trims(phases: Sequence[Phase]) -> list[Phase]:

@@ -3,20 +3,20 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from advisor.model.language import _
+from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF
 from advisor.model.timetable import Window
-from advisor.model.units import KMH, clock
-from advisor.onboard.advice import Instruction, Sample
-from advisor.onboard.guidance import LEAST_NOTICE, STYLE, Strategy
-from advisor.onboard.itinerary import Itinerary, Task, Wait
-from advisor.onboard.margins import leg_with_margins, permitted_lead
+from advisor.model.units import KMH
+from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.guidance.following import STYLE
+from advisor.onboard.guidance.task import Strategy, Task, Wait
+from advisor.onboard.journey.itinerary import Itinerary
+from advisor.onboard.margins import leg_with_margins, signal_standoff
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import LEAST_NOTICE
 from advisor.predict.braking import BrakingCurve, curve_to
 from advisor.predict.orders import Gate
-from advisor.predict.problems import Target
 from advisor.predict.trace import State
 
 SLOWEST = 15 * KMH
@@ -30,59 +30,54 @@ MOST_STRETCH = 1.5
 class Signals:
     def __init__(self, itinerary: Itinerary, strategy: Strategy) -> None:
         self._itinerary, self._strategy = itinerary, strategy
-        self.dangers: dict[float, float] = {}
-        """By position: when it should clear, or infinity. Replaced whole at each change."""
         self._gates: dict[float, Gate] = {}
         self._stops: set[float] = set()
         self._watched: tuple[float, BrakingCurve] | None = None
 
-    def note(self, position: float, clears: float | None, now: float) -> bool:
-        """`clears` is None for a signal that is clear. Returns whether that is news."""
-        if self.dangers.get(position) == clears:
-            return False
-        self.dangers = {x: time for x, time in self.dangers.items() if x != position}
-        if clears is not None:
-            self.dangers[position] = clears
-            return True
-        # The gate stays, so that the debrief's optimum has to wait as the train did.
-        place = self._gates[position].position if position in self._gates else position - STANDOFF
-        self._gates[position] = Gate(place, now + SPARE, math.inf)
-        self._stops.discard(position)
-        return True
+    def note(self, position: float, now: float) -> None:
+        """A signal has changed. If it is clear, its timing point stays, so that the debrief's
+        optimum has to wait as the train did."""
+        if position not in self._itinerary.dangers:
+            known = self._gates.get(position)
+            place = known.position if known else position - STANDOFF
+            self._gates[position] = Gate(place, now + SPARE, math.inf)
+            self._stops.discard(position)
 
     def forget_stops(self) -> None:
         self._stops, self._gates = set(), {}
 
-    def is_too_near(self, sample: Sample) -> bool:
+    def is_too_near(self, estimate: Estimate) -> bool:
         """Whether the plan runs on for a signal that can be counted on no longer."""
         if self._watched is None:
             return False
         position, curve = self._watched
-        if curve.speed_at(sample.position + LEAST_NOTICE * sample.speed) >= sample.speed:
+        if curve.speed_at(estimate.position + LEAST_NOTICE * estimate.speed) >= estimate.speed:
             return False
         self._stops.add(position)
         return True
 
-    def holds(self, task: Task, sample: Sample) -> bool:
+    def holds(self, task: Task, estimate: Estimate) -> bool:
         """Whether the train stands, and is to stay, for the task's signal."""
-        if task.danger is None or sample.speed > 0:
+        if task.signal is None or estimate.speed > 0:
             return False
-        ahead = task.danger.position - sample.position
-        is_at_platform = sample.position < task.stage.start + STANDOFF and ahead < AT_THE_PLATFORM
-        return is_at_platform or ahead < 2 * STANDOFF + 0.01 * task.route.train.length
+        ahead, doubt = task.signal - estimate.position, task.allowance.at(task.signal)
+        is_at_stop = estimate.position < task.stage.start + STANDOFF + estimate.doubt
+        near = signal_standoff(task.route, task.signal, task.leg.dynamics.share) + 2 * doubt
+        near += STANDOFF + 0.01 * task.route.train.length
+        return ahead < (max(AT_THE_PLATFORM, near) if is_at_stop else near)
 
-    def task(self, number: int, start: State) -> Task:
-        task, self._watched = self._itinerary.task(number), None
-        passed = (g for x, g in self._gates.items() if x not in self.dangers)
-        task = _with_gates(task, *passed)
-        ahead = sorted(x for x in self.dangers if x > start.position)
+    def fitted(self, task: Task, start: State) -> Task:
+        dangers, self._watched = self._itinerary.dangers, None
+        task = _with_gates(task, *(g for x, g in self._gates.items() if x not in dangers))
+        ahead = sorted(x for x in dangers if x > start.position)
         if not ahead:
             return task
-        task = task._replace(danger=Target(ahead[0], 0.0, self._name(ahead[0])))
+        task = task._replace(signal=ahead[0])
         for position in ahead:
             if position >= task.stage.end:
                 break
-            place = position - self._standoff(task)
+            standoff = signal_standoff(task.route, position, task.leg.dynamics.share)
+            place = position - standoff - task.allowance.at(position)
             curve = curve_to(
                 task.leg.dynamics, task.leg.course, place, 0.0, task.route.train.top_speed
             )
@@ -94,24 +89,17 @@ class Signals:
             task = _with_gates(task, gate)._replace(waits=(*task.waits, wait))
         return task
 
-    def reason(self, position: float) -> str:
-        clears, name = self.dangers[position], self._name(position)
+    def reason(self, position: float) -> Reason:
+        clears, scenario = self._itinerary.dangers[position], self._itinerary.scenario
+        post = scenario.line.posts.post(position)
         if math.isinf(clears):
-            return _("{signal} is at danger", signal=name)
-        time = clock(self._itinerary.scenario.timetable.start + clears)
-        return _("{signal} clears at {time}", signal=name, time=time)
-
-    def _name(self, position: float) -> str:
-        return _("signal at {place}", place=self._itinerary.route.line.posts.label(position))
-
-    def _standoff(self, task: Task) -> float:
-        lead = float(permitted_lead(task.route, task.leg.dynamics.share, np.zeros(1))[0])
-        return min(max(lead + 12, STANDOFF), 1.5 * STANDOFF)
+            return Reason(Cause.SIGNAL_AT_DANGER, post)
+        return Reason(Cause.SIGNAL_CLEARS, post, amount=scenario.timetable.start + clears)
 
     def _gate(self, task: Task, start: State, position: float, curve: BrakingCurve) -> Gate | None:
         """Where the train would have to be told of braking, and when it may get there. That place
         depends on the speed there, so it is moved back until the plan is slow enough for it."""
-        clears = self.dangers[position] + SPARE
+        clears = self._itinerary.dangers[position] + SPARE
         if self._strategy is not Strategy.LEAST_ENERGY or position in self._stops:
             return None
         known = self._gates.get(position)
@@ -142,23 +130,27 @@ class Signals:
         whole, route = task.leg, task.route
         place = max(place, start.position + 1.5)
         stage = task.stage.cut_short(place, route.line.posts)
+        name = str(Reason(Cause.SIGNAL, route.line.posts.post(position)))
         stage = replace(
             stage,
-            destination=replace(stage.destination, name=self._name(position)),
+            destination=replace(stage.destination, name=name),
             gates=tuple(gate for gate in task.stage.gates if gate.position < place - 1),
         )
-        leg = leg_with_margins(route, stage, self._itinerary.brake_share)
+        share, first = self._itinerary.brake_share, whole.course.start
+        leg = leg_with_margins(route, stage, share, task.allowance, first)
         fastest = leg.march(start).trace.end.time - start.time
         wanted = fastest * (1 + self._itinerary.scenario.margin)
         if self._strategy is Strategy.LEAST_ENERGY and position not in self._stops:
-            wanted = min(max(self.dangers[position] - start.time, wanted), MOST_STRETCH * fastest)
+            wanted = min(
+                max(self._itinerary.dangers[position] - start.time, wanted), MOST_STRETCH * fastest
+            )
         rest = whole.march(State(min(place, whole.course.end - 1e-3))).trace.end.time
         return task._replace(
             stage=stage,
             leg=leg,
             window=Window(latest=task.window.latest - rest),
             due=start.time + wanted,
-            at_end=Instruction(Regime.STAND, 0.0, self.reason(position)),
+            at_end=Directive(Regime.STAND, 0.0, self.reason(position)),
         )
 
 

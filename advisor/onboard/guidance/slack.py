@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from advisor.model import freight
-from advisor.model.language import _
+from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.units import GRAVITY
 from advisor.predict.route import Route
 
@@ -27,14 +27,14 @@ class SlackWatch:
             train.inertia * ((1 - rear_driven) / front_mass - rear_driven / max(rear_mass, 1.0))
         )
 
-    def warning(self, time: float, position: float, speed: float, effort: float) -> str:
+    def warning(self, time: float, position: float, speed: float, effort: float) -> Reason:
         """`effort` is the locomotives', per unit of inertia, and is taken to stay as it is."""
         if self._parting(position, effort) > -HARD / 2 and any(
             self._parting(position + speed * seconds, effort) < -HARD for seconds in LOOK_AHEAD
         ):
             self._foreseen = time
         is_shown = 0 <= time - self._foreseen < LOOK_AHEAD[0]
-        return _("run-in ahead: the tail will push, so move the handle gently") if is_shown else ""
+        return Reason(Cause.RUN_IN) if is_shown else NO_REASON
 
     def _parting(self, position: float, effort: float) -> float:
         """How fast the front half would draw away from the rear, if they were not coupled."""

@@ -1,0 +1,126 @@
+"""Reasons and alerts as data, and the one table that puts them into a driver's words."""
+
+import math
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from advisor.model.language import _, later
+from advisor.model.line import post_label
+from advisor.model.units import KMH, PER_MILLE, clock
+
+
+class Cause(Enum):
+    """Each kind of reason, with its wording."""
+
+    NONE = ""
+    # Why an instruction is given.
+    LIMIT = later("{kmh} km/h limit")
+    LIMIT_AHEAD = later("{kmh} km/h limit at {place}")
+    LIMIT_UNTIL = later("{kmh} km/h limit to {place}")
+    RESTRICTION = later("{kmh} km/h restriction")
+    RESTRICTION_AHEAD = later("{kmh} km/h restriction at {place}")
+    RESTRICTION_UNTIL = later("{kmh} km/h restriction to {place}")
+    TOP_SPEED = later("top speed of {kmh} km/h")
+    LIMIT_RISES = later("limit rises to {kmh} km/h")
+    ON_A_DESCENT = later("{about}, on a descent")
+    CLIMB = later("{permille}‰ climb at {place}")
+    DESCENT = later("{permille}‰ descent at {place}")
+    DEPARTURE = later("departure")
+    MOVING_ON = later("when the line is clear")
+    KEEPING_TIME = later("to keep time")
+    ENOUGH = later("enough to keep time")
+    EARLY = later("running early")
+    STOP = later("stop at {name}")
+    END = later("the journey ends at {name}")
+    END_SPEED = later("{kmh} km/h at {name}")
+    SIGNAL = later("signal at {place}")
+    SIGNAL_AT_DANGER = later("signal at {place} is at danger")
+    SIGNAL_CLEARS = later("signal at {place} clears at {time}")
+    # What braking now would come to.
+    OVERRUN = later("will overrun the {about} by {amount} m")
+    TOO_FAST = later("will be {amount} km/h over the {about}")
+    # Why there is no advice.
+    NO_FIX = later("no satellite fix")
+    NO_SPEED = later("the speed is not yet known")
+    NO_COORDINATES = later("the line has no lat,lon")
+    CLOCK_JUMPED = later("the device's clock jumped")
+    FROZEN = later("the sensor is frozen")
+    JUMPED = later("the position jumped")
+    WILD_SPEED = later("the speed is impossible")
+    AT_ODDS = later("the speed and the position disagree: check their units")
+    OFF_THE_LINE = later("the position is not on the line")
+    BEFORE_THE_RUN = later("the run starts at {name}, further on")
+    BEYOND_THE_RUN = later("the train is at or past {name}, where the run ends")
+    # Alerts.
+    ROLLING_BACK = later("the train is rolling back")
+    BRAKE_NOW = later("brake now: {about}")
+    UNTRUSTED = later("the position may be {amount} m out: drive by the signs, not by the advice")
+    STALL = later("will stall at {place}")
+    TOO_EARLY = later("too early: it is not yet time to leave")
+    EASE_OFF = later("ease off: over the {about}")
+    MISSED = later("missed the stop at {name}")
+    RUN_IN = later("run-in ahead: the tail will push, so move the handle gently")
+    BY_SIGHT = later("stop by sight: the mark may be {amount} m from where it is shown")
+
+
+ALERTS = (
+    Cause.ROLLING_BACK,
+    Cause.BRAKE_NOW,
+    Cause.EASE_OFF,
+    Cause.TOO_EARLY,
+    Cause.STALL,
+    Cause.MISSED,
+    Cause.RUN_IN,
+    Cause.UNTRUSTED,
+    Cause.BY_SIGHT,
+)
+"""In order of priority. Only one is shown."""
+
+
+class Reason(NamedTuple):
+    """`str` words it, in the language in use."""
+
+    cause: Cause
+    post: float = 0.0
+    speed: float = 0.0
+    name: str = ""
+    amount: float = 0.0
+    """Metres, km/h, a gradient or a time of day, as the wording needs."""
+    about: "Reason | None" = None
+
+    def __bool__(self) -> bool:
+        return self.cause is not Cause.NONE
+
+    def __str__(self) -> str:
+        text = _(self.cause.value)
+        return text.format_map(_Fields(self)) if "{" in text else text
+
+
+NO_REASON = Reason(Cause.NONE)
+
+
+def foremost(alerts: Iterable[Reason]) -> Reason:
+    return min(filter(None, alerts), key=lambda a: ALERTS.index(a.cause), default=NO_REASON)
+
+
+class _Fields:
+    """Works out only the fields that a wording uses."""
+
+    def __init__(self, reason: Reason) -> None:
+        self._reason = reason
+
+    def __getitem__(self, field: str) -> object:
+        reason = self._reason
+        match field:
+            case "kmh":
+                return round(reason.speed / KMH)
+            case "place":
+                return post_label(reason.post)
+            case "permille":
+                return round(abs(reason.amount) / PER_MILLE)
+            case "time":
+                return clock(reason.amount)
+            case "amount":
+                return math.ceil(reason.amount)
+        return getattr(reason, field)

@@ -1,0 +1,1 @@
+"""The fourth stage: the plan in force, and the instruction on show."""

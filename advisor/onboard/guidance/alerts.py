@@ -1,0 +1,86 @@
+"""Finds what needs saying beyond the instruction. `model.reasons.ALERTS` says which is shown."""
+
+import math
+from collections.abc import Iterator
+
+from advisor.model.reasons import NO_REASON, Cause, Reason, foremost
+from advisor.model.regime import Regime
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.following import Following
+from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.supervision.supervisor import Verdict
+from advisor.onboard.thresholds import (
+    ALERT_LINGERS,
+    ALERT_TIME,
+    BY_SIGHT,
+    POSITION_ERROR,
+    TRIM,
+    TRUSTED_ERROR,
+)
+from advisor.predict import problems
+from advisor.predict.problems import Target
+
+_EARLY_START = 2.0
+"""Seconds by which a start may come before its time."""
+
+
+class Alerts:
+    def __init__(self, journey: Journey) -> None:
+        self._journey, self._braking_since = journey, math.inf
+        self._shown, self._found_at = NO_REASON, -math.inf
+
+    def shown(self, time: float, found: list[Reason]) -> Reason:
+        """The foremost. One that has just gone stays long enough to be read."""
+        lingers = 0 <= time - self._found_at < ALERT_LINGERS
+        self._shown = foremost([*found, self._shown] if lingers else found)
+        if self._shown in found:
+            self._found_at = time
+        return self._shown
+
+    def of(
+        self, estimate: Estimate, verdict: Verdict, cue: Cue, following: Following
+    ) -> Iterator[Reason]:
+        journey, time = self._journey, estimate.time
+        # The plan's allowance is the error, steadied.
+        allowed = following.task.allowance.at(estimate.position) + POSITION_ERROR
+        if estimate.is_rolling_back and cue.now.reason.cause is not Cause.ROLLING_BACK:
+            yield Reason(Cause.ROLLING_BACK)
+        if estimate.error > TRUSTED_ERROR:
+            yield Reason(Cause.UNTRUSTED, amount=round(estimate.error, -1))
+        for visit in journey.visits[-1:]:
+            if visit.attendance is Attendance.MISSED and time < visit.time + ALERT_TIME:
+                yield Reason(Cause.MISSED, name=visit.call.name)
+        if cue.now.regime is Regime.BRAKE:
+            self._braking_since = min(self._braking_since, time)
+            if miss := self._miss(estimate, verdict.target, following):
+                yield Reason(Cause.BRAKE_NOW, about=miss)
+            if cue.now.reason.cause is Cause.STOP and allowed > BY_SIGHT:
+                yield Reason(Cause.BY_SIGHT, amount=round(allowed, -1))
+            return
+        self._braking_since = math.inf
+        if verdict.target and estimate.speed > verdict.permitted:
+            yield Reason(Cause.EASE_OFF, about=verdict.target.reason)
+        is_moving = journey.state is JourneyState.RUNNING and estimate.speed > 0
+        if is_moving and journey.is_departure_set and time < journey.departure - _EARLY_START:
+            yield Reason(Cause.TOO_EARLY)
+        yield following.stall
+
+    def _miss(self, estimate: Estimate, target: Target | None, following: Following) -> Reason:
+        task, (time, position, speed) = following.task, estimate[:3]
+        if target and target.speed and target.position <= position:
+            return NO_REASON
+        if target is None or target.speed == 0:
+            is_over_plan = speed > following.script.speed_and_time(position)[0] + TRIM
+            # A long train's forecast brakes later than its plan, and supervision watches that.
+            if task.route.train.couplers or not (is_over_plan and task.stage.destination.stops):
+                return NO_REASON
+            if target and target.reason != task.at_end.reason:
+                return NO_REASON
+            # Nothing says that a train within its stop's tolerance will miss the platform.
+            position -= platform_spare(estimate.doubt)
+            target = Target(task.stage.end, 0.0, task.at_end.reason)
+        # A brake that was called some time ago has had that long to build up.
+        position -= min(time - self._braking_since, task.route.train.brakes.build_up) * speed
+        return problems.miss(task.route.dynamics(), task.leg.course, target, position, speed)

@@ -1,0 +1,179 @@
+"""Chooses the instruction and the alert, from the estimate, the journey and supervision."""
+
+import math
+from typing import NamedTuple
+
+from advisor.model.levers import Levers
+from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.model.regime import Regime
+from advisor.onboard.guidance.alerts import Alerts
+from advisor.onboard.guidance.cue import Cue, Directive
+from advisor.onboard.guidance.display import Display
+from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.handling import Handling
+from advisor.onboard.guidance.signals import Signals
+from advisor.onboard.guidance.task import Strategy, Task, task_of
+from advisor.onboard.journey.itinerary import Itinerary
+from advisor.onboard.journey.journey import Journey
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.margins import Allowance
+from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.supervision.supervisor import Verdict
+from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND
+from advisor.predict.problems import Target
+from advisor.predict.trace import State
+
+
+class Guide(NamedTuple):
+    cue: Cue
+    alert: Reason = NO_REASON
+    levers: Levers | None = None
+
+
+class Guidance:
+    def __init__(self, itinerary: Itinerary, journey: Journey, strategy: Strategy) -> None:
+        self._itinerary, self._journey, self._strategy = itinerary, journey, strategy
+        self.signals = Signals(itinerary, strategy)
+        self._display, self._alerts = Display(), Alerts(journey)
+        speed = itinerary.scenario.entry_speed
+        self._estimate = Estimate(0.0, journey.stage.start, speed)
+        self._allowance, self._needed_at = Allowance(), -math.inf
+        self._beginnings, self._energy_before = journey.beginnings, 0.0
+        self.following: Following = self._new_following()
+        self.handling: Handling | None = None
+        if itinerary.scenario.train.couplers:
+            spares = strategy is not Strategy.FLAT_OUT
+            self.handling = Handling(self.task, speed, spares_couplers=spares)
+
+    @property
+    def task(self) -> Task:
+        return self.following.task
+
+    def plan_energy(self, position: float) -> float:
+        """What the plan made at each departure would have used up to here."""
+        return self._energy_before + self.following.first_script.energy(position)
+
+    def restart(self) -> None:
+        self.signals.forget_stops()
+        self._estimate = Estimate(self._journey.departure, self._journey.stage.start, 0.0)
+        self.following = self._new_following()
+        if self.handling:
+            self.handling.reset(0.0)
+
+    def replan(self) -> None:
+        if self._journey.is_waiting:
+            self.following = self._new_following()
+        elif self._journey.state is not JourneyState.FINISHED:
+            self.following.change(self._new_task(self._state()), self._estimate)
+
+    def note_signal(self, position: float) -> None:
+        self.signals.note(position, self._estimate.time)
+        self.replan()
+
+    def update(self, estimate: Estimate, verdict: Verdict) -> Guide:
+        if estimate.quality is Quality.LOST or self._journey.state is JourneyState.JOINING:
+            return self._blind(estimate)
+        self._estimate = estimate._replace(speed=0.0) if estimate.is_rolling_back else estimate
+        self._keep_plan()
+        cue = self._cue(verdict)
+        if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
+            brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
+            cue = Cue(brake, cue.now, None, 0.0, 0.0, cue.arrival)
+        cue = self._display.show(cue, estimate.time, self._estimate.speed)
+        alerts = [*self._alerts.of(estimate, verdict, cue, self.following)]
+        if self.handling is None:
+            return Guide(cue, self._alerts.shown(estimate.time, alerts))
+        levers = self.handling.update(
+            self.task, estimate, cue, self.following.script, is_over=verdict.target is not None
+        )
+        return Guide(
+            cue, self._alerts.shown(estimate.time, [*alerts, self.handling.warning]), levers
+        )
+
+    def _blind(self, estimate: Estimate) -> Guide:
+        """A stop needs no position to last until its time."""
+        journey = self._journey
+        if journey.state is JourneyState.AT_STOP and estimate.time < journey.departure:
+            return Guide(self._waiting(estimate.time), estimate.trouble)
+        none = Directive(Regime.NONE, 0.0, estimate.trouble or journey.why_not_joined)
+        cue = Cue(none, none, None, 0.0, 0.0, self.following.script.arrival)
+        return Guide(self._display.show(cue, estimate.time, 0.0))
+
+    def _keep_plan(self) -> None:
+        journey, has_new_error = self._journey, self._allow_for_error()
+        if journey.beginnings != self._beginnings:
+            if journey.visits and journey.number != self.task.number:
+                self._energy_before = self.plan_energy(math.inf)
+            self._beginnings, self.following = journey.beginnings, self._new_following()
+        elif has_new_error:
+            self.replan()
+        if self.signals.is_too_near(self._estimate):
+            self.replan()
+
+    def _allow_for_error(self) -> bool:
+        """Returns whether the plan needs other margins. They grow in strides, and shrink late."""
+        estimate, allowed = self._estimate, self._allowance.at(self._estimate.position)
+        if estimate.quality is not Quality.MEASURED:
+            return False
+        doubt = estimate.doubt
+        if 2 * doubt + 1 >= allowed:
+            self._needed_at = estimate.time
+        is_spare = estimate.time > self._needed_at + ERROR_MEMORY * (not estimate.drift)
+        if doubt <= allowed + 1 and not is_spare and estimate.drift == self._allowance.drift:
+            return False
+        metres = doubt if is_spare or estimate.drift else max(doubt, 1.5 * allowed)
+        self._allowance = Allowance(metres, estimate.drift, estimate.position)
+        return True
+
+    def _state(self) -> State:
+        journey, (time, position, speed) = self._journey, self._estimate[:3]
+        position = min(max(position, journey.stage.start - FOUND_BEHIND), journey.stage.end - 1e-3)
+        if journey.stage.start - 1 <= position < journey.stage.start:
+            position = journey.stage.start
+        if journey.is_waiting:
+            return State(position, 0.0, journey.departure)
+        return State(position, speed, time)
+
+    def _new_task(self, start: State) -> Task:
+        task = task_of(self._itinerary, self._journey.number, self._allowance, start.position)
+        return self.signals.fitted(task, start)
+
+    def _new_following(self) -> Following:
+        start = self._state()
+        return Following(self._new_task(start), self._strategy, start)
+
+    def _cue(self, verdict: Verdict) -> Cue:
+        journey, task, estimate = self._journey, self.task, self._estimate
+        if journey.state is JourneyState.FINISHED:
+            return Cue(task.at_end, task.at_end, None, 0.0, 0.0, journey.visits[-1].time)
+        if task.signal is not None and self.signals.holds(task, estimate):
+            return self._at_signal(task.signal)
+        if journey.state is JourneyState.AT_STOP:
+            return self._waiting(estimate.time)
+        cue = self.following.update(estimate)
+        return self._outranked(cue, verdict.target) if verdict.target and verdict.is_urgent else cue
+
+    def _waiting(self, time: float) -> Cue:
+        stand = Directive(Regime.STAND, 0.0, Reason(Cause.STOP, name=self.task.stage.origin.name))
+        script, wait = self.following.script, self._journey.departure - time
+        return Cue(stand, script.directives[0], None, 0.0, wait, script.arrival)
+
+    def _at_signal(self, signal: float) -> Cue:
+        clears, (time, position) = self._itinerary.dangers[signal], self._estimate[:2]
+        stand = Directive(Regime.STAND, 0.0, self.signals.reason(signal))
+        go = Directive(Regime.POWER, self.task.route.limits.value_at(position))
+        wait = max(clears, self._journey.departure, time) - time
+        return Cue(stand, go, None, 0.0, wait, max(clears, self.following.script.arrival))
+
+    def _outranked(self, cue: Cue, target: Target) -> Cue:
+        """Supervision's call to brake, unless the advice already brakes for as little."""
+        is_braking = cue.now.regime is Regime.BRAKE
+        if is_braking and cue.now.target_speed <= target.speed:
+            return cue
+        position, speed = self._estimate[1:3]
+        end = target.position if target.speed else min(target.position, self.task.stage.end)
+        distance = max(end - position, 0.0)
+        brake = Directive(Regime.BRAKE, target.speed, target.reason)
+        countdown = 2 * distance / max(speed + target.speed, 0.1)
+        following = cue.next if is_braking else cue.now
+        return Cue(brake, following, None, distance, countdown, cue.arrival)

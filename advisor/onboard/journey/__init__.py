@@ -1,0 +1,1 @@
+"""The second stage: where the train is in its timetable."""

@@ -1,0 +1,111 @@
+"""A scenario as the onboard advisor keeps it: its legs, their times, and the signals at danger."""
+
+import math
+from dataclasses import replace
+
+from advisor.model.errors import InputError, suggest
+from advisor.model.scenario import Scenario
+from advisor.model.timetable import OPEN, Window
+from advisor.onboard.margins import LONG_NOTCHING, LONG_RELEASE, leg_with_margins
+from advisor.predict import problems
+from advisor.predict.planner import check_request
+from advisor.predict.route import Route
+from advisor.predict.schedule import DWELL, Runnable, due_times, stages_of
+from advisor.predict.trace import State
+
+INSIDE_WINDOW = 5.0
+"""Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
+
+
+class Itinerary:
+    def __init__(self, scenario: Scenario, brake_share: float | None) -> None:
+        check_request(scenario, brake_share or 1.0)
+        self.brake_share = brake_share
+        self.dangers: dict[float, float] = {}
+        """By position: when each should clear, or infinity. Replaced whole at each change."""
+        self.revise(scenario)
+        runs: list[Runnable] = []
+        found = []
+        for stage in self.stages:
+            leg = leg_with_margins(self.route, stage, brake_share)
+            speed = 0.0 if runs else scenario.entry_speed
+            moves_off = (
+                LONG_RELEASE + LONG_NOTCHING if scenario.train.couplers and not speed else 0.0
+            )
+            march = leg.march(State(stage.start, speed, moves_off)).trace
+            if not math.isnan(leg.corridor.runaway):
+                found.append(problems.runaway(self.route, leg))
+            elif not march.arrives:
+                found.append(problems.stall(self.route, march.end.position))
+            runs.append(Runnable(stage, leg, march))
+        self.problems = tuple(found)
+        # Times that come from the margin are set once: a later restriction makes the train late.
+        self._dues, self._zero = due_times(scenario, runs), 0.0
+
+    def revise(self, scenario: Scenario) -> None:
+        """Takes new restrictions or times for the same stops."""
+        self.scenario, self.route = scenario, Route.of(scenario)
+        self.stages = stages_of(scenario, DWELL)
+
+    def retimed(self, number: int, name: str, earliest: float, latest: float) -> Scenario:
+        """The scenario with a new window for a call on this leg or a later one."""
+        timetable = self.scenario.timetable
+        ahead = timetable.calls[timetable.calls.index(self.stages[number].origin) + 1 :]
+        old = next((call for call in ahead if call.name == name), None)
+        if old is None:
+            hint = suggest(name, (call.name for call in ahead))
+            raise InputError(f"there is no call '{name}' ahead. {hint}")
+        if not earliest <= latest:
+            raise InputError(f"the window for '{name}' ends before it starts")
+        window = Window(timetable.start + earliest, timetable.start + latest)
+        if window == old.arrival:
+            return self.scenario
+        new = replace(old, arrival=window, departure=Window(old.departure.earliest))
+        calls = tuple(new if call is old else call for call in timetable.calls)
+        return replace(self.scenario, timetable=replace(timetable, calls=calls))
+
+    def note_signal(self, position: float, clears: float | None) -> bool:
+        """`clears` is None for a signal that is clear. Returns whether that is news."""
+        if self.dangers.get(position) == clears:
+            return False
+        self.dangers = {x: time for x, time in self.dangers.items() if x != position}
+        if clears is not None:
+            self.dangers[position] = clears
+        return True
+
+    def window(self, number: int) -> Window:
+        """When an arrival is on time."""
+        window = self.stages[number].arrival
+        if window.latest < math.inf:
+            return window
+        due = max(self._zero + self._dues[number], window.earliest)
+        return Window(due, due)
+
+    def due(self, number: int) -> float:
+        """The time within the window that the plan aims for."""
+        earliest, latest = self.window(number)
+        return latest - min(INSIDE_WINDOW, (latest - earliest) / 2)
+
+    def on_time_at(self, number: int, position: float, speed: float) -> float:
+        """When a train there, at that speed, would be running to time."""
+        stage = self.stages[number]
+        leaves = stage.leaves(self.due(number - 1)) if number else self._zero
+        if position <= stage.start:
+            return leaves
+        leg = leg_with_margins(self.route, stage, self.brake_share)
+        start = State(stage.start, 0.0 if number else self.scenario.entry_speed, leaves)
+        run = leg.least_energy(start, self.due(number), stage.gates).trace
+        planned = run.at_time(run.time_at(position))
+        as_planned, as_found = (
+            leg.march(State(min(position, stage.end - 0.01), v)).trace.end.time
+            for v in (planned.speed, speed)
+        )
+        return planned.time - max(as_found - as_planned, 0.0)
+
+    def join(self, number: int, state: State) -> None:
+        """A run with no booked arrivals has only its margin, which counts from where it is
+        joined."""
+        if all(
+            call.arrival == call.departure == OPEN for call in self.scenario.timetable.calls[1:]
+        ):
+            self._zero += state.time - self.on_time_at(number, state.position, state.speed)

@@ -1,0 +1,91 @@
+"""What a speed with no sign, or no speed at all, leaves open: which way, and whether at all."""
+
+from advisor.onboard.thresholds import (
+    AUDIT_SHARE,
+    AUDIT_TIME,
+    POSITION_ERROR,
+    POSITION_PLAY,
+    RECEIVER_MOVING,
+    RECEIVER_STANDING,
+    SIGMAS,
+    TURNING_SPEED,
+)
+
+
+class Way:
+    """The train has turned round once its positions retreat by as much as its speed accounts for.
+    A fix that wanders at a platform has no speed to show for it."""
+
+    def __init__(self, time: float, position: float) -> None:
+        self.sign = 1.0
+        self._time, self._furthest, self._run = time, position, 0.0
+
+    def turns(self, time: float, position: float, speed: float, noise: float) -> bool:
+        """`noise` is the metres by which two positions of one place may differ."""
+        self._run += speed * (time - self._time)
+        self._time, retreat = time, self.sign * (self._furthest - position)
+        if speed == 0:
+            self.sign = 1.0
+        has_turned = 0 < speed < TURNING_SPEED and noise < retreat < 2 * self._run < 4 * retreat
+        if has_turned:
+            self.sign = -self.sign
+        if has_turned or retreat <= 0 or not 0 < speed < TURNING_SPEED:
+            self._furthest, self._run = position, 0.0
+        return has_turned
+
+
+class Standstill:
+    """Tells a stand from noise, for a feed that does not read 0 at rest."""
+
+    def __init__(self) -> None:
+        self.is_standing = False
+        self.place = 0.0
+        """With no speed: the mean position since the train slowed to what may be rest."""
+        self._since, self._count = 0.0, 0
+
+    def by_speed(self, speed: float, deviation: float, *, is_fix: bool) -> bool:
+        if is_fix:
+            least = RECEIVER_MOVING if self.is_standing else RECEIVER_STANDING
+            self.is_standing = speed <= max(least, deviation * (2 + 2 * self.is_standing))
+        else:
+            self.is_standing = speed == 0
+        return self.is_standing
+
+    def by_position(
+        self, time: float, position: float, speed: float, noise: float, deviation: float
+    ) -> bool:
+        """The filtered `speed` must be lost in its own `deviation` for long enough to brake from
+        that. The train stands from then until either the speed or the position is clear of
+        doubt."""
+        most = RECEIVER_MOVING + 4 * deviation if self.is_standing else 2 * deviation + 0.1
+        reach = max(SIGMAS * noise, POSITION_ERROR)
+        if not self._count or abs(speed) > most or abs(position - self.place) > reach:
+            self._since, self._count = time, 0
+        self._count += 1
+        self.place += (position - self.place) / self._count
+        self.is_standing = time >= self._since + 1 + 4 * deviation or (
+            self.is_standing and self._count > 1
+        )
+        return self.is_standing
+
+
+class Audit:
+    """A wrong unit is too small a step from one reading to the next, but it adds up. A jump spoils
+    one period of the audit, so it takes two that are wrong the same way."""
+
+    def __init__(self, time: float, position: float, speed: float) -> None:
+        self.is_at_odds = False
+        self._start, self._last = (time, position), (time, speed)
+        self._run = self._excess = 0.0
+
+    def add(self, time: float, position: float | None, speed: float, error: float) -> None:
+        (then, before), self._last = self._last, (time, speed)
+        self._run += (before + speed) / 2 * (time - then)
+        if position is None or time < self._start[0] + AUDIT_TIME:
+            return
+        moved = abs(position - self._start[1])
+        excess, play = moved - self._run, POSITION_PLAY + error
+        if abs(excess) <= play + AUDIT_SHARE * max(moved, self._run) or not self._run:
+            excess = 0.0
+        self.is_at_odds = excess * self._excess > 0
+        self._start, self._run, self._excess = (time, position), 0.0, excess

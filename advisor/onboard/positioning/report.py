@@ -1,0 +1,64 @@
+"""What goes into positioning, and what comes out."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from advisor.model.reasons import NO_REASON, Reason
+from advisor.onboard.advice import Sample
+from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR
+
+
+class Report(NamedTuple):
+    time: float
+    """Seconds, on any clock that runs forward."""
+    position: float | None = None
+    speed: float | None = None
+    """It has no sign."""
+    is_fix: bool = False
+    """From a satellite receiver, whose error does not add up as an odometer's does."""
+    accuracy: float | None = None
+    speed_accuracy: float | None = None
+    """The receiver's own, each as one standard deviation."""
+    trouble: Reason = NO_REASON
+    """Why there is no position."""
+
+
+class Quality(Enum):
+    MEASURED = auto()
+    RECKONED = auto()
+    """Carried on from the last good reading."""
+    LOST = auto()
+    """Only the last that was known."""
+
+
+class Estimate(NamedTuple):
+    time: float
+    position: float
+    speed: float
+    """Exactly 0 for a train that stands."""
+    error: float = 0.0
+    """Metres that the position may be off, either way."""
+    speed_error: float = 0.0
+    speed_noise: float = 0.0
+    """The part of the speed's error that changes from one report to the next."""
+    acceleration: float = 0.0
+    drift: float = 0.0
+    """The share of the distance ahead by which the error is sure to grow."""
+    is_rolling_back: bool = False
+    quality: Quality = Quality.MEASURED
+    trouble: Reason = NO_REASON
+    """Why it is not measured."""
+
+    @property
+    def sample(self) -> Sample:
+        return Sample(self.time, self.position, self.speed, self.error)
+
+    @property
+    def least_speed(self) -> float:
+        """How fast the train surely is."""
+        return max(self.speed - self.speed_noise, 0.0)
+
+    @property
+    def doubt(self) -> float:
+        """The metres of error to allow for, beyond those that every curve and plan does."""
+        return max(min(self.error, TRUSTED_ERROR) - POSITION_ERROR, 0.0)

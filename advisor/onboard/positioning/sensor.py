@@ -1,0 +1,128 @@
+"""Learns a feed's habits: its rate, its noise, and positions that come in steps."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.onboard.positioning.report import Report
+from advisor.onboard.thresholds import DEAD_RECKONING, MISSED_REPORTS, SIGMAS
+
+RECEIVER_WANDER = 0.1
+"""In m²/s: a fix strays by a metre or two in half a minute."""
+_MEMORY = 30
+"""Readings over which noise is averaged."""
+_STEPS_UNSEEN, _LARGEST_STEP = 1.5, 100.0
+"""A position that stays for this many of its steps is stuck; for these metres, if the speed
+lives."""
+
+
+class Reading(NamedTuple):
+    """What is new in a report, with the weight that it deserves."""
+
+    time: float
+    position: float | None
+    variance: float
+    speed: float | None
+    speed_variance: float
+    wander: float
+    is_fix: bool
+
+
+class Scatter:
+    """The variance of a quantity's noise: what a polynomial through its last values cannot foresee.
+
+    It owes nothing to the filter, so the two cannot talk each other into a wrong size.
+    """
+
+    def __init__(self, points: int, guess: float, least: float) -> None:
+        self.variance, self._least, self._count = guess**2, least**2, 1
+        self._last: deque[tuple[float, float]] = deque(maxlen=points)
+
+    def add(self, time: float, value: float) -> None:
+        last = self._last
+        if last and time <= last[-1][0]:
+            return
+        if len(last) == last.maxlen:
+            miss, gain = value, 1.0
+            for then, known in last:
+                weight = 1.0
+                for other, _value in last:
+                    if other != then:
+                        weight *= (time - other) / (then - other)
+                miss, gain = miss - weight * known, gain + weight * weight
+            # A jump is no noise, so one reading can do only so much.
+            found = min(miss * miss / gain, SIGMAS**2 * self.variance)
+            self._count = min(self._count + 1, _MEMORY)
+            self.variance = max(self.variance + (found - self.variance) / self._count, self._least)
+        last.append((time, value))
+
+
+class Sensor:
+    def __init__(self, first: Report) -> None:
+        self._positions = Scatter(3, 3.0 if first.is_fix else 0.5, 0.05)
+        self._speeds = Scatter(2, 0.2 if first.is_fix else 0.05, 0.02)
+        self._periods: deque[float] = deque(maxlen=5)
+        self._changes: deque[tuple[float, bool]] = deque(maxlen=3)
+        self._last = first._replace(position=None)
+        self._changed_at, self._between_changes, self._run_since = first.time, 0.0, 0.0
+        self._was_repeated = False
+        self.patience = DEAD_RECKONING
+        """Seconds without a good reading after which the position is lost."""
+        self.step = 0.0
+        """Metres from one position to the next, if the feed holds each for several reports."""
+
+    @property
+    def noise(self) -> float:
+        """Of a position, as a standard deviation."""
+        return math.sqrt(self._positions.variance)
+
+    def read(self, report: Report) -> tuple[Reading, Reason]:
+        """A repeated position is no news: it is a step not yet made, a stale fix or a frozen
+        sensor."""
+        time, position, speed = report[:3]
+        last, trouble = self._last, report.trouble
+        if (seconds := time - last.time) > 0:
+            self._periods.append(seconds)
+            period = sorted(self._periods)[(len(self._periods) - 1) // 2]
+            self.patience = max(DEAD_RECKONING, MISSED_REPORTS * min(period, 10.0))
+        self._last = report._replace(position=last.position) if position is None else report
+        if position is not None and position != last.position:
+            self._note_change(time, position, last.position)
+        elif position is not None and speed is None:
+            # With no speed to go by, a step that is overdue says that the train has stopped.
+            self._was_repeated = True
+            is_overdue = time > self._changed_at + _STEPS_UNSEEN * self._between_changes
+            position = position if is_overdue else None
+        elif position is not None and speed is not None:
+            self._was_repeated |= speed > 0
+            self._run_since += speed * seconds
+            position, trouble = None, self._stuck(is_speed_too=0 < speed == last.speed)
+            speed = None if trouble else speed
+        if speed:
+            self._speeds.add(time, speed)
+        variance, speed_variance = self._positions.variance, self._speeds.variance
+        if report.accuracy:
+            # Most of a receiver's error changes too slowly to hide the speed in its positions.
+            variance = max(variance, (report.accuracy * (0.1 if speed is None else 1.0)) ** 2)
+        if speed is None:
+            variance = max(variance, (self.step / 10) ** 2)
+        speed_variance = max(speed_variance, (report.speed_accuracy or 0.0) ** 2)
+        wander = RECEIVER_WANDER if report.is_fix else 0.0
+        reading = Reading(time, position, variance, speed, speed_variance, wander, report.is_fix)
+        return reading, trouble
+
+    def _note_change(self, time: float, position: float, before: float | None) -> None:
+        self._positions.add(time, position)
+        if before is not None:
+            self._changes.append((abs(position - before), self._was_repeated))
+            is_stepped = sum(was_held for _size, was_held in self._changes) > 1
+            self.step = min(self._changes)[0] if is_stepped else 0.0
+        self._between_changes, self._changed_at = time - self._changed_at, time
+        self._run_since, self._was_repeated = 0.0, False
+
+    def _stuck(self, *, is_speed_too: bool) -> Reason:
+        most = _STEPS_UNSEEN * self.step + 0.5
+        if not is_speed_too or not self._changes:
+            most = max(most, _LARGEST_STEP)
+        return Reason(Cause.FROZEN) if self._run_since > most else NO_REASON

@@ -1,0 +1,126 @@
+"""One account of the train's motion, which takes the readings that fit it and refuses the rest."""
+
+import math
+
+from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.onboard.positioning.kalman import Kalman
+from advisor.onboard.positioning.motion import Standstill, Way
+from advisor.onboard.positioning.sensor import Reading
+from advisor.onboard.thresholds import HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLAY
+
+_ANY_SPEED = 0.0, 30.0**2
+"""The mean and the variance of a speed that nothing has told of."""
+_LEAST_RETREAT = 0.3
+"""Metres."""
+
+
+class Track:
+    def __init__(self, reading: Reading, position: float, like: "Track | None" = None) -> None:
+        """A jump leaves the speed as it was, so a rival with none starts `like` the track."""
+        time, speed = reading.time, reading.speed
+        if speed is not None:
+            motion = speed, reading.speed_variance
+        else:
+            motion = (like.filter.speed, like.filter.vv + SPEED_PLAY**2) if like else _ANY_SPEED
+        self.filter: Kalman = Kalman(time, position, reading.variance, *motion)
+        self.standstill, self._way = Standstill(), Way(time, position)
+        self.has_speed = speed is not None
+        self.since = time
+        """When the readings that it rests on began, with no gap among them."""
+        self._placed_at = self._speed_at = time
+        self._surprise, self._last_place = 0.0, (time, position)
+        if speed is not None:
+            self._observe_speed(reading, speed)
+
+    @property
+    def speed(self) -> float:
+        """With no sign."""
+        return 0.0 if self.standstill.is_standing else max(abs(self.filter.speed), 1e-3)
+
+    @property
+    def knows_speed(self) -> bool:
+        """With no speed in the feed, that takes a few seconds of positions."""
+        return (
+            self.has_speed or self.filter.vv < SPEED_PLAY**2 or self.filter.time > self.since + 10
+        )
+
+    @property
+    def is_rolling_back(self) -> bool:
+        return self._way.sign < 0 and not self.standstill.is_standing
+
+    def take(self, reading: Reading, play: float, noise: float, patience: float) -> Reason:
+        """Returns what was wrong with the reading. `play` is the metres that the position may
+        rightly jump by, and `noise` those by which two positions of one place may differ."""
+        time, position, speed = reading.time, reading.position, reading.speed
+        unseen, trouble = time - max(self._placed_at, self._speed_at), NO_REASON
+        self.filter.predict(time, reading.wander)
+        if speed is not None:
+            if self._is_wild(reading, speed, play + noise):
+                trouble = Reason(Cause.WILD_SPEED)
+                self.standstill.is_standing = False
+            else:
+                self._observe_speed(reading, speed)
+        if position is None:
+            return trouble
+        self._last_place = time, position
+        if self._way.turns(time, position, self.speed, noise + _LEAST_RETREAT) and self.has_speed:
+            # The speed has been counted the wrong way since the turn.
+            self.filter.position, self.filter.acceleration = position, 0.0
+            self.filter.speed = self._way.sign * abs(self.filter.speed)
+        play += POSITION_PLAY + self.speed / 4 + HARDEST * unseen**2 / 4
+        if abs(position - self.filter.position) > play + self._spread(
+            self.filter.xx + reading.variance
+        ):
+            return Reason(Cause.JUMPED)
+        if unseen > patience:
+            self.since = time
+        self._observe_position(reading, position)
+        return trouble
+
+    def _is_wild(self, reading: Reading, speed: float, play: float) -> bool:
+        """A brake is released on a stand, so a moving train is not believed to stand while its
+        positions run on, as they do after some boards' reboots."""
+        most = SPEED_PLAY + HARDEST * (reading.time - self._speed_at)
+        if abs(speed - abs(self.filter.speed)) > most + self._spread(self.filter.vv):
+            return True
+        (then, before), position = self._last_place, reading.position
+        if speed or position is None or (reading.is_fix and self.standstill.is_standing):
+            return False
+        return (
+            abs(position - before)
+            > play + POSITION_PLAY / 4 + HARDEST * (reading.time - then) ** 2 / 2
+        )
+
+    @staticmethod
+    def _spread(variance: float) -> float:
+        return SIGMAS * math.sqrt(variance)
+
+    def _observe_speed(self, reading: Reading, speed: float) -> None:
+        kalman, variance = self.filter, reading.speed_variance
+        self._speed_at, self.has_speed = reading.time, True
+        if self.standstill.by_speed(speed, math.sqrt(variance), is_fix=reading.is_fix):
+            kalman.rest()
+            return
+        speed *= self._way.sign
+        # A surprise that is possible, though not likely, is a sudden move of the handle.
+        kalman.vv = max(kalman.vv, ((speed - kalman.speed) / SIGMAS) ** 2 - variance)
+        kalman.observe_speed(speed, variance)
+
+    def _observe_position(self, reading: Reading, position: float) -> None:
+        kalman, seconds = self.filter, reading.time - self._placed_at
+        surprise, self._placed_at = position - kalman.position, reading.time
+        self.has_speed = self.has_speed and reading.time < self._speed_at + 3 * max(seconds, 1.0)
+        if abs(surprise) > self._spread(kalman.xx + reading.variance):
+            # Once, it is the sensor that moved, as at a beacon. Twice the same way, it is the
+            # train.
+            if not self.has_speed and surprise * self._surprise > 0 < seconds:
+                kalman.vv += (surprise / seconds) ** 2
+            kalman.xx += surprise**2
+            self._surprise = surprise
+        else:
+            self._surprise = 0.0
+        kalman.observe_position(position, reading.variance)
+        if not self.has_speed:
+            noise, deviation = math.sqrt(reading.variance), math.sqrt(kalman.vv)
+            motion = kalman.position, kalman.speed
+            self.standstill.by_position(reading.time, *motion, noise, deviation)

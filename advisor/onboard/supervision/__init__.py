@@ -1,0 +1,1 @@
+"""The third stage: speed and distance supervision. It knows nothing of the energy plan."""

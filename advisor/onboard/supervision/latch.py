@@ -1,0 +1,32 @@
+"""The brake that supervision commands, and the only ways in which it is applied and released."""
+
+from enum import Enum, auto
+
+
+class Brake(Enum):
+    RELEASED = auto()
+    SERVICE = auto()
+    EMERGENCY = auto()
+
+
+class Finding(Enum):
+    """What one estimate shows."""
+
+    STANDS = auto()
+    PERMITTED = auto()
+    """Moving, at or under the permitted speed."""
+    NOTHING_SURE = auto()
+    """Between the permitted speed and intervention, or not measured."""
+    PAST_SERVICE_LIMIT = auto()
+    PAST_EMERGENCY_LIMIT = auto()
+
+
+TRANSITIONS = {
+    (Brake.RELEASED, Finding.PAST_SERVICE_LIMIT): Brake.SERVICE,
+    (Brake.RELEASED, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
+    (Brake.SERVICE, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
+    (Brake.SERVICE, Finding.PERMITTED): Brake.RELEASED,
+    (Brake.SERVICE, Finding.STANDS): Brake.RELEASED,
+    (Brake.EMERGENCY, Finding.STANDS): Brake.RELEASED,
+}
+"""Any other finding leaves the brake as it is."""

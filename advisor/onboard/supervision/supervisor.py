@@ -1,0 +1,108 @@
+"""One supervisor for the whole run. It alone owns the brake's latch."""
+
+import math
+from typing import NamedTuple
+
+from advisor.onboard.advice import Status
+from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
+from advisor.onboard.supervision.targets import Targets
+from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR
+from advisor.predict.limits import Limit, Tolerances
+from advisor.predict.problems import Target
+from advisor.predict.reasons import limit_reason
+
+_STATUSES = dict(zip(Limit, Status, strict=True))
+_COMMANDED = {
+    Brake.RELEASED: Status.NORMAL,
+    Brake.SERVICE: Status.INTERVENTION,
+    Brake.EMERGENCY: Status.EMERGENCY,
+}
+
+
+class Verdict(NamedTuple):
+    status: Status
+    permitted: float
+    target: Target | None = None
+    """What to slow for, while the status is overspeed or worse. It lies behind for a ceiling."""
+    is_urgent: bool = False
+    """It needs the brake. A little over a ceiling needs only a nudge of the handle."""
+
+
+class Supervisor:
+    def __init__(self, targets: Targets) -> None:
+        self.targets = targets
+        self.has_the_brake = True
+        """The train obeys our commands. Otherwise nothing is graver than a warning."""
+        self._brake = Brake.RELEASED
+        self._last, self._called = Verdict(Status.NORMAL, math.inf), -math.inf
+
+    def check(self, estimate: Estimate, applied: float = 0.0) -> Verdict:
+        """`applied` is the share of the brake that is known to be on, which needs no build-up."""
+        if estimate.quality is Quality.LOST:
+            return Verdict(_COMMANDED[self._brake], 0.0)
+        status, permitted, target, is_urgent = self._judge(estimate, applied)
+        finding = self._finding(estimate, status, permitted)
+        self._brake = TRANSITIONS.get((self._brake, finding), self._brake)
+        last, speed = self._last, estimate.speed
+        is_called = speed > permitted - DEAD_BAND or estimate.time < self._called + LEAST_CALL
+        if last.target is None:
+            self._called = estimate.time
+        elif self._brake is not Brake.RELEASED or (speed > 0 and is_called):
+            status, target = max(status, Status.OVERSPEED), target or last.target
+            is_urgent |= last.is_urgent
+        status = max(min(status, Status.WARNING), _COMMANDED[self._brake])
+        if status is Status.EMERGENCY and target and speed <= target.speed:
+            target = target._replace(speed=0.0)
+        self._last = Verdict(status, permitted, target, is_urgent)
+        return self._last
+
+    def _finding(self, estimate: Estimate, status: Status, permitted: float) -> Finding:
+        if status is Status.EMERGENCY and self.has_the_brake:
+            return Finding.PAST_EMERGENCY_LIMIT
+        if status is Status.INTERVENTION and self.has_the_brake:
+            return Finding.PAST_SERVICE_LIMIT
+        if estimate.quality is not Quality.MEASURED or estimate.speed > permitted:
+            return Finding.NOTHING_SURE
+        return Finding.PERMITTED if estimate.speed else Finding.STANDS
+
+    def _judge(self, estimate: Estimate, applied: float) -> Verdict:
+        """What this estimate alone calls for."""
+        position, speed, doubt = estimate.position, estimate.speed, estimate.doubt
+        permitted = ceiling = self.targets.ceilings.least(position - doubt, position + doubt)
+        status, target, is_urgent = Status.NORMAL, None, False
+        if speed > ceiling + DEAD_BAND:
+            status, target = self._over_ceiling(estimate, ceiling)
+            is_urgent = status > Status.OVERSPEED
+        for curves, is_platform in self.targets.near(estimate):
+            # A platform is no danger, so the doubt about where it is does not count against a
+            # train.
+            limit, allowed = curves.check(
+                position - doubt * is_platform,
+                speed,
+                position_error=POSITION_ERROR + doubt * (not is_platform),
+                speed_error=self.targets.speed_error(estimate),
+                acceleration=estimate.acceleration,
+                applied=applied,
+            )
+            permitted = min(permitted, allowed)
+            if limit > Limit.PERMITTED or speed > allowed + DEAD_BAND:
+                status = max(status, _STATUSES[limit], Status.OVERSPEED)
+                is_urgent |= status > Status.OVERSPEED or allowed > curves.target.speed
+                is_urgent |= not curves.target.speed
+                if target is None or allowed == permitted:
+                    target = curves.target
+            elif limit > Limit.NONE and speed > curves.target.speed + DEAD_BAND:
+                status = max(status, Status.INDICATION)
+        return Verdict(status, permitted, target, is_urgent)
+
+    def _over_ceiling(self, estimate: Estimate, ceiling: float) -> tuple[Status, Target]:
+        position, error = estimate.position, POSITION_ERROR + estimate.doubt
+        grades = sum(estimate.speed > threshold for threshold in Tolerances.over(ceiling))
+        route = self.targets.route
+        # The limit that binds may be the one under the tail.
+        posted, tail = route.posted_limits, position - route.train.length - error
+        under = range(posted.index_at(tail), posted.index_at(position + error) + 1)
+        start = posted.rows.starts[min(under, key=posted.rows.values.__getitem__)]
+        reason = limit_reason(route, start, is_ahead=False)
+        return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)

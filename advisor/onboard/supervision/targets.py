@@ -1,0 +1,96 @@
+"""What a train is supervised against: the limits, the next stop and the signals at danger."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from advisor.model.reasons import Cause, Reason
+from advisor.onboard.margins import platform_overlap
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import HORIZON, POSITION_ERROR, TRUSTED_ERROR
+from advisor.predict.limits import TargetCurves
+from advisor.predict.problems import Target, lower_limits
+from advisor.predict.route import Route
+from advisor.predict.schedule import Stage
+from advisor.predict.target_curves import curves_for
+
+
+class Watched(NamedTuple):
+    curves: TargetCurves
+    is_platform: bool = False
+
+
+class Targets:
+    """Limits hold for the whole run, whatever leg the train is on. Curves are drawn once each."""
+
+    def __init__(self, route: Route, brake_share: float | None = None) -> None:
+        self._brake_share = brake_share
+        self._stage: Stage | None = None
+        self._signals: Collection[float] = ()
+        self._behind: set[float] = set()
+        self._position = -math.inf
+        self._take(route)
+
+    def _take(self, route: Route) -> None:
+        self.route, self._stage = route, None
+        self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
+        self._drawn: dict[Target, Watched] = {}
+        self._platform: list[Watched] = []
+        self._near: list[Watched] = []
+        self._near_from, self._near_until = math.inf, -math.inf
+
+    def set(self, route: Route, stage: Stage | None, signals: Collection[float]) -> None:
+        """`stage` is the leg whose stop is next. A signal behind the train is no target."""
+        if route is not self.route:
+            self._take(route)
+        elif stage is self._stage and signals is self._signals:
+            return
+        if stage is not self._stage:
+            self._platform = [self._stop(stage)] if stage and stage.destination.stops else []
+        new = (x for x in signals if x not in self._signals and x < self._position)
+        self._behind = {*new, *(x for x in self._behind if x in signals)}
+        self._stage, self._signals, self._near_from = stage, signals, math.inf
+
+    def speed_error(self, estimate: Estimate) -> float:
+        """ETCS compensates for the speed's error. The simple curves go by the speed as shown."""
+        return estimate.speed_error if self.route.train.etcs else 0.0
+
+    def near(self, estimate: Estimate) -> list[Watched]:
+        """The targets whose curves reach the train."""
+        position = estimate.position
+        if position < self._position - TRUSTED_ERROR or self._position == -math.inf:
+            self._behind, self._near_from = {x for x in self._signals if x < position}, math.inf
+        self._position = position
+        if not self._near_from <= position < self._near_until:
+            self._find_near(position)
+        # A train past a signal stays supervised until it stands.
+        if not estimate.speed and (passed := {x for x in self._signals if x < position}):
+            self._behind, self._near_from = passed, math.inf
+        return self._near
+
+    def _find_near(self, position: float) -> None:
+        """Also notes how far that choice holds."""
+        route, posts = self.route, self.route.line.posts
+        targets = lower_limits(route, position, position + HORIZON)
+        targets += [
+            Target(x, 0.0, Reason(Cause.SIGNAL, posts.post(x)))
+            for x in self._signals
+            if x not in self._behind and x < position + HORIZON
+        ]
+        self._drawn = {target: self._drawn.get(target) or self._draw(target) for target in targets}
+        self._near, self._near_from, self._near_until = [], position - 1, position + HORIZON / 4
+        for watched in (*self._drawn.values(), *self._platform):
+            target, start = watched.curves.target, watched.curves.start - TRUSTED_ERROR
+            end = target.position if target.speed else math.inf
+            if start <= position:
+                self._near.append(watched)
+            self._near_until = min(self._near_until, end if start <= position else start)
+
+    def _draw(self, target: Target) -> Watched:
+        return Watched(curves_for(self.route, target, position_error=POSITION_ERROR))
+
+    def _stop(self, stage: Stage) -> Watched:
+        """A driver can overrun a platform, but not a station."""
+        place = stage.end + platform_overlap(self.route, stage, self._brake_share)
+        target = Target(place, 0.0, Reason(Cause.STOP, name=stage.destination.name))
+        return self._draw(target)._replace(is_platform=True)

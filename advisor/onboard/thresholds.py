@@ -1,0 +1,106 @@
+"""Every threshold of the four stages, with its unit and its reason. All are assumptions, unless a
+standard is named. The reserves of a plan are in `margins`."""
+
+from advisor.model.units import KMH
+
+# Positioning
+
+POSITION_ERROR = 5.0
+"""Metres that any position may be off, either way. This is ETCS's least (SUBSET-041)."""
+RECEIVER_ERROR = 10.0
+"""Metres, for a satellite receiver that does not state its accuracy."""
+SIGMAS = 3.0
+"""Standard deviations in an error: noise passes it about once in 400 readings."""
+BEACON_DRIFT = 0.05
+"""The share of the distance from a beacon that an odometer may be off (SUBSET-041)."""
+ODOMETER_DRIFT = 0.02
+"""The same for one with no beacons that states none: a wheel worn by 8 mm, never recalibrated."""
+ANCHOR_ERROR = 25.0
+"""Metres from the mark that a driver may stop when he goes by sight."""
+ANCHOR_STAND = 10.0
+"""Seconds. A shorter stand is no call at a platform."""
+TRUSTED_ERROR = 300.0
+"""Metres. More is not allowed for, since the train would crawl: the driver is told instead."""
+DEAD_RECKONING = 3.0
+"""Seconds without a good reading after which advice is withdrawn."""
+MISSED_REPORTS = 2.2
+"""The same in periods of a slow feed, so that it may lose one report."""
+REACQUIRING = 8.0
+"""Seconds for which readings far off the track must agree before they are believed."""
+HARDEST = 2.5
+"""In m/s². No train changes its speed faster."""
+USUAL = 0.7
+"""In m/s²: how far off its last motion an unseen train is allowed for."""
+POSITION_PLAY, SPEED_PLAY = 8.0, 5 * KMH
+"""Metres and m/s by which a reading may always differ from the track and still be taken."""
+CLOCK_PLAY = 1.2
+"""Seconds. Phones stamp fixes to the whole second, so a position may be this far out in time."""
+OFF_THE_LINE = 1000.0
+"""Metres beyond either end of the line."""
+RECEIVER_STANDING, RECEIVER_MOVING = 0.3, 0.7
+"""In m/s. A standing receiver never reads 0, so it stands under the first and until the second."""
+TURNING_SPEED = 4.0
+"""In m/s. Speed has no sign, and only a train slower than this can have changed its way."""
+AUDIT_TIME, AUDIT_SHARE = 2.5, 0.35
+"""Over these seconds, the distance moved and that at the speeds reported agree to this share."""
+
+# Journey
+
+STANDING = 0.05
+"""In m/s."""
+SHORT_OF_MARK, SHORT_SHARE = 15.0, 0.01
+"""A train that stands this many metres short of a stop, plus this share of its length, is there."""
+PLATFORM, PLATFORM_GROWTH = 50.0, 5.0
+"""A sensor that is worse than the least is seldom at the front, and its marks are seldom surveyed.
+So each metre of further error adds this many more to the tolerance, up to a platform's spare."""
+MISSED = 300.0
+"""Metres past a stop at which a train that has not stood has missed it."""
+LEFT = 5.0
+"""Metres that a train must run, by its speed and not by its fix, to have left a stop."""
+DRAWING_UP = 10 * KMH
+"""Slower than this, a train near the mark is only drawing up."""
+UNSEEN = 20.0
+"""Seconds without a position in which a train could have called at a stop."""
+FOUND_BEHIND = 1000.0
+"""Metres behind its leg's start at which a train is joined to the timetable afresh."""
+
+# Supervision
+
+DEAD_BAND = 0.5 * KMH
+LEAST_CALL = 3.0
+"""An overspeed starts and ends `DEAD_BAND` either side of the permitted speed, and lasts this many
+seconds at least, so that noise on the speed cannot make it flicker."""
+OVERLAP = 50.0
+"""Metres past a stop, at least, to the point that the train must never pass."""
+HORIZON = 20_000.0
+"""Metres ahead within which limits get their curves. No train brakes for longer."""
+
+# Guidance
+
+LEAST_SHOWN = 8.5
+"""Seconds for which an instruction stays: time to read it, act, and see the train answer."""
+SHORTEST_NOTICE = 5.5
+"""Seconds for which even an instruction that no plan foresaw is announced."""
+LEAST_NOTICE = 9.0
+"""Seconds for which an instruction is on show before it is given, with one to spare."""
+NOTICE = 11.0
+"""Seconds ahead within which a new plan keeps to the old one, so that nothing comes unannounced."""
+TRIM = 3 * KMH
+"""A change of speed that a driver makes without being told, while holding."""
+SPEED_OFF_PLAN, TIME_OFF_PLAN = 0.7 * KMH, 1.0
+"""Off the plan by either, the same orders are run again from the live state."""
+LATER, EARLIER = 1.0, 1.5
+"""If that moves the arrival by these seconds, new orders are sought."""
+IN_HAND, LAST_CHANCE = 0.08, 120.0
+"""A train may be early by this share of the time to go, less these seconds, before it is told to
+brake for it."""
+SMOOTHING = 1.5
+"""The time constant, in seconds, of the filter on the speed's departure from the plan."""
+ERROR_MEMORY = 120.0
+"""Seconds for which a plan still allows for a position error that has gone, as it may come back."""
+BY_SIGHT = 75.0
+"""Metres of error beyond which the countdown to a mark would miss the platform."""
+ALERT_LINGERS = 2.0
+"""Seconds for which an alert outlasts its cause, so that noise cannot make it flicker."""
+ALERT_TIME = 15.0
+"""Seconds for which something that has happened is on show."""

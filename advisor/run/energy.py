@@ -1,0 +1,36 @@
+"""The energy that the model needs for the motion seen, for a device that reports none."""
+
+from advisor.model.forces import effort, grade_under, supply
+from advisor.model.scenario import Scenario
+from advisor.onboard.positioning.report import Estimate
+
+STRETCH = 50.0
+"""Metres over which the force is averaged."""
+LEAST_DRAW_UP = 0.5
+"""Metres, for a stretch that ends in a stand."""
+
+
+class EnergyEstimate:
+    """Noise on the speed looks like power and brake by turns, and the losses of each would add up.
+    So work is held back, as in a loose coupling, until there is more than the noise can explain."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._start: Estimate | None = None
+        self._held = self.energy = 0.0
+
+    def observe(self, end: Estimate) -> None:
+        start = self._start = self._start or end
+        distance = end.position - start.position
+        if end.speed == start.speed == 0 and distance < STRETCH:
+            # What a fix wanders at rest is no work.
+            self._start = end
+        elif distance >= (STRETCH if end.speed else LEAST_DRAW_UP):
+            line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail
+            speed = (start.speed + end.speed) / 2
+            acceleration = (end.speed**2 - start.speed**2) / (2 * distance)
+            grade = grade_under(line, train, start.position, distance)
+            work = self._held + effort(train, speed, acceleration, grade) * distance
+            play = train.inertia * end.speed * end.speed_noise / 2
+            self._start, self._held = end, min(max(work, -play), play)
+            self.energy += supply(train, rail, (work - self._held) / distance, speed) * distance
