@@ -10,6 +10,7 @@ from advisor.files.load import (
     load_timetable,
     load_train,
 )
+from advisor.model.etcs import DEFAULT_NATIONAL_VALUES
 from advisor.model.freight import emptied
 from advisor.model.rail import rail_named
 from advisor.model.scenario import Scenario
@@ -41,12 +42,14 @@ def assemble(
             run = replace(run, train=load_train(train, hints))
         if line is not None:
             # The timetable and the restrictions belong to the line that they were written for.
-            journey = load_journey(line, hints)
+            moved = load_journey(line, hints).run_by(run.train)
+            is_usual = run.national_values == DEFAULT_NATIONAL_VALUES
             run = replace(
-                journey.run_by(run.train),
+                moved,
                 rail=run.rail,
                 margin=run.margin,
-                national_values=journey.national_values or run.national_values,
+                # A scenario's own win over a line's, as they do in its file.
+                national_values=moved.national_values if is_usual else run.national_values,
             )
     if restrictions is not None:
         run = replace(run, restrictions=load_restrictions(restrictions, run.line, hints))
