@@ -12,6 +12,7 @@ from advisor.link.frames import encode
 from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
+    Accuracy,
     AdviceFrame,
     Command,
     DeskHandle,
@@ -35,6 +36,8 @@ from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tacho
 LONG_EVERY_MS, FORCE_GROUPS = 500, 24
 LONGEST_STEP_MS = 400
 """Of the plant, however seldom it reports."""
+STATES_EVERY = 10
+"""Reports from one ACC to the next."""
 BEFORE_WRAP = 200
 """Reports before both counters wrap, under the fault of that name."""
 
@@ -145,6 +148,9 @@ class Firmware:
         is_due = t_ms % LONG_EVERY_MS < self._period_ms
         if isinstance(plant, LongPlant) and (is_due or plant.consist.parted):
             truth += encode(_long_state(plant, seq))
+        # Repeated, since an advisor may join late.
+        if isinstance(self._sensor, Odometer) and (not self._ticks or seq % STATES_EVERY == 1):
+            truth = encode(Accuracy(seq, Odometer.POSITION_NOISE, 0.0)) + truth
         return rest + truth + data
 
 

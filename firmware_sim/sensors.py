@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from advisor.link.frames import encode
-from advisor.link.messages import Accuracy, Beacon, Odometry
+from advisor.link.messages import Beacon, Odometry
 from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.scenario import Scenario
@@ -69,10 +69,7 @@ class Odometer:
         return Reading(plant.position + self._offset, speed + noise)
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
-        # Repeated each second, since an advisor may join late or lose a frame.
-        stated = encode(Accuracy(seq, self.POSITION_NOISE, 0.0)) if seq % 10 == 0 else b""
-        post = self._posts.post(reading.position)
-        return stated + encode(Odometry(seq, t_ms, post, reading.speed))
+        return encode(Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed))
 
     def reset(self, position: float) -> None:
         self._offset = 0.0
