@@ -36,7 +36,7 @@ class NmeaReader:
         self._speed: _Speed | None = None
         self._vtg_leads: bool | None = None
         self._alone: dict[str, list[int | None]] = {kind: [] for kind in POSITION_SENTENCES}
-        """For each kind, its last two epochs since a better kind came."""
+        """For each kind, the epochs of its last three sentences since a better kind came."""
 
     def read(self, sentence: bytes) -> Fix | None:
         """None for a sentence that adds no fix. Never raises."""
@@ -79,9 +79,13 @@ class NmeaReader:
         for poorer in POSITION_SENTENCES[rank + 1 :]:
             self._alone[poorer].clear()
         epochs = self._alone[kind]
-        if of_day is None or of_day not in epochs[-1:]:
-            epochs[:] = [*epochs[-1:], of_day]
-        return rank == 0 or len(epochs) == 2
+        epochs[:] = [*epochs[-2:], of_day]
+        # A device in lockstep repeats its first epoch until it is answered.
+        return (
+            rank == 0
+            or len(epochs) == 3
+            or (len(epochs) == 2 and (of_day is None or of_day != epochs[0]))
+        )
 
     def _note_rmc(self, speed: float | None, of_day: int | None) -> None:
         if speed is not None:

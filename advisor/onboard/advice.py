@@ -66,3 +66,8 @@ class Advice(NamedTuple):
     """Given when `next` is too short to announce its own successor in good time."""
     levers: Levers | None = None
     """For a long train: the notch and the pipe reduction to have now."""
+    handle: float | None = None
+    """The handle to have now, from -1 to 1. None while there is no advice."""
+    overshoot: float | None = None
+    """Under BRAKE, at the handle last reported: the metres past its place at which the target speed
+    will be reached. Negative is short, and infinity is never."""

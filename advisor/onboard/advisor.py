@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from advisor.model.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.rail import Rail
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Instruction, Sample
 from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.guidance import Guidance
-from advisor.onboard.guidance.task import Strategy
+from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey, Visit
 from advisor.onboard.journey.states import JourneyState
@@ -33,13 +34,13 @@ class Advisor:
         scenario: Scenario,
         *,
         brake_share: float | None = None,
-        _strategy: Strategy = Strategy.LEAST_ENERGY,
+        _pacing: Pacing = LEAST_ENERGY,
     ) -> None:
         self.itinerary = Itinerary(scenario, brake_share)
         self.positioning = Positioning(scenario)
-        self.journey = Journey(self.itinerary, keeps_time=_strategy is not Strategy.FLAT_OUT)
+        self.journey = Journey(self.itinerary, keeps_time=_pacing.keeps_time)
         self.supervisor = Supervisor(Targets(self.itinerary.route, brake_share))
-        self.guidance = Guidance(self.itinerary, self.journey, _strategy)
+        self.guidance = Guidance(self.itinerary, self.journey, _pacing)
 
     @property
     def scenario(self) -> Scenario:
@@ -91,6 +92,12 @@ class Advisor:
         self.journey.restart()
         self.guidance.restart()
 
+    def report_handle(self, handle: float) -> None:
+        """The driver's handle, from -1 (full service brake) to 1 (full power), from now on."""
+        if not -1 <= handle <= 1:
+            raise InputError(f"the handle must be from -1 to 1, not {handle}")
+        self.guidance.handle = handle
+
     def note_reduction(self, psi: int) -> None:
         """Tells of the reduction that a long train's brake pipe really has."""
         if self.guidance.handling:
@@ -116,10 +123,10 @@ class Advisor:
         if estimate.quality is not Quality.LOST:
             journey.update(estimate)
         stage = None if journey.state is JourneyState.JOINING else journey.stage
-        self.supervisor.targets.set(itinerary.route, stage, itinerary.dangers)
+        self.supervisor.targets.set(itinerary.supervised_route, stage, itinerary.dangers)
         applied = guidance.handling.applied if guidance.handling else 0.0
         verdict = self.supervisor.check(estimate, applied)
-        cue, alert, levers = guidance.update(estimate, verdict)
+        cue, alert, levers, handle, overshoot = guidance.update(estimate, verdict)
         return Advice(
             _worded(cue.now),
             _worded(cue.next),
@@ -135,11 +142,14 @@ class Advisor:
             str(alert),
             cue.after_next and _worded(cue.after_next),
             levers,
+            handle,
+            overshoot,
         )
 
     def _revise(self, scenario: Scenario) -> None:
         if scenario is not self.scenario:
             self.itinerary.revise(scenario)
+            self.guidance.learning.take(self.itinerary.route)
             self.guidance.replan()
 
 

@@ -39,12 +39,13 @@ ETCS_SPEED_ERROR = 2 * KMH
 
 
 class Allowance(NamedTuple):
-    """The position error that a plan allows for, beyond the least."""
+    """What a plan allows for: a position error beyond the least, and the driver's reaction."""
 
     metres: float = 0.0
     drift: float = 0.0
     """The share of the distance from `origin` by which it grows."""
     origin: float = 0.0
+    reaction: float = REACTION
 
     def at(self, position: float) -> float:
         metres = self.metres + self.drift * max(position - self.origin, 0.0)
@@ -63,7 +64,7 @@ def leg_with_margins(
 ) -> Leg:
     """The stage as the plan may use it: under the limits and inside the permitted curves."""
     share, posted = brake_share or _share_for(route, stage), route.posted_limits
-    before = POSITION_ERROR + posted.values * REACTION + _leads(route, share)
+    before = POSITION_ERROR + _leads(route, share)
     after = np.full(len(before) - 1, 2 * POSITION_ERROR)
     if allowance.metres or allowance.drift:
         before += [allowance.at(x) for x in posted.rows.starts]
@@ -73,9 +74,9 @@ def leg_with_margins(
     lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
     course = route.course(stage.start if start is None else start, stage.end, lowered)
     end_speed = 0.0 if stage.destination.stops else None
-    leg = Leg(route.dynamics(share, reaction=REACTION), course, end_speed)
+    leg = Leg(route.dynamics(share, reaction=allowance.reaction), course, end_speed)
     if brake_share is None and not math.isnan(leg.corridor.runaway):
-        return Leg(route.dynamics(1.0, reaction=REACTION), course, end_speed)
+        return Leg(route.dynamics(1.0, reaction=allowance.reaction), course, end_speed)
     return leg
 
 

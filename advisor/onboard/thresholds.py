@@ -79,6 +79,8 @@ HORIZON = 20_000.0
 
 LEAST_SHOWN = 8.5
 """Seconds for which an instruction stays: time to read it, act, and see the train answer."""
+LEAST_BRAKING = 10.0
+"""Seconds that braking lasts at least: a driver's first handle is a guess that he must correct."""
 SHORTEST_NOTICE = 5.5
 """Seconds for which even an instruction that no plan foresaw is announced."""
 LEAST_NOTICE = 9.0
@@ -94,8 +96,21 @@ LATER, EARLIER = 1.0, 1.5
 IN_HAND, LAST_CHANCE = 0.08, 120.0
 """A train may be early by this share of the time to go, less these seconds, before it is told to
 brake for it."""
+INSTRUCTION_PRICE = 0.003
+"""The share of a leg's energy that a new plan must save for each instruction that it adds."""
 SMOOTHING = 1.5
 """The time constant, in seconds, of the filter on the speed's departure from the plan."""
+SETTLING_IN = 15.0
+"""Seconds that a driver takes to find the handle for a hold."""
+MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
+"""Further off a hold, or later to answer, he is doing something else and shows no habit."""
+STOPPING_LOSS = 0.085
+"""The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
+brakes a little early, for safety, and eases off towards the mark."""
+HABIT_MEMORY = 120.0
+"""Seconds of holding over which his habit is averaged."""
+ON_THE_MARK, INCHING = 3.0, 2.0
+"""A train within these metres of its mark, that would need these seconds more, is told to stand."""
 ERROR_MEMORY = 120.0
 """Seconds for which a plan still allows for a position error that has gone, as it may come back."""
 BY_SIGHT = 75.0

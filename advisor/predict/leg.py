@@ -54,6 +54,19 @@ class Leg:
             if not pins.pin_worst_miss(gates, solution.trace):
                 return solution
 
+    def retimed(
+        self, orders: Floats, start: State, due: float, price: float, style: Style
+    ) -> Solution:
+        """The same orders, with the least change that makes them end at `due`."""
+        program = program_of(self.corridor, orders, start)
+        program.pin(start.position, price)
+        if program.run():
+            ease, seconds = style.least_scale, due - start.time
+            timing.meet(
+                program, start.position, seconds, style.early, style.late, ease, 5e-4 * ease
+            )
+        return Solution.of(program, start)
+
     def price_of_time(self, march: Trace, due: float) -> float:
         """The energy, per unit of inertia, that one more second would save; 0 if unknown."""
         if not march.arrives:

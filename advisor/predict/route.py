@@ -137,6 +137,11 @@ class Route:
         """In m/s², at `table_speeds`."""
         return self._tables[0]
 
+    @property
+    def brake_limit(self) -> Floats:
+        """The same for the most that the brake's equipment and the rail allow."""
+        return self._tables[2]
+
     @cached_property
     def _tables(self) -> tuple[Floats, ...]:
         train, speeds = self.train, self.table_speeds

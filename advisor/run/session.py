@@ -20,6 +20,7 @@ from advisor.link.messages import (
 )
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
+from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.report import Estimate, Quality
@@ -184,6 +185,10 @@ class Session:
         advice = advisor.advise_on(estimate)
         reply = advice_frame(seq, advice)
         handle = self.controls.handle_at(estimate, reply)
+        if is_commanded or self._has_desk:
+            is_overridden = advice.status >= Status.INTERVENTION or self.controls.emergency
+            for each in self._advisors():
+                each.report_handle(-1.0 if is_overridden and is_commanded else handle)
         answer = self.controls.orders(seq, estimate, advice.status, handle) + encode(reply)
         self._transport.write(answer)
 

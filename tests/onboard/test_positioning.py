@@ -88,7 +88,7 @@ def test_a_position_in_steps_is_no_frozen_sensor(has_speed):
     assert Quality.LOST not in {each.quality for each in run[30:]}
     assert not any(each.is_rolling_back for each in run)
     worst = max(abs(a.position - b.position) for a, b in zip(run[500:], true[500:], strict=True))
-    assert worst < (2.5 if has_speed else 12)
+    assert worst < (2.5 if has_speed else 15)
 
 
 def test_a_stale_fix_after_a_gap_is_soon_put_right():

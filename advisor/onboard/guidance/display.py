@@ -15,15 +15,19 @@ class Display:
     Braking for a limit or a stop cannot wait. What any other wait costs, the next plan makes up."""
 
     def __init__(self) -> None:
-        self._now, self._since = Directive(Regime.NONE), -math.inf
+        self._now, self.since = Directive(Regime.NONE), -math.inf
         self._announced: dict[Regime, float] = {}
+
+    @property
+    def regime(self) -> Regime:
+        return self._now.regime
 
     def show(self, cue: Cue, time: float, speed: float) -> Cue:
         if cue.now.regime is not self._now.regime:
             if speed and (wait := self._wait(cue.now, time)) > 0:
                 cue = Cue(self._now, cue.now, cue.next, wait * speed, wait, cue.arrival)
             else:
-                self._since = time
+                self.since = time
         self._now = cue.now
         coming = (each.regime for each in (cue.next, cue.after_next) if each)
         self._announced = {regime: self._announced.get(regime, time) for regime in coming}
@@ -34,4 +38,4 @@ class Display:
         if is_due or wanted.regime in _NOT_DRIVING or self._now.regime in _NOT_DRIVING:
             return 0.0
         announced = self._announced.get(wanted.regime, time)
-        return max(self._since + LEAST_SHOWN, announced + SHORTEST_NOTICE) - time
+        return max(self.since + LEAST_SHOWN, announced + SHORTEST_NOTICE) - time

@@ -6,20 +6,25 @@ from typing import NamedTuple
 from advisor.model.levers import Levers
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
+from advisor.onboard.advice import Status
 from advisor.onboard.guidance.alerts import Alerts
 from advisor.onboard.guidance.cue import Cue, Directive
 from advisor.onboard.guidance.display import Display
-from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.following import Driver, Following
+from advisor.onboard.guidance.habits import Habits
+from advisor.onboard.guidance.handle import HandleAdvice
 from advisor.onboard.guidance.handling import Handling
+from advisor.onboard.guidance.learning import Learning
+from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.signals import Signals
-from advisor.onboard.guidance.task import Strategy, Task, task_of
+from advisor.onboard.guidance.task import Task, task_of
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
 from advisor.onboard.journey.states import JourneyState
-from advisor.onboard.margins import Allowance
+from advisor.onboard.margins import REACTION, Allowance
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
-from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND
+from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, INCHING, ON_THE_MARK, TRIM
 from advisor.predict.problems import Target
 from advisor.predict.trace import State
 
@@ -28,13 +33,19 @@ class Guide(NamedTuple):
     cue: Cue
     alert: Reason = NO_REASON
     levers: Levers | None = None
+    handle: float | None = None
+    overshoot: float | None = None
 
 
 class Guidance:
-    def __init__(self, itinerary: Itinerary, journey: Journey, strategy: Strategy) -> None:
-        self._itinerary, self._journey, self._strategy = itinerary, journey, strategy
-        self.signals = Signals(itinerary, strategy)
+    def __init__(self, itinerary: Itinerary, journey: Journey, pacing: Pacing) -> None:
+        self._itinerary, self._journey, self._pacing = itinerary, journey, pacing
+        self.signals = Signals(itinerary, pacing)
         self._display, self._alerts = Display(), Alerts(journey)
+        self.habits, self.learning = Habits(), Learning(itinerary.route)
+        self._handle_advice = HandleAdvice()
+        self.handle: float | None = None
+        """The driver's, if it is known."""
         speed = itinerary.scenario.entry_speed
         self._estimate = Estimate(0.0, journey.stage.start, speed)
         self._allowance, self._needed_at = Allowance(), -math.inf
@@ -42,7 +53,7 @@ class Guidance:
         self.following: Following = self._new_following()
         self.handling: Handling | None = None
         if itinerary.scenario.train.couplers:
-            spares = strategy is not Strategy.FLAT_OUT
+            spares = pacing.keeps_time
             self.handling = Handling(self.task, speed, spares_couplers=spares)
 
     @property
@@ -75,20 +86,41 @@ class Guidance:
             return self._blind(estimate)
         self._estimate = estimate._replace(speed=0.0) if estimate.is_rolling_back else estimate
         self._keep_plan()
+        self._handle_advice.follow(self.task.route, estimate.time, self.handle)
         cue = self._cue(verdict)
         if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
             brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
             cue = Cue(brake, cue.now, None, 0.0, 0.0, cue.arrival)
         cue = self._display.show(cue, estimate.time, self._estimate.speed)
+        if not self.handling:
+            off = self.following.hold_error(estimate.speed)
+            self.habits.observe(estimate.time, cue, off, self.handle)
         alerts = [*self._alerts.of(estimate, verdict, cue, self.following)]
         if self.handling is None:
-            return Guide(cue, self._alerts.shown(estimate.time, alerts))
+            return Guide(
+                cue, self._alerts.shown(estimate.time, alerts), None, *self._aids(cue, verdict)
+            )
         levers = self.handling.update(
             self.task, estimate, cue, self.following.script, is_over=verdict.target is not None
         )
         return Guide(
-            cue, self._alerts.shown(estimate.time, [*alerts, self.handling.warning]), levers
+            cue,
+            self._alerts.shown(estimate.time, [*alerts, self.handling.warning]),
+            levers,
+            levers.handle,
         )
+
+    def _aids(self, cue: Cue, verdict: Verdict) -> tuple[float | None, float | None]:
+        """The handle to have, and the overshoot at the one that the driver has."""
+        advice, route, estimate = self._handle_advice, self.task.route, self._estimate
+        if cue.now.regime is Regime.NONE:
+            return None, None
+        is_braking = cue.now.regime is Regime.BRAKE and estimate.speed > cue.now.target_speed
+        overshoot = None
+        if is_braking and self.handle is not None:
+            overshoot = advice.overshoot(route, estimate, cue, self.handle)
+        handle = advice.advised(route, estimate, cue, verdict.permitted)
+        return -1.0 if verdict.status >= Status.INTERVENTION else handle, overshoot
 
     def _blind(self, estimate: Estimate) -> Guide:
         """A stop needs no position to last until its time."""
@@ -100,12 +132,19 @@ class Guidance:
         return Guide(self._display.show(cue, estimate.time, 0.0))
 
     def _keep_plan(self) -> None:
-        journey, has_new_error = self._journey, self._allow_for_error()
+        journey, is_outdated = self._journey, self._allow_for_error()
+        if self.learning.observe(self._estimate, self.handle):
+            self._itinerary.load(self.learning.in_use)
+            is_outdated = True
+        # The reserve of brake takes up a second more than the plan allows.
+        reaction = max(round(self.habits.reaction) - 1.0, REACTION)
+        if reaction != self._allowance.reaction:
+            self._allowance, is_outdated = self._allowance._replace(reaction=reaction), True
         if journey.beginnings != self._beginnings:
             if journey.visits and journey.number != self.task.number:
                 self._energy_before = self.plan_energy(math.inf)
             self._beginnings, self.following = journey.beginnings, self._new_following()
-        elif has_new_error:
+        elif is_outdated:
             self.replan()
         if self.signals.is_too_near(self._estimate):
             self.replan()
@@ -122,7 +161,9 @@ class Guidance:
         if doubt <= allowed + 1 and not is_spare and estimate.drift == self._allowance.drift:
             return False
         metres = doubt if is_spare or estimate.drift else max(doubt, 1.5 * allowed)
-        self._allowance = Allowance(metres, estimate.drift, estimate.position)
+        self._allowance = Allowance(
+            metres, estimate.drift, estimate.position, self._allowance.reaction
+        )
         return True
 
     def _state(self) -> State:
@@ -140,7 +181,9 @@ class Guidance:
 
     def _new_following(self) -> Following:
         start = self._state()
-        return Following(self._new_task(start), self._strategy, start)
+        return Following(
+            self._new_task(start), self._pacing, start, Driver(self._display, self.habits)
+        )
 
     def _cue(self, verdict: Verdict) -> Cue:
         journey, task, estimate = self._journey, self.task, self._estimate
@@ -151,7 +194,22 @@ class Guidance:
         if journey.state is JourneyState.AT_STOP:
             return self._waiting(estimate.time)
         cue = self.following.update(estimate)
+        if cue.now.regime is Regime.BRAKE and not self.handling:
+            cue = self._without_needless_braking(cue)
         return self._outranked(cue, verdict.target) if verdict.target and verdict.is_urgent else cue
+
+    def _without_needless_braking(self, cue: Cue) -> Cue:
+        """Nobody is told to brake to the speed that he has, or to inch the last step to a mark."""
+        speed, target, shown = self._estimate.speed, cue.now.target_speed, self._display.regime
+        if cue.next.regime is Regime.STAND and cue.distance < ON_THE_MARK * (
+            1 + (shown is Regime.STAND)
+        ):
+            is_creeping = 0 < speed * INCHING < cue.distance or shown is Regime.STAND
+            return cue._replace(now=cue.next) if is_creeping else cue
+        is_down = abs(speed - target) < (TRIM if shown is Regime.HOLD else TRIM / 2)
+        if target and is_down and shown is not Regime.BRAKE:
+            return cue._replace(now=cue.now._replace(regime=Regime.HOLD))
+        return cue
 
     def _waiting(self, time: float) -> Cue:
         stand = Directive(Regime.STAND, 0.0, Reason(Cause.STOP, name=self.task.stage.origin.name))

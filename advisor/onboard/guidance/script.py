@@ -2,27 +2,25 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
 
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
+from advisor.onboard.guidance.calming import calmed
 from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import UNDER_LIMIT
-from advisor.onboard.thresholds import MISSED, TRIM
+from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan
 from advisor.predict.route import Route
 from advisor.predict.trace import Trace
 
-BRIEF = 8.0
-"""Seconds. A shorter phase that only trims the speed is not worth an instruction."""
-
 
 class Script:
-    def __init__(self, task: Task, trace: Trace, fastest: float) -> None:
-        route, phases = task.route, _without_trims(phases_of(trace, task.leg.dynamics.build_up))
+    def __init__(self, task: Task, trace: Trace, fastest: float, shown: Regime) -> None:
+        route = task.route
+        phases = calmed(phases_of(trace, task.leg.dynamics.build_up), trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
@@ -31,7 +29,7 @@ class Script:
             # It may stand for a signal that nobody has told us of.
             reasons[0] = Reason(Cause.MOVING_ON)
         for gate, signal in reversed(task.waits):
-            if trace.time_at(gate.position) < gate.earliest + BRIEF:
+            if trace.time_at(gate.position) < gate.earliest + LEAST_SHOWN:
                 reasons = [
                     signal if _is_waiting(phase, reason, gate.position) else reason
                     for phase, reason in zip(phases, reasons, strict=True)
@@ -81,43 +79,3 @@ def _directive(phase: Phase, reason: Reason, route: Route) -> Directive:
         if any(abs(named - limit) < 0.01 for limit in route.limit_speeds):
             speed = named
     return Directive(phase.regime, speed, reason)
-
-
-def _without_trims(phases: Sequence[Phase]) -> list[Phase]:
-    """Joins each brief trim to a hold beside it, and each brief touch of a limit to its coast."""
-    kept: list[Phase] = []
-    for phase in phases:
-        if kept and phase.regime is Regime.HOLD and _is_trim(kept[-1]):
-            phase = _joined(kept.pop(), phase, Regime.HOLD)
-        elif len(kept) > 1 and _is_touch(kept[-2], kept[-1], phase):
-            phase = _joined(kept.pop(), phase, Regime.COAST)
-        if (
-            kept
-            and kept[-1].regime is phase.regime
-            and (
-                phase.regime is not Regime.HOLD or abs(phase.end_speed - kept[-1].end_speed) < 0.01
-            )
-        ):
-            phase = _joined(kept.pop(), phase, phase.regime)
-        kept.append(phase)
-    return kept
-
-
-def _is_touch(before: Phase, middle: Phase, after: Phase) -> bool:
-    is_brief_hold = middle.regime is Regime.HOLD and middle.duration < BRIEF / 2
-    return is_brief_hold and before.regime is after.regime is Regime.COAST
-
-
-def _is_trim(phase: Phase) -> bool:
-    most = UNDER_LIMIT / 2 if phase.regime is Regime.BRAKE else TRIM
-    return (
-        phase.regime is not Regime.HOLD
-        and phase.duration < BRIEF
-        and abs(phase.end_speed - phase.start_speed) < most
-    )
-
-
-def _joined(first: Phase, second: Phase, regime: Regime) -> Phase:
-    return second._replace(
-        regime=regime, start=first.start, start_time=first.start_time, start_speed=first.start_speed
-    )

@@ -9,8 +9,9 @@ from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF
 from advisor.model.timetable import Window
 from advisor.model.units import KMH
 from advisor.onboard.guidance.cue import Directive
-from advisor.onboard.guidance.following import STYLE
-from advisor.onboard.guidance.task import Strategy, Task, Wait
+from advisor.onboard.guidance.pacing import Pacing
+from advisor.onboard.guidance.replanning import STYLE
+from advisor.onboard.guidance.task import Task, Wait
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import leg_with_margins, signal_standoff
 from advisor.onboard.positioning.report import Estimate
@@ -28,8 +29,8 @@ MOST_STRETCH = 1.5
 
 
 class Signals:
-    def __init__(self, itinerary: Itinerary, strategy: Strategy) -> None:
-        self._itinerary, self._strategy = itinerary, strategy
+    def __init__(self, itinerary: Itinerary, pacing: Pacing) -> None:
+        self._itinerary, self._pacing = itinerary, pacing
         self._gates: dict[float, Gate] = {}
         self._stops: set[float] = set()
         self._watched: tuple[float, BrakingCurve] | None = None
@@ -100,7 +101,7 @@ class Signals:
         """Where the train would have to be told of braking, and when it may get there. That place
         depends on the speed there, so it is moved back until the plan is slow enough for it."""
         clears = self._itinerary.dangers[position] + SPARE
-        if self._strategy is not Strategy.LEAST_ENERGY or position in self._stops:
+        if not self._pacing.is_advised or position in self._stops:
             return None
         known = self._gates.get(position)
         if known and known.earliest == clears and known.position > start.position:
@@ -140,7 +141,7 @@ class Signals:
         leg = leg_with_margins(route, stage, share, task.allowance, first)
         fastest = leg.march(start).trace.end.time - start.time
         wanted = fastest * (1 + self._itinerary.scenario.margin)
-        if self._strategy is Strategy.LEAST_ENERGY and position not in self._stops:
+        if self._pacing.is_advised and position not in self._stops:
             wanted = min(
                 max(self._itinerary.dangers[position] - start.time, wanted), MOST_STRETCH * fastest
             )

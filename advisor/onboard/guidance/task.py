@@ -1,6 +1,5 @@
 """A leg as guidance has to drive it."""
 
-from enum import Enum
 from typing import NamedTuple
 
 from advisor.model.reasons import Cause, Reason
@@ -13,12 +12,6 @@ from advisor.predict.leg import Leg
 from advisor.predict.orders import Gate
 from advisor.predict.route import Route
 from advisor.predict.schedule import Stage
-
-
-class Strategy(Enum):
-    LEAST_ENERGY = "follow"
-    STEADY = "steady"
-    FLAT_OUT = "flat-out"
 
 
 class Wait(NamedTuple):
@@ -45,7 +38,7 @@ class Task(NamedTuple):
 
 def task_of(itinerary: Itinerary, number: int, allowance: Allowance, position: float) -> Task:
     """The course reaches back to a train at `position` that is short of the leg's start."""
-    stage, route = itinerary.stages[number], itinerary.route
+    stage, route = itinerary.stages[number], itinerary.planned_route
     start = position if position < stage.start - 1 else stage.start
     leg = leg_with_margins(route, stage, itinerary.brake_share, allowance, start)
     regime, cause = (

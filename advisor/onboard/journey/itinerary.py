@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window
+from advisor.model.train import Brakes
 from advisor.onboard.margins import LONG_NOTCHING, LONG_RELEASE, leg_with_margins
 from advisor.predict import problems
 from advisor.predict.planner import check_request
@@ -23,6 +25,7 @@ class Itinerary:
         self.brake_share = brake_share
         self.dangers: dict[float, float] = {}
         """By position: when each should clear, or infinity. Replaced whole at each change."""
+        self._loading = AS_BOOKED
         self.revise(scenario)
         runs: list[Runnable] = []
         found = []
@@ -46,6 +49,19 @@ class Itinerary:
         """Takes new restrictions or times for the same stops."""
         self.scenario, self.route = scenario, Route.of(scenario)
         self.stages = stages_of(scenario, DWELL)
+        self.load(self._loading)
+
+    def load(self, loading: Loading) -> None:
+        """Plans take the train as it has been learned. Supervision takes from that only what is
+        against it: more mass, and less resistance."""
+        cautious = Loading(max(loading.mass, 1.0), min(loading.resistance, 1.0))
+        self._loading = loading
+        self.supervised_route = _loaded(self.route, cautious)
+        # A plan must not count on a better brake than supervision does.
+        brakes = self.supervised_route.train.brakes
+        if loading.mass < 1:
+            brakes = replace(brakes, friction_force=brakes.friction_force * loading.mass)
+        self.planned_route = _loaded(self.route, loading, brakes)
 
     def retimed(self, number: int, name: str, earliest: float, latest: float) -> Scenario:
         """The scenario with a new window for a call on this leg or a later one."""
@@ -109,3 +125,10 @@ class Itinerary:
             call.arrival == call.departure == OPEN for call in self.scenario.timetable.calls[1:]
         ):
             self._zero += state.time - self.on_time_at(number, state.position, state.speed)
+
+
+def _loaded(route: Route, loading: Loading, brakes: Brakes | None = None) -> Route:
+    if loading == AS_BOOKED:
+        return route
+    train = loading.of(route.train)
+    return replace(route, train=replace(train, brakes=brakes or train.brakes))

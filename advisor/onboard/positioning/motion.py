@@ -79,13 +79,14 @@ class Audit:
         self._run = self._excess = 0.0
 
     def add(self, time: float, position: float | None, speed: float, error: float) -> None:
+        """`speed` is negative for a train that is known to roll back."""
         (then, before), self._last = self._last, (time, speed)
         self._run += (before + speed) / 2 * (time - then)
         if position is None or time < self._start[0] + AUDIT_TIME:
             return
-        moved = abs(position - self._start[1])
+        moved = position - self._start[1]
         excess, play = moved - self._run, POSITION_PLAY + error
-        if abs(excess) <= play + AUDIT_SHARE * max(moved, self._run) or not self._run:
+        if abs(excess) <= play + AUDIT_SHARE * max(abs(moved), abs(self._run)) or not self._run:
             excess = 0.0
         self.is_at_odds = excess * self._excess > 0
         self._start, self._run, self._excess = (time, position), 0.0, excess

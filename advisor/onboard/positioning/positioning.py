@@ -154,6 +154,7 @@ class Positioning:
             self._audit = Audit(time, position, speed)
         elif self._audit and speed is not None:
             beacon = self._last.error if self.odometry.has_beacons else 0.0
+            speed *= -1 if self._last.is_rolling_back else 1
             self._audit.add(time, position, speed, SIGMAS * math.sqrt(reading.variance) + beacon)
         return bool(self._audit and self._audit.is_at_odds)
 

@@ -10,6 +10,8 @@ from advisor.onboard.thresholds import HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLA
 
 _ANY_SPEED = 0.0, 30.0**2
 """The mean and the variance of a speed that nothing has told of."""
+_BEYOND_NOISE = 5.0
+"""Standard deviations that even twenty readings a second never reach."""
 _LEAST_RETREAT = 0.3
 """Metres."""
 
@@ -110,7 +112,7 @@ class Track:
         kalman, seconds = self.filter, reading.time - self._placed_at
         surprise, self._placed_at = position - kalman.position, reading.time
         self.has_speed = self.has_speed and reading.time < self._speed_at + 3 * max(seconds, 1.0)
-        if abs(surprise) > self._spread(kalman.xx + reading.variance):
+        if abs(surprise) > _BEYOND_NOISE * math.sqrt(kalman.xx + reading.variance):
             # Once, it is the sensor that moved, as at a beacon. Twice the same way, it is the
             # train.
             if not self.has_speed and surprise * self._surprise > 0 < seconds:

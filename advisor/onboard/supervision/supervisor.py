@@ -7,7 +7,7 @@ from advisor.onboard.advice import Status
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
 from advisor.onboard.supervision.targets import Targets
-from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR
+from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR, TRIM
 from advisor.predict.limits import Limit, Tolerances
 from advisor.predict.problems import Target
 from advisor.predict.reasons import limit_reason
@@ -88,7 +88,7 @@ class Supervisor:
             permitted = min(permitted, allowed)
             if limit > Limit.PERMITTED or speed > allowed + DEAD_BAND:
                 status = max(status, _STATUSES[limit], Status.OVERSPEED)
-                is_urgent |= status > Status.OVERSPEED or allowed > curves.target.speed
+                is_urgent |= status > Status.OVERSPEED or speed > curves.target.speed + TRIM
                 is_urgent |= not curves.target.speed
                 if target is None or allowed == permitted:
                     target = curves.target

@@ -1,0 +1,1 @@
+"""Scripted drivers: a way of using the time, and a pair of hands."""

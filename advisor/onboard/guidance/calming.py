@@ -1,0 +1,84 @@
+"""Turns a plan's phases into ones that a person can follow."""
+
+from collections.abc import Sequence
+
+from advisor.model.regime import Regime
+from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.thresholds import LEAST_BRAKING, LEAST_SHOWN, TRIM
+from advisor.predict.result import Phase
+from advisor.predict.trace import Trace
+
+
+def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
+    """A phase too short to be worth an instruction goes to the one after it, which then starts
+    early. That is safe unless the one after is power, so there the display draws the phase out.
+
+    The first phase may be short if it is `shown` already.
+    """
+    kept: list[Phase] = []
+    for phase in map(_without_trim, phases):
+        if phase.regime is Regime.BRAKE and phase.duration < LEAST_BRAKING:
+            phase = _drawn_out(kept, phase, trace)
+        if phase.regime is Regime.BRAKE:
+            _run_on(kept, shown)
+        while kept and _gives_way(kept, phase, shown):
+            phase = _starting_with(kept.pop(), phase)
+        kept.append(phase)
+    return kept
+
+
+def _run_on(kept: list[Phase], shown: Regime) -> None:
+    """Early braking costs time, so a hold or a coast goes on over a short phase before it."""
+    before = kept[-2].regime if len(kept) > 1 else shown
+    if not kept or kept[-1].duration >= LEAST_SHOWN or kept[-1].regime is Regime.BRAKE:
+        return
+    if before is Regime.COAST or (before is Regime.HOLD and kept[-1].regime is not Regime.HOLD):
+        short = kept.pop()
+        first = kept.pop() if kept else short
+        speed = first.end_speed if first is not short else short.start_speed
+        speed = short.end_speed if before is Regime.COAST else speed
+        kept.append(
+            first._replace(regime=before, end=short.end, end_time=short.end_time, end_speed=speed)
+        )
+
+
+def _without_trim(phase: Phase) -> Phase:
+    """Braking that takes off no more than the reserve under a limit is a way of holding it."""
+    is_trim = phase.start_speed - phase.end_speed < UNDER_LIMIT + TRIM / 2
+    if (
+        phase.regime is Regime.BRAKE
+        and phase.end_speed
+        and is_trim
+        and phase.duration < LEAST_BRAKING
+    ):
+        return phase._replace(regime=Regime.HOLD)
+    return phase
+
+
+def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
+    last = kept[-1]
+    if last.regime is phase.regime:
+        is_same_hold = abs(phase.end_speed - last.end_speed) < 0.01
+        is_lower = phase.end_speed < last.end_speed and last.duration < LEAST_SHOWN
+        return phase.regime is not Regime.HOLD or is_same_hold or is_lower
+    if last.duration >= LEAST_SHOWN or last.regime is Regime.BRAKE or not last.start_speed:
+        return False
+    return phase.regime is not Regime.POWER and (len(kept) > 1 or last.regime is not shown)
+
+
+def _drawn_out(kept: list[Phase], brake: Phase, trace: Trace) -> Phase:
+    """A driver needs some seconds to find the right handle, so brief braking starts earlier and is
+    gentler. `kept` is cut short to make room."""
+    position, speed, time, *_ = trace.at_time(brake.end_time - LEAST_BRAKING)
+    while kept and kept[-1].regime is not Regime.BRAKE and kept[-1].start_speed:
+        if kept[-1].start_time < time:
+            kept[-1] = kept[-1]._replace(end=position, end_time=time, end_speed=speed)
+            return brake._replace(start=position, start_time=time, start_speed=speed)
+        brake = _starting_with(kept.pop(), brake)
+    return brake
+
+
+def _starting_with(first: Phase, second: Phase) -> Phase:
+    return second._replace(
+        start=first.start, start_time=first.start_time, start_speed=first.start_speed
+    )

@@ -1,0 +1,103 @@
+"""The driver as observed: how he holds a speed, how late he reacts, and how he stops."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from advisor.model.regime import Regime
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.thresholds import (
+    HABIT_MEMORY,
+    LONGEST_REACTION,
+    MOST_HOLD_ERROR,
+    SETTLING_IN,
+    STOPPING_LOSS,
+)
+from advisor.predict.result import Phase
+
+_ANSWER = 0.09
+"""The least move of the handle that answers an instruction: one notch."""
+RESTLESS = 15
+"""Samples in a row at which the handle moves."""
+
+
+class Habits:
+    def __init__(self) -> None:
+        self.hold_error = 0.0
+        """How much faster than the plan he holds."""
+        self.reaction = 0.0
+        """Seconds from an instruction to the handle's answer."""
+        self._held, self._reactions = 0.0, 0
+        self._regime, self._since, self._time = Regime.NONE, 0.0, 0.0
+        self._awaited: tuple[float, float] | None = None
+        """The handle when the instruction came, and the way that it should move."""
+        self._handle: float | None = None
+        self._restless = 0
+        self._stopping: tuple[float, float] | None = None
+        """When braking for the stop began, and the seconds that it should take."""
+        self._stopping_losses: deque[float] = deque(maxlen=4)
+
+    @property
+    def stopping_loss(self) -> float:
+        """The share by which his braking to a stop outlasts the plan's."""
+        is_person = self._handle is not None and self._restless < RESTLESS
+        seen = self._stopping_losses
+        return (STOPPING_LOSS * is_person + sum(seen)) / (1 + len(seen))
+
+    def observe(self, time: float, cue: Cue, speed_error: float, handle: float | None) -> None:
+        """`cue` is on show, and `speed_error` is from the speed that the plan has for a hold."""
+        seconds, self._time, regime = time - self._time, time, cue.now.regime
+        if handle is not None and self._restless < RESTLESS:
+            # No hand moves at every sample. A controller does, and has no habits of a hand.
+            self._restless = self._restless + 1 if handle != self._handle and seconds < 0.45 else 0
+        self._handle = handle
+        if regime is not self._regime:
+            self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
+            self._regime, self._since = regime, time
+            self._time_stop(time, cue)
+        elif self._awaited and handle is not None:
+            self._time_reaction(time - self._since, handle, *self._awaited)
+        is_settled = regime is Regime.HOLD and time > self._since + SETTLING_IN
+        if is_settled and abs(speed_error) < MOST_HOLD_ERROR and 0 < seconds < SETTLING_IN:
+            # He is taken to have held exactly for a while, so that one dip is no habit.
+            self._held = min(self._held + seconds, HABIT_MEMORY)
+            self.hold_error += (
+                (speed_error - self.hold_error) * seconds / (self._held + SETTLING_IN)
+            )
+
+    def time_lost(self, phases: Sequence[Phase], position: float, until: float = math.inf) -> float:
+        """Seconds that his habits will add to these phases, between two positions."""
+        lost, last = 0.0, phases[-1]
+        for phase in phases:
+            if phase.regime is Regime.HOLD:
+                metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
+                lost -= self.hold_error * metres / max(phase.end_speed, 2 * MOST_HOLD_ERROR) ** 2
+        if last.regime is Regime.BRAKE and not last.end_speed and position < last.end <= until + 1:
+            left = min((last.end - position) / (last.end - last.start), 1.0)
+            # Most of it comes in the last metres.
+            lost += self.stopping_loss * last.duration * left**0.2
+        return lost
+
+    def _time_stop(self, time: float, cue: Cue) -> None:
+        if cue.now.regime is Regime.STAND and self._stopping:
+            began, planned = self._stopping
+            self._stopping_losses.append(min(max((time - began) / planned - 1, -0.1), 0.3))
+        is_stop = cue.now.regime is Regime.BRAKE and cue.next.regime is Regime.STAND
+        self._stopping = (time, cue.countdown) if is_stop and cue.countdown > SETTLING_IN else None
+
+    def _time_reaction(self, seconds: float, handle: float, before: float, way: float) -> None:
+        if seconds > LONGEST_REACTION:
+            self._awaited = None
+        elif (handle - before) * way >= _ANSWER or (way < 0 and handle <= 0):
+            self._awaited, self._reactions = None, min(self._reactions + 1, 5)
+            self.reaction += (seconds - self.reaction) / self._reactions
+
+
+def _answer_to(regime: Regime, before: Regime, handle: float) -> tuple[float, float] | None:
+    """Only a change that needs the handle at once shows a reaction. Braking is often left a
+    while."""
+    if regime is Regime.POWER and before is not Regime.NONE and handle < 0.8:
+        return handle, 1.0
+    if regime is Regime.COAST and handle > 0:
+        return handle, -1.0
+    return None

@@ -1,0 +1,116 @@
+"""How much: the handle that an instruction needs, and what braking at the present one comes to.
+
+A long train's levers are chosen in `handling`.
+"""
+
+import math
+
+from advisor.model.forces import drag, grade_under
+from advisor.model.regime import Regime
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.positioning.report import Estimate
+from advisor.predict.route import SPEED_STEP, Route
+
+NOTCH = 0.1
+STICKING = 0.8
+"""The share of a notch by which the need must differ before another notch is advised."""
+SETTLING = 12.0
+"""Seconds in which a speed is regained. Sooner, and a person would hunt between power and brake."""
+NEARING = 3.0
+"""Seconds ahead for which power is eased, so that a late hand does not pass the speed."""
+HOLDING_BRAKE = 0.4
+"""The share of the brake that holds a standing train on the level, with a reserve."""
+
+
+class HandleAdvice:
+    def __init__(self) -> None:
+        self._advised, self._applied, self._time = 0.0, 0.0, -math.inf
+
+    def follow(self, route: Route, time: float, handle: float | None) -> None:
+        """Keeps account of how far the brake has built up."""
+        wanted = max(-(self._advised if handle is None else handle), 0.0)
+        reach = (time - self._time) / max(2 * route.train.brakes.build_up, 1e-9)
+        self._applied += min(max(wanted - self._applied, -abs(reach)), abs(reach))
+        self._time = time
+
+    def advised(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
+        needed = self._needed(route, estimate, cue, permitted)
+        if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
+            self._advised = round(needed / NOTCH) * NOTCH
+        return round(self._advised, 1) + 0.0
+
+    def overshoot(self, route: Route, estimate: Estimate, cue: Cue, handle: float) -> float:
+        """Metres past its place at which the target speed is reached; infinite if it never is."""
+        position, speed, target = estimate.position, estimate.speed, cue.now.target_speed
+        run = cue.distance
+        for _round in range(3):
+            rate = -acceleration_at(route, handle, position, (speed + target) / 2, run)
+            if rate <= 0.005:
+                return math.inf
+            run = max(speed**2 - target**2, 0.0) / (2 * rate) + speed * self._delay(route, -handle)
+        return run - cue.distance
+
+    def _delay(self, route: Route, share: float) -> float:
+        """The seconds that the rest of the build-up is worth; negative while the brake comes
+        off."""
+        rest = share - self._applied
+        return route.train.brakes.build_up * rest * abs(rest) / max(share, self._applied, NOTCH)
+
+    def _needed(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
+        (position, speed), (regime, target, _reason) = estimate[1:3], cue.now
+        most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
+        if regime is Regime.STAND or (regime is Regime.BRAKE and not (speed or target)):
+            pull = abs(route.coasting(position, 0.0)) / route.train.brakes.service
+            return -min(HOLDING_BRAKE + pull, 1.0)
+        if regime is Regime.BRAKE:
+            return self._braking(route, estimate, cue)
+        if regime is Regime.HOLD:
+            return holding(route, position, speed, min(target, most))
+        if regime is Regime.POWER and cue.next.regime is Regime.HOLD:
+            most = min(most, max(target, cue.next.target_speed))
+        limited = handle_for(route, (most - speed) / NEARING, position, speed)
+        return min(limited, 0.0) if regime is Regime.COAST else limited
+
+    def _braking(self, route: Route, estimate: Estimate, cue: Cue) -> float:
+        (position, speed), target = estimate[1:3], cue.now.target_speed
+        aim = max(target - UNDER_LIMIT / 2, 0.0)
+        if speed <= aim:
+            return min(holding(route, position, speed, aim), 0.0)
+        handle = self._advised
+        for _round in range(2):
+            # Past the place, it is put right within a second or two.
+            room = max(cue.distance - speed * self._delay(route, -handle), 2 * target, 0.2)
+            rate = (aim**2 - speed**2) / (2 * room)
+            handle = min(handle_for(route, rate, position, (speed + aim) / 2, room), 0.0)
+        return handle
+
+
+def holding(route: Route, position: float, speed: float, target: float) -> float:
+    """The handle that keeps a speed, over the line just ahead."""
+    return handle_for(route, (target - speed) / SETTLING, position, speed, NEARING * speed)
+
+
+def handle_for(
+    route: Route, acceleration: float, position: float, speed: float, run: float = 0.0
+) -> float:
+    coasting, traction, brake = _reach(route, position, speed, run)
+    more = acceleration - coasting
+    return min(max(more / max(traction if more > 0 else brake, 1e-6), -1.0), 1.0)
+
+
+def acceleration_at(
+    route: Route, handle: float, position: float, speed: float, run: float
+) -> float:
+    coasting, traction, brake = _reach(route, position, speed, run)
+    return coasting + handle * (traction if handle > 0 else brake)
+
+
+def _reach(route: Route, position: float, speed: float, run: float) -> tuple[float, float, float]:
+    """The acceleration of coasting, and what full power adds and the full service brake takes."""
+    train = route.train
+    slowing = drag(train, speed, grade_under(route.line, train, position, run)) / train.inertia
+    own = slowing if train.brakes.regulated else drag(train, speed, 0.0) / train.inertia
+    row = min(round(speed / SPEED_STEP), len(route.traction) - 1)
+    brake = min(train.brakes.service * route.rail.brake_factor - own, route.brake_limit.item(row))
+    return -slowing, route.traction.item(row), brake

@@ -1,0 +1,175 @@
+"""Learns the train's mass and resistance from its handle and its motion.
+
+While the brake is off, the change of speed over a few seconds is what traction gives, less what
+resistance and the gradient take. The first two are the booked train's times unknown factors, and
+least squares over many such windows finds them. The scatter about that fit says how sure it is.
+"""
+
+import math
+from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model import freight
+from advisor.model.forces import drag, grade_under
+from advisor.model.levers import NOTCHES, Levers
+from advisor.model.loading import AS_BOOKED, Loading
+from advisor.model.units import Floats
+from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.predict.route import SPEED_STEP, Route
+
+MASS_BOUNDS, RESISTANCE_BOUNDS = (0.6, 1.6), (0.4, 3.0)
+"""Times the booked. A fit outside them comes of a wrong handle or a wrong line, not of a load."""
+PRIOR = 0.25, 0.6
+"""How far the two factors may be from 1, as standard deviations, before anything is seen."""
+SURE_MASS, SURE_RESISTANCE = 0.05, 0.15
+"""Two standard deviations, as shares, within which each is trusted."""
+WORTH_MASS, WORTH_RESISTANCE = 0.03, 0.1
+"""A smaller change is not worth a new plan."""
+WINDOW, LONG_WINDOW = 3.0, 20.0
+"""Seconds. A long train's front swings, so its speed says less."""
+LONG_RELEASE = 60.0
+"""Seconds after a release until no wagon drags."""
+MODEL_ERROR = 0.003
+"""In m/s²: a third of a per mille, since no gradient is known better."""
+SLOWEST = 2.0
+"""In m/s. Slower than this, starting resistance and the sensor's steps count for too much."""
+MOST_WINDOWS, FEWEST_WINDOWS, SURPRISES = 500, 4, 5
+"""After `SURPRISES` windows in a row that the fit cannot explain, the train has changed."""
+
+
+class Learned(NamedTuple):
+    """Factors on the booked train, each with two standard deviations as a share of it."""
+
+    mass: float = 1.0
+    resistance: float = 1.0
+    mass_error: float = math.inf
+    resistance_error: float = math.inf
+
+    @property
+    def knows_mass(self) -> bool:
+        return self.mass_error < SURE_MASS
+
+    @property
+    def knows_resistance(self) -> bool:
+        return self.resistance_error < SURE_RESISTANCE and self.knows_mass
+
+
+class Learning:
+    def __init__(self, route: Route) -> None:
+        self.learned, self.in_use = Learned(), AS_BOOKED
+        self._rows: deque[tuple[float, float, float, float]] = deque(maxlen=MOST_WINDOWS)
+        """Mean traction, resistance, and acceleration with the gradient taken out, and its
+        noise."""
+        self._start: Estimate | None = None
+        self._last: Estimate | None = None
+        self._traction = self._resistance = self._pull = 0.0
+        self._braked_until, self._surprises, self._fit = -math.inf, 0, (1.0, 1.0, math.inf)
+        self.take(route)
+
+    def take(self, route: Route) -> None:
+        """The booked train, on the rail as it is now."""
+        self._route, train, speeds = route, route.train, route.table_speeds
+        self._window = LONG_WINDOW if train.couplers else WINDOW
+        self._release = LONG_RELEASE if train.couplers else 2 * train.brakes.build_up + 1
+        self._efforts = self._efforts_on(route)
+        # Where the rail bounds the effort, that grows with the mass and tells nothing of it.
+        slippery = replace(route.rail, adhesion=MASS_BOUNDS[0] * route.rail.adhesion)
+        is_bound = self._efforts_on(replace(route, rail=slippery)) < self._efforts - 1e-6
+        self._efforts[is_bound] = np.nan
+        self._top = len(speeds) - 1
+
+    def observe(self, estimate: Estimate, handle: float | None) -> bool:
+        """`handle` has been in force since the last estimate. Returns whether `in_use` changed."""
+        last, self._last = self._last, estimate
+        if handle is not None and handle < 0:
+            self._braked_until = estimate.time + self._release
+        is_free = estimate.time > self._braked_until and estimate.speed > SLOWEST
+        if not (last and is_free and estimate.quality is Quality.MEASURED) or handle is None:
+            self._start = None
+        elif self._start is None or not 0 < estimate.time - last.time < 2 * self._window:
+            self._begin(estimate)
+        else:
+            self._add(last, estimate, handle)
+            if estimate.time >= self._start.time + self._window:
+                self._close(self._start, estimate)
+                return self._adopt()
+        return False
+
+    def _efforts_on(self, route: Route) -> Floats:
+        """Per unit of inertia, by speed; for a long train, by notch and speed."""
+        train, speeds = route.train, route.table_speeds
+        if train.couplers:
+            return freight.train_efforts(train, speeds, route.rail)[NOTCHES:] / train.inertia
+        return train.traction(speeds, route.rail)[None] / train.inertia
+
+    def _begin(self, estimate: Estimate) -> None:
+        self._start, self._traction, self._resistance, self._pull = estimate, 0.0, 0.0, 0.0
+
+    def _add(self, last: Estimate, estimate: Estimate, handle: float) -> None:
+        line, train = self._route.line, self._route.train
+        seconds, speed = estimate.time - last.time, (last.speed + estimate.speed) / 2
+        if handle:
+            row = min(round(speed / SPEED_STEP), self._top)
+            notch, share = (Levers.of(handle).notch, 1.0) if train.couplers else (0, handle)
+            self._traction += seconds * share * self._efforts.item(notch, row)
+        grade = grade_under(line, train, last.position, estimate.position - last.position)
+        level = drag(train, speed, 0.0)
+        self._resistance += seconds * level / train.inertia
+        self._pull += seconds * (drag(train, speed, grade) - level) / train.inertia
+
+    def _close(self, start: Estimate, end: Estimate) -> None:
+        seconds = end.time - start.time
+        traction, resistance = self._traction / seconds, self._resistance / seconds
+        gain = (end.speed - start.speed + self._pull) / seconds
+        noise = math.hypot(MODEL_ERROR, 0.005 * traction, end.speed_noise / 2 / seconds)
+        self._begin(end)
+        if math.isnan(traction):
+            return
+        pulls, drags, scatter = self._fit
+        is_surprise = abs(gain - pulls * traction + drags * resistance) > 3 * scatter * noise
+        self._surprises = self._surprises + 1 if is_surprise and self.learned.knows_mass else 0
+        self._rows.append((traction, -resistance, gain, noise))
+        if self._surprises == SURPRISES:
+            self._rows = deque([*self._rows][-SURPRISES + 1 :], MOST_WINDOWS)
+            self.learned, self._surprises = Learned(), 0
+        if len(self._rows) >= FEWEST_WINDOWS:
+            self._solve(np.array(self._rows))
+
+    def _solve(self, rows: Floats) -> None:
+        causes, gains = rows[:, :2] / rows[:, 3:], rows[:, 2] / rows[:, 3]
+        normal, prior = causes.T @ causes, np.diag(np.array(PRIOR) ** -2.0)
+        right, widening, factors, covariance = causes.T @ gains, 1.0, np.ones(2), prior
+        for _round in range(2):
+            covariance = np.linalg.inv(normal / widening + prior).astype(float)
+            factors = covariance @ (right / widening + prior.diagonal())
+            misses = gains - causes @ factors
+            variance = float(misses @ misses) / (len(rows) - 2)
+            # An error in the line's gradients lasts for many windows, which then count as fewer.
+            likeness = min(max(float(misses[1:] @ misses[:-1] / (misses @ misses + 1e-12)), 0), 0.9)
+            widening = max(variance * (1 + likeness) / (1 - likeness), 1.0)
+        pulls, drags = factors.tolist()
+        self._fit = pulls, drags, math.sqrt(max(variance, 1.0))
+        if not (
+            MASS_BOUNDS[0] * pulls < 1 < MASS_BOUNDS[1] * pulls
+            and RESISTANCE_BOUNDS[0] * pulls < drags < RESISTANCE_BOUNDS[1] * pulls
+        ):
+            self.learned = Learned()
+            return
+        slope = np.array([-1 / pulls, 1 / drags])
+        errors = math.sqrt(covariance[0, 0]) / pulls, math.sqrt(slope @ covariance @ slope)
+        self.learned = Learned(1 / pulls, drags / pulls, 2 * errors[0], 2 * errors[1])
+
+    def _adopt(self) -> bool:
+        learned, (mass, resistance, *_) = self.learned, self.in_use
+        if learned.knows_mass and abs(learned.mass / mass - 1) > max(
+            WORTH_MASS, learned.mass_error
+        ):
+            mass = round(learned.mass, 2)
+        least = max(WORTH_RESISTANCE, learned.resistance_error)
+        if learned.knows_resistance and abs(learned.resistance / resistance - 1) > least:
+            resistance = round(learned.resistance, 2)
+        before, self.in_use = self.in_use, Loading(mass, resistance)
+        return self.in_use != before

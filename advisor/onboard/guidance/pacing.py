@@ -1,0 +1,25 @@
+"""How a leg's time is used. The advisor has one way; a scripted driver may bring another."""
+
+from collections.abc import Sequence
+
+from advisor.predict.leg import Leg
+from advisor.predict.orders import Gate, Solution
+from advisor.predict.refinement import Style
+from advisor.predict.trace import State
+
+
+class Pacing:
+    """The least energy that keeps the time."""
+
+    keeps_time = True
+    """Otherwise the train leaves as soon as its dwell is over, and spares no coupler."""
+    is_advised = True
+    """It knows when signals will clear, and what a second is worth."""
+
+    def run(
+        self, leg: Leg, start: State, due: float, gates: Sequence[Gate], style: Style
+    ) -> Solution:
+        return leg.least_energy(start, due, gates, style)
+
+
+LEAST_ENERGY = Pacing()

@@ -1,0 +1,112 @@
+"""Finds the orders to drive by from a live state, with as little change for the driver as will
+do."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.regime import Regime
+from advisor.model.units import Floats
+from advisor.onboard.guidance.pacing import Pacing
+from advisor.onboard.guidance.script import Script
+from advisor.onboard.guidance.task import Task
+from advisor.onboard.thresholds import INSTRUCTION_PRICE, NOTICE
+from advisor.predict.orders import Gate, Solution
+from advisor.predict.refinement import Style
+from advisor.predict.trace import State, Trace
+
+LIVE_EASE = 3.0
+"""Times the whole leg's energy: what phases are weighed against in a replan."""
+LEAST_SCALE = 100.0
+"""In J/kg: the energy of reaching 50 km/h, for a leg that needs next to none."""
+STYLE = Style(staged_braking=False, early=3.0, late=2.5)
+"""Braking keeps one rate, so that a target and a distance describe it."""
+
+
+class Draft(NamedTuple):
+    solution: Solution
+    script: Script
+
+
+class Replanner:
+    def __init__(self, task: Task, pacing: Pacing, read: Callable[[Trace], Script]) -> None:
+        self.task, self._pacing, self._read = task, pacing, read
+        self._style, self._scale = STYLE._replace(early=0.9, late=0.0), LEAST_SCALE
+
+    def first(self, start: State, due: float) -> Draft:
+        solution = self._optimised(start, due)
+        self._scale = max(solution.trace.energy, LEAST_SCALE)
+        self._style = STYLE._replace(least_scale=LIVE_EASE * self._scale)
+        return self._draft(solution)
+
+    def rerun(self, orders: Floats, state: State) -> Draft:
+        return self._draft(self.task.leg.follow(orders, state))
+
+    def replanned(
+        self, same: Draft, state: State, due: float, surprises: Callable[[Script], bool]
+    ) -> Draft:
+        """`same` is the old orders run from here. They bind while they are announced.
+
+        The choice is between them as they are, the same with their switching points moved, and a
+        new plan. Of those that keep time, the one that costs least wins, at a price for each
+        instruction. So a few seconds go to a later coasting point, and turn nothing round.
+        """
+        leg, kept = self.task.leg, self._commitment(same, state)
+        if kept is None:
+            return self._draft(self._optimised(state, due))
+        if kept.position > leg.corridor.end - 1:
+            return same
+        found = [self._spliced(same, state, kept, self._optimised(kept, due))]
+        if not self._pacing.is_advised or not found[0].solution.trace.arrives:
+            is_sound = found[0].solution.trace.arrives
+            return found[0] if is_sound else self._draft(self._optimised(state, due))
+        price = leg.price_of_time(leg.march(state).trace, due)
+        phase_price = INSTRUCTION_PRICE * self._scale
+        if same.solution.trace.arrives:
+            retimed = leg.retimed(same.solution.orders, kept, due, price, self._style)
+            found += [self._spliced(same, state, kept, retimed), same]
+        if kept.regime is not state.regime and kept.regime is not Regime.BRAKE:
+            # An announcement is withdrawn if the train no longer needs what it told of.
+            free = self._draft(self._optimised(state, due))
+            found += [] if surprises(free.script) else [free]
+        gates = [*self._gates(state), Gate(leg.course.end, due, due)]
+
+        def rank(draft: Draft) -> tuple[float, float]:
+            trace = draft.solution.trace
+            cost = trace.energy + price * trace.end.time + phase_price * len(draft.script.phases)
+            return round(self._style.miss(gates, trace) / 2), cost
+
+        return min((draft for draft in found if draft.solution.trace.arrives), key=rank)
+
+    def _draft(self, solution: Solution) -> Draft:
+        return Draft(solution, self._read(solution.trace))
+
+    def _spliced(self, same: Draft, state: State, kept: State, rest: Solution) -> Draft:
+        old, new = same.solution.orders, rest.orders.copy()
+        new[0, 0] = kept.position
+        return self.rerun(np.concatenate((old[old[:, 0] < kept.position], new)), state)
+
+    def _commitment(self, same: Draft, state: State) -> State | None:
+        """Where the old orders stop binding. None if they are no use."""
+        trace = same.solution.trace
+        if state.speed == 0 or (not trace.arrives and trace.end.time < state.time + 3 * NOTICE):
+            return None
+        until, since = state.time + NOTICE, state.time - state.age
+        regime = state.regime
+        for phase in same.script.phases:
+            if phase.start_time >= until:
+                break
+            if phase.regime is not regime:
+                regime, since = phase.regime, phase.start_time
+            if regime is Regime.BRAKE:
+                until = max(until, phase.end_time)
+            elif since > state.time:
+                until = max(until, min(phase.end_time, since + NOTICE))
+        return trace.at_time(until)._replace(regime=regime, age=until - since)
+
+    def _gates(self, state: State) -> list[Gate]:
+        return [gate for gate in self.task.stage.gates if gate.position > state.position + 1]
+
+    def _optimised(self, state: State, due: float) -> Solution:
+        return self._pacing.run(self.task.leg, state, due, self._gates(state), self._style)
