@@ -46,7 +46,7 @@ class Controls:
         hands, coach = self.driver
         if coach and estimate.quality is not Quality.LOST:
             reply = advice_frame(reply.seq, coach.advise_on(estimate))
-        return hands(estimate.time, estimate.position, estimate.speed, reply)
+        return min(max(hands(estimate.time, estimate.position, estimate.speed, reply), -1.0), 1.0)
 
     def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
