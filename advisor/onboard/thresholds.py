@@ -109,7 +109,7 @@ STOPPING_LOSS = 0.085
 brakes a little early, for safety, and eases off towards the mark."""
 HABIT_MEMORY = 120.0
 """Seconds of holding over which his habit is averaged."""
-ON_THE_MARK, INCHING = 3.0, 2.0
+ON_THE_MARK, INCHING = 3.0, 2.7
 """A train within these metres of its mark, that would need these seconds more, is told to stand."""
 ERROR_MEMORY = 120.0
 """Seconds for which a plan still allows for a position error that has gone, as it may come back."""

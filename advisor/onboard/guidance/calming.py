@@ -27,10 +27,16 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
     return kept
 
 
+def _is_slight(phase: Phase) -> bool:
+    """Too short for an instruction, and the plan can do without it."""
+    is_trim = phase.end_speed - phase.start_speed < TRIM
+    return phase.duration < LEAST_SHOWN and phase.regime is not Regime.BRAKE and is_trim
+
+
 def _run_on(kept: list[Phase], shown: Regime) -> None:
     """Early braking costs time, so a hold or a coast goes on over a short phase before it."""
     before = kept[-2].regime if len(kept) > 1 else shown
-    if not kept or kept[-1].duration >= LEAST_SHOWN or kept[-1].regime is Regime.BRAKE:
+    if not kept or not _is_slight(kept[-1]):
         return
     if before is Regime.COAST or (before is Regime.HOLD and kept[-1].regime is not Regime.HOLD):
         short = kept.pop()
@@ -62,6 +68,8 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
         is_lower = phase.end_speed < last.end_speed and last.duration < LEAST_SHOWN
         return phase.regime is not Regime.HOLD or is_same_hold or is_lower
     if last.duration >= LEAST_SHOWN or last.regime is Regime.BRAKE or not last.start_speed:
+        return False
+    if phase.regime is not Regime.HOLD and not _is_slight(last):
         return False
     return phase.regime is not Regime.POWER and (len(kept) > 1 or last.regime is not shown)
 

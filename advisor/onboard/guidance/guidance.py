@@ -94,7 +94,7 @@ class Guidance:
         cue = self._display.show(cue, estimate.time, self._estimate.speed)
         if not self.handling:
             off = self.following.hold_error(estimate.speed)
-            self.habits.observe(estimate.time, cue, off, self.handle)
+            self.habits.observe(estimate.time, cue, estimate.speed, off, self.handle)
         alerts = [*self._alerts.of(estimate, verdict, cue, self.following)]
         if self.handling is None:
             return Guide(

@@ -44,7 +44,9 @@ class Habits:
         seen = self._stopping_losses
         return (STOPPING_LOSS * is_person + sum(seen)) / (1 + len(seen))
 
-    def observe(self, time: float, cue: Cue, speed_error: float, handle: float | None) -> None:
+    def observe(
+        self, time: float, cue: Cue, speed: float, speed_error: float, handle: float | None
+    ) -> None:
         """`cue` is on show, and `speed_error` is from the speed that the plan has for a hold."""
         seconds, self._time, regime = time - self._time, time, cue.now.regime
         if handle is not None and self._restless < RESTLESS:
@@ -54,9 +56,15 @@ class Habits:
         if regime is not self._regime:
             self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
             self._regime, self._since = regime, time
-            self._time_stop(time, cue)
+            if regime is not Regime.STAND:
+                is_stop = regime is Regime.BRAKE and cue.next.regime is Regime.STAND
+                is_long = cue.countdown > SETTLING_IN
+                self._stopping = (time, cue.countdown) if is_stop and is_long else None
         elif self._awaited and handle is not None:
             self._time_reaction(time - self._since, handle, *self._awaited)
+        if regime is Regime.STAND and self._stopping and not speed:
+            (began, planned), self._stopping = self._stopping, None
+            self._stopping_losses.append(min(max((time - began) / planned - 1, -0.1), 0.3))
         is_settled = regime is Regime.HOLD and time > self._since + SETTLING_IN
         if is_settled and abs(speed_error) < MOST_HOLD_ERROR and 0 < seconds < SETTLING_IN:
             # He is taken to have held exactly for a while, so that one dip is no habit.
@@ -77,13 +85,6 @@ class Habits:
             # Most of it comes in the last metres.
             lost += self.stopping_loss * last.duration * left**0.2
         return lost
-
-    def _time_stop(self, time: float, cue: Cue) -> None:
-        if cue.now.regime is Regime.STAND and self._stopping:
-            began, planned = self._stopping
-            self._stopping_losses.append(min(max((time - began) / planned - 1, -0.1), 0.3))
-        is_stop = cue.now.regime is Regime.BRAKE and cue.next.regime is Regime.STAND
-        self._stopping = (time, cue.countdown) if is_stop and cue.countdown > SETTLING_IN else None
 
     def _time_reaction(self, seconds: float, handle: float, before: float, way: float) -> None:
         if seconds > LONGEST_REACTION:

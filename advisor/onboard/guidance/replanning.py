@@ -70,11 +70,15 @@ class Replanner:
             # An announcement is withdrawn if the train no longer needs what it told of.
             free = self._draft(self._optimised(state, due))
             found += [] if surprises(free.script) else [free]
-        gates = [*self._gates(state), Gate(leg.course.end, due, due)]
+        # No more can be asked of the others than the new plan achieves.
+        fresh = found[0].solution.trace
+        times = [(gate, fresh.time_at(gate.position)) for gate in self._gates(state)]
+        gates = [Gate(x, earliest, max(latest, time)) for (x, earliest, latest), time in times]
+        gates.append(Gate(leg.course.end, due, max(due, fresh.end.time - self._style.late)))
 
         def rank(draft: Draft) -> tuple[float, float]:
             trace = draft.solution.trace
-            cost = trace.energy + price * trace.end.time + phase_price * len(draft.script.phases)
+            cost = trace.energy + price * trace.end.time + phase_price * draft.script.instructions
             return round(self._style.miss(gates, trace) / 2), cost
 
         return min((draft for draft in found if draft.solution.trace.arrives), key=rank)

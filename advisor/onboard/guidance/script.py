@@ -20,7 +20,10 @@ from advisor.predict.trace import Trace
 class Script:
     def __init__(self, task: Task, trace: Trace, fastest: float, shown: Regime) -> None:
         route = task.route
-        phases = calmed(phases_of(trace, task.leg.dynamics.build_up), trace, shown)
+        phases = phases_of(trace, task.leg.dynamics.build_up)
+        self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
+        """How much the plan asks of a driver. A short phase counts three times."""
+        phases = calmed(phases, trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
