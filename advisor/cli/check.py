@@ -14,6 +14,7 @@ from advisor.files.hints import Hints
 from advisor.files.options import hint_options
 from advisor.files.source import open_source
 from advisor.files.survey import KINDS, kind_of
+from advisor.files.unread import listing_unread
 from advisor.model.errors import InputError, InputWarning
 
 
@@ -33,7 +34,7 @@ def command(
     Example:
       advisor check my-line.xlsx --plot profile.png
     """
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, listing_unread() as unread:
         warnings.simplefilter("always", InputWarning)
         built_in = (each for each in ("scenario", "line", "train") if file in built_in_names(each))
         kind = kind or next(built_in, None)
@@ -41,6 +42,7 @@ def command(
         kind = kind or kind_of(source)
         found = facts.READERS[kind](source, load_line(line, hints) if line else None)
     notes = [str(each.message) for each in caught if each.category is InputWarning] + found.warnings
+    notes += [each.message for each in unread]
     if plot:
         if found.profile is None:
             raise InputError(f"{file} has no line to plot. Leave out --plot, or give --line.")
@@ -48,9 +50,12 @@ def command(
 
         write_plot(plot, line_figure(*found.profile))
     if as_json:
-        print_json(
-            {"kind": kind, **{fact.key: fact.value for fact in found.facts}, "warnings": notes}
-        )
+        values = {fact.key: fact.value for fact in found.facts}
+        not_read = [
+            {"file": each.file, "what": each.what, "may_restrict": each.may_restrict}
+            for each in unread
+        ]
+        print_json({"kind": kind, **values, "unread": not_read, "warnings": notes})
         return
     print_table((kind, ""), ((fact.label, fact.text) for fact in found.facts), "<<")
     if found.profile:

@@ -1,6 +1,7 @@
 """What a user can tell the readers about files that do not say it themselves."""
 
 import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 POST_UNITS = ("km", "m")
@@ -23,6 +24,8 @@ class Hints(NamedTuple):
     pick: tuple[str, ...] = ()
     """Names that choose among a file's sheets, paths, trains or lines."""
     ignore_column: tuple[str, ...] = ()
+    segments: Path | None = None
+    """The folder of a SFERA journey's segment files, if they are not beside it."""
 
 
 NO_HINTS = Hints()

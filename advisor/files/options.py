@@ -4,6 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
@@ -49,6 +50,12 @@ _HINT_OPTIONS: tuple[Decorator, ...] = (
         "--pick", multiple=True, metavar="NAME", help="A sheet, path, train or line of several."
     ),
     click.option("--ignore-column", multiple=True, metavar="HEADING", help="Leave it unread."),
+    click.option(
+        "--segments",
+        type=click.Path(exists=True, file_okay=False, path_type=Path),
+        metavar="FOLDER",
+        help="Where a SFERA journey's segment files are.",
+    ),
 )
 
 
