@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.files import load_scenario
 from advisor.files.load import (
     load_journey,
     load_restrictions,
-    load_scenario,
     load_timetable,
     load_train,
 )
+from advisor.files.railtoolkit.stock import UnpoweredError
 from advisor.files.source import Source
 from advisor.files.tables.moves import read_moves
 from advisor.files.tables.section_times import read_section_times
@@ -24,7 +25,7 @@ from advisor.model.line import Line, Restriction, straight_line
 from advisor.model.rail import DRY
 from advisor.model.steps import Steps
 from advisor.model.timetable import Timetable
-from advisor.model.train import Train
+from advisor.model.train import Train, Vehicle
 from advisor.model.units import KM, KMH, KN, KW, KWH, PER_MILLE, TONNE, Floats, clock, figure
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.planner import plan
@@ -105,6 +106,15 @@ def _of_train(train: Train) -> list[Fact]:
         _range("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
         _amount("efficiency", train.efficiency, ""),
         _of_etcs(train.etcs),
+    ]
+
+
+def _of_wagons(vehicles: Sequence[Vehicle]) -> list[Fact]:
+    return [
+        _word("train", ", ".join(vehicle.name for vehicle in vehicles[:MOST_LISTED])),
+        _amount("vehicles", len(vehicles), ""),
+        _amount("mass_t", sum(vehicle.mass for vehicle in vehicles) / TONNE, "t"),
+        _amount("length_m", sum(vehicle.length for vehicle in vehicles), "m"),
     ]
 
 
@@ -200,7 +210,9 @@ def _of_timetable(timetable: Timetable) -> Fact:
 
 
 def _line(source: Source, _line: Line | None) -> Findings:
-    line, kind, timetable, restrictions, national = load_journey(source.path, source.hints)
+    journey = load_journey(source.path, source.hints)
+    line, kind, national = journey.line, journey.format, journey.national_values
+    timetable, restrictions = journey.timetable, journey.restrictions
     facts = [
         _word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
         _word("name", line.name),
@@ -212,16 +224,21 @@ def _line(source: Source, _line: Line | None) -> Findings:
 
 
 def _train(source: Source, _line: Line | None) -> Findings:
-    train = load_train(source.path, source.hints)
+    try:
+        train = load_train(source.path, source.hints)
+    except UnpoweredError as error:
+        return Findings(
+            [_word("format", source.form), *_of_wagons(error.vehicles)], None, [str(error)]
+        )
     level = Route(straight_line(KM, 0.0, train.top_speed), train)
-    facts = [_word("format", source.syntax.value), *_of_train(train)]
+    facts = [_word("format", source.form), *_of_train(train)]
     return Findings(facts, warnings=shortfalls(level))
 
 
 def _scenario(source: Source, _line: Line | None) -> Findings:
     run = load_scenario(source.path, source.hints)
     facts = [
-        _word("format", source.syntax.value),
+        _word("format", source.form),
         _word("name", run.name),
         _word("train", run.train.name),
     ]
@@ -239,14 +256,14 @@ def _scenario(source: Source, _line: Line | None) -> Findings:
 def _restrictions(source: Source, line: Line | None) -> Findings:
     restrictions = load_restrictions(source.path, line, source.hints)
     profile = (line, line.restricted(restrictions)) if line else None
-    return Findings([_word("format", source.syntax.value), _of_restrictions(restrictions)], profile)
+    return Findings([_word("format", source.form), _of_restrictions(restrictions)], profile)
 
 
 def _timetable(source: Source, line: Line | None) -> Findings:
     if line is None:
         raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
     timetable = load_timetable(source.path, line, source.hints)
-    facts = [_word("format", source.syntax.value), _of_timetable(timetable)]
+    facts = [_word("format", source.form), _of_timetable(timetable)]
     unchecked = _word("running", "times are not checked: `advisor plan` does that, for a train")
     return Findings([*facts, unchecked], (line, line.limit))
 
@@ -262,7 +279,7 @@ def _section_times(source: Source, _line: Line | None) -> Findings:
     ]
     items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
     texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
-    return Findings([_word("format", source.syntax.value), _listed("sections", items, texts)])
+    return Findings([_word("format", source.form), _listed("sections", items, texts)])
 
 
 def _network(source: Source, _line: Line | None) -> Findings:

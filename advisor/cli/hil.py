@@ -15,6 +15,7 @@ from advisor.cli import training
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, write_file
 from advisor.cli.wiring import scripted_driver
+from advisor.files.writing import written_aside
 from advisor.hil.checks import Observed, failures
 from advisor.hil.junit import Result, junit
 from advisor.hil.probe import Probe
@@ -116,31 +117,47 @@ def _train_for(case: Case, suite: str) -> Firmware | None:
 
 
 def _run(case: Case, train: Firmware | None, baud: int, stem: Path) -> Result:
-    started, seen, record = (
-        time.monotonic(),
-        Observed(case.scenario.line.posts),
-        Path(f"{stem}.run"),
-    )
+    started, seen = time.monotonic(), Observed(case.scenario.line.posts)
+    paths = [Path(f"{stem}.{suffix}") for suffix in ("run", "in", "out")]
+    interrupt, aside = None, []
+    with contextlib.ExitStack() as files:
+        try:
+            stem.parent.mkdir(parents=True, exist_ok=True)
+            aside = [files.enter_context(written_aside(path)) for path in paths]
+            trouble = _drive(case, train, baud, seen, aside)
+        except OSError as error:
+            raise InputError(f"{stem.parent}: cannot write there: {error.strerror}") from None
+        except KeyboardInterrupt as error:
+            # The bytes so far are what shows why a device had to be stopped.
+            if not aside or not all(path.exists() for path in aside):
+                raise
+            interrupt = error
+    if interrupt:
+        raise interrupt
+    found = [trouble, *failures(seen, case.expect)]
+    return Result(case.name, time.monotonic() - started, [*filter(None, found)], str(paths[0]))
+
+
+def _drive(case: Case, train: Firmware | None, baud: int, seen: Observed, paths: list[Path]) -> str:
+    """Returns why the run gave up, if it did. `paths` are for its record and its bytes."""
+    record, received, sent = paths
     with contextlib.ExitStack() as stack:
         url = stack.enter_context(_on_a_pty(train, case.real_time)) if train else case.port
         port = stack.enter_context(contextlib.closing(ReconnectingPort(url, baud)))
-        try:
-            stem.parent.mkdir(parents=True, exist_ok=True)
-            record.unlink(missing_ok=True)
-            probe = stack.enter_context(contextlib.closing(Probe(port, seen, stem)))
-            session = Session(Advisor(case.scenario), probe, Controls(), 0.0, case.installation)
-            session.controls.driver = _driver(case, session)
-            heading = training.heading_of(session, case.name, Mode.DEMO, None)
-            session.tap = stack.enter_context(contextlib.closing(Recorder(record, heading))).write
-        except OSError as error:
-            raise InputError(f"{stem.parent}: cannot write there: {error.strerror}") from None
+        probe = stack.enter_context(contextlib.closing(Probe(port, seen, received, sent)))
+        session = Session(Advisor(case.scenario), probe, Controls(), 0.0, case.installation)
+        session.controls.driver = _driver(case, session)
+        heading = training.heading_of(session, case.name, Mode.DEMO, None)
+        recorder = stack.enter_context(contextlib.closing(Recorder(record, heading)))
+        session.tap = recorder.write
         probe.listen_to(session)
         # It acts on the scenario's scripted events.
         exercise = Exercise(session, heading, owns_time=False)
         trouble = run_to_end(session, case.until, is_patient=False)
+    if recorder.trouble:
+        raise OSError(None, recorder.trouble)
     seen.outcome, seen.safety = session.outcome(), exercise.debrief.parts[Part.SAFETY]
-    found = [trouble, *failures(seen, case.expect)]
-    return Result(case.name, time.monotonic() - started, [*filter(None, found)], str(record))
+    return trouble
 
 
 def _driver(case: Case, session: Session) -> Driver:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from advisor.files.inputs import refuse_input
+from advisor.files.writing import write_file as write_file
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM, figure
@@ -47,14 +47,6 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
         task = bar.add_task(label, total=1)
         # Redrawn here and not by a thread, since the work may fork.
         yield lambda share: bar.update(task, advance=share, refresh=True)
-
-
-def write_file(path: Path, content: bytes) -> None:
-    refuse_input(path)
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
 def write_plot(path: Path, drawing: "Figure") -> None:

@@ -4,13 +4,13 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from advisor.files import assemble, built_in_names
+from advisor.files import assemble, survey
 from advisor.files.database import data_folder
 from advisor.files.hints import Hints
-from advisor.files.source import Location, Syntax, open_source
+from advisor.files.source import Location, open_source
 from advisor.files.tables.lists import read_lists
 from advisor.files.toml.network import read_network
-from advisor.files.toml.parse import parse_toml
+from advisor.files.unread import reading_together
 from advisor.model.errors import InputError
 from advisor.model.network import Listing, Lists, Network, Service
 from advisor.study.store import Store
@@ -31,17 +31,10 @@ def store_at(path: Path | None) -> Store:
 
 
 def is_network(subject: str | None, line: str | None) -> bool:
-    if subject is None:
-        return line is None
-    if subject.casefold() in built_in_names("network"):
-        return True
-    source = open_source(subject, "scenario")
-    if source.syntax is not Syntax.TOML:
-        return False
-    root = parse_toml(source)
-    return "services" in root or "lines" in root
+    return line is None if subject is None else survey.is_network(subject)
 
 
+@reading_together()
 def whole_network(
     subject: str | None, restrictions: str | None, store: Path | None, hints: Hints
 ) -> Studied:

@@ -1,10 +1,9 @@
 """Readers that turn users' files into the model."""
 
-from advisor.files.assembly import assemble
+from advisor.files.assembly import assemble, load_scenario
 from advisor.files.load import (
     load_line,
     load_restrictions,
-    load_scenario,
     load_timetable,
     load_train,
 )

@@ -1,4 +1,4 @@
-"""Turns a command's options into one scenario."""
+"""Makes one scenario of a scenario's file, or of a command's options."""
 
 from dataclasses import replace
 
@@ -6,10 +6,11 @@ from advisor.files.hints import NO_HINTS, Hints
 from advisor.files.load import (
     load_journey,
     load_restrictions,
-    load_scenario,
     load_timetable,
     load_train,
 )
+from advisor.files.source import Location, Syntax, open_source
+from advisor.files.unread import reading_together
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES
 from advisor.model.freight import emptied
 from advisor.model.rail import rail_named
@@ -19,6 +20,18 @@ DEFAULT_SCENARIO = "regional"
 DEFAULT_TRAIN = "ute2240"
 
 
+@reading_together()
+def load_scenario(source: Location, hints: Hints = NO_HINTS) -> Scenario:
+    """A built-in scenario or a TOML scenario, with the files that it names."""
+    file = open_source(source, "scenario", hints)
+    if file.syntax is not Syntax.TOML:
+        raise file.wrong_syntax("a scenario is TOML", "If it is a line, give it with --line.")
+    from advisor.files.toml.scenario import read_scenario
+
+    return read_scenario(file)
+
+
+@reading_together()
 def assemble(
     *,
     scenario: str | None = None,

@@ -15,6 +15,7 @@ def forget_inputs() -> None:
     _read.clear()
 
 
-def refuse_input(path: Path) -> None:
-    if path.resolve() in _read:
-        raise InputError(f"{path} is an input of this command. Give another file to write.")
+def refuse_input(target: Path, *, named: Path) -> None:
+    """`target` is the file that `named` leads to, through any links."""
+    if target in _read:
+        raise InputError(f"{named} is an input of this command. Give another file to write.")

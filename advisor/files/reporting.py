@@ -1,6 +1,7 @@
 """How a command shows what is wrong with its input."""
 
 import contextlib
+import errno
 import io
 import sys
 import warnings
@@ -34,3 +35,10 @@ def plain_messages() -> Iterator[None]:
             yield
         except InputError as error:
             raise _BadInput(str(error)) from None
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            # Left open, a full standard output would fail once more as Python exits.
+            with contextlib.suppress(OSError):
+                sys.stdout.close()
+            raise _BadInput(f"cannot write the output: {error.strerror}") from None

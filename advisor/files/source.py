@@ -29,12 +29,16 @@ _TOML_LINE = re.compile(r"(?!sep=)[\w\"'.-]+\s*=|\[\[?[\w. ]+\]\]?\s*(#|$)")
 # Western words have no such runs: they are another code page, or UTF-8 with a stray byte.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4,20}|Ã[\x80-\xbf]")
 _TERMINAL_CODE = re.compile(r"\x1b(\[[0-9;]*[A-Za-z])?")
-_YAML_LINE = re.compile(r"%YAML|(schema|schema_version|paths|trains|vehicles):")
+_YAML_LINE = re.compile(r"%YAML|---(\s+#.*)?$|(schema|schema_version|paths|trains|vehicles):")
+# Keys come in any order, so the first may be anything.
+_ANY_KEY = re.compile(r"[\w\"' $-]{1,80}:(\s|$)")
+_SCHEMA_VERSION = re.compile(r"^ {0,8}[\"']?schema_version[\"']? *: ", re.MULTILINE)
+_ZIP, _XLS = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 
 
 class Syntax(Enum):
     TABLE = "a table"
-    WORKBOOK = "an xlsx workbook"
+    WORKBOOK = "a workbook"
     TOML = "TOML"
     JSON = "JSON"
     XML = "XML"
@@ -53,6 +57,21 @@ class Source(NamedTuple):
     """Of a workbook, which has no text."""
     sheet: str = ""
 
+    @property
+    def workbook_type(self) -> str:
+        """`xlsx`, `ods` or `xls`."""
+        if self.data.startswith(_XLS):
+            return "xls"
+        # A zip names its parts in the clear, in a directory at its end.
+        is_ods = b"META-INF/manifest.xml" in self.data and b"[Content_Types].xml" not in self.data
+        return "ods" if is_ods else "xlsx"
+
+    @property
+    def form(self) -> str:
+        """The syntax, in words."""
+        is_workbook = self.syntax is Syntax.WORKBOOK
+        return f"an {self.workbook_type} workbook" if is_workbook else self.syntax.value
+
     def error(self, message: str, *place: str) -> InputError:
         sheet = [f"sheet '{self.sheet}'"] if self.sheet else []
         return InputError(f"{', '.join((str(self.path), *sheet, *place))}: {message}")
@@ -70,7 +89,7 @@ class Source(NamedTuple):
         return found[0]
 
     def wrong_syntax(self, expected: str, remedy: str = "Check the file's name.") -> InputError:
-        return self.error(f"this reads as {self.syntax.value}, but {expected}. {remedy}")
+        return self.error(f"this reads as {self.form}, but {expected}. {remedy}")
 
 
 def built_in_names(kind: str) -> list[str]:
@@ -91,7 +110,7 @@ def open_source(location: Location, kind: str, hints: Hints = NO_HINTS) -> Sourc
     path = built_in or Path(location)
     data = _read(path, kind)
     note_input(path)
-    if data.startswith(b"PK\3\4"):
+    if data.startswith((_ZIP, _XLS)):
         return Source(path, "", Syntax.WORKBOOK, hints, data)
     text = _decode(data, path)
     return Source(path, text, _syntax_of(text, path), hints)
@@ -151,7 +170,7 @@ def _decode(data: bytes, path: Path) -> str:
             text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(
-        f"{path}: this is not a text file. Save it as UTF-8 text, a table as CSV or xlsx."
+        f"{path}: this is not a text file. Save it as UTF-8 text, a table as CSV, xlsx or ods."
     )
 
 
@@ -164,6 +183,6 @@ def _syntax_of(text: str, path: Path) -> Syntax:
         return Syntax.JSON
     if lines[0].startswith("<"):
         return Syntax.XML
-    if lines[0] == "---" or _YAML_LINE.match(lines[0]):
+    if _YAML_LINE.match(lines[0]) or (_ANY_KEY.match(lines[0]) and _SCHEMA_VERSION.search(text)):
         return Syntax.YAML
     return Syntax.TOML if any(map(_TOML_LINE.match, lines)) else Syntax.TABLE

@@ -1,18 +1,19 @@
 """Tells what kind of thing a file holds, from its content alone."""
 
-from advisor.files.load import is_railtoolkit, parse_tree
-from advisor.files.source import Source, Syntax
-from advisor.files.tables.layouts import LAYOUTS
-from advisor.files.tables.reader import find_header, sheet_kinds
+from advisor.files.formats import TRAINS
+from advisor.files.source import Source, Syntax, built_in_names, open_source
+from advisor.files.tables.layouts import best_kinds, layouts
+from advisor.files.tables.reader import find_header
 from advisor.files.toml.parse import parse_toml
 
 _TELLING_KEYS = {
+    "services": "network",
+    "lines": "network",
     "line": "scenario",
     "train": "scenario",
-    "services": "network",
     "currency": "prices",
 }
-KINDS = ("scenario", "network", "prices", "train", *LAYOUTS)
+KINDS = ("scenario", "network", "prices", "train", *layouts())
 
 
 def kind_of(source: Source) -> str:
@@ -20,22 +21,26 @@ def kind_of(source: Source) -> str:
     if source.syntax is Syntax.WORKBOOK:
         return _kind_of_sheet(source)
     if source.syntax is Syntax.TABLE:
-        known = {kind: find_header(source, layout).known for kind, layout in LAYOUTS.items()}
-        return max(known, key=known.__getitem__) if any(known.values()) else "line"
+        return next(iter(best_kinds(lambda layout: find_header(source, layout).fit)), "line")
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)
         return next((kind for key, kind in _TELLING_KEYS.items() if key in root), "train")
-    if source.syntax is Syntax.XML:
-        return "line"
-    root = parse_tree(source)
-    return "train" if ("vehicles" if is_railtoolkit(root) else "mass") in root else "line"
+    return "train" if TRAINS.claims(source) else "line"
+
+
+def is_network(name: str) -> bool:
+    """Of a built-in or a file that is either a network or a scenario."""
+    if name.casefold() in built_in_names("network"):
+        return True
+    source = open_source(name, "scenario")
+    return source.syntax is Syntax.TOML and kind_of(source) == "network"
 
 
 def _kind_of_sheet(source: Source) -> str:
     """Of the sheet that is picked, or else of the first table, with a warning of the others."""
-    from advisor.files.tables.workbook import Workbook
+    from advisor.files.tables.book import Book
 
-    kinds, picks = sheet_kinds(Workbook(source)), [name.casefold() for name in source.hints.pick]
+    kinds, picks = Book(source).kinds, [name.casefold() for name in source.hints.pick]
     picked = [name for name in kinds if name.casefold() in picks]
     if not kinds:
         return "line"

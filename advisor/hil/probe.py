@@ -1,5 +1,6 @@
 """Listens in on a case's wire."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,10 +16,12 @@ from advisor.run.state import Moment
 class Probe:
     """A transport that keeps the raw bytes of both directions, and notes the advice as sent."""
 
-    def __init__(self, port: Transport, seen: Observed, stem: Path) -> None:
+    def __init__(self, port: Transport, seen: Observed, received: Path, sent: Path) -> None:
         self._clock: Callable[[], float] = float
         self._port, self._seen, self._framer = port, seen, Framer()
-        self._received, self._sent = (Path(f"{stem}.{way}").open("wb") for way in ("in", "out"))  # noqa: SIM115
+        self._files = contextlib.ExitStack()
+        self._received = self._files.enter_context(received.open("wb"))
+        self._sent = self._files.enter_context(sent.open("wb"))
         self._read_at = self._sampled_at = time.perf_counter()
         self._time = self._position = 0.0
         self._latency: float | None = None
@@ -40,8 +43,8 @@ class Probe:
         self._advice = sent[-1] if sent else self._advice
 
     def close(self) -> None:
-        for each in (self._port, self._received, self._sent):
-            each.close()
+        with self._files:
+            self._port.close()
 
     def listen_to(self, session: Session) -> None:
         self._clock = lambda: session.clock.elapsed

@@ -117,7 +117,7 @@ def test_a_ttobench_train(write, refusal):
     model = BrakeModel(Bands((0, 20), (0.7, 0.6)), ONE(0.5), 4, 5, ONE(0.8), ONE(0.95))
     expected = EtcsData(BrakePosition.PASSENGER_P, model, 2, under_reading=0.02)
     assert load_train(write(ttobench_train())).etcs == expected
-    with pytest.warns(InputWarning, match="not used: 'T_bs1'"):
+    with pytest.warns(InputWarning, match="not read: key 'ETCS braking data.T_bs1'"):
         assert load_train(write(ttobench_train(T_bs1=amount(3, "s")))).etcs == expected
     assert "'ETCS braking data.T_be': it is missing" in refusal(
         load_train, ttobench_train(T_be=None)

@@ -17,13 +17,15 @@ class Dates:
 
     def __init__(self, table: Table, columns: tuple[str, ...]) -> None:
         cells = {cell for column in columns for cell in table.cells(column)}
-        proven = {next(iter(found)) for cell in cells if len(found := _readings(cell)) == 1} - {""}
+        proven = {next(iter(found)) for cell in cells if len(found := readings_of(cell)) == 1} - {
+            ""
+        }
         self._order = table.source.hints.date_order or (proven.pop() if len(proven) == 1 else None)
 
     def check(self, row: Row, column: str) -> dict[str, date]:
         if column not in row:
             return {}
-        if not (readings := _readings(row.text(column))):
+        if not (readings := readings_of(row.text(column))):
             raise row.error(f"'{row.text(column):.40}' is not a date. {_EXAMPLE}", column)
         return readings
 
@@ -38,7 +40,7 @@ class Dates:
 
 
 @lru_cache(4096)
-def _readings(cell: str) -> dict[str, date]:
+def readings_of(cell: str) -> dict[str, date]:
     """By order: `dmy`, `mdy`, or empty where the spelling itself says."""
     parts = [part for part in fold(_TIME.sub("", cell)).split("_") if part != "de"]
     if len(parts) == 1 and len(parts[0]) == 8:

@@ -3,7 +3,8 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from advisor.files.source import Source
@@ -16,6 +17,8 @@ SLOPE |= {"percent": 0.01, "pct": 0.01}
 SPEED = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": 0.44704, "m_s": 1.0}
 TIME = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
 _UNITS = {*LENGTH, *SLOPE, *SPEED, *TIME, "hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
+_OTHER_UNITS = "mi mile miles ch chain chains yd yds yards ft feet mm cm kn kt knots h hours"
+MOST_TITLE_ROWS = 30
 
 _REMARK = re.compile(
     r"(id|notes?|comments?|remarks?|reason|description|obs|observac(ao|oes)|notas?|motivo|causa"
@@ -29,6 +32,17 @@ class Kind(NamedTuple):
     names: str
     """Its headings, folded and with no unit, between spaces. `name=unit` implies that unit."""
     units: Mapping[str, float] = {}
+    is_point: bool = False
+    """Whether a cell is a thing at one post, such as a station, however many rows it spans."""
+
+
+class Fit(NamedTuple):
+    """How well a row would do as the header. The greater is the better."""
+
+    known: int = 0
+    """How many different columns it names."""
+    is_whole: bool = False
+    """Whether the required ones are among them."""
 
 
 class Heading(NamedTuple):
@@ -47,13 +61,17 @@ class Layout:
         columns: Mapping[str, Kind],
         unused: str = "",
         essential: tuple[str, ...] | None = None,
+        required: tuple[str, ...] = (),
+        may_restrict: bool = False,
     ) -> None:
         """`unused` are headings known to change nothing. With the `essential` columns present,
-        unknown ones are ignored; with None, any might matter."""
+        unknown ones are only named as unread; with None, they are refused. `may_restrict` says
+        that what is unread in such a table could lower a limit or add a stop."""
         self.kind, self.example, self.columns = kind, example, columns
         self.unused, self.essential = unused.split(), essential
+        self.required, self.may_restrict = required, may_restrict
         self._headings: dict[str, Heading] = {}
-        for column, (names, units) in columns.items():
+        for column, (names, units, _) in columns.items():
             for name, _, implied in (each.partition("=") for each in names.split()):
                 self._headings[name] = Heading(column, units.get(implied))
                 for unit, scale in units.items():
@@ -68,9 +86,14 @@ class Layout:
         close = difflib.get_close_matches(fold(text), self._headings, n=1, cutoff=0.8)
         return self._headings[close[0]].column if close else None
 
-    def known(self, cells: Sequence[str]) -> int:
-        """How many different columns a row would name, as the header."""
-        return len({heading.column for cell in cells if (heading := self.heading(cell))})
+    def best_row(self, rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[Fit, int]:
+        """The fit and the number of the opening row that names the most columns."""
+        scored = [(self._fit(cells), number) for number, cells in islice(rows, MOST_TITLE_ROWS + 1)]
+        return max(scored, key=lambda each: each[0].known, default=(Fit(), 0))
+
+    def _fit(self, cells: Sequence[str]) -> Fit:
+        columns = {heading.column for cell in cells if (heading := self.heading(cell))}
+        return Fit(len(columns), columns >= set(self.required))
 
 
 def fold(text: str) -> str:
@@ -78,6 +101,15 @@ def fold(text: str) -> str:
     spelt = text[:200].casefold().replace("km/h", "kmh").replace("o/oo", "‰")
     spelt = unicodedata.normalize("NFKD", spelt.replace("‰", " permille").replace("%", " percent"))
     return "_".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spelt)))
+
+
+def is_remark(heading: str) -> bool:
+    return heading.strip() == "#" or _REMARK.fullmatch(fold(heading)) is not None
+
+
+def is_unit(word: str) -> bool:
+    """Whether a folded word is a unit of anything, read here or not."""
+    return word in _UNITS or word in _OTHER_UNITS.split()
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
@@ -96,7 +128,7 @@ def match_header(
         if not (folded := fold(cell)) or folded in ignored:
             continue
         if (heading := layout.heading(cell)) is None:
-            unknown += [] if _REMARK.fullmatch(folded) else [cell.strip()]
+            unknown += [] if is_remark(cell) else [cell.strip()]
         elif heading.column in found:
             raise source.error(
                 f"'{cells[found[heading.column][0]]}' and '{cell}' are the same column. "

@@ -1,12 +1,32 @@
-"""Every kind of table."""
+"""Every kind of table. A module of this package registers its own, and is found here."""
 
-from advisor.files.tables import line, moves, restrictions, section_times, timetable
+import importlib
+import pkgutil
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
-# A table of only from, to and limit could be either of the first two. It is usually a list.
-LAYOUTS = {
-    "restrictions": restrictions.LAYOUT,
-    "line": line.LAYOUT,
-    "timetable": timetable.LAYOUT,
-    "section-times": section_times.LAYOUT,
-    "script": moves.LAYOUT,
-}
+from advisor.files.tables.header import Fit, Layout
+
+_registered: dict[str, tuple[int, Layout]] = {}
+
+
+def register(name: str, layout: Layout, *, rank: int) -> None:
+    """`name` is that of `check --as`. Of kinds that a header fits alike, the lowest rank wins."""
+    _registered[name] = rank, layout
+
+
+@cache
+def layouts() -> dict[str, Layout]:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
+    return {
+        name: _registered[name][1] for name in sorted(_registered, key=lambda n: _registered[n][0])
+    }
+
+
+def best_kinds(fit_of: Callable[[Layout], Fit]) -> list[str]:
+    """Those that fit best, by rank. Empty if none fits at all."""
+    fits = {name: fit_of(layout) for name, layout in layouts().items()}
+    best = max(fits.values())
+    return [name for name in fits if best.known and fits[name] == best]

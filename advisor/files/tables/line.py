@@ -10,6 +10,7 @@ from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
+from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.signals import loops_of, signals_of
 from advisor.files.tables.table import Table
@@ -43,20 +44,24 @@ LAYOUT = Layout(
         "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH),
         "limit_kmh": Kind(f"{LIMITS} line_speed tvm", SPEED),
         "station": Kind(
-            "station stop station_name location name nodename estacao paragem dependencia"
+            "station stop station_name location name nodename estacao paragem dependencia",
+            is_point=True,
         ),
         "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
-        "signal": Kind("signal sinal"),
+        "signal": Kind("signal sinal", is_point=True),
         "distant_m": Kind("distant=m avancado=m", LENGTH),
-        "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH),
+        "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH, is_point=True),
         "turnout_kmh": Kind("turnout turnout_speed", SPEED),
-        "lat": Kind("lat latitude"),
-        "lon": Kind("lon lng long longitude"),
+        "lat": Kind("lat latitude", is_point=True),
+        "lon": Kind("lon lng long longitude", is_point=True),
     },
     unused="sectionid km1 km2 type doini doend comp_profile nodeid extensao length length_m",
     essential=_PROPERTIES,
+    required=("km",),
+    may_restrict=True,
 )
+register("line", LAYOUT, rank=2)
 LONGEST_GAP = 100.0
 """Metres. Over a shorter gap between two sections, the first holds."""
 _STRAIGHT = frozenset(("∞", "-∞", "+∞", "inf", "infinity", "infinito", "straight", "recta", "reta"))
@@ -89,7 +94,7 @@ def read_line(source: Source) -> Line:
                 f"'{table.cell(column, row)}' is unlikely: railways have {usual}.", row, column
             )
     stations = _stations(table, positions)
-    return Line(
+    line = Line(
         name=source.path.stem,
         length=length,
         gradient=Steps.of(starts, _carried_down(gradient)),
@@ -102,6 +107,8 @@ def read_line(source: Source) -> Line:
         signals=signals_of(table, positions),
         loops=loops_of(table, positions, stations, posts),
     )
+    table.note_unread()
+    return line
 
 
 def _settle(table: Table) -> None:

@@ -25,6 +25,7 @@ def read_lists(source: Source, line: str | None) -> Lists:
             raise row.error("it ends before it starts. Correct it, or --date-order.", "to_date")
         name = row.text("line") if "line" in row else str(line)
         lists.setdefault(day, {})[Listing(name, restriction_of(row), since, until)] = None
+    table.note_unread()
     if None in lists or not lists:
         undated = lists.pop(None, {})
         day = source.hints.date or max((row.since for row in undated if row.since), default=None)

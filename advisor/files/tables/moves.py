@@ -3,6 +3,7 @@
 from advisor.files.limits import Range
 from advisor.files.source import TABLES, Source
 from advisor.files.tables.header import TIME, Kind, Layout
+from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
@@ -17,7 +18,9 @@ LAYOUT = Layout(
         "reduction_psi": Kind("reduction_psi reduction reducao"),
         "independent": Kind("independent independente"),
     },
+    required=("time_s",),
 )
+register("script", LAYOUT, rank=5)
 LONGEST = Range(0, 4 * 3600, "s")
 
 
@@ -26,7 +29,7 @@ def read_moves(source: Source) -> list[Move]:
     if source.syntax not in TABLES:
         raise source.wrong_syntax("a script of moves is a table")
     table = read_table(source, LAYOUT)
-    table.require("time_s")
+    table.require(*LAYOUT.required)
     moves: list[Move] = []
     for row in table:
         time, levers = row.number("time_s", LONGEST), moves[-1].levers if moves else Levers()
@@ -41,6 +44,7 @@ def read_moves(source: Source) -> list[Move]:
         moves.append(Move(time, levers))
     if len(moves) < 2:
         raise source.error("a script needs a row for its start and one for its end.")
+    table.note_unread()
     return moves
 
 

@@ -9,6 +9,26 @@ _GROUPED = re.compile(
 )
 _POST = re.compile(r"(?:pk|km)? *(-?)([0-9]+) *\+ *([0-9]{3}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z/%‰]+)", re.IGNORECASE)
+_DURATION = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)")
+
+
+class Labelled(str):
+    """A spreadsheet's number with the text that its format puts around it, such as `60 mph`."""
+
+    figure: str
+    label: str
+
+    def __new__(cls, before: str, figure: str, after: str) -> "Labelled":
+        cell = super().__new__(cls, f"{before}{' ' * (len(before) > 1)}{figure}{after}".strip())
+        cell.figure, cell.label = figure, f"{before} {after}".strip()
+        return cell
+
+
+def parse_duration(cell: str) -> float | None:
+    """The seconds of a time written `0:01:30`, or None."""
+    if (match := _DURATION.fullmatch(cell)) is None:
+        return None
+    return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
 
 
 def parse_number(cell: str) -> float | None:

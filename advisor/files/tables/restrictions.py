@@ -4,6 +4,7 @@ from advisor.files.restriction import extent, lies_on, restriction_of
 from advisor.files.source import Source
 from advisor.files.tables.dates import Dates
 from advisor.files.tables.header import LENGTH, SPEED, Kind, Layout, fold
+from advisor.files.tables.layouts import register
 from advisor.files.tables.line import ENDS, LIMITS, STARTS
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row, Table
@@ -25,12 +26,16 @@ LAYOUT = Layout(
         "to_date": Kind("to_date end_date valid_to valid_until until data_fim data_de_fim"),
     },
     unused="length length_m length_km extensao tvm tvm_max la vo vm fi serv serie",
+    required=("from_km", "to_km", "limit_kmh"),
+    may_restrict=True,
 )
+# A table of only from, to and limit could be a line too. It is usually a list.
+register("restrictions", LAYOUT, rank=1)
 
 
 def restriction_table(source: Source) -> Table:
     table = read_table(source, LAYOUT)
-    table.require("from_km", "to_km", "limit_kmh")
+    table.require(*LAYOUT.required)
     settle_posts(table, ("from_km", "to_km"), RESTRICTIONS)
     return table
 
@@ -48,6 +53,8 @@ def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, .
             )
         more = f", nor are {len(strays) - 1} more" if len(strays) > 1 else ""
         table.warn(f"the restriction is not on {extent(line)}{more}.", strays[0].index, "from_km")
+    if rows:
+        table.note_unread()
     # A list may give one restriction once for each kind of train.
     return tuple(dict.fromkeys(restriction for _, restriction in found))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from advisor.files.limits import Range
 from advisor.files.source import TABLES, Source
 from advisor.files.tables.header import TIME, Kind, Layout, fold
+from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 
 LAYOUT = Layout(
@@ -16,7 +17,9 @@ LAYOUT = Layout(
         "up_min": Kind("up ascendente subida ida", TIME),
         "down_min": Kind("down descendente descida volta", TIME),
     },
+    required=("from", "to", "up_min", "down_min"),
 )
+register("section-times", LAYOUT, rank=4)
 _MINUTES = Range(0.1, 1440, "min", 60.0)
 
 
@@ -31,7 +34,7 @@ def read_section_times(source: Source) -> tuple[SectionTime, ...]:
     if source.syntax not in TABLES:
         raise source.wrong_syntax("section times are a table")
     table = read_table(source, LAYOUT)
-    table.require(*LAYOUT.columns)
+    table.require(*LAYOUT.required)
     sections: list[SectionTime] = []
     for row in table:
         if sections and fold(row.text("from")) != fold(sections[-1].end):
@@ -41,4 +44,5 @@ def read_section_times(source: Source) -> tuple[SectionTime, ...]:
         sections.append(SectionTime(row.text("from"), row.text("to"), up, down))
     if not sections:
         raise source.error("the table has no section. Add a row.")
+    table.note_unread()
     return tuple(sections)

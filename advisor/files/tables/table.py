@@ -8,14 +8,17 @@ import numpy as np
 
 from advisor.files.limits import Range
 from advisor.files.source import Source
-from advisor.files.tables.header import LENGTH, Layout, fold
+from advisor.files.tables.header import LENGTH, TIME, Layout, fold, is_unit
 from advisor.files.tables.numbers import (
+    Labelled,
     decimal_mark,
     may_be_thousands,
+    parse_duration,
     parse_number,
     parse_post,
     split_unit,
 )
+from advisor.files.unread import note_unread
 from advisor.model.errors import InputError
 from advisor.model.units import Floats
 
@@ -39,6 +42,8 @@ class Table:
         self.source, self._layout = source, layout
         self._columns, self._row_numbers = columns, row_numbers
         self._marks: dict[str, set[str]] = {}
+        self._taken: set[str] = set()
+        self._labels: set[tuple[str, str]] = set()
 
     def __len__(self) -> int:
         return len(self._row_numbers)
@@ -56,6 +61,13 @@ class Table:
                     f"there is no column '{column}'. Add it, as in: {self._layout.example}"
                 )
 
+    def note_unread(self) -> None:
+        """Names each known column that has a value and was never looked at. To be called last."""
+        for name, column in self._columns.items():
+            if name not in self._taken and any(column.cells):
+                what = f"column '{column.heading}'"
+                note_unread(self.source, what, may_restrict=self._layout.may_restrict)
+
     def error(self, message: str, index: int, column: str | None = None) -> InputError:
         return self.source.error(message, *self._place(index, column))
 
@@ -72,17 +84,28 @@ class Table:
         self._columns[column] = self._columns[column]._replace(scale=scale)
 
     def cell(self, column: str, index: int) -> str:
+        self._taken.add(column)
         return self._columns[column].cells[index] if column in self else ""
 
     def cells(self, column: str) -> list[str]:
+        self._taken.add(column)
         return self._columns[column].cells if column in self else [""] * len(self)
 
     def figure(self, column: str, index: int) -> tuple[float, float | None]:
         """A cell's number, and its unit in SI if the cell itself states one."""
         cell, units = self.cell(column, index), self._layout.columns[column].units
+        unit = ""
+        if isinstance(cell, Labelled):
+            unit = self._unit_in(cell, column, index)
+            cell = cell.figure
         if units is LENGTH and "+" in cell and (post := parse_post(cell)) is not None:
             return post, 1.0
-        text, unit = cell, ""
+        if units is TIME and ":" in cell:
+            if (seconds := parse_duration(cell)) is None:
+                message = f"'{cell:.40}' is no clear duration. Write one such as 0:01:30 or 90 s."
+                raise self.error(message, index, column)
+            return seconds, 1.0
+        text = cell
         if (value := parse_number(cell)) is None:
             text, unit = split_unit(cell)
             value = parse_number(text)
@@ -117,6 +140,22 @@ class Table:
                 values[cell] = 0.0 if is_zero else self.number(column, index, within)
         return np.array([values[cell] for cell in cells], dtype=float)
 
+    def _unit_in(self, cell: Labelled, column: str, index: int) -> str:
+        """The unit that a number format shows, if any. Other words in it are named as unread."""
+        units, label = self._layout.columns[column].units, fold(cell.label)
+        words = label.split("_")
+        if unit := next((word for word in (label, *words) if word in units), ""):
+            return unit
+        # A digit is that of such as `1 in 200`.
+        if "percent" in words or (units and any(is_unit(w) or w.isdigit() for w in words)):
+            message = f"'{cell:.40}' is not in a unit of this column. Correct its number format."
+            raise self.error(message, index, column)
+        if units and label and (column, label) not in self._labels:
+            self._labels.add((column, label))
+            what = f"the label '{cell.label:.40}' on the numbers of column '{self.heading(column)}'"
+            note_unread(self.source, what, may_restrict=False)
+        return ""
+
     def _is_thousands(self, text: str, column: str, index: int) -> bool:
         """Whether the mark in such as `1.200` is not the decimal one."""
         if self.source.hints.decimal_mark:
@@ -145,7 +184,9 @@ class Table:
     def _marks_in(self, column: str) -> set[str]:
         if column not in self._marks:
             self._marks[column] = {
-                m for cell in set(self.cells(column)) if (m := decimal_mark(cell))
+                mark
+                for cell in set(self._columns[column].cells)
+                if (mark := decimal_mark(cell.figure if isinstance(cell, Labelled) else cell))
             }
         return self._marks[column]
 

@@ -3,6 +3,7 @@
 from advisor.files.calls import TOO_FEW_CALLS, calls_of
 from advisor.files.source import Source
 from advisor.files.tables.header import LENGTH, TIME, Kind, Layout
+from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 from advisor.model.line import Line
 from advisor.model.timetable import Timetable
@@ -23,15 +24,20 @@ LAYOUT = Layout(
         "dwell_s": Kind("dwell tempo_de_paragem", TIME),
     },
     unused="platform plataforma cais",
+    may_restrict=True,
 )
+register("timetable", LAYOUT, rank=3)
 
 
 def read_timetable(source: Source, line: Line) -> Timetable:
     table = read_table(source, LAYOUT)
-    if table.lacks_unit("dwell_s") and any(cell[-1:].isdigit() for cell in table.cells("dwell_s")):
+    rows = list(table)
+    dwells = (table.figure("dwell_s", row.index) for row in rows if "dwell_s" in row)
+    if table.lacks_unit("dwell_s") and any(unit is None for _, unit in dwells):
         message = "it may be in seconds or in minutes. Put (s) or (min) in the heading."
         raise source.error(message, f"column '{table.heading('dwell_s')}'")
-    rows = list(table)
     if len(rows) < 2:
         raise source.error(TOO_FEW_CALLS)
-    return Timetable(calls_of(rows, line))
+    calls = calls_of(rows, line)
+    table.note_unread()
+    return Timetable(calls)

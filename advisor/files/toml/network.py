@@ -68,6 +68,7 @@ def read_network(source: Source) -> NetworkFile:
         for key in ("restrictions", "prices")
     )
     network = Network(root.text("name", source.path.stem), lines, tuple(services))
+    root.note_unread()
     return NetworkFile(network, restrictions, prices, hints)
 
 

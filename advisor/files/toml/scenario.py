@@ -16,6 +16,7 @@ from advisor.files.source import Location, Source, locate
 from advisor.files.toml.etcs import national_values_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
+from advisor.files.unread import note_unread
 from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.line import Line, Restriction
@@ -61,7 +62,10 @@ def read_scenario(source: Source) -> Scenario:
     national = plain.national_values
     if "national_values" in root:
         national = national_values_of(root.section("national_values"), national)
-    return replace(
+    if "restrictions" in root and plain.restrictions:
+        what = "the restrictions in the line's own file, since the scenario gives its own"
+        note_unread(source, what, may_restrict=True)
+    scenario = replace(
         plain.timed_by(timetable),
         traffic=traffic_of(root, line, timetable.start, _train),
         priority=root.number("priority", PRIORITY, default=0.0),
@@ -74,6 +78,8 @@ def read_scenario(source: Source) -> Scenario:
         events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
     )
+    root.note_unread()
+    return scenario
 
 
 def with_own_hints(root: Section) -> Section:

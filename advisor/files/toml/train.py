@@ -32,7 +32,7 @@ def read_train(source: Source) -> Train:
     is_long = "couplers" in root
     top_speed = root.number("top_speed_kmh", limits.TOP_SPEED)
     length = sum(vehicle.length for vehicle in vehicles)
-    return Train(
+    train = Train(
         name=name,
         vehicles=vehicles,
         top_speed=top_speed,
@@ -42,6 +42,8 @@ def read_train(source: Source) -> Train:
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
     )
+    root.note_unread(may_restrict=False)
+    return train
 
 
 def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:

@@ -14,17 +14,12 @@ from advisor.model.etcs import (
 )
 
 KEY = "ETCS braking data"
-_TRAIN_KEYS = (
-    *("A_brake_emergency", "A_brake_service", "K_dry_rst", "K_wet_rst"),
-    *("T_traction", "T_be", "T_bs", "v_uncertainty"),
-)
 
 
 def read_etcs(root: Section) -> EtcsData | None:
     if KEY not in root:
         return None
     data = root.section(KEY)
-    data.warn_of_others(_TRAIN_KEYS)
     model = BrakeModel(
         _rates(data.section("A_brake_emergency")),
         _rates(data.section("A_brake_service")),
@@ -46,7 +41,6 @@ def read_national_values(root: Section) -> NationalValues | None:
     if KEY not in root:
         return None
     data, usual = root.section(KEY), DEFAULT_NATIONAL_VALUES
-    data.warn_of_others(("M_NVAVADH", "Kt_int"))
     return usual._replace(
         kt=parse.quantity(data, "Kt_int", parse.SHARE, limits.CORRECTION, usual.kt),
         available_adhesion=parse.quantity(

@@ -24,8 +24,11 @@ RESISTANCE_TERMS = (
 
 
 def name_of(root: Section) -> str:
-    stem = root.source.path.stem
-    return root.section("metadata").text("id", stem) if "metadata" in root else stem
+    if "metadata" not in root:
+        return root.source.path.stem
+    metadata = root.section("metadata")
+    metadata.skip_all()
+    return metadata.text("id", root.source.path.stem)
 
 
 def unit_in_si(section: Section, key: str, units: Mapping[str, float]) -> float:

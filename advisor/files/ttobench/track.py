@@ -7,9 +7,12 @@ from itertools import pairwise
 
 from advisor.files import limits
 from advisor.files.document import Section
+from advisor.files.journey import Journey
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.stops import stops_with_ends
+from advisor.files.ttobench.etcs import read_national_values
 from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, unit_in_si
+from advisor.files.ttobench.tunnels import leave_tunnels_unread
 from advisor.model.line import Line, Stop
 from advisor.model.steps import Steps
 
@@ -17,7 +20,7 @@ RowReader = Callable[[Sequence[object], str], float]
 """Gives a row's value in SI, from its cells and the key to blame."""
 
 
-def read_track(root: Section) -> Line:
+def read_track(root: Section) -> Journey:
     if "stops" not in root:
         raise root.source.error(
             "there are no 'stops', so this is not a TTOBench track. Give a line."
@@ -25,7 +28,7 @@ def read_track(root: Section) -> Line:
     stops = _stops(root.section("stops"))
     length = stops[-1]
     level = Steps.constant(0.0)
-    return Line(
+    line = Line(
         name=name_of(root),
         length=length,
         gradient=_gradients(root.section("gradients"), length) if "gradients" in root else level,
@@ -33,6 +36,12 @@ def read_track(root: Section) -> Line:
         limit=_limits(root.section("speed limits"), length),
         stops=stops_with_ends((Stop("", position) for position in stops), length),
     )
+    journey = Journey(line, "TTOBench track", national_values=read_national_values(root))
+    # The height of the start changes no force.
+    root.skip("altitude")
+    leave_tunnels_unread(root)
+    root.note_unread()
+    return journey
 
 
 def mean_curvature(start: float, end: float) -> float:

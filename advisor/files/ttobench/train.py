@@ -8,6 +8,7 @@ from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.ttobench import parse
 from advisor.files.ttobench.etcs import read_etcs
+from advisor.files.ttobench.tunnels import leave_tunnels_unread
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 from advisor.model.units import GRAVITY
 
@@ -19,6 +20,7 @@ def read_train(root: Section) -> Train:
         raise root.source.error(
             "there is no 'mass', so this is not a TTOBench train. Give a train."
         )
+    _refuse_loss_tables(root)
     name = parse.name_of(root)
     mass = parse.quantity(root, "mass", parse.MASS, limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
@@ -35,7 +37,7 @@ def read_train(root: Section) -> Train:
         traction=_traction(root, most_force),
         electric_brake=_electric_brake(root, mass),
     )
-    return Train(
+    train = Train(
         name=name,
         vehicles=(vehicle,),
         top_speed=parse.quantity(root, "max speed", parse.SPEED, limits.TOP_SPEED),
@@ -44,6 +46,20 @@ def read_train(root: Section) -> Train:
         regeneration=parse.quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
         etcs=read_etcs(root),
     )
+    root.skip("num seats", "num coaches")
+    leave_tunnels_unread(root)
+    root.note_unread()
+    return train
+
+
+def _refuse_loss_tables(root: Section) -> None:
+    for key in ("efficiency traction", "efficiency reg brake"):
+        if key in root and "values" in root.section(key):
+            raise root.error(
+                "this is a loss table, by load and speed, and the model has one efficiency. "
+                'Give one, such as {"unit": "%", "value": 85}.',
+                key,
+            )
 
 
 def _rotating_factor(root: Section) -> float:
