@@ -1,91 +1,177 @@
-"""A SFERA journey: its segments chained into a line, with its timetable and restrictions."""
+"""A SFERA journey: its segments chained into a line, with its timetable, restrictions and train."""
 
-import math
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from advisor.files import limits
 from advisor.files.journey import Journey
+from advisor.files.sfera import signals, speeds, temporary, timing
+from advisor.files.sfera.catalogue import Catalogue
+from advisor.files.sfera.consist import consists_of
 from advisor.files.sfera.element import Node
-from advisor.files.sfera.segment import Segment
+from advisor.files.sfera.posts import posts_of
+from advisor.files.sfera.power import supply_limit
+from advisor.files.sfera.segment import Segment, Stretch, chained
+from advisor.files.sfera.timing import Point
+from advisor.files.sfera.train import demands_of
+from advisor.files.sfera.unmodelled import note_neutral_sections, note_tunnels
 from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
+from advisor.files.unread import some_of
 from advisor.model.geography import Geography
-from advisor.model.line import Line, Restriction, Stop
-from advisor.model.signalling import Signal
+from advisor.model.line import Line, Posts, Restriction, Stop
 from advisor.model.steps import Steps
-from advisor.model.timetable import OPEN, Call, Timetable, Window
+from advisor.model.timetable import Timetable
 
 _LENGTH = limits.Range(0.01, 1e7, "m")
-
-
-class _Point(NamedTuple):
-    name: str
-    position: float
-    stops: bool
-    latest: datetime | None
-    window: float | None
-    """Seconds by which the train may be early."""
-    departure: datetime | None
-    dwell: float | None
+_VERSION = limits.Range(0, 2**32)
+_STATUSES = ("Valid", "Invalid", "Unavailable", "Update", "Overwrite")
 
 
 def read_journey(source: Source) -> Journey:
-    root = Node.root_of(source)
-    journeys = root.all("JourneyProfile")
-    if not journeys:
-        raise source.error(
-            "this XML has no <JourneyProfile>. Give a SFERA journey with its segments."
-        )
-    journey = journeys[source.pick([_train_number(each) for each in journeys], "journeys")]
-    segments = _segments(root, journey)
-    length = segments[-1].start + segments[-1].length
-    if not limits.LINE_LENGTH.admits(length):
-        raise journey.error(f"as the journey's length, {limits.LINE_LENGTH.complaint(length)}")
-    points = _points(segments)
-    places = [Stop(p.name, p.position) for p in points if p.stops or p in (points[0], points[-1])]
+    root = Node.message_of(source)
+    journey, catalogue = _chosen(root), Catalogue(root)
+    segments = _segments(journey, catalogue)
+    consists = consists_of(segments, catalogue)
+    points = timing.timing_points(segments, consists)
+    period = temporary.Period.of(points)
+    constraints = temporary.constraints_in_force(segments, period)
+    met = signals.signals_met(segments, consists, period)
+    halts = list(signals.halts_of(met, segments))
+    length = segments[-1].end
+
     line = Line(
         name=source.path.stem,
         length=length,
-        gradient=_chained(segments, Segment.gradients),
-        curvature=_chained(segments, Segment.curvatures),
-        limit=_chained(segments, Segment.limits),
-        stops=stops_with_ends(places, length),
+        limit=speeds.static_limits(segments, consists),
+        gradient=_gradients(segments),
+        curvature=chained(segments, map(Segment.curvatures, segments)),
+        stops=_stops(points, halts, length),
         geography=_geography(segments),
-        signals=_signals(segments),
+        signals=signals.block_signals(met),
     )
-    timetable = Timetable(_calls(points), _train_number(journey)) if len(points) > 1 else None
-    return Journey(line, "SFERA journey", timetable, tuple(_restrictions(segments, points)))
+    lower = [
+        *(stretch for each in segments for stretch in speeds.axle_load_limits(each, consists)),
+        *speeds.curve_limits(segments, consists),
+        *speeds.consist_limits(consists, length),
+        *signals.signal_limits(met, segments),
+    ]
+    limit = line.restricted(_by_post(lower, line.posts))
+    on_line = limit.starts < length
+    limit = Steps(limit.starts[on_line], limit.values[on_line])
+    line = replace(line, limit=limit, posts=posts_of(segments))
+
+    zone, timetable = timing.local_zone(segments), None
+    if points or halts:
+        run = timing.with_halts(points if len(points) > 1 else _end_to_end(points, line), halts)
+        timetable = Timetable(timing.calls_of(run, line, zone, source), _train_number(journey))
+    restrictions = _by_post(temporary.restrictions_of(constraints), line.posts)
+    rail = temporary.rail_of(constraints)
+    demands = demands_of(source, consists, supply_limit(segments, constraints))
+
+    for segment in segments:
+        note_neutral_sections(segment)
+        note_tunnels(segment)
+        _note_crossings(segment)
+    _check_dates(catalogue.used, period)
+    catalogue.report_unread()
+    return Journey(
+        line,
+        "SFERA journey",
+        timetable,
+        restrictions,
+        train=demands.own,
+        fit=demands.fitted,
+        rail=rail,
+    )
 
 
 def _train_number(journey: Node) -> str:
-    numbers = journey.all("teltsi_OperationalTrainNumber", "OperationalTrainNumber")
-    return (numbers[0].element.text or "").strip() if numbers else ""
+    return journey.text_of("OperationalTrainNumber") or journey.text_of("Core")
 
 
-def _segments(root: Node, journey: Node) -> list[Segment]:
-    profiles = {profile.get("SP_ID"): profile for profile in root.all("SegmentProfile")}
+def _chosen(root: Node) -> Node:
+    """The latest version of the only journey, or of the one that the user picks."""
+    runs: dict[tuple[str, str], list[Node]] = {}
+    for each in root.all("JourneyProfile"):
+        runs.setdefault((_train_number(each), each.text_of("StartDate")), []).append(each)
+    if not runs:
+        raise root.source.error(
+            "this XML has no <JourneyProfile>. Give the journey, and not one of its segments."
+        )
+    is_by_day = len({number for number, _ in runs}) < len(runs)
+    names = [f"{number}/{day}" if is_by_day else number for number, day in runs]
+    versions = list(runs.values())[root.source.pick(names, "journeys")]
+    journey = max(versions[::-1], key=lambda each: each.optional("JP_Version", _VERSION) or 0)
+    status = journey.choice("JP_Status", _STATUSES)
+    if status in ("Invalid", "Unavailable"):
+        raise journey.error(f"its sender marks it as {status.lower()}. Ask for a valid one.")
+    if status == "Update":
+        journey.warn("it is an update, so it may hold only a part of the journey.")
+    for other in root.all("JourneyProfile"):
+        if other.element is not journey.element:
+            is_same = any(other.element is each.element for each in versions)
+            what = "an earlier version of the journey" if is_same else "another train's journey"
+            other.leave(what, may_restrict=is_same and status == "Update")
+    for node in journey.children("AlternativeItinerary"):
+        node.leave(f"the alternative itinerary '{node.get('name') or '':.40}'", may_restrict=False)
+    return journey
+
+
+def _segments(journey: Node, catalogue: Catalogue) -> list[Segment]:
     segments, start = [], 0.0
-    for reference in journey.all("SegmentProfileReference", "SegmentProfileList"):
-        if (name := reference.get("SP_ID")) not in profiles:
-            raise reference.error(f"the file has no <SegmentProfile> '{name}'. Add it to the file.")
-        profile = profiles[name]._replace(within=name or "")
+    for reference in journey.children("SegmentProfileReference", "SegmentProfileList"):
+        if (profile := catalogue.find(reference, "SegmentProfile")) is None:
+            lack = catalogue.lack(reference, "SegmentProfile")
+            raise reference.error(f"{lack}. Add it, or give its folder with --segments.")
+        if profile.choice("SP_Status", ("Valid", "Invalid")) == "Invalid":
+            raise profile.error("its sender marks it as invalid. Ask for a valid one.")
         segments.append(Segment(reference, profile, start, profile.number("SP_Length", _LENGTH)))
-        start += segments[-1].length
+        start = segments[-1].end
     if not segments:
         raise journey.error("the journey lists no segments. Add them.")
+    if not limits.LINE_LENGTH.admits(start):
+        raise journey.error(f"as the journey's length, {limits.LINE_LENGTH.complaint(start)}")
     return segments
 
 
-def _chained(segments: list[Segment], steps_of: Callable[[Segment], Steps]) -> Steps:
-    parts = [(segment.start, steps_of(segment)) for segment in segments]
-    return Steps.of(
-        np.concatenate([start + steps.starts for start, steps in parts]),
-        np.concatenate([steps.values for _, steps in parts]),
-    )
+def _check_dates(used: list[Node], period: temporary.Period) -> None:
+    for node in used:
+        if not period.meets(node.time("dateStartApplication"), node.time("dateEndApplication")):
+            node.warn("its dates of application do not cover the journey, so it may not be right.")
+
+
+def _note_crossings(segment: Segment) -> None:
+    """Such an area only informs the driver, but where it is unprotected a rule may apply."""
+    for node in segment.profile.all("LevelCrossingArea"):
+        if node.has("protectedLevelCrossing") and not node.flag("protectedLevelCrossing"):
+            node.leave("the area of an unprotected level crossing", may_restrict=True)
+        node.settle()
+
+
+def _gradients(segments: list[Segment]) -> Steps:
+    parts = [segment.gradients() for segment in segments]
+    if bare := [f"'{s.name}'" for s, part in zip(segments, parts, strict=True) if part is None]:
+        source = segments[0].reference.source
+        source.warn("there are no gradients, so it is level.", f"segment {some_of(bare)}")
+    return chained(segments, (part or Steps.constant(0.0) for part in parts))
+
+
+def _stops(points: list[Point], halts: list[Point], length: float) -> tuple[Stop, ...]:
+    ends = (points[0], points[-1]) if len(points) > 1 else ()
+    places = timing.merged([*(p for p in points if p.stops or p in ends), *halts])
+    return stops_with_ends((Stop(place.name, place.position) for place in places), length)
+
+
+def _end_to_end(points: list[Point], line: Line) -> list[Point]:
+    """For a journey with too few timing points to say where it starts and ends."""
+    ends = [Point(stop.name, stop.position, True) for stop in (line.stops[0], line.stops[-1])]
+    return timing.merged([*points, *ends])
+
+
+def _by_post(stretches: list[Stretch], posts: Posts) -> tuple[Restriction, ...]:
+    return tuple(Restriction(posts.post(a), posts.post(b), limit) for a, b, limit in stretches)
 
 
 def _geography(segments: list[Segment]) -> Geography | None:
@@ -100,91 +186,3 @@ def _geography(segments: list[Segment]) -> Geography | None:
     }
     rows = [(position, *place) for position, place in sorted(places.items())]
     return Geography(*np.array(rows).T) if len(rows) > 1 else None
-
-
-def _signals(segments: list[Segment]) -> tuple[Signal, ...]:
-    signals = {
-        Signal(node.get("signal_ID_Physical") or "", segment.position(node))
-        for segment in segments
-        for node in segment.profile.all("Signal_ID")
-    }
-    return tuple(sorted(signals, key=lambda signal: (signal.position, signal.name)))
-
-
-def _points(segments: list[Segment]) -> list[_Point]:
-    """In order. One that stands at the end of a segment and the start of the next counts once."""
-    points: list[_Point] = []
-    for segment in segments:
-        known = {node.get("TP_ID"): node for node in segment.profile.all("TimingPoint")}
-        found = [
-            _point(segment, node, known) for node in segment.reference.all("TimingPointConstraints")
-        ]
-        for point in sorted(found, key=lambda point: point.position):
-            if points and point.position - points[-1].position < limits.SAME_PLACE:
-                point = _Point._make(a or b for a, b in zip(points.pop(), point, strict=True))
-            points.append(point)
-    return points
-
-
-def _point(segment: Segment, node: Node, known: dict[str | None, Node]) -> _Point:
-    identity = next((each.get("TP_ID") for each in node.all("TP_ID_Reference")), None)
-    if identity not in known:
-        raise node.error(f"the segment has no timing point '{identity}'. Correct it.")
-    names = [name.get("name") for name in known[identity].all("TP_Name")]
-    details = next(iter(node.all("StoppingPointDepartureDetails")), node)
-    return _Point(
-        " ".join(str(next(filter(None, names), identity)).split()),
-        segment.position(known[identity]),
-        node.get("TP_StopSkipPass") == "Stopping_Point",
-        node.time("TP_PlannedLatestArrivalTime", "TP_latestArrivalTime"),
-        node.seconds("arrivalWindow"),
-        details.time("departureTime", "plannedDepartureTime"),
-        details.seconds("minimumDwellTime"),
-    )
-
-
-def _calls(points: list[_Point]) -> tuple[Call, ...]:
-    start = points[0].departure or points[0].latest
-    midnight = start and start.replace(hour=0, minute=0, second=0, microsecond=0)
-
-    def window(time: datetime | None, early: float) -> Window:
-        if time is None or midnight is None:
-            return OPEN
-        seconds = (time - midnight).total_seconds()
-        return Window(seconds - early, seconds)
-
-    first = points[0]
-    calls = [Call(first.name, first.position, first.stops, departure=window(start, 0))]
-    for name, position, stops, latest, early, departure, dwell in points[1:]:
-        # A passing time with no window is only a latest time.
-        arrival = window(latest, (0 if stops else math.inf) if early is None else early)
-        calls.append(Call(name, position, stops, arrival, window(departure, 0), dwell))
-    return tuple(calls)
-
-
-def _restrictions(segments: list[Segment], points: list[_Point]) -> Iterator[Restriction]:
-    """Those in force at any time during the journey."""
-    times = [time for point in points for time in (point.latest, point.departure) if time]
-    for segment in segments:
-        for node in segment.reference.all("TemporaryConstraints"):
-            begins, ends = node.time("startTime"), node.time("endTime")
-            if times and ((begins and begins > max(times)) or (ends and ends < min(times))):
-                continue
-            speeds = node.all("AdditionalSpeedRestriction")
-            if not speeds:
-                kind = node.get("temporaryConstraintType")
-                node.source.warn(f"a constraint of type '{kind}' is not used.", node.place())
-            for speed in speeds:
-                yield Restriction(
-                    *_extent(segment, node), speed.number("ASR_Speed", limits.SPEED_LIMIT)
-                )
-
-
-def _extent(segment: Segment, node: Node) -> tuple[float, float]:
-    """An end that is not given is the segment's own."""
-    edges = [segment.start, segment.start + segment.length][:: -1 if segment.is_reversed else 1]
-    start, end = (
-        segment.position(node, name) if node.get(name) else edge
-        for name, edge in zip(("startLocation", "endLocation"), edges, strict=True)
-    )
-    return start, end
