@@ -200,7 +200,9 @@ def _of_timetable(timetable: Timetable) -> Fact:
 
 
 def _line(source: Source, _line: Line | None) -> Findings:
-    line, kind, timetable, restrictions, national = load_journey(source.path, source.hints)
+    line, kind, timetable, restrictions, national, train, *_ = load_journey(
+        source.path, source.hints
+    )
     facts = [
         _word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
         _word("name", line.name),
@@ -208,6 +210,7 @@ def _line(source: Source, _line: Line | None) -> Findings:
     ]
     facts += [_of_restrictions(restrictions), _of_timetable(timetable)] if timetable else []
     facts += [_of_national_values(national)] if national else []
+    facts += [_word("train", train.name)] if train else []
     return Findings(facts, (line, line.restricted(restrictions)))
 
 

@@ -35,7 +35,8 @@ def assemble(
     """The scenario with each part that is given put in the place of its own."""
     if scenario is None and line is not None:
         journey = load_journey(line, hints)
-        run = journey.run_by(load_train(DEFAULT_TRAIN if train is None else train, hints))
+        own = journey.train if train is None else None
+        run = journey.run_by(own or load_train(DEFAULT_TRAIN if train is None else train, hints))
     else:
         run = load_scenario(DEFAULT_SCENARIO if scenario is None else scenario, hints)
         if train is not None:
