@@ -428,6 +428,8 @@ def test_sbbs_speeds_go_by_series_and_brake_percentage(read, percent, limit):
     rows = (("R", 115, 110), ("R", 150, 140), ("A", 50, 80), ("N", 180, "XX"))
     table = "".join(f"<v trainSeries='{s}' brakeSeries='{b}' speed='{v}'/>" for s, b, v in rows)
     profile = own_parameters("newLineSpeed", 500, xmlNewLineSpeed=f"<lineSpeed>{table}</lineSpeed>")
+    gone = {"xmlNewLineSpeed": "<v speed='160'/>", "lastModificationType": "deleted"}
+    profile += own_parameters("newLineSpeed", 3500, **gone)
     curve = "<curveSpeed><v trainSeries='R' speed='70-65'/></curveSpeed>"
     profile += own_parameters("curvePoint", 2000, curvePointType="begin", xmlCurveSpeed=curve)
     profile += own_parameters("curvePoint", 3000, curvePointType="end")

@@ -90,6 +90,9 @@ def _parameter(group: Node, name: str) -> str | None:
 def _speed(group: Node, name: str, series: list[Series]) -> float | None:
     """For the train's series, at the highest brake percentage that it reaches. If the table has no
     such row, the lowest speed of all."""
+    if _parameter(group, "lastModificationType") == "deleted":
+        group.settle()
+        return None
     text = _parameter(group, name)
     rows = [
         (row.get("trainSeries"), row.optional("brakeSeries", BRAKE_PERCENT) or 0.0, min(figures))
