@@ -212,7 +212,7 @@ def _of_timetable(timetable: Timetable) -> Fact:
 def _line(source: Source, _line: Line | None) -> Findings:
     journey = load_journey(source.path, source.hints)
     line, kind, national = journey.line, journey.format, journey.national_values
-    timetable, restrictions = journey.timetable, journey.restrictions
+    timetable, restrictions, train = journey.timetable, journey.restrictions, journey.train
     facts = [
         _word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
         _word("name", line.name),
@@ -220,6 +220,7 @@ def _line(source: Source, _line: Line | None) -> Findings:
     ]
     facts += [_of_restrictions(restrictions), _of_timetable(timetable)] if timetable else []
     facts += [_of_national_values(national)] if national else []
+    facts += [_word("train", train.name)] if train else []
     return Findings(facts, (line, line.restricted(restrictions)))
 
 
