@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from textual.app import App
 from textual.binding import Binding, BindingType
 
+from advisor.analysis.ghost import Ghost
 from advisor.cab.screens.cab import CabScreen
 from advisor.cab.screens.debrief import DebriefScreen
 from advisor.cab.screens.start import Menu, Started, StartScreen
@@ -21,9 +22,11 @@ class CabApp(App[None]):
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
-    def __init__(self, opening: Run | Menu, *, bell: bool = False) -> None:
+    def __init__(
+        self, opening: Run | Menu, *, bell: bool = False, ghost: Ghost | None = None
+    ) -> None:
         super().__init__()
-        self._opening, self._rings = opening, bell
+        self._opening, self._rings, self._ghost = opening, bell, ghost
         self.last_run = None if isinstance(opening, Menu) else opening
         self.error: Exception | None = None
         """What the run raised, if that is why the cab closed."""
@@ -37,7 +40,9 @@ class CabApp(App[None]):
     def on_mount(self) -> None:
         opening = self._opening
         self.push_screen(
-            StartScreen(opening) if isinstance(opening, Menu) else CabScreen(opening, self._rings)
+            StartScreen(opening)
+            if isinstance(opening, Menu)
+            else CabScreen(opening, self._rings, self._ghost)
         )
 
     def on_started(self, message: Started) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from advisor.analysis.ghost import Ghost
 from advisor.cab.trail import Trail
 from advisor.model.scenario import Scenario
 from advisor.run.state import Moment
@@ -29,6 +30,7 @@ class View:
     notice: str
     span: float
     """Metres across the view ahead."""
+    ghost: Ghost | None = None
 
     @property
     def live(self) -> Moment | None:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import click
 
+from advisor.analysis.ghost import Ghost
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json, problems_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
+from advisor.files.rides import load_ride
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
 from advisor.model.errors import InputError
@@ -69,6 +71,7 @@ from advisor.training.mode import Mode
     type=click.Choice([mode.value for mode in Mode]),
     help="How much advice is shown. Default: guided, or demo with a scripted driver.",
 )
+@click.option("--ghost", metavar="RIDE", help="A recorded ride to drive against.")
 @click.option("--trainee", metavar="NAME", help="For the history. Default: your login name.")
 @click.option(
     "--record",
@@ -92,6 +95,7 @@ def command(
     driver: str | None,
     seed: int,
     mode: str | None,
+    ghost: str | None,
     trainee: str | None,
     record: Path | None,
     no_record: bool,
@@ -114,6 +118,7 @@ def command(
     if not port and (installation != UNSTATED or capture):
         raise InputError("--utc-offset, --drift and --capture are for a device. Add --port.")
     _check_clock(scenario, utc_offset, depart_in)
+    rival = _ghost_of(ghost, scenario, headless)
     if not headless:
         training.need_terminal("Add --headless to run without one.")
     advisor = Advisor(scenario, brake_share=brake_share)
@@ -150,7 +155,7 @@ def command(
         else:
             from advisor.cab.app import CabApp
 
-            CabApp(exercise, bell=bell).run()
+            CabApp(exercise, bell=bell, ghost=rival).run()
     debrief = exercise.debrief
     recorder = keeper and keeper.recorder
     if kept and kept.trouble:
@@ -167,6 +172,18 @@ def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float)
         raise InputError("--utc-offset and --depart-in both set the timetable's clock. Give one.")
     if utc_offset is not None and not scenario.timetable.has_times:
         raise InputError("--utc-offset needs a timetable with a time to leave the first stop.")
+
+
+def _ghost_of(path: str | None, scenario: Scenario, headless: bool) -> Ghost | None:
+    if path is None:
+        return None
+    if headless:
+        raise InputError("--ghost is shown in the cab. Leave out --headless.")
+    ride = load_ride(path)
+    try:
+        return Ghost(ride, scenario)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _missed(session: Session) -> str:

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.analysis.ghost import Ghost
 from advisor.cab import wording
 from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
@@ -78,6 +79,16 @@ def mark_points(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
 
 def draw_driven(plot: Grid, window: Window, route: Route, trail: Trail) -> None:
     draw_curve(plot, trail.speed_at(window.dots) / route.full_scale, Ink.STRONG)
+
+
+def draw_ghost(plot: Grid, window: Window, route: Route, ghost: Ghost) -> None:
+    draw_curve(plot, ghost.speed_at(window.dots) / route.full_scale, Ink.MUTED)
+
+
+def mark_ghost(plot: Grid, window: Window, route: Route, ghost: Ghost) -> None:
+    if window.start <= ghost.position < window.end:
+        y = _row(plot, route, float(ghost.speed_at(np.array([ghost.position]))[0]))
+        plot.put(window.column(ghost.position), y, Span("○", Ink.KEY))
 
 
 def mark_speed(plot: Grid, window: Window, route: Route, sample: Sample) -> None:

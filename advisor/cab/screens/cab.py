@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 from textual.events import Resize
 from textual.screen import Screen
 
+from advisor.analysis.ghost import Ghost
 from advisor.cab.bell import Bell
 from advisor.cab.keys import bindings
 from advisor.cab.pace import SPEED_UPS
@@ -38,9 +39,9 @@ _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
 class CabScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = bindings()
 
-    def __init__(self, run: Run, bell: bool = False) -> None:
+    def __init__(self, run: Run, bell: bool = False, ghost: Ghost | None = None) -> None:
         super().__init__()
-        self._run, self._bell = run, Bell(bell)
+        self._run, self._bell, self._ghost = run, Bell(bell), ghost
         self._stepper = Stepper(run, self.post_message)
         self._frame = Frame(None, [], stale=False, scripted=False)
         self._trail = Trail()
@@ -90,6 +91,8 @@ class CabScreen(Screen[None]):
         self._frame = frame
         for sample in frame.samples:
             self._trail.add(sample)
+            if self._ghost:
+                self._ghost.follow(sample.time, sample.position, sample.speed)
         if frame.moment and self._bell.is_due(frame.moment.advice) and self._run.shows_advice:
             self.app.bell()
         self._update()
@@ -168,6 +171,7 @@ class CabScreen(Screen[None]):
             shows_advice=run.shows_advice,
             notice=run.notice,
             span=self._span,
+            ghost=self._ghost,
         )
         for panel in self.query(Panel):
             panel.show(view)

@@ -64,11 +64,15 @@ def _draw_speeds(plot: Grid, window: Window, route: Route, view: View, front: fl
     moment = view.moment
     plan = moment.plan if moment and view.shows_advice else None
     speeds.draw_limits(plot, window, route)
+    if view.ghost:
+        speeds.draw_ghost(plot, window, route, view.ghost)
     if plan:
         speeds.draw_plan(plot, window, route, plan)
     speeds.draw_driven(plot, window, route, view.trail)
     speeds.label_limits(plot, window, route)
     landmarks.draw_train(plot, window, front, view.scenario.train.length)
+    if view.ghost:
+        speeds.mark_ghost(plot, window, route, view.ghost)
     if moment:
         signals.draw_signals(plot, window, moment)
         speeds.mark_speed(plot, window, route, moment.sample)

@@ -1,5 +1,7 @@
 """Which train this is, the time, and how it stands against the timetable."""
 
+import math
+
 from rich.cells import cell_len
 
 from advisor.cab import wording
@@ -25,6 +27,7 @@ class HeaderPanel(Panel):
             right += [Span(wording.punctuality(delay), ink), _GAP]
         elif view.live:
             right += [Span(_(view.mode), Ink.KEY), _GAP]
+        right += _ghost(view)
         link = shorten(view.link_state, grid.width // 3)
         room = grid.write_right(0, *right, Span(link, Ink.MUTED if view.live else Ink.OVERSPEED))
 
@@ -42,6 +45,17 @@ class HeaderPanel(Panel):
         x = 0
         for name in names:
             x = grid.write(x, 0, Span(shorten(name.text, longest), name.ink), _GAP)
+
+
+def _ghost(view: View) -> list[Span]:
+    if not (view.ghost and view.live and math.isfinite(view.ghost.lead)):
+        return []
+    lead = round(view.ghost.lead)
+    if lead > 0:
+        text = _("ghost {seconds} s ahead", seconds=lead)
+    else:
+        text = _("ghost {seconds} s behind", seconds=-lead) if lead else _("ghost level")
+    return [Span(text, Ink.KEY), _GAP]
 
 
 def _pace(view: View) -> list[Span]:

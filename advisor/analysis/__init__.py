@@ -1,0 +1,1 @@
+"""Recorded rides: matched to a line, smoothed, and set against the least energy."""

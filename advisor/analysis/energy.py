@@ -1,0 +1,84 @@
+"""The energy that a smoothed motion needs, and how well that is known."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.analysis.smoothing import Motion
+from advisor.analysis.stands import AT_REST, stretches
+from advisor.model.forces import drag, effort, grade_under, supply
+from advisor.model.train import Train
+from advisor.model.units import Floats
+from advisor.predict.result import Profile
+from advisor.predict.route import Route
+
+MASS_ERROR, RESISTANCE_ERROR = 0.025, 0.1
+"""Assumed standard deviations of a train file's figures on the day, as shares."""
+RIPPLE = 3.0
+"""Standard deviations of the energy of motion, within which a spell of power or brake is noise."""
+DOUBTFUL_SPELL = 20
+"""Seconds over which an error in the smoothed speed lasts."""
+
+
+class Work(NamedTuple):
+    """One section as it was driven. Forces and grades are for the steps between its rows."""
+
+    profile: Profile
+    force: Floats
+    grade: Floats
+    sensor_error: float
+    """The standard deviation of the energy that comes from the readings."""
+    mass_error: float
+    resistance_error: float
+    """What the energy changes by with one standard deviation of each."""
+
+
+def work_of(motion: Motion, rows: slice, route: Route) -> Work:
+    line, train = route.line, route.train
+    position, speed = motion.position[rows], motion.speed[rows].copy()
+    speed[[0, -1]] *= speed[[0, -1]] > AT_REST
+    metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
+    steps = zip(position.tolist(), metres.tolist(), strict=False)
+    grade = np.array([grade_under(line, train, front, run) for front, run in steps])
+    # By the work done, so that the energy of motion adds up whatever the line's own metres are.
+    acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
+    force = effort(train, mean, acceleration, grade)
+    doubt = train.inertia * speed * motion.speed_error[rows]
+    net = _without_ripple(force, metres, RIPPLE * doubt)
+    pairs = zip(net.tolist(), mean.tolist(), strict=True)
+    drawn = np.array([supply(train, route.rail, *pair) for pair in pairs])
+    energy = np.append(0.0, np.cumsum(drawn * metres))
+    # What one more joule at the wheel would cost in each step.
+    price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0)
+    running = float((price * metres) @ drag(train, mean, np.zeros_like(mean)))
+    return Work(
+        Profile(position, speed, motion.time[rows], energy),
+        force,
+        grade,
+        _sensor_error(doubt, price, motion.is_seen[rows], train),
+        MASS_ERROR * (energy[-1] - running),
+        RESISTANCE_ERROR * running,
+    )
+
+
+def _without_ripple(force: Floats, metres: Floats, noise: Floats) -> Floats:
+    """In a coast, noise looks like power and brake by turns, and the losses of each would add up.
+    So where turns follow each other whose work is within the noise, only their sum counts."""
+    starts = np.append(0, np.flatnonzero(np.diff(force > 0)) + 1)
+    is_slight = np.abs(np.add.reduceat(force * metres, starts)) < np.maximum.reduceat(noise, starts)
+    edges, net = np.append(starts, len(force)), force.copy()
+    for turns in stretches(is_slight):
+        steps = slice(edges[turns.start], edges[turns.stop])
+        net[steps] = force[steps] @ metres[steps] / max(metres[steps].sum(), 1e-3)
+    return net
+
+
+def _sensor_error(doubt: Floats, price: Floats, is_seen: np.ndarray, train: Train) -> float:
+    """An error in the speed costs nothing while the train goes on pulling, as the work is only
+    done sooner or later. It counts where the price of work changes, at the ends, and in a gap."""
+    at_turns = doubt * np.abs(np.diff(price, prepend=0.0, append=0.0))
+    spells = np.maximum.reduceat(at_turns, np.arange(0, len(doubt), DOUBTFUL_SPELL))
+    loss = 1 / train.efficiency - train.regeneration
+    in_gaps = [loss * doubt[gap].max() for gap in stretches(~is_seen)]
+    return math.hypot(*spells, *in_gaps)

@@ -1,0 +1,104 @@
+"""The least-energy run in the time that a section took, and where the ride departed from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.analysis.energy import Work
+from advisor.analysis.stands import stretches
+from advisor.model.regime import Regime
+from advisor.model.steps import Steps
+from advisor.model.units import KMH, Floats
+from advisor.predict.leg import Leg
+from advisor.predict.phases import phases_of
+from advisor.predict.refinement import IDEAL
+from advisor.predict.result import Profile
+from advisor.predict.route import TABLE_REACH, Route
+from advisor.predict.trace import State
+
+ON_TIME = 2.0
+"""Seconds. A section's time is known no better."""
+SHORTEST_COAST = 8.0
+"""Seconds. A shorter one is no advice to a driver."""
+PULLING = 0.025
+"""In m/s²: less effort than this is coasting."""
+SHORTEST_PULL = 4
+"""Seconds."""
+
+
+class Coast(NamedTuple):
+    """A coast of the least-energy run."""
+
+    start: float
+    end: float
+    speed: float
+    power_off: float
+    """Where the driver last shut off before its end."""
+
+
+class Optimum(NamedTuple):
+    profile: Profile
+    coasts: list[Coast]
+    excess: Floats
+    """At each row of the section, the joules lost so far against this run."""
+    is_above_limits: bool
+    """The time could be kept only at the speeds that were driven."""
+    late: float
+    """Seconds by which the train of the file cannot keep the time even so."""
+
+
+def optimum_of(work: Work, route: Route) -> Optimum | None:
+    """Between the same places and speeds. None if the train of the file cannot get there."""
+    driven, train = work.profile, route.train
+    first, last = driven.position[[0, -1]].tolist()
+    entry, leaving = np.minimum(driven.speed[[0, -1]], TABLE_REACH * train.top_speed).tolist()
+    start, due = State(first, entry), float(driven.time[-1] - driven.time[0])
+    for is_above_limits in (False, True):
+        limits = _as_driven(route.limits, driven) if is_above_limits else route.limits
+        leg = Leg(route.dynamics(), route.course(first, last, limits), leaving)
+        march = leg.march(start)
+        end = march.trace.end
+        if end.time <= due + ON_TIME and end.speed > leaving - KMH:
+            break
+    if not march.trace.arrives or not np.isnan(leg.corridor.runaway):
+        return None
+    trace = leg.least_energy(start, due, (), IDEAL, march).trace
+    best, late = trace.profile(train.inertia), trace.end.time - due
+    pulls = [
+        (float(driven.position[rows.start]), float(driven.position[rows.stop]))
+        for rows in stretches(work.force > PULLING * train.inertia)
+        if rows.stop - rows.start >= SHORTEST_PULL
+    ]
+    coasts = [
+        Coast(
+            phase.start,
+            phase.end,
+            phase.start_speed,
+            max((min(off, phase.end) for on, off in pulls if on < phase.end), default=first),
+        )
+        for phase in phases_of(trace, 0.0)
+        if phase.regime is Regime.COAST and phase.duration >= SHORTEST_COAST
+    ]
+    price = leg.price_of_time(march.trace, due) * train.inertia
+    excess = _excess(driven, best, price, train.inertia / train.efficiency)
+    return Optimum(best, coasts, excess, is_above_limits, late if late > ON_TIME else 0.0)
+
+
+def _as_driven(limits: Steps, driven: Profile) -> Steps:
+    """Each limit, raised to the highest speed driven under it."""
+    values = limits.values.copy()
+    under = limits.starts[1:].searchsorted(driven.position, side="right")
+    np.maximum.at(values, under, driven.speed)
+    return Steps.of(limits.starts, values)
+
+
+def _excess(driven: Profile, best: Profile, price: float, inertia: float) -> Floats:
+    """Energy that is still in the train's speed is not lost yet, and time that is lost must be
+    bought back at its price. Both come to nothing at the end, which leaves the saving."""
+    places = driven.position.clip(best.position[0], best.position[-1])
+    more = driven.energy - np.interp(places, best.position, best.energy)
+    stored = inertia * (driven.speed**2 - best.speed_at(places) ** 2) / 2
+    behind = driven.time - driven.time[0] - best.time_at(places)
+    lost = more - stored + price * behind
+    excess: Floats = lost - np.linspace(lost[0], lost[-1] - more[-1], len(lost))
+    return excess

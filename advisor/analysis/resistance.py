@@ -1,0 +1,108 @@
+"""Running resistance from the coasting in rides.
+
+A ride does not record the handle. So a coast is a stretch in which the speed changes as resistance
+alone might change it, and the fit is believed only if most such stretches agree: light power or a
+light brake gives any figure, and coasting always the same one.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.analysis.energy import Work
+from advisor.analysis.stands import stretches
+from advisor.model.forces import drag
+from advisor.model.train import Resistance, Train
+from advisor.model.units import KMH, Floats
+
+PLAUSIBLE = (0.4, 2.5)
+"""Times the train file's resistance."""
+WINDOW, SHORTEST, LONGEST = 9, 20, 60
+"""Seconds: over which force is averaged, and the least and the most for one sample."""
+SLOWEST = 20 * KMH
+LEAST_CHANGE = 2 * KMH
+"""A speed that changes by less may be held, by a little power or brake."""
+FEWEST = 5
+AGREEMENT, AGREEING = 0.2, 0.7
+"""This share of the samples must lie within that share of their median."""
+TOLD_APART = 0.25
+"""The most that the constant and square terms may be uncertain by, as shares, to be given."""
+
+
+class Coasted(NamedTuple):
+    speed: float
+    resistance: float
+    seconds: float
+
+
+class Fit(NamedTuple):
+    samples: Sequence[Coasted]
+    reason: str = ""
+    """Why the rides cannot tell the factor, or the terms."""
+    factor: float | None = None
+    """On the train file's resistance."""
+    factor_error: float | None = None
+    terms: Resistance | None = None
+    """The linear one is the file's, times the factor: coasting cannot tell it from the others."""
+    term_errors: Resistance | None = None
+    """Errors are two standard deviations."""
+
+
+def coasted(work: Work, is_seen: np.ndarray, train: Train) -> Iterator[Coasted]:
+    speed = work.profile.speed
+    if len(work.force) < SHORTEST + WINDOW:
+        return
+    mean = (speed[1:] + speed[:-1]) / 2
+    expected = drag(train, mean, np.zeros_like(mean))
+    felt = expected - work.force
+    averaged = np.convolve(felt, np.ones(WINDOW) / WINDOW, "same")
+    is_free = (averaged > PLAUSIBLE[0] * expected) & (averaged < PLAUSIBLE[1] * expected)
+    for rows in stretches(is_free & (mean > SLOWEST) & is_seen[1:]):
+        first, end = rows.start + WINDOW // 2, rows.stop - WINDOW // 2
+        if end - first < SHORTEST:
+            continue
+        cuts = np.linspace(first, end, (end - first - 1) // LONGEST + 2).astype(int).tolist()
+        for a, b in pairwise(cuts):
+            if np.ptp(speed[a : b + 1]) >= LEAST_CHANGE:
+                yield Coasted(float(mean[a:b].mean()), float(felt[a:b].mean()), b - a)
+
+
+def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
+    if len(samples) < FEWEST:
+        found = f"{len(samples)} stretches of {SHORTEST} s or more look like coasting"
+        return Fit(samples, f"{found}, and {FEWEST} are needed")
+    speed, force, seconds = np.array(samples).T
+    expected = drag(train, speed, np.zeros_like(speed))
+    agrees = np.abs(force / expected / np.median(force / expected) - 1) <= AGREEMENT
+    if agrees.sum() < max(AGREEING * len(samples), FEWEST):
+        return Fit(
+            samples,
+            f"only {agrees.sum()} of the {len(samples)} stretches that look like coasting agree "
+            f"within {AGREEMENT:.0%}, so they hold light power or braking, or the line's "
+            "gradients are too rough",
+        )
+    speed, force, seconds, expected = (x[agrees] for x in (speed, force, seconds, expected))
+    (factor,), (error,) = _regressed(expected[:, None], force, seconds)
+    linear = factor * train.resistance.b
+    columns = np.column_stack([np.ones_like(speed), speed**2])
+    (a, c), (a_error, c_error) = _regressed(columns, force - linear * speed, seconds)
+    if a_error < TOLD_APART * a and c_error < TOLD_APART * c:
+        return Fit(
+            samples, "", factor, error, Resistance(a, linear, c), Resistance(a_error, 0, c_error)
+        )
+    span = f"{speed.min() / KMH:.0f} to {speed.max() / KMH:.0f} km/h"
+    return Fit(samples, f"coasting at {span} cannot tell the terms apart", factor, error)
+
+
+def _regressed(columns: Floats, values: Floats, weights: Floats) -> tuple[list[float], list[float]]:
+    """Weighted least squares: the coefficients, and two standard errors of each."""
+    scaled, targets = columns * weights[:, None], values * weights
+    inverse = np.linalg.pinv(scaled)
+    coefficients = inverse @ targets
+    freedom = len(values) - columns.shape[1]
+    variance = ((targets - scaled @ coefficients) ** 2).sum() / freedom
+    # Close to Student's t at 95%, which few samples need.
+    errors = (1.96 + 3 / freedom) * np.sqrt(variance * (inverse**2).sum(axis=1))
+    return coefficients.tolist(), errors.tolist()

@@ -1,0 +1,176 @@
+"""The likeliest motion behind a pass's readings, with all of them in view at once.
+
+The distance run is a quadratic spline with a knot each second, so acceleration is constant within
+a second. Its changes are penalised by their size and not by their square (L1 trend filtering), as
+a driver moves the handle seldom and then by much. A fix is that distance plus an offset, which
+wanders and may leap. Reweighted least squares, on a band of normal equations, solves for both.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.analysis.matching import Pass, running_median
+from advisor.analysis.readings import Noise, noise_of
+from advisor.kernels import banded
+from advisor.model.errors import InputError
+from advisor.model.units import Floats
+
+USUAL_JERK = 0.03
+"""In m/s³: the mean size of the change in acceleration."""
+LEAST_JERK = 0.001
+"""Smaller changes are penalised by their square, which keeps the weights finite."""
+HANDLE_MOVE, MOVE_SECONDS = 0.05, 7
+"""In m/s². Where the acceleration changes by this within those seconds, the penalty is halved.
+A penalty in proportion would round off every peak of speed, and its energy with it."""
+UNSEEN_JERK = 0.05
+"""The standard deviation of the jerk, for what may have happened between readings."""
+OUTLIER = 3.0
+"""Standard deviations at which a reading has half its weight."""
+CONVEX_ROUNDS, ROUNDS = 5, 16
+"""The first rounds have one answer, and find the readings that the later ones then disregard."""
+OFFSET_STEP, OFFSET_REACH = 50.0, 10
+"""The offset is taken every so many metres, and averaged over so many of those either way."""
+_WIDTH = 7
+_LOOSE = 1e-6
+"""A weight that only ties the offset to zero where nothing else does."""
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A row for each second. Errors are standard deviations."""
+
+    is_reversed: bool
+    time: Floats
+    position: Floats
+    """It never falls."""
+    speed: Floats
+    speed_error: Floats
+    position_error: Floats
+    is_seen: np.ndarray
+    """Whether there is a reading close to this second."""
+    noise: Noise
+
+
+class _Equations(NamedTuple):
+    """The unknowns are the spline's coefficients and the offsets, by turns."""
+
+    firsts: np.ndarray
+    rows: Floats
+    targets: Floats
+    deviations: Floats
+
+    def misses(self, unknowns: Floats) -> Floats:
+        windows = np.lib.stride_tricks.sliding_window_view(unknowns, self.rows.shape[1])
+        misses: Floats = self.targets - np.einsum("ij,ij->i", windows[self.firsts], self.rows)
+        return misses
+
+
+def smooth(readings: Pass) -> Motion:
+    noise, elapsed = noise_of(readings), readings.time - readings.time[0]
+    seconds = round(elapsed[-1]) + 1
+    knots = np.arange(seconds + 2)
+    systems = (
+        *_observed(readings, elapsed, noise),
+        _differences(2 * knots[:-1] + 1, [-1, 0, 1], noise.wander),
+        _differences(2 * knots[:-3], [-1, 0, 3, 0, -3, 0, 1], UNSEEN_JERK),
+    )
+    unknowns = np.zeros(2 * len(knots))
+    weights = [system.deviations**-2 for system in systems]
+    for number in range(ROUNDS):
+        unknowns += _solved(systems, weights, unknowns)[0]
+        *misses, jerk = (system.misses(unknowns) for system in systems)
+        power = 0.5 if number < CONVEX_ROUNDS else 1.0
+        weights = [
+            system.deviations**-2 / (1 + (miss / system.deviations / OUTLIER) ** 2) ** power
+            for system, miss in zip(systems, misses, strict=False)
+        ]
+        size = np.hypot(jerk, LEAST_JERK)
+        relief = 1.0 if number < CONVEX_ROUNDS else 1 + _around(size) / HANDLE_MOVE
+        weights.append(1 / (USUAL_JERK * size * relief))
+    # A calm stretch has earned stiff weights, which would make a gap in it look well known.
+    factors = _solved(systems, [*weights[:-1], systems[-1].deviations ** -2], unknowns)[1]
+    banded.invert(factors, covariance := np.empty_like(factors))
+    spline = covariance[::2]
+    variance = spline[:seconds, 0] + spline[1 : seconds + 1, 0] - 2 * spline[:seconds, 2]
+    speed = np.diff(unknowns[::2])[:seconds].clip(0)
+    run = np.append(0.0, np.cumsum(speed[1:] + speed[:-1]) / 2)
+    position, position_error = _on_the_line(run, readings, elapsed)
+    is_read = np.isfinite(readings.position) | np.isfinite(readings.speed)
+    is_seen = _near(elapsed[is_read], seconds, 2 * float(np.median(np.diff(elapsed))))
+    time, error = readings.time[0] + knots[:seconds], np.sqrt(variance.clip(0))
+    return Motion(
+        readings.is_reversed, time, position, speed, error, position_error, is_seen, noise
+    )
+
+
+def _around(values: Floats) -> Floats:
+    return np.convolve(values, np.ones(MOVE_SECONDS))[MOVE_SECONDS // 2 :][: len(values)]
+
+
+def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations, _Equations]:
+    firsts, part = 2 * elapsed.astype(np.intp), elapsed % 1
+    rest, zero = 1 - part, np.zeros_like(part)
+
+    def known(values: Floats, rows: list[Floats], deviation: float) -> _Equations:
+        kept = np.isfinite(values)
+        return _Equations(
+            firsts[kept],
+            np.column_stack(rows)[kept],
+            values[kept],
+            deviation * readings.doubt[kept],
+        )
+
+    place = [rest**2 / 2, zero + 1, 0.5 + part * rest, zero, part**2 / 2]
+    return (
+        known(readings.position, place, noise.position),
+        known(readings.speed, [-rest, zero, rest - part, zero, part], noise.lasting_speed),
+    )
+
+
+def _differences(firsts: np.ndarray, row: list[float], deviation: float) -> _Equations:
+    count = len(firsts)
+    rows = np.tile(np.array(row, dtype=float), (count, 1))
+    return _Equations(firsts, rows, np.zeros(count), np.full(count, deviation))
+
+
+def _solved(
+    systems: tuple[_Equations, ...], weights: list[Floats], unknowns: Floats
+) -> tuple[Floats, Floats]:
+    """The step from `unknowns`, which loses fewer digits than the answer would, and the factors."""
+    band, step = np.zeros((len(unknowns), _WIDTH)), np.zeros_like(unknowns)
+    band[:, 0] = _LOOSE**2
+    band[1::2, 0] = _LOOSE
+    for system, weight in zip(systems, weights, strict=True):
+        banded.add_rows(band, step, system.firsts, system.rows, system.misses(unknowns), weight)
+    if not banded.factorise(band):
+        raise InputError("it has too few fixes to follow the train by. Record one each second.")
+    banded.solve(band, step)
+    return step, band
+
+
+def _on_the_line(run: Floats, readings: Pass, elapsed: Floats) -> tuple[Floats, Floats]:
+    """The distance run, brought to the fixes gradually, so that a standing train stays put."""
+    kept = np.isfinite(readings.position)
+    at = np.interp(elapsed[kept], np.arange(len(run)), run)
+    offsets = running_median(readings.position[kept] - at, 2)
+    marks = np.linspace(0, run[-1], int(run[-1] / OFFSET_STEP) + 2)
+    offset = np.interp(marks, at, offsets)
+
+    def averaged(values: Floats) -> Floats:
+        window = np.full(2 * OFFSET_REACH + 1, 1 / (2 * OFFSET_REACH + 1))
+        return np.convolve(np.pad(values, OFFSET_REACH, "reflect"), window, "valid")
+
+    steady = averaged(running_median(offset, OFFSET_REACH))
+    position = np.maximum.accumulate(run + np.interp(run, marks, steady))
+    error: Floats = np.interp(run, marks, np.sqrt(averaged((offset - steady) ** 2)))
+    return position, error
+
+
+def _near(times: Floats, seconds: int, reach: float) -> np.ndarray:
+    each = np.arange(seconds)
+    is_near: np.ndarray = times.searchsorted(each + reach, "right") > times.searchsorted(
+        each - reach
+    )
+    return is_near

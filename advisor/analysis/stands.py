@@ -1,0 +1,71 @@
+"""Cuts a motion at its stands, and tells the calls at stations from the halts between them."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.analysis.readings import MOVING
+from advisor.analysis.smoothing import Motion
+from advisor.model.line import Line, Stop
+
+AT_REST = 0.5
+"""In m/s. A receiver at rest shows speeds up to this."""
+CREEP = 0.15
+"""In m/s. A run reaches out from `AT_REST` to this, while the speed goes on falling."""
+SHORTEST_MOVE = 40.0
+"""Metres. Less is a fix that wanders, a passenger who walks or a train that draws up."""
+PLATFORM = 150.0
+"""Metres from a station's mark, beyond the train's length, at which a stand is a call there."""
+
+
+class Leg(NamedTuple):
+    origin: str
+    destination: str
+    sections: list[slice]
+    """The rows in which the train runs. It halts between one and the next."""
+
+
+def stretches(mask: np.ndarray) -> list[slice]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(first, end) for first, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def legs_of(motion: Motion, line: Line, train_length: float) -> list[Leg]:
+    """From call to call. An end of the ride that is at no station is named by its post."""
+    sections = _sections(motion)
+    if not sections:
+        return []
+    rows = [sections[0].start, *(section.stop - 1 for section in sections)]
+    places, reach = motion.position[rows].tolist(), PLATFORM + train_length
+    waits = [np.inf, *(b.start - a.stop for a, b in pairwise(sections)), np.inf]
+    stands: dict[Stop, list[int]] = defaultdict(list)
+    for number, place in enumerate(places):
+        stop = min(line.stops, key=lambda each: abs(each.position - place))
+        # A recording may begin or end at speed, by a station or not.
+        if abs(stop.position - place) <= reach and motion.speed[rows[number]] < MOVING:
+            stands[stop].append(number)
+    # Of several stands by a platform, the call is the longest.
+    names = {max(numbers, key=waits.__getitem__): stop.name for stop, numbers in stands.items()}
+    calls = [places[number] for number in names]
+    for end in (0, len(sections)):
+        # The last metres out of a station at the line's end are no leg.
+        if 0 < places[end] < line.length or all(abs(places[end] - x) > 2 * reach for x in calls):
+            names.setdefault(end, line.posts.label(places[end]))
+    return [Leg(names[a], names[b], sections[a:b]) for a, b in pairwise(sorted(names))]
+
+
+def _sections(motion: Motion) -> list[slice]:
+    speed, sections, taken = motion.speed, [], 0
+    for rows in stretches(speed > AT_REST):
+        first, last = rows.start, rows.stop - 1
+        if motion.position[last] - motion.position[first] < SHORTEST_MOVE:
+            continue
+        while first > taken and speed[first] > max(CREEP, speed[first - 1]):
+            first -= 1
+        while last + 1 < len(speed) and speed[last] > max(CREEP, speed[last + 1]):
+            last += 1
+        sections.append(slice(first, last + 1))
+        taken = last
+    return sections

@@ -1,0 +1,126 @@
+"""`advisor analyse`: where the energy went in recorded rides."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import click
+
+from advisor.analysis.batch import analyse_files
+from advisor.analysis.matching import coordinates_of
+from advisor.analysis.ride import DrivenRide
+from advisor.analysis.summary import Record, summarise
+from advisor.cli.options import OUTPUT, json_option
+from advisor.cli.output import csv_bytes, fail, print_json, print_table, progress, write_file
+from advisor.files import assemble
+from advisor.files.hints import Hints
+from advisor.files.inputs import note_input, refuse_input
+from advisor.files.options import empty_option, hint_options, rail_option
+from advisor.files.rides import load_ride
+from advisor.model.errors import InputError
+from advisor.predict.route import Route
+from advisor.report import ride_tables
+
+MOST_RIDES = 5000
+
+
+@click.command("analyse")
+@click.argument("paths", metavar="RIDE...", nargs=-1, required=True)
+@click.option("--line", required=True, metavar="NAME|FILE", help="A line with coordinates.")
+@click.option("--train", required=True, metavar="NAME|FILE", help="The train that made the rides.")
+@empty_option
+@click.option("--restrictions", metavar="FILE", help="The temporary restrictions in force.")
+@rail_option
+@click.option("--fit", is_flag=True, help="Estimate the resistance from the coasting.")
+@click.option("--csv", type=OUTPUT, help="Also write a row for each leg of each ride.")
+@click.option("--html", type=OUTPUT, help="Also write a page with speed curves and a map.")
+@hint_options
+@json_option
+def command(
+    paths: tuple[str, ...],
+    line: str,
+    train: str,
+    empty: bool,
+    restrictions: str | None,
+    rail: str | None,
+    fit: bool,
+    csv: Path | None,
+    html: Path | None,
+    hints: Hints,
+    as_json: bool,
+) -> None:
+    """Set recorded rides against the least energy for the same times.
+
+    A RIDE is a GPX file, a table, or a capture of NMEA or gpsd. It may run either way, over any
+    part of the line.
+
+    \b
+    Examples:
+      advisor analyse monday.gpx --line my-line/line.csv --train ute2240
+      advisor analyse rides/*.gpx --line my-line/line.csv --train ute2240 --fit --html rides.html
+    """
+    if len(paths) > MOST_RIDES:
+        raise InputError(
+            f"{len(paths):,} rides are over the {MOST_RIDES:,} of one run. Give fewer."
+        )
+    scenario = assemble(
+        line=line, train=train, restrictions=restrictions, rail=rail, empty=empty, hints=hints
+    )
+    coordinates_of(scenario.line)
+    for path in paths:
+        note_input(Path(path))
+    for output in filter(None, (csv, html)):
+        refuse_input(output)
+    route = Route.of(scenario)
+    rides, errors = _analysed(paths, hints, route)
+    result = summarise(rides, route, fits=fit) | {"errors": errors}
+    for ride in rides:
+        for note in ride.notes:
+            click.echo(f"Warning: {ride.name}: {note}", err=True)
+    if csv:
+        columns = [key for key, value in result["legs"][0].items() if not isinstance(value, list)]
+        write_file(
+            csv, csv_bytes([columns, *([leg[c] for c in columns] for leg in result["legs"])])
+        )
+    if html:
+        from advisor.report.rides_page import rides_page
+
+        write_file(html, rides_page(result, rides, route).encode(errors="replace"))
+    for output in filter(None, (csv, html)):
+        click.echo(f"Wrote {output}", err=True)
+    if as_json:
+        print_json(result)
+    else:
+        _print(result)
+    fail(errors)
+
+
+def _analysed(
+    paths: Sequence[str], hints: Hints, route: Route
+) -> tuple[list[DrivenRide], list[str]]:
+    """The rides, each under a name of its own, and why any were left out."""
+    if repeats := len(paths) - len(paths := list(dict.fromkeys(paths))):
+        click.echo(f"Warning: {repeats} of the files are given again, and count once.", err=True)
+    stems = Counter(Path(path).stem for path in paths)
+    rides, errors = [], []
+    with progress("Analysing") as advance:
+        results = analyse_files(paths, partial(load_ride, hints=hints), route)
+        for path, result in zip(paths, results, strict=True):
+            if isinstance(result, InputError):
+                errors.append(str(result))
+            else:
+                rides.append(replace(result, name=path) if stems[result.name] > 1 else result)
+            advance(1 / len(paths))
+    if not rides:
+        raise InputError("\n".join(errors))
+    return rides, errors
+
+
+def _print(result: Record) -> None:
+    for table in ride_tables.overview(result):
+        click.echo(table.title)
+        print_table(table.headers, table.rows, table.align)
+        click.echo()
+    click.echo("\n".join(ride_tables.conclusions(result)))

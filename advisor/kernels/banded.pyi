@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from advisor.model.units import Floats
+
+def factorise(band: Floats) -> bool: ...
+def solve(factors: Floats, values: Floats) -> None: ...
+def invert(factors: Floats, inverse: Floats) -> None: ...
+def add_rows(
+    band: Floats,
+    values: Floats,
+    firsts: NDArray[np.intp],
+    rows: Floats,
+    targets: Floats,
+    weights: Floats,
+) -> None: ...

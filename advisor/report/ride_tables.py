@@ -1,0 +1,159 @@
+"""The analysis of rides as tables of text, for the terminal and the page alike."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from advisor.analysis.summary import Record
+
+NONE = "–"
+
+
+class Table(NamedTuple):
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    align: str
+
+
+def overview(result: Record) -> list[Table]:
+    """For one ride its legs in full, and for several their comparison."""
+    if len(result["rides"]) == 1:
+        tables = [*details(result["legs"]), _places(result)]
+    else:
+        tables = [_rides(result), _spread(result), _places(result)]
+    return [table for table in tables if table.rows]
+
+
+def details(legs: list[Record]) -> list[Table]:
+    return [table for table in (_legs(legs), _overspeeds(legs), _halts(legs)) if table.rows]
+
+
+def conclusions(result: Record) -> Iterator[str]:
+    share = result["saving_percent"]
+    yield (
+        f"{result['distance_m'] / 1000:,.1f} km in {_duration(result['time_s'])} took "
+        f"{_energy(result)} kWh. The least for the same times is {result['optimum_kwh']:,.1f} kWh"
+        + ("." if share is None else f", a saving of {share:.1f}%.")
+    )
+    if len(result["rides"]) > 1:
+        yield f"The best ride is {result['best_ride']}, which left the least to save on each km."
+    if fit := result.get("fit"):
+        yield from _fit(fit)
+
+
+def _fit(fit: Record) -> Iterator[str]:
+    if not fit["can_tell"]:
+        yield f"The rides cannot tell the resistance: {fit['reason']}."
+        return
+    yield (
+        f"From {fit['stretches']} stretches of coasting, the resistance is {fit['factor']:.2f} ± "
+        f"{fit['factor_uncertainty']:.2f} times the train file's: "
+        f"resistance_permille = {fit['resistance_permille']}"
+    )
+    if fit["reason"]:
+        yield f"The terms keep the file's proportions, since {fit['reason']}."
+
+
+def _duration(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02d}:{second:02d}" if hours else f"{minute}:{second:02d}"
+
+
+def _shown(value: float | None, form: str) -> str:
+    return NONE if value is None else format(value, form)
+
+
+def _energy(part: Record) -> str:
+    return f"{part['energy_kwh']:,.1f} ± {part['uncertainty_kwh']:,.1f}"
+
+
+def _ends(part: Record) -> str:
+    return f"{part['from']} > {part['to']}"
+
+
+_FIGURES = ["km", "Time", "kWh", "Least kWh", "Saving %"]
+
+
+def _figures(part: Record) -> list[str]:
+    return [
+        f"{part['distance_m'] / 1000:.1f}",
+        _duration(part["time_s"]),
+        _energy(part).replace(" ", "\N{NO-BREAK SPACE}"),
+        f"{part['optimum_kwh']:,.1f}",
+        _shown(part["saving_percent"], ".1f"),
+    ]
+
+
+def _legs(legs: list[Record]) -> Table:
+    rows = [
+        [_ends(leg), *_figures(leg), *(_shown(leg[k], ".1f") for k in ("coast_km", "power_off_km"))]
+        for leg in legs
+    ]
+    return Table("Legs", ["Leg", *_FIGURES, "Coast at km", "Shut off at km"], rows, "<>>>>>>>")
+
+
+def _overspeeds(legs: list[Record]) -> Table:
+    rows = [
+        [
+            _ends(leg),
+            f"{over['from_km']:.1f} to {over['to_km']:.1f}",
+            _duration(over["time_s"]),
+            f"{over['speed_kmh']:.1f} ± {over['error_kmh']:.1f}",
+            f"{over['limit_kmh']:.0f}",
+        ]
+        for leg in legs
+        for over in leg["overspeeds"]
+    ]
+    headers = ["Leg", "km", "For", "km/h", "Limit"]
+    return Table("Overspeed beyond the sensor's error", headers, rows, "<>>>>")
+
+
+def _halts(legs: list[Record]) -> Table:
+    rows = [
+        [_ends(leg), f"{halt['km']:.1f}", _duration(halt["time_s"])]
+        for leg in legs
+        for halt in leg["halts"]
+    ]
+    title = "Stands between stations, which are not counted as waste"
+    return Table(title, ["Leg", "km", "For"], rows, "<>>")
+
+
+def _rides(result: Record) -> Table:
+    counts = {ride["name"]: [0, 0] for ride in result["rides"]}
+    for leg in result["legs"]:
+        counts[leg["ride"]][0] += len(leg["overspeeds"])
+        counts[leg["ride"]][1] += len(leg["halts"])
+    rows = [[r["name"], *_figures(r), *map(str, counts[r["name"]])] for r in result["rides"]]
+    return Table("Rides", ["Ride", *_FIGURES, "Overspeeds", "Stands"], rows, "<>>>>>>>")
+
+
+def _spread(result: Record) -> Table:
+    rows = [
+        [
+            _ends(leg),
+            str(leg["rides"]),
+            " to ".join(dict.fromkeys(_duration(leg["time_s"][end]) for end in ("least", "most"))),
+            *(f"{value:,.1f}" for value in leg["energy_kwh"].values()),
+            leg["best_ride"],
+        ]
+        for leg in result["spread"]
+    ]
+    headers = ["Leg", "Rides", "Time", "Lowest kWh", "Median", "Highest", "Best ride"]
+    return Table("Spread by leg", headers, rows, "<>>>>><")
+
+
+def _places(result: Record) -> Table:
+    rows = [
+        [
+            str(number),
+            f"{place['from_km']:.1f} to {place['to_km']:.1f}",
+            place["before"],
+            f"{place['excess_kwh']:.1f}",
+            str(place["rides"]),
+            place["cause"],
+        ]
+        for number, place in enumerate(result["places"], 1)
+    ]
+    headers = ["", "km", "Before", "kWh a ride", "Rides", "Mostly by"]
+    return Table("The places that cost most", headers, rows, "<><>><")
