@@ -10,7 +10,7 @@ from advisor.model.language import LANGUAGES
 
 COMMANDS = (
     *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
-    *("dynamics", "compare", "restrictions", "capacity", "check", "new", "list"),
+    *("dynamics", "compare", "restrictions", "capacity", "import", "check", "new", "list"),
 )
 
 

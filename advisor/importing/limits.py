@@ -1,0 +1,73 @@
+"""Gives a limit to the track that has none, and says how each was guessed."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import grey_closing
+
+from advisor.importing.alignment import STEP, runs
+from advisor.importing.draft import Draft, Finding, Status
+from advisor.model.errors import InputError
+from advisor.model.steps import Steps
+from advisor.model.units import KMH, Floats
+
+SIDE_TRACK_LIMIT = 40 * KMH
+"""Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
+_NOTCH = 10 * KMH
+_LOWEST_GUESS = 30 * KMH
+_OVER = 3 * KMH
+"""By how much a ride's speed may read above the limit."""
+_HELD, _DRIFT = 25.0, 2.5 * KMH
+"""A speed was held if it changed by less than this, for at least these seconds."""
+
+
+def complete_limits(draft: Draft, given: float | None) -> None:
+    limit, side, grid = draft.limit, draft.side_track, draft.alignment.grid
+    if given is not None:
+        guess, how = Steps.constant(given), "from --limit"
+    elif draft.speeds is not None:
+        guess, how = Steps.of(grid, _from_speeds(draft.speeds)), "from the speeds ridden"
+    elif limit.values.any():
+        guess, how = _from_neighbours(limit), "the lower of the limits on either side"
+    else:
+        raise InputError(
+            "the sources give no speed limit on this route. Give one with --limit KMH, or add a "
+            "map that has them."
+        )
+    starts = np.union1d(np.union1d(limit.starts, guess.starts), side.starts)
+    values, guesses = limit.at(starts), guess.at(starts)
+    is_slow = (side.at(starts) > 0) & (guesses > SIDE_TRACK_LIMIT) & (draft.speeds is None)
+    ends = np.append(starts[1:], draft.alignment.length)
+    for status, why, where in (
+        (Status.MEASURED, "from the map", values > 0),
+        (Status.GUESSED, how, (values == 0) & ~is_slow),
+        (Status.GUESSED, "40 km/h on a side track", (values == 0) & is_slow),
+    ):
+        for first, last in runs(where):
+            draft.findings.append(Finding("limits", status, starts[first], ends[last - 1], why))
+    guesses = np.where(is_slow, SIDE_TRACK_LIMIT, guesses)
+    draft.limit = Steps.of(starts, np.where(values > 0, values, guesses))
+
+
+def _from_neighbours(limit: Steps) -> Steps:
+    padded = np.pad(limit.values, 1, constant_values=np.inf)
+    return Steps.of(limit.starts, np.where(limit.values, 0, np.minimum(padded[:-2], padded[2:])))
+
+
+def _from_speeds(speeds: Floats) -> Floats:
+    """A speed that was held is taken for a limit. Between two such, the train was starting,
+    coasting or braking, and the highest speed in or beside that stretch holds."""
+    index, known = np.arange(len(speeds)), np.isfinite(speeds)
+    speeds = np.interp(index, index[known], speeds[known])
+    levels = np.maximum(np.ceil((speeds - _OVER) / _NOTCH) * _NOTCH, _LOWEST_GUESS)
+    levels = grey_closing(levels, round(200 / STEP))
+    is_held = np.zeros(len(speeds), dtype=bool)
+    for first, last in pairwise([0, *(np.flatnonzero(np.diff(levels)) + 1), len(levels)]):
+        run = speeds[first:last]
+        if len(run) > 2 and run.min() > levels[first] - 2 * _NOTCH:
+            early, _, late = map(np.median, np.array_split(run, 3))
+            is_held[first:last] = (STEP / run).sum() >= _HELD and abs(late - early) < _DRIFT
+    limits: Floats = levels.copy()
+    for first, last in runs(~is_held):
+        limits[first:last] = levels[max(first - 1, 0) : last + 1].max()
+    return limits

@@ -1,0 +1,199 @@
+"""Turns a recording into one run in one direction, without its jumps and its wander at stands."""
+
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.signal import savgol_filter
+
+from advisor.importing.alignment import (
+    SHORTEST_LINE,
+    STEP,
+    Alignment,
+    Indices,
+    interpolated,
+    lengths,
+    points_of,
+    runs,
+    units,
+)
+from advisor.model.errors import InputError, InputWarning
+from advisor.model.ride import Ride
+from advisor.model.units import KM, Floats
+
+LONGEST_RIDE = 7 * 86_400
+STANDING = 1.0
+"""m/s. A phone at rest reads up to about this."""
+SHORTEST_STAND = 10.0
+SAME_STAND = 150.0
+"""Metres. A train that draws up by less has not made another stop."""
+_PLAY, _SWERVE = 10.0, 0.1
+"""A fix may miss where the velocity leads by these metres, and these m/s² times the time squared."""
+_LONGEST_EXCURSION = 200
+"""Fixes."""
+_SPACING = 25.0
+"""Metres between the fixes that draw the track: well over their scatter."""
+_REVERSAL = 200.0
+"""Metres. A shorter move back is taken for the receiver's error."""
+
+
+class Stand(NamedTuple):
+    point: Floats
+    arrival: float
+    departure: float
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The fixes that are believed, in order of time."""
+
+    name: str
+    time: Floats
+    points: Floats
+    speed: Floats
+    height: Floats
+    stands: list[Stand]
+    course: Alignment
+
+
+def cleaned(ride: Ride) -> Run:
+    fixed = np.flatnonzero(np.isfinite(ride.latitude))
+    # One fix a second is enough, and is all that stamps in whole seconds can time.
+    fixed = fixed[np.unique(np.floor(ride.time[fixed]), return_index=True)[1]]
+    points = points_of(ride.latitude[fixed], ride.longitude[fixed])
+    if len(fixed) < 5:
+        raise InputError(f"{ride.name}: the ride has under 5 timed fixes. Give a longer one.")
+    believed = _without_jumps(ride.time[fixed], points)
+    if jumps := len(fixed) - len(believed):
+        _warn(ride, f"{jumps} of {len(fixed)} fixes jump off the track, and are left out.")
+    fixed, points = fixed[believed], points[believed]
+    time = ride.time[fixed]
+    if time[-1] - time[0] > LONGEST_RIDE:
+        raise InputError(f"{ride.name}: the ride lasts over 7 days. Check its clock, or split it.")
+    speed = _speeds(time, points, ride.speed[fixed])
+    drawn = _drawn(points, speed)
+    if len(drawn) < SHORTEST_LINE / _SPACING:
+        raise InputError(f"{ride.name}: the receiver hardly moves. Give a ride of 100 m or more.")
+    way, left_out = _longest_way(points[drawn])
+    if left_out:
+        _warn(
+            ride,
+            f"the train turns back. Its longest run one way is used, and {left_out / KM:.1f} km "
+            "are left out.",
+        )
+    first = drawn[way.start] if way.start else 0
+    kept = slice(first, drawn[way.stop - 1] + 1 if way.stop < len(drawn) else None)
+    course = _course(points[drawn[way]])
+    time, points, speed = time[kept], points[kept], speed[kept]
+    stands = _stands(time, points, speed)
+    return Run(ride.name, time, points, speed, ride.height[fixed][kept], stands, course)
+
+
+def _warn(ride: Ride, message: str) -> None:
+    warnings.warn(f"{ride.name}: {message}", InputWarning, stacklevel=3)
+
+
+def _without_jumps(time: Floats, points: Floats) -> Indices:
+    """The chain of fixes with the least cost: 1 for each that is left out, and the square of each
+    misfit beyond the play. So a whole excursion goes, and not just the step into it."""
+    steps = np.diff(points, axis=0) / np.diff(time)[:, None]
+    velocity = median_filter(np.vstack((steps, steps[-1])), size=(9, 1), mode="mirror")
+
+    def misfit(before: Indices, after: Indices) -> Floats:
+        seconds = time[after] - time[before]
+        mean = (velocity[before] + velocity[after]) / 2
+        miss = points[after] - points[before] - mean * seconds[:, None]
+        # A stamp may be a second out, which moves a fix along the track.
+        late = np.clip((miss * mean).sum(1) / np.maximum((mean**2).sum(1), 1e-9), -1, 1)
+        miss -= late[:, None] * mean
+        return np.maximum((lengths(miss) / (_PLAY + _SWERVE * seconds**2)) ** 2 - 1, 0)
+
+    index = np.arange(len(time))
+    is_smooth = misfit(index[:-1], index[1:]) == 0
+    # A chain's worth is its fixes less its misfits.
+    worth, previous, best = np.ones(len(time)), index - 1, 1.0
+    for fix in range(1, len(time)):
+        if is_smooth[fix - 1] and worth[fix - 1] == best:
+            worth[fix] = best + 1
+        else:
+            before = index[max(fix - _LONGEST_EXCURSION, 0) : fix]
+            offers = worth[before] - misfit(before, index[fix : fix + 1])
+            worth[fix] = 1 + max(offers.max(), 0)
+            previous[fix] = before[offers.argmax()] if offers.max() > 0 else -1
+        best = max(best, worth[fix])
+    chain = [int(worth.argmax())]
+    while previous[chain[-1]] >= 0:
+        chain.append(previous[chain[-1]])
+    return np.array(chain[::-1])
+
+
+def _speeds(time: Floats, points: Floats, reported: Floats) -> Floats:
+    """The receiver's own, or else from the positions, over as long as their scatter needs."""
+    seconds = np.arange(time[0], time[-1] + 0.5)
+    if len(seconds) < 5:
+        return np.zeros(len(time))
+    even = interpolated(seconds, time, points - points[0])
+    scatter = float(np.median(lengths(np.diff(even, 2, axis=0)))) / 3
+    # The slope through n fixes has a deviation of scatter·√(12/n³), here about 0.25 m/s.
+    width = min(max(round((200 * scatter**2) ** (1 / 3)), 5), len(seconds) - 1) | 1
+    derived = np.interp(time, seconds, lengths(savgol_filter(even, width, 1, deriv=1, axis=0)))
+    # Some loggers write 0 for a speed that they do not know.
+    is_given = np.isfinite(reported) & (reported > 0).any()
+    speed: Floats = median_filter(np.where(is_given, reported, derived), 5, mode="nearest")
+    return speed
+
+
+def _stands(time: Floats, points: Floats, speed: Floats) -> list[Stand]:
+    groups: list[list[int]] = []
+    for first, last in runs(speed < STANDING):
+        if groups and lengths(points[first] - points[groups[-1][0]]) < SAME_STAND:
+            groups[-1] += range(first, last)
+        else:
+            groups.append(list(range(first, last)))
+    return [
+        Stand(np.median(points[group], axis=0), time[group[0]], time[group[-1]])
+        for group in groups
+        if time[group[-1]] - time[group[0]] >= SHORTEST_STAND
+        or group[0] == 0
+        or group[-1] == len(time) - 1
+    ]
+
+
+def _drawn(points: Floats, speed: Floats) -> Indices:
+    """Fixes far enough apart, of a train that moves. Wander at a stand would add to the length."""
+    kept = [0]
+    for fix in np.flatnonzero(speed >= STANDING).tolist():
+        if lengths(points[fix] - points[kept[-1]]) >= _SPACING:
+            kept.append(fix)
+    if len(kept) > 1:
+        kept[-1] = len(points) - 1
+    return np.array(kept)
+
+
+def _longest_way(points: Floats) -> tuple[slice, float]:
+    """The points between two reversals that span the most, and the metres outside them."""
+    run = np.append(0.0, lengths(np.diff(points, axis=0)).cumsum())
+    behind, ahead = (interpolated(run + by, run, points) for by in (-_REVERSAL, _REVERSAL))
+    apart = lengths(ahead - behind)
+    is_folded = (apart < _REVERSAL / 2) & (lengths(points - behind) > _REVERSAL * 0.7)
+    turns = [first + int(apart[first:last].argmin()) for first, last in runs(is_folded)]
+    ends = [0, *turns, len(points) - 1]
+    longest = int(np.diff(run[ends]).argmax())
+    first, last = ends[longest], ends[longest + 1]
+    return slice(first, last + 1), float(run[-1] - (run[last] - run[first]))
+
+
+def _course(points: Floats) -> Alignment:
+    # No track has a corner sharper than 60° within a few fixes.
+    while len(points) > 2:
+        heading = units(np.diff(points, axis=0))
+        sharp = runs((heading[:-1] * heading[1:]).sum(1) < 0.5)
+        if not sharp:
+            break
+        points = np.delete(points, [first + 1 for first, _ in sharp], axis=0)
+    rough = Alignment(points)
+    even = rough.at(rough.grid) - points[0]
+    width = min(round(150 / STEP), len(even) - 1) | 1
+    return Alignment(savgol_filter(even, width, 2, axis=0) + points[0])

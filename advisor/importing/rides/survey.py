@@ -1,0 +1,206 @@
+"""The track, heights, speeds and stops that one or several rides agree on."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.importing.alignment import Alignment, Mask, interpolated, lengths
+from advisor.importing.draft import Draft, Status
+from advisor.importing.rides.cleaning import SAME_STAND, STANDING, Run, cleaned
+from advisor.model.errors import InputError, InputWarning
+from advisor.model.line import Stop
+from advisor.model.ride import Ride
+from advisor.model.timetable import Call, Window
+from advisor.model.units import KM, Floats
+
+_BESIDE = 60.0
+"""Metres. A fix further from the track is on another."""
+_GAP, _GAP_SECONDS = 150.0, 5.0
+"""Fixes further apart than both of these say nothing of the track between them."""
+_SAME_STATION = 400.0
+"""Metres. Passengers sit anywhere in a train, and trains stop anywhere along a platform."""
+_CURVE_CHORD = 120.0
+_START_RATE = 0.4
+"""m/s². Assumed, to time the start of a ride that was already moving."""
+
+
+class _Trace(NamedTuple):
+    """A run on the alignment's grid. It is NaN where the run did not see the track."""
+
+    points: Floats
+    speed: Floats
+    height: Floats
+
+    @property
+    def seen(self) -> Mask:
+        return np.isfinite(self.speed)
+
+
+def draft_of_rides(rides: Sequence[Ride]) -> Draft:
+    """The line runs the way of the first ride, whose times make the timetable."""
+    runs = [cleaned(ride) for ride in rides]
+    alignment = _joined(runs)
+    traces = [_trace(run, alignment) for run in runs]
+    if len(runs) > 1:
+        alignment = _averaged(alignment, traces)
+        traces = [_trace(run, alignment) for run in runs]
+    names = ", ".join(run.name for run in runs)
+    draft = Draft(runs[0].name, alignment, [f"From the recordings {names}."])
+    seen = np.any([trace.seen for trace in traces], axis=0)
+    draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
+    draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
+    draft.radius = alignment.radii(_CURVE_CHORD)
+    draft.note("curves", Status.MEASURED, "from the rides' fixes", seen)
+    draft.note("curves", Status.MISSING, "there is no fix", ~seen)
+    draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
+    draft.heights = _heights(traces)
+    draft.stations = _stations(runs, traces, alignment)
+    draft.note("stations", Status.GUESSED, "where the rides stood; some may be signals")
+    draft.calls = _calls(runs[0], draft)
+    draft.clock = f"The times of {runs[0].name}, in UTC."
+    return draft
+
+
+def _joined(runs: Sequence[Run]) -> Alignment:
+    """The first run's course, carried on at either end by any run that goes further."""
+    alignment, waiting = runs[0].course, list(runs[1:])
+    while waiting:
+        for run in waiting:
+            if longer := _extended(alignment, run.course):
+                alignment = longer
+                waiting.remove(run)
+                break
+        else:
+            raise InputError(
+                f"{waiting[0].name} shares no track with {runs[0].name}. Import it by itself."
+            )
+    return alignment
+
+
+def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
+    along, aside = alignment.locate(course.points)
+    shared = along[aside < _BESIDE]
+    if len(shared) < 2 or np.ptp(shared) < min(KM, course.length / 2, alignment.length / 2):
+        return None
+    if shared[-1] < shared[0]:
+        course = Alignment(course.points[::-1])
+    (start, end), (off_start, off_end) = course.locate(alignment.points[[0, -1]])
+    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE)
+    after = (course.positions > end + _BESIDE) & (off_end < _BESIDE)
+    return Alignment(np.vstack((course.points[before], alignment.points, course.points[after])))
+
+
+def _trace(run: Run, alignment: Alignment) -> _Trace:
+    grid = alignment.grid
+    along, aside = alignment.locate(run.points)
+    (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= STANDING))
+    if len(fixes) < 2:
+        raise InputError(f"{run.name}: the ride hardly moves along the track. Leave it out.")
+    fixes = fixes[along[fixes].argsort()]
+    at = along[fixes]
+    after = np.clip(at.searchsorted(grid), 1, len(at) - 1)
+    unseen = (np.diff(at) > _GAP) & (np.abs(np.diff(run.time[fixes])) > _GAP_SECONDS)
+    blank = np.where(unseen[after - 1] | (grid < at[0] - _GAP) | (grid > at[-1] + _GAP), np.nan, 0)
+    has_height = np.isfinite(run.height[fixes])
+    height = np.full(len(grid), np.nan)
+    # A logger with no heights may write the same one throughout.
+    if has_height.any() and np.ptp(run.height[fixes][has_height]) > 0:
+        is_near = np.interp(grid, at, has_height) > 0
+        height[is_near] = np.interp(grid, at[has_height], run.height[fixes][has_height])[is_near]
+    on_course, off_course = run.course.locate(alignment.at(grid))
+    points = np.where((off_course < _BESIDE)[:, None], run.course.at(on_course), np.nan)
+    points[(on_course <= 0) | (on_course >= run.course.length)] = np.nan
+    return _Trace(points, np.interp(grid, at, run.speed[fixes]) + blank, height + blank)
+
+
+def _averaged(alignment: Alignment, traces: Sequence[_Trace]) -> Alignment:
+    own = alignment.at(alignment.grid)
+    shift = np.nan_to_num(
+        _mean([np.where(t.seen[:, None], t.points - own, np.nan) for t in traces])
+    )
+    # Spread over 200 m, or the track would kink where a ride begins.
+    coarse = np.linspace(0, alignment.length, round(alignment.length / 200) + 2)
+    shift = interpolated(alignment.grid, coarse, interpolated(coarse, alignment.grid, shift))
+    return Alignment(own + shift)
+
+
+def _mean(arrays: Sequence[Floats]) -> Floats:
+    count = np.isfinite(arrays).sum(0)
+    return np.where(count > 0, np.nansum(arrays, axis=0) / np.maximum(count, 1), np.nan)
+
+
+def _heights(traces: Sequence[_Trace]) -> Floats | None:
+    """Receivers differ in their datum by tens of metres, so each is first moved to the others."""
+    levelled: list[Floats] = []
+    waiting = [trace.height for trace in traces if np.isfinite(trace.height).any()]
+    while waiting:
+        so_far = _mean(levelled or waiting[:1])
+        overlaps = [np.isfinite(so_far - heights).sum() for heights in waiting]
+        heights = waiting.pop(int(np.argmax(overlaps)))
+        levelled.append(heights + (np.nanmedian(so_far - heights) if max(overlaps) else 0.0))
+    return _mean(levelled) if levelled else None
+
+
+def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignment) -> list[Stop]:
+    """Both ends, and wherever more than half of the rides that came by stood."""
+    stood: list[tuple[float, int]] = []
+    for number, run in enumerate(runs):
+        stood += [(position, number) for position, _, _ in _stands_on(run, alignment)]
+    groups: list[list[tuple[float, int]]] = []
+    for position, number in sorted(stood):
+        reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
+        if not groups or position - groups[-1][0][0] > reach:
+            groups.append([])
+        groups[-1].append((position, number))
+    places, passed = [0.0], []
+    for group in groups:
+        place = float(np.median([position for position, _ in group]))
+        near = np.abs(alignment.grid - place) < _SAME_STATION
+        if SAME_STAND < place < alignment.length - SAME_STAND:
+            came_by = sum(trace.seen[near].any() for trace in traces)
+            (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
+    if passed:
+        listed = ", ".join(f"{place / KM:.1f}" for place in passed)
+        message = f"no station is made at km {listed}, where at most half of the rides stood."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [Stop(f"Stop {n}", at) for n, at in enumerate([*places, alignment.length], 1)]
+
+
+def _stands_on(run: Run, alignment: Alignment) -> list[tuple[float, float, float]]:
+    """The position, arrival and departure of each."""
+    found = []
+    for point, arrival, departure in run.stands:
+        (position,), (aside,) = alignment.locate(point[None])
+        if aside < 2 * _BESIDE:
+            found.append((float(position), arrival, departure))
+    return found
+
+
+def _calls(run: Run, draft: Draft) -> list[Call]:
+    """The run's own stops and times. Where it began or ended under way, so does the timetable."""
+    alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
+    ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
+    first, last = (_nearest(draft.stations, end, f"km {end / KM:.1f}") for end in ends)
+    stands = {}
+    for position, arrival, departure in _stands_on(run, alignment):
+        station = _nearest(draft.stations, position, "")
+        arrival = stands.get(station, (arrival,))[0]
+        stands[station] = round(arrival - midnight), round(departure - midnight)
+    set_off = round(run.time[0] - midnight - run.speed[0] / _START_RATE / 2)
+    set_off = stands.get(first, (set_off, set_off))[1]
+    calls = [Call(first.name, first.position, departure=Window(set_off, set_off))]
+    for station in draft.stations:
+        if station in stands and first.position < station.position < last.position:
+            arrival, departure = (Window(time, time) for time in stands[station])
+            calls.append(Call(station.name, station.position, True, arrival, departure))
+    came = stands.get(last, (round(run.time[-1] - midnight),))[0]
+    stops = last in stands or lengths(run.points[-1] - run.points[-4]) < 5 * np.ptp(run.time[-4:])
+    return [*calls, Call(last.name, last.position, bool(stops), Window(came, came))]
+
+
+def _nearest(stations: Sequence[Stop], position: float, otherwise: str) -> Stop:
+    station = min(stations, key=lambda station: abs(station.position - position))
+    is_there = abs(station.position - position) < _SAME_STATION
+    return station if is_there else Stop(otherwise, position)
