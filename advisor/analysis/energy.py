@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import AT_REST, stretches
+from advisor.analysis.stands import AT_REST
 from advisor.model.forces import drag, effort, grade_under, supply
+from advisor.model.stretches import stretches
 from advisor.model.train import Train
 from advisor.model.units import Floats
 from advisor.predict.result import Profile
@@ -15,6 +16,11 @@ from advisor.predict.route import Route
 
 MASS_ERROR, RESISTANCE_ERROR = 0.025, 0.1
 """Assumed standard deviations of a train file's figures on the day, as shares."""
+SMOOTHING_ERROR = 0.007
+"""The share of the energy drawn and returned that is lost or made by handle movements too quick
+to be seen: a standard deviation, measured on simulated runs."""
+PULLING = 0.015
+"""In m/s²: less effort than this is coasting."""
 RIPPLE = 3.0
 """Standard deviations of the energy of motion, within which a spell of power or brake is noise."""
 DOUBTFUL_SPELL = 20
@@ -22,11 +28,12 @@ DOUBTFUL_SPELL = 20
 
 
 class Work(NamedTuple):
-    """One section as it was driven. Forces and grades are for the steps between its rows."""
+    """One section as it was driven. Forces are for the steps between its rows."""
 
     profile: Profile
     force: Floats
-    grade: Floats
+    pulls: list[slice]
+    """The steps under power, where there is clearly more of it than noise."""
     sensor_error: float
     """The standard deviation of the energy that comes from the readings."""
     mass_error: float
@@ -39,8 +46,8 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     position, speed = motion.position[rows], motion.speed[rows].copy()
     speed[[0, -1]] *= speed[[0, -1]] > AT_REST
     metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
-    steps = zip(position.tolist(), metres.tolist(), strict=False)
-    grade = np.array([grade_under(line, train, front, run) for front, run in steps])
+    fronts = zip(position.tolist(), metres.tolist(), strict=False)
+    grade = np.array([grade_under(line, train, front, run) for front, run in fronts])
     # By the work done, so that the energy of motion adds up whatever the line's own metres are.
     acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
     force = effort(train, mean, acceleration, grade)
@@ -52,11 +59,17 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     # What one more joule at the wheel would cost in each step.
     price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0)
     running = float((price * metres) @ drag(train, mean, np.zeros_like(mean)))
+    unsure = _sensor_error(doubt, price, motion.is_seen[rows], train)
+    pulls = [
+        steps
+        for steps in stretches(net > PULLING * train.inertia)
+        if net[steps] @ metres[steps] > 2 * RIPPLE * doubt[steps].max()
+    ]
     return Work(
         Profile(position, speed, motion.time[rows], energy),
         force,
-        grade,
-        _sensor_error(doubt, price, motion.is_seen[rows], train),
+        pulls,
+        math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),
         MASS_ERROR * (energy[-1] - running),
         RESISTANCE_ERROR * running,
     )

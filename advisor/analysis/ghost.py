@@ -54,7 +54,8 @@ class Ghost:
     def follow(self, time: float, position: float, speed: float) -> None:
         """Takes each sample of the train."""
         stop = bisect_right(self._stops, position + AT_THE_STOP) - 1
-        if stop >= 0 and not speed and position < self._stops[stop] + AT_THE_STOP:
+        is_waiting = stop >= 0 and not speed and position < self._stops[stop] + AT_THE_STOP
+        if is_waiting:
             self._clock = self._departures[stop] - time
         elif math.isnan(self._clock):
             self._clock = self._passes(position) - time
@@ -62,7 +63,9 @@ class Ghost:
         self.position = float(np.interp(now, self._time, self._position))
         passed = self._passes(position)
         # Up to where the ghost stood, the race is timed from its departure.
-        is_leaving = stop >= 0 and passed < self._departures[stop]
+        is_leaving = stop >= 0 and (
+            is_waiting or position < self._position[0] or passed < self._departures[stop]
+        )
         self.lead = now - (self._departures[stop] if is_leaving else passed)
 
     def speed_at(self, positions: Floats) -> Floats:

@@ -1,11 +1,12 @@
 """The least-energy run in the time that a section took, and where the ride departed from it."""
 
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.analysis.energy import Work
-from advisor.analysis.stands import stretches
+from advisor.analysis.stands import SHORTEST_MOVE
 from advisor.model.regime import Regime
 from advisor.model.steps import Steps
 from advisor.model.units import KMH, Floats
@@ -20,10 +21,6 @@ ON_TIME = 2.0
 """Seconds. A section's time is known no better."""
 SHORTEST_COAST = 8.0
 """Seconds. A shorter one is no advice to a driver."""
-PULLING = 0.025
-"""In m/s²: less effort than this is coasting."""
-SHORTEST_PULL = 4
-"""Seconds."""
 
 
 class Coast(NamedTuple):
@@ -66,8 +63,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     best, late = trace.profile(train.inertia), trace.end.time - due
     pulls = [
         (float(driven.position[rows.start]), float(driven.position[rows.stop]))
-        for rows in stretches(work.force > PULLING * train.inertia)
-        if rows.stop - rows.start >= SHORTEST_PULL
+        for rows in work.pulls
     ]
     coasts = [
         Coast(
@@ -82,6 +78,24 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     price = leg.price_of_time(march.trace, due) * train.inertia
     excess = _excess(driven, best, price, train.inertia / train.efficiency)
     return Optimum(best, coasts, excess, is_above_limits, late if late > ON_TIME else 0.0)
+
+
+def optimum_to_halt(work: Work, route: Route) -> Optimum | None:
+    """The driver could not know of the halt beforehand. So the run is judged up to where the power
+    was last shut off, and the slowing after that is taken as it was."""
+    driven, pulls = work.profile, work.pulls
+    columns = np.array(astuple(driven))
+    cut = pulls[-1].stop if pulls else 0
+    if driven.position[cut] - driven.position[0] < SHORTEST_MOVE:
+        return Optimum(driven, [], np.zeros_like(driven.speed), False, 0.0)
+    before = work._replace(profile=Profile(*columns[:, : cut + 1]), force=work.force[:cut])
+    if (optimum := optimum_of(before, route)) is None:
+        return None
+    best = np.array(astuple(optimum.profile))
+    rest = columns[:, cut + 1 :]
+    rest[2:] += best[2:, -1:] - columns[2:, cut : cut + 1]
+    excess = np.pad(optimum.excess, (0, rest.shape[1]), "edge")
+    return optimum._replace(profile=Profile(*np.hstack((best, rest))), excess=excess)
 
 
 def _as_driven(limits: Steps, driven: Profile) -> Steps:

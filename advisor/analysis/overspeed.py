@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import stretches
+from advisor.model.stretches import stretches
 from advisor.model.units import KMH
 from advisor.predict.route import Route
 
@@ -34,8 +34,9 @@ def overspeeds(motion: Motion, rows: slice, route: Route) -> list[Overspeed]:
     limit = np.max([route.posted_limits.at(position + side * reach) for side in (-1, 0, 1)], axis=0)
     error = np.maximum(SIGMAS * motion.speed_error[rows], LEAST_SPEED_ERROR)
     is_sure, found = (speed - error > limit) & motion.is_seen[rows], []
-    for over in stretches(speed > limit):
-        if is_sure[over].sum() >= SHORTEST:
+    for above in stretches(speed > limit):
+        if len(sure := above.start + np.flatnonzero(is_sure[above])) >= SHORTEST:
+            over = slice(int(sure[0]), int(sure[-1]) + 1)
             worst = over.start + int(np.where(is_sure, speed - limit, 0.0)[over].argmax())
             start, end = position[[over.start, over.stop - 1]].tolist()
             figures = (float(column[worst]) for column in (speed, limit, error))

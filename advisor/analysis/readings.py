@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.analysis.matching import Pass, running_median
+from advisor.analysis.matching import FEWEST_FIXES, Pass, running_median
+from advisor.model.errors import InputError
 from advisor.model.units import Floats
 
 HARDEST = 1.5
 """In m/s². No train gains or loses speed faster for seconds on end."""
+BRISK = 1.1
+"""The same for half a minute."""
 MOVING = 3.0
 """In m/s. Fixes that advance this fast for several seconds are not wandering."""
 SAME_SPEED = 0.1
@@ -43,16 +46,28 @@ def believed(recorded: Pass) -> tuple[Pass, list[str]]:
             speed[:] = np.nan
             notes.append(f"Its speeds are {ratio:.2f} times what its fixes show, and are not used.")
     if len(known := np.flatnonzero(np.isfinite(speed))):
-        speed[known[_held_back(time[known], speed[known])]] = np.nan
+        # A receiver that holds its speed back holds its position back with it.
+        lags = _left_behind(time, recorded.position, np.fmax(speed, pace))
+        lags[known] |= _held_back(time[known], speed[known])
+        speed[lags], is_stale[lags] = np.nan, True
+    if is_stale.sum() > len(time) - FEWEST_FIXES:
+        raise InputError("its fixes are not those of a train. Check its times and coordinates.")
     position = np.where(is_stale, np.nan, recorded.position)
     return recorded._replace(position=position, speed=speed), notes
 
 
 def noise_of(readings: Pass) -> Noise:
     """From high differences of the readings, in which the train's own motion nearly cancels."""
-    interval = float(np.median(np.diff(readings.time)))
-    is_moving = running_median(np.gradient(np.nan_to_num(readings.position), readings.time), 2) > 1
-    position, speed = np.where(is_moving, [readings.position, readings.speed], np.nan)
+    time = readings.time - readings.time[0]
+    interval = max(round(float(np.median(np.diff(time)))), 1)
+    is_moving = running_median(np.gradient(np.nan_to_num(readings.position), time), 2) > 1
+    even = np.arange(0, time[-1], interval)
+    # A gap would pass for perfectly smooth readings.
+    is_read = time[time.searchsorted(even)] - even < interval
+    position, speed = (
+        np.where(is_read, np.interp(even, time, np.where(is_moving, values, np.nan)), np.nan)
+        for values in (readings.position, readings.speed)
+    )
     lag = max(round(3 / interval), 1)
     # A third difference holds 20 times the variance of white noise, and 6 of a random walk's.
     near, far = (_scatter(position, 3, each, 20.0) ** 2 for each in (1, lag))
@@ -82,6 +97,16 @@ def _stale(time: Floats, position: Floats) -> np.ndarray:
     reach = SLIP + HARDEST / 2 * (time[following] - time) ** 2
     is_stale: np.ndarray = repeats & (np.abs(position[following] - position) > reach)
     return is_stale
+
+
+def _left_behind(time: Floats, position: Floats, speed: Floats) -> np.ndarray:
+    """Readings from which no train could reach the fixes of the next half minute."""
+    steady, lags = running_median(position, 5), np.zeros(len(time), dtype=bool)
+    for ahead in (8, 16, 24, 32):
+        later = time.searchsorted(time + ahead).clip(max=len(time) - 1)
+        seconds = time[later] - time
+        lags |= steady[later] - steady > 2 * SLIP + seconds * (speed + BRISK / 2 * seconds)
+    return lags
 
 
 def _held_back(time: Floats, speed: Floats) -> np.ndarray:

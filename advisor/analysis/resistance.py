@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.energy import Work
-from advisor.analysis.stands import stretches
 from advisor.model.forces import drag
+from advisor.model.stretches import stretches
 from advisor.model.train import Resistance, Train
 from advisor.model.units import KMH, Floats
 
@@ -27,6 +27,7 @@ LEAST_CHANGE = 2 * KMH
 FEWEST = 5
 AGREEMENT, AGREEING = 0.2, 0.7
 """This share of the samples must lie within that share of their median."""
+LEAST_SPAN = 20 * KMH
 TOLD_APART = 0.25
 """The most that the constant and square terms may be uncertain by, as shares, to be given."""
 
@@ -88,7 +89,7 @@ def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
     linear = factor * train.resistance.b
     columns = np.column_stack([np.ones_like(speed), speed**2])
     (a, c), (a_error, c_error) = _regressed(columns, force - linear * speed, seconds)
-    if a_error < TOLD_APART * a and c_error < TOLD_APART * c:
+    if np.ptp(speed) > LEAST_SPAN and a_error < TOLD_APART * a and c_error < TOLD_APART * c:
         return Fit(
             samples, "", factor, error, Resistance(a, linear, c), Resistance(a_error, 0, c_error)
         )

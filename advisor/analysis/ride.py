@@ -10,15 +10,16 @@ import numpy as np
 
 from advisor.analysis.energy import Work, work_of
 from advisor.analysis.matching import match
-from advisor.analysis.optimum import Coast, Optimum, optimum_of
+from advisor.analysis.optimum import Coast, Optimum, optimum_of, optimum_to_halt
 from advisor.analysis.overspeed import Overspeed, overspeeds
 from advisor.analysis.readings import believed
 from advisor.analysis.resistance import Coasted, coasted
 from advisor.analysis.smoothing import Motion, smooth
-from advisor.analysis.stands import Leg, legs_of, stretches
+from advisor.analysis.stands import Leg, legs_of
 from advisor.model.errors import InputError
 from advisor.model.line import Line
 from advisor.model.ride import Ride
+from advisor.model.stretches import stretches
 from advisor.model.units import Floats
 from advisor.predict.route import Route
 
@@ -141,7 +142,7 @@ def analyse_ride(ride: Ride, routes: tuple[Route, Route]) -> DrivenRide:
 
 def _add_leg(ride: DrivenRide, leg: Leg, motion: Motion, route: Route) -> None:
     works = [work_of(motion, rows, route) for rows in leg.sections]
-    optima = [optimum_of(work, route) for work in works]
+    optima = [*(optimum_to_halt(work, route) for work in works[:-1]), optimum_of(works[-1], route)]
     for rows, work, optimum in zip(leg.sections, works, optima, strict=True):
         ride.coasted.extend(coasted(work, motion.is_seen[rows], route.train))
         remarks = _remarks(motion, rows, optimum, route)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.matching import Pass, running_median
-from advisor.analysis.readings import Noise, noise_of
+from advisor.analysis.readings import HARDEST, Noise, noise_of
 from advisor.kernels import banded
 from advisor.model.errors import InputError
 from advisor.model.units import Floats
@@ -26,10 +26,14 @@ HANDLE_MOVE, MOVE_SECONDS = 0.05, 7
 A penalty in proportion would round off every peak of speed, and its energy with it."""
 UNSEEN_JERK = 0.05
 """The standard deviation of the jerk, for what may have happened between readings."""
+BOUND_PLAY = 0.1
+"""In m/s², on the hardest acceleration."""
 OUTLIER = 3.0
 """Standard deviations at which a reading has half its weight."""
 CONVEX_ROUNDS, ROUNDS = 5, 16
 """The first rounds have one answer, and find the readings that the later ones then disregard."""
+CATCHING_UP = 3.0
+"""The root of the seconds for which fixes and speeds stay at odds."""
 OFFSET_STEP, OFFSET_REACH = 50.0, 10
 """The offset is taken every so many metres, and averaged over so many of those either way."""
 _WIDTH = 7
@@ -73,13 +77,19 @@ def smooth(readings: Pass) -> Motion:
     knots = np.arange(seconds + 2)
     systems = (
         *_observed(readings, elapsed, noise),
-        _differences(2 * knots[:-1] + 1, [-1, 0, 1], noise.wander),
+        _differences(2 * knots[:-1] + 1, [-1, 0, 1], _wander(readings, knots[:-1], noise)),
         _differences(2 * knots[:-3], [-1, 0, 3, 0, -3, 0, 1], UNSEEN_JERK),
     )
+    bounds = _differences(2 * knots[:-2], [1, 0, -2, 0, 1], BOUND_PLAY)
+    firmness = np.zeros(seconds)
     unknowns = np.zeros(2 * len(knots))
     weights = [system.deviations**-2 for system in systems]
     for number in range(ROUNDS):
-        unknowns += _solved(systems, weights, unknowns)[0]
+        unknowns += _solved((*systems, bounds), [*weights, firmness], unknowns)[0]
+        # An acceleration that has been too hard is drawn to the nearest that a train can have.
+        acceleration = np.diff(unknowns[::2], 2)
+        firmness[np.abs(acceleration) > HARDEST] = BOUND_PLAY**-2
+        bounds = bounds._replace(targets=acceleration.clip(-HARDEST, HARDEST))
         *misses, jerk = (system.misses(unknowns) for system in systems)
         power = 0.5 if number < CONVEX_ROUNDS else 1.0
         weights = [
@@ -109,6 +119,17 @@ def _around(values: Floats) -> Floats:
     return np.convolve(values, np.ones(MOVE_SECONDS))[MOVE_SECONDS // 2 :][: len(values)]
 
 
+def _wander(readings: Pass, seconds: np.ndarray, noise: Noise) -> Floats:
+    """More where the fixes outrun the speeds, as they do while a receiver catches up."""
+    time, speed = readings.time, readings.speed
+    miss = np.diff(readings.position) / np.diff(time) - (speed[1:] + speed[:-1]) / 2
+    if not (known := np.isfinite(miss)).any():
+        return np.full(len(seconds), noise.wander)
+    lasting = np.abs(running_median(miss[known], 4))
+    wander: Floats = np.interp(seconds, time[1:][known] - time[0], CATCHING_UP * lasting)
+    return wander.clip(noise.wander)
+
+
 def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations, _Equations]:
     firsts, part = 2 * elapsed.astype(np.intp), elapsed % 1
     rest, zero = 1 - part, np.zeros_like(part)
@@ -122,14 +143,16 @@ def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations
             deviation * readings.doubt[kept],
         )
 
+    # A speed has no sign, so at rest its noise would add up to a creep.
+    speed = np.where(readings.speed < 2 * noise.speed, 0.0, readings.speed)
     place = [rest**2 / 2, zero + 1, 0.5 + part * rest, zero, part**2 / 2]
     return (
         known(readings.position, place, noise.position),
-        known(readings.speed, [-rest, zero, rest - part, zero, part], noise.lasting_speed),
+        known(speed, [-rest, zero, rest - part, zero, part], noise.lasting_speed),
     )
 
 
-def _differences(firsts: np.ndarray, row: list[float], deviation: float) -> _Equations:
+def _differences(firsts: np.ndarray, row: list[float], deviation: float | Floats) -> _Equations:
     count = len(firsts)
     rows = np.tile(np.array(row, dtype=float), (count, 1))
     return _Equations(firsts, rows, np.zeros(count), np.full(count, deviation))

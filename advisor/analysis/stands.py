@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.analysis.readings import MOVING
+from advisor.analysis.readings import BRISK, MOVING
 from advisor.analysis.smoothing import Motion
 from advisor.model.line import Line, Stop
+from advisor.model.stretches import stretches
 
-AT_REST = 0.5
-"""In m/s. A receiver at rest shows speeds up to this."""
-CREEP = 0.15
-"""In m/s. A run reaches out from `AT_REST` to this, while the speed goes on falling."""
+AT_REST = 1.0
+"""In m/s. A noisy receiver at rest shows speeds up to this, and a good one up to half of it."""
+CREEP, GENTLEST = 0.1, 0.02
+"""In m/s and m/s². A run reaches down to this speed, while it falls at this rate."""
 SHORTEST_MOVE = 40.0
 """Metres. Less is a fix that wanders, a passenger who walks or a train that draws up."""
 PLATFORM = 150.0
@@ -25,11 +26,6 @@ class Leg(NamedTuple):
     destination: str
     sections: list[slice]
     """The rows in which the train runs. It halts between one and the next."""
-
-
-def stretches(mask: np.ndarray) -> list[slice]:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return [slice(first, end) for first, end in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def legs_of(motion: Motion, line: Line, train_length: float) -> list[Leg]:
@@ -58,13 +54,16 @@ def legs_of(motion: Motion, line: Line, train_length: float) -> list[Leg]:
 
 def _sections(motion: Motion) -> list[slice]:
     speed, sections, taken = motion.speed, [], 0
-    for rows in stretches(speed > AT_REST):
+    for rows in stretches(speed > (3 * motion.speed_error).clip(AT_REST / 2, AT_REST)):
         first, last = rows.start, rows.stop - 1
-        if motion.position[last] - motion.position[first] < SHORTEST_MOVE:
+        metres = motion.position[last] - motion.position[first]
+        is_whole = first > 0 and rows.stop < len(speed)
+        # From rest to rest quicker than a train can: the fix has leapt, and the train has not.
+        if metres < SHORTEST_MOVE or (is_whole and metres > BRISK * (last - first) ** 2 / 4):
             continue
-        while first > taken and speed[first] > max(CREEP, speed[first - 1]):
+        while first > taken and speed[first] > max(CREEP, speed[first - 1] + GENTLEST):
             first -= 1
-        while last + 1 < len(speed) and speed[last] > max(CREEP, speed[last + 1]):
+        while last + 1 < len(speed) and speed[last] > max(CREEP, speed[last + 1] + GENTLEST):
             last += 1
         sections.append(slice(first, last + 1))
         taken = last
