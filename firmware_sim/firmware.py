@@ -20,12 +20,14 @@ from advisor.link.messages import (
     Freeze,
     LeverFrame,
     LongTrain,
+    NewLoading,
     NewRail,
     PutBack,
     Truth,
 )
 from advisor.model.errors import InputError, suggest
 from advisor.model.levers import Levers, parked_handle
+from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from firmware_sim.faults import Fault, FaultyWire, Report, active, misread
@@ -80,8 +82,9 @@ class Firmware:
         post, speed = equipment.joins or (scenario.timetable.calls[0].post, scenario.entry_speed)
         start = scenario.line.posts.position(post)
         train = train or scenario.train
-        kind = LongPlant if train.couplers else Plant
-        self.plant = kind(scenario.line, train, scenario.rail, start, speed)
+        self._line, self._train, self._rail = scenario.line, train, scenario.rail
+        self.plant = self._plant_of(scenario.real_train, start, speed)
+        self._energy_before = self._fuel_before = 0.0
         self._period_ms, self.period = equipment.period_ms, equipment.period_ms / 1000
         self._parked = parked_handle(train)
         self._levers: Levers | None = None
@@ -111,7 +114,10 @@ class Firmware:
                 case Emergency():
                     self._emergency = message.applied
                 case NewRail():
+                    self._rail = message.rail
                     self.plant.set_rail(message.rail)
+                case NewLoading():
+                    self._load(Loading(*message[1:]))
                 case PutBack():
                     self.plant.stand_at(self._posts.position(message.post))
                     self._sensor.reset(self.plant.position)
@@ -122,6 +128,18 @@ class Firmware:
                 case AdviceFrame():
                     self.has_been_heard = True
                     self.awaited = None if message.seq == self.awaited else self.awaited
+
+    def _plant_of(self, loading: Loading, position: float, speed: float) -> Plant | LongPlant:
+        kind = LongPlant if self._train.couplers else Plant
+        return kind(self._line, loading.of(self._train), self._rail, position, speed)
+
+    def _load(self, loading: Loading) -> None:
+        """Another train takes the old one's place and speed, and its meters run on."""
+        old, self.plant = self.plant, self._plant_of(loading, self.plant.position, self.plant.speed)
+        self._energy_before += old.energy
+        if isinstance(old, LongPlant) and isinstance(self.plant, LongPlant):
+            self._fuel_before += old.fuel
+            self.plant.place(old.position, old.speed, self._levers or Levers.of(self.handle))
 
     def tick(self) -> bytes:
         plant = self.plant
@@ -144,17 +162,24 @@ class Firmware:
         report = Report(seq, self._sensor.report(self._reading, seq, t_ms))
         rest, data, self.awaited = self._wire.carry(report, faults)
         # The truth is the test's instrument, so the wire's faults leave it alone.
-        truth = encode(Truth(seq, self._posts.post(plant.position), abs(plant.speed), plant.energy))
+        truth = encode(
+            Truth(
+                seq,
+                self._posts.post(plant.position),
+                abs(plant.speed),
+                self._energy_before + plant.energy,
+            )
+        )
         is_due = t_ms % LONG_EVERY_MS < self._period_ms
         if isinstance(plant, LongPlant) and (is_due or plant.consist.parted):
-            truth += encode(_long_state(plant, seq))
+            truth += encode(_long_state(plant, seq, self._fuel_before))
         # Repeated, since an advisor may join late.
         if isinstance(self._sensor, Odometer) and (not self._ticks or seq % STATES_EVERY == 1):
             truth = encode(Accuracy(seq, Odometer.POSITION_NOISE, 0.0)) + truth
         return rest + truth + data
 
 
-def _long_state(plant: LongPlant, seq: int) -> LongTrain:
+def _long_state(plant: LongPlant, seq: int, fuel_before: float) -> LongTrain:
     consist = plant.consist
     extremes, forces = consist.take_extremes(), consist.forces
     starts = np.unique(np.arange(FORCE_GROUPS) * len(forces) // FORCE_GROUPS)
@@ -163,7 +188,7 @@ def _long_state(plant: LongPlant, seq: int) -> LongTrain:
         seq,
         round(consist.air.reduction),
         consist.air.tail_psi,
-        plant.fuel,
+        fuel_before + plant.fuel,
         float(extremes.flat[np.abs(extremes).argmax()]),
         consist.parted,
         tuple(np.where(most > -least, most, least).tolist()),

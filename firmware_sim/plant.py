@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from advisor.model.line import Line
+from advisor.model.loading import Loading
 from advisor.model.rail import Rail
-from advisor.model.train import Resistance, Train
+from advisor.model.train import Train
 from advisor.model.units import GRAVITY, Floats
 
 _TABLE_STEP = 0.05
@@ -156,14 +157,8 @@ def perturbed(
     """A train that differs from the model. Its brake follows the load, so only `brake_factor`
     changes the rates. Its ETCS data stay: they are what is believed of it."""
     vehicles = tuple(
-        replace(
-            vehicle,
-            mass=vehicle.mass * mass_factor,
-            driven_mass=vehicle.driven_mass * mass_factor,
-            resistance=Resistance(*(term * resistance_factor for term in vehicle.resistance)),
-            shoes=vehicle.shoes._replace(force_per_psi=vehicle.shoes.force_per_psi * brake_factor),
-        )
-        for vehicle in train.vehicles
+        replace(v, shoes=v.shoes._replace(force_per_psi=v.shoes.force_per_psi * brake_factor))
+        for v in Loading(mass_factor, resistance_factor).of(train).vehicles
     )
     brakes = replace(
         train.brakes,

@@ -35,6 +35,7 @@ class Briefing(NamedTuple):
     remaining_ink: Ink = Ink.MUTED
     aside: tuple[str, str] | None = None
     """A second figure and its caption, for a panel with room."""
+    handle: str = ""
     mark: str = ""
     alert: str = ""
     prompt: str = ""
@@ -58,11 +59,21 @@ def brief(view: View) -> Briefing:
     else:
         briefing = _running(moment)
     near = to_go < _NEAR_THE_MARK and now.regime is not Regime.NONE
+    marks = _prediction(view, moment), wording.mark(to_go) if near else ""
+    handle = None if moment.advice.levers else view.advised_handle
     return briefing._replace(
-        mark=wording.mark(to_go) if near else "",
+        handle="" if handle is None else wording.handle(handle),
+        mark=" · ".join(filter(None, marks)),
         alert=(moment.advice.alert if view.shows_advice else "") or view.notice,
         prompt=_prompt(view, moment),
     )
+
+
+def _prediction(view: View, moment: Moment) -> str:
+    advice = moment.advice
+    if advice.overshoot is None or not view.shows_advice:
+        return ""
+    return wording.overshoot(advice.overshoot, is_stop=wording.is_stop(advice.now))
 
 
 def _limits_only(moment: Moment, mode: Mode) -> Briefing:

@@ -35,6 +35,7 @@ HANDLE_KEYS = (
 )
 KEYS = (
     *HANDLE_KEYS,
+    Key(("h", "H"), "hold_speed", "h", later("speed hold, if fitted")),
     Key(("p", "P"), "pause", "p", later("pause, or go on"), needs_time=True),
     Key(("plus", "equals_sign"), "speed_up(1)", "+", later("time faster"), needs_time=True),
     Key(("minus",), "speed_up(-1)", "-", later("time slower"), needs_time=True),
@@ -51,6 +52,7 @@ INSTRUCTOR_KEYS = (
     Key(("2",), "lever('delay')", "2", later("hold the departure")),
     Key(("3",), "lever('rail')", "3", later("greasy or dry rail")),
     Key(("4",), "lever('sensor')", "4", later("sensor fault")),
+    Key(("5",), "lever('load')", "5", later("heavy or booked train")),
 )
 HINTS = (
     Hint("↑↓", later("handle"), 0),

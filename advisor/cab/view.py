@@ -31,6 +31,12 @@ class View:
     span: float
     """Metres across the view ahead."""
     ghost: Ghost | None = None
+    held_speed: float | None = None
+
+    @property
+    def advised_handle(self) -> float | None:
+        """An aid, which is withheld with the advice."""
+        return self.live.advice.handle if self.live and self.shows_advice else None
 
     @property
     def live(self) -> Moment | None:

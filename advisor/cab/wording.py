@@ -79,6 +79,26 @@ def action(instruction: Instruction) -> str:
     return _("{action} to {kmh}", action=word(regime), kmh=target)
 
 
+def handle(position: float) -> str:
+    """`power 40%`, `coast`, `brake 60%`."""
+    if (percent := round(position * 100)) == 0:
+        return _("coast")
+    return f"{_('power') if percent > 0 else _('brake')} {abs(percent)}%"
+
+
+def overshoot(metres: float, *, is_stop: bool) -> str:
+    """Where braking at the present handle will end, against where it should."""
+    if metres >= 10 * KM:
+        return _("not slowing enough")
+    if abs(metres) < 1.5:
+        return _("will stop on the mark") if is_stop else _("just in time")
+    if is_stop:
+        text = later("{far} short") if metres < 0 else later("{far} over")
+    else:
+        text = later("{far} early") if metres < 0 else later("{far} late")
+    return _(text, far=distance(abs(metres)))
+
+
 def lever(levers: Levers) -> str:
     """`notch 5`, `dynamic 3`, `air 8 psi`."""
     if levers.reduction_psi:

@@ -17,6 +17,7 @@ from advisor.model.errors import InputError
 from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
+from advisor.predict.etcs_rates import shortfalls
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import UNSTATED, Installation, Session
@@ -125,6 +126,8 @@ def command(
     if advisor.problems and as_json:
         print_json({"arrived": False, "problems": problems_json(scenario, advisor.problems)})
     fail(problem.message for problem in advisor.problems)
+    for shortfall in shortfalls(advisor.itinerary.route) if scenario.train.etcs else ():
+        click.echo(f"Warning: {shortfall}", err=True)
     name = driver or ("follow" if headless or mode == Mode.DEMO else None)
     scripted = scripted_driver(name, scenario, seed, brake_share) if name else None
     with contextlib.ExitStack() as stack:

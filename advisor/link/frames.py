@@ -20,6 +20,7 @@ from advisor.link.messages import (
     LeverFrame,
     LongTrain,
     Message,
+    NewLoading,
     NewRail,
     NewRestriction,
     NewTime,
@@ -67,6 +68,7 @@ _RAIL = _Field(lambda text: rail_named(text.decode("ascii")), f"one of {', '.joi
 _DURATION = _number(1, low=0, high=86_400)
 _FLAG = _Field(lambda text: bool(_whole(0, 1).read(text)), "0 or 1", lambda value: f"{value:d}")
 _TENTHS, _TENTH_KMH, _FORCE = _number(1), _number(1, KMH), _number(0, KN)
+_FACTOR = _number(1, 0.01, low=20, high=500)
 _NOTCH, _PSI = _whole(-8, 8), _whole(0, 150)
 _FORCES = _Field(
     lambda text: tuple(map(_FORCE.read, text.split(b";"))),
@@ -76,13 +78,29 @@ _FORCES = _Field(
 
 _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
     "ODO": (Odometry, (_SEQ, _whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
-    "ADV": (AdviceFrame, (_SEQ, _REGIME, _TENTH_KMH, _REGIME, _TENTHS, _TENTH_KMH, _NOTCH, _PSI)),
+    "ADV": (
+        AdviceFrame,
+        (
+            _SEQ,
+            _REGIME,
+            _TENTH_KMH,
+            _REGIME,
+            _TENTHS,
+            _TENTH_KMH,
+            _NOTCH,
+            _PSI,
+            _number(2, low=-1, high=1),
+            _TENTHS,
+            _TENTHS,
+        ),
+    ),
     "CMD": (Command, (_SEQ, _number(3, low=-1, high=1))),
     "EMG": (Emergency, (_SEQ, _FLAG)),
     "TRU": (Truth, (_SEQ, _number(3), _number(3, KMH), _number(5, KWH))),
     "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, _number(1, KMH, low=1, high=600))),
     "DUE": (NewTime, (_SEQ, _METRES, _TENTHS, _TENTHS)),
     "RAL": (NewRail, (_SEQ, _RAIL)),
+    "LOD": (NewLoading, (_SEQ, _FACTOR, _FACTOR, _number(1, KMH, low=0, high=150))),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),
@@ -95,13 +113,15 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
 }
 _FIELD_NAMES = {
     "ODO": "t_ms position_m speed_kmh",
-    "ADV": "regime target_kmh next_regime next_m permitted_kmh notch reduction_psi",
+    "ADV": "regime target_kmh next_regime next_m permitted_kmh notch reduction_psi"
+    " handle overshoot_m error_m",
     "CMD": "handle",
     "EMG": "applied",
     "TRU": "position_m speed_kmh energy_kwh",
     "TSR": "from_m to_m limit_kmh",
     "DUE": "position_m earliest_s latest_s",
     "RAL": "rail",
+    "LOD": "mass_percent resistance_percent head_wind_kmh",
     "HLD": "seconds",
     "FRZ": "seconds",
     "BCN": "position_m",
@@ -122,8 +142,8 @@ _WRITERS = {kind: (name, [f.write for f in fields]) for name, (kind, fields) in 
 
 def encode(message: Message) -> bytes:
     name, writers = _WRITERS[type(message)]
-    texts = [write(v) for write, v in zip(writers, message, strict=True) if v is not None]
-    return sealed(",".join([name, *texts]).encode())
+    texts = ["" if v is None else write(v) for write, v in zip(writers, message, strict=True)]
+    return sealed(",".join([name, *texts]).rstrip(",").encode())
 
 
 def as_sent(message: Message) -> Message:
@@ -145,11 +165,13 @@ def decode(body: bytes) -> Message | None:
     if len(texts) < required:
         raise ValueError(body)
     values: list[Any] = [read(text) for read, text in zip(readers[:required], texts, strict=False)]
-    # Whatever else trails a frame is ignored, so optional fields count only if all of them read.
-    if required < len(readers):
-        with contextlib.suppress(ValueError):
-            optional = zip(readers[required:], texts[required : len(readers)], strict=True)
-            values += [read(text) for read, text in optional]
+    # Whatever else trails a frame is ignored, so optional fields count only as far as they read.
+    with contextlib.suppress(ValueError):
+        for read, text in zip(readers[required:], texts[required:], strict=False):
+            values.append(read(text) if text else None)
+    if kind is AdviceFrame and len(values) == required + 1:
+        # A notch is no order without its reduction.
+        values.pop()
     return kind(*values)
 
 

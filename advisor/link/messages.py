@@ -26,6 +26,10 @@ class AdviceFrame(NamedTuple):
     notch: int | None = None
     reduction_psi: int | None = None
     """With the notch, for a long train."""
+    handle: float | None = None
+    overshoot: float | None = None
+    error: float | None = None
+    """Metres that the position may be off."""
 
 
 class Command(NamedTuple):
@@ -61,6 +65,15 @@ class NewTime(NamedTuple):
     post: float
     earliest: float
     latest: float
+
+
+class NewLoading(NamedTuple):
+    """A simulated train is to differ from the booked one by this."""
+
+    seq: int
+    mass: float
+    resistance: float
+    head_wind: float
 
 
 class NewRail(NamedTuple):
@@ -149,6 +162,7 @@ Message: TypeAlias = (
     | Truth
     | NewRestriction
     | NewTime
+    | NewLoading
     | NewRail
     | HoldDeparture
     | Freeze

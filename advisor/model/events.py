@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from advisor.model.line import Restriction
+from advisor.model.loading import Loading
 from advisor.model.rail import Rail
 
 
@@ -21,7 +22,7 @@ class SensorFault:
     seconds: float
 
 
-Change: TypeAlias = Restriction | Rail | Delay | SensorFault
+Change: TypeAlias = Restriction | Rail | Delay | SensorFault | Loading
 
 
 @dataclass(frozen=True)

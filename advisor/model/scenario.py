@@ -11,6 +11,7 @@ from advisor.model.errors import InputError
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.events import Event, Lesson
 from advisor.model.line import Line, Restriction
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, Rail
 from advisor.model.signalling import Signalling
 from advisor.model.timetable import Call, Timetable
@@ -49,6 +50,10 @@ class Scenario:
     priority: float = 0.0
     signalling: Signalling = Signalling()  # noqa: RUF009
     national_values: NationalValues = DEFAULT_NATIONAL_VALUES
+    real_train: Loading = AS_BOOKED
+    """How the simulated train differs from `train`. The advisor has to find that out."""
+    speed_hold: bool = False
+    """The cab offers a key that holds the speed."""
 
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":

@@ -7,6 +7,7 @@ from advisor.link.messages import (
     Freeze,
     HoldDeparture,
     Message,
+    NewLoading,
     NewRail,
     NewRestriction,
     NewTime,
@@ -16,10 +17,11 @@ from advisor.link.messages import (
 from advisor.model.errors import InputError
 from advisor.model.events import Change, Delay, SensorFault
 from advisor.model.line import Restriction
+from advisor.model.loading import Loading
 from advisor.model.rail import Rail
 from advisor.onboard.advisor import Advisor
 
-FOR_THE_TRAIN = (NewRail, Freeze, PutBack)
+FOR_THE_TRAIN = (NewRail, NewLoading, Freeze, PutBack)
 SAME_POST = 50.0
 """Metres within which a new time's post names a call."""
 
@@ -31,6 +33,8 @@ def frame_of(change: Change) -> Message:
             return as_sent(NewRestriction(0, change.from_post, change.to_post, change.limit))
         case Rail():
             return NewRail(0, change)
+        case Loading():
+            return as_sent(NewLoading(0, *change))
         case Delay():
             return as_sent(HoldDeparture(0, change.seconds))
         case SensorFault():

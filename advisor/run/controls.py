@@ -8,10 +8,18 @@ from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
 from advisor.onboard.advice import Advice, Status
 from advisor.onboard.advisor import Advisor
+from advisor.onboard.guidance.handle import handle_for
 from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.predict.route import Route
 
 Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
 """The handle, from the time, the position, the speed and the advice."""
+
+
+NEVER = 99_999.0
+"""Metres of overshoot that stand for a target that is never reached."""
+HOLDING_TIME = 3.0
+"""Seconds in which the speed hold puts an error right."""
 
 
 class Driver(NamedTuple):
@@ -31,6 +39,8 @@ class Controls:
     """The keyboard's. A scripted driver, if there is one, overrides it."""
     emergency: bool = False
     """Once set it stays on until the train stands, then clears itself."""
+    held_speed: float | None = None
+    """While the speed hold is on, it works `handle`."""
     _was_emergency: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
@@ -40,13 +50,25 @@ class Controls:
         if self.driver is None:
             self.is_connected |= self.handle != self._untouched or self.emergency
 
+    def hold_speed(self, route: Route, estimate: Estimate, status: Status) -> None:
+        """It lets go at an intervention, and without a position."""
+        if self.held_speed is None:
+            return
+        if status >= Status.INTERVENTION or estimate.quality is Quality.LOST:
+            self.held_speed, self.handle = None, 0.0
+        else:
+            wanted = (self.held_speed - estimate.speed) / HOLDING_TIME
+            self.handle = round(handle_for(route, wanted, estimate.position, estimate.speed), 3)
+
     def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
         if self.driver is None:
-            return self.handle
+            return round(self.handle, 3)
         hands, coach = self.driver
         if coach and estimate.quality is not Quality.LOST:
             reply = advice_frame(reply.seq, coach.advise_on(estimate))
-        return min(max(hands(estimate.time, estimate.position, estimate.speed, reply), -1.0), 1.0)
+        handle = hands(estimate.time, estimate.position, estimate.speed, reply)
+        # Rounded as on the wire, so that a replay learns from the very same handle.
+        return round(min(max(handle, -1.0), 1.0), 3)
 
     def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
@@ -63,9 +85,11 @@ class Controls:
         return orders
 
 
-def advice_frame(seq: int, advice: Advice) -> AdviceFrame:
+def advice_frame(seq: int, advice: Advice, error: float | None = None) -> AdviceFrame:
     regime, target_speed, _ = advice.now
-    levers = advice.levers[:2] if advice.levers else (None, None)
+    notch, psi = advice.levers[:2] if advice.levers else (None, None)
+    overshoot = None if advice.overshoot is None else min(advice.overshoot, NEVER)
+    aids = notch, psi, advice.handle, overshoot, error
     return AdviceFrame(
-        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted, *levers
+        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted, *aids
     )

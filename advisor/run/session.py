@@ -183,12 +183,12 @@ class Session:
         advisor.positioning.odometry.has_a_view = not is_commanded
         estimate = self.clock.timed(estimate, self._intake.utc)
         advice = advisor.advise_on(estimate)
-        reply = advice_frame(seq, advice)
+        reply = advice_frame(seq, advice, estimate.error)
+        self.controls.hold_speed(advisor.guidance.task.route, estimate, advice.status)
         handle = self.controls.handle_at(estimate, reply)
         if is_commanded or self._has_desk:
-            is_overridden = advice.status >= Status.INTERVENTION or self.controls.emergency
             for each in self._advisors():
-                each.report_handle(-1.0 if is_overridden and is_commanded else handle)
+                each.report_handle(-1.0 if advice.status >= Status.INTERVENTION else handle)
         answer = self.controls.orders(seq, estimate, advice.status, handle) + encode(reply)
         self._transport.write(answer)
 

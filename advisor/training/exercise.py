@@ -9,6 +9,7 @@ from advisor.model.events import Change, Delay, Event, SensorFault
 from advisor.model.language import _, later
 from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
@@ -29,6 +30,7 @@ from advisor.training.record import Heading
 HELP_TIME = 15.0
 """Seconds for which practice shows the advice, when asked and after a mistake."""
 NOTICE_TIME = 12.0
+SLOWEST_HOLD = 5 * KMH
 OFF_TIME = 20.0
 """Seconds late or early, beyond what the plan was, that practice counts as a mistake."""
 
@@ -57,6 +59,7 @@ class Run(Protocol):
     def ask_for_advice(self) -> None: ...
     def restart_leg(self) -> None: ...
     def pull(self, lever: Lever) -> None: ...
+    def hold_speed(self) -> None: ...
 
 
 class Exercise:
@@ -75,6 +78,7 @@ class Exercise:
         self.mode, self.owns_time = heading.mode, owns_time
         self._heading, self._is_replay, self._log = heading, is_replay, Log(session.advisor)
         self._events = list(heading.scenario.events)
+        self._loading, self._learned = heading.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
         self._time, self._helped_until = session.start_time, -math.inf
         lesson = heading.scenario.lesson
@@ -132,13 +136,23 @@ class Exercise:
             self._say(_("A leg cannot be restarted in an exam"))
         else:
             self.controls.handle = parked_handle(self.scenario.train)
-            self.controls.emergency = False
+            self.controls.emergency, self.controls.held_speed = False, None
             self.session.inject(PutBack(0, self.session.advisor.journey.stage.origin.post))
+
+    def hold_speed(self) -> None:
+        """On at the present speed, or off again with the handle at coast."""
+        controls, moment = self.controls, self._moment
+        if controls.held_speed is not None:
+            controls.held_speed, controls.handle = None, 0.0
+        elif not self.scenario.speed_hold or self.scenario.train.couplers or controls.driver:
+            self._say(_("There is no speed hold on this run"))
+        elif moment and moment.sample.speed >= SLOWEST_HOLD and not controls.emergency:
+            controls.held_speed = round(moment.sample.speed / KMH) * KMH
 
     def pull(self, lever: Lever) -> None:
         if self._is_replay or self._moment is None:
             return
-        if change := change_for(lever, self._moment):
+        if change := change_for(lever, self._moment, self._loading):
             self._make(change)
         else:
             self._say(_("There is no room for that in the rest of the run"))
@@ -155,6 +169,8 @@ class Exercise:
                 self._say(_("The rail is now {rail}", rail=_(change.name)))
             case Delay():
                 self._say(_("Departure is held for {seconds} s", seconds=round(change.seconds)))
+            case Loading():
+                self._loading = change
             case SensorFault():
                 pass  # the trainee is to find that out from the cab
 
@@ -173,6 +189,11 @@ class Exercise:
         for event in [event for event in self._events if self._is_due(event, moment)]:
             self._events.remove(event)
             self._make(event.change)
+        if (learned := self.session.advisor.guidance.learning.in_use) != self._learned:
+            self._learned = learned
+            mass, resistance = (round(100 * factor) for factor in learned[:2])
+            text = later("Learned: mass {mass}%, resistance {resistance}% of the booked train's")
+            self._say(_(text, mass=mass, resistance=resistance) if self.shows_advice else "")
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 

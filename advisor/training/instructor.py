@@ -4,12 +4,14 @@ from enum import StrEnum
 
 from advisor.model.events import Change, Delay, SensorFault
 from advisor.model.line import Restriction
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, GREASY
 from advisor.model.units import KMH
 from advisor.run.state import Moment
 
 DELAY = Delay(60.0)
 SENSOR_FAULT = SensorFault(10.0)
+HEAVY = Loading(mass=1.25, head_wind=30 * KMH)
 RESTRICTION_LIMIT = 30 * KMH
 RESTRICTION_LENGTH = 200.0
 WARNING_TIME = 25.0
@@ -21,15 +23,18 @@ class Lever(StrEnum):
     DELAY = "delay"
     RAIL = "rail"
     SENSOR = "sensor"
+    LOAD = "load"
 
 
-def change_for(lever: Lever, moment: Moment) -> Change | None:
-    """None if the run ends before it could happen."""
+def change_for(lever: Lever, moment: Moment, loading: Loading) -> Change | None:
+    """None if the run ends before it could happen. `loading` is the real train's."""
     scenario, (_, position, speed, _) = moment.scenario, moment.sample
     last = scenario.timetable.calls[-1]
     match lever:
         case Lever.RAIL:
             return DRY if scenario.rail == GREASY else GREASY
+        case Lever.LOAD:
+            return HEAVY if loading == AS_BOOKED else AS_BOOKED
         case Lever.SENSOR:
             return SENSOR_FAULT
         case Lever.DELAY:

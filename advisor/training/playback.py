@@ -3,12 +3,13 @@
 import io
 
 from advisor.link.framer import Framer
-from advisor.link.messages import AdviceFrame, Command
+from advisor.link.messages import AdviceFrame, Command, DeskHandle
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session
 from advisor.training.record import Heading
 
+_FIRST_FIELDS = 8
 _OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
 
 
@@ -29,6 +30,9 @@ class Playback:
         for line in self._lines:
             if not line.startswith(_OUR_OWN):
                 received.append(line)
+                if line.startswith(b"@HDL"):
+                    desk = (m for m in self._framer.feed(line) if isinstance(m, DeskHandle))
+                    self._handle = next((m.handle for m in desk), self._handle)
             elif message := next(iter(self._framer.feed(line)), None):
                 if isinstance(message, Command):
                     self._handle, self.session.controls.is_connected = message.handle, True
@@ -41,7 +45,10 @@ class Playback:
     def write(self, data: bytes) -> None:
         if self._expected:
             self.answers += 1
-            self.differences += self._expected not in self._framer.feed(data)
+            # An older record has fewer fields.
+            known = len(self._expected) if self._expected.error is not None else _FIRST_FIELDS
+            given = (frame[:known] for frame in self._framer.feed(data))
+            self.differences += self._expected[:known] not in given
             self._expected = None
 
     def close(self) -> None:

@@ -90,6 +90,7 @@ def moment(
         arrival=300.0,
         delay=-4.0,
         plan_energy=40.1 * KWH,
+        handle=0.0,
     )
     sample = Sample(137.0, position, kmh * KMH)
     return Moment(sample, advice._replace(**changes), plan(), on, 0.0, 41.2 * KWH, sample)

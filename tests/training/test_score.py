@@ -13,8 +13,8 @@ from tests.training.trainee import debrief, told
 LESSONS = [name for name in built_in_names("scenario") if name.startswith("lesson")]
 
 
-def test_there_are_seven_lessons():
-    assert len(LESSONS) == 7
+def test_there_are_eight_lessons():
+    assert len(LESSONS) == 8
 
 
 @pytest.mark.parametrize("name", LESSONS)

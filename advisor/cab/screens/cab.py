@@ -106,6 +106,7 @@ class CabScreen(Screen[None]):
             self.action_handle((round(handle * _NOTCHES) + notches) / _NOTCHES)
 
     def action_handle(self, handle: float) -> None:
+        self._run.controls.held_speed = None
         self._run.controls.handle = min(max(handle, -1.0), 1.0)
         self._update()
 
@@ -113,6 +114,10 @@ class CabScreen(Screen[None]):
         self._run.controls.emergency = True
         # Otherwise the train would set off again by itself as soon as it had stopped.
         self.action_handle(-1.0)
+
+    def action_hold_speed(self) -> None:
+        self._run.hold_speed()
+        self._update()
 
     def action_pause(self) -> None:
         self._paused = self._run.owns_time and not self._paused
@@ -172,6 +177,7 @@ class CabScreen(Screen[None]):
             notice=run.notice,
             span=self._span,
             ghost=self._ghost,
+            held_speed=run.controls.held_speed,
         )
         for panel in self.query(Panel):
             panel.show(view)

@@ -15,7 +15,7 @@ _LEGEND = (
     ("COAST", later("handle to the middle")),
     ("BRAKE", later("be at that speed in time")),
     ("STAND", later("wait for departure")),
-    ("▼", later("target speed")),
+    ("▼ ◆", later("target speed, handle")),
     ("│ ┃", later("permitted speed, limit")),
     (later("C B"), later("coasting, braking point")),
     ("╱╱╱", later("temporary restriction")),

@@ -23,6 +23,9 @@ class AdvicePanel(Panel):
         briefing = brief(view)
         if (self.border_subtitle or "") != briefing.mark:
             self.border_subtitle = briefing.mark
+        title = f"{_('advice')} ◆ {briefing.handle}" if briefing.handle else _("advice")
+        if self.border_title != title:
+            self.border_title = title
         roomy = grid.height >= _ROOMY_HEIGHT
         y = _draw_headline(grid, briefing, roomy)
         for row, spans in enumerate(_details(briefing, grid.width, grid.height - y), start=y):

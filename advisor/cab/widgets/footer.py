@@ -50,25 +50,24 @@ def _handle(view: View, wide: bool) -> list[Span]:
     whole, half = divmod(round(abs(handle) * side * 2), 2)
     brake = "▐" * half + "█" * whole if handle < 0 else ""
     power = "█" * whole + "▌" * half if handle > 0 else ""
-    percent = round(handle * 100)
+    ink = Ink.POWER if handle > 0 else Ink.BRAKE if handle else Ink.COAST
     if view.emergency:
         setting = Span(_("EMERGENCY").ljust(10), Ink.INTERVENTION, filled=True)
+    elif view.held_speed is not None:
+        setting = Span(_("hold {kmh}", kmh=wording.kmh(view.held_speed)).ljust(10), Ink.HOLD)
     elif view.scenario.train.couplers:
-        ink = Ink.POWER if handle > 0 else Ink.BRAKE if handle else Ink.COAST
         setting = Span(wording.lever(Levers.of(handle)).ljust(10), ink)
-    elif percent == 0:
-        setting = Span(_("coast").ljust(10), Ink.COAST)
-    elif percent > 0:
-        setting = Span(f"{_('power')} {percent}%".ljust(10), Ink.POWER)
     else:
-        setting = Span(f"{_('brake')} {-percent}%".ljust(10), Ink.BRAKE)
-    return [
-        Span(_("B"), Ink.MUTED),
-        Span("·" * (side - len(brake)), Ink.FAINT),
-        Span(brake, Ink.BRAKE),
+        setting = Span(wording.handle(handle).ljust(10), ink)
+    cells = [
+        *(Span("·", Ink.FAINT),) * (side - len(brake)),
+        *(Span(cell, Ink.BRAKE) for cell in brake),
         Span("│"),
-        Span(power, Ink.POWER),
-        Span("·" * (side - len(power)), Ink.FAINT),
-        Span(_("P") + " ", Ink.MUTED),
-        setting,
+        *(Span(cell, Ink.POWER) for cell in power),
+        *(Span("·", Ink.FAINT),) * (side - len(power)),
     ]
+    if (advised := view.advised_handle) is not None:
+        # In the cell where the bar would end.
+        reach = math.ceil(abs(advised) * side - 1e-6)
+        cells[side + (reach if advised > 0 else -reach)] = Span("◆", Ink.KEY)
+    return [Span(_("B"), Ink.MUTED), *cells, Span(_("P") + " ", Ink.MUTED), setting]

@@ -20,10 +20,12 @@ from advisor.files.unread import note_unread
 from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.line import Line, Restriction
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, Rail, rail_named
 from advisor.model.scenario import DEFAULT_MARGIN, Scenario
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
+from advisor.model.units import KMH
 
 _KEYS = (
     "format",
@@ -42,6 +44,8 @@ _KEYS = (
     "priority",
     "signalling",
     "national_values",
+    "real_train",
+    "speed_hold",
 )
 Part = TypeVar("Part")
 
@@ -77,6 +81,8 @@ def read_scenario(source: Source) -> Scenario:
         margin=root.number("margin_percent", limits.MARGIN, default=DEFAULT_MARGIN),
         events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
+        real_train=_loading(root.section("real_train")) if "real_train" in root else AS_BOOKED,
+        speed_hold=root.flag("speed_hold"),
     )
     root.note_unread()
     return scenario
@@ -160,6 +166,7 @@ def _event(entry: Section, line: Line) -> Event:
     changes: dict[str, Callable[[], Change]] = {
         "restriction": lambda: _restriction(entry.section("restriction"), line),
         "rail": lambda: _rail(entry),
+        "real_train": lambda: _loading(entry.section("real_train")),
         "delay_s": lambda: Delay(entry.number("delay_s", limits.EVENT_LENGTH)),
         "sensor_fault_s": lambda: SensorFault(entry.number("sensor_fault_s", limits.EVENT_LENGTH)),
     }
@@ -174,6 +181,16 @@ def _event(entry: Section, line: Line) -> Event:
         raise entry.error(f"it is not on {extent(line)}. Correct it.", "at_km")
     time = entry.number("at_s", limits.DWELL) if "at_s" in entry else None
     return Event(changes[given[0]](), post, time)
+
+
+def _loading(entry: Section) -> Loading:
+    entry.allow(("mass_percent", "resistance_percent", "head_wind_kmh"))
+    share, wind = limits.Range(20, 500, "%", 0.01), limits.Range(0, 150, "km/h", KMH)
+    return Loading(
+        entry.number("mass_percent", share, default=1.0),
+        entry.number("resistance_percent", share, default=1.0),
+        entry.number("head_wind_kmh", wind, default=0.0),
+    )
 
 
 def _lesson(entry: Section) -> Lesson:

@@ -58,10 +58,10 @@ class Supervisor:
         return self._last
 
     def _finding(self, estimate: Estimate, status: Status, permitted: float) -> Finding:
-        if status is Status.EMERGENCY and self.has_the_brake:
-            return Finding.PAST_EMERGENCY_LIMIT
-        if status is Status.INTERVENTION and self.has_the_brake:
-            return Finding.PAST_SERVICE_LIMIT
+        if status >= Status.INTERVENTION and self.has_the_brake:
+            # With no command of the service brake, the emergency brake takes its place.
+            is_service = status is Status.INTERVENTION and self.targets.commands_service_brake
+            return Finding.PAST_SERVICE_LIMIT if is_service else Finding.PAST_EMERGENCY_LIMIT
         if estimate.quality is not Quality.MEASURED or estimate.speed > permitted:
             return Finding.NOTHING_SURE
         return Finding.PERMITTED if estimate.speed else Finding.STANDS

@@ -8,6 +8,7 @@ from advisor.model.reasons import Cause, Reason
 from advisor.onboard.margins import platform_overlap
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import HORIZON, POSITION_ERROR, TRUSTED_ERROR
+from advisor.predict.etcs_rates import commands_service_brake
 from advisor.predict.limits import TargetCurves
 from advisor.predict.problems import Target, lower_limits
 from advisor.predict.route import Route
@@ -33,6 +34,7 @@ class Targets:
 
     def _take(self, route: Route) -> None:
         self.route, self._stage = route, None
+        self.commands_service_brake = route.train.etcs is None or commands_service_brake(route)
         self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
         self._drawn: dict[Target, Watched] = {}
         self._platform: list[Watched] = []
