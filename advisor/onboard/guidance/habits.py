@@ -17,6 +17,8 @@ from advisor.predict.result import Phase
 
 _ANSWER = 0.09
 """The least move of the handle that answers an instruction: one notch."""
+GLANCE = 0.45
+"""Seconds. A person leaves the handle where it is for longer than this."""
 RESTLESS = 15
 """Samples in a row at which the handle moves."""
 
@@ -32,7 +34,7 @@ class Habits:
         self._awaited: tuple[float, float] | None = None
         """The handle when the instruction came, and the way that it should move."""
         self._handle: float | None = None
-        self._restless = 0
+        self._restless, self._rests_a_hand, self._moved_at = 0, False, 0.0
         self._stopping: tuple[float, float] | None = None
         """When braking for the stop began, and the seconds that it should take."""
         self._stopping_losses: deque[float] = deque(maxlen=4)
@@ -40,7 +42,7 @@ class Habits:
     @property
     def stopping_loss(self) -> float:
         """The share by which his braking to a stop outlasts the plan's."""
-        is_person = self._handle is not None and self._restless < RESTLESS
+        is_person = self._rests_a_hand and self._restless < RESTLESS
         seen = self._stopping_losses
         return (STOPPING_LOSS * is_person + sum(seen)) / (1 + len(seen))
 
@@ -51,8 +53,11 @@ class Habits:
         seconds, self._time, regime = time - self._time, time, cue.now.regime
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
-            self._restless = self._restless + 1 if handle != self._handle and seconds < 0.45 else 0
-        self._handle = handle
+            self._restless = self._restless + 1 if handle != self._handle and seconds < GLANCE else 0
+        if handle != self._handle or not speed:
+            self._handle, self._moved_at = handle, time
+        elif handle and abs(handle) < 1 and time > self._moved_at + GLANCE:
+            self._rests_a_hand = True
         if regime is not self._regime:
             self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
             self._regime, self._since = regime, time
@@ -76,10 +81,13 @@ class Habits:
     def time_lost(self, phases: Sequence[Phase], position: float, until: float = math.inf) -> float:
         """Seconds that his habits will add to these phases, between two positions."""
         lost, last = 0.0, phases[-1]
-        for phase in phases:
-            if phase.regime is Regime.HOLD:
+        for before, phase in zip((None, *phases), phases, strict=False):
+            # A coast that starts from a hold starts off the plan's speed too, and stays so.
+            is_from_hold = before and before.regime is Regime.HOLD and position < before.end
+            if phase.regime is Regime.HOLD or (phase.regime is Regime.COAST and is_from_hold):
                 metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
-                lost -= self.hold_error * metres / max(phase.end_speed, 2 * MOST_HOLD_ERROR) ** 2
+                speed = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
+                lost -= self.hold_error * metres / speed**2
         if last.regime is Regime.BRAKE and not last.end_speed and position < last.end <= until + 1:
             left = min((last.end - position) / (last.end - last.start), 1.0)
             # Most of it comes in the last metres.

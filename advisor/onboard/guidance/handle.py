@@ -43,12 +43,14 @@ class HandleAdvice:
     def overshoot(self, route: Route, estimate: Estimate, cue: Cue, handle: float) -> float:
         """Metres past its place at which the target speed is reached; infinite if it never is."""
         position, speed, target = estimate.position, estimate.speed, cue.now.target_speed
-        run = cue.distance
+        run, midway = cue.distance, math.sqrt((speed**2 + target**2) / 2)
         for _round in range(3):
-            rate = -acceleration_at(route, handle, position, (speed + target) / 2, run)
-            if rate <= 0.005:
+            coasting, traction, brake = _reach(route, position, midway, run)
+            own = -handle * (traction if handle > 0 else brake)
+            if (rate := own - coasting) <= 0.005:
                 return math.inf
-            run = max(speed**2 - target**2, 0.0) / (2 * rate) + speed * self._delay(route, -handle)
+            late = speed * self._delay(route, -handle) * own / rate
+            run = max(speed**2 - target**2, 0.0) / (2 * rate) + late
         return run - cue.distance
 
     def _delay(self, route: Route, share: float) -> float:
@@ -97,13 +99,6 @@ def handle_for(
     coasting, traction, brake = _reach(route, position, speed, run)
     more = acceleration - coasting
     return min(max(more / max(traction if more > 0 else brake, 1e-6), -1.0), 1.0)
-
-
-def acceleration_at(
-    route: Route, handle: float, position: float, speed: float, run: float
-) -> float:
-    coasting, traction, brake = _reach(route, position, speed, run)
-    return coasting + handle * (traction if handle > 0 else brake)
 
 
 def _reach(route: Route, position: float, speed: float, run: float) -> tuple[float, float, float]:

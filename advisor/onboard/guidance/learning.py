@@ -66,7 +66,8 @@ class Learning:
         self._start: Estimate | None = None
         self._last: Estimate | None = None
         self._traction = self._resistance = self._pull = 0.0
-        self._braked_until, self._surprises, self._fit = -math.inf, 0, (1.0, 1.0, math.inf)
+        self._surprises: list[tuple[float, float, float, float]] = []
+        self._braked_until, self._fit = -math.inf, (1.0, 1.0, math.inf)
         self.take(route)
 
     def take(self, route: Route) -> None:
@@ -130,11 +131,14 @@ class Learning:
             return
         pulls, drags, scatter = self._fit
         is_surprise = abs(gain - pulls * traction + drags * resistance) > 3 * scatter * noise
-        self._surprises = self._surprises + 1 if is_surprise and self.learned.knows_mass else 0
-        self._rows.append((traction, -resistance, gain, noise))
-        if self._surprises == SURPRISES:
-            self._rows = deque([*self._rows][-SURPRISES + 1 :], MOST_WINDOWS)
-            self.learned, self._surprises = Learned(), 0
+        self._surprises.append((traction, -resistance, gain, noise))
+        if len(self._surprises) == SURPRISES:
+            self._rows.clear()
+        elif is_surprise and self.learned.knows_mass:
+            # Kept aside, or the fit would bend to a change before it was seen to be one.
+            return
+        self._rows += self._surprises
+        self._surprises = []
         if len(self._rows) >= FEWEST_WINDOWS:
             self._solve(np.array(self._rows))
 
