@@ -63,6 +63,11 @@ from advisor.training.mode import Mode
 @click.option(
     "--driver", type=click.Choice(DRIVERS), help="A scripted driver. With --headless: follow."
 )
+@click.option(
+    "--hands",
+    is_flag=True,
+    help="Give the scripted driver a person's hands: whole notches, and a glance a second.",
+)
 @click.option("--seed", default=0, help="For the sensors' noise and the driver's reaction time.")
 @click.option(
     "--mode",
@@ -90,6 +95,7 @@ def command(
     capture: Path | None,
     headless: bool,
     driver: str | None,
+    hands: bool,
     seed: int,
     mode: str | None,
     trainee: str | None,
@@ -106,7 +112,7 @@ def command(
     Examples:
       advisor drive regional
       advisor drive lesson-1-stop --mode practice --trainee Ana
-      advisor drive mountain-diesel --headless --driver steady
+      advisor drive mountain-diesel --headless --driver steady --hands
       advisor drive my-line/scenario.toml --port gpsd:// --utc-offset 1
     """
     bell = bell or click.get_current_context().find_root().params["bell"]
@@ -114,14 +120,16 @@ def command(
     if not port and (installation != UNSTATED or capture):
         raise InputError("--utc-offset, --drift and --capture are for a device. Add --port.")
     _check_clock(scenario, utc_offset, depart_in)
+    name = driver or ("follow" if headless or mode == Mode.DEMO else None)
+    if hands and not name:
+        raise InputError("--hands is for a scripted driver. Add --driver.")
     if not headless:
         training.need_terminal("Add --headless to run without one.")
     advisor = Advisor(scenario, brake_share=brake_share)
     if advisor.problems and as_json:
         print_json({"arrived": False, "problems": problems_json(scenario, advisor.problems)})
     fail(problem.message for problem in advisor.problems)
-    name = driver or ("follow" if headless or mode == Mode.DEMO else None)
-    scripted = scripted_driver(name, scenario, seed, brake_share) if name else None
+    scripted = scripted_driver(name, scenario, seed, brake_share, by_hand=hands) if name else None
     with contextlib.ExitStack() as stack:
         kept = None
         if port:
