@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from advisor.drivers.experienced import Experienced
 from advisor.kernels.program import FLAT_OUT
 from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.predict.leg import Leg
@@ -28,4 +29,9 @@ class FlatOut(Pacing):
         return leg.follow(FLAT_OUT, start)
 
 
-STYLES = {"follow": LEAST_ENERGY, "steady": Steady(), "flat-out": FlatOut()}
+STYLES = {
+    "follow": LEAST_ENERGY,
+    "experienced": Experienced(),
+    "steady": Steady(),
+    "flat-out": FlatOut(),
+}
