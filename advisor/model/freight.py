@@ -14,6 +14,9 @@ from advisor.model.units import GRAVITY, Floats
 
 SLACK_ALLOWANCE = 0.5
 """Seconds added to the brake's delay, since the front can run out ahead of the train's middle."""
+SHORT_TIME_RATING = 600.0
+"""Seconds for which motors bear 1.41 times their continuous effort, and so twice its heat, from
+their working temperature. An assumption."""
 
 
 def centres(vehicles: Sequence[Vehicle]) -> Floats:

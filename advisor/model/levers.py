@@ -9,7 +9,11 @@ from advisor.model.units import KMH
 NOTCHES = 8
 HANDOVER_SPEED = 10 * KMH
 """Below it the handle brings in the independent brake, as the dynamic brake fades."""
+STEP_UP, STEP_DOWN = 3.0, 2.0
+"""Seconds in each notch, on the way to more power, and any other way."""
 _PSI_PER_HANDLE = 44
+_LAP, _LAP_STEP = -0.522, 0.002
+"""Between the dynamic brake and the air, the handle laps the air and works the dynamic brake."""
 
 
 class Levers(NamedTuple):
@@ -22,10 +26,15 @@ class Levers(NamedTuple):
 
     @classmethod
     def of(cls, handle: float, speed: float = HANDOVER_SPEED) -> "Levers":
-        """Back from the middle come the dynamic brake's notches, and from -0.5 the air as well."""
+        """Back from the middle come the dynamic brake's notches, and from -0.5 the air as well.
+
+        In lap the reduction is the least, which leaves any greater one as it is.
+        """
         if handle >= 0:
             return cls(round(handle * NOTCHES))
         notch = max(round(2 * handle * NOTCHES), -NOTCHES)
+        if 0 <= (lapped := round((_LAP - handle) / _LAP_STEP)) < NOTCHES:
+            notch = -lapped
         reduction = round(FULL_REDUCTION_PSI - _PSI_PER_HANDLE * (1 + handle))
         return cls(
             notch,
@@ -35,6 +44,8 @@ class Levers(NamedTuple):
 
     @property
     def handle(self) -> float:
+        if self.reduction_psi and self.notch > -NOTCHES:
+            return round(_LAP + _LAP_STEP * min(self.notch, 0), 3)
         if self.reduction_psi:
             return (FULL_REDUCTION_PSI - self.reduction_psi) / _PSI_PER_HANDLE - 1
         return self.notch / NOTCHES / (1 if self.notch > 0 else 2)
@@ -48,6 +59,7 @@ class Move(NamedTuple):
 PARKED = Levers(-NOTCHES, 12, 1.0)
 DETENTS = (
     *(Levers(-NOTCHES, psi) for psi in range(FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI - 1, -1)),
+    *(Levers(notch, LEAST_REDUCTION_PSI) for notch in range(1 - NOTCHES, 1)),
     *(Levers(notch) for notch in range(-NOTCHES, NOTCHES + 1)),
 )
 """Every position of the handle, from full brake to full power."""

@@ -26,6 +26,7 @@ class Cause(Enum):
     ON_A_DESCENT = later("{about}, on a descent")
     CLIMB = later("{permille}‰ climb at {place}")
     DESCENT = later("{permille}‰ descent at {place}")
+    HOLDABLE = later("the most that the brakes can hold on the {permille}‰ descent")
     DEPARTURE = later("departure")
     MOVING_ON = later("when the line is clear")
     KEEPING_TIME = later("to keep time")

@@ -8,12 +8,15 @@ from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window
 from advisor.model.train import Brakes
-from advisor.onboard.margins import LONG_NOTCHING, LONG_RELEASE, leg_with_margins
-from advisor.predict import problems
+from advisor.onboard.margins import leg_with_margins
+from advisor.predict import long_reading, problems
+from advisor.predict.leg import Leg
+from advisor.predict.long_train import LongLeg
 from advisor.predict.planner import check_request
+from advisor.predict.result import Problem
 from advisor.predict.route import Route
 from advisor.predict.schedule import DWELL, Runnable, due_times, stages_of
-from advisor.predict.trace import State
+from advisor.predict.trace import State, Trace
 
 INSIDE_WINDOW = 5.0
 """Seconds before the end of an arrival window that the plan aims for, if it is that wide."""
@@ -28,18 +31,12 @@ class Itinerary:
         self._loading = AS_BOOKED
         self.revise(scenario)
         runs: list[Runnable] = []
-        found = []
+        found: list[Problem] = []
         for stage in self.stages:
             leg = leg_with_margins(self.route, stage, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
-            moves_off = (
-                LONG_RELEASE + LONG_NOTCHING if scenario.train.couplers and not speed else 0.0
-            )
-            march = leg.march(State(stage.start, speed, moves_off)).trace
-            if not math.isnan(leg.corridor.runaway):
-                found.append(problems.runaway(self.route, leg))
-            elif not march.arrives:
-                found.append(problems.stall(self.route, march.end.position))
+            march, obstacle = _march(self.route, leg, State(stage.start, speed))
+            found += [obstacle] if obstacle else []
             runs.append(Runnable(stage, leg, march))
         self.problems = tuple(found)
         # Times that come from the margin are set once: a later restriction makes the train late.
@@ -125,6 +122,18 @@ class Itinerary:
             call.arrival == call.departure == OPEN for call in self.scenario.timetable.calls[1:]
         ):
             self._zero += state.time - self.on_time_at(number, state.position, state.speed)
+
+
+def _march(route: Route, leg: Leg, start: State) -> tuple[Trace, Problem | None]:
+    """The fastest run that the advice could give, and what makes it impossible."""
+    if route.train.couplers:
+        long = LongLeg(route, leg)
+        run = long.march(long.cab_at(start))
+        return run.trace, long_reading.obstacle(long, run)
+    march = leg.march(start).trace
+    if not math.isnan(leg.corridor.runaway):
+        return march, problems.runaway(route, leg)
+    return march, None if march.arrives else problems.stall(route, march.end.position)
 
 
 def _loaded(route: Route, loading: Loading, brakes: Brakes | None = None) -> Route:

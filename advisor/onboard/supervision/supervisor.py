@@ -6,6 +6,7 @@ from typing import NamedTuple
 from advisor.onboard.advice import Status
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
+from advisor.onboard.supervision.reservoirs import Reservoirs
 from advisor.onboard.supervision.targets import Targets
 from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR, TRIM
 from advisor.predict.limits import Limit, Tolerances
@@ -31,7 +32,7 @@ class Verdict(NamedTuple):
 
 class Supervisor:
     def __init__(self, targets: Targets) -> None:
-        self.targets = targets
+        self.targets, self.reservoirs = targets, Reservoirs()
         self.has_the_brake = True
         """The train obeys our commands. Otherwise nothing is graver than a warning."""
         self._brake = Brake.RELEASED
@@ -41,6 +42,10 @@ class Supervisor:
         """`applied` is the share of the brake that is known to be on, which needs no build-up."""
         if estimate.quality is Quality.LOST:
             return Verdict(_COMMANDED[self._brake], 0.0)
+        air = self.reservoirs.state(self.targets.route, estimate.time)
+        self.targets.brake_with(air)
+        if self.targets.route.train.etcs:
+            applied = max(applied, air.applied)
         status, permitted, target, is_urgent = self._judge(estimate, applied)
         finding = self._finding(estimate, status, permitted)
         self._brake = TRANSITIONS.get((self._brake, finding), self._brake)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from advisor.model.reasons import Cause, Reason
 from advisor.onboard.margins import platform_overlap
 from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.supervision.reservoirs import CHARGED, AirState, braked_as
 from advisor.onboard.thresholds import HORIZON, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.etcs_rates import commands_service_brake
 from advisor.predict.limits import TargetCurves
@@ -35,6 +36,7 @@ class Targets:
     def _take(self, route: Route) -> None:
         self.route, self._stage = route, None
         self.commands_service_brake = route.train.etcs is None or commands_service_brake(route)
+        self._air, self._braked = CHARGED, route
         self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
         self._drawn: dict[Target, Watched] = {}
         self._platform: list[Watched] = []
@@ -52,6 +54,13 @@ class Targets:
         new = (x for x in signals if x not in self._signals and x < self._position)
         self._behind = {*new, *(x for x in self._behind if x in signals)}
         self._stage, self._signals, self._near_from = stage, signals, math.inf
+
+    def brake_with(self, air: AirState) -> None:
+        """Draws the curves for a long train's air as it is now. ETCS has its own brake model."""
+        if air != self._air and self.route.train.etcs is None:
+            self._air, self._drawn, self._near_from = air, {}, math.inf
+            self._braked, self.commands_service_brake = braked_as(self.route, air)
+            self._platform = [self._stop(self._stage)] if self._platform and self._stage else []
 
     def speed_error(self, estimate: Estimate) -> float:
         """ETCS compensates for the speed's error. The simple curves go by the speed as shown."""
@@ -89,7 +98,7 @@ class Targets:
             self._near_until = min(self._near_until, end if start <= position else start)
 
     def _draw(self, target: Target) -> Watched:
-        return Watched(curves_for(self.route, target, position_error=POSITION_ERROR))
+        return Watched(curves_for(self._braked, target, position_error=POSITION_ERROR))
 
     def _stop(self, stage: Stage) -> Watched:
         """A driver can overrun a platform, but not a station."""

@@ -1,0 +1,120 @@
+"""Follows a long train's leg. Its plan is what its levers are expected to do, so the instruction
+is whatever they are doing now."""
+
+import math
+from typing import TypeAlias
+
+from advisor.kernels.handling import Cab
+from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.model.regime import Regime
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.long_train.handling import Handling
+from advisor.onboard.guidance.pacing import Pacing
+from advisor.onboard.guidance.replanning import STYLE
+from advisor.onboard.guidance.script import Script
+from advisor.onboard.guidance.task import Task
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
+from advisor.predict.long_reading import read
+from advisor.predict.long_train import LongLeg, LongRun, miss
+from advisor.predict.trace import State, Trace
+
+RERUN, RETIME = 4.0, 20.0
+"""The least seconds between runs of the same pace, and between new paces."""
+RERUN_SHARE, RETIME_SHARE = 0.01, 0.04
+"""The same as shares of the time to go, since far from the stop there is no hurry."""
+
+
+class LongFollowing:
+    def __init__(self, task: Task, pacing: Pacing, start: State, handling: Handling) -> None:
+        self._pacing, self._handling = pacing, handling
+        self._begin(task, start)
+        self.first_script = self.script
+
+    def change(self, task: Task, estimate: Estimate) -> None:
+        """Plans again at once, for new limits or a new time."""
+        self._begin(task, State(estimate.position, estimate.speed, estimate.time))
+        self._is_outdated = True
+
+    def hold_error(self, speed: float) -> float:
+        """Its driver is told the levers, and holds no speed of his own."""
+        return math.inf
+
+    def update(self, estimate: Estimate) -> Cue:
+        time, position, speed = estimate[:3]
+        if self._handling.decide(estimate) or self._is_outdated:
+            self._keep_plan()
+        script, index = self.script, self._index
+        phases, directives = script.phases, script.directives
+        behind = time - script.speed_and_time(position)[1] if speed else 0.0
+        is_next_short = index + 1 < len(phases) and phases[index + 1].duration < NOTICE
+        return Cue(
+            directives[index],
+            directives[index + 1],
+            directives[index + 2] if is_next_short else None,
+            max(phases[index].end - position, 0.0),
+            max(phases[index].end_time + behind - time, 0.0),
+            script.arrival + behind,
+        )
+
+    def _begin(self, task: Task, start: State) -> None:
+        self.task, self._is_outdated = task, False
+        self._long = LongLeg(task.route, task.leg, spares_couplers=self._pacing.keeps_time)
+        cab = self._handling.take(self._long, start)
+        run = self._long.march(cab)
+        self._fastest = run.trace.end.time - start.time
+        self._adopt(self._retimed(cab, run, is_decided=False))
+
+    def _keep_plan(self) -> None:
+        cab, phases = self._handling.cab, self.script.phases
+        position, speed, time = cab.motion
+        following = self._index + 1
+        if following < len(phases) and phases[following].regime is self._handling.regime:
+            is_same = phases[self._index].regime is self._handling.regime
+            is_near = position + NOTICE * speed * (not is_same) >= phases[following].start
+            self._index += is_near
+        planned_speed, planned_time = self.script.speed_and_time(position)
+        is_off = (
+            abs(time - planned_time) > 2 * TIME_OFF_PLAN
+            or abs(speed - planned_speed) > 2 * SPEED_OFF_PLAN
+            or position > phases[self._index].end
+        )
+        to_go = self.script.arrival - time
+        is_time = not 0 <= time - self._rerun_at < max(RERUN, RERUN_SHARE * to_go)
+        is_other = phases[self._index].regime is not self._handling.regime
+        if not (is_other or self._is_outdated or (is_off and is_time)):
+            return
+        run, self._is_outdated = self._long.run(cab, self._run.pace, is_decided=True), False
+        is_time = not 0 <= time - self._retimed_at < max(RETIME, RETIME_SHARE * to_go)
+        if is_time and (any(run.flaws) or miss(run, time, self.task.due)):
+            run = self._retimed(cab, run, is_decided=True)
+        self._adopt(run)
+
+    def _retimed(self, cab: Cab, known: LongRun, *, is_decided: bool) -> LongRun:
+        (position, speed, time), task = cab.motion, self.task
+        self._retimed_at: float = time
+        course, regime = task.leg.course, self._handling.regime if is_decided else Regime.STAND
+        if not self._pacing.keeps_time or position > course.end - 1:
+            return known
+        position = max(position, course.start)
+        start = State(position, min(speed, task.leg.corridor.speed_at(position)), time, regime)
+        gates = [gate for gate in task.stage.gates if gate.position > position + 1]
+
+        def guide(due: float) -> Trace:
+            return self._pacing.run(task.leg, start, due, gates, STYLE).trace
+
+        return self._long.timed(cab, task.due, guide, known, is_decided=is_decided)
+
+    def _adopt(self, run: LongRun) -> None:
+        task, trace = self.task, run.trace
+        reading = read(self._long, run, task.at_end.reason)
+        post = task.route.line.posts.post(trace.end.position)
+        self.stall = NO_REASON if trace.arrives or run.is_held else Reason(Cause.STALL, post)
+        self._run: LongRun = run
+        self.script: Script = Script(task, trace, self._fastest, Regime.NONE, reading)
+        self._index: int = 0
+        self._rerun_at: float = float(trace.time[0])
+
+
+AnyFollowing: TypeAlias = Following | LongFollowing

@@ -1,0 +1,70 @@
+"""What a long train's air brake can do now, by the train's own reports of its pipe."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from advisor.kernels.handling import Cab
+from advisor.model import air_brake, freight
+from advisor.model.units import GRAVITY
+from advisor.predict.long_train import stock_of
+from advisor.predict.route import Route
+
+WEAKEST = 0.7
+"""Of the deceleration that a charged service brake has on the steepest descent. Reservoirs that
+give less would be emptied by an intervention to no purpose, so the emergency brake is used."""
+TENTHS = 10
+
+
+class AirState(NamedTuple):
+    """In steps, each on the safe side, so that curves are seldom drawn again."""
+
+    applied: float = 0.0
+    """The share of the brake that is on already, and needs no build-up."""
+    spent_psi: int = 0
+    """How far the reservoirs were, or are, short of charged for this application."""
+
+
+CHARGED = AirState()
+
+
+class Reservoirs:
+    def __init__(self) -> None:
+        self._cab: Cab | None = None
+        self._psi: int | None = None
+        self._time = -math.inf
+
+    def note_reduction(self, psi: int) -> None:
+        self._psi = psi
+
+    def state(self, route: Route, time: float) -> AirState:
+        if self._psi is None or route.train.couplers is None:
+            return CHARGED
+        stock = stock_of(route)
+        # The clock goes back when a leg is run again.
+        if self._cab is None or time < self._time:
+            self._cab = Cab(stock, 0.0, 0.0, time, self._psi)
+        cab, self._time = self._cab, time
+        cab.place(0.0, 0.0, time)
+        cab.order(stock, self._psi, True)
+        share = min(cab.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
+        return AirState(math.floor(TENTHS * share) / TENTHS, math.ceil(cab.spent_psi(stock) - 0.4))
+
+
+@lru_cache(maxsize=128)
+def braked_as(route: Route, air: AirState) -> tuple[Route, bool]:
+    """The route with the brake that the train has now, and whether its service brake will do."""
+    if air == CHARGED:
+        return route, True
+    train, brakes = route.train, route.train.brakes
+    psi = air_brake.cylinder_psi(air_brake.FULL_REDUCTION_PSI, air.spent_psi)
+    left, whole = (freight.air_force(train.vehicles, p) for p in (psi, air_brake.FULL_SERVICE_PSI))
+    service = brakes.service * left / whole
+    emergency = brakes.emergency * (1 - air.spent_psi / air_brake.CHARGED_PSI)
+    pull = max(-GRAVITY * float(route.line.grade.values.min()), 0.0) / route.rail.brake_factor
+    least = min(WEAKEST * brakes.service + (1 - WEAKEST) * pull, brakes.service, emergency)
+    # A brake that is partly on takes off as much speed as a whole one that comes this much sooner.
+    build_up = brakes.build_up * (1 - air.applied)
+    brakes = replace(brakes, service=max(service, least), emergency=emergency, build_up=build_up)
+    return replace(route, train=replace(train, brakes=brakes)), service >= least

@@ -1,0 +1,205 @@
+"""A long train's runs, made by working its levers as its advice will."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.kernels.handling import Cab, Road, Stock
+from advisor.model import air_brake, freight
+from advisor.model.levers import HANDOVER_SPEED, NOTCHES, PARKED
+from advisor.model.units import KMH, Floats
+from advisor.predict.leg import Leg
+from advisor.predict.route import Route
+from advisor.predict.trace import State, Trace
+
+OVER = 0.45
+"""In m/s: what a run may exceed its leg's limits by. Advice plans further under the real ones."""
+SLOWEST = 15 * KMH
+"""No run is held to less, for safety or for time."""
+CAUTIONS = (0.85, 0.7, 0.55, 0.4)
+"""Shares of its top speed at which a run that fails is tried again."""
+LATE, EARLY, IN_HAND = 3.0, 4.0, 0.01
+"""A run is on time within these seconds, and may be early by this share of its length as well."""
+GUIDES, HALVINGS = 4, 6
+"""The most runs tried by moving the coasting points, and then by lowering the speed."""
+_UNGUIDED = np.zeros((1, 7))
+_PARKED_FOR = 100.0
+
+
+@lru_cache(maxsize=8)
+def stock_of(route: Route) -> Stock:
+    train, vehicles, speeds = route.train, route.train.vehicles, route.table_speeds
+    efforts = freight.train_efforts(train, speeds, route.rail)
+    independent = route.rail.brake_factor * sum(v.independent_brake for v in vehicles)
+    handover = independent * np.maximum(1 - speeds / HANDOVER_SPEED, 0)
+    efforts[:NOTCHES] += np.outer(np.arange(-NOTCHES, 0) / NOTCHES, handover)
+    pipe = air_brake.Pipe.at(freight.centres(vehicles))
+    grip = float(train.brake_force_limit(np.array([train.top_speed / 2]), route.rail)[0])
+    cylinders = air_brake.CYLINDER_PER_REDUCTION * np.arange(air_brake.FULL_REDUCTION_PSI + 2)
+    forces = [route.rail.brake_factor * freight.air_force(vehicles, psi) for psi in cylinders]
+    known = (10.0, 15.0, 30.0, air_brake.FULL_SERVICE_PSI)
+    return Stock(
+        route.dynamics(),
+        efforts / train.inertia,
+        np.minimum(forces, grip) / train.inertia,
+        np.interp(cylinders, known, [freight.air_delay(vehicles, psi) for psi in known]),
+        release_delay=float(pipe.delay.mean()) + 0.6 * air_brake.RELEASE_TIME,
+        recharge_time=float(pipe.recharge_time.mean()),
+        continuous=freight.continuous_effort(train) / train.inertia,
+        rating=freight.SHORT_TIME_RATING,
+        starting=sum(v.starting_resistance for v in vehicles) / train.inertia,
+    )
+
+
+class Pace(NamedTuple):
+    """How a leg's time is used: where to power, and the speed that the brakes keep under."""
+
+    guide: Floats = _UNGUIDED
+    """The rows of a run of one mass. Without them the train is driven flat out."""
+    cap: float = math.inf
+    position: float = 0.0
+    speed: float = 0.0
+    """The train eases down to the cap from this position and speed."""
+    lost: float = 0.0
+    """Seconds by which the guide is quicker than the run should be."""
+    is_for_safety: bool = False
+
+
+FLAT_OUT = Pace()
+
+
+class LongRun(NamedTuple):
+    trace: Trace
+    pace: Pace
+    is_held: bool
+    """It ends on a descent with the air on."""
+    over: float
+    worst: float
+    """Where it is furthest over a limit."""
+
+    @property
+    def is_safe(self) -> bool:
+        return self.trace.arrives and self.over <= OVER
+
+    @property
+    def stands(self) -> Floats:
+        """Where it comes to a stand on the way."""
+        is_moving = self.trace.rows[:-1, 1] > 0
+        places: Floats = self.trace.position[1:-1][is_moving[:-1] & ~is_moving[1:]]
+        return places
+
+    @property
+    def top_speed(self) -> float:
+        return math.sqrt(2 * self.trace.rows[:, 1].max())
+
+    @property
+    def flaws(self) -> tuple[bool, bool]:
+        """In order, so that the least is the best."""
+        return not self.is_safe, len(self.stands) > 0
+
+
+class LongLeg:
+    """`road` keeps the pace of the last run made."""
+
+    def __init__(self, route: Route, leg: Leg, *, spares_couplers: bool = True) -> None:
+        self.route, self.leg, self.stock = route, leg, stock_of(route)
+        self.road = Road(self.stock, leg.course, leg.end_speed, spares_couplers)
+
+    @cached_property
+    def lowered(self) -> list[tuple[float, float, float]]:
+        """The start, end and least speed of each descent that cannot be held at its limit."""
+        cells = self.road.lowered
+        parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > 100) + 1)
+        return [(p[0, 0], p[-1, 0], p[:, 1].min()) for p in parts if len(p)]
+
+    def cab_at(self, start: State) -> Cab:
+        """Running free, or long parked."""
+        if start.speed:
+            return Cab(self.stock, *start[:3], 0)
+        cab = Cab(self.stock, start.position, 0.0, start.time - _PARKED_FOR, PARKED.reduction_psi)
+        self.road.park(cab)
+        cab.place(*start[:3])
+        return cab
+
+    def take(self, pace: Pace) -> None:
+        self.road.pace(*pace[:4])
+
+    def run(self, cab: Cab, pace: Pace, *, is_decided: bool = False) -> LongRun:
+        self.take(pace)
+        rows, arrives, *rest = self.road.drive(cab, is_decided)
+        return LongRun(Trace(rows, arrives), pace, bool(rest[0]), *rest[1:])
+
+    def march(self, cab: Cab, *, is_decided: bool = False) -> LongRun:
+        """Flat out, or as little slower as makes the run safe and free of stands."""
+        best = first = self.run(cab, FLAT_OUT, is_decided=is_decided)
+        for pace in self._cautious(cab, first):
+            if not any(best.flaws):
+                break
+            best = min(best, self.run(cab, pace, is_decided=is_decided), key=lambda r: r.flaws)
+        self.take(best.pace)
+        return best
+
+    def timed(
+        self,
+        cab: Cab,
+        due: float,
+        guide: Callable[[float], Trace],
+        known: LongRun,
+        *,
+        is_decided: bool = False,
+    ) -> LongRun:
+        """The run that ends nearest to `due`. `known` is any other from the same cab, and `guide`
+        gives a run of one mass that ends at a time.
+
+        The guide is asked to be quicker by what the levers lose on it. Time that is still in hand,
+        as on a descent, goes to a lower speed.
+        """
+        position, speed, time = cab.motion
+        runs, lost = [known], known.pace.lost
+        if known.pace.guide is not _UNGUIDED and math.isinf(known.pace.cap):
+            lost = max(lost + known.trace.end.time - due, 0.0)
+
+        def tried(pace: Pace) -> float:
+            runs.append(self.run(cab, pace, is_decided=is_decided))
+            return runs[-1].trace.end.time - due
+
+        def rank(run: LongRun) -> tuple[bool, bool, float]:
+            return *run.flaws, abs(miss(run, time, due))
+
+        for _round in range(GUIDES):
+            trace = guide(due - lost)
+            late = tried(Pace(trace.rows, lost=trace.arrives * max(due - trace.end.time, 0.0)))
+            is_flat_out = trace.end.time > due - lost + LATE
+            if not any(rank(runs[-1])) or (late > 0 and is_flat_out) or (late < 0 and not lost):
+                break
+            lost = max(lost + late, 0.0) if runs[-1].trace.arrives else lost + 0.05 * (due - time)
+        if any(rank(min(runs, key=rank))):
+            runs.append(self.march(cab, is_decided=is_decided))
+        early = [run for run in runs[1:] if run.is_safe and run.trace.end.time < due]
+        if early and any(rank(min(runs, key=rank))):
+            base = max(early, key=lambda run: run.trace.end.time)
+            low, high = SLOWEST, min(base.top_speed, base.pace.cap)
+            for _halving in range(HALVINGS if high > low else 0):
+                cap = (low + high) / 2
+                late = tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
+                if not any(rank(runs[-1])):
+                    break
+                low, high = (cap, high) if late > 0 or any(runs[-1].flaws) else (low, cap)
+        best = min(runs, key=rank)
+        self.take(best.pace)
+        return best
+
+    def _cautious(self, cab: Cab, run: LongRun) -> Iterator[Pace]:
+        position, speed, _ = cab.motion
+        for share in CAUTIONS:
+            if (cap := share * run.top_speed) >= SLOWEST:
+                yield Pace(cap=cap, position=position, speed=speed, is_for_safety=True)
+
+
+def miss(run: LongRun, now: float, due: float) -> float:
+    """Seconds by which a run is not on time; negative if early."""
+    late = run.trace.end.time - due
+    return max(late - LATE, 0.0) + min(late + EARLY + IN_HAND * max(due - now, 0.0), 0.0)

@@ -1,0 +1,139 @@
+"""Every long train, loaded and empty, on random hills, driven by a person's hands.
+
+python -m benchmarks.hills [RUNS] [FIRST_SEED]
+
+Gradients run from -25 to +12 per mille, with restrictions and stops anywhere on them. The driver
+acts 1 to 3 s late and looks once a second. The lines are synthetic.
+"""
+
+import sys
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.cli.wiring import scripted_driver, simulated_session
+from advisor.files import load_train
+from advisor.model.freight import emptied
+from advisor.model.levers import Levers
+from advisor.model.line import Line, Stop
+from advisor.model.regime import Regime
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.units import KMH, PER_MILLE
+from advisor.onboard.advisor import Advisor
+from advisor.onboard.journey.states import JourneyState
+from advisor.run.state import Moment, Outcome
+from firmware_sim.firmware import SOUND
+
+TRAINS = ("ore-44", "ore-52", "ore-104", "u20c", "grain-80", "gbmx-80", "gbmx-83")
+PERIOD_MS = 400
+CLEAR_OF_A_STOP = 50.0
+LONGEST_RUN = 7200.0
+
+
+class Trial(NamedTuple):
+    outcome: Outcome
+    stands: int
+    """Between the stops."""
+    disagreements: int
+    """Samples at which the levers were not those of the instruction."""
+    changes: int
+    """Of the instruction."""
+
+    @property
+    def failures(self) -> list[str]:
+        outcome = self.outcome
+        found = {
+            "not arrived": not outcome.arrived,
+            "overspeed": outcome.overspeed > 0,
+            "intervention": outcome.interventions > 0,
+            "parted": outcome.parted > 0,
+            "stand": self.stands > 0,
+            "off the mark": outcome.stop_error > 20,
+            "disagreement": self.disagreements > 0,
+        }
+        return [name for name, has_failed in found.items() if has_failed]
+
+
+def case(seed: int) -> Scenario:
+    """3 to 7 km, with one or two restrictions, and on one line in three a stop on the way."""
+    rng = np.random.default_rng([seed, 17])
+    length = round(rng.uniform(3000, 7000))
+    starts = np.append(0, np.cumsum(rng.uniform(500, 2500, 14)))
+    starts = starts[starts < length]
+    gradient = Steps.of(starts, rng.uniform(-25, 12, len(starts)) * PER_MILLE)
+    top, limits = rng.choice([40, 60, 80]), [(0.0, 0.0)]
+    for start in np.sort(rng.uniform(0.15, 0.85, rng.integers(1, 3))) * length:
+        if start > limits[-1][0]:
+            limits += [(start, rng.choice([20, 30, 40])), (start + rng.uniform(200, 800), 0.0)]
+    limit = Steps.of([x for x, _ in limits], [(kmh or top) * KMH for _, kmh in limits])
+    places = [0.0, *[round(rng.uniform(0.35, 0.65) * length)] * (seed % 3 == 0), length]
+    stops = tuple(Stop(name, float(x)) for name, x in zip("ABC", places, strict=False))
+    line = Line(f"hills {seed}", float(length), gradient, Steps.constant(0.0), limit, stops)
+    train = load_train(TRAINS[seed % len(TRAINS)])
+    return Scenario.calling_everywhere(line, emptied(train) if seed % 2 else train)
+
+
+def agrees(regime: Regime, levers: Levers) -> bool:
+    is_braked = levers.notch < 0 or levers.reduction_psi > 0
+    match regime:
+        case Regime.POWER:
+            return not is_braked
+        case Regime.COAST:
+            return not is_braked and not levers.notch
+        case Regime.BRAKE | Regime.STAND:
+            return levers.notch <= 0
+    return True
+
+
+def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> Trial:
+    scenario = advisor.scenario
+    driver = scripted_driver("follow", scenario, seed, None, by_hand=True)
+    equipment = SOUND._replace(period_ms=PERIOD_MS)
+    session = simulated_session(advisor, driver, seed, equipment=equipment)
+    stops = [scenario.position(call) for call in scenario.timetable.calls]
+    stands = disagreements = changes = 0
+    regime, was_moving = Regime.STAND, False
+    while not session.finished and (moment := session.step()) and moment.truth.time < LONGEST_RUN:
+        advice, (_, position, speed) = moment.advice, moment.truth[:3]
+        is_running = advisor.journey.state is JourneyState.RUNNING
+        is_between = all(abs(position - stop) > CLEAR_OF_A_STOP for stop in stops)
+        stands += was_moving and speed < 0.05 and is_running and is_between
+        was_moving = speed > (0.05 if was_moving else 0.5)
+        disagreements += bool(advice.levers and not agrees(advice.now.regime, advice.levers))
+        changes, regime = changes + (advice.now.regime is not regime), advice.now.regime
+        if moments is not None:
+            moments.append(moment)
+    return Trial(session.outcome(), stands, disagreements, changes)
+
+
+def main(runs: int = 140, first: int = 0) -> None:
+    refusals: Counter[str] = Counter()
+    trials = []
+    for seed in range(first, first + runs):
+        advisor = Advisor(case(seed))
+        lead = f"{seed} {advisor.scenario.train.name}:"
+        if advisor.problems:
+            refusals[advisor.problems[0].kind] += 1
+            print(lead, "refused:", advisor.problems[0].message, flush=True)
+            continue
+        trials.append(trial := drive(advisor, seed))
+        outcome = trial.outcome
+        print(
+            f"{lead} {outcome.time:.0f} s, {outcome.lateness:+.0f} s, {outcome.stop_error:.0f} m, "
+            f"{trial.changes} instructions",
+            *trial.failures,
+            flush=True,
+        )
+    outcomes = [trial.outcome for trial in trials]
+    print(f"{runs} runs; refused: {dict(refusals)}; driven: {len(trials)}")
+    print("failures:", dict(Counter(name for trial in trials for name in trial.failures)))
+    print(f"runs with none: {sum(not trial.failures for trial in trials)}")
+    print(f"worst stop: {max(outcome.stop_error for outcome in outcomes):.1f} m")
+    lateness = np.abs([outcome.lateness for outcome in outcomes])
+    print(f"within 30 s: {np.mean(lateness <= 30):.1%}; worst {lateness.max():.0f} s")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
