@@ -100,6 +100,7 @@ class Advisor:
 
     def note_reduction(self, psi: int) -> None:
         """Tells of the reduction that a long train's brake pipe really has."""
+        self.supervisor.reservoirs.note_reduction(psi)
         if self.guidance.handling:
             self.guidance.handling.note_reduction(psi)
 
@@ -124,8 +125,7 @@ class Advisor:
             journey.update(estimate)
         stage = None if journey.state is JourneyState.JOINING else journey.stage
         self.supervisor.targets.set(itinerary.supervised_route, stage, itinerary.dangers)
-        applied = guidance.handling.applied if guidance.handling else 0.0
-        verdict = self.supervisor.check(estimate, applied)
+        verdict = self.supervisor.check(estimate)
         cue, alert, levers, handle, overshoot = guidance.update(estimate, verdict)
         return Advice(
             _worded(cue.now),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from advisor.model.reasons import NO_REASON, Cause, Reason, foremost
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
-from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.long_train.following import AnyFollowing
 from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.report import Estimate
@@ -40,7 +40,7 @@ class Alerts:
         return self._shown
 
     def of(
-        self, estimate: Estimate, verdict: Verdict, cue: Cue, following: Following
+        self, estimate: Estimate, verdict: Verdict, cue: Cue, following: AnyFollowing
     ) -> Iterator[Reason]:
         journey, time = self._journey, estimate.time
         # The plan's allowance is the error, steadied.
@@ -67,7 +67,7 @@ class Alerts:
             yield Reason(Cause.TOO_EARLY)
         yield following.stall
 
-    def _miss(self, estimate: Estimate, target: Target | None, following: Following) -> Reason:
+    def _miss(self, estimate: Estimate, target: Target | None, following: AnyFollowing) -> Reason:
         task, (time, position, speed) = following.task, estimate[:3]
         if target and target.speed and target.position <= position:
             return NO_REASON

@@ -13,8 +13,9 @@ from advisor.onboard.guidance.display import Display
 from advisor.onboard.guidance.following import Driver, Following
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.handle import HandleAdvice
-from advisor.onboard.guidance.handling import Handling
 from advisor.onboard.guidance.learning import Learning
+from advisor.onboard.guidance.long_train.following import LongFollowing
+from advisor.onboard.guidance.long_train.handling import Handling
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.signals import Signals
 from advisor.onboard.guidance.task import Task, task_of
@@ -50,11 +51,8 @@ class Guidance:
         self._estimate = Estimate(0.0, journey.stage.start, speed)
         self._allowance, self._needed_at = Allowance(), -math.inf
         self._beginnings, self._energy_before = journey.beginnings, 0.0
-        self.following: Following = self._new_following()
-        self.handling: Handling | None = None
-        if itinerary.scenario.train.couplers:
-            spares = pacing.keeps_time
-            self.handling = Handling(self.task, speed, spares_couplers=spares)
+        self.handling = Handling() if itinerary.scenario.train.couplers else None
+        self.following: Following | LongFollowing = self._new_following()
 
     @property
     def task(self) -> Task:
@@ -67,9 +65,9 @@ class Guidance:
     def restart(self) -> None:
         self.signals.forget_stops()
         self._estimate = Estimate(self._journey.departure, self._journey.stage.start, 0.0)
-        self.following = self._new_following()
         if self.handling:
-            self.handling.reset(0.0)
+            self.handling.reset()
+        self.following = self._new_following()
 
     def replan(self) -> None:
         if self._journey.is_waiting:
@@ -91,8 +89,8 @@ class Guidance:
         if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
             brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
             cue = Cue(brake, cue.now, None, 0.0, 0.0, cue.arrival)
-        cue = self._display.show(cue, estimate.time, self._estimate.speed)
         if not self.handling:
+            cue = self._display.show(cue, estimate.time, self._estimate.speed)
             off = self.following.hold_error(estimate.speed)
             self.habits.observe(estimate.time, cue, estimate.speed, off, self.handle)
         alerts = [*self._alerts.of(estimate, verdict, cue, self.following)]
@@ -100,14 +98,13 @@ class Guidance:
             return Guide(
                 cue, self._alerts.shown(estimate.time, alerts), None, *self._aids(cue, verdict)
             )
-        levers = self.handling.update(
-            self.task, estimate, cue, self.following.script, is_over=verdict.target is not None
-        )
+        levers = self.handling.under(cue, self._estimate, verdict, self.handle)
         return Guide(
             cue,
             self._alerts.shown(estimate.time, [*alerts, self.handling.warning]),
             levers,
             levers.handle,
+            self.handling.overshoot(cue, self.handle),
         )
 
     def _aids(self, cue: Cue, verdict: Verdict) -> tuple[float | None, float | None]:
@@ -179,8 +176,10 @@ class Guidance:
         task = task_of(self._itinerary, self._journey.number, self._allowance, start.position)
         return self.signals.fitted(task, start)
 
-    def _new_following(self) -> Following:
+    def _new_following(self) -> Following | LongFollowing:
         start = self._state()
+        if self.handling:
+            return LongFollowing(self._new_task(start), self._pacing, start, self.handling)
         return Following(
             self._new_task(start), self._pacing, start, Driver(self._display, self.habits)
         )

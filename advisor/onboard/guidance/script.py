@@ -10,6 +10,7 @@ from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
+from advisor.predict.long_reading import Reading
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan
@@ -18,16 +19,23 @@ from advisor.predict.trace import Trace
 
 
 class Script:
-    def __init__(self, task: Task, trace: Trace, fastest: float, shown: Regime) -> None:
+    def __init__(
+        self, task: Task, trace: Trace, fastest: float, shown: Regime, long: Reading | None = None
+    ) -> None:
+        """A `long` train's phases are what its levers do, and are taken as they come."""
         route = task.route
-        phases = phases_of(trace, task.leg.dynamics.build_up)
+        phases = long.phases if long else phases_of(trace, task.leg.dynamics.build_up)
         self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
-        phases = calmed(phases, trace, shown)
+        if long:
+            phases = [p._replace(end_speed=v) for p, v in zip(phases, long.aims, strict=True)]
+        else:
+            phases = calmed(phases, trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
-        reasons = reasons_for(phases, route, task.at_end.reason, task.stage.end)
+        destination = task.at_end.reason
+        reasons = long.reasons if long else reasons_for(phases, route, destination, task.stage.end)
         if reasons[0].cause is Cause.DEPARTURE and phases[0].start > task.stage.start + MISSED:
             # It may stand for a signal that nobody has told us of.
             reasons[0] = Reason(Cause.MOVING_ON)
