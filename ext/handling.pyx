@@ -575,6 +575,9 @@ cdef int _wanted_notch(Road road, Run* run) noexcept nogil:
     cdef int notch = 0, highest = _highest_notch(road, run), manner = road.manners[cell]
     cdef double v = run.v, load = _load(road, run), left = road.end - run.x, step
     cdef double wanted = load + (road.aims[cell] - v) / SETTLING
+    if load < _effort(road.stock, -NOTCHES, most(v, CRAWL)):
+        # Power on a descent that needs the air would only cut its time to recharge.
+        return 0
     if manner == POWER or v == 0:
         return highest
     if manner != HOLD:
@@ -696,11 +699,13 @@ cdef int _regime(Road road, Run* run, int wanted, bint is_bound) noexcept nogil:
     cdef bint must_slow = speed_of(_top(road, ahead)) < v - SAG / 2 or (
         road.stops and ahead + AT_THE_MARK > road.end
     )
+    cdef bint is_falling = _falls(road, _cell(road, run.x))
     if last == BRAKE and run.notch <= 0 and v > 0:
-        if must_slow or (_falls(road, _cell(road, run.x)) and (is_braked or v > top - SAG)):
+        if must_slow or (is_falling and (is_braked or v > top - SAG)):
             return BRAKE
     if is_braked:
-        return BRAKE if must_slow else HOLD
+        is_falling &= v > top - SAG / 2 and _falls(road, _cell(road, ahead))
+        return BRAKE if must_slow or is_falling else HOLD
     if last == HOLD and v > top - 2 * SAG and (wanted > 0 or is_bound or v > top - SAG):
         return COAST if run.notch == 0 and manner == COAST and v < top - SAG else HOLD
     if run.notch == 0:

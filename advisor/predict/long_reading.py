@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model import freight
+from advisor.model.forces import drag
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, PER_MILLE
-from advisor.predict import problems
+from advisor.model.units import KMH, KN, PER_MILLE
 from advisor.predict.long_train import LongLeg, LongRun
 from advisor.predict.reasons import reasons_for
 from advisor.predict.result import Phase, Problem
+from advisor.predict.route import Route
 from advisor.predict.trace import REGIMES
 
 _AIM = 7
@@ -71,7 +73,7 @@ def _steepest(long: LongLeg, start: float, end: float) -> float:
     return long.route.line.gradient.least(start - long.route.train.length, end)
 
 
-def notes(long: LongLeg, run: LongRun) -> list[str]:
+def slow_notes(long: LongLeg, run: LongRun) -> list[str]:
     """Where the run is slower than the line allows, and why."""
     label = long.route.line.posts.label
     why = (
@@ -79,13 +81,16 @@ def notes(long: LongLeg, run: LongRun) -> list[str]:
         if run.pace.is_for_safety
         else "any faster, the dynamic brake fades and too little air is left to stop with"
     )
-    slow = [
+    return [
         f"From {label(start)} to {label(end)} the train keeps down to {speed / KMH:.0f} km/h, for "
         f"a descent of {-_steepest(long, start, end) / PER_MILLE:.0f}‰: {why}."
         for start, end, speed in _slow_descents(long, run)
     ]
-    stands = [f"The train stands at {label(x)}, to release its air safely." for x in run.stands]
-    return slow + stands
+
+
+def stand_notes(long: LongLeg, run: LongRun) -> list[str]:
+    label = long.route.line.posts.label
+    return [f"The train stands at {label(x)}, to release its air safely." for x in run.stands]
 
 
 def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
@@ -99,7 +104,25 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
         return _runaway(long, run.worst, "the brakes cannot keep the train to its limit on")
     if run.is_held:
         return _runaway(long, end, "the air, once released, cannot recharge in time to hold")
-    return problems.stall(route, end)
+    return _stall(route, end)
+
+
+def _stall(route: Route, position: float) -> Problem:
+    train, line = route.train, route.line
+    under = position - train.length, position
+    needed = drag(train, 0.0, line.grade.mean(*under))
+    needed += sum(vehicle.starting_resistance for vehicle in train.vehicles)
+    available, when = train.traction(np.zeros(1), route.rail)[0], f"on {route.rail.name} rail"
+    if available > needed:
+        available = min(freight.continuous_effort(train), available)
+        when = "once its short-time rating is used up"
+    return Problem(
+        "stall",
+        position,
+        f"the train stalls at {line.posts.label(position)} on a climb of "
+        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
+        f"off and has {available / KN:.0f} kN {when}. The plan ends there.",
+    )
 
 
 def _runaway(long: LongLeg, position: float, words: str) -> Problem:

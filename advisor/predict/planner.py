@@ -12,8 +12,9 @@ from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
-from advisor.predict import problems
+from advisor.predict import long_reading, problems
 from advisor.predict.leg import Leg
+from advisor.predict.long_train import LongLeg
 from advisor.predict.orders import Solution
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
@@ -22,6 +23,9 @@ from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
 from advisor.predict.trace import State
+
+LONG_TOLERANCE = 15.0
+"""Seconds by which a long train's plan may miss a time, since its air cannot be timed finely."""
 
 
 def plan(
@@ -36,6 +40,7 @@ def plan(
     """The least-energy run that keeps the scenario's times, or the best that can be done.
 
     The default is drivable: few phases, and holds on steps of 5 km/h. `ideal` gives the optimum.
+    For a long train, drivable is what its levers can do.
     A `start_position` starts the run there, on the margin or running time and not the timetable.
     """
     if start_position is not None:
@@ -45,12 +50,19 @@ def plan(
     route = Route.of(scenario)
     draft = _Draft(route)
     runs = _feasible_runs(scenario, draft, brake_share, start_speed, end_speed)
+    # A run that one mass cannot make is told of as such. The optimum is always of one mass.
+    by_levers = bool(scenario.train.couplers) and not (ideal or draft.problems or end_speed)
+    if by_levers:
+        runs = _lever_runs(runs, draft, start_speed)
     if draft.problems and draft.problems[-1].kind in ("stall", "runaway"):
         scenario = replace(scenario, running_time=None)
     now = 0.0
     for run, due in zip(runs, due_times(scenario, runs), strict=True):
         stage = run.stage
         start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
+        if by_levers:
+            now = draft.add_by_levers(run, start, due)
+            continue
         fastest = Solution(FLAT_OUT, run.march.delayed(start.time))
         solution = run.leg.least_energy(
             start, due, stage.gates, IDEAL if ideal else DRIVABLE, fastest
@@ -106,10 +118,8 @@ class _Draft:
 
     def add(self, run: Runnable, solution: Solution, due: float | None) -> None:
         stage, leg, trace, route = run.stage, run.leg, solution.trace, self.route
-        name, leaves = stage.destination.name, float(trace.time[0])
-        if self.phases and leaves > (arrived := self.phases[-1].end_time):
-            place, reason = stage.start, str(Reason(Cause.STOP, name=stage.origin.name))
-            self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
+        name = stage.destination.name
+        self._stand(stage, float(trace.time[0]))
         phases = phases_of(trace, route.train.brakes.build_up)
         reasons = reasons_for(phases, route, destination_reason(stage, leg.end_speed), stage.end)
         self.phases += worded(phases, reasons)
@@ -122,6 +132,30 @@ class _Draft:
             self.notes.append(f"No least-energy plan was found to {name}: it holds one speed.")
         if (early := due - trace.end.time) > 1:
             self.notes.append(f"The train cannot run slower to {name}: it is {early:.0f} s early.")
+
+    def add_by_levers(self, run: Runnable, start: State, due: float) -> float:
+        """A long train's leg. Returns when it ends."""
+        stage, leg, long = run.stage, run.leg, LongLeg(self.route, run.leg)
+        cab = long.cab_at(start)
+        made = long.march(cab)
+        self.notes += long_reading.slow_notes(long, made)
+        if made.is_safe and made.trace.end.time < due:
+            made = long.timed(
+                cab, due, lambda time: leg.least_energy(start, time, stage.gates).trace, made
+            )
+        self._stand(stage, start.time)
+        phases, _, reasons = long_reading.read(long, made, destination_reason(stage, leg.end_speed))
+        self.phases += worded(phases, reasons)
+        self.profiles.append(made.trace.profile(self.route.train.inertia))
+        self.notes += long_reading.stand_notes(long, made)
+        if made.trace.arrives:
+            self.problems += problems.off_time(self.route, stage, made.trace, due, LONG_TOLERANCE)
+        return made.trace.end.time
+
+    def _stand(self, stage: Stage, leaves: float) -> None:
+        if self.phases and leaves > (arrived := self.phases[-1].end_time):
+            place, reason = stage.start, str(Reason(Cause.STOP, name=stage.origin.name))
+            self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
 
     def finish(self, start: State, min_time: float) -> Plan:
         return Plan(
@@ -165,6 +199,21 @@ def _feasible_runs(
             draft.problems.append(obstacle)
             break
     return runs
+
+
+def _lever_runs(runs: Sequence[Runnable], draft: _Draft, start_speed: float) -> list[Runnable]:
+    """The same for a long train as its levers can drive it."""
+    driven: list[Runnable] = []
+    for stage, leg, _ in runs:
+        long = LongLeg(draft.route, leg)
+        fastest = long.march(long.cab_at(State(stage.start, 0.0 if driven else start_speed)))
+        obstacle = long_reading.obstacle(long, fastest)
+        if not obstacle or obstacle.kind == "stall":
+            driven.append(Runnable(stage, leg, fastest.trace))
+        if obstacle:
+            draft.problems.append(obstacle)
+            break
+    return driven
 
 
 def _joined(profiles: Sequence[Profile], start: State) -> Profile:

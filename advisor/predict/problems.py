@@ -130,14 +130,16 @@ def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
         )
 
 
-def off_time(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
+def off_time(
+    route: Route, stage: Stage, run: Trace, due: float, tolerance: float = _TIME_TOLERANCE
+) -> Iterator[Problem]:
     gates = [*stage.gates, Gate(stage.end, -math.inf, due)]
     for call, (position, *window) in zip([*stage.passes, stage.destination], gates, strict=True):
         delay = Window(*window).miss(run.time_at(position))
         place = f"{call.name} ({route.line.posts.label(position)})"
-        if delay > _TIME_TOLERANCE:
+        if delay > tolerance:
             message = f"too little time: at best the train is {delay:.1f} s late at {place}"
             yield Problem("late", position, message)
-        elif delay < -_TIME_TOLERANCE:
+        elif delay < -tolerance:
             message = f"too much time since the point before: the train is {-delay:.1f} s early"
             yield Problem("early", position, f"{message} at {place}")
