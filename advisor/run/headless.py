@@ -9,6 +9,8 @@ from advisor.run.session import Session
 
 LONGEST_SILENCE = 20.0
 """Seconds by the wall clock."""
+RESTING = 6
+"""Times that, for a train that stands: a phone at rest may give no fix for a minute."""
 LONGEST_STAND = 1800.0
 """Seconds of the run's own time that a train may stand while it is not told to."""
 
@@ -31,8 +33,9 @@ def run_to_end(
         if (moment := session.step()) is None:
             if tell and silence.seconds > 2 and silence.state not in ("", told):
                 tell(told := silence.state)
-            if silence.seconds > LONGEST_SILENCE and not (is_patient and silence.is_empty):
-                return f"no sample for {LONGEST_SILENCE:.0f} s: {silence.state}"
+            longest = LONGEST_SILENCE * (RESTING if silence.is_at_rest else 1)
+            if silence.seconds > longest and not (is_patient and silence.is_empty):
+                return f"no sample for {longest:.0f} s: {silence.state}"
             continue
         truth, now = moment.truth, moment.advice.now
         if session.clock.elapsed >= until:

@@ -42,6 +42,11 @@ class Silence:
         return self._last is None and not (self.loss or self.lack or self._noise > NOISE)
 
     @property
+    def is_at_rest(self) -> bool:
+        """The train last stood, and its port is still there."""
+        return self._last is not None and not (self._last.sample.speed or self.loss)
+
+    @property
     def state(self) -> str:
         """Empty while samples come."""
         if self.loss:
