@@ -1,32 +1,204 @@
 """`advisor import`: a line, a timetable and a scenario from maps, GTFS feeds and rides."""
 
+import os
+import shlex
+from collections import defaultdict
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from advisor.cli.output import csv_bytes, write_file
-from advisor.files.rides import load_ride
+from advisor.cli.options import Number, json_option
+from advisor.cli.output import csv_bytes, print_json, print_table, progress, write_file
+from advisor.files import built_in_names, load_train
+from advisor.files.inputs import refuse_input
+from advisor.files.limits import SPEED_LIMIT
+from advisor.files.options import DAY
+from advisor.model.errors import InputError
+from advisor.model.units import KM, KMH, clock, figure
+
+if TYPE_CHECKING:
+    from advisor.importing.assembly import Request
+    from advisor.importing.draft import Draft, Finding
+
+_FILE = click.Path(exists=True, path_type=Path)
+_NAMES = ("line.csv", "scenario.toml", "timetable.csv")
+_SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
+_SPANS_SHOWN, _TRIPS_SHOWN = 8, 500
 
 
 @click.command("import")
-@click.argument("sources", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option("--output", required=True, type=click.Path(file_okay=False, path_type=Path))
-def command(sources: tuple[Path, ...], output: Path) -> None:
-    """Write a line, a timetable and a scenario from recorded rides.
+@click.argument("sources", nargs=-1, required=True, type=_FILE, metavar="SOURCE...")
+@click.option(
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Where to write.",
+)
+@click.option("--from", "first", metavar="STATION", help="A name, or on a map LAT,LON.")
+@click.option("--via", multiple=True, metavar="STATION", help="On a map. Repeat it, in order.")
+@click.option("--to", "last", metavar="STATION", help="As --from.")
+@click.option("--trip", metavar="ID|NUMBER", help="Of a GTFS feed. Without it, they are listed.")
+@click.option("--date", "day", type=DAY, help="Only the trips that run on this day.")
+@click.option(
+    "--heights",
+    multiple=True,
+    type=_FILE,
+    help="An SRTM or GeoTIFF tile, a folder of them, or a ride. May be repeated.",
+)
+@click.option(
+    "--limit",
+    type=Number(SPEED_LIMIT.low, SPEED_LIMIT.high),
+    metavar="KMH",
+    help="Wherever no map gives one.",
+)
+@click.option("--signals", is_flag=True, help="Take the map's main signals.")
+@click.option("--train", default="emu160", metavar="NAME|FILE", help="Default: emu160.")
+@click.option("--force", is_flag=True, help="Write over an earlier import.")
+@json_option
+def command(
+    sources: tuple[Path, ...],
+    output: Path | None,
+    first: str | None,
+    via: tuple[str, ...],
+    last: str | None,
+    trip: str | None,
+    day: datetime | None,
+    heights: tuple[Path, ...],
+    limit: float | None,
+    signals: bool,
+    train: str,
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Make a line, a timetable and a scenario of a real railway.
+
+    A SOURCE is an OpenStreetMap file (PBF, XML, Overpass JSON or GeoJSON), a GTFS feed (a zip or a
+    folder) or a recorded ride (GPX, CSV or NMEA). A map, a feed and any number of rides may be
+    given together. It reports what was measured, what was guessed and what is missing.
 
     \b
-    Example:
-      advisor import ride.gpx --output my-line
+    Examples:
+      advisor import map.osm.pbf --from "Erfurt Hbf" --to Weimar --output weimar
+      advisor import gtfs.zip --trip 198 --limit 127 --output caltrain
+      advisor import monday.gpx tuesday.gpx --output my-line
     """
     from advisor.importing import tables
-    from advisor.importing.gradients import complete_gradients
-    from advisor.importing.limits import complete_limits
-    from advisor.importing.rides.survey import draft_of_rides
+    from advisor.importing.assembly import Request, import_line
+    from advisor.importing.sources import sort_sources
 
-    draft = draft_of_rides([load_ride(source) for source in sources])
-    complete_limits(draft, None)
-    complete_gradients(draft, None)
-    output.mkdir(parents=True, exist_ok=True)
-    write_file(output / "line.csv", csv_bytes(tables.line_rows(draft)))
-    write_file(output / "timetable.csv", csv_bytes(tables.timetable_rows(draft)))
-    write_file(output / "scenario.toml", tables.scenario_text(draft, "emu160").encode())
+    given = sort_sources(sources)
+    date = day.date() if day else None
+    request = Request(first, via, last, trip, date, heights, limit and limit * KMH, signals)
+    if given.feed and not trip:
+        _list_trips(given.feed, request, as_json)
+        return
+    if output is None:
+        raise click.UsageError("Give --output FOLDER.")
+    for path in (output / name for name in _NAMES):
+        if path.exists() and not force:
+            raise InputError(f"{path} is there already. Give another folder, or --force.")
+    stock = load_train(train)
+    with progress("Importing") as advance:
+        draft = import_line(given, request, stock, advance)
+    if train.casefold() not in built_in_names("train"):
+        # With a folder in front, or a file named as a built-in would be taken for it.
+        train = f"./{Path(os.path.relpath(Path(train).resolve(), output.resolve())).as_posix()}"
+    contents = {
+        output / "line.csv": csv_bytes(tables.line_rows(draft)),
+        output / "scenario.toml": tables.scenario_text(draft, train).encode(),
+    }
+    if draft.calls:
+        contents[output / "timetable.csv"] = csv_bytes(tables.timetable_rows(draft))
+    written = _write(output, contents)
+    if as_json:
+        print_json(_as_json(draft) | {"files": written})
+        return
+    _print_report(draft)
+    click.echo(f"Wrote {', '.join(written)}.")
+    click.echo(f"Drive it: advisor drive {shlex.quote(str(output / 'scenario.toml'))}")
+
+
+def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:
+    for path in contents:
+        refuse_input(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
+    for path, content in contents.items():
+        write_file(path, content)
+    return [str(path) for path in contents]
+
+
+def _list_trips(path: Path, request: "Request", as_json: bool) -> None:
+    from advisor.importing.gtfs.choice import candidates
+    from advisor.importing.gtfs.feed import Feed
+
+    with progress("Reading the feed") as advance:
+        feed = Feed(path, advance)
+        found = candidates(feed, request.day, request.first, request.last)
+    keys = ("number", "from", "departure", "to", "arrival", "stops", "id")
+    rows = [
+        (
+            trip.number,
+            feed.name(calls[0].stop),
+            "" if calls[0].departure is None else clock(calls[0].departure),
+            feed.name(calls[-1].stop),
+            "" if calls[-1].arrival is None else clock(calls[-1].arrival),
+            len(calls),
+            trip.id,
+        )
+        for trip, calls in found
+    ]
+    if as_json:
+        print_json({"trips": [dict(zip(keys, row, strict=True)) for row in rows]})
+        return
+    shown = [list(map(str, row)) for row in rows[:_TRIPS_SHOWN]]
+    print_table([key.capitalize() for key in keys], shown, "<<<<<><")
+    if len(rows) > len(shown):
+        click.echo(f"And {len(rows) - len(shown):,} more: narrow it with --from, --to and --date.")
+    click.echo("Nothing was written. Choose one with --trip NUMBER or --trip ID.")
+
+
+def _findings(draft: "Draft") -> list["Finding"]:
+    """By subject and place, with neighbours of one kind joined."""
+    joined: list[Finding] = []
+    for new in sorted(draft.findings, key=lambda f: (_SUBJECTS.index(f.subject), f.start)):
+        if joined and joined[-1]._replace(start=joined[-1].end, end=new.end) == new:
+            joined[-1] = joined[-1]._replace(end=new.end)
+        else:
+            joined.append(new)
+    return joined
+
+
+def _as_json(draft: "Draft") -> dict[str, object]:
+    return {
+        "name": draft.name,
+        "length_m": round(draft.alignment.length),
+        "stations": [{"name": s.name, "km": figure(s.position / KM)} for s in draft.stations],
+        "credits": draft.credits,
+        "report": [
+            {"subject": subject, "status": status, "how": how}
+            | {"from_km": figure(start / KM), "to_km": figure(end / KM)}
+            for subject, status, start, end, how in _findings(draft)
+        ],
+    }
+
+
+def _print_report(draft: "Draft") -> None:
+    spans = defaultdict(list)
+    for subject, status, start, end, how in _findings(draft):
+        spans[subject, status, how].append((start / KM, end / KM))
+    rows = []
+    for (subject, status, how), places in spans.items():
+        listed = [f"{a:.1f}" if f"{a:.1f}" == f"{b:.1f}" else f"{a:.1f}–{b:.1f}" for a, b in places]
+        if len(listed) > _SPANS_SHOWN:
+            listed[_SPANS_SHOWN:] = [f"and {len(listed) - _SPANS_SHOWN} more"]
+        total = f"{sum(end - start for start, end in places):.1f}"
+        rows.append((subject.capitalize(), status, total, ", ".join(listed), how))
+    click.echo(
+        f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations."
+    )
+    print_table(("What", "Status", "km", "At km", "How"), rows, "<<><<")

@@ -32,14 +32,19 @@ def _earth() -> Transformer:
 
 
 def points_of(latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
-    # As lists, since pyproj takes an array of one for a scalar.
-    north, east = np.ravel(latitudes).tolist(), np.ravel(longitudes).tolist()
-    return np.column_stack(_earth().transform(north, east, [0.0] * len(north)))
+    north, east = np.ravel(latitudes), np.ravel(longitudes)
+    return _transformed(np.column_stack((north, east, np.zeros(len(north)))), "FORWARD")
 
 
 def degrees_of(points: Floats) -> tuple[Floats, Floats]:
-    north, east, _ = _earth().transform(*points.T.tolist(), direction="INVERSE")
-    return np.array(north), np.array(east)
+    north, east, _ = _transformed(points, "INVERSE").T
+    return north, east
+
+
+def _transformed(rows: Floats, direction: str) -> Floats:
+    # With a row more, since pyproj takes an array of one for a scalar.
+    columns = np.vstack((rows, rows[:1])).T
+    return np.column_stack(_earth().transform(*columns, direction=direction))[: len(rows)]
 
 
 def lengths(vectors: Floats) -> Floats:
@@ -113,9 +118,11 @@ class Alignment:
     def _tree(self) -> KDTree:
         return KDTree(self.at(self.grid))
 
-    def locate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The position nearest to each point, and the metres to it."""
-        near = self.grid[self._tree.query(points)[1]]
+    def locate(self, points: Floats, reach: float = KM) -> tuple[Floats, Floats]:
+        """The position nearest to each point, and the metres to it. Beyond `reach`, where the
+        search would be slow, it is only sure that they are more than that."""
+        found = self._tree.query(points, distance_upper_bound=reach + STEP)[1]
+        near = self.grid[np.minimum(found, len(self.grid) - 1)]
         before, after = np.maximum(near - STEP, 0), np.minimum(near + STEP, self.length)
         share, aside = projected(points, self.at(before), self.at(after))
         return before + share * (after - before), aside
@@ -152,3 +159,15 @@ class Alignment:
                     radius = (grid[last] - grid[first]) / abs(turns[first:last].sum())
                     radii[first:last] = max(float(f"{radius:.2g}"), 40)
         return Steps.of(grid[:-1], radii)
+
+
+def without_cusps(points: Floats) -> Floats:
+    """No track turns by over 60° at a point: that is a stray fix, or a spur drawn to a platform."""
+    points = points[np.append(True, lengths(np.diff(points, axis=0)) > 0.1)]
+    while len(points) > 2:
+        heading = units(np.diff(points, axis=0))
+        turns = (heading[:-1] * heading[1:]).sum(1)
+        if not (sharp := runs(turns < 0.5)):
+            break
+        points = np.delete(points, [a + 1 + turns[a:b].argmin() for a, b in sharp], axis=0)
+    return points

@@ -60,6 +60,9 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
     """Where each doubt starts, and again on every row that gives a value under it."""
     columns = {"limits": "limit_kmh", "stations": "station", "gradients": "gradient_permille"}
     notes = defaultdict(list)
+    for start, _, is_in_tunnel in draft.spans(draft.tunnel):
+        if is_in_tunnel:
+            notes[round(start)].append("tunnel_factor assumed")
     for subject, status, start, end, how in draft.findings:
         if status is not Status.MEASURED:
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")

@@ -17,7 +17,7 @@ from advisor.importing.alignment import (
     lengths,
     points_of,
     runs,
-    units,
+    without_cusps,
 )
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
@@ -186,14 +186,7 @@ def _longest_way(points: Floats) -> tuple[slice, float]:
 
 
 def _course(points: Floats) -> Alignment:
-    # No track has a corner sharper than 60° within a few fixes.
-    while len(points) > 2:
-        heading = units(np.diff(points, axis=0))
-        sharp = runs((heading[:-1] * heading[1:]).sum(1) < 0.5)
-        if not sharp:
-            break
-        points = np.delete(points, [first + 1 for first, _ in sharp], axis=0)
-    rough = Alignment(points)
+    rough = Alignment(without_cusps(points))
     even = rough.at(rough.grid) - points[0]
     width = min(round(150 / STEP), len(even) - 1) | 1
     return Alignment(savgol_filter(even, width, 2, axis=0) + points[0])

@@ -46,8 +46,7 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     if len(runs) > 1:
         alignment = _averaged(alignment, traces)
         traces = [_trace(run, alignment) for run in runs]
-    names = ", ".join(run.name for run in runs)
-    draft = Draft(runs[0].name, alignment, [f"From the recordings {names}."])
+    draft = Draft(runs[0].name, alignment, [_credit(rides)])
     seen = np.any([trace.seen for trace in traces], axis=0)
     draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
@@ -61,6 +60,18 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     draft.calls = _calls(runs[0], draft)
     draft.clock = f"The times of {runs[0].name}, in UTC."
     return draft
+
+
+def lay_rides(draft: Draft, rides: Sequence[Ride]) -> None:
+    """Takes the rides' heights and speeds for a track that is known from another source."""
+    traces = [_trace(cleaned(ride), draft.alignment) for ride in rides]
+    draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
+    draft.heights = _heights(traces)
+    draft.credits.append(_credit(rides))
+
+
+def _credit(rides: Sequence[Ride]) -> str:
+    return f"Recorded on board: {', '.join(ride.name for ride in rides)}."
 
 
 def _joined(runs: Sequence[Run]) -> Alignment:
@@ -97,7 +108,7 @@ def _trace(run: Run, alignment: Alignment) -> _Trace:
     along, aside = alignment.locate(run.points)
     (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= STANDING))
     if len(fixes) < 2:
-        raise InputError(f"{run.name}: the ride hardly moves along the track. Leave it out.")
+        raise InputError(f"{run.name}: the ride is not on this line. Leave it out.")
     fixes = fixes[along[fixes].argsort()]
     at = along[fixes]
     after = np.clip(at.searchsorted(grid), 1, len(at) - 1)

@@ -1,0 +1,55 @@
+"""Finds the station or the coordinates that a user names."""
+
+import re
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.files.tables.header import fold
+from advisor.importing.alignment import degrees_of, lengths, points_of
+from advisor.importing.osm.network import Network
+from advisor.model.errors import InputError, InputWarning, suggest
+from advisor.model.units import KM, Floats
+
+_DEGREES = re.compile(r"\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*")
+_NAMESAKE = 3 * KM
+
+
+class Place(NamedTuple):
+    name: str
+    points: Floats
+    """Any one of them will do: a station has a stopping point on each of its tracks."""
+    systems: frozenset[str] = frozenset(("rail", "subway", "tram"))
+
+
+def place_named(network: Network, text: str) -> Place:
+    if (match := _DEGREES.fullmatch(text)) and abs(float(match[1])) <= 90:
+        return Place(text.strip(), points_of(float(match[1]), float(match[2])))
+    wanted = fold(text)
+    found = [s for s in network.stations if fold(s.names[0]) == wanted]
+    found = found or [s for s in network.stations if wanted in map(fold, s.names)]
+    if not found:
+        hint = station_hint(text, [station.names[0] for station in network.stations])
+        raise InputError(f"{network.name} has no station '{text}'. {hint}")
+    found = [station for station in found if station.system == "rail"] or found
+    points = np.array([station.point for station in found])
+    apart = lengths(points - points[0])
+    if apart.max() > _NAMESAKE:
+        pair = zip(*degrees_of(points[[0, apart.argmax()]]), strict=True)
+        places = " and ".join(f"{north:.4f},{east:.4f}" for north, east in pair)
+        message = (
+            f"there are stations '{text}' at {places}. The one with the shortest route is taken; "
+            "to choose, give its coordinates in place of the name."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return Place(found[0].names[0], points, frozenset(station.system for station in found))
+
+
+def station_hint(text: str, names: list[str]) -> str:
+    if not names:
+        return "It names none: give coordinates, such as 50.9725,11.0384."
+    begun = sorted({name for name in names if fold(name).startswith(fold(text))})
+    if len(begun) > 1:
+        return f"Choose from: {', '.join(begun[:12])}{', ...' * (len(begun) > 12)}."
+    return f"Did you mean '{begun[0]}'?" if begun else suggest(text, sorted(set(names)))

@@ -1,0 +1,58 @@
+"""Widens the times that the train cannot keep on the line as it was imported."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from advisor.importing.draft import Draft, Finding, Status
+from advisor.model.line import Line, Stop
+from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
+from advisor.model.timetable import Call, Timetable, Window
+from advisor.model.train import Train
+from advisor.predict.planner import march
+from advisor.predict.schedule import LEAST_DWELL
+
+ALLOWANCE = 0.04
+"""Over the fastest run, which no driver makes: they keep under the limit and brake early."""
+
+
+def complete_times(draft: Draft, train: Train) -> None:
+    """A window is only ever made to end later, so the source's own time stays in the file."""
+    if not draft.calls:
+        draft.note("times", Status.MISSING, "the train calls at every station, on the margin")
+        return
+    calls, line = draft.calls, _line(draft)
+    origin, leaves = 0, calls[0].departure.earliest
+    for end in (n for n, call in enumerate(calls) if n and (call.stops or call is calls[-1])):
+        ends = tuple(Call(calls[n].name, calls[n].post, calls[n].stops) for n in (origin, end))
+        fastest = march(Scenario(draft.name, line, train, Timetable(ends)))
+        for n in range(origin + 1, end + 1):
+            call = calls[n]
+            running = 0.0 if fastest.problems else fastest.profile.time_at(np.array([call.post]))[0]
+            comes = math.ceil(leaves + running * (1 + ALLOWANCE))
+            is_late = comes > call.arrival.latest
+            calls[n] = replace(call, arrival=_until(call.arrival, comes))
+            status, how = Status.MEASURED, "from the source"
+            if is_late:
+                status, how = Status.GUESSED, f"made later, since {train.name} cannot keep them"
+            draft.findings.append(Finding("times", status, calls[n - 1].post, call.post, how))
+        call = calls[end]
+        dwell = LEAST_DWELL if call.dwell is None else call.dwell
+        ready = max(comes, call.arrival.earliest) + dwell
+        calls[end] = call = replace(call, departure=_until(call.departure, ready))
+        # A plan uses all of a window, so the next leg must be possible from its end.
+        due = min(call.arrival.latest + dwell, call.departure.latest)
+        origin, leaves = end, max(call.departure.earliest, due if due < math.inf else ready)
+
+
+def _until(window: Window, time: float) -> Window:
+    return Window(window.earliest, max(window.latest, time))
+
+
+def _line(draft: Draft) -> Line:
+    length, radius = draft.alignment.length, draft.radius
+    curvature = Steps(radius.starts, 1 / np.where(radius.values, radius.values, np.inf))
+    ends = Stop("0", 0.0), Stop("1", length)
+    return Line(draft.name, length, draft.gradient, curvature, draft.limit, ends)
