@@ -3,6 +3,9 @@
 The grades' ends come from L1 trend filtering (Kim, Koh, Boyd and Gorinevsky, SIAM Review, 2009)
 with absolute errors, so that a cutting or a wood counts by its length and not by its height. That
 filter flattens summits, so the heights at those ends are then fitted again with a weak penalty.
+
+A railway is also built to a ruling gradient, which shows in its long climbs. A short grade much
+steeper than those is the side of a hill that the track cuts through, and is penalised.
 """
 
 import numpy as np
@@ -13,15 +16,23 @@ from advisor.importing.alignment import Mask, corners, runs
 from advisor.model.steps import Steps
 from advisor.model.units import Floats
 
-SHORTEST_GRADE = 450.0
-"""Metres. A hump with shorter sides than this is taken for the ground's, or for noise."""
+_SHORTEST_SIDE, _NOISY_SIDE, _LONGEST_SIDE = 300.0, 1300.0, 1500.0
+"""Metres. A hump with shorter sides is taken for the ground's, or for noise: the first for exact
+heights, the second for a scatter of 1 m about a close fit, and the third at most."""
 _SPACING = 50.0
 """Metres between the places where a grade may end."""
 _TOLERANCE = 0.4
 """Metres of height by which two grades may be joined into one."""
 _NOISE = 1.0
 """Metres. Smaller errors count by their squares."""
-_ROUNDS = 40
+_LONG_CLIMB = 2500.0
+_OVER_RULING, _LEAST_RULING = 1.25, 0.008
+"""A grade may freely be this much steeper than the steepest long climb, and always this steep."""
+_STEEPNESS = 3.0
+"""Metres of misfit that are as bad as twice the ruling gradient, over the same length."""
+_REFIT = 4
+"""How many times weaker the second fit's penalty is."""
+_ROUNDS = 30
 
 
 def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
@@ -30,20 +41,29 @@ def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
     known = np.isfinite(heights)
     length = float(positions[-1])
     at, seen = positions[known], heights[known] - np.median(heights[known])
-    # A hump of height h and sides w gains h·w of fit, and bends by 4h/w.
-    penalty = min(SHORTEST_GRADE, length / 2) ** 2 / 4 / (length / len(positions))
     knots = np.linspace(0, length, max(round(length / _SPACING), 2) + 1)
-    trend = _fit(knots, at, seen, penalty)
+    # A hump of height h and sides w gains h·w of fit, and bends by 4h/w.
+    per_area = len(positions) / length / 4
+    close = _fit(knots, at, seen, _SHORTEST_SIDE**2 * per_area, np.inf)
+    scatter = np.sqrt(np.mean(np.minimum((np.interp(at, knots, close) - seen) ** 2, 25)))
+    penalty = np.clip(_NOISY_SIDE * np.sqrt(scatter), _SHORTEST_SIDE, _LONGEST_SIDE) ** 2 * per_area
+    trend = _fit(knots, at, seen, penalty, np.inf)
+    span = min(round(_LONG_CLIMB / _SPACING), len(knots) - 1)
+    climb = np.abs(trend[span:] - trend[:-span]).max() / knots[span]
+    ruling = max(_OVER_RULING * climb, _LEAST_RULING)
+    trend = _fit(knots, at, seen, penalty, ruling)
     knots = knots[corners(np.column_stack((knots, trend)), _TOLERANCE)]
     for first, last in runs(straight):
         start, end = positions[first], positions[last - 1]
         if (inside := (knots > start) & (knots < end)).any():
             knots = np.union1d(knots[~inside], (start, end))
-    fitted = _fit(knots, at, seen, penalty / 8) if len(knots) > 2 else _fit(knots, at, seen, 0.0)
+    fitted = _fit(knots, at, seen, penalty / _REFIT, ruling)
     return Steps.of(knots[:-1], np.round(np.diff(fitted) / np.diff(knots), 4))
 
 
-def _fit(knots: Floats, positions: Floats, heights: Floats, penalty: float) -> Floats:
+def _fit(
+    knots: Floats, positions: Floats, heights: Floats, penalty: float, ruling: float
+) -> Floats:
     """The heights at the knots with the least Σ|error| + penalty·Σ|change of gradient|, by
     reweighted least squares."""
     count, spans = len(knots), np.diff(knots)
@@ -59,9 +79,15 @@ def _fit(knots: Floats, positions: Floats, heights: Floats, penalty: float) -> F
     slopes = sparse.csr_array(sparse.diags_array(1 / spans) @ rises)
     bends = slopes[1:] - slopes[:-1]
     trust, stiffness = np.ones(len(positions)), np.full(count - 2, penalty / 1e-3)
+    restraint, allowed = np.zeros(count - 1), np.zeros(count - 1)
     for _ in range(_ROUNDS):
         normal = basis.T @ (basis * trust[:, None]) + bends.T @ (bends * stiffness[:, None])
-        fitted: Floats = spsolve(sparse.csc_array(normal), basis.T @ (trust * heights))
+        normal += slopes.T @ (slopes * restraint[:, None])
+        pull = basis.T @ (trust * heights) + slopes.T @ (restraint * allowed)
+        fitted: Floats = spsolve(sparse.csc_array(normal), pull)
         trust = 1 / np.maximum(np.abs(basis @ fitted - heights), _NOISE)
         stiffness = penalty / np.maximum(np.abs(bends @ fitted), 1e-6)
+        allowed = np.clip(grades := slopes @ fitted, -ruling, ruling)
+        # Once too steep, a grade stays restrained, or it would swing from round to round.
+        restraint[grades != allowed] = (_STEEPNESS * spans / ruling**2)[grades != allowed]
     return fitted

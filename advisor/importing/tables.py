@@ -64,7 +64,7 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
         if is_in_tunnel:
             notes[round(start)].append("tunnel_factor assumed")
     for subject, status, start, end, how in draft.findings:
-        if status is not Status.MEASURED:
+        if status is not Status.MEASURED and subject != "times":
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")
             column = columns.get(subject)
             for position, row in cells.items() if column else ():
@@ -75,12 +75,19 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
 
 def timetable_rows(draft: Draft) -> Rows:
     rows: Rows = [[f"# {_one_line(text)}"] for text in (*draft.credits, draft.clock)]
-    rows.append(["km", "station", "arrival", "departure", "pass", "dwell_s"])
+    rows.append(["km", "station", "arrival", "departure", "pass", "dwell_s", "note"])
+    guesses = {
+        finding.end: f"time guessed: {finding.how}"
+        for finding in draft.findings
+        if (finding.subject, finding.status) == ("times", Status.GUESSED)
+    }
     for call in draft.calls:
         times = [_window(call.arrival), _window(call.departure), ""]
         dwell = "" if call.dwell is None else round(call.dwell)
         place = f"{round(call.post) / KM:.3f}", _one_line(call.name)
-        rows.append([*place, *(times if call.stops else times[::-1]), dwell])
+        rows.append(
+            [*place, *(times if call.stops else times[::-1]), dwell, guesses.get(call.post, "")]
+        )
     return rows
 
 

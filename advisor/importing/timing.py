@@ -36,7 +36,7 @@ def complete_times(draft: Draft, train: Train) -> None:
             calls[n] = replace(call, arrival=_until(call.arrival, comes))
             status, how = Status.MEASURED, "from the source"
             if is_late:
-                status, how = Status.GUESSED, f"made later, since {train.name} cannot keep them"
+                status, how = Status.GUESSED, f"made later, since {train.name} cannot come sooner"
             draft.findings.append(Finding("times", status, calls[n - 1].post, call.post, how))
         call = calls[end]
         dwell = LEAST_DWELL if call.dwell is None else call.dwell

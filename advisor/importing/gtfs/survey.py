@@ -51,10 +51,9 @@ def draft_of_trip(feed: Feed, run: Candidate, network: Network | None, signals: 
     draft.note("stations", Status.MEASURED, "from the feed")
     if calls[0].departure is not None:
         _check_order(feed, trip.id, calls)
+        zone = agency["agency_timezone"] or "the local zone"
         draft.calls = _calls(calls, draft.stations)
-        draft.clock = (
-            f"Times in {agency['agency_timezone'] or 'the local zone'}. A whole minute is a window."
-        )
+        draft.clock = f"Times in {zone}. Whole minutes are windows, and any dwell_s is assumed."
     return draft
 
 

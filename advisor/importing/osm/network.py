@@ -24,7 +24,16 @@ Ids = NDArray[np.int64]
 
 _SYSTEMS = dict.fromkeys(("rail", "narrow_gauge", "light_rail", "preserved"), "rail")
 _SYSTEMS |= {"subway": "subway", "tram": "tram"}
-_NAMES = "name name:en official_name alt_name short_name uic_name railway:ref uic_ref".split()
+_NAMES = [
+    "name",
+    "name:en",
+    "official_name",
+    "alt_name",
+    "short_name",
+    "uic_name",
+    "railway:ref",
+    "uic_ref",
+]
 _MAXSPEED = re.compile(r"(\d+(?:\.\d+)?) *(mph|km/h|kmh|kph)?")
 
 
@@ -133,7 +142,7 @@ class Builder:
         self._kinds.append(self._tracks.setdefault(_track(tags), len(self._tracks)))
         if len(self._refs) > MAX_TRACK_NODES:
             raise InputError(
-                f"{self._path}: its track has over {MAX_TRACK_NODES:,} nodes. Give a smaller extract."
+                f"{self._path}: its track has over {MAX_TRACK_NODES:,} nodes. Cut it down."
             )
 
     def _station(self, tags: Tags, nodes: Iterable[int]) -> None:
@@ -158,7 +167,8 @@ class Builder:
         ids, first = np.unique(np.asarray(self._ids), return_index=True)
         if not len(self._refs) or not len(ids):
             raise InputError(
-                f"{self._path}: the map has no track. It needs ways tagged railway=rail, with their nodes."
+                f"{self._path}: the map has no track. It needs ways tagged railway=rail, "
+                "with their nodes."
             )
         points = points_of(*np.asarray(self._degrees).reshape(-1, 2)[first].T)
 
@@ -168,7 +178,9 @@ class Builder:
 
         nodes = indices(np.asarray(self._refs))
         if lost := int((nodes < 0).sum()):
-            message = f"{self._path}: {lost:,} of the track's nodes are not in the file. The track ends there."
+            message = (
+                f"{self._path}: the file lacks {lost:,} of the track's nodes. It ends at them."
+            )
             warnings.warn(message, InputWarning, stacklevel=2)
         way = np.repeat(np.arange(len(self._counts)), self._counts)
         tail, head = nodes[:-1], nodes[1:]

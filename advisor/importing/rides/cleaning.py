@@ -30,7 +30,7 @@ SHORTEST_STAND = 10.0
 SAME_STAND = 150.0
 """Metres. A train that draws up by less has not made another stop."""
 _PLAY, _SWERVE = 10.0, 0.1
-"""A fix may miss where the velocity leads by these metres, and these m/s² times the time squared."""
+"""A fix may miss where the velocity leads by these metres, plus these m/s² by the time squared."""
 _LONGEST_EXCURSION = 200
 """Fixes."""
 _SPACING = 25.0

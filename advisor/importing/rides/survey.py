@@ -98,8 +98,9 @@ def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
     if shared[-1] < shared[0]:
         course = Alignment(course.points[::-1])
     (start, end), (off_start, off_end) = course.locate(alignment.points[[0, -1]])
-    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE)
+    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE) & (start > _SAME_STATION)
     after = (course.positions > end + _BESIDE) & (off_end < _BESIDE)
+    after &= course.length - end > _SAME_STATION
     return Alignment(np.vstack((course.points[before], alignment.points, course.points[after])))
 
 
@@ -160,8 +161,8 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
     for number, run in enumerate(runs):
         stood += [(position, number) for position, _, _ in _stands_on(run, alignment)]
     groups: list[list[tuple[float, int]]] = []
+    reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
     for position, number in sorted(stood):
-        reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
         if not groups or position - groups[-1][0][0] > reach:
             groups.append([])
         groups[-1].append((position, number))
@@ -169,7 +170,7 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
     for group in groups:
         place = float(np.median([position for position, _ in group]))
         near = np.abs(alignment.grid - place) < _SAME_STATION
-        if SAME_STAND < place < alignment.length - SAME_STAND:
+        if reach < place < alignment.length - reach:
             came_by = sum(trace.seen[near].any() for trace in traces)
             (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
     if passed:
