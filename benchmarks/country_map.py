@@ -47,7 +47,7 @@ def write_country(path: Path, nodes: int) -> None:
                 lines += [
                     f"n{1 + (slot * every + n) * stride} x7.{x} y50.{y}"
                     for n, (x, y) in enumerate(
-                        random.integers(1e6, 1e7, (every - 1, 2)).tolist(), 1
+                        random.integers(10**6, 10**7, (every - 1, 2)).tolist(), 1
                     )
                 ]
             write(lines)

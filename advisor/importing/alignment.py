@@ -43,8 +43,8 @@ def degrees_of(points: Floats) -> tuple[Floats, Floats]:
 
 def _transformed(rows: Floats, direction: str) -> Floats:
     # With a row more, since pyproj takes an array of one for a scalar.
-    columns = np.vstack((rows, rows[:1])).T
-    return np.column_stack(_earth().transform(*columns, direction=direction))[: len(rows)]
+    x, y, z = np.vstack((rows, rows[:1])).T
+    return np.column_stack(_earth().transform(x, y, z, direction=direction))[: len(rows)]
 
 
 def lengths(vectors: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import grey_closing
+from scipy.ndimage import grey_closing, maximum_filter1d
 
 from advisor.importing.alignment import STEP, runs
 from advisor.importing.draft import Draft, Finding, Status
@@ -13,6 +13,7 @@ from advisor.model.units import KMH, Floats
 
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
+_TRAIN = 150.0
 _NOTCH = 10 * KMH
 _LOWEST_GUESS = 30 * KMH
 _OVER = 3 * KMH
@@ -60,7 +61,7 @@ def _from_speeds(speeds: Floats) -> Floats:
     index, known = np.arange(len(speeds)), np.isfinite(speeds)
     speeds = np.interp(index, index[known], speeds[known])
     levels = np.maximum(np.ceil((speeds - _OVER) / _NOTCH) * _NOTCH, _LOWEST_GUESS)
-    levels = grey_closing(levels, round(200 / STEP))
+    levels = grey_closing(levels, (round(200 / STEP),))
     is_held = np.zeros(len(speeds), dtype=bool)
     for first, last in pairwise([0, *(np.flatnonzero(np.diff(levels)) + 1), len(levels)]):
         run = speeds[first:last]
@@ -70,4 +71,5 @@ def _from_speeds(speeds: Floats) -> Floats:
     limits: Floats = levels.copy()
     for first, last in runs(~is_held):
         limits[first:last] = levels[max(first - 1, 0) : last + 1].max()
-    return limits
+    # The recorder may sit anywhere in the train, so a higher limit reaches that much further.
+    return np.asarray(maximum_filter1d(limits, round(2 * _TRAIN / STEP) + 1))

@@ -10,21 +10,22 @@ steeper than those is the side of a hill that the track cuts through, and is pen
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import uniform_filter1d
 from scipy.sparse.linalg import spsolve
 
 from advisor.importing.alignment import Mask, corners, runs
 from advisor.model.steps import Steps
 from advisor.model.units import Floats
 
-_SHORTEST_SIDE, _NOISY_SIDE, _LONGEST_SIDE = 300.0, 1300.0, 1500.0
+_SHORTEST_SIDE, _LONGEST_SIDE = 300.0, 1500.0
 """Metres. A hump with shorter sides is taken for the ground's, or for noise: the first for exact
-heights, the second for a scatter of 1 m about a close fit, and the third at most."""
+heights, and the second for heights that scatter by `_NOISE` or more about a close fit."""
 _SPACING = 50.0
 """Metres between the places where a grade may end."""
 _TOLERANCE = 0.4
 """Metres of height by which two grades may be joined into one."""
 _NOISE = 1.0
-"""Metres. Smaller errors count by their squares."""
+"""Metres. Smaller errors count by their squares, unless the heights are more exact than this."""
 _LONG_CLIMB = 2500.0
 _OVER_RULING, _LEAST_RULING = 1.25, 0.008
 """A grade may freely be this much steeper than the steepest long climb, and always this steep."""
@@ -44,25 +45,28 @@ def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
     knots = np.linspace(0, length, max(round(length / _SPACING), 2) + 1)
     # A hump of height h and sides w gains h·w of fit, and bends by 4h/w.
     per_area = len(positions) / length / 4
-    close = _fit(knots, at, seen, _SHORTEST_SIDE**2 * per_area, np.inf)
-    scatter = np.sqrt(np.mean(np.minimum((np.interp(at, knots, close) - seen) ** 2, 25)))
-    penalty = np.clip(_NOISY_SIDE * np.sqrt(scatter), _SHORTEST_SIDE, _LONGEST_SIDE) ** 2 * per_area
-    trend = _fit(knots, at, seen, penalty, np.inf)
+    close = _fit(knots, at, seen, _SHORTEST_SIDE**2 * per_area, np.inf, _NOISE)
+    # Only errors that last matter: those from one sample to the next average out.
+    misses = uniform_filter1d(np.interp(at, knots, close) - seen, 10)
+    scatter = 1.48 * float(np.median(np.abs(misses)))
+    noise = min(max(scatter, _NOISE / 10), _NOISE)
+    penalty = max(_LONGEST_SIDE**2 * min(scatter / _NOISE, 1), _SHORTEST_SIDE**2) * per_area
+    trend = _fit(knots, at, seen, penalty, np.inf, noise)
     span = min(round(_LONG_CLIMB / _SPACING), len(knots) - 1)
     climb = np.abs(trend[span:] - trend[:-span]).max() / knots[span]
     ruling = max(_OVER_RULING * climb, _LEAST_RULING)
-    trend = _fit(knots, at, seen, penalty, ruling)
+    trend = _fit(knots, at, seen, penalty, ruling, noise)
     knots = knots[corners(np.column_stack((knots, trend)), _TOLERANCE)]
     for first, last in runs(straight):
         start, end = positions[first], positions[last - 1]
         if (inside := (knots > start) & (knots < end)).any():
             knots = np.union1d(knots[~inside], (start, end))
-    fitted = _fit(knots, at, seen, penalty / _REFIT, ruling)
+    fitted = _fit(knots, at, seen, penalty / _REFIT, ruling, noise)
     return Steps.of(knots[:-1], np.round(np.diff(fitted) / np.diff(knots), 4))
 
 
 def _fit(
-    knots: Floats, positions: Floats, heights: Floats, penalty: float, ruling: float
+    knots: Floats, positions: Floats, heights: Floats, penalty: float, ruling: float, noise: float
 ) -> Floats:
     """The heights at the knots with the least Σ|error| + penalty·Σ|change of gradient|, by
     reweighted least squares."""
@@ -84,8 +88,8 @@ def _fit(
         normal = basis.T @ (basis * trust[:, None]) + bends.T @ (bends * stiffness[:, None])
         normal += slopes.T @ (slopes * restraint[:, None])
         pull = basis.T @ (trust * heights) + slopes.T @ (restraint * allowed)
-        fitted: Floats = spsolve(sparse.csc_array(normal), pull)
-        trust = 1 / np.maximum(np.abs(basis @ fitted - heights), _NOISE)
+        fitted = np.asarray(spsolve(sparse.csc_array(normal), pull), float)
+        trust = 1 / np.maximum(np.abs(basis @ fitted - heights), noise)
         stiffness = penalty / np.maximum(np.abs(bends @ fitted), 1e-6)
         allowed = np.clip(grades := slopes @ fitted, -ruling, ruling)
         # Once too steep, a grade stays restrained, or it would swing from round to round.

@@ -51,8 +51,8 @@ def line_rows(draft: Draft) -> Rows:
     rows.append(["km", *columns, "lat", "lon", "note"])
     for post, north, east in zip(posts, *degrees_of(alignment.at(posts)), strict=True):
         values = [cells[post].get(column, "") for column in columns]
-        place = figure(north, 6), figure(east, 6)
-        rows.append([f"{post / KM:.3f}", *values, *place, cells[post].get("note", "")])
+        degrees = figure(north, 6), figure(east, 6)
+        rows.append([f"{post / KM:.3f}", *values, *degrees, cells[post].get("note", "")])
     return rows
 
 

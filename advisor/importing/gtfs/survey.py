@@ -83,7 +83,7 @@ def _along_shape(
     shape, along, aside = min(fits, key=lambda fit: round(fit[2].sum() / REACH))
     if aside.max() > 2 * REACH:
         _warn(
-            f"the trip's shape passes {aside.max():.0f} m from {names[aside.argmax()]}, and is not used."
+            f"the trip's shape misses {names[aside.argmax()]} by {aside.max():.0f} m, so is unused."
         )
         return None
     draft = Draft("the trip", shape.part(along[0], along[-1]), [])

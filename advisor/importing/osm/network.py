@@ -88,7 +88,7 @@ class Network:
         return self.ends.ravel()[states]
 
     def heads(self, states: Indices) -> Indices:
-        return self.ends.ravel()[states ^ 1]
+        return self.tails(states ^ 1)
 
     def tag(self, name: str, states: Indices) -> Floats:
         """A field of `Track` that is a number or a flag."""

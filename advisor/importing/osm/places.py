@@ -36,7 +36,7 @@ def place_named(network: Network, text: str) -> Place:
     points = np.array([station.point for station in found])
     apart = lengths(points - points[0])
     if apart.max() > _NAMESAKE:
-        pair = zip(*degrees_of(points[[0, apart.argmax()]]), strict=True)
+        pair = zip(*degrees_of(points[[0, int(apart.argmax())]]), strict=True)
         places = " and ".join(f"{north:.4f},{east:.4f}" for north, east in pair)
         message = (
             f"there are stations '{text}' at {places}. The one with the shortest route is taken; "

@@ -85,7 +85,10 @@ class _Search:
         self._moves = self._find_moves(units(spans).astype(np.float32))
 
     def _find_moves(self, headings: np.ndarray) -> sparse.csr_array:
-        """The cost of going on from each state to the head of each that may follow it."""
+        """The cost of going on from each state to the head of each that may follow it.
+
+        The last column is for the start of a search.
+        """
         network, count = self._network, len(self._states)
         shape, index, ones = (count, len(network.ids)), np.arange(count), np.ones(count, bool)
         into = sparse.csr_array((ones, (index, self._heads)), shape)
@@ -107,7 +110,9 @@ class _Search:
         is_untagged = (degree == 4) & ~np.isin(network.ids, list(network.switches))[node]
         cost = (self._lengths * self._rates)[after] + 1e-6
         cost += diverges * np.where(is_untagged, _UNTAGGED_SLIP, _TURNOUT)
-        return sparse.csr_array((cost[is_open], (before[is_open], after[is_open])), (count, count))
+        return sparse.csr_array(
+            (cost[is_open], (before[is_open], after[is_open])), (count, count + 1)
+        )
 
     def _berths(self, place: Place) -> _Berths:
         points, tracks = self._network.points, self._network.tracks
@@ -136,10 +141,12 @@ class _Search:
         for leg, (here, there) in enumerate(pairwise(berths)):
             is_reached = np.isfinite(costs)
             start = (costs + here.short * self._rates[here.states] + 1e-6)[is_reached]
-            source = sparse.csr_array((start, here.states[is_reached], [0, len(start)]), (1, count))
+            source = sparse.csr_array(
+                (start, here.states[is_reached], [0, len(start)]), (1, count + 1)
+            )
             graph = sparse.csr_array(sparse.vstack((self._moves, source)))
-            graph.resize((count + 1, count + 1))
-            total, previous = dijkstra(graph, indices=count, return_predecessors=True)
+            totals, trail = dijkstra(graph, indices=[count], return_predecessors=True)
+            total, previous = totals[0], trail[0]
             costs = total[there.states] - there.short * self._rates[there.states] + there.cost
             # Two places on one segment may lie the wrong way round for it.
             _, left, came = np.intersect1d(here.states, there.states, return_indices=True)

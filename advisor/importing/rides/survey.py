@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.importing.alignment import Alignment, Mask, interpolated, lengths
+from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
 from advisor.importing.rides.cleaning import SAME_STAND, STANDING, Run, cleaned
 from advisor.model.errors import InputError, InputWarning
-from advisor.model.line import Stop
+from advisor.model.line import Stop, post_label
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, Floats
@@ -22,6 +22,8 @@ _GAP, _GAP_SECONDS = 150.0, 5.0
 _SAME_STATION = 400.0
 """Metres. Passengers sit anywhere in a train, and trains stop anywhere along a platform."""
 _CURVE_CHORD = 120.0
+_ARRIVING = 5.0
+"""m/s. A recording that ends slower than this was switched off as the train drew in."""
 _START_RATE = 0.4
 """m/s². Assumed, to time the start of a ride that was already moving."""
 
@@ -166,7 +168,8 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
         if not groups or position - groups[-1][0][0] > reach:
             groups.append([])
         groups[-1].append((position, number))
-    places, passed = [0.0], []
+    places = [0.0]
+    passed: list[float] = []
     for group in groups:
         place = float(np.median([position for position, _ in group]))
         near = np.abs(alignment.grid - place) < _SAME_STATION
@@ -194,8 +197,8 @@ def _calls(run: Run, draft: Draft) -> list[Call]:
     """The run's own stops and times. Where it began or ended under way, so does the timetable."""
     alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
-    first, last = (_nearest(draft.stations, end, f"km {end / KM:.1f}") for end in ends)
-    stands = {}
+    first, last = (_nearest(draft.stations, end, post_label(end)) for end in ends)
+    stands: dict[Stop, tuple[float, float]] = {}
     for position, arrival, departure in _stands_on(run, alignment):
         station = _nearest(draft.stations, position, "")
         arrival = stands.get(station, (arrival,))[0]
@@ -205,11 +208,14 @@ def _calls(run: Run, draft: Draft) -> list[Call]:
     calls = [Call(first.name, first.position, departure=Window(set_off, set_off))]
     for station in draft.stations:
         if station in stands and first.position < station.position < last.position:
-            arrival, departure = (Window(time, time) for time in stands[station])
-            calls.append(Call(station.name, station.position, True, arrival, departure))
-    came = stands.get(last, (round(run.time[-1] - midnight),))[0]
-    stops = last in stands or lengths(run.points[-1] - run.points[-4]) < 5 * np.ptp(run.time[-4:])
-    return [*calls, Call(last.name, last.position, bool(stops), Window(came, came))]
+            arrives, leaves = (Window(time, time) for time in stands[station])
+            calls.append(Call(station.name, station.position, True, arrives, leaves))
+    if last in stands or run.speed[-1] < _ARRIVING:
+        came = stands.get(last, (round(run.time[-1] - midnight),))[0]
+        return [*calls, Call(last.name, last.position, arrival=Window(came, came))]
+    # A little before the last fix, so that the same ride is seen to pass it.
+    came, (position,) = round(run.time[-4] - midnight), alignment.locate(run.points[[-4]])[0]
+    return [*calls, Call(post_label(position), position, False, Window(came, came))]
 
 
 def _nearest(stations: Sequence[Stop], position: float, otherwise: str) -> Stop:

@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from advisor import load_scenario
+from tests.cli.running import advisor
+from tests.importing.synthetic import degrees, imported, limits, main_line, refusal, spans
+
+START = 1_900_000_000
+
+
+def run(*legs, step=1.0):
+    """Times, metres and speeds. A leg is metres at a speed, reached and lost at 0.5 m/s²."""
+    times, speeds = [0.0, 20.0], [0.0, 0.0]
+    for metres, kmh in legs:
+        ramp = kmh / 3.6 / 0.5
+        times += (times[-1] + np.cumsum([ramp, metres * 3.6 / kmh - ramp, ramp, 40])).tolist()
+        speeds += [kmh / 3.6, kmh / 3.6, 0, 0]
+    time = np.arange(0, times[-1], step)
+    speed = np.interp(time, times, speeds)
+    return time, speed.cumsum() * step, speed
+
+
+def record(time, east, speed=None, north=0.0, name="ride.csv", datum=0.0, noise=2.0):
+    """The track climbs eastwards at 5 per mille."""
+    scatter = np.random.default_rng(1).normal(0, noise, (3, len(time)))
+    columns = {"time": START + time, "height_m": 100 + datum + east / 200 + scatter[2]}
+    columns["lat"], columns["lon"] = degrees(east + scatter[0], north + scatter[1])
+    columns |= {} if speed is None else {"speed_m_s": speed}
+    rows = np.column_stack(list(columns.values()))
+    np.savetxt(name, rows, "%.7f", ",", header=",".join(columns), comments="")
+    return name
+
+
+@pytest.mark.parametrize("has_speed", [True, False])
+def test_a_ride_gives_track_heights_stops_limits_and_times(has_speed):
+    time, east, speed = run((2200, 58), (3800, 98))
+    result, line = imported(record(time, east, speed if has_speed else None))
+    assert [stop.position for stop in line.stops] == pytest.approx([0, 2200, 6000], abs=15)
+    assert line.gradient.values == pytest.approx(0.005, abs=5e-4)
+    assert limits(line) == [60, 100]
+    assert spans(result, "limits", "guessed") == [(0, 6)]
+    assert load_scenario("out/scenario.toml").timetable.start % 86_400 == pytest.approx(
+        START % 86_400 + 20, abs=5
+    )
+    assert advisor("plan", "out/scenario.toml").exit_code == 0
+
+
+def test_jumps_gaps_and_whole_second_stamps_leave_the_track_straight():
+    time, east, _ = run((6000, 98), step=0.4)
+    north = 200.0 * ((time > 80) & (time < 95) | (time > 120) & (time < 122))
+    north[0] = 50_000
+    kept = (time < 160) | (time > 195)
+    result, line = imported(record(np.floor(time[kept]), east[kept], north=north[kept], noise=0.5))
+    assert line.length == pytest.approx(6000, abs=15)
+    assert not line.curvature.values.any()
+    assert (3.1, 4.0) in spans(result, "track", "guessed")
+
+
+def test_several_rides_join_up_and_tell_a_signal_from_a_station():
+    first = record(*run((1000, 60), (1200, 60), (1800, 60)), name="held.csv")
+    time, east, speed = run((3800, 80), (2200, 80))
+    back = record(time, 6000 - east, speed, name="back.csv", datum=45)
+    _, line = imported(first, back)
+    assert [stop.position for stop in line.stops] == pytest.approx([0, 2200, 6000], abs=20)
+    assert line.gradient.values == pytest.approx(0.005, abs=5e-4)
+    assert limits(line) == [80]
+    elsewhere = record(time, east, speed, north=5000, name="other.csv")
+    assert "other shares no track with held" in refusal(first, elsewhere)
+
+
+def test_a_ride_that_turns_back_gives_its_longer_way():
+    time, east, speed = run((3000, 80), (1000, 60))
+    assert imported(record(time, 3000 - abs(3000 - east), speed))[1].length == pytest.approx(
+        3000, abs=40
+    )
+
+
+def test_a_ride_that_starts_and_ends_under_way_can_be_planned():
+    time, east, speed = (values[90:200] for values in run((6000, 98)))
+    imported(record(time, east, speed))
+    assert not load_scenario("out/scenario.toml").timetable.calls[-1].stops
+    assert advisor("plan", "out/scenario.toml").exit_code == 0
+
+
+def test_a_map_names_the_stops_and_a_ride_gives_a_map_its_heights():
+    ride, drawn = record(*run((2200, 58), (3800, 98))), main_line().xml()
+    _, line = imported(ride, drawn)
+    assert [stop.name for stop in line.stops] == ["Alder", "Birch", "Cedar"]
+    assert np.round(line.limit.at([1000, 3000, 5000]) * 3.6).tolist() == [97, 120, 100]
+    _, line = imported(drawn, "--from", "Cedar", "--to", "Alder", "--heights", ride)
+    assert line.gradient.values == pytest.approx(-0.005, abs=5e-4)
+
+
+def test_the_scenario_finds_a_train_file():
+    advisor("new", "mine")
+    imported(record(*run((2000, 60))), "--train", Path("mine/train.toml"))
+    assert (
+        load_scenario("out/scenario.toml").train.name
+        == load_scenario("mine/scenario.toml").train.name
+    )
+
+
+def test_a_receiver_at_rest_is_refused():
+    assert "hardly moves" in refusal(record(np.arange(300.0), np.zeros(300)))
