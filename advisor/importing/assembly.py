@@ -37,7 +37,6 @@ class Request(NamedTuple):
 def import_line(
     sources: Sources, request: Request, train: Train, advance: Callable[[float], None]
 ) -> Draft:
-    _refuse_idle_options(sources, request)
     ride_paths = [*sources.rides, *(path for path in request.heights if not is_tile(path))]
     parts = bool(sources.map) + bool(sources.feed) + len(ride_paths)
 
@@ -48,6 +47,8 @@ def import_line(
     for path in ride_paths:
         rides.append(load_ride(path))
         advance_part(1.0)
+    # Only now, since an empty or unknown file counts as a ride, and its own fault says more.
+    _refuse_idle_options(sources, request)
     # The trip comes before the map, so that a mistyped one is told at once.
     feed = Feed(sources.feed, advance_part) if sources.feed else None
     run = feed and chosen(feed, request.trip or "", request.day, request.first, request.last)

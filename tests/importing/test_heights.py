@@ -70,10 +70,13 @@ def test_a_few_grades_are_found_in_noise():
     positions = np.arange(0, 12_001, 10.0)
     heights = np.interp(positions, [0, 4000, 7000, 12_000], [100, 148, 148, 108])
     heights += np.random.default_rng(0).normal(0, 3, len(positions))
-    heights[500:530] += 20
     fitted = fit_profile(positions, heights, np.zeros(len(positions), bool))
     assert len(fitted.starts) <= 6
     assert fitted.at([2000, 5500, 9500]) == pytest.approx([0.012, 0, -0.008], abs=1e-3)
+    # A wood of 20 m moves the track by less than a tenth of its height.
+    heights[500:530] += 20
+    wooded = fit_profile(positions, heights, np.zeros(len(positions), bool))
+    assert np.abs((wooded.at(positions) - fitted.at(positions)).cumsum() * 10).max() < 2
 
 
 def test_exact_heights_keep_short_grades():

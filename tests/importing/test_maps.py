@@ -148,7 +148,7 @@ def test_mistakes_are_named():
 )
 def test_bad_files_are_refused(content, complaint):
     Path("bad").write_bytes(content)
-    assert complaint in refusal("bad", *(ENDS if content else ()))
+    assert complaint in refusal("bad", *ENDS)
 
 
 def test_an_earlier_import_is_kept():
