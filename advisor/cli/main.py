@@ -10,7 +10,17 @@ from advisor.model.language import LANGUAGES
 
 COMMANDS = (
     *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
-    *("dynamics", "compare", "restrictions", "capacity", "import", "check", "new", "list"),
+    *(
+        "dynamics",
+        "compare",
+        "restrictions",
+        "capacity",
+        "import",
+        "analyse",
+        "check",
+        "new",
+        "list",
+    ),
 )
 
 
