@@ -31,7 +31,7 @@ class Player:
     def __init__(self, port: Transport) -> None:
         self._port, self._framer = port, Framer()
         self._served = port if isinstance(port, Served) else None
-        self.played = self.answers = 0
+        self.played = self.answers = self._awaited = 0
         self.seconds = 0.0
         """Of the ride, so far."""
 
@@ -79,12 +79,14 @@ class Player:
             answers = -1
             while answers < self.answers:
                 answers = self.answers
-                self._listen(RESEND, until_answered=True)
+                is_behind = 0 < self.answers < self._awaited
+                self._listen(FIRST_ANSWER if is_behind else RESEND, until_answered=True)
         except LinkError:
             pass
 
     def _count(self, epoch: Epoch) -> None:
         self.played, self.seconds = self.played + 1, self.seconds + epoch.step
+        self._awaited += epoch.is_answered
 
     def _listen(self, seconds: float, *, until_answered: bool = False) -> None:
         """The advisor numbers its answers to NMEA itself, so any `ADV` is the answer."""
