@@ -12,7 +12,6 @@ import tempfile
 import time
 import timeit
 import warnings
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -93,10 +92,16 @@ def speed(path: Path, route: Route) -> bool:
         for work in (lambda: gpxpy.parse(path.read_text("utf-8")), lambda: analyse(1))
     )
     print(f"one ride, read and analysed: {ours:.3f} s, {ours / theirs:.2f} times gpxpy's parsing")
-    each = {n: timeit.timeit(partial(analyse, n), gc.enable, number=1) / n for n in (25, 100)}
-    for count, seconds in each.items():
+    each = {}
+    for count in (25, 100):
+        # Processor time, the workers' included, is what other load on the machine leaves alone.
+        before = np.array(os.times())
+        analyse(count)
+        *used, elapsed = np.array(os.times()) - before
+        each[count] = sum(used) / count
         print(
-            f"{count} rides on {os.cpu_count()} cores: {seconds * count:.1f} s, {seconds:.3f} each"
+            f"{count} rides: {elapsed:.1f} s with {sum(used) / elapsed:.1f} of {os.cpu_count()} "
+            f"cores busy, {each[count]:.3f} s of processor time each"
         )
     return ours < MOST_TIMES_GPXPY * theirs and each[100] < MOST_GROWTH * each[25]
 

@@ -97,7 +97,11 @@ def flattened(latitude: Floats, longitude: Floats, north: float, east: float) ->
 
 def _ground_run(latitude: Floats, longitude: Floats) -> Floats:
     """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
-    north, east = running_median(latitude, 3), running_median(np.unwrap(longitude, period=360), 3)
+    # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
+    north, east = (
+        running_median(np.pad(degrees, 3, "reflect"), 3)[3:-3]
+        for degrees in (latitude, np.unwrap(longitude, period=360))
+    )
     marks = np.append(np.arange(0, len(north) - 1, 10), len(north) - 1)
     across = np.diff(east[marks]) * np.cos(np.radians(north[marks[1:]]))
     steps = np.hypot(np.diff(north[marks]), across) * METRES_PER_DEGREE

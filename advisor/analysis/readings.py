@@ -39,7 +39,8 @@ def believed(recorded: Pass) -> tuple[Pass, list[str]]:
     pace = running_median(np.gradient(recorded.position, time), 4)
     is_stale = _stale(time, recorded.position)
     speed[is_stale & (np.diff(speed, prepend=np.nan) == 0)] = np.nan
-    speed[(speed == 0) & (pace > MOVING)] = np.nan
+    # Some loggers write 0 for a speed that they do not know.
+    speed[(speed == 0) & ((pace > MOVING) | ~(speed > 0).any())] = np.nan
     if (telling := (pace > MOVING) & np.isfinite(speed)).sum() > 10:
         ratio = float(np.median(speed[telling] / pace[telling]))
         if abs(ratio - 1) > SAME_SPEED:

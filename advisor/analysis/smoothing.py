@@ -66,8 +66,9 @@ class _Equations(NamedTuple):
     deviations: Floats
 
     def misses(self, unknowns: Floats) -> Floats:
-        windows = np.lib.stride_tricks.sliding_window_view(unknowns, self.rows.shape[1])
-        misses: Floats = self.targets - np.einsum("ij,ij->i", windows[self.firsts], self.rows)
+        misses = self.targets.copy()
+        for offset in range(self.rows.shape[1]):
+            misses -= unknowns[offset:][self.firsts] * self.rows[:, offset]
         return misses
 
 
@@ -84,23 +85,22 @@ def smooth(readings: Pass) -> Motion:
     firmness = np.zeros(seconds)
     unknowns = np.zeros(2 * len(knots))
     weights = [system.deviations**-2 for system in systems]
+    misses = [system.targets for system in systems]
+    excess = np.zeros(seconds)
     for number in range(ROUNDS):
-        unknowns += _solved((*systems, bounds), [*weights, firmness], unknowns)[0]
+        unknowns += _solved(
+            len(unknowns), (*systems, bounds), [*weights, firmness], [*misses, excess]
+        )[0]
         # An acceleration that has been too hard is drawn to the nearest that a train can have.
         acceleration = np.diff(unknowns[::2], 2)
-        firmness[np.abs(acceleration) > HARDEST] = BOUND_PLAY**-2
-        bounds = bounds._replace(targets=acceleration.clip(-HARDEST, HARDEST))
-        *misses, jerk = (system.misses(unknowns) for system in systems)
-        power = 0.5 if number < CONVEX_ROUNDS else 1.0
-        weights = [
-            system.deviations**-2 / (1 + (miss / system.deviations / OUTLIER) ** 2) ** power
-            for system, miss in zip(systems, misses, strict=False)
-        ]
-        size = np.hypot(jerk, LEAST_JERK)
-        relief = 1.0 if number < CONVEX_ROUNDS else 1 + _around(size) / HANDLE_MOVE
-        weights.append(1 / (USUAL_JERK * size * relief))
+        excess = acceleration.clip(-HARDEST, HARDEST) - acceleration
+        firmness[excess != 0] = BOUND_PLAY**-2
+        misses = [system.misses(unknowns) for system in systems]
+        weights = _reweighted(systems, misses, is_convex=number < CONVEX_ROUNDS)
     # A calm stretch has earned stiff weights, which would make a gap in it look well known.
-    factors = _solved(systems, [*weights[:-1], systems[-1].deviations ** -2], unknowns)[1]
+    factors = _solved(
+        len(unknowns), systems, [*weights[:-1], systems[-1].deviations ** -2], misses
+    )[1]
     banded.invert(factors, covariance := np.empty_like(factors))
     spline = covariance[::2]
     variance = spline[:seconds, 0] + spline[1 : seconds + 1, 0] - 2 * spline[:seconds, 2]
@@ -113,6 +113,19 @@ def smooth(readings: Pass) -> Motion:
     return Motion(
         readings.is_reversed, time, position, speed, error, position_error, is_seen, noise
     )
+
+
+def _reweighted(
+    systems: tuple[_Equations, ...], misses: list[Floats], *, is_convex: bool
+) -> list[Floats]:
+    """The last of the systems is the jerk's."""
+    weights = []
+    for system, miss in zip(systems[:-1], misses, strict=False):
+        straying = 1 + (miss / (OUTLIER * system.deviations)) ** 2
+        weights.append(1 / (system.deviations**2 * (np.sqrt(straying) if is_convex else straying)))
+    size = np.sqrt(misses[-1] ** 2 + LEAST_JERK**2)
+    relief = 1.0 if is_convex else 1 + _around(size) / HANDLE_MOVE
+    return [*weights, 1 / (USUAL_JERK * size * relief)]
 
 
 def _around(values: Floats) -> Floats:
@@ -159,14 +172,14 @@ def _differences(firsts: np.ndarray, row: list[float], deviation: float | Floats
 
 
 def _solved(
-    systems: tuple[_Equations, ...], weights: list[Floats], unknowns: Floats
+    size: int, systems: tuple[_Equations, ...], weights: list[Floats], misses: list[Floats]
 ) -> tuple[Floats, Floats]:
-    """The step from `unknowns`, which loses fewer digits than the answer would, and the factors."""
-    band, step = np.zeros((len(unknowns), _WIDTH)), np.zeros_like(unknowns)
+    """The step that mends the misses, which keeps more digits than an answer, and the factors."""
+    band, step = np.zeros((size, _WIDTH)), np.zeros(size)
     band[:, 0] = _LOOSE**2
     band[1::2, 0] = _LOOSE
-    for system, weight in zip(systems, weights, strict=True):
-        banded.add_rows(band, step, system.firsts, system.rows, system.misses(unknowns), weight)
+    for system, weight, miss in zip(systems, weights, misses, strict=True):
+        banded.add_rows(band, step, system.firsts, system.rows, miss, weight)
     if not banded.factorise(band):
         raise InputError("it has too few fixes to follow the train by. Record one each second.")
     banded.solve(band, step)

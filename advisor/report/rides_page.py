@@ -117,7 +117,7 @@ def _map(line: Line, rides: Sequence[DrivenRide], places: list[Place]) -> Figure
     figure = Figure(figsize=(10, np.clip(9 * depth / width + 1.5, 3, 7)), layout="constrained")
     panel = figure.subplots()
     panel.plot(*at(np.linspace(0, line.length, 3000)).T, color=plots.GROUND, lw=6, zorder=1)
-    pieces = [at(np.linspace(*edges[n : n + 2], 12)) for n in np.flatnonzero(passed)]
+    pieces = [at(np.linspace(edges[n], edges[n + 1], 12)) for n in np.flatnonzero(passed)]
     cost = (lost / KWH / (edges[1] / KM))[passed > 0] / passed[passed > 0]
     colours = LineCollection(
         pieces, array=cost, cmap="YlOrRd", lw=4, clim=(0, max(cost.max(), 0.1))

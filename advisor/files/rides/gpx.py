@@ -1,9 +1,10 @@
 """GPX 1.0 and 1.1. Elements are taken by name at any depth, because loggers put the speed in
 extensions of their own, or where the schema has no place for it."""
 
+import contextlib
 import math
 from datetime import datetime
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _ACCURACY = ("accuracy", "hacc", "horizontalaccuracy", "horizontal_accuracy")
 
 def read_gpx(source: Source) -> Ride:
     """The points of every track and segment, in the file's order."""
-    root = Node.root_of(source)
+    root = _root(source)
     if root.tag != "gpx":
         raise source.error(f"this is XML with <{root.tag:.40}>, and not GPX. Export it as GPX.")
     points = [_values(point) for point in root.element.iterfind(".//{*}trkpt")]
@@ -38,6 +39,14 @@ def read_gpx(source: Source) -> Ride:
     return ride_of(source.path.stem, np.array(rows).T)
 
 
+def _root(source: Source) -> Node:
+    # With no DTD there is no entity to guard against, and the guarded parser is far slower.
+    if "<!DOCTYPE" not in source.text:
+        with contextlib.suppress(ParseError, ValueError):
+            return Node(source, fromstring(source.text.lstrip()))
+    return Node.root_of(source)
+
+
 def _values(point: Element) -> dict[str, str]:
     values = {e.tag.rpartition("}")[2].lower(): (e.text or "").strip() for e in point.iter()}
     return values | point.attrib
@@ -52,7 +61,7 @@ def _row(point: dict[str, str]) -> tuple[float, ...]:
         _number(point, "lon", LONGITUDE),
         _number(point, "speed", SPEED),
         _number(point, "ele", HEIGHT),
-        _number(point, next((name for name in _ACCURACY if name in point), ""), ERROR),
+        _number(point, next(filter(point.__contains__, _ACCURACY), ""), ERROR),
         _number(point, "hdop", ERROR),
     )
 
@@ -68,7 +77,8 @@ def _time(text: str) -> float:
 
 
 def _number(point: dict[str, str], name: str, within: Range) -> float:
-    text = point.get(name) or "nan"
+    if not (text := point.get(name)):
+        return math.nan
     try:
         value = float(text)
     except ValueError:
