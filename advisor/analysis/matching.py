@@ -126,10 +126,11 @@ def _along(geography: Geography, latitude: Floats, longitude: Floats) -> Floats:
         near = np.flatnonzero(((low <= most[:, None]) & (high >= least[:, None])).all(axis=0))
         if len(near):
             choices[:, first : first + BLOCK] = _nearest_two(geography, near, block)
-    best, rival = choices
+    best: Floats = choices[0]
+    rival: Floats = choices[1]
     sure = np.flatnonzero(np.isfinite(best) & np.isnan(rival))
     if not len(sure):
-        return choices[0]
+        return best
     expected = np.interp(np.arange(len(best)), sure, best[sure])
     return np.where(np.abs(rival - expected) < np.abs(best - expected), rival, best)
 

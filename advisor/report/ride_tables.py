@@ -72,14 +72,15 @@ def _ends(part: Record) -> str:
     return f"{part['from']} > {part['to']}"
 
 
-_FIGURES = ["km", "Time", "kWh", "Least kWh", "Saving %"]
+# Headings break, to leave room for the names in 80 columns.
+_FIGURES = ["km", "Time", "kWh", "Least\nkWh", "Saving\n%"]
 
 
 def _figures(part: Record) -> list[str]:
     return [
         f"{part['distance_m'] / 1000:.1f}",
         _duration(part["time_s"]),
-        _energy(part).replace(" ", "\N{NO-BREAK SPACE}"),
+        _energy(part).replace(" ", ""),
         f"{part['optimum_kwh']:,.1f}",
         _shown(part["saving_percent"], ".1f"),
     ]
@@ -90,7 +91,7 @@ def _legs(legs: list[Record]) -> Table:
         [_ends(leg), *_figures(leg), *(_shown(leg[k], ".1f") for k in ("coast_km", "power_off_km"))]
         for leg in legs
     ]
-    return Table("Legs", ["Leg", *_FIGURES, "Coast at km", "Shut off at km"], rows, "<>>>>>>>")
+    return Table("Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>")
 
 
 def _overspeeds(legs: list[Record]) -> Table:
@@ -125,7 +126,7 @@ def _rides(result: Record) -> Table:
         counts[leg["ride"]][0] += len(leg["overspeeds"])
         counts[leg["ride"]][1] += len(leg["halts"])
     rows = [[r["name"], *_figures(r), *map(str, counts[r["name"]])] for r in result["rides"]]
-    return Table("Rides", ["Ride", *_FIGURES, "Overspeeds", "Stands"], rows, "<>>>>>>>")
+    return Table("Rides", ["Ride", *_FIGURES, "Too\nfast", "Stands"], rows, "<>>>>>>>")
 
 
 def _spread(result: Record) -> Table:
@@ -139,7 +140,7 @@ def _spread(result: Record) -> Table:
         ]
         for leg in result["spread"]
     ]
-    headers = ["Leg", "Rides", "Time", "Lowest kWh", "Median", "Highest", "Best ride"]
+    headers = ["Leg", "Rides", "Time", "Lowest\nkWh", "Median", "Highest", "Best ride"]
     return Table("Spread by leg", headers, rows, "<>>>>><")
 
 
