@@ -97,7 +97,11 @@ def flattened(latitude: Floats, longitude: Floats, north: float, east: float) ->
 
 def _ground_run(latitude: Floats, longitude: Floats) -> Floats:
     """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
-    north, east = running_median(latitude, 3), running_median(np.unwrap(longitude, period=360), 3)
+    # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
+    north, east = (
+        running_median(np.pad(degrees, 3, "reflect"), 3)[3:-3]
+        for degrees in (latitude, np.unwrap(longitude, period=360))
+    )
     marks = np.append(np.arange(0, len(north) - 1, 10), len(north) - 1)
     across = np.diff(east[marks]) * np.cos(np.radians(north[marks[1:]]))
     steps = np.hypot(np.diff(north[marks]), across) * METRES_PER_DEGREE
@@ -122,10 +126,11 @@ def _along(geography: Geography, latitude: Floats, longitude: Floats) -> Floats:
         near = np.flatnonzero(((low <= most[:, None]) & (high >= least[:, None])).all(axis=0))
         if len(near):
             choices[:, first : first + BLOCK] = _nearest_two(geography, near, block)
-    best, rival = choices
+    best: Floats = choices[0]
+    rival: Floats = choices[1]
     sure = np.flatnonzero(np.isfinite(best) & np.isnan(rival))
     if not len(sure):
-        return choices[0]
+        return best
     expected = np.interp(np.arange(len(best)), sure, best[sure])
     return np.where(np.abs(rival - expected) < np.abs(best - expected), rival, best)
 
