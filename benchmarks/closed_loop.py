@@ -1,13 +1,17 @@
 """`follow` on random lines, reacting late, in a train that differs from the advisor's model.
 
-python -m benchmarks.closed_loop [RUNS] [BRAKE_PERCENT]
+python -m benchmarks.closed_loop [RUNS] [BRAKE_PERCENT] [--hands]
 
 The real brake is up to BRAKE_PERCENT weaker or stronger than the model's: by default 15.
+Seeds count from 0, and every run is in the figures.
 """
 
-import sys
+import argparse
+import math
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +21,18 @@ from advisor.model.rail import DRY, GREASY, WET
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.model.units import KMH
+from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
 from advisor.run.session import Session
 from advisor.run.state import Outcome
 from benchmarks.synthetic import random_scenario
 from firmware_sim.plant import perturbed
+
+PUNCTUAL = 5.0
+"""Seconds either side of its time within which an arrival has kept it."""
+FAIR_NOTICE = 8.0
+"""Seconds for which an instruction should have been announced."""
 
 
 class Change(NamedTuple):
@@ -38,8 +47,9 @@ class Change(NamedTuple):
 class Trial(NamedTuple):
     outcome: Outcome
     delays: list[float]
-    """Of each arrival whose time this train could have kept."""
-    arrivals: int
+    """Of every arrival in the timetable; infinite for one that was never made."""
+    impossible: list[bool]
+    """For each, whether it was late and the same driver, flat out in the same train, is too."""
     changes: list[Change]
     worst_status: Status
 
@@ -73,41 +83,79 @@ def case(seed: int, brake_spread: float = 0.0) -> tuple[Scenario, Train]:
     return scenario, perturbed(scenario.train, mass, resistance, brake)
 
 
-def trial(seed: int, brake_spread: float = 0.0) -> Trial:
+def _delays(advisor: Advisor) -> list[float]:
+    made = [visit.delay for visit in advisor.visits]
+    booked = sum(len(stage.passes) + 1 for stage in advisor.itinerary.stages)
+    return made + [math.inf] * (booked - len(made))
+
+
+def trial(seed: int, brake_spread: float = 0.0, by_hand: bool = False) -> Trial:
     scenario, plant = case(seed, brake_spread)
-    advisor = Advisor(scenario)
-    session = simulated_session(
-        advisor, scripted_driver("follow", scenario, seed, None), seed, plant
-    )
+
+    def driven_by(name: str) -> Session:
+        driver = scripted_driver(name, scenario, seed, None, by_hand=by_hand)
+        return simulated_session(Advisor(scenario), driver, seed, plant)
+
+    session = driven_by("follow")
     changes, worst = watch(session)
-    delays = [visit.delay for visit in advisor.visits]
-    kept = delays
-    if max(delays) > 5:
-        # Only a time that the same driver misses flat out, in the same train, is out of reach.
-        check, flat_out = Advisor(scenario), scripted_driver("flat-out", scenario, seed, None)
-        watch(simulated_session(check, flat_out, seed, plant))
-        kept = [d for d, fastest in zip(delays, check.visits, strict=True) if fastest.delay <= 0]
-    return Trial(session.outcome(), kept, len(delays), changes, worst)
+    delays = _delays(session.advisor)
+    impossible = [False] * len(delays)
+    if max(delays) > PUNCTUAL:
+        watch(flat_out := driven_by("flat-out"))
+        pairs = zip(delays, _delays(flat_out.advisor), strict=True)
+        # An arrival that was never made is a failure, whoever else fails too.
+        impossible = [min(pair) > PUNCTUAL and max(pair) < math.inf for pair in pairs]
+    return Trial(session.outcome(), delays, impossible, changes, worst)
 
 
-def main(runs: int = 500, brake_percent: int = 15) -> None:
-    with ProcessPoolExecutor() as pool:
-        trials = list(pool.map(trial, range(runs), [brake_percent / 100] * runs, chunksize=5))
+def figures(trials: Sequence[Trial]) -> dict[str, str]:
     outcomes = [each.outcome for each in trials]
-    delays = np.abs([delay for each in trials for delay in each.delays])
-    notices = np.array([change.notice for each in trials for change in each.changes])
-    print(f"{runs} runs, {sum(outcome.arrived for outcome in outcomes)} arrived")
-    print(f"worst overspeed: {max(outcome.overspeed for outcome in outcomes) / KMH:.2f} km/h")
-    print(f"interventions: {sum(outcome.interventions for outcome in outcomes)}")
     stops = np.array([outcome.stop_error for outcome in outcomes])
-    print(f"brake: up to {brake_percent}% weaker or stronger")
-    print(f"worst stop: {stops.max():.2f} m; {np.mean(stops <= 2):.1%} of runs within 2 m")
+    off = np.abs([delay for each in trials for delay in each.delays])
+    possible = off[[not flag for each in trials for flag in each.impossible]]
+    notices = np.array([change.notice for each in trials for change in each.changes])
+
+    def punctuality(seconds: Floats) -> str:
+        if not seconds.size:
+            return "None to count"
+        share = np.mean(seconds <= PUNCTUAL)
+        return f"{share:.1%} of {seconds.size}; the worst is {seconds.max():.1f} s off"
+
+    return {
+        "Runs that arrived": f"{sum(outcome.arrived for outcome in outcomes)} of {len(trials)}",
+        "Worst overspeed": f"{max(outcome.overspeed for outcome in outcomes) / KMH:.2f} km/h",
+        "Interventions": str(sum(outcome.interventions for outcome in outcomes)),
+        "Worst stop": f"{stops.max():.1f} m; {np.mean(stops <= 2):.1%} of runs within 2 m",
+        f"All arrivals within {PUNCTUAL:.0f} s": punctuality(off),
+        f"Impossible arrivals: over {PUNCTUAL:.0f} s late even flat out": str(
+            off.size - possible.size
+        ),
+        f"Arrivals within {PUNCTUAL:.0f} s, with those left out": punctuality(possible),
+        f"Instructions shown at least {FAIR_NOTICE:.0f} s ahead": (
+            f"{np.mean(notices >= FAIR_NOTICE):.1%} of {notices.size}"
+        ),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="?", type=int, default=500)
+    parser.add_argument("brake_percent", nargs="?", type=int, default=15)
+    parser.add_argument("--hands", action="store_true", help="drive with a person's hands")
+    options = parser.parse_args()
+    one = partial(trial, brake_spread=options.brake_percent / 100, by_hand=options.hands)
+    with ProcessPoolExecutor() as pool:
+        trials = list(pool.map(one, range(options.runs)))
     print(
-        f"arrivals within 5 s: {np.mean(delays <= 5):.1%} of the {len(delays)} that could be kept "
-        f"({sum(each.arrivals for each in trials)} in all); worst {delays.max():.1f} s"
+        f"`closed_loop`: {options.runs} simulated runs on random lines, dry, wet and greasy, with "
+        f"seeds from 0.\n`follow` has a {'person' if options.hands else 'script'}'s hands and "
+        "reacts 1 to 3 s late. The train's mass is off by up to 10%,\n"
+        f"its resistance by 20% and its brake by {options.brake_percent}%.\n"
     )
-    print(f"instructions shown 8 s ahead: {np.mean(notices >= 8):.1%} of {len(notices)}")
+    print("| Figure | Result |\n| --- | --- |")
+    for name, result in figures(trials).items():
+        print(f"| {name} | {result} |")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
