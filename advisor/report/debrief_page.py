@@ -1,10 +1,11 @@
 """The debrief as one self-contained page."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from advisor.model.language import _, current_language
-from advisor.model.units import KMH, KWH
+from advisor.model.units import KMH, KWH, Floats
 from advisor.report import page, plots
 from advisor.training import words
 from advisor.training.debrief import Debrief
@@ -19,7 +20,8 @@ def debrief_page(debrief: Debrief) -> str:
 
 def _figure(debrief: Debrief) -> Figure:
     line, speeds = debrief.heading.scenario.line, debrief.speeds
-    figure, (speed, energy, height) = plots.figure_along(line, speeds.position, [3.4, 1.3, 1])
+    figure, panels = plots.figure_along(line, speeds.position, [3.2, 1.3, 1.6, 1])
+    speed, handle, energy, height = panels
     km = plots.kilometres(line, speeds.position)
     speed.plot(km, speeds.limit / KMH, color=plots.LIMIT, linewidth=1, label=_("limit"))
     speed.plot(km, speeds.advised / KMH, "--", color=plots.ADVISED, label=_("advised"))
@@ -38,7 +40,20 @@ def _figure(debrief: Debrief) -> Figure:
         )
     speed.set(ylabel="km/h", ylim=(0, None))
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    energy.plot(km, speeds.energy / KWH, color=plots.INK)
+    _draw_handle(handle, km, debrief)
+    used = _("energy, estimated") if debrief.outcome.is_estimated else _("energy used")
+    energy.plot(km, speeds.plan_energy / KWH, "--", color=plots.ADVISED, label=_("plan"))
+    energy.plot(km, speeds.energy / KWH, color=plots.INK, label=used)
+    energy.legend(loc="best", ncols=2, frameon=False, fontsize=9)
     energy.set_ylabel("kWh")
     plots.draw_height(height, line, speeds.position)
     return figure
+
+
+def _draw_handle(panel: Axes, km: Floats, debrief: Debrief) -> None:
+    handle = debrief.speeds.handle
+    panel.fill_between(km, np.maximum(handle, 0), color=plots.INK, linewidth=0)
+    panel.fill_between(km, np.minimum(handle, 0), color=plots.LIMIT, linewidth=0)
+    panel.set_yticks([-1, 0, 1], [_("brake"), _("coast"), _("power")])
+    panel.set_ylim(-1.05, 1.05)
+    panel.set_title(words.handle_label(debrief), loc="left", fontsize=9, pad=2)

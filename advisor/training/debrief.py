@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.language import _, decimal
+from advisor.model.language import _
 from advisor.model.timetable import Call
-from advisor.model.units import KWH, Floats
+from advisor.model.units import Floats
 from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
+from advisor.training.departures import Cause
 from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
-from advisor.training.log import AT_THE_STOP, Driven, Log
+from advisor.training.log import AT_THE_STOP, Driven, Findings, Log
 from advisor.training.mode import Mode
+from advisor.training.next_time import next_time
 from advisor.training.record import Heading
-from advisor.training.waste import Waste
+from advisor.training.waste import Cost, Waste
 
 ENERGY_FREE, ENERGY_WORST = 0.03, 0.20
 """Over the optimum, as shares of the energy that it draws."""
@@ -47,6 +49,10 @@ class Speeds(NamedTuple):
     advised: Floats
     limit: Floats
     energy: Floats
+    plan_energy: Floats
+    """What the plan made at each departure would have used."""
+    handle: Floats
+    """From -1 to 1. Where it is unknown, the force that the motion shows, on that scale."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +68,18 @@ class Debrief:
     restarts: int
     excused: float
     """The most lateness on a leg that was not the driver's doing."""
+    causes: dict[Cause, float]
+    """Joules, which add up to the excess over the optimum on the legs that were driven."""
+    haste: float
+    """Joules that arriving early cost. They are in the optimum, and so not in the excess."""
+    next_time: str
+    """Untranslated."""
+    findings: Findings
+    has_handle: bool
+
+    @property
+    def excess(self) -> float:
+        return sum(self.causes.values())
 
     @property
     def score(self) -> float:
@@ -131,20 +149,26 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     legs = [Driven(leg) for leg in log.legs]
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
     parts = dict.fromkeys(Part, 0.0)
-    remarks: list[Remark] = []
+    remarks: dict[Part, list[Remark]] = {part: [] for part in Part}
     unsafe: list[Fault] = []
     for leg in legs:
         faults = faults_of(leg, outcome.overspeeds)
         unsafe += (fault for fault in faults if fault.part is Part.SAFETY)
         for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT):
             own = [fault for fault in faults if fault.part is part]
-            remarks += _remarks(own, WEIGHTS[part] * share)
+            remarks[part] += _remarks(own, WEIGHTS[part] * share)
             parts[part] += WEIGHTS[part] * share * max(1 - _loss(own), 0.0) * leg.log.is_complete
-    remarks += _remarks(unsafe, WEIGHTS[Part.SAFETY])
+    remarks[Part.SAFETY] = _remarks(unsafe, WEIGHTS[Part.SAFETY])
     lost = _loss(unsafe) + (outcome.parted > 0 or outcome.signal_passed is not None)
     parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - lost, 0.0)
-    parts[Part.ENERGY], wasted = _energy(done, WEIGHTS[Part.ENERGY] * len(done) * share)
-    worst = sorted((r for r in remarks + wasted if r.points >= WORTH_TELLING), reverse=True)[:3]
+    costs, causes = _costs(done)
+    used = sum(waste.used for _leg, waste in done)
+    points = WEIGHTS[Part.ENERGY] * len(done) * share
+    parts[Part.ENERGY] = points * (1 - _energy_loss([waste for _leg, waste in done]))
+    remarks[Part.ENERGY] = _energy_remarks(costs, points - parts[Part.ENERGY], used)
+    told = (remark for each in remarks.values() for remark in each)
+    worst = sorted((remark for remark in told if remark.points >= WORTH_TELLING), reverse=True)[:3]
+    own_losses = {part: sum(remark.points for remark in remarks[part]) for part in Part}
     results = [
         LegResult(
             leg.task.stage.destination,
@@ -156,7 +180,21 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         for leg, waste in done
     ]
     speeds, excused = _speeds(heading, legs), max((leg.excused for leg in legs), default=0.0)
-    return Debrief(heading, outcome, parts, worst, results, speeds, log.restarts, excused)
+    return Debrief(
+        heading,
+        outcome,
+        parts,
+        worst,
+        results,
+        speeds,
+        log.restarts,
+        excused,
+        causes,
+        sum(waste.haste() for _leg, waste in done),
+        next_time(own_losses, causes, outcome),
+        log.findings(),
+        not any(np.isnan(leg.handle).all() for leg in legs),
+    )
 
 
 def _loss(faults: list[Fault]) -> float:
@@ -169,50 +207,63 @@ def _remarks(faults: list[Fault], points: float) -> list[Remark]:
     return [Remark(loss * each, position, text) for _part, loss, position, text in faults]
 
 
-def _energy(done: list[tuple[Driven, Waste]], points: float) -> tuple[float, list[Remark]]:
-    scale = sum(waste.scale for _leg, waste in done)
-    if not scale:
-        return 0.0, []
-    excesses = [waste.excess for _leg, waste in done]
-    lost = points * ramp(sum(excesses) / scale, ENERGY_FREE, ENERGY_WORST)
-    if not lost:
-        return points, []
-    # Errors share out what was wasted and what that lost. No more can be wasted than was used.
-    wasted = sum(max(excess, 0.0) for excess in excesses)
-    told = min(wasted, max(sum(waste.used for _leg, waste in done), 0.0))
-    remarks = []
-    for (leg, waste), excess in zip(done, excesses, strict=True) if told else ():
-        own = max(excess, 0.0) * told / wasted
-        lapses = waste.lapses(own)
-        remarks += [Remark(x.energy * lost / told, x.position, x.worded()) for x in lapses]
-        if (rest := own - sum(lapse.energy for lapse in lapses)) > 2 * ENERGY_FREE * waste.scale:
-            stage, kwh = leg.task.stage, decimal(rest / KWH, 1)
-            text = _(
-                "uneven driving on the way to {name}: {kwh} kWh",
-                name=stage.destination.name,
-                kwh=kwh,
-            )
-            remarks.append(Remark(rest * lost / told, (stage.start + stage.end) / 2, text))
-    return points - lost, remarks
+def _energy_loss(wastes: list[Waste]) -> float:
+    excess, scale = sum(each.excess for each in wastes), sum(each.scale for each in wastes)
+    return ramp(excess / scale, ENERGY_FREE, ENERGY_WORST) if scale else 0.0
+
+
+def _costs(
+    done: list[tuple[Driven, Waste]],
+) -> tuple[list[tuple[Driven, Cost]], dict[Cause, float]]:
+    """The excess in parts, and their sums by cause. A leg under its optimum offsets the others."""
+    wastes = [waste for _leg, waste in done]
+    excess = max(sum(waste.used - waste.optimum for waste in wastes), 0.0)
+    charged = max(sum(waste.excess for waste in wastes), 0.0)
+    over = sum(max(waste.excess, 0.0) for waste in wastes)
+    costs = [
+        (leg, cost)
+        for leg, waste in (done if charged else ())
+        for cost in waste.costs(waste.excess * charged / over)
+    ]
+    causes = {x: sum(cost.energy for _leg, cost in costs if cost.cause is x) for x in Cause}
+    return costs, causes | {Cause.SENSOR_ERROR: max(excess - charged, 0.0)}
+
+
+def _energy_remarks(costs: list[tuple[Driven, Cost]], lost: float, used: float) -> list[Remark]:
+    """Errors share out the points lost. Downhill the optimum may return energy, but no error is
+    given more than the run used."""
+    whole = sum(cost.energy for _leg, cost in costs)
+    return [
+        Remark(
+            lost * cost.energy / whole,
+            *cost._replace(energy=cost.energy * min(used / whole, 1.0)).worded(leg),
+        )
+        for leg, cost in costs
+        if cost.departure and lost and used > 0
+    ]
 
 
 def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
     scenario = heading.scenario
     if not legs:
         ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
-        return Speeds(ends, *np.full((4, 2), np.nan))
+        return Speeds(ends, *np.full((6, 2), np.nan))
     marks = [legs[0].task.stage.start, *(leg.task.stage.end for leg in legs)]
     positions = np.union1d(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
     reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
     first = np.nan if reached[0] > marks[0] + AT_THE_STOP else None
-    driven, energy = (
+    driven, energy, planned = (
         np.interp(positions, reached, np.concatenate(column), left=first, right=np.nan)
-        for column in ([leg.speed for leg in legs], [leg.energy for leg in legs])
+        for column in zip(*((leg.speed, leg.energy, leg.plan_energy) for leg in legs), strict=True)
     )
+    # The mean between points, so that a handle that moves often is not caught at random.
+    handles = np.concatenate([leg.handle_for(leg.force) for leg in legs])
+    area = np.cumsum(handles * np.diff(reached, prepend=reached[0]))
+    handle = np.gradient(np.interp(positions, reached, area), positions)
+    handle = np.where(np.isnan(driven), np.nan, np.clip(handle, -1, 1))
     advised = np.zeros_like(positions)
     for leg in legs:
         on_leg = positions >= leg.task.stage.start
         advised[on_leg] = leg.advised_speed(positions[on_leg])
-    return Speeds(
-        positions, driven, advised, legs[-1].task.route.posted_limits.at(positions), energy
-    )
+    limits = legs[-1].task.route.posted_limits.at(positions)
+    return Speeds(positions, driven, advised, limits, energy, planned, handle)

@@ -4,14 +4,17 @@ import math
 from array import array
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from advisor.model.forces import effort
+from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
+from advisor.onboard.guidance.learning import Learned
 from advisor.onboard.guidance.task import Task
 from advisor.onboard.journey.journey import Visit, stop_tolerance
 from advisor.onboard.journey.states import JourneyState
@@ -24,13 +27,24 @@ HALT = 10.0
 """Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
 AT_THE_STOP = 200.0
 """Metres short of a mark within which a stand is an attempt at it."""
-_COLUMNS = 13
+_COLUMNS = 16
 
 
 def stretches(mask: NDArray[np.bool_]) -> list[slice]:
     """Each unbroken run of true rows."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate(([False], mask, [False]))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+class Findings(NamedTuple):
+    """What the advisor had learned of the train and of its driver. A habit not seen is None."""
+
+    train: Learned = Learned()
+    in_use: Loading = AS_BOOKED
+    hold_error: float | None = None
+    reaction: float | None = None
+    stopping_loss: float | None = None
 
 
 @dataclass
@@ -56,11 +70,13 @@ class Driven:
 
     def __init__(self, log: LegLog) -> None:
         self.log, self.task, self.posts = log, log.task, log.task.route.line.posts
-        columns: list[Floats] = list(np.array(log.rows).reshape(-1, _COLUMNS).T)
+        columns: list[Floats] = list(np.frombuffer(log.rows).reshape(-1, _COLUMNS).T.copy())
         self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
         self.regime, self.target, self.status, self.coupler = columns[5:9]
         self.error, self.speed_error, self.speed_noise = columns[9:12]
         self.is_rolling_back = columns[12] > 0
+        self.handle, self.advised_handle, self.plan_energy = columns[13:]
+        """A handle is NaN where the train reported none, or none was advised."""
         stage, train = self.task.stage, self.task.route.train
         tolerance = stop_tolerance(train, float(self.error[0]))
         clear = max(float(self.position[0]), stage.start) + tolerance
@@ -90,8 +106,9 @@ class Driven:
         stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
         return self.log.excused + sum(seconds + slowing for seconds in stood)
 
-    def advised(self, *regimes: Regime) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-        return np.isin(self.regime, [REGIMES.index(regime) for regime in regimes]).ravel()
+    def advised(self, regime: Regime) -> NDArray[np.bool_]:
+        is_shown: NDArray[np.bool_] = self.regime == REGIMES.index(regime)
+        return is_shown
 
     @cached_property
     def _half_window(self) -> float:
@@ -99,14 +116,25 @@ class Driven:
         return 5.0 if self.task.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
 
     @cached_property
+    def steps(self) -> Floats:
+        """The seconds that each row stands for. A gap in the feed shows nothing of the driving."""
+        return np.minimum(np.diff(self.time, append=self.time[-1]), self._half_window)
+
+    @cached_property
+    def acceleration(self) -> Floats:
+        half = self._half_window
+        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
+        rate: Floats = (after - before) / (2 * half)
+        return rate
+
+    @cached_property
     def force(self) -> Floats:
         """What the motion says was applied, per unit of inertia. It needs no handle."""
-        line, train, half = self.task.route.line, self.task.route.train, self._half_window
-        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
+        line, train = self.task.route.line, self.task.route.train
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
-        force: Floats = effort(train, self.speed, (after - before) / (2 * half), grade)
+        force: Floats = effort(train, self.speed, self.acceleration, grade)
         return force / train.inertia
 
     @cached_property
@@ -114,6 +142,20 @@ class Driven:
         """What the speed's noise may put into `force`."""
         error: Floats = self.speed_noise / (2**0.5 * self._half_window)
         return error
+
+    def handle_for(self, force: Floats) -> Floats:
+        """The handle where it is known, and elsewhere this force as a share of the train's most."""
+        train, rail = self.task.route.train, self.task.route.rail
+        if not np.isnan(self.handle).any():
+            return self.handle
+        power = np.maximum(train.traction(self.speed, rail) / train.inertia, 1e-3)
+        share = force / np.where(force > 0, power, train.brakes.service * rail.brake_factor)
+        return np.where(np.isnan(self.handle), np.clip(share, -1, 1), self.handle)
+
+    def handle_bounds(self, model_error: float) -> tuple[Floats, Floats]:
+        """The least and the most that the handle can have been."""
+        doubt = model_error + self.force_error
+        return self.handle_for(self.force - doubt), self.handle_for(self.force + doubt)
 
     def advised_speed(self, positions: Floats) -> Floats:
         speeds = self.log.plans[0].profile.speed_at(positions)
@@ -130,6 +172,15 @@ class Log:
         self._advisor, self._visits_seen, self._delay = advisor, 0, 0.0
         self.legs: list[LegLog] = []
         self.restarts = 0
+
+    def findings(self) -> Findings:
+        if not self.legs:
+            return Findings()
+        learning, habits = self._advisor.guidance.learning, self._advisor.guidance.habits
+        seen = (
+            habit or None for habit in (habits.hold_error, habits.reaction, habits.stopping_loss)
+        )
+        return Findings(learning.learned, learning.in_use, *seen)
 
     def add(self, moment: Moment) -> None:
         """A leg holds only what was measured, from when the train was found on its run."""
@@ -165,6 +216,9 @@ class Log:
                 known.speed_error,
                 known.speed_noise,
                 known.is_rolling_back,
+                moment.handle if moment.has_handle else math.nan,
+                math.nan if advice.handle is None else advice.handle,
+                advice.plan_energy,
             )
         )
         leg.visits += journey.visits[self._visits_seen :]

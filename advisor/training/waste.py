@@ -1,44 +1,50 @@
-"""Energy on a leg against the optimum for the time it took, and where the difference arose."""
+"""Energy on a leg against the optimum for the time it took, and where the difference arose.
 
-from collections.abc import Iterator
+At any moment, the energy used so far and the least that could still finish the leg at the same time
+make a total. It starts as the optimum and ends as the energy used, so its rises over the stretches
+of the leg add up to the excess. Each rise is put down to what the driver did on that stretch.
+"""
+
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from advisor.model.language import _, decimal, later
-from advisor.model.regime import Regime
+from advisor.model.language import _, decimal
 from advisor.model.units import KMH, KWH
 from advisor.onboard.journey.journey import stop_tolerance
 from advisor.onboard.margins import LONG_NOTCHING, leg_with_margins
 from advisor.predict.leg import Leg
 from advisor.predict.refinement import IDEAL
-from advisor.predict.trace import State
-from advisor.training.log import Driven, stretches
+from advisor.predict.trace import State, Trace
+from advisor.training.departures import Cause, Departure, departures
+from advisor.training.log import Driven
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
-APPLIED = 0.025
-"""In m/s²: less than this is coasting."""
-OFF_SPEED = 3 * KMH
-SHORTEST = 3.0
-"""Seconds. A shorter lapse is reaction time."""
-MOST_LAPSES = 40
-_COASTED_LATE = later("coasted {metres} m late before {place}: {kwh} kWh")
-_POWERED_ON = later("powered for {metres} m where braking was due, before {place}: {kwh} kWh")
+MOST_PRICED = 10
+"""The longest departures of a section get plans of their own. The rest share those between."""
+ON_TIME = 10.0
+"""Seconds."""
+_LOSE_TIME = (Cause.LOW_SPEED, Cause.NEEDLESS_BRAKING)
+_GAIN_TIME = (Cause.HIGH_SPEED, Cause.LATE_COASTING)
 
 
-class Lapse(NamedTuple):
+class Cost(NamedTuple):
+    """A part of the excess."""
+
     energy: float
-    position: float
-    text: str
-    """Untranslated, with its fields open."""
-    metres: float
-    place: str
+    cause: Cause
+    departure: Departure | None = None
 
-    def worded(self) -> str:
-        kwh = decimal(self.energy / KWH, 1)
-        return _(self.text, metres=f"{self.metres:.0f}", place=self.place, kwh=kwh)
+    def worded(self, leg: Driven) -> tuple[float, str]:
+        """Where a departure began, and what to say of it."""
+        assert self.departure
+        start, end = leg.position[self.departure.rows][[0, -1]].tolist()
+        metres = round(end - start, -1 if end - start > 50 else 0)
+        place, kwh = leg.posts.label(end), decimal(self.energy / KWH, 1)
+        return start, _(self.departure.text, metres=f"{metres:.0f}", place=place, kwh=kwh)
 
 
 class Waste:
@@ -47,6 +53,7 @@ class Waste:
     def __init__(self, leg: Driven) -> None:
         firsts = [leg.left, *(rows.stop - 1 for rows in leg.halts)]
         lasts = [*(rows.start for rows in leg.halts), len(leg.time) - 1]
+        self._leg = leg
         self._sections = [
             _Section(leg, first, last)
             for first, last in zip(firsts, lasts, strict=True)
@@ -65,17 +72,29 @@ class Waste:
         least = train.inertia * (50 * KMH) ** 2 / 2
         self.scale = max(sum(section.drawn for section in self._sections), least)
 
-    def lapses(self, most: float) -> list[Lapse]:
-        """Those that cost anything. Together they cost no more than `most` joules."""
-        found = [each for section in self._sections for each in section.lapses() if each.energy > 0]
-        share = min(most / (sum(each.energy for each in found) or 1.0), 1.0)
-        return [each._replace(energy=each.energy * share) for each in found]
+    def costs(self, total: float) -> list[Cost]:
+        """They add up to `total`, which is the excess or the part of it that is charged."""
+        if total <= 0:
+            return []
+        found = departures(self._leg)
+        costs = [cost for each in self._sections for cost in each.costs(found) if cost.energy > 0]
+        # A driver can win some back, by using the reserve of brake that the optimum keeps.
+        whole = sum(cost.energy for cost in costs)
+        scaled = [cost._replace(energy=cost.energy * total / whole) for cost in costs]
+        return scaled or [Cost(total, Cause.AS_ADVISED)]
+
+    def haste(self) -> float:
+        """What the optimum would have saved, had an early train used all of its time."""
+        leg = self._leg
+        # Time gained by leaving early cost no energy.
+        early = -leg.log.visits[-1].delay - max(leg.log.departure - float(leg.time[leg.left]), 0.0)
+        return self._sections[-1].saving(early) if early > ON_TIME and self._sections else 0.0
 
 
 class _Section:
     def __init__(self, leg: Driven, first: int, last: int) -> None:
         task, train = leg.task, leg.task.route.train
-        self._leg, self._inertia, self._rows = leg, train.inertia, (first, last)
+        self._leg, self._inertia, self._first, self._last = leg, train.inertia, first, last
         self._arrival, self._planner = float(leg.time[last]), _planner(leg, last)
         # Standing on after the departure time is lateness, and is not counted again as energy.
         start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
@@ -83,83 +102,75 @@ class _Section:
             start = start._replace(position=task.stage.start)
         if train.couplers and not start.speed:
             start = start._replace(time=start.time + LONG_NOTCHING)
-        gates = [
-            g for g in task.stage.gates if start.position < g.position < self._planner.course.end
-        ]
-        best = self._planner.least_energy(start, self._arrival, gates, STYLE).trace
-        energy = best.profile(self._inertia).energy
+        self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
+        energy = self._best(start, self._arrival).profile(self._inertia).energy
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
-        self._price = self._planner.price_of_time(self._planner.march(start).trace, self._arrival)
 
-    def lapses(self) -> list[Lapse]:
-        """Each stretch driven otherwise than advised, priced by how much it raised the least
-        energy with which the leg could still have been finished at the same time."""
-        time, (first, last) = self._leg.time, self._rows
-        found = [
-            (rows, text)
-            for rows, text in self._departures()
-            if first <= rows.start <= last and time[rows][-1] - time[rows][0] >= SHORTEST
-        ]
-        found.sort(key=lambda pair: pair[0].start - pair[0].stop)
-        return [self._priced(rows, text) for rows, text in found[:MOST_LAPSES]]
+    def saving(self, seconds: float) -> float:
+        slower = self._best(self._start, self._arrival + seconds)
+        return max(self.optimum - slower.energy * self._inertia, 0.0)
 
-    def _departures(self) -> Iterator[tuple[slice, str]]:
+    def costs(self, of_leg: list[Departure]) -> list[Cost]:
+        own = [each for each in of_leg if self._first <= each.rows.start < self._last]
+        priced = sorted(own, key=lambda each: -each.seconds)[:MOST_PRICED]
+        ends = (min(row, self._last) for x in priced for row in (x.rows.start, x.rows.stop))
+        rows = sorted({self._first, *ends, self._last})
+        rises = np.diff([self._best_total(row) for row in rows]).tolist()
+        costs, as_advised = dict.fromkeys(range(len(own)), 0.0), 0.0
+        for (first, last), rise in zip(pairwise(rows), rises, strict=True):
+            within = [i for i in costs if first <= own[i].rows.start < last]
+            blamed = rise
+            if self._ends_in_halt:
+                # Much of this rise is the halt's, which only the optimum saw coming.
+                seconds = float(self._leg.time[last] - self._leg.time[first])
+                blamed *= min(sum(own[i].seconds for i in within) / (seconds or 1.0), 1.0)
+            as_advised += rise - blamed + _share(blamed, within, own, costs)
+        # The advice aimed at another time than the optimum does, because of what lost or gained it.
+        causes = self._causes_of_delay()
+        as_advised = _share(as_advised, [i for i in costs if own[i].cause in causes], own, costs)
+        found = [Cost(energy, own[i].cause, own[i]) for i, energy in costs.items()]
+        return [*found, Cost(as_advised, Cause.AS_ADVISED)]
+
+    def _causes_of_delay(self) -> tuple[Cause, ...]:
         leg = self._leg
-        powers, brakes = (way * leg.force > APPLIED + leg.force_error for way in (1, -1))
-        coasts = np.abs(leg.force) <= APPLIED
-        holding = leg.advised(Regime.HOLD)
-        fast = leg.speed - leg.speed_error > leg.target + OFF_SPEED
-        slow = leg.speed + leg.speed_error < leg.target - 2 * OFF_SPEED
-        to_coast, to_brake = leg.advised(Regime.COAST), leg.advised(Regime.BRAKE)
-        to_power = leg.advised(Regime.POWER) | (holding & slow)
-        # Power that goes on and on is one lapse, though the advice turns to BRAKE because of it.
-        for rows in stretches((to_coast | to_brake) & powers & (leg.speed > 0)):
-            yield rows, _COASTED_LATE if to_coast[rows.start] else _POWERED_ON
-        kinds = (
-            (
-                to_brake & coasts,
-                later("braked {metres} m late before {place}: {kwh} kWh"),
-            ),
-            (
-                (to_coast | to_power) & brakes & ~self._halting(),
-                later("braked for {metres} m without need before {place}: {kwh} kWh"),
-            ),
-            (
-                to_power & coasts,
-                later("coasted for {metres} m where power was due, before {place}: {kwh} kWh"),
-            ),
-            (
-                holding & fast,
-                later("ran over the advised speed for {metres} m before {place}: {kwh} kWh"),
-            ),
-        )
-        for mask, text in kinds:
-            yield from ((rows, text) for rows in stretches(mask & (leg.speed > 0)))
+        if self._ends_in_halt:
+            return ()
+        delay = leg.log.visits[-1].delay
+        return _LOSE_TIME if delay > leg.excused + ON_TIME else _GAIN_TIME * (delay < -ON_TIME)
 
-    def _halting(self) -> NDArray[np.bool_]:
-        """The rows in which the train slows for the halt that ends this section."""
-        leg, last = self._leg, self._rows[1]
-        rows = np.zeros(len(leg.time), dtype=bool)
-        if last + 1 < len(rows):
-            (powered,) = np.nonzero(leg.force[:last] > APPLIED + leg.force_error[:last])
-            rows[powered[-1] if len(powered) else 0 : last] = True
-        return rows
+    def _best(self, start: State, arrival: float) -> Trace:
+        end = self._planner.course.end
+        gates = [
+            gate for gate in self._leg.task.stage.gates if start.position < gate.position < end
+        ]
+        return self._planner.least_energy(start, arrival, gates, STYLE).trace
 
-    def _priced(self, rows: slice, text: str) -> Lapse:
-        first, last = rows.start, min(rows.stop - 1, self._rows[1])
-        energy = self._best_total(last) - self._best_total(first)
-        start, end = self._leg.position[[first, last]].tolist()
-        metres = round(end - start, -1 if end - start > 50 else 0)
-        return Lapse(energy, start, text, metres, self._leg.posts.label(end))
+    @cached_property
+    def _price_of_time(self) -> float:
+        return self._planner.price_of_time(self._planner.march(self._start).trace, self._arrival)
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
         leg, course = self._leg, self._planner.course
+        used = float(leg.energy[row])
+        if row in (self._first, self._last):
+            return used + self.optimum * (row == self._first)
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
-        state = State(position, float(leg.speed[row]), float(leg.time[row]))
-        rest = self._planner.least_energy(state, self._arrival, (), STYLE).trace
-        late = max(rest.end.time - self._arrival, 0.0)
-        return float(leg.energy[row]) + (rest.energy + self._price * late) * self._inertia
+        rest = self._best(
+            State(position, float(leg.speed[row]), float(leg.time[row])), self._arrival
+        )
+        late = rest.end.time - self._arrival
+        return (
+            used + (rest.energy + (self._price_of_time * late if late > 0 else 0)) * self._inertia
+        )
+
+
+def _share(energy: float, among: list[int], own: list[Departure], costs: dict[int, float]) -> float:
+    """Adds to the costs of these departures, by how long each lasted. Returns what is left."""
+    seconds = sum(own[number].seconds for number in among)
+    for number in among:
+        costs[number] += energy * own[number].seconds / seconds
+    return 0.0 if among else energy
 
 
 def _planner(leg: Driven, last: int) -> Leg:

@@ -3,6 +3,7 @@
 from advisor.model.language import _, decimal
 from advisor.model.units import KMH, KN, KWH
 from advisor.training.debrief import Debrief
+from advisor.training.departures import Cause
 from advisor.training.faults import WEIGHTS
 
 
@@ -57,6 +58,101 @@ def moments(debrief: Debrief) -> list[str]:
     if debrief.legs and debrief.caution:
         return [*lines, debrief.caution]
     return lines or [_("Nothing to fault.") if debrief.legs else _("No leg was driven to its end.")]
+
+
+def next_time(debrief: Debrief) -> str:
+    return _(debrief.next_time)
+
+
+def rounded_causes(debrief: Debrief, digits: int) -> dict[Cause, float]:
+    """In kWh, costliest first. The running total is what is rounded, so that they still add up."""
+    rounded, total, before = {}, 0.0, 0.0
+    for cause, energy in sorted(debrief.causes.items(), key=lambda pair: -pair[1]):
+        total += energy / KWH
+        rounded[cause], before = round(round(total, digits) - before, digits), round(total, digits)
+    return rounded
+
+
+def excess(debrief: Debrief) -> str:
+    kwh = decimal(sum(rounded_causes(debrief, 1).values()), 1)
+    if debrief.outcome.is_estimated:
+        return _("An estimated {kwh} kWh over the optimum", kwh=kwh)
+    return _("{kwh} kWh over the optimum", kwh=kwh)
+
+
+def causes(debrief: Debrief) -> list[tuple[str, str, float]]:
+    """Each cause that cost anything: its name, its energy, and that as a share of the excess."""
+    return [
+        (_(cause.value), f"{decimal(kwh, 1)} kWh", debrief.causes[cause] / debrief.excess)
+        for cause, kwh in rounded_causes(debrief, 1).items()
+        if kwh
+    ]
+
+
+def haste(debrief: Debrief) -> str:
+    if not round(debrief.haste / KWH, 1):
+        return ""
+    kwh = decimal(debrief.haste / KWH, 1)
+    return _("Arriving early cost about {kwh} kWh more than keeping time would have.", kwh=kwh)
+
+
+def learned(debrief: Debrief) -> list[str]:
+    """What the advisor found out about the train, and then about its driver."""
+    return [_of_train(debrief), *_of_driver(debrief)]
+
+
+def _of_train(debrief: Debrief) -> str:
+    train, in_use = debrief.findings.train, debrief.findings.in_use
+    if not train.knows_mass:
+        said = [
+            _("The run showed too little to estimate the train's mass or resistance.")
+            if debrief.has_handle
+            else _("The train reported no handle, so its mass and resistance could not be learned.")
+        ]
+    else:
+        mass = _percent(train.mass, train.mass_error)
+        resistance = (
+            _percent(train.resistance, train.resistance_error) if train.knows_resistance else ""
+        )
+        said = [
+            _("The train's mass is estimated at {share} of the booked.", share=mass),
+            _("Its resistance, with any wind, is estimated at {share}.", share=resistance)
+            if resistance
+            else _("Its resistance is not yet known."),
+        ]
+    if in_use.mass == in_use.resistance == 1:
+        return " ".join([*said, _("The plan kept to the booked train.")])
+    taken = _(
+        "The plan took {mass}% of the booked mass and {resistance}% of the resistance.",
+        mass=round(100 * in_use.mass),
+        resistance=round(100 * in_use.resistance),
+    )
+    return " ".join([*said, taken])
+
+
+def _percent(factor: float, error: float) -> str:
+    return f"{100 * factor:.0f}% ± {max(100 * factor * error, 1):.0f}%"
+
+
+def _of_driver(debrief: Debrief) -> list[str]:
+    found, said = debrief.findings, []
+    if found.hold_error is not None:
+        kmh = decimal(abs(found.hold_error) / KMH, 1)
+        if not round(found.hold_error / KMH, 1):
+            said.append(_("You held the planned speed."))
+        elif found.hold_error > 0:
+            said.append(_("You held {kmh} km/h over the planned speed.", kmh=kmh))
+        else:
+            said.append(_("You held {kmh} km/h under the planned speed.", kmh=kmh))
+    if found.reaction is not None:
+        said.append(_("You answered advice in {seconds} s.", seconds=decimal(found.reaction, 1)))
+    if (percent := round(100 * (found.stopping_loss or 0.0))) > 0:
+        said.append(_("The plan allowed {percent}% more time for your stops.", percent=percent))
+    return [" ".join(said)] if said else []
+
+
+def handle_label(debrief: Debrief) -> str:
+    return _("handle") if debrief.has_handle else _("force, estimated from the motion")
 
 
 def leg_table(debrief: Debrief) -> tuple[list[str], list[list[str]]]:

@@ -69,6 +69,8 @@ async def test_a_finished_run_shows_its_debrief():
     drive(exercise)
     async with driving(exercise) as cab:
         await cab.shows("of 100", "Not passed", "1. coasted", "driven", "advised")
+        await cab.press("tab")
+        await cab.shows("late coasting", "The train's mass")
 
 
 def test_the_bell_rings_once_before_each_change():

@@ -4,7 +4,7 @@ from textual.app import ComposeResult
 from textual.events import Key
 from textual.screen import Screen
 
-from advisor.cab.debrief_sheet import draw_debrief
+from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.widgets.panel import Canvas
@@ -13,14 +13,23 @@ from advisor.training.debrief import Debrief
 
 
 class DebriefPanel(Canvas[Debrief]):
+    """A screen too low for the whole debrief has two pages."""
+
+    shows_details = False
+
     def draw(self, grid: Grid, view: Debrief) -> None:
         sheet = Grid(grid.width, max(grid.height - 1, 0))
-        draw_debrief(sheet, view)
+        keys = [Span("Enter ", Ink.KEY), Span(f"{_('leave')}   ", Ink.MUTED)]
+        if sheet.height >= WHOLE_HEIGHT:
+            draw_whole_debrief(sheet, view)
+        else:
+            (draw_details if self.shows_details else draw_debrief)(sheet, view)
+            other = _("score") if self.shows_details else _("details")
+            keys += [Span("Tab ", Ink.KEY), Span(f"{other}   ", Ink.MUTED)]
         grid.paste(0, 0, sheet)
-        more = _("advisor debrief --html FILE writes this as a page.")
-        grid.write(
-            0, grid.height - 1, Span("Enter ", Ink.KEY), Span(f"{_('leave')}   {more}", Ink.MUTED)
-        )
+        more = Span(_("advisor debrief --html FILE writes this as a page."), Ink.MUTED)
+        fits = sum(len(span.text) for span in (*keys, more)) <= grid.width
+        grid.write(0, grid.height - 1, *keys, *[more] * fits)
 
 
 class DebriefScreen(Screen[None]):
@@ -36,6 +45,10 @@ class DebriefScreen(Screen[None]):
 
     def on_key(self, event: Key) -> None:
         event.stop()
+        if event.key in ("tab", "left", "right"):
+            panel = self.query_one(DebriefPanel)
+            panel.shows_details = not panel.shows_details
+            panel.show(self._debrief)
         # Not any key: the driver's finger is often still on the brake as the train comes to rest.
         if self.is_active and event.key in ("enter", "escape", "q", "Q"):
             self.dismiss()

@@ -1,0 +1,157 @@
+"""Where a driver did other than the advice on show, and the cause of waste that each is."""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advisor.model.language import later
+from advisor.model.levers import NOTCHES
+from advisor.model.regime import Regime
+from advisor.model.units import KMH
+from advisor.training.log import Driven, stretches
+
+APPLIED = 0.025
+"""In m/s²: a smaller force, or change of speed, cannot be told from none."""
+HALF_A_NOTCH = 0.05
+WELL_OFF = 0.25
+"""Of the handle's travel. Nearer to the advised handle than this is a matter of taste."""
+OFF_SPEED = 3 * KMH
+SHORTEST = 3.0
+"""Seconds. A shorter departure is reaction time."""
+SWING = 60.0
+"""Seconds. A speed that rises and falls again within this is not being held."""
+
+
+class Cause(Enum):
+    """Of excess energy. The last two are not the driver's doing."""
+
+    LATE_COASTING = later("late coasting")
+    HIGH_SPEED = later("too high a speed")
+    NEEDLESS_BRAKING = later("needless braking")
+    UNEVEN_HOLDING = later("uneven holding")
+    LOW_SPEED = later("too low a speed")
+    AS_ADVISED = later("driven as advised")
+    SENSOR_ERROR = later("within the sensor's error")
+
+    @property
+    def is_drivers(self) -> bool:
+        return self not in (Cause.AS_ADVISED, Cause.SENSOR_ERROR)
+
+
+class Departure(NamedTuple):
+    """One kind of advice was on show in all of its rows."""
+
+    rows: slice
+    seconds: float
+    cause: Cause
+    text: str
+    """Untranslated, with its fields open."""
+
+
+def departures(leg: Driven) -> list[Departure]:
+    """In order. They do not overlap, and none lies within the sensor's error."""
+    free, found = (leg.speed > 0) & ~_halting(leg), []
+    for mask, cause, text in _kinds(leg):
+        for rows, seconds in _spells(leg, mask & free, free):
+            if seconds >= SHORTEST:
+                found.append(Departure(rows, seconds, cause, text))
+                free[rows] = False
+    return sorted(found, key=lambda each: each.rows.start)
+
+
+def _spells(
+    leg: Driven, mask: NDArray[np.bool_], free: NDArray[np.bool_]
+) -> list[tuple[slice, float]]:
+    """Stretches with the seconds in each. A short break under the same advice does not end one."""
+    spells: list[tuple[slice, float]] = []
+    for rows in stretches(mask):
+        start, seconds = rows.start, float(leg.steps[rows].sum())
+        if spells and leg.time[start] - leg.time[spells[-1][0].stop] < SHORTEST:
+            between = slice(spells[-1][0].stop - 1, start)
+            if (free[between] & (leg.regime[between] == leg.regime[start])).all():
+                before, lasted = spells.pop()
+                start, seconds = before.start, seconds + lasted
+        spells.append((slice(start, rows.stop), seconds))
+    return spells
+
+
+def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
+    """A row belongs to the first that fits it."""
+    play = 1 / NOTCHES if leg.task.route.train.couplers else HALF_A_NOTCH
+    least, most = leg.handle_bounds(APPLIED)
+    # What the advised handle asked for is never a fault, whatever the word above it.
+    more, less = least - leg.advised_handle, leg.advised_handle - most
+    powers, brakes = (least > 0) & (more > play / 2), (most < 0) & (less > play / 2)
+    to_power, to_hold, to_coast, to_brake = (
+        leg.advised(regime) for regime in (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE)
+    )
+    over = leg.speed - leg.target
+    fast, slow = (way * over > OFF_SPEED + leg.speed_error for way in (1, -1))
+    return [
+        (
+            to_coast & powers,
+            Cause.LATE_COASTING,
+            later("coasted {metres} m late before {place}: {kwh} kWh"),
+        ),
+        (
+            to_brake & powers,
+            Cause.HIGH_SPEED,
+            later("powered for {metres} m against the advice to brake, before {place}: {kwh} kWh"),
+        ),
+        (
+            to_hold & _swinging(leg),
+            Cause.UNEVEN_HOLDING,
+            later("held the speed unevenly for {metres} m before {place}: {kwh} kWh"),
+        ),
+        (
+            (to_coast | to_power | (to_hold & ~fast & (less > WELL_OFF))) & brakes,
+            Cause.NEEDLESS_BRAKING,
+            later("braked for {metres} m without need before {place}: {kwh} kWh"),
+        ),
+        (
+            to_brake & brakes & (less > WELL_OFF),
+            Cause.NEEDLESS_BRAKING,
+            later("braked harder than advised for {metres} m before {place}: {kwh} kWh"),
+        ),
+        (
+            to_brake & (most >= 0) & (more > WELL_OFF),
+            Cause.HIGH_SPEED,
+            later("braked {metres} m late before {place}: {kwh} kWh"),
+        ),
+        (
+            to_hold & fast,
+            Cause.HIGH_SPEED,
+            later("ran over the advised speed for {metres} m before {place}: {kwh} kWh"),
+        ),
+        (
+            to_hold & slow,
+            Cause.LOW_SPEED,
+            later("ran under the advised speed for {metres} m before {place}: {kwh} kWh"),
+        ),
+        (
+            to_power & slow & (less > WELL_OFF),
+            Cause.LOW_SPEED,
+            later("used less power than advised for {metres} m before {place}: {kwh} kWh"),
+        ),
+    ]
+
+
+def _swinging(leg: Driven) -> NDArray[np.bool_]:
+    """The rows in which the train gains and loses speed by turns."""
+    (changing,) = np.nonzero(np.abs(leg.acceleration) > 2 * APPLIED + leg.force_error)
+    turns = changing[1:][np.diff(leg.acceleration[changing] > 0)].tolist()
+    rows = np.zeros(len(leg.time), dtype=bool)
+    for first, last in zip(turns, turns[2:], strict=False):
+        rows[first:last] |= leg.time[last] - leg.time[first] < SWING
+    return rows
+
+
+def _halting(leg: Driven) -> NDArray[np.bool_]:
+    """The rows in which a real train slows for a halt, which the advice knew nothing of."""
+    rows = np.zeros(len(leg.time), dtype=bool)
+    for halt in leg.halts:
+        (powered,) = np.nonzero((leg.force > APPLIED + leg.force_error)[: halt.start])
+        rows[powered[-1] if len(powered) else 0 : halt.stop] = True
+    return rows
