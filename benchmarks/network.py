@@ -13,8 +13,9 @@ import numpy as np
 
 from advisor.files import load_train
 from advisor.files.toml.prices import load_prices
-from advisor.model.line import Direction, Restriction
+from advisor.model.line import Restriction
 from advisor.model.network import Listing, Lists, Network, Service
+from advisor.model.posts import Direction
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Timetable
 from advisor.model.units import KMH

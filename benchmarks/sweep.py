@@ -22,7 +22,8 @@ from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_train
 from advisor.files.hints import Hints
 from advisor.model.errors import InputWarning
-from advisor.model.line import Direction, Line, Posts, Restriction, Stop
+from advisor.model.line import Line, Restriction, Stop
+from advisor.model.posts import Direction, Posts
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps

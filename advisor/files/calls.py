@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from advisor.files import limits
+from advisor.files.posts import post_on
 from advisor.files.record import Record
 from advisor.files.restriction import extent
 from advisor.files.times import Timeline
 from advisor.model.errors import InputError
-from advisor.model.line import Line
+from advisor.model.line import Line, Stop
+from advisor.model.posts import post_label
 from advisor.model.timetable import OPEN, Call
 
 CALL_KEYS = ("station", "km", "arrival", "departure", "pass", "dwell_s")
@@ -26,9 +28,10 @@ def calls_of(records: Sequence[Record], line: Line) -> tuple[Call, ...]:
     is_timed = any(call.arrival != OPEN or call.departure != OPEN for call in calls)
     if is_timed and calls[0].departure == OPEN:
         raise records[0].error("the other times count from this one. Add it.", "departure")
-    way = 1 if calls[1].post > calls[0].post else -1
+    position = line.posts.position
+    way = 1 if position(calls[1].post) > position(calls[0].post) else -1
     for (before, call), record in zip(pairwise(calls), records[1:], strict=True):
-        if (call.post - before.post) * way < limits.SAME_PLACE:
+        if (position(call.post) - position(before.post)) * way < limits.SAME_PLACE:
             raise record.error(
                 f"{call.name} does not lie beyond {before.name}. "
                 "List each place once, in running order, one way along the line."
@@ -68,15 +71,19 @@ def _place(record: Record, line: Line) -> tuple[str, float]:
 
 
 def _place_by_post(record: Record, line: Line) -> tuple[str, float]:
-    position = line.posts.position(record.number("km", limits.POST))
-    label = line.posts.label(position)
+    post = record.post("km")
+    label = post_label(post)
     name = record.text("station") if "station" in record else label
     if namesakes := [stop for stop in line.stops if stop.name.casefold() == name.casefold()]:
-        stop = min(namesakes, key=lambda stop: abs(stop.position - position))
-        if abs(stop.position - position) > STATION_REACH:
+        # The station says which is meant of posts that repeat.
+        def miss(stop: Stop) -> float:
+            return abs(stop.position - line.posts.position(post, near=stop.position))
+
+        if miss(stop := min(namesakes, key=miss)) > STATION_REACH:
             place = line.posts.label(stop.position)
             raise record.error(f"the line has {name} at {place}, not {label}. Correct one.", "km")
         return stop.name, stop.position
+    position = line.posts.position(post_on(line, record, "km"))
     if not -limits.SAME_PLACE < position < line.length + limits.SAME_PLACE:
         raise record.error(f"{label} is not on {extent(line)}. Correct it.", "km")
     return name, min(max(position, 0.0), line.length)

@@ -8,10 +8,11 @@ import reprlib
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from advisor.files.limits import MAX_ROWS, Range
+from advisor.files.limits import MAX_ROWS, POST, Range
 from advisor.files.source import Source
 from advisor.files.unread import note_unread, some_of
 from advisor.model.errors import InputError, suggest
+from advisor.model.units import KM
 
 _INDEX = re.compile(r"\[\d+\]")
 
@@ -105,6 +106,18 @@ class Section:
     def numbers(self, key: str, within: Range) -> tuple[float, ...]:
         values = (self.as_float(item, key) * within.scale for item in self.items(key))
         return tuple(self.checked(value, within, key) for value in values)
+
+    def post(self, key: str) -> float:
+        return self.as_post(self.value(key), key)
+
+    def as_post(self, value: object, key: str) -> float:
+        """A number of km, or text such as `"5.1#2"` or `"12m 40ch"`."""
+        post = None
+        if isinstance(value, str):
+            from advisor.files.posts import post_in
+
+            post = post_in(value)
+        return self.checked(self.as_float(value, key) * KM if post is None else post, POST, key)
 
     def whole_number(self, key: str, default: int) -> int:
         value = self._take(key, default)

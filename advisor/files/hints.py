@@ -4,7 +4,7 @@ import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-POST_UNITS = ("km", "m")
+POST_UNITS = ("km", "m", "miles", "miles-chains")
 GRADIENT_UNITS = ("permille", "percent")
 DECIMAL_MARKS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy")

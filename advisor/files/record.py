@@ -13,6 +13,9 @@ class Record(Protocol):
     def number(self, key: str, within: Range) -> float:
         """The value in SI. It must be given, and in range."""
 
+    def post(self, key: str) -> float:
+        """In metres, with its number if it is written as one of several, such as `5.1#2`."""
+
     def text(self, key: str) -> str:
         """The value, which must be given."""
 

@@ -1,10 +1,12 @@
 """One temporary restriction, from a table's row or a scenario's list."""
 
 from advisor.files import limits
+from advisor.files.posts import post_on
 from advisor.files.record import Record
 from advisor.files.tables.header import fold
 from advisor.model.errors import suggest
-from advisor.model.line import Direction, Line, Restriction
+from advisor.model.line import Line, Restriction
+from advisor.model.posts import Direction
 
 RESTRICTION_KEYS = ("from_km", "to_km", "limit_kmh", "direction")
 # "Up" and "down" are left out: railways differ on which is which.
@@ -16,7 +18,7 @@ _WORDS = {
 _DIRECTIONS = {word: direction for direction, words in _WORDS.items() for word in words.split()}
 
 
-def restriction_of(record: Record) -> Restriction:
+def restriction_of(record: Record, line: Line | None = None) -> Restriction:
     direction = fold(record.text("direction")) if "direction" in record else "both"
     if direction not in _DIRECTIONS:
         raise record.error(
@@ -25,8 +27,8 @@ def restriction_of(record: Record) -> Restriction:
             "direction",
         )
     return Restriction(
-        record.number("from_km", limits.POST),
-        record.number("to_km", limits.POST),
+        post_on(line, record, "from_km"),
+        post_on(line, record, "to_km"),
         record.number("limit_kmh", limits.SPEED_LIMIT),
         _DIRECTIONS[direction],
     )
@@ -34,7 +36,7 @@ def restriction_of(record: Record) -> Restriction:
 
 def lies_on(restriction: Restriction, line: Line) -> bool:
     """Whether it touches the line, whichever way the train runs."""
-    start, end = sorted(map(line.posts.position, (restriction.from_post, restriction.to_post)))
+    start, end = line.ends_of(restriction)
     return end >= 0 and start <= line.length
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from advisor.files import limits
 from advisor.files.limits import Range
-from advisor.model.line import Posts
+from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.run.state import Outcome

@@ -3,46 +3,18 @@
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
 from advisor.model.errors import InputError, suggest
 from advisor.model.geography import Geography
-from advisor.model.language import decimal
+from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Loop, Signal
+from advisor.model.special_limits import SpecialLimits
 from advisor.model.steps import Steps
+from advisor.model.timetable import Window
 from advisor.model.units import KM, KMH
-
-
-class Direction(IntEnum):
-    """Whether kilometre posts rise or fall as the train runs."""
-
-    INCREASING = 1
-    DECREASING = -1
-
-
-@dataclass(frozen=True)
-class Posts:
-    """The one conversion between position (distance run from the start) and posts, in metres."""
-
-    origin: float = 0.0
-    direction: Direction = Direction.INCREASING
-
-    def post(self, position: float) -> float:
-        return self.origin + self.direction * position
-
-    def position(self, post: float) -> float:
-        return (post - self.origin) * self.direction
-
-    def label(self, position: float) -> str:
-        return post_label(self.post(position))
-
-
-def post_label(post: float) -> str:
-    """A place as people name it: `km 12.4`."""
-    return f"km {decimal(post / KM, 2).removesuffix('0')}"
 
 
 @dataclass(frozen=True)
@@ -60,6 +32,9 @@ class Restriction:
     limit: float
     direction: Direction | None = None
     """None applies it both ways."""
+    hours: tuple[Window, ...] | None = None
+    """When it is in force, in the timetable's seconds, if not always. Only the reading of a
+    scenario looks at this: one that a scenario holds applies."""
 
     def __post_init__(self) -> None:
         if not np.isfinite([self.from_post, self.to_post, self.limit]).all() or self.limit <= 0:
@@ -80,23 +55,34 @@ class Line:
     curvature: Steps
     """One over the radius, never negative."""
     limit: Steps
+    """For this direction and `category`."""
     stops: tuple[Stop, ...]
-    posts: Posts = Posts()
+    posts: Posts = Posts()  # noqa: RUF009
     curve_constant: float = 0.8
     """Curve resistance is this times the curvature, as a share of weight: 800/R per mille."""
     geography: Geography | None = None
     signals: tuple[Signal, ...] = ()
     loops: tuple[Loop, ...] = ()
+    special_limits: SpecialLimits | None = None
+    category: str = ""
+
+    def for_category(self, category: str) -> "Line":
+        """With the limits for such a train."""
+        if self.special_limits is None or category == self.category:
+            return self
+        return replace(self, limit=self.special_limits.of(category), category=category)
 
     def reversed(self) -> "Line":
         """The same track run the other way."""
+        special = self.special_limits and self.special_limits.mirrored(self.length)
         return replace(
             self,
             gradient=self.gradient.mirrored(self.length, sign=-1.0),
             curvature=self.curvature.mirrored(self.length),
-            limit=self.limit.mirrored(self.length),
+            limit=special.of(self.category) if special else self.limit.mirrored(self.length),
+            special_limits=special,
             stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
-            posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
+            posts=self.posts.mirrored(self.length),
             geography=self.geography and self.geography.mirrored(self.length),
             signals=tuple(signal.mirrored(self.length) for signal in reversed(self.signals)),
             loops=tuple(loop.mirrored(self.length) for loop in reversed(self.loops)),
@@ -142,11 +128,23 @@ class Line:
         }
         return tuple(inside[position] for position in sorted(inside))
 
+    def ends_of(self, restriction: Restriction) -> tuple[float, float]:
+        """Its positions, in order."""
+        start, end = sorted(map(self.posts.position, (restriction.from_post, restriction.to_post)))
+        return start, end
+
     def span(self, restriction: Restriction) -> tuple[float, float] | None:
         """Where a restriction starts and ends, or None if it does not apply to this line."""
-        if restriction.direction not in (None, self.posts.direction):
+        start, end = self.ends_of(restriction)
+        # Over a place where the posts turn round, it is for both ways.
+        inset = min(0.01, (end - start) / 2)
+        ways = (
+            r.direction
+            for r in self.posts.runs
+            if r.start <= end - inset and start + inset <= r.end
+        )
+        if restriction.direction and restriction.direction not in ways:
             return None
-        start, end = sorted(map(self.posts.position, (restriction.from_post, restriction.to_post)))
         return (start, end) if end > 0 and start < self.length else None
 
     def restricted(self, restrictions: Iterable[Restriction]) -> Steps:

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from advisor.model.language import _, later
-from advisor.model.line import post_label
+from advisor.model.posts import post_label
 from advisor.model.units import KMH, PER_MILLE, clock
 
 

@@ -55,6 +55,10 @@ class Scenario:
     speed_hold: bool = False
     """The cab offers a key that holds the speed."""
 
+    def __post_init__(self) -> None:
+        # Here, so that the limits follow the train wherever one is put in the place of another.
+        object.__setattr__(self, "line", self.line.for_category(self.train.category))
+
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":
         return cls(line.name, line, train, _all_stops(line, 0.0, line.length))

@@ -118,6 +118,8 @@ class Train:
     """Given for a long train: one with slack, an air brake and notches."""
     etcs: EtcsData | None = None
     """What its supervision counts on. The train itself brakes by `brakes`."""
+    category: str = ""
+    """Chooses among a line's limits, such as `freight`."""
 
     @property
     def is_diesel(self) -> bool:

@@ -31,6 +31,9 @@ class Route:
     rail: Rail = DRY
     national_values: NationalValues = DEFAULT_NATIONAL_VALUES
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "line", self.line.for_category(self.train.category))
+
     @classmethod
     def of(cls, scenario: Scenario) -> "Route":
         conditions = scenario.restrictions, scenario.rail, scenario.national_values

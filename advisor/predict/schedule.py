@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from advisor.model.line import Posts
+from advisor.model.posts import Posts
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call, Window
 from advisor.predict.leg import Leg

@@ -56,12 +56,16 @@ class Signalbox:
         return self._news(time)
 
     def _note_times(self) -> None:
-        self._clearing, posts = self._dispatcher.clearing_times(), self._scenario.line.posts
+        self._clearing, line = self._dispatcher.clearing_times(), self._scenario.line
         paths = []
         for other in self._dispatcher.movements[1:]:
-            theirs, profile = other.run.line.posts, other.profile
-            places = theirs.origin + theirs.direction * profile.position - posts.origin
-            paths.append(Path(other.name, profile.time, places * posts.direction))
+            places, is_opposed = (
+                other.profile.position,
+                other.run.line.posts.heading != line.posts.heading,
+            )
+            paths.append(
+                Path(other.name, other.profile.time, line.length - places if is_opposed else places)
+            )
         self.paths = tuple(paths)
 
     def _news(self, time: float) -> list[Message]:

@@ -155,7 +155,7 @@ class Ledger:
 
 
 def direction_of(service: Service) -> str:
-    return service.run.line.posts.direction.name.lower()
+    return service.run.line.posts.heading.name.lower()
 
 
 def _label(service: Service, grouping: str) -> str:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from advisor.files.database import transaction
 from advisor.model.errors import InputError
-from advisor.model.line import Direction, Restriction
+from advisor.model.line import Restriction
 from advisor.model.network import Listing, Lists
+from advisor.model.posts import Direction
 from advisor.model.units import KMH
 
 MIGRATIONS = (

@@ -27,7 +27,7 @@ class Stairs(NamedTuple):
 
 def shared_blocks(first: Movement, second: Movement) -> list[int]:
     """In running order. Trains that run opposite ways have no headway."""
-    if first.run.line.posts.direction != second.run.line.posts.direction:
+    if first.run.line.posts.heading != second.run.line.posts.heading:
         return []
     others = {step.block for step in second.steps}
     return [step.block for step in first.steps if step.block in others]

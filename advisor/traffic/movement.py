@@ -134,7 +134,7 @@ def _steps(run: Scenario, signalling: Signalling) -> Iterator[Step]:
         if entry < end and exit_ > start:
             overlap = 0.0 if line.loop_at(exit_ + 0.5) else signalling.overlap
             yield Step(
-                number if line.posts.direction > 0 else len(blocks) - 1 - number,
+                number if line.posts.heading > 0 else len(blocks) - 1 - number,
                 entry,
                 entry - distant,
                 exit_ + run.train.length + overlap,

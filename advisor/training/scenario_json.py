@@ -13,10 +13,12 @@ from advisor.model.air_brake import Shoes
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
-from advisor.model.line import Direction, Line, Posts, Restriction, Stop
+from advisor.model.line import Line, Restriction, Stop
+from advisor.model.posts import Direction, Jump, Posts, numbered, which_of
 from advisor.model.rail import Rail
 from advisor.model.scenario import OtherTrain, Scenario
 from advisor.model.signalling import Loop, Signal, Signalling
+from advisor.model.special_limits import SpecialLimit, SpecialLimits
 from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Couplers, Effort, Resistance, Train, Vehicle
@@ -37,6 +39,8 @@ def to_json(scenario: Scenario) -> Json:
             "limit": line.limit.rows,
             "stops": [(stop.name, stop.position) for stop in line.stops],
             "posts": (line.posts.origin, line.posts.direction),
+            "jumps": _jumps_json(line.posts),
+            "special_limits": line.special_limits and _special_json(line.special_limits),
             "curve_constant": line.curve_constant,
             "geography": (g := line.geography)
             and [a.tolist() for a in (g.positions, g.latitudes, g.longitudes)],
@@ -47,7 +51,8 @@ def to_json(scenario: Scenario) -> Json:
         "service": scenario.timetable.service,
         "calls": _calls_json(scenario.timetable),
         "restrictions": [
-            (r.from_post, r.to_post, r.limit, r.direction) for r in scenario.restrictions
+            (_post_json(r.from_post), _post_json(r.to_post), r.limit, r.direction)
+            for r in scenario.restrictions
         ],
         "rail": (rail.name, rail.adhesion, rail.brake_factor),
         "margin": scenario.margin,
@@ -65,7 +70,6 @@ def to_json(scenario: Scenario) -> Json:
 
 def from_json(data: Json) -> Scenario:
     line = data["line"]
-    origin, direction = line["posts"]
     return Scenario(
         data["name"],
         Line(
@@ -75,16 +79,19 @@ def from_json(data: Json) -> Scenario:
             Steps.of(*line["curvature"]),
             Steps.of(*line["limit"]),
             tuple(Stop(*stop) for stop in line["stops"]),
-            Posts(origin, Direction(direction)),
+            _posts(*line["posts"], line.get("jumps")),
             line["curve_constant"],
             Geography(*np.array(line["geography"])) if line.get("geography") else None,
             tuple(Signal(*signal) for signal in line.get("signals", ())),
             tuple(Loop(*loop) for loop in line.get("loops", ())),
+            special_limits=_special(line.get("special_limits")),
+            category=data["train"].get("category", ""),
         ),
         _train(data["train"]),
         _timetable(data["calls"], data["service"]),
         tuple(
-            Restriction(a, b, v, way and Direction(way)) for a, b, v, way in data["restrictions"]
+            Restriction(_post(a), _post(b), v, way and Direction(way))
+            for a, b, v, way in data["restrictions"]
         ),
         Rail(*data["rail"]),
         data["margin"],
@@ -100,6 +107,42 @@ def from_json(data: Json) -> Scenario:
     )
 
 
+def _post_json(post: float) -> object:
+    return post if (which := which_of(post)) is None else (float(post), which)
+
+
+def _post(data: Any) -> float:
+    return numbered(*data) if isinstance(data, list | tuple) else float(data)
+
+
+def _jumps_json(posts: Posts) -> object:
+    return (posts.jumps, posts.length, posts.is_reversed) if posts.jumps else None
+
+
+def _posts(origin: float, direction: int, data: Any) -> Posts:
+    rows, length, is_reversed = data or ((), math.inf, False)
+    jumps = tuple(Jump(position, post, Direction(way)) for position, post, way in rows)
+    return Posts(origin, Direction(direction), jumps, length, is_reversed)
+
+
+def _special_json(limits: SpecialLimits) -> object:
+    return limits.general.rows, [
+        ((steps.rows.starts, list(map(_finite, steps.rows.values))), category, way)
+        for steps, category, way in limits.specials
+    ]
+
+
+def _special(data: Any) -> SpecialLimits | None:
+    if data is None:
+        return None
+    general, rows = data
+    specials = (
+        SpecialLimit(Steps.of(starts, [_or(v, math.inf) for v in values]), category, way)
+        for (starts, values), category, way in rows
+    )
+    return SpecialLimits(Steps.of(*general), tuple(specials))
+
+
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
@@ -109,17 +152,23 @@ def _or(value: float | None, default: float) -> float:
 
 
 def _call(
-    name: str, post: float, stops: bool, times: list[float | None], dwell: float | None
+    name: str, post: Any, stops: bool, times: list[float | None], dwell: float | None
 ) -> Call:
     arrival, departure = (
         Window(_or(times[i], -math.inf), _or(times[i + 1], math.inf)) for i in (0, 2)
     )
-    return Call(name, post, stops, arrival, departure, dwell)
+    return Call(name, _post(post), stops, arrival, departure, dwell)
 
 
 def _calls_json(timetable: Timetable) -> list[object]:
     return [
-        (c.name, c.post, c.stops, [_finite(t) for t in (*c.arrival, *c.departure)], c.dwell)
+        (
+            c.name,
+            _post_json(c.post),
+            c.stops,
+            [_finite(t) for t in (*c.arrival, *c.departure)],
+            c.dwell,
+        )
         for c in timetable.calls
     ]
 
@@ -132,6 +181,7 @@ def _train_json(train: Train) -> Json:
     brakes = train.brakes
     return {
         "name": train.name,
+        "category": train.category,
         "vehicles": [_vehicle_json(vehicle) for vehicle in train.vehicles],
         "top_speed": train.top_speed,
         "brake_rates": (brakes.service, brakes.emergency),
@@ -156,6 +206,7 @@ def _train(train: Json) -> Train:
         train["efficiency"][1],
         Couplers(*train["couplers"]) if train.get("couplers") else None,
         _etcs(train["etcs"]) if train.get("etcs") else None,
+        category=train.get("category", ""),
     )
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from advisor.model.line import Line, Posts, Restriction, Stop
+from advisor.model.line import Line, Restriction, Stop
+from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps

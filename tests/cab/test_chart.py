@@ -12,7 +12,8 @@ from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid
 from advisor.cab.trail import Trail
 from advisor.cab.widgets.ahead import SPANS
-from advisor.model.line import Direction, Posts, Restriction
+from advisor.model.line import Restriction
+from advisor.model.posts import Direction, Posts
 from advisor.model.units import KMH
 from advisor.onboard.advice import Sample
 from tests.cab.fakes import plan, scenario

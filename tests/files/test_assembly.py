@@ -2,7 +2,7 @@ import pytest
 
 from advisor.files import assemble
 from advisor.model.errors import InputError
-from advisor.model.line import Direction
+from advisor.model.posts import Direction
 from advisor.model.rail import GREASY, WET
 
 

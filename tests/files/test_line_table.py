@@ -4,7 +4,8 @@ from advisor.files import load_line
 from advisor.files.hints import Hints
 from advisor.files.limits import MAX_ROWS
 from advisor.model.errors import InputWarning
-from advisor.model.line import Direction, Posts, Stop
+from advisor.model.line import Stop
+from advisor.model.posts import Direction, Posts
 
 HEADER = "km,gradient_permille,radius_m,limit_kmh,station\n"
 CLEAN = HEADER + "0,0,0,72,São Bento\n1.5,-2.5,400,,\n3.25,,,,Fim\n"

@@ -6,7 +6,7 @@ import yaml
 
 from advisor.files import assemble, load_line, load_train
 from advisor.model.errors import InputWarning
-from advisor.model.line import Direction, Posts
+from advisor.model.posts import Direction, Posts
 from advisor.model.units import GRAVITY, KMH
 from tests.cli.running import advisor_json
 

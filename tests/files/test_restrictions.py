@@ -5,7 +5,8 @@ import pytest
 from advisor.files import load_restrictions
 from advisor.files.hints import Hints
 from advisor.model.errors import InputWarning
-from advisor.model.line import Direction, Restriction
+from advisor.model.line import Restriction
+from advisor.model.posts import Direction
 
 HEADER = "from_km,to_km,limit_kmh"
 TWO_LINES = HEADER + ",line\n11,12,36,Line\n13,14,36,South\n15,16,36,\n"

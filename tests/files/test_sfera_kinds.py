@@ -10,7 +10,7 @@ from advisor.files.load import load_journey
 from advisor.files.unread import listing_unread
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.etcs import BrakePosition
-from advisor.model.line import Direction, Posts
+from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Signal
 from advisor.model.units import KMH, clock
 from tests.cli.running import advisor_json

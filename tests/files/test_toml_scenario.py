@@ -1,7 +1,7 @@
 import pytest
 
 from advisor.files import load_scenario
-from advisor.model.line import Direction
+from advisor.model.posts import Direction
 from advisor.model.rail import DRY, WET
 from advisor.model.scenario import DEFAULT_MARGIN
 

@@ -1,6 +1,7 @@
 import pytest
 
-from advisor.model.line import Line, Posts, Stop
+from advisor.model.line import Line, Stop
+from advisor.model.posts import Posts
 from advisor.model.steps import Steps
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 

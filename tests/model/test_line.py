@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from advisor.model.errors import InputError
-from advisor.model.line import Direction, Posts, Restriction, Stop
+from advisor.model.line import Restriction, Stop
+from advisor.model.posts import Direction, Posts
 
 
 def test_posts_convert_both_ways_when_they_decrease():

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from advisor.files import load_train
 from advisor.files.toml.prices import load_prices
-from advisor.model.line import Direction, Restriction
+from advisor.model.line import Restriction
+from advisor.model.posts import Direction
 from advisor.model.units import KMH, KWH
 from advisor.study import formula
 from advisor.study.formula import Case, mean_acceleration, wheel_energy

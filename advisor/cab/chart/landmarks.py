@@ -9,7 +9,8 @@ from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.model.language import decimal
-from advisor.model.line import Line, Posts
+from advisor.model.line import Line
+from advisor.model.posts import Posts
 from advisor.model.units import KM
 from advisor.run.state import Moment
 

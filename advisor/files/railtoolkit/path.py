@@ -8,7 +8,8 @@ from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.railtoolkit.common import chosen, entries_of
 from advisor.files.stops import stops_with_ends
-from advisor.model.line import Direction, Line, Posts
+from advisor.model.line import Line
+from advisor.model.posts import Direction, Posts
 from advisor.model.steps import Steps
 from advisor.model.units import Floats
 

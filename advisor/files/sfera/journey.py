@@ -20,7 +20,8 @@ from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.unread import some_of
 from advisor.model.geography import Geography
-from advisor.model.line import Line, Posts, Restriction, Stop
+from advisor.model.line import Line, Restriction, Stop
+from advisor.model.posts import Posts
 from advisor.model.steps import Steps
 from advisor.model.timetable import Timetable
 

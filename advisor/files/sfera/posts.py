@@ -4,7 +4,7 @@ from advisor.files import limits
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.unmodelled import note_posts_that_jump
-from advisor.model.line import Direction, Posts
+from advisor.model.posts import Direction, Posts
 
 _ROUNDING = 50.0
 """Metres by which a reference that is given to a tenth of a kilometre may be out."""

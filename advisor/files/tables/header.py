@@ -3,21 +3,26 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from advisor.files.source import Source
 from advisor.model.errors import suggest
-from advisor.model.units import KM, KMH, PER_MILLE
+from advisor.model.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
 
 LENGTH = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
+MILES_AND_CHAINS = -MILE
+"""Stands for the unit of `12.40` as 12 miles and 40 chains, which no scale can give."""
+LENGTH |= dict.fromkeys(("miles", "mile", "mi"), MILE) | dict.fromkeys(("chains", "ch"), CHAIN)
+LENGTH |= dict.fromkeys(("yards", "yd", "yds"), YARD)
+LENGTH |= dict.fromkeys(("miles_chains", "miles_and_chains", "m_ch", "mi_ch"), MILES_AND_CHAINS)
 SLOPE = {"permille": PER_MILLE, "per_mille": PER_MILLE, "permil": PER_MILLE, "mm_m": PER_MILLE}
 SLOPE |= {"percent": 0.01, "pct": 0.01}
-SPEED = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": 0.44704, "m_s": 1.0}
+SPEED = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": MPH, "m_s": 1.0}
 TIME = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
 _UNITS = {*LENGTH, *SLOPE, *SPEED, *TIME, "hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
-_OTHER_UNITS = "mi mile miles ch chain chains yd yds yards ft feet mm cm kn kt knots h hours"
+_OTHER_UNITS = "chain ft feet mm cm kn kt knots h hours"
 MOST_TITLE_ROWS = 30
 
 _REMARK = re.compile(
@@ -63,13 +68,16 @@ class Layout:
         essential: tuple[str, ...] | None = None,
         required: tuple[str, ...] = (),
         may_restrict: bool = False,
+        family: Callable[[str], tuple[Heading, Kind] | None] = lambda folded: None,
     ) -> None:
         """`unused` are headings known to change nothing. With the `essential` columns present,
         unknown ones are only named as unread; with None, they are refused. `may_restrict` says
-        that what is unread in such a table could lower a limit or add a stop."""
+        that what is unread in such a table could lower a limit or add a stop. `family` knows
+        the columns that users name themselves."""
         self.kind, self.example, self.columns = kind, example, columns
         self.unused, self.essential = unused.split(), essential
-        self.required, self.may_restrict = required, may_restrict
+        self.required, self.may_restrict, self._family = required, may_restrict, family
+        self._named: dict[str, Kind] = {}
         self._headings: dict[str, Heading] = {}
         for column, (names, units, _) in columns.items():
             for name, _, implied in (each.partition("=") for each in names.split()):
@@ -79,7 +87,13 @@ class Layout:
                         self._headings[name + link + unit] = Heading(column, scale)
 
     def heading(self, text: str) -> Heading | None:
-        return self._headings.get(fold(text))
+        if (known := self._headings.get(fold(text))) or not (own := self._family(fold(text))):
+            return known
+        self._named[own[0].column] = own[1]
+        return own[0]
+
+    def kind_of(self, column: str) -> Kind:
+        return self.columns.get(column) or self._named[column]
 
     def nearest(self, text: str) -> str | None:
         """The column of a mistyped heading."""

@@ -39,7 +39,7 @@ class Leftovers:
         if not starts_with_hash(cells):
             return False
         if has_figures(cells):
-            is_name = self._first and not self._layout.columns[self._first.column].units
+            is_name = self._first and not self._layout.kind_of(self._first.column).units
             if self._first is None or (
                 is_name and cells[0][1:2].isdigit() and not _is_date(cells[0])
             ):

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from advisor.files import limits
 from advisor.files.limits import SAME_PLACE, Range
@@ -11,32 +10,49 @@ from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
 from advisor.files.tables.layouts import register
+from advisor.files.tables.posts import posts_of
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.signals import loops_of, signals_of
-from advisor.files.tables.table import Table
-from advisor.files.tables.units import SECTIONS, settle_gradient, settle_posts
+from advisor.files.tables.special_limits import (
+    faster_way,
+    has_both_ways,
+    special_heading,
+    special_limits,
+)
+from advisor.files.tables.table import Table, first_of
+from advisor.files.tables.units import SECTIONS, settle_gradient, settle_jumps, settle_posts
 from advisor.model.errors import InputError
 from advisor.model.geography import Geography
-from advisor.model.line import Direction, Line, Posts, Stop
+from advisor.model.line import Line, Stop
 from advisor.model.steps import Steps
-from advisor.model.units import KM, KMH, PER_MILLE, Floats
+from advisor.model.units import KMH, PER_MILLE, Floats
 
 STARTS = (
     "from start begin km=km pk=km from_km=km start_km=km km_from=km km_start=km "
-    "pkini=km pk_ini=km pk_inicio=km pk_inicial=km km_inicio=km km_inicial=km inicio de"
+    "pkini=km pk_ini=km pk_inicio=km pk_inicial=km km_inicio=km km_inicial=km inicio de "
+    "from_mileage start_mileage mileage_from"
 )
 ENDS = (
     "to end to_km=km end_km=km km_to=km km_end=km "
-    "pkend=km pk_end=km pkfim=km pk_fim=km pk_final=km km_fim=km km_final=km fim final ate"
+    "pkend=km pk_end=km pkfim=km pk_fim=km pk_final=km km_fim=km km_final=km fim final ate "
+    "to_mileage end_mileage mileage_to"
 )
+MILEAGES = "mileage milepost mile_post miles=miles mile=miles miles_chains=miles_chains"
 LIMITS = "limit speed speed_limit max_speed vmax velocidade velocidade_maxima limite"
 _PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
 LAYOUT = Layout(
     "line table",
     example="km,gradient_permille,radius_m,limit_kmh,station",
     columns={
-        "km": Kind(f"{STARTS} post position chainage distance posicao distancia", LENGTH),
+        "km": Kind(
+            f"{STARTS} {MILEAGES} post position chainage distance posicao distancia", LENGTH
+        ),
         "to_km": Kind(ENDS, LENGTH),
+        "km_after": Kind(
+            "km_after=km pk_after=km miles_after=miles post_after mileage_after",
+            LENGTH,
+            is_point=True,
+        ),
         "gradient_permille": Kind(
             "gradient slope grade profile=permille perfil rampa inclinacao declive gradiente", SLOPE
         ),
@@ -60,10 +76,9 @@ LAYOUT = Layout(
     essential=_PROPERTIES,
     required=("km",),
     may_restrict=True,
+    family=special_heading,
 )
 register("line", LAYOUT, rank=2)
-LONGEST_GAP = 100.0
-"""Metres. Over a shorter gap between two sections, the first holds."""
 _STRAIGHT = frozenset(("∞", "-∞", "+∞", "inf", "infinity", "infinito", "straight", "recta", "reta"))
 _SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
 
@@ -71,13 +86,14 @@ _SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
 def read_line(source: Source) -> Line:
     table = read_table(source, LAYOUT)
     _settle(table)
-    edges = _edges(table)
-    posts, positions = _positions(table, edges)
+    posts, positions = posts_of(table)
     length = float(positions[-1])
     # What is given at the very end holds over no distance, so it is not read.
     starts = positions[positions < length]
     rows = len(starts)
     limit = table.numbers("limit_kmh", limits.SPEED_LIMIT, rows)
+    if "limit_kmh" not in table and has_both_ways(table):
+        limit = faster_way(table, rows)
     if np.isnan(limit[0]) and source.hints.limit:
         limit[0] = source.hints.limit
     if np.isnan(limit[0]):
@@ -89,17 +105,19 @@ def read_line(source: Source) -> Line:
         ("radius_m", curvature > 1 / 40, "40 m or more"),
         ("limit_kmh", (limit > 360 * KMH) | (limit < 4.9 * KMH), "5 to 360 km/h"),
     ):
-        if (row := _first(is_odd)) is not None:
+        if (row := first_of(is_odd)) is not None:
             table.warn(
                 f"'{table.cell(column, row)}' is unlikely: railways have {usual}.", row, column
             )
     stations = _stations(table, positions)
+    special = special_limits(table, starts, _carried_down(limit), posts)
     line = Line(
         name=source.path.stem,
         length=length,
         gradient=Steps.of(starts, _carried_down(gradient)),
         curvature=Steps.of(starts, curvature),
-        limit=Steps.of(starts, _carried_down(limit)),
+        limit=special.of("") if special else Steps.of(starts, _carried_down(limit)),
+        special_limits=special,
         stops=stops_with_ends(stations, length),
         posts=posts,
         curve_constant=_curve_constant(table),
@@ -115,8 +133,9 @@ def _settle(table: Table) -> None:
     """Finds the units, and tells all that the table lacks at once."""
     table.require("km")
     settle_posts(table, ("km", "to_km"), SECTIONS)
+    settle_jumps(table)
     lacks = []
-    if "limit_kmh" not in table and table.source.hints.limit is None:
+    if "limit_kmh" not in table and table.source.hints.limit is None and not has_both_ways(table):
         lacks.append(
             "there is no column 'limit_kmh' (or TVM) of speed limits. Add it, or give --limit."
         )
@@ -130,69 +149,18 @@ def _settle(table: Table) -> None:
         raise table.source.error(" ".join(lacks))
 
 
-def _edges(table: Table) -> Floats:
-    """The post at which each row starts, and the end of the last section if it has one."""
-    starts = table.numbers("km", limits.POST)
-    if (row := _first(np.isnan(starts))) is not None:
-        raise table.error("the cell is empty. Give every row its post.", row, "km")
-    if "to_km" not in table or not len(table):
-        return starts
-    ends = table.numbers("to_km", limits.POST)
-    if (row := _first(np.isnan(ends[:-1]))) is not None:
-        raise table.error("the cell is empty. Say where the section ends.", row, "to_km")
-    way = np.sign(np.nansum(ends - starts)) or 1.0
-    if (row := _first((ends - starts) * way < 0)) is not None:
-        raise table.error("this section runs against the others. Swap its ends.", row, "to_km")
-    gaps = (starts[1:] - ends[:-1]) * way
-    if (row := _first((gaps < -SAME_PLACE) | (gaps > LONGEST_GAP))) is not None:
-        raise table.error(
-            f"there is {'a gap' if gaps[row] > 0 else 'an overlap'} of {abs(gaps[row]):.0f} m "
-            f"after the section above. Start this one at km {ends[row] / KM:.10g}, or sort them.",
-            row + 1,
-            "km",
-        )
-    for row in np.flatnonzero(gaps > SAME_PLACE)[:20].tolist():
-        table.warn(
-            f"there is a gap of {gaps[row]:.0f} m. The section above holds over it.", row + 1, "km"
-        )
-    return starts if np.isnan(ends[-1]) else np.append(starts, ends[-1])
-
-
-def _positions(table: Table, edges: Floats) -> tuple[Posts, Floats]:
-    steps = np.diff(edges)
-    if not steps.any():
-        raise table.source.error("the line has no length. Give a row for its start and its end.")
-    # By majority, so that the row out of order is the one that gets the blame.
-    way = np.sign(steps).sum() or steps[steps != 0][0]
-    direction = Direction.INCREASING if way > 0 else Direction.DECREASING
-    if (row := _first(steps * direction < 0)) is not None:
-        raise table.error(
-            f"km {edges[row + 1] / KM:.10g} follows km {edges[row] / KM:.10g}, but the other posts "
-            f"are {direction.name.lower()}. Correct it, or sort the rows.",
-            min(row + 1, len(table) - 1),
-            "km",
-        )
-    positions: Floats = np.abs(edges - edges[0])
-    if not limits.LINE_LENGTH.admits(length := positions[-1]):
-        message = (
-            f"as the line's length, {limits.LINE_LENGTH.complaint(length)} Are the posts in km?"
-        )
-        raise table.error(message, len(table) - 1, "km")
-    return Posts(float(edges[0]), direction), positions
-
-
 def _gradient(table: Table, rows: int) -> Floats:
     if "one_in" not in table or "gradient_permille" in table:
         return table.numbers("gradient_permille", limits.GRADIENT, rows)
     runs = table.numbers("one_in", Range(-1e9, 1e9), rows, _STRAIGHT | {"level", "l"})
-    if (row := _first((runs != 0) & (np.abs(runs) < 5))) is not None:
+    if (row := first_of((runs != 0) & (np.abs(runs) < 5))) is not None:
         raise table.error("no railway is so steep. Give the N of 1 in N, or 0.", row, "one_in")
     return 1 / np.where(runs == 0, np.inf, runs)
 
 
 def _curvature(table: Table, rows: int) -> Floats:
     radius = np.abs(_carried_down(table.numbers("radius_m", _SIGNED_RADIUS, rows, _STRAIGHT)))
-    if (row := _first((radius > 0) & (radius < limits.RADIUS.low))) is not None:
+    if (row := first_of((radius > 0) & (radius < limits.RADIUS.low))) is not None:
         raise table.error(
             f"no train takes a curve of {radius[row]:g} m. Give {limits.RADIUS.low:g} m or more, "
             "or 0 for straight track.",
@@ -209,8 +177,8 @@ def _curve_constant(table: Table) -> float:
         ("gauge_m", Range(0.3, 3, "m"), 500),
     ):
         values = table.numbers(column, within)
-        if (first := _first(~np.isnan(values))) is not None:
-            if (row := _first(np.abs(values - values[first]) > 0)) is not None:
+        if (first := first_of(~np.isnan(values))) is not None:
+            if (row := first_of(np.abs(values - values[first]) > 0)) is not None:
                 raise table.error("a line has only one. Give it once.", row, column)
             return float(values[first]) * factor * PER_MILLE
     return Line.curve_constant
@@ -226,7 +194,7 @@ def _stations(table: Table, positions: Floats) -> list[Stop]:
 
 def _geography(table: Table, positions: Floats) -> Geography | None:
     lat, lon = table.numbers("lat", limits.LATITUDE), table.numbers("lon", limits.LONGITUDE)
-    if (row := _first(np.isnan(lat) != np.isnan(lon))) is not None:
+    if (row := first_of(np.isnan(lat) != np.isnan(lon))) is not None:
         raise table.error("a point needs both lat and lon. Give both, or neither.", row, "lat")
     (given,) = np.nonzero(~np.isnan(lat))
     given = given[np.unique(positions[given], return_index=True)[1]]
@@ -238,7 +206,3 @@ def _carried_down(values: Floats) -> Floats:
     last_given = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
     carried: Floats = np.nan_to_num(values[last_given])
     return carried
-
-
-def _first(faults: NDArray[np.bool_]) -> int | None:
-    return int(faults.argmax()) if faults.any() else None

@@ -2,12 +2,19 @@
 
 import re
 
+from advisor.model.units import CHAIN, MILE, YARD
+
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}([., '’\u00a0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)([.,][0-9]*)?"
 )
 _POST = re.compile(r"(?:pk|km)? *(-?)([0-9]+) *\+ *([0-9]{3}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_MILEAGE = re.compile(
+    r"(-?)([0-9]{1,5}) *(?:m|mi|miles?)[ ,.]*([0-9]{1,4}(?:[.,][0-9]+)?) *"
+    r"(?:(c|chs?|chains?)|y|yds?|yards?)\.?",
+    re.IGNORECASE,
+)
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z/%‰]+)", re.IGNORECASE)
 _DURATION = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)")
 
@@ -46,6 +53,14 @@ def parse_post(cell: str) -> float | None:
     if (match := _POST.fullmatch(cell)) is None:
         return None
     return (int(match[2]) * 1000 + float(match[3].replace(",", "."))) * (-1 if match[1] else 1)
+
+
+def parse_mileage(cell: str) -> float | None:
+    """The metres of a post written `12m 40ch` or `12m 880yd`, or None."""
+    if (match := _MILEAGE.fullmatch(cell)) is None:
+        return None
+    part = float(match[3].replace(",", ".")) * (CHAIN if match[4] else YARD)
+    return (int(match[2]) * MILE + part) * (-1 if match[1] else 1) if part < MILE else None
 
 
 def split_unit(cell: str) -> tuple[str, str]:

@@ -39,7 +39,7 @@ def read_table(source: Source, layout: Layout) -> Table:
     _, headings = next(rows)
     found = match_header(headings, layout, source, best.row)
     if best.book:
-        once = [index for name, (index, _) in found.items() if layout.columns[name].is_point]
+        once = [index for name, (index, _) in found.items() if layout.kind_of(name).is_point]
         spread = best.book.rows(best.way, best.row, len(headings), once)
         rows = dropwhile(lambda row: row[0] <= best.row, spread)
     columns = {name: Column(headings[i].strip(), scale, []) for name, (i, scale) in found.items()}
@@ -47,7 +47,7 @@ def read_table(source: Source, layout: Layout) -> Table:
     if first and is_units_row(units := first[0][1]):
         first = []
         for name, (index, _) in found.items():
-            if scale := layout.columns[name].units.get(fold("".join(units[index : index + 1]))):
+            if scale := layout.kind_of(name).units.get(fold("".join(units[index : index + 1]))):
                 columns[name] = columns[name]._replace(scale=scale)
     wanted = {index: columns[name].cells for name, (index, _) in found.items()}
     leftovers = Leftovers(source, layout, headings, wanted)

@@ -33,17 +33,17 @@ LAYOUT = Layout(
 register("restrictions", LAYOUT, rank=1)
 
 
-def restriction_table(source: Source) -> Table:
+def restriction_table(source: Source, line: Line | None = None) -> Table:
     table = read_table(source, LAYOUT)
     table.require(*LAYOUT.required)
-    settle_posts(table, ("from_km", "to_km"), RESTRICTIONS)
+    settle_posts(table, ("from_km", "to_km"), RESTRICTIONS, line)
     return table
 
 
 def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
-    table = restriction_table(source)
+    table = restriction_table(source, line)
     rows = _in_force(_rows_for(line, table), table)
-    found = [(row, restriction_of(row)) for row in rows]
+    found = [(row, restriction_of(row, line)) for row in rows]
     if line and (strays := [row for row, each in found if not lies_on(each, line)]):
         if len(strays) == len(rows):
             raise rows[0].error(

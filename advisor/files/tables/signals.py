@@ -5,7 +5,8 @@ import numpy as np
 from advisor.files import limits
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.tables.table import Table
-from advisor.model.line import Posts, Stop
+from advisor.model.line import Stop
+from advisor.model.posts import Posts
 from advisor.model.signalling import DISTANT, Loop, Signal
 from advisor.model.units import Floats
 

@@ -1,26 +1,31 @@
 """A table's cells by column, read as checked values."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from advisor.files.limits import Range
+from advisor.files.limits import POST, Range
+from advisor.files.posts import split_which
 from advisor.files.source import Source
-from advisor.files.tables.header import LENGTH, TIME, Layout, fold, is_unit
+from advisor.files.tables.header import LENGTH, MILES_AND_CHAINS, TIME, Layout, fold, is_unit
 from advisor.files.tables.numbers import (
     Labelled,
     decimal_mark,
     may_be_thousands,
     parse_duration,
+    parse_mileage,
     parse_number,
     parse_post,
     split_unit,
 )
 from advisor.files.unread import note_unread
 from advisor.model.errors import InputError
-from advisor.model.units import Floats
+from advisor.model.posts import numbered
+from advisor.model.units import CHAIN, MILE, Floats
 
 _MARKS = {"point": ".", "comma": ","}
 
@@ -42,6 +47,7 @@ class Table:
         self.source, self._layout = source, layout
         self._columns, self._row_numbers = columns, row_numbers
         self._marks: dict[str, set[str]] = {}
+        self._has_mileages: dict[str, bool] = {}
         self._taken: set[str] = set()
         self._labels: set[tuple[str, str]] = set()
 
@@ -53,6 +59,10 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, index) for index in range(len(self)))
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._columns)
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -80,6 +90,20 @@ class Table:
     def lacks_unit(self, column: str) -> bool:
         return column in self and self._columns[column].scale is None
 
+    def unit(self, column: str) -> float | None:
+        return self._columns[column].scale if column in self else None
+
+    def is_in_miles(self, column: str) -> bool:
+        """By its heading, or by a cell in miles and chains."""
+        if column in self and column not in self._has_mileages:
+            cells = (
+                split_which(cell)[0] for cell in self._columns[column].cells if cell[-1:] > "9"
+            )
+            self._has_mileages[column] = any(parse_mileage(cell) is not None for cell in cells)
+        return self.unit(column) in (MILE, MILES_AND_CHAINS) or self._has_mileages.get(
+            column, False
+        )
+
     def set_unit(self, column: str, scale: float) -> None:
         self._columns[column] = self._columns[column]._replace(scale=scale)
 
@@ -93,13 +117,15 @@ class Table:
 
     def figure(self, column: str, index: int) -> tuple[float, float | None]:
         """A cell's number, and its unit in SI if the cell itself states one."""
-        cell, units = self.cell(column, index), self._layout.columns[column].units
+        cell, units = self.cell(column, index), self._layout.kind_of(column).units
         unit = ""
         if isinstance(cell, Labelled):
             unit = self._unit_in(cell, column, index)
             cell = cell.figure
-        if units is LENGTH and "+" in cell and (post := parse_post(cell)) is not None:
-            return post, 1.0
+        if units is LENGTH:
+            cell = split_which(cell)[0]
+            if (post := parse_post(cell) if "+" in cell else parse_mileage(cell)) is not None:
+                return post, 1.0
         if units is TIME and ":" in cell:
             if (seconds := parse_duration(cell)) is None:
                 message = f"'{cell:.40}' is no clear duration. Write one such as 0:01:30 or 90 s."
@@ -114,12 +140,21 @@ class Table:
             raise self.error(message, index, column)
         if may_be_thousands(text) and self._is_thousands(text, column, index):
             value = round(value * 1000)
+        if unit in ("m", "M") and self.is_in_miles(column):
+            return value, MILE
         return value, units[fold(unit)] if unit else None
 
     def number(self, column: str, index: int, within: Range) -> float:
         """One cell in SI. A unit that neither it nor its heading gives is the range's."""
         value, scale = self.figure(column, index)
-        if not within.admits(si := value * (scale or self._columns[column].scale or within.scale)):
+        scale = scale or self._columns[column].scale or within.scale
+        si = value * scale
+        if scale == MILES_AND_CHAINS:
+            chains, miles = math.modf(value)
+            if abs(chains := round(100 * chains, 6)) >= 80:
+                raise self.error("a mile has only 80 chains. Correct it.", index, column)
+            si = miles * MILE + chains * CHAIN
+        if not within.admits(si):
             raise self.error(within.complaint(si), index, column)
         return si
 
@@ -142,7 +177,7 @@ class Table:
 
     def _unit_in(self, cell: Labelled, column: str, index: int) -> str:
         """The unit that a number format shows, if any. Other words in it are named as unread."""
-        units, label = self._layout.columns[column].units, fold(cell.label)
+        units, label = self._layout.kind_of(column).units, fold(cell.label)
         words = label.split("_")
         if unit := next((word for word in (label, *words) if word in units), ""):
             return unit
@@ -161,7 +196,7 @@ class Table:
         if self.source.hints.decimal_mark:
             return _MARKS[self.source.hints.decimal_mark] not in text
         # Only a length can be in the thousands.
-        if self._layout.columns[column].units is not LENGTH:
+        if self._layout.kind_of(column).units is not LENGTH:
             return False
         scale, marks = self._columns[column].scale, self._marks_in(column) or self._all_marks
         if marks == {text[-4]} or (scale != 1 and not marks):
@@ -192,12 +227,17 @@ class Table:
 
     @cached_property
     def _all_marks(self) -> set[str]:
-        measured = (name for name in self._columns if self._layout.columns[name].units)
+        measured = (name for name in self._columns if self._layout.kind_of(name).units)
         return set().union(*map(self._marks_in, measured))
 
     def _place(self, index: int, column: str | None) -> list[str]:
         row = f"row {self._row_numbers[index]}"
         return [row] if column is None else [row, f"column '{self.heading(column)}'"]
+
+
+def first_of(faults: NDArray[np.bool_]) -> int | None:
+    """The first row that has a fault."""
+    return int(faults.argmax()) if faults.any() else None
 
 
 class Row:
@@ -212,6 +252,9 @@ class Row:
     def number(self, key: str, within: Range) -> float:
         self._require(key)
         return self._table.number(key, self.index, within)
+
+    def post(self, key: str) -> float:
+        return numbered(self.number(key, POST), split_which(self.text(key))[1])
 
     def text(self, key: str) -> str:
         self._require(key)

@@ -2,9 +2,11 @@
 
 from advisor.files.calls import TOO_FEW_CALLS, calls_of
 from advisor.files.source import Source
-from advisor.files.tables.header import LENGTH, TIME, Kind, Layout
+from advisor.files.tables.header import LENGTH, TIME, Kind, Layout, fold
 from advisor.files.tables.layouts import register
+from advisor.files.tables.line import MILEAGES
 from advisor.files.tables.reader import read_table
+from advisor.files.tables.units import SECTIONS, settle_posts
 from advisor.model.line import Line
 from advisor.model.timetable import Timetable
 
@@ -15,7 +17,7 @@ LAYOUT = Layout(
         "station": Kind(
             "station stop place location name estacao paragem local dependencia nodename"
         ),
-        "km": Kind("km=km pk=km post=km position=km", LENGTH),
+        "km": Kind(f"km=km pk=km post position {MILEAGES}", LENGTH),
         "arrival": Kind("arrival arrive arr arrival_time chegada hora_chegada hora_de_chegada"),
         "departure": Kind(
             "departure depart dep departure_time partida hora_partida hora_de_partida"
@@ -31,6 +33,8 @@ register("timetable", LAYOUT, rank=3)
 
 def read_timetable(source: Source, line: Line) -> Timetable:
     table = read_table(source, LAYOUT)
+    if line.posts.is_in_miles or "mile" in fold(table.heading("km")) or table.is_in_miles("km"):
+        settle_posts(table, ("km",), SECTIONS, line)
     rows = list(table)
     dwells = (table.figure("dwell_s", row.index) for row in rows if "dwell_s" in row)
     if table.lacks_unit("dwell_s") and any(unit is None for _, unit in dwells):

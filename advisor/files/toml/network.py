@@ -12,8 +12,9 @@ from advisor.files.source import Location, Source
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.scenario import named_part, with_own_hints
 from advisor.model.errors import InputError, suggest
-from advisor.model.line import Direction, Line
+from advisor.model.line import Line
 from advisor.model.network import EVERY_DAY, Network, Service
+from advisor.model.posts import Direction
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
@@ -83,8 +84,9 @@ def _patterns(entry: Section, line: Line) -> list[list[Call]]:
         raise entry.error(str(error), "stops") from None
     if len(stops) < 2:
         raise entry.error("give at least its two ends.", "stops")
-    calls = [Call(stop.name, line.posts.post(stop.position)) for stop in stops]
-    return [sorted(calls, key=lambda call: call.post * direction) for direction in _WAYS[way]]
+    in_order = sorted(stops, key=lambda stop: stop.position * line.posts.heading)
+    calls = [Call(stop.name, line.posts.post(stop.position)) for stop in in_order]
+    return [calls[::direction] for direction in _WAYS[way]]
 
 
 def _run(line: Line, train: Train, calls: list[Call]) -> Scenario:

@@ -11,6 +11,7 @@ from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
 from advisor.files.document import Section
 from advisor.files.hints import Hints
 from advisor.files.load import load_journey, load_restrictions, load_timetable, load_train
+from advisor.files.posts import post_on
 from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
 from advisor.files.source import Location, Source, locate
 from advisor.files.toml.etcs import national_values_of
@@ -156,7 +157,7 @@ def _restrictions(root: Section, line: Line) -> tuple[Restriction, ...]:
 
 def _restriction(entry: Section, line: Line) -> Restriction:
     entry.allow(RESTRICTION_KEYS)
-    restriction = restriction_of(entry)
+    restriction = restriction_of(entry, line)
     if not lies_on(restriction, line):
         raise entry.error(f"the restriction is not on {extent(line)}. Correct its posts.")
     return restriction
@@ -176,7 +177,7 @@ def _event(entry: Section, line: Line) -> Event:
         raise entry.error(f"an event does one thing. Give one of: {', '.join(changes)}.")
     if "at_km" not in entry and "at_s" not in entry:
         raise entry.error("the event has no moment. Give 'at_km' or 'at_s'.")
-    post = entry.number("at_km", limits.POST) if "at_km" in entry else None
+    post = post_on(line, entry, "at_km") if "at_km" in entry else None
     if post is not None and not 0 <= line.posts.position(post) <= line.length:
         raise entry.error(f"it is not on {extent(line)}. Correct it.", "at_km")
     time = entry.number("at_s", limits.DWELL) if "at_s" in entry else None

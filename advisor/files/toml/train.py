@@ -22,7 +22,7 @@ def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
+    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs", "category"))
     name = root.text("name", source.path.stem)
     vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
@@ -41,9 +41,17 @@ def read_train(source: Source) -> Train:
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
+        category=_category(root) if "category" in root else "",
     )
     root.note_unread(may_restrict=False)
     return train
+
+
+def _category(root: Section) -> str:
+    """Spelt as it is in a line table's headings."""
+    from advisor.files.tables.header import fold
+
+    return fold(root.text("category"))
 
 
 def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:

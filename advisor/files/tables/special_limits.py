@@ -1,0 +1,80 @@
+"""A line table's limits for one direction or one category of train."""
+
+import math
+import re
+
+import numpy as np
+
+from advisor.files import limits
+from advisor.files.tables.header import SPEED, Heading, Kind, is_unit
+from advisor.files.tables.table import Table
+from advisor.model.posts import Direction, Posts
+from advisor.model.special_limits import SpecialLimit, SpecialLimits
+from advisor.model.steps import Steps
+from advisor.model.units import Floats
+
+_WAYS = {"increasing": Direction.INCREASING, "decreasing": Direction.DECREASING}
+_HEADING = re.compile(rf"(?:speed_limit|limit|limite)_(.+?)(?:_in|_em)?_({'|'.join(SPEED)})")
+_COLUMN = re.compile(rf"limit_(?:(.+?)_)??(?:({'|'.join(_WAYS)})_)?kmh")
+_NO_CATEGORY = frozenset(("up", "down", "ascending", "descending", "ascendente", "descendente"))
+"""These name a direction, and railways differ on which."""
+_ENDS = frozenset(("-", "–", "—"))
+
+
+def special_heading(folded: str) -> tuple[Heading, Kind] | None:
+    """Of such as `limit_freight_kmh`, `Limit decreasing (mph)` or the two together."""
+    if (match := _HEADING.fullmatch(folded)) is None:
+        return None
+    words = sorted(match[1].split("_"), key=lambda word: word in _WAYS)
+    if _NO_CATEGORY & set(words) or all(map(is_unit, words)):
+        return None
+    return Heading(f"limit_{'_'.join(words)}_kmh", SPEED[match[2]]), Kind("", SPEED)
+
+
+def special_columns(table: Table) -> dict[str, tuple[str, Direction | None]]:
+    """The category and the direction of each."""
+    matches = (_COLUMN.fullmatch(name) for name in table.columns if name != "limit_kmh")
+    return {m[0]: (m[1] or "", _WAYS.get(m[2])) for m in matches if m}
+
+
+def has_both_ways(table: Table) -> bool:
+    return all(f"limit_{way}_kmh" in table for way in _WAYS)
+
+
+def faster_way(table: Table, rows: int) -> Floats:
+    """The general limit of a table that only has one for each direction."""
+    ways = [_in_force(table, f"limit_{way}_kmh", np.full(rows, math.inf)) for way in _WAYS]
+    for way, values in zip(_WAYS, ways, strict=True):
+        if np.isinf(values).any():
+            message = "there is no limit for this direction. Give one, or a column 'limit_kmh'."
+            raise table.error(message, int(np.isinf(values).argmax()), f"limit_{way}_kmh")
+    faster: Floats = np.maximum(*ways)
+    return faster
+
+
+def special_limits(
+    table: Table, starts: Floats, general: Floats, posts: Posts
+) -> SpecialLimits | None:
+    specials = []
+    for column, (category, way) in special_columns(table).items():
+        values = _in_force(
+            table, column, general + math.inf if way and "limit_kmh" not in table else general
+        )
+        if way is None:
+            specials.append(SpecialLimit(Steps.of(starts, values), category))
+            continue
+        runs = Steps.of(*zip(*((run.start, run.direction) for run in posts.runs), strict=True))
+        for is_forwards in (True, False):
+            own = np.where((runs.at(starts) == way) == is_forwards, values, math.inf)
+            specials.append(SpecialLimit(Steps.of(starts, own), category, is_forwards))
+    return SpecialLimits(Steps.of(starts, general), tuple(specials)) if specials else None
+
+
+def _in_force(table: Table, column: str, general: Floats) -> Floats:
+    """By row, and infinite where there is none. An empty cell keeps the limit above it, but not
+    over a general limit that has fallen since. A dash ends it."""
+    given = table.numbers(column, limits.SPEED_LIMIT, len(general), _ENDS)
+    row = np.maximum.accumulate(np.where(np.isnan(given), 0, np.arange(len(given))))
+    values = np.where(given[row] > 0, given[row], math.inf)
+    has_fallen = (general < general[row]) & np.isfinite(values)
+    return np.where(has_fallen, np.minimum(values, general), values)

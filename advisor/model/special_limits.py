@@ -1,0 +1,55 @@
+"""Permanent limits that hold for one direction, or for one category of train."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.steps import Steps
+
+
+class SpecialLimit(NamedTuple):
+    steps: Steps
+    """Infinite where it says nothing."""
+    category: str = ""
+    """Empty for every train."""
+    is_forwards: bool | None = None
+    """Whether it is for trains that run as positions rise. None is for both ways."""
+
+
+@dataclass(frozen=True, eq=False)
+class SpecialLimits:
+    general: Steps
+    specials: tuple[SpecialLimit, ...]
+
+    @property
+    def categories(self) -> list[str]:
+        return sorted({special.category for special in self.specials} - {""})
+
+    def mirrored(self, length: float) -> "SpecialLimits":
+        specials = tuple(
+            SpecialLimit(steps.mirrored(length), category, None if way is None else not way)
+            for steps, category, way in self.specials
+        )
+        return replace(self, general=self.general.mirrored(length), specials=specials)
+
+    def of(self, category: str) -> Steps:
+        """For a train that runs forwards. A special limit takes the place of the general one, but
+        a direction's limit under the general one binds every category."""
+        mine = [s for s in self.specials if s.category in ("", category)]
+        mine = [s for s in mine if s.is_forwards is not False]
+        starts = np.unique(np.concatenate([self.general.starts, *(s.steps.starts for s in mine)]))
+
+        def given(name: str, way: bool | None) -> np.ndarray:
+            found = [s.steps.at(starts) for s in mine if (s.category, s.is_forwards) == (name, way)]
+            lowest: np.ndarray = np.min([np.full(len(starts), np.inf), *found], axis=0)
+            return lowest
+
+        general, one_way = self.general.at(starts), given("", True)
+        values = np.where(np.isfinite(one_way), one_way, general)
+        if category:
+            own, own_way = given(category, None), given(category, True)
+            capped = np.where(one_way < general, np.minimum(own, one_way), own)
+            values = np.where(np.isfinite(own), capped, values)
+            values = np.where(np.isfinite(own_way), own_way, values)
+        return Steps.of(starts, values)
