@@ -27,6 +27,7 @@ cdef class _Search:
     cdef Program program
     cdef double price, stiffness, fuss_price, least_gain
     cdef double error  # seconds late at the end of the section
+    cdef double step  # of holds, in km/h
     cdef double gain  # so far
     cdef Swap best
 
@@ -65,8 +66,8 @@ cdef class _Search:
         cdef bint is_fussy = self.is_fussy(i), is_brief = is_fussy or entry.tally.time < 30
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
-            self.try_order(i, i, Order(0, step_above(order.aim), order.manner))
-            self.try_order(i, i, Order(0, step_below(order.aim), order.manner))
+            self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner))
+            self.try_order(i, i, Order(0, step_below(order.aim, self.step), order.manner))
         if is_brief and i > 0:
             self.try_order(i, i, entry_at(self.program, i - 1).order)
         # Power that overshoots the hold after it makes a needless coast.
@@ -89,9 +90,10 @@ cdef class _Search:
     cdef double hold_near(self, const State* state) noexcept nogil:
         """The nearest step, or the limit if the train is at it or the step is over it."""
         cdef Cell* cell = cell_at(self.program.corridor, self.program.corridor.find(state.x))
+        cdef double nearest = nearest_step(state.w, self.step)
         if cell.is_curve:
-            return nearest_step(state.w)
-        return cell.top if state.w > cell.top - 1e-6 else least(nearest_step(state.w), cell.top)
+            return nearest
+        return cell.top if state.w > cell.top - 1e-6 else least(nearest, cell.top)
 
     cdef bint is_fussy(self, Py_ssize_t i) noexcept nogil:
         """Whether a short phase touches entry `i`. A phase is tallied where it ends."""
@@ -182,14 +184,14 @@ cdef inline bint _is_same(Order a, Order b) noexcept nogil:
     return a.aim == b.aim and a.manner == b.manner
 
 
-def round_speeds(Program program):
-    """Puts every aim on a step of 5 km/h, to be held on descents too."""
+def round_speeds(Program program, double step_kmh=5):
+    """Puts every aim on a step, to be held on descents too."""
     cdef Py_ssize_t i
     cdef Order* order
     for i in range(program.count):
         order = &entry_at(program, i).order
         if isfinite(order.aim):
-            order.aim = nearest_step(order.aim)
+            order.aim = nearest_step(order.aim, step_kmh)
             order.manner = CRUISE if order.manner == GLIDE else order.manner
 
 
@@ -209,13 +211,20 @@ def get_moving(Program program):
     return True
 
 
-def improve(Program program, double position, double due, double fuss_price, double enough):
+def improve(
+    Program program,
+    double position,
+    double due,
+    double fuss_price,
+    double enough,
+    double step_kmh=5,
+):
     """Improves the section that starts at `position` and should end `due` seconds into the run,
     until a pass gains less than `enough`. With no `fuss_price`, only the starts move."""
     cdef _Search search = _Search()
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef int _turn
-    search.program, search.fuss_price = program, fuss_price
+    search.program, search.fuss_price, search.step = program, fuss_price, step_kmh
     search.stiffness = entry_at(program, first).stiffness
     search.least_gain = 0.05 * enough
     search.price = entry_at(program, first).price

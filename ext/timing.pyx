@@ -37,7 +37,8 @@ cdef class _Timer:
     cdef Py_ssize_t first
     cdef double price, fuss_price, enough
     cdef double error  # seconds late
-    cdef bint is_stepped  # aims stay on steps of 5 km/h
+    cdef bint is_stepped  # aims stay on their steps
+    cdef double step  # in km/h
     cdef Choice best
 
     cdef Choice turn(
@@ -95,14 +96,14 @@ cdef class _Timer:
             if order.manner == DRIFT and not isfinite(order.aim):
                 order.manner = CRUISE
             elif isfinite(order.aim):
-                order.aim = step_above(order.aim)
+                order.aim = step_above(order.aim, self.step)
             else:
                 return False
         elif isfinite(order.aim):
-            order.aim = step_below(order.aim)
+            order.aim = step_below(order.aim, self.step)
         else:
             speed = (after.order.start - order.start) / most(entry.tally.time, 1e-9)
-            order.aim = step_below(0.5 * speed * speed)
+            order.aim = step_below(0.5 * speed * speed, self.step)
         order.start = after.order.start
         return self.program.insert(i + 1, order)
 
@@ -183,7 +184,7 @@ cdef class _Timer:
         self.program.cap = INFINITY
         for i in range(self.first, last + 1):
             order = &entry_at(self.program, i).order
-            order[0] = capped(order[0], step_above(cap) if on_a_step else cap)
+            order[0] = capped(order[0], step_above(cap, self.step) if on_a_step else cap)
         self.error += self.program.rerun(self.first, last, True).time
         self.program.tidy()
 
@@ -247,12 +248,14 @@ def meet(
     double late,
     double fuss_price,
     double enough,
+    double step_kmh=5,
 ):
     """Makes the section that starts at `position` end `due` seconds into the run, or up to that
     `early` or `late` if it saves fuss. A loss of `enough` is not worth a wider search. With a
     `fuss_price`, aims stay on their steps. Returns the seconds late that are left."""
     cdef _Timer timer = _timer(program, position, due)
     timer.fuss_price, timer.enough, timer.is_stepped = fuss_price, enough, fuss_price > 0
+    timer.step = step_kmh
     with nogil:
         timer.meet(early, late)
         if timer.error > late + TOLERANCE:

@@ -12,12 +12,11 @@ import click
 from click.core import ParameterSource
 
 from advisor.files.hints import Hints
-from advisor.files.options import Callback, run_options
+from advisor.files.options import POST, Callback, run_options
 from advisor.files.reporting import plain_messages
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM
 from firmware_sim.faults import AMOUNTS, Fault
 from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.listener import Listener
@@ -131,7 +130,7 @@ def _play(
     help="How much a tachometer reads high. Default: 1.",
 )
 @click.option(
-    "--tunnel", type=(float, float), multiple=True, metavar="KM KM", help="Where GNSS has no fix."
+    "--tunnel", type=(POST, POST), multiple=True, metavar="KM KM", help="Where GNSS has no fix."
 )
 @click.option(
     "--fault",
@@ -169,7 +168,7 @@ def main(
     """
     try:
         with contextlib.ExitStack() as stack:
-            tunnels = [(start * KM, end * KM) for start, end in tunnel]
+            tunnels = list(tunnel)
             equipment = Equipment(sensor, wear / 100, tunnels, [*map(Fault.parse, fault)])
             if any(f.kind == "unplug" for f in equipment.faults) and not (port or link or listen):
                 raise InputError("a pty comes back from an unplug under a new name. Add --link.")

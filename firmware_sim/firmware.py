@@ -119,7 +119,7 @@ class Firmware:
                 case NewLoading():
                     self._load(Loading(*message[1:]))
                 case PutBack():
-                    self.plant.stand_at(self._posts.position(message.post))
+                    self.plant.stand_at(self._posts.position(message.post, self.plant.position))
                     self._sensor.reset(self.plant.position)
                     self.handle, self._emergency = self._parked, False
                     self._levers, self._frozen_until = None, -math.inf

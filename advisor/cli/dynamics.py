@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 import numpy as np
 
-from advisor.cli.options import KILOMETRE, OUTPUT, SPEED, json_option, plot_option
+from advisor.cli.options import OUTPUT, SPEED, json_option, plot_option
 from advisor.cli.output import csv_bytes, fail, print_json, print_table, write_file, write_plot
 from advisor.files import load_line, load_train
 from advisor.files.hints import Hints
-from advisor.files.options import empty_option, hint_options, rail_option, train_option
+from advisor.files.options import POST, empty_option, hint_options, rail_option, train_option
 from advisor.files.source import open_source
 from advisor.files.tables.moves import read_moves
 from advisor.model.errors import InputError
@@ -28,7 +28,9 @@ ROWS_SHOWN = 12
 @train_option
 @empty_option
 @click.option("--line", metavar="NAME|FILE", help="Default: level, straight track.")
-@click.option("--start-km", type=KILOMETRE, metavar="KM", help="Of the front. Default: the start.")
+@click.option(
+    "--start-km", "start_post", type=POST, metavar="KM", help="Of the front. Default: the start."
+)
 @click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
 @click.option("--slack", type=click.Choice(list(SLACK_WAYS)), default="equilibrium")
 @rail_option
@@ -45,7 +47,7 @@ def command(
     train: str | None,
     empty: bool,
     line: str | None,
-    start_km: float | None,
+    start_post: float | None,
     start_speed: float,
     slack: str,
     rail: str | None,
@@ -71,9 +73,9 @@ def command(
         raise InputError(f"{stock.name} has no couplers. Give a long train, such as ore-104.")
     stock = emptied(stock) if empty else stock
     track = load_line(line, hints) if line else straight_line(1000 * KM, 0.0, stock.top_speed)
-    start = 0.0 if start_km is None else track.posts.position(start_km * KM)
+    start = 0.0 if start_post is None else track.posts.checked(start_post)
     if not 0 <= start <= track.length:
-        raise InputError(f"--start-km {start_km:g} is not on line '{track.name}'.")
+        raise InputError(f"--start-km {(start_post or 0) / KM:g} is not on line '{track.name}'.")
     plant = LongPlant(track, stock, rail_named(rail or "dry"))
     first = moves[0].levers
     # From rest, the first move is a move. A running train has long had its first levers.

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from advisor.files.options import Callback, run_options, with_options
+from advisor.model.in_force import with_hours_applied
 from advisor.model.scenario import Scenario
 
 
@@ -26,7 +27,6 @@ class Number(click.FloatRange):
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 SPEED = Number(0, 600)
-KILOMETRE = Number(-1e5, 1e5)
 MARGIN = Number(0, 1000)
 SHARE = Number(0.05, 1)
 
@@ -62,6 +62,6 @@ def scenario_options(callback: Callback) -> Callback:
             scenario = replace(scenario.untimed(), running_time=time)
         elif margin is not None:
             scenario = replace(scenario.untimed(), margin=margin / 100)
-        callback(scenario=scenario, **options)
+        callback(scenario=with_hours_applied(scenario), **options)
 
     return run_options(with_options(with_time, _TIME_OPTIONS))

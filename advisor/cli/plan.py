@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from advisor.cli.options import (
-    KILOMETRE,
     OUTPUT,
     SHARE,
     SPEED,
@@ -15,6 +14,8 @@ from advisor.cli.options import (
     scenario_options,
 )
 from advisor.cli.output import fail, print_json, problems_json, write_plot
+from advisor.files.options import POST
+from advisor.model.posts import which_json
 from advisor.model.scenario import Scenario
 from advisor.model.units import KM, KMH, KWH, figure
 from advisor.predict.planner import plan
@@ -23,7 +24,9 @@ from advisor.predict.result import Plan
 
 @click.command("plan")
 @scenario_options
-@click.option("--start-km", type=KILOMETRE, metavar="KM", help="Start at this post, not at a stop.")
+@click.option(
+    "--start-km", "start_post", type=POST, metavar="KM", help="Start at this post, not at a stop."
+)
 @click.option("--start-speed", type=SPEED, metavar="KMH", help="Default: at rest, from a stop.")
 @click.option("--end-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
 @click.option(
@@ -43,7 +46,7 @@ from advisor.predict.result import Plan
 @json_option
 def command(
     scenario: Scenario,
-    start_km: float | None,
+    start_post: float | None,
     start_speed: float | None,
     end_speed: float,
     brake_share: float,
@@ -61,7 +64,7 @@ def command(
     Example:
       advisor plan regional --from Ribeira --to Castelo --margin 8
     """
-    position = None if start_km is None else scenario.line.posts.position(start_km * KM)
+    position = None if start_post is None else scenario.line.posts.checked(start_post)
     started = time.perf_counter()
     result = plan(
         scenario,
@@ -104,9 +107,10 @@ def _summary(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, o
                 "to_m": figure(phase.end - start),
                 "from_km": figure(post(phase.start) / KM),
                 "to_km": figure(post(phase.end) / KM),
+                **which_json(from_which=post(phase.start), to_which=post(phase.end)),
                 "from_s": figure(phase.start_time),
                 "to_s": figure(phase.end_time),
-                "start_kmh": figure(phase.start_speed / KMH),
+                "start_posth": figure(phase.start_speed / KMH),
                 "end_kmh": figure(phase.end_speed / KMH),
                 "reason": phase.reason,
             }

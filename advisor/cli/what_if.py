@@ -8,10 +8,10 @@ import click
 from advisor.files import limits, load_train
 from advisor.files.limits import Range
 from advisor.files.options import Callback, with_options
-from advisor.files.tables.numbers import parse_number, parse_post
+from advisor.files.posts import post_in
+from advisor.files.tables.numbers import parse_number
 from advisor.model.errors import InputError
 from advisor.model.network import Network
-from advisor.model.units import KM
 from advisor.study import what_if
 from advisor.study.calendar import Calendar
 
@@ -71,7 +71,6 @@ def _amount(text: str, within: Range, option: str) -> float:
 
 def _named(calendar: Calendar, place: str) -> list[int]:
     line, _, km = place.rpartition(":")
-    post = parse_post(km.strip())
-    if post is None:
-        post = _amount(km, Range(-1e5, 1e5, "km", KM), place)
+    if (post := post_in(km)) is None:
+        raise InputError(f"{place}: '{km}' is not a number, or a post such as 12.4#2.")
     return what_if.named(calendar, line, post)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from advisor.files.doubts import warn_of_doubts
 from advisor.files.hints import NO_HINTS, Hints
 from advisor.files.load import (
     load_journey,
@@ -13,6 +14,7 @@ from advisor.files.source import Location, Syntax, open_source
 from advisor.files.unread import reading_together
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES
 from advisor.model.freight import emptied
+from advisor.model.in_force import with_hours_applied
 from advisor.model.rail import rail_named
 from advisor.model.scenario import Scenario
 
@@ -66,11 +68,15 @@ def assemble(
                 national_values=moved.national_values if is_usual else run.national_values,
             )
     if restrictions is not None:
-        run = replace(run, restrictions=load_restrictions(restrictions, run.line, hints))
+        run = replace(
+            run, restrictions=load_restrictions(restrictions, run.line, hints), dormant=()
+        )
     if timetable is not None:
         run = run.timed_by(load_timetable(timetable, run.line, hints))
     if empty:
         run = replace(run, train=emptied(run.train))
     if rail is not None:
         run = replace(run, rail=rail_named(rail))
-    return run if first is None and last is None else run.between(first, last)
+    run = with_hours_applied(run if first is None and last is None else run.between(first, last))
+    warn_of_doubts(run)
+    return run

@@ -1,6 +1,8 @@
 """A timetable's calls, from a table's rows or a scenario's list."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from advisor.files import limits
@@ -8,7 +10,8 @@ from advisor.files.posts import post_on
 from advisor.files.record import Record
 from advisor.files.restriction import extent
 from advisor.files.times import Timeline
-from advisor.model.errors import InputError
+from advisor.files.unread import some_of
+from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Line, Stop
 from advisor.model.posts import post_label
 from advisor.model.timetable import OPEN, Call
@@ -36,7 +39,31 @@ def calls_of(records: Sequence[Record], line: Line) -> tuple[Call, ...]:
                 f"{call.name} does not lie beyond {before.name}. "
                 "List each place once, in running order, one way along the line."
             )
-    return calls
+    return _with_halts(calls, line) if way > 0 and line.halts else calls
+
+
+def _with_halts(calls: tuple[Call, ...], line: Line) -> tuple[Call, ...]:
+    """With the stops that the line itself orders on the way."""
+    places = {line.posts.position(call.post): call for call in calls}
+    first, *_, last = places
+    added = []
+    for halt in line.halts:
+        position = line.posts.position(halt.post)
+        nearest = min(places, key=lambda place: abs(place - position))
+        is_listed = abs(nearest - position) < limits.SAME_PLACE
+        if not first < position < last or (is_listed and places[nearest].stops):
+            continue
+        halt = halt if calls[0].departure != OPEN else replace(halt, departure=OPEN)
+        if is_listed:
+            halt = replace(halt, arrival=places.pop(nearest).arrival)
+        places[position] = halt
+        added.append(halt.name)
+    if added:
+        message = (
+            f"the line orders stops that the timetable lacks, so they are added: {some_of(added)}."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return tuple(places[position] for position in sorted(places))
 
 
 def _call(record: Record, line: Line, timeline: Timeline) -> Call:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from advisor.model.etcs import NationalValues
+from advisor.model.in_force import with_hours_applied
 from advisor.model.line import Line, Restriction
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
@@ -31,4 +32,4 @@ class Journey(NamedTuple):
         run = replace(Scenario.calling_everywhere(self.line, train), restrictions=self.restrictions)
         national_values = self.national_values or run.national_values
         run = replace(run, national_values=national_values, rail=self.rail)
-        return run.timed_by(self.timetable) if self.timetable else run
+        return with_hours_applied(run.timed_by(self.timetable) if self.timetable else run)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import click
 
 from advisor.files import hints as choices
+from advisor.files import limits
 from advisor.files.assembly import assemble
 from advisor.files.hints import Hints
 from advisor.files.limits import SPEED_LIMIT
@@ -20,6 +21,21 @@ from advisor.model.units import KMH
 Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]
 
+
+class _Post(click.ParamType):
+    """In metres."""
+
+    name = "post"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from advisor.files.posts import post_in
+
+        if (post := post_in(str(value))) is None or not limits.POST.admits(post):
+            self.fail(f"'{value}' is not a post such as 12.4, 12.4#2 or '7m 56ch'.", param, ctx)
+        return post
+
+
+POST = _Post()
 DAY = click.DateTime(["%Y-%m-%d"])
 train_option = click.option("--train", metavar="NAME|FILE", help="A built-in train or a file.")
 empty_option = click.option("--empty", is_flag=True, help="Run the wagons without their load.")

@@ -31,10 +31,13 @@ def post_in(text: str) -> float | None:
 
 def post_on(line: Line | None, record: Record, key: str) -> float:
     """Checked to name one place, if the line is known."""
-    post = record.post(key)
+    return checked_on(line, record.post(key), record, key)
+
+
+def checked_on(line: Line | None, post: float, record: Record, key: str) -> float:
     try:
         if line:
-            line.posts.check(post)
+            line.posts.checked(post)
     except InputError as error:
         raise record.error(str(error), key) from None
     return post

@@ -19,6 +19,19 @@ _TIME = re.compile(
 )
 
 
+def time_of_day(text: str) -> float | None:
+    """The seconds of a time with no date, or None."""
+    match = _TIME.fullmatch(text)
+    return _seconds(match) if match and not match[1] else None
+
+
+def _seconds(match: re.Match[str]) -> float:
+    hours, minutes, seconds = (float(p.replace(",", ".")) for p in match.groups("0")[1:4])
+    if match[5]:
+        hours = hours % 12 + 12 * (match[5].lower() == "p")
+    return hours * 3600 + minutes * 60 + seconds
+
+
 class Timeline:
     """Takes windows in running order. A time is on the day of its date, if the dates differ.
     Otherwise one over 12 hours before the last is on a later day."""
@@ -56,10 +69,7 @@ class Timeline:
             raise record.error(
                 f"'{text}' is not a time. Write 10:42, 10:42:30 or a window, 10:42..10:44.", key
             )
-        hours, minutes, seconds = (float(p.replace(",", ".")) for p in match.groups("0")[1:4])
-        if match[5]:
-            hours = hours % 12 + 12 * (match[5].lower() == "p")
-        time = hours * 3600 + minutes * 60 + seconds
+        time = _seconds(match)
         day = max(0, math.ceil((self._last - DAY / 2 - time) / DAY))
         self._last = time + DAY * (self._dated(match[1], day, record, key) if match[1] else day)
         return self._last

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 from advisor.files import assemble, limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
+from advisor.files.posts import checked_on, post_on
 from advisor.files.source import Location, locate, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.hil.checks import EXPECTATIONS
 from advisor.model.errors import InputError
+from advisor.model.line import Line
 from advisor.model.scenario import Scenario
 from advisor.run.session import Installation
 
@@ -86,17 +88,20 @@ def _case(root: Section, entry: Section) -> Case:
         scenario = assemble(**parts, hints=root.source.hints)
     except InputError as error:
         raise entry.error(str(error)) from None
-    ends = of("tunnels_km").numbers("tunnels_km", limits.POST) if items("tunnels_km") else ()
+    line, tunnels = scenario.line, of("tunnels_km")
+    posts = (tunnels.as_post(item, "tunnels_km") for item in items("tunnels_km"))
+    ends = [checked_on(line, post, tunnels, "tunnels_km") for post in posts]
     if len(ends) % 2:
         raise of("tunnels_km").error("give the two ends of each tunnel.", "tunnels_km")
-    if (post := optional("join_km", limits.POST)) is None and "join_kmh" in of("join_kmh"):
+    post = post_on(line, of("join_km"), "join_km") if "join_km" in of("join_km") else None
+    if post is None and "join_kmh" in of("join_kmh"):
         raise entry.error("say where the train has that speed. Add join_km.")
     return Case(
         entry.text("name"),
         scenario,
         of("port").text("port", ""),
         of("until_s").number("until_s", limits.DWELL, default=float("inf")),
-        _expectations(root, entry),
+        _expectations(root, entry, line),
         round(of("seed").number("seed", Range(0, 2**32), default=0)),
         of("real_time").flag("real_time"),
         of("sensor").text("sensor", "odometer"),
@@ -116,13 +121,15 @@ def _takeover(entry: Section) -> Takeover:
     return Takeover(start, end, entry.number("at", Range(-1, 1)))
 
 
-def _expectations(root: Section, entry: Section) -> dict[str, float]:
+def _expectations(root: Section, entry: Section, line: Line) -> dict[str, float]:
     """The case's own, on top of the suite's."""
     expect = {}
     for given in (section.section("expect") for section in (root, entry) if "expect" in section):
         given.allow(EXPECTATIONS)
         for key, (within, _) in EXPECTATIONS.items():
-            if key in given:
+            if key in given and within is limits.POST:
+                expect[key] = post_on(line, given, key)
+            elif key in given:
                 expect[key] = given.number(key, within) if within else float(given.flag(key))
     if not expect:
         raise entry.error("the case expects nothing, so it cannot fail. Add an 'expect'.")

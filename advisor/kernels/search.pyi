@@ -1,6 +1,6 @@
 from advisor.kernels.program import Program
 
-def round_speeds(program: Program) -> None: ...
+def round_speeds(program: Program, step_kmh: float = 5) -> None: ...
 def get_moving(program: Program) -> bool: ...
 def improve(
     program: Program,
@@ -8,4 +8,5 @@ def improve(
     due: float,
     fuss_price: float,
     enough: float,
+    step_kmh: float = 5,
 ) -> None: ...

@@ -8,5 +8,6 @@ def meet(
     late: float,
     fuss_price: float,
     enough: float,
+    step_kmh: float = 5,
 ) -> float: ...
 def hold_steady(program: Program, position: float, due: float) -> float: ...

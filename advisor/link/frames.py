@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -29,6 +30,7 @@ from advisor.link.messages import (
     SignalState,
     Truth,
 )
+from advisor.model.posts import Repeated, which_of
 from advisor.model.rail import RAILS, rail_named
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KN, KWH
@@ -137,12 +139,18 @@ _READERS = {
     name.encode(): (kind, [f.read for f in fields], len(fields) - len(kind._field_defaults))
     for name, (kind, fields) in _FRAMES.items()
 }
+_POSTS = {kind: [f for f in kind._fields if f.endswith("post")] for kind, _ in _FRAMES.values()}
+_WHICH = re.compile(rb"#[0-9]{0,4}")
 _WRITERS = {kind: (name, [f.write for f in fields]) for name, (kind, fields) in _FRAMES.items()}
 
 
 def encode(message: Message) -> bytes:
     name, writers = _WRITERS[type(message)]
     texts = ["" if v is None else write(v) for write, v in zip(writers, message, strict=True)]
+    if Repeated in map(type, message):
+        # After all the fields, where a device that does not know them ignores them.
+        numbers = (which_of(getattr(message, field)) for field in _POSTS[type(message)])
+        texts += ["#" if which is None else f"#{which}" for which in numbers]
     return sealed(",".join([name, *texts]).rstrip(",").encode())
 
 
@@ -172,6 +180,12 @@ def decode(body: bytes) -> Message | None:
     if kind is AdviceFrame and len(values) == required + 1:
         # A notch is no order without its reduction.
         values.pop()
+    if b",#" in body:
+        marks = (text for text in texts[required:] if _WHICH.fullmatch(text))
+        for field, mark in zip(_POSTS[kind], marks, strict=False):
+            if mark != b"#":
+                index = kind._fields.index(field)
+                values[index] = Repeated(values[index], int(mark[1:]))
     return kind(*values)
 
 

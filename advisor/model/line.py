@@ -13,7 +13,7 @@ from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Loop, Signal
 from advisor.model.special_limits import SpecialLimits
 from advisor.model.steps import Steps
-from advisor.model.timetable import Window
+from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, KMH
 
 
@@ -33,8 +33,8 @@ class Restriction:
     direction: Direction | None = None
     """None applies it both ways."""
     hours: tuple[Window, ...] | None = None
-    """When it is in force, in the timetable's seconds, if not always. Only the reading of a
-    scenario looks at this: one that a scenario holds applies."""
+    """When it is in force, in the timetable's seconds, if not always. `in_force` sets it aside by
+    this; wherever else it is given, it applies."""
 
     def __post_init__(self) -> None:
         if not np.isfinite([self.from_post, self.to_post, self.limit]).all() or self.limit <= 0:
@@ -65,6 +65,8 @@ class Line:
     loops: tuple[Loop, ...] = ()
     special_limits: SpecialLimits | None = None
     category: str = ""
+    halts: tuple[Call, ...] = ()
+    """Stops that signals and crossings order in this direction, whatever the timetable."""
 
     def for_category(self, category: str) -> "Line":
         """With the limits for such a train."""
@@ -81,6 +83,7 @@ class Line:
             curvature=self.curvature.mirrored(self.length),
             limit=special.of(self.category) if special else self.limit.mirrored(self.length),
             special_limits=special,
+            halts=(),
             stops=tuple(Stop(s.name, self.length - s.position) for s in reversed(self.stops)),
             posts=self.posts.mirrored(self.length),
             geography=self.geography and self.geography.mirrored(self.length),

@@ -60,6 +60,11 @@ def numbered(post: float, which: int | None) -> float:
     return post if which is None else Repeated(post, which)
 
 
+def which_json(**posts: float) -> dict[str, int]:
+    """The keys that say which is meant, only for the posts that repeat."""
+    return {key: which for key, post in posts.items() if (which := which_of(post))}
+
+
 def mark_of(post: float) -> str:
     """What follows a post's figure: `#2`, or nothing."""
     return f"#{which}" if (which := which_of(post)) else ""
@@ -171,8 +176,8 @@ class Posts:
                 places.append(x)
         return places[::-1] if self.is_reversed else places
 
-    def check(self, post: float) -> None:
-        """Refuses a post from a user that names no one place. One off the ends is let through."""
+    def checked(self, post: float) -> float:
+        """The position of a user's post, which must name one place. It may be off the ends."""
         places, which = self.places(post), which_of(post)
         if which is not None and not 1 <= which <= max(len(places), 1):
             times = "only once" if len(places) < 2 else f"{len(places)} times"
@@ -185,6 +190,7 @@ class Posts:
                 f"the line has no {post_label(post)}: its posts jump from "
                 f"{' to '.join(map(post_label, ends))}. Give a post that it has."
             )
+        return position
 
     def label(self, position: float) -> str:
         return post_label(self.post(position))

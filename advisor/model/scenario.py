@@ -16,7 +16,7 @@ from advisor.model.rail import DRY, Rail
 from advisor.model.signalling import Signalling
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
-from advisor.model.units import KMH
+from advisor.model.units import KMH, Units
 
 DEFAULT_MARGIN = 0.06
 
@@ -54,6 +54,10 @@ class Scenario:
     """How the simulated train differs from `train`. The advisor has to find that out."""
     speed_hold: bool = False
     """The cab offers a key that holds the speed."""
+    dormant: tuple[Restriction, ...] = ()
+    """Restrictions whose hours the run is not expected to meet."""
+    units: Units = Units.METRIC
+    """Those of the driver's speedometer, on whose steps holds fall."""
 
     def __post_init__(self) -> None:
         # Here, so that the limits follow the train wherever one is put in the place of another.

@@ -1,5 +1,6 @@
 """One of each unit in SI: multiply on the way in, divide on the way out."""
 
+from enum import StrEnum
 from typing import TypeAlias
 
 import numpy as np
@@ -19,6 +20,18 @@ KN = 1000.0
 KW = 1000.0
 KWH = 3.6e6
 DIESEL_LITRE = 10.2 * KWH
+
+
+class Units(StrEnum):
+    """What a driver reads speeds and distances in."""
+
+    METRIC = "metric"
+    IMPERIAL = "imperial"
+
+    @property
+    def hold_step_kmh(self) -> float:
+        """A driver is asked to hold multiples of this."""
+        return 5.0 if self is Units.METRIC else 5 * MPH / KMH
 
 
 def figure(value: float, digits: int = 3) -> float:

@@ -106,6 +106,7 @@ class Advisor:
     def restrict(self, restriction: Restriction) -> None:
         """Adds a restriction in mid-run, and plans again at once."""
         known = self.scenario.restrictions
+        self.scenario.line.ends_of(restriction)  # refuses an ambiguous post before any change
         if restriction not in known:
             self._revise(replace(self.scenario, restrictions=(*known, restriction)))
 

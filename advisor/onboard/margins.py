@@ -74,9 +74,9 @@ def leg_with_margins(
     lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
     course = route.course(stage.start if start is None else start, stage.end, lowered)
     end_speed = 0.0 if stage.destination.stops else None
-    leg = Leg(route.dynamics(share, reaction=allowance.reaction), course, end_speed)
+    leg = Leg(route.dynamics(share, reaction=allowance.reaction), course, end_speed, route.units)
     if brake_share is None and not math.isnan(leg.corridor.runaway):
-        return Leg(route.dynamics(1.0, reaction=allowance.reaction), course, end_speed)
+        return Leg(route.dynamics(1.0, reaction=allowance.reaction), course, end_speed, route.units)
     return leg
 
 

@@ -12,7 +12,7 @@ from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.kernels.grid import Grid
 from advisor.kernels.program import FLAT_OUT
-from advisor.model.units import Floats
+from advisor.model.units import Floats, Units
 from advisor.predict.orders import ON_TIME, Gate, Pins, Solution, program_of
 from advisor.predict.refinement import DRIVABLE, Refinement, Style
 from advisor.predict.trace import State, Trace
@@ -30,6 +30,8 @@ class Leg:
     course: Course
     end_speed: float | None = 0.0
     """None passes the end at any speed."""
+    units: Units = Units.METRIC
+    """Holds fall on steps of 5 km/h or of 5 mph."""
 
     @cached_property
     def corridor(self) -> Corridor:
@@ -63,7 +65,14 @@ class Leg:
         if program.run():
             ease, seconds = style.least_scale, due - start.time
             timing.meet(
-                program, start.position, seconds, style.early, style.late, ease, 5e-4 * ease
+                program,
+                start.position,
+                seconds,
+                style.early,
+                style.late,
+                ease,
+                5e-4 * ease,
+                self.units.hold_step_kmh,
             )
         return Solution.of(program, start)
 
@@ -97,7 +106,9 @@ class Leg:
         grid, is_solved = self._best_guide(start, march.trace, gates)
         if is_solved or np.isfinite([*grid.energies(), grid.price_at(self.course.end)]).all():
             for corridor in self._corridors(grid, style):
-                if result := Refinement(corridor, grid, march.trace, start, gates, style).solve():
+                step = self.units.hold_step_kmh
+                refinement = Refinement(corridor, grid, march.trace, start, gates, style, step)
+                if result := refinement.solve():
                     if is_solved and not result.miss:
                         return result.solution
                     found.append(result.solution)

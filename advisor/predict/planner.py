@@ -142,7 +142,7 @@ def _feasible_runs(
     for stage in stages:
         last_speed = end_speed if stage.destination.stops or end_speed else None
         course = route.course(stage.start, stage.end)
-        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0)
+        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0, route.units)
         start = State(stage.start, start_speed if stage is stages[0] else 0.0)
         if start.speed:
             reason = destination_reason(stage, leg.end_speed)
@@ -154,7 +154,7 @@ def _feasible_runs(
                 draft.problems.append(obstacle)
                 break
             stage = stage.cut_short(top, route.line.posts)
-            leg = Leg(dynamics, route.course(stage.start, top))
+            leg = Leg(dynamics, route.course(stage.start, top), units=route.units)
         trace = leg.march(start).trace
         if start.speed and not draft.problems:
             draft.problems += problems.carried_over(route, trace)

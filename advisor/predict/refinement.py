@@ -29,7 +29,7 @@ class Style(NamedTuple):
     """What kind of least-energy run is wanted."""
 
     drivable: bool = True
-    """Few phases, and holds on steps of 5 km/h."""
+    """Few phases, and holds on steps of 5 km/h or 5 mph."""
     staged_braking: bool = True
     """The electric brake works alone where that pays."""
     early: float = 0.9
@@ -81,9 +81,10 @@ class Refinement:
         start: State,
         gates: Sequence[Gate],
         style: Style,
+        step_kmh: float = 5.0,
     ) -> None:
         """The last gate is the end of the run."""
-        self._corridor, self._march = corridor, march
+        self._corridor, self._march, self._step = corridor, march, step_kmh
         self._start, self._gates, self._style = start, gates, style
         self._orders = reading.orders(grid)
         self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}
@@ -135,7 +136,7 @@ class Refinement:
                 stiffness = attempt.firmness * self._stiffness(section)
                 program.pin(section.start, self._prices[section.end], stiffness)
             if self._style.drivable:
-                search.round_speeds(program)
+                search.round_speeds(program, self._step)
             if not search.get_moving(program):
                 return None
             for section in sections:
@@ -170,5 +171,7 @@ class Refinement:
         scale = self._scale * min(TYPICAL_LEG / (self._gates[-1].latest - self._start.time), 1.0)
         due, is_last = section.end_time - self._start.time, section.end == self._corridor.end
         early, late = (self._style.early, self._style.late) if is_last else (GATE_PLAY, GATE_PLAY)
-        search.improve(program, section.start, due, ease * scale, 1e-3 * scale)
-        timing.meet(program, section.start, due, early, late, ease * scale, 5e-4 * scale)
+        search.improve(program, section.start, due, ease * scale, 1e-3 * scale, self._step)
+        timing.meet(
+            program, section.start, due, early, late, ease * scale, 5e-4 * scale, self._step
+        )

@@ -15,7 +15,7 @@ from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.train import Train
-from advisor.model.units import GRAVITY, Floats
+from advisor.model.units import GRAVITY, Floats, Units
 
 SPEED_STEP = 0.25
 """Between the rows of the force tables, in m/s."""
@@ -30,6 +30,7 @@ class Route:
     restrictions: tuple[Restriction, ...] = ()
     rail: Rail = DRY
     national_values: NationalValues = DEFAULT_NATIONAL_VALUES
+    units: Units = Units.METRIC
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "line", self.line.for_category(self.train.category))
@@ -37,7 +38,7 @@ class Route:
     @classmethod
     def of(cls, scenario: Scenario) -> "Route":
         conditions = scenario.restrictions, scenario.rail, scenario.national_values
-        return cls(scenario.line, scenario.train, *conditions)
+        return cls(scenario.line, scenario.train, *conditions, scenario.units)
 
     @cached_property
     def posted_limits(self) -> Steps:

@@ -16,8 +16,9 @@ from advisor.link.messages import (
 )
 from advisor.model.errors import InputError
 from advisor.model.events import Change, Delay, SensorFault
-from advisor.model.line import Restriction
+from advisor.model.line import Line, Restriction
 from advisor.model.loading import Loading
+from advisor.model.posts import Posts
 from advisor.model.rail import Rail
 from advisor.onboard.advisor import Advisor
 
@@ -43,18 +44,41 @@ def frame_of(change: Change) -> Message:
 
 def apply_change(advisor: Advisor, message: Message | None) -> None:
     """A new time that names no call ahead, or is no window, is dropped."""
+    scenario, posts = advisor.scenario, advisor.scenario.line.posts
     match message:
         case NewRestriction():
-            advisor.restrict(Restriction(*message[1:]))
+            advisor.restrict(_widest(posts, Restriction(*message[1:])))
         case NewRail():
             advisor.change_rail(message.rail)
         case HoldDeparture():
             advisor.hold_departure(message.seconds)
         case SignalState():
-            position = round(advisor.scenario.line.posts.position(message.post), 2)
-            advisor.signal(position, is_clear=message.is_clear, clears=message.clears)
+            for position in _signals_meant(scenario.line, message):
+                advisor.signal(round(position, 2), is_clear=message.is_clear, clears=message.clears)
         case NewTime():
-            call = min(advisor.scenario.timetable.calls, key=lambda c: abs(c.post - message.post))
-            if abs(call.post - message.post) <= SAME_POST:
+            misses = [
+                (abs(scenario.position(call) - place), call.name)
+                for place in posts.readings(message.post)
+                for call in scenario.timetable.calls
+            ]
+            miss, name = min(misses, key=lambda each: each[0])
+            if miss <= SAME_POST:
                 with contextlib.suppress(InputError):
-                    advisor.retime(call.name, message.earliest, message.latest)
+                    advisor.retime(name, message.earliest, message.latest)
+
+
+def _widest(posts: Posts, restriction: Restriction) -> Restriction:
+    """A frame cannot be asked which of two like posts it means, so it covers all that it may."""
+    places = [*posts.readings(restriction.from_post), *posts.readings(restriction.to_post)]
+    if len(places) == 2:
+        return restriction
+    return Restriction(posts.post(min(places)), posts.post(max(places)), restriction.limit)
+
+
+def _signals_meant(line: Line, message: SignalState) -> list[float]:
+    """Of posts that repeat, those that have a signal, or else all."""
+    places = line.posts.readings(message.post)
+    if len(places) == 1:
+        return places
+    signals = [signal.position for signal in line.boundaries]
+    return [x for x in places if any(abs(x - s) <= SAME_POST for s in signals)] or places

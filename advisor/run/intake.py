@@ -27,6 +27,7 @@ class Intake:
     def __init__(self, line: Line, positioning: Positioning) -> None:
         self._line, self._positioning = line, positioning
         self._clock, self._time = DeviceClock(), 0.0
+        self._t_ms = 0
         self.has_odometry = self._has_fixes = False
         self.utc: float | None = None
         """The receiver's time of day at the last report."""
@@ -37,14 +38,14 @@ class Intake:
 
     def note(self, message: Beacon | Accuracy) -> None:
         if isinstance(message, Beacon):
-            self._positioning.odometry.pass_beacon(self._line.posts.position(message.post))
+            self._positioning.odometry.pass_beacon(self._position(message.post))
         else:
             self._positioning.odometry.state(message.error, message.drift)
 
     def odometry(self, frame: Odometry) -> Estimate | None:
         """None for a frame that is repeated or overtaken."""
         self.has_odometry, self.utc = True, None
-        report = Report(0.0, self._line.posts.position(frame.post), abs(frame.speed))
+        report = Report(0.0, self._position(frame.post, frame.t_ms), abs(frame.speed))
         return self._timed(report, frame.t_ms, LONGEST_STEP)
 
     def fix(self, line: bytes) -> Estimate | None:
@@ -58,6 +59,17 @@ class Intake:
         speed = None if trouble else fix.speed
         report = Report(0.0, position, speed, True, _accuracy(fix), fix.speed_accuracy, trouble)
         return self._timed(report, fix.t_ms, LONGEST_FIX_GAP)
+
+    def _position(self, post: float, t_ms: int | None = None) -> float:
+        """Of posts that repeat, a device that does not say means the one that the train is near."""
+        posts = self._line.posts
+        if not posts.jumps:
+            return posts.position(post)
+        # Where the posts turn round, only the time since the last frame tells the two sides apart.
+        step = 0 if t_ms is None else t_ms - self._t_ms
+        self._t_ms += step
+        time = self._time + (step / 1000 if 0 < step <= LONGEST_STEP else 0.0)
+        return posts.position(post, near=self._positioning.expected(time)[0])
 
     @cached_property
     def _receiver(self) -> "Receiver":

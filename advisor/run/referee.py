@@ -61,7 +61,7 @@ class Referee:
         if estimate.quality is Quality.MEASURED:
             self._position_error = max(self._position_error, estimate.error)
         if truth:
-            position = self._scenario.line.posts.position(truth.post)
+            position = self._scenario.line.posts.position(truth.post, near=estimate.position)
             known, meter = Estimate(estimate.time, position, truth.speed), truth.energy
             self._estimate = None
         if known.quality is Quality.MEASURED:

@@ -3,6 +3,7 @@
 import warnings
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from advisor.files.restriction import extent, lies_on
 from advisor.files.tables.header import fold
 from advisor.model.errors import InputError, InputWarning, suggest
-from advisor.model.line import Restriction
+from advisor.model.line import Line, Restriction
 from advisor.model.network import Listing, Lists, Network
 from advisor.model.units import KM
 
@@ -38,6 +39,7 @@ class Calendar(NamedTuple):
     sites: list[Site]
     spells: dict[str, list[Spell]]
     """By line. Their numbers are indices into `sites`."""
+    lines: Mapping[str, Line]
 
 
 def calendar_of(network: Network, lists: Lists, first: date | None, last: date | None) -> Calendar:
@@ -72,7 +74,7 @@ def calendar_of(network: Network, lists: Lists, first: date | None, last: date |
             end = start + len(list(same))
             spells[name].append(Spell(slice(start, end), tuple(sorted(numbers))))
             start = end
-    return Calendar(days, register.sites, spells)
+    return Calendar(days, register.sites, spells, network.lines)
 
 
 class _Register:
@@ -96,6 +98,11 @@ class _Register:
             return self._skip(
                 f"the network has no line '{row.line}', so its rows are left out. {hint}"
             )
+        for post in (row.restriction.from_post, row.restriction.to_post):
+            try:
+                line.posts.checked(post)
+            except InputError as error:
+                raise InputError(f"in the list of {day}, on line '{row.line}', {error}") from None
         if not lies_on(row.restriction, line):
             place = f"km {row.restriction.from_post / KM:g}"
             return self._skip(

@@ -85,5 +85,5 @@ def by_formula(
 def restriction_by_formula(march: March, restriction: Restriction, *, coasts: bool = False) -> Loss:
     if (span := march.span(restriction)) is None:
         return Loss()
-    length = abs(restriction.to_post - restriction.from_post)
-    return by_formula(march, *span, restriction.limit, length, coasts=coasts)
+    start, end = march.run.line.ends_of(restriction)
+    return by_formula(march, *span, restriction.limit, end - start, coasts=coasts)

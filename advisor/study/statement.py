@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from advisor.model.posts import which_json
 from advisor.model.prices import Bill
 from advisor.model.units import KM, KMH, KWH, figure
 from advisor.study import formula
@@ -103,6 +104,7 @@ def _entry(entry: Entry, recoveries: list[Recovery] | None) -> Json:
         "direction": restriction.direction.name.lower() if restriction.direction else "both",
         "from_km": figure(restriction.from_post / KM),
         "to_km": figure(restriction.to_post / KM),
+        **which_json(from_which=restriction.from_post, to_which=restriction.to_post),
         "limit_kmh": figure(restriction.limit / KMH),
         "age_days": entry.age_days,
         "days": entry.days,

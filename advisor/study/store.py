@@ -8,7 +8,7 @@ from advisor.files.database import transaction
 from advisor.model.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.network import Listing, Lists
-from advisor.model.posts import Direction
+from advisor.model.posts import Direction, numbered, which_of
 from advisor.model.units import KMH
 
 MIGRATIONS = (
@@ -18,9 +18,11 @@ MIGRATIONS = (
         to_m REAL NOT NULL, limit_kmh REAL NOT NULL, direction INTEGER, since TEXT, until TEXT
     );
     CREATE INDEX listings_by_day ON listings (day, line)""",
+    """ALTER TABLE listings ADD COLUMN from_which INTEGER;
+    ALTER TABLE listings ADD COLUMN to_which INTEGER""",
 )
-_COLUMNS = "line, from_m, to_m, limit_kmh, direction, since, until"
-_Row = tuple[str, float, float, float, int | None, str | None, str | None]
+_COLUMNS = "line, from_m, to_m, limit_kmh, direction, since, until, from_which, to_which"
+_Row = tuple[str, float, float, float, int | None, str | None, str | None, int | None, int | None]
 
 
 class Store:
@@ -47,7 +49,7 @@ class Store:
                         "DELETE FROM listings WHERE day = ? AND line = ?", ((key, n) for n in lines)
                     )
                     database.executemany(
-                        "INSERT INTO listings VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                        "INSERT INTO listings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                         ((key, *row) for row in sorted(rows, key=repr)),
                     )
         return changed
@@ -78,11 +80,13 @@ def _row(listing: Listing) -> _Row:
     line, r, since, until = listing
     first, last = (day.isoformat() if day else None for day in (since, until))
     metres = round(r.from_post, 3), round(r.to_post, 3)
-    return line, *metres, round(r.limit / KMH, 6), r.direction and int(r.direction), first, last
+    way, which = r.direction and int(r.direction), (which_of(r.from_post), which_of(r.to_post))
+    return line, *metres, round(r.limit / KMH, 6), way, first, last, *which
 
 
 def _listing(row: _Row) -> Listing:
-    line, start, end, kmh, direction, *days = row
+    line, start, end, kmh, direction, first, last, from_which, to_which = row
+    start, end = numbered(start, from_which), numbered(end, to_which)
     restriction = Restriction(start, end, kmh * KMH, Direction(direction) if direction else None)
-    since, until = (date.fromisoformat(day) if day else None for day in days)
+    since, until = (date.fromisoformat(day) if day else None for day in (first, last))
     return Listing(line, restriction, since, until)

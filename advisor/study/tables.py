@@ -94,7 +94,11 @@ def extras(statement: Json, top: int) -> list[Table]:
 
 def label(row: Json) -> str:
     way = {"increasing": " ↑", "decreasing": " ↓"}.get(row["direction"], "")
-    return f"{row['line']} {row['from_km']:g}–{row['to_km']:g}{way}, {row['limit_kmh']:g} km/h"
+    start, end = (
+        f"{row[f'{key}_km']:g}" + (f"#{row[f'{key}_which']}" if f"{key}_which" in row else "")
+        for key in ("from", "to")
+    )
+    return f"{row['line']} {start}–{end}{way}, {row['limit_kmh']:g} km/h"
 
 
 def _run(run: Json) -> str:

@@ -1,12 +1,13 @@
 """Changes to a network or its restrictions, to be priced against things as they are."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 from advisor.files.tables.header import fold
 from advisor.model.errors import InputError
-from advisor.model.line import Restriction
+from advisor.model.line import Line, Restriction
 from advisor.model.network import Network
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
@@ -25,7 +26,7 @@ def named(calendar: Calendar, line: str, post: float) -> list[int]:
         for number, (name, r, _since) in enumerate(calendar.sites)
         if number in in_force
         and fold(line) in ("", fold(name))
-        and min(r.from_post, r.to_post) - NEAR <= post <= max(r.from_post, r.to_post) + NEAR
+        and _covers(calendar.lines[name], r, post)
     ]
     lines = sorted({calendar.sites[number].line for number in found})
     if not found:
@@ -35,7 +36,22 @@ def named(calendar: Calendar, line: str, post: float) -> list[int]:
             f"km {post / KM:g} is restricted on {' and '.join(lines)}. "
             f"Name the line, as in '{lines[0]}:{post / KM:g}'."
         )
+    track = calendar.lines[lines[0]]
+    if not any(
+        all(_is_on(track, calendar.sites[number].restriction, place) for number in found)
+        for place in track.posts.readings(post)
+    ):
+        track.posts.checked(post)
     return found
+
+
+def _covers(line: Line, restriction: Restriction, post: float) -> bool:
+    return any(_is_on(line, restriction, place) for place in line.posts.readings(post))
+
+
+def _is_on(line: Line, restriction: Restriction, position: float) -> bool:
+    start, end = line.ends_of(restriction)
+    return start - NEAR <= position <= end + NEAR
 
 
 def lifted(calendar: Calendar, numbers: list[int]) -> Calendar:
@@ -47,15 +63,18 @@ def lifted(calendar: Calendar, numbers: list[int]) -> Calendar:
 
 
 def raised(calendar: Calendar, numbers: list[int], limit: float) -> Calendar:
-    return _changed(calendar, numbers, lambda r: replace(r, limit=max(limit, r.limit)))
+    return _changed(calendar, numbers, lambda r, _: replace(r, limit=max(limit, r.limit)))
 
 
 def shortened(calendar: Calendar, numbers: list[int], length: float) -> Calendar:
     """Each keeps its lower post."""
 
-    def cut(restriction: Restriction) -> Restriction:
+    def cut(restriction: Restriction, line: Line) -> Restriction:
         low, high = sorted((restriction.from_post, restriction.to_post))
-        return replace(restriction, from_post=low, to_post=min(high, low + length))
+        start, end = map(line.posts.position, (low, high))
+        if abs(end - start) > length:
+            high = line.posts.post(start + math.copysign(length, end - start))
+        return replace(restriction, from_post=low, to_post=high)
 
     return _changed(calendar, numbers, cut)
 
@@ -72,10 +91,12 @@ def swapped(network: Network, old: Train, new: Train) -> Network:
 
 
 def _changed(
-    calendar: Calendar, numbers: list[int], change: Callable[[Restriction], Restriction]
+    calendar: Calendar, numbers: list[int], change: Callable[[Restriction, Line], Restriction]
 ) -> Calendar:
     sites = [
-        site._replace(restriction=change(site.restriction)) if number in numbers else site
+        site._replace(restriction=change(site.restriction, calendar.lines[site.line]))
+        if number in numbers
+        else site
         for number, site in enumerate(calendar.sites)
     ]
     return calendar._replace(sites=sites)

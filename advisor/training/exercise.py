@@ -6,6 +6,7 @@ from typing import Protocol
 
 from advisor.link.messages import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
+from advisor.model.in_force import late_events
 from advisor.model.language import _, later
 from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
@@ -77,7 +78,7 @@ class Exercise:
         self.session, self.keeper, self.controls = session, keeper, session.controls
         self.mode, self.owns_time = heading.mode, owns_time
         self._heading, self._is_replay, self._log = heading, is_replay, Log(session.advisor)
-        self._events = list(heading.scenario.events)
+        self._events = [*heading.scenario.events, *late_events(heading.scenario)]
         self._loading, self._learned = heading.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
         self._time, self._helped_until = session.start_time, -math.inf

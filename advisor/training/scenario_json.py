@@ -22,6 +22,7 @@ from advisor.model.special_limits import SpecialLimit, SpecialLimits
 from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Couplers, Effort, Resistance, Train, Vehicle
+from advisor.model.units import Units
 
 Json = dict[str, Any]
 
@@ -65,6 +66,7 @@ def to_json(scenario: Scenario) -> Json:
         "priority": scenario.priority,
         "signalling": scenario.signalling,
         "national_values": _national_json(scenario.national_values),
+        "units": scenario.units,
     }
 
 
@@ -104,6 +106,7 @@ def from_json(data: Json) -> Scenario:
         priority=data.get("priority", 0.0),
         signalling=Signalling(*data.get("signalling", ())),
         national_values=_national_values(data.get("national_values")),
+        units=Units(data.get("units", "metric")),
     )
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from advisor.files import assemble, load_line
@@ -22,7 +24,7 @@ def test_the_journey_brings_its_timetable_and_the_restrictions_in_force(samples)
     assert (alder.stops, birch.stops, birch.dwell, run.timetable.service) == (False, True, 20, "77")
     times = (birch.arrival.latest, birch.departure.earliest, cedar.arrival.latest)
     assert [time - run.timetable.start for time in times] == [150, 180, 310]
-    assert run.restrictions == (Restriction(2800, 2700, 10),)
+    assert [replace(r, hours=None) for r in run.restrictions] == [Restriction(2800, 2700, 10)]
 
 
 def test_it_is_driven_to_its_own_times_from_a_flying_start(samples):

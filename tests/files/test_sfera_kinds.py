@@ -1,6 +1,7 @@
 """Each kind of thing that SFERA can say."""
 
 import warnings
+from dataclasses import replace
 
 import pytest
 
@@ -343,8 +344,10 @@ def test_a_restriction_for_certain_hours_holds_if_the_journey_meets_them(
     slow = temporary(
         "ASR", element("AdditionalSpeedRestriction", ASR_Speed=40), startTime=at(starts)
     )
-    assert kmh(read(on(entries=slow)), 0) == [limit]
-    assert not said(notes, "temporary constraint")
+    run = read(on(entries=slow)).run_by(load_train("ute2240"))
+    assert kmh(run, 0) == [limit]
+    assert len(run.dormant) == (limit == 120)
+    assert notes == {}
 
 
 def test_low_adhesion_sets_the_rail(read, notes):
@@ -380,7 +383,34 @@ def test_kilometre_references_give_the_posts(read, notes):
     assert [each.post for each in result.timetable.calls] == [50_000, 40_000]
     assert kmh(result, 1500, 2500) == [120, 40]
     assert read(on(markers((1000, 49), (6000, 12)))).line.posts == Posts()
-    assert not said(notes, "posts count from 0")
+    assert not said(notes, "count from 0")
+
+
+def test_kilometre_references_may_jump_and_turn_round(read, notes):
+    rows = markers((0, 50), (4000, 54), (4000, 20), (7000, 17), (8000, 90), (9000, 91))
+    posts = read(on(rows)).line.posts
+    assert [posts.post(x) for x in (3000, 5000, 9500)] == [53_000, 19_000, 91_500]
+    assert notes == {}
+
+
+@pytest.mark.parametrize(("category", "limit"), [("freight", 70), ("passenger", 120)])
+def test_the_users_train_gives_the_category_that_the_file_lacks(write, category, limit):
+    kind = "Other_SSP_Replaces_CDSSP"
+    rows = specific(kind, 90, "OtherSpecificSSP", SSP_NC_DIFF="Freight_Train_P_Position")
+    rows += specific(kind, 70, "OtherSpecificSSP", SSP_NC_DIFF="Freight_Train_G_Position")
+    path = write(message(journey(), segment(limit=speeds(120, rows))))
+    train = replace(load_train("ute2240"), category=category)
+    with listing_unread() as unread:
+        run = load_journey(path).run_by(train)
+    assert (kmh(run, 0), unread) == ([limit], [])
+
+
+def test_another_timetable_keeps_the_stops_at_crossings(write, tmp_path):
+    crossing = element("UnprotectedLevelCrossingStop", location=4000, identifier="X")
+    (table := tmp_path / "calls.csv").write_text("km,departure\n0,10:00\n10,\n")
+    with pytest.warns(InputWarning, match="added: Crossing X"):
+        run = assemble(line=str(write(on(crossing))), timetable=str(table))
+    assert [call.post for call in run.timetable.calls if call.stops] == [0, 4000, 10_000]
 
 
 def test_the_files_own_train_runs_unless_another_is_named(write):

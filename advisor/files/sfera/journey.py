@@ -1,6 +1,8 @@
 """A SFERA journey: its segments chained into a line, with its timetable, restrictions and train."""
 
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from advisor.files import limits
 from advisor.files.journey import Journey
 from advisor.files.sfera import signals, speeds, temporary, timing
 from advisor.files.sfera.catalogue import Catalogue
+from advisor.files.sfera.categories import Categories
 from advisor.files.sfera.consist import consists_of
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.posts import posts_of
@@ -21,9 +24,9 @@ from advisor.files.stops import stops_with_ends
 from advisor.files.unread import some_of
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
-from advisor.model.posts import Posts
 from advisor.model.steps import Steps
-from advisor.model.timetable import Timetable
+from advisor.model.timetable import OPEN, Call, Timetable, Window
+from advisor.model.train import Train
 
 _LENGTH = limits.Range(0.01, 1e7, "m")
 _VERSION = limits.Range(0, 2**32)
@@ -42,10 +45,11 @@ def read_journey(source: Source) -> Journey:
     halts = list(signals.halts_of(met, segments))
     length = segments[-1].end
 
+    categories = Categories.of(source, segments, consists)
     line = Line(
         name=source.path.stem,
         length=length,
-        limit=speeds.static_limits(segments, consists),
+        limit=categories.general,
         gradient=_gradients(segments),
         curvature=chained(segments, map(Segment.curvatures, segments)),
         stops=_stops(points, halts, length),
@@ -58,18 +62,25 @@ def read_journey(source: Source) -> Journey:
         *speeds.consist_limits(consists, length),
         *signals.signal_limits(met, segments),
     ]
-    limit = line.restricted(_by_post(lower, line.posts))
-    on_line = limit.starts < length
-    limit = Steps(limit.starts[on_line], limit.values[on_line])
-    line = replace(line, limit=limit, posts=posts_of(segments))
+    lowered = partial(_lowered, line, lower)
+    special_limits = categories.special_limits(lowered)
+    line = replace(
+        line, limit=lowered(line.limit), special_limits=special_limits, posts=posts_of(segments)
+    )
 
-    zone, timetable = timing.local_zone(segments), None
+    zone, timetable, midnight = timing.local_zone(segments), None, None
     if points or halts:
         run = timing.with_halts(points if len(points) > 1 else _end_to_end(points, line), halts)
-        timetable = Timetable(timing.calls_of(run, line, zone, source), _train_number(journey))
-    restrictions = _by_post(temporary.restrictions_of(constraints), line.posts)
+        calls, midnight = timing.calls_of(run, line, zone, source)
+        timetable = Timetable(calls, _train_number(journey))
+    line = replace(line, halts=tuple(_halt(p, line, midnight) for p in timing.merged(halts)))
+    restrictions = temporary.restrictions_of(constraints, line.posts, midnight)
     rail = temporary.rail_of(constraints)
     demands = demands_of(source, consists, supply_limit(segments, constraints))
+
+    def fitted(train: Train) -> Train:
+        categories.note_category(train.category)
+        return demands.fitted(train)
 
     for segment in segments:
         note_neutral_sections(segment)
@@ -83,7 +94,7 @@ def read_journey(source: Source) -> Journey:
         timetable,
         restrictions,
         train=demands.own,
-        fit=demands.fitted,
+        fit=fitted,
         rail=rail,
     )
 
@@ -171,8 +182,18 @@ def _end_to_end(points: list[Point], line: Line) -> list[Point]:
     return timing.merged([*points, *ends])
 
 
-def _by_post(stretches: list[Stretch], posts: Posts) -> tuple[Restriction, ...]:
-    return tuple(Restriction(posts.post(a), posts.post(b), limit) for a, b, limit in stretches)
+def _lowered(line: Line, lower: list[Stretch], limit: Steps) -> Steps:
+    """The line's posts must still be its positions."""
+    limit = replace(line, limit=limit).restricted(Restriction(*stretch) for stretch in lower)
+    on_line = limit.starts < line.length
+    return Steps(limit.starts[on_line], limit.values[on_line])
+
+
+def _halt(point: Point, line: Line, midnight: datetime | None) -> Call:
+    leaves = (
+        Window((point.leaves - midnight).total_seconds()) if point.leaves and midnight else OPEN
+    )
+    return Call(point.name, line.posts.post(point.position), departure=leaves, dwell=point.dwell)
 
 
 def _geography(segments: list[Segment]) -> Geography | None:

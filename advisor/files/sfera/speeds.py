@@ -18,16 +18,25 @@ from advisor.files.sfera.consist import (
 )
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment, Stretch, chained, lowest
-from advisor.files.sfera.unmodelled import note_limit_by_category
 from advisor.files.unread import some_of
 from advisor.model.steps import Steps
 
 _KINDS = ("Cant_Deficiency_SSP", "Other_SSP_Replaces_CDSSP", "Other_SSP_Noreplace_CDSSP")
 
 
-def static_limits(segments: list[Segment], consists: list[Consist]) -> Steps:
+def static_limits(
+    segments: list[Segment], consists: list[Consist], *, is_quiet: bool = False
+) -> tuple[Steps, bool]:
+    """With whether enough is known of the train to choose among the limits by category."""
+    unsettled: list[Node] = []
+    parts = [_of_segment(s, consists_on(consists, s.start, s.end), unsettled) for s in segments]
+    return _completed(segments, consists, parts, is_quiet), not unsettled
+
+
+def _completed(
+    segments: list[Segment], consists: list[Consist], parts: list[Steps | None], is_quiet: bool
+) -> Steps:
     """Where a segment has no profile, SBB's own line speeds serve, or else the user's limit."""
-    parts = [_of_segment(s, consists_on(consists, s.start, s.end)) for s in segments]
     steps = chained(segments, (part or Steps.constant(math.inf) for part in parts))
     if None not in parts:
         return steps
@@ -40,7 +49,9 @@ def static_limits(segments: list[Segment], consists: list[Consist]) -> Steps:
             "it has no <StaticSpeedProfileStart>, so no speed limit. Add one, or give --limit."
         )
     names = some_of([f"'{segment.name}'" for segment in bare])
-    bare[0].reference.source.warn(f"--limit stands in for the limits that are missing in {names}.")
+    if not is_quiet:
+        message = f"--limit stands in for the limits that are missing in {names}."
+        bare[0].reference.source.warn(message)
     return Steps.of(steps.starts, np.where(np.isinf(steps.values), given, steps.values))
 
 
@@ -57,7 +68,7 @@ def _is_limited(steps: Steps, segment: Segment) -> bool:
     return bool(np.isfinite(steps.values[steps.index_at(segment.start) : last]).all())
 
 
-def _of_segment(segment: Segment, consists: list[Consist]) -> Steps | None:
+def _of_segment(segment: Segment, consists: list[Consist], unsettled: list[Node]) -> Steps | None:
     profiles = segment.profile.all("StaticSpeedProfile")
     if not profiles and segment.profile.first("StaticSpeedProfileStart"):
         profiles = [segment.profile]
@@ -69,14 +80,14 @@ def _of_segment(segment: Segment, consists: list[Consist]) -> Steps | None:
         in_use = systems_in_use(segment, consist, frozenset().union(*systems))
         for index, names in enumerate(systems):
             if not names or not in_use or names & in_use:
-                parts.append(_of_profile(segment, profiles[index], consist))
+                parts.append(_of_profile(segment, profiles[index], consist, unsettled))
                 applied.add(index)
     for index in set(range(len(profiles))) - applied:
         profiles[index].settle()
     return lowest(parts)
 
 
-def _of_profile(segment: Segment, profile: Node, consist: Consist) -> Steps:
+def _of_profile(segment: Segment, profile: Node, consist: Consist, unsettled: list[Node]) -> Steps:
     basic: float | None = None
 
     def speed(node: Node) -> float:
@@ -84,12 +95,12 @@ def _of_profile(segment: Segment, profile: Node, consist: Consist) -> Steps:
         # A change may be for a category alone, and then the basic speed carries on.
         if basic is None or node.has("SSP_Speed"):
             basic = node.number("SSP_Speed", limits.SPEED_LIMIT)
-        return _for_category(node, basic, consist)
+        return _for_category(node, basic, consist, unsettled)
 
     return segment.steps(profile, "StaticSpeedProfile", speed)
 
 
-def _for_category(node: Node, basic: float, consist: Consist) -> float:
+def _for_category(node: Node, basic: float, consist: Consist, unsettled: list[Node]) -> float:
     """As ETCS chooses: the speed for the nearest cant deficiency at or under the train's takes the
     place of the basic one. One for another category of the train replaces that, or only caps it."""
     by_cant = {-1: basic}
@@ -108,7 +119,8 @@ def _for_category(node: Node, basic: float, consist: Consist) -> float:
             if is_meant:
                 (replacing if kind == "Other_SSP_Replaces_CDSSP" else capping).append(speed)
         else:
-            note_limit_by_category(specific)
+            specific.settle()
+            unsettled.append(specific)
     return min((replacing or [by_cant[max(by_cant)]]) + capping)
 
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from advisor.files import limits
 from advisor.files.sfera.element import Node
-from advisor.files.sfera.segment import Segment, Stretch
+from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.timing import Point
-from advisor.files.sfera.unmodelled import note_hours
+from advisor.model.line import Restriction
+from advisor.model.posts import Posts
 from advisor.model.rail import DRY, Rail, rail_named
+from advisor.model.timetable import Window
 
 _RAILS = {
     "Dry Rail": "dry",
@@ -50,8 +52,12 @@ class Period(NamedTuple):
     def applies(self, constraint: Node) -> bool:
         """Whether it is in force at any time during the journey."""
         hours = constraint.time("startTime"), constraint.time("endTime")
-        if not self.lies_within(*hours):
-            note_hours(constraint, is_applied=self.meets(*hours))
+        if not self.meets(*hours):
+            what = "a temporary constraint that is not in force at the journey's times"
+            constraint.leave(what, may_restrict=False)
+        elif not self.lies_within(*hours):
+            what = "the hours of a temporary constraint, which is applied all through the journey"
+            constraint.remark(what, may_restrict=False)
         return self.meets(*hours)
 
 
@@ -69,13 +75,28 @@ def constraints_in_force(segments: list[Segment], period: Period) -> Constraints
                 what += " with no speed of the standard's kind" if kind == "ASR" else ""
                 is_in_force = period.meets(node.time("startTime"), node.time("endTime"))
                 node.leave(what, may_restrict=is_in_force and kind not in _NOT_RESTRICTING)
-            elif period.applies(node):
+            elif _is_only_a_speed(node) or period.applies(node):
                 segment.extent(node)
                 found.append((segment, node))
     return found
 
 
-def restrictions_of(constraints: Constraints) -> list[Stretch]:
+def _is_only_a_speed(node: Node) -> bool:
+    """Then it keeps its hours, and the run settles whether the train meets it."""
+    return not node.first(*_USED[1:]) and all(each.has("ASR_Speed") for each in node.all(_USED[0]))
+
+
+def _hours(node: Node, midnight: datetime | None) -> tuple[Window, ...] | None:
+    begins, ends = node.time("startTime"), node.time("endTime")
+    if midnight is None or not (begins or ends):
+        return None
+    earliest = (begins - midnight).total_seconds() if begins else -math.inf
+    return (Window(earliest, (ends - midnight).total_seconds() if ends else math.inf),)
+
+
+def restrictions_of(
+    constraints: Constraints, posts: Posts, midnight: datetime | None
+) -> tuple[Restriction, ...]:
     """One that starts in a segment and ends in a later one also covers those between."""
     stretches = []
     reached: dict[float, float] = {}
@@ -85,15 +106,19 @@ def restrictions_of(constraints: Constraints) -> list[Stretch]:
                 node.leave("a temporary restriction with no speed", may_restrict=True)
                 continue
             speed = restriction.number("ASR_Speed", limits.SPEED_LIMIT)
+            hours = _hours(node, midnight)
             opens, closes = ("Ends", "Starts") if segment.is_reversed else ("Starts", "Ends")
             qualifier = node.get("startEndQualifier")
             goes_on = qualifier == "WholeSP" and reached.get(speed) == segment.start
             if qualifier == opens or goes_on:
                 reached[speed] = segment.end
             elif qualifier == closes and (gap := reached.pop(speed, math.inf)) < segment.start:
-                stretches.append(Stretch(gap, segment.start, speed))
-            stretches.append(Stretch(*segment.extent(node), speed))
-    return stretches
+                stretches.append((gap, segment.start, speed, hours))
+            stretches.append((*segment.extent(node), speed, hours))
+    return tuple(
+        Restriction(posts.post(a), posts.post(b), limit, hours=when)
+        for a, b, limit, when in stretches
+    )
 
 
 def rail_of(constraints: Constraints) -> Rail:

@@ -158,7 +158,8 @@ def local_zone(segments: list[Segment]) -> timezone | None:
 
 def calls_of(
     points: list[Point], line: Line, zone: timezone | None, source: Source
-) -> tuple[Call, ...]:
+) -> tuple[tuple[Call, ...], datetime | None]:
+    """With the midnight that their times count from."""
     first = points[0]
     start = first.leaves or first.departure or first.latest or _assumed_start(points, line, source)
     local = start.astimezone(zone) if start and zone else start
@@ -185,7 +186,7 @@ def calls_of(
     for (before, sooner), (after, later) in pairwise(timed):
         if later < sooner:
             source.warn(f"the time at {after} is earlier than the one at {before} before it.")
-    return tuple(calls)
+    return tuple(calls), midnight
 
 
 def _assumed_start(points: list[Point], line: Line, source: Source) -> datetime | None:

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from advisor.files.hours import has_hours
 from advisor.files.restriction import restriction_of
 from advisor.files.source import TABLES, Source
 from advisor.files.tables.dates import Dates
@@ -25,6 +26,12 @@ def read_lists(source: Source, line: str | None) -> Lists:
             raise row.error("it ends before it starts. Correct it, or --date-order.", "to_date")
         name = row.text("line") if "line" in row else str(line)
         lists.setdefault(day, {})[Listing(name, restriction_of(row), since, until)] = None
+    if timed := [row for row in table if has_hours(row)]:
+        table.warn(
+            f"services have no times of day, so the hours of {len(timed)} row(s) are not used: "
+            "each is priced for every train of its days.",
+            timed[0].index,
+        )
     table.note_unread()
     if None in lists or not lists:
         undated = lists.pop(None, {})

@@ -1,5 +1,8 @@
 """The table of temporary restrictions."""
 
+from dataclasses import replace
+
+from advisor.files.hours import hours_of
 from advisor.files.restriction import extent, lies_on, restriction_of
 from advisor.files.source import Source
 from advisor.files.tables.dates import Dates
@@ -9,8 +12,11 @@ from advisor.files.tables.line import ENDS, LIMITS, STARTS
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row, Table
 from advisor.files.tables.units import RESTRICTIONS, settle_posts
+from advisor.files.times import DAY
 from advisor.model.line import Line, Restriction
+from advisor.model.timetable import Window
 
+Hours = tuple[Window, ...] | None
 DATES = ("date", "from_date", "to_date")
 LAYOUT = Layout(
     "restriction list",
@@ -24,6 +30,9 @@ LAYOUT = Layout(
         "date": Kind("date day data dia"),
         "from_date": Kind("from_date start_date valid_from since data_inicio data_de_inicio desde"),
         "to_date": Kind("to_date end_date valid_to valid_until until data_fim data_de_fim"),
+        "hours": Kind("hours times horario horas"),
+        "from_time": Kind("from_time start_time time_from hora_inicio hora_de_inicio"),
+        "to_time": Kind("to_time end_time time_to hora_fim hora_de_fim"),
     },
     unused="length length_m length_km extensao tvm tvm_max la vo vm fi serv serie",
     required=("from_km", "to_km", "limit_kmh"),
@@ -42,8 +51,9 @@ def restriction_table(source: Source, line: Line | None = None) -> Table:
 
 def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, ...]:
     table = restriction_table(source, line)
-    rows = _in_force(_rows_for(line, table), table)
-    found = [(row, restriction_of(row, line)) for row in rows]
+    in_force = _in_force(_rows_for(line, table), table)
+    rows = [row for row, _ in in_force]
+    found = [(row, replace(restriction_of(row, line), hours=hours)) for row, hours in in_force]
     if line and (strays := [row for row, each in found if not lies_on(each, line)]):
         if len(strays) == len(rows):
             raise rows[0].error(
@@ -81,7 +91,8 @@ def _rows_for(line: Line | None, table: Table) -> list[Row]:
     return [row for row in rows if "line" not in row or fold(row.text("line")) == chosen]
 
 
-def _in_force(rows: list[Row], table: Table) -> list[Row]:
+def _in_force(rows: list[Row], table: Table) -> list[tuple[Row, Hours]]:
+    """On the day of the run, or for some hours of the days that a run may last."""
     dates, day = Dates(table, DATES), table.source.hints.date
     if day is None:
         for row in rows:
@@ -90,12 +101,17 @@ def _in_force(rows: list[Row], table: Table) -> list[Row]:
         days = {row.text("date") for row in rows if "date" in row}
         if len(days) > 1 or any("to_date" in row for row in rows):
             table.source.warn("every row applies, whatever its dates. Give --date to choose.")
-        return rows
+        return [(row, hours_of(row)) for row in rows]
 
-    def applies(row: Row) -> bool:
-        listed, first, last = (dates.read(row, column) or day for column in DATES)
-        if first > last and "to_date" in row and "from_date" in row:
+    found: list[tuple[Row, Hours]] = []
+    for row in rows:
+        listed, first, last = (dates.read(row, column) for column in DATES)
+        if first and last and first > last:
             raise row.error("it ends before it starts. Correct it, or --date-order.", "to_date")
-        return listed == day and first <= day <= last
-
-    return list(filter(applies, rows))
+        if (hours := hours_of(row, day, first, last)) is None:
+            applies = (first or day) <= day <= (last or day)
+        else:
+            applies = any(spell.latest > 0 and spell.earliest < 2 * DAY for spell in hours)
+        if applies and listed in (None, day):
+            found.append((row, hours))
+    return found

@@ -10,6 +10,7 @@ from advisor.files import limits
 from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
 from advisor.files.document import Section
 from advisor.files.hints import Hints
+from advisor.files.hours import HOUR_KEYS, hours_of
 from advisor.files.load import load_journey, load_restrictions, load_timetable, load_train
 from advisor.files.posts import post_on
 from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
@@ -20,6 +21,7 @@ from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
 from advisor.files.unread import note_unread
 from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
+from advisor.model.in_force import with_hours_applied
 from advisor.model.line import Line, Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, Rail, rail_named
@@ -67,7 +69,7 @@ def read_scenario(source: Source) -> Scenario:
     national = plain.national_values
     if "national_values" in root:
         national = national_values_of(root.section("national_values"), national)
-    if "restrictions" in root and plain.restrictions:
+    if "restrictions" in root and journey.restrictions:
         what = "the restrictions in the line's own file, since the scenario gives its own"
         note_unread(source, what, may_restrict=True)
     scenario = replace(
@@ -78,6 +80,7 @@ def read_scenario(source: Source) -> Scenario:
         national_values=national,
         name=root.text("name", source.path.stem),
         restrictions=_restrictions(root, line) if "restrictions" in root else plain.restrictions,
+        dormant=() if "restrictions" in root else plain.dormant,
         rail=_rail(root),
         margin=root.number("margin_percent", limits.MARGIN, default=DEFAULT_MARGIN),
         events=tuple(_event(e, line) for e in root.sections("events")) if "events" in root else (),
@@ -86,7 +89,7 @@ def read_scenario(source: Source) -> Scenario:
         speed_hold=root.flag("speed_hold"),
     )
     root.note_unread()
-    return scenario
+    return with_hours_applied(scenario)
 
 
 def with_own_hints(root: Section) -> Section:
@@ -103,7 +106,7 @@ def _hints(entry: Section) -> Hints:
         "decimal_mark": choices.DECIMAL_MARKS,
         "date_order": choices.DATE_ORDERS,
     }
-    entry.allow((*words, "date", "limit_kmh", "pick", "ignore_column"))
+    entry.allow((*words, "date", "limit_kmh", "pick", "ignore_column", "segments"))
     own: dict[str, Any] = {key: entry.text(key) for key in words if key in entry}
     for key, word in own.items():
         if word not in words[key]:
@@ -111,6 +114,10 @@ def _hints(entry: Section) -> Hints:
     own |= {k: tuple(map(str, entry.items(k))) for k in ("pick", "ignore_column") if k in entry}
     if "limit_kmh" in entry:
         own["limit"] = entry.number("limit_kmh", limits.SPEED_LIMIT)
+    if "segments" in entry:
+        own["segments"] = entry.source.path.parent / entry.text("segments").replace("\\", "/")
+        if not own["segments"].is_dir():
+            raise entry.error("there is no such folder. Correct it.", "segments")
     if "date" in entry:
         try:
             own["date"] = date.fromisoformat(str(entry.value("date")))
@@ -152,11 +159,14 @@ def _restrictions(root: Section, line: Line) -> tuple[Restriction, ...]:
         return named_part(
             root, "restrictions", lambda path: load_restrictions(path, line, root.source.hints)
         )
-    return tuple(_restriction(entry, line) for entry in root.sections("restrictions"))
+    return tuple(
+        replace(_restriction(entry, line, HOUR_KEYS), hours=hours_of(entry))
+        for entry in root.sections("restrictions")
+    )
 
 
-def _restriction(entry: Section, line: Line) -> Restriction:
-    entry.allow(RESTRICTION_KEYS)
+def _restriction(entry: Section, line: Line, more_keys: tuple[str, ...] = ()) -> Restriction:
+    entry.allow((*RESTRICTION_KEYS, *more_keys))
     restriction = restriction_of(entry, line)
     if not lies_on(restriction, line):
         raise entry.error(f"the restriction is not on {extent(line)}. Correct its posts.")
