@@ -51,8 +51,8 @@ def line_rows(draft: Draft) -> Rows:
     rows.append(["km", *columns, "lat", "lon", "note"])
     for post, north, east in zip(posts, *degrees_of(alignment.at(posts)), strict=True):
         values = [cells[post].get(column, "") for column in columns]
-        place = figure(north, 6), figure(east, 6)
-        rows.append([f"{post / KM:.3f}", *values, *place, cells[post].get("note", "")])
+        degrees = figure(north, 6), figure(east, 6)
+        rows.append([f"{post / KM:.3f}", *values, *degrees, cells[post].get("note", "")])
     return rows
 
 
@@ -60,8 +60,11 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
     """Where each doubt starts, and again on every row that gives a value under it."""
     columns = {"limits": "limit_kmh", "stations": "station", "gradients": "gradient_permille"}
     notes = defaultdict(list)
+    for start, _, is_in_tunnel in draft.spans(draft.tunnel):
+        if is_in_tunnel:
+            notes[round(start)].append("tunnel_factor assumed")
     for subject, status, start, end, how in draft.findings:
-        if status is not Status.MEASURED:
+        if status is not Status.MEASURED and subject != "times":
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")
             column = columns.get(subject)
             for position, row in cells.items() if column else ():
@@ -72,12 +75,19 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
 
 def timetable_rows(draft: Draft) -> Rows:
     rows: Rows = [[f"# {_one_line(text)}"] for text in (*draft.credits, draft.clock)]
-    rows.append(["km", "station", "arrival", "departure", "pass", "dwell_s"])
+    rows.append(["km", "station", "arrival", "departure", "pass", "dwell_s", "note"])
+    guesses = {
+        finding.end: f"time guessed: {finding.how}"
+        for finding in draft.findings
+        if (finding.subject, finding.status) == ("times", Status.GUESSED)
+    }
     for call in draft.calls:
         times = [_window(call.arrival), _window(call.departure), ""]
         dwell = "" if call.dwell is None else round(call.dwell)
         place = f"{round(call.post) / KM:.3f}", _one_line(call.name)
-        rows.append([*place, *(times if call.stops else times[::-1]), dwell])
+        rows.append(
+            [*place, *(times if call.stops else times[::-1]), dwell, guesses.get(call.post, "")]
+        )
     return rows
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.importing.alignment import Alignment, Mask, interpolated, lengths
+from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
 from advisor.importing.rides.cleaning import SAME_STAND, STANDING, Run, cleaned
 from advisor.model.errors import InputError, InputWarning
-from advisor.model.line import Stop
+from advisor.model.line import Stop, post_label
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, Floats
@@ -22,6 +22,8 @@ _GAP, _GAP_SECONDS = 150.0, 5.0
 _SAME_STATION = 400.0
 """Metres. Passengers sit anywhere in a train, and trains stop anywhere along a platform."""
 _CURVE_CHORD = 120.0
+_ARRIVING = 5.0
+"""m/s. A recording that ends slower than this was switched off as the train drew in."""
 _START_RATE = 0.4
 """m/s². Assumed, to time the start of a ride that was already moving."""
 
@@ -46,8 +48,7 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     if len(runs) > 1:
         alignment = _averaged(alignment, traces)
         traces = [_trace(run, alignment) for run in runs]
-    names = ", ".join(run.name for run in runs)
-    draft = Draft(runs[0].name, alignment, [f"From the recordings {names}."])
+    draft = Draft(runs[0].name, alignment, [_credit(rides)])
     seen = np.any([trace.seen for trace in traces], axis=0)
     draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
@@ -61,6 +62,18 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     draft.calls = _calls(runs[0], draft)
     draft.clock = f"The times of {runs[0].name}, in UTC."
     return draft
+
+
+def lay_rides(draft: Draft, rides: Sequence[Ride]) -> None:
+    """Takes the rides' heights and speeds for a track that is known from another source."""
+    traces = [_trace(cleaned(ride), draft.alignment) for ride in rides]
+    draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
+    draft.heights = _heights(traces)
+    draft.credits.append(_credit(rides))
+
+
+def _credit(rides: Sequence[Ride]) -> str:
+    return f"Recorded on board: {', '.join(ride.name for ride in rides)}."
 
 
 def _joined(runs: Sequence[Run]) -> Alignment:
@@ -87,8 +100,9 @@ def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
     if shared[-1] < shared[0]:
         course = Alignment(course.points[::-1])
     (start, end), (off_start, off_end) = course.locate(alignment.points[[0, -1]])
-    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE)
+    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE) & (start > _SAME_STATION)
     after = (course.positions > end + _BESIDE) & (off_end < _BESIDE)
+    after &= course.length - end > _SAME_STATION
     return Alignment(np.vstack((course.points[before], alignment.points, course.points[after])))
 
 
@@ -97,7 +111,7 @@ def _trace(run: Run, alignment: Alignment) -> _Trace:
     along, aside = alignment.locate(run.points)
     (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= STANDING))
     if len(fixes) < 2:
-        raise InputError(f"{run.name}: the ride hardly moves along the track. Leave it out.")
+        raise InputError(f"{run.name}: the ride is not on this line. Leave it out.")
     fixes = fixes[along[fixes].argsort()]
     at = along[fixes]
     after = np.clip(at.searchsorted(grid), 1, len(at) - 1)
@@ -149,16 +163,17 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
     for number, run in enumerate(runs):
         stood += [(position, number) for position, _, _ in _stands_on(run, alignment)]
     groups: list[list[tuple[float, int]]] = []
+    reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
     for position, number in sorted(stood):
-        reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
         if not groups or position - groups[-1][0][0] > reach:
             groups.append([])
         groups[-1].append((position, number))
-    places, passed = [0.0], []
+    places = [0.0]
+    passed: list[float] = []
     for group in groups:
         place = float(np.median([position for position, _ in group]))
         near = np.abs(alignment.grid - place) < _SAME_STATION
-        if SAME_STAND < place < alignment.length - SAME_STAND:
+        if reach < place < alignment.length - reach:
             came_by = sum(trace.seen[near].any() for trace in traces)
             (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
     if passed:
@@ -182,8 +197,8 @@ def _calls(run: Run, draft: Draft) -> list[Call]:
     """The run's own stops and times. Where it began or ended under way, so does the timetable."""
     alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
-    first, last = (_nearest(draft.stations, end, f"km {end / KM:.1f}") for end in ends)
-    stands = {}
+    first, last = (_nearest(draft.stations, end, post_label(end)) for end in ends)
+    stands: dict[Stop, tuple[float, float]] = {}
     for position, arrival, departure in _stands_on(run, alignment):
         station = _nearest(draft.stations, position, "")
         arrival = stands.get(station, (arrival,))[0]
@@ -193,11 +208,14 @@ def _calls(run: Run, draft: Draft) -> list[Call]:
     calls = [Call(first.name, first.position, departure=Window(set_off, set_off))]
     for station in draft.stations:
         if station in stands and first.position < station.position < last.position:
-            arrival, departure = (Window(time, time) for time in stands[station])
-            calls.append(Call(station.name, station.position, True, arrival, departure))
-    came = stands.get(last, (round(run.time[-1] - midnight),))[0]
-    stops = last in stands or lengths(run.points[-1] - run.points[-4]) < 5 * np.ptp(run.time[-4:])
-    return [*calls, Call(last.name, last.position, bool(stops), Window(came, came))]
+            arrives, leaves = (Window(time, time) for time in stands[station])
+            calls.append(Call(station.name, station.position, True, arrives, leaves))
+    if last in stands or run.speed[-1] < _ARRIVING:
+        came = stands.get(last, (round(run.time[-1] - midnight),))[0]
+        return [*calls, Call(last.name, last.position, arrival=Window(came, came))]
+    # A little before the last fix, so that the same ride is seen to pass it.
+    came, (position,) = round(run.time[-4] - midnight), alignment.locate(run.points[[-4]])[0]
+    return [*calls, Call(post_label(position), position, False, Window(came, came))]
 
 
 def _nearest(stations: Sequence[Stop], position: float, otherwise: str) -> Stop:
