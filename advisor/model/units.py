@@ -1,5 +1,6 @@
 """One of each unit in SI: multiply on the way in, divide on the way out."""
 
+from enum import StrEnum
 from typing import TypeAlias
 
 import numpy as np
@@ -10,12 +11,27 @@ Floats: TypeAlias = NDArray[np.float64]
 GRAVITY = 9.81
 KM = 1000.0
 KMH = 1 / 3.6
+MILE = 1609.344
+CHAIN, YARD = MILE / 80, MILE / 1760
+MPH = 0.44704
 PER_MILLE = 1e-3
 TONNE = 1000.0
 KN = 1000.0
 KW = 1000.0
 KWH = 3.6e6
 DIESEL_LITRE = 10.2 * KWH
+
+
+class Units(StrEnum):
+    """What a driver reads speeds and distances in."""
+
+    METRIC = "metric"
+    IMPERIAL = "imperial"
+
+    @property
+    def hold_step_kmh(self) -> float:
+        """A driver is asked to hold multiples of this."""
+        return 5.0 if self is Units.METRIC else 5 * MPH / KMH
 
 
 def figure(value: float, digits: int = 3) -> float:
