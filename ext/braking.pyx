@@ -1,7 +1,8 @@
 """Braking with the whole brake: backwards from a target, and forwards from a state.
 
 The train rolls for the build-up time, and then the brake acts in full. Both kernels carry the
-course's end grades on beyond its ends. A regulated brake that lags is in `regulator`.
+course's end grades on beyond its ends, and neither counts on the air in a tunnel. A regulated brake
+that lags is in `regulator`.
 """
 
 import numpy as np
@@ -18,6 +19,7 @@ from .dynamics cimport (
     is_stuck,
     least,
     most,
+    open_track,
     resistance,
     speed_of,
 )
@@ -69,7 +71,7 @@ cdef Py_ssize_t _trace_back(
         # Short steps, so that straight lines between the points follow the changes of grade
         # that pass during the build-up.
         room = least(acting.x - course.edges[cell], 10)
-        step = advance(train, STOP, 1, acting.v, course.grades[cell], room, -1)
+        step = advance(train, STOP, 1, acting.v, open_track(course.grades[cell]), room, -1)
         if is_stuck(step, 0.5 * acting.v * acting.v):
             # Even a train that stood here could not be held to the target.
             step.length, step.w = room, 0
@@ -123,7 +125,7 @@ def run_out(
             room = course.edges[cell + 1] if cell + 1 < course.cells else INFINITY
             room = least(room, bound) - point.x
             w = 0.5 * point.v * point.v
-            step = advance(train, STOP, 1, point.v, course.grades[cell], room, 1)
+            step = advance(train, STOP, 1, point.v, open_track(course.grades[cell]), room, 1)
             if step.w < aim:
                 step.length *= (w - aim) / (w - step.w)
             v = target_speed if step.w < aim + 1e-4 else speed_of(step.w)

@@ -3,10 +3,11 @@
 
 cimport cython
 
-from .dynamics cimport Dynamics
+from .dynamics cimport Dynamics, Track
 
 ctypedef struct Cell:
-    double start, end, grade
+    double start, end
+    Track track
     double top  # the highest w at `start`
     double slope  # of that bound: 0 under a limit
     bint is_curve

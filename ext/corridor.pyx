@@ -5,12 +5,13 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, NAN
 
-from .course cimport Course
+from .course cimport Course, track_at
 from .dynamics cimport (
     EASE,
     PULL,
     Dynamics,
     Step,
+    Track,
     advance,
     brake,
     cell_of,
@@ -77,10 +78,13 @@ cdef bint _lay_top(
     cdef double x = course.end, v, grade, limit, edge
     cdef Step step
     cdef Cell* cell
+    cdef Track in_the_open
     corridor.first = corridor.rows.shape[0]
     corridor.runaway = NAN
     for i in range(course.cells - 1, -1, -1):
         grade, limit = course.grades[i], course.limits[i]
+        # A braking curve never counts on the air in a tunnel.
+        in_the_open = Track(grade, 0, course.live[i])
         w = least(w, limit)
         while x > course.edges[i]:
             if corridor.first == 0:
@@ -98,7 +102,7 @@ cdef bint _lay_top(
                     blend -= 1
                 if blend > 0:
                     edge = most(edge, blend_starts[blend])
-                step = advance(corridor.train, EASE, blends[blend], v, grade, x - edge, -1)
+                step = advance(corridor.train, EASE, blends[blend], v, in_the_open, x - edge, -1)
                 if is_stuck(step, w):
                     step.length, step.w = x - edge, 0
                     corridor.runaway = edge
@@ -106,7 +110,7 @@ cdef bint _lay_top(
                     step.length = most(step.length * (limit - w) / (step.w - w), 1e-6)
                     step.w = limit
             cell.start = edge if step.length > x - edge - 1e-6 else x - step.length
-            cell.end, cell.grade, cell.top = x, grade, step.w
+            cell.end, cell.track, cell.top = x, track_at(course, i), step.w
             cell.slope = (w - step.w) / (x - cell.start)
             x, w = cell.start, step.w
     return True
@@ -121,7 +125,7 @@ cdef _lay_floor(Corridor corridor, Course course, double w):
         if x <= course.edges[cell]:
             cell -= 1
         step = advance(
-            corridor.train, PULL, 0, speed_of(w), course.grades[cell], x - course.edges[cell], -1
+            corridor.train, PULL, 0, speed_of(w), track_at(course, cell), x - course.edges[cell], -1
         )
         x, w = most(x - most(step.length, 1e-6), course.edges[cell]), step.w
         positions.append(x)

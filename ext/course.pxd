@@ -1,6 +1,8 @@
-# A stretch of line as the train's front meets it: cells of one grade and one limit each.
+# A stretch of line as the train's front meets it: cells of one track and one limit each.
 
 cimport cython
+
+from .dynamics cimport Track
 
 
 @cython.final
@@ -10,3 +12,9 @@ cdef class Course:
     cdef double[::1] edges  # one more than there are cells
     cdef double[::1] grades  # the mean pull under the whole train, in m/s²
     cdef double[::1] limits  # as w
+    cdef double[::1] tunnels, live  # as in Track
+    cdef bint is_open  # it has no tunnel and no neutral section
+
+
+cdef inline Track track_at(Course course, Py_ssize_t cell) noexcept nogil:
+    return Track(course.grades[cell], course.tunnels[cell], course.live[cell])

@@ -46,21 +46,28 @@ cdef class Course:
         double pull_per_grade,
         double start,
         double end,
+        const double[:, ::1] works,
     ):
+        """`works` has three rows, by the position of the front: the starts of steps, and `tunnel`
+        and `live` as in Track."""
+        if works.shape[0] != 3 or not works.shape[1]:
+            raise ValueError("the works need starts, tunnels and supply")
         if not start < end:
             raise ValueError("a course must end after it starts")
         self.start, self.end = start, end
         # The first pass only counts the cells.
         cdef bint storing
+        cdef double[:, ::1] rows
         for storing in (False, True):
             if storing:
-                self.edges = np.empty(self.cells + 1)
-                self.grades = np.empty(self.cells)
-                self.limits = np.empty(self.cells)
+                rows = np.empty((5, self.cells + 1))
+                self.edges, self.grades = rows[0], rows[1, :self.cells]
+                self.limits, self.tunnels = rows[2, :self.cells], rows[3, :self.cells]
+                self.live = rows[4, :self.cells]
             with nogil:
                 _lay(
-                    self, grade_starts, grades, limit_starts, limits, train_length, pull_per_grade,
-                    storing,
+                    self, grade_starts, grades, limit_starts, limits, works, train_length,
+                    pull_per_grade, storing,
                 )
         self.edges[self.cells] = end
 
@@ -79,6 +86,7 @@ cdef void _lay(
     const double[::1] grades,
     const double[::1] limit_starts,
     const double[::1] limits,
+    const double[:, ::1] works,
     double length,
     double pull,
     bint storing,
@@ -87,16 +95,21 @@ cdef void _lay(
     cdef Py_ssize_t front = cell_of(&grade_starts[0], grades.shape[0], x)
     cdef Py_ssize_t tail = cell_of(&grade_starts[0], grades.shape[0], x - length)
     cdef Py_ssize_t limit = cell_of(&limit_starts[0], limits.shape[0], x)
+    cdef const double[::1] work_starts = works[0]
+    cdef Py_ssize_t work = cell_of(&work_starts[0], works.shape[1], x)
     cdef Py_ssize_t i, pieces, cells = 0
     cdef bint is_point = length < 0.01
 
+    course.is_open = True
     mean = grades[tail]
     for i in range(tail + 1, front + 1):
         mean += (grades[i] - grades[i - 1]) * (x - grade_starts[i]) / length
 
-    # Each turn passes at least one change under the front or the tail, or of the limit.
+    # Each turn passes at least one change under the front or the tail, or of the limit or works.
     while x < course.end:
         until = least(_next_start(grade_starts, front), _next_start(limit_starts, limit))
+        until = least(until, _next_start(work_starts, work))
+        course.is_open &= works[1, work] == 0 and works[2, work] == 1
         if is_point or tail == front:
             mean, slope = grades[front], 0
         else:
@@ -111,6 +124,7 @@ cdef void _lay(
                 course.edges[cells + i] = x + span * i / pieces
                 course.grades[cells + i] = pull * (mean + slope * span * (i + 0.5) / pieces)
                 course.limits[cells + i] = 0.5 * limits[limit] * limits[limit]
+                course.tunnels[cells + i], course.live[cells + i] = works[1, work], works[2, work]
         cells += pieces
         mean += slope * span
         x = until
@@ -120,4 +134,6 @@ cdef void _lay(
             tail += 1
         while _next_start(limit_starts, limit) <= x + SAME_PLACE:
             limit += 1
+        while _next_start(work_starts, work) <= x + SAME_PLACE:
+            work += 1
     course.cells = cells

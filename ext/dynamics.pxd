@@ -12,6 +12,12 @@ cdef enum Action:
     EASE  # the electric brake and, by `blend` from 0 to 1, the rest of the planned brake
     STOP  # the whole brake, reserve included
 
+# What the track does to a train at one place.
+ctypedef struct Track:
+    double grade
+    double tunnel  # what a tunnel adds to the square term of resistance
+    double live  # 1, or 0 in a neutral section, where nothing is drawn or returned
+
 ctypedef struct Step:
     double length
     double w  # at its end; may be below 0 if the train stops within it
@@ -70,6 +76,15 @@ cdef inline double resistance(Dynamics train, double v) noexcept nogil:
     return train.r0 + v * (train.r1 + v * train.r2)
 
 
+cdef inline Track open_track(double grade) noexcept nogil:
+    return Track(grade, 0, 1)
+
+
+cdef inline double pull_of(Track track, double v) noexcept nogil:
+    """A tunnel holds the train back as a climb does, and a regulated brake makes up for both."""
+    return track.grade + track.tunnel * v * v
+
+
 cdef inline double brake(Dynamics train, double v, double grade, double share) noexcept nogil:
     """The force that gives `share` of the net rate, within adhesion and the equipment."""
     cdef double row = row_at(train, v)
@@ -77,11 +92,11 @@ cdef inline double brake(Dynamics train, double v, double grade, double share) n
     return most(least(wanted, share * between(&train.brake_table[<Py_ssize_t>row], row)), 0)
 
 
-cdef inline double eased_brake(Dynamics train, double v, double grade, double blend) noexcept nogil:
-    cdef double whole = brake(train, v, grade, train.share), gentle
+cdef inline double eased_brake(Dynamics train, double v, Track track, double blend) noexcept nogil:
+    cdef double grade = pull_of(track, v), whole = brake(train, v, grade, train.share), gentle
     if blend >= 1:
         return whole
-    gentle = electric(train, v)
+    gentle = track.live * electric(train, v)
     # An electric brake that hardly slows the train is no use alone.
     if gentle < 0.05:
         return whole
@@ -89,26 +104,26 @@ cdef inline double eased_brake(Dynamics train, double v, double grade, double bl
 
 
 cdef inline double force_of(
-    Dynamics train, Action action, double blend, double v, double grade
+    Dynamics train, Action action, double blend, double v, Track track
 ) noexcept nogil:
     if action == ROLL:
         return 0
     if action == PULL:
-        return traction(train, v)
+        return track.live * traction(train, v)
     if action == EASE:
-        return -eased_brake(train, v, grade, blend)
-    return -brake(train, v, grade, 1)
+        return -eased_brake(train, v, track, blend)
+    return -brake(train, v, pull_of(track, v), 1)
 
 
-cdef inline double supply(Dynamics train, double force, double v) noexcept nogil:
+cdef inline double supply(Dynamics train, double force, double v, Track track) noexcept nogil:
     """Energy from the supply for each metre run under this force."""
     if force >= 0:
         return force * train.traction_cost
-    return train.regeneration * most(force, -electric(train, v))
+    return train.regeneration * most(force, -track.live * electric(train, v))
 
 
 cdef inline Step advance(
-    Dynamics train, Action action, double blend, double v, double grade, double room, double way
+    Dynamics train, Action action, double blend, double v, Track track, double room, double way
 ) noexcept nogil:
     """One midpoint step of at most `room` metres: forwards if `way` is 1, backwards if -1.
 
@@ -116,7 +131,9 @@ cdef inline Step advance(
     distances within about 0.02%. Its length is 0 if the train stands and cannot move.
     """
     cdef Step step
-    cdef double a = way * (force_of(train, action, blend, v, grade) - resistance(train, v) - grade)
+    cdef double a = way * (
+        force_of(train, action, blend, v, track) - resistance(train, v) - pull_of(track, v)
+    )
     cdef double change = most(0.4, 0.04 * v)
     cdef double seconds = 8
     if a < 0:
@@ -125,8 +142,10 @@ cdef inline Step advance(
         seconds = change / fabs(a)
     step.length = least(seconds * (v + 0.5 * a * seconds), room)
     step.speed = sqrt(most(v * v + a * step.length, 0))
-    step.force = force_of(train, action, blend, step.speed, grade)
-    step.w = 0.5 * v * v + way * step.length * (step.force - resistance(train, step.speed) - grade)
+    step.force = force_of(train, action, blend, step.speed, track)
+    step.w = 0.5 * v * v + way * step.length * (
+        step.force - resistance(train, step.speed) - pull_of(track, step.speed)
+    )
     return step
 
 

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from .dynamics cimport Dynamics, speed_of
+from .dynamics cimport Dynamics, Track, speed_of
 
 ctypedef struct Node:
     double x
@@ -10,7 +10,8 @@ ctypedef struct Node:
     double w
     double time  # since the start
     # Of the cell that ends here:
-    double length, grade
+    double length
+    Track track  # its means
     double force
     double price  # of a second, in energy
     # Averaging the grade can put the march itself out of reach. These add what it lacks.

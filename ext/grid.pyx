@@ -5,7 +5,20 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, ceil, fabs
 
-from .dynamics cimport Dynamics, brake, least, most, resistance, speed_of, supply, traction
+from .course cimport Course
+from .dynamics cimport (
+    Dynamics,
+    brake,
+    cell_of,
+    least,
+    most,
+    open_track,
+    pull_of,
+    resistance,
+    speed_of,
+    supply,
+    traction,
+)
 from .motion cimport POWER, Point
 
 # Nodes closer than this in the march's time would spoil the conditioning.
@@ -17,6 +30,7 @@ cdef class Grid:
     def __init__(
         self,
         Dynamics train,
+        Course course not None,
         const double[:, ::1] march,
         const double[:, ::1] windows,
         double cell_time,
@@ -39,7 +53,7 @@ cdef class Grid:
         )
         with nogil:
             _place_nodes(self, trace, points, windows, cell_time)
-            _describe_cells(self)
+            _describe_cells(self, course)
             _set_windows(self, windows)
 
     def price_at(self, double position):
@@ -56,7 +70,7 @@ cdef class Grid:
         cdef Node* node
         for i in range(1, self.cells + 1):
             node = node_at(self, i)
-            cost = node.length * supply(self.train, node.force, mean_speed(self, i))
+            cost = node.length * supply(self.train, node.force, mean_speed(self, i), node.track)
             drawn += most(cost, 0)
             net += cost
         return drawn, net
@@ -65,7 +79,7 @@ cdef class Grid:
 cdef void _place_nodes(
     Grid grid, const Point* trace, Py_ssize_t points, const double[:, ::1] windows, double cell_time
 ) noexcept nogil:
-    """Leaves each node's climb in `grade`."""
+    """Leaves each node's climb in its track's `grade`."""
     cdef Py_ssize_t change = 1, window = 0, at = 1, piece, pieces
     cdef double since = trace[0].time, until, time, spacing, end_time = trace[points - 1].time
     cdef bint is_change
@@ -130,25 +144,40 @@ cdef void _sample(Node* node, const Point* pair, double time) noexcept nogil:
     part *= (v0 + v) / most(v0 + v1, 1e-12)
     node.x = pair[0].x + part * (pair[1].x - pair[0].x)
     node.top = 0.5 * v * v
-    node.grade = pair[0].climb + part * (pair[1].climb - pair[0].climb)
+    node.track.grade = pair[0].climb + part * (pair[1].climb - pair[0].climb)
 
 
-cdef void _describe_cells(Grid grid) noexcept nogil:
+cdef void _average_works(Node* node, Course course, double start) noexcept nogil:
+    """The means of `tunnel` and `live` over the cell from `start` to this node."""
+    cdef Py_ssize_t i
+    cdef double share
+    for i in range(cell_of(&course.edges[0], course.cells, start), course.cells):
+        if course.edges[i] >= node.x:
+            break
+        share = (least(course.edges[i + 1], node.x) - most(course.edges[i], start)) / node.length
+        node.track.tunnel += share * course.tunnels[i]
+        node.track.live -= share * (1 - course.live[i])
+
+
+cdef void _describe_cells(Grid grid, Course course) noexcept nogil:
     cdef Py_ssize_t i
     cdef Node* node
     cdef Node* before = node_at(grid, 0)
-    cdef double climb = before.grade, v
+    cdef double climb = before.track.grade, v, pull
     before.w = before.top
     for i in range(1, grid.cells + 1):
         node = node_at(grid, i)
         node.length = most(node.x - before.x, 1e-9)
-        node.grade, climb = (node.grade - climb) / node.length, node.grade
+        node.track, climb = open_track((node.track.grade - climb) / node.length), node.track.grade
+        if not course.is_open:
+            _average_works(node, course, before.x)
         node.w = node.top
         v = most(mean_speed(grid, i), 1e-6)
         node.time = before.time + node.length / v
-        node.force = (node.w - before.w) / node.length + resistance(grid.train, v) + node.grade
-        node.extra_traction = most(node.force - traction(grid.train, v), 0)
-        node.extra_brake = most(-node.force - brake(grid.train, v, node.grade, grid.train.share), 0)
+        pull = pull_of(node.track, v)
+        node.force = (node.w - before.w) / node.length + resistance(grid.train, v) + pull
+        node.extra_traction = most(node.force - node.track.live * traction(grid.train, v), 0)
+        node.extra_brake = most(-node.force - brake(grid.train, v, pull, grid.train.share), 0)
         node.earliest, node.latest = -INFINITY, INFINITY
         before = node
 

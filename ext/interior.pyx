@@ -12,7 +12,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from .dynamics cimport Dynamics, between, brake, least, most, resistance, row_at
+from .dynamics cimport Dynamics, between, brake, least, most, pull_of, resistance, row_at
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
 
@@ -150,6 +150,7 @@ cdef class _Solver:
         cdef Work* work
         cdef double v_left = sqrt(2 * before.w), per_left = 0, v_right, per_right, per_v, v, u
         cdef double per_length, u_left, u_right, slope, seconds, gap = 0, late = 0, cost
+        cdef double pull, credit
         cdef double regeneration = most(self.train.regeneration, FRICTION_CREDIT)
         cdef double[BOUNDS] by_force = [
             -self.train.traction_cost, -regeneration, -FRICTION_CREDIT, -1, 1, 0, 0, 0
@@ -167,22 +168,22 @@ cdef class _Solver:
             per_right = 0.5 / v_right if work.is_free else 0
             v = most(0.5 * (v_left + v_right), 1e-6)
             per_v, per_length, cost = 1 / v, 1 / node.length, work.cost
-            u = (node.w - before.w) * per_length + resistance(self.train, v) + node.grade
+            pull = pull_of(node.track, v)
+            u = (node.w - before.w) * per_length + resistance(self.train, v) + pull
             seconds = node.length * per_v
             node.force, node.time = u, before.time + seconds
-            slope = self.train.r1 + 2 * self.train.r2 * v
+            slope = self.train.r1 + 2 * (self.train.r2 + node.track.tunnel) * v
             u_left, u_right = slope * per_left - per_length, slope * per_right + per_length
 
             limit = _sloped(self.train, self.train.electric_table, most(v, self.peak_speed))
-            offset[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) * limit.value
-            by_speed[OVER_FRICTION] = (regeneration - FRICTION_CREDIT) * limit.slope * (
-                v > self.peak_speed
-            )
+            credit = (regeneration - FRICTION_CREDIT) * node.track.live
+            offset[OVER_FRICTION] = credit * limit.value
+            by_speed[OVER_FRICTION] = credit * limit.slope * (v > self.peak_speed)
             limit = _sloped(self.train, self.train.traction_table, v)
-            offset[TRACTION_LEFT] = limit.value + node.extra_traction
-            by_speed[TRACTION_LEFT] = limit.slope
+            offset[TRACTION_LEFT] = node.track.live * limit.value + node.extra_traction
+            by_speed[TRACTION_LEFT] = node.track.live * limit.slope
             # The brake changes so little with the speed that its slope is not worth taking.
-            offset[BRAKE_LEFT] = brake(self.train, v, node.grade, self.train.share)
+            offset[BRAKE_LEFT] = brake(self.train, v, pull, self.train.share)
             offset[BRAKE_LEFT] += node.extra_brake
             offset[UNDER_TOP] = node.top - node.w if work.is_free else 1
             offset[OVER_CRAWL] = node.w - self.crawl(node) if work.is_free else 1

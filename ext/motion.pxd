@@ -29,7 +29,7 @@ ctypedef struct State:
     Regime regime
     double age  # seconds in this regime
     double since  # where it began
-    bint is_bound  # it runs along a limit or a curve
+    bint is_bound  # it runs along a limit or a curve, or coasts through a neutral section
     bint is_freed  # it follows a curve, or is the power that follows a limit
     double held_w, held_age  # of the hold that came just before this regime, if any
     bint is_surging  # at full power to the end, to reach the end speed

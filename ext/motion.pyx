@@ -11,12 +11,14 @@ from .dynamics cimport (
     Action,
     Dynamics,
     Step,
+    Track,
     advance,
     brake,
     electric,
     force_of,
     is_stuck,
     least,
+    pull_of,
     resistance,
     speed_of,
     supply,
@@ -81,19 +83,21 @@ cdef bint obey(
 
         end_v = v if move.step.w == state.w else speed_of(move.step.w)
         seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
-        energy = move.step.length * supply(corridor.train, move.step.force, move.step.speed)
+        energy = move.step.length * supply(
+            corridor.train, move.step.force, move.step.speed, cell.track
+        )
         # A sliver between two events is no phase.
         if seconds > 1e-4:
             if move.regime != state.regime:
                 _change_regime(state, &move, corridor.train.build_up, tally)
-            state.is_bound = move.is_bound
+            state.is_bound = move.is_bound or (move.regime == COAST and not cell.track.live)
         state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
         state.w, v = move.step.w, end_v
         state.age += seconds
         tally.time += seconds
         tally.energy += energy
         if recorder != NULL:
-            _record(recorder, corridor.train, state, &move, seconds, energy, cell.grade)
+            _record(recorder, corridor.train, state, &move, seconds, energy, cell.track)
         if stalls:
             return False
     return True
@@ -104,14 +108,14 @@ cdef inline Move _choose(
 ) noexcept nogil:
     """The next step: the order's own, unless the corridor's top is in the way."""
     cdef double w = state.w, top = cell.top + cell.slope * (state.x - cell.start)
-    cdef double drag = resistance(train, v) + cell.grade, floor = -1
+    cdef double pull = pull_of(cell.track, v), drag = resistance(train, v) + pull, floor = -1
     cdef bint holds = False
     cdef Action action
     cdef Move move
     move.is_bound = False
 
     if w > top + SAME:
-        move.step = advance(train, STOP, 1, v, cell.grade, room, 1)
+        move.step = advance(train, STOP, 1, v, cell.track, room, 1)
         move.regime, move.is_bound = BRAKE, True
         _cut(&move.step, w, w - top, move.step.w - top - cell.slope * move.step.length)
         return move
@@ -132,10 +136,12 @@ cdef inline Move _choose(
         action = ROLL
     else:
         action = EASE
-        holds = -drag <= brake(train, v, cell.grade, train.share)
+        holds = -drag <= brake(train, v, pull, train.share)
+    if action == PULL and not cell.track.live:
+        action, holds = ROLL, False
 
     if w >= top - SAME and cell.slope <= (
-        0 if holds else force_of(train, action, 0, v, cell.grade) - drag
+        0 if holds else force_of(train, action, 0, v, cell.track) - drag
     ):
         return _follow_top(train, cell, state, v, room)
 
@@ -144,7 +150,7 @@ cdef inline Move _choose(
         move.step = Step(room, w, drag, v)
     else:
         move.regime = POWER if action == PULL else COAST if action == ROLL else BRAKE
-        move.step = advance(train, action, 0, v, cell.grade, room, 1)
+        move.step = advance(train, action, 0, v, cell.track, room, 1)
         if fabs(w - order.aim) > SAME and (w < order.aim) == (move.step.w > order.aim):
             _cut(&move.step, w, fabs(w - order.aim), -fabs(move.step.w - order.aim))
             move.step.w = order.aim
@@ -165,7 +171,9 @@ cdef inline Move _follow_top(
     move.step.length = room
     move.step.w = cell.top + cell.slope * (state.x + room - cell.start)
     move.step.speed = speed_of(0.5 * (state.w + move.step.w)) if cell.is_curve else v
-    move.step.force = cell.slope + resistance(train, move.step.speed) + cell.grade
+    move.step.force = cell.slope + resistance(train, move.step.speed) + pull_of(
+        cell.track, move.step.speed
+    )
     return move
 
 
@@ -221,9 +229,9 @@ cdef inline void _record(
     const Move* move,
     double seconds,
     double energy,
-    double grade,
+    Track track,
 ) noexcept nogil:
-    cdef double gentle = electric(train, move.step.speed)
+    cdef double gentle = track.live * electric(train, move.step.speed)
     cdef Point* last
     if recorder.count < recorder.capacity:
         last = &recorder.points[recorder.count - 1]
@@ -232,7 +240,7 @@ cdef inline void _record(
             state.w,
             last.time + seconds,
             last.energy + energy,
-            last.climb + grade * move.step.length,
+            last.climb + track.grade * move.step.length,
             <int>(move.regime if state.regime == STAND else state.regime),
             gentle > 0.05 and 0 < -move.step.force < 1.03 * gentle,
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
-from .dynamics cimport brake, electric, least, most, resistance, speed_of, traction
+from .dynamics cimport brake, electric, least, most, pull_of, resistance, speed_of, traction
 from .grid cimport Grid, Node, mean_speed, node_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 
@@ -36,6 +36,10 @@ cdef inline bint _is_at_limit(Grid grid, Py_ssize_t i) noexcept nogil:
     return node.top == before.top and _is_on_top(node) and _is_on_top(before)
 
 
+cdef inline double _most_traction(Grid grid, Py_ssize_t i) noexcept nogil:
+    return node_at(grid, i).track.live * traction(grid.train, mean_speed(grid, i))
+
+
 cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
     """Of the cell that ends at node `i`. The train rolls before the start and after the end."""
     if not 1 <= i <= grid.cells:
@@ -47,7 +51,7 @@ cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
         return ROLLING
     if _is_on_top(node) and _is_on_top(node_at(grid, i - 1)):
         return FLAT_OUT
-    if node.force > traction(grid.train, mean_speed(grid, i)) + node.extra_traction - NO_FORCE:
+    if node.force > _most_traction(grid, i) + node.extra_traction - NO_FORCE:
         return FLAT_OUT
     return MIXED
 
@@ -142,8 +146,8 @@ cdef class _Reader:
         for i in range(first, last + 1):
             node, v = node_at(self.grid, i), mean_speed(self.grid, i)
             work += node.length * node.force
-            full += node.length * traction(self.grid.train, v)
-            holding += node.length * (resistance(self.grid.train, v) + node.grade)
+            full += node.length * _most_traction(self.grid, i)
+            holding += node.length * (resistance(self.grid.train, v) + pull_of(node.track, v))
         part = least(work / most(full, 1e-9), 1)
 
         # Powering or coasting to a speed and then holding it takes one order.
@@ -188,8 +192,8 @@ def blends(Grid grid):
     with nogil:
         for i in range(1, grid.cells + 1):
             node, v = node_at(grid, i), mean_speed(grid, i)
-            gentle = electric(grid.train, v)
-            spare = brake(grid.train, v, node.grade, grid.train.share) - gentle
+            gentle = node.track.live * electric(grid.train, v)
+            spare = brake(grid.train, v, pull_of(node.track, v), grid.train.share) - gentle
             blend = (-node.force - gentle) / most(spare, 1e-9)
             blend = 0 if blend < 0.02 else 1 if blend > 0.98 else blend
             if count == 0 or blend != value[count - 1]:

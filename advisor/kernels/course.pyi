@@ -16,5 +16,6 @@ class Course:
         pull_per_grade: float,
         start: float,
         end: float,
+        works: Floats,
     ) -> None: ...
     def steepest_descent(self) -> float: ...

@@ -1,10 +1,17 @@
+from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.units import Floats
 
 class Grid:
     cells: int
     def __init__(
-        self, train: Dynamics, march: Floats, windows: Floats, cell_time: float, is_end_free: bool
+        self,
+        train: Dynamics,
+        course: Course,
+        march: Floats,
+        windows: Floats,
+        cell_time: float,
+        is_end_free: bool,
     ) -> None: ...
     def price_at(self, position: float) -> float: ...
     def energies(self) -> tuple[float, float]: ...

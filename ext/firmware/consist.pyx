@@ -23,6 +23,7 @@ cdef enum:
     PUSH  # traction less the pull of the grade
     FRICTION  # what opposes motion at any speed
     STEADY  # the two together
+    AIR  # the square term of resistance, in the open or in a tunnel
     WAY  # 1, -1, or 0 for a vehicle that is stuck
     EFFORT, YIELD, TRIAL_X, TRIAL_V, TRIAL_FORCE, SUM_V, SUM_A, STATES
 
@@ -31,10 +32,10 @@ cdef double NOTCH_RATE = 1  # notches a second that the effort can follow; an as
 
 @cython.final
 cdef class Consist:
-    cdef Py_ssize_t count
+    cdef Py_ssize_t count, front_cell
     cdef const double[:, ::1] vehicles
     cdef double[:, ::1] state
-    cdef const double[::1] grade_starts, grades, grip
+    cdef const double[::1] track_starts, grades, tunnel_factors, neutral, grip
     cdef Py_ssize_t[::1] cells
     cdef const Py_ssize_t[::1] units
     cdef const double[:, :, ::1] efforts
@@ -49,16 +50,17 @@ cdef class Consist:
         self,
         const double[:, ::1] vehicles,
         AirBrake air,
-        grade,
+        track,
         double slack,
         double stiffness,
         double strength,
     ):
-        """`grade` is (starts, values). `stiffness` is a linear gear's, or 0 for the Mark-50."""
+        """`track` is steps: starts, grades, tunnel factors, and 1 in a neutral section.
+        `stiffness` is a linear gear's, or 0 for the Mark-50."""
         if vehicles.shape[0] != PROPERTIES or not 0 < vehicles.shape[1] == air.rows.shape[0]:
             raise ValueError("every vehicle needs its properties and its valve")
         self.count, self.vehicles, self.air = vehicles.shape[1], vehicles, air
-        self.grade_starts, self.grades = grade
+        self.track_starts, self.grades, self.tunnel_factors, self.neutral = track
         self.slack, self.stiffness, self.strength = slack, stiffness, strength
         self.state = np.zeros((STATES, self.count + 1))
         self.extremes = np.zeros((2, self.count + 1))
@@ -129,6 +131,10 @@ cdef class Consist:
                 self.loaded_notch += min(
                     max(self.notch - self.loaded_notch, -NOTCH_RATE * dt), NOTCH_RATE * dt
                 )
+                self.front_cell = _cell_from(self, self.front_cell, self.state[X, 0])
+                if self.neutral[self.front_cell]:
+                    # The breaker opens at once, and the effort builds up again afterwards.
+                    self.loaded_notch = min(self.loaded_notch, 0)
                 _load(self)
                 _step_once(self, dt)
 
@@ -142,15 +148,23 @@ cdef inline double _between(const double* table, double row) noexcept nogil:
     return table[i] + (row - i) * (table[i + 1] - table[i])
 
 
+cdef inline Py_ssize_t _cell_from(Consist train, Py_ssize_t cell, double x) noexcept nogil:
+    """The step of the track that holds `x`, sought from one near it."""
+    while cell + 1 < train.grades.shape[0] and x >= train.track_starts[cell + 1]:
+        cell += 1
+    while cell > 0 and x < train.track_starts[cell]:
+        cell -= 1
+    return cell
+
+
 cdef void _load(Consist train) noexcept nogil:
     """The forces that hold for a step, and which way each vehicle moves."""
     cdef const double[:, ::1] of = train.vehicles
     cdef double[:, ::1] state = train.state
-    cdef const double* starts = &train.grade_starts[0]
-    cdef Py_ssize_t i, cell, unit, last = train.grades.shape[0] - 1
+    cdef Py_ssize_t i, cell, unit
     cdef double notch = min(max(train.loaded_notch + 8, 0), 15.999999)
     cdef Py_ssize_t below = <Py_ssize_t>notch
-    cdef double x, row, low, brake, net, way
+    cdef double row, low, brake, net, way
     cdef double grip = _between(&train.grip[0], _row(train, state[V, 0]))
     for unit in range(train.units.shape[0]):
         i = train.units[unit]
@@ -160,12 +174,9 @@ cdef void _load(Consist train) noexcept nogil:
             _between(&train.efforts[unit, below + 1, 0], row) - low
         )
     for i in range(train.count):
-        x, cell = state[X, i] - of[CENTRE, i], train.cells[i]
-        while cell < last and x >= starts[cell + 1]:
-            cell += 1
-        while cell > 0 and x < starts[cell]:
-            cell -= 1
+        cell = _cell_from(train, train.cells[i], state[X, i] - of[CENTRE, i])
         train.cells[i] = cell
+        state[AIR, i] = of[R2, i] * train.tunnel_factors[cell]
         brake = of[PER_PSI, i] * max(train.air.cylinders[i] - of[SPRING, i], 0)
         brake = train.brake_factor * (brake + train.independent * of[INDEPENDENT, i])
         brake = min(brake - min(state[EFFORT, i], 0), grip * of[WEIGHT, i])
@@ -198,13 +209,13 @@ cdef inline void _stage(
     """Adds the rates at the trial state to the sums, and puts the next trial `ahead` seconds on."""
     # Plain rows, which the compiler takes two vehicles at a time.
     cdef const double* r1 = &train.vehicles[R1, 0]
-    cdef const double* r2 = &train.vehicles[R2, 0]
     cdef double* state = &train.state[0, 0]
     cdef Py_ssize_t i, n = train.state.shape[1]
     cdef double v, a
     for i in range(n - 1):
         v = state[TRIAL_V * n + i]
-        a = state[STEADY * n + i] + force[i] - force[i + 1] - v * (r1[i] + r2[i] * fabs(v))
+        a = state[STEADY * n + i] + force[i] - force[i + 1]
+        a -= v * (r1[i] + state[AIR * n + i] * fabs(v))
         a *= state[YIELD * n + i]
         state[SUM_V * n + i] += weight * v
         state[SUM_A * n + i] += weight * a
@@ -251,7 +262,7 @@ cdef _find_steady_forces(Consist train):
     if v:
         _load(train)
         state, of = np.asarray(train.state)[:, :train.count], np.asarray(train.vehicles)
-        own = state[PUSH] - state[FRICTION] - v * (of[R1] + of[R2] * v)
+        own = state[PUSH] - state[FRICTION] - v * (of[R1] + state[AIR] * v)
         surplus = np.cumsum(own - of[INERTIA] * own.sum() / of[INERTIA].sum())
         state[FORCE, 1:] = surplus[:train.count - 1]
 

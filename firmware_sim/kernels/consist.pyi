@@ -11,7 +11,7 @@ class Consist:
         self,
         vehicles: Floats,
         air: AirBrake,
-        grade: tuple[Floats, Floats],
+        track: tuple[Floats, Floats, Floats, Floats],
         slack: float,
         stiffness: float,
         strength: float,
