@@ -10,6 +10,7 @@ from advisor.model.levers import PARKED, Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
+from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import GRAVITY, KMH
 
 REACTION_TIMES = (1.0, 3.0)
@@ -107,6 +108,8 @@ class Follower:
     ) -> float:
         train = self._train
         resistance, pull = train.resistance.at(speed), self._pull(position, until)
+        air = tunnel_factors(self._line, train).mean(position - train.length, until)
+        pull += (air - 1) * train.resistance.c * speed * speed
         force = train.inertia * wanted + resistance + pull
         if force >= 0:
             return min(force / max(self._traction.value_at(speed), 1.0), 1.0)

@@ -8,8 +8,10 @@ from advisor.model import freight
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
 from advisor.model.levers import NOTCHES, PARKED, Levers
 from advisor.model.line import Line
+from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Couplers, Train
+from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import DIESEL_LITRE, GRAVITY
 from firmware_sim.kernels.air_brake import AirBrake
 from firmware_sim.kernels.consist import Consist
@@ -38,17 +40,19 @@ class LongPlant:
             )
             for v, centre in zip(vehicles, centres, strict=True)
         ]
+        tunnels, neutral = tunnel_factors(line, train), neutral_for(line, train)
+        starts = np.unique(np.concatenate([line.grade.starts, tunnels.starts, neutral.starts]))
         self.consist = Consist(
             np.array(properties).T.copy(),
             AirBrake(Pipe.at(centres)),
-            (line.grade.starts, line.grade.values),
+            (starts, line.grade.at(starts), tunnels.at(starts), neutral.at(starts)),
             *couplers,
         )
         lightest = min(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
         swing = math.sqrt(2 * (couplers.stiffness or _CAR_BODY) / lightest)
         self.longest_step = min(_RADIANS_A_STEP / swing, _LONGEST_STEP)
         self._train, self._fuel_rates = train, freight.fuel_rates(train)
-        self.fuel = self.adhesion_used = 0.0
+        self.fuel = self._auxiliary_energy = self.adhesion_used = 0.0
         self.set_rail(rail)
         self.place(position, speed, Levers() if speed else PARKED)
 
@@ -62,7 +66,7 @@ class LongPlant:
 
     @property
     def energy(self) -> float:
-        return self.consist.work / self._train.efficiency
+        return self.consist.work / self._train.efficiency + self._auxiliary_energy
 
     def place(self, position: float, speed: float, levers: Levers, slack: int = 0) -> None:
         """As if the levers had long been so. `slack` is one of `SLACK_WAYS`."""
@@ -99,7 +103,9 @@ class LongPlant:
         consist.air.order(levers.reduction_psi)
         steps = math.ceil(dt / self.longest_step - 1e-9)
         consist.advance(dt / steps, steps)
+        auxiliary = self._train.auxiliary_power * dt
+        self._auxiliary_energy += auxiliary
         if self._fuel_rates is not None:
-            self.fuel += dt * float(self._fuel_rates[max(levers.notch, 0)])
+            self.fuel += dt * float(self._fuel_rates[max(levers.notch, 0)]) + auxiliary / DIESEL_LITRE
         elif self._train.is_diesel:
             self.fuel += (self.energy - before) / DIESEL_LITRE

@@ -7,8 +7,10 @@ import numpy as np
 
 from advisor.model.line import Line
 from advisor.model.loading import Loading
+from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Train
+from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import GRAVITY, Floats
 
 _TABLE_STEP = 0.05
@@ -38,6 +40,7 @@ class Plant:
         self.adhesion_used = 0.0
         """The share of the rail's grip in the last step: positive under power, negative braking."""
         self._grade, self._train = line.grade, train
+        self._tunnels, self._neutral = tunnel_factors(line, train), neutral_for(line, train)
         self._applied, self._is_emergency = 0.0 if speed else 1.0, False
         self._trim = 0.0
         """The force that a lagging regulator adds to the brake, or takes off it."""
@@ -60,7 +63,9 @@ class Plant:
 
     def step(self, dt: float, handle: float, emergency: bool = False) -> None:
         """One midpoint step. `handle` runs from -1 (full service brake) to 1 (full power)."""
-        power = 0.0 if emergency else max(handle, 0.0)
+        self.energy += self._train.auxiliary_power * dt
+        live = 1 - self._neutral.mean(*sorted((self.position, self.position + self.speed * dt)))
+        power = 0.0 if emergency else live * max(handle, 0.0)
         applied = self._move_brake(dt, 1.0 if emergency else max(-handle, 0.0), emergency)
         speed = self.speed
         trim = self._regulate(dt, applied)
@@ -80,7 +85,7 @@ class Plant:
         train = self._train
         used = traction / self._driven_mass - brake / train.mass
         self.adhesion_used = used / self._grip.at(abs(half))
-        recovered = train.regeneration * min(brake, self._electric.at(abs(half)))
+        recovered = live * train.regeneration * min(brake, self._electric.at(abs(half)))
         self.energy += (traction / train.efficiency - recovered) * abs(distance)
 
     def _move_brake(self, dt: float, demand: float, emergency: bool) -> float:
@@ -112,6 +117,7 @@ class Plant:
         pull = self._pull(self.position + self.speed * dt / 2)
         # A standing train must be held against the gradient whichever way it falls.
         against = math.copysign(1.0, self.speed) * pull if speed else -abs(pull)
+        against += self._tunnel_drag(self.position, speed)
         wanted = applied * (self._whole_brake(speed, against) - self._whole_brake(speed, 0.0))
         gap, left = self._trim - wanted, math.exp(-dt / (2 * lag))
         self._trim = wanted + gap * left**2
@@ -120,6 +126,11 @@ class Plant:
     def _pull(self, position: float) -> float:
         train = self._train
         return train.mass * GRAVITY * self._grade.mean(position - train.length, position)
+
+    def _tunnel_drag(self, position: float, speed: float) -> float:
+        """What the tunnels that the train is in add to its resistance in the open."""
+        factor = self._tunnels.mean(position - self._train.length, position)
+        return (factor - 1) * self._train.resistance.c * speed * speed
 
     def _whole_brake(self, speed: float, pull: float) -> float:
         """The force that gives the brake's rate, where the track's `pull` helps it."""
@@ -139,7 +150,8 @@ class Plant:
     ) -> tuple[float, float, float]:
         """The acceleration, and the forces of traction and of the brake."""
         train, speed = self._train, abs(speed)
-        pull, resistance = self._pull(position), train.resistance.at(speed)
+        pull = self._pull(position) + way * self._tunnel_drag(position, speed)
+        resistance = train.resistance.at(speed)
         traction = power and power * self._traction.at(speed)
         brake = 0.0
         if applied:

@@ -7,7 +7,7 @@ import numpy as np
 
 from advisor.analysis.smoothing import Motion
 from advisor.analysis.stands import AT_REST
-from advisor.model.forces import drag, effort, grade_under, supply
+from advisor.model.forces import air_under, drag, effort, grade_under, live_share, supply
 from advisor.model.stretches import stretches
 from advisor.model.train import Train
 from advisor.model.units import Floats
@@ -46,19 +46,22 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     position, speed = motion.position[rows], motion.speed[rows].copy()
     speed[[0, -1]] *= speed[[0, -1]] > AT_REST
     metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
-    fronts = zip(position.tolist(), metres.tolist(), strict=False)
-    grade = np.array([grade_under(line, train, front, run) for front, run in fronts])
+    fronts = list(zip(position.tolist(), metres.tolist(), strict=False))
+    grade, air, live = (
+        np.array([mean_of(line, train, front, run) for front, run in fronts])
+        for mean_of in (grade_under, air_under, live_share)
+    )
     # By the work done, so that the energy of motion adds up whatever the line's own metres are.
     acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
-    force = effort(train, mean, acceleration, grade)
+    force = effort(train, mean, acceleration, grade, air)
     doubt = train.inertia * speed * motion.speed_error[rows]
     net = _without_ripple(force, metres, RIPPLE * doubt)
-    pairs = zip(net.tolist(), mean.tolist(), strict=True)
-    drawn = np.array([supply(train, route.rail, *pair) for pair in pairs])
+    each = zip(net.tolist(), mean.tolist(), live.tolist(), strict=True)
+    drawn = np.array([supply(train, route.rail, *step) for step in each])
     energy = np.append(0.0, np.cumsum(drawn * metres))
     # What one more joule at the wheel would cost in each step.
     price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0)
-    running = float((price * metres) @ drag(train, mean, np.zeros_like(mean)))
+    running = float((price * metres) @ drag(train, mean, np.zeros_like(mean), air))
     unsure = _sensor_error(doubt, price, motion.is_seen[rows], train)
     pulls = [
         steps
@@ -66,7 +69,7 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
         if net[steps] @ metres[steps] > 2 * RIPPLE * doubt[steps].max()
     ]
     return Work(
-        Profile(position, speed, motion.time[rows], energy),
+        Profile(position, speed, motion.time[rows], energy).drawing(train.auxiliary_power),
         force,
         pulls,
         math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),

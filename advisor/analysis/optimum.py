@@ -60,7 +60,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     if not march.trace.arrives or not np.isnan(leg.corridor.runaway):
         return None
     trace = leg.least_energy(start, due, (), IDEAL, march).trace
-    best, late = trace.profile(train.inertia), trace.end.time - due
+    best, late = trace.profile(train.inertia).drawing(train.auxiliary_power), trace.end.time - due
     pulls = [
         (float(driven.position[rows.start]), float(driven.position[rows.stop]))
         for rows in work.pulls
@@ -75,7 +75,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
         for phase in phases_of(trace, 0.0)
         if phase.regime is Regime.COAST and phase.duration >= SHORTEST_COAST
     ]
-    price = leg.price_of_time(march.trace, due) * train.inertia
+    price = leg.price_of_time(march.trace, due) * train.inertia - train.auxiliary_power
     excess = _excess(driven, best, price, train.inertia / train.efficiency)
     return Optimum(best, coasts, excess, is_above_limits, late if late > ON_TIME else 0.0)
 

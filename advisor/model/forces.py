@@ -5,37 +5,55 @@ from typing import TypeVar
 import numpy as np
 
 from advisor.model.line import Line
+from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
+from advisor.model.steps import Steps
 from advisor.model.train import Train
+from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import GRAVITY, Floats
 
 Amount = TypeVar("Amount", float, Floats)
 
 
 def grade_under(line: Line, train: Train, front: float, run: float = 0.0) -> float:
-    """The mean of gradient and curve resistance under the train, while it runs `run` metres on.
+    """The mean of gradient and curve resistance under the train, while it runs `run` metres on."""
+    return _mean_under(line.grade, train, front, run)
 
-    The line under both its first and its last place counts for more than the ends do, which a
-    window of the longer of the two lengths comes close to.
-    """
+
+def air_under(line: Line, train: Train, front: float, run: float = 0.0) -> float:
+    """Likewise of the factor that tunnels put on the square term of resistance."""
+    return _mean_under(tunnel_factors(line, train), train, front, run)
+
+
+def live_share(line: Line, train: Train, front: float, run: float = 0.0) -> float:
+    """The share of the next `run` metres that lies outside neutral sections."""
+    return 1 - neutral_for(line, train).mean(front, front + max(run, 0.0))
+
+
+def _mean_under(steps: Steps, train: Train, front: float, run: float) -> float:
+    """The line under both the train's first and its last place counts for more than the ends do,
+    which a window of the longer of the two lengths comes close to."""
     middle, reach = front + (run - train.length) / 2, max(run, train.length) / 2
-    return line.grade.mean(middle - reach, middle + reach)
+    return steps.mean(middle - reach, middle + reach)
 
 
-def drag(train: Train, speed: Amount, grade: Amount) -> Amount:
+def drag(train: Train, speed: Amount, grade: Amount, air: Amount | float = 1.0) -> Amount:
     """Running resistance and the pull of the track, in newtons against the train."""
     a, b, c = train.resistance
-    return a + speed * (b + speed * c) + train.mass * GRAVITY * grade
+    return a + speed * (b + speed * c * air) + train.mass * GRAVITY * grade
 
 
-def effort(train: Train, speed: Amount, acceleration: Amount, grade: Amount) -> Amount:
+def effort(train: Train, speed: Amount, acceleration: Amount, grade: Amount, air: Amount | float = 1.0) -> Amount:
     """The force at the wheel that this motion needs: traction if positive, else brake."""
-    return train.inertia * acceleration + drag(train, speed, grade)
+    return train.inertia * acceleration + drag(train, speed, grade, air)
 
 
-def supply(train: Train, rail: Rail, force: float, speed: float) -> float:
-    """Joules from the supply for each metre run under this force; negative if regenerated."""
+def supply(train: Train, rail: Rail, force: float, speed: float, live: float = 1.0) -> float:
+    """Joules from the supply for each metre run under this force; negative if regenerated.
+
+    Only the `live` share of the way returns any. All the traction was had in that share.
+    """
     if force >= 0:
-        return force / train.efficiency
+        return force / train.efficiency if live else 0.0
     electric = float(train.electric_brake(np.array([speed]), rail)[0])
-    return -train.regeneration * min(-force, electric)
+    return -live * train.regeneration * min(-force, electric)

@@ -15,6 +15,8 @@ from advisor.model.signalling import Loop, Signal
 from advisor.model.steps import Steps
 from advisor.model.units import KM, KMH
 
+NOWHERE, OPEN_AIR = Steps.constant(0.0), Steps.constant(1.0)
+
 
 class Direction(IntEnum):
     """Whether kilometre posts rise or fall as the train runs."""
@@ -87,6 +89,12 @@ class Line:
     geography: Geography | None = None
     signals: tuple[Signal, ...] = ()
     loops: tuple[Loop, ...] = ()
+    neutral: Steps = NOWHERE
+    """1 in a neutral section, and else 0."""
+    tunnel_factor: Steps = OPEN_AIR
+    """On the square term of any train's resistance."""
+    tunnel_area: Steps = NOWHERE
+    """A tunnel's cross-section, where that is given and the factor depends on the train; else 0."""
 
     def reversed(self) -> "Line":
         """The same track run the other way."""
@@ -99,6 +107,9 @@ class Line:
             posts=Posts(self.posts.post(self.length), Direction(-self.posts.direction)),
             geography=self.geography and self.geography.mirrored(self.length),
             signals=tuple(signal.mirrored(self.length) for signal in reversed(self.signals)),
+            neutral=self.neutral.mirrored(self.length),
+            tunnel_factor=self.tunnel_factor.mirrored(self.length),
+            tunnel_area=self.tunnel_area.mirrored(self.length),
             loops=tuple(loop.mirrored(self.length) for loop in reversed(self.loops)),
         )
 

@@ -26,6 +26,8 @@ class Cause(Enum):
     ON_A_DESCENT = later("{about}, on a descent")
     CLIMB = later("{permille}‰ climb at {place}")
     DESCENT = later("{permille}‰ descent at {place}")
+    NEUTRAL = later("neutral section at {place}")
+    NEUTRAL_ENDS = later("end of the neutral section")
     DEPARTURE = later("departure")
     MOVING_ON = later("when the line is clear")
     KEEPING_TIME = later("to keep time")
@@ -57,6 +59,10 @@ class Cause(Enum):
     BRAKE_NOW = later("brake now: {about}")
     UNTRUSTED = later("the position may be {amount} m out: drive by the signs, not by the advice")
     STALL = later("will stall at {place}")
+    STALL_IN_NEUTRAL = later("will come to a stand in the neutral section at {place}")
+    STRANDED = later("standing in a neutral section: there is no power")
+    SHUT_OFF = later("neutral section at {place}: shut off power before it")
+    NO_POWER = later("neutral section: no power until {place}")
     TOO_EARLY = later("too early: it is not yet time to leave")
     EASE_OFF = later("ease off: over the {about}")
     MISSED = later("missed the stop at {name}")
@@ -69,7 +75,11 @@ ALERTS = (
     Cause.BRAKE_NOW,
     Cause.EASE_OFF,
     Cause.TOO_EARLY,
+    Cause.STRANDED,
+    Cause.STALL_IN_NEUTRAL,
     Cause.STALL,
+    Cause.NO_POWER,
+    Cause.SHUT_OFF,
     Cause.MISSED,
     Cause.RUN_IN,
     Cause.UNTRUSTED,

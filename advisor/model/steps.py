@@ -1,6 +1,7 @@
 """A quantity that changes in steps along the line."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -38,6 +39,17 @@ class Steps:
     def constant(cls, value: float) -> "Steps":
         return cls.of([0.0], [value])
 
+    @classmethod
+    def covering(cls, spans: Iterable[tuple[float, float, float]], length: float) -> "Steps":
+        """From 0 to `length`: each span's value between its two ends, and 0 outside them all.
+        Where spans overlap, the later one holds."""
+        spans = list(spans)
+        starts = np.unique([0.0, *(max(x, 0.0) for span in spans for x in span[:2] if x < length)])
+        values = np.zeros_like(starts)
+        for *ends, value in spans:
+            values[slice(*starts.searchsorted(sorted(ends)))] = value
+        return cls.of(starts, values)
+
     def at(self, positions: ArrayLike) -> Floats:
         """The values at these positions; on a change, the value that starts there."""
         index = self.starts[1:].searchsorted(np.asarray(positions), side="right")
@@ -54,6 +66,12 @@ class Steps:
 
     def least(self, start: float, end: float) -> float:
         return min(self.rows.values[self.index_at(start) : self.index_at(end) + 1])
+
+    def spans(self, length: float, usual: float = 0.0) -> list[tuple[float, float, float]]:
+        """The start, end and value of each step that is not `usual`, up to `length`."""
+        starts, values = self.rows
+        rows = zip(starts, [*starts[1:], length], values, strict=True)
+        return [row for row in rows if row[2] != usual]
 
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -103,6 +104,11 @@ class Brakes:
         return self.build_up / 4 if self.regulated else 0.0
 
 
+class Energy(StrEnum):
+    ELECTRIC = auto()
+    DIESEL = auto()
+
+
 @dataclass(frozen=True)
 class Train:
     name: str
@@ -118,11 +124,17 @@ class Train:
     """Given for a long train: one with slack, an air brake and notches."""
     etcs: EtcsData | None = None
     """What its supervision counts on. The train itself brakes by `brakes`."""
+    energy: Energy | None = None
+    """None leaves it to be guessed from the efficiency."""
+    auxiliary_power: float = 0.0
+    """Drawn from the supply or the fuel all the time, for heating, lights and compressors."""
+    tunnel_factors: tuple[tuple[float, float], ...] = ()
+    """Its own factor on the square term of resistance, by a tunnel's cross-section in m²."""
 
     @property
     def is_diesel(self) -> bool:
-        """No engine turns half of its fuel into work, and no electric drive loses half."""
-        return self.efficiency < 0.5
+        """If unsaid: no engine turns half of its fuel into work, and no electric drive loses half."""
+        return self.energy is Energy.DIESEL if self.energy else self.efficiency < 0.5
 
     @cached_property
     def mass(self) -> float:

@@ -138,7 +138,8 @@ class Advisor:
             guidance.task.stage.destination,
             cue.arrival,
             guidance.task.window.miss(cue.arrival),
-            guidance.plan_energy(estimate.position),
+            guidance.plan_energy(estimate.position)
+            + self.itinerary.scenario.train.auxiliary_power * estimate.time,
             str(alert),
             cue.after_next and _worded(cue.after_next),
             levers,

@@ -115,6 +115,8 @@ ERROR_MEMORY = 120.0
 """Seconds for which a plan still allows for a position error that has gone, as it may come back."""
 BY_SIGHT = 75.0
 """Metres of error beyond which the countdown to a mark would miss the platform."""
+NEUTRAL_NOTICE, NEUTRAL_REACH = 20.0, 100.0
+"""A neutral section is announced this many seconds ahead, and at least this many metres."""
 ALERT_LINGERS = 2.0
 """Seconds for which an alert outlasts its cause, so that noise cannot make it flicker."""
 ALERT_TIME = 15.0

@@ -126,7 +126,7 @@ class _Draft:
     def finish(self, start: State, min_time: float) -> Plan:
         return Plan(
             tuple(self.phases),
-            _joined(self.profiles, start),
+            _joined(self.profiles, start).drawing(self.route.train.auxiliary_power),
             min_time,
             tuple(sorted(self.problems, key=lambda problem: problem.position)),
             tuple(self.notes),
@@ -158,6 +158,7 @@ def _feasible_runs(
         trace = leg.march(start).trace
         if start.speed and not draft.problems:
             draft.problems += problems.carried_over(route, trace)
+        draft.problems += problems.stops_in_neutral(route, stage, leg, trace, is_first=not runs)
         if not trace.arrives:
             obstacle = problems.stall(route, trace.end.position)
         runs.append(Runnable(stage, leg, trace))

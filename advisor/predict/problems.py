@@ -9,6 +9,7 @@ import numpy as np
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.forces import drag
+from advisor.model.neutral import NeutralSection
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Window
 from advisor.model.units import KMH, KN, PER_MILLE
@@ -94,6 +95,13 @@ def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
 
 def stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
+    if section := route.neutral_section(position, position):
+        return Problem(
+            "stall",
+            position,
+            f"the train stalls at {line.posts.label(position)}, in {_named(route, section)}, "
+            "where it has no power. The plan ends there.",
+        )
     under = position - train.length, position
     needed = drag(train, 0.0, line.grade.mean(*under))
     available = train.traction(np.zeros(1), route.rail)[0]
@@ -104,6 +112,28 @@ def stall(route: Route, position: float) -> Problem:
         f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
         f"and has {available / KN:.0f} kN on {route.rail.name} rail. The plan ends there.",
     )
+
+
+def stops_in_neutral(
+    route: Route, stage: Stage, leg: Leg, march: Trace, *, is_first: bool
+) -> Iterator[Problem]:
+    """Of the stop that the march reaches, and of the first leg's start if that is from rest."""
+    stands = [(stage.origin, stage.start)] if is_first and not march.at_time(0.0).speed else []
+    if march.arrives and leg.end_speed == 0:
+        stands.append((stage.destination, stage.end))
+    for call, position in stands:
+        if section := route.neutral_section(position, position):
+            yield Problem(
+                "neutral",
+                position,
+                f"the stop at {call.name} ({route.line.posts.label(position)}) is in "
+                f"{_named(route, section)}, where the train has no power to start. "
+                "Move the stop, or run a diesel.",
+            )
+
+
+def _named(route: Route, section: NeutralSection) -> str:
+    return "the neutral section from {} to {}".format(*map(route.line.posts.label, section))
 
 
 def runaway(route: Route, leg: Leg) -> Problem:

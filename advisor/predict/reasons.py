@@ -49,7 +49,8 @@ def reasons_for(
             case Regime.BRAKE:
                 reason = _braking_reason(route, phase)
             case Regime.COAST:
-                reason = braking_next or _coasting_reason(route, phase)
+                reason = _neutral_reason(route, phase) or braking_next
+                reason = reason or _coasting_reason(route, phase)
             case Regime.HOLD:
                 reason = _holding_reason(route, phase)
             case _:
@@ -103,6 +104,14 @@ def _braking_reason(route: Route, phase: Phase) -> Reason:
     return _hill(route, phase) if phase.end_speed > phase.start_speed else Reason(Cause.EARLY)
 
 
+def _neutral_reason(route: Route, phase: Phase) -> Reason:
+    """Of a coast that a neutral section begins or ends. A longer one has a reason of its own."""
+    section = route.neutral_section(phase.start + 1e-3, phase.end - 1e-3)
+    if section and (section.start < phase.start + _LEAD or phase.end < section.end + _LEAD):
+        return Reason(Cause.NEUTRAL, route.line.posts.post(section.start))
+    return NO_REASON
+
+
 def _coasting_reason(route: Route, phase: Phase) -> Reason:
     if phase.end_speed > phase.start_speed - KMH and _slope(route, phase) < -PER_MILLE:
         return _hill(route, phase)
@@ -121,6 +130,8 @@ def _holding_reason(route: Route, phase: Phase) -> Reason:
 def _power_reason(route: Route, phase: Phase) -> Reason:
     if phase.start_speed == 0:
         return Reason(Cause.DEPARTURE)
+    if route.neutral_section(phase.start - _TAIL_ROOM, phase.start):
+        return Reason(Cause.NEUTRAL_ENDS)
     if _slope(route, phase) > 5 * PER_MILLE and phase.end_speed < phase.start_speed + 5 * KMH:
         return _hill(route, phase)
     before, now = (route.limits.value_at(phase.start + x) for x in (-_TAIL_ROOM, 1))

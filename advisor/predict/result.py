@@ -1,6 +1,6 @@
 """What a plan says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -35,7 +35,7 @@ class Phase(NamedTuple):
 class Problem(NamedTuple):
     """Why a run cannot be made as asked."""
 
-    kind: Literal["stall", "runaway", "too_fast", "too_slow", "late", "early"]
+    kind: Literal["stall", "runaway", "neutral", "too_fast", "too_slow", "late", "early"]
     position: float
     message: str
 
@@ -61,6 +61,12 @@ class Profile:
         run = positions - self.position[before]
         times: Floats = self.time[before] + run / np.maximum(mean_speeds, 1e-9)
         return times
+
+    def drawing(self, power: float) -> "Profile":
+        """With this power drawn as well, all the time."""
+        if not power:
+            return self
+        return replace(self, energy=self.energy + power * (self.time - self.time[0]))
 
     @cached_property
     def _squares(self) -> Floats:

@@ -11,11 +11,13 @@ from advisor.kernels.dynamics import Dynamics
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.forces import drag, grade_under
 from advisor.model.line import Line, Restriction
+from advisor.model.neutral import NeutralSection, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.train import Train
 from advisor.model.units import GRAVITY, Floats
+from advisor.predict.works import works_of
 
 SPEED_STEP = 0.25
 """Between the rows of the force tables, in m/s."""
@@ -70,16 +72,23 @@ class Route:
         return Steps.of(*lowest_cover(gradient.starts, ends, gradient.values))
 
     def coasting(self, position: float, speed: float) -> float:
-        """The acceleration with no power and no brake."""
+        """The acceleration with no power and no brake, in the open air."""
         train = self.train
         return -drag(train, speed, grade_under(self.line, train, position)) / train.inertia
 
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
         train, grade, limits = self.train, self.line.grade, limits or self.limits
         pull = GRAVITY * train.mass / train.inertia
-        return Course(
-            grade.starts, grade.values, limits.starts, limits.values, train.length, pull, start, end
-        )
+        steps = grade.starts, grade.values, limits.starts, limits.values
+        return Course(*steps, train.length, pull, start, end, self._works)
+
+    @cached_property
+    def _works(self) -> Floats:
+        return works_of(self.line, self.train)
+
+    def neutral_section(self, start: float, end: float) -> NeutralSection | None:
+        """The first that the train's front is in anywhere between two positions."""
+        return neutral_section(self.line, self.train, start, end)
 
     def dynamics(
         self, brake_share: float = 1.0, *, emergency: bool = False, reaction: float = 0.0

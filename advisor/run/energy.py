@@ -1,6 +1,8 @@
 """The energy that the model needs for the motion seen, for a device that reports none."""
 
-from advisor.model.forces import effort, grade_under, supply
+import math
+
+from advisor.model.forces import air_under, effort, grade_under, live_share, supply
 from advisor.model.scenario import Scenario
 from advisor.onboard.positioning.report import Estimate
 
@@ -18,8 +20,11 @@ class EnergyEstimate:
         self._scenario = scenario
         self._start: Estimate | None = None
         self._held = self.energy = 0.0
+        self._time = math.inf
 
     def observe(self, end: Estimate) -> None:
+        self.energy += self._scenario.train.auxiliary_power * max(end.time - self._time, 0.0)
+        self._time = end.time
         start = self._start = self._start or end
         distance = end.position - start.position
         if end.speed == start.speed == 0 and distance < STRETCH:
@@ -29,8 +34,10 @@ class EnergyEstimate:
             line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail
             speed = (start.speed + end.speed) / 2
             acceleration = (end.speed**2 - start.speed**2) / (2 * distance)
-            grade = grade_under(line, train, start.position, distance)
-            work = self._held + effort(train, speed, acceleration, grade) * distance
+            under = line, train, start.position, distance
+            grade, air = grade_under(*under), air_under(*under)
+            work = self._held + effort(train, speed, acceleration, grade, air) * distance
             play = train.inertia * end.speed * end.speed_noise / 2
             self._start, self._held = end, min(max(work, -play), play)
-            self.energy += supply(train, rail, (work - self._held) / distance, speed) * distance
+            force = (work - self._held) / distance
+            self.energy += supply(train, rail, force, speed, live_share(*under)) * distance

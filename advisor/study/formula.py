@@ -79,7 +79,8 @@ def by_formula(
     case = Case(v0, va, vm, mean_acceleration(train, va, vm), length, dwell)
     factor = (REGENERATING if train.regeneration else 1.0) * (COASTING if coasts else 1.0)
     energy = wheel_energy(train, case, factor)
-    return Loss(lost_time(train, case), energy / train.efficiency)
+    seconds = lost_time(train, case)
+    return Loss(seconds, energy / train.efficiency + train.auxiliary_power * seconds)
 
 
 def restriction_by_formula(march: March, restriction: Restriction, *, coasts: bool = False) -> Loss:

@@ -5,7 +5,7 @@ import numpy as np
 from advisor.model import freight
 from advisor.model.levers import NOTCHES
 from advisor.model.scenario import Scenario
-from advisor.model.units import GRAVITY, KMH, Floats
+from advisor.model.units import DIESEL_LITRE, GRAVITY, KMH, Floats
 from advisor.predict.result import Profile
 
 ROLLING = 0.0015
@@ -29,7 +29,9 @@ class Duty:
         self._grades = np.array(
             [scenario.line.grade.mean(x - train.length, x) for x in edges[1:].tolist()]
         )
-        work = np.diff(np.interp(edges, profile.position, profile.energy)) * train.efficiency
+        for_traction = profile.drawing(-train.auxiliary_power).energy
+        self._auxiliary = float(profile.energy[-1] - for_traction[-1]) / DIESEL_LITRE
+        work = np.diff(np.interp(edges, profile.position, for_traction)) * train.efficiency
         forces = np.maximum(work, 0) / self._lengths
         efforts = freight.train_efforts(train, self._speeds, self._rail)[NOTCHES:]
         # A force between two notches is made by using each for part of the way.
@@ -37,7 +39,7 @@ class Duty:
         self._shares = -np.diff(reached, axis=0, prepend=1.0, append=0.0)
 
     def by_simulation(self) -> float:
-        return float(self._rates @ self._shares @ self._seconds)
+        return float(self._rates @ self._shares @ self._seconds) + self._auxiliary
 
     def by_method_1(self) -> float:
         """Rolling, drag and the mean grade over a histogram of speeds, at notch 8's litres for

@@ -117,7 +117,7 @@ class March:
                 )
                 return None
             if ends[1] == last or trace.end.speed > speeds[1] - REJOINED:
-                return trace.profile(train.inertia)
+                return trace.profile(train.inertia).drawing(train.auxiliary_power)
 
 
 def clusters(trails: dict[int, Trail]) -> Iterator[tuple[int, ...]]:
@@ -159,4 +159,5 @@ def stop_loss(march: March, index: int, dwell: float) -> Loss:
         type_march(replace(march.run, timetable=replace(march.run.timetable, calls=kept)))
         for kept in (calls, calls[::2])
     )
-    return Loss(with_it.time - without.time + dwell, with_it.energy - without.energy)
+    standing = march.run.train.auxiliary_power * dwell
+    return Loss(with_it.time - without.time + dwell, with_it.energy - without.energy + standing)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.model.forces import effort
+from advisor.model.forces import air_under, effort
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
@@ -106,7 +106,8 @@ class Driven:
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
-        force: Floats = effort(train, self.speed, (after - before) / (2 * half), grade)
+        air = np.array([air_under(line, train, front) for front in self.position.tolist()])
+        force: Floats = effort(train, self.speed, (after - before) / (2 * half), grade, air)
         return force / train.inertia
 
     @cached_property

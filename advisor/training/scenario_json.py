@@ -19,7 +19,7 @@ from advisor.model.scenario import OtherTrain, Scenario
 from advisor.model.signalling import Loop, Signal, Signalling
 from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.train import Brakes, Couplers, Effort, Resistance, Train, Vehicle
+from advisor.model.train import Brakes, Couplers, Effort, Energy, Resistance, Train, Vehicle
 
 Json = dict[str, Any]
 
@@ -42,6 +42,9 @@ def to_json(scenario: Scenario) -> Json:
             and [a.tolist() for a in (g.positions, g.latitudes, g.longitudes)],
             "signals": [(signal.name, signal.position, signal.distant) for signal in line.signals],
             "loops": [(x.name, x.start, x.end, x.turnout_speed) for x in line.loops],
+            "neutral": line.neutral.rows,
+            "tunnel_factor": line.tunnel_factor.rows,
+            "tunnel_area": line.tunnel_area.rows,
         },
         "train": _train_json(scenario.train),
         "service": scenario.timetable.service,
@@ -80,6 +83,9 @@ def from_json(data: Json) -> Scenario:
             Geography(*np.array(line["geography"])) if line.get("geography") else None,
             tuple(Signal(*signal) for signal in line.get("signals", ())),
             tuple(Loop(*loop) for loop in line.get("loops", ())),
+            neutral=Steps.of(*line.get("neutral", Line.neutral.rows)),
+            tunnel_factor=Steps.of(*line.get("tunnel_factor", Line.tunnel_factor.rows)),
+            tunnel_area=Steps.of(*line.get("tunnel_area", Line.tunnel_area.rows)),
         ),
         _train(data["train"]),
         _timetable(data["calls"], data["service"]),
@@ -141,6 +147,9 @@ def _train_json(train: Train) -> Json:
         "efficiency": (train.efficiency, train.regeneration),
         "couplers": train.couplers,
         "etcs": train.etcs and _etcs_json(train.etcs),
+        "energy": train.energy,
+        "auxiliary_power": train.auxiliary_power,
+        "tunnel_factors": train.tunnel_factors,
     }
 
 
@@ -156,6 +165,9 @@ def _train(train: Json) -> Train:
         train["efficiency"][1],
         Couplers(*train["couplers"]) if train.get("couplers") else None,
         _etcs(train["etcs"]) if train.get("etcs") else None,
+        energy=Energy(train["energy"]) if train.get("energy") else None,
+        auxiliary_power=train.get("auxiliary_power", 0.0),
+        tunnel_factors=tuple((area, factor) for area, factor in train.get("tunnel_factors", ())),
     )
 
 

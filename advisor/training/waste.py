@@ -53,9 +53,11 @@ class Waste:
             if leg.position[first] + 2 < min(leg.position[last], leg.task.stage.end)
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
-        self.optimum = sum(section.optimum for section in self._sections)
-        # An estimate is as uncertain as the energy of the highest speed.
         train = leg.task.route.train
+        # No way of driving saves auxiliary power in a given time.
+        self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
+        self.optimum += sum(section.optimum for section in self._sections)
+        # An estimate is as uncertain as the energy of the highest speed.
         doubt = (
             train.inertia * float(np.percentile(leg.speed * leg.speed_error, 90)) / train.efficiency
         )
@@ -159,7 +161,8 @@ class _Section:
         state = State(position, float(leg.speed[row]), float(leg.time[row]))
         rest = self._planner.least_energy(state, self._arrival, (), STYLE).trace
         late = max(rest.end.time - self._arrival, 0.0)
-        return float(leg.energy[row]) + (rest.energy + self._price * late) * self._inertia
+        auxiliary = leg.task.route.train.auxiliary_power * (self._arrival - state.time)
+        return float(leg.energy[row]) + auxiliary + (rest.energy + self._price * late) * self._inertia
 
 
 def _planner(leg: Driven, last: int) -> Leg:

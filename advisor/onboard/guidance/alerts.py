@@ -15,12 +15,15 @@ from advisor.onboard.thresholds import (
     ALERT_LINGERS,
     ALERT_TIME,
     BY_SIGHT,
+    NEUTRAL_NOTICE,
+    NEUTRAL_REACH,
     POSITION_ERROR,
     TRIM,
     TRUSTED_ERROR,
 )
 from advisor.predict import problems
 from advisor.predict.problems import Target
+from advisor.predict.route import Route
 
 _EARLY_START = 2.0
 """Seconds by which a start may come before its time."""
@@ -52,6 +55,7 @@ class Alerts:
         for visit in journey.visits[-1:]:
             if visit.attendance is Attendance.MISSED and time < visit.time + ALERT_TIME:
                 yield Reason(Cause.MISSED, name=visit.call.name)
+        yield _neutral_alert(following.task.route, estimate, following.task.stage.end)
         if cue.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):
@@ -84,3 +88,15 @@ class Alerts:
         # A brake that was called some time ago has had that long to build up.
         position -= min(time - self._braking_since, task.route.train.brakes.build_up) * speed
         return problems.miss(task.route.dynamics(), task.leg.course, target, position, speed)
+
+
+def _neutral_alert(route: Route, estimate: Estimate, stop: float) -> Reason:
+    """One beyond the next stop is announced on the way from there."""
+    position, speed = estimate[1:3]
+    reach = max(NEUTRAL_NOTICE * speed, NEUTRAL_REACH) + estimate.error
+    section = route.neutral_section(position, min(position + reach, stop))
+    if section is None:
+        return NO_REASON
+    if position < section.start:
+        return Reason(Cause.SHUT_OFF, route.line.posts.post(section.start))
+    return Reason(Cause.NO_POWER if speed else Cause.STRANDED, route.line.posts.post(section.end))

@@ -13,11 +13,12 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
     """A phase too short to be worth an instruction goes to the one after it, which then starts
     early. That is safe unless the one after is power, so there the display draws the phase out.
 
-    The first phase may be short if it is `shown` already.
+    The first phase may be short if it is `shown` already. A phase that already has a reason is
+    forced on the train, so it is drawn out as braking is, and never dropped.
     """
     kept: list[Phase] = []
     for phase in map(_without_trim, phases):
-        if phase.regime is Regime.BRAKE and phase.duration < LEAST_BRAKING:
+        if (phase.regime is Regime.BRAKE or phase.reason) and phase.duration < LEAST_BRAKING:
             phase = _drawn_out(kept, phase, trace)
         if phase.regime is Regime.BRAKE:
             _run_on(kept, shown)
@@ -30,7 +31,7 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
 def _is_slight(phase: Phase) -> bool:
     """Too short for an instruction, and the plan can do without it."""
     is_trim = phase.end_speed - phase.start_speed < TRIM
-    return phase.duration < LEAST_SHOWN and phase.regime is not Regime.BRAKE and is_trim
+    return phase.duration < LEAST_SHOWN and phase.regime is not Regime.BRAKE and is_trim and not phase.reason
 
 
 def _run_on(kept: list[Phase], shown: Regime) -> None:
@@ -67,7 +68,7 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
         is_same_hold = abs(phase.end_speed - last.end_speed) < 0.01
         is_lower = phase.end_speed < last.end_speed and last.duration < LEAST_SHOWN
         return phase.regime is not Regime.HOLD or is_same_hold or is_lower
-    if last.duration >= LEAST_SHOWN or last.regime is Regime.BRAKE or not last.start_speed:
+    if last.reason or last.duration >= LEAST_SHOWN or last.regime is Regime.BRAKE or not last.start_speed:
         return False
     if phase.regime is not Regime.HOLD and not _is_slight(last):
         return False

@@ -230,7 +230,9 @@ class Following:
     def _adopt(self, draft: Draft, *, is_new: bool) -> None:
         (solution, script), trace = draft, draft.solution.trace
         post = self.task.route.line.posts.post(trace.end.position)
-        self.stall = NO_REASON if trace.arrives else Reason(Cause.STALL, post)
+        is_neutral = self.task.route.neutral_section(trace.end.position, trace.end.position)
+        cause = Cause.STALL_IN_NEUTRAL if is_neutral else Cause.STALL
+        self.stall = NO_REASON if trace.arrives else Reason(cause, post)
         self._orders: Floats = solution.orders
         self.script: Script = script
         self._index: int = 0

@@ -5,7 +5,7 @@ A long train's levers are chosen in `handling`.
 
 import math
 
-from advisor.model.forces import drag, grade_under
+from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.margins import UNDER_LIMIT
@@ -36,6 +36,8 @@ class HandleAdvice:
 
     def advised(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
         needed = self._needed(route, estimate, cue, permitted)
+        if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
+            needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
             self._advised = round(needed / NOTCH) * NOTCH
         return round(self._advised, 1) + 0.0
@@ -109,7 +111,8 @@ def acceleration_at(
 def _reach(route: Route, position: float, speed: float, run: float) -> tuple[float, float, float]:
     """The acceleration of coasting, and what full power adds and the full service brake takes."""
     train = route.train
-    slowing = drag(train, speed, grade_under(route.line, train, position, run)) / train.inertia
+    under = route.line, train, position, run
+    slowing = drag(train, speed, grade_under(*under), air_under(*under)) / train.inertia
     own = slowing if train.brakes.regulated else drag(train, speed, 0.0) / train.inertia
     row = min(round(speed / SPEED_STEP), len(route.traction) - 1)
     brake = min(train.brakes.service * route.rail.brake_factor - own, route.brake_limit.item(row))

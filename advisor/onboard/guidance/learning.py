@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model import freight
-from advisor.model.forces import drag, grade_under
+from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.units import Floats
@@ -84,7 +84,10 @@ class Learning:
     def observe(self, estimate: Estimate, handle: float | None) -> bool:
         """`handle` has been in force since the last estimate. Returns whether `in_use` changed."""
         last, self._last = self._last, estimate
-        if handle is not None and handle < 0:
+        # In a neutral section the handle says nothing of the effort, which then takes time to return.
+        front, error = estimate.position, estimate.error
+        is_dead = self._route.neutral_section((last or estimate).position - error, front + error)
+        if is_dead or (handle is not None and handle < 0):
             self._braked_until = estimate.time + self._release
         is_free = estimate.time > self._braked_until and estimate.speed > SLOWEST
         if not (last and is_free and estimate.quality is Quality.MEASURED) or handle is None:
@@ -115,10 +118,11 @@ class Learning:
             row = min(round(speed / SPEED_STEP), self._top)
             notch, share = (Levers.of(handle).notch, 1.0) if train.couplers else (0, handle)
             self._traction += seconds * share * self._efforts.item(notch, row)
-        grade = grade_under(line, train, last.position, estimate.position - last.position)
-        level = drag(train, speed, 0.0)
+        under = line, train, last.position, estimate.position - last.position
+        grade, air = grade_under(*under), air_under(*under)
+        level = drag(train, speed, 0.0, air)
         self._resistance += seconds * level / train.inertia
-        self._pull += seconds * (drag(train, speed, grade) - level) / train.inertia
+        self._pull += seconds * (drag(train, speed, grade, air) - level) / train.inertia
 
     def _close(self, start: Estimate, end: Estimate) -> None:
         seconds = end.time - start.time

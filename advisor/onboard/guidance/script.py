@@ -23,7 +23,7 @@ class Script:
         phases = phases_of(trace, task.leg.dynamics.build_up)
         self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
-        phases = calmed(phases, trace, shown)
+        phases = calmed([_marked(phase, route) for phase in phases], trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
@@ -67,6 +67,13 @@ class Script:
             return energies[-bool(i)]
         part = (position - positions[i - 1]) / (positions[i] - positions[i - 1])
         return energies[i - 1] + part * (energies[i] - energies[i - 1])
+
+
+def _marked(phase: Phase, route: Route) -> Phase:
+    """A coast through a neutral section has its reason early, so that calming keeps it."""
+    if phase.regime is Regime.COAST and route.neutral_section(phase.start + 1e-3, phase.end - 1e-3):
+        return phase._replace(reason=Cause.NEUTRAL.name)
+    return phase
 
 
 def _is_waiting(phase: Phase, reason: Reason, gate: float) -> bool:

@@ -36,6 +36,7 @@ class Itinerary:
                 LONG_RELEASE + LONG_NOTCHING if scenario.train.couplers and not speed else 0.0
             )
             march = leg.march(State(stage.start, speed, moves_off)).trace
+            found += problems.stops_in_neutral(self.route, stage, leg, march, is_first=not runs)
             if not math.isnan(leg.corridor.runaway):
                 found.append(problems.runaway(self.route, leg))
             elif not march.arrives:
