@@ -106,6 +106,8 @@ class LongPlant:
         auxiliary = self._train.auxiliary_power * dt
         self._auxiliary_energy += auxiliary
         if self._fuel_rates is not None:
-            self.fuel += dt * float(self._fuel_rates[max(levers.notch, 0)]) + auxiliary / DIESEL_LITRE
+            self.fuel += (
+                dt * float(self._fuel_rates[max(levers.notch, 0)]) + auxiliary / DIESEL_LITRE
+            )
         elif self._train.is_diesel:
             self.fuel += (self.energy - before) / DIESEL_LITRE

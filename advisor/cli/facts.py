@@ -25,7 +25,7 @@ from advisor.model.line import Line, Restriction, straight_line
 from advisor.model.rail import DRY
 from advisor.model.steps import Steps
 from advisor.model.timetable import Timetable
-from advisor.model.train import Train, Vehicle
+from advisor.model.train import Energy, Train, Vehicle
 from advisor.model.units import KM, KMH, KN, KW, KWH, PER_MILLE, TONNE, Floats, clock, figure
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.planner import plan
@@ -69,6 +69,20 @@ def _listed(key: str, items: Sequence[dict[str, object]], texts: Sequence[str]) 
     return Fact(key, items, "\n".join([*texts[:MOST_LISTED], *more]) or "none")
 
 
+def _stretches(
+    key: str, line: Line, kinds: Sequence[tuple[list[tuple[float, float, float]], str]]
+) -> Fact:
+    """Each kind is some spans and the name of their value, if that is worth showing."""
+    items: list[dict[str, object]] = []
+    texts = []
+    for spans, name in kinds:
+        for *ends, value in spans:
+            first, last = (figure(line.posts.post(end) / KM) for end in ends)
+            items.append({"from_km": first, "to_km": last} | ({name: value} if name else {}))
+            texts.append(f"km {first} to {last}" + (f", {name} {value:g}" if name else ""))
+    return _listed(key, items, texts)
+
+
 def _of_line(line: Line) -> list[Fact]:
     posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
     stops = [(stop.name, figure(posts.post(stop.position) / KM)) for stop in line.stops]
@@ -84,6 +98,15 @@ def _of_line(line: Line) -> list[Fact]:
         _amount("coordinates", len(line.geography.positions) if line.geography else 0, "points"),
         _amount("signals", len(line.signals), ""),
         _amount("loops", len(line.loops), ""),
+        _stretches("neutral_sections", line, [(line.neutral.spans(line.length), "")]),
+        _stretches(
+            "tunnels",
+            line,
+            [
+                (line.tunnel_factor.spans(line.length, usual=1.0), "factor"),
+                (line.tunnel_area.spans(line.length), "area_m2"),
+            ],
+        ),
         _listed(
             "stops",
             [{"name": n, "km": km} for n, km in stops],
@@ -95,6 +118,7 @@ def _of_line(line: Line) -> list[Fact]:
 def _of_train(train: Train) -> list[Fact]:
     speeds = np.linspace(0, train.top_speed, 200)
     forces = train.traction(speeds, DRY)
+    energy = Energy.DIESEL if train.is_diesel else Energy.ELECTRIC
     return [
         _word("train", train.name),
         _amount("vehicles", len(train.vehicles), ""),
@@ -105,6 +129,8 @@ def _of_train(train: Train) -> list[Fact]:
         _amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
         _range("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
         _amount("efficiency", train.efficiency, ""),
+        Fact("energy", energy, energy if train.energy else f"{energy}, by its efficiency"),
+        _amount("auxiliary_kw", train.auxiliary_power / KW, "kW"),
         _of_etcs(train.etcs),
     ]
 

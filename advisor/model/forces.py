@@ -43,7 +43,9 @@ def drag(train: Train, speed: Amount, grade: Amount, air: Amount | float = 1.0) 
     return a + speed * (b + speed * c * air) + train.mass * GRAVITY * grade
 
 
-def effort(train: Train, speed: Amount, acceleration: Amount, grade: Amount, air: Amount | float = 1.0) -> Amount:
+def effort(
+    train: Train, speed: Amount, acceleration: Amount, grade: Amount, air: Amount | float = 1.0
+) -> Amount:
     """The force at the wheel that this motion needs: traction if positive, else brake."""
     return train.inertia * acceleration + drag(train, speed, grade, air)
 

@@ -133,7 +133,7 @@ class Train:
 
     @property
     def is_diesel(self) -> bool:
-        """If unsaid: no engine turns half of its fuel into work, and no electric drive loses half."""
+        """If unsaid: no engine turns half its fuel into work, and no electric drive loses half."""
         return self.energy is Energy.DIESEL if self.energy else self.efficiency < 0.5
 
     @cached_property

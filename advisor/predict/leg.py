@@ -133,7 +133,9 @@ class Leg:
         windows = np.array([(*gate, march.time_at(gate.position)) for gate in gates])
         duration = march.end.time - float(march.time[0])
         cell_time = min(CELL_TIME, duration / FEWEST_CELLS)
-        grid = Grid(self.dynamics, self.course, march.rows, windows, cell_time, self.end_speed is None)
+        grid = Grid(
+            self.dynamics, self.course, march.rows, windows, cell_time, self.end_speed is None
+        )
         return grid, interior.solve(grid) >= 0
 
 

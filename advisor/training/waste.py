@@ -162,7 +162,9 @@ class _Section:
         rest = self._planner.least_energy(state, self._arrival, (), STYLE).trace
         late = max(rest.end.time - self._arrival, 0.0)
         auxiliary = leg.task.route.train.auxiliary_power * (self._arrival - state.time)
-        return float(leg.energy[row]) + auxiliary + (rest.energy + self._price * late) * self._inertia
+        return (
+            float(leg.energy[row]) + auxiliary + (rest.energy + self._price * late) * self._inertia
+        )
 
 
 def _planner(leg: Driven, last: int) -> Leg:

@@ -458,7 +458,7 @@ def test_the_users_limit_stands_in_for_a_missing_profile(read, notes):
         (on(entries=temporary("AdvisedSpeed", "<AdvisedSpeed/>")), "'AdvisedSpeed'", True),
         (on(calls=call("A", inside=leaving("10:00", trainHold=1)) + LAST), "hold the train", True),
         (on(entries=temporary("Wind", "<Wind/>")), "'Wind'", False),
-        (on("<Tunnel/><Tunnel/><Platform/>"), "a tunnel (2 times)", False),
+        (on("<TractionTypeTransition/>" * 2 + "<Platform/>"), "of traction (2 times)", False),
         (with_train(segment(), trainWeight=400), "'trainWeight'", False),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",

@@ -7,6 +7,7 @@ import pytest
 
 from advisor.files import built_in_names, load_train
 from tests.cli.running import advisor, advisor_json
+from tests.files.test_sfera_kinds import on
 
 HEADER = "km,gradient_permille,radius_m,limit_kmh,station"
 TRACK = {
@@ -38,8 +39,8 @@ def test_what_may_restrict_is_said_by_check_and_plan(write, text, what):
 
 
 def test_the_rest_is_said_by_check_alone(write):
-    path = write(json.dumps(TRACK | {"tunnels": {"values": [[0, 500, 24]]}}))
-    assert "tunnels" in advisor_json("check", path)["warnings"][0]
+    path = write(on("<TractionTypeTransition/>"), "journey.xml")
+    assert "type of traction" in advisor_json("check", path)["warnings"][0]
     assert advisor("plan", "--line", path).stderr == ""
 
 

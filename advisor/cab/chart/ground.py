@@ -32,6 +32,21 @@ def draw_gradients(row: Grid, window: Window, line: Line) -> None:
         x = row.write(x, 0, Span(label.ljust(width), ink))
 
 
+def draw_works(plot: Grid, window: Window, route: Route) -> None:
+    """Tunnels and neutral sections, along the plot's foot. The shortest still takes a cell."""
+    for steps, usual, mark in (
+        (route.tunnels, 1.0, Span("∩", Ink.MUTED)),
+        (route.neutral, 0.0, Span("╳", Ink.COAST)),
+    ):
+        starts, values = steps.rows
+        for index in range(steps.index_at(window.start), steps.index_at(window.end) + 1):
+            if values[index] != usual:
+                end = starts[index + 1] if index + 1 < len(starts) else route.scenario.line.length
+                first, last = window.column(starts[index]), window.column(end - 1e-3)
+                for x in range(max(first, 0), min(last + 1, plot.width)):
+                    plot.put(x, plot.height - 1, mark)
+
+
 def draw_hills(grid: Grid, window: Window, route: Route) -> None:
     """The line's profile in silhouette."""
     near = window.within(route.knots)

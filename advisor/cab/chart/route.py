@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from advisor.model.neutral import neutral_for
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
+from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import KMH
 
 _HEADROOM_KMH = 10
@@ -21,6 +23,8 @@ class Route:
         )
         self.full_scale: float = (math.ceil(self.limit.values.max() / KMH) + _HEADROOM_KMH) * KMH
         """The speed at the top of the plot."""
+        self.neutral = neutral_for(line, scenario.train)
+        self.tunnels = tunnel_factors(line, scenario.train)
         self.knots = np.append(line.gradient.starts, max(line.length, line.gradient.starts[-1]))
         self.altitudes = np.append(0.0, np.cumsum(np.diff(self.knots) * line.gradient.values))
         """Metres above the start of the line, at each of `knots`."""

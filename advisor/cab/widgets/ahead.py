@@ -64,6 +64,7 @@ def _draw_speeds(plot: Grid, window: Window, route: Route, view: View, front: fl
     moment = view.moment
     plan = moment.plan if moment and view.shows_advice else None
     speeds.draw_limits(plot, window, route)
+    ground.draw_works(plot, window, route)
     if view.ghost:
         speeds.draw_ghost(plot, window, route, view.ghost)
     if plan:

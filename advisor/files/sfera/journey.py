@@ -15,7 +15,8 @@ from advisor.files.sfera.power import supply_limit
 from advisor.files.sfera.segment import Segment, Stretch, chained
 from advisor.files.sfera.timing import Point
 from advisor.files.sfera.train import demands_of
-from advisor.files.sfera.unmodelled import note_neutral_sections, note_tunnels
+from advisor.files.sfera.unmodelled import note_changes_of_traction
+from advisor.files.sfera.works import neutral_sections, tunnel_areas
 from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.unread import some_of
@@ -50,6 +51,8 @@ def read_journey(source: Source) -> Journey:
         stops=_stops(points, halts, length),
         geography=_geography(segments),
         signals=signals.block_signals(met),
+        neutral=neutral_sections(segments, constraints, met),
+        tunnel_area=tunnel_areas(segments),
     )
     lower = [
         *(stretch for each in segments for stretch in speeds.axle_load_limits(each, consists)),
@@ -71,8 +74,7 @@ def read_journey(source: Source) -> Journey:
     demands = demands_of(source, consists, supply_limit(segments, constraints))
 
     for segment in segments:
-        note_neutral_sections(segment)
-        note_tunnels(segment)
+        note_changes_of_traction(segment)
         _note_crossings(segment)
     _check_dates(catalogue.used, period)
     catalogue.report_unread()

@@ -7,7 +7,7 @@ from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.temporary import Constraints
 
-_CURRENT, _VOLTAGE = Range(0, 1e6, "A"), Range(0, 1e5, "V")
+CURRENT, VOLTAGE = Range(0, 1e6, "A"), Range(0, 1e5, "V")
 _VOLTAGES = tuple(
     f"{kind}Voltage{row}" for kind in ("Rated", "Estimated") for row in ("Start", "Change")
 )
@@ -23,8 +23,8 @@ def supply_limit(segments: list[Segment], constraints: Constraints) -> float:
     for segment in segments:
         nodes = segment.profile.all("CurrentLimitationStart", "CurrentLimitationChange")
         nodes += temporary.get(segment.start, [])
-        current = _lowest(nodes, "maxCurValue", _CURRENT)
-        voltage = _lowest(segment.profile.all(*_VOLTAGES), "voltageValue", _VOLTAGE)
+        current = _lowest(nodes, "maxCurValue", CURRENT)
+        voltage = _lowest(segment.profile.all(*_VOLTAGES), "voltageValue", VOLTAGE)
         if current < math.inf and voltage == math.inf:
             nodes[0].remark("a current limit on a segment with no voltage", may_restrict=False)
         least = min(least, current * voltage)

@@ -15,7 +15,7 @@ from advisor.files.unread import note_unread
 from advisor.model.errors import InputError
 from advisor.model.etcs import BrakePosition, EtcsData, check_conversion
 from advisor.model.freight import air_brakes
-from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
+from advisor.model.train import Brakes, Effort, Energy, Resistance, Train, Vehicle
 from advisor.model.units import GRAVITY, KMH, KW, PER_MILLE
 
 _POSITIONS = dict(zip(TYPES, BrakePosition, strict=True))
@@ -58,6 +58,7 @@ def own_train(consists: list[Consist]) -> Train | None:
         _brakes(features, mass * factor),
         _DIESEL if is_diesel else _ELECTRIC,
         _ELECTRIC if regenerative and not is_diesel else 0.0,
+        energy=Energy.DIESEL if is_diesel else Energy.ELECTRIC,
     )
 
 

@@ -13,24 +13,10 @@ def note_posts_that_jump(markers: list[Node]) -> None:
         )
 
 
-def note_neutral_sections(segment: Segment) -> None:
-    """A current or a voltage of 0, and the signs that tell a driver to shut off."""
-    nodes = segment.profile.all("PowerConstraint", "TractionTypeTransition")
-    nodes += segment.reference.all("PowerConstraint", "TractionTypeTransition")
+def note_changes_of_traction(segment: Segment) -> None:
     for holder in (segment.profile, segment.reference):
-        for name, *tags in (
-            ("maxCurValue", "CurrentLimitationStart", "CurrentLimitationChange"),
-            ("maxCurValue", "TractionTotalCurrent"),
-            ("voltageValue", "RatedVoltageStart", "RatedVoltageChange"),
-        ):
-            nodes += [node for node in holder.all(*tags) if not (node.get(name) or "").strip("0.")]
-    for node in nodes:
-        node.leave("a neutral section or a change of power supply", may_restrict=False)
-
-
-def note_tunnels(segment: Segment) -> None:
-    for node in segment.profile.all("Tunnel"):
-        node.leave("a tunnel", may_restrict=False)
+        for node in holder.all("TractionTypeTransition"):
+            node.leave("a change of the type of traction", may_restrict=False)
 
 
 def note_limit_by_category(specific: Node) -> None:

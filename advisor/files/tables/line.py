@@ -11,6 +11,7 @@ from advisor.files.source import Source
 from advisor.files.stops import stops_with_ends
 from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
 from advisor.files.tables.layouts import register
+from advisor.files.tables.neutral import neutral_of
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.signals import loops_of, signals_of
 from advisor.files.tables.table import Table
@@ -49,6 +50,8 @@ LAYOUT = Layout(
         ),
         "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
+        "neutral": Kind("neutral neutral_section zona_neutra"),
+        "tunnel_factor": Kind("tunnel_factor fator_de_tunel"),
         "signal": Kind("signal sinal", is_point=True),
         "distant_m": Kind("distant=m avancado=m", LENGTH),
         "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH, is_point=True),
@@ -84,6 +87,7 @@ def read_line(source: Source) -> Line:
         raise table.error("the first row has no limit above it to keep. Give one.", 0, "limit_kmh")
     gradient = _gradient(table, rows)
     curvature = _curvature(table, rows)
+    tunnel_factor = table.numbers("tunnel_factor", limits.TUNNEL_FACTOR, rows)
     for column, is_odd, usual in (
         ("gradient_permille", np.abs(gradient) > 70 * PER_MILLE, "70 per mille or less"),
         ("radius_m", curvature > 1 / 40, "40 m or more"),
@@ -102,6 +106,8 @@ def read_line(source: Source) -> Line:
         limit=Steps.of(starts, _carried_down(limit)),
         stops=stops_with_ends(stations, length),
         posts=posts,
+        neutral=Steps.of(starts, _carried_down(neutral_of(table, rows))),
+        tunnel_factor=Steps.of(starts, np.maximum(_carried_down(tunnel_factor), 1.0)),
         curve_constant=_curve_constant(table),
         geography=_geography(table, positions),
         signals=signals_of(table, positions),

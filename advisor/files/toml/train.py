@@ -11,9 +11,10 @@ from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
 from advisor.model.errors import InputError, suggest
 from advisor.model.freight import air_brakes
-from advisor.model.train import Brakes, Couplers, Train, Vehicle
+from advisor.model.train import Brakes, Couplers, Energy, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
+_SUPPLY_KEYS = ("energy", "auxiliary_kw")
 _GEARS = ("mark-50", "linear")
 LINEAR_GEAR = 4.33e6
 
@@ -22,7 +23,7 @@ def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
+    root.allow((*_TRAIN_KEYS, *_SUPPLY_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
     name = root.text("name", source.path.stem)
     vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
@@ -41,9 +42,17 @@ def read_train(source: Source) -> Train:
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
+        energy=_energy(root) if "energy" in root else None,
+        auxiliary_power=root.number("auxiliary_kw", limits.AUXILIARY_POWER, default=0.0),
     )
     root.note_unread(may_restrict=False)
     return train
+
+
+def _energy(root: Section) -> Energy:
+    if (name := root.text("energy").casefold()) not in tuple(Energy):
+        raise root.error(f"'{name:.40}' is not known. Give 'electric' or 'diesel'.", "energy")
+    return Energy(name)
 
 
 def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:

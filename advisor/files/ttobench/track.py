@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
 from advisor.files import limits
@@ -12,7 +13,7 @@ from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.stops import stops_with_ends
 from advisor.files.ttobench.etcs import read_national_values
 from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, unit_in_si
-from advisor.files.ttobench.tunnels import leave_tunnels_unread
+from advisor.files.ttobench.tunnels import in_tunnels, read_tunnel_areas
 from advisor.model.line import Line, Stop
 from advisor.model.steps import Steps
 
@@ -35,11 +36,13 @@ def read_track(root: Section) -> Journey:
         curvature=_curves(root.section("curvatures"), length) if "curvatures" in root else level,
         limit=_limits(root.section("speed limits"), length),
         stops=stops_with_ends((Stop("", position) for position in stops), length),
+        tunnel_area=read_tunnel_areas(root, length),
     )
     journey = Journey(line, "TTOBench track", national_values=read_national_values(root))
+    if line.tunnel_area.values.any():
+        journey = journey._replace(fit=partial(in_tunnels, root))
     # The height of the start changes no force.
     root.skip("altitude")
-    leave_tunnels_unread(root)
     root.note_unread()
     return journey
 

@@ -8,7 +8,7 @@ from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.ttobench import parse
 from advisor.files.ttobench.etcs import read_etcs
-from advisor.files.ttobench.tunnels import leave_tunnels_unread
+from advisor.files.ttobench.tunnels import read_tunnel_factors
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 from advisor.model.units import GRAVITY
 
@@ -45,9 +45,9 @@ def read_train(root: Section) -> Train:
         efficiency=parse.quantity(root, "efficiency traction", parse.SHARE, limits.EFFICIENCY, 1.0),
         regeneration=parse.quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
         etcs=read_etcs(root),
+        tunnel_factors=read_tunnel_factors(root, resistance),
     )
     root.skip("num seats", "num coaches")
-    leave_tunnels_unread(root)
     root.note_unread()
     return train
 

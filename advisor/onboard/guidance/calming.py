@@ -31,7 +31,12 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
 def _is_slight(phase: Phase) -> bool:
     """Too short for an instruction, and the plan can do without it."""
     is_trim = phase.end_speed - phase.start_speed < TRIM
-    return phase.duration < LEAST_SHOWN and phase.regime is not Regime.BRAKE and is_trim and not phase.reason
+    return (
+        phase.duration < LEAST_SHOWN
+        and phase.regime is not Regime.BRAKE
+        and is_trim
+        and not phase.reason
+    )
 
 
 def _run_on(kept: list[Phase], shown: Regime) -> None:
@@ -68,7 +73,12 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
         is_same_hold = abs(phase.end_speed - last.end_speed) < 0.01
         is_lower = phase.end_speed < last.end_speed and last.duration < LEAST_SHOWN
         return phase.regime is not Regime.HOLD or is_same_hold or is_lower
-    if last.reason or last.duration >= LEAST_SHOWN or last.regime is Regime.BRAKE or not last.start_speed:
+    if (
+        last.reason
+        or last.duration >= LEAST_SHOWN
+        or last.regime is Regime.BRAKE
+        or not last.start_speed
+    ):
         return False
     if phase.regime is not Regime.HOLD and not _is_slight(last):
         return False

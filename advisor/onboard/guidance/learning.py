@@ -84,7 +84,7 @@ class Learning:
     def observe(self, estimate: Estimate, handle: float | None) -> bool:
         """`handle` has been in force since the last estimate. Returns whether `in_use` changed."""
         last, self._last = self._last, estimate
-        # In a neutral section the handle says nothing of the effort, which then takes time to return.
+        # In a neutral section the handle says nothing of the effort, which returns slowly.
         front, error = estimate.position, estimate.error
         is_dead = self._route.neutral_section((last or estimate).position - error, front + error)
         if is_dead or (handle is not None and handle < 0):

@@ -11,6 +11,7 @@ from advisor.model.train import Brakes
 from advisor.onboard.margins import LONG_NOTCHING, LONG_RELEASE, leg_with_margins
 from advisor.predict import problems
 from advisor.predict.planner import check_request
+from advisor.predict.result import Problem
 from advisor.predict.route import Route
 from advisor.predict.schedule import DWELL, Runnable, due_times, stages_of
 from advisor.predict.trace import State
@@ -28,7 +29,7 @@ class Itinerary:
         self._loading = AS_BOOKED
         self.revise(scenario)
         runs: list[Runnable] = []
-        found = []
+        found: list[Problem] = []
         for stage in self.stages:
             leg = leg_with_margins(self.route, stage, brake_share)
             speed = 0.0 if runs else scenario.entry_speed

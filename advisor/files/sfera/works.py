@@ -1,0 +1,91 @@
+"""A journey's neutral sections and tunnels."""
+
+from collections.abc import Iterator
+
+from advisor.files import limits
+from advisor.files.sfera.element import Node
+from advisor.files.sfera.power import CURRENT, VOLTAGE
+from advisor.files.sfera.segment import Segment
+from advisor.files.sfera.signals import Placed
+from advisor.files.sfera.temporary import Constraints
+from advisor.model.steps import Steps
+
+_ENDED_BY = {
+    "Pantograph_Down": "Pantograph_Up",
+    "Main_Switch_Off": "Main_Switch_On",
+    "Traction_Off": "Traction_On",
+}
+_SIGNS = (*_ENDED_BY, *_ENDED_BY.values(), "HVAC_Off", "HVAC_On")
+_AREAS = {"SingleTrack": 40.0, "DoubleTrack": 80.0, "Wide-crossSection": 100.0}
+"""Assumed cross-sections in m², by category. A tunnel with none is taken as wide."""
+
+Span = tuple[float, float]
+
+
+def neutral_sections(segments: list[Segment], constraints: Constraints, met: list[Placed]) -> Steps:
+    """Where the current or the voltage is 0, and between the signs to shut off and to resume."""
+    spans = list(_between_signs(met))
+    for segment in segments:
+        spans += _at_zero(segment, "CurrentLimitation", "maxCurValue", CURRENT)
+        spans += _at_zero(segment, "RatedVoltage", "voltageValue", VOLTAGE)
+    for segment, constraint in constraints:
+        currents = constraint.all("TractionTotalCurrent")
+        if any(not node.number("maxCurValue", CURRENT) for node in currents):
+            spans.append(segment.extent(constraint))
+    return Steps.covering(((*span, 1.0) for span in spans), segments[-1].end)
+
+
+def tunnel_areas(segments: list[Segment]) -> Steps:
+    tunnels = [(segment, node) for segment in segments for node in segment.profile.all("Tunnel")]
+    if tunnels:
+        tunnels[0][1].source.warn(
+            "it has tunnels. The air resistance in them is assumed from their cross-section or "
+            "category, unless the train has figures of its own."
+        )
+    spans = ((*segment.extent(node), _area(node)) for segment, node in tunnels)
+    return Steps.covering(spans, segments[-1].end)
+
+
+def _area(tunnel: Node) -> float:
+    """Despite its name, `tunnelFactor` is the cross-section."""
+    tunnel.get("identifier")
+    category = tunnel.choice("tunnelCategory", _AREAS) or "Wide-crossSection"
+    area = tunnel.optional("tunnelFactor", limits.TUNNEL_AREA._replace(low=0))
+    if area and not limits.TUNNEL_AREA.admits(area):
+        tunnel.remark("a 'tunnelFactor' too small to be a cross-section in m²", may_restrict=False)
+        area = None
+    return area or _AREAS[category]
+
+
+def _at_zero(segment: Segment, kind: str, name: str, within: limits.Range) -> Iterator[Span]:
+    """Two systems of supply may start at one place, and then one that is live is enough."""
+    first, last = (segment.start, segment.end)[:: -1 if segment.is_reversed else 1]
+    starts = segment.profile.all(f"{kind}Start")
+    values = {first: max(node.number(name, within) for node in starts)} if starts else {}
+    changes: dict[float, float] = {}
+    for node in segment.profile.all(f"{kind}Change"):
+        if not segment.lacks(node):
+            position = segment.position(node)
+            changes[position] = max(changes.get(position, 0.0), node.number(name, within))
+    values |= changes
+    places = sorted(values, reverse=segment.is_reversed)
+    for start, end in zip(places, [*places[1:], last], strict=False):
+        if not values[start]:
+            yield start, end
+
+
+def _between_signs(met: list[Placed]) -> Iterator[Span]:
+    awaited: dict[str, tuple[float, Node]] = {}
+    for signal in met:
+        for node in signal.node.all("PowerConstraint") if signal.applies is not False else []:
+            sign = node.choice("powerConstraintInstruction", _SIGNS) or ""
+            if sign in _ENDED_BY:
+                awaited.setdefault(_ENDED_BY[sign], (signal.position, node))
+            elif sign in awaited:
+                yield awaited.pop(sign)[0], signal.position
+            elif sign in _ENDED_BY.values():
+                node.remark("a sign to resume power, with none to shut off", may_restrict=False)
+            else:
+                node.remark("a sign for heating and ventilation", may_restrict=False)
+    for _, node in awaited.values():
+        node.remark("a sign to shut off power, with none to resume", may_restrict=True)
