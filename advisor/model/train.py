@@ -130,6 +130,8 @@ class Train:
     """Drawn from the supply or the fuel all the time, for heating, lights and compressors."""
     tunnel_factors: tuple[tuple[float, float], ...] = ()
     """Its own factor on the square term of resistance, by a tunnel's cross-section in m²."""
+    category: str = ""
+    """Chooses among a line's limits, such as `freight`."""
 
     @property
     def is_diesel(self) -> bool:
