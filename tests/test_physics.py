@@ -126,7 +126,7 @@ def test_a_least_energy_plan_keeps_time_and_takes_no_power_in_the_section(neutra
 
 def test_auxiliary_power_runs_through_dwells_and_counts_in_a_stop_s_price():
     bare = make_scenario(make_line(stops=[4000]), UNIT)
-    calls = tuple(call._replace(dwell=60.0) for call in bare.timetable.calls)
+    calls = tuple(replace(call, dwell=60.0) for call in bare.timetable.calls)
     bare = replace(bare, timetable=replace(bare.timetable, calls=calls))
     heated = replace(bare, train=replace(UNIT, auxiliary_power=1e5))
     assert plan(heated).energy - plan(bare).energy == pytest.approx(1e5 * plan(bare).time)
