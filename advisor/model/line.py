@@ -16,6 +16,8 @@ from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, KMH
 
+NOWHERE, OPEN_AIR = Steps.constant(0.0), Steps.constant(1.0)
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -63,6 +65,12 @@ class Line:
     geography: Geography | None = None
     signals: tuple[Signal, ...] = ()
     loops: tuple[Loop, ...] = ()
+    neutral: Steps = NOWHERE
+    """1 in a neutral section, and else 0."""
+    tunnel_factor: Steps = OPEN_AIR
+    """On the square term of any train's resistance."""
+    tunnel_area: Steps = NOWHERE
+    """A tunnel's cross-section, where that is given and the factor depends on the train; else 0."""
     special_limits: SpecialLimits | None = None
     category: str = ""
     halts: tuple[Call, ...] = ()
@@ -88,6 +96,9 @@ class Line:
             posts=self.posts.mirrored(self.length),
             geography=self.geography and self.geography.mirrored(self.length),
             signals=tuple(signal.mirrored(self.length) for signal in reversed(self.signals)),
+            neutral=self.neutral.mirrored(self.length),
+            tunnel_factor=self.tunnel_factor.mirrored(self.length),
+            tunnel_area=self.tunnel_area.mirrored(self.length),
             loops=tuple(loop.mirrored(self.length) for loop in reversed(self.loops)),
         )
 

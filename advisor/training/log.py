@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.model.forces import effort
+from advisor.model.forces import air_under, effort
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
@@ -134,7 +134,8 @@ class Driven:
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
-        force: Floats = effort(train, self.speed, self.acceleration, grade)
+        air = np.array([air_under(line, train, front) for front in self.position.tolist()])
+        force: Floats = effort(train, self.speed, self.acceleration, grade, air)
         return force / train.inertia
 
     @cached_property

@@ -60,9 +60,11 @@ class Waste:
             if leg.position[first] + 2 < min(leg.position[last], leg.task.stage.end)
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
-        self.optimum = sum(section.optimum for section in self._sections)
-        # An estimate is as uncertain as the energy of the highest speed.
         train = leg.task.route.train
+        # No way of driving saves auxiliary power in a given time.
+        self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
+        self.optimum += sum(section.optimum for section in self._sections)
+        # An estimate is as uncertain as the energy of the highest speed.
         doubt = (
             train.inertia * float(np.percentile(leg.speed * leg.speed_error, 90)) / train.efficiency
         )
@@ -152,7 +154,9 @@ class _Section:
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
         leg, course = self._leg, self._planner.course
-        used = float(leg.energy[row])
+        # Auxiliary power is counted to the arrival, so that it makes no rise.
+        left = self._arrival - float(leg.time[row])
+        used = float(leg.energy[row]) + leg.task.route.train.auxiliary_power * left
         if row in (self._first, self._last):
             return used + self.optimum * (row == self._first)
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)

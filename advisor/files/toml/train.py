@@ -11,9 +11,10 @@ from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
 from advisor.model.errors import InputError, suggest
 from advisor.model.freight import air_brakes
-from advisor.model.train import Brakes, Couplers, Train, Vehicle
+from advisor.model.train import Brakes, Couplers, Energy, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
+_OPTIONAL_KEYS = ("category", "energy", "auxiliary_kw")
 _GEARS = ("mark-50", "linear")
 LINEAR_GEAR = 4.33e6
 
@@ -22,7 +23,7 @@ def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs", "category"))
+    root.allow((*_TRAIN_KEYS, *_OPTIONAL_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
     name = root.text("name", source.path.stem)
     vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
@@ -41,6 +42,8 @@ def read_train(source: Source) -> Train:
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
+        energy=_energy(root) if "energy" in root else None,
+        auxiliary_power=root.number("auxiliary_kw", limits.AUXILIARY_POWER, default=0.0),
         category=_category(root) if "category" in root else "",
     )
     root.note_unread(may_restrict=False)
@@ -52,6 +55,12 @@ def _category(root: Section) -> str:
     from advisor.files.tables.header import fold
 
     return fold(root.text("category"))
+
+
+def _energy(root: Section) -> Energy:
+    if (name := root.text("energy").casefold()) not in tuple(Energy):
+        raise root.error(f"'{name:.40}' is not known. Give 'electric' or 'diesel'.", "energy")
+    return Energy(name)
 
 
 def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:
