@@ -107,6 +107,7 @@ class Advisor:
     def restrict(self, restriction: Restriction) -> None:
         """Adds a restriction in mid-run, and plans again at once."""
         known = self.scenario.restrictions
+        self.scenario.line.ends_of(restriction)  # refuses an ambiguous post before any change
         if restriction not in known:
             self._revise(replace(self.scenario, restrictions=(*known, restriction)))
 
@@ -138,7 +139,8 @@ class Advisor:
             guidance.task.stage.destination,
             cue.arrival,
             guidance.task.window.miss(cue.arrival),
-            guidance.plan_energy(estimate.position),
+            guidance.plan_energy(estimate.position)
+            + self.itinerary.scenario.train.auxiliary_power * estimate.time,
             str(alert),
             cue.after_next and _worded(cue.after_next),
             levers,

@@ -160,7 +160,7 @@ class _Draft:
     def finish(self, start: State, min_time: float) -> Plan:
         return Plan(
             tuple(self.phases),
-            _joined(self.profiles, start),
+            _joined(self.profiles, start).drawing(self.route.train.auxiliary_power),
             min_time,
             tuple(sorted(self.problems, key=lambda problem: problem.position)),
             tuple(self.notes),
@@ -176,7 +176,7 @@ def _feasible_runs(
     for stage in stages:
         last_speed = end_speed if stage.destination.stops or end_speed else None
         course = route.course(stage.start, stage.end)
-        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0)
+        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0, route.units)
         start = State(stage.start, start_speed if stage is stages[0] else 0.0)
         if start.speed:
             reason = destination_reason(stage, leg.end_speed)
@@ -188,10 +188,11 @@ def _feasible_runs(
                 draft.problems.append(obstacle)
                 break
             stage = stage.cut_short(top, route.line.posts)
-            leg = Leg(dynamics, route.course(stage.start, top))
+            leg = Leg(dynamics, route.course(stage.start, top), units=route.units)
         trace = leg.march(start).trace
         if start.speed and not draft.problems:
             draft.problems += problems.carried_over(route, trace)
+        draft.problems += problems.stops_in_neutral(route, stage, leg, trace, is_first=not runs)
         if not trace.arrives:
             obstacle = problems.stall(route, trace.end.position)
         runs.append(Runnable(stage, leg, trace))

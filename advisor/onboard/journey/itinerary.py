@@ -36,6 +36,7 @@ class Itinerary:
             leg = leg_with_margins(self.route, stage, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
             march, obstacle = _march(self.route, leg, State(stage.start, speed))
+            found += problems.stops_in_neutral(self.route, stage, leg, march, is_first=not runs)
             found += [obstacle] if obstacle else []
             runs.append(Runnable(stage, leg, march))
         self.problems = tuple(found)
