@@ -15,7 +15,7 @@ import numpy as np
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_train
 from advisor.model.freight import emptied
-from advisor.model.levers import Levers
+from advisor.model.levers import agrees
 from advisor.model.line import Line, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
@@ -28,7 +28,7 @@ from firmware_sim.firmware import SOUND
 
 TRAINS = ("ore-44", "ore-52", "ore-104", "u20c", "grain-80", "gbmx-80", "gbmx-83")
 PERIOD_MS = 400
-CLEAR_OF_A_STOP = 50.0
+AT_THE_MARK = 20.0
 LONGEST_RUN = 7200.0
 
 
@@ -50,7 +50,7 @@ class Trial(NamedTuple):
             "intervention": outcome.interventions > 0,
             "parted": outcome.parted > 0,
             "stand": self.stands > 0,
-            "off the mark": outcome.stop_error > 20,
+            "off the mark": outcome.stop_error > AT_THE_MARK,
             "disagreement": self.disagreements > 0,
         }
         return [name for name, has_failed in found.items() if has_failed]
@@ -75,18 +75,6 @@ def case(seed: int) -> Scenario:
     return Scenario.calling_everywhere(line, emptied(train) if seed % 2 else train)
 
 
-def agrees(regime: Regime, levers: Levers) -> bool:
-    is_braked = levers.notch < 0 or levers.reduction_psi > 0
-    match regime:
-        case Regime.POWER:
-            return not is_braked
-        case Regime.COAST:
-            return not is_braked and not levers.notch
-        case Regime.BRAKE | Regime.STAND:
-            return levers.notch <= 0
-    return True
-
-
 def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> Trial:
     scenario = advisor.scenario
     driver = scripted_driver("follow", scenario, seed, None, by_hand=True)
@@ -98,7 +86,7 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
     while not session.finished and (moment := session.step()) and moment.truth.time < LONGEST_RUN:
         advice, (_, position, speed) = moment.advice, moment.truth[:3]
         is_running = advisor.journey.state is JourneyState.RUNNING
-        is_between = all(abs(position - stop) > CLEAR_OF_A_STOP for stop in stops)
+        is_between = all(abs(position - stop) > AT_THE_MARK for stop in stops)
         stands += was_moving and speed < 0.05 and is_running and is_between
         was_moving = speed > (0.05 if was_moving else 0.5)
         disagreements += bool(advice.levers and not agrees(advice.now.regime, advice.levers))

@@ -6,8 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from advisor.model.air_brake import EMERGENCY_PSI, FULL_SERVICE_PSI, Pipe
-from advisor.model.levers import NOTCHES
+from advisor.model.air_brake import (
+    EMERGENCY_PSI,
+    FULL_REDUCTION_PSI,
+    FULL_SERVICE_PSI,
+    Pipe,
+    cylinder_psi,
+)
+from advisor.model.levers import NOTCHES, PARKED, Levers
 from advisor.model.rail import Rail
 from advisor.model.train import Brakes, Couplers, Train, Vehicle
 from advisor.model.units import GRAVITY, Floats
@@ -26,14 +32,14 @@ def centres(vehicles: Sequence[Vehicle]) -> Floats:
     return middles
 
 
-def air_force(vehicles: Sequence[Vehicle], cylinder_psi: float) -> float:
-    return sum(vehicle.shoes.force(cylinder_psi) for vehicle in vehicles)
+def air_force(vehicles: Sequence[Vehicle], psi: float) -> float:
+    return sum(vehicle.shoes.force(psi) for vehicle in vehicles)
 
 
-def air_delay(vehicles: Sequence[Vehicle], cylinder_psi: float) -> float:
+def air_delay(vehicles: Sequence[Vehicle], psi: float) -> float:
     """The whole train's equivalent delay: each vehicle's, weighted by its force."""
     springs = np.array([vehicle.shoes.spring_psi for vehicle in vehicles])
-    delays = Pipe.at(centres(vehicles)).equivalent_delay(cylinder_psi, springs)
+    delays = Pipe.at(centres(vehicles)).equivalent_delay(psi, springs)
     return float(np.average(delays, weights=[v.shoes.force_per_psi for v in vehicles]))
 
 
@@ -45,6 +51,16 @@ def air_brakes(vehicles: Sequence[Vehicle]) -> Brakes:
         (air_force(vehicles, psi) + rolling) / inertia for psi in (FULL_SERVICE_PSI, EMERGENCY_PSI)
     )
     return Brakes(service, emergency, air_delay(vehicles, FULL_SERVICE_PSI) + SLACK_ALLOWANCE)
+
+
+def parked_on(train: Train, rail: Rail, grade: float) -> Levers:
+    """The levers that a train is left standing with: more air than usual where its grade needs."""
+    pull = train.mass * GRAVITY * abs(grade) / rail.brake_factor
+    pull -= sum(vehicle.independent_brake for vehicle in train.vehicles)
+    psi = PARKED.reduction_psi
+    while psi < FULL_REDUCTION_PSI and air_force(train.vehicles, cylinder_psi(psi)) < pull:
+        psi += 1
+    return PARKED._replace(reduction_psi=psi)
 
 
 def emptied(train: Train) -> Train:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
+from advisor.model.regime import Regime
 from advisor.model.train import Train
 from advisor.model.units import KMH
 
@@ -49,6 +50,25 @@ class Levers(NamedTuple):
         if self.reduction_psi:
             return (FULL_REDUCTION_PSI - self.reduction_psi) / _PSI_PER_HANDLE - 1
         return self.notch / NOTCHES / (1 if self.notch > 0 else 2)
+
+    def stepped(self, way: int) -> "Levers":
+        """One position towards power (1) or brake (-1). Air that is on stays on while the dynamic
+        brake moves, and is released by the step up from idle."""
+        notch, psi, _ = self
+        if way < 0 and notch == -NOTCHES:
+            return Levers(notch, min(max(psi + 1, LEAST_REDUCTION_PSI), FULL_REDUCTION_PSI))
+        if way > 0 and psi and notch == 0:
+            return Levers()
+        return Levers(min(notch + way, NOTCHES), psi)
+
+
+def agrees(regime: Regime, levers: Levers) -> bool:
+    """Whether an instruction allows these levers. A hold allows any."""
+    if regime is Regime.POWER:
+        return levers.notch >= 0 and not levers.reduction_psi
+    if regime is Regime.COAST:
+        return levers.notch == levers.reduction_psi == 0
+    return regime is Regime.HOLD or levers.notch <= 0
 
 
 class Move(NamedTuple):

@@ -12,9 +12,11 @@ from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.units import KMH
-from advisor.predict import long_reading, problems
+from advisor.predict import problems
 from advisor.predict.leg import Leg
-from advisor.predict.long_train import LongLeg
+from advisor.predict.long_train import obstacles
+from advisor.predict.long_train.leg import LongLeg
+from advisor.predict.long_train.reading import read
 from advisor.predict.orders import Solution
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
@@ -136,18 +138,18 @@ class _Draft:
     def add_by_levers(self, run: Runnable, start: State, due: float) -> float:
         """A long train's leg. Returns when it ends."""
         stage, leg, long = run.stage, run.leg, LongLeg(self.route, run.leg)
-        cab = long.cab_at(start)
-        made = long.march(cab)
-        self.notes += long_reading.slow_notes(long, made)
+        state = long.state_at(start)
+        made = long.march(state)
+        self.notes += obstacles.slow_notes(long, made)
         if made.is_safe and made.trace.end.time < due:
             made = long.timed(
-                cab, due, lambda time: leg.least_energy(start, time, stage.gates).trace, made
+                state, due, lambda time: leg.least_energy(start, time, stage.gates).trace, made
             )
         self._stand(stage, start.time)
-        phases, _, reasons = long_reading.read(long, made, destination_reason(stage, leg.end_speed))
+        phases, _, reasons = read(long, made, destination_reason(stage, leg.end_speed))
         self.phases += worded(phases, reasons)
         self.profiles.append(made.trace.profile(self.route.train.inertia))
-        self.notes += long_reading.stand_notes(long, made)
+        self.notes += obstacles.stand_notes(long, made)
         if made.trace.arrives:
             self.problems += problems.off_time(self.route, stage, made.trace, due, LONG_TOLERANCE)
         return made.trace.end.time
@@ -207,8 +209,8 @@ def _lever_runs(runs: Sequence[Runnable], draft: _Draft, start_speed: float) -> 
     driven: list[Runnable] = []
     for stage, leg, _ in runs:
         long = LongLeg(draft.route, leg)
-        fastest = long.march(long.cab_at(State(stage.start, 0.0 if driven else start_speed)))
-        obstacle = long_reading.obstacle(long, fastest)
+        fastest = long.march(long.state_at(State(stage.start, 0.0 if driven else start_speed)))
+        obstacle = obstacles.obstacle(long, fastest)
         if not obstacle or obstacle.kind == "stall":
             driven.append(Runnable(stage, leg, fastest.trace))
         if obstacle:

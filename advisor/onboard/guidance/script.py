@@ -10,7 +10,7 @@ from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
-from advisor.predict.long_reading import Reading
+from advisor.predict.long_train.reading import Reading
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan

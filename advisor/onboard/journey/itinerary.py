@@ -9,9 +9,10 @@ from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window
 from advisor.model.train import Brakes
 from advisor.onboard.margins import leg_with_margins
-from advisor.predict import long_reading, problems
+from advisor.predict import problems
 from advisor.predict.leg import Leg
-from advisor.predict.long_train import LongLeg
+from advisor.predict.long_train import obstacles
+from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.planner import check_request
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
@@ -129,8 +130,8 @@ def _march(route: Route, leg: Leg, start: State) -> tuple[Trace, Problem | None]
     """The fastest run that the advice could give, and what makes it impossible."""
     if route.train.couplers:
         long = LongLeg(route, leg)
-        run = long.march(long.cab_at(start))
-        return run.trace, long_reading.obstacle(long, run)
+        run = long.march(long.state_at(start))
+        return run.trace, obstacles.obstacle(long, run)
     march = leg.march(start).trace
     if not math.isnan(leg.corridor.runaway):
         return march, problems.runaway(route, leg)

@@ -5,16 +5,20 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from advisor.kernels.handling import Cab
+from advisor.kernels.stock import LongState
 from advisor.model import air_brake, freight
 from advisor.model.units import GRAVITY
-from advisor.predict.long_train import stock_of
+from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route
 
 WEAKEST = 0.7
 """Of the deceleration that a charged service brake has on the steepest descent. Reservoirs that
 give less would be emptied by an intervention to no purpose, so the emergency brake is used."""
 TENTHS = 10
+UNFELT_PSI = 0.4
+"""A shortfall that is rounded away, or reservoirs would never count as charged."""
+PERIOD = 1.0
+"""Seconds for which a state stands, unless the pipe moves. The air changes little in that time."""
 
 
 class AirState(NamedTuple):
@@ -31,25 +35,30 @@ CHARGED = AirState()
 
 class Reservoirs:
     def __init__(self) -> None:
-        self._cab: Cab | None = None
+        self._state: LongState | None = None
         self._psi: int | None = None
-        self._time = -math.inf
+        self._time, self._air, self._is_known = -math.inf, CHARGED, False
 
     def note_reduction(self, psi: int) -> None:
+        self._is_known &= psi == self._psi
         self._psi = psi
 
     def state(self, route: Route, time: float) -> AirState:
         if self._psi is None or route.train.couplers is None:
             return CHARGED
+        if self._is_known and 0 <= time - self._time < PERIOD:
+            return self._air
         stock = stock_of(route)
         # The clock goes back when a leg is run again.
-        if self._cab is None or time < self._time:
-            self._cab = Cab(stock, 0.0, 0.0, time, self._psi)
-        cab, self._time = self._cab, time
-        cab.place(0.0, 0.0, time)
-        cab.order(stock, self._psi, True)
-        share = min(cab.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
-        return AirState(math.floor(TENTHS * share) / TENTHS, math.ceil(cab.spent_psi(stock) - 0.4))
+        if self._state is None or time < self._time:
+            self._state = LongState(stock, 0.0, 0.0, time, self._psi)
+        state, self._time = self._state, time
+        state.place(0.0, 0.0, time)
+        state.order(stock, self._psi, True)
+        share = min(state.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
+        spent = math.ceil(state.spent_psi(stock) - UNFELT_PSI)
+        self._air, self._is_known = AirState(math.floor(TENTHS * share) / TENTHS, spent), True
+        return self._air
 
 
 @lru_cache(maxsize=128)

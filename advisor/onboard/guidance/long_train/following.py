@@ -1,10 +1,11 @@
-"""Follows a long train's leg. Its plan is what its levers are expected to do, so the instruction
-is whatever they are doing now."""
+"""Follows a long train's leg. Its plan is what its levers are expected to do, and is made again
+whenever they do something else, so that the instruction always agrees with them."""
 
 import math
 from typing import TypeAlias
 
-from advisor.kernels.handling import Cab
+from advisor.kernels.stock import LongState
+from advisor.model.levers import agrees
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
@@ -16,14 +17,16 @@ from advisor.onboard.guidance.script import Script
 from advisor.onboard.guidance.task import Task
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
-from advisor.predict.long_reading import read
-from advisor.predict.long_train import LongLeg, LongRun, miss
+from advisor.predict.long_train.leg import LongLeg, LongRun, miss
+from advisor.predict.long_train.reading import BRIEF, read
 from advisor.predict.trace import State, Trace
 
 RERUN, RETIME = 4.0, 20.0
 """The least seconds between runs of the same pace, and between new paces."""
 RERUN_SHARE, RETIME_SHARE = 0.01, 0.04
 """The same as shares of the time to go, since far from the stop there is no hurry."""
+SWING = 2.0
+"""Times as far as another train may be off its plan: the front of a long one swings."""
 
 
 class LongFollowing:
@@ -42,57 +45,70 @@ class LongFollowing:
         return math.inf
 
     def update(self, estimate: Estimate) -> Cue:
-        time, position, speed = estimate[:3]
         if self._handling.decide(estimate) or self._is_outdated:
             self._keep_plan()
         script, index = self.script, self._index
         phases, directives = script.phases, script.directives
-        behind = time - script.speed_and_time(position)[1] if speed else 0.0
         is_next_short = index + 1 < len(phases) and phases[index + 1].duration < NOTICE
         return Cue(
             directives[index],
             directives[index + 1],
             directives[index + 2] if is_next_short else None,
-            max(phases[index].end - position, 0.0),
-            max(phases[index].end_time + behind - time, 0.0),
-            script.arrival + behind,
+            max(phases[index].end - estimate.position, 0.0),
+            max(phases[index].end_time + self._behind - estimate.time, 0.0),
+            script.arrival + self._behind,
         )
 
     def _begin(self, task: Task, start: State) -> None:
         self.task, self._is_outdated = task, False
         self._long = LongLeg(task.route, task.leg, spares_couplers=self._pacing.keeps_time)
-        cab = self._handling.take(self._long, start)
-        run = self._long.march(cab)
+        state = self._handling.take(self._long, start)
+        run = self._long.march(state)
         self._fastest = run.trace.end.time - start.time
-        self._adopt(self._retimed(cab, run, is_decided=False))
+        self._adopt(self._retimed(state, run, is_decided=False))
 
     def _keep_plan(self) -> None:
-        cab, phases = self._handling.cab, self.script.phases
-        position, speed, time = cab.motion
-        following = self._index + 1
-        if following < len(phases) and phases[following].regime is self._handling.regime:
-            is_same = phases[self._index].regime is self._handling.regime
-            is_near = position + NOTICE * speed * (not is_same) >= phases[following].start
-            self._index += is_near
+        state = self._handling.state
+        position, speed, time = state.motion
+        is_shown = self._show_the_levers()
         planned_speed, planned_time = self.script.speed_and_time(position)
+        self._behind = time - planned_time if speed else 0.0
         is_off = (
-            abs(time - planned_time) > 2 * TIME_OFF_PLAN
-            or abs(speed - planned_speed) > 2 * SPEED_OFF_PLAN
-            or position > phases[self._index].end
+            abs(time - planned_time) > SWING * TIME_OFF_PLAN
+            or abs(speed - planned_speed) > SWING * SPEED_OFF_PLAN
+            or position > self.script.phases[self._index].end
         )
         to_go = self.script.arrival - time
         is_time = not 0 <= time - self._rerun_at < max(RERUN, RERUN_SHARE * to_go)
-        is_other = phases[self._index].regime is not self._handling.regime
-        if not (is_other or self._is_outdated or (is_off and is_time)):
+        if is_shown and not (self._is_outdated or (is_off and is_time)):
             return
-        run, self._is_outdated = self._long.run(cab, self._run.pace, is_decided=True), False
+        run, self._is_outdated = self._long.run(state, self._run.pace, is_decided=True), False
         is_time = not 0 <= time - self._retimed_at < max(RETIME, RETIME_SHARE * to_go)
         if is_time and (any(run.flaws) or miss(run, time, self.task.due)):
-            run = self._retimed(cab, run, is_decided=True)
+            run = self._retimed(state, run, is_decided=True)
         self._adopt(run)
 
-    def _retimed(self, cab: Cab, known: LongRun, *, is_decided: bool) -> LongRun:
-        (position, speed, time), task = cab.motion, self.task
+    def _show_the_levers(self) -> bool:
+        """Moves on to the next phase if the levers have. Returns whether the phase describes them:
+        it must allow them, and may differ from their own name only briefly."""
+        phases, regime, levers = self.script.phases, self._handling.regime, self._handling.levers
+        position, speed, time = self._handling.state.motion
+        now = phases[self._index]
+        if self._index + 1 < len(phases):
+            following = phases[self._index + 1]
+            has_moved_on = following.regime is regime is not now.regime
+            has_moved_on |= not agrees(now.regime, levers)
+            is_there = position + NOTICE * speed * has_moved_on >= following.start
+            if is_there and agrees(following.regime, levers) and regime is not now.regime:
+                self._index, now = self._index + 1, following
+            elif is_there and following.regime is now.regime:
+                self._index += 1
+        if now.regime is regime:
+            self._named_at = time
+        return agrees(now.regime, levers) and time < self._named_at + BRIEF
+
+    def _retimed(self, state: LongState, known: LongRun, *, is_decided: bool) -> LongRun:
+        (position, speed, time), task = state.motion, self.task
         self._retimed_at: float = time
         course, regime = task.leg.course, self._handling.regime if is_decided else Regime.STAND
         if not self._pacing.keeps_time or position > course.end - 1:
@@ -104,17 +120,20 @@ class LongFollowing:
         def guide(due: float) -> Trace:
             return self._pacing.run(task.leg, start, due, gates, STYLE).trace
 
-        return self._long.timed(cab, task.due, guide, known, is_decided=is_decided)
+        return self._long.timed(state, task.due, guide, known, is_decided=is_decided)
 
     def _adopt(self, run: LongRun) -> None:
-        task, trace = self.task, run.trace
+        task, trace, end = self.task, run.trace, run.trace.end.position
         reading = read(self._long, run, task.at_end.reason)
-        post = task.route.line.posts.post(trace.end.position)
-        self.stall = NO_REASON if trace.arrives or run.is_held else Reason(Cause.STALL, post)
+        cause = Cause.STALL_IN_NEUTRAL if task.route.neutral_section(end, end) else Cause.STALL
+        stall = Reason(cause, task.route.line.posts.post(end))
+        self.stall = NO_REASON if trace.arrives or run.is_held else stall
         self._run: LongRun = run
         self.script: Script = Script(task, trace, self._fastest, Regime.NONE, reading)
         self._index: int = 0
+        self._behind: float = 0.0
         self._rerun_at: float = float(trace.time[0])
+        self._named_at: float = self._rerun_at
 
 
 AnyFollowing: TypeAlias = Following | LongFollowing

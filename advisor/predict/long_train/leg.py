@@ -1,57 +1,38 @@
-"""A long train's runs, made by working its levers as its advice will."""
+"""A long train's runs over one leg: the fastest that is safe, and the one that keeps a time."""
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from advisor.kernels.handling import Cab, Road, Stock
-from advisor.model import air_brake, freight
-from advisor.model.levers import HANDOVER_SPEED, NOTCHES, PARKED
+from advisor.kernels.haul import Haul
+from advisor.kernels.road import Road
+from advisor.kernels.stock import LongState
+from advisor.model.forces import grade_under
+from advisor.model.freight import parked_on
 from advisor.model.units import KMH, Floats
 from advisor.predict.leg import Leg
+from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route
 from advisor.predict.trace import State, Trace
 
 OVER = 0.45
 """In m/s: what a run may exceed its leg's limits by. Advice plans further under the real ones."""
 SLOWEST = 15 * KMH
-"""No run is held to less, for safety or for time."""
+"""No run is held to less, for safety or for time: the dynamic brake fades a little below it."""
 CAUTIONS = (0.85, 0.7, 0.55, 0.4)
 """Shares of its top speed at which a run that fails is tried again."""
-LATE, EARLY, IN_HAND = 3.0, 4.0, 0.01
+LATE, EARLY, IN_HAND = 4.0, 2.0, 0.001
 """A run is on time within these seconds, and may be early by this share of its length as well."""
 GUIDES, HALVINGS = 4, 6
 """The most runs tried by moving the coasting points, and then by lowering the speed."""
+AFTER_A_STALL = 0.05
+"""The share of the time by which a guide is made quicker, if the levers stalled on the last."""
+ONE_DESCENT = 100.0
+"""Metres. Slow stretches that are nearer than this are told of as one."""
 _UNGUIDED = np.zeros((1, 7))
-_PARKED_FOR = 100.0
-
-
-@lru_cache(maxsize=8)
-def stock_of(route: Route) -> Stock:
-    train, vehicles, speeds = route.train, route.train.vehicles, route.table_speeds
-    efforts = freight.train_efforts(train, speeds, route.rail)
-    independent = route.rail.brake_factor * sum(v.independent_brake for v in vehicles)
-    handover = independent * np.maximum(1 - speeds / HANDOVER_SPEED, 0)
-    efforts[:NOTCHES] += np.outer(np.arange(-NOTCHES, 0) / NOTCHES, handover)
-    pipe = air_brake.Pipe.at(freight.centres(vehicles))
-    grip = float(train.brake_force_limit(np.array([train.top_speed / 2]), route.rail)[0])
-    cylinders = air_brake.CYLINDER_PER_REDUCTION * np.arange(air_brake.FULL_REDUCTION_PSI + 2)
-    forces = [route.rail.brake_factor * freight.air_force(vehicles, psi) for psi in cylinders]
-    known = (10.0, 15.0, 30.0, air_brake.FULL_SERVICE_PSI)
-    return Stock(
-        route.dynamics(),
-        efforts / train.inertia,
-        np.minimum(forces, grip) / train.inertia,
-        np.interp(cylinders, known, [freight.air_delay(vehicles, psi) for psi in known]),
-        release_delay=float(pipe.delay.mean()) + 0.6 * air_brake.RELEASE_TIME,
-        recharge_time=float(pipe.recharge_time.mean()),
-        continuous=freight.continuous_effort(train) / train.inertia,
-        rating=freight.SHORT_TIME_RATING,
-        starting=sum(v.starting_resistance for v in vehicles) / train.inertia,
-    )
 
 
 class Pace(NamedTuple):
@@ -106,64 +87,63 @@ class LongLeg:
 
     def __init__(self, route: Route, leg: Leg, *, spares_couplers: bool = True) -> None:
         self.route, self.leg, self.stock = route, leg, stock_of(route)
-        self.road = Road(self.stock, leg.course, leg.end_speed, spares_couplers)
+        self.road = Road(self.stock, leg.course, leg.end_speed)
+        self.haul = Haul(self.road, spares_couplers)
 
     @cached_property
     def lowered(self) -> list[tuple[float, float, float]]:
         """The start, end and least speed of each descent that cannot be held at its limit."""
-        cells = self.road.lowered
-        parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > 100) + 1)
+        cells = np.reshape(self.road.lowered(), (-1, 2))
+        parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > ONE_DESCENT) + 1)
         return [(p[0, 0], p[-1, 0], p[:, 1].min()) for p in parts if len(p)]
 
-    def cab_at(self, start: State) -> Cab:
+    def state_at(self, start: State) -> LongState:
         """Running free, or long parked."""
-        if start.speed:
-            return Cab(self.stock, *start[:3], 0)
-        cab = Cab(self.stock, start.position, 0.0, start.time - _PARKED_FOR, PARKED.reduction_psi)
-        self.road.park(cab)
-        cab.place(*start[:3])
-        return cab
+        route = self.route
+        grade = grade_under(route.line, route.train, start.position)
+        psi = 0 if start.speed else parked_on(route.train, route.rail, grade).reduction_psi
+        return LongState(self.stock, *start[:3], psi)
 
     def take(self, pace: Pace) -> None:
         self.road.pace(*pace[:4])
 
-    def run(self, cab: Cab, pace: Pace, *, is_decided: bool = False) -> LongRun:
+    def run(self, state: LongState, pace: Pace, *, is_decided: bool = False) -> LongRun:
         self.take(pace)
-        rows, arrives, *rest = self.road.drive(cab, is_decided)
+        rows, arrives, *rest = self.haul.drive(state, is_decided)
         return LongRun(Trace(rows, arrives), pace, bool(rest[0]), *rest[1:])
 
-    def march(self, cab: Cab, *, is_decided: bool = False) -> LongRun:
+    def march(self, state: LongState, *, is_decided: bool = False) -> LongRun:
         """Flat out, or as little slower as makes the run safe and free of stands."""
-        best = first = self.run(cab, FLAT_OUT, is_decided=is_decided)
-        for pace in self._cautious(cab, first):
+        best = first = self.run(state, FLAT_OUT, is_decided=is_decided)
+        for pace in self._cautious(state, first):
             if not any(best.flaws):
                 break
-            best = min(best, self.run(cab, pace, is_decided=is_decided), key=lambda r: r.flaws)
+            best = min(best, self.run(state, pace, is_decided=is_decided), key=lambda r: r.flaws)
         self.take(best.pace)
         return best
 
     def timed(
         self,
-        cab: Cab,
+        state: LongState,
         due: float,
         guide: Callable[[float], Trace],
         known: LongRun,
         *,
         is_decided: bool = False,
     ) -> LongRun:
-        """The run that ends nearest to `due`. `known` is any other from the same cab, and `guide`
+        """The run that ends nearest to `due`. `known` is any other from the same state, and `guide`
         gives a run of one mass that ends at a time.
 
         The guide is asked to be quicker by what the levers lose on it. Time that is still in hand,
         as on a descent, goes to a lower speed.
         """
-        position, speed, time = cab.motion
+        position, speed, time = state.motion
         runs, lost = [known], known.pace.lost
         if known.pace.guide is not _UNGUIDED and math.isinf(known.pace.cap):
             lost = max(lost + known.trace.end.time - due, 0.0)
 
         def tried(pace: Pace) -> float:
-            runs.append(self.run(cab, pace, is_decided=is_decided))
+            runs.append(self.run(state, pace, is_decided=is_decided))
             return runs[-1].trace.end.time - due
 
         def rank(run: LongRun) -> tuple[bool, bool, float]:
@@ -175,9 +155,9 @@ class LongLeg:
             is_flat_out = trace.end.time > due - lost + LATE
             if not any(rank(runs[-1])) or (late > 0 and is_flat_out) or (late < 0 and not lost):
                 break
-            lost = max(lost + late, 0.0) if runs[-1].trace.arrives else lost + 0.05 * (due - time)
+            lost = max(lost + (late if runs[-1].trace.arrives else AFTER_A_STALL * (due - time)), 0)
         if any(rank(min(runs, key=rank))):
-            runs.append(self.march(cab, is_decided=is_decided))
+            runs.append(self.march(state, is_decided=is_decided))
         early = [run for run in runs[1:] if run.is_safe and run.trace.end.time < due]
         if early and any(rank(min(runs, key=rank))):
             base = max(early, key=lambda run: run.trace.end.time)
@@ -192,8 +172,8 @@ class LongLeg:
         self.take(best.pace)
         return best
 
-    def _cautious(self, cab: Cab, run: LongRun) -> Iterator[Pace]:
-        position, speed, _ = cab.motion
+    def _cautious(self, state: LongState, run: LongRun) -> Iterator[Pace]:
+        position, speed, _ = state.motion
         for share in CAUTIONS:
             if (cap := share * run.top_speed) >= SLOWEST:
                 yield Pace(cap=cap, position=position, speed=speed, is_for_safety=True)

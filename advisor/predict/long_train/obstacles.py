@@ -1,0 +1,82 @@
+"""Says why a long train runs slower than the line allows, or cannot run at all."""
+
+import math
+
+import numpy as np
+
+from advisor.model import freight
+from advisor.model.forces import drag
+from advisor.model.units import KMH, KN, PER_MILLE
+from advisor.predict import problems
+from advisor.predict.long_train.leg import LongLeg, LongRun
+from advisor.predict.long_train.reading import slow_descents, steepest
+from advisor.predict.long_train.stock import strongest_effort
+from advisor.predict.result import Problem
+from advisor.predict.route import Route
+
+
+def slow_notes(long: LongLeg, run: LongRun) -> list[str]:
+    label = long.route.line.posts.label
+    why = (
+        "any faster, the air would have no time to recharge"
+        if run.pace.is_for_safety
+        else "any faster, the dynamic brake fades and too little air is left to stop with"
+    )
+    return [
+        f"From {label(start)} to {label(end)} the train keeps down to {speed / KMH:.0f} km/h, for "
+        f"a descent of {-steepest(long.route, start, end) / PER_MILLE:.0f}‰: {why}."
+        for start, end, speed in slow_descents(long, run)
+    ]
+
+
+def stand_notes(long: LongLeg, run: LongRun) -> list[str]:
+    label = long.route.line.posts.label
+    return [f"The train stands at {label(x)}, to release its air safely." for x in run.stands]
+
+
+def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
+    """Why the leg cannot be run, if `run` is its march."""
+    route, end = long.route, run.trace.end.position
+    if not math.isnan(top := long.road.runaway):
+        return _runaway(route, top, "the whole air brake cannot stop the train on")
+    if run.is_safe:
+        return None
+    if run.trace.arrives:
+        return _runaway(route, run.worst, "the brakes cannot keep the train to its limit on")
+    if route.neutral_section(end, end):
+        return problems.stall(route, end)
+    if run.is_held:
+        return _runaway(route, end, "the air, once released, cannot recharge in time to hold")
+    return _stall(route, end)
+
+
+def _stall(route: Route, position: float) -> Problem:
+    train, line = route.train, route.line
+    under = position - train.length, position
+    needed = drag(train, 0.0, line.grade.mean(*under))
+    needed += sum(vehicle.starting_resistance for vehicle in train.vehicles)
+    notches = freight.train_efforts(train, np.zeros(1), route.rail)[:, 0]
+    available, when = notches[-1], f"on {route.rail.name} rail"
+    if available > needed:
+        available = notches[notches <= strongest_effort(train)].max()
+        when = "within the strength of its couplers"
+    if available > needed:
+        available = notches[notches <= freight.continuous_effort(train)].max()
+        when = "once its short-time rating is used up"
+    return Problem(
+        "stall",
+        position,
+        f"the train stalls at {line.posts.label(position)} on a climb of "
+        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
+        f"off and has {available / KN:.0f} kN {when}. The plan ends there.",
+    )
+
+
+def _runaway(route: Route, position: float, words: str) -> Problem:
+    slope = steepest(route, position, position + route.train.length)
+    return Problem(
+        "runaway",
+        position,
+        f"{words} the descent of {-slope / PER_MILLE:.0f}‰ at {route.line.posts.label(position)} "
+        f"on {route.rail.name} rail. There is no safe way down.",
+    )

@@ -1,0 +1,151 @@
+"""Runs a long train to the end of a leg by its levers, and names what they do at each second.
+
+A plan is the same choice that live advice makes, `handling.choose`, repeated on a forecast of the
+train. This is closed-loop simulation of a policy, as in D. P. Bertsekas, "Dynamic Programming and
+Optimal Control", volume 1. So a plan cannot count on anything that its advice would not do.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .dynamics cimport least, most, speed_of
+from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
+from .road cimport OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
+from .stock cimport BRAKE, COAST, HOLD, POWER, STAND, LongState, Run, warm
+
+# The columns of a row. The first seven are those of `Point` in motion.pxd.
+cdef enum:
+    X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, COLUMNS
+
+cdef enum:
+    ROW_EVERY = 4  # seconds, and at each change of regime
+    ROWS_A_CELL = 4  # room for the whole leg at 2 km/h
+    SPARE_ROWS = 1000  # for stands
+    STUCK = 90  # seconds at a stand after which a plan gives up: any brake has released by then
+
+# In m/s: a train no faster than this is getting nowhere.
+cdef double STANDING = 0.2
+
+ctypedef struct Ending:
+    Py_ssize_t rows
+    bint arrives
+    double over, worst  # the most speed over a limit, and where
+
+
+@cython.final
+cdef class Haul:
+    cdef readonly Road road
+    cdef bint spares
+
+    def __init__(self, Road road, bint spares):
+        """If it `spares` the couplers, it pulls gently where that is enough."""
+        self.road, self.spares = road, spares
+
+    def decide(self, LongState state):
+        _decide(self, &state.run)
+
+    def park(self, LongState state):
+        park(self.road, &state.run)
+        state.run.regime = STAND
+
+    def drive(self, LongState state, bint is_decided):
+        """Runs to the end, from levers that are yet to be chosen unless `is_decided`. Returns the
+        rows, whether the train arrives, whether it is left on a descent with the air on, and the
+        most that it is over a limit with the place of that.
+
+        A row is one of `Trace`, and then the speed aimed at, the notch and the reduction in the
+        step that ends there.
+        """
+        cdef Run run = state.run
+        cdef Ending ending
+        rows = np.zeros((ROWS_A_CELL * self.road.last + SPARE_ROWS, COLUMNS))
+        cdef double[:, ::1] out = rows
+        with nogil:
+            ending = _drive(self, &run, is_decided, out)
+        is_held = run.air.psi > 0 and cell_at(self.road, run.x).grade < 0
+        return rows[:ending.rows].copy(), ending.arrives, is_held, ending.over, ending.worst
+
+
+cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noexcept nogil:
+    cdef Ending ending = Ending(0, False, -INFINITY, run.x)
+    cdef Py_ssize_t last = 1, steps = 0, stood = 0
+    cdef double energy = 0, x, force
+    cdef Cell* cell
+    out[0, X], out[0, W], out[0, TIME] = run.x, 0.5 * run.v * run.v, run.time
+    while last + 1 < out.shape[0] and stood < STUCK and not ending.arrives:
+        if steps or not is_decided:
+            _decide(haul, run)
+        if steps and (run.regime != out[last, REGIME] or steps % ROW_EVERY == 0):
+            last += 1
+        x, force = run.x, advance(haul.road, run, 1)
+        warm(haul.road.stock, run, 1)
+        energy += most(force, 0) * (run.x - x) * haul.road.stock.train.traction_cost
+        cell, steps = cell_at(haul.road, run.x), steps + 1
+        stood = 0 if run.v > STANDING else stood + 1
+        if run.v - speed_of(cell.limit) > ending.over:
+            ending.over, ending.worst = run.v - speed_of(cell.limit), run.x
+        ending.arrives = run.x >= haul.road.end or (
+            haul.road.stops and run.v == 0 and run.x > haul.road.end - AT_THE_MARK
+        )
+        _record(&out[last, 0], run, cell, energy)
+    if ending.arrives and haul.road.stops:
+        # The last metres are the driver's own, but the train must be able to stop in the overlap.
+        for steps in range(STUCK):
+            if run.v == 0 or run.x >= haul.road.end + OVERLAP:
+                break
+            _decide(haul, run)
+            advance(haul.road, run, 1)
+        if run.v > STANDING:
+            ending.over, ending.worst = most(ending.over, run.v), haul.road.end
+        out[last, W], out[last, TIME] = 0, run.time
+    if ending.arrives:
+        out[last, X] = most(haul.road.end, out[last - 1, X])
+    ending.rows = last + 1
+    return ending
+
+
+cdef inline void _record(double* row, Run* run, Cell* cell, double energy) noexcept nogil:
+    row[X], row[W], row[TIME], row[ENERGY] = run.x, 0.5 * run.v * run.v, run.time, energy
+    row[REGIME], row[NOTCH], row[PSI] = run.regime, run.notch, run.air.psi
+    row[AIM] = speed_of(cell.top)
+    if cell.manner == HOLD and run.notch >= 0 and not run.air.psi:
+        row[AIM] = least(row[AIM], cell.aim)
+
+
+cdef inline void _decide(Haul haul, Run* run) noexcept nogil:
+    cdef Choice choice = choose(haul.road, run, haul.spares)
+    run.regime = _regime(haul.road, run, choice)
+
+
+cdef int _regime(Road road, Run* run, Choice choice) noexcept nogil:
+    """Names what the levers are doing. POWER never has a brake on, BRAKE never has power, and COAST
+    has neither. A name is kept while it fits, so that passing a notch does not change it."""
+    cdef int last = run.regime, manner = cell_at(road, run.x + 0.5 * PREVIEW * run.v).manner
+    cdef double v = run.v, top = speed_of(top_at(road, run.x))
+    cdef double ahead = run.x + (TRIMMING + PREVIEW) * v
+    cdef bint is_braked = run.notch < 0 or run.air.psi > 0
+    cdef bint must_slow = speed_of(top_at(road, ahead)) < v - SAG / 2 or (
+        road.stops and ahead + AT_THE_MARK > road.end
+    )
+    cdef bint is_falling = falls(road, index_at(road, run.x))
+    if v == 0 and run.air.psi:
+        return BRAKE
+    if last == BRAKE and run.notch <= 0 and v > 0:
+        if must_slow or (is_falling and (is_braked or v > top - SAG)):
+            return BRAKE
+    if is_braked:
+        is_falling &= v > top - SAG / 2 and falls(road, index_at(road, ahead))
+        return BRAKE if must_slow or is_falling else HOLD
+    if run.notch == choice.highest == 0:
+        return COAST
+    if last == HOLD and v > top - 2 * SAG and (choice.wanted or choice.is_bound or v > top - SAG):
+        return COAST if run.notch == 0 and manner == COAST and v < top - SAG else HOLD
+    if run.notch == 0:
+        if choice.wanted == 0 and not choice.is_bound:
+            return HOLD if manner == HOLD and last != COAST else COAST
+        return last if last != STAND and last != BRAKE else POWER
+    if last == POWER:
+        return HOLD if not must_slow and (manner == HOLD or v > top - SAG / 2) else POWER
+    return POWER if manner == POWER or last == STAND else HOLD
