@@ -6,7 +6,8 @@ import numpy as np
 
 from advisor.model import freight
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
-from advisor.model.levers import NOTCHES, PARKED, Levers
+from advisor.model.forces import grade_under
+from advisor.model.levers import NOTCHES, Levers
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
@@ -51,10 +52,10 @@ class LongPlant:
         lightest = min(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
         swing = math.sqrt(2 * (couplers.stiffness or _CAR_BODY) / lightest)
         self.longest_step = min(_RADIANS_A_STEP / swing, _LONGEST_STEP)
-        self._train, self._fuel_rates = train, freight.fuel_rates(train)
+        self._line, self._train, self._fuel_rates = line, train, freight.fuel_rates(train)
         self.fuel = self._auxiliary_energy = self.adhesion_used = 0.0
         self.set_rail(rail)
-        self.place(position, speed, Levers() if speed else PARKED)
+        self.place(position, speed, Levers() if speed else self._parked_at(position))
 
     @property
     def position(self) -> float:
@@ -75,10 +76,14 @@ class LongPlant:
         self.consist.place(position, speed, slack)
 
     def stand_at(self, position: float) -> None:
-        self.place(position, 0.0, PARKED)
+        self.place(position, 0.0, self._parked_at(position))
+
+    def _parked_at(self, position: float) -> Levers:
+        grade = grade_under(self._line, self._train, position)
+        return freight.parked_on(self._train, self._rail, grade)
 
     def set_rail(self, rail: Rail) -> None:
-        vehicles = self._train.vehicles
+        self._rail, vehicles = rail, self._train.vehicles
         speeds = np.arange(0.0, 1.5 * self._train.top_speed + 5, _SPEED_STEP)
         units = np.flatnonzero([vehicle.driven_mass for vehicle in vehicles])
         efforts = [freight.notch_efforts(vehicles[unit], speeds, rail) for unit in units]
