@@ -6,6 +6,7 @@ Gradients run from -25 to +12 per mille, with restrictions and stops anywhere on
 acts 1 to 3 s late and looks once a second. The lines are synthetic.
 """
 
+import math
 import sys
 from collections import Counter
 from typing import NamedTuple
@@ -40,6 +41,8 @@ class Trial(NamedTuple):
     """Samples at which the levers were not those of the instruction."""
     changes: int
     """Of the instruction."""
+    rolled_back: float
+    """The most metres."""
 
     @property
     def failures(self) -> list[str]:
@@ -82,7 +85,7 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
     session = simulated_session(advisor, driver, seed, equipment=equipment)
     stops = [scenario.position(call) for call in scenario.timetable.calls]
     stands = disagreements = changes = 0
-    regime, was_moving = Regime.STAND, False
+    regime, was_moving, furthest, rolled_back = Regime.STAND, False, -math.inf, 0.0
     while not session.finished and (moment := session.step()) and moment.truth.time < LONGEST_RUN:
         advice, (_, position, speed) = moment.advice, moment.truth[:3]
         is_running = advisor.journey.state is JourneyState.RUNNING
@@ -91,9 +94,11 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
         was_moving = speed > (0.05 if was_moving else 0.5)
         disagreements += bool(advice.levers and not agrees(advice.now.regime, advice.levers))
         changes, regime = changes + (advice.now.regime is not regime), advice.now.regime
+        furthest = max(furthest, position)
+        rolled_back = max(rolled_back, furthest - position)
         if moments is not None:
             moments.append(moment)
-    return Trial(session.outcome(), stands, disagreements, changes)
+    return Trial(session.outcome(), stands, disagreements, changes, rolled_back)
 
 
 def main(runs: int = 140, first: int = 0) -> None:
@@ -110,7 +115,7 @@ def main(runs: int = 140, first: int = 0) -> None:
         outcome = trial.outcome
         print(
             f"{lead} {outcome.time:.0f} s, {outcome.lateness:+.0f} s, {outcome.stop_error:.0f} m, "
-            f"{trial.changes} instructions",
+            f"{trial.changes} instructions, {trial.rolled_back:.0f} m back",
             *trial.failures,
             flush=True,
         )
@@ -119,6 +124,8 @@ def main(runs: int = 140, first: int = 0) -> None:
     print("failures:", dict(Counter(name for trial in trials for name in trial.failures)))
     print(f"runs with none: {sum(not trial.failures for trial in trials)}")
     print(f"worst stop: {max(outcome.stop_error for outcome in outcomes):.1f} m")
+    print(f"rolled back over 1 m: {sum(trial.rolled_back > 1 for trial in trials)}", end="; ")
+    print(f"worst {max(trial.rolled_back for trial in trials):.1f} m")
     lateness = np.abs([outcome.lateness for outcome in outcomes])
     print(f"within 30 s: {np.mean(lateness <= 30):.1%}; worst {lateness.max():.0f} s")
 

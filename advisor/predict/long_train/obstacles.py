@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from advisor.model import freight
 from advisor.model.forces import drag
 from advisor.model.units import KMH, KN, PER_MILLE
@@ -55,7 +53,7 @@ def _stall(route: Route, position: float) -> Problem:
     under = position - train.length, position
     needed = drag(train, 0.0, line.grade.mean(*under))
     needed += sum(vehicle.starting_resistance for vehicle in train.vehicles)
-    notches = freight.train_efforts(train, np.zeros(1), route.rail)[:, 0]
+    notches = freight.train_efforts(train, route.table_speeds, route.rail)[:, 0]
     available, when = notches[-1], f"on {route.rail.name} rail"
     if available > needed:
         available = notches[notches <= strongest_effort(train)].max()

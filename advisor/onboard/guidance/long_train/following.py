@@ -76,7 +76,7 @@ class LongFollowing:
         is_off = (
             abs(time - planned_time) > SWING * TIME_OFF_PLAN
             or abs(speed - planned_speed) > SWING * SPEED_OFF_PLAN
-            or position > self.script.phases[self._index].end
+            or position > self.script.phases[self._index].end + BRIEF * speed
         )
         to_go = self.script.arrival - time
         is_time = not 0 <= time - self._rerun_at < max(RERUN, RERUN_SHARE * to_go)
