@@ -85,8 +85,8 @@ def case(seed: int, brake_spread: float = 0.0) -> tuple[Scenario, Train]:
 
 def _delays(advisor: Advisor) -> list[float]:
     made = [visit.delay for visit in advisor.visits]
-    booked = sum(len(stage.passes) + 1 for stage in advisor.itinerary.stages)
-    return made + [math.inf] * (booked - len(made))
+    calls = sum(len(booked.passes) + 1 for booked in advisor.itinerary.booked_legs)
+    return made + [math.inf] * (calls - len(made))
 
 
 def trial(seed: int, brake_spread: float = 0.0, by_hand: bool = False) -> Trial:

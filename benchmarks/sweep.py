@@ -32,7 +32,7 @@ from advisor.model.units import KMH, PER_MILLE, Floats
 from advisor.onboard.advisor import Advisor
 from advisor.predict.planner import plan
 from advisor.run.headless import run_to_end
-from benchmarks.soundness import fault_of, has_fallen_back
+from benchmarks.plan_faults import fault_of, has_fallen_back
 from benchmarks.synthetic import intercity
 from firmware_sim.firmware import Equipment
 

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY
 
 from .course cimport Course
 from .dynamics cimport (
-    STOP,
+    FULL_BRAKE,
     Dynamics,
     Step,
     advance,
@@ -71,7 +71,7 @@ cdef Py_ssize_t _trace_back(
         # Short steps, so that straight lines between the points follow the changes of grade
         # that pass during the build-up.
         room = least(acting.x - course.edges[cell], 10)
-        step = advance(train, STOP, 1, acting.v, open_track(course.grades[cell]), room, -1)
+        step = advance(train, FULL_BRAKE, 1, acting.v, open_track(course.grades[cell]), room, -1)
         if is_stuck(step, 0.5 * acting.v * acting.v):
             # Even a train that stood here could not be held to the target.
             step.length, step.w = room, 0
@@ -125,7 +125,7 @@ def run_out(
             room = course.edges[cell + 1] if cell + 1 < course.cells else INFINITY
             room = least(room, bound) - point.x
             w = 0.5 * point.v * point.v
-            step = advance(train, STOP, 1, point.v, open_track(course.grades[cell]), room, 1)
+            step = advance(train, FULL_BRAKE, 1, point.v, open_track(course.grades[cell]), room, 1)
             if step.w < aim:
                 step.length *= (w - aim) / (w - step.w)
             v = target_speed if step.w < aim + 1e-4 else speed_of(step.w)

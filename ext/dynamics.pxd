@@ -7,10 +7,10 @@ cimport cython
 from libc.math cimport fabs, sqrt
 
 cdef enum Action:
-    PULL  # full traction
-    ROLL  # no force
-    EASE  # the electric brake and, by `blend` from 0 to 1, the rest of the planned brake
-    STOP  # the whole brake, reserve included
+    FULL_TRACTION
+    COASTING
+    PARTIAL_BRAKE  # the electric brake and, by `blend` from 0 to 1, the rest of the planned brake
+    FULL_BRAKE  # the whole brake, reserve included
 
 # What the track does to a train at one place.
 ctypedef struct Track:
@@ -92,7 +92,9 @@ cdef inline double brake(Dynamics train, double v, double grade, double share) n
     return most(least(wanted, share * between(&train.brake_table[<Py_ssize_t>row], row)), 0)
 
 
-cdef inline double eased_brake(Dynamics train, double v, Track track, double blend) noexcept nogil:
+cdef inline double partial_brake(
+    Dynamics train, double v, Track track, double blend
+) noexcept nogil:
     cdef double grade = pull_of(track, v), whole = brake(train, v, grade, train.share), gentle
     if blend >= 1:
         return whole
@@ -106,12 +108,12 @@ cdef inline double eased_brake(Dynamics train, double v, Track track, double ble
 cdef inline double force_of(
     Dynamics train, Action action, double blend, double v, Track track
 ) noexcept nogil:
-    if action == ROLL:
+    if action == COASTING:
         return 0
-    if action == PULL:
+    if action == FULL_TRACTION:
         return track.live * traction(train, v)
-    if action == EASE:
-        return -eased_brake(train, v, track, blend)
+    if action == PARTIAL_BRAKE:
+        return -partial_brake(train, v, track, blend)
     return -brake(train, v, pull_of(track, v), 1)
 
 

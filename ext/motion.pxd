@@ -1,6 +1,6 @@
-# The forward pass: a train obeys one order after another inside its corridor.
+# The forward pass: a train obeys one order after another inside its speed envelope.
 
-from .corridor cimport Corridor
+from .envelope cimport SpeedEnvelope
 
 # In the order of advisor.predict.trace.REGIMES.
 cdef enum Regime:
@@ -37,7 +37,7 @@ ctypedef struct State:
 ctypedef struct Tally:
     double time
     double energy  # per unit of inertia
-    double fuss  # the weights of the phases that ended: see `_change_regime`
+    double penalty  # the weights of the phases that ended: see `_change_regime`
     double worst, worst_start, worst_end  # the weight and place of the worst short one
 
 # One row of a trace. The last two describe the step that ends here.
@@ -63,6 +63,7 @@ cdef inline Tally no_tally() noexcept nogil:
 
 
 cdef bint obey(
-    Corridor corridor, Order order, double until, State* state, Tally* tally, Recorder* recorder
+    SpeedEnvelope envelope, Order order, double until, State* state, Tally* tally,
+    Recorder* recorder,
 ) noexcept nogil
 cdef bint same_future(const State* a, const State* b) noexcept nogil

@@ -2,12 +2,12 @@
 
 from libc.math cimport INFINITY, fabs
 
-from .corridor cimport Cell, Corridor, cell_at
+from .envelope cimport Cell, SpeedEnvelope, cell_at
 from .dynamics cimport (
-    EASE,
-    PULL,
-    ROLL,
-    STOP,
+    PARTIAL_BRAKE,
+    FULL_TRACTION,
+    COASTING,
+    FULL_BRAKE,
     Action,
     Dynamics,
     Step,
@@ -46,34 +46,35 @@ ctypedef struct Move:
 
 
 cdef bint obey(
-    Corridor corridor, Order order, double until, State* state, Tally* tally, Recorder* recorder
+    SpeedEnvelope envelope, Order order, double until, State* state, Tally* tally,
+    Recorder* recorder,
 ) noexcept nogil:
     """Runs on to `until`. Returns False, with the state where it happened, if the train stalls."""
-    cdef Cell* cell = cell_at(corridor, state.cell)
+    cdef Cell* cell = cell_at(envelope, state.cell)
     cdef double v = speed_of(state.w), end_v, end, seconds, energy, gap = 0, end_gap
     cdef bint stalls
     cdef Move move
     while state.x < until:
         while state.x >= cell.end:
             state.cell += 1
-            cell = cell_at(corridor, state.cell)
+            cell = cell_at(envelope, state.cell)
         end = least(cell.end, until)
-        if state.x >= corridor.floor_start:
-            gap = state.w - corridor.floor_at(state.x)
+        if state.x >= envelope.floor_start:
+            gap = state.w - envelope.floor_at(state.x)
             state.is_surging |= gap <= 1e-3
             end = least(end, state.x + 20)
         else:
-            end = least(end, corridor.floor_start)
+            end = least(end, envelope.floor_start)
         if state.is_surging:
             order.manner, order.aim = CRUISE, INFINITY
 
-        move = _choose(corridor.train, cell, order, state, v, end - state.x)
-        if state.x >= corridor.floor_start and not state.is_surging:
-            end_gap = move.step.w - corridor.floor_at(state.x + move.step.length)
+        move = _choose(envelope.train, cell, order, state, v, end - state.x)
+        if state.x >= envelope.floor_start and not state.is_surging:
+            end_gap = move.step.w - envelope.floor_at(state.x + move.step.length)
             _cut(&move.step, state.w, gap, end_gap)
         stalls = not move.is_bound and move.regime != HOLD and is_stuck(move.step, state.w)
         # Coming to rest on the mark is no stall.
-        stalls = stalls and state.x + move.step.length < corridor.end - 0.01
+        stalls = stalls and state.x + move.step.length < envelope.end - 0.01
         if stalls and (move.step.length <= 0 or state.w <= 0):
             return False
         if move.step.w < 0:
@@ -84,12 +85,12 @@ cdef bint obey(
         end_v = v if move.step.w == state.w else speed_of(move.step.w)
         seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
         energy = move.step.length * supply(
-            corridor.train, move.step.force, move.step.speed, cell.track
+            envelope.train, move.step.force, move.step.speed, cell.track
         )
         # A sliver between two events is no phase.
         if seconds > 1e-4:
             if move.regime != state.regime:
-                _change_regime(state, &move, corridor.train.build_up, tally)
+                _change_regime(state, &move, envelope.train.build_up, tally)
             state.is_bound = move.is_bound or (move.regime == COAST and not cell.track.live)
         state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
         state.w, v = move.step.w, end_v
@@ -97,7 +98,7 @@ cdef bint obey(
         tally.time += seconds
         tally.energy += energy
         if recorder != NULL:
-            _record(recorder, corridor.train, state, &move, seconds, energy, cell.track)
+            _record(recorder, envelope.train, state, &move, seconds, energy, cell.track)
         if stalls:
             return False
     return True
@@ -106,7 +107,7 @@ cdef bint obey(
 cdef inline Move _choose(
     Dynamics train, const Cell* cell, Order order, const State* state, double v, double room
 ) noexcept nogil:
-    """The next step: the order's own, unless the corridor's top is in the way."""
+    """The next step: the order's own, unless the speed envelope's top is in the way."""
     cdef double w = state.w, top = cell.top + cell.slope * (state.x - cell.start)
     cdef double pull = pull_of(cell.track, v), drag = resistance(train, v) + pull, floor = -1
     cdef bint holds = False
@@ -115,7 +116,7 @@ cdef inline Move _choose(
     move.is_bound = False
 
     if w > top + SAME:
-        move.step = advance(train, STOP, 1, v, cell.track, room, 1)
+        move.step = advance(train, FULL_BRAKE, 1, v, cell.track, room, 1)
         move.regime, move.is_bound = BRAKE, True
         _cut(&move.step, w, w - top, move.step.w - top - cell.slope * move.step.length)
         return move
@@ -126,19 +127,19 @@ cdef inline Move _choose(
             order.manner, order.aim = CRUISE, floor
 
     if w < order.aim - SAME:
-        action = ROLL if order.manner == DRIFT else PULL
+        action = COASTING if order.manner == DRIFT else FULL_TRACTION
     elif w > order.aim + SAME:
-        action = ROLL if order.manner == CRUISE or order.manner == GLIDE else EASE
+        action = COASTING if order.manner == CRUISE or order.manner == GLIDE else PARTIAL_BRAKE
     elif drag > 0:
-        action = ROLL if order.manner == DRIFT else PULL
+        action = COASTING if order.manner == DRIFT else FULL_TRACTION
         holds = order.manner != DRIFT and drag <= traction(train, v)
     elif order.manner == GLIDE:
-        action = ROLL
+        action = COASTING
     else:
-        action = EASE
+        action = PARTIAL_BRAKE
         holds = -drag <= brake(train, v, pull, train.share)
-    if action == PULL and not cell.track.live:
-        action, holds = ROLL, False
+    if action == FULL_TRACTION and not cell.track.live:
+        action, holds = COASTING, False
 
     if w >= top - SAME and cell.slope <= (
         0 if holds else force_of(train, action, 0, v, cell.track) - drag
@@ -149,12 +150,12 @@ cdef inline Move _choose(
         move.regime = HOLD
         move.step = Step(room, w, drag, v)
     else:
-        move.regime = POWER if action == PULL else COAST if action == ROLL else BRAKE
+        move.regime = POWER if action == FULL_TRACTION else COAST if action == COASTING else BRAKE
         move.step = advance(train, action, 0, v, cell.track, room, 1)
         if fabs(w - order.aim) > SAME and (w < order.aim) == (move.step.w > order.aim):
             _cut(&move.step, w, fabs(w - order.aim), -fabs(move.step.w - order.aim))
             move.step.w = order.aim
-        if action == ROLL and move.step.w < floor < w - SAME:
+        if action == COASTING and move.step.w < floor < w - SAME:
             _cut(&move.step, w, w - floor, move.step.w - floor)
     if w < top - SAME:
         _cut(&move.step, w, top - w, top + cell.slope * move.step.length - move.step.w)
@@ -199,7 +200,7 @@ cdef inline void _change_regime(
         # A brief sag is part of the hold around it.
         state.age += state.held_age
     else:
-        tally.fuss += ANY_PHASE
+        tally.penalty += ANY_PHASE
         if is_short:
             meets_limit = move.is_bound and move.regime == HOLD
             if state.regime == HOLD:
@@ -210,7 +211,7 @@ cdef inline void _change_regime(
                 weight = SHORT_ALONG_LIMIT if meets_limit else SHORT_BY_CHOICE
             # A touch of the handle is worse than a phase that is nearly long enough.
             weight *= 2 if state.age - lead < 0.3 * SHORT_PHASE else 1
-            tally.fuss += weight
+            tally.penalty += weight
             if weight > tally.worst:
                 tally.worst, tally.worst_start, tally.worst_end = weight, state.since, state.x
         state.since = state.x

@@ -2,12 +2,12 @@
 
 cimport cython
 
-from .corridor cimport Corridor
+from .envelope cimport SpeedEnvelope
 from .motion cimport DRIFT, STEADY, Order, State, Tally
 
 ctypedef struct Entry:
     Order order
-    bint is_pinned  # it starts at a timing point, so it neither moves nor goes
+    bint is_binding  # it starts at a timing point, so it neither moves nor goes
     double price  # of a second here, in energy
     double stiffness  # how much that rises with each second that has to be won back
     State state  # at its start
@@ -16,14 +16,14 @@ ctypedef struct Entry:
 # What a change does to the run.
 ctypedef struct Effect:
     bint stalls
-    double time  # up to the next pinned entry
+    double time  # up to the next binding entry
     double energy  # with the time beyond that entry at its price
-    double fuss
+    double penalty
 
 
 @cython.final
 cdef class Program:
-    cdef Corridor corridor
+    cdef SpeedEnvelope envelope
     cdef double[:, ::1] rows  # of Entry; the one after the last holds the state at the end
     cdef Py_ssize_t count
     cdef double cap  # a rerun takes no aim above it, in the entries that it is asked to run

@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memmove
 
-from .corridor cimport Corridor
+from .envelope cimport SpeedEnvelope
 from .motion cimport (
     CRUISE,
     STAND,
@@ -24,14 +24,14 @@ from .motion cimport (
 
 FLAT_OUT = np.array([[-INFINITY, INFINITY, <int>CRUISE]])
 
-# Room for the orders that pinning and timing add.
+# Room for the orders that binding and timing add.
 cdef Py_ssize_t SPARE_ROWS = 64
 
 
 cdef inline void _add(Tally* total, Tally more) noexcept nogil:
     total.time += more.time
     total.energy += more.energy
-    total.fuss += more.fuss
+    total.penalty += more.penalty
     if more.worst > total.worst:
         total.worst = more.worst
         total.worst_start, total.worst_end = more.worst_start, more.worst_end
@@ -41,7 +41,7 @@ cdef inline void _add(Tally* total, Tally more) noexcept nogil:
 cdef class Program:
     def __init__(
         self,
-        Corridor corridor,
+        SpeedEnvelope envelope,
         const double[:, ::1] orders,
         double position,
         double speed,
@@ -50,27 +50,27 @@ cdef class Program:
     ):
         """`orders` has rows of start, aim (as w) and manner. The train starts in this state,
         having been in `regime` for `age` seconds."""
-        if not (orders.shape[0] and corridor.start <= position < corridor.end):
-            raise ValueError("a program needs an order, and must start inside its corridor")
+        if not (orders.shape[0] and envelope.start <= position < envelope.end):
+            raise ValueError("a program needs an order, and must start inside its envelope")
         cdef Py_ssize_t i
         cdef Entry* entry
-        self.corridor, self.cap = corridor, INFINITY
+        self.envelope, self.cap = envelope, INFINITY
         self.rows = np.zeros((2 * orders.shape[0] + SPARE_ROWS, (sizeof(Entry) + 7) // 8))
         for i in range(orders.shape[0]):
             if orders[i, 0] <= position or i == 0:
                 self.count = 0
-            elif orders[i, 0] >= corridor.end:
+            elif orders[i, 0] >= envelope.end:
                 break
             entry = entry_at(self, self.count)
             entry.order.start, entry.order.aim = orders[i, 0], orders[i, 1]
             entry.order.manner = <Manner><int>orders[i, 2]
             self.count += 1
         entry = entry_at(self, self.count)
-        entry.order.start, entry.is_pinned = corridor.end, True
+        entry.order.start, entry.is_binding = envelope.end, True
         entry = entry_at(self, 0)
-        entry.order.start, entry.is_pinned = position, True
+        entry.order.start, entry.is_binding = position, True
         entry.state.x, entry.state.w = position, 0.5 * speed * speed
-        entry.state.cell, entry.state.held_w = corridor.find(position), -1
+        entry.state.cell, entry.state.held_w = envelope.find(position), -1
         entry.state.regime, entry.state.age, entry.state.since = <Regime>regime, age, position
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil:
@@ -87,17 +87,17 @@ cdef class Program:
             entry = entry_at(self, i)
             if i > last and same_future(&state, &entry.state):
                 return effect
-            is_beyond |= entry.is_pinned and i > first
+            is_beyond |= entry.is_binding and i > first
             if keep:
                 entry.state = state
             tally = no_tally()
             order = capped(entry.order, self.cap if i <= last else INFINITY)
             until = entry_at(self, i + 1).order.start
-            if not obey(self.corridor, order, until, &state, &tally, NULL):
+            if not obey(self.envelope, order, until, &state, &tally, NULL):
                 effect.stalls, self.stalled_in = True, i
                 return effect
             effect.energy += tally.energy - entry.tally.energy
-            effect.fuss += tally.fuss - entry.tally.fuss
+            effect.penalty += tally.penalty - entry.tally.penalty
             if is_beyond:
                 seconds = tally.time - entry.tally.time
                 effect.energy += seconds * (entry.price + entry.stiffness * (lost + 0.5 * seconds))
@@ -117,7 +117,7 @@ cdef class Program:
             return False
         memmove(entry + 1, entry, (self.count + 1 - index) * sizeof(Entry))
         self.count += 1
-        entry.order, entry.is_pinned, entry.tally = order, False, no_tally()
+        entry.order, entry.is_binding, entry.tally = order, False, no_tally()
         entry.price = entry_at(self, index - 1).price
         entry.stiffness = entry_at(self, index - 1).stiffness
         return True
@@ -137,12 +137,12 @@ cdef class Program:
         for i in range(1, self.count + 1):
             entry, before = entry_at(self, i), entry_at(self, kept - 1)
             if before.order.start >= entry.order.start and i < self.count:
-                entry.is_pinned |= before.is_pinned
+                entry.is_binding |= before.is_binding
                 kept -= 1
             elif before.order.start >= entry.order.start and kept > 1:
                 kept -= 1
             before = entry_at(self, kept - 1) if kept else NULL
-            if before and not entry.is_pinned and (
+            if before and not entry.is_binding and (
                 entry.order.manner == before.order.manner and entry.order.aim == before.order.aim
             ):
                 _add(&before.tally, entry.tally)
@@ -152,9 +152,9 @@ cdef class Program:
         self.count = kept - 1
 
     cdef Py_ssize_t section_end(self, Py_ssize_t first) noexcept nogil:
-        """The next pinned entry."""
+        """The next binding entry."""
         first += 1
-        while not entry_at(self, first).is_pinned:
+        while not entry_at(self, first).is_binding:
             first += 1
         return first
 
@@ -177,14 +177,15 @@ cdef class Program:
         return not self.rerun(0, self.count, True).stalls
 
     def totals(self):
-        """The last run's time, energy per unit of inertia, fuss, and worst short phase's weight."""
+        """The last run's time, energy per unit of inertia, drivability penalty and worst
+        short phase's weight."""
         cdef Tally total = no_tally()
         cdef Py_ssize_t i
         for i in range(self.count):
             _add(&total, entry_at(self, i).tally)
-        return total.time, total.energy, total.fuss, total.worst
+        return total.time, total.energy, total.penalty, total.worst
 
-    def pin(self, double position, double price=0, double stiffness=0):
+    def bind(self, double position, double price=0, double stiffness=0):
         """Starts a section at a timing point, with this price of a second. Run again after it."""
         cdef Py_ssize_t i = self.index_at(position)
         cdef Order order = entry_at(self, i).order
@@ -194,7 +195,7 @@ cdef class Program:
             order.start = position
             i += 1
             self.insert(i, order)
-        entry_at(self, i).is_pinned = True
+        entry_at(self, i).is_binding = True
         for i in range(i, self.section_end(i)):
             entry_at(self, i).price, entry_at(self, i).stiffness = price, stiffness
 
@@ -211,7 +212,7 @@ cdef class Program:
 
     def trace(self, double time=0):
         """The run step by step, as rows of motion.Point, and whether it reaches the end."""
-        cdef Py_ssize_t i, capacity = 2 * (self.corridor.rows.shape[0] - self.corridor.first) + 512
+        cdef Py_ssize_t i, capacity = 2 * (self.envelope.rows.shape[0] - self.envelope.first) + 512
         cdef double[:, ::1] points
         cdef Recorder recorder
         cdef State state
@@ -226,7 +227,7 @@ cdef class Program:
             with nogil:
                 for i in range(self.count):
                     arrives = obey(
-                        self.corridor,
+                        self.envelope,
                         entry_at(self, i).order,
                         entry_at(self, i + 1).order.start,
                         &state,

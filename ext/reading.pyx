@@ -17,7 +17,7 @@ cdef enum Kind:
     FLAT_OUT  # as fast as the march
     HOLDING  # part power at a steady speed
     MIXED  # the regime changes within the cell
-    ROLLING
+    COASTING
     BRAKING
 
 
@@ -43,12 +43,12 @@ cdef inline double _most_traction(Grid grid, Py_ssize_t i) noexcept nogil:
 cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
     """Of the cell that ends at node `i`. The train rolls before the start and after the end."""
     if not 1 <= i <= grid.cells:
-        return ROLLING
+        return COASTING
     cdef Node* node = node_at(grid, i)
     if node.force < -NO_FORCE:
         return BRAKING
     if node.force < NO_FORCE:
-        return ROLLING
+        return COASTING
     if _is_on_top(node) and _is_on_top(node_at(grid, i - 1)):
         return FLAT_OUT
     if node.force > _most_traction(grid, i) + node.extra_traction - NO_FORCE:
@@ -119,7 +119,7 @@ cdef class _Reader:
         return 0.5 * ((end.x - start.x) / (end.time - start.time)) ** 2
 
     cdef double braking_aim(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-        """No aim where the corridor does the braking."""
+        """No aim where the speed envelope does the braking."""
         cdef Py_ssize_t i
         cdef Node* end = node_at(self.grid, last)
         for i in range(first, last + 1):

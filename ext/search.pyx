@@ -1,13 +1,13 @@
 """Improves a section of a program by small changes, each priced by an exact run.
 
 A change is kept if it lowers the sum of the energy, the time at its price, the square of the
-section's time error (which has to be won back later, at a loss) and the fuss of driving it.
+section's time error (which has to be won back later, at a loss) and the drivability penalty.
 """
 
 cimport cython
 from libc.math cimport INFINITY, isfinite
 
-from .corridor cimport Cell, cell_at
+from .envelope cimport Cell, cell_at
 from .dynamics cimport least, most, speed_of
 from .motion cimport CRUISE, DRIFT, GLIDE, Order, State
 from .program cimport Effect, Entry, Program, entry_at
@@ -25,7 +25,7 @@ ctypedef struct Swap:
 @cython.final
 cdef class _Search:
     cdef Program program
-    cdef double price, stiffness, fuss_price, least_gain
+    cdef double price, stiffness, penalty_price, least_gain
     cdef double error  # seconds late at the end of the section
     cdef double step  # of holds, in km/h
     cdef double gain  # so far
@@ -34,7 +34,7 @@ cdef class _Search:
     cdef double merit(self, Effect effect) noexcept nogil:
         if effect.stalls:
             return INFINITY
-        return effect.energy + self.fuss_price * effect.fuss + effect.time * (
+        return effect.energy + self.penalty_price * effect.penalty + effect.time * (
             self.price + self.stiffness * (self.error + 0.5 * effect.time)
         )
 
@@ -63,7 +63,8 @@ cdef class _Search:
         cdef Entry* entry = entry_at(self.program, i)
         cdef Entry* after = entry_at(self.program, i + 1)
         cdef Order order = entry.order
-        cdef bint is_fussy = self.is_fussy(i), is_brief = is_fussy or entry.tally.time < 30
+        cdef bint has_short_phase = self.has_short_phase(i)
+        cdef bint is_brief = has_short_phase or entry.tally.time < 30
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
             self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner))
@@ -73,13 +74,13 @@ cdef class _Search:
         # Power that overshoots the hold after it makes a needless coast.
         if i + 1 < self.program.count and (is_brief or after.state.w > after.order.aim + 1e-6):
             self.try_order(i, i, after.order)
-        if is_fussy:
+        if has_short_phase:
             self.try_order(i, i, Order(0, INFINITY, DRIFT))
             self.try_order(i, i, Order(0, INFINITY, CRUISE))
             self.try_order(i, i, Order(0, self.hold_near(&entry.state), CRUISE))
             order = Order(0, self.hold_near(&after.state), CRUISE)
             self.try_order(i, i, order)
-            if not entry.is_pinned:
+            if not entry.is_binding:
                 self.try_order(i - 1, i, order)
         for i in range(self.best.first, self.best.last + 1):
             entry = entry_at(self.program, i)
@@ -89,13 +90,13 @@ cdef class _Search:
 
     cdef double hold_near(self, const State* state) noexcept nogil:
         """The nearest step, or the limit if the train is at it or the step is over it."""
-        cdef Cell* cell = cell_at(self.program.corridor, self.program.corridor.find(state.x))
+        cdef Cell* cell = cell_at(self.program.envelope, self.program.envelope.find(state.x))
         cdef double nearest = nearest_step(state.w, self.step)
         if cell.is_curve:
             return nearest
         return cell.top if state.w > cell.top - 1e-6 else least(nearest, cell.top)
 
-    cdef bint is_fussy(self, Py_ssize_t i) noexcept nogil:
+    cdef bint has_short_phase(self, Py_ssize_t i) noexcept nogil:
         """Whether a short phase touches entry `i`. A phase is tallied where it ends."""
         cdef Entry* after = entry_at(self.program, i + 1)
         return entry_at(self.program, i).tally.worst > 0 or (
@@ -168,7 +169,7 @@ cdef class _Search:
             value = self.price_start(i, trial)
             if value < lowest:
                 best, lowest = trial, value
-        if self.fuss_price > 0 and (self.is_fussy(i - 1) or self.is_fussy(i)):
+        if self.penalty_price > 0 and (self.has_short_phase(i - 1) or self.has_short_phase(i)):
             # A short phase is a plateau, which only a long stride gets off.
             for k in range(-3, 4):
                 trial = least(most(entry.order.start + 3.6 * k * v, low), high)
@@ -215,16 +216,16 @@ def improve(
     Program program,
     double position,
     double due,
-    double fuss_price,
+    double penalty_price,
     double enough,
     double step_kmh=5,
 ):
     """Improves the section that starts at `position` and should end `due` seconds into the run,
-    until a pass gains less than `enough`. With no `fuss_price`, only the starts move."""
+    until a pass gains less than `enough`. With no `penalty_price`, only the starts move."""
     cdef _Search search = _Search()
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef int _turn
-    search.program, search.fuss_price, search.step = program, fuss_price, step_kmh
+    search.program, search.penalty_price, search.step = program, penalty_price, step_kmh
     search.stiffness = entry_at(program, first).stiffness
     search.least_gain = 0.05 * enough
     search.price = entry_at(program, first).price
@@ -232,10 +233,10 @@ def improve(
         search.error = program.time_to(program.section_end(first)) - due
         for _turn in range(MOST_PASSES):
             search.gain = 0
-            if fuss_price > 0:
+            if penalty_price > 0:
                 search.isolate_short_phases(first)
             for i in range(first, program.section_end(first)):
-                if fuss_price > 0:
+                if penalty_price > 0:
                     search.try_orders(i)
                 if i > first:
                     search.try_shifts(i)

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite
 
-from .corridor cimport cell_at
+from .envelope cimport cell_at
 from .dynamics cimport least, most, speed_of
 from .motion cimport CRUISE, DRIFT, STEADY, Order
 from .program cimport Effect, Entry, Program, capped, entry_at
@@ -21,7 +21,7 @@ cdef enum Knob:
     START  # of an entry
     AIM  # of an entry
     NEXT_STEP  # the start of a new order that holds the next speed up or down, ending the entry
-    ROLL_OUT  # the start of a new order to coast, ending the entry
+    COASTING_POINT  # the start of a new order to coast, ending the entry
 
 ctypedef struct Choice:
     Knob knob
@@ -35,7 +35,7 @@ ctypedef struct Choice:
 cdef class _Timer:
     cdef Program program
     cdef Py_ssize_t first
-    cdef double price, fuss_price, enough
+    cdef double price, penalty_price, enough
     cdef double error  # seconds late
     cdef bint is_stepped  # aims stay on their steps
     cdef double step  # in km/h
@@ -65,7 +65,7 @@ cdef class _Timer:
             if fabs(error) < fabs(choice.error) - 1e-6:
                 choice.value, choice.error = trial, error
                 choice.merit = effect.energy + self.price * effect.time
-                choice.merit += self.fuss_price * effect.fuss
+                choice.merit += self.penalty_price * effect.penalty
             if fabs(error) <= TOLERANCE or (is_bracketed and fabs(far - near) < 1e-6):
                 break
             if (error > 0) != (self.error > 0):
@@ -88,7 +88,7 @@ cdef class _Timer:
         cdef Order order = entry.order
         cdef double speed
         cdef Entry* after = entry_at(self.program, i + 1)
-        if knob == ROLL_OUT:
+        if knob == COASTING_POINT:
             if order.manner == DRIFT or self.error > 0:
                 return False
             order.manner, order.aim = DRIFT, INFINITY
@@ -155,7 +155,7 @@ cdef class _Timer:
                 or (i + 1 < end and self.consider(START, i + 1))
                 or (i > self.first and self.consider(START, i))
                 or self.consider(NEXT_STEP, i)
-                or self.consider(ROLL_OUT, i)
+                or self.consider(COASTING_POINT, i)
             ):
                 return
 
@@ -177,8 +177,8 @@ cdef class _Timer:
         cdef Py_ssize_t i, last = self.program.section_end(self.first) - 1
         cdef double fastest = 0, cap
         cdef Order* order
-        for i in range(self.program.corridor.first, self.program.corridor.rows.shape[0]):
-            fastest = most(fastest, cell_at(self.program.corridor, i).top)
+        for i in range(self.program.envelope.first, self.program.envelope.rows.shape[0]):
+            fastest = most(fastest, cell_at(self.program.envelope, i).top)
         self.program.cap = fastest
         cap = self.turn(&self.program.cap, SLOWEST, 0.1 * fastest, self.first, last).value
         self.program.cap = INFINITY
@@ -246,15 +246,15 @@ def meet(
     double due,
     double early,
     double late,
-    double fuss_price,
+    double penalty_price,
     double enough,
     double step_kmh=5,
 ):
     """Makes the section that starts at `position` end `due` seconds into the run, or up to that
-    `early` or `late` if it saves fuss. A loss of `enough` is not worth a wider search. With a
-    `fuss_price`, aims stay on their steps. Returns the seconds late that are left."""
+    `early` or `late` if that is easier to drive. A loss of `enough` is not worth a wider search.
+    With a `penalty_price`, aims stay on their steps. Returns the seconds late that are left."""
     cdef _Timer timer = _timer(program, position, due)
-    timer.fuss_price, timer.enough, timer.is_stepped = fuss_price, enough, fuss_price > 0
+    timer.penalty_price, timer.enough, timer.is_stepped = penalty_price, enough, penalty_price > 0
     timer.step = step_kmh
     with nogil:
         timer.meet(early, late)

@@ -66,7 +66,7 @@ class Equipment(NamedTuple):
         return Odometer(scenario, seed)
 
 
-SOUND = Equipment()
+FAULT_FREE = Equipment()
 
 
 class Firmware:
@@ -77,7 +77,7 @@ class Firmware:
         scenario: Scenario,
         seed: int = 0,
         train: Train | None = None,
-        equipment: Equipment = SOUND,
+        equipment: Equipment = FAULT_FREE,
     ) -> None:
         post, speed = equipment.joins or (scenario.timetable.calls[0].post, scenario.entry_speed)
         start = scenario.line.posts.position(post)

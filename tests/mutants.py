@@ -59,18 +59,18 @@ MUTANTS = [
     (
         "signal unsupervised",
         "advisor/onboard/advisor.py",
-        "stage, itinerary.dangers)",
-        "stage, ())",
+        "booked, itinerary.dangers)",
+        "booked, ())",
         "run/test_signals.py",
     ),
     ("backward braking", "ext/braking.pyx", "course, acting, -1)", "course, acting, 0)", "predict"),
 ]
 
 
-def survives(tree, file, sound, faulty, tests):
+def survives(tree, file, correct, faulty, tests):
     text = (tree / file).read_text("utf-8")
-    assert text.count(sound) == 1, (file, sound)
-    (tree / file).write_text(text.replace(sound, faulty), encoding="utf-8")
+    assert text.count(correct) == 1, (file, correct)
+    (tree / file).write_text(text.replace(correct, faulty), encoding="utf-8")
     if file.startswith("ext"):
         build = [sys.executable, "setup.py", "build_ext", "--inplace"]
         subprocess.run(build, cwd=tree, capture_output=True, check=True)

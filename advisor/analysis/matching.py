@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.errors import InputError
-from advisor.model.geography import CORRIDOR, METRES_PER_DEGREE, SIDEWAYS_ERROR, Geography
+from advisor.model.geography import METRES_PER_DEGREE, MOST_OFFSET, SIDEWAYS_ERROR, Geography
 from advisor.model.line import Line
 from advisor.model.ride import Ride
 from advisor.model.units import KM, Floats
@@ -23,7 +23,7 @@ LONGEST_PAUSE = 7200.0
 LONGEST_PASS = 48 * 3600.0
 SHORTEST_PASS = 100.0
 CROSSING = 2 * KM
-"""Another line that crosses this one, or leaves it, may stay within the corridor for this far."""
+"""Another line that crosses this one, or leaves it, may stay within `MOST_OFFSET` for this far."""
 FASTEST = 170.0
 """In m/s. No train is faster."""
 FEWEST_FIXES = 8
@@ -71,7 +71,7 @@ def match(ride: Ride, line: Line) -> tuple[list[Pass], list[str]]:
         f"{left_out / KM:.1f} km of the ride are left out: they are off the line, or have no fix "
         f"for over {LONGEST_GAP / 60:.0f} minutes."
     )
-    return passes, [note] * (left_out > CORRIDOR)
+    return passes, [note] * (left_out > MOST_OFFSET)
 
 
 def coordinates_of(line: Line) -> Geography:
@@ -121,7 +121,7 @@ def _along(geography: Geography, latitude: Floats, longitude: Floats) -> Floats:
     fixes, choices = np.array([latitude, longitude]), np.full((2, len(latitude)), np.nan)
     for first in range(0, len(latitude), BLOCK):
         block = fixes[:, first : first + BLOCK]
-        reach = 2 * CORRIDOR / METRES_PER_DEGREE / np.cos(np.radians([0.0, block[0, 0]]))
+        reach = 2 * MOST_OFFSET / METRES_PER_DEGREE / np.cos(np.radians([0.0, block[0, 0]]))
         least, most = block.min(axis=1) - reach, block.max(axis=1) + reach
         near = np.flatnonzero(((low <= most[:, None]) & (high >= least[:, None])).all(axis=0))
         if len(near):
@@ -150,10 +150,10 @@ def _nearest_two(geography: Geography, segments: np.ndarray, fixes: Floats) -> F
     along = positions[segments] + share * (positions[segments + 1] - positions[segments])
     aside = np.hypot(*(offset - share * way))
     beyond = np.maximum(positions[0] - along, along - positions[-1]).clip(0)
-    aside = np.where(np.maximum(aside, beyond) > CORRIDOR, np.inf, np.hypot(aside, beyond))
+    aside = np.where(np.maximum(aside, beyond) > MOST_OFFSET, np.inf, np.hypot(aside, beyond))
     each, nearest = np.arange(len(along)), aside.argmin(axis=1)
     best, least = along[each, nearest], aside[each, nearest]
-    aside[np.abs(along - best[:, None]) < CORRIDOR] = np.inf
+    aside[np.abs(along - best[:, None]) < MOST_OFFSET] = np.inf
     second = aside.argmin(axis=1)
     is_rival = aside[each, second] < least + 2 * SIDEWAYS_ERROR
     return np.where([np.isfinite(least), is_rival], [best, along[each, second]], np.nan)
@@ -205,7 +205,9 @@ def _elsewhere(
     line: Line, geography: Geography, latitude: Floats, longitude: Floats, on_line: int
 ) -> str:
     if on_line:
-        found = f"only touches it, with {on_line} of {len(latitude)} fixes within {CORRIDOR:.0f} m"
+        found = (
+            f"only touches it, with {on_line} of {len(latitude)} fixes within {MOST_OFFSET:.0f} m"
+        )
     else:
         some = slice(None, None, len(latitude) // 50 + 1)
         nearest = min(

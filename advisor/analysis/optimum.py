@@ -57,7 +57,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
         end = march.trace.end
         if end.time <= due + ON_TIME and end.speed > leaving - KMH:
             break
-    if not march.trace.arrives or not np.isnan(leg.corridor.runaway):
+    if not march.trace.arrives or not np.isnan(leg.envelope.runaway):
         return None
     trace = leg.least_energy(start, due, (), IDEAL, march).trace
     best, late = trace.profile(train.inertia).drawing(train.auxiliary_power), trace.end.time - due

@@ -16,7 +16,7 @@ MOVING = 3.0
 """In m/s. Fixes that advance this fast for several seconds are not wandering."""
 SAME_SPEED = 0.1
 """The share by which speeds may differ from the distances run before they are not believed."""
-SLIP = 40.0
+POSITION_JUMP = 40.0
 """Metres that a fix may seem to leap when its stamp is rounded to the second."""
 LEAST_SPEED_NOISE = 0.03
 _MEDIAN_TO_DEVIATION = 1.4826
@@ -95,7 +95,7 @@ def _stale(time: Floats, position: Floats) -> np.ndarray:
     repeats = np.diff(position, prepend=np.nan) == 0
     fresh = np.append(np.flatnonzero(~repeats), len(time) - 1)
     following = fresh[fresh.searchsorted(np.arange(len(time)))]
-    reach = SLIP + HARDEST / 2 * (time[following] - time) ** 2
+    reach = POSITION_JUMP + HARDEST / 2 * (time[following] - time) ** 2
     is_stale: np.ndarray = repeats & (np.abs(position[following] - position) > reach)
     return is_stale
 
@@ -106,7 +106,7 @@ def _left_behind(time: Floats, position: Floats, speed: Floats) -> np.ndarray:
     for ahead in (8, 16, 24, 32):
         later = time.searchsorted(time + ahead).clip(max=len(time) - 1)
         seconds = time[later] - time
-        lags |= steady[later] - steady > 2 * SLIP + seconds * (speed + BRISK / 2 * seconds)
+        lags |= steady[later] - steady > 2 * POSITION_JUMP + seconds * (speed + BRISK / 2 * seconds)
     return lags
 
 

@@ -96,9 +96,9 @@ def _as_json(showing: Showing) -> dict[str, object]:
     return {
         "name": showing.train.name,
         "load_t": figure(showing.load / TONNE),
-        "time_s": figure(showing.bill.time, 1),
-        **showing.bill.figures(),
-        "fuel_l_per_t": figure(showing.bill.fuel_l * TONNE / showing.load, 5),
+        "time_s": figure(showing.costs.time, 1),
+        **showing.costs.figures(),
+        "fuel_l_per_t": figure(showing.costs.fuel_l * TONNE / showing.load, 5),
         "method_1_l": first and figure(first, 1),
         "method_2_l": second and figure(second, 1),
         "ratings": [
@@ -122,17 +122,17 @@ def _print(showings: Sequence[Showing], currency: str) -> None:
             cells[i] += f" ({value / values[0] - 1:+.1%})" if i and value and values[0] else ""
         return [label, *cells]
 
-    bills, methods = [s.bill for s in showings], [s.methods_l or (0, 0) for s in showings]
+    all_costs, methods = [s.costs for s in showings], [s.methods_l or (0, 0) for s in showings]
     rows = [
         row("load, t", 0, [s.load / TONNE for s in showings]),
-        row("time, min", 1, [bill.time / 60 for bill in bills]),
-        row("energy, kWh", 0, [bill.energy / KWH for bill in bills]),
-        row("fuel, l", 0, [bill.fuel_l for bill in bills]),
+        row("time, min", 1, [costs.time / 60 for costs in all_costs]),
+        row("energy, kWh", 0, [costs.energy / KWH for costs in all_costs]),
+        row("fuel, l", 0, [costs.fuel_l for costs in all_costs]),
         row("  by Method I", 0, [first for first, _ in methods]),
         row("  by Method II", 0, [second for _, second in methods]),
-        row("litres a tonne", 4, [s.bill.fuel_l * TONNE / s.load for s in showings]),
-        row("CO₂e, kg", 0, [bill.co2e for bill in bills]),
-        row(f"cost, {currency}", 2, [bill.cost for bill in bills]),
+        row("litres a tonne", 4, [s.costs.fuel_l * TONNE / s.load for s in showings]),
+        row("CO₂e, kg", 0, [costs.co2e for costs in all_costs]),
+        row(f"cost, {currency}", 2, [costs.cost for costs in all_costs]),
     ]
     names, align = [s.train.name for s in showings], "<" + ">" * len(showings)
     print_table(["", *names], (cells for cells in rows if any(cells[1:])), align)

@@ -70,7 +70,7 @@ def command(
     hints: Hints,
     as_json: bool,
 ) -> None:
-    """Price each speed restriction in time, energy, fuel, CO₂e and money, dearest first.
+    """Price each speed restriction in time, energy, fuel, CO₂e and money, costliest first.
 
     With no files it studies a small synthetic network.
 

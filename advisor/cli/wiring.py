@@ -6,7 +6,7 @@ from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import TIME_TO_SETTLE, Session
-from firmware_sim.firmware import SOUND, Equipment, Firmware, Pipe
+from firmware_sim.firmware import FAULT_FREE, Equipment, Firmware, Pipe
 
 __all__ = ["DRIVERS", "scripted_driver", "simulated_session"]
 
@@ -16,7 +16,7 @@ def simulated_session(
     driver: Driver | None,
     seed: int,
     plant: Train | None = None,
-    equipment: Equipment = SOUND,
+    equipment: Equipment = FAULT_FREE,
 ) -> Session:
     pipe = Pipe(Firmware(advisor.scenario, seed, plant, equipment))
     if advisor.scenario.entry_speed:

@@ -8,7 +8,7 @@ import numpy as np
 from advisor.model.units import Floats
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.predict.leg import Leg
-from advisor.predict.orders import ON_TIME, Gate, Pins, Section, Solution
+from advisor.predict.orders import ON_TIME, BindingPoints, Section, Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import CRAWL, State
 
@@ -28,25 +28,25 @@ class Experienced(Pacing):
     is_advised = False
 
     def run(
-        self, leg: Leg, start: State, due: float, gates: Sequence[Gate], style: Style
+        self, leg: Leg, start: State, due: float, timing_points: Sequence[TimingPoint], style: Style
     ) -> Solution:
         march = leg.march(start)
         if not march.trace.arrives:
             return march
         # Taken from the whole leg, so that his habits are the same wherever he thinks again.
-        whole = leg.march(State(leg.corridor.start)).trace
+        whole = leg.march(State(leg.envelope.start)).trace
         top = max(float(each.profile(1.0).speed.max()) for each in (whole, march.trace))
-        habits, end = _Habits(leg, start, top), Gate(leg.course.end, due, due)
-        pins = Pins(start, end)
+        habits, end = _Habits(leg, start, top), TimingPoint(leg.course.end, due, due)
+        binding = BindingPoints(start, end)
         while True:
             solution = march
-            for section in pins.sections():
+            for section in binding.sections():
                 solution = habits.timed(solution.orders, section)
-            if not pins.pin_worst_miss(gates, solution.trace):
+            if not binding.bind_worst_miss(timing_points, solution.trace):
                 break
         # Where the slope alone would bring him in early, he has to brake the time away.
-        steady = leg.steady(start, due, gates)
-        return min(solution, steady, key=lambda each: style.miss([*gates, end], each.trace))
+        steady = leg.steady(start, due, timing_points)
+        return min(solution, steady, key=lambda each: style.miss([*timing_points, end], each.trace))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from advisor.drivers.experienced import Experienced
 from advisor.kernels.program import FLAT_OUT
 from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.predict.leg import Leg
-from advisor.predict.orders import Gate, Solution
+from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State
 
@@ -15,16 +15,16 @@ class Steady(Pacing):
     is_advised = False
 
     def run(
-        self, leg: Leg, start: State, due: float, gates: Sequence[Gate], style: Style
+        self, leg: Leg, start: State, due: float, timing_points: Sequence[TimingPoint], style: Style
     ) -> Solution:
-        return leg.steady(start, due, gates)
+        return leg.steady(start, due, timing_points)
 
 
 class FlatOut(Pacing):
     keeps_time = is_advised = False
 
     def run(
-        self, leg: Leg, start: State, due: float, gates: Sequence[Gate], style: Style
+        self, leg: Leg, start: State, due: float, timing_points: Sequence[TimingPoint], style: Style
     ) -> Solution:
         return leg.follow(FLAT_OUT, start)
 

@@ -6,7 +6,7 @@ def improve(
     program: Program,
     position: float,
     due: float,
-    fuss_price: float,
+    penalty_price: float,
     enough: float,
     step_kmh: float = 5,
 ) -> None: ...

@@ -6,7 +6,7 @@ def meet(
     due: float,
     early: float,
     late: float,
-    fuss_price: float,
+    penalty_price: float,
     enough: float,
     step_kmh: float = 5,
 ) -> float: ...

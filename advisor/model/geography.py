@@ -8,7 +8,7 @@ import numpy as np
 from advisor.model.units import Floats
 
 METRES_PER_DEGREE = 111_195.0
-CORRIDOR = 200.0
+MOST_OFFSET = 200.0
 """Metres. A fix further than this from the line is not on it."""
 NEARBY = 3000.0
 """Metres along the line, either way, that are searched before the rest."""
@@ -46,11 +46,11 @@ class Geography:
         first, last = self.positions.searchsorted((near - NEARBY, near + NEARBY)).tolist()
         for points in (slice(max(first - 2, 0), last + 2), slice(None)):
             along, aside = self._project(points, latitude, longitude)
-            if (aside <= CORRIDOR).any():
+            if (aside <= MOST_OFFSET).any():
                 cost = (aside / SIDEWAYS_ERROR) ** 2 + np.minimum(
                     ((along - near) / doubt) ** 2, 400
                 )
-                return float(along[np.where(aside <= CORRIDOR, cost, np.inf).argmin()])
+                return float(along[np.where(aside <= MOST_OFFSET, cost, np.inf).argmin()])
         return None
 
     def _project(self, points: slice, latitude: float, longitude: float) -> tuple[Floats, Floats]:
@@ -62,8 +62,8 @@ class Geography:
         dx, dy = np.diff(x), np.diff(y)
         part = -(x[:-1] * dx + y[:-1] * dy) / np.maximum(dx**2 + dy**2, 1e-9)
         # A train may overrun either end.
-        low = np.where(positions[:-1] == self.positions[0], -CORRIDOR / np.diff(positions), 0.0)
-        high = np.where(positions[1:] == self.positions[-1], CORRIDOR / np.diff(positions), 0.0)
+        low = np.where(positions[:-1] == self.positions[0], -MOST_OFFSET / np.diff(positions), 0.0)
+        high = np.where(positions[1:] == self.positions[-1], MOST_OFFSET / np.diff(positions), 0.0)
         part = np.clip(part, low, 1 + high)
         along = positions[:-1] + part * np.diff(positions)
         return along, np.hypot(x[:-1] + part * dx, y[:-1] + part * dy)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from advisor.model.units import DIESEL_LITRE, KWH, figure
 
 
-class Bill(NamedTuple):
+class Costs(NamedTuple):
     time: float = 0.0
     energy: float = 0.0
     """From the wire or the fuel."""
@@ -31,8 +31,8 @@ class Prices(NamedTuple):
     electricity_co2e: float
     diesel_co2e: float
 
-    def bill(self, time: float, energy: float, *, is_diesel: bool) -> Bill:
+    def costs(self, time: float, energy: float, *, is_diesel: bool) -> Costs:
         litres = energy / DIESEL_LITRE if is_diesel else 0.0
         co2e = litres * self.diesel_co2e if is_diesel else energy * self.electricity_co2e
         bought = litres * self.diesel if is_diesel else energy * self.electricity
-        return Bill(time, energy, litres, co2e, bought + co2e * self.co2e + time * self.time)
+        return Costs(time, energy, litres, co2e, bought + co2e * self.co2e + time * self.time)

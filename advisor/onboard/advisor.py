@@ -123,8 +123,8 @@ class Advisor:
         itinerary, journey, guidance = self.itinerary, self.journey, self.guidance
         if estimate.quality is not Quality.LOST:
             journey.update(estimate)
-        stage = None if journey.state is JourneyState.JOINING else journey.stage
-        self.supervisor.targets.set(itinerary.supervised_route, stage, itinerary.dangers)
+        booked = None if journey.state is JourneyState.JOINING else journey.booked
+        self.supervisor.targets.set(itinerary.supervised_route, booked, itinerary.dangers)
         applied = guidance.handling.applied if guidance.handling else 0.0
         verdict = self.supervisor.check(estimate, applied)
         cue, alert, levers, handle, overshoot = guidance.update(estimate, verdict)
@@ -136,9 +136,9 @@ class Advisor:
             verdict.status,
             verdict.permitted,
             itinerary.route.limits.value_at(estimate.position),
-            guidance.task.stage.destination,
+            guidance.guided.booked.destination,
             cue.arrival,
-            guidance.task.window.miss(cue.arrival),
+            guidance.guided.window.miss(cue.arrival),
             guidance.plan_energy(estimate.position)
             + self.itinerary.scenario.train.auxiliary_power * estimate.time,
             str(alert),

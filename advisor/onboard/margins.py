@@ -14,7 +14,7 @@ from advisor.onboard.thresholds import OVERLAP, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.leg import Leg
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
-from advisor.predict.schedule import Stage
+from advisor.predict.schedule import BookedLeg
 from advisor.predict.simple_curves import PERMITTED_LEAD
 from advisor.predict.target_curves import plan_lead, supervised_share
 
@@ -57,13 +57,13 @@ NO_ALLOWANCE = Allowance()
 
 def leg_with_margins(
     route: Route,
-    stage: Stage,
+    booked: BookedLeg,
     brake_share: float | None,
     allowance: Allowance = NO_ALLOWANCE,
     start: float | None = None,
 ) -> Leg:
-    """The stage as the plan may use it: under the limits and inside the permitted curves."""
-    share, posted = brake_share or _share_for(route, stage), route.posted_limits
+    """The leg as the plan may use it: under the limits and inside the permitted curves."""
+    share, posted = brake_share or _share_for(route, booked), route.posted_limits
     before = POSITION_ERROR + _leads(route, share)
     after = np.full(len(before) - 1, 2 * POSITION_ERROR)
     if allowance.metres or allowance.drift:
@@ -72,18 +72,18 @@ def leg_with_margins(
         after += [allowance.at(x + allowance.at(x)) for x in clear]
     limits = route.widened_limits(before, after)
     lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
-    course = route.course(stage.start if start is None else start, stage.end, lowered)
-    end_speed = 0.0 if stage.destination.stops else None
+    course = route.course(booked.start if start is None else start, booked.end, lowered)
+    end_speed = 0.0 if booked.destination.stops else None
     leg = Leg(route.dynamics(share, reaction=allowance.reaction), course, end_speed, route.units)
-    if brake_share is None and not math.isnan(leg.corridor.runaway):
+    if brake_share is None and not math.isnan(leg.envelope.runaway):
         return Leg(route.dynamics(1.0, reaction=allowance.reaction), course, end_speed, route.units)
     return leg
 
 
-def platform_overlap(route: Route, stage: Stage, brake_share: float | None) -> float:
+def platform_overlap(route: Route, booked: BookedLeg, brake_share: float | None) -> float:
     """Metres from a stop's mark to the point that the train must never pass."""
-    share = brake_share or _share_for(route, stage)
-    return OVERLAP + _lead_to_stop(route, stage.end, share, moves_target=True)
+    share = brake_share or _share_for(route, booked)
+    return OVERLAP + _lead_to_stop(route, booked.end, share, moves_target=True)
 
 
 def signal_standoff(route: Route, position: float, share: float) -> float:
@@ -144,13 +144,13 @@ def _service_rate(route: Route) -> float:
     return route.train.brakes.service * route.rail.brake_factor
 
 
-def _share_for(route: Route, stage: Stage) -> float:
+def _share_for(route: Route, booked: BookedLeg) -> float:
     posted = route.posted_limits
-    top = posted.values[posted.index_at(stage.start) : posted.index_at(stage.end) + 1].max()
+    top = posted.values[posted.index_at(booked.start) : posted.index_at(booked.end) + 1].max()
     usual = min(BRAKE_SHARE, ETCS_SHARE * supervised_share(route, top))
     if route.train.brakes.regulated:
         return usual
-    pull = route.course(stage.start, stage.end).steepest_descent()
+    pull = route.course(booked.start, booked.end).steepest_descent()
     is_long = route.train.couplers is not None
     share, least = (
         (min(LONG_SHARE, usual), LONG_DECELERATION) if is_long else (usual, LEAST_DECELERATION)

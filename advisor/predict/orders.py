@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from advisor.kernels.corridor import Corridor
+from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.program import Program
 from advisor.model.units import Floats
 from advisor.predict.trace import REGIMES, State, Trace
 
 ON_TIME = 0.05
 """Seconds. A run this close to its time has kept it."""
-GATE_PLAY = 0.4
+PASSING_TOLERANCE = 0.4
 """Seconds by which a passing window may be missed: less than a timetable can show."""
 
 
-class Gate(NamedTuple):
+class TimingPoint(NamedTuple):
     """A point to pass within a window of time."""
 
     position: float
@@ -38,9 +38,9 @@ class Solution:
         return cls(program.orders(), Trace(*program.trace(start.time)))
 
 
-def program_of(corridor: Corridor, orders: Floats, start: State) -> Program:
+def program_of(envelope: SpeedEnvelope, orders: Floats, start: State) -> Program:
     regime = REGIMES.index(start.regime)
-    return Program(corridor, orders, start.position, start.speed, regime, start.age)
+    return Program(envelope, orders, start.position, start.speed, regime, start.age)
 
 
 class Section(NamedTuple):
@@ -52,28 +52,28 @@ class Section(NamedTuple):
     end_time: float
 
 
-class Pins:
-    """The gates that a run must pass at one end of their windows, and its own end."""
+class BindingPoints:
+    """The timing points that a run must pass at one end of their windows, and its own end."""
 
-    def __init__(self, start: State, end: Gate) -> None:
+    def __init__(self, start: State, end: TimingPoint) -> None:
         self._start = start
         self._times = {end.position: end.latest}
 
-    def pin(self, gate: Gate, *, is_late: bool) -> None:
-        time = gate.latest if is_late else gate.earliest
+    def bind(self, point: TimingPoint, *, is_late: bool) -> None:
+        time = point.latest if is_late else point.earliest
         if math.isfinite(time):
-            self._times.setdefault(gate.position, time)
+            self._times.setdefault(point.position, time)
 
-    def pin_worst_miss(self, gates: Sequence[Gate], trace: Trace) -> bool:
-        """Pins the free gate that the run misses by most. False if it misses none."""
-        worst, found = GATE_PLAY, None
-        for gate in gates:
-            if gate.position not in self._times:
-                time = trace.time_at(gate.position)
-                if (miss := max(gate.earliest - time, time - gate.latest)) > worst:
-                    worst, found = miss, (gate, time > gate.latest)
+    def bind_worst_miss(self, timing_points: Sequence[TimingPoint], trace: Trace) -> bool:
+        """Binds the free timing point that the run misses by most. False if it misses none."""
+        worst, found = PASSING_TOLERANCE, None
+        for point in timing_points:
+            if point.position not in self._times:
+                time = trace.time_at(point.position)
+                if (miss := max(point.earliest - time, time - point.latest)) > worst:
+                    worst, found = miss, (point, time > point.latest)
         if found:
-            self.pin(found[0], is_late=found[1])
+            self.bind(found[0], is_late=found[1])
         return found is not None
 
     def sections(self) -> list[Section]:

@@ -20,7 +20,7 @@ from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
-from advisor.predict.schedule import Runnable, Stage, due_times, stages_of
+from advisor.predict.schedule import BookedLeg, MarchedLeg, booked_legs_of, due_times
 from advisor.predict.trace import State
 
 
@@ -49,15 +49,15 @@ def plan(
         scenario = replace(scenario, running_time=None)
     now = 0.0
     for run, due in zip(runs, due_times(scenario, runs), strict=True):
-        stage = run.stage
-        start = State(stage.start, 0.0 if draft.phases else start_speed, stage.leaves(now))
+        booked = run.booked
+        start = State(booked.start, 0.0 if draft.phases else start_speed, booked.leaves(now))
         fastest = Solution(FLAT_OUT, run.march.delayed(start.time))
         solution = run.leg.least_energy(
-            start, due, stage.gates, IDEAL if ideal else DRIVABLE, fastest
+            start, due, booked.timing_points, IDEAL if ideal else DRIVABLE, fastest
         )
         draft.add(run, solution, due)
         now = solution.trace.end.time
-    least = sum(run.stage.dwell + run.march.end.time for run in runs)
+    least = sum(run.booked.dwell + run.march.end.time for run in runs)
     return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), least)
 
 
@@ -67,7 +67,7 @@ def march(scenario: Scenario) -> Plan:
     draft, speed, now = _Draft(route), scenario.entry_speed, 0.0
     runs = _feasible_runs(scenario, draft, 1.0, speed, 0.0)
     for run in runs:
-        trace = run.march.delayed(run.stage.leaves(now))
+        trace = run.march.delayed(run.booked.leaves(now))
         draft.add(run, Solution(FLAT_OUT, trace), None)
         now = trace.end.time
     return draft.finish(State(scenario.position(scenario.timetable.calls[0]), speed), now)
@@ -91,9 +91,9 @@ def check_request(
             )
 
 
-def destination_reason(stage: Stage, end_speed: float | None) -> Reason:
+def destination_reason(booked: BookedLeg, end_speed: float | None) -> Reason:
     cause = Cause.END_SPEED if end_speed else Cause.STOP
-    return Reason(cause, speed=end_speed or 0.0, name=stage.destination.name)
+    return Reason(cause, speed=end_speed or 0.0, name=booked.destination.name)
 
 
 @dataclass
@@ -104,20 +104,20 @@ class _Draft:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, run: Runnable, solution: Solution, due: float | None) -> None:
-        stage, leg, trace, route = run.stage, run.leg, solution.trace, self.route
-        name, leaves = stage.destination.name, float(trace.time[0])
+    def add(self, run: MarchedLeg, solution: Solution, due: float | None) -> None:
+        booked, leg, trace, route = run.booked, run.leg, solution.trace, self.route
+        name, leaves = booked.destination.name, float(trace.time[0])
         if self.phases and leaves > (arrived := self.phases[-1].end_time):
-            place, reason = stage.start, str(Reason(Cause.STOP, name=stage.origin.name))
+            place, reason = booked.start, str(Reason(Cause.STOP, name=booked.origin.name))
             self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
         phases = phases_of(trace, route.train.brakes.build_up)
-        reasons = reasons_for(phases, route, destination_reason(stage, leg.end_speed), stage.end)
+        reasons = reasons_for(phases, route, destination_reason(booked, leg.end_speed), booked.end)
         self.phases += worded(phases, reasons)
         self.profiles.append(trace.profile(route.train.inertia))
         if due is None or not trace.arrives:
             return
         self.problems += problems.too_slow(leg, trace)
-        self.problems += problems.off_time(route, stage, trace, due)
+        self.problems += problems.off_time(route, booked, trace, due)
         if solution.is_fallback:
             self.notes.append(f"No least-energy plan was found to {name}: it holds one speed.")
         if (early := due - trace.end.time) > 1:
@@ -135,33 +135,34 @@ class _Draft:
 
 def _feasible_runs(
     scenario: Scenario, draft: _Draft, brake_share: float, start_speed: float, end_speed: float
-) -> list[Runnable]:
+) -> list[MarchedLeg]:
     """The legs up to the first stall or runaway, which is added to the draft's problems."""
-    route, runs = draft.route, []
-    dynamics, stages = route.dynamics(brake_share), stages_of(scenario, default_dwell=0.0)
-    for stage in stages:
-        last_speed = end_speed if stage.destination.stops or end_speed else None
-        course = route.course(stage.start, stage.end)
-        leg = Leg(dynamics, course, last_speed if stage is stages[-1] else 0.0, route.units)
-        start = State(stage.start, start_speed if stage is stages[0] else 0.0)
+    route = draft.route
+    runs: list[MarchedLeg] = []
+    dynamics, booked_legs = route.dynamics(brake_share), booked_legs_of(scenario, default_dwell=0.0)
+    for booked in booked_legs:
+        last_speed = end_speed if booked.destination.stops or end_speed else None
+        course = route.course(booked.start, booked.end)
+        leg = Leg(dynamics, course, last_speed if booked is booked_legs[-1] else 0.0, route.units)
+        start = State(booked.start, start_speed if booked is booked_legs[0] else 0.0)
         if start.speed:
-            reason = destination_reason(stage, leg.end_speed)
+            reason = destination_reason(booked, leg.end_speed)
             draft.problems += problems.too_fast(route, leg, start, reason)
         obstacle = None
-        if not math.isnan(top := leg.corridor.runaway):
+        if not math.isnan(top := leg.envelope.runaway):
             obstacle = problems.runaway(route, leg)
-            if top < stage.start + 1:
+            if top < booked.start + 1:
                 draft.problems.append(obstacle)
                 break
-            stage = stage.cut_short(top, route.line.posts)
-            leg = Leg(dynamics, route.course(stage.start, top), units=route.units)
+            booked = booked.cut_short(top, route.line.posts)
+            leg = Leg(dynamics, route.course(booked.start, top), units=route.units)
         trace = leg.march(start).trace
         if start.speed and not draft.problems:
             draft.problems += problems.carried_over(route, trace)
-        draft.problems += problems.stops_in_neutral(route, stage, leg, trace, is_first=not runs)
+        draft.problems += problems.stops_in_neutral(route, booked, leg, trace, is_first=not runs)
         if not trace.arrives:
             obstacle = problems.stall(route, trace.end.position)
-        runs.append(Runnable(stage, leg, trace))
+        runs.append(MarchedLeg(booked, leg, trace))
         if obstacle:
             draft.problems.append(obstacle)
             break

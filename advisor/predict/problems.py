@@ -15,16 +15,16 @@ from advisor.model.timetable import Window
 from advisor.model.units import KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
-from advisor.predict.orders import GATE_PLAY, ON_TIME, Gate
+from advisor.predict.orders import ON_TIME, PASSING_TOLERANCE, TimingPoint
 from advisor.predict.reasons import limit_reason
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
-from advisor.predict.schedule import Stage
+from advisor.predict.schedule import BookedLeg
 from advisor.predict.trace import State, Trace
 
 # Smaller misses, in m/s and seconds, are rounding.
 _SPEED_TOLERANCE = 0.1 * KMH
-_TIME_TOLERANCE = GATE_PLAY + ON_TIME
+_TIME_TOLERANCE = PASSING_TOLERANCE + ON_TIME
 
 
 class Target(NamedTuple):
@@ -115,12 +115,12 @@ def stall(route: Route, position: float) -> Problem:
 
 
 def stops_in_neutral(
-    route: Route, stage: Stage, leg: Leg, march: Trace, *, is_first: bool
+    route: Route, booked: BookedLeg, leg: Leg, march: Trace, *, is_first: bool
 ) -> Iterator[Problem]:
     """Of the stop that the march reaches, and of the first leg's start if that is from rest."""
-    stands = [(stage.origin, stage.start)] if is_first and not march.at_time(0.0).speed else []
+    stands = [(booked.origin, booked.start)] if is_first and not march.at_time(0.0).speed else []
     if march.arrives and leg.end_speed == 0:
-        stands.append((stage.destination, stage.end))
+        stands.append((booked.destination, booked.end))
     for call, position in stands:
         if section := route.neutral_section(position, position):
             yield Problem(
@@ -137,7 +137,7 @@ def _named(route: Route, section: NeutralSection) -> str:
 
 
 def runaway(route: Route, leg: Leg) -> Problem:
-    top, line = leg.corridor.runaway, route.line
+    top, line = leg.envelope.runaway, route.line
     below = np.linspace(top, min(top + route.train.length + 200, leg.course.end), 64)
     brake = "the brake" if leg.dynamics.share == 1 else f"{leg.dynamics.share:.0%} of the brake"
     return Problem(
@@ -160,9 +160,11 @@ def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
         )
 
 
-def off_time(route: Route, stage: Stage, run: Trace, due: float) -> Iterator[Problem]:
-    gates = [*stage.gates, Gate(stage.end, -math.inf, due)]
-    for call, (position, *window) in zip([*stage.passes, stage.destination], gates, strict=True):
+def off_time(route: Route, booked: BookedLeg, run: Trace, due: float) -> Iterator[Problem]:
+    timing_points = [*booked.timing_points, TimingPoint(booked.end, -math.inf, due)]
+    for call, (position, *window) in zip(
+        [*booked.passes, booked.destination], timing_points, strict=True
+    ):
         delay = Window(*window).miss(run.time_at(position))
         place = f"{call.name} ({route.line.posts.label(position)})"
         if delay > _TIME_TOLERANCE:

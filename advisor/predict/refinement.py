@@ -6,16 +6,23 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from advisor.kernels import reading, search, timing
-from advisor.kernels.corridor import Corridor
+from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
 from advisor.kernels.motion import UNFORCED_WEIGHT
 from advisor.kernels.program import Program
 from advisor.model.timetable import Window
-from advisor.predict.orders import GATE_PLAY, Gate, Pins, Section, Solution, program_of
+from advisor.predict.orders import (
+    PASSING_TOLERANCE,
+    BindingPoints,
+    Section,
+    Solution,
+    TimingPoint,
+    program_of,
+)
 from advisor.predict.trace import State, Trace
 
 TIMING_BUDGET = 0.001
-EASE_BUDGET = 0.01
+DRIVABILITY_BUDGET = 0.01
 SHORT_PHASE_BUDGET = 0.017
 """What a run may cost over the optimum, as a share of its energy: to put its
 time right, to be easier to drive, and to be rid of a short phase that nothing forces."""
@@ -39,10 +46,13 @@ class Style(NamedTuple):
     """The energy, per unit of inertia, to weigh phases against if the run's own is less. The rest
     of a leg may need almost none, but its phases are as hard to drive as any."""
 
-    def miss(self, gates: Sequence[Gate], trace: Trace) -> float:
-        """Seconds, to a tenth, by which a run misses the gates, the last being its end."""
-        *passed, (end, due, latest) = gates
-        windows = [(x, earliest - GATE_PLAY, until + GATE_PLAY) for x, earliest, until in passed]
+    def miss(self, timing_points: Sequence[TimingPoint], trace: Trace) -> float:
+        """Seconds, to a tenth, by which a run misses the timing points, the last being its end."""
+        *passed, (end, due, latest) = timing_points
+        windows = [
+            (x, earliest - PASSING_TOLERANCE, until + PASSING_TOLERANCE)
+            for x, earliest, until in passed
+        ]
         windows += [(end, due - self.early, latest + self.late)]
         misses = (Window(*window).miss(trace.time_at(position)) for position, *window in windows)
         return sum(round(abs(miss), 1) for miss in misses)
@@ -53,8 +63,8 @@ IDEAL = Style(drivable=False, early=0.0)
 
 
 class _Attempt(NamedTuple):
-    ease: float
-    """How much ease of driving counts."""
+    drivability: float
+    """How much the drivability penalty counts."""
     firmness: float = 1.0
     """How much a change is held back by the time error that it leaves for others to mend."""
 
@@ -68,26 +78,26 @@ class Result(NamedTuple):
     solution: Solution
     miss: float
     """Seconds by which it misses its times, in all."""
-    fuss: float
+    penalty: float
     has_unforced_short_phase: bool
 
 
 class Refinement:
     def __init__(
         self,
-        corridor: Corridor,
+        envelope: SpeedEnvelope,
         grid: Grid,
         march: Trace,
         start: State,
-        gates: Sequence[Gate],
+        timing_points: Sequence[TimingPoint],
         style: Style,
         step_kmh: float = 5.0,
     ) -> None:
-        """The last gate is the end of the run."""
-        self._corridor, self._march, self._step = corridor, march, step_kmh
-        self._start, self._gates, self._style = start, gates, style
+        """The last timing point is the end of the run."""
+        self._envelope, self._march, self._step = envelope, march, step_kmh
+        self._start, self._timing_points, self._style = start, timing_points, style
         self._orders = reading.orders(grid)
-        self._prices = {gate.position: grid.price_at(gate.position) for gate in gates}
+        self._prices = {point.position: grid.price_at(point.position) for point in timing_points}
         drawn, self._net = grid.energies()
         # Regeneration can cancel the net energy, and a run downhill draws almost nothing.
         self._scale = max(self._net, 0.7 * drawn, -0.3 * self._net, style.least_scale)
@@ -95,14 +105,20 @@ class Refinement:
     def solve(self) -> Result | None:
         """None if the orders stall."""
         optimum, drivable = self._optimum(), self._style.drivable
-        budget = optimum + (EASE_BUDGET if drivable else TIMING_BUDGET) * self._scale
+        budget = optimum + (DRIVABILITY_BUDGET if drivable else TIMING_BUDGET) * self._scale
         ceiling = optimum + SHORT_PHASE_BUDGET * self._scale if drivable else budget
 
         def rank(result: Result | None) -> tuple[float, ...]:
             if result is None:
                 return (math.inf,)
-            energy, is_fussy = result.solution.trace.energy, result.has_unforced_short_phase
-            return result.miss, max(energy, ceiling), is_fussy, max(energy, budget), result.fuss
+            energy, has_short_phase = result.solution.trace.energy, result.has_unforced_short_phase
+            return (
+                result.miss,
+                max(energy, ceiling),
+                has_short_phase,
+                max(energy, budget),
+                result.penalty,
+            )
 
         best = self._attempt(_USUAL)
         for attempt in _THRIFTIER:
@@ -115,10 +131,10 @@ class Refinement:
 
     def _optimum(self) -> float:
         """The energy of the orders as read, with their time error priced."""
-        program = program_of(self._corridor, self._orders, self._start)
+        program = program_of(self._envelope, self._orders, self._start)
         search.get_moving(program)
         time, energy, *_ = program.totals()
-        end, _, due = self._gates[-1]
+        end, _, due = self._timing_points[-1]
         energy += self._prices[end] * (self._start.time + time - due)
         # The reading can be poor. The grid is a second opinion, where it brakes as the orders do.
         if self._style.drivable and self._style.staged_braking:
@@ -126,39 +142,39 @@ class Refinement:
         return energy
 
     def _attempt(self, attempt: _Attempt) -> Result | None:
-        pins = self._binding_gates()
+        binding = self._binding_points()
         while True:
             program, sections = (
-                program_of(self._corridor, self._orders, self._start),
-                pins.sections(),
+                program_of(self._envelope, self._orders, self._start),
+                binding.sections(),
             )
             for section in sections:
                 stiffness = attempt.firmness * self._stiffness(section)
-                program.pin(section.start, self._prices[section.end], stiffness)
+                program.bind(section.start, self._prices[section.end], stiffness)
             if self._style.drivable:
                 search.round_speeds(program, self._step)
             if not search.get_moving(program):
                 return None
             for section in sections:
-                self._tune(program, section, attempt.ease if self._style.drivable else 0.0)
+                self._tune(program, section, attempt.drivability if self._style.drivable else 0.0)
             solution = Solution.of(program, self._start)
             if not solution.trace.arrives:
                 return None
-            if not pins.pin_worst_miss(self._gates, solution.trace):
-                _, _, fuss, worst = program.totals()
-                miss = self._style.miss(self._gates, solution.trace)
+            if not binding.bind_worst_miss(self._timing_points, solution.trace):
+                _, _, penalty, worst = program.totals()
+                miss = self._style.miss(self._timing_points, solution.trace)
                 return Result(
-                    solution, miss, fuss, self._style.drivable and worst >= UNFORCED_WEIGHT
+                    solution, miss, penalty, self._style.drivable and worst >= UNFORCED_WEIGHT
                 )
 
-    def _binding_gates(self) -> Pins:
-        """A gate binds where the price of time changes across it."""
-        pins, prices = Pins(self._start, self._gates[-1]), self._prices
-        for gate, following in pairwise(self._gates):
-            before, after = prices[gate.position], prices[following.position]
+    def _binding_points(self) -> BindingPoints:
+        """A timing point binds where the price of time changes across it."""
+        binding, prices = BindingPoints(self._start, self._timing_points[-1]), self._prices
+        for point, following in pairwise(self._timing_points):
+            before, after = prices[point.position], prices[following.position]
             if abs(before - after) > 0.01 * max(abs(before), abs(after), 0.01):
-                pins.pin(gate, is_late=before > after)
-        return pins
+                binding.bind(point, is_late=before > after)
+        return binding
 
     def _stiffness(self, section: Section) -> float:
         """The price of time falls by about a factor e as the slack doubles."""
@@ -167,11 +183,17 @@ class Refinement:
         price = max(abs(self._prices[section.end]), 0.1 * max(self._prices.values()), 1e-3)
         return 2 * price / max(min(slack, duration / 3), 0.5)
 
-    def _tune(self, program: Program, section: Section, ease: float) -> None:
-        scale = self._scale * min(TYPICAL_LEG / (self._gates[-1].latest - self._start.time), 1.0)
-        due, is_last = section.end_time - self._start.time, section.end == self._corridor.end
-        early, late = (self._style.early, self._style.late) if is_last else (GATE_PLAY, GATE_PLAY)
-        search.improve(program, section.start, due, ease * scale, 1e-3 * scale, self._step)
+    def _tune(self, program: Program, section: Section, drivability: float) -> None:
+        scale = self._scale * min(
+            TYPICAL_LEG / (self._timing_points[-1].latest - self._start.time), 1.0
+        )
+        due, is_last = section.end_time - self._start.time, section.end == self._envelope.end
+        early, late = (
+            (self._style.early, self._style.late)
+            if is_last
+            else (PASSING_TOLERANCE, PASSING_TOLERANCE)
+        )
+        search.improve(program, section.start, due, drivability * scale, 1e-3 * scale, self._step)
         timing.meet(
-            program, section.start, due, early, late, ease * scale, 5e-4 * scale, self._step
+            program, section.start, due, early, late, drivability * scale, 5e-4 * scale, self._step
         )

@@ -9,7 +9,7 @@ from advisor.model.posts import Posts
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call, Window
 from advisor.predict.leg import Leg
-from advisor.predict.orders import Gate
+from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import Trace
 
 DWELL = 30.0
@@ -20,7 +20,7 @@ SHARING_ROUNDS = 8
 
 
 @dataclass(frozen=True)
-class Stage:
+class BookedLeg:
     """The timetable from one stop to the next, in positions and in seconds since its start."""
 
     origin: Call
@@ -32,31 +32,31 @@ class Stage:
     dwell: float
     """The time to stand before leaving."""
     arrival: Window
-    gates: tuple[Gate, ...]
+    timing_points: tuple[TimingPoint, ...]
     passes: tuple[Call, ...]
-    """The call of each gate."""
+    """The call of each timing point."""
 
     def leaves(self, arrived: float) -> float:
         is_booked = self.origin.dwell is None and math.isfinite(self.departure)
         dwell = min(self.dwell, LEAST_DWELL) if is_booked else self.dwell
         return max(self.departure, arrived + dwell)
 
-    def cut_short(self, end: float, posts: Posts) -> "Stage":
-        """The stage as far as an unplanned stop, with no times."""
+    def cut_short(self, end: float, posts: Posts) -> "BookedLeg":
+        """The leg as far as an unplanned stop, with no times."""
         stop = Call(posts.label(end), posts.post(end))
-        return replace(self, destination=stop, end=end, arrival=OPEN, gates=(), passes=())
+        return replace(self, destination=stop, end=end, arrival=OPEN, timing_points=(), passes=())
 
 
-class Runnable(NamedTuple):
-    """A stage with the means to run it."""
+class MarchedLeg(NamedTuple):
+    """A leg with the means to run it."""
 
-    stage: Stage
+    booked: BookedLeg
     leg: Leg
     march: Trace
-    """From the stage's start at time 0."""
+    """From the leg's start at time 0."""
 
 
-def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
+def booked_legs_of(scenario: Scenario, default_dwell: float) -> list[BookedLeg]:
     calls, zero = scenario.timetable.calls, scenario.timetable.start
 
     def dwell_at(call: Call) -> float:
@@ -70,7 +70,7 @@ def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
         return default_dwell
 
     origin = calls[0]
-    stages: list[Stage] = []
+    booked_legs: list[BookedLeg] = []
     passed: list[Call] = []
     for call in calls[1:]:
         if not call.stops and call is not calls[-1]:
@@ -81,61 +81,63 @@ def stages_of(scenario: Scenario, default_dwell: float) -> list[Stage]:
             latest = call.departure.earliest - dwell_at(call)
         earliest = call.arrival.earliest
         timed = [point for point in passed if point.arrival != OPEN]
-        stages.append(
-            Stage(
+        booked_legs.append(
+            BookedLeg(
                 origin,
                 call,
                 scenario.position(origin),
                 scenario.position(call),
-                origin.departure.earliest - zero if stages else 0.0,
+                origin.departure.earliest - zero if booked_legs else 0.0,
                 dwell_at(origin),
                 Window(earliest - zero, max(earliest, latest) - zero),
                 tuple(
-                    Gate(scenario.position(p), p.arrival.earliest - zero, p.arrival.latest - zero)
+                    TimingPoint(
+                        scenario.position(p), p.arrival.earliest - zero, p.arrival.latest - zero
+                    )
                     for p in timed
                 ),
                 tuple(timed),
             )
         )
         origin, passed = call, []
-    return stages
+    return booked_legs
 
 
-def due_times(scenario: Scenario, runs: Sequence[Runnable]) -> list[float]:
+def due_times(scenario: Scenario, runs: Sequence[MarchedLeg]) -> list[float]:
     """When each leg should end: by the timetable, the running time or the margin, in that order."""
     dues: list[float] = []
     while len(dues) < len(runs):
         ahead = runs[len(dues) :]
         now = dues[-1] if dues else 0.0
-        timed = next((i for i, r in enumerate(ahead) if r.stage.arrival.latest < math.inf), None)
+        timed = next((i for i, r in enumerate(ahead) if r.booked.arrival.latest < math.inf), None)
         if timed is not None:
             # Untimed stops on the way to a timed one share its slack.
             ahead = ahead[: timed + 1]
-            standing = sum(run.stage.dwell for run in ahead[1:])
-            total = ahead[-1].stage.arrival.latest - ahead[0].stage.leaves(now) - standing
+            standing = sum(run.booked.dwell for run in ahead[1:])
+            total = ahead[-1].booked.arrival.latest - ahead[0].booked.leaves(now) - standing
             durations = _share(ahead, total)
         elif scenario.running_time is not None:
             durations = _share(ahead, scenario.running_time)
         else:
             durations = [run.march.end.time * (1 + scenario.margin) for run in ahead]
         for run, duration in zip(ahead, durations, strict=True):
-            now = _not_before(run, run.stage.leaves(now) + duration, scenario.margin)
+            now = _not_before(run, run.booked.leaves(now) + duration, scenario.margin)
             dues.append(now)
     return dues
 
 
-def _not_before(run: Runnable, due: float, margin: float) -> float:
-    stage, march = run.stage, run.march
-    if stage.arrival.latest < math.inf:
-        return stage.arrival.latest
-    after_gates = (
-        gate.earliest + (march.end.time - march.time_at(gate.position)) * (1 + margin)
-        for gate in stage.gates
+def _not_before(run: MarchedLeg, due: float, margin: float) -> float:
+    booked, march = run.booked, run.march
+    if booked.arrival.latest < math.inf:
+        return booked.arrival.latest
+    after_points = (
+        point.earliest + (march.end.time - march.time_at(point.position)) * (1 + margin)
+        for point in booked.timing_points
     )
-    return max(due, stage.arrival.earliest, *after_gates)
+    return max(due, booked.arrival.earliest, *after_points)
 
 
-def _share(runs: Sequence[Runnable], total: float) -> list[float]:
+def _share(runs: Sequence[MarchedLeg], total: float) -> list[float]:
     """Durations that add up to `total`, with a second worth the same energy on every leg."""
     fastest = [run.march.end.time for run in runs]
     slack = total - sum(fastest)

@@ -82,6 +82,8 @@ class Trace:
 
     def at_time(self, time: float) -> State:
         """Where the train is then, within the run."""
+        if len(self.rows) == 1:
+            return self.end
         row = min(max(bisect_right(self.time, time), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
         v0, v1 = math.sqrt(2 * w0), math.sqrt(2 * w1)

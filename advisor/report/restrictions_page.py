@@ -20,7 +20,7 @@ def restrictions_page(statement: Json, top: int) -> str:
         "restrictions.html",
         name=statement["name"],
         headline=tables.headline(statement),
-        charts={"The dearest restrictions": _ranking(statement, top)}
+        charts={"The costliest restrictions": _ranking(statement, top)}
         | ({"Cost by day": _days(statement)} if len(statement["by_day"]) > 1 else {}),
         shown=[tables.ranking(statement, top), *tables.extras(statement, top)],
         folded=[

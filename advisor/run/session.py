@@ -184,7 +184,7 @@ class Session:
         estimate = self.clock.timed(estimate, self._intake.utc)
         advice = advisor.advise_on(estimate)
         reply = advice_frame(seq, advice, estimate.error)
-        self.controls.hold_speed(advisor.guidance.task.route, estimate, advice.status)
+        self.controls.hold_speed(advisor.guidance.guided.route, estimate, advice.status)
         handle = self.controls.handle_at(estimate, reply)
         if is_commanded or self._has_desk:
             for each in self._advisors():
@@ -229,5 +229,5 @@ class Session:
     def _has_run_off(self, estimate: Estimate) -> bool:
         """Through the last stop, with nothing to bring it to a stand."""
         is_running = self.advisor.journey.state is JourneyState.RUNNING
-        end = self.advisor.itinerary.stages[-1].end + MISSED + estimate.error
+        end = self.advisor.itinerary.booked_legs[-1].end + MISSED + estimate.error
         return is_running and estimate.quality is Quality.MEASURED and estimate.position > end

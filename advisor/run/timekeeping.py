@@ -54,7 +54,7 @@ class TimetableClock:
     def _since_start(self, time_of_day: float) -> float:
         """On the day that is nearest to the middle of the run."""
         itinerary = self._advisor.itinerary
-        middle = itinerary.due(len(itinerary.stages) - 1) / 2
+        middle = itinerary.due(len(itinerary.booked_legs) - 1) / 2
         off = time_of_day - itinerary.scenario.timetable.start - middle
         return middle + (off + DAY / 2) % DAY - DAY / 2
 

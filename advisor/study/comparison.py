@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from advisor.model import freight
-from advisor.model.prices import Bill, Prices
+from advisor.model.prices import Costs, Prices
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from advisor.model.units import DIESEL_LITRE
@@ -15,7 +15,7 @@ from advisor.study.rating import Rating, ratings
 
 class Showing(NamedTuple):
     train: Train
-    bill: Bill
+    costs: Costs
     methods_l: tuple[float, float] | None
     """Fuel by Methods I and II, for a train with a notch table."""
     ratings: list[Rating]
@@ -49,7 +49,7 @@ def showing_of(scenario: Scenario, train: Train, prices: Prices, *, returns: boo
         first, second = first + duty.by_method_1(), second + duty.by_method_2()
     return Showing(
         train,
-        prices.bill(time, energy, is_diesel=train.is_diesel),
+        prices.costs(time, energy, is_diesel=train.is_diesel),
         None if rates is None else (first, second),
         list(ratings(runs[0])),
         problems,

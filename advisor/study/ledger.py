@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.network import Service
-from advisor.model.prices import Bill, Prices
+from advisor.model.prices import Costs, Prices
 from advisor.model.units import KMH, Floats
 from advisor.study.calendar import Calendar, Site
 from advisor.study.formula import by_formula
@@ -24,7 +24,7 @@ class Passage(NamedTuple):
 
     kind: Priced
     trains: float
-    each: Bill
+    each: Costs
 
 
 class Entry(NamedTuple):
@@ -33,9 +33,9 @@ class Entry(NamedTuple):
     """In force, within the period."""
     age_days: int
     """On the last of those."""
-    total: Bill
+    total: Costs
     passages: list[Passage]
-    """Dearest first."""
+    """Costliest first."""
 
     @property
     def trains(self) -> float:
@@ -44,7 +44,7 @@ class Entry(NamedTuple):
 
 class Group(NamedTuple):
     name: str
-    total: Bill
+    total: Costs
     restrictions: int
     severe: int
     """Those of 30 km/h or less."""
@@ -61,11 +61,11 @@ class Ledger:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """Every restriction that is in force in the period, dearest first."""
+        """Every restriction that is in force in the period, costliest first."""
         passages: dict[int, list[Passage]] = defaultdict(list)
         for kind in self.priced:
             for number, (trains, time, energy) in kind.by_site.items():
-                each = self._bill(kind, time / trains, energy / trains)
+                each = self._costs(kind, time / trains, energy / trains)
                 passages[number].append(Passage(kind, trains, each))
         entries = []
         for number, (days, last) in self._in_force.items():
@@ -82,29 +82,29 @@ class Ledger:
         return self._group("all", _sum(entry.total for entry in self.entries), self._in_force)
 
     @cached_property
-    def running(self) -> Bill:
+    def running(self) -> Costs:
         """Of all the trains' type marches, with no restrictions."""
-        return _sum(np.multiply(self._bill(k, *k.free), k.trains.sum()) for k in self.priced)
+        return _sum(np.multiply(self._costs(k, *k.free), k.trains.sum()) for k in self.priced)
 
     def by(self, grouping: str) -> list[Group]:
-        """Days and months in order, and the rest dearest first."""
+        """Days and months in order, and the rest costliest first."""
         if grouping in ("day", "month"):
             return self._by_date(len("2030-01-31" if grouping == "day" else "2030-01"))
-        bills: dict[str, list[Bill]] = defaultdict(list)
+        all_costs: dict[str, list[Costs]] = defaultdict(list)
         met: dict[str, set[int]] = defaultdict(set)
         for kind in self.priced:
             for service, lost in zip(kind.services, kind.trains @ kind.daily.T, strict=True):
                 name = _label(service, grouping)
-                bills[name].append(self._bill(kind, *lost))
+                all_costs[name].append(self._costs(kind, *lost))
                 met[name].update(kind.by_site)
         if grouping == "line":
             for number in self._in_force:
                 met[self.calendar.sites[number].line].add(number)
-        groups = (self._group(name, _sum(bills[name]), met[name]) for name in met)
+        groups = (self._group(name, _sum(all_costs[name]), met[name]) for name in met)
         return sorted(groups, key=lambda group: -group.total.cost)
 
     def stops(self, dwell: float, *, is_formula: bool) -> list[StopEntry]:
-        """Each call on the way, against passing it. Dearest first."""
+        """Each call on the way, against passing it. Costliest first."""
         entries = []
         for kind in self.priced:
             march = March(kind.run)
@@ -114,7 +114,7 @@ class Ledger:
                     loss = by_formula(march, place, place, 0.0, dwell=dwell)
                 else:
                     loss = stop_loss(march, index, dwell)
-                passage = Passage(kind, float(kind.trains.sum()), self._bill(kind, *loss))
+                passage = Passage(kind, float(kind.trains.sum()), self._costs(kind, *loss))
                 entries.append(StopEntry(call.name, passage))
         return sorted(entries, key=lambda entry: -entry.passage.each.cost * entry.passage.trains)
 
@@ -133,10 +133,10 @@ class Ledger:
 
     def _by_date(self, digits: int) -> list[Group]:
         labels = [day.isoformat()[:digits] for day in self.calendar.days]
-        daily = np.zeros((len(labels), len(Bill._fields)))
+        daily = np.zeros((len(labels), len(Costs._fields)))
         for kind in self.priced:
-            # A bill is linear in its time and its energy.
-            rates = np.array([self._bill(kind, 1.0, 0.0), self._bill(kind, 0.0, 1.0)])
+            # Costs are linear in time and in energy.
+            rates = np.array([self._costs(kind, 1.0, 0.0), self._costs(kind, 0.0, 1.0)])
             daily += (kind.daily * kind.trains.sum(axis=0)).T @ rates
         met: dict[str, set[int]] = {label: set() for label in labels}
         for spells in self.calendar.spells.values():
@@ -146,12 +146,12 @@ class Ledger:
         names = np.array(labels)
         return [self._group(name, _sum(daily[names == name]), met[name]) for name in met]
 
-    def _group(self, name: str, total: Bill, numbers: Iterable[int]) -> Group:
+    def _group(self, name: str, total: Costs, numbers: Iterable[int]) -> Group:
         limits = [self.calendar.sites[number].restriction.limit for number in numbers]
         return Group(name, total, len(limits), sum(limit <= SEVERE + 1e-9 for limit in limits))
 
-    def _bill(self, kind: Priced, time: float, energy: float) -> Bill:
-        return self.prices.bill(time, energy, is_diesel=kind.run.train.is_diesel)
+    def _costs(self, kind: Priced, time: float, energy: float) -> Costs:
+        return self.prices.costs(time, energy, is_diesel=kind.run.train.is_diesel)
 
 
 def direction_of(service: Service) -> str:
@@ -164,5 +164,5 @@ def _label(service: Service, grouping: str) -> str:
     return {"line": service.line, "train": service.run.train.name}.get(grouping, service.name)
 
 
-def _sum(bills: Iterable[Bill | Floats]) -> Bill:
-    return Bill._make(np.array([Bill(), *bills]).sum(axis=0).tolist())
+def _sum(all_costs: Iterable[Costs | Floats]) -> Costs:
+    return Costs._make(np.array([Costs(), *all_costs]).sum(axis=0).tolist())

@@ -103,7 +103,7 @@ class March:
             ends = np.array([max(start - reach, first), min(end + 2 * reach, last)])
             speeds, reach = base.speed_at(ends), 3 * reach
             leg = Leg(self._dynamics, self._route.course(ends[0], ends[1], limits), None)
-            if ends[0] > first and leg.corridor.speed_at(ends[0]) < speeds[0]:
+            if ends[0] > first and leg.envelope.speed_at(ends[0]) < speeds[0]:
                 continue
             trace = leg.march(State(ends[0], speeds[0])).trace
             if not trace.arrives:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from advisor.model.posts import which_json
-from advisor.model.prices import Bill
+from advisor.model.prices import Costs
 from advisor.model.units import KM, KMH, KWH, figure
 from advisor.study import formula
 from advisor.study.ledger import GROUPINGS, Entry, Group, Ledger, Passage, StopEntry, direction_of
@@ -20,7 +20,7 @@ Json: TypeAlias = dict[str, Any]
 def statement_of(
     name: str, ledger: Ledger, top: int, *, is_formula: bool, advance: Callable[[float], None]
 ) -> Json:
-    """Only the `top` dearest get their recovery, which takes three least-energy plans a train."""
+    """Only the `top` costliest get their recovery, which takes three least-energy plans a train."""
     march_of, days, rows = cache(March), ledger.calendar.days, []
     for rank, entry in enumerate(ledger.entries):
         recoveries = None
@@ -47,13 +47,13 @@ def saving(before: Ledger, after: Ledger) -> Json:
         "restrictions": (before.whole.total, after.whole.total),
         "running": (before.running, after.running),
     }
-    return {key: _bill(Bill._make(np.subtract(*pair).tolist())) for key, pair in pairs.items()}
+    return {key: _costs(Costs._make(np.subtract(*pair).tolist())) for key, pair in pairs.items()}
 
 
 def stop_row(stop: StopEntry) -> Json:
     kind, trains, each = stop.passage
-    total = Bill._make(value * trains for value in each)
-    return {"line": kind.services[0].line, "stop": stop.name, **_run(stop.passage), **_bill(total)}
+    total = Costs._make(value * trains for value in each)
+    return {"line": kind.services[0].line, "stop": stop.name, **_run(stop.passage), **_costs(total)}
 
 
 def _recovery(march: March, entry: Entry, is_formula: bool) -> Recovery:
@@ -67,13 +67,13 @@ def _recovery(march: March, entry: Entry, is_formula: bool) -> Recovery:
     return found._replace(coasting_saves=plain - coasting)
 
 
-def _bill(bill: Bill) -> Json:
-    return {"lost_s": figure(bill.time), **bill.figures()}
+def _costs(costs: Costs) -> Json:
+    return {"lost_s": figure(costs.time), **costs.figures()}
 
 
 def _group(group: Group) -> Json:
     share = figure(group.severe / group.restrictions) if group.restrictions else 0.0
-    return {"name": group.name, "count": group.restrictions, "severe_share": share} | _bill(
+    return {"name": group.name, "count": group.restrictions, "severe_share": share} | _costs(
         group.total
     )
 
@@ -109,11 +109,11 @@ def _entry(entry: Entry, recoveries: list[Recovery] | None) -> Json:
         "age_days": entry.age_days,
         "days": entry.days,
         "trains": round(entry.trains),
-        **_bill(entry.total),
+        **_costs(entry.total),
         **_recovered(None if total is None else Recovery._make(total.tolist())),
-        "per_day": _bill(Bill._make(value / entry.days for value in entry.total)),
+        "per_day": _costs(Costs._make(value / entry.days for value in entry.total)),
         "per_train": [
-            _run(passage) | _bill(passage.each) | _recovered(recovery)
+            _run(passage) | _costs(passage.each) | _recovered(recovery)
             for passage, recovery in zip(entry.passages, each, strict=True)
         ],
     }

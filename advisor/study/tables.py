@@ -29,14 +29,14 @@ def headline(statement: Json) -> str:
 def ranking(statement: Json, top: int) -> Table:
     is_dated = statement["first_day"] is not None
     return Table(
-        "The dearest, for all their trains",
-        ["restriction", *["age, d"] * is_dated, "trains", *_bill_headers(statement)],
+        "The costliest, for all their trains",
+        ["restriction", *["age, d"] * is_dated, "trains", *_cost_headers(statement)],
         [
             [
                 f"{rank}. {label(row)}",
                 *[str(row["age_days"])] * is_dated,
                 f"{row['trains']:,}",
-                *_bill(row),
+                *_costs(row),
             ]
             for rank, row in enumerate(statement["restrictions"][:top], 1)
         ],
@@ -70,9 +70,9 @@ def each_train(statement: Json, top: int) -> Table:
 def grouped(statement: Json, grouping: str) -> Table:
     return Table(
         f"By {grouping}",
-        [grouping, "restrictions", "≤ 30 km/h", *_bill_headers(statement)],
+        [grouping, "restrictions", "≤ 30 km/h", *_cost_headers(statement)],
         [
-            [row["name"], str(row["count"]), f"{row['severe_share']:.0%}", *_bill(row)]
+            [row["name"], str(row["count"]), f"{row['severe_share']:.0%}", *_costs(row)]
             for row in statement[f"by_{grouping}"]
         ],
     )
@@ -80,14 +80,16 @@ def grouped(statement: Json, grouping: str) -> Table:
 
 def extras(statement: Json, top: int) -> list[Table]:
     """The stops and the what-if, where they were asked for."""
-    tables, headers = [], _bill_headers(statement)
+    tables, headers = [], _cost_headers(statement)
     if stops := statement.get("stops"):
-        rows = [[s["stop"], _run(s), f"{s['trains']:,}", *_bill(s)] for s in stops[:top]]
+        rows = [[s["stop"], _run(s), f"{s['trains']:,}", *_costs(s)] for s in stops[:top]]
         tables.append(
             Table("Stops, against passing", ["stop", "train", "trains", *headers], rows, 2)
         )
     if savings := statement.get("what_if"):
-        rows = [[f"on {key}", *_bill(bill)] for key, bill in savings.items() if any(bill.values())]
+        rows = [
+            [f"on {key}", *_costs(costs)] for key, costs in savings.items() if any(costs.values())
+        ]
         tables.append(Table("What the changes would save", ["", *headers], rows or [["nothing"]]))
     return tables
 
@@ -105,11 +107,11 @@ def _run(run: Json) -> str:
     return f"{run['service']} {'↑' if run['direction'] == 'increasing' else '↓'}"
 
 
-def _bill_headers(statement: Json) -> list[str]:
+def _cost_headers(statement: Json) -> list[str]:
     return ["time", "kWh", "litres", "kg CO₂e", statement["currency"]]
 
 
-def _bill(row: Json) -> list[str]:
+def _costs(row: Json) -> list[str]:
     amounts = (_amount(row[key]) for key in ("energy_kwh", "fuel_l", "co2e_kg", "cost"))
     return [_time(row["lost_s"]), *amounts]
 

@@ -62,7 +62,7 @@ class Debrief:
     parts: dict[Part, float]
     """The points won of each."""
     moments: list[Remark]
-    """The three costliest, dearest first."""
+    """The three that cost most, costliest first."""
     legs: list[LegResult]
     speeds: Speeds
     restarts: int
@@ -144,7 +144,7 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     Safety is the exception: its faults come off the whole run's points."""
     calls = heading.scenario.timetable.calls
     # Legs behind the place where the train was joined are not its driver's.
-    behind = log.legs[0].task.number if log.legs else 0
+    behind = log.legs[0].guided.number if log.legs else 0
     share = 1 / (1 + sum(call.stops for call in calls[1:-1]) - behind)
     legs = [Driven(leg) for leg in log.legs]
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
@@ -171,9 +171,9 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     own_losses = {part: sum(remark.points for remark in remarks[part]) for part in Part}
     results = [
         LegResult(
-            leg.task.stage.destination,
+            leg.guided.booked.destination,
             leg.log.visits[-1].delay,
-            float(leg.position[-1]) - leg.task.stage.end,
+            float(leg.position[-1]) - leg.guided.booked.end,
             waste.used,
             waste.optimum,
         )
@@ -248,7 +248,7 @@ def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
     if not legs:
         ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
         return Speeds(ends, *np.full((6, 2), np.nan))
-    marks = [legs[0].task.stage.start, *(leg.task.stage.end for leg in legs)]
+    marks = [legs[0].guided.booked.start, *(leg.guided.booked.end for leg in legs)]
     positions = np.union1d(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
     reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
     first = np.nan if reached[0] > marks[0] + AT_THE_STOP else None
@@ -263,7 +263,7 @@ def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
     handle = np.where(np.isnan(driven), np.nan, np.clip(handle, -1, 1))
     advised = np.zeros_like(positions)
     for leg in legs:
-        on_leg = positions >= leg.task.stage.start
+        on_leg = positions >= leg.guided.booked.start
         advised[on_leg] = leg.advised_speed(positions[on_leg])
-    limits = legs[-1].task.route.posted_limits.at(positions)
+    limits = legs[-1].guided.route.posted_limits.at(positions)
     return Speeds(positions, driven, advised, limits, energy, planned, handle)

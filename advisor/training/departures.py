@@ -79,7 +79,7 @@ def _spells(
 
 def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
     """A row belongs to the first that fits it."""
-    play = 1 / NOTCHES if leg.task.route.train.couplers else HALF_A_NOTCH
+    play = 1 / NOTCHES if leg.guided.route.train.couplers else HALF_A_NOTCH
     least, most = leg.handle_bounds(APPLIED)
     # What the advised handle asked for is never a fault, whatever the word above it.
     more, less = least - leg.advised_handle, leg.advised_handle - most

@@ -138,7 +138,7 @@ class Exercise:
         else:
             self.controls.handle = parked_handle(self.scenario.train)
             self.controls.emergency, self.controls.held_speed = False, None
-            self.session.inject(PutBack(0, self.session.advisor.journey.stage.origin.post))
+            self.session.inject(PutBack(0, self.session.advisor.journey.booked.origin.post))
 
     def hold_speed(self) -> None:
         """On at the present speed, or off again with the handle at coast."""

@@ -51,7 +51,7 @@ def ramp(value: float, free: float, worst: float) -> float:
 
 def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[Fault]:
     """None lies within the sensor's error. `overspeeds` are the whole run's."""
-    comfort = _handling if leg.task.route.train.couplers else _comfort
+    comfort = _handling if leg.guided.route.train.couplers else _comfort
     found = (
         *_speeding(leg, overspeeds),
         *_safety(leg),
@@ -93,7 +93,7 @@ def _safety(leg: Driven) -> Iterator[Fault]:
     early = leg.log.departure - float(leg.time[leg.left])
     if early > 2 and leg.speed[leg.left] == 0 and leg.speed[leg.left :].any():
         text = later("left {name} {seconds} s early")
-        name = leg.task.stage.origin.name
+        name = leg.guided.booked.origin.name
         yield fault(min(4 + early / 2, 15), leg.left, text, name=name, seconds=round(early))
 
 
@@ -114,17 +114,17 @@ def _punctuality(leg: Driven) -> Iterator[Fault]:
 
 
 def _stopping(leg: Driven) -> Iterator[Fault]:
-    stage = leg.task.stage
-    if not (leg.log.is_complete and stage.destination.stops):
+    booked = leg.guided.booked
+    if not (leg.log.is_complete and booked.destination.stops):
         return
     if leg.log.visits[-1].attendance is Attendance.UNSEEN:
         return
     # The first stand at the platform counts: drawing up afterwards halves the loss, no more.
     (stands,) = np.nonzero(
-        (leg.speed == 0) & (leg.position > max(stage.end - AT_THE_STOP, stage.start + 20))
+        (leg.speed == 0) & (leg.position > max(booked.end - AT_THE_STOP, booked.start + 20))
     )
     rows = [stands[0] if len(stands) else -1, -1]
-    errors = leg.position[rows] - stage.end
+    errors = leg.position[rows] - booked.end
     beyond_doubt = np.maximum(np.abs(errors) - leg.error[rows], 0.0)
     error = float(max(errors, key=abs))
     if leg.speed[-1] > 1:
@@ -133,18 +133,18 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
         text = later("overran the mark at {name} by {metres} m")
     else:
         text = later("stopped {metres} m short of the mark at {name}")
-    train = leg.task.route.train
+    train = leg.guided.route.train
     scale = 1 + train.length / KM if train.couplers else 1
     yield Fault(
         Part.STOPPING,
         sum(ramp(each / scale, 2, 25) for each in beyond_doubt.tolist()) / 2,
-        stage.end,
-        _(text, name=stage.destination.name, metres=round(abs(error))),
+        booked.end,
+        _(text, name=booked.destination.name, metres=round(abs(error))),
     )
 
 
 def _comfort(leg: Driven) -> Iterator[Fault]:
-    route = leg.task.route
+    route = leg.guided.route
     harsh = 0.9 * route.train.brakes.service * route.rail.brake_factor
     for rows in stretches((leg.force < -harsh - leg.force_error) & (leg.speed > 0)):
         seconds = float(leg.time[rows.stop - 1] - leg.time[rows.start])
@@ -165,7 +165,7 @@ def _comfort(leg: Driven) -> Iterator[Fault]:
 
 def _handling(leg: Driven) -> Iterator[Fault]:
     """A long train's comfort is its couplers'. Forces within 20 s of each other are one fault."""
-    rough, sizes = rough_force(leg.task.route.train), np.abs(leg.coupler)
+    rough, sizes = rough_force(leg.guided.route.train), np.abs(leg.coupler)
     last_rough = np.maximum.accumulate(np.where(sizes > rough, leg.time, -np.inf))
     for rows in stretches(leg.time < last_rough + 20):
         row = rows.start + int(sizes[rows].argmax())

@@ -14,8 +14,8 @@ from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.learning import Learned
-from advisor.onboard.guidance.task import Task
 from advisor.onboard.journey.journey import Visit, stop_tolerance
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.report import Quality
@@ -52,7 +52,7 @@ class LegLog:
     """From the arrival before, or the start, to the leg's own arrival. States are true ones
     where a simulator gives them, and otherwise the filter's, with their errors."""
 
-    task: Task
+    guided: GuidedLeg
     departure: float
     """When the train was allowed to leave."""
     plans: list[Plan]
@@ -69,7 +69,7 @@ class Driven:
     """A leg's log as columns."""
 
     def __init__(self, log: LegLog) -> None:
-        self.log, self.task, self.posts = log, log.task, log.task.route.line.posts
+        self.log, self.guided, self.posts = log, log.guided, log.guided.route.line.posts
         columns: list[Floats] = list(np.frombuffer(log.rows).reshape(-1, _COLUMNS).T.copy())
         self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
         self.regime, self.target, self.status, self.coupler = columns[5:9]
@@ -77,9 +77,9 @@ class Driven:
         self.is_rolling_back = columns[12] > 0
         self.handle, self.advised_handle, self.plan_energy = columns[13:]
         """A handle is NaN where the train reported none, or none was advised."""
-        stage, train = self.task.stage, self.task.route.train
+        booked, train = self.guided.booked, self.guided.route.train
         tolerance = stop_tolerance(train, float(self.error[0]))
-        clear = max(float(self.position[0]), stage.start) + tolerance
+        clear = max(float(self.position[0]), booked.start) + tolerance
         (away,) = np.nonzero((self.position > clear) & (self.speed > 0))
         (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
         self.left = int(standing[-1]) if len(standing) else 0
@@ -95,14 +95,14 @@ class Driven:
             for rows in stands
             if rows.start > self.left
             and self.time[rows.stop - 1] >= self.time[rows.start] + HALT
-            and self.position[rows.start] < self.task.stage.end - AT_THE_STOP
+            and self.position[rows.start] < self.guided.booked.end - AT_THE_STOP
         ]
 
     @cached_property
     def excused(self) -> float:
         """Seconds of lateness that were not the driver's doing. A halt costs its own time, and half
         of that to brake from the leg's top speed and regain it, at half the service rate."""
-        slowing = float(self.speed.max()) / (self.task.route.train.brakes.service / 2)
+        slowing = float(self.speed.max()) / (self.guided.route.train.brakes.service / 2)
         stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
         return self.log.excused + sum(seconds + slowing for seconds in stood)
 
@@ -113,7 +113,7 @@ class Driven:
     @cached_property
     def _half_window(self) -> float:
         """Seconds: longer for a long train, whose front swings, and for a sensor's noise."""
-        return 5.0 if self.task.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
+        return 5.0 if self.guided.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
 
     @cached_property
     def steps(self) -> Floats:
@@ -130,7 +130,7 @@ class Driven:
     @cached_property
     def force(self) -> Floats:
         """What the motion says was applied, per unit of inertia. It needs no handle."""
-        line, train = self.task.route.line, self.task.route.train
+        line, train = self.guided.route.line, self.guided.route.train
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
@@ -146,7 +146,7 @@ class Driven:
 
     def handle_for(self, force: Floats) -> Floats:
         """The handle where it is known, and elsewhere this force as a share of the train's most."""
-        train, rail = self.task.route.train, self.task.route.rail
+        train, rail = self.guided.route.train, self.guided.route.rail
         if not np.isnan(self.handle).any():
             return self.handle
         power = np.maximum(train.traction(self.speed, rail) / train.inertia, 1e-3)
@@ -197,12 +197,12 @@ class Log:
         if self.legs and known.time < self.legs[-1].rows[-_COLUMNS]:
             self._visits_seen -= len(self.legs.pop().visits)
             self.restarts += 1
-        elif self.legs and journey.number < self.legs[-1].task.number:
+        elif self.legs and journey.number < self.legs[-1].guided.number:
             # The train was taken to be further on than it was.
-            self.legs = [leg for leg in self.legs if leg.task.number < journey.number]
+            self.legs = [leg for leg in self.legs if leg.guided.number < journey.number]
         if not self.legs or self.legs[-1].is_complete:
             self._open_leg(moment)
-        leg, now, task = self.legs[-1], advice.now, advisor.guidance.task
+        leg, now, guided = self.legs[-1], advice.now, advisor.guidance.guided
         coupler = moment.long_train.peak if moment.long_train else 0.0
         leg.rows.extend(
             (
@@ -224,10 +224,10 @@ class Log:
         )
         leg.visits += journey.visits[self._visits_seen :]
         self._visits_seen = len(journey.visits)
-        if advisor.finished or journey.number != leg.task.number:
+        if advisor.finished or journey.number != leg.guided.number:
             leg.is_complete = True
-        elif task is not leg.task:
-            leg.task, leg.departure = task, self._departure(moment)
+        elif guided is not leg.guided:
+            leg.guided, leg.departure = guided, self._departure(moment)
             leg.plans.append(moment.plan)
             leg.excused += max(max(advice.delay, 0.0) - max(self._delay, 0.0), 0.0)
         self._delay = advice.delay
@@ -240,7 +240,7 @@ class Log:
         )
 
     def _open_leg(self, moment: Moment) -> None:
-        task, departure = self._advisor.guidance.task, self._departure(moment)
-        late = max(task.window.miss(float(moment.plan.profile.time[-1])), 0.0)
-        self.legs.append(LegLog(task, departure, [moment.plan], late, moment.is_estimated))
+        guided, departure = self._advisor.guidance.guided, self._departure(moment)
+        late = max(guided.window.miss(float(moment.plan.profile.time[-1])), 0.0)
+        self.legs.append(LegLog(guided, departure, [moment.plan], late, moment.is_estimated))
         self._delay = late

@@ -57,10 +57,10 @@ class Waste:
         self._sections = [
             _Section(leg, first, last)
             for first, last in zip(firsts, lasts, strict=True)
-            if leg.position[first] + 2 < min(leg.position[last], leg.task.stage.end)
+            if leg.position[first] + 2 < min(leg.position[last], leg.guided.booked.end)
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
-        train = leg.task.route.train
+        train = leg.guided.route.train
         # No way of driving saves auxiliary power in a given time.
         self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
         self.optimum += sum(section.optimum for section in self._sections)
@@ -95,13 +95,13 @@ class Waste:
 
 class _Section:
     def __init__(self, leg: Driven, first: int, last: int) -> None:
-        task, train = leg.task, leg.task.route.train
+        guided, train = leg.guided, leg.guided.route.train
         self._leg, self._inertia, self._first, self._last = leg, train.inertia, first, last
         self._arrival, self._planner = float(leg.time[last]), _planner(leg, last)
         # Standing on after the departure time is lateness, and is not counted again as energy.
         start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
-        if start.position < task.stage.start + stop_tolerance(train, 0.0):
-            start = start._replace(position=task.stage.start)
+        if start.position < guided.booked.start + stop_tolerance(train, 0.0):
+            start = start._replace(position=guided.booked.start)
         if train.couplers and not start.speed:
             start = start._replace(time=start.time + LONG_NOTCHING)
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
@@ -142,10 +142,12 @@ class _Section:
 
     def _best(self, start: State, arrival: float) -> Trace:
         end = self._planner.course.end
-        gates = [
-            gate for gate in self._leg.task.stage.gates if start.position < gate.position < end
+        timing_points = [
+            point
+            for point in self._leg.guided.booked.timing_points
+            if start.position < point.position < end
         ]
-        return self._planner.least_energy(start, arrival, gates, STYLE).trace
+        return self._planner.least_energy(start, arrival, timing_points, STYLE).trace
 
     @cached_property
     def _price_of_time(self) -> float:
@@ -156,7 +158,7 @@ class _Section:
         leg, course = self._leg, self._planner.course
         # Auxiliary power is counted to the arrival, so that it makes no rise.
         left = self._arrival - float(leg.time[row])
-        used = float(leg.energy[row]) + leg.task.route.train.auxiliary_power * left
+        used = float(leg.energy[row]) + leg.guided.route.train.auxiliary_power * left
         if row in (self._first, self._last):
             return used + self.optimum * (row == self._first)
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
@@ -179,8 +181,10 @@ def _share(energy: float, among: list[int], own: list[Departure], costs: dict[in
 
 def _planner(leg: Driven, last: int) -> Leg:
     """To the leg's stop, or to the halt at this row."""
-    task = leg.task
+    guided = leg.guided
     if last + 1 == len(leg.time):
-        return task.leg
-    stage = task.stage.cut_short(max(float(leg.position[last]), task.stage.start + 2), leg.posts)
-    return leg_with_margins(task.route, stage, task.leg.dynamics.share, task.allowance)
+        return guided.leg
+    booked = guided.booked.cut_short(
+        max(float(leg.position[last]), guided.booked.start + 2), leg.posts
+    )
+    return leg_with_margins(guided.route, booked, guided.leg.dynamics.share, guided.allowance)

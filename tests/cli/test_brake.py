@@ -66,7 +66,7 @@ def test_refusals(words, expected):
         *((("--train", "emu160", "--rail", rail), "etcs") for rail in ("dry", "wet", "greasy")),
     ],
 )
-def test_sound_trains_are_verified(words, kind):
+def test_fault_free_trains_are_verified(words, kind):
     result = advisor_json("brake", *words, "--verify")
     assert (result["kind"], result["passed"]) == (kind, True)
     assert result["least"]["margin_m"] == min(each["margin_m"] for each in result["targets"]) > -0.1

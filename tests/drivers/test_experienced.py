@@ -5,7 +5,7 @@ from advisor.cli.wiring import scripted_driver
 from advisor.drivers.styles import STYLES
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
-from advisor.predict.orders import Gate
+from advisor.predict.orders import TimingPoint
 from advisor.predict.refinement import DRIVABLE
 from advisor.predict.trace import State
 from benchmarks.synthetic import random_scenario
@@ -16,9 +16,9 @@ def coach(line, name="experienced", margin=0.2):
     return scripted_driver(name, make_scenario(line, margin=margin), 0, None).coach
 
 
-def run(task, name="experienced", gates=(), due=None):
-    start = State(task.stage.start)
-    return STYLES[name].run(task.leg, start, due or task.due, gates, DRIVABLE).trace
+def run(guided, name="experienced", timing_points=(), due=None):
+    start = State(guided.booked.start)
+    return STYLES[name].run(guided.leg, start, due or guided.due, timing_points, DRIVABLE).trace
 
 
 def test_he_coasts_before_the_stop():
@@ -41,27 +41,29 @@ def test_a_climb_to_the_stop_does_not_bring_him_to_a_crawl():
 
 
 def test_he_keeps_a_passing_time():
-    task = coach(make_line(8000), margin=0.3).guidance.task
-    time = run(task).time_at(4000) + 15
-    trace = run(task, gates=[Gate(4000, time, time)])
-    assert (trace.time_at(4000), trace.end.time) == pytest.approx((time, task.due), abs=1)
+    guided = coach(make_line(8000), margin=0.3).guidance.guided
+    time = run(guided).time_at(4000) + 15
+    trace = run(guided, timing_points=[TimingPoint(4000, time, time)])
+    assert (trace.time_at(4000), trace.end.time) == pytest.approx((time, guided.due), abs=1)
 
 
 def test_with_no_time_in_hand_he_runs_flat_out():
-    task = coach(make_line(5000)).guidance.task
-    assert run(task, due=1).end.time == pytest.approx(run(task, "flat-out").end.time, abs=0.1)
+    guided = coach(make_line(5000)).guidance.guided
+    assert run(guided, due=1).end.time == pytest.approx(run(guided, "flat-out").end.time, abs=0.1)
 
 
 def test_he_brakes_away_time_that_a_slope_would_gain():
-    task = coach(make_line(5000, [(0, -25)]), margin=1.0).guidance.task
-    assert run(task).end.time == pytest.approx(task.due, abs=1)
+    guided = coach(make_line(5000, [(0, -25)]), margin=1.0).guidance.guided
+    assert run(guided).end.time == pytest.approx(guided.due, abs=1)
 
 
 def test_on_random_lines_he_keeps_time_and_comes_between_steady_and_the_advice():
     energies = []
     for seed in range(10):
-        task = scripted_driver("steady", random_scenario(seed, 8e3), 0, None).coach.guidance.task
-        traces = [run(task, name) for name in ("follow", "experienced", "steady")]
+        guided = scripted_driver(
+            "steady", random_scenario(seed, 8e3), 0, None
+        ).coach.guidance.guided
+        traces = [run(guided, name) for name in ("follow", "experienced", "steady")]
         assert traces[1].end.time == pytest.approx(traces[2].end.time, abs=1)
         energies.append([trace.energy for trace in traces])
     advised, experienced, steady = np.sum(energies, axis=0)

@@ -114,7 +114,7 @@ def test_it_runs_with_no_files():
     assert "1. Coast 13.4–13.7, 30 km/h" in advisor("restrictions", "--top", 1).output
 
 
-def test_one_train_dearest_first_and_with_its_stops():
+def test_one_train_costliest_first_and_with_its_stops():
     found = advisor_json("restrictions", "regional", "--stops", 30)
     assert [r["limit_kmh"] for r in found["restrictions"]] == [30, 60, 40]
     assert len(found["stops"]) == 4

@@ -47,7 +47,7 @@ class Alerts:
     ) -> Iterator[Reason]:
         journey, time = self._journey, estimate.time
         # The plan's allowance is the error, steadied.
-        allowed = following.task.allowance.at(estimate.position) + POSITION_ERROR
+        allowed = following.guided.allowance.at(estimate.position) + POSITION_ERROR
         if estimate.is_rolling_back and cue.now.reason.cause is not Cause.ROLLING_BACK:
             yield Reason(Cause.ROLLING_BACK)
         if estimate.error > TRUSTED_ERROR:
@@ -55,7 +55,7 @@ class Alerts:
         for visit in journey.visits[-1:]:
             if visit.attendance is Attendance.MISSED and time < visit.time + ALERT_TIME:
                 yield Reason(Cause.MISSED, name=visit.call.name)
-        yield _neutral_alert(following.task.route, estimate, following.task.stage.end)
+        yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
         if cue.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):
@@ -72,22 +72,24 @@ class Alerts:
         yield following.stall
 
     def _miss(self, estimate: Estimate, target: Target | None, following: Following) -> Reason:
-        task, (time, position, speed) = following.task, estimate[:3]
+        guided, (time, position, speed) = following.guided, estimate[:3]
         if target and target.speed and target.position <= position:
             return NO_REASON
         if target is None or target.speed == 0:
             is_over_plan = speed > following.script.speed_and_time(position)[0] + TRIM
             # A long train's forecast brakes later than its plan, and supervision watches that.
-            if task.route.train.couplers or not (is_over_plan and task.stage.destination.stops):
+            if guided.route.train.couplers or not (
+                is_over_plan and guided.booked.destination.stops
+            ):
                 return NO_REASON
-            if target and target.reason != task.at_end.reason:
+            if target and target.reason != guided.at_end.reason:
                 return NO_REASON
             # Nothing says that a train within its stop's tolerance will miss the platform.
             position -= platform_spare(estimate.doubt)
-            target = Target(task.stage.end, 0.0, task.at_end.reason)
+            target = Target(guided.booked.end, 0.0, guided.at_end.reason)
         # A brake that was called some time ago has had that long to build up.
-        position -= min(time - self._braking_since, task.route.train.brakes.build_up) * speed
-        return problems.miss(task.route.dynamics(), task.leg.course, target, position, speed)
+        position -= min(time - self._braking_since, guided.route.train.brakes.build_up) * speed
+        return problems.miss(guided.route.dynamics(), guided.leg.course, target, position, speed)
 
 
 def _neutral_alert(route: Route, estimate: Estimate, stop: float) -> Reason:

@@ -9,11 +9,11 @@ from advisor.model.regime import Regime
 from advisor.model.units import Floats
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.display import Display
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE, Draft, Replanner
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
@@ -40,25 +40,25 @@ class Driver(NamedTuple):
 
 
 class Following:
-    def __init__(self, task: Task, pacing: Pacing, start: State, driver: Driver) -> None:
-        self.task = task
+    def __init__(self, guided: GuidedLeg, pacing: Pacing, start: State, driver: Driver) -> None:
+        self.guided = guided
         self._display, self._habits = driver
         self._lost = 0.0
         """Seconds that the driver's habits are expected to add to the rest of the plan."""
         self._speed_error = self._held_error = 0.0
         """How much faster than the plan the train is, and was when the plan was made."""
         self._last_time = self._checked = start.time
-        self._fastest = task.leg.march(start).trace.end.time - start.time
-        self._replanner = Replanner(task, pacing, self._script_of)
-        first = self._replanner.first(start, task.due)
+        self._fastest = guided.leg.march(start).trace.end.time - start.time
+        self._replanner = Replanner(guided, pacing, self._script_of)
+        first = self._replanner.first(start, guided.due)
         if lost := self._habits.time_lost(first.script.phases, start.position):
-            first = self._replanner.first(start, task.due - lost)
+            first = self._replanner.first(start, guided.due - lost)
         self._adopt(first, is_new=True)
         self.first_script = self.script
 
-    def change(self, task: Task, estimate: Estimate) -> None:
+    def change(self, guided: GuidedLeg, estimate: Estimate) -> None:
         """Plans again at once, for new limits or a new time."""
-        self.task = self._replanner.task = task
+        self.guided = self._replanner.guided = guided
         if state := self._live_state(estimate):
             same = self._replanner.rerun(self._orders, state)
             self._adopt(self._replanned(same, state), is_new=True)
@@ -132,11 +132,11 @@ class Following:
             <= phase.end
         ):
             # Braking is left alone, unless it has been so hard that the next is far off.
-            ahead = position + (NOTICE + self.task.leg.dynamics.build_up) * speed + 1
-            corridor = self.task.leg.corridor
+            ahead = position + (NOTICE + self.guided.leg.dynamics.build_up) * speed + 1
+            envelope = self.guided.leg.envelope
             has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
             is_off = abs(self._speed_error) > TRIM or speed == 0
-            return is_off and has_room and corridor.speed_at(ahead) > speed
+            return is_off and has_room and envelope.speed_at(ahead) > speed
         is_off = (
             abs(self._speed_error - self._held_error) > SPEED_OFF_PLAN
             or abs(self._behind + self._lost - self._lost_in_plan) > TIME_OFF_PLAN
@@ -145,9 +145,9 @@ class Following:
 
     def _live_state(self, estimate: Estimate) -> State | None:
         """The train as the planner should take it. None at the very end of the leg."""
-        corridor, phase = self.task.leg.corridor, self.script.phases[self._index]
-        position = max(estimate.position, corridor.start)
-        if position > corridor.end - 1:
+        envelope, phase = self.guided.leg.envelope, self.script.phases[self._index]
+        position = max(estimate.position, envelope.start)
+        if position > envelope.end - 1:
             return None
         if estimate.speed == 0:
             return State(position, 0.0, estimate.time)
@@ -158,7 +158,7 @@ class Following:
         off = speed - phase.end_speed
         if phase.regime is Regime.HOLD and min(abs(off), abs(off - self._habits.hold_error)) < TRIM:
             speed = phase.end_speed
-        top = corridor.speed_at(position)
+        top = envelope.speed_at(position)
         if top < speed < top + UNDER_LIMIT + TRIM:
             speed = top
         return State(
@@ -190,7 +190,7 @@ class Following:
         return True
 
     def _replanned(self, same: Draft, state: State) -> Draft:
-        due = self.task.due - self._habits.time_lost(same.script.phases, state.position)
+        due = self.guided.due - self._habits.time_lost(same.script.phases, state.position)
         return self._replanner.replanned(
             same, state, due, partial(self._would_surprise, state=state)
         )
@@ -203,15 +203,17 @@ class Following:
     @property
     def _due(self) -> float:
         """When a perfect driver would have to arrive, for this one to be on time."""
-        return self.task.due - self._lost
+        return self.guided.due - self._lost
 
     def _most_in_hand(self, time: float) -> float:
         return STYLE.early + IN_HAND * max(self._due - time - LAST_CHANCE, 0.0)
 
     def _can_wait(self, trace: Trace, time: float) -> bool:
-        has_gate = any(gate.position > trace.position[0] for gate in self.task.stage.gates)
+        has_timing_point = any(
+            point.position > trace.position[0] for point in self.guided.booked.timing_points
+        )
         early = self._due - trace.end.time
-        return trace.arrives and not has_gate and 0 < early < self._most_in_hand(time)
+        return trace.arrives and not has_timing_point and 0 < early < self._most_in_hand(time)
 
     def _has_waited(self, time: float) -> bool:
         return self._in_hand > self._most_in_hand(time)
@@ -225,12 +227,12 @@ class Following:
         return soon != shown[: len(soon)]
 
     def _script_of(self, trace: Trace) -> Script:
-        return Script(self.task, trace, self._fastest, self._display.regime)
+        return Script(self.guided, trace, self._fastest, self._display.regime)
 
     def _adopt(self, draft: Draft, *, is_new: bool) -> None:
         (solution, script), trace = draft, draft.solution.trace
-        post = self.task.route.line.posts.post(trace.end.position)
-        is_neutral = self.task.route.neutral_section(trace.end.position, trace.end.position)
+        post = self.guided.route.line.posts.post(trace.end.position)
+        is_neutral = self.guided.route.neutral_section(trace.end.position, trace.end.position)
         cause = Cause.STALL_IN_NEUTRAL if is_neutral else Cause.STALL
         self.stall = NO_REASON if trace.arrives else Reason(cause, post)
         self._orders: Floats = solution.orders
@@ -243,5 +245,8 @@ class Following:
             self._in_hand: float = (
                 self._due - trace.end.time if self._can_wait(trace, start) else -math.inf
             )
-            places = [*(gate.position for gate in self.task.stage.gates), self.task.stage.end]
+            places = [
+                *(point.position for point in self.guided.booked.timing_points),
+                self.guided.booked.end,
+            ]
             self._promised = [(x, self._expected(script, trace, x)) for x in places]

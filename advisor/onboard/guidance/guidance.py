@@ -11,13 +11,13 @@ from advisor.onboard.guidance.alerts import Alerts
 from advisor.onboard.guidance.cue import Cue, Directive
 from advisor.onboard.guidance.display import Display
 from advisor.onboard.guidance.following import Driver, Following
+from advisor.onboard.guidance.guided_leg import GuidedLeg, guided_leg_of
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.handle import HandleAdvice
 from advisor.onboard.guidance.handling import Handling
 from advisor.onboard.guidance.learning import Learning
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.signals import Signals
-from advisor.onboard.guidance.task import Task, task_of
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
 from advisor.onboard.journey.states import JourneyState
@@ -47,18 +47,18 @@ class Guidance:
         self.handle: float | None = None
         """The driver's, if it is known."""
         speed = itinerary.scenario.entry_speed
-        self._estimate = Estimate(0.0, journey.stage.start, speed)
+        self._estimate = Estimate(0.0, journey.booked.start, speed)
         self._allowance, self._needed_at = Allowance(), -math.inf
         self._beginnings, self._energy_before = journey.beginnings, 0.0
         self.following: Following = self._new_following()
         self.handling: Handling | None = None
         if itinerary.scenario.train.couplers:
             spares = pacing.keeps_time
-            self.handling = Handling(self.task, speed, spares_couplers=spares)
+            self.handling = Handling(self.guided, speed, spares_couplers=spares)
 
     @property
-    def task(self) -> Task:
-        return self.following.task
+    def guided(self) -> GuidedLeg:
+        return self.following.guided
 
     def plan_energy(self, position: float) -> float:
         """What the plan made at each departure would have used up to here."""
@@ -66,7 +66,7 @@ class Guidance:
 
     def restart(self) -> None:
         self.signals.forget_stops()
-        self._estimate = Estimate(self._journey.departure, self._journey.stage.start, 0.0)
+        self._estimate = Estimate(self._journey.departure, self._journey.booked.start, 0.0)
         self.following = self._new_following()
         if self.handling:
             self.handling.reset(0.0)
@@ -75,7 +75,7 @@ class Guidance:
         if self._journey.is_waiting:
             self.following = self._new_following()
         elif self._journey.state is not JourneyState.FINISHED:
-            self.following.change(self._new_task(self._state()), self._estimate)
+            self.following.change(self._new_guided_leg(self._state()), self._estimate)
 
     def note_signal(self, position: float) -> None:
         self.signals.note(position, self._estimate.time)
@@ -86,7 +86,7 @@ class Guidance:
             return self._blind(estimate)
         self._estimate = estimate._replace(speed=0.0) if estimate.is_rolling_back else estimate
         self._keep_plan()
-        self._handle_advice.follow(self.task.route, estimate.time, self.handle)
+        self._handle_advice.follow(self.guided.route, estimate.time, self.handle)
         cue = self._cue(verdict)
         if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
             brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
@@ -101,7 +101,7 @@ class Guidance:
                 cue, self._alerts.shown(estimate.time, alerts), None, *self._aids(cue, verdict)
             )
         levers = self.handling.update(
-            self.task, estimate, cue, self.following.script, is_over=verdict.target is not None
+            self.guided, estimate, cue, self.following.script, is_over=verdict.target is not None
         )
         return Guide(
             cue,
@@ -112,7 +112,7 @@ class Guidance:
 
     def _aids(self, cue: Cue, verdict: Verdict) -> tuple[float | None, float | None]:
         """The handle to have, and the overshoot at the one that the driver has."""
-        advice, route, estimate = self._handle_advice, self.task.route, self._estimate
+        advice, route, estimate = self._handle_advice, self.guided.route, self._estimate
         if cue.now.regime is Regime.NONE:
             return None, None
         is_braking = cue.now.regime is Regime.BRAKE and estimate.speed > cue.now.target_speed
@@ -141,7 +141,7 @@ class Guidance:
         if reaction != self._allowance.reaction:
             self._allowance, is_outdated = self._allowance._replace(reaction=reaction), True
         if journey.beginnings != self._beginnings:
-            if journey.visits and journey.number != self.task.number:
+            if journey.visits and journey.number != self.guided.number:
                 self._energy_before = self.plan_energy(math.inf)
             self._beginnings, self.following = journey.beginnings, self._new_following()
         elif is_outdated:
@@ -168,29 +168,33 @@ class Guidance:
 
     def _state(self) -> State:
         journey, (time, position, speed) = self._journey, self._estimate[:3]
-        position = min(max(position, journey.stage.start - FOUND_BEHIND), journey.stage.end - 1e-3)
-        if journey.stage.start - 1 <= position < journey.stage.start:
-            position = journey.stage.start
+        position = min(
+            max(position, journey.booked.start - FOUND_BEHIND), journey.booked.end - 1e-3
+        )
+        if journey.booked.start - 1 <= position < journey.booked.start:
+            position = journey.booked.start
         if journey.is_waiting:
             return State(position, 0.0, journey.departure)
         return State(position, speed, time)
 
-    def _new_task(self, start: State) -> Task:
-        task = task_of(self._itinerary, self._journey.number, self._allowance, start.position)
-        return self.signals.fitted(task, start)
+    def _new_guided_leg(self, start: State) -> GuidedLeg:
+        guided = guided_leg_of(
+            self._itinerary, self._journey.number, self._allowance, start.position
+        )
+        return self.signals.fitted(guided, start)
 
     def _new_following(self) -> Following:
         start = self._state()
         return Following(
-            self._new_task(start), self._pacing, start, Driver(self._display, self.habits)
+            self._new_guided_leg(start), self._pacing, start, Driver(self._display, self.habits)
         )
 
     def _cue(self, verdict: Verdict) -> Cue:
-        journey, task, estimate = self._journey, self.task, self._estimate
+        journey, guided, estimate = self._journey, self.guided, self._estimate
         if journey.state is JourneyState.FINISHED:
-            return Cue(task.at_end, task.at_end, None, 0.0, 0.0, journey.visits[-1].time)
-        if task.signal is not None and self.signals.holds(task, estimate):
-            return self._at_signal(task.signal)
+            return Cue(guided.at_end, guided.at_end, None, 0.0, 0.0, journey.visits[-1].time)
+        if guided.signal is not None and self.signals.holds(guided, estimate):
+            return self._at_signal(guided.signal)
         if journey.state is JourneyState.AT_STOP:
             return self._waiting(estimate.time)
         cue = self.following.update(estimate)
@@ -212,14 +216,16 @@ class Guidance:
         return cue
 
     def _waiting(self, time: float) -> Cue:
-        stand = Directive(Regime.STAND, 0.0, Reason(Cause.STOP, name=self.task.stage.origin.name))
+        stand = Directive(
+            Regime.STAND, 0.0, Reason(Cause.STOP, name=self.guided.booked.origin.name)
+        )
         script, wait = self.following.script, self._journey.departure - time
         return Cue(stand, script.directives[0], None, 0.0, wait, script.arrival)
 
     def _at_signal(self, signal: float) -> Cue:
         clears, (time, position) = self._itinerary.dangers[signal], self._estimate[:2]
         stand = Directive(Regime.STAND, 0.0, self.signals.reason(signal))
-        go = Directive(Regime.POWER, self.task.route.limits.value_at(position))
+        go = Directive(Regime.POWER, self.guided.route.limits.value_at(position))
         wait = max(clears, self._journey.departure, time) - time
         return Cue(stand, go, None, 0.0, wait, max(clears, self.following.script.arrival))
 
@@ -229,7 +235,7 @@ class Guidance:
         if is_braking and cue.now.target_speed <= target.speed:
             return cue
         position, speed = self._estimate[1:3]
-        end = target.position if target.speed else min(target.position, self.task.stage.end)
+        end = target.position if target.speed else min(target.position, self.guided.booked.end)
         distance = max(end - position, 0.0)
         brake = Directive(Regime.BRAKE, target.speed, target.reason)
         countdown = 2 * distance / max(speed + target.speed, 0.1)

@@ -20,9 +20,9 @@ from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.onboard.guidance.air import Air, AirModel
 from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.script import Script
 from advisor.onboard.guidance.slack import SlackWatch
-from advisor.onboard.guidance.task import Task
 from advisor.onboard.margins import LONG_DECELERATION, LONG_SHARE, REACTION
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.route import SPEED_STEP
@@ -38,7 +38,7 @@ FULL_APPLICATION = 30.0
 """Seconds that the whole brake is allowed to come on in."""
 OVER, PAST = 0.6 * KMH, 2.0
 """What a forecast may exceed the plan's limit by, which is under the real one, and the mark."""
-HOPE = 1.06
+BRAKE_FORCE_BIAS = 1.06
 """The air is forecast this much too strong. Too little can be added to, and too much not eased."""
 SETTLING, STEADYING = 50.0, 4.0
 """Time constants, in seconds: of reaching a speed, and of the filter on the slack's swing."""
@@ -48,14 +48,14 @@ HORIZON = 900.0
 
 
 class Handling:
-    def __init__(self, task: Task, speed: float, *, spares_couplers: bool) -> None:
+    def __init__(self, guided: GuidedLeg, speed: float, *, spares_couplers: bool) -> None:
         """If it spares the couplers, it keeps to the continuous effort where that is enough."""
         self._spares_couplers = spares_couplers
-        self._take(task)
+        self._take(guided)
         self.reset(speed)
 
-    def _take(self, task: Task) -> None:
-        self._task, route, train = task, task.route, task.route.train
+    def _take(self, guided: GuidedLeg) -> None:
+        self._guided, route, train = guided, guided.route, guided.route.train
         speeds = route.table_speeds
         efforts = freight.train_efforts(train, speeds, route.rail)
         independent = sum(vehicle.independent_brake for vehicle in train.vehicles)
@@ -92,11 +92,11 @@ class Handling:
             self._notch, self._air = -NOTCHES, self._model.ordered(self._air, self._time, psi)
 
     def update(
-        self, task: Task, estimate: Estimate, cue: Cue, script: Script, *, is_over: bool
+        self, guided: GuidedLeg, estimate: Estimate, cue: Cue, script: Script, *, is_over: bool
     ) -> Levers:
         """`is_over` is supervision's call to brake."""
-        if task is not self._task:
-            self._take(task)
+        if guided is not self._guided:
+            self._take(guided)
         if self._time <= estimate.time < self._time + DECIDING - 0.01:
             return self.levers
         self._observe(estimate)
@@ -127,16 +127,16 @@ class Handling:
             expected = self._run(self._notch, self._air, math.inf, seconds)[3]
             speed = expected + (speed - expected) * seconds / STEADYING
         self._time, self._position, self._speed = estimate.time, estimate.position, speed
-        rate = self._task.leg.dynamics.rate
+        rate = self._guided.leg.dynamics.rate
         wanted = max(LONG_SHARE * rate, LONG_DECELERATION - self._drag(LOOK_AHEAD))
         lacking = wanted + self._efforts[0, self._row(speed)]
         self._usual_psi = max(bisect_left(self._reduction_forces, lacking), LEAST_REDUCTION_PSI)
 
     def _drag(self, seconds: float) -> float:
         """Resistance and grade over the next seconds, per unit of inertia."""
-        train, run = self._task.route.train, seconds * self._speed
+        train, run = self._guided.route.train, seconds * self._speed
         tail = self._position - train.length
-        grade = self._task.route.line.grade.mean(tail + run / 4, self._position + 3 * run / 4)
+        grade = self._guided.route.line.grade.mean(tail + run / 4, self._position + 3 * run / 4)
         return drag(train, self._speed, grade) / train.inertia
 
     def _order(self, psi: int) -> None:
@@ -144,8 +144,8 @@ class Handling:
         self._air = self._model.ordered(self._air, self._time + REACTION, psi)
 
     def _run(self, notch: int, air: Air, wait: float, horizon: float) -> tuple[float, ...]:
-        leg, ramps = self._task.leg, air.ramps(self._time)
-        ramps[:, 2] *= HOPE
+        leg, ramps = self._guided.leg, air.ramps(self._time)
+        ramps[:, 2] *= BRAKE_FORCE_BIAS
         state = (self._position, self._speed, notch, wait + REACTION, STEP_DOWN, horizon)
         return forecast.run(leg.dynamics, leg.course, self._efforts, ramps, *state)
 
@@ -156,7 +156,7 @@ class Handling:
         over, _top, end, _speed = self._run(
             notch, self._model.ordered(air, applied, psi), wait, HORIZON
         )
-        leg = self._task.leg
+        leg = self._guided.leg
         return over, end - leg.course.end if leg.end_speed == 0 else -math.inf
 
     def _next_psi(self, air: Air, wait: float) -> int:
@@ -174,7 +174,7 @@ class Handling:
 
     def _may_release(self) -> bool:
         if self._speed == 0:
-            return self._position < self._task.stage.end - 5 * PAST
+            return self._position < self._guided.booked.end - 5 * PAST
         released = self._model.ordered(self._air, self._time + REACTION, 0)
         return self._time > self._ordered + 10 and self._is_safe(-NOTCHES, released, RECHARGE + 5)
 
@@ -227,8 +227,8 @@ class Handling:
             planned = script.speed_and_time(self._position + far - PAST / 2)[0]
             notch = self._nearest(efforts, load + (planned**2 - speed**2) / (2 * far))
             return min(notch, 0) if speed > WALKING else notch
-        corridor = self._task.leg.corridor
-        aim = corridor.speed_at(min(self._position, corridor.end)) - OVER / 2
+        envelope = self._guided.leg.envelope
+        aim = envelope.speed_at(min(self._position, envelope.end)) - OVER / 2
         if instruction.regime is Regime.HOLD:
             wanted = load + (min(aim, instruction.target_speed) - speed) / SETTLING
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from advisor.predict.leg import Leg
-from advisor.predict.orders import Gate, Solution
+from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State
 
@@ -17,9 +17,9 @@ class Pacing:
     """It knows when signals will clear, and what a second is worth."""
 
     def run(
-        self, leg: Leg, start: State, due: float, gates: Sequence[Gate], style: Style
+        self, leg: Leg, start: State, due: float, timing_points: Sequence[TimingPoint], style: Style
     ) -> Solution:
-        return leg.least_energy(start, due, gates, style)
+        return leg.least_energy(start, due, timing_points, style)
 
 
 LEAST_ENERGY = Pacing()

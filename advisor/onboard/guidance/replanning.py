@@ -8,15 +8,15 @@ import numpy as np
 
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.guidance.task import Task
 from advisor.onboard.thresholds import INSTRUCTION_PRICE, NOTICE
-from advisor.predict.orders import Gate, Solution
+from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State, Trace
 
-LIVE_EASE = 3.0
+LIVE_DRIVABILITY = 3.0
 """Times the whole leg's energy: what phases are weighed against in a replan."""
 LEAST_SCALE = 100.0
 """In J/kg: the energy of reaching 50 km/h, for a leg that needs next to none."""
@@ -30,18 +30,18 @@ class Draft(NamedTuple):
 
 
 class Replanner:
-    def __init__(self, task: Task, pacing: Pacing, read: Callable[[Trace], Script]) -> None:
-        self.task, self._pacing, self._read = task, pacing, read
+    def __init__(self, guided: GuidedLeg, pacing: Pacing, read: Callable[[Trace], Script]) -> None:
+        self.guided, self._pacing, self._read = guided, pacing, read
         self._style, self._scale = STYLE._replace(early=0.9, late=0.0), LEAST_SCALE
 
     def first(self, start: State, due: float) -> Draft:
         solution = self._optimised(start, due)
         self._scale = max(solution.trace.energy, LEAST_SCALE)
-        self._style = STYLE._replace(least_scale=LIVE_EASE * self._scale)
+        self._style = STYLE._replace(least_scale=LIVE_DRIVABILITY * self._scale)
         return self._draft(solution)
 
     def rerun(self, orders: Floats, state: State) -> Draft:
-        return self._draft(self.task.leg.follow(orders, state))
+        return self._draft(self.guided.leg.follow(orders, state))
 
     def replanned(
         self, same: Draft, state: State, due: float, surprises: Callable[[Script], bool]
@@ -52,15 +52,15 @@ class Replanner:
         new plan. Of those that keep time, the one that costs least wins, at a price for each
         instruction. So a few seconds go to a later coasting point, and turn nothing round.
         """
-        leg, kept = self.task.leg, self._commitment(same, state)
+        leg, kept = self.guided.leg, self._commitment(same, state)
         if kept is None:
             return self._draft(self._optimised(state, due))
-        if kept.position > leg.corridor.end - 1:
+        if kept.position > leg.envelope.end - 1:
             return same
         found = [self._spliced(same, state, kept, self._optimised(kept, due))]
         if not self._pacing.is_advised or not found[0].solution.trace.arrives:
-            is_sound = found[0].solution.trace.arrives
-            return found[0] if is_sound else self._draft(self._optimised(state, due))
+            arrives = found[0].solution.trace.arrives
+            return found[0] if arrives else self._draft(self._optimised(state, due))
         price = leg.price_of_time(leg.march(state).trace, due)
         phase_price = INSTRUCTION_PRICE * self._scale
         if same.solution.trace.arrives:
@@ -72,14 +72,18 @@ class Replanner:
             found += [] if surprises(free.script) else [free]
         # No more can be asked of the others than the new plan achieves.
         fresh = found[0].solution.trace
-        times = [(gate, fresh.time_at(gate.position)) for gate in self._gates(state)]
-        gates = [Gate(x, earliest, max(latest, time)) for (x, earliest, latest), time in times]
-        gates.append(Gate(leg.course.end, due, max(due, fresh.end.time - self._style.late)))
+        times = [(point, fresh.time_at(point.position)) for point in self._timing_points(state)]
+        timing_points = [
+            TimingPoint(x, earliest, max(latest, time)) for (x, earliest, latest), time in times
+        ]
+        timing_points.append(
+            TimingPoint(leg.course.end, due, max(due, fresh.end.time - self._style.late))
+        )
 
         def rank(draft: Draft) -> tuple[float, float]:
             trace = draft.solution.trace
             cost = trace.energy + price * trace.end.time + phase_price * draft.script.instructions
-            return round(self._style.miss(gates, trace) / 2), cost
+            return round(self._style.miss(timing_points, trace) / 2), cost
 
         return min((draft for draft in found if draft.solution.trace.arrives), key=rank)
 
@@ -109,8 +113,14 @@ class Replanner:
                 until = max(until, min(phase.end_time, since + NOTICE))
         return trace.at_time(until)._replace(regime=regime, age=until - since)
 
-    def _gates(self, state: State) -> list[Gate]:
-        return [gate for gate in self.task.stage.gates if gate.position > state.position + 1]
+    def _timing_points(self, state: State) -> list[TimingPoint]:
+        return [
+            point
+            for point in self.guided.booked.timing_points
+            if point.position > state.position + 1
+        ]
 
     def _optimised(self, state: State, due: float) -> Solution:
-        return self._pacing.run(self.task.leg, state, due, self._gates(state), self._style)
+        return self._pacing.run(
+            self.guided.leg, state, due, self._timing_points(state), self._style
+        )

@@ -7,7 +7,7 @@ from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calming import calmed
 from advisor.onboard.guidance.cue import Directive
-from advisor.onboard.guidance.task import Task
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
 from advisor.predict.phases import phases_of
@@ -18,29 +18,29 @@ from advisor.predict.trace import Trace
 
 
 class Script:
-    def __init__(self, task: Task, trace: Trace, fastest: float, shown: Regime) -> None:
-        route = task.route
-        phases = phases_of(trace, task.leg.dynamics.build_up)
+    def __init__(self, guided: GuidedLeg, trace: Trace, fastest: float, shown: Regime) -> None:
+        route = guided.route
+        phases = phases_of(trace, guided.leg.dynamics.build_up)
         self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
         phases = calmed([_marked(phase, route) for phase in phases], trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
-        reasons = reasons_for(phases, route, task.at_end.reason, task.stage.end)
-        if reasons[0].cause is Cause.DEPARTURE and phases[0].start > task.stage.start + MISSED:
+        reasons = reasons_for(phases, route, guided.at_end.reason, guided.booked.end)
+        if reasons[0].cause is Cause.DEPARTURE and phases[0].start > guided.booked.start + MISSED:
             # It may stand for a signal that nobody has told us of.
             reasons[0] = Reason(Cause.MOVING_ON)
-        for gate, signal in reversed(task.waits):
-            if trace.time_at(gate.position) < gate.earliest + LEAST_SHOWN:
+        for point, signal in reversed(guided.waits):
+            if trace.time_at(point.position) < point.earliest + LEAST_SHOWN:
                 reasons = [
-                    signal if _is_waiting(phase, reason, gate.position) else reason
+                    signal if _is_waiting(phase, reason, point.position) else reason
                     for phase, reason in zip(phases, reasons, strict=True)
                 ]
         self.phases = worded(phases, reasons)
         self.directives = [_directive(p, r, route) for p, r in zip(phases, reasons, strict=True)]
         """One for each phase, and one for the end."""
-        self.directives.append(task.at_end)
+        self.directives.append(guided.at_end)
         profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
         self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
@@ -76,10 +76,10 @@ def _marked(phase: Phase, route: Route) -> Phase:
     return phase
 
 
-def _is_waiting(phase: Phase, reason: Reason, gate: float) -> bool:
+def _is_waiting(phase: Phase, reason: Reason, point: float) -> bool:
     """Whether a signal, and not the timetable, is the reason to go slowly."""
     is_idling = reason.cause in (Cause.ENOUGH, Cause.EARLY)
-    return phase.start < gate and (is_idling or phase.regime is Regime.COAST)
+    return phase.start < point and (is_idling or phase.regime is Regime.COAST)
 
 
 def _directive(phase: Phase, reason: Reason, route: Route) -> Directive:

@@ -9,15 +9,15 @@ from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF
 from advisor.model.timetable import Window
 from advisor.model.units import KMH
 from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.guidance.guided_leg import GuidedLeg, Wait
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE
-from advisor.onboard.guidance.task import Task, Wait
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import leg_with_margins, signal_standoff
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import LEAST_NOTICE
 from advisor.predict.braking import BrakingCurve, curve_to
-from advisor.predict.orders import Gate
+from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
 
 SLOWEST = 15 * KMH
@@ -31,7 +31,7 @@ MOST_STRETCH = 1.5
 class Signals:
     def __init__(self, itinerary: Itinerary, pacing: Pacing) -> None:
         self._itinerary, self._pacing = itinerary, pacing
-        self._gates: dict[float, Gate] = {}
+        self._timing_points: dict[float, TimingPoint] = {}
         self._stops: set[float] = set()
         self._watched: tuple[float, BrakingCurve] | None = None
 
@@ -39,13 +39,13 @@ class Signals:
         """A signal has changed. If it is clear, its timing point stays, so that the debrief's
         optimum has to wait as the train did."""
         if position not in self._itinerary.dangers:
-            known = self._gates.get(position)
+            known = self._timing_points.get(position)
             place = known.position if known else position - STANDOFF
-            self._gates[position] = Gate(place, now + SPARE, math.inf)
+            self._timing_points[position] = TimingPoint(place, now + SPARE, math.inf)
             self._stops.discard(position)
 
     def forget_stops(self) -> None:
-        self._stops, self._gates = set(), {}
+        self._stops, self._timing_points = set(), {}
 
     def is_too_near(self, estimate: Estimate) -> bool:
         """Whether the plan runs on for a signal that can be counted on no longer."""
@@ -57,38 +57,40 @@ class Signals:
         self._stops.add(position)
         return True
 
-    def holds(self, task: Task, estimate: Estimate) -> bool:
-        """Whether the train stands, and is to stay, for the task's signal."""
-        if task.signal is None or estimate.speed > 0:
+    def holds(self, guided: GuidedLeg, estimate: Estimate) -> bool:
+        """Whether the train stands, and is to stay, for the leg's signal."""
+        if guided.signal is None or estimate.speed > 0:
             return False
-        ahead, doubt = task.signal - estimate.position, task.allowance.at(task.signal)
-        is_at_stop = estimate.position < task.stage.start + STANDOFF + estimate.doubt
-        near = signal_standoff(task.route, task.signal, task.leg.dynamics.share) + 2 * doubt
-        near += STANDOFF + 0.01 * task.route.train.length
+        ahead, doubt = guided.signal - estimate.position, guided.allowance.at(guided.signal)
+        is_at_stop = estimate.position < guided.booked.start + STANDOFF + estimate.doubt
+        near = signal_standoff(guided.route, guided.signal, guided.leg.dynamics.share) + 2 * doubt
+        near += STANDOFF + 0.01 * guided.route.train.length
         return ahead < (max(AT_THE_PLATFORM, near) if is_at_stop else near)
 
-    def fitted(self, task: Task, start: State) -> Task:
+    def fitted(self, guided: GuidedLeg, start: State) -> GuidedLeg:
         dangers, self._watched = self._itinerary.dangers, None
-        task = _with_gates(task, *(g for x, g in self._gates.items() if x not in dangers))
+        guided = _with_timing_points(
+            guided, *(g for x, g in self._timing_points.items() if x not in dangers)
+        )
         ahead = sorted(x for x in dangers if x > start.position)
         if not ahead:
-            return task
-        task = task._replace(signal=ahead[0])
+            return guided
+        guided = guided._replace(signal=ahead[0])
         for position in ahead:
-            if position >= task.stage.end:
+            if position >= guided.booked.end:
                 break
-            standoff = signal_standoff(task.route, position, task.leg.dynamics.share)
-            place = position - standoff - task.allowance.at(position)
+            standoff = signal_standoff(guided.route, position, guided.leg.dynamics.share)
+            place = position - standoff - guided.allowance.at(position)
             curve = curve_to(
-                task.leg.dynamics, task.leg.course, place, 0.0, task.route.train.top_speed
+                guided.leg.dynamics, guided.leg.course, place, 0.0, guided.route.train.top_speed
             )
-            if (gate := self._gate(task, start, position, curve)) is None:
-                self._gates.pop(position, None)
-                return self._stopping(task, start, position, place)
-            self._gates[position], self._watched = gate, self._watched or (position, curve)
-            wait = Wait(gate, self.reason(position))
-            task = _with_gates(task, gate)._replace(waits=(*task.waits, wait))
-        return task
+            if (point := self._timing_point(guided, start, position, curve)) is None:
+                self._timing_points.pop(position, None)
+                return self._stopping(guided, start, position, place)
+            self._timing_points[position], self._watched = point, self._watched or (position, curve)
+            wait = Wait(point, self.reason(position))
+            guided = _with_timing_points(guided, point)._replace(waits=(*guided.waits, wait))
+        return guided
 
     def reason(self, position: float) -> Reason:
         clears, scenario = self._itinerary.dangers[position], self._itinerary.scenario
@@ -97,25 +99,29 @@ class Signals:
             return Reason(Cause.SIGNAL_AT_DANGER, post)
         return Reason(Cause.SIGNAL_CLEARS, post, amount=scenario.timetable.start + clears)
 
-    def _gate(self, task: Task, start: State, position: float, curve: BrakingCurve) -> Gate | None:
+    def _timing_point(
+        self, guided: GuidedLeg, start: State, position: float, curve: BrakingCurve
+    ) -> TimingPoint | None:
         """Where the train would have to be told of braking, and when it may get there. That place
         depends on the speed there, so it is moved back until the plan is slow enough for it."""
         clears = self._itinerary.dangers[position] + SPARE
         if not self._pacing.is_advised or position in self._stops:
             return None
-        known = self._gates.get(position)
+        known = self._timing_points.get(position)
         if known and known.earliest == clears and known.position > start.position:
             return known
-        speed, top = SLOWEST, task.route.train.top_speed
+        speed, top = SLOWEST, guided.route.train.top_speed
         for _round in range(5):
             place = curve.braking_point(min(speed, top)) - LEAST_NOTICE * speed
             if not place - start.position > max(SLOWEST * (clears - start.time), 1.0):
                 return None
-            gate = Gate(place, clears, math.inf)
-            gates = [
-                g for g in _with_gates(task, gate).stage.gates if g.position > start.position + 1
+            point = TimingPoint(place, clears, math.inf)
+            timing_points = [
+                g
+                for g in _with_timing_points(guided, point).booked.timing_points
+                if g.position > start.position + 1
             ]
-            trace = task.leg.least_energy(start, task.due, gates, STYLE).trace
+            trace = guided.leg.least_energy(start, guided.due, timing_points, STYLE).trace
             if (planned := trace.at_time(clears - SPARE / 2)).speed <= speed:
                 break
             if (
@@ -124,21 +130,25 @@ class Signals:
             ):
                 break
             speed = planned.speed + 2 * KMH
-        return gate
+        return point
 
-    def _stopping(self, task: Task, start: State, position: float, place: float) -> Task:
+    def _stopping(
+        self, guided: GuidedLeg, start: State, position: float, place: float
+    ) -> GuidedLeg:
         """The leg as far as the signal."""
-        whole, route = task.leg, task.route
+        whole, route = guided.leg, guided.route
         place = max(place, start.position + 1.5)
-        stage = task.stage.cut_short(place, route.line.posts)
+        booked = guided.booked.cut_short(place, route.line.posts)
         name = str(Reason(Cause.SIGNAL, route.line.posts.post(position)))
-        stage = replace(
-            stage,
-            destination=replace(stage.destination, name=name),
-            gates=tuple(gate for gate in task.stage.gates if gate.position < place - 1),
+        booked = replace(
+            booked,
+            destination=replace(booked.destination, name=name),
+            timing_points=tuple(
+                point for point in guided.booked.timing_points if point.position < place - 1
+            ),
         )
         share, first = self._itinerary.brake_share, whole.course.start
-        leg = leg_with_margins(route, stage, share, task.allowance, first)
+        leg = leg_with_margins(route, booked, share, guided.allowance, first)
         fastest = leg.march(start).trace.end.time - start.time
         wanted = fastest * (1 + self._itinerary.scenario.margin)
         if self._pacing.is_advised and position not in self._stops:
@@ -146,16 +156,18 @@ class Signals:
                 max(self._itinerary.dangers[position] - start.time, wanted), MOST_STRETCH * fastest
             )
         rest = whole.march(State(min(place, whole.course.end - 1e-3))).trace.end.time
-        return task._replace(
-            stage=stage,
+        return guided._replace(
+            booked=booked,
             leg=leg,
-            window=Window(latest=task.window.latest - rest),
+            window=Window(latest=guided.window.latest - rest),
             due=start.time + wanted,
             at_end=Directive(Regime.STAND, 0.0, self.reason(position)),
         )
 
 
-def _with_gates(task: Task, *more: Gate) -> Task:
-    stage = task.stage
-    on_leg = (gate for gate in more if stage.start + 1 < gate.position < stage.end - 1)
-    return task._replace(stage=replace(stage, gates=tuple(sorted((*stage.gates, *on_leg)))))
+def _with_timing_points(guided: GuidedLeg, *more: TimingPoint) -> GuidedLeg:
+    booked = guided.booked
+    on_leg = (point for point in more if booked.start + 1 < point.position < booked.end - 1)
+    return guided._replace(
+        booked=replace(booked, timing_points=tuple(sorted((*booked.timing_points, *on_leg))))
+    )

@@ -13,7 +13,7 @@ from advisor.predict import problems
 from advisor.predict.planner import check_request
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
-from advisor.predict.schedule import DWELL, Runnable, due_times, stages_of
+from advisor.predict.schedule import DWELL, MarchedLeg, booked_legs_of, due_times
 from advisor.predict.trace import State
 
 INSIDE_WINDOW = 5.0
@@ -28,21 +28,21 @@ class Itinerary:
         """By position: when each should clear, or infinity. Replaced whole at each change."""
         self._loading = AS_BOOKED
         self.revise(scenario)
-        runs: list[Runnable] = []
+        runs: list[MarchedLeg] = []
         found: list[Problem] = []
-        for stage in self.stages:
-            leg = leg_with_margins(self.route, stage, brake_share)
+        for booked in self.booked_legs:
+            leg = leg_with_margins(self.route, booked, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
             moves_off = (
                 LONG_RELEASE + LONG_NOTCHING if scenario.train.couplers and not speed else 0.0
             )
-            march = leg.march(State(stage.start, speed, moves_off)).trace
-            found += problems.stops_in_neutral(self.route, stage, leg, march, is_first=not runs)
-            if not math.isnan(leg.corridor.runaway):
+            march = leg.march(State(booked.start, speed, moves_off)).trace
+            found += problems.stops_in_neutral(self.route, booked, leg, march, is_first=not runs)
+            if not math.isnan(leg.envelope.runaway):
                 found.append(problems.runaway(self.route, leg))
             elif not march.arrives:
                 found.append(problems.stall(self.route, march.end.position))
-            runs.append(Runnable(stage, leg, march))
+            runs.append(MarchedLeg(booked, leg, march))
         self.problems = tuple(found)
         # Times that come from the margin are set once: a later restriction makes the train late.
         self._dues, self._zero = due_times(scenario, runs), 0.0
@@ -50,7 +50,7 @@ class Itinerary:
     def revise(self, scenario: Scenario) -> None:
         """Takes new restrictions or times for the same stops."""
         self.scenario, self.route = scenario, Route.of(scenario)
-        self.stages = stages_of(scenario, DWELL)
+        self.booked_legs = booked_legs_of(scenario, DWELL)
         self.load(self._loading)
 
     def load(self, loading: Loading) -> None:
@@ -68,7 +68,7 @@ class Itinerary:
     def retimed(self, number: int, name: str, earliest: float, latest: float) -> Scenario:
         """The scenario with a new window for a call on this leg or a later one."""
         timetable = self.scenario.timetable
-        ahead = timetable.calls[timetable.calls.index(self.stages[number].origin) + 1 :]
+        ahead = timetable.calls[timetable.calls.index(self.booked_legs[number].origin) + 1 :]
         old = next((call for call in ahead if call.name == name), None)
         if old is None:
             hint = suggest(name, (call.name for call in ahead))
@@ -93,7 +93,7 @@ class Itinerary:
 
     def window(self, number: int) -> Window:
         """When an arrival is on time."""
-        window = self.stages[number].arrival
+        window = self.booked_legs[number].arrival
         if window.latest < math.inf:
             return window
         due = max(self._zero + self._dues[number], window.earliest)
@@ -106,16 +106,16 @@ class Itinerary:
 
     def on_time_at(self, number: int, position: float, speed: float) -> float:
         """When a train there, at that speed, would be running to time."""
-        stage = self.stages[number]
-        leaves = stage.leaves(self.due(number - 1)) if number else self._zero
-        if position <= stage.start:
+        booked = self.booked_legs[number]
+        leaves = booked.leaves(self.due(number - 1)) if number else self._zero
+        if position <= booked.start:
             return leaves
-        leg = leg_with_margins(self.route, stage, self.brake_share)
-        start = State(stage.start, 0.0 if number else self.scenario.entry_speed, leaves)
-        run = leg.least_energy(start, self.due(number), stage.gates).trace
+        leg = leg_with_margins(self.route, booked, self.brake_share)
+        start = State(booked.start, 0.0 if number else self.scenario.entry_speed, leaves)
+        run = leg.least_energy(start, self.due(number), booked.timing_points).trace
         planned = run.at_time(run.time_at(position))
         as_planned, as_found = (
-            leg.march(State(min(position, stage.end - 0.01), v)).trace.end.time
+            leg.march(State(min(position, booked.end - 0.01), v)).trace.end.time
             for v in (planned.speed, speed)
         )
         return planned.time - max(as_found - as_planned, 0.0)

@@ -22,7 +22,7 @@ from advisor.onboard.thresholds import (
     STANDING,
     UNSEEN,
 )
-from advisor.predict.schedule import Stage
+from advisor.predict.schedule import BookedLeg
 from advisor.predict.trace import State
 
 
@@ -66,25 +66,25 @@ class Journey:
         """Counts each time that a leg is begun, or begun again."""
         self._held, self._was_held = 0.0, False
         self._visits_before, self._is_approaching = 0, False
-        self._last = Estimate(0.0, self.stage.start, 0.0)
-        self._furthest = self._stood_at = self.stage.start
+        self._last = Estimate(0.0, self.booked.start, 0.0)
+        self._furthest = self._stood_at = self.booked.start
         self._run, self._unseen = 0.0, (math.inf, math.inf)
 
     @property
-    def stage(self) -> Stage:
-        return self._itinerary.stages[self.number]
+    def booked(self) -> BookedLeg:
+        return self._itinerary.booked_legs[self.number]
 
     @property
     def is_waiting(self) -> bool:
         """At a stop, or not yet seen on a run that starts from one."""
-        is_unseen = self.state is JourneyState.JOINING and self.stage.origin.stops
+        is_unseen = self.state is JourneyState.JOINING and self.booked.origin.stops
         return self.state is JourneyState.AT_STOP or is_unseen
 
     @property
     def is_departure_set(self) -> bool:
         """By the timetable or by a hold, and not only by the dwell that we assume."""
-        stage = self.stage
-        return self._was_held or math.isfinite(stage.departure) or stage.origin.dwell is not None
+        booked = self.booked
+        return self._was_held or math.isfinite(booked.departure) or booked.origin.dwell is not None
 
     def hold(self, seconds: float) -> None:
         """Puts off the departure that the train is waiting for, or else the next."""
@@ -97,8 +97,8 @@ class Journey:
         """Back to waiting at the start of this leg."""
         del self.visits[self._visits_before :]
         self.state = TRANSITIONS[self.state, Event.PUT_BACK]
-        self._last = Estimate(self.departure, self.stage.start, 0.0)
-        self._furthest = self._stood_at = self.stage.start
+        self._last = Estimate(self.departure, self.booked.start, 0.0)
+        self._furthest = self._stood_at = self.booked.start
         self._run = 0.0
 
     def update(self, estimate: Estimate) -> None:
@@ -116,9 +116,13 @@ class Journey:
 
     def locate(self, estimate: Estimate) -> tuple[int, Event | None]:
         """The leg that a train found here is on, and how it joins; None if it is not on the run."""
-        stages, position, doubt = self._itinerary.stages, estimate.position, estimate.doubt
+        booked_legs, position, doubt = (
+            self._itinerary.booked_legs,
+            estimate.position,
+            estimate.doubt,
+        )
         short, is_standing = self._tolerance(estimate), estimate.least_speed < STANDING
-        first = stages[0]
+        first = booked_legs[0]
         if not first.origin.stops:
             short = MISSED
         elif is_standing or estimate.least_speed < DRAWING_UP:
@@ -127,13 +131,13 @@ class Journey:
         is_running_in = self._is_approaching and first.origin.stops and not is_standing
         if position < first.start + (MISSED + doubt if is_running_in else -short):
             return 0, None
-        for number, stage in enumerate(stages):
-            reach = self._reach(stage, estimate) if is_standing else stage.end
+        for number, booked in enumerate(booked_legs):
+            reach = self._reach(booked, estimate) if is_standing else booked.end
             if position < reach:
-                is_there = position < min(stage.start + MISSED + doubt, (stage.start + reach) / 2)
-                is_waiting = is_there and stage.origin.stops and estimate.least_speed < DRAWING_UP
+                is_there = position < min(booked.start + MISSED + doubt, (booked.start + reach) / 2)
+                is_waiting = is_there and booked.origin.stops and estimate.least_speed < DRAWING_UP
                 return number, Event.FOUND_AT_STOP if is_waiting else Event.FOUND_RUNNING
-        return len(stages) - 1, None
+        return len(booked_legs) - 1, None
 
     def _event(self, estimate: Estimate) -> Event | None:
         match self.state:
@@ -150,52 +154,54 @@ class Journey:
 
     def _joining(self, estimate: Estimate) -> Event | None:
         number, event = self.locate(estimate)
-        stage = self._itinerary.stages[number]
+        booked = self._itinerary.booked_legs[number]
         if event:
             self.number, self.why_not_joined = number, NO_REASON
-        elif number == 0 and estimate.position < (stage.start + stage.end) / 2:
+        elif number == 0 and estimate.position < (booked.start + booked.end) / 2:
             self._is_approaching = True
-            self.why_not_joined = Reason(Cause.BEFORE_THE_RUN, name=stage.origin.name)
+            self.why_not_joined = Reason(Cause.BEFORE_THE_RUN, name=booked.origin.name)
         elif not self._is_approaching or number:
-            self.why_not_joined = Reason(Cause.BEYOND_THE_RUN, name=stage.destination.name)
+            self.why_not_joined = Reason(Cause.BEYOND_THE_RUN, name=booked.destination.name)
         return event
 
     def _has_left(self, estimate: Estimate) -> bool:
         if self._run < LEFT:
             return False
         clear = LEFT if estimate.least_speed > DRAWING_UP else self._tolerance(estimate)
-        return estimate.position > max(self.stage.start, self._stood_at) + clear
+        return estimate.position > max(self.booked.start, self._stood_at) + clear
 
     def _running(self, estimate: Estimate) -> Event | None:
-        stage, position = self.stage, estimate.position
-        is_last = self.number + 1 == len(self._itinerary.stages)
-        if position < stage.start - FOUND_BEHIND - estimate.doubt:
+        booked, position = self.booked, estimate.position
+        is_last = self.number + 1 == len(self._itinerary.booked_legs)
+        if position < booked.start - FOUND_BEHIND - estimate.doubt:
             return Event.FOUND_BEHIND
-        if not stage.destination.stops:
-            return Event.REACHED_END if position >= stage.end else None
-        if position > stage.end + MISSED + estimate.doubt and not is_last:
+        if not booked.destination.stops:
+            return Event.REACHED_END if position >= booked.end else None
+        if position > booked.end + MISSED + estimate.doubt and not is_last:
             return Event.RAN_THROUGH
-        if estimate.speed >= STANDING or position < self._reach(stage, estimate):
+        if estimate.speed >= STANDING or position < self._reach(booked, estimate):
             return None
         # A signal at danger before the mark is why the train stands, and it will draw up after.
-        if any(position < signal < stage.end for signal in self._itinerary.dangers):
+        if any(position < signal < booked.end for signal in self._itinerary.dangers):
             return None
         return Event.REACHED_END if is_last else Event.STOOD_AT_STOP
 
     def _tolerance(self, estimate: Estimate) -> float:
         return stop_tolerance(self._itinerary.scenario.train, estimate.doubt)
 
-    def _reach(self, stage: Stage, estimate: Estimate) -> float:
+    def _reach(self, booked: BookedLeg, estimate: Estimate) -> float:
         """From where a standing train is at the leg's stop."""
-        if not stage.destination.stops:
-            return stage.end
-        return max(stage.end - self._tolerance(estimate), (stage.start + stage.end) / 2)
+        if not booked.destination.stops:
+            return booked.end
+        return max(booked.end - self._tolerance(estimate), (booked.start + booked.end) / 2)
 
     def _note_passes(self, estimate: Estimate) -> None:
-        for (position, *window), call in zip(self.stage.gates, self.stage.passes, strict=True):
+        for (position, *window), call in zip(
+            self.booked.timing_points, self.booked.passes, strict=True
+        ):
             if self._furthest < position <= estimate.position:
                 self._visit(call, position, Window(*window), Attendance.MADE)
-        self._furthest = max(self._furthest, min(estimate.position, self.stage.end))
+        self._furthest = max(self._furthest, min(estimate.position, self.booked.end))
 
     def _visit(self, call: Call, position: float, window: Window, attendance: Attendance) -> None:
         time, (lost, found) = self._last.time, self._unseen
@@ -206,17 +212,17 @@ class Journey:
             self.visits.append(Visit(call, time, window.miss(time), attendance))
 
     def _act(self, event: Event, estimate: Estimate) -> None:
-        stage, time = self.stage, estimate.time
+        booked, time = self.booked, estimate.time
         if event in (Event.STOOD_AT_STOP, Event.RAN_THROUGH, Event.REACHED_END):
             attendance = Attendance.MISSED if event is Event.RAN_THROUGH else Attendance.MADE
             window = self._itinerary.window(self.number)
-            self._visit(stage.destination, stage.end, window, attendance)
+            self._visit(booked.destination, booked.end, window, attendance)
         match event:
             case Event.FOUND_AT_STOP | Event.FOUND_RUNNING:
                 self._join(estimate, is_at_stop=event is Event.FOUND_AT_STOP)
             case Event.STOOD_AT_STOP:
                 self.number += 1
-                leaves = self.stage.leaves(time) if self._keeps_time else time + self.stage.dwell
+                leaves = self.booked.leaves(time) if self._keeps_time else time + self.booked.dwell
                 self._begin_leg(leaves + self._held)
             case Event.RAN_THROUGH:
                 self.number += 1
@@ -226,14 +232,14 @@ class Journey:
         time, position, speed = estimate[:3]
         self._furthest, self._stood_at, self._run = position, position, 0.0
         self._unseen, self._is_approaching = (math.inf, math.inf), False
-        is_at_start = is_at_stop or position < self.stage.start + self._tolerance(estimate)
+        is_at_start = is_at_stop or position < self.booked.start + self._tolerance(estimate)
         if self.number == self.beginnings == 0 and is_at_start:
-            self.beginnings += abs(position - self.stage.start) > LEFT or speed > 0
+            self.beginnings += abs(position - self.booked.start) > LEFT or speed > 0
             return
         state = State(position, 0.0 if is_at_stop else speed, time)
         self._itinerary.join(self.number, state)
         held = self.departure if self.beginnings == 0 else 0.0
-        self._begin_leg(max(self.stage.departure, time) + held if is_at_stop else time)
+        self._begin_leg(max(self.booked.departure, time) + held if is_at_stop else time)
 
     def _begin_leg(self, departure: float) -> None:
         self.departure, self._held, self._was_held = departure, 0.0, self._held > 0

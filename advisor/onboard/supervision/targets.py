@@ -12,7 +12,7 @@ from advisor.predict.etcs_rates import commands_service_brake
 from advisor.predict.limits import TargetCurves
 from advisor.predict.problems import Target, lower_limits
 from advisor.predict.route import Route
-from advisor.predict.schedule import Stage
+from advisor.predict.schedule import BookedLeg
 from advisor.predict.target_curves import curves_for
 
 
@@ -26,14 +26,14 @@ class Targets:
 
     def __init__(self, route: Route, brake_share: float | None = None) -> None:
         self._brake_share = brake_share
-        self._stage: Stage | None = None
+        self._booked: BookedLeg | None = None
         self._signals: Collection[float] = ()
         self._behind: set[float] = set()
         self._position = -math.inf
         self._take(route)
 
     def _take(self, route: Route) -> None:
-        self.route, self._stage = route, None
+        self.route, self._booked = route, None
         self.commands_service_brake = route.train.etcs is None or commands_service_brake(route)
         self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
         self._drawn: dict[Target, Watched] = {}
@@ -41,17 +41,17 @@ class Targets:
         self._near: list[Watched] = []
         self._near_from, self._near_until = math.inf, -math.inf
 
-    def set(self, route: Route, stage: Stage | None, signals: Collection[float]) -> None:
-        """`stage` is the leg whose stop is next. A signal behind the train is no target."""
+    def set(self, route: Route, booked: BookedLeg | None, signals: Collection[float]) -> None:
+        """`booked` is the leg whose stop is next. A signal behind the train is no target."""
         if route is not self.route:
             self._take(route)
-        elif stage is self._stage and signals is self._signals:
+        elif booked is self._booked and signals is self._signals:
             return
-        if stage is not self._stage:
-            self._platform = [self._stop(stage)] if stage and stage.destination.stops else []
+        if booked is not self._booked:
+            self._platform = [self._stop(booked)] if booked and booked.destination.stops else []
         new = (x for x in signals if x not in self._signals and x < self._position)
         self._behind = {*new, *(x for x in self._behind if x in signals)}
-        self._stage, self._signals, self._near_from = stage, signals, math.inf
+        self._booked, self._signals, self._near_from = booked, signals, math.inf
 
     def speed_error(self, estimate: Estimate) -> float:
         """ETCS compensates for the speed's error. The simple curves go by the speed as shown."""
@@ -91,8 +91,8 @@ class Targets:
     def _draw(self, target: Target) -> Watched:
         return Watched(curves_for(self.route, target, position_error=POSITION_ERROR))
 
-    def _stop(self, stage: Stage) -> Watched:
+    def _stop(self, booked: BookedLeg) -> Watched:
         """A driver can overrun a platform, but not a station."""
-        place = stage.end + platform_overlap(self.route, stage, self._brake_share)
-        target = Target(place, 0.0, Reason(Cause.STOP, name=stage.destination.name))
+        place = booked.end + platform_overlap(self.route, booked, self._brake_share)
+        target = Target(place, 0.0, Reason(Cause.STOP, name=booked.destination.name))
         return self._draw(target)._replace(is_platform=True)

@@ -14,7 +14,7 @@ ctypedef struct Cell:
 
 
 @cython.final
-cdef class Corridor:
+cdef class SpeedEnvelope:
     cdef Dynamics train
     cdef double[:, ::1] rows  # of Cell
     cdef Py_ssize_t first  # the rows fill from the back
@@ -29,5 +29,5 @@ cdef class Corridor:
     cdef double floor_at(self, double x) noexcept nogil
 
 
-cdef inline Cell* cell_at(Corridor corridor, Py_ssize_t index) noexcept nogil:
-    return <Cell*>&corridor.rows[index, 0]
+cdef inline Cell* cell_at(SpeedEnvelope envelope, Py_ssize_t index) noexcept nogil:
+    return <Cell*>&envelope.rows[index, 0]

@@ -2,7 +2,7 @@ from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.units import Floats
 
-class Corridor:
+class SpeedEnvelope:
     start: float
     end: float
     runaway: float

@@ -7,8 +7,8 @@ from libc.math cimport INFINITY, NAN
 
 from .course cimport Course, track_at
 from .dynamics cimport (
-    EASE,
-    PULL,
+    PARTIAL_BRAKE,
+    FULL_TRACTION,
     Dynamics,
     Step,
     Track,
@@ -24,7 +24,7 @@ from .dynamics cimport (
 
 
 @cython.final
-cdef class Corridor:
+cdef class SpeedEnvelope:
     def __init__(self, Dynamics train, Course course, end_speed, blends=None):
         """`end_speed` is None for any speed. `blends` is (starts, values): by position, how much
         of the planned brake to add to the electric brake. Without it the whole is used."""
@@ -61,13 +61,13 @@ cdef class Corridor:
         return self.floor_w[i] + part * (self.floor_w[i + 1] - self.floor_w[i])
 
     def speed_at(self, double position):
-        """The highest speed that the corridor allows there."""
+        """The highest speed that the speed envelope allows there."""
         cdef Cell* cell = cell_at(self, self.find(position))
         return speed_of(cell.top + cell.slope * (position - cell.start))
 
 
 cdef bint _lay_top(
-    Corridor corridor,
+    SpeedEnvelope envelope,
     Course course,
     double w,
     const double[::1] blend_starts,
@@ -79,22 +79,22 @@ cdef bint _lay_top(
     cdef Step step
     cdef Cell* cell
     cdef Track in_the_open
-    corridor.first = corridor.rows.shape[0]
-    corridor.runaway = NAN
+    envelope.first = envelope.rows.shape[0]
+    envelope.runaway = NAN
     for i in range(course.cells - 1, -1, -1):
         grade, limit = course.grades[i], course.limits[i]
         # A braking curve never counts on the air in a tunnel.
         in_the_open = Track(grade, 0, course.live[i])
         w = least(w, limit)
         while x > course.edges[i]:
-            if corridor.first == 0:
+            if envelope.first == 0:
                 return False
-            corridor.first -= 1
-            cell = cell_at(corridor, corridor.first)
+            envelope.first -= 1
+            cell = cell_at(envelope, envelope.first)
             v, edge = speed_of(w), course.edges[i]
             cell.is_curve = w < limit or (
-                brake(corridor.train, v, grade, corridor.train.share)
-                + resistance(corridor.train, v) + grade < 0
+                brake(envelope.train, v, grade, envelope.train.share)
+                + resistance(envelope.train, v) + grade < 0
             )
             step.length, step.w = x - edge, w
             if cell.is_curve:
@@ -102,10 +102,12 @@ cdef bint _lay_top(
                     blend -= 1
                 if blend > 0:
                     edge = most(edge, blend_starts[blend])
-                step = advance(corridor.train, EASE, blends[blend], v, in_the_open, x - edge, -1)
+                step = advance(
+                    envelope.train, PARTIAL_BRAKE, blends[blend], v, in_the_open, x - edge, -1
+                )
                 if is_stuck(step, w):
                     step.length, step.w = x - edge, 0
-                    corridor.runaway = edge
+                    envelope.runaway = edge
                 elif step.w > limit:
                     step.length = most(step.length * (limit - w) / (step.w - w), 1e-6)
                     step.w = limit
@@ -116,7 +118,7 @@ cdef bint _lay_top(
     return True
 
 
-cdef _lay_floor(Corridor corridor, Course course, double w):
+cdef _lay_floor(SpeedEnvelope envelope, Course course, double w):
     cdef Py_ssize_t cell = course.cells - 1
     cdef double x = course.end
     cdef Step step
@@ -125,12 +127,13 @@ cdef _lay_floor(Corridor corridor, Course course, double w):
         if x <= course.edges[cell]:
             cell -= 1
         step = advance(
-            corridor.train, PULL, 0, speed_of(w), track_at(course, cell), x - course.edges[cell], -1
+            envelope.train, FULL_TRACTION, 0, speed_of(w), track_at(course, cell),
+            x - course.edges[cell], -1,
         )
         x, w = most(x - most(step.length, 1e-6), course.edges[cell]), step.w
         positions.append(x)
         floors.append(w)
     if len(positions) > 1:
-        corridor.floor_x = np.array(positions[::-1])
-        corridor.floor_w = np.array(floors[::-1])
-        corridor.floor_start = x
+        envelope.floor_x = np.array(positions[::-1])
+        envelope.floor_w = np.array(floors[::-1])
+        envelope.floor_start = x

@@ -9,22 +9,22 @@ from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import Allowance, leg_with_margins
 from advisor.predict.leg import Leg
-from advisor.predict.orders import Gate
+from advisor.predict.orders import TimingPoint
 from advisor.predict.route import Route
-from advisor.predict.schedule import Stage
+from advisor.predict.schedule import BookedLeg
 
 
 class Wait(NamedTuple):
     """A timing point that a signal sets."""
 
-    gate: Gate
+    point: TimingPoint
     reason: Reason
 
 
-class Task(NamedTuple):
+class GuidedLeg(NamedTuple):
     number: int
     route: Route
-    stage: Stage
+    booked: BookedLeg
     leg: Leg
     window: Window
     due: float
@@ -36,14 +36,16 @@ class Task(NamedTuple):
     waits: tuple[Wait, ...] = ()
 
 
-def task_of(itinerary: Itinerary, number: int, allowance: Allowance, position: float) -> Task:
+def guided_leg_of(
+    itinerary: Itinerary, number: int, allowance: Allowance, position: float
+) -> GuidedLeg:
     """The course reaches back to a train at `position` that is short of the leg's start."""
-    stage, route = itinerary.stages[number], itinerary.planned_route
-    start = position if position < stage.start - 1 else stage.start
-    leg = leg_with_margins(route, stage, itinerary.brake_share, allowance, start)
+    booked, route = itinerary.booked_legs[number], itinerary.planned_route
+    start = position if position < booked.start - 1 else booked.start
+    leg = leg_with_margins(route, booked, itinerary.brake_share, allowance, start)
     regime, cause = (
-        (Regime.STAND, Cause.STOP) if stage.destination.stops else (Regime.NONE, Cause.END)
+        (Regime.STAND, Cause.STOP) if booked.destination.stops else (Regime.NONE, Cause.END)
     )
-    at_end = Directive(regime, 0.0, Reason(cause, name=stage.destination.name))
+    at_end = Directive(regime, 0.0, Reason(cause, name=booked.destination.name))
     window, due = itinerary.window(number), itinerary.due(number)
-    return Task(number, route, stage, leg, window, due, at_end, allowance)
+    return GuidedLeg(number, route, booked, leg, window, due, at_end, allowance)
