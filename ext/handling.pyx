@@ -81,7 +81,8 @@ cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil:
     choice.wanted = _wanted_notch(road, run, choice.highest)
     if run.air.psi and _is_answered(run) and _should_release(road, run):
         order(road.stock, run, 0, REACTION)
-        if run.v == 0 and _load(road, run) > 0:
+        if run.v == 0 and not _needs_air(road, run):
+            # At rest the handle's brake is the independent one, which comes off in one move.
             run.notch = 0
     if run.air.psi:
         choice.wanted = 0
@@ -140,6 +141,11 @@ cdef inline double _load(Road road, Run* run) noexcept nogil:
     return load + road.stock.starting * (run.v == 0)
 
 
+cdef inline bint _needs_air(Road road, Run* run) noexcept nogil:
+    """Whether the dynamic brake cannot hold the train here."""
+    return _load(road, run) < effort(road.stock, -NOTCHES, most(run.v, CRAWL))
+
+
 cdef int _highest_notch(Road road, Run* run, bint spares) noexcept nogil:
     cdef Cell* cell = cell_at(road, run.x)
     cdef double needed = _load(road, run) + ENOUGH, force, less, seconds
@@ -165,7 +171,7 @@ cdef int _wanted_notch(Road road, Run* run, int highest) noexcept nogil:
     cdef Cell* cell = cell_at(road, run.x + 0.5 * PREVIEW * run.v)
     cdef double v = run.v, load = _load(road, run), left = road.end - run.x
     cdef double wanted = load + (cell.aim - v) / SETTLING
-    if load < effort(road.stock, -NOTCHES, most(v, CRAWL)) and _recharging(road.stock, run) > 0:
+    if _needs_air(road, run) and _recharging(road.stock, run) > 0:
         # Power on a descent that needs the air would only cut its time to recharge.
         return 0
     if cell.manner == POWER or v == 0:

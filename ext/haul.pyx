@@ -20,7 +20,7 @@ cdef enum:
     X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, COLUMNS
 
 cdef enum:
-    ROW_EVERY = 4  # seconds, and at each change of regime
+    ROW_EVERY = 4  # seconds, and at each change of kind
     ROWS_A_CELL = 4  # room for the whole leg at 2 km/h
     SPARE_ROWS = 1000  # for stands
     STUCK = 90  # seconds at a stand after which a plan gives up: any brake has released by then
@@ -77,7 +77,7 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
     while last + 1 < out.shape[0] and stood < STUCK and not ending.arrives:
         if steps or not is_decided:
             _decide(haul, run)
-        if steps and (run.regime != out[last, REGIME] or steps % ROW_EVERY == 0):
+        if steps and (steps % ROW_EVERY == 0 or _is_another_kind(&out[last, 0], run)):
             last += 1
         x, force = run.x, advance(haul.road, run, 1)
         warm(haul.road.stock, run, 1)
@@ -104,6 +104,15 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         out[last, X] = most(haul.road.end, out[last - 1, X])
     ending.rows = last + 1
     return ending
+
+
+cdef inline bint _is_another_kind(const double* row, Run* run) noexcept nogil:
+    """A row has one regime, one reduction, and either power, idle or the dynamic brake."""
+    return (
+        run.regime != row[REGIME]
+        or run.air.psi != row[PSI]
+        or (run.notch != row[NOTCH] and run.notch * row[NOTCH] <= 0)
+    )
 
 
 cdef inline void _record(double* row, Run* run, Cell* cell, double energy) noexcept nogil:

@@ -7,7 +7,7 @@ from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calming import calmed
 from advisor.onboard.guidance.cue import Directive
-from advisor.onboard.guidance.task import Task
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
 from advisor.predict.long_train.reading import Reading
@@ -20,11 +20,16 @@ from advisor.predict.trace import Trace
 
 class Script:
     def __init__(
-        self, task: Task, trace: Trace, fastest: float, shown: Regime, long: Reading | None = None
+        self,
+        guided: GuidedLeg,
+        trace: Trace,
+        fastest: float,
+        shown: Regime,
+        long: Reading | None = None,
     ) -> None:
         """A `long` train's phases are what its levers do, and are taken as they come."""
-        route = task.route
-        phases = long.phases if long else phases_of(trace, task.leg.dynamics.build_up)
+        route = guided.route
+        phases = long.phases if long else phases_of(trace, guided.leg.dynamics.build_up)
         self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
         if long:
@@ -34,21 +39,23 @@ class Script:
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
-        destination = task.at_end.reason
-        reasons = long.reasons if long else reasons_for(phases, route, destination, task.stage.end)
-        if reasons[0].cause is Cause.DEPARTURE and phases[0].start > task.stage.start + MISSED:
+        destination = guided.at_end.reason
+        reasons = (
+            long.reasons if long else reasons_for(phases, route, destination, guided.booked.end)
+        )
+        if reasons[0].cause is Cause.DEPARTURE and phases[0].start > guided.booked.start + MISSED:
             # It may stand for a signal that nobody has told us of.
             reasons[0] = Reason(Cause.MOVING_ON)
-        for gate, signal in reversed(task.waits):
-            if trace.time_at(gate.position) < gate.earliest + LEAST_SHOWN:
+        for point, signal in reversed(guided.waits):
+            if trace.time_at(point.position) < point.earliest + LEAST_SHOWN:
                 reasons = [
-                    signal if _is_waiting(phase, reason, gate.position) else reason
+                    signal if _is_waiting(phase, reason, point.position) else reason
                     for phase, reason in zip(phases, reasons, strict=True)
                 ]
         self.phases = worded(phases, reasons)
         self.directives = [_directive(p, r, route) for p, r in zip(phases, reasons, strict=True)]
         """One for each phase, and one for the end."""
-        self.directives.append(task.at_end)
+        self.directives.append(guided.at_end)
         profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
         self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
@@ -84,10 +91,10 @@ def _marked(phase: Phase, route: Route) -> Phase:
     return phase
 
 
-def _is_waiting(phase: Phase, reason: Reason, gate: float) -> bool:
+def _is_waiting(phase: Phase, reason: Reason, point: float) -> bool:
     """Whether a signal, and not the timetable, is the reason to go slowly."""
     is_idling = reason.cause in (Cause.ENOUGH, Cause.EARLY)
-    return phase.start < gate and (is_idling or phase.regime is Regime.COAST)
+    return phase.start < point and (is_idling or phase.regime is Regime.COAST)
 
 
 def _directive(phase: Phase, reason: Reason, route: Route) -> Directive:

@@ -10,11 +10,11 @@ from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.long_train.handling import Handling
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.guidance.task import Task
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
 from advisor.predict.long_train.leg import LongLeg, LongRun, miss
@@ -30,14 +30,14 @@ SWING = 2.0
 
 
 class LongFollowing:
-    def __init__(self, task: Task, pacing: Pacing, start: State, handling: Handling) -> None:
+    def __init__(self, guided: GuidedLeg, pacing: Pacing, start: State, handling: Handling) -> None:
         self._pacing, self._handling = pacing, handling
-        self._begin(task, start)
+        self._begin(guided, start)
         self.first_script = self.script
 
-    def change(self, task: Task, estimate: Estimate) -> None:
+    def change(self, guided: GuidedLeg, estimate: Estimate) -> None:
         """Plans again at once, for new limits or a new time."""
-        self._begin(task, State(estimate.position, estimate.speed, estimate.time))
+        self._begin(guided, State(estimate.position, estimate.speed, estimate.time))
         self._is_outdated = True
 
     def hold_error(self, speed: float) -> float:
@@ -59,9 +59,9 @@ class LongFollowing:
             script.arrival + self._behind,
         )
 
-    def _begin(self, task: Task, start: State) -> None:
-        self.task, self._is_outdated = task, False
-        self._long = LongLeg(task.route, task.leg, spares_couplers=self._pacing.keeps_time)
+    def _begin(self, guided: GuidedLeg, start: State) -> None:
+        self.guided, self._is_outdated = guided, False
+        self._long = LongLeg(guided.route, guided.leg, spares_couplers=self._pacing.keeps_time)
         state = self._handling.take(self._long, start)
         run = self._long.march(state)
         self._fastest = run.trace.end.time - start.time
@@ -84,7 +84,7 @@ class LongFollowing:
             return
         run, self._is_outdated = self._long.run(state, self._run.pace, is_decided=True), False
         is_time = not 0 <= time - self._retimed_at < max(RETIME, RETIME_SHARE * to_go)
-        if is_time and (any(run.flaws) or miss(run, time, self.task.due)):
+        if is_time and (any(run.flaws) or miss(run, time, self.guided.due)):
             run = self._retimed(state, run, is_decided=True)
         self._adopt(run)
 
@@ -108,28 +108,30 @@ class LongFollowing:
         return agrees(now.regime, levers) and time < self._named_at + BRIEF
 
     def _retimed(self, state: LongState, known: LongRun, *, is_decided: bool) -> LongRun:
-        (position, speed, time), task = state.motion, self.task
+        (position, speed, time), guided = state.motion, self.guided
         self._retimed_at: float = time
-        course, regime = task.leg.course, self._handling.regime if is_decided else Regime.STAND
+        course, regime = guided.leg.course, self._handling.regime if is_decided else Regime.STAND
         if not self._pacing.keeps_time or position > course.end - 1:
             return known
         position = max(position, course.start)
-        start = State(position, min(speed, task.leg.corridor.speed_at(position)), time, regime)
-        gates = [gate for gate in task.stage.gates if gate.position > position + 1]
+        start = State(position, min(speed, guided.leg.envelope.speed_at(position)), time, regime)
+        timing_points = [
+            point for point in guided.booked.timing_points if point.position > position + 1
+        ]
 
         def guide(due: float) -> Trace:
-            return self._pacing.run(task.leg, start, due, gates, STYLE).trace
+            return self._pacing.run(guided.leg, start, due, timing_points, STYLE).trace
 
-        return self._long.timed(state, task.due, guide, known, is_decided=is_decided)
+        return self._long.timed(state, guided.due, guide, known, is_decided=is_decided)
 
     def _adopt(self, run: LongRun) -> None:
-        task, trace, end = self.task, run.trace, run.trace.end.position
-        reading = read(self._long, run, task.at_end.reason)
-        cause = Cause.STALL_IN_NEUTRAL if task.route.neutral_section(end, end) else Cause.STALL
-        stall = Reason(cause, task.route.line.posts.post(end))
+        guided, trace, end = self.guided, run.trace, run.trace.end.position
+        reading = read(self._long, run, guided.at_end.reason)
+        cause = Cause.STALL_IN_NEUTRAL if guided.route.neutral_section(end, end) else Cause.STALL
+        stall = Reason(cause, guided.route.line.posts.post(end))
         self.stall = NO_REASON if trace.arrives or run.is_held else stall
         self._run: LongRun = run
-        self.script: Script = Script(task, trace, self._fastest, Regime.NONE, reading)
+        self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
         self._index: int = 0
         self._behind: float = 0.0
         self._rerun_at: float = float(trace.time[0])
