@@ -1,4 +1,4 @@
-"""Builds ext/ as `advisor.kernels`, and ext/firmware as `firmware_sim.kernels`.
+"""Builds the kernels in ext/, and the modules of the run loop that have a .pxd beside them.
 
 ADVISOR_CHECKED=1 turns bounds checks on, for tests.
 """
@@ -16,14 +16,23 @@ CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
 
 # Cython finds a .pxd by its module's dotted name, so the sources are staged under that name.
 STAGE = Path("build", "checked" if CHECKED else "fast")
-SOURCES = {"advisor": Path("ext"), "firmware_sim": Path("ext", "firmware")}
-for package, folder in SOURCES.items():
-    staged = STAGE / package / "kernels"
-    staged.mkdir(parents=True, exist_ok=True)
-    for each in (staged, staged.parent):
-        (each / "__init__.py").touch()
-    for source in folder.glob("*.p[xy][dx]"):
-        shutil.copy2(source, staged)
+KERNELS = {
+    "advisor.kernels": Path("ext"),
+    "advisor.link.kernels": Path("ext", "link"),
+    "firmware_sim.kernels": Path("ext", "firmware"),
+}
+TYPED = [pxd for top in ("advisor", "firmware_sim") for pxd in sorted(Path(top).rglob("*.pxd"))]
+
+
+def staged(source: Path, package: str) -> Path:
+    folder = STAGE
+    for name in package.split("."):
+        folder /= name
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / "__init__.py").exists():
+            (folder / "__init__.py").touch()
+    return Path(shutil.copy2(source, folder))
+
 
 LEVEL = "-O1" if CHECKED else "-O3"
 FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-fno-math-errno", "-fno-trapping-math"]
@@ -33,27 +42,40 @@ if sys.platform == "linux":
     # And the long train's only if it may check that so many rows do not overlap.
     FLAGS.append("--param=vect-max-version-for-alias-checks=50")
 
-setup(
-    ext_modules=cythonize(  # type: ignore[no-untyped-call]
+
+def compiled(
+    sources: list[tuple[str, Path]], flags: list[str], **directives: bool
+) -> list[Extension]:
+    """Each source comes with its package. Headers are staged, and the rest are compiled."""
+    files = [(package, staged(source, package)) for package, source in sources]
+    extensions: list[Extension] = cythonize(  # type: ignore[no-untyped-call]
         [
-            Extension(
-                f"{package}.kernels.{source.stem}",
-                [(STAGE / package / "kernels" / source.name).as_posix()],
-                extra_compile_args=FLAGS,
-            )
-            for package, folder in SOURCES.items()
-            for source in sorted(folder.glob("*.pyx"))
+            Extension(f"{package}.{file.stem}", [file.as_posix()], extra_compile_args=flags)
+            for package, file in files
+            if file.suffix != ".pxd"
         ],
         # Elsewhere a worker would start by running this file again.
         nthreads=CORES if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
         include_path=[str(STAGE)],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-        },
-    ),
-    options={"build_ext": {"parallel": str(CORES)}},
+        compiler_directives={"language_level": 3, **directives},
+    )
+    return extensions
+
+
+kernels = compiled(
+    [(package, file) for package, folder in KERNELS.items() for file in folder.glob("*.p[xy][dx]")],
+    FLAGS,
+    boundscheck=CHECKED,
+    initializedcheck=CHECKED,
+    wraparound=False,
+    cdivision=True,
 )
+# These keep Python's own checks and rules. Only the .pxd gives types: a `float` in an annotation
+# may be a subclass, such as a post that repeats.
+run_loop = compiled(
+    [(".".join(pxd.parent.parts), f) for pxd in TYPED for f in (pxd, pxd.with_suffix(".py"))],
+    [] if sys.platform == "win32" else ["-O1", "-g0"],
+    annotation_typing=False,
+    cpow=True,
+)
+setup(ext_modules=[*kernels, *run_loop], options={"build_ext": {"parallel": str(CORES)}})

@@ -1,12 +1,12 @@
 """Bytes in, messages out, with no I/O."""
 
 import re
-import zlib
 from collections.abc import Callable
 
 from advisor.link import sentences
 from advisor.link.frames import decode
 from advisor.link.gpsd import LONGEST_REPORT, parse_report
+from advisor.link.kernels import fields
 from advisor.link.messages import Message
 from advisor.model.language import later
 
@@ -57,15 +57,15 @@ def _read(line: bytes) -> tuple[Message | None, bytes]:
     head, _, checksum = line.rpartition(b"*")
     is_nmea = len(checksum) == 2
     _, start, body = head.rpartition(b"$" if is_nmea else b"@")
-    expected = sentences.checksum(body) if is_nmea else b"%08X" % zlib.crc32(body)
+    expected = sentences.checksum(body) if is_nmea else fields.checksum(body)
     if not (start and body) or checksum.upper() != expected:
         raise ValueError(line)
-    return None if is_nmea else decode(body), b"%s%s*%s\r\n" % (start, body, checksum)
+    return None if is_nmea else decode(body), b"".join((start, body, b"*", checksum, b"\r\n"))
 
 
 def _complaint(line: bytes) -> str:
     if (match := _SHAPE.fullmatch(line)) is None:
         return ""
-    if match[2].upper() != b"%08X" % zlib.crc32(match[1]):
+    if match[2].upper() != fields.checksum(match[1]):
         return later("bad checksums: take the CRC-32 of what is between @ and *")
     return later("frames with a missing or malformed field")

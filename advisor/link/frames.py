@@ -1,12 +1,9 @@
 """The bytes of each message. docs/protocol.md is the specification."""
 
-import contextlib
-import math
 import re
-import zlib
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
+from advisor.link.kernels.fields import Field, Layout, Number, Whole, sealed
 from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
@@ -35,51 +32,24 @@ from advisor.model.rail import RAILS, rail_named
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KN, KWH
 
+__all__ = ["as_sent", "decode", "encode", "malformation", "sealed", "wire_fields"]
 
-class _Field(NamedTuple):
-    read: Callable[[bytes], object]
-    """Raises ValueError for text that is no such value."""
-    expected: str
-    write: Callable[[Any], str] = str
-
-
-def _number(digits: int, unit: float = 1.0, low: float = -1e12, high: float = 1e12) -> _Field:
-    def read(text: bytes) -> float:
-        # Python alone would take `1_000`.
-        value = math.nan if b"_" in text else float(text)
-        if not low <= value <= high:
-            raise ValueError(text)
-        return value * unit
-
-    expected = f"a number from {low:g} to {high:g}" if high < 1e12 else "a number"
-    return _Field(read, expected, lambda value: f"{value / unit:.{digits}f}")
-
-
-def _whole(low: int, high: int) -> _Field:
-    def read(text: bytes) -> int:
-        if not text.strip().removeprefix(b"-").isdigit() or not low <= int(text) <= high:
-            raise ValueError(text)
-        return int(text)
-
-    return _Field(read, f"a whole number from {low} to {high}", lambda value: f"{value:d}")
-
-
-_SEQ, _METRES, _SPEED = _whole(0, SEQ_WRAP - 1), _number(2), _number(2, KMH)
-_REGIME = _Field(lambda text: Regime(text.decode("ascii")), f"one of {', '.join(Regime)}")
-_RAIL = _Field(lambda text: rail_named(text.decode("ascii")), f"one of {', '.join(RAILS)}")
-_DURATION = _number(1, low=0, high=86_400)
-_FLAG = _Field(lambda text: bool(_whole(0, 1).read(text)), "0 or 1", lambda value: f"{value:d}")
-_TENTHS, _TENTH_KMH, _FORCE = _number(1), _number(1, KMH), _number(0, KN)
-_FACTOR = _number(1, 0.01, low=20, high=500)
-_NOTCH, _PSI = _whole(-8, 8), _whole(0, 150)
-_FORCES = _Field(
+_SEQ, _METRES, _SPEED = Whole(0, SEQ_WRAP - 1), Number(2), Number(2, KMH)
+_REGIME = Field(lambda text: Regime(text.decode("ascii")), f"one of {', '.join(Regime)}")
+_RAIL = Field(lambda text: rail_named(text.decode("ascii")), f"one of {', '.join(RAILS)}")
+_DURATION = Number(1, low=0, high=86_400)
+_FLAG = Field(lambda text: bool(Whole(0, 1).read(text)), "0 or 1", lambda value: f"{value:d}")
+_TENTHS, _TENTH_KMH, _FORCE = Number(1), Number(1, KMH), Number(0, KN)
+_FACTOR = Number(1, 0.01, low=20, high=500)
+_NOTCH, _PSI = Whole(-8, 8), Whole(0, 150)
+_FORCES = Field(
     lambda text: tuple(map(_FORCE.read, text.split(b";"))),
     "numbers between semicolons",
     lambda forces: ";".join(map(_FORCE.write, forces)),
 )
 
-_FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
-    "ODO": (Odometry, (_SEQ, _whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
+_FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
+    "ODO": (Odometry, (_SEQ, Whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
     "ADV": (
         AdviceFrame,
         (
@@ -91,27 +61,27 @@ _FRAMES: dict[str, tuple[type[Message], tuple[_Field, ...]]] = {
             _TENTH_KMH,
             _NOTCH,
             _PSI,
-            _number(2, low=-1, high=1),
+            Number(2, low=-1, high=1),
             _TENTHS,
             _TENTHS,
         ),
     ),
-    "CMD": (Command, (_SEQ, _number(3, low=-1, high=1))),
+    "CMD": (Command, (_SEQ, Number(3, low=-1, high=1))),
     "EMG": (Emergency, (_SEQ, _FLAG)),
-    "TRU": (Truth, (_SEQ, _number(3), _number(3, KMH), _number(5, KWH))),
-    "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, _number(1, KMH, low=1, high=600))),
+    "TRU": (Truth, (_SEQ, Number(3), Number(3, KMH), Number(5, KWH))),
+    "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, Number(1, KMH, low=1, high=600))),
     "DUE": (NewTime, (_SEQ, _METRES, _TENTHS, _TENTHS)),
     "RAL": (NewRail, (_SEQ, _RAIL)),
-    "LOD": (NewLoading, (_SEQ, _FACTOR, _FACTOR, _number(1, KMH, low=0, high=150))),
+    "LOD": (NewLoading, (_SEQ, _FACTOR, _FACTOR, Number(1, KMH, low=0, high=150))),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),
-    "ACC": (Accuracy, (_SEQ, _number(2, low=0, high=10_000), _number(2, 0.01, low=0, high=50))),
-    "HDL": (DeskHandle, (_SEQ, _number(3, low=-1, high=1))),
+    "ACC": (Accuracy, (_SEQ, Number(2, low=0, high=10_000), Number(2, 0.01, low=0, high=50))),
+    "HDL": (DeskHandle, (_SEQ, Number(3, low=-1, high=1))),
     "PUT": (PutBack, (_SEQ, _METRES)),
     "SIG": (SignalState, (_SEQ, _METRES, _FLAG, _TENTHS)),
-    "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, _number(2, low=0, high=1))),
-    "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, _number(2), _FORCE, _whole(0, 10_000), _FORCES)),
+    "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, Number(2, low=0, high=1))),
+    "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, Number(2), _FORCE, Whole(0, 10_000), _FORCES)),
 }
 _FIELD_NAMES = {
     "ODO": "t_ms position_m speed_kmh",
@@ -135,23 +105,27 @@ _FIELD_NAMES = {
     "LNG": "reduction_psi tail_psi fuel_l peak_kn parted forces_kn",
 }
 """After `seq`, as the specification names them."""
-_READERS = {
-    name.encode(): (kind, [f.read for f in fields], len(fields) - len(kind._field_defaults))
-    for name, (kind, fields) in _FRAMES.items()
-}
-_POSTS = {kind: [f for f in kind._fields if f.endswith("post")] for kind, _ in _FRAMES.values()}
+_BY_KIND = {kind: Layout(name.encode(), kind, fields) for name, (kind, fields) in _FRAMES.items()}
+_BY_NAME = {layout.name: layout for layout in _BY_KIND.values()}
+_POSTS = {kind: [i for i, f in enumerate(kind._fields) if f.endswith("post")] for kind in _BY_KIND}
 _WHICH = re.compile(rb"#[0-9]{0,4}")
-_WRITERS = {kind: (name, [f.write for f in fields]) for name, (kind, fields) in _FRAMES.items()}
 
 
 def encode(message: Message) -> bytes:
-    name, writers = _WRITERS[type(message)]
-    texts = ["" if v is None else write(v) for write, v in zip(writers, message, strict=True)]
-    if Repeated in map(type, message):
-        # After all the fields, where a device that does not know them ignores them.
-        numbers = (which_of(getattr(message, field)) for field in _POSTS[type(message)])
-        texts += ["#" if which is None else f"#{which}" for which in numbers]
-    return sealed(",".join([name, *texts]).rstrip(",").encode())
+    kind = type(message)
+    body = _BY_KIND[kind].write(message)
+    for index in _POSTS[kind]:
+        if type(message[index]) is Repeated:
+            return sealed(_with_marks(body, message))
+    return sealed(body)
+
+
+def _with_marks(body: bytes, message: Any) -> bytes:
+    """Which of each repeated post is meant. It comes after all the fields, where a device that does
+    not know of it ignores it."""
+    numbers = [which_of(message[index]) for index in _POSTS[type(message)]]
+    marks = [b",#" if which is None else b",#%d" % which for which in numbers]
+    return body + b"," * (len(message) - body.count(b",")) + b"".join(marks)
 
 
 def as_sent(message: Message) -> Message:
@@ -159,53 +133,44 @@ def as_sent(message: Message) -> Message:
     return decode(encode(message)[1:].partition(b"*")[0]) or message
 
 
-def sealed(body: bytes) -> bytes:
-    """A whole line, from what stands between `@` and `*`."""
-    return b"@%s*%08X\r\n" % (body, zlib.crc32(body))
-
-
 def decode(body: bytes) -> Message | None:
     """None for a frame of an unknown type. Raises ValueError for a malformed one."""
-    name, *texts = body.split(b",")
-    if name not in _READERS:
+    layout = _BY_NAME.get(body.partition(b",")[0])
+    if layout is None:
         return None
-    kind, readers, required = _READERS[name]
-    if len(texts) < required:
-        raise ValueError(body)
-    values: list[Any] = [read(text) for read, text in zip(readers[:required], texts, strict=False)]
-    # Whatever else trails a frame is ignored, so optional fields count only as far as they read.
-    with contextlib.suppress(ValueError):
-        for read, text in zip(readers[required:], texts[required:], strict=False):
-            values.append(read(text) if text else None)
-    if kind is AdviceFrame and len(values) == required + 1:
+    message = layout.read(body)
+    if type(message) is AdviceFrame and message.reduction_psi is None and message.notch is not None:
         # A notch is no order without its reduction.
-        values.pop()
-    if b",#" in body:
-        marks = (text for text in texts[required:] if _WHICH.fullmatch(text))
-        for field, mark in zip(_POSTS[kind], marks, strict=False):
-            if mark != b"#":
-                index = kind._fields.index(field)
-                values[index] = Repeated(values[index], int(mark[1:]))
-    return kind(*values)
+        return message._replace(notch=None)
+    return _read_marks(body, layout, message) if b",#" in body else message
+
+
+def _read_marks(body: bytes, layout: Layout, message: Message) -> Message:
+    values: list[Any] = list(message)
+    marks = filter(_WHICH.fullmatch, body.split(b",")[1 + layout.required :])
+    for index, mark in zip(_POSTS[layout.kind], marks, strict=False):
+        if mark != b"#":
+            values[index] = Repeated(values[index], int(mark[1:]))
+    return layout.kind(*values)
 
 
 def wire_fields(message: Message) -> dict[str, str]:
     """Each field by its name in the specification, in the wire's units."""
-    name, writers = _WRITERS[type(message)]
-    fields = zip(_field_names(name), writers, message, strict=True)
-    return {field: write(value) for field, write, value in fields if value is not None}
+    layout = _BY_KIND[type(message)]
+    rows = zip(_field_names(layout.name.decode()), layout.fields, message, strict=True)
+    return {name: field.write(value) for name, field, value in rows if value is not None}
 
 
 def malformation(body: bytes) -> str:
     """Which field `decode` refuses, and why. Empty if it refuses none."""
     head, *texts = body.split(b",")
-    if head not in _READERS:
+    if (layout := _BY_NAME.get(head)) is None:
         return ""
-    name, required = head.decode(), _READERS[head][2]
-    for index, field_name in enumerate(_field_names(name)[:required]):
+    name = head.decode()
+    for index, field_name in enumerate(_field_names(name)[: layout.required]):
         if index == len(texts):
             return f"{name} {field_name} is missing"
-        field = _FRAMES[name][1][index]
+        field = layout.fields[index]
         try:
             field.read(texts[index])
         except ValueError:

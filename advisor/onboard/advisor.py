@@ -8,8 +8,7 @@ from advisor.model.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.rail import Rail
 from advisor.model.scenario import Scenario
-from advisor.onboard.advice import Advice, Instruction, Sample
-from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.advice import Advice, Sample
 from advisor.onboard.guidance.guidance import Guidance
 from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.onboard.journey.itinerary import Itinerary
@@ -19,6 +18,7 @@ from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Supervisor
 from advisor.onboard.supervision.targets import Targets
+from advisor.onboard.wording import Wording
 from advisor.predict.result import Plan, Problem
 
 
@@ -41,6 +41,7 @@ class Advisor:
         self.journey = Journey(self.itinerary, keeps_time=_pacing.keeps_time)
         self.supervisor = Supervisor(Targets(self.itinerary.route, brake_share))
         self.guidance = Guidance(self.itinerary, self.journey, _pacing)
+        self._wording = Wording()
 
     @property
     def scenario(self) -> Scenario:
@@ -127,22 +128,23 @@ class Advisor:
         self.supervisor.targets.set(itinerary.supervised_route, booked, itinerary.dangers)
         applied = guidance.handling.applied if guidance.handling else 0.0
         verdict = self.supervisor.check(estimate, applied)
-        cue, alert, levers, handle, overshoot = guidance.update(estimate, verdict)
+        guide, position = guidance.update(estimate, verdict), estimate.position
+        cue, _alert, levers, handle, overshoot = guide
+        now, following, after_next, alert = self._wording.of(guide)
         return Advice(
-            _worded(cue.now),
-            _worded(cue.next),
-            cue.distance,
-            cue.countdown,
+            now,
+            following,
+            guidance.cadence.distance_left(cue, position),
+            guidance.cadence.time_left(cue, estimate.time),
             verdict.status,
             verdict.permitted,
-            itinerary.route.limits.value_at(estimate.position),
+            itinerary.route.limits.value_at(position),
             guidance.guided.booked.destination,
             cue.arrival,
             guidance.guided.window.miss(cue.arrival),
-            guidance.plan_energy(estimate.position)
-            + self.itinerary.scenario.train.auxiliary_power * estimate.time,
-            str(alert),
-            cue.after_next and _worded(cue.after_next),
+            guidance.plan_energy(position) + itinerary.scenario.train.auxiliary_power * estimate.time,
+            alert,
+            after_next,
             levers,
             handle,
             overshoot,
@@ -153,7 +155,3 @@ class Advisor:
             self.itinerary.revise(scenario)
             self.guidance.learning.take(self.itinerary.route)
             self.guidance.replan()
-
-
-def _worded(directive: Directive) -> Instruction:
-    return Instruction(directive.regime, directive.target_speed, str(directive.reason))

@@ -77,6 +77,10 @@ HORIZON = 20_000.0
 
 # Guidance
 
+DECISION_PERIOD = 0.499
+"""Seconds for which an instruction, its alert and its handle stand before they are thought over."""
+HANDLE_MOVED = 0.05
+"""The share of its travel by which a move of the handle calls for a new decision at once."""
 LEAST_SHOWN = 8.5
 """Seconds for which an instruction stays: time to read it, act, and see the train answer."""
 LEAST_BRAKING = 10.0

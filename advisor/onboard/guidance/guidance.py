@@ -8,6 +8,7 @@ from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
 from advisor.onboard.guidance.alerts import Alerts
+from advisor.onboard.guidance.cadence import Cadence
 from advisor.onboard.guidance.cue import Cue, Directive
 from advisor.onboard.guidance.display import Display
 from advisor.onboard.guidance.following import Driver, Following
@@ -30,6 +31,8 @@ from advisor.predict.trace import State
 
 
 class Guide(NamedTuple):
+    """A decision."""
+
     cue: Cue
     alert: Reason = NO_REASON
     levers: Levers | None = None
@@ -43,7 +46,8 @@ class Guidance:
         self.signals = Signals(itinerary, pacing)
         self._display, self._alerts = Display(), Alerts(journey)
         self.habits, self.learning = Habits(), Learning(itinerary.route)
-        self._handle_advice = HandleAdvice()
+        self._handle_advice, self.cadence = HandleAdvice(itinerary.route), Cadence()
+        self._guide: Guide
         self.handle: float | None = None
         """The driver's, if it is known."""
         speed = itinerary.scenario.entry_speed
@@ -65,6 +69,7 @@ class Guidance:
         return self._energy_before + self.following.first_script.energy(position)
 
     def restart(self) -> None:
+        self.cadence.forget()
         self.signals.forget_stops()
         self._estimate = Estimate(self._journey.departure, self._journey.booked.start, 0.0)
         self.following = self._new_following()
@@ -72,6 +77,7 @@ class Guidance:
             self.handling.reset(0.0)
 
     def replan(self) -> None:
+        self.cadence.forget()
         if self._journey.is_waiting:
             self.following = self._new_following()
         elif self._journey.state is not JourneyState.FINISHED:
@@ -82,11 +88,22 @@ class Guidance:
         self.replan()
 
     def update(self, estimate: Estimate, verdict: Verdict) -> Guide:
-        if estimate.quality is Quality.LOST or self._journey.state is JourneyState.JOINING:
-            return self._blind(estimate)
-        self._estimate = estimate._replace(speed=0.0) if estimate.is_rolling_back else estimate
+        """The same object until the next decision."""
+        journey, handle, time = self._journey, self.handle, estimate.time
+        is_blind = estimate.quality is Quality.LOST or journey.state is JourneyState.JOINING
+        if not is_blind:
+            self._estimate = estimate._replace(speed=0.0) if estimate.is_rolling_back else estimate
+            self.habits.note_handle(time, handle, estimate.speed)
+            self.learning.note_handle(time, handle)
+            self._handle_advice.follow(time, handle)
+        progress = journey.state, journey.beginnings, journey.departure
+        if self.cadence.is_due(estimate, verdict, handle, progress) or is_blind:
+            self._guide = self._blind(estimate) if is_blind else self._decide(estimate, verdict)
+            self.cadence.decided(estimate, self._guide.cue, handle)
+        return self._guide
+
+    def _decide(self, estimate: Estimate, verdict: Verdict) -> Guide:
         self._keep_plan()
-        self._handle_advice.follow(self.guided.route, estimate.time, self.handle)
         cue = self._cue(verdict)
         if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
             brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
@@ -94,7 +111,7 @@ class Guidance:
         cue = self._display.show(cue, estimate.time, self._estimate.speed)
         if not self.handling:
             off = self.following.hold_error(estimate.speed)
-            self.habits.observe(estimate.time, cue, estimate.speed, off, self.handle)
+            self.habits.observe(estimate.time, cue, estimate.speed, off)
         alerts = [*self._alerts.of(estimate, verdict, cue, self.following)]
         if self.handling is None:
             return Guide(
@@ -133,7 +150,7 @@ class Guidance:
 
     def _keep_plan(self) -> None:
         journey, is_outdated = self._journey, self._allow_for_error()
-        if self.learning.observe(self._estimate, self.handle):
+        if self.learning.observe(self._estimate):
             self._itinerary.load(self.learning.in_use)
             is_outdated = True
         # The reserve of brake takes up a second more than the plan allows.

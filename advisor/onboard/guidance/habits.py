@@ -34,7 +34,7 @@ class Habits:
         self._awaited: tuple[float, float] | None = None
         """The handle when the instruction came, and the way that it should move."""
         self._handle: float | None = None
-        self._restless, self._rests_a_hand, self._moved_at = 0, False, 0.0
+        self._restless, self._rests_a_hand, self._moved_at, self._noted_at = 0, False, 0.0, 0.0
         self._stopping: tuple[float, float] | None = None
         """When braking for the stop began, and the seconds that it should take."""
         self._stopping_losses: deque[float] = deque(maxlen=4)
@@ -46,18 +46,20 @@ class Habits:
         seen = self._stopping_losses
         return (STOPPING_LOSS * is_person + sum(seen)) / (1 + len(seen))
 
-    def observe(
-        self, time: float, cue: Cue, speed: float, speed_error: float, handle: float | None
-    ) -> None:
-        """`cue` is on show, and `speed_error` is from the speed that the plan has for a hold."""
-        seconds, self._time, regime = time - self._time, time, cue.now.regime
+    def note_handle(self, time: float, handle: float | None, speed: float) -> None:
+        """At every sample."""
+        has_moved, seconds, self._noted_at = handle != self._handle, time - self._noted_at, time
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
-            self._restless = self._restless + 1 if handle != self._handle and seconds < GLANCE else 0
-        if handle != self._handle or not speed:
+            self._restless = self._restless + 1 if has_moved and seconds < GLANCE else 0
+        if has_moved or not speed:
             self._handle, self._moved_at = handle, time
         elif handle and abs(handle) < 1 and time > self._moved_at + GLANCE:
             self._rests_a_hand = True
+
+    def observe(self, time: float, cue: Cue, speed: float, speed_error: float) -> None:
+        """`cue` is on show, and `speed_error` is from the speed that the plan has for a hold."""
+        seconds, self._time, regime, handle = time - self._time, time, cue.now.regime, self._handle
         if regime is not self._regime:
             self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
             self._regime, self._since = regime, time

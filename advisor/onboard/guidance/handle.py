@@ -24,14 +24,15 @@ HOLDING_BRAKE = 0.4
 
 
 class HandleAdvice:
-    def __init__(self) -> None:
+    def __init__(self, route: Route) -> None:
+        self._ramp = max(2 * route.train.brakes.build_up, 1e-9)
         self._advised, self._applied, self._time = 0.0, 0.0, -math.inf
 
-    def follow(self, route: Route, time: float, handle: float | None) -> None:
+    def follow(self, time: float, handle: float | None) -> None:
         """Keeps account of how far the brake has built up."""
         wanted = max(-(self._advised if handle is None else handle), 0.0)
-        reach = (time - self._time) / max(2 * route.train.brakes.build_up, 1e-9)
-        self._applied += min(max(wanted - self._applied, -abs(reach)), abs(reach))
+        reach = abs(time - self._time) / self._ramp
+        self._applied += min(max(wanted - self._applied, -reach), reach)
         self._time = time
 
     def advised(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:

@@ -68,6 +68,9 @@ class Learning:
         self._traction = self._resistance = self._pull = 0.0
         self._surprises: list[tuple[float, float, float, float]] = []
         self._braked_until, self._fit = -math.inf, (1.0, 1.0, math.inf)
+        self._noted_at = self._power = 0.0
+        """The second is the handle's power, summed over the time since the last estimate."""
+        self._has_braked, self._is_handle_known = False, True
         self.take(route)
 
     def take(self, route: Route) -> None:
@@ -82,21 +85,33 @@ class Learning:
         self._efforts[is_bound] = np.nan
         self._top = len(speeds) - 1
 
-    def observe(self, estimate: Estimate, handle: float | None) -> bool:
-        """`handle` has been in force since the last estimate. Returns whether `in_use` changed."""
+    def note_handle(self, time: float, handle: float | None) -> None:
+        """At every sample. The handle has been in force since the one before."""
+        if handle is None:
+            self._is_handle_known = False
+        elif handle < 0:
+            self._has_braked = True
+        else:
+            self._power += handle * (time - self._noted_at)
+        self._noted_at = time
+
+    def observe(self, estimate: Estimate) -> bool:
+        """Returns whether `in_use` changed."""
         last, self._last = self._last, estimate
+        power, has_braked, is_known = self._power, self._has_braked, self._is_handle_known
+        self._power, self._has_braked, self._is_handle_known = 0.0, False, True
         # In a neutral section the handle says nothing of the effort, which returns slowly.
         front, error = estimate.position, estimate.error
         is_dead = self._route.neutral_section((last or estimate).position - error, front + error)
-        if is_dead or (handle is not None and handle < 0):
+        if is_dead or has_braked:
             self._braked_until = estimate.time + self._release
         is_free = estimate.time > self._braked_until and estimate.speed > SLOWEST
-        if not (last and is_free and estimate.quality is Quality.MEASURED) or handle is None:
+        if not (last and is_free and estimate.quality is Quality.MEASURED and is_known):
             self._start = None
         elif self._start is None or not 0 < estimate.time - last.time < 2 * self._window:
             self._begin(estimate)
         else:
-            self._add(last, estimate, handle)
+            self._add(last, estimate, min(power / (estimate.time - last.time), 1.0))
             if estimate.time >= self._start.time + self._window:
                 self._close(self._start, estimate)
                 return self._adopt()

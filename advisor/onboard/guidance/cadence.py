@@ -1,0 +1,64 @@
+"""When guidance thinks again. Supervision judges every sample, but a person reads the cab about
+once a second, so between two decisions the distance and the countdown are only carried forward."""
+
+import math
+
+from advisor.model.regime import Regime
+from advisor.onboard.advice import Status
+from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.supervision.supervisor import Verdict
+from advisor.onboard.thresholds import DECISION_PERIOD, HANDLE_MOVED, POSITION_PLAY, TRIM
+
+
+class Cadence:
+    def __init__(self) -> None:
+        self._time = self._position = self._speed = self._reach = 0.0
+        self._handle: float | None = None
+        self._situation: tuple[object, ...] = ()
+        self._until = -math.inf
+
+    def forget(self) -> None:
+        """Something has changed that no sample shows."""
+        self._until = -math.inf
+
+    def decided(self, estimate: Estimate, cue: Cue, handle: float | None) -> None:
+        self._time, self._position, self._speed = estimate.time, estimate.position, estimate.speed
+        self._handle = handle
+        self._until = self._time + min(DECISION_PERIOD, cue.countdown or math.inf)
+        self._reach = min(self._speed * DECISION_PERIOD + POSITION_PLAY, cue.distance or math.inf)
+
+    def distance_left(self, cue: Cue, position: float) -> float:
+        return max(cue.distance - max(position - self._position, 0.0), 0.0)
+
+    def time_left(self, cue: Cue, time: float) -> float:
+        """A train that stands when it should move comes no nearer to what is next."""
+        is_passing = self._speed > 0 or cue.now.regime is Regime.STAND
+        return max(cue.countdown - (time - self._time), 0.0) if is_passing else cue.countdown
+
+    def is_due(
+        self, estimate: Estimate, verdict: Verdict, handle: float | None, journey: object
+    ) -> bool:
+        """`journey` is anything that changes when the journey moves on."""
+        time, position, speed = estimate.time, estimate.position, estimate.speed
+        situation = (
+            journey,
+            estimate.quality,
+            estimate.is_rolling_back,
+            speed == 0,
+            verdict.status,
+            verdict.is_urgent,
+            verdict.status is Status.NORMAL or verdict.target,
+        )
+        before, self._situation = self._situation, situation
+        if handle is None or self._handle is None:
+            has_moved = handle is not self._handle
+        else:
+            has_moved = abs(handle - self._handle) >= HANDLE_MOVED
+        return (
+            has_moved
+            or situation != before
+            or not self._time < time < self._until
+            or not -POSITION_PLAY < position - self._position < self._reach
+            or abs(speed - self._speed) > TRIM
+        )
