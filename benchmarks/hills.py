@@ -25,7 +25,7 @@ from advisor.model.units import KMH, PER_MILLE
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import JourneyState
 from advisor.run.state import Moment, Outcome
-from firmware_sim.firmware import SOUND
+from firmware_sim.firmware import FAULT_FREE
 
 TRAINS = ("ore-44", "ore-52", "ore-104", "u20c", "grain-80", "gbmx-80", "gbmx-83")
 PERIOD_MS = 400
@@ -81,7 +81,7 @@ def case(seed: int) -> Scenario:
 def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> Trial:
     scenario = advisor.scenario
     driver = scripted_driver("follow", scenario, seed, None, by_hand=True)
-    equipment = SOUND._replace(period_ms=PERIOD_MS)
+    equipment = FAULT_FREE._replace(period_ms=PERIOD_MS)
     session = simulated_session(advisor, driver, seed, equipment=equipment)
     stops = [scenario.position(call) for call in scenario.timetable.calls]
     stands = disagreements = changes = 0

@@ -31,7 +31,8 @@ SWING = 2.0
 
 class LongFollowing:
     def __init__(self, guided: GuidedLeg, pacing: Pacing, start: State, handling: Handling) -> None:
-        self._pacing, self._handling = pacing, handling
+        self._pacing, self._handling, self._index = pacing, handling, 0
+        self._behind = self._named_at = self._rerun_at = self._retimed_at = 0.0
         self._begin(guided, start)
         self.first_script = self.script
 
@@ -109,7 +110,7 @@ class LongFollowing:
 
     def _retimed(self, state: LongState, known: LongRun, *, is_decided: bool) -> LongRun:
         (position, speed, time), guided = state.motion, self.guided
-        self._retimed_at: float = time
+        self._retimed_at = time
         course, regime = guided.leg.course, self._handling.regime if is_decided else Regime.STAND
         if not self._pacing.keeps_time or position > course.end - 1:
             return known
@@ -132,10 +133,8 @@ class LongFollowing:
         self.stall = NO_REASON if trace.arrives or run.is_held else stall
         self._run: LongRun = run
         self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
-        self._index: int = 0
-        self._behind: float = 0.0
-        self._rerun_at: float = float(trace.time[0])
-        self._named_at: float = self._rerun_at
+        self._index, self._behind = 0, 0.0
+        self._rerun_at = self._named_at = float(trace.time[0])
 
 
 AnyFollowing: TypeAlias = Following | LongFollowing

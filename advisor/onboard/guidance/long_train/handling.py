@@ -82,6 +82,10 @@ class Handling:
             self._driven = LongState(self._long.stock, *self._driven.motion, psi)
         self._reported_psi = psi
 
+    def is_due(self, time: float) -> bool:
+        """The levers keep a beat of their own, which the plan counts on."""
+        return not 0 <= time - self._time < DECIDING - 0.01
+
     def decide(self, estimate: Estimate) -> bool:
         """Returns whether it was time to."""
         is_due = self._observe(estimate) or self.regime is Regime.STAND
@@ -127,9 +131,9 @@ class Handling:
         return self._overshoot[1]
 
     def _observe(self, estimate: Estimate) -> bool:
-        seconds, speed = estimate.time - self._time, estimate.speed
-        if 0 <= seconds < DECIDING - 0.01:
+        if not self.is_due(estimate.time):
             return False
+        seconds, speed = estimate.time - self._time, estimate.speed
         state, road = self._advised, self._long.road
         is_back = speed < WALKING and estimate.position < state.motion[0] - _BACK
         if is_steady := 0 < seconds < STEADYING:
