@@ -7,7 +7,7 @@ from advisor.cab import wording
 from advisor.cab.drawing.grid import Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
-from advisor.cab.view import View, to_the_mark
+from advisor.cab.view import View, levers_held, to_the_mark
 from advisor.model.language import _
 from advisor.model.levers import Levers
 from advisor.model.regime import Regime
@@ -196,12 +196,13 @@ def _prompt(view: View, moment: Moment) -> str:
 
 
 def _lever_prompt(view: View, advised: Levers) -> str:
-    held = Levers.of(view.handle)
-    if not view.shows_advice or view.scripted or held == advised:
+    held = levers_held(view.handle, view.moment)
+    if not view.shows_advice or view.scripted:
         return ""
     if held.reduction_psi and not advised.reduction_psi:
-        return _("Release with space, then {lever}", lever=wording.lever(advised))
+        return _("Release with v, then {lever}", lever=wording.lever(advised))
     # A reduction cannot be eased, so one that is too great stays.
-    if 0 < advised.reduction_psi < held.reduction_psi:
+    needs_air = advised.reduction_psi > held.reduction_psi
+    if not needs_air and advised.notch == held.notch:
         return ""
-    return f"{'↑' if advised.handle > held.handle else '↓'} {wording.lever(advised)}"
+    return f"{'↓' if needs_air or advised.notch < held.notch else '↑'} {wording.lever(advised)}"

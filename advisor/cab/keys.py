@@ -35,6 +35,7 @@ HANDLE_KEYS = (
 )
 KEYS = (
     *HANDLE_KEYS,
+    Key(("v", "V"), "release", "v", later("release a long train's air")),
     Key(("h", "H"), "hold_speed", "h", later("speed hold, if fitted")),
     Key(("p", "P"), "pause", "p", later("pause, or go on"), needs_time=True),
     Key(("plus", "equals_sign"), "speed_up(1)", "+", later("time faster"), needs_time=True),

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from advisor.analysis.ghost import Ghost
 from advisor.cab.trail import Trail
+from advisor.model.air_brake import FULL_REDUCTION_PSI
+from advisor.model.levers import Levers
 from advisor.model.scenario import Scenario
 from advisor.run.state import Moment
 from advisor.training.mode import Mode
@@ -41,6 +43,14 @@ class View:
     @property
     def live(self) -> Moment | None:
         return None if self.stale else self.moment
+
+
+def levers_held(handle: float, moment: Moment | None) -> Levers:
+    """A long train's. Air that is on keeps the greatest reduction made, which the pipe reports."""
+    notch, psi, _ = Levers.of(handle)
+    if psi and moment and moment.long_train:
+        psi = min(max(psi, moment.long_train.reduction_psi), FULL_REDUCTION_PSI)
+    return Levers(notch, psi)
 
 
 def to_the_mark(moment: Moment) -> float:

@@ -100,9 +100,9 @@ def overshoot(metres: float, *, is_stop: bool) -> str:
 
 
 def lever(levers: Levers) -> str:
-    """`notch 5`, `dynamic 3`, `air 8 psi`."""
+    """`notch 5`, `dynamic 3`, `8 psi, dyn 3`."""
     if levers.reduction_psi:
-        return _("air {psi} psi", psi=levers.reduction_psi)
+        return _("{psi} psi, dyn {notch}", psi=levers.reduction_psi, notch=-levers.notch)
     if levers.notch < 0:
         return _("dynamic {notch}", notch=-levers.notch)
     return _("notch {notch}", notch=levers.notch) if levers.notch else _("idle")

@@ -28,8 +28,6 @@ LEAST_DECELERATION = 0.1
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
 LONG_SHARE, LONG_DECELERATION = 0.4, 0.06
 """The same for a long train, whose brake can only be applied further."""
-LONG_NOTCHING = 20.0
-"""Seconds that it loses on a run of one mass at a start, by stepping up gently."""
 STOPPING_PLAY = 12.0
 """Metres by which a driver may pass his mark at a signal and still be under its permitted curve."""
 ETCS_SHARE = 0.85

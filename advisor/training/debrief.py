@@ -150,14 +150,15 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
     parts = dict.fromkeys(Part, 0.0)
     remarks: dict[Part, list[Remark]] = {part: [] for part in Part}
-    unsafe: list[Fault] = []
+    every: list[Fault] = []
     for leg in legs:
         faults = faults_of(leg, outcome.overspeeds)
-        unsafe += (fault for fault in faults if fault.part is Part.SAFETY)
+        every += faults
         for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT):
             own = [fault for fault in faults if fault.part is part]
             remarks[part] += _remarks(own, WEIGHTS[part] * share)
             parts[part] += WEIGHTS[part] * share * max(1 - _loss(own), 0.0) * leg.log.is_complete
+    unsafe = [fault for fault in every if fault.part is Part.SAFETY]
     remarks[Part.SAFETY] = _remarks(unsafe, WEIGHTS[Part.SAFETY])
     lost = _loss(unsafe) + (outcome.parted > 0 or outcome.signal_passed is not None)
     parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - lost, 0.0)
@@ -169,6 +170,7 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
     told = (remark for each in remarks.values() for remark in each)
     worst = sorted((remark for remark in told if remark.points >= WORTH_TELLING), reverse=True)[:3]
     own_losses = {part: sum(remark.points for remark in remarks[part]) for part in Part}
+    remedies = {x.part: x.remedy for x in sorted(every, key=lambda fault: fault.loss)}
     results = [
         LegResult(
             leg.guided.booked.destination,
@@ -191,7 +193,7 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         excused,
         causes,
         sum(waste.haste() for _leg, waste in done),
-        next_time(own_losses, causes, outcome),
+        next_time(own_losses, remedies, causes, outcome),
         log.findings(),
         not any(np.isnan(leg.handle).all() for leg in legs),
     )
@@ -204,7 +206,7 @@ def _loss(faults: list[Fault]) -> float:
 def _remarks(faults: list[Fault], points: float) -> list[Remark]:
     """Together they cost no more than the points that there were to lose."""
     each = points / max(_loss(faults), 1.0)
-    return [Remark(loss * each, position, text) for _part, loss, position, text in faults]
+    return [Remark(fault.loss * each, fault.position, fault.text) for fault in faults]
 
 
 def _energy_loss(wastes: list[Waste]) -> float:

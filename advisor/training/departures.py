@@ -89,6 +89,9 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
     )
     over = leg.speed - leg.target
     fast, slow = (way * over > OFF_SPEED + leg.speed_error for way in (1, -1))
+    if leg.guided.route.train.couplers:
+        # Its speed wanders in a hold, with the levers just as they are advised.
+        to_hold &= np.maximum(more, less) > WELL_OFF
     return [
         (
             to_coast & powers,

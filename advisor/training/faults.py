@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.freight import rough_force
 from advisor.model.language import _, decimal, later
-from advisor.model.units import KM, KMH, KN
+from advisor.model.units import KM, KMH
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
 from advisor.training.log import AT_THE_STOP, Driven, stretches
+from advisor.training.train_handling import Mishandling, handling_errors
 
 
 class Part(StrEnum):
@@ -42,6 +42,8 @@ class Fault(NamedTuple):
     """The share of the part that it costs: of the whole run's for safety, else of the leg's."""
     position: float
     text: str
+    remedy: str = ""
+    """Untranslated, where the fault has one of its own."""
 
 
 def ramp(value: float, free: float, worst: float) -> float:
@@ -164,16 +166,9 @@ def _comfort(leg: Driven) -> Iterator[Fault]:
 
 
 def _handling(leg: Driven) -> Iterator[Fault]:
-    """A long train's comfort is its couplers'. Forces within 20 s of each other are one fault."""
-    rough, sizes = rough_force(leg.guided.route.train), np.abs(leg.coupler)
-    last_rough = np.maximum.accumulate(np.where(sizes > rough, leg.time, -np.inf))
-    for rows in stretches(leg.time < last_rough + 20):
-        row = rows.start + int(sizes[rows].argmax())
-        text = (
-            later("pulled {kn} kN through a coupler at {place}")
-            if leg.coupler[row] > 0
-            else later("ran the slack in with {kn} kN at {place}")
-        )
-        position, size = float(leg.position[row]), float(sizes[row])
-        words = _(text, kn=round(size / KN), place=leg.posts.label(position))
-        yield Fault(Part.COMFORT, 0.2 + ramp(size, rough, 1.5 * rough), position, words)
+    """A long train's comfort is its couplers'. Air that is wanting is a matter of safety."""
+    for kind, position, words, roughness in handling_errors(leg):
+        if kind is Mishandling.EARLY_RELEASE:
+            yield Fault(Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value)
+        else:
+            yield Fault(Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value)

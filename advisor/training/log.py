@@ -27,7 +27,7 @@ HALT = 10.0
 """Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
 AT_THE_STOP = 200.0
 """Metres short of a mark within which a stand is an attempt at it."""
-_COLUMNS = 16
+_COLUMNS = 18
 
 
 def stretches(mask: NDArray[np.bool_]) -> list[slice]:
@@ -75,8 +75,9 @@ class Driven:
         self.regime, self.target, self.status, self.coupler = columns[5:9]
         self.error, self.speed_error, self.speed_noise = columns[9:12]
         self.is_rolling_back = columns[12] > 0
-        self.handle, self.advised_handle, self.plan_energy = columns[13:]
+        self.handle, self.advised_handle, self.plan_energy = columns[13:16]
         """A handle is NaN where the train reported none, or none was advised."""
+        self.reduction_psi, self.tail_psi = columns[16:]
         booked, train = self.guided.booked, self.guided.route.train
         tolerance = stop_tolerance(train, float(self.error[0]))
         clear = max(float(self.position[0]), booked.start) + tolerance
@@ -203,7 +204,7 @@ class Log:
         if not self.legs or self.legs[-1].is_complete:
             self._open_leg(moment)
         leg, now, guided = self.legs[-1], advice.now, advisor.guidance.guided
-        coupler = moment.long_train.peak if moment.long_train else 0.0
+        long = moment.long_train
         leg.rows.extend(
             (
                 *known[:3],
@@ -212,7 +213,7 @@ class Log:
                 REGIMES.index(now.regime),
                 now.target_speed,
                 advice.status,
-                coupler,
+                long.peak if long else 0.0,
                 known.error,
                 known.speed_error,
                 known.speed_noise,
@@ -220,6 +221,8 @@ class Log:
                 moment.handle if moment.has_handle else math.nan,
                 math.nan if advice.handle is None else advice.handle,
                 advice.plan_energy,
+                long.reduction_psi if long else 0,
+                long.tail_psi if long else math.nan,
             )
         )
         leg.visits += journey.visits[self._visits_seen :]

@@ -7,6 +7,7 @@ from advisor.model.units import KMH
 from advisor.run.state import Outcome
 from advisor.training.departures import Cause
 from advisor.training.faults import Part
+from advisor.training.train_handling import Mishandling
 
 WORTH_MENDING = 1.0
 """Points."""
@@ -19,8 +20,14 @@ _FOR_CAUSE = {
 }
 
 
-def next_time(lost: Mapping[Part, float], causes: Mapping[Cause, float], outcome: Outcome) -> str:
-    """Untranslated. `lost` holds the points that the driver's own faults cost."""
+def next_time(
+    lost: Mapping[Part, float],
+    remedies: Mapping[Part, str],
+    causes: Mapping[Cause, float],
+    outcome: Outcome,
+) -> str:
+    """Untranslated. `lost` holds the points that the driver's own faults cost, and `remedies`
+    what the costliest fault of a part says for itself."""
     part = max(lost, key=lambda each: lost[each])
     if outcome.signal_passed is not None:
         return later("Next time, brake in time to stop short of a signal at danger.")
@@ -32,7 +39,7 @@ def next_time(lost: Mapping[Part, float], causes: Mapping[Cause, float], outcome
         if outcome.arrived:
             return later("Next time, drive the same way.")
         return later("Next time, drive to the last stop, and call at each one on the way.")
-    return _for_part(part, causes, outcome)
+    return remedies.get(part) or _for_part(part, causes, outcome)
 
 
 def _for_part(part: Part, causes: Mapping[Cause, float], outcome: Outcome) -> str:
@@ -60,4 +67,4 @@ def _safety(outcome: Outcome) -> str:
 def _comfort(outcome: Outcome) -> str:
     if outcome.max_coupler is None:
         return later("Next time, brake sooner and more gently, and move the handle in steps.")
-    return later("Next time, move one notch at a time, and let the slack settle after each.")
+    return Mishandling.FAST_NOTCHING.value

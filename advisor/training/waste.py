@@ -5,7 +5,7 @@ make a total. It starts as the optimum and ends as the energy used, so its rises
 of the leg add up to the excess. Each rise is put down to what the driver did on that stretch.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ import numpy as np
 from advisor.model.language import _, decimal
 from advisor.model.units import KMH, KWH
 from advisor.onboard.journey.journey import stop_tolerance
-from advisor.onboard.margins import LONG_NOTCHING, leg_with_margins
+from advisor.onboard.margins import leg_with_margins
 from advisor.predict.leg import Leg
+from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
 from advisor.training.departures import Cause, Departure, departures
@@ -102,11 +103,21 @@ class _Section:
         start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
         if start.position < guided.booked.start + stop_tolerance(train, 0.0):
             start = start._replace(position=guided.booked.start)
-        if train.couplers and not start.speed:
-            start = start._replace(time=start.time + LONG_NOTCHING)
+        if train.couplers:
+            start = start._replace(time=start.time + self._lost_by_levers(start))
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
         energy = self._best(start, self._arrival).profile(self._inertia).energy
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
+
+    def _lost_by_levers(self, start: State) -> float:
+        """Seconds that a long train cannot help losing on a run of one mass."""
+        long = LongLeg(self._leg.guided.route, self._planner)
+        state = long.state_at(start)
+        run = long.timed(state, self._arrival, partial(self._best, start), long.march(state))
+        if run.pace.is_guided:
+            return run.pace.lost
+        fastest = self._planner.march(start).trace
+        return max(min(run.trace.end.time, self._arrival) - fastest.end.time, 0.0)
 
     def saving(self, seconds: float) -> float:
         slower = self._best(self._start, self._arrival + seconds)

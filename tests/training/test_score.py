@@ -13,8 +13,8 @@ from tests.training.trainee import debrief, told
 LESSONS = [name for name in built_in_names("scenario") if name.startswith("lesson")]
 
 
-def test_there_are_eight_lessons():
-    assert len(LESSONS) == 8
+def test_there_are_nine_lessons():
+    assert len(LESSONS) == 9
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -16,7 +16,7 @@ from advisor.cab.pace import SPEED_UPS
 from advisor.cab.screens.help import HelpScreen
 from advisor.cab.stepper import Frame, Stepper
 from advisor.cab.trail import Trail
-from advisor.cab.view import View
+from advisor.cab.view import View, levers_held
 from advisor.cab.widgets.advice import AdvicePanel
 from advisor.cab.widgets.ahead import DEFAULT_SPAN, SPANS, AheadPanel
 from advisor.cab.widgets.footer import FooterPanel
@@ -27,7 +27,7 @@ from advisor.cab.widgets.panel import Panel
 from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
 from advisor.cab.widgets.traffic import TrafficPanel
-from advisor.model.levers import DETENTS, Levers
+from advisor.model.levers import Levers
 from advisor.training.exercise import Run
 from advisor.training.instructor import Lever
 
@@ -101,9 +101,16 @@ class CabScreen(Screen[None]):
     def action_notch(self, notches: int) -> None:
         handle = self._run.controls.handle
         if self._run.scenario.train.couplers:
-            self.action_handle(_along(DETENTS, Levers.of(handle), notches).handle)
+            self.action_handle(self._levers().stepped(notches).handle)
         else:
             self.action_handle((round(handle * _NOTCHES) + notches) / _NOTCHES)
+
+    def action_release(self) -> None:
+        if self._run.scenario.train.couplers:
+            self.action_handle(self._levers()._replace(reduction_psi=0).handle)
+
+    def _levers(self) -> Levers:
+        return levers_held(self._run.controls.handle, self._frame.moment)
 
     def action_handle(self, handle: float) -> None:
         self._run.controls.held_speed = None

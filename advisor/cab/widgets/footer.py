@@ -5,10 +5,9 @@ import math
 from advisor.cab import wording
 from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
 from advisor.cab.drawing.ink import Ink
-from advisor.cab.view import View, to_the_mark
+from advisor.cab.view import View, levers_held, to_the_mark
 from advisor.cab.widgets.panel import Panel
 from advisor.model.language import _
-from advisor.model.levers import Levers
 from advisor.model.units import clock
 
 _WIDE = 120
@@ -56,7 +55,7 @@ def _handle(view: View, wide: bool) -> list[Span]:
     elif view.held_speed is not None:
         setting = Span(_("hold {kmh}", kmh=wording.kmh(view.held_speed)).ljust(10), Ink.HOLD)
     elif view.scenario.train.couplers:
-        setting = Span(wording.lever(Levers.of(handle)).ljust(10), ink)
+        setting = Span(wording.lever(levers_held(handle, view.moment)).ljust(10), ink)
     else:
         setting = Span(wording.handle(handle).ljust(10), ink)
     cells = [

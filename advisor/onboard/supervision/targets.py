@@ -60,7 +60,7 @@ class Targets:
         if air != self._air and self.route.train.etcs is None:
             self._air, self._drawn, self._near_from = air, {}, math.inf
             self._braked, self.commands_service_brake = braked_as(self.route, air)
-            self._platform = [self._stop(self._stage)] if self._platform and self._stage else []
+            self._platform = [self._stop(self._booked)] if self._platform and self._booked else []
 
     def speed_error(self, estimate: Estimate) -> float:
         """ETCS compensates for the speed's error. The simple curves go by the speed as shown."""

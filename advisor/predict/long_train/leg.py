@@ -48,6 +48,10 @@ class Pace(NamedTuple):
     """Seconds by which the guide is quicker than the run should be."""
     is_for_safety: bool = False
 
+    @property
+    def is_guided(self) -> bool:
+        return self.guide is not _UNGUIDED
+
 
 FLAT_OUT = Pace()
 
@@ -139,7 +143,7 @@ class LongLeg:
         """
         position, speed, time = state.motion
         runs, lost = [known], known.pace.lost
-        if known.pace.guide is not _UNGUIDED and math.isinf(known.pace.cap):
+        if known.pace.is_guided and math.isinf(known.pace.cap):
             lost = max(lost + known.trace.end.time - due, 0.0)
 
         def tried(pace: Pace) -> float:
