@@ -12,7 +12,7 @@ from libc.math cimport INFINITY
 
 from .dynamics cimport least, most, speed_of
 from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
-from .road cimport OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
+from .road cimport HORIZON, OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
 from .stock cimport BRAKE, COAST, HOLD, POWER, STAND, LongState, Run, warm
 
 # The columns of a row. The first seven are those of `Point` in motion.pxd.
@@ -145,7 +145,9 @@ cdef int _regime(Road road, Run* run, Choice choice) noexcept nogil:
         if must_slow or (is_falling and (is_braked or v > top - SAG)):
             return BRAKE
     if is_braked:
-        is_falling &= v > top - SAG / 2 and falls(road, index_at(road, ahead))
+        is_falling &= falls(road, index_at(road, ahead)) and (
+            v > top - SAG / 2 or speed_of(top_at(road, run.x + HORIZON * v)) < v - SAG
+        )
         return BRAKE if must_slow or is_falling else HOLD
     if run.notch == choice.highest == 0:
         return COAST

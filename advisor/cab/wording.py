@@ -99,10 +99,11 @@ def overshoot(metres: float, *, is_stop: bool) -> str:
     return _(text, far=distance(abs(metres)))
 
 
-def lever(levers: Levers) -> str:
-    """`notch 5`, `dynamic 3`, `8 psi, dyn 3`."""
+def lever(levers: Levers, *, is_brief: bool = False) -> str:
+    """`notch 5`, `dynamic 3`, `air 8 psi, dyn 3`."""
     if levers.reduction_psi:
-        return _("{psi} psi, dyn {notch}", psi=levers.reduction_psi, notch=-levers.notch)
+        both = _("{psi} psi, dyn {notch}", psi=levers.reduction_psi, notch=-levers.notch)
+        return both if is_brief else f"{_('air')} {both}"
     if levers.notch < 0:
         return _("dynamic {notch}", notch=-levers.notch)
     return _("notch {notch}", notch=levers.notch) if levers.notch else _("idle")

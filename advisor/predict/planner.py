@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from advisor.predict.leg import Leg
 from advisor.predict.long_train import obstacles
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.long_train.reading import read
+from advisor.predict.long_train.timing import Timing
 from advisor.predict.orders import Solution
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
@@ -142,12 +144,8 @@ class _Draft:
         made = long.march(state)
         self.notes += obstacles.slow_notes(long, made)
         if made.is_safe and made.trace.end.time < due:
-            made = long.timed(
-                state,
-                due,
-                lambda time: leg.least_energy(start, time, booked.timing_points).trace,
-                made,
-            )
+            guide = partial(leg.least_energy, start)
+            made = Timing(long, state, due, booked.timing_points).best(guide, made)
         self._stand(booked, start.time)
         phases, _, reasons = read(long, made, destination_reason(booked, leg.end_speed))
         self.phases += worded(phases, reasons)

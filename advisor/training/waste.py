@@ -17,6 +17,7 @@ from advisor.onboard.journey.journey import stop_tolerance
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.leg import LongLeg
+from advisor.predict.long_train.timing import Timing
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
 from advisor.training.departures import Cause, Departure, departures
@@ -113,7 +114,9 @@ class _Section:
         """Seconds that a long train cannot help losing on a run of one mass."""
         long = LongLeg(self._leg.guided.route, self._planner)
         state = long.state_at(start)
-        run = long.timed(state, self._arrival, partial(self._best, start), long.march(state))
+        guide = partial(self._planner.least_energy, start, style=STYLE)
+        timing = Timing(long, state, self._arrival, self._leg.guided.booked.timing_points)
+        run = timing.best(guide, long.march(state))
         if run.pace.is_guided:
             return run.pace.lost
         fastest = self._planner.march(start).trace

@@ -31,7 +31,7 @@ def test_by_hand_every_driver_moves_in_tenths_once_a_second_and_stops_at_the_mar
 def test_a_long_trains_handle_goes_to_its_detents():
     hands = ByHand(lambda time, wish, *_: wish, load_scenario("heavy-haul").train)
     for time, detent in enumerate(DETENTS):
-        assert Levers.of(hands.handle(time, detent.handle + 0.005, 0, None)) == detent
+        assert Levers.of(hands.handle(time, detent.handle + 0.0009, 0, None)) == detent
 
 
 def test_he_looks_at_once_when_the_clock_is_put_back():

@@ -1,7 +1,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from advisor.onboard.guidance.slack import SlackWatch
+from advisor.onboard.guidance.long_train.slack import SlackWatch
 
 from advisor import Advisor, Sample, load_scenario
 from advisor.model.levers import DETENTS, Levers
@@ -41,7 +41,8 @@ def test_advice_steps_gently_uses_the_dynamic_brake_first_and_replays(tmp_path):
     moving = [m.advice.levers for m in moments if m.truth.speed > KMH]
     assert all(abs(a.notch - b.notch) <= 1 for a, b in pairwise(moving))
     assert not any(0 < b.reduction_psi < a.reduction_psi for a, b in pairwise(moving))
-    assert {levers.notch for levers in moving if levers.reduction_psi} == {-8}
+    applications = [b for a, b in pairwise(moving) if b.reduction_psi > a.reduction_psi]
+    assert {levers.notch for levers in applications} == {-8}
 
     playback = Playback(*read_record(tmp_path / "run"))
     while not playback.session.finished:

@@ -55,7 +55,9 @@ def _handle(view: View, wide: bool) -> list[Span]:
     elif view.held_speed is not None:
         setting = Span(_("hold {kmh}", kmh=wording.kmh(view.held_speed)).ljust(10), Ink.HOLD)
     elif view.scenario.train.couplers:
-        setting = Span(wording.lever(levers_held(handle, view.moment)).ljust(10), ink)
+        setting = Span(
+            wording.lever(levers_held(handle, view.moment), is_brief=True).ljust(10), ink
+        )
     else:
         setting = Span(wording.handle(handle).ljust(10), ink)
     cells = [

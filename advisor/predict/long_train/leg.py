@@ -1,7 +1,7 @@
-"""A long train's runs over one leg: the fastest that is safe, and the one that keeps a time."""
+"""A long train's runs over one leg: at a given pace, and the fastest that is safe."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,12 +24,6 @@ SLOWEST = 15 * KMH
 """No run is held to less, for safety or for time: the dynamic brake fades a little below it."""
 CAUTIONS = (0.85, 0.7, 0.55, 0.4)
 """Shares of its top speed at which a run that fails is tried again."""
-LATE, EARLY, IN_HAND = 4.0, 2.0, 0.001
-"""A run is on time within these seconds, and may be early by this share of its length as well."""
-GUIDES, HALVINGS = 4, 6
-"""The most runs tried by moving the coasting points, and then by lowering the speed."""
-AFTER_A_STALL = 0.05
-"""The share of the time by which a guide is made quicker, if the levers stalled on the last."""
 ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
 _UNGUIDED = np.zeros((1, 7))
@@ -126,64 +120,8 @@ class LongLeg:
         self.take(best.pace)
         return best
 
-    def timed(
-        self,
-        state: LongState,
-        due: float,
-        guide: Callable[[float], Trace],
-        known: LongRun,
-        *,
-        is_decided: bool = False,
-    ) -> LongRun:
-        """The run that ends nearest to `due`. `known` is any other from the same state, and `guide`
-        gives a run of one mass that ends at a time.
-
-        The guide is asked to be quicker by what the levers lose on it. Time that is still in hand,
-        as on a descent, goes to a lower speed.
-        """
-        position, speed, time = state.motion
-        runs, lost = [known], known.pace.lost
-        if known.pace.is_guided and math.isinf(known.pace.cap):
-            lost = max(lost + known.trace.end.time - due, 0.0)
-
-        def tried(pace: Pace) -> float:
-            runs.append(self.run(state, pace, is_decided=is_decided))
-            return runs[-1].trace.end.time - due
-
-        def rank(run: LongRun) -> tuple[bool, bool, float]:
-            return *run.flaws, abs(miss(run, time, due))
-
-        for _round in range(GUIDES):
-            trace = guide(due - lost)
-            late = tried(Pace(trace.rows, lost=trace.arrives * max(due - trace.end.time, 0.0)))
-            is_flat_out = trace.end.time > due - lost + LATE
-            if not any(rank(runs[-1])) or (late > 0 and is_flat_out) or (late < 0 and not lost):
-                break
-            lost = max(lost + (late if runs[-1].trace.arrives else AFTER_A_STALL * (due - time)), 0)
-        if any(rank(min(runs, key=rank))):
-            runs.append(self.march(state, is_decided=is_decided))
-        early = [run for run in runs[1:] if run.is_safe and run.trace.end.time < due]
-        if early and any(rank(min(runs, key=rank))):
-            base = max(early, key=lambda run: run.trace.end.time)
-            low, high = SLOWEST, min(base.top_speed, base.pace.cap)
-            for _halving in range(HALVINGS if high > low else 0):
-                cap = (low + high) / 2
-                late = tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
-                if not any(rank(runs[-1])):
-                    break
-                low, high = (cap, high) if late > 0 or any(runs[-1].flaws) else (low, cap)
-        best = min(runs, key=rank)
-        self.take(best.pace)
-        return best
-
     def _cautious(self, state: LongState, run: LongRun) -> Iterator[Pace]:
         position, speed, _ = state.motion
         for share in CAUTIONS:
             if (cap := share * run.top_speed) >= SLOWEST:
                 yield Pace(cap=cap, position=position, speed=speed, is_for_safety=True)
-
-
-def miss(run: LongRun, now: float, due: float) -> float:
-    """Seconds by which a run is not on time; negative if early."""
-    late = run.trace.end.time - due
-    return max(late - LATE, 0.0) + min(late + EARLY + IN_HAND * max(due - now, 0.0), 0.0)

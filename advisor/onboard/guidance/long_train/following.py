@@ -2,6 +2,7 @@
 whenever they do something else, so that the instruction always agrees with them."""
 
 import math
+from functools import partial
 from typing import TypeAlias
 
 from advisor.kernels.stock import LongState
@@ -17,9 +18,10 @@ from advisor.onboard.guidance.replanning import STYLE
 from advisor.onboard.guidance.script import Script
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
-from advisor.predict.long_train.leg import LongLeg, LongRun, miss
+from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import BRIEF, read
-from advisor.predict.trace import State, Trace
+from advisor.predict.long_train.timing import Timing
+from advisor.predict.trace import State
 
 RERUN, RETIME = 4.0, 20.0
 """The least seconds between runs of the same pace, and between new paces."""
@@ -85,7 +87,7 @@ class LongFollowing:
             return
         run, self._is_outdated = self._long.run(state, self._run.pace, is_decided=True), False
         is_time = not 0 <= time - self._retimed_at < max(RETIME, RETIME_SHARE * to_go)
-        if is_time and (any(run.flaws) or miss(run, time, self.guided.due)):
+        if is_time and not self._timing(state, is_decided=True).is_met_by(run):
             run = self._retimed(state, run, is_decided=True)
         self._adopt(run)
 
@@ -116,14 +118,12 @@ class LongFollowing:
             return known
         position = max(position, course.start)
         start = State(position, min(speed, guided.leg.envelope.speed_at(position)), time, regime)
-        timing_points = [
-            point for point in guided.booked.timing_points if point.position > position + 1
-        ]
+        guide = partial(self._pacing.run, guided.leg, start, style=STYLE)
+        return self._timing(state, is_decided=is_decided).best(guide, known)
 
-        def guide(due: float) -> Trace:
-            return self._pacing.run(guided.leg, start, due, timing_points, STYLE).trace
-
-        return self._long.timed(state, guided.due, guide, known, is_decided=is_decided)
+    def _timing(self, state: LongState, *, is_decided: bool) -> Timing:
+        due, points = self.guided.due, self.guided.booked.timing_points
+        return Timing(self._long, state, due, points, is_decided=is_decided)
 
     def _adopt(self, run: LongRun) -> None:
         guided, trace, end = self.guided, run.trace, run.trace.end.position

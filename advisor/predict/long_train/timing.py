@@ -1,0 +1,113 @@
+"""Finds the pace at which a long train keeps its times.
+
+A run of one mass, the guide, says where to power and where to coast. The levers lose time on it, so
+it is asked to be quicker by what they lose. Time that is still in hand, as on a descent that needs
+no power, goes to a lower speed.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from advisor.kernels.stock import LongState
+from advisor.predict.long_train.leg import SLOWEST, LongLeg, LongRun, Pace
+from advisor.predict.orders import Solution, TimingPoint
+
+LATE, EARLY, IN_HAND = 4.0, 2.0, 0.001
+"""A run is on time within these seconds, and may be early by this share of its length as well."""
+GUIDES, HALVINGS = 7, 6
+"""The most runs tried by moving the coasting points, and then by lowering the speed."""
+AFTER_A_STALL = 0.05
+"""The share of the time by which a guide is made quicker, if the levers stalled on the last."""
+
+Guide: TypeAlias = Callable[[float, Sequence[TimingPoint]], Solution]
+"""A run of one mass that ends at a time, and keeps the timing points on the way."""
+
+
+class Timing:
+    def __init__(
+        self,
+        long: LongLeg,
+        state: LongState,
+        due: float,
+        points: Sequence[TimingPoint],
+        *,
+        is_decided: bool = False,
+    ) -> None:
+        self._long, self._state, self._due, self._is_decided = long, state, due, is_decided
+        position, _, time = state.motion
+        self._points = [x for x in points if position + 1 < x.position < long.leg.course.end]
+        self._to_go = max(due - time, 0.0)
+        self._runs: list[LongRun] = []
+
+    def is_met_by(self, run: LongRun) -> bool:
+        return not any(self._rank(run))
+
+    def best(self, guide: Guide, known: LongRun) -> LongRun:
+        """The run nearest to the times, whose pace the leg is left with. `known` is any other from
+        the same state."""
+        self._runs, lost = [known], known.pace.lost
+        if known.pace.is_guided and math.isinf(known.pace.cap):
+            lost = max(lost + known.trace.end.time - self._due, 0.0)
+        self._move_the_coasting(guide, lost)
+        if not self.is_met_by(min(self._runs, key=self._rank)):
+            self._runs.append(self._long.march(self._state, is_decided=self._is_decided))
+            self._lower_the_speed()
+        best = min(self._runs, key=self._rank)
+        self._long.take(best.pace)
+        return best
+
+    def _move_the_coasting(self, guide: Guide, lost: float) -> None:
+        """Corrects `lost` by each miss, and halves instead once that would leave what is known."""
+        due, points, too_little, too_much = self._due, self._points, -math.inf, math.inf
+        for _round in range(GUIDES):
+            trace = guide(due - lost, points).trace
+            run = self._tried(Pace(trace.rows, lost=trace.arrives * max(due - trace.end.time, 0.0)))
+            late = run.trace.end.time - due if run.trace.arrives else AFTER_A_STALL * self._to_go
+            is_flat_out = late > 0 and trace.end.time > due - lost + LATE
+            is_at_ease = late < 0 and not lost
+            if self.is_met_by(run) or (
+                not self._miss_on_the_way(run) and (is_flat_out or is_at_ease)
+            ):
+                return
+            points = [
+                _sooner(x, run.trace.time_at(x.position) - trace.time_at(x.position))
+                for x in self._points
+            ]
+            if not points:
+                too_little, too_much = (lost, too_much) if late > 0 else (too_little, lost)
+            lost = max(lost + late, 0.0)
+            if not too_little < lost < too_much:
+                lost = (too_little + too_much) / 2
+
+    def _lower_the_speed(self) -> None:
+        early = [x for x in self._runs[1:] if x.is_safe and x.trace.end.time < self._due]
+        if not early:
+            return
+        base, (position, speed, _) = max(early, key=lambda x: x.trace.end.time), self._state.motion
+        low, high = SLOWEST, min(base.top_speed, base.pace.cap)
+        for _halving in range(HALVINGS if high > low else 0):
+            cap = (low + high) / 2
+            run = self._tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
+            if self.is_met_by(run):
+                return
+            is_too_slow = run.trace.end.time > self._due or any(run.flaws)
+            low, high = (cap, high) if is_too_slow else (low, cap)
+
+    def _tried(self, pace: Pace) -> LongRun:
+        self._runs.append(self._long.run(self._state, pace, is_decided=self._is_decided))
+        return self._runs[-1]
+
+    def _rank(self, run: LongRun) -> tuple[bool, bool, float]:
+        miss = self._miss(run.trace.end.time, self._due, self._due)
+        return *run.flaws, miss + self._miss_on_the_way(run)
+
+    def _miss_on_the_way(self, run: LongRun) -> float:
+        return sum(self._miss(run.trace.time_at(x), *window) for x, *window in self._points)
+
+    def _miss(self, time: float, earliest: float, latest: float) -> float:
+        return max(time - latest - LATE, earliest - time - EARLY - IN_HAND * self._to_go, 0.0)
+
+
+def _sooner(point: TimingPoint, seconds: float) -> TimingPoint:
+    return point._replace(earliest=point.earliest - seconds, latest=point.latest - seconds)
