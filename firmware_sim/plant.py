@@ -25,8 +25,9 @@ class _Table:
 
     def at(self, speed: float) -> float:
         row = min(speed / _TABLE_STEP, self._last)
-        below = self._forces[int(row)]
-        return below + (self._forces[int(row) + 1] - below) * (row - int(row))
+        whole = int(row)
+        below, above = self._forces[whole], self._forces[whole + 1]
+        return below + (above - below) * (row - whole)
 
 
 class Plant:
@@ -39,8 +40,14 @@ class Plant:
         self.position, self.speed, self.energy = position, speed, 0.0
         self.adhesion_used = 0.0
         """The share of the rail's grip in the last step: positive under power, negative braking."""
-        self._grade, self._train = line.grade, train
-        self._tunnels, self._neutral = tunnel_factors(line, train), neutral_for(line, train)
+        self._grade, self._train = line.grade.lookup, train
+        self._tunnels = tunnel_factors(line, train).lookup
+        self._neutral = neutral_for(line, train).lookup
+        self._mass, self._inertia, self._length = train.mass, train.inertia, train.length
+        self._a, self._b, self._c = train.resistance
+        self._build_up, self._lag = train.brakes.build_up, train.brakes.regulator_lag
+        # A regulated brake with no build-up has no lag either: it is the ideal of its data.
+        self._is_ideal = train.brakes.regulated and not train.brakes.build_up
         self._applied, self._is_emergency = 0.0 if speed else 1.0, False
         self._trim = 0.0
         """The force that a lagging regulator adds to the brake, or takes off it."""
@@ -64,7 +71,8 @@ class Plant:
     def step(self, dt: float, handle: float, emergency: bool = False) -> None:
         """One midpoint step. `handle` runs from -1 (full service brake) to 1 (full power)."""
         self.energy += self._train.auxiliary_power * dt
-        live = 1 - self._neutral.mean(*sorted((self.position, self.position + self.speed * dt)))
+        ahead = self.position + self.speed * dt
+        live = 1 - self._neutral.mean(min(self.position, ahead), max(self.position, ahead))
         power = 0.0 if emergency else live * max(handle, 0.0)
         applied = self._move_brake(dt, 1.0 if emergency else max(-handle, 0.0), emergency)
         speed = self.speed
@@ -83,7 +91,7 @@ class Plant:
         distance = (speed + self.speed) / 2 * dt
         self.position += distance
         train = self._train
-        used = traction / self._driven_mass - brake / train.mass
+        used = traction / self._driven_mass - brake / self._mass
         self.adhesion_used = used / self._grip.at(abs(half))
         recovered = live * train.regeneration * min(brake, self._electric.at(abs(half)))
         self.energy += (traction / train.efficiency - recovered) * abs(distance)
@@ -97,7 +105,7 @@ class Plant:
             ratio = self._service / self._emergency
             self._applied *= ratio if emergency else 1 / ratio
             self._is_emergency = emergency
-        before, ramp = self._applied, 2 * self._train.brakes.build_up
+        before, ramp = self._applied, 2 * self._build_up
         if not ramp:
             self._applied = demand
             return demand
@@ -110,7 +118,7 @@ class Plant:
         The regulator integrates the shortfall in deceleration, so its trim closes on what the
         gradient asks for with a first-order lag. Releasing the brake vents it.
         """
-        lag, speed = self._train.brakes.regulator_lag, abs(self.speed)
+        lag, speed = self._lag, abs(self.speed)
         if not (lag and applied):
             self._trim = 0.0
             return 0.0
@@ -124,18 +132,20 @@ class Plant:
         return wanted + gap * left
 
     def _pull(self, position: float) -> float:
-        train = self._train
-        return train.mass * GRAVITY * self._grade.mean(position - train.length, position)
+        return self._mass * GRAVITY * self._grade.mean(position - self._length, position)
+
+    def _resistance(self, speed: float) -> float:
+        return self._a + speed * (self._b + speed * self._c)
 
     def _tunnel_drag(self, position: float, speed: float) -> float:
         """What the tunnels that the train is in add to its resistance in the open."""
-        factor = self._tunnels.mean(position - self._train.length, position)
-        return (factor - 1) * self._train.resistance.c * speed * speed
+        factor = self._tunnels.mean(position - self._length, position)
+        return (factor - 1) * self._c * speed * speed
 
     def _whole_brake(self, speed: float, pull: float) -> float:
         """The force that gives the brake's rate, where the track's `pull` helps it."""
         net = self._emergency if self._is_emergency else self._service
-        wanted = net - self._train.resistance.at(speed) - pull
+        wanted = net - self._resistance(speed) - pull
         return min(max(wanted, 0.0), self._brake_limit.at(speed))
 
     def _way_from_rest(self, power: float, applied: float, trim: float) -> float:
@@ -149,18 +159,16 @@ class Plant:
         self, position: float, speed: float, way: float, power: float, applied: float, trim: float
     ) -> tuple[float, float, float]:
         """The acceleration, and the forces of traction and of the brake."""
-        train, speed = self._train, abs(speed)
+        speed = abs(speed)
         pull = self._pull(position) + way * self._tunnel_drag(position, speed)
-        resistance = train.resistance.at(speed)
+        resistance = self._resistance(speed)
         traction = power and power * self._traction.at(speed)
         brake = 0.0
         if applied:
-            # A regulated brake with no build-up has no lag either: it is the ideal of its data.
-            is_ideal = train.brakes.regulated and not train.brakes.build_up
-            brake = applied * self._whole_brake(speed, way * pull if is_ideal else 0.0)
+            brake = applied * self._whole_brake(speed, way * pull if self._is_ideal else 0.0)
             if trim:
                 brake = min(max(brake + trim, 0.0), self._brake_limit.at(speed))
-        return (traction - pull - way * (resistance + brake)) / train.inertia, traction, brake
+        return (traction - pull - way * (resistance + brake)) / self._inertia, traction, brake
 
 
 def perturbed(

@@ -1,6 +1,5 @@
 """A quantity that changes in steps along the line."""
 
-from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from advisor.model.lookup import Lookup
 from advisor.model.units import Floats
 
 
@@ -57,15 +57,13 @@ class Steps:
         return values
 
     def index_at(self, position: float) -> int:
-        """Of the step in force. For one position this is many times faster than `at`."""
-        return bisect_right(self.rows.starts, position, 1) - 1
+        return self.lookup.index_at(position)
 
     def value_at(self, position: float) -> float:
-        starts, values = self.rows
-        return values[bisect_right(starts, position, 1) - 1]
+        return self.lookup.value_at(position)
 
     def least(self, start: float, end: float) -> float:
-        return min(self.rows.values[self.index_at(start) : self.index_at(end) + 1])
+        return self.lookup.least(start, end)
 
     def spans(self, length: float, usual: float = 0.0) -> list[tuple[float, float, float]]:
         """The start, end and value of each step that is not `usual`, up to `length`."""
@@ -75,20 +73,15 @@ class Steps:
 
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
-        starts, values = self.rows
-        first, last = self.index_at(start), self.index_at(end)
-        if first == last:
-            return values[first]
-        ends = values[last] * (end - starts[last]) - values[first] * (start - starts[first])
-        return (self._areas[last] - self._areas[first] + ends) / (end - start)
+        return self.lookup.mean(start, end)
 
     @cached_property
     def rows(self) -> Rows:
         return Rows(self.starts.tolist(), self.values.tolist())
 
     @cached_property
-    def _areas(self) -> list[float]:
-        return [0.0, *np.cumsum(np.diff(self.starts) * self.values[:-1]).tolist()]
+    def lookup(self) -> Lookup:
+        return Lookup(*self.rows)
 
     def mirrored(self, length: float, sign: float = 1.0) -> "Steps":
         """The same steps seen from the far end of a line, with the values times `sign`."""

@@ -43,7 +43,7 @@ class Standstill:
         """With no speed: the mean position since the train slowed to what may be rest."""
         self._since, self._count = 0.0, 0
 
-    def by_speed(self, speed: float, deviation: float, *, is_fix: bool) -> bool:
+    def by_speed(self, speed: float, deviation: float, is_fix: bool) -> bool:
         if is_fix:
             least = RECEIVER_MOVING if self.is_standing else RECEIVER_STANDING
             self.is_standing = speed <= max(least, deviation * (2 + 2 * self.is_standing))

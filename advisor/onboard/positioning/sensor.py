@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from typing import NamedTuple
 
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.onboard.positioning.report import Report
@@ -17,16 +16,21 @@ _STEPS_UNSEEN, _LARGEST_STEP = 1.5, 100.0
 lives."""
 
 
-class Reading(NamedTuple):
+class Reading:
     """What is new in a report, with the weight that it deserves."""
 
-    time: float
-    position: float | None
-    variance: float
-    speed: float | None
-    speed_variance: float
-    wander: float
-    is_fix: bool
+    def __init__(
+        self,
+        report: Report,
+        position: float | None,
+        variance: float,
+        speed: float | None,
+        speed_variance: float,
+    ) -> None:
+        self.time, self.is_fix = report.time, report.is_fix
+        self.position, self.variance = position, variance
+        self.speed, self.speed_variance = speed, speed_variance
+        self.wander = RECEIVER_WANDER if report.is_fix else 0.0
 
 
 class Scatter:
@@ -37,17 +41,19 @@ class Scatter:
 
     def __init__(self, points: int, guess: float, least: float) -> None:
         self.variance, self._least, self._count = guess**2, least**2, 1
-        self._last: deque[tuple[float, float]] = deque(maxlen=points)
+        self._points = points
+        self._times: list[float] = []
+        self._values: list[float] = []
 
     def add(self, time: float, value: float) -> None:
-        last = self._last
-        if last and time <= last[-1][0]:
+        times, values = self._times, self._values
+        if times and time <= times[-1]:
             return
-        if len(last) == last.maxlen:
+        if len(times) == self._points:
             miss, gain = value, 1.0
-            for then, known in last:
-                weight = 1.0
-                for other, _value in last:
+            for i in range(self._points):
+                then, known, weight = times[i], values[i], 1.0
+                for other in times:
                     if other != then:
                         weight *= (time - other) / (then - other)
                 miss, gain = miss - weight * known, gain + weight * weight
@@ -55,7 +61,9 @@ class Scatter:
             found = min(miss * miss / gain, SIGMAS**2 * self.variance)
             self._count = min(self._count + 1, _MEMORY)
             self.variance = max(self.variance + (found - self.variance) / self._count, self._least)
-        last.append((time, value))
+            del times[0], values[0]
+        times.append(time)
+        values.append(value)
 
 
 class Sensor:
@@ -80,7 +88,7 @@ class Sensor:
     def read(self, report: Report) -> tuple[Reading, Reason]:
         """A repeated position is no news: it is a step not yet made, a stale fix or a frozen
         sensor."""
-        time, position, speed = report[:3]
+        time, position, speed = report.time, report.position, report.speed
         last, trouble = self._last, report.trouble
         if (seconds := time - last.time) > 0:
             self._periods.append(seconds)
@@ -108,15 +116,13 @@ class Sensor:
         if speed is None:
             variance = max(variance, (self.step / 10) ** 2)
         speed_variance = max(speed_variance, (report.speed_accuracy or 0.0) ** 2)
-        wander = RECEIVER_WANDER if report.is_fix else 0.0
-        reading = Reading(time, position, variance, speed, speed_variance, wander, report.is_fix)
-        return reading, trouble
+        return Reading(report, position, variance, speed, speed_variance), trouble
 
     def _note_change(self, time: float, position: float, before: float | None) -> None:
         self._positions.add(time, position)
         if before is not None:
             self._changes.append((abs(position - before), self._was_repeated))
-            is_stepped = sum(was_held for _size, was_held in self._changes) > 1
+            is_stepped = sum([was_held for _size, was_held in self._changes]) > 1
             self.step = min(self._changes)[0] if is_stepped else 0.0
         self._between_changes, self._changed_at = time - self._changed_at, time
         self._run_since, self._was_repeated = 0.0, False

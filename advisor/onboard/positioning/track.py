@@ -70,7 +70,7 @@ class Track:
             self.filter.position, self.filter.acceleration = position, 0.0
             self.filter.speed = self._way.sign * abs(self.filter.speed)
         play += POSITION_PLAY + self.speed / 4 + HARDEST * unseen**2 / 4
-        if abs(position - self.filter.position) > play + self._spread(
+        if abs(position - self.filter.position) > play + _spread(
             self.filter.xx + reading.variance
         ):
             return Reason(Cause.JUMPED)
@@ -83,7 +83,7 @@ class Track:
         """A brake is released on a stand, so a moving train is not believed to stand while its
         positions run on, as they do after some boards' reboots."""
         most = SPEED_PLAY + HARDEST * (reading.time - self._speed_at)
-        if abs(speed - abs(self.filter.speed)) > most + self._spread(self.filter.vv):
+        if abs(speed - abs(self.filter.speed)) > most + _spread(self.filter.vv):
             return True
         (then, before), position = self._last_place, reading.position
         if speed or position is None or (reading.is_fix and self.standstill.is_standing):
@@ -93,14 +93,10 @@ class Track:
             > play + POSITION_PLAY / 4 + HARDEST * (reading.time - then) ** 2 / 2
         )
 
-    @staticmethod
-    def _spread(variance: float) -> float:
-        return SIGMAS * math.sqrt(variance)
-
     def _observe_speed(self, reading: Reading, speed: float) -> None:
         kalman, variance = self.filter, reading.speed_variance
         self._speed_at, self.has_speed = reading.time, True
-        if self.standstill.by_speed(speed, math.sqrt(variance), is_fix=reading.is_fix):
+        if self.standstill.by_speed(speed, math.sqrt(variance), reading.is_fix):
             kalman.rest()
             return
         speed *= self._way.sign
@@ -126,3 +122,7 @@ class Track:
             noise, deviation = math.sqrt(reading.variance), math.sqrt(kalman.vv)
             motion = kalman.position, kalman.speed
             self.standstill.by_position(reading.time, *motion, noise, deviation)
+
+
+def _spread(variance: float) -> float:
+    return SIGMAS * math.sqrt(variance)

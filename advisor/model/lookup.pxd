@@ -1,0 +1,11 @@
+cimport cython
+
+
+cdef class Lookup:
+    cdef list _starts, _values, _areas
+
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, start=double)
+    cpdef Py_ssize_t index_at(self, double position)
+    cpdef double value_at(self, double position)
+    cpdef double least(self, double start, double end)
+    cpdef double mean(self, double start, double end)

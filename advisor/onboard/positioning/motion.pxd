@@ -1,0 +1,25 @@
+cimport cython
+
+
+cdef class Way:
+    cdef readonly double sign
+    cdef double _time, _furthest, _run
+
+    cpdef bint turns(self, double time, double position, double speed, double noise)
+
+
+cdef class Standstill:
+    cdef public bint is_standing
+    cdef readonly double place
+    cdef double _since
+    cdef long _count
+
+    cpdef bint by_speed(self, double speed, double deviation, bint is_fix)
+
+
+cdef class Audit:
+    cdef readonly bint is_at_odds
+    cdef (double, double) _start, _last
+    cdef double _run, _excess
+
+    cpdef add(self, double time, position, double speed, double error)

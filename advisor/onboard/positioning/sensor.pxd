@@ -1,0 +1,29 @@
+cimport cython
+
+
+cdef class Reading:
+    cdef readonly double time, variance, speed_variance, wander
+    cdef readonly object position, speed
+    cdef readonly bint is_fix
+
+
+cdef class Scatter:
+    cdef readonly double variance
+    cdef double _least
+    cdef int _count, _points
+    cdef list _times, _values
+
+    @cython.locals(then=double, other=double, known=double, found=double, i=int)
+    cpdef add(self, double time, double value)
+
+
+cdef class Sensor:
+    cdef readonly double patience, step
+    cdef Scatter _positions, _speeds
+    cdef object _periods, _changes, _last
+    cdef double _changed_at, _between_changes, _run_since
+    cdef bint _was_repeated
+
+    @cython.locals(seconds=double, period=double)
+    cpdef tuple read(self, report)
+    cdef _note_change(self, double time, double position, before)

@@ -1,0 +1,35 @@
+cimport cython
+
+from advisor.model.lookup cimport Lookup
+
+
+cdef class _Table:
+    cdef list _forces
+    cdef double _last
+
+    @cython.locals(row=double, whole=Py_ssize_t, below=double, above=double)
+    cdef double at(self, double speed)
+
+
+cdef class Plant:
+    cdef public double position, speed, energy, adhesion_used
+    cdef object _train
+    cdef Lookup _grade, _tunnels, _neutral
+    cdef _Table _traction, _electric, _brake_limit, _grip
+    cdef double _mass, _inertia, _length, _driven_mass, _a, _b, _c
+    cdef double _service, _emergency, _build_up, _lag, _applied, _trim
+    cdef bint _is_emergency, _is_ideal
+
+    @cython.locals(way=double, rate=double, traction=double, brake=double, recovered=double)
+    cpdef step(self, double dt, double handle, bint emergency=*)
+    cdef double _move_brake(self, double dt, double demand, bint emergency)
+    @cython.locals(against=double, left=double)
+    cdef double _regulate(self, double dt, double applied)
+    cdef double _pull(self, double position)
+    cdef double _resistance(self, double speed)
+    cdef double _tunnel_drag(self, double position, double speed)
+    cdef double _whole_brake(self, double speed, double pull)
+    cdef double _way_from_rest(self, double power, double applied, double trim)
+    cdef (double, double, double) _forces(
+        self, double position, double speed, double way, double power, double applied, double trim
+    )
