@@ -110,7 +110,7 @@ def _summary(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, o
                 **which_json(from_which=post(phase.start), to_which=post(phase.end)),
                 "from_s": figure(phase.start_time),
                 "to_s": figure(phase.end_time),
-                "start_posth": figure(phase.start_speed / KMH),
+                "start_kmh": figure(phase.start_speed / KMH),
                 "end_kmh": figure(phase.end_speed / KMH),
                 "reason": phase.reason,
             }
