@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.levers import Move
-from advisor.model.units import Floats
+from advisor.model.units import KMH, KN, Floats, figure
 from firmware_sim.long_plant import LongPlant
 
 PERIOD = 0.1
@@ -45,3 +45,28 @@ def run_trial(plant: LongPlant, moves: Sequence[Move]) -> Trial:
         if consist.parted:
             break
     return Trial._make(map(np.array, zip(*rows, strict=True)))
+
+
+def trial_json(trial: Trial, plant: LongPlant) -> dict[str, Any]:
+    return {
+        "time_s": figure(trial.time[-1] - trial.time[0], 1),
+        "distance_m": figure(trial.position[-1] - trial.position[0], 1),
+        "end_kmh": figure(trial.speed[-1] / KMH, 1),
+        "fuel_l": figure(plant.fuel, 1),
+        "max_coupler_kn": figure(np.abs(trial.forces).max() / KN, 0),
+        "parted_behind": plant.consist.parted or None,
+        "couplers": _couplers(trial),
+    }
+
+
+def _couplers(trial: Trial) -> list[dict[str, float]]:
+    return [
+        {
+            "behind": index + 1,
+            "tension_kn": figure(max(most.max(), 0) / KN, 0),
+            "tension_s": figure(trial.time[most.argmax()], 1),
+            "compression_kn": figure(max(-least.min(), 0) / KN, 0),
+            "compression_s": figure(trial.time[least.argmin()], 1),
+        }
+        for index, (least, most) in enumerate(zip(trial.least.T, trial.most.T, strict=True))
+    ]

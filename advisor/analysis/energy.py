@@ -32,6 +32,8 @@ class Work(NamedTuple):
 
     profile: Profile
     force: Floats
+    air: Floats
+    """The factor that tunnels put on the square term of resistance."""
     pulls: list[slice]
     """The steps under power, where there is clearly more of it than noise."""
     sensor_error: float
@@ -71,6 +73,7 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     return Work(
         Profile(position, speed, motion.time[rows], energy).drawing(train.auxiliary_power),
         force,
+        air,
         pulls,
         math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),
         MASS_ERROR * (energy[-1] - running),

@@ -36,6 +36,8 @@ class Coasted(NamedTuple):
     speed: float
     resistance: float
     seconds: float
+    air: float = 1.0
+    """The mean factor of tunnels on the square term."""
 
 
 class Fit(NamedTuple):
@@ -56,7 +58,7 @@ def coasted(work: Work, is_seen: np.ndarray, train: Train) -> Iterator[Coasted]:
     if len(work.force) < SHORTEST + WINDOW:
         return
     mean = (speed[1:] + speed[:-1]) / 2
-    expected = drag(train, mean, np.zeros_like(mean))
+    expected = drag(train, mean, np.zeros_like(mean), work.air)
     felt = expected - work.force
     averaged = np.convolve(felt, np.ones(WINDOW) / WINDOW, "same")
     is_free = (averaged > PLAUSIBLE[0] * expected) & (averaged < PLAUSIBLE[1] * expected)
@@ -67,15 +69,16 @@ def coasted(work: Work, is_seen: np.ndarray, train: Train) -> Iterator[Coasted]:
         cuts = np.linspace(first, end, (end - first - 1) // LONGEST + 2).astype(int).tolist()
         for a, b in pairwise(cuts):
             if np.ptp(speed[a : b + 1]) >= LEAST_CHANGE:
-                yield Coasted(float(mean[a:b].mean()), float(felt[a:b].mean()), b - a)
+                pace, force, air = (float(each[a:b].mean()) for each in (mean, felt, work.air))
+                yield Coasted(pace, force, b - a, air)
 
 
 def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
     if len(samples) < FEWEST:
         found = f"{len(samples)} stretches of {SHORTEST} s or more look like coasting"
         return Fit(samples, f"{found}, and {FEWEST} are needed")
-    speed, force, seconds = np.array(samples).T
-    expected = drag(train, speed, np.zeros_like(speed))
+    speed, force, seconds, air = np.array(samples).T
+    expected = drag(train, speed, np.zeros_like(speed), air)
     agrees = np.abs(force / expected / np.median(force / expected) - 1) <= AGREEMENT
     if agrees.sum() < max(AGREEING * len(samples), FEWEST):
         return Fit(
@@ -84,10 +87,11 @@ def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
             f"within {AGREEMENT:.0%}, so they hold light power or braking, or the line's "
             "gradients are too rough",
         )
-    speed, force, seconds, expected = (x[agrees] for x in (speed, force, seconds, expected))
+    speed, force, seconds, air = np.array(samples)[agrees].T
+    expected = expected[agrees]
     (factor,), (error,) = _regressed(expected[:, None], force, seconds)
     linear = factor * train.resistance.b
-    columns = np.column_stack([np.ones_like(speed), speed**2])
+    columns = np.column_stack([np.ones_like(speed), air * speed**2])
     (a, c), (a_error, c_error) = _regressed(columns, force - linear * speed, seconds)
     if np.ptp(speed) > LEAST_SPAN and a_error < TOLD_APART * a and c_error < TOLD_APART * c:
         return Fit(

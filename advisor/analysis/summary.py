@@ -11,8 +11,9 @@ from advisor.analysis.optimum import Coast
 from advisor.analysis.resistance import Fit, fit_resistance
 from advisor.analysis.ride import DrivenLeg, DrivenRide, Figures, both_ways, total
 from advisor.model.line import Line
+from advisor.model.posts import posts_json
 from advisor.model.train import Resistance, Train
-from advisor.model.units import GRAVITY, KM, KMH, KWH, PER_MILLE, Floats, figure
+from advisor.model.units import GRAVITY, KMH, KWH, PER_MILLE, Floats, figure
 from advisor.predict.route import Route
 
 Record: TypeAlias = dict[str, Any]
@@ -43,8 +44,8 @@ def summarise(rides: Sequence[DrivenRide], route: Route, *, fits: bool) -> Recor
     return result
 
 
-def _km(line: Line, position: float) -> float:
-    return figure(line.posts.post(position) / KM)
+def _posts(line: Line, **positions: float) -> Record:
+    return posts_json(**{key: line.posts.post(position) for key, position in positions.items()})
 
 
 def _figures(figures: Figures) -> Record:
@@ -71,11 +72,10 @@ def _ride(ride: DrivenRide) -> Record:
 
 
 def _leg(leg: DrivenLeg, line: Line) -> Record:
-    main = _coast(leg.main_coast, line) if leg.main_coast else {}
+    main = leg.main_coast
     overspeeds = [
         {
-            "from_km": _km(line, over.start),
-            "to_km": _km(line, over.end),
+            **_posts(line, from_km=over.start, to_km=over.end),
             "time_s": over.seconds,
             "speed_kmh": figure(over.speed / KMH, 1),
             "limit_kmh": figure(over.limit / KMH, 1),
@@ -89,23 +89,22 @@ def _leg(leg: DrivenLeg, line: Line) -> Record:
         "to": leg.destination,
         "departure": f"{datetime.fromtimestamp(leg.departure, UTC):%Y-%m-%dT%H:%M:%SZ}",
         **_figures(leg.figures),
-        "coast_km": main.get("from_km"),
-        "power_off_km": main.get("power_off_km"),
-        "coasted_late_m": main.get("late_m"),
+        **dict.fromkeys(("coast_km", "power_off_km")),
+        **(_posts(line, coast_km=main.start, power_off_km=main.power_off) if main else {}),
+        "coasted_late_m": _coast(main, line)["late_m"] if main else None,
         "overspeed_kmh": figure(worst / KMH, 1),
         "halted_s": sum(halt.seconds for halt in leg.halts),
         "coasts": [_coast(coast, line) for coast in leg.coasts],
         "overspeeds": overspeeds,
-        "halts": [{"km": _km(line, place), "time_s": seconds} for place, seconds in leg.halts],
+        "halts": [_posts(line, km=place) | {"time_s": seconds} for place, seconds in leg.halts],
     }
 
 
 def _coast(coast: Coast, line: Line) -> Record:
     return {
-        "from_km": _km(line, coast.start),
-        "to_km": _km(line, coast.end),
+        **_posts(line, from_km=coast.start, to_km=coast.end),
         "speed_kmh": figure(coast.speed / KMH, 1),
-        "power_off_km": _km(line, coast.power_off),
+        **_posts(line, power_off_km=coast.power_off),
         "late_m": figure(coast.power_off - coast.start, -1),
     }
 
@@ -128,8 +127,7 @@ def _spread(spread: comparison.Spread) -> Record:
 
 def _place(place: comparison.Place, line: Line) -> Record:
     return {
-        "from_km": _km(line, place.start),
-        "to_km": _km(line, place.end),
+        **_posts(line, from_km=place.start, to_km=place.end),
         "before": next(stop.name for stop in line.stops if stop.position > place.start),
         "excess_kwh": figure(place.excess / KWH),
         "rides": place.rides,

@@ -10,6 +10,7 @@ from advisor.cab.inks import REGIME_INKS
 from advisor.cab.view import View, to_the_mark
 from advisor.model.language import _
 from advisor.model.levers import Levers
+from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
 from advisor.onboard.advice import Advice
@@ -84,8 +85,8 @@ def _limits_only(moment: Moment, mode: Mode) -> Briefing:
         _("LIMIT"),
         Ink.LIMIT,
         _("{name} in {far}", name=advice.stop.name, far=far),
-        wording.kmh(advice.limit),
-        "km/h",
+        wording.speed(advice.limit),
+        shown().speed.symbol,
         hint if mode is Mode.PRACTICE else (),
     )
 
@@ -93,9 +94,9 @@ def _limits_only(moment: Moment, mode: Mode) -> Briefing:
 def _running(moment: Moment) -> Briefing:
     advice = moment.advice
     now, following = advice.now, advice.next
-    target = wording.kmh(now.target_speed)
+    target = wording.speed(now.target_speed)
     briefing = Briefing(
-        wording.word(now.regime), REGIME_INKS[now.regime], now.reason, target, "km/h"
+        wording.word(now.regime), REGIME_INKS[now.regime], now.reason, target, shown().speed.symbol
     )
     if following.regime is Regime.NONE:
         return briefing
@@ -127,7 +128,7 @@ def _after(advice: Advice) -> tuple[Span, ...]:
 def _braking(moment: Moment) -> Briefing:
     advice = moment.advice
     figure, unit = wording.distance_parts(advice.distance)
-    target = wording.kmh(advice.now.target_speed)
+    target = wording.speed(advice.now.target_speed)
     then = ""
     if advice.next.regime is not Regime.NONE:
         action, time = wording.word(advice.next.regime), wording.duration(advice.countdown)
@@ -144,15 +145,15 @@ def _braking(moment: Moment) -> Briefing:
         briefing = briefing._replace(
             outlook=(Span(_("to a stop in {far}", far=f"{figure} {unit}") + then),)
         )
-        # The m is as large as the figure, which must not be taken for a speed.
-        if unit == "m":
-            return briefing._replace(figure=f"{figure}m")
+        # The unit is as large as the figure, which must not be taken for a speed.
+        if unit == shown().near.symbol:
+            return briefing._replace(figure=f"{figure}{unit}")
         return briefing._replace(figure=figure, unit=unit)
     to_go = Span(f" {figure} {unit} ", Ink.BRAKE, filled=True)
     return briefing._replace(
         figure=target,
-        unit="km/h",
-        outlook=(to_go, Span(_(" to {kmh} km/h", kmh=target) + then)),
+        unit=shown().speed.symbol,
+        outlook=(to_go, Span(_(" to {speed}", speed=f"{target} {shown().speed.symbol}") + then)),
         aside=(figure, _("{unit} to go", unit=unit)),
     )
 

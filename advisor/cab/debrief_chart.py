@@ -8,6 +8,7 @@ from advisor.cab.drawing.braille import draw_curve
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.model.language import _
+from advisor.model.measures import shown
 from advisor.model.units import KMH, KWH, Floats
 from advisor.training import words
 from advisor.training.debrief import Debrief
@@ -31,7 +32,7 @@ def draw_chart(chart: Grid, debrief: Debrief) -> None:
     legend = [Span(f"⠤⠤ {_('driven')}  ", Ink.STRONG), Span(f"⠶⠶ {_('advised')}  ", Ink.COAST)]
     if has_all:
         legend.append(Span(f"▄▀ {words.handle_label(debrief)}", Ink.POWER))
-    chart.write(0, 0, Span("km/h ".rjust(_AXIS_WIDTH), Ink.MUTED), *legend)
+    chart.write(0, 0, Span(f"{shown().speed.symbol} ".rjust(_AXIS_WIDTH), Ink.MUTED), *legend)
     y = 1
     for draw, rows in (
         (_draw_speed, chart.height - 2 - handle_rows - energy_rows),
@@ -47,7 +48,7 @@ def draw_chart(chart: Grid, debrief: Debrief) -> None:
     posts = Grid(width, 1)
     draw_posts(posts, window, debrief.heading.scenario.line.posts)
     chart.paste(_AXIS_WIDTH, y, posts)
-    _label(chart, y, "km")
+    _label(chart, y, shown().far.symbol)
 
 
 def _label(chart: Grid, y: int, text: str) -> None:
@@ -58,7 +59,8 @@ def _draw_speed(plot: Grid, window: Window, debrief: Debrief) -> tuple[str, str]
     """Like the other panels, it returns the labels of its top and bottom rows."""
     speeds = debrief.speeds
     top = np.nanmax(np.concatenate((speeds.driven, speeds.advised, [20 * KMH])))
-    full_scale = np.ceil(top / KMH / 10 + 0.01) * 10 * KMH
+    unit = shown().speed
+    full_scale = np.ceil(top / unit.size / 10 + 0.01) * 10 * unit.size
     advised, driven = (
         _by_dot(window, speeds.position, curve) / full_scale
         for curve in (speeds.advised, speeds.driven)
@@ -69,7 +71,7 @@ def _draw_speed(plot: Grid, window: Window, debrief: Debrief) -> tuple[str, str]
         plot.put(
             x, min(number - 1, plot.height - 1), Span(str(number), Ink.INDICATION, filled=True)
         )
-    return f"{full_scale / KMH:.0f}", "0"
+    return unit.figure(full_scale), "0"
 
 
 def _draw_handle(plot: Grid, window: Window, debrief: Debrief) -> tuple[str, str]:

@@ -4,6 +4,7 @@ import math
 
 from advisor.model.language import _, decimal, later
 from advisor.model.levers import Levers
+from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.model.units import KM, KMH, KWH
 from advisor.onboard.advice import Instruction
@@ -21,8 +22,9 @@ _REGIMES = {
 }
 
 
-def kmh(speed: float) -> str:
-    return str(round(abs(speed) / KMH)) if math.isfinite(speed) else UNKNOWN
+def speed(value: float) -> str:
+    """The figure alone."""
+    return shown().speed.figure(abs(value)) if math.isfinite(value) else UNKNOWN
 
 
 def kwh(energy: float) -> str:
@@ -31,12 +33,13 @@ def kwh(energy: float) -> str:
 
 def distance_parts(metres: float) -> tuple[str, str]:
     """The figure and its unit, coarser with distance so that the last digit can be read."""
+    near, far = shown().near, shown().far
     if not math.isfinite(metres):
-        return UNKNOWN, "m"
+        return UNKNOWN, near.symbol
     metres = max(metres, 0.0)
-    if metres >= 995:
-        return decimal(metres / KM, 1 if metres < 99.95 * KM else 0), "km"
-    return str(round(metres / 10) * 10 if metres > 200 else round(metres)), "m"
+    if metres >= 995 * near.size:
+        return far.figure(metres, 1 if metres < 99.95 * far.size else 0), far.symbol
+    return near.figure(metres, -1 if metres > 200 * near.size else 0), near.symbol
 
 
 def distance(metres: float) -> str:
@@ -53,7 +56,7 @@ def punctuality(delay: float) -> str:
 
 def mark(metres_to_go: float) -> str:
     """Where the train's front is against the stopping mark."""
-    if round(metres_to_go) == 0:
+    if round(metres_to_go / shown().near.size) == 0:
         return _("on the mark")
     text = later("{far} to the mark") if metres_to_go > 0 else later("{far} past the mark")
     return _(text, far=distance(abs(metres_to_go)))
@@ -69,14 +72,14 @@ def is_stop(instruction: Instruction) -> bool:
 
 def action(instruction: Instruction) -> str:
     """`BRAKE to 30`, `HOLD 80`, `STAND`."""
-    regime, target = instruction.regime, kmh(instruction.target_speed)
+    regime, target = instruction.regime, speed(instruction.target_speed)
     if is_stop(instruction):
         return _("{action} to a stop", action=word(regime))
     if regime is Regime.STAND:
         return word(regime)
     if regime is Regime.HOLD:
         return f"{word(regime)} {target}"
-    return _("{action} to {kmh}", action=word(regime), kmh=target)
+    return _("{action} to {speed}", action=word(regime), speed=target)
 
 
 def handle(position: float) -> str:

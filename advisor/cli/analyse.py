@@ -11,9 +11,9 @@ import click
 from advisor.analysis.batch import analyse_files
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import DrivenRide
-from advisor.analysis.summary import Record, summarise
+from advisor.analysis.summary import summarise
 from advisor.cli.options import OUTPUT, json_option
-from advisor.cli.output import csv_bytes, fail, print_json, print_table, progress, write_file
+from advisor.cli.output import fail, print_json, print_page, progress, write_file
 from advisor.files import assemble
 from advisor.files.hints import Hints
 from advisor.files.inputs import note_input, refuse_input
@@ -22,6 +22,7 @@ from advisor.files.rides import load_ride
 from advisor.model.errors import InputError
 from advisor.predict.route import Route
 from advisor.report import ride_tables
+from advisor.report.csv_files import records_csv
 
 MOST_RIDES = 5000
 
@@ -75,15 +76,12 @@ def command(
         refuse_input(output)
     route = Route.of(scenario)
     rides, errors = _analysed(paths, hints, route)
-    result = summarise(rides, route, fits=fit) | {"errors": errors}
+    result: Record = summarise(rides, route, fits=fit) | {"errors": errors}
     for ride in rides:
         for note in ride.notes:
             click.echo(f"Warning: {ride.name}: {note}", err=True)
     if csv:
-        columns = [key for key, value in result["legs"][0].items() if not isinstance(value, list)]
-        write_file(
-            csv, csv_bytes([columns, *([leg[c] for c in columns] for leg in result["legs"])])
-        )
+        write_file(csv, records_csv(result["legs"]))
     if html:
         from advisor.report.rides_page import rides_page
 
@@ -93,7 +91,7 @@ def command(
     if as_json:
         print_json(result)
     else:
-        _print(result)
+        print_page(ride_tables.rides_text(result))
     fail(errors)
 
 
@@ -116,11 +114,3 @@ def _analysed(
     if not rides:
         raise InputError("\n".join(errors))
     return rides, errors
-
-
-def _print(result: Record) -> None:
-    for table in ride_tables.overview(result):
-        click.echo(table.title)
-        print_table(table.headers, table.rows, table.align)
-        click.echo()
-    click.echo("\n".join(ride_tables.conclusions(result)))

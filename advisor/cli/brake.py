@@ -9,7 +9,13 @@ from advisor.cli.output import fail, print_json, print_table
 from advisor.files import load_train
 from advisor.files.assembly import DEFAULT_TRAIN, assemble
 from advisor.files.hints import Hints
-from advisor.files.options import empty_option, hint_options, rail_option, train_option
+from advisor.files.options import (
+    empty_option,
+    hint_options,
+    rail_option,
+    restrictions_option,
+    train_option,
+)
 from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.rail import Rail, rail_named
@@ -36,7 +42,7 @@ _GOES_WITH = {
 @click.option("--line", metavar="NAME|FILE", help="A built-in line or a file.")
 @train_option
 @empty_option
-@click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions.")
+@restrictions_option
 @click.option("--speed", type=SPEED, metavar="KMH", help="From this speed. Default: top speed.")
 @click.option("--to", "to_speed", type=SPEED, metavar="KMH", help="Default: to a stand.")
 @click.option("--gradient", type=Number(-250, 250), metavar="PERMILLE", help="Up is positive.")

@@ -7,8 +7,9 @@ import click
 
 from advisor.cli.output import fail, print_json, print_table, write_plot
 from advisor.model.errors import InputError
+from advisor.model.posts import posts_json
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM, KMH, figure
+from advisor.model.units import KMH, figure
 from advisor.predict.etcs import etcs_curves
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.route import Route
@@ -39,7 +40,7 @@ def show_curves(
     if as_json:
         print_json(
             {
-                "km": figure(posts.post(place) / KM),
+                **posts_json(km=posts.post(place)),
                 "target_kmh": figure(to_kmh),
                 "curves": [_row_json(row) for row in rows],
             }

@@ -6,16 +6,15 @@ from pathlib import Path
 
 import click
 
-from advisor.cli import facts
 from advisor.cli.options import json_option, plot_option
 from advisor.cli.output import print_json, print_table, write_plot
-from advisor.files import built_in_names, load_line
+from advisor.files import load_line
 from advisor.files.hints import Hints
 from advisor.files.options import hint_options
-from advisor.files.source import open_source
-from advisor.files.survey import KINDS, kind_of
+from advisor.files.survey import KINDS
 from advisor.files.unread import listing_unread
 from advisor.model.errors import InputError, InputWarning
+from advisor.report.findings import findings_of
 
 
 @click.command("check")
@@ -36,11 +35,7 @@ def command(
     """
     with warnings.catch_warnings(record=True) as caught, listing_unread() as unread:
         warnings.simplefilter("always", InputWarning)
-        built_in = (each for each in ("scenario", "line", "train") if file in built_in_names(each))
-        kind = kind or next(built_in, None)
-        source = open_source(file, kind or "file", hints)
-        kind = kind or kind_of(source)
-        found = facts.READERS[kind](source, load_line(line, hints) if line else None)
+        kind, found = findings_of(file, kind, load_line(line, hints) if line else None, hints)
     notes = [str(each.message) for each in caught if each.category is InputWarning] + found.warnings
     notes += [each.message for each in unread]
     if plot:

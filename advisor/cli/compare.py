@@ -1,19 +1,24 @@
 """`advisor compare`: trains side by side on one line."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import click
 
 from advisor.cli.options import MARGIN, json_option, prices_option
-from advisor.cli.output import fail, print_json, print_table
+from advisor.cli.output import fail, print_json, print_page
 from advisor.files import assemble, load_train
 from advisor.files.hints import Hints
-from advisor.files.options import hint_options, rail_option
+from advisor.files.options import (
+    from_option,
+    hint_options,
+    rail_option,
+    restrictions_option,
+    to_option,
+)
 from advisor.files.toml.prices import load_prices
 from advisor.model.timetable import Timetable
-from advisor.model.units import KWH, PER_MILLE, TONNE, figure
-from advisor.study.comparison import Showing, showing_of
+from advisor.report.comparison import comparison_text, showing_json
+from advisor.study.comparison import showing_of
 
 GRAIN_TRAINS = ("grain-80", "gbmx-80", "gbmx-83")
 GRAIN_MARGIN = 60.0
@@ -28,9 +33,9 @@ and 60% over the fastest run, for a mean speed under the printed 50 km/h."""
 @click.argument("scenario", required=False)
 @click.option("--train", "trains", multiple=True, metavar="NAME|FILE", help="Once for each train.")
 @click.option("--line", metavar="NAME|FILE", help="Default: heavy-haul for freight, or regional.")
-@click.option("--from", "first", metavar="STOP", help="Start here.")
-@click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards.")
-@click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions.")
+@from_option
+@to_option
+@restrictions_option
 @click.option("--margin", type=MARGIN, metavar="PERCENT", help="Over each fastest run. Default: 6.")
 @click.option("--non-stop", is_flag=True, help="Pass the stations on the way.")
 @click.option("--return-empty", is_flag=True, help="Add the run back, with no load.")
@@ -82,71 +87,10 @@ def command(
     )
     showings = [showing_of(run, train, tariff, returns=return_empty) for train in stock]
     if as_json:
-        print_json({"currency": tariff.currency, "trains": list(map(_as_json, showings))})
+        print_json({"currency": tariff.currency, "trains": list(map(showing_json, showings))})
     else:
         way = f"{calls[0].name} > {calls[-1].name}{' and back empty' * return_empty}"
         click.echo(f"{way}, {run.margin:.0%} over each train's fastest run\n")
-        _print(showings, tariff.currency)
+        print_page(comparison_text(showings, tariff.currency))
         click.echo(_GRAIN_NOTE if is_grain_study else "", nl=is_grain_study)
     fail(problem for showing in showings for problem in showing.problems)
-
-
-def _as_json(showing: Showing) -> dict[str, object]:
-    first, second = showing.methods_l or (None, None)
-    return {
-        "name": showing.train.name,
-        "load_t": figure(showing.load / TONNE),
-        "time_s": figure(showing.bill.time, 1),
-        **showing.bill.figures(),
-        "fuel_l_per_t": figure(showing.bill.fuel_l * TONNE / showing.load, 5),
-        "method_1_l": first and figure(first, 1),
-        "method_2_l": second and figure(second, 1),
-        "ratings": [
-            {
-                "from": start,
-                "to": end,
-                "grade_permille": figure(grade / PER_MILLE, 2),
-                "starting_t": round(starting / TONNE),
-                "continuous_t": round(continuous / TONNE),
-            }
-            for start, end, grade, starting, continuous in showing.ratings
-        ],
-        "problems": showing.problems,
-    }
-
-
-def _print(showings: Sequence[Showing], currency: str) -> None:
-    def row(label: str, digits: int, values: Sequence[float]) -> list[str]:
-        cells = [f"{value:,.{digits}f}" if value else "" for value in values]
-        for i, value in enumerate(values):
-            cells[i] += f" ({value / values[0] - 1:+.1%})" if i and value and values[0] else ""
-        return [label, *cells]
-
-    bills, methods = [s.bill for s in showings], [s.methods_l or (0, 0) for s in showings]
-    rows = [
-        row("load, t", 0, [s.load / TONNE for s in showings]),
-        row("time, min", 1, [bill.time / 60 for bill in bills]),
-        row("energy, kWh", 0, [bill.energy / KWH for bill in bills]),
-        row("fuel, l", 0, [bill.fuel_l for bill in bills]),
-        row("  by Method I", 0, [first for first, _ in methods]),
-        row("  by Method II", 0, [second for _, second in methods]),
-        row("litres a tonne", 4, [s.bill.fuel_l * TONNE / s.load for s in showings]),
-        row("CO₂e, kg", 0, [bill.co2e for bill in bills]),
-        row(f"cost, {currency}", 2, [bill.cost for bill in bills]),
-    ]
-    names, align = [s.train.name for s in showings], "<" + ">" * len(showings)
-    print_table(["", *names], (cells for cells in rows if any(cells[1:])), align)
-    if hauled := [s for s in showings if s.ratings]:
-        click.echo("\nTonnage ratings, starting / continuous\n")
-        print_table(
-            ["section", "‰", *(s.train.name for s in hauled)],
-            (
-                [
-                    f"{same[0].start} > {same[0].end}",
-                    f"{same[0].ruling_grade / PER_MILLE:.1f}",
-                    *(f"{r.starting / TONNE:,.0f} / {r.continuous / TONNE:,.0f}" for r in same),
-                ]
-                for same in zip(*(s.ratings for s in hauled), strict=True)
-            ),
-            "<>" + ">" * len(hauled),
-        )

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from advisor.cli import training
-from advisor.cli.options import OUTPUT, json_option
+from advisor.cli.options import OUTPUT, json_option, speak, units_option
 from advisor.cli.output import print_table, write_file
 from advisor.training import words
 
@@ -20,8 +20,9 @@ from advisor.training import words
     help="Also write a self-contained page. Default name: debrief.html.",
 )
 @training.lang_option
+@units_option
 @json_option
-def command(run: str | None, html: Path | None, as_json: bool) -> None:
+def command(run: str | None, html: Path | None, units: str | None, as_json: bool) -> None:
     """Show a run's score, its costliest moments, and driven against advised speed.
 
     RUN is a record's file, or its number in `advisor history`. Default: the latest.
@@ -32,7 +33,9 @@ def command(run: str | None, html: Path | None, as_json: bool) -> None:
     """
     if html and html.suffix == ".run":
         raise click.UsageError(f"{html} is a record. Put it before --html.")
-    debrief = training.run_out(training.open_replay(run)[0])
+    exercise, _playback = training.open_replay(run)
+    speak(units, exercise.scenario.units)
+    debrief = training.run_out(exercise)
     if html:
         from advisor.report.debrief_page import debrief_page
 

@@ -8,7 +8,7 @@ import click
 from advisor.analysis.ghost import Ghost
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
-from advisor.cli.output import fail, print_json, problems_json
+from advisor.cli.output import fail, print_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.files.rides import load_ride
 from advisor.link.capture import Capture
@@ -18,6 +18,7 @@ from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.predict.etcs_rates import shortfalls
+from advisor.report.plan_data import problems_json
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import UNSTATED, Installation, Session

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from advisor.cli.options import OUTPUT, SPEED, json_option, plot_option
-from advisor.cli.output import csv_bytes, fail, print_json, print_table, write_file, write_plot
+from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
 from advisor.files import load_line, load_train
 from advisor.files.hints import Hints
 from advisor.files.options import POST, empty_option, hint_options, rail_option, train_option
@@ -16,11 +16,11 @@ from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.line import straight_line
 from advisor.model.rail import rail_named
-from advisor.model.units import KM, KMH, KN, figure
+from advisor.model.units import KM, KMH, KN
+from advisor.report.csv_files import csv_bytes
+from advisor.report.trial import trial_text
 from firmware_sim.long_plant import SLACK_WAYS, LongPlant
-from firmware_sim.trial import Trial, run_trial
-
-ROWS_SHOWN = 12
+from firmware_sim.trial import run_trial, trial_json
 
 
 @click.command("dynamics")
@@ -97,50 +97,10 @@ def command(
 
         write_plot(plot, coupler_figure(stock.name, trial.time, trial.speed, trial.forces))
     parted = plant.consist.parted
+    summary = trial_json(trial, plant)
     if as_json:
-        print_json(_summary(trial, plant))
+        print_json(summary)
     else:
-        _print(stock.name, trial, plant)
+        print_page(trial_text(stock.name, summary, trial.least, trial.most))
     when = f"after {trial.time[-1]:.1f} s"
     fail([f"a coupler parted behind vehicle {parted}, {when}"] if parted else [])
-
-
-def _couplers(trial: Trial) -> list[dict[str, float]]:
-    return [
-        {
-            "behind": index + 1,
-            "tension_kn": figure(max(most.max(), 0) / KN, 0),
-            "tension_s": figure(trial.time[most.argmax()], 1),
-            "compression_kn": figure(max(-least.min(), 0) / KN, 0),
-            "compression_s": figure(trial.time[least.argmin()], 1),
-        }
-        for index, (least, most) in enumerate(zip(trial.least.T, trial.most.T, strict=True))
-    ]
-
-
-def _summary(trial: Trial, plant: LongPlant) -> dict[str, object]:
-    return {
-        "time_s": figure(trial.time[-1] - trial.time[0], 1),
-        "distance_m": figure(trial.position[-1] - trial.position[0], 1),
-        "end_kmh": figure(trial.speed[-1] / KMH, 1),
-        "fuel_l": figure(plant.fuel, 1),
-        "max_coupler_kn": figure(np.abs(trial.forces).max() / KN, 0),
-        "parted_behind": plant.consist.parted or None,
-        "couplers": _couplers(trial),
-    }
-
-
-def _print(name: str, trial: Trial, plant: LongPlant) -> None:
-    couplers = _couplers(trial)
-    worst = {int(trial.most.max(0).argmax()), int(trial.least.min(0).argmin())}
-    shown = sorted({*np.linspace(0, len(couplers) - 1, ROWS_SHOWN, dtype=int).tolist(), *worst})
-    click.echo(f"{name}\n")
-    print_table(
-        ("behind vehicle", "tension kN", "at s", "compression kN", "at s", ""),
-        ([*(f"{v:g}" for v in couplers[i].values()), "worst" * (i in worst)] for i in shown),
-        ">>>>><",
-    )
-    click.echo(
-        "\n{distance_m:.0f} m in {time_s:g} s, ending at {end_kmh:g} km/h. Fuel: {fuel_l:g} l. "
-        "Peak force: {max_coupler_kn:g} kN.".format_map(_summary(trial, plant))
-    )

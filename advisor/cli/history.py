@@ -6,8 +6,9 @@ from pathlib import Path
 import click
 
 from advisor.cli.options import json_option
-from advisor.cli.output import csv_bytes, print_json, print_table, write_file
+from advisor.cli.output import print_json, print_table, write_file
 from advisor.model.errors import InputError, suggest
+from advisor.report.csv_files import csv_bytes
 from advisor.training.history import Entry, History
 
 RECENT = 20

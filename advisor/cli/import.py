@@ -1,8 +1,8 @@
 """`advisor import`: a line, a timetable and a scenario from maps, GTFS feeds and rides."""
 
+import contextlib
 import os
 import shlex
-from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING
 import click
 
 from advisor.cli.options import Number, json_option
-from advisor.cli.output import csv_bytes, print_json, print_table, progress, write_file
+from advisor.cli.output import print_json, print_page, print_table, progress
 from advisor.files import built_in_names, load_train
 from advisor.files.inputs import refuse_input
 from advisor.files.limits import SPEED_LIMIT
 from advisor.files.options import DAY
+from advisor.files.writing import written_aside
 from advisor.model.errors import InputError
-from advisor.model.units import KM, KMH, clock, figure
+from advisor.model.units import KMH, clock
+from advisor.report.csv_files import csv_bytes
 
 if TYPE_CHECKING:
     from advisor.importing.assembly import Request
-    from advisor.importing.draft import Draft, Finding
 
 _FILE = click.Path(exists=True, path_type=Path)
 _NAMES = ("line.csv", "scenario.toml", "timetable.csv")
-_SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
-_SPANS_SHOWN, _TRIPS_SHOWN = 8, 500
+_TRIPS_SHOWN = 500
 
 
 @click.command("import")
@@ -87,6 +87,7 @@ def command(
     from advisor.importing import tables
     from advisor.importing.assembly import Request, import_line
     from advisor.importing.sources import sort_sources
+    from advisor.report.imported import draft_json, draft_text
 
     given = sort_sources(sources)
     date = day.date() if day else None
@@ -113,9 +114,9 @@ def command(
         contents[output / "timetable.csv"] = csv_bytes(tables.timetable_rows(draft))
     written = _write(output, contents)
     if as_json:
-        print_json(_as_json(draft) | {"files": written})
+        print_json(draft_json(draft) | {"files": written})
         return
-    _print_report(draft)
+    print_page(draft_text(draft))
     click.echo(f"Wrote {', '.join(written)}.")
     click.echo(f"Drive it: advisor drive {shlex.quote(str(output / 'scenario.toml'))}")
 
@@ -127,8 +128,10 @@ def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    for path, content in contents.items():
-        write_file(path, content)
+    # All are written before any is renamed, so that a line never meets another's timetable.
+    with contextlib.ExitStack() as files:
+        for path, content in contents.items():
+            files.enter_context(written_aside(path)).write_bytes(content)
     return [str(path) for path in contents]
 
 
@@ -160,45 +163,3 @@ def _list_trips(path: Path, request: "Request", as_json: bool) -> None:
     if len(rows) > len(shown):
         click.echo(f"And {len(rows) - len(shown):,} more: narrow it with --from, --to and --date.")
     click.echo("Nothing was written. Choose one with --trip NUMBER or --trip ID.")
-
-
-def _findings(draft: "Draft") -> list["Finding"]:
-    """By subject and place, with neighbours of one kind joined."""
-    joined: list[Finding] = []
-    for new in sorted(draft.findings, key=lambda f: (_SUBJECTS.index(f.subject), f.start)):
-        if joined and joined[-1]._replace(start=joined[-1].end, end=new.end) == new:
-            joined[-1] = joined[-1]._replace(end=new.end)
-        else:
-            joined.append(new)
-    return joined
-
-
-def _as_json(draft: "Draft") -> dict[str, object]:
-    return {
-        "name": draft.name,
-        "length_m": round(draft.alignment.length),
-        "stations": [{"name": s.name, "km": figure(s.position / KM)} for s in draft.stations],
-        "credits": draft.credits,
-        "report": [
-            {"subject": subject, "status": status, "how": how}
-            | {"from_km": figure(start / KM), "to_km": figure(end / KM)}
-            for subject, status, start, end, how in _findings(draft)
-        ],
-    }
-
-
-def _print_report(draft: "Draft") -> None:
-    spans = defaultdict(list)
-    for subject, status, start, end, how in _findings(draft):
-        spans[subject, status, how].append((start / KM, end / KM))
-    rows = []
-    for (subject, status, how), places in spans.items():
-        listed = [f"{a:.1f}" if f"{a:.1f}" == f"{b:.1f}" else f"{a:.1f}–{b:.1f}" for a, b in places]
-        if len(listed) > _SPANS_SHOWN:
-            listed[_SPANS_SHOWN:] = [f"and {len(listed) - _SPANS_SHOWN} more"]
-        total = f"{sum(end - start for start, end in places):.1f}"
-        rows.append((subject.capitalize(), status, total, ", ".join(listed), how))
-    click.echo(
-        f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations."
-    )
-    print_table(("What", "Status", "km", "At km", "How"), rows, "<<><<")

@@ -7,6 +7,8 @@ import click
 from advisor.files.reporting import plain_messages
 from advisor.model.errors import suggest
 from advisor.model.language import LANGUAGES
+from advisor.model.measures import use_units
+from advisor.model.units import Units
 
 COMMANDS = (
     *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
@@ -44,6 +46,7 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> object:
+        ctx.call_on_close(lambda: use_units(Units.METRIC))
         with plain_messages():
             return super().invoke(ctx)
 
@@ -55,9 +58,10 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="rail-advisor")
 @click.option("--lang", type=click.Choice(LANGUAGES), help="The language of the cab.")
+@click.option("--units", type=click.Choice([u.value for u in Units]), help="The units of the cab.")
 @click.option("--bell", is_flag=True, help="Ring 3 s before each change of advice.")
 @click.pass_context
-def main(context: click.Context, lang: str | None, bell: bool) -> None:
+def main(context: click.Context, lang: str | None, units: str | None, bell: bool) -> None:
     """Tells a train driver when to power, hold, coast and brake.
 
     With no command it opens the start screen. It is a simulator: it is not certified and protects
@@ -70,4 +74,4 @@ def main(context: click.Context, lang: str | None, bell: bool) -> None:
     if context.invoked_subcommand is None:
         from advisor.cli.start import open_start_screen
 
-        open_start_screen(lang, bell)
+        open_start_screen(lang, Units(units or Units.METRIC), bell)

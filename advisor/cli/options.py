@@ -10,7 +10,9 @@ import click
 
 from advisor.files.options import Callback, run_options, with_options
 from advisor.model.in_force import with_hours_applied
+from advisor.model.measures import use_units
 from advisor.model.scenario import Scenario
+from advisor.model.units import Units
 
 
 class Number(click.FloatRange):
@@ -33,6 +35,11 @@ SHARE = Number(0.05, 1)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 plot_option = click.option("--plot", type=OUTPUT, help="Draw it, as .png or .svg.")
 prices_option = click.option("--prices", metavar="FILE", help="Default: Portuguese ones of 2009.")
+units_option = click.option(
+    "--units",
+    type=click.Choice([units.value for units in Units]),
+    help="Imperial speaks mph and miles. Default: the run's own, or metric.",
+)
 _TIME_OPTIONS = (
     click.option(
         "--time",
@@ -49,12 +56,23 @@ _TIME_OPTIONS = (
 )
 
 
+def speak(units: str | None, default: Units) -> Units:
+    """Takes up the units of the command's own option, or of the one before the command's name."""
+    chosen = Units(units or click.get_current_context().find_root().params["units"] or default)
+    use_units(chosen)
+    return chosen
+
+
 def scenario_options(callback: Callback) -> Callback:
     """Adds the options that describe a run, and hands the command one `scenario` in their place."""
 
     @functools.wraps(callback)
     def with_time(
-        scenario: Scenario, time: float | None, margin: float | None, **options: Any
+        scenario: Scenario,
+        time: float | None,
+        margin: float | None,
+        units: str | None,
+        **options: Any,
     ) -> None:
         if time is not None and margin is not None:
             raise click.UsageError("Give --time or --margin, not both.")
@@ -62,6 +80,7 @@ def scenario_options(callback: Callback) -> Callback:
             scenario = replace(scenario.untimed(), running_time=time)
         elif margin is not None:
             scenario = replace(scenario.untimed(), margin=margin / 100)
+        scenario = replace(scenario, units=speak(units, scenario.units))
         callback(scenario=with_hours_applied(scenario), **options)
 
-    return run_options(with_options(with_time, _TIME_OPTIONS))
+    return run_options(with_options(with_time, (*_TIME_OPTIONS, units_option)))

@@ -1,8 +1,6 @@
 """What commands print: tables for people, JSON for programs."""
 
 import contextlib
-import csv
-import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,25 +11,14 @@ import click
 
 from advisor.files.writing import write_file as write_file
 from advisor.model.errors import InputError
-from advisor.model.scenario import Scenario
-from advisor.model.units import KM, figure
-from advisor.predict.result import Problem
+from advisor.report.table import Page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMULA = ("=", "+", "-", "@", "\t", "\r")
-
 
 def print_json(result: Mapping[str, object]) -> None:
     click.echo(json.dumps(result, allow_nan=False))
-
-
-def problems_json(scenario: Scenario, problems: Iterable[Problem]) -> list[dict[str, object]]:
-    return [
-        {"kind": kind, "km": figure(scenario.line.posts.post(position) / KM), "message": message}
-        for kind, position, message in problems
-    ]
 
 
 @contextlib.contextmanager
@@ -57,17 +44,6 @@ def write_plot(path: Path, drawing: "Figure") -> None:
     write_file(path, as_bytes(drawing, kind))
 
 
-def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-
-    def cell(value: object) -> object:
-        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
-
-    text = io.StringIO()
-    csv.writer(text).writerows(map(cell, row) for row in rows)
-    return text.getvalue().encode()
-
-
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
     """`align` has `<` or `>` for each column. Cells are plain text, never markup."""
     from rich import box
@@ -81,6 +57,16 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
     for row in rows:
         table.add_row(*map(Text, row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def print_page(page: Page) -> None:
+    for part in page:
+        if isinstance(part, str):
+            click.echo(part)
+            continue
+        if part.title:
+            click.echo(part.title)
+        print_table(part.headers, part.rows, part.align)
 
 
 def fail(messages: Iterable[str]) -> None:

@@ -13,13 +13,13 @@ from advisor.cli.options import (
     plot_option,
     scenario_options,
 )
-from advisor.cli.output import fail, print_json, problems_json, write_plot
+from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
 from advisor.files.options import POST
-from advisor.model.posts import which_json
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM, KMH, KWH, figure
+from advisor.model.units import KMH
 from advisor.predict.planner import plan
-from advisor.predict.result import Plan
+from advisor.report.plan_data import plan_json, profile_csv
+from advisor.report.sheet import sheet
 
 
 @click.command("plan")
@@ -76,46 +76,13 @@ def command(
     )
     solve_time = time.perf_counter() - started
     if profile:
-        from advisor.cli.profile import write_profile
-
-        write_profile(result, profile)
+        write_file(profile, profile_csv(result))
     if plot:
         from advisor.report.profiles import plan_figure
 
         write_plot(plot, plan_figure(scenario, result))
     if as_json:
-        print_json(_summary(scenario, result, solve_time))
+        print_json(plan_json(scenario, result, solve_time))
     else:
-        from advisor.cli.sheet import print_sheet
-
-        print_sheet(scenario if position is None else scenario.starting_at(position), result)
+        print_page(sheet(scenario if position is None else scenario.starting_at(position), result))
     fail(problem.message for problem in result.problems)
-
-
-def _summary(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, object]:
-    start, post = float(result.profile.position[0]), scenario.line.posts.post
-    return {
-        "distance_m": figure(result.distance),
-        "min_time_s": figure(result.min_time),
-        "time_s": figure(result.time),
-        "energy_kwh": figure(result.energy / KWH, 4),
-        "solve_ms": figure(solve_time * 1000),
-        "phases": [
-            {
-                "regime": phase.regime,
-                "from_m": figure(phase.start - start),
-                "to_m": figure(phase.end - start),
-                "from_km": figure(post(phase.start) / KM),
-                "to_km": figure(post(phase.end) / KM),
-                **which_json(from_which=post(phase.start), to_which=post(phase.end)),
-                "from_s": figure(phase.start_time),
-                "to_s": figure(phase.end_time),
-                "start_kmh": figure(phase.start_speed / KMH),
-                "end_kmh": figure(phase.end_speed / KMH),
-                "reason": phase.reason,
-            }
-            for phase in result.phases
-        ],
-        "problems": problems_json(scenario, result.problems),
-        "notes": result.notes,
-    }

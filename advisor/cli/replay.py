@@ -5,7 +5,7 @@ import sys
 import click
 
 from advisor.cli import training
-from advisor.cli.options import json_option
+from advisor.cli.options import json_option, speak, units_option
 from advisor.cli.output import fail
 
 
@@ -13,8 +13,9 @@ from advisor.cli.output import fail
 @click.argument("run", required=False)
 @click.option("--headless", is_flag=True, help="No screen: only compare the advice.")
 @training.lang_option
+@units_option
 @json_option
-def command(run: str | None, headless: bool, as_json: bool) -> None:
+def command(run: str | None, headless: bool, units: str | None, as_json: bool) -> None:
     """Play a recorded run in the cab. Exits with 1 if the advice differs from the recorded.
 
     RUN is a record's file, or its number in `advisor history`. Default: the latest.
@@ -24,6 +25,7 @@ def command(run: str | None, headless: bool, as_json: bool) -> None:
       advisor replay 12
     """
     exercise, playback = training.open_replay(run)
+    speak(units, exercise.scenario.units)
     if headless or (as_json and not sys.stdin.isatty()):
         training.run_out(exercise)
     else:

@@ -5,17 +5,20 @@ from pathlib import Path
 
 import click
 
-from advisor.cli import storing, studied
+from advisor.cli import storing
 from advisor.cli.options import OUTPUT, Number, json_option, prices_option
-from advisor.cli.output import csv_bytes, print_json, print_table, progress, write_file
-from advisor.cli.what_if import Changes, what_if_options
+from advisor.cli.output import print_json, print_table, progress, write_file
+from advisor.cli.what_if import what_if_options
 from advisor.files.hints import Hints
-from advisor.files.options import DAY, hint_options, train_option
+from advisor.files.options import DAY, from_option, hint_options, to_option, train_option
 from advisor.files.toml.prices import load_prices
 from advisor.model.errors import InputError
 from advisor.model.network import Network
+from advisor.report.csv_files import records_csv
+from advisor.study import subject as studied
 from advisor.study import tables
 from advisor.study.calendar import Calendar, calendar_of
+from advisor.study.changes import Changes
 from advisor.study.ledger import GROUPINGS, Ledger
 from advisor.study.pricing import price
 from advisor.study.statement import Json, saving, statement_of, stop_row
@@ -25,8 +28,8 @@ from advisor.study.statement import Json, saving, statement_of, stop_row
 @click.argument("subject", metavar="[NETWORK|SCENARIO]", required=False)
 @click.option("--line", metavar="NAME|FILE", help="Study one train on this line.")
 @train_option
-@click.option("--from", "first", metavar="STOP", help="With one train: start here.")
-@click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards.")
+@from_option
+@to_option
 @click.option("--per-day", type=click.IntRange(1, 2000), default=1, help="How many such trains.")
 @click.option("--restrictions", metavar="FILE", help="A list, in place of the store.")
 @click.option("--import", "imports", multiple=True, metavar="FILE", help="Store a list, and end.")
@@ -127,9 +130,7 @@ def command(
 
 def _write(statement: Json, by: str | None, top: int, csv: Path | None, html: Path | None) -> None:
     if csv:
-        rows = statement[f"by_{by}" if by else "restrictions"]
-        keys = [key for key in (rows or [{}])[0] if not key.startswith("per_")]
-        write_file(csv, csv_bytes([keys, *([row[key] for key in keys] for row in rows)]))
+        write_file(csv, records_csv(statement[f"by_{by}" if by else "restrictions"]))
     if html:
         from advisor.report.restrictions_page import restrictions_page
 

@@ -1,5 +1,8 @@
 """`advisor` alone: the start screen."""
 
+from dataclasses import replace
+from functools import partial
+
 from advisor.cab.app import CabApp
 from advisor.cab.screens.start import Choices, Menu
 from advisor.cli import training
@@ -7,30 +10,34 @@ from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_scenario
 from advisor.model.errors import InputError
 from advisor.model.language import use_language
+from advisor.model.measures import use_units
+from advisor.model.units import Units
 from advisor.onboard.advisor import Advisor
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
 
 
-def open_start_screen(language: str | None, bell: bool) -> None:
+def open_start_screen(language: str | None, units: Units, bell: bool) -> None:
     training.need_terminal("`advisor --help` lists the commands that run without one.")
     use_language(language)
-    app = CabApp(menu(), bell=bell)
+    use_units(units)
+    app = CabApp(menu(units), bell=bell)
     app.run()
     if isinstance(app.last_run, Exercise):
         training.print_debrief(app.last_run.debrief, as_json=False)
         training.report_warnings(app.last_run)
 
 
-def menu() -> Menu:
+def menu(units: Units = Units.METRIC) -> Menu:
     scenarios = {name: load_scenario(name) for name in built_in_names("scenario")}
-    return Menu(scenarios, built_in_names("train"), training.login_name(), _start)
+    return Menu(scenarios, built_in_names("train"), training.login_name(), partial(_start, units))
 
 
-def _start(choices: Choices) -> Exercise:
+def _start(units: Units, choices: Choices) -> Exercise:
     train, rail = choices.train or None, choices.rail or None
-    advisor = Advisor(assemble(scenario=choices.scenario, train=train, rail=rail))
+    scenario = assemble(scenario=choices.scenario, train=train, rail=rail)
+    advisor = Advisor(replace(scenario, units=units))
     if advisor.problems:
         raise InputError(advisor.problems[0].message)
     is_demo = choices.mode is Mode.DEMO

@@ -64,6 +64,7 @@ def assemble(
                 moved,
                 rail=run.rail,
                 margin=run.margin,
+                units=run.units,
                 # A scenario's own win over a line's, as they do in its file.
                 national_values=moved.national_values if is_usual else run.national_values,
             )

@@ -42,14 +42,23 @@ empty_option = click.option("--empty", is_flag=True, help="Run the wagons withou
 rail_option = click.option(
     "--rail", type=click.Choice(list(RAILS), case_sensitive=False), help="The rail's condition."
 )
+from_option = click.option(
+    "--from", "first", metavar="STOP", help="Start here. Unnamed stops are 0, 1, ..."
+)
+to_option = click.option(
+    "--to", "last", metavar="STOP", help="End here; before --from, run backwards."
+)
+restrictions_option = click.option(
+    "--restrictions", metavar="FILE", help="A table of temporary restrictions."
+)
 _RUN_OPTIONS: tuple[Decorator, ...] = (
     click.argument("scenario", required=False),
     click.option("--line", metavar="NAME|FILE", help="A built-in line or a file."),
     train_option,
     empty_option,
-    click.option("--from", "first", metavar="STOP", help="Start here. Unnamed stops are 0, 1, ..."),
-    click.option("--to", "last", metavar="STOP", help="End here; before --from, run backwards."),
-    click.option("--restrictions", metavar="FILE", help="A table of temporary restrictions."),
+    from_option,
+    to_option,
+    restrictions_option,
     click.option("--timetable", metavar="FILE", help="A table of calls and times."),
     rail_option,
 )

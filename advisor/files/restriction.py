@@ -41,4 +41,5 @@ def lies_on(restriction: Restriction, line: Line) -> bool:
 
 
 def extent(line: Line) -> str:
-    return f"line '{line.name}' ({line.posts.label(0)} to {line.posts.label(line.length)})"
+    first, last = (line.posts.as_written(line.posts.post(x)) for x in (0.0, line.length))
+    return f"line '{line.name}' ({first} to {last})"

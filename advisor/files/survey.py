@@ -1,6 +1,9 @@
 """Tells what kind of thing a file holds, from its content alone."""
 
+import re
+
 from advisor.files.formats import TRAINS
+from advisor.files.rides.table import is_ride_table
 from advisor.files.source import Source, Syntax, built_in_names, open_source
 from advisor.files.tables.layouts import best_kinds, layouts
 from advisor.files.tables.reader import find_header
@@ -13,7 +16,8 @@ _TELLING_KEYS = {
     "train": "scenario",
     "currency": "prices",
 }
-KINDS = ("scenario", "network", "prices", "train", *layouts())
+_GPX = re.compile(r"<(\w+:)?gpx\b")
+KINDS = ("scenario", "network", "prices", "train", *layouts(), "ride")
 
 
 def kind_of(source: Source) -> str:
@@ -21,7 +25,10 @@ def kind_of(source: Source) -> str:
     if source.syntax is Syntax.WORKBOOK:
         return _kind_of_sheet(source)
     if source.syntax is Syntax.TABLE:
-        return next(iter(best_kinds(lambda layout: find_header(source, layout).fit)), "line")
+        kinds = best_kinds(lambda layout: find_header(source, layout).fit)
+        return "ride" if is_ride_table(source) else next(iter(kinds), "line")
+    if source.syntax is Syntax.XML and _GPX.search(source.text[:65536]):
+        return "ride"
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)
         return next((kind for key, kind in _TELLING_KEYS.items() if key in root), "train")
@@ -43,7 +50,7 @@ def _kind_of_sheet(source: Source) -> str:
     kinds, picks = Book(source).kinds, [name.casefold() for name in source.hints.pick]
     picked = [name for name in kinds if name.casefold() in picks]
     if not kinds:
-        return "line"
+        return "ride" if is_ride_table(source) else "line"
     name = (picked or list(kinds))[0]
     if (others := [other for other in kinds if other != name]) and not picked:
         listed = ", ".join(f"'{other}'" for other in others)

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from advisor.files.limits import LINE_LENGTH
 from advisor.model.errors import InputError
 from advisor.model.steps import Steps
+from advisor.model.stretches import stretch_ends
 from advisor.model.units import KM, Floats
 
 Indices = NDArray[np.intp]
@@ -58,12 +59,6 @@ def units(vectors: Floats) -> Floats:
 
 def interpolated(at: ArrayLike, known: Floats, points: Floats) -> Floats:
     return np.column_stack([np.interp(np.atleast_1d(at), known, axis) for axis in points.T])
-
-
-def runs(mask: Mask) -> list[tuple[int, int]]:
-    """The first index of each run of true values, and the one after its last."""
-    edges = np.flatnonzero(np.diff(np.concatenate(([0], mask, [0])))).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def corners(points: Floats, tolerance: float) -> Indices:
@@ -154,7 +149,7 @@ class Alignment:
         turns = np.convolve(turns, np.ones(width) / width, "same")
         radii = np.zeros(len(turns))
         for hand in (1, -1):
-            for first, last in runs(hand * turns > STEP / STRAIGHT):
+            for first, last in stretch_ends(hand * turns > STEP / STRAIGHT):
                 if last - first >= width:
                     radius = (grid[last] - grid[first]) / abs(turns[first:last].sum())
                     radii[first:last] = max(float(f"{radius:.2g}"), 40)
@@ -167,7 +162,7 @@ def without_cusps(points: Floats) -> Floats:
     while len(points) > 2:
         heading = units(np.diff(points, axis=0))
         turns = (heading[:-1] * heading[1:]).sum(1)
-        if not (sharp := runs(turns < 0.5)):
+        if not (sharp := stretch_ends(turns < 0.5)):
             break
         points = np.delete(points, [a + 1 + turns[a:b].argmin() for a, b in sharp], axis=0)
     return points

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.importing.alignment import Alignment, Mask, runs
+from advisor.importing.alignment import Alignment, Mask
 from advisor.model.line import Stop
 from advisor.model.steps import Steps
+from advisor.model.stretches import stretch_ends
 from advisor.model.timetable import Call
 from advisor.model.units import Floats
 
@@ -58,7 +59,7 @@ class Draft:
     def note(self, subject: str, status: Status, how: str, where: Mask | None = None) -> None:
         """`where` is on the alignment's grid. Without it, the finding is of the whole line."""
         grid = self.alignment.grid
-        for first, last in [(0, len(grid))] if where is None else runs(where):
+        for first, last in [(0, len(grid))] if where is None else stretch_ends(where):
             start, end = float(grid[first]), float(grid[min(last, len(grid) - 1)])
             if end > start:
                 self.findings.append(Finding(subject, status, start, end, how))

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from advisor.files.limits import GRADIENT
-from advisor.importing.alignment import STEP, runs
+from advisor.importing.alignment import STEP
 from advisor.importing.draft import Draft, Status
 from advisor.importing.profile import fit_profile
 from advisor.model.errors import InputWarning
 from advisor.model.steps import Steps
+from advisor.model.stretches import stretch_ends
 from advisor.model.units import KM, PER_MILLE, Floats
 
 _PORTAL = 50.0
@@ -39,7 +40,7 @@ def complete_gradients(draft: Draft, ground: Floats | None) -> None:
     outside[part] = False
     unknown = np.isnan(heights) & ~hidden
     fitted = fit_profile(grid[part] - grid[part][0], heights[part], (straight | unknown)[part])
-    for first, last in runs(outside):
+    for first, last in stretch_ends(outside):
         outside[first:last] = unknown[first:last].any() and (last - first) * STEP > 4 * _PORTAL
     starts = np.append(0.0, fitted.starts[1:] + grid[part][0])
     steepest = GRADIENT.high * PER_MILLE

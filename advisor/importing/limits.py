@@ -5,10 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import grey_closing, maximum_filter1d
 
-from advisor.importing.alignment import STEP, runs
+from advisor.importing.alignment import STEP
 from advisor.importing.draft import Draft, Finding, Status
 from advisor.model.errors import InputError
 from advisor.model.steps import Steps
+from advisor.model.stretches import stretch_ends
 from advisor.model.units import KMH, Floats
 
 SIDE_TRACK_LIMIT = 40 * KMH
@@ -44,7 +45,7 @@ def complete_limits(draft: Draft, given: float | None) -> None:
         (Status.GUESSED, how, (values == 0) & ~is_slow),
         (Status.GUESSED, "40 km/h on a side track", (values == 0) & is_slow),
     ):
-        for first, last in runs(where):
+        for first, last in stretch_ends(where):
             draft.findings.append(Finding("limits", status, starts[first], ends[last - 1], why))
     guesses = np.where(is_slow, SIDE_TRACK_LIMIT, guesses)
     draft.limit = Steps.of(starts, np.where(values > 0, values, guesses))
@@ -69,7 +70,7 @@ def _from_speeds(speeds: Floats) -> Floats:
             early, _, late = map(np.median, np.array_split(run, 3))
             is_held[first:last] = (STEP / run).sum() >= _HELD and abs(late - early) < _DRIFT
     limits: Floats = levels.copy()
-    for first, last in runs(~is_held):
+    for first, last in stretch_ends(~is_held):
         limits[first:last] = levels[max(first - 1, 0) : last + 1].max()
     # The recorder may sit anywhere in the train, so a higher limit reaches that much further.
     return np.asarray(maximum_filter1d(limits, round(2 * _TRAIN / STEP) + 1))

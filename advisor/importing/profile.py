@@ -13,8 +13,9 @@ from scipy import sparse
 from scipy.ndimage import uniform_filter1d
 from scipy.sparse.linalg import spsolve
 
-from advisor.importing.alignment import Mask, corners, runs
+from advisor.importing.alignment import Mask, corners
 from advisor.model.steps import Steps
+from advisor.model.stretches import stretch_ends
 from advisor.model.units import Floats
 
 _SHORTEST_SIDE, _LONGEST_SIDE = 300.0, 1500.0
@@ -57,7 +58,7 @@ def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
     ruling = max(_OVER_RULING * climb, _LEAST_RULING)
     trend = _fit(knots, at, seen, penalty, ruling, noise)
     knots = knots[corners(np.column_stack((knots, trend)), _TOLERANCE)]
-    for first, last in runs(straight):
+    for first, last in stretch_ends(straight):
         start, end = positions[first], positions[last - 1]
         if (inside := (knots > start) & (knots < end)).any():
             knots = np.union1d(knots[~inside], (start, end))

@@ -2,14 +2,15 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from advisor.model.errors import InputError
-from advisor.model.language import decimal
-from advisor.model.units import KM
+from advisor.model.measures import MEASURES, Measures, Unit, shown
+from advisor.model.units import KM, Units, figure
 
 OFF_THE_END = 0
 """The `which` of a place beyond an end of the line, whose post is also found on the line."""
@@ -60,9 +61,20 @@ def numbered(post: float, which: int | None) -> float:
     return post if which is None else Repeated(post, which)
 
 
-def which_json(**posts: float) -> dict[str, int]:
-    """The keys that say which is meant, only for the posts that repeat."""
-    return {key: which for key, post in posts.items() if (which := which_of(post))}
+def posts_json(**posts: float) -> dict[str, float]:
+    """Each in kilometres. Beside one that repeats, `from_km` say, `from_which` says which it is."""
+    record = {key: figure(post / KM) for key, post in posts.items()}
+    return record | {_which_key(k): n for k, post in posts.items() if (n := which_of(post))}
+
+
+def post_text(record: Mapping[str, Any], key: str, form: str = "g") -> str:
+    """A post of `posts_json` for a table: `5.1#2`."""
+    which = record.get(_which_key(key))
+    return format(record[key], form) + (f"#{which}" if which else "")
+
+
+def _which_key(key: str) -> str:
+    return key.removesuffix("km") + "which"
 
 
 def mark_of(post: float) -> str:
@@ -70,9 +82,10 @@ def mark_of(post: float) -> str:
     return f"#{which}" if (which := which_of(post)) else ""
 
 
-def post_label(post: float) -> str:
+def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
-    return f"km {decimal(post / KM, 2).removesuffix('0')}{mark_of(post)}"
+    unit = unit or shown().post
+    return f"{unit.symbol} {unit.figure(post, 2).removesuffix('0')}{mark_of(post)}"
 
 
 class Jump(NamedTuple):
@@ -181,19 +194,45 @@ class Posts:
         places, which = self.places(post), which_of(post)
         if which is not None and not 1 <= which <= max(len(places), 1):
             times = "only once" if len(places) < 2 else f"{len(places)} times"
-            raise InputError(f"the line has {post_label(float(post))} {times}. Correct #{which}.")
+            raise InputError(
+                f"the line has {self.as_written(float(post))} {times}. Correct #{which}."
+            )
         position = self.position(post)
         if self.jumps and not places and 0 < position < self.length:
             jump = min(self.jumps, key=lambda each: abs(each.position - position))
             ends = (self.runs[self.jumps.index(jump)].post(jump.position), jump.post)
             raise InputError(
-                f"the line has no {post_label(post)}: its posts jump from "
-                f"{' to '.join(map(post_label, ends))}. Give a post that it has."
+                f"the line has no {self.as_written(post)}: its posts jump from "
+                f"{' to '.join(map(self.as_written, ends))}. Give a post that it has."
             )
         return position
 
     def label(self, position: float) -> str:
         return post_label(self.post(position))
+
+    def as_written(self, post: float) -> str:
+        """For a message about a file, which gives its posts as the line does."""
+        return post_label(post, self.unit)
+
+    @property
+    def unit(self) -> Unit:
+        """That of the line's file."""
+        return self._measures.post
+
+    @property
+    def _measures(self) -> Measures:
+        return MEASURES[Units.IMPERIAL if self.is_in_miles else Units.METRIC]
+
+    def round_posts(self, start: float, end: float, step: float) -> Iterator[tuple[float, float]]:
+        """The position and the post of each multiple of `step` between two positions, in order."""
+        for run in self.runs:
+            first = start if run is self.runs[0] else max(run.start, start)
+            last = end if run is self.runs[-1] else min(run.end, end)
+            if first < last:
+                low, high = sorted((run.post(first) / step, run.post(last) / step))
+                counts = range(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1)
+                for count in counts[:: run.direction]:
+                    yield run.position(count * step), count * step
 
     def mirrored(self, length: float) -> "Posts":
         """The same posts, seen from the far end of a line."""
@@ -221,8 +260,9 @@ class Posts:
 
     def _ambiguity(self, post: float, places: list[float]) -> str:
         along = (self.length - x if self.is_reversed else x for x in places)
-        choices = [f"#{n} for the one {x / KM:.3f} km along" for n, x in enumerate(along, 1)]
+        far = self._measures.far
+        choices = [f"#{n} for the one {far.text(x, 3)} along" for n, x in enumerate(along, 1)]
         return (
-            f"{post_label(float(post))} is ambiguous: the line has it {len(places)} times. After "
-            f"its figure write {', or '.join(choices[:4])} from the start of the line's file."
+            f"{self.as_written(float(post))} is ambiguous: the line has it {len(places)} times. "
+            f"After its figure write {', or '.join(choices[:4])} from the start of the line's file."
         )

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from advisor.model.language import _, later
+from advisor.model.measures import Unit, shown
 from advisor.model.posts import post_label
 from advisor.model.units import KMH, PER_MILLE, clock
 
@@ -15,14 +16,14 @@ class Cause(Enum):
 
     NONE = ""
     # Why an instruction is given.
-    LIMIT = later("{kmh} km/h limit")
-    LIMIT_AHEAD = later("{kmh} km/h limit at {place}")
-    LIMIT_UNTIL = later("{kmh} km/h limit to {place}")
-    RESTRICTION = later("{kmh} km/h restriction")
-    RESTRICTION_AHEAD = later("{kmh} km/h restriction at {place}")
-    RESTRICTION_UNTIL = later("{kmh} km/h restriction to {place}")
-    TOP_SPEED = later("top speed of {kmh} km/h")
-    LIMIT_RISES = later("limit rises to {kmh} km/h")
+    LIMIT = later("{speed} limit")
+    LIMIT_AHEAD = later("{speed} limit at {place}")
+    LIMIT_UNTIL = later("{speed} limit to {place}")
+    RESTRICTION = later("{speed} restriction")
+    RESTRICTION_AHEAD = later("{speed} restriction at {place}")
+    RESTRICTION_UNTIL = later("{speed} restriction to {place}")
+    TOP_SPEED = later("top speed of {speed}")
+    LIMIT_RISES = later("limit rises to {speed}")
     ON_A_DESCENT = later("{about}, on a descent")
     CLIMB = later("{permille}‰ climb at {place}")
     DESCENT = later("{permille}‰ descent at {place}")
@@ -35,13 +36,13 @@ class Cause(Enum):
     EARLY = later("running early")
     STOP = later("stop at {name}")
     END = later("the journey ends at {name}")
-    END_SPEED = later("{kmh} km/h at {name}")
+    END_SPEED = later("{speed} at {name}")
     SIGNAL = later("signal at {place}")
     SIGNAL_AT_DANGER = later("signal at {place} is at danger")
     SIGNAL_CLEARS = later("signal at {place} clears at {time}")
     # What braking now would come to.
-    OVERRUN = later("will overrun the {about} by {amount} m")
-    TOO_FAST = later("will be {amount} km/h over the {about}")
+    OVERRUN = later("will overrun the {about} by {far}")
+    TOO_FAST = later("will be {excess} over the {about}")
     # Why there is no advice.
     NO_FIX = later("no satellite fix")
     NO_SPEED = later("the speed is not yet known")
@@ -57,7 +58,7 @@ class Cause(Enum):
     # Alerts.
     ROLLING_BACK = later("the train is rolling back")
     BRAKE_NOW = later("brake now: {about}")
-    UNTRUSTED = later("the position may be {amount} m out: drive by the signs, not by the advice")
+    UNTRUSTED = later("the position may be {far} out: drive by the signs, not by the advice")
     STALL = later("will stall at {place}")
     STALL_IN_NEUTRAL = later("will come to a stand in the neutral section at {place}")
     STRANDED = later("standing in a neutral section: there is no power")
@@ -67,7 +68,7 @@ class Cause(Enum):
     EASE_OFF = later("ease off: over the {about}")
     MISSED = later("missed the stop at {name}")
     RUN_IN = later("run-in ahead: the tail will push, so move the handle gently")
-    BY_SIGHT = later("stop by sight: the mark may be {amount} m from where it is shown")
+    BY_SIGHT = later("stop by sight: the mark may be {far} from where it is shown")
 
 
 ALERTS = (
@@ -123,14 +124,20 @@ class _Fields:
     def __getitem__(self, field: str) -> object:
         reason = self._reason
         match field:
-            case "kmh":
-                return round(reason.speed / KMH)
+            case "speed":
+                return shown().speed.text(reason.speed)
             case "place":
                 return post_label(reason.post)
             case "permille":
                 return round(abs(reason.amount) / PER_MILLE)
             case "time":
                 return clock(reason.amount)
-            case "amount":
-                return math.ceil(reason.amount)
+            case "far":
+                return _rounded_up(reason.amount, shown().near)
+            case "excess":
+                return _rounded_up(reason.amount * KMH, shown().speed)
         return getattr(reason, field)
+
+
+def _rounded_up(value: float, unit: Unit) -> str:
+    return f"{math.ceil(value / unit.size - 1e-9)} {unit.symbol}"

@@ -1,8 +1,9 @@
 """Freight resistance by the North American formulas, which give pounds per short ton."""
 
 from advisor.model.train import Resistance
+from advisor.model.units import MPH
 
-POUND, SHORT_TON, MPH, SQUARE_FOOT = 4.4482216, 907.18474, 0.44704, 0.09290304
+POUND, SHORT_TON, SQUARE_FOOT = 4.4482216, 907.18474, 0.09290304
 AIR_DENSITY = 1.225
 
 

@@ -3,7 +3,12 @@
 import numpy as np
 
 
+def stretch_ends(mask: np.ndarray) -> list[tuple[int, int]]:
+    """The first row of each unbroken run of true rows, and the one after its last."""
+    padded = np.concatenate(([False], mask, [False]))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
 def stretches(mask: np.ndarray) -> list[slice]:
-    """Each unbroken run of true rows."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return [slice(first, end) for first, end in zip(edges[::2], edges[1::2], strict=True)]
+    return [slice(*ends) for ends in stretch_ends(mask)]

@@ -9,6 +9,7 @@ import numpy as np
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.forces import drag
+from advisor.model.measures import shown
 from advisor.model.neutral import NeutralSection
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Window
@@ -66,7 +67,9 @@ def too_fast(route: Route, leg: Leg, start: State, destination: Reason) -> Itera
     lead = f"too fast at {route.line.posts.label(start.position)}: "
     limit = float(route.limits.at(start.position))
     if start.speed > limit + _SPEED_TOLERANCE:
-        message = f"{start.speed / KMH:.0f} km/h is over the limit of {limit / KMH:.0f} km/h"
+        message = "{} is over the limit of {}".format(
+            *map(shown().speed.text, (start.speed, limit))
+        )
         yield Problem("too_fast", start.position, lead + message)
     end = leg.course.end
     reach = brake_from(leg.dynamics, leg.course, start.position, start.speed, until=end).position
@@ -84,12 +87,13 @@ def carried_over(route: Route, march: Trace) -> Iterator[Problem]:
     over = profile.speed[1:] - route.limits.at((profile.position[1:] + profile.position[:-1]) / 2)
     if over.max(initial=0) > _SPEED_TOLERANCE:
         start, worst = profile.position[[0, int(over.argmax()) + 1]].tolist()
-        label = route.line.posts.label
+        label, unit = route.line.posts.label, shown().speed
+        excess = f"{math.ceil(over.max() / unit.size)} {unit.symbol}"
         yield Problem(
             "too_fast",
             worst,
             f"too fast at {label(start)}: braking at once, the train will be "
-            f"{math.ceil(over.max() / KMH)} km/h over the limit on the descent at {label(worst)}",
+            f"{excess} over the limit on the descent at {label(worst)}",
         )
 
 
@@ -155,8 +159,8 @@ def too_slow(leg: Leg, run: Trace) -> Iterator[Problem]:
         yield Problem(
             "too_slow",
             end.position,
-            f"the train can reach only {end.speed / KMH:.0f} km/h at the end, not "
-            f"{leg.end_speed / KMH:.0f} km/h, under the limits and on its power",
+            f"the train can reach only {shown().speed.text(end.speed)} at the end, not "
+            f"{shown().speed.text(leg.end_speed)}, under the limits and on its power",
         )
 
 

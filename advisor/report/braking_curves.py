@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from advisor.model.measures import shown
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 from advisor.predict.etcs import EtcsCurves
 from advisor.report import plots
 from advisor.study.etcs_table import CURVE_NAMES, distances
@@ -31,11 +31,20 @@ def etcs_figure(scenario: Scenario, curves: EtcsCurves, top_speed: float) -> Fig
     figure, (panel, ground) = plots.figure_along(line, along, [4.5, 1.2])
     for name, (colour, dashes), column in zip(CURVE_NAMES, _STYLES, places.T, strict=True):
         if np.isfinite(column).any():
-            posts = plots.kilometres(line, column)
-            panel.plot(posts, speeds / KMH, color=colour, linestyle=dashes, label=name)
-    post = plots.kilometres(line, np.array([target.position]))
-    panel.plot(post, [target.speed / KMH], "o", color=plots.INK, clip_on=False, label="target")
-    panel.set(ylabel="km/h", ylim=(0, None))
+            posts = plots.abscissas(line, column)
+            panel.plot(
+                posts, speeds / shown().speed.size, color=colour, linestyle=dashes, label=name
+            )
+    post = plots.abscissas(line, np.array([target.position]))
+    panel.plot(
+        post,
+        [target.speed / shown().speed.size],
+        "o",
+        color=plots.INK,
+        clip_on=False,
+        label="target",
+    )
+    plots.label_speeds(panel)
     panel.legend(frameon=False, loc="lower left")
     title = f"{scenario.train.name}: ETCS curves on {scenario.rail.name} rail"
     figure.suptitle(title, parse_math=False)

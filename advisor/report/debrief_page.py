@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from advisor.model.language import _, current_language
-from advisor.model.units import KMH, KWH, Floats
+from advisor.model.measures import shown
+from advisor.model.units import KWH, Floats
 from advisor.report import page, plots
 from advisor.training import words
 from advisor.training.debrief import Debrief
@@ -22,15 +23,24 @@ def _figure(debrief: Debrief) -> Figure:
     line, speeds = debrief.heading.scenario.line, debrief.speeds
     figure, panels = plots.figure_along(line, speeds.position, [3.2, 1.3, 1.6, 1])
     speed, handle, energy, height = panels
-    km = plots.kilometres(line, speeds.position)
-    speed.plot(km, speeds.limit / KMH, color=plots.LIMIT, linewidth=1, label=_("limit"))
-    speed.plot(km, speeds.advised / KMH, "--", color=plots.ADVISED, label=_("advised"))
-    speed.plot(km, speeds.driven / KMH, color=plots.INK, linewidth=1.3, label=_("driven"))
+    km = plots.abscissas(line, speeds.position)
+    speed.plot(
+        km, speeds.limit / shown().speed.size, color=plots.LIMIT, linewidth=1, label=_("limit")
+    )
+    speed.plot(
+        km, speeds.advised / shown().speed.size, "--", color=plots.ADVISED, label=_("advised")
+    )
+    speed.plot(
+        km, speeds.driven / shown().speed.size, color=plots.INK, linewidth=1.3, label=_("driven")
+    )
     for number, remark in enumerate(debrief.moments, 1):
-        at = np.interp(remark.position, speeds.position, np.nan_to_num(speeds.driven)) / KMH
+        at = (
+            np.interp(remark.position, speeds.position, np.nan_to_num(speeds.driven))
+            / shown().speed.size
+        )
         speed.annotate(
             str(number),
-            (plots.kilometres(line, np.array([remark.position]))[0], at),
+            (plots.abscissas(line, np.array([remark.position]))[0], at),
             (0, 14 * number),
             textcoords="offset points",
             ha="center",
@@ -38,7 +48,7 @@ def _figure(debrief: Debrief) -> Figure:
             bbox={"boxstyle": "circle", "facecolor": "#ffd166", "edgecolor": plots.INK},
             arrowprops={"arrowstyle": "-"},
         )
-    speed.set(ylabel="km/h", ylim=(0, None))
+    plots.label_speeds(speed)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     _draw_handle(handle, km, debrief)
     used = _("energy, estimated") if debrief.outcome.is_estimated else _("energy used")

@@ -2,30 +2,33 @@
 
 import io
 import warnings
+from itertools import pairwise
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from advisor.model.language import _
 from advisor.model.line import Line
-from advisor.model.units import KM, Floats
+from advisor.model.measures import shown
+from advisor.model.units import Floats
 
 INK, LIMIT, ADVISED, GROUND = "#14213d", "#c0392b", "#1b9e77", "#c9c2b2"
 MOST_NAMES = 25
 
 
 def figure_along(line: Line, positions: Floats, heights: list[float]) -> tuple[Figure, list[Axes]]:
-    """Panels one above another, by kilometre post, with the stations marked."""
+    """Panels one above another, by post, with the stations marked."""
     figure = Figure(figsize=(10, 0.9 * sum(heights) + 0.8), layout="constrained")
     panels: list[Axes] = list(
         figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     )
     stops = [stop for stop in line.stops if positions[0] - 1 <= stop.position <= positions[-1] + 1]
     stops = stops if len(stops) <= MOST_NAMES else []
-    places = [line.posts.post(stop.position) / KM for stop in stops]
+    places = abscissas(line, np.array([stop.position for stop in stops]))
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(axis="y", color="0.92")
@@ -35,23 +38,55 @@ def figure_along(line: Line, positions: Floats, heights: list[float]) -> tuple[F
     names = panels[0].secondary_xaxis("top")
     tilt: dict[str, Any] = {"rotation": 30, "ha": "left"} if len(stops) > 7 else {}
     names.set_xticks(places, [stop.name for stop in stops], parse_math=False, fontsize=9, **tilt)
-    panels[-1].set(xlabel="km", xlim=tuple(kilometres(line, positions[[0, -1]])))
-    panels[-1].xaxis.set_major_formatter(
-        FuncFormatter(lambda x, _at: f"{x:g}".replace(".", _(".")))
-    )
+    _label_posts(panels, line, float(positions[0]), float(positions[-1]))
     return figure, panels
 
 
-def kilometres(line: Line, positions: Floats) -> Floats:
-    posts: Floats = (line.posts.origin + line.posts.direction * positions) / KM
+def abscissas(line: Line, positions: Floats) -> Floats:
+    """Where positions are drawn: at their posts, or at those they would have if none jumped."""
+    posts: Floats = (line.posts.origin + line.posts.direction * positions) / shown().post.size
     return posts
+
+
+def _label_posts(panels: list[Axes], line: Line, start: float, end: float) -> None:
+    posts, unit, axis = line.posts, shown().post, panels[-1]
+
+    def written(value: float, _at: object = None) -> str:
+        return f"{value:g}".replace(".", _("."))
+
+    axis.set(xlabel=unit.symbol, xlim=tuple(abscissas(line, np.array([start, end]))))
+    axis.xaxis.set_major_formatter(FuncFormatter(written))
+    if not posts.jumps:
+        return
+    first, second, *_more = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(
+        0, (end - start) / unit.size
+    )
+    step = (second - first) * unit.size
+    ticks: dict[float, str] = {}
+    for position, post in posts.round_posts(start, end, step):
+        if position - next(reversed(ticks), -np.inf) > step / 2:
+            ticks[position] = written(post / unit.size)
+    axis.set_xticks(abscissas(line, np.array(list(ticks))), list(ticks.values()))
+    jumps = [pair for pair in pairwise(posts.runs) if start < pair[1].start < end]
+    for before, after in jumps if len(jumps) <= MOST_NAMES else ():
+        (place,) = abscissas(line, np.array([after.start]))
+        ends = (round(post / unit.size, 3) for post in (before.post(before.end), after.origin))
+        for panel in panels:
+            panel.axvline(place, color="0.5", linewidth=0.8, linestyle=":", zorder=0)
+        text, where = " = ".join(map(written, ends)), axis.get_xaxis_transform()
+        axis.text(place, 0.05, f" {unit.symbol} {text}", transform=where, fontsize=8)
+
+
+def label_speeds(panel: Axes) -> None:
+    panel.set(ylabel=shown().speed.symbol, ylim=(0, None))
 
 
 def draw_height(panel: Axes, line: Line, positions: Floats) -> None:
     start = float(positions[0])
-    heights = [line.gradient.mean(start, x) * (x - start) for x in positions.tolist()]
-    panel.fill_between(kilometres(line, positions), heights, min(heights) - 2, color=GROUND)
-    panel.set_ylabel(_("height, m"))
+    unit = shown().height
+    heights = [line.gradient.mean(start, x) * (x - start) / unit.size for x in positions.tolist()]
+    panel.fill_between(abscissas(line, positions), heights, min(heights) - 2, color=GROUND)
+    panel.set_ylabel(f"{_('height')}, {unit.symbol}")
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:

@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from advisor.model.line import Line
+from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
-from advisor.model.units import KMH, KWH, PER_MILLE, Floats
+from advisor.model.units import KWH, PER_MILLE, Floats
 from advisor.predict.result import Plan
 from advisor.predict.route import Route
 from advisor.report import plots
@@ -28,22 +29,30 @@ def plan_figure(scenario: Scenario, plan: Plan) -> Figure:
     start = profile.position[0]
     positions = np.linspace(start, max(profile.position[-1], start + 1), _POINTS)
     figure, (speed, height) = plots.figure_along(line, positions, [4, 1.2])
-    _draw_steps(speed, line, Route.of(scenario).posted_limits, positions, KMH, plots.LIMIT, "limit")
+    _draw_steps(
+        speed,
+        line,
+        Route.of(scenario).posted_limits,
+        positions,
+        shown().speed.size,
+        plots.LIMIT,
+        "limit",
+    )
     for regime, (colour, dashes) in _STYLES.items():
         spans = [(phase.start, phase.end) for phase in plan.phases if phase.regime is regime]
         if spans:
             count = max(_POINTS // len(plan.phases), 8)
             x = np.concatenate([np.append(np.linspace(*span, count), np.nan) for span in spans])
-            km = plots.kilometres(line, x)
+            km = plots.abscissas(line, x)
             speed.plot(
                 km,
-                profile.speed_at(x) / KMH,
+                profile.speed_at(x) / shown().speed.size,
                 color=colour,
                 linestyle=dashes,
                 linewidth=2.2,
                 label=regime,
             )
-    speed.set(ylabel="km/h", ylim=(0, None))
+    plots.label_speeds(speed)
     plots.draw_height(height, line, positions)
     title = f"{scenario.train.name} on {line.name}: {plan.time:.0f} s, {plan.energy / KWH:.1f} kWh"
     figure.suptitle(title, parse_math=False)
@@ -54,14 +63,14 @@ def plan_figure(scenario: Scenario, plan: Plan) -> Figure:
 def line_figure(line: Line, limits: Steps) -> Figure:
     positions = np.linspace(0, line.length, _POINTS)
     figure, (speed, gradient, height) = plots.figure_along(line, positions, [2, 1.5, 1.5])
-    _draw_steps(speed, line, limits, positions, KMH, plots.LIMIT, "limit")
+    _draw_steps(speed, line, limits, positions, shown().speed.size, plots.LIMIT, "limit")
     if line.boundaries:
-        places = plots.kilometres(line, np.array([signal.position for signal in line.boundaries]))
+        places = plots.abscissas(line, np.array([signal.position for signal in line.boundaries]))
         speed.plot(
             places, np.zeros_like(places), "|", color=plots.INK, label="signals", clip_on=False
         )
         speed.legend(frameon=False)
-    speed.set(ylabel="km/h", ylim=(0, None))
+    plots.label_speeds(speed)
     _draw_steps(gradient, line, line.gradient, positions, PER_MILLE, plots.INK, "gradient")
     gradient.set_ylabel("gradient, ‰")
     plots.draw_height(height, line, positions)
@@ -75,7 +84,7 @@ def _draw_steps(
     changes = steps.starts[(steps.starts > positions[0]) & (steps.starts < positions[-1])]
     x = np.union1d(changes, positions[[0, -1]]) if len(changes) < 5 * _POINTS else positions
     panel.step(
-        plots.kilometres(line, x),
+        plots.abscissas(line, x),
         steps.at(x) / unit,
         where="post",
         color=colour,

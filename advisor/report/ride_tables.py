@@ -1,18 +1,18 @@
 """The analysis of rides as tables of text, for the terminal and the page alike."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from advisor.analysis.summary import Record
+from advisor.model.posts import post_text
+from advisor.report.table import Page, Table
 
 NONE = "–"
 
 
-class Table(NamedTuple):
-    title: str
-    headers: list[str]
-    rows: list[list[str]]
-    align: str
+def rides_text(result: Record) -> Page:
+    for table in overview(result):
+        yield from (table, "")
+    yield from conclusions(result)
 
 
 def overview(result: Record) -> list[Table]:
@@ -60,6 +60,14 @@ def _duration(seconds: float) -> str:
     return f"{hours}:{minute:02d}:{second:02d}" if hours else f"{minute}:{second:02d}"
 
 
+def _post(part: Record, key: str = "km") -> str:
+    return NONE if part[key] is None else post_text(part, key, ".1f")
+
+
+def _span(part: Record) -> str:
+    return f"{_post(part, 'from_km')} to {_post(part, 'to_km')}"
+
+
 def _shown(value: float | None, form: str) -> str:
     return NONE if value is None else format(value, form)
 
@@ -88,7 +96,7 @@ def _figures(part: Record) -> list[str]:
 
 def _legs(legs: list[Record]) -> Table:
     rows = [
-        [_ends(leg), *_figures(leg), *(_shown(leg[k], ".1f") for k in ("coast_km", "power_off_km"))]
+        [_ends(leg), *_figures(leg), _post(leg, "coast_km"), _post(leg, "power_off_km")]
         for leg in legs
     ]
     return Table("Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>")
@@ -98,7 +106,7 @@ def _overspeeds(legs: list[Record]) -> Table:
     rows = [
         [
             _ends(leg),
-            f"{over['from_km']:.1f} to {over['to_km']:.1f}",
+            _span(over),
             _duration(over["time_s"]),
             f"{over['speed_kmh']:.1f} ± {over['error_kmh']:.1f}",
             f"{over['limit_kmh']:.0f}",
@@ -112,7 +120,7 @@ def _overspeeds(legs: list[Record]) -> Table:
 
 def _halts(legs: list[Record]) -> Table:
     rows = [
-        [_ends(leg), f"{halt['km']:.1f}", _duration(halt["time_s"])]
+        [_ends(leg), _post(halt), _duration(halt["time_s"])]
         for leg in legs
         for halt in leg["halts"]
     ]
@@ -148,7 +156,7 @@ def _places(result: Record) -> Table:
     rows = [
         [
             str(number),
-            f"{place['from_km']:.1f} to {place['to_km']:.1f}",
+            _span(place),
             place["before"],
             f"{place['excess_kwh']:.1f}",
             str(place["rides"]),

@@ -14,7 +14,7 @@ from advisor.analysis.matching import coordinates_of, flattened
 from advisor.analysis.ride import Curves, DrivenRide, both_ways
 from advisor.analysis.summary import Record
 from advisor.model.line import Line
-from advisor.model.units import KM, KMH, KWH, Floats
+from advisor.model.units import KM, KWH, Floats
 from advisor.predict.route import Route
 from advisor.report import page, plots, ride_tables
 
@@ -69,14 +69,16 @@ def _chart(
     # A little wider, since a train stands short of a station's mark as often as past it.
     shown = ends + np.array([-0.01, 0.01]) * (ends[1] - ends[0])
     figure, (speed, height) = plots.figure_along(line, shown, [3.2, 0.8])
-    limits = route.posted_limits.at(along) / KMH
-    speed.plot(plots.kilometres(line, along), limits, color=plots.LIMIT, lw=1, label="limit")
+    limits = route.posted_limits.at(along) / shown().speed.size
+    speed.plot(plots.abscissas(line, along), limits, color=plots.LIMIT, lw=1, label="limit")
 
     def draw(each: Curves, values: Floats, **style: Any) -> None:
         is_in = ~((each.position < shown[0]) | (each.position > shown[1]))
         is_due = np.arange(len(is_in)) % (is_in.sum() // MOST_POINTS + 1) == 0
         rows = is_in & (is_due | ~(each.speed > 0))
-        speed.plot(plots.kilometres(line, each.position[rows]), values[rows] / KMH, **style)
+        speed.plot(
+            plots.abscissas(line, each.position[rows]), values[rows] / shown().speed.size, **style
+        )
 
     for number, each in enumerate(curves[1:]):
         draw(each, each.speed, color=OTHERS, lw=0.7, label=None if number else "other rides")
@@ -85,10 +87,10 @@ def _chart(
     draw(curves[0], curves[0].best_speed, color=plots.ADVISED, lw=1.2, ls="--", label=least)
     for number, place in places:
         if place.end > ends[0] and place.start < ends[1]:
-            km = plots.kilometres(line, np.array([place.start, place.end]).clip(*shown))
+            km = plots.abscissas(line, np.array([place.start, place.end]).clip(*shown))
             speed.axvspan(km[0], km[1], color="#ffd166", alpha=0.3, lw=0)
             speed.annotate(str(number), (km.mean(), 0), (0, 8), **_BADGE)
-    speed.set(ylabel="km/h", ylim=(0, None))
+    plots.label_speeds(speed)
     for text in figure.legend(loc="outside lower center", ncols=4, frameon=False).get_texts():
         text.set_parse_math(False)
     plots.draw_height(height, line, along)

@@ -13,7 +13,6 @@ from advisor.files.tables.header import fold
 from advisor.model.errors import InputError, InputWarning, suggest
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Listing, Lists, Network
-from advisor.model.units import KM
 
 MOST_DAYS = 3660
 
@@ -104,7 +103,7 @@ class _Register:
             except InputError as error:
                 raise InputError(f"in the list of {day}, on line '{row.line}', {error}") from None
         if not lies_on(row.restriction, line):
-            place = f"km {row.restriction.from_post / KM:g}"
+            place = line.posts.as_written(row.restriction.from_post)
             return self._skip(
                 f"the restriction at {place} is not on {extent(line)}, and is left out."
             )

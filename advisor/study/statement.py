@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from advisor.model.posts import which_json
+from advisor.model.posts import posts_json
 from advisor.model.prices import Bill
-from advisor.model.units import KM, KMH, KWH, figure
+from advisor.model.units import KMH, KWH, figure
 from advisor.study import formula
 from advisor.study.ledger import GROUPINGS, Entry, Group, Ledger, Passage, StopEntry, direction_of
 from advisor.study.losses import March
@@ -102,9 +102,7 @@ def _entry(entry: Entry, recoveries: list[Recovery] | None) -> Json:
     return {
         "line": line,
         "direction": restriction.direction.name.lower() if restriction.direction else "both",
-        "from_km": figure(restriction.from_post / KM),
-        "to_km": figure(restriction.to_post / KM),
-        **which_json(from_which=restriction.from_post, to_which=restriction.to_post),
+        **posts_json(from_km=restriction.from_post, to_km=restriction.to_post),
         "limit_kmh": figure(restriction.limit / KMH),
         "age_days": entry.age_days,
         "days": entry.days,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from advisor.model.posts import post_text
 from advisor.study.statement import Json
 
 
@@ -94,10 +95,7 @@ def extras(statement: Json, top: int) -> list[Table]:
 
 def label(row: Json) -> str:
     way = {"increasing": " ↑", "decreasing": " ↓"}.get(row["direction"], "")
-    start, end = (
-        f"{row[f'{key}_km']:g}" + (f"#{row[f'{key}_which']}" if f"{key}_which" in row else "")
-        for key in ("from", "to")
-    )
+    start, end = post_text(row, "from_km"), post_text(row, "to_km")
     return f"{row['line']} {start}–{end}{way}, {row['limit_kmh']:g} km/h"
 
 

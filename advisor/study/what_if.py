@@ -9,6 +9,7 @@ from advisor.files.tables.header import fold
 from advisor.model.errors import InputError
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Network
+from advisor.model.posts import mark_of
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
 from advisor.model.units import KM
@@ -30,10 +31,12 @@ def named(calendar: Calendar, line: str, post: float) -> list[int]:
     ]
     lines = sorted({calendar.sites[number].line for number in found})
     if not found:
-        raise InputError(f"no restriction covers km {post / KM:g}{f' of {line}' * bool(line)}.")
+        raise InputError(
+            f"no restriction covers km {post / KM:g}{mark_of(post)}{f' of {line}' * bool(line)}."
+        )
     if len(lines) > 1:
         raise InputError(
-            f"km {post / KM:g} is restricted on {' and '.join(lines)}. "
+            f"km {post / KM:g}{mark_of(post)} is restricted on {' and '.join(lines)}. "
             f"Name the line, as in '{lines[0]}:{post / KM:g}'."
         )
     track = calendar.lines[lines[0]]

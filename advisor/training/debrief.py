@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.language import _
+from advisor.model.measures import shown
 from advisor.model.timetable import Call
 from advisor.model.units import Floats
 from advisor.onboard.thresholds import BY_SIGHT
@@ -113,8 +114,8 @@ class Debrief:
         if not self.outcome.is_estimated or self.outcome.position_error <= BY_SIGHT:
             return ""
         return _(
-            "The position was up to {metres} m in doubt: faults within that went unseen",
-            metres=round(self.outcome.position_error),
+            "The position was up to {far} in doubt: faults within that went unseen",
+            far=shown().near.text(self.outcome.position_error),
         )
 
     @property

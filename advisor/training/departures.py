@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from advisor.model.language import later
 from advisor.model.levers import NOTCHES
 from advisor.model.regime import Regime
+from advisor.model.stretches import stretches
 from advisor.model.units import KMH
-from advisor.training.log import Driven, stretches
+from advisor.training.log import Driven
 
 APPLIED = 0.025
 """In m/s²: a smaller force, or change of speed, cannot be told from none."""
@@ -93,47 +94,47 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
         (
             to_coast & powers,
             Cause.LATE_COASTING,
-            later("coasted {metres} m late before {place}: {kwh} kWh"),
+            later("coasted {far} late before {place}: {kwh} kWh"),
         ),
         (
             to_brake & powers,
             Cause.HIGH_SPEED,
-            later("powered for {metres} m against the advice to brake, before {place}: {kwh} kWh"),
+            later("powered for {far} against the advice to brake, before {place}: {kwh} kWh"),
         ),
         (
             to_hold & _swinging(leg),
             Cause.UNEVEN_HOLDING,
-            later("held the speed unevenly for {metres} m before {place}: {kwh} kWh"),
+            later("held the speed unevenly for {far} before {place}: {kwh} kWh"),
         ),
         (
             (to_coast | to_power | (to_hold & ~fast & (less > WELL_OFF))) & brakes,
             Cause.NEEDLESS_BRAKING,
-            later("braked for {metres} m without need before {place}: {kwh} kWh"),
+            later("braked for {far} without need before {place}: {kwh} kWh"),
         ),
         (
             to_brake & brakes & (less > WELL_OFF),
             Cause.NEEDLESS_BRAKING,
-            later("braked harder than advised for {metres} m before {place}: {kwh} kWh"),
+            later("braked harder than advised for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_brake & (most >= 0) & (more > WELL_OFF),
             Cause.HIGH_SPEED,
-            later("braked {metres} m late before {place}: {kwh} kWh"),
+            later("braked {far} late before {place}: {kwh} kWh"),
         ),
         (
             to_hold & fast,
             Cause.HIGH_SPEED,
-            later("ran over the advised speed for {metres} m before {place}: {kwh} kWh"),
+            later("ran over the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_hold & slow,
             Cause.LOW_SPEED,
-            later("ran under the advised speed for {metres} m before {place}: {kwh} kWh"),
+            later("ran under the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_power & slow & (less > WELL_OFF),
             Cause.LOW_SPEED,
-            later("used less power than advised for {metres} m before {place}: {kwh} kWh"),
+            later("used less power than advised for {far} before {place}: {kwh} kWh"),
         ),
     ]
 

@@ -11,6 +11,7 @@ from advisor.model.language import _, later
 from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
+from advisor.model.measures import shown
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
@@ -148,7 +149,8 @@ class Exercise:
         elif not self.scenario.speed_hold or self.scenario.train.couplers or controls.driver:
             self._say(_("There is no speed hold on this run"))
         elif moment and moment.sample.speed >= SLOWEST_HOLD and not controls.emergency:
-            controls.held_speed = round(moment.sample.speed / KMH) * KMH
+            unit = shown().speed.size
+            controls.held_speed = round(moment.sample.speed / unit) * unit
 
     def pull(self, lever: Lever) -> None:
         if self._is_replay or self._moment is None:
@@ -164,8 +166,8 @@ class Exercise:
             case Restriction():
                 posts = self.scenario.line.posts
                 place = posts.label(min(map(posts.position, (change.from_post, change.to_post))))
-                kmh = round(change.limit / KMH)
-                self._say(_("New restriction: {kmh} km/h at {place}", kmh=kmh, place=place))
+                speed = shown().speed.text(change.limit)
+                self._say(_("New restriction: {speed} at {place}", speed=speed, place=place))
             case Rail():
                 self._say(_("The rail is now {rail}", rail=_(change.name)))
             case Delay():

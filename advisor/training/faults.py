@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.freight import rough_force
-from advisor.model.language import _, decimal, later
+from advisor.model.language import _, later
+from advisor.model.measures import shown
+from advisor.model.stretches import stretches
 from advisor.model.units import KM, KMH, KN
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
-from advisor.training.log import AT_THE_STOP, Driven, stretches
+from advisor.training.log import AT_THE_STOP, Driven
 
 
 class Part(StrEnum):
@@ -66,9 +68,9 @@ def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[Fault]:
     for time, position, excess, limit in overspeeds:
         if leg.time[0] <= time <= leg.time[-1]:
             words = _(
-                "ran {kmh} km/h over the limit of {limit} at {place}",
-                kmh=decimal(excess / KMH, 1),
-                limit=round(limit / KMH),
+                "ran {speed} over the limit of {limit} at {place}",
+                speed=shown().speed.text(excess, 1),
+                limit=shown().speed.figure(limit),
                 place=leg.posts.label(position),
             )
             yield Fault(Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words)
@@ -81,15 +83,15 @@ def _safety(leg: Driven) -> Iterator[Fault]:
         return Fault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
 
     for rows in stretches(leg.status >= Status.INTERVENTION):
-        text = later("supervision had to brake the train at {place}, from {kmh} km/h")
-        yield fault(15, rows.start, text, kmh=round(leg.speed[rows.start] / KMH))
+        text = later("supervision had to brake the train at {place}, from {speed}")
+        yield fault(15, rows.start, text, speed=shown().speed.text(leg.speed[rows.start]))
     back = np.maximum.accumulate(leg.position) - leg.position
     # From a sensor, the speed must bear the positions out.
     is_back = back > 1 + np.minimum(leg.error, RECEIVER_ERROR)
     for rows in stretches(is_back & (leg.is_rolling_back | (not leg.log.is_estimated))):
         metres = float(back[rows].max())
-        text = later("rolled back {metres} m at {place}")
-        yield fault(min(4 + metres / 2, 15), rows.start, text, metres=round(metres))
+        text = later("rolled back {far} at {place}")
+        yield fault(min(4 + metres / 2, 15), rows.start, text, far=shown().near.text(metres))
     early = leg.log.departure - float(leg.time[leg.left])
     if early > 2 and leg.speed[leg.left] == 0 and leg.speed[leg.left :].any():
         text = later("left {name} {seconds} s early")
@@ -130,16 +132,16 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
     if leg.speed[-1] > 1:
         text = later("missed the stop at {name}")
     elif error > 0:
-        text = later("overran the mark at {name} by {metres} m")
+        text = later("overran the mark at {name} by {far}")
     else:
-        text = later("stopped {metres} m short of the mark at {name}")
+        text = later("stopped {far} short of the mark at {name}")
     train = leg.task.route.train
     scale = 1 + train.length / KM if train.couplers else 1
     yield Fault(
         Part.STOPPING,
         sum(ramp(each / scale, 2, 25) for each in beyond_doubt.tolist()) / 2,
         stage.end,
-        _(text, name=stage.destination.name, metres=round(abs(error))),
+        _(text, name=stage.destination.name, far=shown().near.text(abs(error))),
     )
 
 

@@ -6,13 +6,13 @@ from advisor.model.events import Change, Delay, SensorFault
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, GREASY
-from advisor.model.units import KMH
+from advisor.model.units import KMH, MPH, Units
 from advisor.run.state import Moment
 
 DELAY = Delay(60.0)
 SENSOR_FAULT = SensorFault(10.0)
 HEAVY = Loading(mass=1.25, head_wind=30 * KMH)
-RESTRICTION_LIMIT = 30 * KMH
+RESTRICTION_LIMITS = {Units.METRIC: 30 * KMH, Units.IMPERIAL: 20 * MPH}
 RESTRICTION_LENGTH = 200.0
 WARNING_TIME = 25.0
 """Seconds that a new restriction leaves before braking for it at half the service rate."""
@@ -47,5 +47,5 @@ def change_for(lever: Lever, moment: Moment, loading: Loading) -> Change | None:
             start = round(position + max(speed, 15) * seconds + speed**2 / (2 * rate), -1)
             if start > scenario.position(last):
                 return None
-            post = scenario.line.posts.post
-            return Restriction(post(start), post(start + RESTRICTION_LENGTH), RESTRICTION_LIMIT)
+            post, limit = scenario.line.posts.post, RESTRICTION_LIMITS[scenario.units]
+            return Restriction(post(start), post(start + RESTRICTION_LENGTH), limit)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from advisor.model.forces import air_under, effort
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
+from advisor.model.stretches import stretches
 from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.learning import Learned
@@ -28,13 +29,6 @@ HALT = 10.0
 AT_THE_STOP = 200.0
 """Metres short of a mark within which a stand is an attempt at it."""
 _COLUMNS = 16
-
-
-def stretches(mask: NDArray[np.bool_]) -> list[slice]:
-    """Each unbroken run of true rows."""
-    padded = np.concatenate(([False], mask, [False]))
-    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
-    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 class Findings(NamedTuple):

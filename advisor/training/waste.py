@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.model.language import _, decimal
+from advisor.model.measures import shown
 from advisor.model.units import KMH, KWH
 from advisor.onboard.journey.journey import stop_tolerance
 from advisor.onboard.margins import LONG_NOTCHING, leg_with_margins
@@ -42,9 +43,9 @@ class Cost(NamedTuple):
         """Where a departure began, and what to say of it."""
         assert self.departure
         start, end = leg.position[self.departure.rows][[0, -1]].tolist()
-        metres = round(end - start, -1 if end - start > 50 else 0)
+        far = shown().near.text(end - start, -1 if end - start > 50 else 0)
         place, kwh = leg.posts.label(end), decimal(self.energy / KWH, 1)
-        return start, _(self.departure.text, metres=f"{metres:.0f}", place=place, kwh=kwh)
+        return start, _(self.departure.text, far=far, place=place, kwh=kwh)
 
 
 class Waste:

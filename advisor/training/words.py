@@ -1,7 +1,8 @@
 """A debrief's figures in words, the same for the cab, the terminal and the page."""
 
 from advisor.model.language import _, decimal
-from advisor.model.units import KMH, KN, KWH
+from advisor.model.measures import shown
+from advisor.model.units import KN, KWH
 from advisor.training.debrief import Debrief
 from advisor.training.departures import Cause
 from advisor.training.faults import WEIGHTS
@@ -28,8 +29,8 @@ def parts(debrief: Debrief) -> list[tuple[str, str, float]]:
 def figures(debrief: Debrief) -> list[tuple[str, str]]:
     outcome = debrief.outcome
     rows = [
-        (_("worst overspeed"), f"{decimal(outcome.overspeed / KMH, 1)} km/h"),
-        (_("worst stop"), f"{decimal(outcome.stop_error, 1)} m"),
+        (_("worst overspeed"), shown().speed.text(outcome.overspeed, 1)),
+        (_("worst stop"), shown().near.text(outcome.stop_error, 1)),
         (_("worst timekeeping"), timekeeping(outcome.lateness)),
         (_("interventions"), str(outcome.interventions)),
         (
@@ -137,13 +138,13 @@ def _percent(factor: float, error: float) -> str:
 def _of_driver(debrief: Debrief) -> list[str]:
     found, said = debrief.findings, []
     if found.hold_error is not None:
-        kmh = decimal(abs(found.hold_error) / KMH, 1)
-        if not round(found.hold_error / KMH, 1):
+        speed = shown().speed.text(abs(found.hold_error), 1)
+        if not round(found.hold_error / shown().speed.size, 1):
             said.append(_("You held the planned speed."))
         elif found.hold_error > 0:
-            said.append(_("You held {kmh} km/h over the planned speed.", kmh=kmh))
+            said.append(_("You held {speed} over the planned speed.", speed=speed))
         else:
-            said.append(_("You held {kmh} km/h under the planned speed.", kmh=kmh))
+            said.append(_("You held {speed} under the planned speed.", speed=speed))
     if found.reaction is not None:
         said.append(_("You answered advice in {seconds} s.", seconds=decimal(found.reaction, 1)))
     if (percent := round(100 * (found.stopping_loss or 0.0))) > 0:
@@ -161,7 +162,7 @@ def leg_table(debrief: Debrief) -> tuple[list[str], list[list[str]]]:
         [
             leg.stop.name,
             timekeeping(leg.delay),
-            f"{decimal(leg.stop_error, 1)} m",
+            shown().near.text(leg.stop_error, 1),
             f"{decimal(leg.energy / KWH, 1)} kWh",
             f"{decimal(leg.optimum / KWH, 1)} kWh",
         ]

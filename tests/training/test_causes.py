@@ -8,7 +8,6 @@ import pytest
 
 from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
 from advisor.cab.drawing.grid import Grid
-from advisor.cli.training import summary
 from advisor.model.loading import Loading
 from advisor.model.units import KMH, KWH
 from advisor.onboard.guidance.learning import Learned
@@ -16,6 +15,7 @@ from advisor.report.debrief_page import debrief_page
 from advisor.training import words
 from advisor.training.departures import Cause
 from advisor.training.log import Findings
+from advisor.training.summary import summary
 from tests.builders import make_line, make_scenario
 from tests.run.devices import Train, mapped, obeys, receiver, run
 from tests.training.trainee import drive, exercise_of

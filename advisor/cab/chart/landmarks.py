@@ -1,6 +1,5 @@
 """Stations, kilometre posts and the train."""
 
-import math
 from bisect import bisect_left
 
 from rich.cells import cell_len
@@ -8,13 +7,13 @@ from rich.cells import cell_len
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
-from advisor.model.language import decimal
 from advisor.model.line import Line
+from advisor.model.measures import shown
 from advisor.model.posts import Posts
-from advisor.model.units import KM
 from advisor.run.state import Moment
 
-_POST_STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 200_000, 1_000_000)
+_POST_STEPS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 200, 1000)
+"""In kilometres or miles."""
 _CELLS_PER_POST = 9
 
 
@@ -54,12 +53,14 @@ def draw_train(plot: Grid, window: Window, front: float, length: float) -> None:
 
 
 def draw_posts(row: Grid, window: Window, posts: Posts) -> None:
-    roomy = (step for step in _POST_STEPS if step >= _CELLS_PER_POST * window.cell)
+    """Round posts, and a `≠` where they jump."""
+    unit = shown().post
+    roomy = (step for step in _POST_STEPS if step * unit.size >= _CELLS_PER_POST * window.cell)
     step = next(roomy, _POST_STEPS[-1])
-    decimals = 0 if step >= KM else 1 if step >= 100 else 2
-    low, high = sorted((posts.post(window.start), posts.post(window.end)))
-    for count in range(math.ceil(low / step), math.floor(high / step) + 1):
-        position, label = posts.position(count * step), decimal(count * step / KM, decimals)
-        x = window.column(position)
+    decimals = 0 if step >= 1 else 1 if step >= 0.1 else 2
+    for jump in posts.jumps:
+        row.put(window.column(jump.position), 0, Span("≠", Ink.STRONG))
+    for position, post in posts.round_posts(window.start, window.end, step * unit.size):
+        x, label = window.column(position), unit.figure(post, decimals)
         if position > -1e-3 and row.is_blank(x, 0, len(label) + 1):
             row.write(x, 0, Span("╵", Ink.MUTED), Span(label, Ink.MUTED))

@@ -9,8 +9,8 @@ from advisor.cab.drawing.braille import draw_curve
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.model.line import Line
+from advisor.model.measures import shown
 from advisor.model.steps import Steps
-from advisor.model.units import KMH
 
 _AXIS_WIDTH, _ROWS = 10, 5
 
@@ -18,12 +18,13 @@ _AXIS_WIDTH, _ROWS = 10, 5
 def profile_rows(line: Line, limits: Steps, width: int) -> list[str]:
     grid, across = Grid(width, 2 * _ROWS + 2), width - _AXIS_WIDTH
     window = Window(0.0, line.length / (across - 0.5), across)
-    speeds = lowest_by_dot(window, limits) / KMH
+    speeds = lowest_by_dot(window, limits) / shown().speed.size
     heights = np.array([line.gradient.mean(0, x) * x for x in window.dots.tolist()])
+    heights /= shown().height.size
     names, posts = Grid(across, 1), Grid(across, 1)
     for y, values, low, unit in (
-        (1, speeds, 0.0, "km/h"),
-        (1 + _ROWS, heights, heights.min(), "m"),
+        (1, speeds, 0.0, shown().speed.symbol),
+        (1 + _ROWS, heights, heights.min(), shown().height.symbol),
     ):
         plot, high = Grid(across, _ROWS), max(values.max(), low + 1)
         draw_stations(names, plot, window, line, None)
@@ -34,5 +35,5 @@ def profile_rows(line: Line, limits: Steps, width: int) -> list[str]:
     draw_posts(posts, window, line.posts)
     grid.paste(_AXIS_WIDTH, 0, names)
     grid.paste(_AXIS_WIDTH, grid.height - 1, posts)
-    grid.write(_AXIS_WIDTH - 3, grid.height - 1, Span("km"))
+    grid.write(0, grid.height - 1, Span(shown().post.symbol.rjust(_AXIS_WIDTH - 1)))
     return grid.lines()

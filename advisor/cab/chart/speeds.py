@@ -16,14 +16,15 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.trail import Trail
 from advisor.model.language import _, later
+from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.model.steps import Steps
-from advisor.model.units import KMH, Floats
+from advisor.model.units import Floats
 from advisor.onboard.advice import Sample
 from advisor.predict.result import Phase, Plan
 
 _POINT_LETTERS = {Regime.COAST: later("C"), Regime.BRAKE: later("B")}
-_AXIS_STEPS_KMH = (10, 20, 40, 50, 100, 200)
+_AXIS_STEPS = (10, 20, 40, 50, 100, 200)
 
 
 def draw_limits(plot: Grid, window: Window, route: Route) -> None:
@@ -45,7 +46,7 @@ def label_limits(plot: Grid, window: Window, route: Route) -> None:
         start, end = end, end + len(list(cells))
         if not np.isfinite(limit):
             continue
-        label, y = wording.kmh(limit), _row(plot, route, limit)
+        label, y = wording.speed(limit), _row(plot, route, limit)
         if restricted:
             x = (start + end - len(label)) // 2
             plot.write(x, max(y - 1, 0), Span(label, Ink.RESTRICTION, filled=True))
@@ -100,11 +101,12 @@ def mark_speed(plot: Grid, window: Window, route: Route, sample: Sample) -> None
 
 def axis_labels(plot: Grid, route: Route) -> dict[int, str]:
     """Round speeds by row."""
-    top = round(route.full_scale / KMH)
+    unit = shown().speed.size
+    top = round(route.full_scale / unit)
     rows_apart = 1.5 if plot.height < 12 else 2.5
-    roomy = (step for step in _AXIS_STEPS_KMH if step / top * plot.height >= rows_apart)
-    step = next(roomy, _AXIS_STEPS_KMH[-1])
-    return {_row(plot, route, speed * KMH): str(speed) for speed in range(0, top + 1, step)}
+    roomy = (step for step in _AXIS_STEPS if step / top * plot.height >= rows_apart)
+    step = next(roomy, _AXIS_STEPS[-1])
+    return {_row(plot, route, speed * unit): str(speed) for speed in range(0, top + 1, step)}
 
 
 def _row(plot: Grid, route: Route, speed: float) -> int:

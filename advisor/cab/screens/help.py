@@ -19,7 +19,7 @@ _LEGEND = (
     ("│ ┃", later("permitted speed, limit")),
     (later("C B"), later("coasting, braking point")),
     ("╱╱╱", later("temporary restriction")),
-    ("╳ ∩", later("neutral section, tunnel")),
+    ("╳ ∩ ≠", later("neutral, tunnel, post jump")),
     ("↗ ↘", later("climb, descent, in ‰")),
     ("", later("For the instructor:")),
     *((key.label, key.meaning) for key in INSTRUCTOR_KEYS),

@@ -15,9 +15,9 @@ from textual.widgets import Button, Input, Label, Select
 
 from advisor.model.errors import InputError
 from advisor.model.language import _
+from advisor.model.measures import shown
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM
 from advisor.training.exercise import Run
 from advisor.training.mode import MEANINGS, Mode
 
@@ -83,8 +83,8 @@ class StartScreen(Screen[None]):
     def _describe(self) -> None:
         scenario = self._menu.scenarios[self._chosen("scenario")]
         first, *_between, last = scenario.timetable.calls
-        length = round((scenario.position(last) - scenario.position(first)) / KM)
-        lines = [f"{scenario.train.name}, {first.name} > {last.name}, {length} km"]
+        length = shown().far.text(scenario.position(last) - scenario.position(first))
+        lines = [f"{scenario.train.name}, {first.name} > {last.name}, {length}"]
         if lesson := scenario.lesson:
             lines.append(
                 f"{_(lesson.goal)} {_('Pass mark: {mark}.', mark=f'{lesson.pass_mark:g}')}"

@@ -9,6 +9,7 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
 from advisor.model.language import _
+from advisor.model.measures import shown
 from advisor.model.units import KM
 
 SPANS = tuple(span * KM for span in (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64))
@@ -55,7 +56,8 @@ class AheadPanel(Panel):
             y += layer.height
         for row, label in speeds.axis_labels(plot, route).items():
             grid.write(0, row + 1, Span(label.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
-        for row, unit in ((0, "km/h"), (grid.height - 2, "‰"), (grid.height - 1, "km")):
+        units = shown().speed.symbol, "‰", shown().far.symbol
+        for row, unit in zip((0, grid.height - 2, grid.height - 1), units, strict=True):
             grid.write(0, row, Span(unit.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
 
 

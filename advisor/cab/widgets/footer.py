@@ -54,7 +54,7 @@ def _handle(view: View, wide: bool) -> list[Span]:
     if view.emergency:
         setting = Span(_("EMERGENCY").ljust(10), Ink.INTERVENTION, filled=True)
     elif view.held_speed is not None:
-        setting = Span(_("hold {kmh}", kmh=wording.kmh(view.held_speed)).ljust(10), Ink.HOLD)
+        setting = Span(_("hold {speed}", speed=wording.speed(view.held_speed)).ljust(10), Ink.HOLD)
     elif view.scenario.train.couplers:
         setting = Span(wording.lever(Levers.of(handle)).ljust(10), ink)
     else:

@@ -11,13 +11,13 @@ from advisor.cab.inks import REGIME_INKS, STATUS_INKS
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
 from advisor.model.language import _, later
+from advisor.model.measures import shown
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.onboard.advice import Status
 from advisor.run.state import Moment
 
 _ROOMY_HEIGHT = 11
-_DIAL_STEP_KMH = 20
+_DIAL_STEP = 20
 _STATUSES = (
     later("NORMAL"),
     later("INDICATION"),
@@ -42,16 +42,16 @@ class SpeedPanel(Panel):
             self.set_class(each is ink, each)
 
         scale, top = (2, 1) if roomy else (1, 0)
-        digits = wording.kmh(moment.sample.speed) if moment else wording.UNKNOWN
+        digits = wording.speed(moment.sample.speed) if moment else wording.UNKNOWN
         width, height = large_size("000", scale)
         x = max(width - large_size(digits, scale)[0], 0)
         x = write_large(grid, x, top, digits, ink, scale)
-        grid.write(x + 1, top + height - 1, Span("km/h", Ink.MUTED))
+        grid.write(x + 1, top + height - 1, Span(shown().speed.symbol, Ink.MUTED))
         if moment is None:
             return
 
         grid.write_right(top, Span("┃", Ink.LIMIT), Span(_("limit"), Ink.MUTED))
-        sign = wording.kmh(moment.advice.limit).center(5)
+        sign = wording.speed(moment.advice.limit).center(5)
         grid.write_right(top + 1, Span(sign, Ink.STRONG, filled=True))
         _draw_dial(grid, top + height, moment, roomy, view.shows_advice)
         _draw_legend(grid, grid.height - 2, moment, roomy, view.shows_advice)
@@ -62,8 +62,9 @@ class SpeedPanel(Panel):
 
 def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool, has_target: bool) -> None:
     advice, speed = moment.advice, abs(moment.sample.speed)
-    steps = int(moment.scenario.train.top_speed / KMH + 0.5) // _DIAL_STEP_KMH + 1
-    full = steps * _DIAL_STEP_KMH * KMH
+    unit = shown().speed.size
+    steps = int(moment.scenario.train.top_speed / unit + 0.5) // _DIAL_STEP + 1
+    full = steps * _DIAL_STEP * unit
 
     def column(value: float) -> int:
         return min(int(min(1.0, max(0.0, value / full)) * grid.width), grid.width - 1)
@@ -79,8 +80,8 @@ def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool, has_target: b
         grid.put(column(advice.now.target_speed), y, Span("▼", REGIME_INKS[advice.now.regime]))
     if numbered:
         for step in range(0, steps, 1 + steps // 10):
-            label = str(step * _DIAL_STEP_KMH)
-            x = column(step * _DIAL_STEP_KMH * KMH) - len(label) // 2
+            label = str(step * _DIAL_STEP)
+            x = column(step * _DIAL_STEP * unit) - len(label) // 2
             grid.write(x, y + 2, Span(label, Ink.MUTED))
 
 
@@ -92,11 +93,11 @@ def _draw_legend(grid: Grid, y: int, moment: Moment, roomy: bool, has_target: bo
             y,
             Span(f"▼{space}", REGIME_INKS[advice.now.regime]),
             Span(_("target "), Ink.MUTED),
-            Span(wording.kmh(advice.now.target_speed)),
+            Span(wording.speed(advice.now.target_speed)),
         )
     grid.write_right(
         y,
         Span(f"│{space}", Ink.INDICATION),
         Span(_("permitted "), Ink.MUTED),
-        Span(wording.kmh(advice.permitted)),
+        Span(wording.speed(advice.permitted)),
     )

@@ -10,22 +10,25 @@ from pathlib import Path
 import numpy as np
 
 from advisor.files.rides.points import ride_of, seconds_of
+from advisor.files.source import Source, Syntax
 from advisor.files.times import DAY
+from advisor.files.unread import note_unread, some_of
 from advisor.link.framer import Framer
-from advisor.link.gpsd import parse_report
+from advisor.link.gpsd import HOUSEKEEPING, USED_CLASSES, parse_report
 from advisor.link.receiver import Receiver
-from advisor.link.sentences import sentence_type
+from advisor.link.sentences import USED_SENTENCES, sentence_type
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
 
 
 def read_captured(path: Path, data: bytes) -> Ride:
     framer, receiver, extras = Framer(), Receiver(), _Extras()
-    rows, malformed = [], 0
+    rows, malformed, kinds = [], 0, set()
     for _, line in framer.feed_lines(data + b"\n"):
         fix = receiver.read(line)
         malformed += bool(receiver.cause)
         extras.note(line)
+        kinds.add(_kind_of(line))
         if fix and fix.utc is not None:
             place = fix.place or (None, None)
             rows.append((fix.utc, *place, fix.speed, None, fix.accuracy, fix.hdop))
@@ -36,12 +39,22 @@ def read_captured(path: Path, data: bytes) -> Ride:
     if damaged := framer.rejected + malformed:
         message = f"{path}: damaged lines are left out: {damaged}. `advisor monitor` shows them."
         warnings.warn(message, InputWarning, stacklevel=2)
+    if others := sorted(kinds - {*USED_SENTENCES, *USED_CLASSES, *HOUSEKEEPING}):
+        source = Source(path, "", Syntax.TABLE)
+        note_unread(source, f"the lines of type {some_of(others)}", may_restrict=False)
     columns = np.array(rows, dtype=float).T
     columns[0], columns[4] = np.unwrap(columns[0], period=DAY), extras.heights
     if extras.dated:
         index, seconds = extras.dated
         columns[0] += round((seconds - columns[0][index]) / DAY) * DAY
     return ride_of(path.stem, columns)
+
+
+def _kind_of(line: bytes) -> str:
+    if line.startswith(b"$"):
+        return sentence_type(line)
+    report = parse_report(line)
+    return f"{report['class']:.20}" if report else line.partition(b",")[0][:8].decode("latin-1")
 
 
 class _Extras:

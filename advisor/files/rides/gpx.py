@@ -3,6 +3,7 @@ extensions of their own, or where the schema has no place for it."""
 
 import contextlib
 import math
+from collections import Counter
 from datetime import datetime
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
@@ -12,9 +13,12 @@ from advisor.files.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.rides.points import ERROR, HEIGHT, SPEED, TIME, ride_of, seconds_of
 from advisor.files.sfera.element import Node
 from advisor.files.source import Source
+from advisor.files.unread import note_unread, some_of
 from advisor.model.ride import Ride
 
 _ACCURACY = ("accuracy", "hacc", "horizontalaccuracy", "horizontal_accuracy")
+_READ = ("trkpt", "extensions", "time", "fix", "speed", "ele", "hdop")
+_OTHER_PARTS = {"wpt": "waypoint(s)", "rte": "route(s)"}
 
 
 def read_gpx(source: Source) -> Ride:
@@ -36,7 +40,22 @@ def read_gpx(source: Source) -> Ride:
             rows.append(_row(point))
         except ValueError as error:
             raise source.error(str(error), f"point {number}") from None
+    _note_unread(source, root.element)
     return ride_of(source.path.stem, np.array(rows).T)
+
+
+def _note_unread(source: Source, root: Element) -> None:
+    """A ride sets no limit and no stop, so only `check` names these."""
+    others = Counter(_name(child) for child in root if _name(child) in _OTHER_PARTS)
+    for name, count in others.items():
+        note_unread(source, f"{count} {_OTHER_PARTS[name]}", may_restrict=False)
+    tags = {e.tag for point in root.iterfind(".//{*}trkpt") for e in point.iter() if not len(e)}
+    if names := sorted({tag.rpartition("}")[2].lower() for tag in tags} - {*_READ, *_ACCURACY}):
+        note_unread(source, f"the points' {some_of(names)}", may_restrict=False)
+
+
+def _name(element: Element) -> str:
+    return element.tag.rpartition("}")[2].lower()
 
 
 def _root(source: Source) -> Node:
@@ -48,7 +67,7 @@ def _root(source: Source) -> Node:
 
 
 def _values(point: Element) -> dict[str, str]:
-    values = {e.tag.rpartition("}")[2].lower(): (e.text or "").strip() for e in point.iter()}
+    values = {_name(e): (e.text or "").strip() for e in point.iter()}
     return values | point.attrib
 
 

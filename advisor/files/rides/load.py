@@ -11,6 +11,7 @@ from advisor.files.hints import NO_HINTS, Hints
 from advisor.files.inputs import note_input
 from advisor.files.limits import MAX_FILE_BYTES, MAX_ROWS
 from advisor.files.source import TABLES, Location, Source, Syntax, open_source
+from advisor.files.unread import reading_together
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
 
@@ -26,6 +27,7 @@ class Captured(NamedTuple):
     data: bytes
 
 
+@reading_together()
 def load_ride(location: Location, hints: Hints = NO_HINTS) -> Ride:
     recording = open_recording(location, hints)
     if isinstance(recording, Ride):
@@ -46,6 +48,10 @@ def open_recording(location: Location, hints: Hints = NO_HINTS) -> Ride | Captur
     if _is_wire(data := source.text.encode(), path):
         return Captured(path, data)
     return _checked(_read(source), path)
+
+
+def is_capture(path: Path) -> bool:
+    return _is_wire(_bytes_of(path), path)
 
 
 def _bytes_of(path: Path) -> bytes:

@@ -48,6 +48,14 @@ SAME_UNIT = 0.07
 """The share by which speeds may differ from the distances run. Knots and mph are 15% apart."""
 
 
+def is_ride_table(source: Source) -> bool:
+    """A line table may have coordinates too, but it has no times."""
+    header = find_header(source, LAYOUT)
+    headings = next(header.rows())[1] if header.fit.known else []
+    found = {heading.column for heading in map(LAYOUT.heading, headings) if heading}
+    return found >= {"time", "latitude", "longitude"}
+
+
 def read_ride_table(source: Source) -> Ride:
     table = read_table(source, LAYOUT)
     table.require("time", "latitude", "longitude")

@@ -28,7 +28,7 @@ from advisor.model.rail import DRY, Rail, rail_named
 from advisor.model.scenario import DEFAULT_MARGIN, Scenario
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
-from advisor.model.units import KMH
+from advisor.model.units import KMH, Units
 
 _KEYS = (
     "format",
@@ -49,6 +49,7 @@ _KEYS = (
     "national_values",
     "real_train",
     "speed_hold",
+    "units",
 )
 Part = TypeVar("Part")
 
@@ -87,6 +88,7 @@ def read_scenario(source: Source) -> Scenario:
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
         real_train=_loading(root.section("real_train")) if "real_train" in root else AS_BOOKED,
         speed_hold=root.flag("speed_hold"),
+        units=_units(root),
     )
     root.note_unread()
     return with_hours_applied(scenario)
@@ -207,6 +209,13 @@ def _loading(entry: Section) -> Loading:
 def _lesson(entry: Section) -> Lesson:
     entry.allow(("goal", "pass_mark"))
     return Lesson(entry.text("goal"), entry.number("pass_mark", limits.MARK))
+
+
+def _units(root: Section) -> Units:
+    name = root.text("units", Units.METRIC)
+    if name not in list(Units):
+        raise root.error(f"'{name:.40}' is not known. {suggest(name, Units)}", "units")
+    return Units(name)
 
 
 def _rail(root: Section) -> Rail:

@@ -16,11 +16,11 @@ from advisor.importing.alignment import (
     interpolated,
     lengths,
     points_of,
-    runs,
     without_cusps,
 )
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
+from advisor.model.stretches import stretch_ends
 from advisor.model.units import KM, Floats
 
 LONGEST_RIDE = 7 * 86_400
@@ -147,7 +147,7 @@ def _speeds(time: Floats, points: Floats, reported: Floats) -> Floats:
 
 def _stands(time: Floats, points: Floats, speed: Floats) -> list[Stand]:
     groups: list[list[int]] = []
-    for first, last in runs(speed < STANDING):
+    for first, last in stretch_ends(speed < STANDING):
         if groups and lengths(points[first] - points[groups[-1][0]]) < SAME_STAND:
             groups[-1] += range(first, last)
         else:
@@ -178,7 +178,7 @@ def _longest_way(points: Floats) -> tuple[slice, float]:
     behind, ahead = (interpolated(run + by, run, points) for by in (-_REVERSAL, _REVERSAL))
     apart = lengths(ahead - behind)
     is_folded = (apart < _REVERSAL / 2) & (lengths(points - behind) > _REVERSAL * 0.7)
-    turns = [first + int(apart[first:last].argmin()) for first, last in runs(is_folded)]
+    turns = [first + int(apart[first:last].argmin()) for first, last in stretch_ends(is_folded)]
     ends = [0, *turns, len(points) - 1]
     longest = int(np.diff(run[ends]).argmax())
     first, last = ends[longest], ends[longest + 1]

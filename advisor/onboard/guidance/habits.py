@@ -53,7 +53,9 @@ class Habits:
         seconds, self._time, regime = time - self._time, time, cue.now.regime
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
-            self._restless = self._restless + 1 if handle != self._handle and seconds < GLANCE else 0
+            self._restless = (
+                self._restless + 1 if handle != self._handle and seconds < GLANCE else 0
+            )
         if handle != self._handle or not speed:
             self._handle, self._moved_at = handle, time
         elif handle and abs(handle) < 1 and time > self._moved_at + GLANCE:

@@ -2,28 +2,29 @@
 
 from collections.abc import Iterator
 
-import click
 import numpy as np
 
-from advisor.cli.output import print_table
+from advisor.model.measures import shown
+from advisor.model.posts import mark_of
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.units import KM, KMH, KWH, clock
+from advisor.model.units import KWH, clock
 from advisor.predict.result import Phase, Plan
+from advisor.report.table import Page, Table
 
 
-def print_sheet(scenario: Scenario, plan: Plan) -> None:
-    calls, train = scenario.timetable.calls, scenario.train
+def sheet(scenario: Scenario, plan: Plan) -> Page:
+    calls, train, units = scenario.timetable.calls, scenario.train, shown()
     title = (scenario.timetable.service, train.name, f"{calls[0].name} > {calls[-1].name}")
-    click.echo("  ".join(filter(None, title)) + f"  ({scenario.rail.name} rail)\n")
-    print_table(("km", "action", "km/h", "reason", "time"), _rows(scenario, plan), "><><>")
+    yield "  ".join(filter(None, title)) + f"  ({scenario.rail.name} rail)\n"
+    headers = units.post.symbol, "action", units.speed.symbol, "reason", "time"
+    yield Table("", headers, list(_rows(scenario, plan)), "><><>")
     margin = f", {plan.time / plan.min_time - 1:.1%} over the fastest run" if plan.min_time else ""
-    click.echo(
-        f"\n{plan.distance / KM:.3f} km in {duration(plan.time)} ({plan.time:.1f} s){margin}. "
-        f"Energy: {plan.energy / KWH:.1f} kWh."
+    yield (
+        f"\n{units.far.text(plan.distance, 3)} in {duration(plan.time)} ({plan.time:.1f} s)"
+        f"{margin}. Energy: {plan.energy / KWH:.1f} kWh."
     )
-    for note in plan.notes:
-        click.echo(note)
+    yield from plan.notes
 
 
 def duration(seconds: float) -> str:
@@ -33,8 +34,9 @@ def duration(seconds: float) -> str:
 
 def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
     def row(position: float, action: str, speeds: str, reason: str, time: float) -> tuple[str, ...]:
-        post = scenario.line.posts.post(position) / KM
-        return f"{round(post, 3) + 0.0:.3f}", action, speeds, reason, clock(start + time)
+        post = scenario.line.posts.post(position)
+        place = shown().post.figure(post, 3) + mark_of(post)
+        return place, action, speeds, reason, clock(start + time)
 
     start = scenario.timetable.start
     for phase, after in zip(plan.phases, (*plan.phases[1:], None), strict=False):
@@ -43,7 +45,7 @@ def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
         ends_at_rest = phase.end_speed < 0.2 and phase.regime is not Regime.STAND
         if after is None or (ends_at_rest and after.regime is not Regime.STAND):
             reason = phase.reason if phase.regime is Regime.BRAKE else "end of the plan"
-            speed = f"{phase.end_speed / KMH:.0f}"
+            speed = shown().speed.figure(phase.end_speed)
             yield row(
                 phase.end, Regime.STAND if ends_at_rest else "end", speed, reason, phase.end_time
             )
@@ -64,5 +66,5 @@ def _actions(phase: Phase, plan: Plan) -> list[tuple[str, Phase]]:
 
 
 def _speeds(phase: Phase) -> str:
-    start, end = round(phase.start_speed / KMH), round(phase.end_speed / KMH)
-    return f"{end}" if phase.regime in (Regime.HOLD, Regime.STAND) else f"{start} to {end}"
+    start, end = map(shown().speed.figure, (phase.start_speed, phase.end_speed))
+    return end if phase.regime in (Regime.HOLD, Regime.STAND) else f"{start} to {end}"

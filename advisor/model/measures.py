@@ -1,0 +1,52 @@
+"""The units of what a driver reads. Like the language, they are metric until a command chooses."""
+
+from typing import NamedTuple
+
+from advisor.model.language import _, decimal, later
+from advisor.model.units import FOOT, KM, KMH, MILE, MPH, YARD, Units
+
+
+class Unit(NamedTuple):
+    size: float
+    """In SI."""
+    symbol: str
+
+    def figure(self, value: float, digits: int = 0) -> str:
+        """Digits of -1 round to tens."""
+        return decimal(round(value / self.size, digits), max(digits, 0))
+
+    def text(self, value: float, digits: int = 0) -> str:
+        return f"{self.figure(value, digits)} {self.symbol}"
+
+
+class Measures(NamedTuple):
+    speed: Unit
+    near: Unit
+    far: Unit
+    height: Unit
+    post_word: str
+
+    @property
+    def post(self) -> Unit:
+        """Its symbol stands before the figure: `mile 12.5`."""
+        return Unit(self.far.size, _(self.post_word))
+
+
+_METRE = Unit(1.0, "m")
+MEASURES = {
+    Units.METRIC: Measures(Unit(KMH, "km/h"), _METRE, Unit(KM, "km"), _METRE, "km"),
+    Units.IMPERIAL: Measures(
+        Unit(MPH, "mph"), Unit(YARD, "yd"), Unit(MILE, "mi"), Unit(FOOT, "ft"), later("mile")
+    ),
+}
+_shown = MEASURES[Units.METRIC]
+
+
+def use_units(units: Units) -> None:
+    """They hold for the whole process."""
+    global _shown
+    _shown = MEASURES[units]
+
+
+def shown() -> Measures:
+    return _shown

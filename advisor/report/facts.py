@@ -1,0 +1,286 @@
+"""What `advisor check` says of a line, a train and the other parts of a run."""
+
+import json
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
+from advisor.model.geography import METRES_PER_DEGREE
+from advisor.model.line import Line, Restriction
+from advisor.model.measures import Unit
+from advisor.model.posts import Posts, mark_of, posts_json
+from advisor.model.rail import DRY
+from advisor.model.ride import Ride
+from advisor.model.timetable import Timetable, Window
+from advisor.model.train import Energy, Train, Vehicle
+from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, clock, figure
+
+MOST_LISTED = 30
+
+
+class Fact(NamedTuple):
+    key: str
+    value: object
+    """For JSON."""
+    text: str
+
+    @property
+    def label(self) -> str:
+        return self.key.partition("_")[0]
+
+
+def word(key: str, text: str) -> Fact:
+    return Fact(key, text, text)
+
+
+def amount(key: str, value: float, unit: str) -> Fact:
+    return Fact(key, figure(value), f"{figure(value):.10g} {unit}".rstrip())
+
+
+def span(key: str, values: Floats, unit: str) -> Fact:
+    ends = [figure(float(values[0])), figure(float(values[-1]))]
+    return Fact(key, ends, f"{ends[0]:.10g} to {ends[1]:.10g} {unit}")
+
+
+def listed(key: str, items: Sequence[dict[str, object]], texts: Sequence[str]) -> Fact:
+    more = [f"and {len(texts) - MOST_LISTED} more"] if len(texts) > MOST_LISTED else []
+    return Fact(key, items, "\n".join([*texts[:MOST_LISTED], *more]) or "none")
+
+
+def _between(line: Line | None, first: float, last: float) -> str:
+    """In the units of the line's own file."""
+    unit = (line.posts if line else Posts()).unit
+    return "{} {} to {}".format(unit.symbol, *(_post(unit, post) for post in (first, last)))
+
+
+def _post(unit: Unit, post: float) -> str:
+    return f"{figure(post / unit.size)}{mark_of(post)}"
+
+
+def _stretches(
+    key: str, line: Line, kinds: Sequence[tuple[list[tuple[float, float, float]], str]]
+) -> Fact:
+    """Each kind is some spans and the name of their value, if that is worth showing."""
+    items: list[dict[str, object]] = []
+    texts = []
+    for spans, name in kinds:
+        for *ends, value in spans:
+            first, last = map(line.posts.post, ends)
+            items.append(
+                {**posts_json(from_km=first, to_km=last)} | ({name: value} if name else {})
+            )
+            texts.append(_between(line, first, last) + (f", {name} {value:g}" if name else ""))
+    return listed(key, items, texts)
+
+
+def _of_jumps(line: Line) -> Fact:
+    items: list[dict[str, object]] = []
+    texts = []
+    for before, after in pairwise(line.posts.runs):
+        first, way = before.post(before.end), after.direction.name.lower()
+        items.append({**posts_json(from_km=first, to_km=after.origin), "direction": way})
+        texts.append(f"{_between(line, first, after.origin)}, then {way}")
+    return listed("jumps", items, texts)
+
+
+def _of_special_limits(line: Line) -> Fact:
+    """The range of the limits that each category meets, each way."""
+    categories = ["", *line.special_limits.categories] if line.special_limits else []
+    items: list[dict[str, object]] = []
+    texts = []
+    for category, way in product(categories, (line, line.reversed()) if categories else ()):
+        limits = span("", np.sort(way.for_category(category).limit.values) / KMH, "km/h")
+        end = way.stops[-1].name
+        items.append({"category": category or None, "to": end, "limits_kmh": limits.value})
+        texts.append(f"{category or 'any other train'} to {end}: {limits.text}")
+    return listed("special_limits", items, texts)
+
+
+def of_line(line: Line) -> list[Fact]:
+    posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
+    stops, unit = [(stop.name, posts.post(stop.position)) for stop in line.stops], posts.unit
+    ends = np.array([posts.post(0), posts.post(line.length)])
+    return [
+        amount("length_m", line.length, "m"),
+        span("posts_km", ends / KM, "km")._replace(
+            text=span("", ends / unit.size, unit.symbol).text
+        ),
+        _of_jumps(line),
+        span("gradients_permille", np.sort(line.gradient.values) / PER_MILLE, "‰"),
+        amount("rise_m", line.gradient.mean(0, line.length) * line.length, "m"),
+        span("limits_kmh", np.sort(line.limit.values) / KMH, "km/h"),
+        _of_special_limits(line),
+        span("radii_m", np.sort(1 / curved), "m")
+        if len(curved)
+        else Fact("radii_m", None, "straight"),
+        amount("coordinates", len(line.geography.positions) if line.geography else 0, "points"),
+        amount("signals", len(line.signals), ""),
+        amount("loops", len(line.loops), ""),
+        _stretches("neutral_sections", line, [(line.neutral.spans(line.length), "")]),
+        _stretches(
+            "tunnels",
+            line,
+            [
+                (line.tunnel_factor.spans(line.length, usual=1.0), "factor"),
+                (line.tunnel_area.spans(line.length), "area_m2"),
+            ],
+        ),
+        listed(
+            "stops",
+            [{"name": name, **posts_json(km=post)} for name, post in stops],
+            [f"{unit.symbol} {_post(unit, post):<9} {name}" for name, post in stops],
+        ),
+    ]
+
+
+def of_train(train: Train) -> list[Fact]:
+    speeds = np.linspace(0, train.top_speed, 200)
+    forces = train.traction(speeds, DRY)
+    energy = Energy.DIESEL if train.is_diesel else Energy.ELECTRIC
+    return [
+        word("train", train.name),
+        Fact("category", train.category or None, train.category or "none"),
+        amount("vehicles", len(train.vehicles), ""),
+        amount("mass_t", train.mass / TONNE, "t"),
+        amount("length_m", train.length, "m"),
+        amount("speed_kmh", train.top_speed / KMH, "km/h at most"),
+        amount("effort_kn", round(forces[0] / KN, 1), "kN at rest"),
+        amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
+        span("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
+        amount("efficiency", train.efficiency, ""),
+        Fact("energy", energy, energy if train.energy else f"{energy}, by its efficiency"),
+        amount("auxiliary_kw", train.auxiliary_power / KW, "kW"),
+        of_etcs(train.etcs),
+    ]
+
+
+def of_wagons(vehicles: Sequence[Vehicle]) -> list[Fact]:
+    return [
+        word("train", ", ".join(vehicle.name for vehicle in vehicles[:MOST_LISTED])),
+        amount("vehicles", len(vehicles), ""),
+        amount("mass_t", sum(vehicle.mass for vehicle in vehicles) / TONNE, "t"),
+        amount("length_m", sum(vehicle.length for vehicle in vehicles), "m"),
+    ]
+
+
+def _keyed(key: str, values: dict[str, object]) -> Fact:
+    """Under the keys that a TOML file gives them by."""
+    rows = (f"{name} = {json.dumps(value)}" for name, value in values.items() if value is not None)
+    return Fact(key, values, "\n".join(rows))
+
+
+def _banded(bands: Bands, unit: float = KMH) -> object:
+    """One number, or pairs of a band's start and its value."""
+    pairs = [(figure(start / unit), figure(value)) for start, value in zip(*bands, strict=True)]
+    return pairs if len(pairs) > 1 else pairs[0][1]
+
+
+def of_etcs(data: EtcsData | None) -> Fact:
+    if data is None:
+        return Fact("etcs", None, "none: the simple curves supervise it")
+    brake: dict[str, object] = {"brake_percent": data.brake}
+    if isinstance(model := data.brake, BrakeModel):
+        brake = {
+            "emergency_ms2": _banded(model.emergency),
+            "service_ms2": _banded(model.service),
+            "kdry": _banded(model.kdry),
+            "kwet": _banded(model.kwet),
+            "emergency_build_up_s": model.emergency_build_up,
+            "service_build_up_s": model.service_build_up,
+        }
+    return _keyed(
+        "etcs",
+        {
+            "position": data.position.value,
+            **brake,
+            "traction_cut_off_s": data.traction_cut_off,
+            "service_brake_command": data.service_brake_command,
+            "traction_cut_off_command": data.traction_cut_off_command,
+            "adhesion_free_brake": data.adhesion_free_brake,
+            "rotating_mass_percent": data.rotating_mass and figure(100 * data.rotating_mass),
+            "speed_error_percent": figure(100 * data.under_reading),
+        },
+    )
+
+
+def of_national_values(values: NationalValues) -> Fact:
+    return _keyed(
+        "national_values",
+        {
+            "kv": _banded(values.kv),
+            "kr": _banded(values.kr, 1.0),
+            "kt": values.kt,
+            "available_adhesion": values.available_adhesion,
+            "reduced_adhesion_ms2": values.reduced_adhesion,
+            "release_speed_kmh": figure(values.release_speed / KMH),
+            "service_brake": values.service_brake,
+            "speed_error_compensated": values.speed_error_compensated,
+        },
+    )
+
+
+def of_restrictions(
+    restrictions: Sequence[Restriction], line: Line | None, key: str = "restrictions"
+) -> Fact:
+    items: list[dict[str, object]] = []
+    texts = []
+    for each in restrictions:
+        limit, way = (
+            figure(each.limit / KMH),
+            each.direction.name.lower() if each.direction else "both",
+        )
+        hours = _hours(each.hours or ())
+        ends = posts_json(from_km=each.from_post, to_km=each.to_post)
+        items.append(
+            {**ends, "limit_kmh": limit, "direction": way} | ({"hours": hours} if hours else {})
+        )
+        place = _between(line, each.from_post, each.to_post)
+        texts.append(", ".join([f"{place}: {limit:g} km/h", way, *hours]))
+    return listed(key, items, texts)
+
+
+def _hours(spells: Sequence[Window]) -> list[str]:
+    """Hours that come round daily are given once."""
+    return list(dict.fromkeys(map(_times, spells)))
+
+
+def _times(window: Window) -> str:
+    return "..".join(dict.fromkeys(clock(t) if np.isfinite(t) else "" for t in window))
+
+
+def of_ride(ride: Ride) -> list[Fact]:
+    has_fix = ~np.isnan(ride.latitude)
+    north, east = ride.latitude[has_fix], ride.longitude[has_fix]
+    across = ((np.diff(east) + 180) % 360 - 180) * np.cos(np.radians(north[1:]))
+
+    def known(key: str, values: Floats, unit: str) -> Fact:
+        values = np.sort(values[~np.isnan(values)]).round(1)
+        return span(key, values, unit) if len(values) else Fact(key, None, "none")
+
+    return [
+        amount("points", len(ride), ""),
+        amount("fixes", len(north), ""),
+        word("start", f"{datetime.fromtimestamp(ride.time[0], UTC):%Y-%m-%dT%H:%M:%SZ}"),
+        amount("time_s", np.ptp(ride.time), "s"),
+        amount("gap_s", np.diff(ride.time[has_fix]).max(initial=0), "s at most between fixes"),
+        amount("length_m", round(np.hypot(np.diff(north), across).sum() * METRES_PER_DEGREE), "m"),
+        known("speeds_kmh", ride.speed / KMH, "km/h"),
+        known("heights_m", ride.height, "m"),
+        known("accuracy_m", ride.accuracy, "m"),
+    ]
+
+
+def of_timetable(timetable: Timetable) -> Fact:
+    rows = [(c.name, c.stops, _times(c.arrival), _times(c.departure)) for c in timetable.calls]
+    return listed(
+        "calls",
+        [dict(zip(("name", "stops", "arrival", "departure"), row, strict=True)) for row in rows],
+        [
+            f"{'stop' if stops else 'pass'} {arrive:>18} {leave:>8}  {name}"
+            for name, stops, arrive, leave in rows
+        ],
+    )

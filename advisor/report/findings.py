@@ -1,0 +1,172 @@
+"""Reads each kind of file for `advisor check`, and gathers what to say of it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from advisor.files import built_in_names, load_scenario
+from advisor.files.doubts import warn_of_doubts
+from advisor.files.hints import Hints
+from advisor.files.load import (
+    load_journey,
+    load_restrictions,
+    load_timetable,
+    load_train,
+)
+from advisor.files.railtoolkit.stock import UnpoweredError
+from advisor.files.rides.load import is_capture, load_ride
+from advisor.files.source import Source, open_source
+from advisor.files.survey import kind_of
+from advisor.files.tables.moves import read_moves
+from advisor.files.tables.section_times import read_section_times
+from advisor.files.toml.network import read_network
+from advisor.files.toml.prices import load_prices
+from advisor.model.errors import InputError
+from advisor.model.etcs import NationalValues
+from advisor.model.line import Line, straight_line
+from advisor.model.steps import Steps
+from advisor.model.units import KM, KWH, figure
+from advisor.predict.etcs_rates import shortfalls
+from advisor.predict.planner import plan
+from advisor.predict.route import Route
+from advisor.report import facts
+from advisor.report.facts import Fact
+
+
+class Findings(NamedTuple):
+    facts: list[Fact]
+    profile: tuple[Line, Steps] | None = None
+    warnings: list[str] = []  # noqa: RUF012
+
+
+def _line(source: Source, _line: Line | None) -> Findings:
+    journey = load_journey(source.path, source.hints)
+    line, kind, national = journey.line, journey.format, journey.national_values
+    timetable, restrictions, train = journey.timetable, journey.restrictions, journey.train
+    found = [
+        facts.word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
+        facts.word("name", line.name),
+        *facts.of_line(line),
+    ]
+    found += (
+        [facts.of_restrictions(restrictions, line), facts.of_timetable(timetable)]
+        if timetable
+        else []
+    )
+    found += [facts.of_national_values(national)] if national else []
+    found += [facts.word("train", train.name)] if train else []
+    return Findings(found, (line, line.restricted(restrictions)))
+
+
+def _train(source: Source, _line: Line | None) -> Findings:
+    try:
+        train = load_train(source.path, source.hints)
+    except UnpoweredError as error:
+        return Findings(
+            [facts.word("format", source.form), *facts.of_wagons(error.vehicles)],
+            None,
+            [str(error)],
+        )
+    level = Route(straight_line(KM, 0.0, train.top_speed), train)
+    found = [facts.word("format", source.form), *facts.of_train(train)]
+    return Findings(found, warnings=shortfalls(level))
+
+
+def _scenario(source: Source, _line: Line | None) -> Findings:
+    run = load_scenario(source.path, source.hints)
+    found = [
+        facts.word("format", source.form),
+        facts.word("name", run.name),
+        facts.word("train", run.train.name),
+    ]
+    found += [facts.word("rail", run.rail.name), *facts.of_line(run.line)]
+    found += [facts.of_restrictions(run.restrictions, run.line), facts.of_timetable(run.timetable)]
+    if run.dormant:
+        found.append(facts.of_restrictions(run.dormant, run.line, "dormant_restrictions"))
+    found.append(facts.of_etcs(run.train.etcs))
+    if run.train.etcs or run.national_values != NationalValues():
+        found.append(facts.of_national_values(run.national_values))
+    warn_of_doubts(run)
+    result = plan(run)
+    problems = [*(problem.message for problem in result.problems), *result.notes]
+    problems += shortfalls(Route.of(run))
+    return Findings(found, (run.line, run.line.restricted(run.restrictions)), problems)
+
+
+def _restrictions(source: Source, line: Line | None) -> Findings:
+    restrictions = load_restrictions(source.path, line, source.hints)
+    profile = (line, line.restricted(restrictions)) if line else None
+    return Findings(
+        [facts.word("format", source.form), facts.of_restrictions(restrictions, line)], profile
+    )
+
+
+def _timetable(source: Source, line: Line | None) -> Findings:
+    if line is None:
+        raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
+    timetable = load_timetable(source.path, line, source.hints)
+    found = [facts.word("format", source.form), facts.of_timetable(timetable)]
+    unchecked = facts.word(
+        "running", "times are not checked: `advisor plan` does that, for a train"
+    )
+    return Findings([*found, unchecked], (line, line.limit))
+
+
+def _script(source: Source, _line: Line | None) -> Findings:
+    moves = read_moves(source)
+    return Findings(
+        [facts.amount("moves", len(moves) - 1, ""), facts.amount("time_s", moves[-1].time, "s")]
+    )
+
+
+def _section_times(source: Source, _line: Line | None) -> Findings:
+    rows = [
+        (s.start, s.end, figure(s.up / 60), figure(s.down / 60)) for s in read_section_times(source)
+    ]
+    items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
+    texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
+    return Findings([facts.word("format", source.form), facts.listed("sections", items, texts)])
+
+
+def _network(source: Source, _line: Line | None) -> Findings:
+    network = read_network(source).network
+    lines = [(name, figure(line.length)) for name, line in network.lines.items()]
+    items = [{"name": name, "length_m": length} for name, length in lines]
+    trains = sum(service.per_day * len(service.days) for service in network.services)
+    listed = facts.listed("lines", items, [f"{name}, {length / KM:g} km" for name, length in lines])
+    return Findings(
+        [facts.word("name", network.name), listed, facts.amount("trains", trains, "a week")]
+    )
+
+
+def _prices(source: Source, _line: Line | None) -> Findings:
+    prices = load_prices(source.path)
+    amounts = {"kwh": prices.electricity * KWH, "litre": prices.diesel, "minute": prices.time * 60}
+    return Findings([facts.amount(key, value, prices.currency) for key, value in amounts.items()])
+
+
+def findings_of(
+    file: str, kind: str | None, line: Line | None, hints: Hints
+) -> tuple[str, Findings]:
+    """With the file's kind, which is told from its content unless it is given."""
+    built_in = (each for each in ("scenario", "line", "train") if file in built_in_names(each))
+    kind = kind or next(built_in, None)
+    # A capture need not be text, so it is looked for before the file is opened as any other.
+    if kind != "ride" and (kind or not is_capture(Path(file))):
+        source = open_source(file, kind or "file", hints)
+        if (kind := kind or kind_of(source)) != "ride":
+            return kind, _READERS[kind](source, line)
+    return "ride", Findings(facts.of_ride(load_ride(file, hints)))
+
+
+_READERS: dict[str, Callable[[Source, Line | None], Findings]] = {
+    "scenario": _scenario,
+    "network": _network,
+    "prices": _prices,
+    "script": _script,
+    "line": _line,
+    "train": _train,
+    "restrictions": _restrictions,
+    "timetable": _timetable,
+    "section-times": _section_times,
+}

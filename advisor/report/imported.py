@@ -1,0 +1,50 @@
+"""What an import measured, guessed and missed, as JSON and as a table."""
+
+from collections import defaultdict
+
+from advisor.importing.draft import Draft, Finding
+from advisor.model.units import KM, figure
+from advisor.report.table import Page, Table
+
+_SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
+_SPANS_SHOWN = 8
+
+
+def _findings(draft: Draft) -> list[Finding]:
+    """By subject and place, with neighbours of one kind joined."""
+    joined: list[Finding] = []
+    for new in sorted(draft.findings, key=lambda f: (_SUBJECTS.index(f.subject), f.start)):
+        if joined and joined[-1]._replace(start=joined[-1].end, end=new.end) == new:
+            joined[-1] = joined[-1]._replace(end=new.end)
+        else:
+            joined.append(new)
+    return joined
+
+
+def draft_json(draft: Draft) -> dict[str, object]:
+    return {
+        "name": draft.name,
+        "length_m": round(draft.alignment.length),
+        "stations": [{"name": s.name, "km": figure(s.position / KM)} for s in draft.stations],
+        "credits": draft.credits,
+        "report": [
+            {"subject": subject, "status": status, "how": how}
+            | {"from_km": figure(start / KM), "to_km": figure(end / KM)}
+            for subject, status, start, end, how in _findings(draft)
+        ],
+    }
+
+
+def draft_text(draft: Draft) -> Page:
+    spans = defaultdict(list)
+    for subject, status, start, end, how in _findings(draft):
+        spans[subject, status, how].append((start / KM, end / KM))
+    rows = []
+    for (subject, status, how), places in spans.items():
+        listed = [f"{a:.1f}" if f"{a:.1f}" == f"{b:.1f}" else f"{a:.1f}–{b:.1f}" for a, b in places]
+        if len(listed) > _SPANS_SHOWN:
+            listed[_SPANS_SHOWN:] = [f"and {len(listed) - _SPANS_SHOWN} more"]
+        total = f"{sum(end - start for start, end in places):.1f}"
+        rows.append((subject.capitalize(), status, total, ", ".join(listed), how))
+    yield (f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations.")
+    yield Table("", ("What", "Status", "km", "At km", "How"), rows, "<<><<")

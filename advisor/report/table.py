@@ -1,0 +1,15 @@
+"""Text for the terminal, apart from how it is printed."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+
+class Table(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    """`<` or `>` for each column."""
+
+
+Page: TypeAlias = Iterator[str | Table]
