@@ -1,5 +1,6 @@
 """The files that a command has read, so that it never writes over one."""
 
+import os
 from pathlib import Path
 
 from advisor.model.errors import InputError
@@ -15,7 +16,6 @@ def forget_inputs() -> None:
     _read.clear()
 
 
-def refuse_input(target: Path, *, named: Path) -> None:
-    """`target` is the file that `named` leads to, through any links."""
-    if target in _read:
-        raise InputError(f"{named} is an input of this command. Give another file to write.")
+def refuse_input(path: Path) -> None:
+    if Path(os.path.realpath(path)) in _read:
+        raise InputError(f"{path} is an input of this command. Give another file to write.")

@@ -36,7 +36,7 @@ def written_aside(path: Path) -> Iterator[Path]:
     try:
         # Behind a symbolic link it is the file that changes, and the link stays.
         target = Path(os.path.realpath(path))
-        refuse_input(target, named=path)
+        refuse_input(path)
         earlier = _status(path)
         if earlier and not os.access(path, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))

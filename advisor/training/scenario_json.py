@@ -84,7 +84,7 @@ def from_json(data: Json) -> Scenario:
             Steps.of(*line["curvature"]),
             Steps.of(*line["limit"]),
             tuple(Stop(*stop) for stop in line["stops"]),
-            _posts(*line["posts"], line.get("jumps")),
+            _posts(line["posts"], line.get("jumps")),
             line["curve_constant"],
             Geography(*np.array(line["geography"])) if line.get("geography") else None,
             tuple(Signal(*signal) for signal in line.get("signals", ())),
@@ -128,7 +128,8 @@ def _jumps_json(posts: Posts) -> object:
     return (posts.jumps, posts.length, posts.is_reversed) if posts.jumps else None
 
 
-def _posts(origin: float, direction: int, data: Any) -> Posts:
+def _posts(start: Any, data: Any) -> Posts:
+    origin, direction = start
     rows, length, is_reversed = data or ((), math.inf, False)
     jumps = tuple(Jump(position, post, Direction(way)) for position, post, way in rows)
     return Posts(origin, Direction(direction), jumps, length, is_reversed)

@@ -11,7 +11,7 @@ import numpy as np
 
 from advisor.files.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.rides.points import ERROR, HEIGHT, SPEED, TIME, ride_of, seconds_of
-from advisor.files.sfera.element import Node
+from advisor.files.sfera.element import Ledger, Node
 from advisor.files.source import Source
 from advisor.files.unread import note_unread, some_of
 from advisor.model.ride import Ride
@@ -62,7 +62,7 @@ def _root(source: Source) -> Node:
     # With no DTD there is no entity to guard against, and the guarded parser is far slower.
     if "<!DOCTYPE" not in source.text:
         with contextlib.suppress(ParseError, ValueError):
-            return Node(source, fromstring(source.text.lstrip()))
+            return Node(source, fromstring(source.text.lstrip()), Ledger())
     return Node.root_of(source)
 
 

@@ -10,7 +10,8 @@ from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
 from advisor.importing.rides.cleaning import SAME_STAND, STANDING, Run, cleaned
 from advisor.model.errors import InputError, InputWarning
-from advisor.model.line import Stop, post_label
+from advisor.model.line import Stop
+from advisor.model.posts import post_label
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, Floats
