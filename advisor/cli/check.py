@@ -14,6 +14,7 @@ from advisor.files.options import hint_options
 from advisor.files.survey import KINDS
 from advisor.files.unread import listing_unread
 from advisor.model.errors import InputError, InputWarning
+from advisor.model.measures import use_units
 from advisor.report.findings import findings_of
 
 
@@ -38,6 +39,8 @@ def command(
         kind, found = findings_of(file, kind, load_line(line, hints) if line else None, hints)
     notes = [str(each.message) for each in caught if each.category is InputWarning] + found.warnings
     notes += [each.message for each in unread]
+    if found.profile:
+        use_units(found.profile[0].posts.units)
     if plot:
         if found.profile is None:
             raise InputError(f"{file} has no line to plot. Leave out --plot, or give --line.")

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from advisor.model.errors import InputError
-from advisor.model.measures import MEASURES, Measures, Unit, shown
+from advisor.model.measures import MEASURES, Unit, shown
 from advisor.model.units import KM, Units, figure
 
 OFF_THE_END = 0
@@ -212,16 +212,12 @@ class Posts:
 
     def as_written(self, post: float) -> str:
         """For a message about a file, which gives its posts as the line does."""
-        return post_label(post, self.unit)
+        return post_label(post, MEASURES[self.units].post)
 
     @property
-    def unit(self) -> Unit:
-        """That of the line's file."""
-        return self._measures.post
-
-    @property
-    def _measures(self) -> Measures:
-        return MEASURES[Units.IMPERIAL if self.is_in_miles else Units.METRIC]
+    def units(self) -> Units:
+        """Those of the line's file."""
+        return Units.IMPERIAL if self.is_in_miles else Units.METRIC
 
     def round_posts(self, start: float, end: float, step: float) -> Iterator[tuple[float, float]]:
         """The position and the post of each multiple of `step` between two positions, in order."""
@@ -260,7 +256,7 @@ class Posts:
 
     def _ambiguity(self, post: float, places: list[float]) -> str:
         along = (self.length - x if self.is_reversed else x for x in places)
-        far = self._measures.far
+        far = MEASURES[self.units].far
         choices = [f"#{n} for the one {far.text(x, 3)} along" for n, x in enumerate(along, 1)]
         return (
             f"{self.as_written(float(post))} is ambiguous: the line has it {len(places)} times. "

@@ -11,7 +11,7 @@ import numpy as np
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.line import Line, Restriction
-from advisor.model.measures import Unit
+from advisor.model.measures import MEASURES, Measures, Unit
 from advisor.model.posts import Posts, mark_of, posts_json
 from advisor.model.rail import DRY
 from advisor.model.ride import Ride
@@ -51,9 +51,19 @@ def listed(key: str, items: Sequence[dict[str, object]], texts: Sequence[str]) -
     return Fact(key, items, "\n".join([*texts[:MOST_LISTED], *more]) or "none")
 
 
+def _measures(line: Line | None) -> Measures:
+    """The text follows the line's own file, so that the two can be compared. JSON is metric."""
+    return MEASURES[(line.posts if line else Posts()).units]
+
+
+def _limits(line: Line) -> Fact:
+    values, unit = np.sort(line.limit.values), _measures(line).speed
+    text = span("", values / unit.size, unit.symbol).text
+    return span("limits_kmh", values / KMH, "km/h")._replace(text=text)
+
+
 def _between(line: Line | None, first: float, last: float) -> str:
-    """In the units of the line's own file."""
-    unit = (line.posts if line else Posts()).unit
+    unit = _measures(line).post
     return "{} {} to {}".format(unit.symbol, *(_post(unit, post) for post in (first, last)))
 
 
@@ -93,7 +103,7 @@ def _of_special_limits(line: Line) -> Fact:
     items: list[dict[str, object]] = []
     texts = []
     for category, way in product(categories, (line, line.reversed()) if categories else ()):
-        limits = span("", np.sort(way.for_category(category).limit.values) / KMH, "km/h")
+        limits = _limits(way.for_category(category))
         end = way.stops[-1].name
         items.append({"category": category or None, "to": end, "limits_kmh": limits.value})
         texts.append(f"{category or 'any other train'} to {end}: {limits.text}")
@@ -102,17 +112,18 @@ def _of_special_limits(line: Line) -> Fact:
 
 def of_line(line: Line) -> list[Fact]:
     posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
-    stops, unit = [(stop.name, posts.post(stop.position)) for stop in line.stops], posts.unit
+    stops, unit = (
+        [(stop.name, posts.post(stop.position)) for stop in line.stops],
+        _measures(line).post,
+    )
     ends = np.array([posts.post(0), posts.post(line.length)])
     return [
         amount("length_m", line.length, "m"),
-        span("posts_km", ends / KM, "km")._replace(
-            text=span("", ends / unit.size, unit.symbol).text
-        ),
+        span("posts_km", ends / KM, "km")._replace(text=_between(line, *ends)),
         _of_jumps(line),
         span("gradients_permille", np.sort(line.gradient.values) / PER_MILLE, "‰"),
         amount("rise_m", line.gradient.mean(0, line.length) * line.length, "m"),
-        span("limits_kmh", np.sort(line.limit.values) / KMH, "km/h"),
+        _limits(line),
         _of_special_limits(line),
         span("radii_m", np.sort(1 / curved), "m")
         if len(curved)
@@ -239,7 +250,10 @@ def of_restrictions(
             {**ends, "limit_kmh": limit, "direction": way} | ({"hours": hours} if hours else {})
         )
         place = _between(line, each.from_post, each.to_post)
-        texts.append(", ".join([f"{place}: {limit:g} km/h", way, *hours]))
+        unit = _measures(line).speed
+        texts.append(
+            ", ".join([f"{place}: {figure(each.limit / unit.size):g} {unit.symbol}", way, *hours])
+        )
     return listed(key, items, texts)
 
 

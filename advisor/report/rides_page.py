@@ -14,7 +14,7 @@ from advisor.analysis.matching import coordinates_of, flattened
 from advisor.analysis.ride import Curves, DrivenRide, both_ways
 from advisor.analysis.summary import Record
 from advisor.model.line import Line
-from advisor.model.units import KM, KWH, Floats
+from advisor.model.units import KM, KMH, KWH, Floats
 from advisor.predict.route import Route
 from advisor.report import page, plots, ride_tables
 
@@ -69,7 +69,7 @@ def _chart(
     # A little wider, since a train stands short of a station's mark as often as past it.
     shown = ends + np.array([-0.01, 0.01]) * (ends[1] - ends[0])
     figure, (speed, height) = plots.figure_along(line, shown, [3.2, 0.8])
-    limits = route.posted_limits.at(along) / shown().speed.size
+    limits = route.posted_limits.at(along) / KMH
     speed.plot(plots.abscissas(line, along), limits, color=plots.LIMIT, lw=1, label="limit")
 
     def draw(each: Curves, values: Floats, **style: Any) -> None:
@@ -77,7 +77,7 @@ def _chart(
         is_due = np.arange(len(is_in)) % (is_in.sum() // MOST_POINTS + 1) == 0
         rows = is_in & (is_due | ~(each.speed > 0))
         speed.plot(
-            plots.abscissas(line, each.position[rows]), values[rows] / shown().speed.size, **style
+            plots.abscissas(line, each.position[rows]), values[rows] / KMH, **style
         )
 
     for number, each in enumerate(curves[1:]):
