@@ -7,7 +7,10 @@ import pytest
 
 from advisor import load_scenario
 from advisor.hil.suite import load_suite
+from advisor.model.units import Units
+from advisor.training.record import read_record
 from advisor.training.scenario_json import from_json, to_json
+from tests.cli.running import advisor_json
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -26,3 +29,24 @@ def test_a_long_train_among_others_opens_and_survives_a_record():
         (other,) = run.traffic
         assert (other.name, other.timetable.start, other.priority) == ("X", -300, 2)
         assert (run.priority, run.signalling) == (1, (10, 12, 100))
+
+
+def test_a_scenario_with_a_real_train_and_speed_hold():
+    run = load_scenario(SAMPLES / "scenario_real_train_1.toml")
+    assert run.real_train == pytest.approx((1.2, 1.1, 5))
+    assert (run.speed_hold, run.units) == (True, Units.IMPERIAL)
+    assert (len(run.restrictions), len(run.dormant)) == (1, 1)
+    (event,) = run.events
+    assert (event.change.mass, run.line.posts.position(event.post)) == (1, 600)
+
+
+def test_a_record_with_a_device_s_clock_and_drift_and_posts_that_repeat():
+    heading, _frames = read_record(SAMPLES / "record_2.run")
+    run = heading.scenario
+    assert (heading.installation, run.units) == ((0.005, 1.0), Units.IMPERIAL)
+    assert run.line.span(run.restrictions[0]) == pytest.approx((850, 950))
+    assert run.line.special_limits.categories == ["freight"]
+    assert run.line.neutral.spans(2400) == [pytest.approx((1500, 1700, 1))]
+    assert run.line.tunnel_factor.at(1800) == 2
+    assert (run.train.auxiliary_power, run.train.category) == (5e4, "passenger")
+    assert advisor_json("debrief", SAMPLES / "record_2.run")["arrived"]

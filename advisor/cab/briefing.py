@@ -147,7 +147,7 @@ def _braking(moment: Moment) -> Briefing:
         )
         # The unit is as large as the figure, which must not be taken for a speed.
         if unit == shown().near.symbol:
-            return briefing._replace(figure=f"{figure}{unit}")
+            return briefing._replace(figure=f"{figure}{unit[0]}")
         return briefing._replace(figure=figure, unit=unit)
     to_go = Span(f" {figure} {unit} ", Ink.BRAKE, filled=True)
     return briefing._replace(

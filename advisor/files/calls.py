@@ -13,7 +13,6 @@ from advisor.files.times import Timeline
 from advisor.files.unread import some_of
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Line, Stop
-from advisor.model.posts import post_label
 from advisor.model.timetable import OPEN, Call
 
 CALL_KEYS = ("station", "km", "arrival", "departure", "pass", "dwell_s")
@@ -99,7 +98,7 @@ def _place(record: Record, line: Line) -> tuple[str, float]:
 
 def _place_by_post(record: Record, line: Line) -> tuple[str, float]:
     post = record.post("km")
-    label = post_label(post)
+    label = line.posts.as_written(post)
     name = record.text("station") if "station" in record else label
     if namesakes := [stop for stop in line.stops if stop.name.casefold() == name.casefold()]:
         # The station says which is meant of posts that repeat.

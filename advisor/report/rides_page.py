@@ -76,9 +76,7 @@ def _chart(
         is_in = ~((each.position < shown[0]) | (each.position > shown[1]))
         is_due = np.arange(len(is_in)) % (is_in.sum() // MOST_POINTS + 1) == 0
         rows = is_in & (is_due | ~(each.speed > 0))
-        speed.plot(
-            plots.abscissas(line, each.position[rows]), values[rows] / KMH, **style
-        )
+        speed.plot(plots.abscissas(line, each.position[rows]), values[rows] / KMH, **style)
 
     for number, each in enumerate(curves[1:]):
         draw(each, each.speed, color=OTHERS, lw=0.7, label=None if number else "other rides")

@@ -13,6 +13,7 @@ from advisor.model.geography import METRES_PER_DEGREE, Geography
 from advisor.model.line import Restriction, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
 from advisor.model.units import KMH, KWH
 from advisor.predict.planner import plan
 from benchmarks.phone import PHONES, Truth, simulate
@@ -175,6 +176,19 @@ def test_the_fit_finds_the_true_resistance(factor):
     truth = planned(replace(whole, train=perturbed(whole.train, 1.0, factor)))
     fit = fit_resistance(analysed(recorded(truth, whole)).coasted, whole.train)
     assert fit.factor == pytest.approx(factor, rel=0.06)
+
+
+def test_tunnels_and_auxiliary_power_are_not_taken_for_the_driving_or_the_resistance():
+    whole = run("Ribeira", None)
+    line = replace(whole.line, tunnel_factor=Steps.constant(3.0))
+    whole = replace(whole, line=line, train=replace(whole.train, auxiliary_power=1e5))
+    truth = planned(whole)
+    assert analysed(recorded(truth, whole), whole).figures.energy == pytest.approx(
+        truth.energy[-1], rel=0.03
+    )
+    truth = planned(replace(whole, train=perturbed(whole.train, 1.0, 1.4)))
+    fit = fit_resistance(analysed(recorded(truth, whole), whole).coasted, whole.train)
+    assert fit.factor == pytest.approx(1.4, rel=0.06)
 
 
 def test_the_fit_says_when_it_cannot_tell():

@@ -6,8 +6,10 @@ import pytest
 
 from advisor.files.hints import Hints
 from advisor.files.rides import load_ride
+from advisor.link.sentences import checksum
 from advisor.model.errors import InputError, InputWarning
 from firmware_sim.sensors import nmea_sentence
+from tests.cli.running import advisor_json
 
 START = datetime(2030, 5, 17, 10, 52, tzinfo=UTC).timestamp()
 TIME = "<time>2030-05-17T10:52:00Z</time>"
@@ -149,3 +151,28 @@ def test_nothing_passes_in_silence(read, content, warning, points):
 def test_what_is_refused_names_its_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "unread"),
+    [
+        (
+            '<gpx><wpt lat="1" lon="1"/><trk><trkseg><trkpt lat="50" lon="10">'
+            "<time>2030-01-01T10:00:00Z</time><sat>7</sat></trkpt></trkseg></trk></gpx>",
+            ["1 waypoint(s)", "the points' sat"],
+        ),
+        ("time,lat,lon,battery\n2030-01-01T10:00:00Z,50,10,80\n", ["column 'battery'"]),
+        (
+            b"\xff\0\r\n"
+            + b"".join(
+                b"$%s*%s\r\n" % (body, checksum(body))
+                for body in (b"GPGSV,1,1,00", b"GPRMC,100000,A,5000.0,N,01000.0,E,0,0,010130,,")
+            ),
+            ["the lines of type GSV"],
+        ),
+    ],
+)
+def test_check_describes_a_ride_and_names_what_it_did_not_read(write, content, unread):
+    found = advisor_json("check", write(content))
+    assert (found["kind"], found["fixes"], found["start"]) == ("ride", 1, "2030-01-01T10:00:00Z")
+    assert [each["what"] for each in found["unread"]] == unread

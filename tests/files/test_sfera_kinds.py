@@ -361,7 +361,8 @@ def test_a_current_limit_caps_the_power_and_a_current_of_zero_does_not(read, not
     rows += element("CurrentLimitationChange", maxCurValue=0, location=9000)
     supply = element("RatedVoltageStart", voltageValue=3000, frequency=0)
     result = read(on(element("CurrentLimitation", rows) + element("RatedVoltage", supply)))
-    assert not said(notes, "neutral section")
+    assert result.line.neutral.spans(result.line.length) == [(9000, result.line.length, 1)]
+    assert not any("neutral" in what for what in notes)
     with pytest.warns(InputWarning, match="current limit"):
         train = result.run_by(load_train("ute2240")).train
     power = sum(vehicle.traction.power for vehicle in train.vehicles if vehicle.traction)

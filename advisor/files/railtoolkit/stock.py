@@ -64,7 +64,16 @@ def read_stock(root: Section) -> Train:
         top_speed=min(top_speeds) if top_speeds else _assumed_top_speed(train, vehicles.values()),
         brakes=Brakes(rate, rate, regulated=True),
         efficiency=efficiencies[0],
+        category=_category(entries),
     )
+
+
+def _category(entries: list[Section]) -> str:
+    """A locomotive alone has none."""
+    kinds = set(map(_type, entries))
+    if "freight" in kinds:
+        return "freight"
+    return "passenger" if kinds & {"passenger", "multiple unit"} else ""
 
 
 def _stock(root: Section) -> dict[str, Section]:

@@ -98,11 +98,16 @@ class Following:
 
     def _lead(self, index: int) -> float:
         """Seconds before its end that a phase gives way, so that a late driver acts on time. The
-        plan leads braking itself, and power may be waiting for the tail to clear a limit."""
+        plan leads braking itself, and power may be waiting for the tail to clear a limit, or for the
+        end of a neutral section."""
         phases = self.script.phases
         if index + 1 == len(phases) or Regime.BRAKE in (phases[index][0], phases[index + 1][0]):
             return 0.0
-        return 0.0 if phases[index + 1].regime is Regime.POWER else self._habits.reaction
+        end = phases[index].end - 0.1
+        is_waiting = phases[index + 1].regime is Regime.POWER or (
+            phases[index].regime is Regime.COAST and self.task.route.neutral_section(end, end)
+        )
+        return 0.0 if is_waiting else self._habits.reaction
 
     def _is_next_short(self) -> bool:
         phases, following = self.script.phases, self._index + 1
