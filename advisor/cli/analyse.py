@@ -11,7 +11,7 @@ import click
 from advisor.analysis.batch import analyse_files
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import DrivenRide
-from advisor.analysis.summary import summarise
+from advisor.analysis.summary import Record, summarise
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, print_page, progress, write_file
 from advisor.files import assemble

@@ -98,14 +98,14 @@ class Following:
 
     def _lead(self, index: int) -> float:
         """Seconds before its end that a phase gives way, so that a late driver acts on time. The
-        plan leads braking itself, and power may be waiting for the tail to clear a limit, or for the
-        end of a neutral section."""
+        plan leads braking itself, and power may be waiting for the tail to clear a limit, or for
+        the end of a neutral section."""
         phases = self.script.phases
         if index + 1 == len(phases) or Regime.BRAKE in (phases[index][0], phases[index + 1][0]):
             return 0.0
         end = phases[index].end - 0.1
         is_waiting = phases[index + 1].regime is Regime.POWER or (
-            phases[index].regime is Regime.COAST and self.task.route.neutral_section(end, end)
+            phases[index].regime is Regime.COAST and self.guided.route.neutral_section(end, end)
         )
         return 0.0 if is_waiting else self._habits.reaction
 
