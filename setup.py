@@ -74,7 +74,7 @@ kernels = compiled(
 # may be a subclass, such as a post that repeats.
 run_loop = compiled(
     [(".".join(pxd.parent.parts), f) for pxd in TYPED for f in (pxd, pxd.with_suffix(".py"))],
-    [] if sys.platform == "win32" else ["-O1", "-g0"],
+    [] if sys.platform == "win32" else ["-O1", "-g0", "-Wno-maybe-uninitialized"],
     annotation_typing=False,
     cpow=True,
 )

@@ -1,6 +1,3 @@
-cimport cython
-
-
 cdef class Way:
     cdef readonly double sign
     cdef double _time, _furthest, _run

@@ -80,7 +80,8 @@ class Audit:
 
     def add(self, time: float, position: float | None, speed: float, error: float) -> None:
         """`speed` is negative for a train that is known to roll back."""
-        (then, before), self._last = self._last, (time, speed)
+        then, before = self._last
+        self._last = time, speed
         self._run += (before + speed) / 2 * (time - then)
         if position is None or time < self._start[0] + AUDIT_TIME:
             return

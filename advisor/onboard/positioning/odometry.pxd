@@ -1,6 +1,3 @@
-cimport cython
-
-
 cdef class Odometry:
     cdef public object chosen_drift
     cdef public bint has_a_view, has_beacons

@@ -85,7 +85,8 @@ class Track:
         most = SPEED_PLAY + HARDEST * (reading.time - self._speed_at)
         if abs(speed - abs(self.filter.speed)) > most + _spread(self.filter.vv):
             return True
-        (then, before), position = self._last_place, reading.position
+        then, before = self._last_place
+        position = reading.position
         if speed or position is None or (reading.is_fix and self.standstill.is_standing):
             return False
         return (
