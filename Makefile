@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard ext/*.p?? ext/firmware/*.p??)
+KERNELS := $(wildcard ext/*.p?? ext/*/*.p??)
+# The run loop's modules are plain Python, compiled with the types in a .pxd beside each.
+TYPES := $(shell find advisor firmware_sim -name '*.pxd')
 
 .PHONY: run test lint benchmark clean
 
@@ -14,20 +16,22 @@ lint: .venv/.built .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
+	PATH="$(BIN):$$PATH" cython-lint $(KERNELS) $(TYPES)
 	$(BIN)/lint-imports
 
 benchmark: .venv/.built .venv/.has-benchmark
 	$(BIN)/python -m benchmarks.speed
 
 clean:
-	rm -rf .venv build dist *.egg-info */kernels/*.so
+	rm -rf .venv build dist *.egg-info
+	find advisor firmware_sim -name '*.so' -delete
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+.venv/.built: pyproject.toml setup.py $(KERNELS) $(TYPES) $(TYPES:.pxd=.py) | $(BIN)/python
+	@echo "Installing the libraries and compiling the core. The first time, this takes about three minutes."
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 

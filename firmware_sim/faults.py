@@ -70,6 +70,8 @@ def misread(
     reading: Reading, faults: Sequence[Fault], time: float, chance: random.Random
 ) -> Reading:
     """What the faults of a sensor make of its reading."""
+    if not faults:
+        return reading
     position, has_speed = reading.position, True
     for kind, amount, start, end in (f for f in faults if f.start <= time < f.end):
         if kind == "jump":
@@ -101,6 +103,8 @@ class FaultyWire:
         """Returns the end of a line split in the last period, what else leaves in this one, and the
         `seq` of the last report that leaves whole, if any does."""
         rest, self._rest = self._rest, b""
+        if not (faults or self._delayed or self._overtaken):
+            return rest, report.data, report.seq
         self._delayed.append(report)
         data, whole = b"", None
         while len(self._delayed) > round(faults.get("delay", 0) / self._period):

@@ -107,6 +107,9 @@ class Firmware:
     def receive(self, data: bytes) -> None:
         for message in self._framer.feed(data):
             match message:
+                case AdviceFrame():
+                    self.has_been_heard = True
+                    self.awaited = None if message.seq == self.awaited else self.awaited
                 case Command() | DeskHandle():
                     self.handle, self._levers = message.handle, None
                 case LeverFrame():
@@ -125,9 +128,6 @@ class Firmware:
                     self._levers, self._frozen_until = None, -math.inf
                 case Freeze():
                     self._frozen_until = self.time + message.seconds
-                case AdviceFrame():
-                    self.has_been_heard = True
-                    self.awaited = None if message.seq == self.awaited else self.awaited
 
     def _plant_of(self, loading: Loading, position: float, speed: float) -> Plant | LongPlant:
         kind = LongPlant if self._train.couplers else Plant

@@ -52,11 +52,11 @@ class Odometer:
     POSITION_NOISE, SPEED_NOISE = 0.5, 0.2 * KMH
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._posts, self._uniform, self._offset = (
-            scenario.line.posts,
-            random.Random(seed).uniform,
-            0.0,
-        )
+        self._posts, self._offset = scenario.line.posts, 0.0
+        self._random = random.Random(seed).random
+
+    def _uniform(self, low: float, high: float) -> float:
+        return low + (high - low) * self._random()
 
     def read(self, plant: Moving, dt: float) -> Reading:
         speed = abs(plant.speed)

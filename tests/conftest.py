@@ -1,6 +1,8 @@
+import math
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, Phase, settings
-from hypothesis.internal.conjecture import providers
 
 from advisor.model.language import use_language
 
@@ -22,11 +24,21 @@ settings.register_profile(
     phases=list(Phase),
 )
 settings.load_profile("quick")
-# Hypothesis also draws numbers that it finds in whatever modules have been imported so far. That
-# would make a seeded test's examples depend on which tests ran before it. It has no
-# setting for this.
-if hasattr(providers, "_get_local_constants"):
-    providers._get_local_constants = providers.Constants
+
+
+def pytest_sessionstart():
+    """A compiled module hides its source, so an edit that has not been built would go untested."""
+    root = Path(__file__).parents[1]
+    for types in (*root.glob("advisor/**/*.pxd"), *root.glob("firmware_sim/*.pxd")):
+        source = types.with_suffix(".py")
+        built = max(
+            (each.stat().st_mtime for each in types.parent.glob(f"{types.stem}.*.so")),
+            default=math.inf,
+        )
+        if source.stat().st_mtime > built + 1:
+            pytest.exit(
+                f"{source.relative_to(root)} has changed since it was built: run `make test`."
+            )
 
 
 @pytest.fixture(autouse=True)

@@ -32,10 +32,13 @@ class Follower:
     """
 
     def __init__(self, scenario: Scenario, reaction: float) -> None:
-        self._line, self._train, self._reaction = scenario.line, scenario.train, reaction
+        self._train, self._reaction = scenario.train, reaction
         speeds = np.arange(0.0, 1.5 * self._train.top_speed, 0.25)
-        self._traction = Steps(speeds, self._train.traction(speeds, scenario.rail))
-        self._brake_limit = Steps(speeds, self._train.brake_force_limit(speeds, scenario.rail))
+        train, rail = scenario.train, scenario.rail
+        self._traction = Steps(speeds, train.traction(speeds, rail)).lookup
+        self._brake_limit = Steps(speeds, train.brake_force_limit(speeds, rail)).lookup
+        self._grade = scenario.line.grade.lookup
+        self._air = tunnel_factors(scenario.line, train).lookup
         self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
         self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
         self._is_braking, self._advised_at = False, -math.inf
@@ -100,7 +103,7 @@ class Follower:
         train = self._train
         behind = train.length / 2
         reach = max(behind - (end - start) / 2, 0.0)
-        grade = self._line.grade.mean(start - behind - reach, end - behind + reach)
+        grade = self._grade.mean(start - behind - reach, end - behind + reach)
         return train.mass * GRAVITY * grade
 
     def _for_acceleration(
@@ -108,7 +111,7 @@ class Follower:
     ) -> float:
         train = self._train
         resistance, pull = train.resistance.at(speed), self._pull(position, until)
-        air = tunnel_factors(self._line, train).mean(position - train.length, until)
+        air = self._air.mean(position - train.length, until)
         pull += (air - 1) * train.resistance.c * speed * speed
         force = train.inertia * wanted + resistance + pull
         if force >= 0:

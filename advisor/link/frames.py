@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from advisor.link.kernels.fields import Field, Layout, Number, Whole, sealed
+from advisor.link.kernels.fields import Field, Layout, Number, Whole, Word, sealed
 from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
@@ -35,7 +35,7 @@ from advisor.model.units import KMH, KN, KWH
 __all__ = ["as_sent", "decode", "encode", "malformation", "sealed", "wire_fields"]
 
 _SEQ, _METRES, _SPEED = Whole(0, SEQ_WRAP - 1), Number(2), Number(2, KMH)
-_REGIME = Field(lambda text: Regime(text.decode("ascii")), f"one of {', '.join(Regime)}")
+_REGIME = Word(Regime)
 _RAIL = Field(lambda text: rail_named(text.decode("ascii")), f"one of {', '.join(RAILS)}")
 _DURATION = Number(1, low=0, high=86_400)
 _FLAG = Field(lambda text: bool(Whole(0, 1).read(text)), "0 or 1", lambda value: f"{value:d}")

@@ -77,8 +77,9 @@ HORIZON = 20_000.0
 
 # Guidance
 
-DECISION_PERIOD = 0.499
-"""Seconds for which an instruction, its alert and its handle stand before they are thought over."""
+DECISION_PERIOD, BRAKING_PERIOD = 0.99, 0.49
+"""Seconds for which an instruction, its alert and its handle stand before they are thought over.
+Each is just short of a round figure, so that a regular feed always meets it at one sample."""
 HANDLE_MOVED = 0.05
 """The share of its travel by which a move of the handle calls for a new decision at once."""
 LEAST_SHOWN = 8.5

@@ -45,8 +45,10 @@ class Intake:
     def odometry(self, frame: Odometry) -> Estimate | None:
         """None for a frame that is repeated or overtaken."""
         self.has_odometry, self.utc = True, None
-        report = Report(0.0, self._position(frame.post, frame.t_ms), abs(frame.speed))
-        return self._timed(report, frame.t_ms, LONGEST_STEP)
+        position, speed = self._position(frame.post, frame.t_ms), abs(frame.speed)
+        if not self._keep_time(frame.t_ms, LONGEST_STEP, position, speed):
+            return self._untimed()
+        return self._positioning.update(Report(self._time, position, speed))
 
     def fix(self, line: bytes) -> Estimate | None:
         """None for a line with nothing new, and for all once a device has sent ODO."""
@@ -57,8 +59,11 @@ class Intake:
             return self._positioning.lost(self._time, Reason(Cause.NO_FIX))
         self.utc, (position, trouble) = fix.utc, self._placed(fix)
         speed = None if trouble else fix.speed
-        report = Report(0.0, position, speed, True, _accuracy(fix), fix.speed_accuracy, trouble)
-        return self._timed(report, fix.t_ms, LONGEST_FIX_GAP)
+        if not self._keep_time(fix.t_ms, LONGEST_FIX_GAP, position, speed):
+            return self._untimed()
+        accuracies = _accuracy(fix), fix.speed_accuracy
+        report = Report(self._time, position, speed, True, *accuracies, trouble)
+        return self._positioning.update(report)
 
     def _position(self, post: float, t_ms: int | None = None) -> float:
         """Of posts that repeat, a device that does not say means the one that the train is near."""
@@ -83,15 +88,20 @@ class Intake:
         position = geography.locate(*fix.place, *self._positioning.expected(self._time))
         return position, Reason(Cause.OFF_THE_LINE) if position is None else NO_REASON
 
-    def _timed(self, report: Report, t_ms: int, longest_step: int) -> Estimate | None:
-        positioning, unseen = self._positioning, 0.0
-        if report.position is not None and report.speed is not None:
-            unseen = positioning.time_to(report.position, report.speed)
+    def _keep_time(
+        self, t_ms: int, longest_step: int, position: float | None, speed: float | None
+    ) -> bool:
+        """Returns whether the device's time could be taken."""
+        unseen = 0.0
+        if position is not None and speed is not None:
+            unseen = self._positioning.time_to(position, speed)
         if (time := self._clock.seconds(t_ms, unseen, longest_step)) is not None:
             self._time = time
-            return positioning.update(report._replace(time=time))
+        return time is not None
+
+    def _untimed(self) -> Estimate | None:
         if self._clock.is_in_doubt:
-            return positioning.lost(self._time, Reason(Cause.CLOCK_JUMPED))
+            return self._positioning.lost(self._time, Reason(Cause.CLOCK_JUMPED))
         return None
 
 

@@ -31,7 +31,7 @@ class TimetableClock:
         self.elapsed = estimate.time
         if not self._is_set and estimate.quality is not Quality.LOST:
             self._set(estimate, utc)
-        return estimate._replace(time=self._zero + estimate.time)
+        return Estimate._make((self._zero + estimate.time, *estimate[1:]))
 
     def _set(self, estimate: Estimate, utc: float | None) -> None:
         advisor = self._advisor

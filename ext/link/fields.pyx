@@ -157,6 +157,26 @@ cdef class Whole(Field):
         return 0
 
 
+cdef class Word(Field):
+    """One of a few words, each of which is a string."""
+
+    cdef dict meanings, spellings
+
+    def __init__(self, words):
+        self.spellings = {word: str(word).encode() for word in words}
+        self.meanings = {text: word for word, text in self.spellings.items()}
+        self.expected = f"one of {', '.join(words)}"
+
+    cdef object parse(self, const char* text, Py_ssize_t size):
+        word = self.meanings.get(PyBytes_FromStringAndSize(text, size))
+        if word is None:
+            raise ValueError(text[:size])
+        return word
+
+    cdef int put(self, Text* text, value) except -1:
+        return append(text, self.spellings[value])
+
+
 cdef class Layout:
     """One kind of frame. `kind` is its message, whose fields with defaults are optional."""
 

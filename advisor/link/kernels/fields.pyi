@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from advisor.link.messages import Message
@@ -18,6 +18,9 @@ class Number(Field):
 
 class Whole(Field):
     def __init__(self, low: int, high: int) -> None: ...
+
+class Word(Field):
+    def __init__(self, words: Iterable[str]) -> None: ...
 
 class Layout:
     name: bytes

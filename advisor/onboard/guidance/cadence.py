@@ -8,7 +8,13 @@ from advisor.onboard.advice import Status
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
-from advisor.onboard.thresholds import DECISION_PERIOD, HANDLE_MOVED, POSITION_PLAY, TRIM
+from advisor.onboard.thresholds import (
+    BRAKING_PERIOD,
+    DECISION_PERIOD,
+    HANDLE_MOVED,
+    POSITION_PLAY,
+    TRIM,
+)
 
 
 class Cadence:
@@ -25,8 +31,9 @@ class Cadence:
     def decided(self, estimate: Estimate, cue: Cue, handle: float | None) -> None:
         self._time, self._position, self._speed = estimate.time, estimate.position, estimate.speed
         self._handle = handle
-        self._until = self._time + min(DECISION_PERIOD, cue.countdown or math.inf)
-        self._reach = min(self._speed * DECISION_PERIOD + POSITION_PLAY, cue.distance or math.inf)
+        period = BRAKING_PERIOD if cue.now.regime is Regime.BRAKE else DECISION_PERIOD
+        self._until = self._time + min(period, cue.countdown or math.inf)
+        self._reach = min(self._speed * period + POSITION_PLAY, cue.distance or math.inf)
 
     def distance_left(self, cue: Cue, position: float) -> float:
         return max(cue.distance - max(position - self._position, 0.0), 0.0)

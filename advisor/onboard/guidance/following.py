@@ -17,6 +17,7 @@ from advisor.onboard.guidance.script import Script
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
+    DECISION_PERIOD,
     EARLIER,
     IN_HAND,
     LAST_CHANCE,
@@ -71,7 +72,7 @@ class Following:
         self._speed_error += (speed - planned_speed - self._speed_error) * weight
         self._last_time = time
         self._advance(estimate)
-        if time >= self._checked + 1:
+        if time >= self._checked + DECISION_PERIOD:
             self._checked = time
             self._lost = self._habits.time_lost(self.script.phases, position)
             speed = planned_speed + self._speed_error if speed else 0.0

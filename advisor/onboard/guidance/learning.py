@@ -6,7 +6,6 @@ least squares over many such windows finds them. The scatter about that fit says
 """
 
 import math
-from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -60,7 +59,7 @@ class Learned(NamedTuple):
 class Learning:
     def __init__(self, route: Route) -> None:
         self.learned, self.in_use = Learned(), AS_BOOKED
-        self._rows: deque[tuple[float, float, float, float]] = deque(maxlen=MOST_WINDOWS)
+        self._rows: Floats = np.empty((0, 4))
         """Mean traction, resistance, and acceleration with the gradient taken out, and its
         noise."""
         self._start: Estimate | None = None
@@ -152,28 +151,32 @@ class Learning:
         is_surprise = abs(gain - pulls * traction + drags * resistance) > 3 * scatter * noise
         self._surprises.append((traction, -resistance, gain, noise))
         if len(self._surprises) == SURPRISES:
-            self._rows.clear()
+            self._rows = self._rows[:0]
         elif is_surprise and self.learned.knows_mass:
             # Kept aside, or the fit would bend to a change before it was seen to be one.
             return
-        self._rows += self._surprises
+        self._rows = np.concatenate((self._rows, self._surprises))[-MOST_WINDOWS:]
         self._surprises = []
         if len(self._rows) >= FEWEST_WINDOWS:
-            self._solve(np.array(self._rows))
+            self._solve(self._rows)
 
     def _solve(self, rows: Floats) -> None:
-        causes, gains = rows[:, :2] / rows[:, 3:], rows[:, 2] / rows[:, 3]
-        normal, prior = causes.T @ causes, np.diag(np.array(PRIOR) ** -2.0)
-        right, widening, factors, covariance = causes.T @ gains, 1.0, np.ones(2), prior
+        weighted = rows[:, :3] / rows[:, 3:]
+        # Two unknowns need no matrices: t is traction, r resistance and g the gain of speed.
+        (tt, tr, tg), (_, rr, rg), _ = (weighted.T @ weighted).tolist()
+        pull_prior, drag_prior, widening = PRIOR[0] ** -2, PRIOR[1] ** -2, 1.0
         for _round in range(2):
-            covariance = np.linalg.inv(normal / widening + prior).astype(float)
-            factors = covariance @ (right / widening + prior.diagonal())
-            misses = gains - causes @ factors
-            variance = float(misses @ misses) / (len(rows) - 2)
+            a, b, d = tt / widening + pull_prior, tr / widening, rr / widening + drag_prior
+            of_pulls, of_both, of_drags = (each / (a * d - b * b) for each in (d, -b, a))
+            for_pulls, for_drags = tg / widening + pull_prior, rg / widening + drag_prior
+            pulls = of_pulls * for_pulls + of_both * for_drags
+            drags = of_both * for_pulls + of_drags * for_drags
+            misses = weighted @ (-pulls, -drags, 1.0)
+            squares = float(misses @ misses)
+            variance = squares / (len(rows) - 2)
             # An error in the line's gradients lasts for many windows, which then count as fewer.
-            likeness = min(max(float(misses[1:] @ misses[:-1] / (misses @ misses + 1e-12)), 0), 0.9)
+            likeness = min(max(float(misses[1:] @ misses[:-1]) / (squares + 1e-12), 0), 0.9)
             widening = max(variance * (1 + likeness) / (1 - likeness), 1.0)
-        pulls, drags = factors.tolist()
         self._fit = pulls, drags, math.sqrt(max(variance, 1.0))
         if not (
             MASS_BOUNDS[0] * pulls < 1 < MASS_BOUNDS[1] * pulls
@@ -181,8 +184,8 @@ class Learning:
         ):
             self.learned = Learned()
             return
-        slope = np.array([-1 / pulls, 1 / drags])
-        errors = math.sqrt(covariance[0, 0]) / pulls, math.sqrt(slope @ covariance @ slope)
+        of_ratio = of_pulls / pulls**2 - 2 * of_both / (pulls * drags) + of_drags / drags**2
+        errors = math.sqrt(of_pulls) / pulls, math.sqrt(max(of_ratio, 0.0))
         self.learned = Learned(1 / pulls, drags / pulls, 2 * errors[0], 2 * errors[1])
 
     def _adopt(self) -> bool:

@@ -196,6 +196,8 @@ class Journey:
         return max(booked.end - self._tolerance(estimate), (booked.start + booked.end) / 2)
 
     def _note_passes(self, estimate: Estimate) -> None:
+        if not self.booked.passes:
+            return
         for (position, *window), call in zip(
             self.booked.timing_points, self.booked.passes, strict=True
         ):

@@ -1,0 +1,19 @@
+cimport cython
+
+from advisor.model.lookup cimport Lookup
+
+
+cdef class Follower:
+    cdef object _train, _heard
+    cdef Lookup _traction, _brake_limit, _grade, _air
+    cdef double _reaction, _brake_rate, _advised_at
+    cdef bint _is_braking
+
+    @cython.locals(told_at=double, told_where=double, to_go=double, most=double)
+    cpdef double handle(self, double time, double position, double speed, advice)
+    cdef double _braking(self, double position, double speed, double target, double to_go)
+    cdef double _holding_brake(self, double position)
+    @cython.locals(behind=double)
+    cdef double _pull(self, double start, double end)
+    @cython.locals(resistance=double, pull=double, force=double, whole=double)
+    cdef double _for_acceleration(self, double wanted, double position, double speed, double until)

@@ -1,0 +1,14 @@
+cimport cython
+
+
+cdef class Referee:
+    cdef readonly double stop_error, lateness, time, energy
+    cdef readonly long interventions
+    cdef readonly object long_train, signal_passed
+    cdef object _status, _overspeeds, _scenario, _limits, _estimate, _waited_at
+    cdef double _position, _position_error, _meter, _fuel_meter, _fuel, _max_coupler
+    cdef Py_ssize_t _visits_seen
+    cdef bint _has_missed_a_stop
+
+    @cython.locals(meter=double)
+    cpdef observe(self, estimate, truth, status, visits)

@@ -1,0 +1,8 @@
+cdef class TimetableClock:
+    cdef readonly double elapsed
+    cdef readonly str remark
+    cdef object _advisor, _utc_offset
+    cdef double _zero
+    cdef bint _is_free, _is_set
+
+    cpdef timed(self, estimate, utc)

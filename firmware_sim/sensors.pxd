@@ -1,0 +1,10 @@
+cimport cython
+
+
+cdef class Odometer:
+    cdef object _posts, _random
+    cdef double _offset
+
+    @cython.locals(speed=double, drifted=double, noise=double)
+    cpdef read(self, plant, double dt)
+    cdef double _uniform(self, double low, double high)
