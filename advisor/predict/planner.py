@@ -28,8 +28,9 @@ from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import BookedLeg, MarchedLeg, booked_legs_of, due_times
 from advisor.predict.trace import State
 
-LONG_TOLERANCE = 15.0
-"""Seconds by which a long train's plan may miss a time, since its air cannot be timed finely."""
+LONG_TOLERANCE = 30.0
+"""Seconds by which a long train's plan may miss a time that it could keep, since its levers cannot
+be timed finely."""
 
 
 def plan(
@@ -54,8 +55,9 @@ def plan(
     route = Route.of(scenario)
     draft = _Draft(route)
     runs = _feasible_runs(scenario, draft, brake_share, start_speed, end_speed)
-    # A run that one mass cannot make is told of as such. The optimum is always of one mass.
-    by_levers = bool(scenario.train.couplers) and not (ideal or draft.problems or end_speed)
+    # The optimum is always of one mass, and so is a run that starts too fast or cannot be held.
+    by_levers = bool(scenario.train.couplers) and not (ideal or end_speed)
+    by_levers &= all(problem.kind == "stall" for problem in draft.problems)
     if by_levers:
         runs = _lever_runs(runs, draft, start_speed)
     if draft.problems and draft.problems[-1].kind in ("stall", "runaway"):
@@ -143,7 +145,8 @@ class _Draft:
         state = long.state_at(start)
         made = long.march(state)
         self.notes += obstacles.slow_notes(long, made)
-        if made.is_safe and made.trace.end.time < due:
+        has_time = made.is_safe and made.trace.end.time <= due
+        if has_time:
             guide = partial(leg.least_energy, start)
             made = Timing(long, state, due, booked.timing_points).best(guide, made)
         self._stand(booked, start.time)
@@ -152,7 +155,8 @@ class _Draft:
         self.profiles.append(made.trace.profile(self.route.train.inertia))
         self.notes += obstacles.stand_notes(long, made)
         if made.trace.arrives:
-            self.problems += problems.off_time(self.route, booked, made.trace, due, LONG_TOLERANCE)
+            allowed = [LONG_TOLERANCE] if has_time else []
+            self.problems += problems.off_time(self.route, booked, made.trace, due, *allowed)
         return made.trace.end.time
 
     def _stand(self, booked: BookedLeg, leaves: float) -> None:
@@ -216,7 +220,7 @@ def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -
         if not obstacle or obstacle.kind == "stall":
             driven.append(MarchedLeg(booked, leg, fastest.trace))
         if obstacle:
-            draft.problems.append(obstacle)
+            draft.problems = [obstacle]
             break
     return driven
 

@@ -10,8 +10,9 @@ from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.freight import rough_force
 from advisor.model.language import _, later
 from advisor.model.levers import Levers
+from advisor.model.stretches import stretches
 from advisor.model.units import KN, Floats
-from advisor.training.log import Driven, stretches
+from advisor.training.log import Driven
 
 ROLLING = 1.0
 """In m/s. Slower than this, a release is a start and the handle's brake is for parking."""

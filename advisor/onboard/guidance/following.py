@@ -17,6 +17,7 @@ from advisor.onboard.guidance.script import Script
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
+    DECISION_PERIOD,
     EARLIER,
     IN_HAND,
     LAST_CHANCE,
@@ -71,7 +72,7 @@ class Following:
         self._speed_error += (speed - planned_speed - self._speed_error) * weight
         self._last_time = time
         self._advance(estimate)
-        if time >= self._checked + 1:
+        if time >= self._checked + DECISION_PERIOD:
             self._checked = time
             self._lost = self._habits.time_lost(self.script.phases, position)
             speed = planned_speed + self._speed_error if speed else 0.0
@@ -98,11 +99,16 @@ class Following:
 
     def _lead(self, index: int) -> float:
         """Seconds before its end that a phase gives way, so that a late driver acts on time. The
-        plan leads braking itself, and power may be waiting for the tail to clear a limit."""
+        plan leads braking itself, and power may be waiting for the tail to clear a limit, or for
+        the end of a neutral section."""
         phases = self.script.phases
         if index + 1 == len(phases) or Regime.BRAKE in (phases[index][0], phases[index + 1][0]):
             return 0.0
-        return 0.0 if phases[index + 1].regime is Regime.POWER else self._habits.reaction
+        end = phases[index].end - 0.1
+        is_waiting = phases[index + 1].regime is Regime.POWER or (
+            phases[index].regime is Regime.COAST and self.guided.route.neutral_section(end, end)
+        )
+        return 0.0 if is_waiting else self._habits.reaction
 
     def _is_next_short(self) -> bool:
         phases, following = self.script.phases, self._index + 1
