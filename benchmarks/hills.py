@@ -15,8 +15,9 @@ import numpy as np
 
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_train
-from advisor.model.freight import emptied
-from advisor.model.levers import agrees
+from advisor.model.air_brake import FULL_REDUCTION_PSI
+from advisor.model.freight import continuous_effort, emptied, train_efforts
+from advisor.model.levers import NOTCHES, Levers, agrees
 from advisor.model.line import Line, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
@@ -24,12 +25,18 @@ from advisor.model.steps import Steps
 from advisor.model.units import KMH, PER_MILLE
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import JourneyState
+from advisor.predict.long_train.stock import strongest_effort
+from advisor.predict.result import Problem
+from advisor.predict.route import Route
 from advisor.run.state import Moment, Outcome
 from firmware_sim.firmware import FAULT_FREE
+from firmware_sim.long_plant import LongPlant
 
 TRAINS = ("ore-44", "ore-52", "ore-104", "u20c", "grain-80", "gbmx-80", "gbmx-83")
 PERIOD_MS = 400
 AT_THE_MARK = 20.0
+MOVED_OFF = 2.0
+"""Metres: more than the slack gives."""
 LONGEST_RUN = 7200.0
 
 
@@ -101,6 +108,20 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
     return Trial(session.outcome(), stands, disagreements, changes, rolled_back)
 
 
+def is_borne_out(scenario: Scenario, problem: Problem) -> bool:
+    """Whether the plant, standing there, cannot be held by all its air, or cannot move off in the
+    highest notch that the reason allows. The plant has no model of the motors' heat."""
+    train, is_stall = scenario.train, problem.kind == "stall"
+    plant = LongPlant(scenario.line, train, scenario.rail)
+    efforts = train_efforts(train, Route.of(scenario).table_speeds, scenario.rail)[NOTCHES + 1 :, 0]
+    most = continuous_effort(train) if "rating" in problem.message else strongest_effort(train)
+    levers = Levers(int(np.sum(efforts <= most))) if is_stall else Levers(0, FULL_REDUCTION_PSI)
+    plant.place(problem.position, 0.0, levers)
+    for _second in range(60):
+        plant.work(1.0, levers)
+    return (plant.position < problem.position + MOVED_OFF) is is_stall
+
+
 def main(runs: int = 140, first: int = 0) -> None:
     refusals: Counter[str] = Counter()
     trials = []
@@ -108,7 +129,8 @@ def main(runs: int = 140, first: int = 0) -> None:
         advisor = Advisor(case(seed))
         lead = f"{seed} {advisor.scenario.train.name}:"
         if advisor.problems:
-            refusals[advisor.problems[0].kind] += 1
+            is_true = is_borne_out(advisor.scenario, advisor.problems[0])
+            refusals[advisor.problems[0].kind + ("" if is_true else ", not borne out")] += 1
             print(lead, "refused:", advisor.problems[0].message, flush=True)
             continue
         trials.append(trial := drive(advisor, seed))

@@ -152,8 +152,9 @@ cdef int _highest_notch(Road road, Run* run, bint spares) noexcept nogil:
     cdef int notch = NOTCHES
     if run.x < cell.dead_until:
         # The handle steps down in time for a neutral section, whose sudden cut would be a run-in.
-        seconds = (cell.dead_from - run.x) / most(run.v, PLAY) - REACTION - 1
-        notch = <int>least(most(seconds / STEP_DOWN, 0), NOTCHES)
+        # It is given the slower pace of stepping up, since a driver must not be late for it.
+        seconds = (cell.dead_from - run.x) / most(run.v, PLAY) - REACTION
+        notch = <int>least(most(seconds / STEP_UP, 0), NOTCHES)
     while notch > 1:
         force, less = effort(road.stock, notch, run.v), effort(road.stock, notch - 1, run.v)
         if not (

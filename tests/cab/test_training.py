@@ -95,6 +95,12 @@ async def test_a_long_train_shows_its_levers_pipe_and_couplers():
         await cab.shows("notch 2", "90 psi")
         await cab.press("down", "down", "down")
         await cab.shows("dynamic 1")
+        await cab.press(*["down"] * 10)
+        await cab.shows("8 psi, dyn 8", "82 psi")
+        await cab.press("up", "up")
+        await cab.shows("8 psi, dyn 6")
+        await cab.press("v")
+        await cab.shows("dynamic 6")
 
 
 @synchronous

@@ -4,7 +4,8 @@ import math
 
 from advisor.model import freight
 from advisor.model.forces import drag
-from advisor.model.units import KMH, KN, PER_MILLE
+from advisor.model.measures import shown
+from advisor.model.units import KN, PER_MILLE
 from advisor.predict import problems
 from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import slow_descents, steepest
@@ -21,8 +22,8 @@ def slow_notes(long: LongLeg, run: LongRun) -> list[str]:
         else "any faster, the dynamic brake fades and too little air is left to stop with"
     )
     return [
-        f"From {label(start)} to {label(end)} the train keeps down to {speed / KMH:.0f} km/h, for "
-        f"a descent of {-steepest(long.route, start, end) / PER_MILLE:.0f}‰: {why}."
+        f"From {label(start)} to {label(end)} the train keeps down to {shown().speed.text(speed)}, "
+        f"for a descent of {-steepest(long.route, start, end) / PER_MILLE:.0f}‰: {why}."
         for start, end, speed in slow_descents(long, run)
     ]
 
@@ -51,12 +52,12 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
 def _stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position
-    needed = drag(train, 0.0, line.grade.mean(*under))
-    needed += sum(vehicle.starting_resistance for vehicle in train.vehicles)
+    running = drag(train, 0.0, line.grade.mean(*under))
+    needed = running + sum(vehicle.starting_resistance for vehicle in train.vehicles)
     notches = freight.train_efforts(train, route.table_speeds, route.rail)[:, 0]
     available, when = notches[-1], f"on {route.rail.name} rail"
-    if available > needed:
-        available = notches[notches <= strongest_effort(train)].max()
+    if available > max(running, strongest := strongest_effort(train)):
+        available = notches[notches <= strongest].max()
         when = "within the strength of its couplers"
     if available > needed:
         available = notches[notches <= freight.continuous_effort(train)].max()

@@ -1,0 +1,141 @@
+"""Long trains on steep lines, driven by a person's hands against the plant."""
+
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import pytest
+
+from advisor import Advisor, load_scenario, plan
+from advisor.files import load_train
+from advisor.model.line import Restriction
+from advisor.model.regime import Regime
+from advisor.model.steps import Steps
+from advisor.model.train import Energy
+from advisor.model.units import KMH
+from advisor.onboard.advice import Sample
+from benchmarks import hills
+from tests.builders import make_line, make_scenario
+
+
+def driven(scenario):
+    moments = []
+    trial = hills.drive(Advisor(scenario), 0, moments)
+    assert trial.failures == []
+    assert abs(trial.outcome.lateness) <= 30
+    assert trial.rolled_back < 1
+    return moments
+
+
+@pytest.fixture(scope="module")
+def descent():
+    return driven(load_scenario("lesson-9-descent"))
+
+
+@pytest.mark.parametrize("seed", range(7, 11))
+def test_a_sample_of_the_sweep(seed):
+    driven(hills.case(seed))
+
+
+def test_a_refusal_is_borne_out_by_the_plant():
+    scenario = hills.case(2)
+    (problem,) = Advisor(scenario).problems
+    assert problem.kind == "stall"
+    assert hills.is_borne_out(scenario, problem)
+    assert plan(scenario).problems == (problem,)
+    assert not hills.is_borne_out(hills.case(0), problem)
+
+
+def test_a_descent_takes_one_light_reduction_and_the_dynamic_brake_trims(descent):
+    on_it = [m for m in descent if 600 < m.truth.position < 3700]
+    reductions = [psi for psi, _ in groupby(m.advice.levers.reduction_psi for m in on_it)]
+    assert reductions[0] == 0 < reductions[1] <= reductions[-1] <= 12
+    assert 0 not in reductions[1:]
+    held = [m for m in on_it if m.advice.levers.reduction_psi]
+    assert held[0].truth.speed < 37 * KMH
+    assert len({m.advice.levers.notch for m in held}) >= 3
+    assert all(34 < m.truth.speed / KMH < 40 for m in held)
+
+
+def test_each_reason_fits_its_instruction(descent):
+    reasons = {regime: set() for regime in Regime}
+    for moment in descent:
+        reasons[moment.advice.now.regime].add(moment.advice.now.reason)
+        assert moment.advice.handle == moment.advice.levers.handle
+    assert reasons[Regime.COAST] == {"16‰ descent at km 0.6"}
+    assert reasons[Regime.HOLD] == {"40 km/h limit, on a descent"}
+    assert reasons[Regime.BRAKE] == {"stop at Várzea"}
+
+
+def test_the_stopping_prediction_closes_on_the_mark(descent):
+    assert all(m.advice.overshoot is None for m in descent if m.advice.now.regime != "BRAKE")
+    end = descent[-1].truth.position
+    braking = [(end - m.truth.position, m.advice.overshoot) for m in descent if m.advice.overshoot]
+    assert braking[0][1] > 200, "the dynamic brake alone would not do"
+    assert max(abs(overshoot) for left, overshoot in braking if left < 30) < 10
+
+
+def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_the_stop():
+    moments = driven(make_scenario(make_line(2500, [(0, -26)], [(0, 40)]), "ore-44"))
+    assert max(m.truth.speed for m in moments if m.truth.time <= 0) < 0.05
+    reductions = [m.advice.levers.reduction_psi for m in moments if m.truth.time > 0]
+    assert all(a <= b for a, b in pairwise(reductions))
+
+
+def test_a_start_on_a_climb_keeps_time_and_does_not_roll_back():
+    driven(make_scenario(make_line(1000, [(0, 6)], [(0, 60)]), "ore-44"))
+
+
+def test_power_is_stepped_down_for_a_neutral_section_and_a_tunnel_is_allowed_for():
+    train = replace(load_train("ore-44"), energy=Energy.ELECTRIC)
+    line = make_line(4000, [(0, 1)], [(0, 60)])
+    line = replace(line, neutral=Steps.of([0, 1200, 1400], [0, 1, 0]))
+    moments = driven(make_scenario(line, train))
+    assert max(m.handle for m in moments if 900 < m.truth.position < 1000) == 1
+    inside = [m for m in moments if 1200 < m.truth.position < 1400]
+    assert {m.handle for m in inside} == {0}
+    assert inside[0].advice.now.reason == "neutral section at km 1.2"
+    tunnel = replace(line, tunnel_factor=Steps.constant(4.0))
+    assert plan(make_scenario(tunnel, train)).min_time > plan(make_scenario(line, train)).min_time
+
+
+def test_the_plan_lowers_its_speed_for_a_descent_and_says_why():
+    line = make_line(9000, [(0, 0), (500, -26), (7000, 0)], [(0, 80)])
+    result = plan(make_scenario(line, "ore-44", margin=0.0))
+    assert not result.problems
+    assert "for a descent of 26‰" in result.notes[0]
+    assert result.profile.speed_at([3000, 5000]).max() < 60 * KMH
+    assert any("most that the brakes can hold" in phase.reason for phase in result.phases)
+
+
+@pytest.mark.parametrize(
+    ("permille", "kind", "words"),
+    [(-32, "runaway", "no safe way down"), (10, "stall", "short-time rating")],
+)
+def test_what_cannot_be_driven_is_refused_before_departure(permille, kind, words):
+    scenario = make_scenario(make_line(13_000, [(0, 0), (2000, permille), (12_000, 0)]), "ore-44")
+    assert [p.kind for p in plan(scenario).problems] == [kind]
+    (problem,) = Advisor(scenario).problems
+    assert (problem.kind, words in problem.message) == (kind, True)
+
+
+def test_no_notch_is_advised_that_could_part_the_train():
+    train = load_train("ore-44")
+    weak = replace(train, couplers=train.couplers._replace(strength=650e3))
+    (problem,) = plan(make_scenario(make_line(2000, [(0, 6)]), weak)).problems
+    assert "strength of its couplers" in problem.message
+
+
+def test_supervision_counts_on_the_charge_that_the_reservoirs_have():
+    limit = Restriction(5000, 5200, 20 * KMH)
+    scenario = make_scenario(make_line(9000, limits=[(0, 60)]), "ore-44", restrictions=(limit,))
+
+    def permitted(seconds_since_release):
+        advisor = Advisor(scenario)
+        for time, psi in ((0, 26), (1, 0), (1 + seconds_since_release, 0)):
+            advisor.note_reduction(psi)
+            advice = advisor.advise(Sample(300 + time, 4600, 0.0))
+        return advice.permitted
+
+    spent, recharging, charged = map(permitted, (10, 40, 300))
+    assert spent < recharging < charged
+    assert spent < 0.9 * charged
