@@ -35,8 +35,8 @@ from firmware_sim.long_plant import LongPlant
 TRAINS = ("ore-44", "ore-52", "ore-104", "u20c", "grain-80", "gbmx-80", "gbmx-83")
 PERIOD_MS = 400
 AT_THE_MARK = 20.0
-MOVED_OFF = 2.0
-"""Metres: more than the slack gives."""
+STANDING, MOVING = 0.05, 0.5
+"""In m/s. Between the two, the front of a standing train swings on its slack."""
 LONGEST_RUN = 7200.0
 
 
@@ -97,8 +97,8 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
         advice, (_, position, speed) = moment.advice, moment.truth[:3]
         is_running = advisor.journey.state is JourneyState.RUNNING
         is_between = all(abs(position - stop) > AT_THE_MARK for stop in stops)
-        stands += was_moving and speed < 0.05 and is_running and is_between
-        was_moving = speed > (0.05 if was_moving else 0.5)
+        stands += was_moving and speed < STANDING and is_running and is_between
+        was_moving = speed > (STANDING if was_moving else MOVING)
         disagreements += bool(advice.levers and not agrees(advice.now.regime, advice.levers))
         changes, regime = changes + (advice.now.regime is not regime), advice.now.regime
         furthest = max(furthest, position)
@@ -119,7 +119,7 @@ def is_borne_out(scenario: Scenario, problem: Problem) -> bool:
     plant.place(problem.position, 0.0, levers)
     for _second in range(60):
         plant.work(1.0, levers)
-    return (plant.position < problem.position + MOVED_OFF) is is_stall
+    return bool(plant.consist.speeds.mean() < STANDING) is is_stall
 
 
 def main(runs: int = 140, first: int = 0) -> None:

@@ -86,16 +86,15 @@ def _fast_notching(leg: Driven) -> Iterator[HandlingError]:
 
 
 def _rough_forces(leg: Driven) -> Iterator[HandlingError]:
-    rough, sizes = rough_force(leg.guided.route.train), np.abs(leg.coupler)
-    for row in _worst_rows(leg, sizes, rough):
-        kind, text = (
-            (Mishandling.HARD_PULL, later("pulled {kn} kN through a coupler at {place}"))
-            if leg.coupler[row] > 0
-            else (Mishandling.RUN_IN, later("a run-in of the slack pushed with {kn} kN at {place}"))
-        )
-        position, size = float(leg.position[row]), float(sizes[row])
-        words = _(text, kn=round(size / KN), place=leg.posts.label(position))
-        yield HandlingError(kind, position, words, size / rough)
+    rough = rough_force(leg.guided.route.train)
+    for kind, way, text in (
+        (Mishandling.HARD_PULL, 1, later("pulled {kn} kN through a coupler at {place}")),
+        (Mishandling.RUN_IN, -1, later("a run-in of the slack pushed with {kn} kN at {place}")),
+    ):
+        for row in _worst_rows(leg, way * leg.coupler, rough):
+            position, size = float(leg.position[row]), way * float(leg.coupler[row])
+            words = _(text, kn=round(size / KN), place=leg.posts.label(position))
+            yield HandlingError(kind, position, words, size / rough)
 
 
 def _worst_rows(leg: Driven, sizes: Floats, allowed: float) -> list[int]:

@@ -18,6 +18,6 @@ def test_notching_too_fast_is_named_with_its_remedy():
 
 def test_a_run_in_is_named():
     def errs(time, position, speed):
-        return 1.0 if 200 < position < 400 else -1.0 if 400 <= position < 450 else None
+        return 1.0 if 20 < position < 60 else -1.0 if 60 <= position < 110 else None
 
-    assert "a run-in of the slack" in told(debrief(DESCENT, errs, until=170))
+    assert "a run-in of the slack" in told(debrief(DESCENT, errs, until=100))
