@@ -2,15 +2,14 @@
 
 import contextlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from advisor.analysis.ghost import Ghost
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
-from advisor.files.rides import load_ride
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
 from advisor.model.errors import InputError
@@ -25,6 +24,9 @@ from advisor.run.session import UNSTATED, Installation, Session
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
+
+if TYPE_CHECKING:
+    from advisor.analysis.ghost import Ghost
 
 
 @click.command("drive")
@@ -132,12 +134,7 @@ def command(
         raise InputError("--hands is for a scripted driver. Add --driver.")
     if not headless:
         training.need_terminal("Add --headless to run without one.")
-    advisor = Advisor(scenario, brake_share=brake_share)
-    if advisor.problems and as_json:
-        print_json({"arrived": False, "problems": problems_json(scenario, advisor.problems)})
-    fail(problem.message for problem in advisor.problems)
-    for shortfall in shortfalls(advisor.itinerary.route) if scenario.train.etcs else ():
-        click.echo(f"Warning: {shortfall}", err=True)
+    advisor = _advisor_for(scenario, brake_share, as_json=as_json)
     scripted = scripted_driver(name, scenario, seed, brake_share, by_hand=hands) if name else None
     with contextlib.ExitStack() as stack:
         kept = None
@@ -179,6 +176,17 @@ def command(
         fail(filter(None, [debrief.failure or trouble or _missed(session)]))
 
 
+def _advisor_for(scenario: Scenario, brake_share: float | None, *, as_json: bool) -> Advisor:
+    """Ends the command if the run is impossible."""
+    advisor = Advisor(scenario, brake_share=brake_share)
+    if advisor.problems and as_json:
+        print_json({"arrived": False, "problems": problems_json(scenario, advisor.problems)})
+    fail(problem.message for problem in advisor.problems)
+    for shortfall in shortfalls(advisor.itinerary.route) if scenario.train.etcs else ():
+        click.echo(f"Warning: {shortfall}", err=True)
+    return advisor
+
+
 def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float) -> None:
     if utc_offset is not None and depart_in:
         raise InputError("--utc-offset and --depart-in both set the timetable's clock. Give one.")
@@ -186,11 +194,14 @@ def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float)
         raise InputError("--utc-offset needs a timetable with a time to leave the first stop.")
 
 
-def _ghost_of(path: str | None, scenario: Scenario, headless: bool) -> Ghost | None:
+def _ghost_of(path: str | None, scenario: Scenario, headless: bool) -> "Ghost | None":
     if path is None:
         return None
     if headless:
         raise InputError("--ghost is shown in the cab. Leave out --headless.")
+    from advisor.analysis.ghost import Ghost
+    from advisor.files.rides import load_ride
+
     ride = load_ride(path)
     try:
         return Ghost(ride, scenario)

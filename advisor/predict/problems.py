@@ -122,7 +122,7 @@ def stops_in_neutral(
     route: Route, booked: BookedLeg, leg: Leg, march: Trace, *, is_first: bool
 ) -> Iterator[Problem]:
     """Of the stop that the march reaches, and of the first leg's start if that is from rest."""
-    stands = [(booked.origin, booked.start)] if is_first and not march.at_time(0.0).speed else []
+    stands = [(booked.origin, booked.start)] if is_first and not march.rows[0, 1] else []
     if march.arrives and leg.end_speed == 0:
         stands.append((booked.destination, booked.end))
     for call, position in stands:
