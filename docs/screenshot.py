@@ -1,8 +1,12 @@
-"""Draws the pictures of the cab from real runs: python -m docs.screenshot"""
+"""Draws the pictures of the cab from real runs: python -m docs.screenshot [SCENARIO]
+
+SCENARIO is Erfurt to Weimar, imported as in docs/import.md. Without it, that picture is kept.
+"""
 
 import asyncio
 import html
 import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,16 +44,22 @@ async def start() -> None:
         save(app, "start.svg")
 
 
-async def cab() -> None:
-    run = exercise_of("regional")
+async def driven(scenario: str, seconds: float, size: tuple[int, int], name: str) -> None:
+    run = exercise_of(scenario)
     app = CabApp(run)
-    async with app.run_test(size=(80, 24)) as pilot:
-        await pilot.press(*"+++")
-        while run.session.outcome().time < 85:
+    async with app.run_test(size=size) as pilot:
+        await pilot.press(*"++++")
+        while run.session.outcome().time < seconds:
             await pilot.pause(0.02)
-        await pilot.press(*"---")
+        await pilot.press(*"----")
         await pilot.pause(0.3)
-        save(app, "cab.svg")
+        save(app, name)
+
+
+async def cab() -> None:
+    await driven("regional", 85, (80, 24), "cab.svg")
+    for scenario in sys.argv[1:]:
+        await driven(scenario, 150, (100, 28), "route.svg")
 
 
 async def debrief() -> None:
