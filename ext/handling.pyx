@@ -306,10 +306,12 @@ cdef bint _should_release(Road road, Run* run) noexcept nogil:
     cdef Run held = run[0], released = run[0]
     if road.stops and run.x > road.end - AT_THE_MARK:
         return False
-    # Longer than a notch is judged over, since a release takes longer to tell.
-    if _trimmed(road, &held, 0, 1.5 * TRIMMING) > 0:
-        return False
-    if held.v > speed_of(top_at(road, held.x)) - SAG:
+    # Longer than a notch is judged over, since a release takes longer to tell. A train that stands
+    # in idle is held, whatever the forecast says of its air.
+    if (run.v > 0 or run.notch < 0) and (
+        _trimmed(road, &held, 0, 1.5 * TRIMMING) > 0
+        or held.v > speed_of(top_at(road, held.x)) - SAG
+    ):
         return False
     order(road.stock, &released, 0, REACTION)
     if run.v > CREEP and _stalls_in_release(road, released):

@@ -62,6 +62,7 @@ class Cause(Enum):
     UNTRUSTED = later("the position may be {far} out: drive by the signs, not by the advice")
     STALL = later("will stall at {place}")
     STALL_IN_NEUTRAL = later("will come to a stand in the neutral section at {place}")
+    HELD = later("no safe way to move off: the air needs hand brakes to recharge")
     STRANDED = later("standing in a neutral section: there is no power")
     SHUT_OFF = later("neutral section at {place}: shut off power before it")
     NO_POWER = later("neutral section: no power until {place}")
@@ -78,6 +79,7 @@ ALERTS = (
     Cause.EASE_OFF,
     Cause.TOO_EARLY,
     Cause.STRANDED,
+    Cause.HELD,
     Cause.STALL_IN_NEUTRAL,
     Cause.STALL,
     Cause.NO_POWER,

@@ -130,7 +130,9 @@ class LongFollowing:
         reading = read(self._long, run, guided.at_end.reason)
         cause = Cause.STALL_IN_NEUTRAL if guided.route.neutral_section(end, end) else Cause.STALL
         stall = Reason(cause, guided.route.line.posts.post(end))
-        self.stall = NO_REASON if trace.arrives or run.is_held else stall
+        if run.is_held:
+            stall = Reason(Cause.HELD) if end == trace.position[0] else NO_REASON
+        self.stall = NO_REASON if trace.arrives else stall
         self._run: LongRun = run
         self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
         self._index, self._behind = 0, 0.0
