@@ -22,7 +22,7 @@ Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]
 
 
-class _Post(click.ParamType):
+class _Post(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
     """In metres."""
 
     name = "post"

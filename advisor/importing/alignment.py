@@ -158,7 +158,7 @@ class Alignment:
 
 def without_cusps(points: Floats) -> Floats:
     """No track turns by over 60° at a point: that is a stray fix, or a spur drawn to a platform."""
-    points = points[np.append(True, lengths(np.diff(points, axis=0)) > 0.1)]
+    points = points.compress(np.append(True, lengths(np.diff(points, axis=0)) > 0.1), axis=0)
     while len(points) > 2:
         heading = units(np.diff(points, axis=0))
         turns = (heading[:-1] * heading[1:]).sum(1)

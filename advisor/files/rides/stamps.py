@@ -43,7 +43,7 @@ def read_times(table: Table) -> Floats:
 
 
 def _counted(table: Table) -> Floats:
-    counts = np.array([row.number("time", _COUNT) for row in table])
+    counts: Floats = np.array([row.number("time", _COUNT) for row in table])
     if not table.lacks_unit("time"):
         return counts
     if _SPREADSHEET_DAYS[0] < counts[0] < counts[-1] < min(counts[0] + 0.5, _SPREADSHEET_DAYS[1]):

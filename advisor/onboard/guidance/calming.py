@@ -22,7 +22,11 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
             phase = _drawn_out(kept, phase, trace)
         if phase.regime is Regime.BRAKE:
             _run_on(kept, shown)
+        start = phase.start
         while kept and _gives_way(kept, phase, shown):
+            # Braking that ended short of this was for a limit of its own, which must stay named.
+            if kept[-1].regime is Regime.BRAKE and kept[-1].end < start - 1:
+                break
             phase = _starting_with(kept.pop(), phase)
         kept.append(phase)
     return kept
