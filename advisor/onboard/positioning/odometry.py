@@ -86,7 +86,8 @@ class Odometry:
 
     def _anchor(self, first: float, last: float) -> None:
         """Of two stands far apart, one was at a signal, and nothing says which."""
-        mark, (place, error) = self._mark_near(last), self.corrected(last)
+        mark = self._mark_near(last)
+        place, error = self.corrected(last)
         if mark is None or error <= ANCHOR_ERROR or abs(last - first) > ANCHOR_ERROR:
             return
         self._is_by_sight |= abs(mark - place) > SHORT_OF_MARK
