@@ -42,7 +42,7 @@ def test_commands(line):
 
 @pytest.mark.parametrize("text", blocks("csv") + blocks("toml"))
 def test_file_examples(text):
-    Path("line.csv").write_text(blocks("csv")[0])
+    Path("line.csv").write_text(next(t for t in blocks("csv") if t.endswith("20,,,,Damson\n")))
     if text.startswith("events"):
         text = f'line = "regional"\ntrain = "ute2240"\n{text}'
     Path("example").write_text(text, encoding="utf-8")

@@ -142,7 +142,8 @@ class Advisor:
             guidance.guided.booked.destination,
             cue.arrival,
             guidance.guided.window.miss(cue.arrival),
-            guidance.plan_energy(position) + itinerary.scenario.train.auxiliary_power * estimate.time,
+            guidance.plan_energy(position)
+            + itinerary.scenario.train.auxiliary_power * estimate.time,
             alert,
             after_next,
             levers,

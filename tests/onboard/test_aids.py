@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 import pytest
 
-from advisor import Advisor, InputError, Sample, load_scenario
+from advisor import Advisor, InputError, Sample, load_scenario, load_train
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.link.framer import Framer
 from advisor.link.frames import encode, sealed
@@ -204,3 +204,15 @@ def test_an_etcs_trains_advice_stays_under_its_permitted_curve():
     session, moments = ran(scenario)
     assert max(m.advice.status for m in moments).name == "INDICATION"
     assert session.outcome().arrived
+
+
+def test_braking_for_a_limit_just_before_a_stop_keeps_its_own_target():
+    line = make_line(1000, limits=[(0, 80), (850, 40), (950, 80)])
+    run = make_scenario(line, load_train("ute2240"), margin=0.06)
+    session = simulated_session(Advisor(run), scripted_driver("follow", run, 0, None), 0)
+    targets = set()
+    while not session.finished:
+        if (now := session.step().advice.now).regime is Regime.BRAKE:
+            targets.add(round(now.target_speed / KMH))
+    assert targets == {40, 0}
+    assert session.outcome().interventions == 0

@@ -70,9 +70,7 @@ class Track:
             self.filter.position, self.filter.acceleration = position, 0.0
             self.filter.speed = self._way.sign * abs(self.filter.speed)
         play += POSITION_PLAY + self.speed / 4 + HARDEST * unseen**2 / 4
-        if abs(position - self.filter.position) > play + _spread(
-            self.filter.xx + reading.variance
-        ):
+        if abs(position - self.filter.position) > play + _spread(self.filter.xx + reading.variance):
             return Reason(Cause.JUMPED)
         if unseen > patience:
             self.since = time
