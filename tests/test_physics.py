@@ -162,7 +162,8 @@ def test_learning_and_the_energy_estimate_take_neither_for_the_train():
         handle = 0.6 * (step % 400 < 250)
         plant.step(0.2, handle)
         seen = Estimate(0.2 * step, plant.position, plant.speed)
-        learning.observe(seen, handle)
+        learning.note_handle(seen.time, handle)
+        learning.observe(seen)
         estimate.observe(seen)
     assert learning.learned.knows_resistance
     assert learning.learned[:2] == pytest.approx((1, 1), abs=0.02)

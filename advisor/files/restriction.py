@@ -3,7 +3,7 @@
 from advisor.files import limits
 from advisor.files.posts import post_on
 from advisor.files.record import Record
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.model.errors import suggest
 from advisor.model.line import Line, Restriction
 from advisor.model.posts import Direction

@@ -163,7 +163,7 @@ class Posts:
             return (post - self.origin) * self.direction
         places = self.readings(post)
         if near is not None:
-            if which_of(post) is None:
+            if not which_of(post):
                 places += self._off_the_ends(post)
             return min(places, key=lambda place: abs(place - near))
         if len(places) > 1:
@@ -249,7 +249,9 @@ class Posts:
 
     def _nearest(self, post: float) -> float:
         """Of a post that the line lacks: off an end, or else at the jump nearest to it."""
-        run = min(self.runs, key=lambda r: max(r.start - (x := r.position(post)), x - r.end))
+        # In the order of the file, so that a tie falls alike for trains that run either way.
+        runs = self.runs[::-1] if self.is_reversed else self.runs
+        run = min(runs, key=lambda r: max(r.start - (x := r.position(post)), x - r.end))
         low = -math.inf if run is self.runs[0] else run.start
         high = math.inf if run is self.runs[-1] else run.end
         return min(max(run.position(post), low), high)

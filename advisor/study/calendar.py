@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from advisor.files.restriction import extent, lies_on
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.model.errors import InputError, InputWarning, suggest
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Listing, Lists, Network

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.model.errors import InputError
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Network

@@ -19,11 +19,20 @@ def any_posts(draw):
     return Posts(draw(origins), draw(ways), jumps, 5000.0)
 
 
-@given(any_posts(), st.integers(-300, 5300))
+@given(any_posts(), st.integers(0, 5000))
 def test_a_post_names_its_place_from_either_end(posts, position):
     post, back = posts.post(position), posts.mirrored(5000.0)
     assert posts.position(post) == pytest.approx(position, abs=0.02)
     assert back.position(post) == pytest.approx(5000 - position, abs=0.02)
+
+
+@given(any_posts(), st.integers(-300, -1) | st.integers(5001, 5300))
+def test_a_train_beyond_an_end_is_not_put_back_on_the_line(posts, position):
+    """A post may lie beyond both ends, so there only the train's whereabouts can tell."""
+    post, back = posts.post(position), posts.mirrored(5000.0)
+    assert not 0 <= posts.position(post) <= 5000
+    assert not 0 <= back.position(post) <= 5000
+    assert posts.position(post, near=position - 5) == pytest.approx(position, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from advisor.files.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.rides import points
 from advisor.files.rides.stamps import TIME_UNITS, read_times
 from advisor.files.source import Source
-from advisor.files.tables.header import SPEED, Kind, Layout, fold
+from advisor.files.spelling import fold
+from advisor.files.tables.header import SPEED, Kind, Layout
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import Table
 from advisor.model.geography import METRES_PER_DEGREE

@@ -7,7 +7,7 @@ from advisor.files.sfera.consist import CANT_DEFICIENCIES, TYPES, Consist
 from advisor.files.sfera.segment import Segment, lowest
 from advisor.files.sfera.speeds import static_limits
 from advisor.files.source import Source
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.files.unread import note_read, note_unread
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
 from advisor.model.steps import Steps

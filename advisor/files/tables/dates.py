@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.files.tables.table import Row, Table
 
 _MONTHS = "jan feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out nov dec|dez".split()  # noqa: SIM905

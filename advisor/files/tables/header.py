@@ -2,12 +2,12 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from advisor.files.source import Source
+from advisor.files.spelling import fold
 from advisor.model.errors import suggest
 from advisor.model.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
 
@@ -108,13 +108,6 @@ class Layout:
     def _fit(self, cells: Sequence[str]) -> Fit:
         columns = {heading.column for cell in cells if (heading := self.heading(cell))}
         return Fit(len(columns), columns >= set(self.required))
-
-
-def fold(text: str) -> str:
-    """Drops letter case, accents and punctuation, so `Início (km/h)` is `inicio_kmh`."""
-    spelt = text[:200].casefold().replace("km/h", "kmh").replace("o/oo", "‰")
-    spelt = unicodedata.normalize("NFKD", spelt.replace("‰", " permille").replace("%", " percent"))
-    return "_".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spelt)))
 
 
 def is_remark(heading: str) -> bool:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from advisor.files.limits import MAX_ROWS
 from advisor.files.source import Source, Syntax
+from advisor.files.spelling import fold
 from advisor.files.tables import delimited
 from advisor.files.tables.book import Book
 from advisor.files.tables.delimited import Rows
-from advisor.files.tables.header import Fit, Layout, fold, is_units_row, match_header
+from advisor.files.tables.header import Fit, Layout, is_units_row, match_header
 from advisor.files.tables.leftovers import Leftovers
 from advisor.files.tables.table import Column, Table
 

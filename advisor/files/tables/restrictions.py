@@ -5,8 +5,9 @@ from dataclasses import replace
 from advisor.files.hours import hours_of
 from advisor.files.restriction import extent, lies_on, restriction_of
 from advisor.files.source import Source
+from advisor.files.spelling import fold
 from advisor.files.tables.dates import Dates
-from advisor.files.tables.header import LENGTH, SPEED, Kind, Layout, fold
+from advisor.files.tables.header import LENGTH, SPEED, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import ENDS, LIMITS, STARTS
 from advisor.files.tables.reader import read_table

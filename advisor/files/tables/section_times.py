@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from advisor.files.limits import Range
 from advisor.files.source import TABLES, Source
-from advisor.files.tables.header import TIME, Kind, Layout, fold
+from advisor.files.spelling import fold
+from advisor.files.tables.header import TIME, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from advisor.files.limits import POST, Range
 from advisor.files.posts import split_which
 from advisor.files.source import Source
-from advisor.files.tables.header import LENGTH, MILES_AND_CHAINS, TIME, Layout, fold, is_unit
+from advisor.files.spelling import fold
+from advisor.files.tables.header import LENGTH, MILES_AND_CHAINS, TIME, Layout, is_unit
 from advisor.files.tables.numbers import (
     Labelled,
     decimal_mark,

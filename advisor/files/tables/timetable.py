@@ -2,7 +2,8 @@
 
 from advisor.files.calls import TOO_FEW_CALLS, calls_of
 from advisor.files.source import Source
-from advisor.files.tables.header import LENGTH, TIME, Kind, Layout, fold
+from advisor.files.spelling import fold
+from advisor.files.tables.header import LENGTH, TIME, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import MILEAGES
 from advisor.files.tables.reader import read_table

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.files.tables.header import LENGTH, SLOPE, fold
+from advisor.files.spelling import fold
+from advisor.files.tables.header import LENGTH, SLOPE
 from advisor.files.tables.table import Table
 from advisor.model.line import Line
 from advisor.model.units import KM, MILE, MPH, Floats

@@ -6,6 +6,7 @@ from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.source import Source, locate, open_source
+from advisor.files.spelling import fold
 from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
@@ -52,8 +53,6 @@ def read_train(source: Source) -> Train:
 
 def _category(root: Section) -> str:
     """Spelt as it is in a line table's headings."""
-    from advisor.files.tables.header import fold
-
     return fold(root.text("category"))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.importing.gtfs.feed import Feed, StopTime, Trip
 from advisor.importing.osm.places import station_hint
 from advisor.model.errors import InputError, suggest

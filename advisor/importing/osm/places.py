@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.files.tables.header import fold
+from advisor.files.spelling import fold
 from advisor.importing.alignment import degrees_of, lengths, points_of
 from advisor.importing.osm.network import Network
 from advisor.model.errors import InputError, InputWarning, suggest
