@@ -4,7 +4,7 @@ cimport cython
 cdef class Framer:
     cdef readonly long long rejected
     cdef readonly str complaint
-    cdef bytes _partial
+    cdef readonly bytes _partial
     cdef object _on_rejected
 
     @cython.locals(lines=list, line=bytes, partial=bytes, tail=bytes)

@@ -10,5 +10,7 @@ cdef class Referee:
     cdef Py_ssize_t _visits_seen
     cdef bint _has_missed_a_stop
 
+    @cython.locals(resumed=Referee)
+    cpdef Referee resumed_from(self, Referee abandoned)
     @cython.locals(meter=double)
     cpdef observe(self, estimate, truth, status, visits)

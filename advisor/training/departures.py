@@ -127,6 +127,11 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
             later("ran over the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
+            to_hold & powers & (more > WELL_OFF) & (over > -OFF_SPEED),
+            Cause.HIGH_SPEED,
+            later("used more power than advised for {far} before {place}: {kwh} kWh"),
+        ),
+        (
             to_hold & slow,
             Cause.LOW_SPEED,
             later("ran under the advised speed for {far} before {place}: {kwh} kWh"),

@@ -40,6 +40,7 @@ SAYINGS = {
     "without need": {"POWER", "HOLD", "COAST"},
     "unevenly": {"HOLD"},
     "the advised speed": {"HOLD"},
+    "more power": {"HOLD"},
     "less power": {"POWER"},
 }
 

@@ -22,11 +22,7 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
             phase = _drawn_out(kept, phase, trace)
         if phase.regime is Regime.BRAKE:
             _run_on(kept, shown)
-        start = phase.start
         while kept and _gives_way(kept, phase, shown):
-            # Braking that ended short of this was for a limit of its own, which must stay named.
-            if kept[-1].regime is Regime.BRAKE and kept[-1].end < start - 1:
-                break
             phase = _starting_with(kept.pop(), phase)
         kept.append(phase)
     return kept
@@ -83,6 +79,10 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
         or last.regime is Regime.BRAKE
         or not last.start_speed
     ):
+        return False
+    before = kept[-2].regime if len(kept) > 1 else shown
+    if before is phase.regime is Regime.BRAKE:
+        # The first braking is for a limit of its own. The display bridges the gap to the second.
         return False
     if phase.regime is not Regime.HOLD and not _is_slight(last):
         return False
