@@ -43,7 +43,7 @@ def complete_limits(draft: Draft, given: float | None) -> None:
     for status, why, where in (
         (Status.MEASURED, "from the map", values > 0),
         (Status.GUESSED, how, (values == 0) & ~is_slow),
-        (Status.GUESSED, "40 km/h on a side track", (values == 0) & is_slow),
+        (Status.GUESSED, "the usual limit of a side track", (values == 0) & is_slow),
     ):
         for first, last in stretch_ends(where):
             draft.findings.append(Finding("limits", status, starts[first], ends[last - 1], why))

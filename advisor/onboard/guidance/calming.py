@@ -80,6 +80,10 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
         or not last.start_speed
     ):
         return False
+    before = kept[-2].regime if len(kept) > 1 else shown
+    if before is phase.regime is Regime.BRAKE:
+        # The first braking is for a limit of its own. The display bridges the gap to the second.
+        return False
     if phase.regime is not Regime.HOLD and not _is_slight(last):
         return False
     return phase.regime is not Regime.POWER and (len(kept) > 1 or last.regime is not shown)
