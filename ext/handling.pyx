@@ -28,6 +28,7 @@ from .road cimport (
     index_at,
     pull,
     top_at,
+    whole_air,
 )
 from .stock cimport (
     FULL_PSI,
@@ -38,6 +39,7 @@ from .stock cimport (
     REACTION,
     Run,
     Stock,
+    air_force,
     effort,
     order,
     psi_for,
@@ -203,8 +205,15 @@ cdef int _nearest_notch(Road road, Run* run, double force, int highest) noexcept
 # Forecasts.
 
 cdef inline double _over(Road road, Run* run) noexcept nogil:
-    """Near enough, the speed over the envelope."""
-    return (0.5 * run.v * run.v - top_at(road, run.x)) / most(run.v, 1)
+    """Near enough, the speed over the envelope, or over what supervision permits. On a descent that
+    allows for the speed gained while the part of the air that is not yet on builds up."""
+    cdef double over = (0.5 * run.v * run.v - top_at(road, run.x)) / most(run.v, 1)
+    cdef Cell* cell = cell_at(road, run.x)
+    cdef double gain = pull(road, cell, run.v) * road.stock.train.build_up
+    if gain <= 0:
+        return over
+    gain *= most(1 - air_force(&run.air, run.time) / whole_air(road), 0)
+    return most(over, run.v - most(cell.supervised - gain, cell.target))
 
 
 cdef double _trimmed(Road road, Run* run, int notch, double seconds) noexcept nogil:

@@ -93,7 +93,7 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
     if ending.arrives and haul.road.stops:
         # The last metres are the driver's own, but the train must be able to stop in the overlap.
         for steps in range(STUCK):
-            if run.v == 0 or run.x >= haul.road.end + OVERLAP:
+            if run.v <= STANDING or run.x >= haul.road.end + OVERLAP:
                 break
             _decide(haul, run)
             advance(haul.road, run, 1)

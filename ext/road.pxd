@@ -3,7 +3,7 @@
 cimport cython
 
 from .dynamics cimport least, most, resistance
-from .stock cimport Run, Stock
+from .stock cimport FULL_PSI, Run, Stock
 
 cdef enum:
     CELL = 10  # metres: under a second at a freight train's top speed, and half of a wagon
@@ -14,6 +14,8 @@ ctypedef struct Cell:
     double limit
     double holdable  # the limit, or less where the brakes cannot hold a descent at it
     double envelope  # the most from which every later limit and the stop can be met
+    double supervised  # in m/s: supervision's lowest curve here, before the brake's build-up
+    double target  # in m/s: the speed that that curve leads to
     # The rest is set by the pace.
     double top  # the envelope, or less where the timetable leaves time
     double aim  # the guide's speed, in m/s
@@ -48,6 +50,11 @@ cdef inline Cell* cell_at(Road road, double x) noexcept nogil:
 cdef inline double pull(Road road, Cell* cell, double v) noexcept nogil:
     """What a descent has left over the running resistance."""
     return -cell.grade - cell.tunnel * v * v - resistance(road.stock.train, v)
+
+
+cdef inline double whole_air(Road road) noexcept nogil:
+    """No more than supervision counts on, which may know a heavier train."""
+    return least(road.stock.forces[FULL_PSI], road.stock.train.rate)
 
 
 cdef inline bint falls(Road road, Py_ssize_t index) noexcept nogil:

@@ -10,13 +10,14 @@ The constants are assumptions, chosen on the sweep of benchmarks/hills.py.
 
 import numpy as np
 
+from advisor.model import air_brake
+
 cimport cython
 from libc.math cimport INFINITY, NAN, ceil, fabs
 
 from .course cimport Course
 from .dynamics cimport least, most, speed_of
 from .stock cimport (
-    FULL_PSI,
     NOTCHES,
     POWER,
     REACTION,
@@ -44,6 +45,7 @@ HORIZON = 100
 # The share that is counted on of what the whole air brake has over the gradient. Supervision
 # counts on all of it but allows for the build-up, and this keeps the envelope under its curves.
 cdef double AIR_SHARE = 0.55
+cdef double WEAKEST = air_brake.WEAKEST_SERVICE
 # The share of the dynamic brake that slows a train whose air only holds it.
 cdef double SLOWING_SHARE = 0.55
 # The most that a descent is held with, which leaves 6 psi to stop with.
@@ -71,6 +73,7 @@ cdef class Road:
         _sample(self, course)
         _find_neutral_sections(self, course)
         _lay_envelope(self, INFINITY if end_speed is None else 0.5 * end_speed**2)
+        _lay_supervision(self)
 
     def lowered(self):
         """The position and the speed of each cell whose descent cannot be held at its limit."""
@@ -191,8 +194,7 @@ cdef void _lay_envelope(Road road, double w) noexcept nogil:
     cdef Py_ssize_t i
     cdef Cell* cell = road.cells + road.last
     cdef double v, spare, dynamic, rate
-    # No more than supervision counts on, which may know a heavier train.
-    cdef double whole = least(road.stock.forces[FULL_PSI], road.stock.train.rate)
+    cdef double whole = whole_air(road)
     cdef double by_air = w + OVERLAP * AIR_SHARE * most(whole - pull(road, cell, 0), 0)
     cdef bint keeps_air = False
     road.runaway = NAN
@@ -215,3 +217,19 @@ cdef void _lay_envelope(Road road, double w) noexcept nogil:
             by_air = least(by_air, w)
             keeps_air = pull(road, cell, v) + effort(road.stock, -NOTCHES, v) > 0
         cell.envelope = cell.top = w
+
+
+cdef void _lay_supervision(Road road) noexcept nogil:
+    """To each fall of the limit and to the stop, by the weakest air that supervision counts on."""
+    cdef Py_ssize_t i
+    cdef Cell* cell
+    cdef double w = INFINITY, target = 0, rate
+    for i in range(road.last, -1, -1):
+        cell = road.cells + i
+        rate = WEAKEST * most(whole_air(road) - pull(road, cell, 0), 0)
+        if i == road.last:
+            w = OVERLAP * rate if road.stops else INFINITY
+        elif cell[1].limit < least(cell.limit, w):
+            w, target = cell[1].limit, speed_of(cell[1].limit)
+        w += CELL * rate
+        cell.supervised, cell.target = speed_of(w), target

@@ -13,6 +13,9 @@ CYLINDER_PER_REDUCTION, FULL_SERVICE_PSI = 2.5, 64.0
 EMERGENCY_PSI = 77.0
 RELEASE_TIME = 6.0
 """The time constant of a cylinder's exhaust, in seconds."""
+WEAKEST_SERVICE = 0.7
+"""Of the deceleration that a charged service brake has on the steepest descent. Reservoirs that
+give less would be emptied by an intervention to no purpose, so the emergency brake is used."""
 
 
 class Shoes(NamedTuple):

@@ -11,9 +11,6 @@ from advisor.model.units import GRAVITY
 from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route
 
-WEAKEST = 0.7
-"""Of the deceleration that a charged service brake has on the steepest descent. Reservoirs that
-give less would be emptied by an intervention to no purpose, so the emergency brake is used."""
 TENTHS = 10
 UNFELT_PSI = 0.4
 """A shortfall that is rounded away, or reservoirs would never count as charged."""
@@ -72,7 +69,7 @@ def braked_as(route: Route, air: AirState) -> tuple[Route, bool]:
     service = brakes.service * left / whole
     emergency = brakes.emergency * (1 - air.spent_psi / air_brake.CHARGED_PSI)
     pull = max(-GRAVITY * float(route.line.grade.values.min()), 0.0) / route.rail.brake_factor
-    least = min(WEAKEST * brakes.service + (1 - WEAKEST) * pull, brakes.service, emergency)
+    least = min(pull + air_brake.WEAKEST_SERVICE * (brakes.service - pull), brakes.service, emergency)
     # A brake that is partly on takes off as much speed as a whole one that comes this much sooner.
     build_up = brakes.build_up * (1 - air.applied)
     brakes = replace(brakes, service=max(service, least), emergency=emergency, build_up=build_up)

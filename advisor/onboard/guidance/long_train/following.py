@@ -27,6 +27,8 @@ RERUN, RETIME = 4.0, 20.0
 """The least seconds between runs of the same pace, and between new paces."""
 RERUN_SHARE, RETIME_SHARE = 0.01, 0.04
 """The same as shares of the time to go, since far from the stop there is no hurry."""
+HERE = 20.0
+"""Metres. A plan that gets no further than this has not moved off."""
 SWING = 2.0
 """Times as far as another train may be off its plan: the front of a long one swings."""
 
@@ -131,7 +133,7 @@ class LongFollowing:
         cause = Cause.STALL_IN_NEUTRAL if guided.route.neutral_section(end, end) else Cause.STALL
         stall = Reason(cause, guided.route.line.posts.post(end))
         if run.is_held:
-            stall = Reason(Cause.HELD) if end == trace.position[0] else NO_REASON
+            stall = Reason(Cause.HELD) if end < trace.position[0] + HERE else NO_REASON
         self.stall = NO_REASON if trace.arrives else stall
         self._run: LongRun = run
         self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
