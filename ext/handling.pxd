@@ -4,7 +4,7 @@ from .road cimport Road
 from .stock cimport Run
 
 ctypedef struct Choice:
-    int wanted  # the notch that the timetable asks for, from idle up
+    int wanted  # the notch that the timetable asks for
     int highest  # the most that the motors, the couplers and the supply allow
     bint is_bound  # the envelope keeps the handle from going higher
 

@@ -64,6 +64,8 @@ cdef double RECHARGED = 1.5
 cdef double PLAY = 0.1
 # In m/s: the least running speed, and the speed under which the slack's swing hides all motion.
 cdef double CRAWL = 2.5, CREEP = 0.5
+# Metres short of the mark within which a creeping train is stopped, to save it a minute.
+cdef double NEAR_ENOUGH = 4
 # In m/s²: an acceleration that gets a train going. Short of it, the short-time rating is used.
 cdef double ENOUGH = 0.012
 # The share of the guide's speed at which coasting is given up, so that it cannot end in a stall.
@@ -92,6 +94,8 @@ cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil:
         # Power against a tail that is still braked would part the train. On a climb it may have
         # what the gradient takes.
         choice.wanted = min(choice.wanted, _nearest_notch(road, run, _load(road, run), NOTCHES))
+    if road.stops and run.v < CREEP and run.x > road.end - NEAR_ENOUGH:
+        choice.wanted = -NOTCHES
     if not run.air.psi or _is_answered(run):
         choice.is_bound = _step(road, run, choice.wanted)
     return choice
@@ -121,7 +125,7 @@ cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
         notch -= waited >= STEP_DOWN
     elif wanted < notch:
         notch -= waited >= STEP_DOWN
-    elif wanted > notch and waited >= (STEP_UP if notch >= 0 else STEP_DOWN):
+    elif wanted > notch and waited >= _step_up_time(road, run):
         trial = run[0]
         trial.notch += 1
         # The dynamic brake is not let off only to be taken up again for the air.
@@ -136,6 +140,12 @@ cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
 
 
 # Power.
+
+cdef inline double _step_up_time(Road road, Run* run) noexcept nogil:
+    """Power that only holds the train against a climb must come before the air has gone."""
+    cdef bint is_holding = run.v < CREEP and effort(road.stock, run.notch, 0) < _load(road, run)
+    return STEP_DOWN if run.notch < 0 or is_holding else STEP_UP
+
 
 cdef inline double _load(Road road, Run* run) noexcept nogil:
     """The effort that would keep the speed, a little ahead."""

@@ -9,7 +9,7 @@ from advisor.model.units import KN, PER_MILLE
 from advisor.predict import problems
 from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import slow_descents, steepest
-from advisor.predict.long_train.stock import strongest_effort
+from advisor.predict.long_train.stock import breakaway_force, strongest_effort
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
 
@@ -52,11 +52,10 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
 def _stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position
-    running = drag(train, 0.0, line.grade.mean(*under))
-    needed = running + sum(vehicle.starting_resistance for vehicle in train.vehicles)
+    needed = drag(train, 0.0, line.grade.mean(*under)) + breakaway_force(train)
     notches = freight.train_efforts(train, route.table_speeds, route.rail)[:, 0]
     available, when = notches[-1], f"on {route.rail.name} rail"
-    if available > max(running, strongest := strongest_effort(train)):
+    if available > max(needed, strongest := strongest_effort(train)):
         available = notches[notches <= strongest].max()
         when = "within the strength of its couplers"
     if available > needed:

@@ -12,6 +12,8 @@ from advisor.predict.route import Route
 
 COUPLER_SHARE = 0.75
 """Of a coupler's strength: the most steady pull, which leaves the rest for the slack's swing."""
+BREAKAWAY_SHARE = 0.2
+"""Of the vehicles that break away at one time, since the slack starts them in turn."""
 EXHAUST = 0.6
 """Time constants of the exhaust after which a release has had half its effect. It is under one
 because the return spring takes the shoes off before the cylinder is empty."""
@@ -44,8 +46,13 @@ def stock_of(route: Route) -> Stock:
         rating=freight.SHORT_TIME_RATING,
         gentle=min(continuous, freight.rough_force(train) / _pull_share(train)) / train.inertia,
         strongest=strongest_effort(train) / train.inertia,
-        starting=sum(v.starting_resistance for v in vehicles) / train.inertia,
+        starting=breakaway_force(train) / train.inertia,
     )
+
+
+def breakaway_force(train: Train) -> float:
+    """What it takes to move off, beyond the running resistance."""
+    return BREAKAWAY_SHARE * sum(vehicle.starting_resistance for vehicle in train.vehicles)
 
 
 def strongest_effort(train: Train) -> float:
