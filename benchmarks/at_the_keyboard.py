@@ -2,8 +2,8 @@
 
 python -m benchmarks.at_the_keyboard [LESSON...]
 
-It reads only the screen, looks once a second, acts a second after it has looked, and presses at most
-five keys a second. It exits with 1 if a lesson is not passed.
+It reads only the screen, looks once a second, acts a second after it has looked, and presses at
+most five keys a second. It exits with 1 if a lesson is not passed.
 """
 
 import re
