@@ -1,13 +1,13 @@
-"""The least-energy problem for a general solver: CasADi with IPOPT.
+"""The least-energy problem as a lean model for a general solver: CasADi with IPOPT.
 
-The transcription is the planner's own, with w and each cell's cost as the unknowns, and so is the
-first guess. Nodes are even steps of the type march's time, plus every change of limit or grade.
-Power is capped at both ends of a cell. So any solution is a run that the train can really make, as
-the planner's is, and the two energies compare directly.
+It is what an expert would write to be quick: scalar (`SX`) expressions, steps of 50 m, a loose
+tolerance and a good first guess. The unknowns are v²/2 at each node and the cost of a metre in each
+step. A step feels the mean gradient over its length and the lowest limit within it.
 """
 
 import time
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import casadi
@@ -19,58 +19,65 @@ from advisor.predict.planner import plan
 
 END_SPEED = 1.0
 """In m/s, at both ends: from rest, the time's derivative by the speed is infinite."""
-OPTIONS = {"expand": True, "detect_simple_bounds": True, "print_time": False}
+STEP = 50.0
+OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
 
 
 class Solved(NamedTuple):
     energy: float
     seconds: float
-    """In the solver alone, without building the problem."""
+    """Of processor time in the solver alone, without building the model or the first guess."""
 
 
-def solve(scenario: Scenario, steps: int) -> Solved:
+def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
     """For a train of no length with force and power caps, as in TTOBench."""
     line, train = scenario.line, scenario.train
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
     assert electric is not None
-    fastest = replace(scenario, running_time=None, margin=0.0)
-    march = plan(fastest, start_speed=END_SPEED, end_speed=END_SPEED).profile
-    even = np.interp(np.linspace(0, march.time[-1], steps + 1), march.time, march.position)
-    changes = np.union1d(line.limit.starts, np.append(line.grade.starts, line.length))
-    nodes = np.union1d(even[np.abs(even[:, None] - changes).min(axis=1) > 1], changes)
+    # Every change of limit is a node, so that the limits are exact.
+    changes = np.append(line.limit.starts, line.length)
+    zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))
+    nodes = np.concatenate([[0.0], *zones])
     lengths = np.diff(nodes)
+    grades = np.array([line.grade.mean(*ends) for ends in pairwise(nodes.tolist())])
     limits = np.minimum(line.limit.at(nodes - 1e-6), line.limit.at(nodes))
     top, bottom = np.minimum(limits, train.top_speed) ** 2 / 2, END_SPEED**2 / 2
     top[[0, -1]] = bottom
 
-    opti = casadi.Opti()
-    w, cost = opti.variable(len(nodes)), opti.variable(len(lengths))
+    w, cost = casadi.SX.sym("w", len(nodes)), casadi.SX.sym("cost", len(lengths))
     speeds = casadi.sqrt(2 * w)
     speed, acceleration = (speeds[:-1] + speeds[1:]) / 2, (w[1:] - w[:-1]) / lengths
     a, b, c = train.resistance
-    drag = a + speed * (b + speed * c) + line.grade.at(nodes[:-1]) * GRAVITY * train.mass
+    drag = a + speed * (b + speed * c) + grades * GRAVITY * train.mass
     force = acceleration + drag / train.inertia
-    opti.subject_to(
-        [
-            opti.bounded(bottom, w, top),
-            cost >= force / train.efficiency,
-            cost >= train.regeneration * force,
-            cost >= -train.regeneration * electric.forces[0] / train.inertia,
-            cost * speed >= -train.regeneration * electric.power / train.inertia,
-            force <= traction.forces[0] / train.inertia,
-            force * speeds[:-1] <= traction.power / train.inertia,
-            force * speeds[1:] <= traction.power / train.inertia,
-            acceleration >= -train.brakes.service,
-            casadi.sum1(lengths / speed) == scenario.running_time,
-        ]
+    not_negative = casadi.vertcat(
+        cost - force / train.efficiency,
+        cost - train.regeneration * force,
+        cost * speed + train.regeneration * electric.power / train.inertia,
+        traction.forces[0] / train.inertia - force,
+        traction.power / train.inertia - force * speed,
+        acceleration + train.brakes.service,
+        scenario.running_time - casadi.sum1(lengths / speed),
     )
-    opti.set_initial(w, np.maximum(0.8 * march.speed_at(nodes) ** 2 / 2, bottom))
-    opti.minimize(casadi.dot(lengths, cost))
-    opti.solver("ipopt", OPTIONS, {"print_level": 0, "sb": "yes"})
-    # The first call builds the solver. The second starts from the same guess.
-    opti.solve()
-    started = time.perf_counter()
-    solution = opti.solve()
-    seconds = time.perf_counter() - started
-    return Solved(float(solution.value(opti.f)) * train.inertia, seconds)
+    problem = {"x": casadi.vertcat(w, cost), "f": casadi.dot(lengths, cost), "g": not_negative}
+    solver = casadi.nlpsol("lean", "ipopt", problem, OPTIONS)
+
+    fastest = replace(scenario, running_time=None, margin=0.0)
+    march = plan(fastest, start_speed=END_SPEED, end_speed=END_SPEED).profile
+    guess = np.maximum(0.8 * march.speed_at(nodes) ** 2 / 2, bottom)
+    least_cost = -train.regeneration * electric.forces[0] / train.inertia
+    arguments = {
+        "x0": np.append(guess, np.zeros_like(lengths)),
+        "lbx": np.append(np.full_like(nodes, bottom), np.full_like(lengths, least_cost)),
+        "ubx": np.append(top, np.full_like(lengths, np.inf)),
+        "lbg": 0.0,
+        "ubg": np.inf,
+    }
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        solution = solver(**arguments)
+        times.append(time.process_time() - started)
+    assert solver.stats()["success"]
+    return Solved(float(solution["f"]) * train.inertia, min(times))

@@ -1,7 +1,9 @@
-"""Symmetric positive definite band systems: the normal equations of a smoother.
+"""Smooths a recorded ride by least squares, and finds how uncertain the result is.
 
-A band is stored by rows: `band[i, k]` is the entry at row `i` and column `i + k`. It is factorised
-as L·D·Lᵀ, and the band of the inverse follows from the factors by Takahashi's recurrence.
+The normal equations are a symmetric positive definite band, stored by rows: `band[i, k]` is the
+entry at row `i` and column `i + k`. It is factorised as L·D·Lᵀ. The band of the inverse follows
+from the factors by the recurrence of K. Takahashi, J. Fagan and M.-S. Chen, "Formation of a
+sparse bus impedance matrix and its application to short circuit study", 1973.
 """
 
 

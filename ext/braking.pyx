@@ -1,8 +1,10 @@
-"""Braking with the whole brake: backwards from a target, and forwards from a state.
+"""Braking distances and braking curves with the whole brake, on the real gradients.
 
-The train rolls for the build-up time, and then the brake acts in full. Both kernels carry the
-course's end grades on beyond its ends, and neither counts on the air in a tunnel. A regulated brake
-that lags is in `regulator`.
+The model is that of the equivalent build-up time, as in ERA's SUBSET-026, 3.13.2.2.3.2: the train
+coasts for that time, and then the brake acts in full. A curve is integrated backwards from its
+target and a distance forwards from a state, both by `dynamics.advance`. Both carry the course's end
+grades on beyond its ends, and neither counts on the air in a tunnel. A regulated brake that lags is
+in `regulator`.
 """
 
 import numpy as np
@@ -24,7 +26,11 @@ from .dynamics cimport (
     speed_of,
 )
 
+# The build-up is a time, so it takes midpoint steps in time: about a second each for a long train.
 cdef int BUILD_UP_STEPS = 8
+# Metres. Straight lines between points this close follow the changes of grade that pass during the
+# build-up.
+cdef double CURVE_STEP = 10
 
 ctypedef struct Point:
     double x
@@ -68,9 +74,7 @@ cdef Py_ssize_t _trace_back(
             return count
         if acting.x <= course.edges[cell]:
             cell -= 1
-        # Short steps, so that straight lines between the points follow the changes of grade
-        # that pass during the build-up.
-        room = least(acting.x - course.edges[cell], 10)
+        room = least(acting.x - course.edges[cell], CURVE_STEP)
         step = advance(train, FULL_BRAKE, 1, acting.v, open_track(course.grades[cell]), room, -1)
         if is_stuck(step, 0.5 * acting.v * acting.v):
             # Even a train that stood here could not be held to the target.

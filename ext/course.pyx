@@ -1,4 +1,9 @@
-"""Turns a line's steps into what a train of some length feels."""
+"""The gradient and the speed limit that a train of some length feels, by the position of its front.
+
+The train is a strap of even mass, so it feels the mean gradient under its length. That mean is a
+chain of ramps, which is cut into cells of one value each. A limit holds until the tail has cleared
+it, which is the lowest of overlapping spans.
+"""
 
 import numpy as np
 
@@ -12,6 +17,8 @@ from .dynamics cimport cell_of, least, most
 cdef double RAMP_ERROR = 0.02
 # Changes closer than this are one change.
 cdef double SAME_PLACE = 1e-6
+# Metres. A shorter train is a point.
+cdef double POINT_LENGTH = 0.01
 
 
 def lowest_cover(
@@ -98,7 +105,7 @@ cdef void _lay(
     cdef const double[::1] work_starts = works[0]
     cdef Py_ssize_t work = cell_of(&work_starts[0], works.shape[1], x)
     cdef Py_ssize_t i, pieces, cells = 0
-    cdef bint is_point = length < 0.01
+    cdef bint is_point = length < POINT_LENGTH
 
     course.is_open = True
     mean = grades[tail]

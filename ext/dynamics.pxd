@@ -1,10 +1,32 @@
-# The forces on a train, and the one integrator that every kernel uses, forwards and backwards.
+# The equation of motion of a train taken as one mass, and its integrator over distance.
 #
 # Forces are per unit of inertia, so in m/s². `grade` is the track's pull against the train in the
-# same unit. The state is `w = v²/2`, for which `dw/ds` is the acceleration.
+# same unit. The state is `w = v²/2`, for which `dw/ds` is the acceleration. Resistance is a Davis
+# quadratic in the speed, and `advance` is the explicit midpoint rule.
+#
+# `advance` makes every speed envelope, planned run and plain braking curve, forwards and backwards.
+# The kernels that cannot use it are these:
+# - A brake's build-up in `braking`, a lagging `regulator` and a long train's levers act by the time
+#   since a command, so they step in time.
+# - `interior` needs each step's derivatives, so it states the same midpoint rule as a constraint.
+# - `etcs` must draw the standard's parabolas, in which there is no resistance.
 
 cimport cython
 from libc.math cimport fabs, sqrt
+
+cdef extern from *:
+    # A step lasts at most this many seconds, and changes the speed by at most this share or this
+    # many m/s. That keeps times and distances within about 0.02%.
+    const double LONGEST_STEP "8.0"
+    const double STEP_SHARE "0.04"
+    const double STEP_SPEED "0.4"
+    # A train under this w, which is 0.1 m/s, stands unless it gains more than this in m/s².
+    const double STANDING_W "0.005"
+    const double LEAST_GAIN "0.001"
+    # In m/s². A weaker electric brake is no use alone, and friction is added to any that would
+    # slow the train by less than LEAST_SLOWING.
+    const double LEAST_ELECTRIC "0.05"
+    const double LEAST_SLOWING "0.1"
 
 cdef enum Action:
     FULL_TRACTION
@@ -99,10 +121,10 @@ cdef inline double partial_brake(
     if blend >= 1:
         return whole
     gentle = track.live * electric(train, v)
-    # An electric brake that hardly slows the train is no use alone.
-    if gentle < 0.05:
+    if gentle < LEAST_ELECTRIC:
         return whole
-    return least(most(gentle + blend * (whole - gentle), 0.1 - resistance(train, v) - grade), whole)
+    gentle += blend * (whole - gentle)
+    return least(most(gentle, LEAST_SLOWING - resistance(train, v) - grade), whole)
 
 
 cdef inline double force_of(
@@ -129,15 +151,14 @@ cdef inline Step advance(
 ) noexcept nogil:
     """One midpoint step of at most `room` metres: forwards if `way` is 1, backwards if -1.
 
-    A step lasts at most 8 s and changes the speed by at most 4% or 0.4 m/s, which keeps times and
-    distances within about 0.02%. Its length is 0 if the train stands and cannot move.
+    Its length is 0 if the train stands and cannot move.
     """
     cdef Step step
     cdef double a = way * (
         force_of(train, action, blend, v, track) - resistance(train, v) - pull_of(track, v)
     )
-    cdef double change = most(0.4, 0.04 * v)
-    cdef double seconds = 8
+    cdef double change = most(STEP_SPEED, STEP_SHARE * v)
+    cdef double seconds = LONGEST_STEP
     if a < 0:
         change = least(change, v)
     if fabs(a) * seconds > change:
@@ -152,8 +173,8 @@ cdef inline Step advance(
 
 
 cdef inline bint is_stuck(Step step, double w) noexcept nogil:
-    """Under 0.1 m/s and not gaining. Calling that a stand bounds every loop over steps."""
-    return step.w < 0.005 and step.w - w <= 0.001 * step.length
+    """Very slow and not gaining. Calling that a stand bounds every loop over steps."""
+    return step.w < STANDING_W and step.w - w <= LEAST_GAIN * step.length
 
 
 cdef inline Py_ssize_t cell_of(const double* edges, Py_ssize_t cells, double x) noexcept nogil:

@@ -1,4 +1,7 @@
-"""A train's forces in the form that the kernels read."""
+"""A train's tractive effort, brakes and resistance, in the form that the kernels read.
+
+The equation of motion and its integrator are in dynamics.pxd, so that they can be inlined.
+"""
 
 cimport cython
 

@@ -1,6 +1,3 @@
-# The speeds that a run may have: under every limit, and under the braking curve to each lower
-# limit and to the end. The brake acts at once here; phases allow for its build-up.
-
 cimport cython
 
 from .dynamics cimport Dynamics, Track

@@ -1,4 +1,10 @@
-"""The backward pass: braking curves to every lower limit and to the end."""
+"""The speed envelope: the highest speed at each place from which every limit ahead can be kept.
+
+It is the backward pass of a running-time calculation. From the end of the run towards its start,
+the planned brake is integrated backwards by `dynamics.advance` until its curve meets a limit, and
+again from each lower limit. The brake acts at once here; the phases allow for its build-up. A run
+that must end at speed also gets a floor, by integrating full power backwards.
+"""
 
 import numpy as np
 
@@ -7,8 +13,9 @@ from libc.math cimport INFINITY, NAN
 
 from .course cimport Course, track_at
 from .dynamics cimport (
-    PARTIAL_BRAKE,
     FULL_TRACTION,
+    PARTIAL_BRAKE,
+    STANDING_W,
     Dynamics,
     Step,
     Track,
@@ -22,6 +29,9 @@ from .dynamics cimport (
     speed_of,
 )
 
+# Rows for the steps of the braking curves, at first. They are doubled until all fit.
+cdef Py_ssize_t SPARE_ROWS = 512
+
 
 @cython.final
 cdef class SpeedEnvelope:
@@ -31,7 +41,7 @@ cdef class SpeedEnvelope:
         cdef const double[::1] blend_starts, blend_values
         blend_starts, blend_values = blends or (np.zeros(1), np.ones(1))
         cdef double end_w = INFINITY if end_speed is None else 0.5 * end_speed * end_speed
-        cdef Py_ssize_t capacity = course.cells + 512
+        cdef Py_ssize_t capacity = course.cells + SPARE_ROWS
         cdef bint fits = False
         self.train = train
         self.start, self.end = course.start, course.end
@@ -123,7 +133,7 @@ cdef _lay_floor(SpeedEnvelope envelope, Course course, double w):
     cdef double x = course.end
     cdef Step step
     positions, floors = [x], [w]
-    while w > 0.005 and x > course.start:
+    while w > STANDING_W and x > course.start:
         if x <= course.edges[cell]:
             cell -= 1
         step = advance(

@@ -1,6 +1,6 @@
 """ETCS target speed monitoring: where a train must be told, warned and braked to meet a target.
 
-The source is ERA's SUBSET-026, version 4.0.0, section 3.13, and each formula cites its clause.
+It follows ERA's SUBSET-026, version 4.0.0, section 3.13, and each formula cites its clause.
 A deceleration curve (EBD or SBD) is a chain of parabolas, one for each gradient and speed band,
 so it is exact. The supervision limits (EBI, SBI, warning, permitted, indication) lie behind it by
 what the train runs while the brake builds up and the driver reacts.

@@ -1,5 +1,3 @@
-# The least-energy problem on a coarse grid, and its solution: the guide for the exact run.
-
 cimport cython
 
 from .dynamics cimport Dynamics, Track, speed_of

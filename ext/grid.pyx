@@ -1,4 +1,10 @@
-"""Lays the coarse grid along the type march."""
+"""Transcribes the least-energy problem of one leg onto a coarse grid, for `interior` to solve.
+
+This is direct transcription: the speeds at the nodes become the unknowns of a nonlinear program.
+Nodes are laid evenly in the time of the type march (the minimum-time run), so that they are close
+where the train is slow. The march's speed is also the upper bound at each node, which stands for
+every limit and braking curve at once.
+"""
 
 import numpy as np
 
@@ -23,6 +29,9 @@ from .motion cimport POWER, Point
 
 # Nodes closer than this in the march's time would spoil the conditioning.
 cdef double SAME_TIME = 0.02
+# A node moves onto a change of grade of more than this, in m/s², which is about 0.1‰. It moves by
+# under half of the spacing, so that nodes keep their order.
+cdef double LEAST_CHANGE = 1e-3, MOST_MOVE = 0.4
 
 
 @cython.final
@@ -37,7 +46,7 @@ cdef class Grid:
         bint is_end_free,
     ):
         """Nodes go on every change of the march's regime and on every window, and between them
-        about `cell_time` apart, so they are close where the train is slow.
+        about `cell_time` apart.
 
         `windows` has rows of position, earliest, latest and the march's time there, in order and
         ending at the end. They are shifted by the grid's own error in the march's time.
@@ -99,7 +108,7 @@ cdef void _place_nodes(
                 time = until
                 if piece < pieces:
                     time = since + piece * spacing
-                    time = _sharpest_change(trace, points, at, time, 0.4 * spacing)
+                    time = _sharpest_change(trace, points, at, time, MOST_MOVE * spacing)
                 while at + 1 < points and trace[at].time < time:
                     at += 1
                 grid.cells += 1
@@ -121,7 +130,7 @@ cdef double _sharpest_change(
 
     A cell that straddles a crest averages it away, and with it the reason to coast or brake.
     """
-    cdef double best = time, sharpest = 1e-3, change
+    cdef double best = time, sharpest = LEAST_CHANGE, change
     cdef Py_ssize_t i
     for i in range(first, points - 1):
         if trace[i].time > time + reach:

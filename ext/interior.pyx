@@ -1,10 +1,19 @@
-"""Solves the grid's least-energy problem by a primal-dual interior-point method.
+"""Energy-efficient train control on a coarse grid: the least net energy that keeps the times.
 
-The unknowns are w at each node and the cost c of each metre in each cell. A cell's force is
-`u = Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The bounds keep their first
-derivatives and the time its exact second. Each c is eliminated in its own cell. What is left is a
-chain in w and the elapsed time, solved by one sweep back and one forward, so an iteration is O(n)
-however many windows there are. Steps are Mehrotra's predictor and corrector.
+The unknowns are w = v²/2 at each node and the cost c of a metre in each cell. A cell's force is
+`u = Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The sum of `c·Δs` is made
+least under the bounds listed below and the time windows.
+
+The method is a primal-dual interior point with a predictor and a corrector (S. Mehrotra, "On the
+implementation of a primal-dual interior point method", SIAM J. Optim. 2, 1992). The bounds keep
+their first derivatives, and the time its second too. Each c is eliminated in its own cell. What is
+left is a chain in w and the elapsed time, which a Riccati recursion solves by one sweep back and
+one forward (C. V. Rao, S. J. Wright and J. B. Rawlings, "Application of interior-point methods to
+model predictive control", J. Optim. Theory Appl. 99, 1998). So an iteration takes time in
+proportion to the number of cells, however many windows there are.
+
+Cells are stored in blocks, with one array for each quantity, so that the compiler can work on
+several cells at once everywhere but in the sweeps.
 """
 
 import numpy as np
@@ -12,9 +21,20 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from .dynamics cimport Dynamics, between, brake, least, most, pull_of, resistance, row_at
+from .dynamics cimport Dynamics, between, brake, least, most, row_at
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
+
+cdef extern from *:
+    """
+    /* Also compiled for AVX2, which is chosen at load time. The results are the same to the bit. */
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    #define VECTORISED __attribute__((target_clones("avx2", "default"), flatten)) void
+    #else
+    #define VECTORISED void
+    #endif
+    """
+    ctypedef void VECTORISED
 
 cdef enum:
     # The bounds of a cell, each as a quantity that must not be negative.
@@ -25,378 +45,568 @@ cdef enum:
     BRAKE_LEFT = 4
     UNDER_TOP = 5  # of w at the cell's end
     OVER_CRAWL = 6
-    UNUSED = 7  # always met. With eight alike, the compiler takes them two or four at a time.
     COST_BOUNDS = 3
     FORCE_BOUNDS = 5
-    BOUNDS = 8
-    MOST_ITERATIONS = 80
+    BOUNDS = 7
+    WIDTH = 32  # cells in a block, which then fits in the processor's first cache
+    MOST_ITERATIONS = 80  # 12 is usual
 
 # Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
 cdef double FRICTION_CREDIT = 0.01
 # A window gives way by this many seconds for each unit of its price, so that one that cannot be
 # kept does not make the problem infeasible.
 cdef double WINDOW_GIVE = 1e-4
-cdef double FIRST_GAP = 0.05
-cdef double LAST_GAP = 2e-7
+# A window weighs as much as this many cells, and a second off it as much as this in a bound.
+cdef double WINDOW_CELLS = 4, WINDOW_RESIDUAL = 0.1
+# The gap is the mean product of slack and dual, in m/s². It starts at about a coasting train's
+# deceleration, and ends where what is left of a zero force is far under `reading.NO_FORCE`.
+cdef double FIRST_GAP = 0.05, LAST_GAP = 2e-7, LAST_RESIDUAL = 0.005
+# Kinks in the force tables can keep the last digits from settling. This much is still of use.
+cdef double FAIR_GAP = 1e-4, FAIR_RESIDUAL = 0.1
+# The share of the way to the nearest bound that a step may go.
 cdef double TO_BOUNDARY = 0.995
+# The time is far from linear in w, so a step takes at most this share of w: half of the speed.
+cdef double MOST_FALL = 0.75
+# The corrector aims at no less than this share of the gap. If the predictor leaves more than
+# POOR_PREDICTION of the gap, its second-order term is trusted only as far as its step went.
+cdef double LEAST_CENTRING = 0.01, POOR_PREDICTION = 0.7
+# In m/s. It keeps a division finite where the train stands.
+cdef double STANDING = 1e-6
 
 ctypedef struct Sloped:
     double value, slope
 
-ctypedef struct Side:  # of a window
+# Cell j of a block runs from its node j to its node j + 1. Blocks share their end nodes.
+ctypedef struct Block:
+    Py_ssize_t cells
+    # By node.
+    double w[WIDTH + 1]
+    double d_w[WIDTH + 1]
+    double speed[WIDTH + 1]
+    double is_free[WIDTH + 1]  # 0 where w is given
+    double v_by_w[WIDTH + 1]  # the derivative of the mean speed of either cell beside it
+    # The data of each cell.
+    double length[WIDTH]
+    double per_length[WIDTH]
+    double grade[WIDTH]
+    double tunnel[WIDTH]
+    double live[WIDTH]
+    double extra_traction[WIDTH]
+    double extra_brake[WIDTH]
+    double top[WIDTH]
+    double crawl[WIDTH]
+    # The present point.
+    double cost[WIDTH]
+    double v[WIDTH]
+    double force[WIDTH]
+    double time[WIDTH]  # since the start
+    double slack[BOUNDS][WIDTH]
+    double dual[BOUNDS][WIDTH]
+    double residual[BOUNDS][WIDTH]  # the bound's value less its slack
+    # Derivatives: by w at the cell's left and right, and by its force and its mean speed.
+    double u_left[WIDTH]
+    double u_right[WIDTH]
+    double time_left[WIDTH]
+    double time_right[WIDTH]
+    double friction_by_v[WIDTH]
+    double traction_by_v[WIDTH]
+    double cost_by_u[WIDTH]  # once c is eliminated
+    double cost_by_v[WIDTH]
+    # What the windows at each cell's end add, and the price of a second that results.
+    double window_price[WIDTH]
+    double window_weight[WIDTH]
+    double window_pull[WIDTH]
+    double price[WIDTH]
+    # The factors. A sweep takes d_w and d_time at a cell's left to those at its right.
+    double per_slack[BOUNDS][WIDTH]
+    double per_dual[BOUNDS][WIDTH]
+    double per_cost_weight[WIDTH]
+    double per_pivot[WIDTH]
+    double w_by_w[WIDTH]
+    double w_by_time[WIDTH]
+    double time_by_w[WIDTH]
+    double time_by_time[WIDTH]
+    # The step.
+    double pull[BOUNDS][WIDTH]  # the dual that a step of zero would leave
+    double own_w[WIDTH]  # d_w at the right if nothing moves at the left
+    double own_cost[WIDTH]  # d_cost if no w moves
+    double d_cost[WIDTH]
+    double d_time[WIDTH]
+    double d_slack[BOUNDS][WIDTH]
+    double d_dual[BOUNDS][WIDTH]
+
+ctypedef struct Side:  # of a window, at the end of a cell
+    Block* block
+    Py_ssize_t cell
+    double time
+    double sign  # 1 for a latest time, -1 for an earliest
     double slack, dual, d_slack, d_dual, residual, pull
 
-ctypedef struct Work:  # for the cell that ends at a node
-    double slack[BOUNDS]
-    double dual[BOUNDS]
-    double per_slack[BOUNDS]
-    double per_dual[BOUNDS]
-    double residual[BOUNDS]  # the bound's value less its slack
-    double pull[BOUNDS]  # the dual that a step of zero would leave
-    double d_slack[BOUNDS]
-    double d_dual[BOUNDS]
-    # Derivatives by w at the cell's left and right, after c is eliminated.
-    double left[BOUNDS]
-    double right[BOUNDS]
-    double cost, cost_left, cost_right, per_cost_weight
-    double time_left, time_right
-    double curve_left, curve_cross, curve_right  # the time's second derivatives
-    # The sweep: d_w = -(by_w·d_w before + by_time·d_time before + offset)
-    double per_pivot, by_w, by_time, offset
-    double d_w, d_cost, free_cost
-    Side sides[2]  # latest, earliest
-    bint has_window, is_free
-
-cdef double[BOUNDS] IS_COST = [1, 1, 1, 0, 0, 0, 0, 0]
+# The cost of a unit of force under each of the first two bounds.
+ctypedef struct Tariff:
+    double traction, regeneration
 
 
-cdef inline Sloped _sloped(Dynamics train, const double[::1] table, double v) noexcept nogil:
+cdef inline Sloped _sloped(Dynamics train, const double* table, double v) noexcept nogil:
     cdef double row = row_at(train, v)
     cdef const double* pair = &table[<Py_ssize_t>row]
     return Sloped(between(pair, row), (pair[1] - pair[0]) * train.rows_per_speed)
 
 
 cdef inline double _sum(const double* terms) noexcept nogil:
-    return ((terms[0] + terms[2]) + (terms[4] + terms[6])) + (
-        (terms[1] + terms[3]) + (terms[5] + terms[7])
-    )
+    cdef double total = 0
+    cdef Py_ssize_t j
+    for j in range(WIDTH):
+        total += terms[j]
+    return total
 
 
 cdef inline double _largest(const double* terms) noexcept nogil:
     cdef double largest = terms[0]
-    cdef int k
-    for k in range(1, BOUNDS):
-        largest = most(largest, terms[k])
+    cdef Py_ssize_t j
+    for j in range(1, WIDTH):
+        largest = most(largest, terms[j])
     return largest
+
+
+cdef inline void _clear(double* terms) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(WIDTH):
+        terms[j] = 0
+
+
+cdef inline void _linearise_block(
+    Block* b, Dynamics train, Tariff tariff, double peak_speed
+) noexcept nogil:
+    """Takes forces, residuals and derivatives at the present w. Leaves each cell's own time."""
+    cdef double[WIDTH] electric, electric_slope, traction, traction_slope, braking
+    cdef double r0 = train.r0, r1 = train.r1, r2 = train.r2, v, u, per_v, slope, credit, bound
+    cdef double friction = FRICTION_CREDIT, standing = STANDING
+    cdef Py_ssize_t j, cells = b.cells
+    cdef Sloped limit
+    for j in range(cells + 1):
+        b.speed[j] = sqrt(2 * b.w[j])
+        b.v_by_w[j] = 0.5 * b.is_free[j] / most(b.speed[j], standing)
+    for j in range(cells):
+        b.v[j] = most(0.5 * (b.speed[j] + b.speed[j + 1]), standing)
+    for j in range(cells):
+        v = b.v[j]
+        limit = _sloped(train, &train.electric_table[0], most(v, peak_speed))
+        electric[j], electric_slope[j] = limit.value, limit.slope if v > peak_speed else 0
+        limit = _sloped(train, &train.traction_table[0], v)
+        traction[j], traction_slope[j] = limit.value, limit.slope
+        # The brake changes so little with the speed that its slope is not worth taking.
+        braking[j] = brake(train, v, b.grade[j] + b.tunnel[j] * v * v, train.share)
+    for j in range(cells):
+        v = b.v[j]
+        per_v, slope = 1 / v, r1 + 2 * (r2 + b.tunnel[j]) * v
+        u = (b.w[j + 1] - b.w[j]) * b.per_length[j] + b.grade[j]
+        u += r0 + v * (r1 + v * (r2 + b.tunnel[j]))
+        b.force[j], b.time[j] = u, b.length[j] * per_v
+        b.u_left[j] = slope * b.v_by_w[j] - b.per_length[j]
+        b.u_right[j] = slope * b.v_by_w[j + 1] + b.per_length[j]
+        b.time_left[j] = -b.time[j] * per_v * b.v_by_w[j]
+        b.time_right[j] = -b.time[j] * per_v * b.v_by_w[j + 1]
+        credit = (tariff.regeneration - friction) * b.live[j]
+        b.friction_by_v[j] = credit * electric_slope[j]
+        b.traction_by_v[j] = b.live[j] * traction_slope[j]
+        b.residual[OVER_TRACTION][j] = b.cost[j] - tariff.traction * u
+        b.residual[OVER_REGENERATION][j] = b.cost[j] - tariff.regeneration * u
+        b.residual[OVER_FRICTION][j] = b.cost[j] - friction * u + credit * electric[j]
+        b.residual[TRACTION_LEFT][j] = b.live[j] * traction[j] + b.extra_traction[j] - u
+        b.residual[BRAKE_LEFT][j] = braking[j] + b.extra_brake[j] + u
+        # Where w is given, its bounds are always met.
+        bound = 1 - b.is_free[j + 1]
+        b.residual[UNDER_TOP][j] = b.is_free[j + 1] * (b.top[j] - b.w[j + 1]) + bound
+        b.residual[OVER_CRAWL][j] = b.is_free[j + 1] * (b.w[j + 1] - b.crawl[j]) + bound
+
+
+cdef inline void _second_order(
+    Block* b, Tariff tariff, double* by_lefts, double* crosses, double* by_rights
+) noexcept nogil:
+    """Each cell's second derivatives by w at its two ends, with its cost eliminated."""
+    cdef double[BOUNDS][WIDTH] weight
+    cdef double friction = FRICTION_CREDIT, per_both, by_u, by_v, uu, uv, vv, a0, a1, a2, b2, b3
+    cdef double w0, w1, w2, w3, left, right, per_v, bend
+    cdef Py_ssize_t j, k, cells = b.cells
+    for k in range(BOUNDS):
+        for j in range(cells):
+            per_both = 1 / (b.slack[k][j] * b.dual[k][j])
+            b.per_slack[k][j] = per_both * b.dual[k][j]
+            b.per_dual[k][j] = per_both * b.slack[k][j]
+            weight[k][j] = b.dual[k][j] * b.per_slack[k][j]
+    for j in range(cells):
+        w0, w1 = weight[OVER_TRACTION][j], weight[OVER_REGENERATION][j]
+        w2, w3 = weight[OVER_FRICTION][j], weight[TRACTION_LEFT][j]
+        b.per_cost_weight[j] = 1 / (w0 + w1 + w2)
+        by_u = (w0 * tariff.traction + w1 * tariff.regeneration + w2 * friction)
+        by_u *= b.per_cost_weight[j]
+        by_v = -w2 * b.friction_by_v[j] * b.per_cost_weight[j]
+        b.cost_by_u[j], b.cost_by_v[j] = by_u, by_v
+        # The bounds' derivatives by the force (a) and by the speed (b), the cost following.
+        a0, a1, a2 = by_u - tariff.traction, by_u - tariff.regeneration, by_u - friction
+        b2, b3 = by_v + b.friction_by_v[j], b.traction_by_v[j]
+        uu = w0 * a0 * a0 + w1 * a1 * a1 + w2 * a2 * a2 + w3 + weight[BRAKE_LEFT][j]
+        uv = (w0 * a0 + w1 * a1) * by_v + w2 * a2 * b2 - w3 * b3
+        vv = (w0 + w1) * by_v * by_v + w2 * b2 * b2 + w3 * b3 * b3
+        left, right = b.v_by_w[j], b.v_by_w[j + 1]
+        by_u, by_v = uu * b.u_left[j] + uv * left, uv * b.u_left[j] + vv * left
+        # A negative price makes the problem concave; its size still scales the step well.
+        per_v = 1 / b.v[j]
+        bend = 2 * fabs(b.price[j]) * per_v * per_v
+        by_lefts[j] = b.length[j] * (
+            by_u * b.u_left[j] + by_v * left + bend * left * left * (per_v + 2 * left)
+        )
+        crosses[j] = b.length[j] * (by_u * b.u_right[j] + (by_v + bend * per_v * left) * right)
+        by_u, by_v = uu * b.u_right[j] + uv * right, uv * b.u_right[j] + vv * right
+        by_rights[j] = b.length[j] * (
+            by_u * b.u_right[j] + by_v * right + bend * right * right * (per_v + 2 * right)
+            + weight[UNDER_TOP][j] + weight[OVER_CRAWL][j]
+        )
+
+
+cdef inline void _first_order(
+    Block* b, Tariff tariff, double aim, double correction, double* lefts, double* rights
+) noexcept nogil:
+    """Each cell's first derivatives by w at its two ends, likewise."""
+    cdef double friction = FRICTION_CREDIT, p0, p1, p2, p3, spare, by_u, by_v
+    cdef Py_ssize_t j, k, cells = b.cells
+    for k in range(BOUNDS):
+        for j in range(cells):
+            b.pull[k][j] = b.per_slack[k][j] * (
+                aim - correction * b.d_slack[k][j] * b.d_dual[k][j]
+                - b.dual[k][j] * b.residual[k][j]
+            )
+    for j in range(cells):
+        p0, p1 = b.pull[OVER_TRACTION][j], b.pull[OVER_REGENERATION][j]
+        p2, p3 = b.pull[OVER_FRICTION][j], b.pull[TRACTION_LEFT][j]
+        spare = p0 + p1 + p2 - 1
+        b.own_cost[j] = spare * b.per_cost_weight[j]
+        by_u = p0 * tariff.traction + p1 * tariff.regeneration + p2 * friction
+        by_u += p3 - b.pull[BRAKE_LEFT][j] - spare * b.cost_by_u[j]
+        by_v = -p2 * b.friction_by_v[j] - p3 * b.traction_by_v[j] - spare * b.cost_by_v[j]
+        lefts[j] = b.length[j] * (by_u * b.u_left[j] + by_v * b.v_by_w[j])
+        rights[j] = b.length[j] * (
+            by_u * b.u_right[j] + by_v * b.v_by_w[j + 1]
+            + b.pull[UNDER_TOP][j] - b.pull[OVER_CRAWL][j]
+        )
+
+
+cdef inline void _bound_changes(Block* b, Tariff tariff) noexcept nogil:
+    """From d_w, the change in each cell's cost, and in `d_slack` that of each bound's value."""
+    cdef double friction = FRICTION_CREDIT, d_u, d_v, d_cost
+    cdef Py_ssize_t j
+    for j in range(b.cells):
+        d_u = b.u_left[j] * b.d_w[j] + b.u_right[j] * b.d_w[j + 1]
+        d_v = b.v_by_w[j] * b.d_w[j] + b.v_by_w[j + 1] * b.d_w[j + 1]
+        d_cost = b.own_cost[j] + b.cost_by_u[j] * d_u + b.cost_by_v[j] * d_v
+        b.d_cost[j] = d_cost
+        b.d_slack[OVER_TRACTION][j] = d_cost - tariff.traction * d_u
+        b.d_slack[OVER_REGENERATION][j] = d_cost - tariff.regeneration * d_u
+        b.d_slack[OVER_FRICTION][j] = d_cost - friction * d_u + b.friction_by_v[j] * d_v
+        b.d_slack[TRACTION_LEFT][j] = b.traction_by_v[j] * d_v - d_u
+        b.d_slack[BRAKE_LEFT][j] = d_u
+        b.d_slack[UNDER_TOP][j] = -b.d_w[j + 1]
+        b.d_slack[OVER_CRAWL][j] = b.d_w[j + 1]
 
 
 @cython.final
 cdef class _Solver:
     cdef Grid grid
     cdef Dynamics train
-    cdef double[:, ::1] rows
-    cdef Py_ssize_t cells
-    cdef double window_weight  # the length of line that a window weighs as much as
-    cdef double total_weight, crawl_w
+    cdef Tariff tariff
+    cdef object memory  # of the blocks and the sides
+    cdef Block* blocks
+    cdef Side* sides
+    cdef Py_ssize_t block_count, side_count
+    cdef double window_length  # of line, that a window weighs as much as
+    cdef double total_length
     cdef double peak_speed  # below it the electric brake is taken as at its peak
     cdef double primal_step, dual_step, worst_residual
 
-    cdef inline Work* work(self, Py_ssize_t index) noexcept nogil:
-        return <Work*>&self.rows[index, 0]
+    def __init__(self, Grid grid):
+        cdef Py_ssize_t i, peak = 0, sides = 0
+        cdef unsigned char[::1] memory
+        self.grid, self.train = grid, grid.train
+        self.tariff = Tariff(
+            grid.train.traction_cost, most(grid.train.regeneration, FRICTION_CREDIT)
+        )
+        for i in range(grid.train.last_row):
+            if grid.train.electric_table[i] > grid.train.electric_table[peak]:
+                peak = i
+        self.peak_speed = peak / grid.train.rows_per_speed
+        for i in range(1, grid.cells + 1):
+            sides += (node_at(grid, i).earliest > -INFINITY) + (node_at(grid, i).latest < INFINITY)
+        self.block_count = (grid.cells + WIDTH - 1) // WIDTH
+        self.memory = memory = np.zeros(
+            self.block_count * sizeof(Block) + sides * sizeof(Side), np.uint8
+        )
+        self.blocks = <Block*>&memory[0]
+        self.sides = <Side*>(self.blocks + self.block_count)
 
-    cdef inline double crawl(self, const Node* node) noexcept nogil:
-        return least(self.crawl_w, 0.1 * node.top)
-
-    cdef void start(self) noexcept nogil:
-        cdef Node* last = node_at(self.grid, self.cells)
-        cdef double length = last.x - node_at(self.grid, 0).x
-        cdef double scale = least(last.time / last.latest, 1), speed = length / last.latest
-        cdef Py_ssize_t i, k
+    cdef inline void read_grid(self, double mean_speed) noexcept nogil:
+        """The first guess is the type march, slowed evenly to the time allowed."""
+        cdef Node* last = node_at(self.grid, self.grid.cells)
+        cdef double scale = 0.95 * least(last.time / last.latest, 1) ** 2
+        cdef double crawl = least(crawl_w(), 0.5 * (0.5 * mean_speed) ** 2)
+        cdef double w = node_at(self.grid, 0).w
+        cdef Py_ssize_t i, j
         cdef Node* node
-        cdef Work* work
+        cdef Block* b
+        for i in range(self.grid.cells):
+            node, b, j = node_at(self.grid, i + 1), &self.blocks[i // WIDTH], i % WIDTH
+            b.cells, b.length[j], b.per_length[j] = j + 1, node.length, 1 / node.length
+            b.grade[j], b.tunnel[j] = node.track.grade, node.track.tunnel
+            b.live[j] = node.track.live
+            b.extra_traction[j], b.extra_brake[j] = node.extra_traction, node.extra_brake
+            b.top[j], b.crawl[j] = node.top, least(crawl, 0.1 * node.top)
+            b.w[j], b.is_free[j] = w, i > 0
+            b.is_free[j + 1] = node != last or self.grid.is_end_free
+            w = most(scale * node.top, 2 * b.crawl[j]) if b.is_free[j + 1] else node.w
+            b.w[j + 1] = w
+            self.add_side(b, j, node.latest, 1)
+            self.add_side(b, j, node.earliest, -1)
+
+    cdef inline void add_side(
+        self, Block* block, Py_ssize_t cell, double time, double sign
+    ) noexcept nogil:
+        if isfinite(time):
+            self.sides[self.side_count] = Side(block, cell, time, sign, 0, 0, 0, 0, 0, 0)
+            self.side_count += 1
+
+    cdef inline void write_grid(self) noexcept nogil:
+        cdef Py_ssize_t i, j
+        cdef Node* node
+        cdef Block* b
+        for i in range(self.grid.cells):
+            node, b, j = node_at(self.grid, i + 1), &self.blocks[i // WIDTH], i % WIDTH
+            node.w, node.time, node.force = b.w[j + 1], b.time[j], b.force[j]
+            node.price = b.price[j]
+
+    cdef inline void start(self) noexcept nogil:
+        """Gives every bound some slack, and the dual that makes their product FIRST_GAP."""
+        cdef Node* last = node_at(self.grid, self.grid.cells)
+        cdef double length = last.x - node_at(self.grid, 0).x, mean_speed = length / last.latest
+        cdef Py_ssize_t i, j, k
+        cdef Block* b
         cdef Side* side
-        self.crawl_w = least(crawl_w(), 0.125 * speed * speed)
-        for i in range(1, self.cells + 1):
-            node, work = node_at(self.grid, i), self.work(i)
-            work.is_free = i < self.cells or self.grid.is_end_free
-            work.has_window = _has_side(node, 0) or _has_side(node, 1)
-            if work.is_free:
-                node.w = most(0.95 * scale * scale * node.top, 2 * self.crawl(node))
-        self.window_weight = 4 * length / self.cells
-        self.total_weight = BOUNDS * length
+        self.read_grid(mean_speed)
+        self.window_length = WINDOW_CELLS * length / self.grid.cells
+        self.total_length = BOUNDS * length + self.side_count * self.window_length
         self.linearise()
-        for i in range(1, self.cells + 1):
-            work = self.work(i)
-            work.cost = 3 * FIRST_GAP - least(
-                work.residual[OVER_TRACTION],
-                least(work.residual[OVER_REGENERATION], work.residual[OVER_FRICTION]),
-            )
-            for k in range(BOUNDS):
-                work.slack[k] = work.residual[k] + IS_COST[k] * work.cost
-                if k < FORCE_BOUNDS:
-                    work.slack[k] = most(work.slack[k], 2 * FIRST_GAP)
-                work.dual[k] = FIRST_GAP / work.slack[k]
-            for k in range(2):
-                side = &work.sides[k]
-                if _has_side(node_at(self.grid, i), k):
-                    side.slack = most(side.residual, FIRST_GAP * self.window_weight / (0.1 * speed))
-                    side.dual = FIRST_GAP * self.window_weight / side.slack
-                    self.total_weight += self.window_weight
-
-    cdef double linearise(self) noexcept nogil:
-        """Takes forces, times, residuals and derivatives at the present w. Returns the mean gap."""
-        cdef Node* before = node_at(self.grid, 0)
-        cdef Node* node
-        cdef Work* work
-        cdef double v_left = sqrt(2 * before.w), per_left = 0, v_right, per_right, per_v, v, u
-        cdef double per_length, u_left, u_right, slope, seconds, gap = 0, late = 0, cost
-        cdef double pull, credit
-        cdef double regeneration = most(self.train.regeneration, FRICTION_CREDIT)
-        cdef double[BOUNDS] by_force = [
-            -self.train.traction_cost, -regeneration, -FRICTION_CREDIT, -1, 1, 0, 0, 0
-        ]
-        cdef double[BOUNDS] by_speed = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef double[BOUNDS] offset = [0, 0, 0, 0, 0, 0, 0, 1]
-        cdef double[BOUNDS] gaps = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef double[BOUNDS] worst = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef Sloped limit
-        cdef Py_ssize_t i
-        cdef int k
-        for i in range(1, self.cells + 1):
-            node, work = node_at(self.grid, i), self.work(i)
-            v_right = sqrt(2 * node.w)
-            per_right = 0.5 / v_right if work.is_free else 0
-            v = most(0.5 * (v_left + v_right), 1e-6)
-            per_v, per_length, cost = 1 / v, 1 / node.length, work.cost
-            pull = pull_of(node.track, v)
-            u = (node.w - before.w) * per_length + resistance(self.train, v) + pull
-            seconds = node.length * per_v
-            node.force, node.time = u, before.time + seconds
-            slope = self.train.r1 + 2 * (self.train.r2 + node.track.tunnel) * v
-            u_left, u_right = slope * per_left - per_length, slope * per_right + per_length
-
-            limit = _sloped(self.train, self.train.electric_table, most(v, self.peak_speed))
-            credit = (regeneration - FRICTION_CREDIT) * node.track.live
-            offset[OVER_FRICTION] = credit * limit.value
-            by_speed[OVER_FRICTION] = credit * limit.slope * (v > self.peak_speed)
-            limit = _sloped(self.train, self.train.traction_table, v)
-            offset[TRACTION_LEFT] = node.track.live * limit.value + node.extra_traction
-            by_speed[TRACTION_LEFT] = node.track.live * limit.slope
-            # The brake changes so little with the speed that its slope is not worth taking.
-            offset[BRAKE_LEFT] = brake(self.train, v, pull, self.train.share)
-            offset[BRAKE_LEFT] += node.extra_brake
-            offset[UNDER_TOP] = node.top - node.w if work.is_free else 1
-            offset[OVER_CRAWL] = node.w - self.crawl(node) if work.is_free else 1
-
-            for k in range(BOUNDS):
-                work.residual[k] = offset[k] + IS_COST[k] * cost + by_force[k] * u - work.slack[k]
-                work.left[k] = by_force[k] * u_left + by_speed[k] * per_left
-                work.right[k] = by_force[k] * u_right + by_speed[k] * per_right
-                worst[k] = most(worst[k], fabs(work.residual[k]))
-            for k in range(BOUNDS):
-                gaps[k] += node.length * work.slack[k] * work.dual[k]
-            work.right[UNDER_TOP], work.right[OVER_CRAWL] = -1, 1
-
-            seconds *= per_v
-            work.time_left, work.time_right = -seconds * per_left, -seconds * per_right
-            work.curve_cross = 2 * seconds * per_v * per_left * per_right
-            work.curve_left = seconds * per_left * per_left * (2 * per_v + 4 * per_left)
-            work.curve_right = seconds * per_right * per_right * (2 * per_v + 4 * per_right)
-            for k in range(2 * work.has_window):
-                if _has_side(node, k):
-                    work.sides[k].residual = (
-                        (node.time - node.earliest if k else node.latest - node.time)
-                        + WINDOW_GIVE * work.sides[k].dual - work.sides[k].slack
-                    )
-                    gap += work.sides[k].slack * work.sides[k].dual
-                    late = most(late, fabs(work.sides[k].residual))
-            before, v_left, per_left = node, v_right, per_right
-        self.worst_residual = most(_largest(worst), 0.1 * late)
-        return (gap + _sum(gaps)) / self.total_weight
-
-    cdef void factorise(self) noexcept nogil:
-        """The backward sweep of the second-order terms. Also sets each cell's price."""
-        cdef double ww = 0, wt = 0, tt = 0, price = 0, ll, lr, rr, cross, coupling, per_both
-        cdef double[BOUNDS] weight, lefts, rights, crosses
-        cdef Py_ssize_t i
-        cdef int k
-        cdef Node* node
-        cdef Work* work
-        cdef Side* side
-        for i in range(self.cells, 0, -1):
-            node, work = node_at(self.grid, i), self.work(i)
-            for k in range(2 * work.has_window):
-                if _has_side(node, k):
-                    side = &work.sides[k]
-                    tt += side.dual / (side.slack + WINDOW_GIVE * side.dual)
-                    price += -side.dual if k else side.dual
-            node.price = price
-            for k in range(BOUNDS):
-                per_both = 1 / (work.slack[k] * work.dual[k])
-                work.per_slack[k] = per_both * work.dual[k]
-                work.per_dual[k] = per_both * work.slack[k]
-                weight[k] = work.dual[k] * work.per_slack[k]
-            work.per_cost_weight = 1 / (weight[0] + weight[1] + weight[2])
-            ll, rr = 0, 0
-            for k in range(COST_BOUNDS):
-                ll += weight[k] * work.left[k]
-                rr += weight[k] * work.right[k]
-            ll, rr = ll * work.per_cost_weight, rr * work.per_cost_weight
-            work.cost_left, work.cost_right = ll, rr
-            for k in range(BOUNDS):
-                work.left[k] -= IS_COST[k] * ll
-                work.right[k] -= IS_COST[k] * rr
-                lefts[k] = weight[k] * work.left[k] * work.left[k]
-                crosses[k] = weight[k] * work.left[k] * work.right[k]
-                rights[k] = weight[k] * work.right[k] * work.right[k]
-            # A negative price makes the problem concave; its size still scales the step well.
-            ll = _sum(lefts) * node.length + fabs(price) * work.curve_left
-            lr = _sum(crosses) * node.length + fabs(price) * work.curve_cross
-            rr = _sum(rights) * node.length + fabs(price) * work.curve_right
-
-            coupling = wt + tt * work.time_right
-            cross = lr + coupling * work.time_left
-            rr += ww + (wt + coupling) * work.time_right
-            work.per_pivot = 1 / rr if work.is_free else 0
-            work.by_w, work.by_time = cross * work.per_pivot, coupling * work.per_pivot
-            ww = ll + tt * work.time_left * work.time_left - cross * work.by_w
-            wt = tt * work.time_left - cross * work.by_time
-            tt -= coupling * work.by_time
-
-    cdef void sweep_back(self, double aim, double correction) noexcept nogil:
-        """The first-order terms, for a gap of `aim`, with that much of the last step's error."""
-        cdef double by_w = 0, by_time = 0, linear
-        cdef double[BOUNDS] lefts, rights
-        cdef Py_ssize_t i
-        cdef int k
-        cdef Node* node
-        cdef Work* work
-        cdef Side* side
-        for i in range(self.cells, 0, -1):
-            node, work = node_at(self.grid, i), self.work(i)
-            for k in range(2 * work.has_window):
-                if _has_side(node, k):
-                    side = &work.sides[k]
-                    side.pull = side.dual + (
-                        aim * self.window_weight - correction * side.d_slack * side.d_dual
-                        - side.dual * (side.slack + side.residual)
-                    ) / (side.slack + WINDOW_GIVE * side.dual)
-                    by_time += -side.pull if k else side.pull
-            for k in range(BOUNDS):
-                work.pull[k] = work.per_slack[k] * (
-                    aim - correction * work.d_slack[k] * work.d_dual[k]
-                    - work.dual[k] * work.residual[k]
+        for i in range(self.block_count):
+            b = &self.blocks[i]
+            for j in range(b.cells):
+                b.cost[j] = 3 * FIRST_GAP - least(
+                    b.residual[OVER_TRACTION][j],
+                    least(b.residual[OVER_REGENERATION][j], b.residual[OVER_FRICTION][j]),
                 )
-                lefts[k], rights[k] = work.left[k] * work.pull[k], work.right[k] * work.pull[k]
-            work.free_cost = (work.pull[0] + work.pull[1] + work.pull[2] - 1) * work.per_cost_weight
-            linear = by_w + by_time * work.time_right
-            linear -= (_sum(rights) + work.cost_right) * node.length
-            work.offset = linear * work.per_pivot
-            by_w = by_time * work.time_left - (_sum(lefts) + work.cost_left) * node.length
-            by_w -= work.by_w * linear
-            by_time -= work.by_time * linear
+            for k in range(BOUNDS):
+                for j in range(b.cells):
+                    b.slack[k][j] = b.residual[k][j] + (b.cost[j] if k < COST_BOUNDS else 0)
+                    if k < FORCE_BOUNDS:
+                        b.slack[k][j] = most(b.slack[k][j], 2 * FIRST_GAP)
+                    b.dual[k][j] = FIRST_GAP / b.slack[k][j]
+        for i in range(self.side_count):
+            side = &self.sides[i]
+            # A second starts at a price of no more than 0.1 m/s² at the mean speed.
+            side.slack = most(side.residual, FIRST_GAP * self.window_length / (0.1 * mean_speed))
+            side.dual = FIRST_GAP * self.window_length / side.slack
 
-    cdef double sweep_forward(self) noexcept nogil:
-        """Sets the step and how far it can go. Returns the step's own share of the gap."""
-        cdef double d_left = 0, d_right, d_time = 0, primal = TO_BOUNDARY, dual = TO_BOUNDARY
-        cdef double products = 0, sign, change, free_cost, length
-        cdef double[BOUNDS] primals = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef double[BOUNDS] duals = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef double[BOUNDS] both = [0, 0, 0, 0, 0, 0, 0, 0]
-        cdef Py_ssize_t i
-        cdef int k
-        cdef Node* node
-        cdef Work* work
+    cdef inline double linearise(self) noexcept nogil:
+        """Takes times, prices, residuals and derivatives at the present w. Returns the gap."""
+        cdef double[WIDTH] gaps, worst
+        cdef double time = 0, price = 0, gap = 0, off_time = 0
+        cdef Py_ssize_t i, j, k
+        cdef Block* b
         cdef Side* side
-        for i in range(1, self.cells + 1):
-            node, work = node_at(self.grid, i), self.work(i)
-            d_right = -(work.by_w * d_left + work.by_time * d_time + work.offset)
-            d_time += work.time_left * d_left + work.time_right * d_right
-            free_cost, length = work.free_cost, node.length
-            work.d_w = d_right
-            work.d_cost = free_cost - work.cost_left * d_left - work.cost_right * d_right
+        _clear(gaps)
+        _clear(worst)
+        for i in range(self.block_count):
+            b = &self.blocks[i]
+            _linearise_block(b, self.train, self.tariff, self.peak_speed)
             for k in range(BOUNDS):
-                change = work.left[k] * d_left + work.right[k] * d_right + IS_COST[k] * free_cost
-                work.d_slack[k] = change + work.residual[k]
-                work.d_dual[k] = work.pull[k] - work.dual[k] * (1 + work.per_slack[k] * change)
-                primals[k] = least(primals[k], work.d_slack[k] * work.per_slack[k])
-                duals[k] = least(duals[k], work.d_dual[k] * work.per_dual[k])
-                both[k] += length * work.d_slack[k] * work.d_dual[k]
-            # The time is far from linear in w, so no speed falls by more than half in a step.
-            if -d_right > primal * 0.75 * node.w:
-                primal = -d_right / (0.75 * node.w)
-            for k in range(2 * work.has_window):
-                if _has_side(node, k):
-                    side, sign = &work.sides[k], 1 if k else -1
-                    side.d_dual = side.pull - side.dual - (
-                        sign * d_time * side.dual / (side.slack + WINDOW_GIVE * side.dual)
-                    )
-                    side.d_slack = sign * d_time + WINDOW_GIVE * side.d_dual + side.residual
-                    primal = most(primal, -side.d_slack / side.slack)
-                    dual = most(dual, -side.d_dual / side.dual)
-                    products += side.d_slack * side.d_dual
-            d_left = d_right
-        for k in range(BOUNDS):
-            primal, dual = most(primal, -primals[k]), most(dual, -duals[k])
-        self.primal_step, self.dual_step = TO_BOUNDARY / primal, TO_BOUNDARY / dual
-        return (products + _sum(both)) / self.total_weight
+                for j in range(b.cells):
+                    b.residual[k][j] -= b.slack[k][j]
+                    worst[j] = most(worst[j], fabs(b.residual[k][j]))
+                    gaps[j] += b.length[j] * b.slack[k][j] * b.dual[k][j]
+            for j in range(b.cells):
+                time += b.time[j]
+                b.time[j] = time
+        for i in range(self.side_count):
+            side = &self.sides[i]
+            side.block.window_price[side.cell], side.block.window_weight[side.cell] = 0, 0
+        for i in range(self.side_count):
+            side = &self.sides[i]
+            b, j = side.block, side.cell
+            side.residual = side.sign * (side.time - b.time[j]) - side.slack
+            side.residual += WINDOW_GIVE * side.dual
+            gap += side.slack * side.dual
+            off_time = most(off_time, fabs(side.residual))
+            b.window_price[j] += side.sign * side.dual
+            b.window_weight[j] += side.dual / (side.slack + WINDOW_GIVE * side.dual)
+        for i in range(self.block_count - 1, -1, -1):
+            b = &self.blocks[i]
+            for j in range(b.cells - 1, -1, -1):
+                price += b.window_price[j]
+                b.price[j] = price
+        self.worst_residual = most(_largest(worst), WINDOW_RESIDUAL * off_time)
+        return (gap + _sum(gaps)) / self.total_length
 
-    cdef void take_step(self) noexcept nogil:
-        cdef double primal = self.primal_step, dual = self.dual_step
-        cdef Py_ssize_t i
-        cdef int k
-        cdef Work* work
-        for i in range(1, self.cells + 1):
-            work = self.work(i)
-            node_at(self.grid, i).w += primal * work.d_w
-            work.cost += primal * work.d_cost
+    cdef inline void factorise(self) noexcept nogil:
+        """The Riccati recursion. `ww`, `wt` and `tt` are the second derivatives of the cost of the
+        rest of the run, by w and by the time at a node."""
+        cdef double[WIDTH] by_lefts, crosses, by_rights
+        cdef double ww = 0, wt = 0, tt = 0, left, right, cross, coupling, per_pivot
+        cdef Py_ssize_t i, j
+        cdef Block* b
+        for i in range(self.block_count - 1, -1, -1):
+            b = &self.blocks[i]
+            _second_order(b, self.tariff, by_lefts, crosses, by_rights)
+            for j in range(b.cells - 1, -1, -1):
+                left, right = b.time_left[j], b.time_right[j]
+                tt += b.window_weight[j]
+                coupling = wt + tt * right
+                cross = crosses[j] + coupling * left
+                per_pivot = b.is_free[j + 1] / (by_rights[j] + ww + (wt + coupling) * right)
+                b.per_pivot[j] = per_pivot
+                b.w_by_w[j], b.w_by_time[j] = -cross * per_pivot, -coupling * per_pivot
+                ww = by_lefts[j] + tt * left * left - cross * cross * per_pivot
+                wt = tt * left - cross * coupling * per_pivot
+                tt -= coupling * coupling * per_pivot
+            for j in range(b.cells):
+                b.time_by_w[j] = b.time_left[j] + b.time_right[j] * b.w_by_w[j]
+                b.time_by_time[j] = 1 + b.time_right[j] * b.w_by_time[j]
+
+    cdef inline void sweep_back(self, double aim, double correction) noexcept nogil:
+        """The first-order terms, for a gap of `aim`, with that much of the last step's error."""
+        cdef double[WIDTH] lefts, rights
+        cdef double by_w = 0, by_time = 0
+        cdef Py_ssize_t i, j
+        cdef Block* b
+        cdef Side* side
+        for i in range(self.side_count):
+            self.sides[i].block.window_pull[self.sides[i].cell] = 0
+        for i in range(self.side_count):
+            side = &self.sides[i]
+            side.pull = side.dual + (
+                aim * self.window_length - correction * side.d_slack * side.d_dual
+                - side.dual * (side.slack + side.residual)
+            ) / (side.slack + WINDOW_GIVE * side.dual)
+            side.block.window_pull[side.cell] += side.sign * side.pull
+        for i in range(self.block_count - 1, -1, -1):
+            b = &self.blocks[i]
+            _first_order(b, self.tariff, aim, correction, lefts, rights)
+            for j in range(b.cells - 1, -1, -1):
+                by_w, by_time = by_w + rights[j], by_time + b.window_pull[j]
+                b.own_w[j] = -(by_w + by_time * b.time_right[j]) * b.per_pivot[j]
+                by_w, by_time = (
+                    b.w_by_w[j] * by_w + b.time_by_w[j] * by_time + lefts[j],
+                    b.w_by_time[j] * by_w + b.time_by_time[j] * by_time,
+                )
+
+    cdef inline double sweep_forward(self) noexcept nogil:
+        """Sets the step and how far it can go. Returns the step's own share of the gap."""
+        cdef double[WIDTH] primals, duals, both
+        cdef double d_w = 0, d_time = 0, fall = 1 / MOST_FALL, primal, dual, products, change
+        cdef double standing = STANDING
+        cdef Py_ssize_t i, j, k
+        cdef Block* b
+        cdef Side* side
+        _clear(primals)
+        _clear(duals)
+        _clear(both)
+        for i in range(self.block_count):
+            b = &self.blocks[i]
+            b.d_w[0] = d_w
+            for j in range(b.cells):
+                d_w, d_time = (
+                    b.w_by_w[j] * d_w + b.w_by_time[j] * d_time + b.own_w[j],
+                    b.time_by_w[j] * d_w + b.time_by_time[j] * d_time
+                    + b.time_right[j] * b.own_w[j],
+                )
+                b.d_w[j + 1], b.d_time[j] = d_w, d_time
+            _bound_changes(b, self.tariff)
             for k in range(BOUNDS):
-                work.slack[k] += primal * work.d_slack[k]
-                work.dual[k] += dual * work.d_dual[k]
-            for k in range(2 * work.has_window):
-                work.sides[k].slack += primal * work.sides[k].d_slack
-                work.sides[k].dual += dual * work.sides[k].d_dual
-
-    cdef int solve(self) noexcept nogil:
-        cdef double gap, ratio, step
-        cdef int iteration
-        self.start()
-        for iteration in range(MOST_ITERATIONS):
-            gap = self.linearise()
-            if not isfinite(gap + self.worst_residual):
-                return -1
-            self.factorise()
-            if gap < LAST_GAP and self.worst_residual < 0.005:
-                return iteration
-            self.sweep_back(0, 0)
-            ratio = self.sweep_forward() / gap
-            step = 0.5 * (self.primal_step + self.dual_step)
-            ratio = most(1 - step + step * step * ratio, 0)
-            self.sweep_back(
-                most(gap * least(most(ratio * ratio * ratio, 0.01), 1), 0.3 * LAST_GAP),
-                least(self.primal_step, self.dual_step) if ratio > 0.7 else 1,
+                for j in range(b.cells):
+                    change = b.d_slack[k][j]
+                    b.d_slack[k][j] = change + b.residual[k][j]
+                    b.d_dual[k][j] = b.pull[k][j] - b.dual[k][j] * (1 + b.per_slack[k][j] * change)
+                    primals[j] = most(primals[j], -b.d_slack[k][j] * b.per_slack[k][j])
+                    duals[j] = most(duals[j], -b.d_dual[k][j] * b.per_dual[k][j])
+                    both[j] += b.length[j] * b.d_slack[k][j] * b.d_dual[k][j]
+            for j in range(b.cells):
+                primals[j] = most(primals[j], -fall * b.d_w[j + 1] / most(b.w[j + 1], standing))
+        primal, dual, products = _largest(primals), _largest(duals), _sum(both)
+        for i in range(self.side_count):
+            side = &self.sides[i]
+            change = -side.sign * side.block.d_time[side.cell]
+            side.d_dual = side.pull - side.dual - (
+                change * side.dual / (side.slack + WINDOW_GIVE * side.dual)
             )
-            self.sweep_forward()
-            self.take_step()
-        # Kinks in the force tables can keep the last digits from settling.
-        return MOST_ITERATIONS if self.linearise() < 1e-4 and self.worst_residual < 0.1 else -1
+            side.d_slack = change + WINDOW_GIVE * side.d_dual + side.residual
+            primal = most(primal, -side.d_slack / side.slack)
+            dual = most(dual, -side.d_dual / side.dual)
+            products += side.d_slack * side.d_dual
+        self.primal_step = TO_BOUNDARY / most(primal, TO_BOUNDARY)
+        self.dual_step = TO_BOUNDARY / most(dual, TO_BOUNDARY)
+        return products / self.total_length
+
+    cdef inline void take_step(self) noexcept nogil:
+        cdef double primal = self.primal_step, dual = self.dual_step
+        cdef Py_ssize_t i, j, k
+        cdef Block* b
+        for i in range(self.block_count):
+            b = &self.blocks[i]
+            for j in range(b.cells + 1):
+                b.w[j] += primal * b.d_w[j]
+            for j in range(b.cells):
+                b.cost[j] += primal * b.d_cost[j]
+            for k in range(BOUNDS):
+                for j in range(b.cells):
+                    b.slack[k][j] += primal * b.d_slack[k][j]
+                    b.dual[k][j] += dual * b.d_dual[k][j]
+        for i in range(self.side_count):
+            self.sides[i].slack += primal * self.sides[i].d_slack
+            self.sides[i].dual += dual * self.sides[i].d_dual
 
 
-cdef inline bint _has_side(const Node* node, Py_ssize_t side) noexcept nogil:
-    return node.earliest > -INFINITY if side else node.latest < INFINITY
+cdef inline int _iterate(_Solver solver) noexcept nogil:
+    cdef double gap, left, step
+    cdef int iteration
+    solver.start()
+    for iteration in range(MOST_ITERATIONS + 1):
+        gap = solver.linearise()
+        if not isfinite(gap + solver.worst_residual):
+            return -1
+        if gap < LAST_GAP and solver.worst_residual < LAST_RESIDUAL:
+            return iteration
+        if iteration == MOST_ITERATIONS:
+            break
+        solver.factorise()
+        solver.sweep_back(0, 0)
+        left = solver.sweep_forward() / gap
+        step = 0.5 * (solver.primal_step + solver.dual_step)
+        # The share of the gap that the predictor would leave. Its cube is Mehrotra's aim.
+        left = most(1 - step + step * step * left, 0)
+        solver.sweep_back(
+            most(gap * least(most(left * left * left, LEAST_CENTRING), 1), 0.3 * LAST_GAP),
+            least(solver.primal_step, solver.dual_step) if left > POOR_PREDICTION else 1,
+        )
+        solver.sweep_forward()
+        solver.take_step()
+    return MOST_ITERATIONS if gap < FAIR_GAP and solver.worst_residual < FAIR_RESIDUAL else -1
+
+
+cdef VECTORISED _solve(_Solver solver, int* iterations) noexcept nogil:
+    iterations[0] = _iterate(solver)
+    solver.write_grid()
 
 
 def solve(Grid grid):
     """Leaves the solution in the grid. Returns the number of iterations, or -1 if there is none."""
-    cdef _Solver solver = _Solver()
-    cdef Py_ssize_t row, peak = 0
+    cdef _Solver solver = _Solver(grid)
     cdef int iterations
-    solver.grid, solver.train, solver.cells = grid, grid.train, grid.cells
-    solver.rows = np.zeros((grid.cells + 1, sizeof(Work) // 8))
-    for row in range(grid.train.last_row):
-        if grid.train.electric_table[row] > grid.train.electric_table[peak]:
-            peak = row
-    solver.peak_speed = peak / grid.train.rows_per_speed
     with nogil:
-        iterations = solver.solve()
+        _solve(solver, &iterations)
     return iterations

@@ -1,5 +1,3 @@
-# The forward pass: a train obeys one order after another inside its speed envelope.
-
 from .envelope cimport SpeedEnvelope
 
 # In the order of advisor.predict.trace.REGIMES.
@@ -27,18 +25,23 @@ ctypedef struct State:
     double x, w
     Py_ssize_t cell
     Regime regime
-    double age  # seconds in this regime
-    double since  # where it began
-    bint is_bound  # it runs along a limit or a curve, or coasts through a neutral section
-    bint is_freed  # it follows a curve, or is the power that follows a limit
-    double held_w, held_age  # of the hold that came just before this regime, if any
-    bint is_surging  # at full power to the end, to reach the end speed
+    bint is_forced  # it runs along a limit or a curve, or coasts through a neutral section
+    bint is_flat_out  # at full power to the end, to reach the end speed
 
 ctypedef struct Tally:
     double time
     double energy  # per unit of inertia
-    double penalty  # the weights of the phases that ended: see `_change_regime`
-    double worst, worst_start, worst_end  # the weight and place of the worst short one
+
+# A change of regime.
+ctypedef struct Change:
+    double x, w, time
+    Regime before, after
+    bint was_forced, is_forced
+
+cdef enum Outcome:
+    REACHED
+    CHANGED
+    STALLED
 
 # One row of a trace. The last two describe the step that ends here.
 ctypedef struct Point:
@@ -58,12 +61,13 @@ cdef inline double crawl_w() noexcept nogil:
     return 0.5 * (5 / 3.6) * (5 / 3.6)
 
 
-cdef inline Tally no_tally() noexcept nogil:
-    return Tally(0, 0, 0, 0, 0, 0)
-
-
-cdef bint obey(
-    SpeedEnvelope envelope, Order order, double until, State* state, Tally* tally,
+cdef Outcome obey(
+    SpeedEnvelope envelope,
+    Order order,
+    double until,
+    State* state,
+    Tally* tally,
+    Change* change,
     Recorder* recorder,
 ) noexcept nogil
 cdef bint same_future(const State* a, const State* b) noexcept nogil

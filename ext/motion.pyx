@@ -1,13 +1,20 @@
-"""The forward pass."""
+"""The forward pass of a running-time calculation: a train obeys an order under its speed envelope.
+
+An order asks for one of the regimes of an energy-optimal run: full power, holding a speed, coasting
+or braking. See A. Albrecht, P. Howlett, P. Pudney, X. Vu and P. Zhou, "The key principles of
+optimal train control", Transportation Research B 94, 2016. The envelope overrules the order where
+the train meets it. Steps are those of `dynamics.advance`, cut short where the train meets its aim
+or the envelope, so that each switching point is found and not rounded to a step.
+"""
 
 from libc.math cimport INFINITY, fabs
 
-from .envelope cimport Cell, SpeedEnvelope, cell_at
 from .dynamics cimport (
-    PARTIAL_BRAKE,
-    FULL_TRACTION,
     COASTING,
     FULL_BRAKE,
+    FULL_TRACTION,
+    LEAST_ELECTRIC,
+    PARTIAL_BRAKE,
     Action,
     Dynamics,
     Step,
@@ -24,84 +31,88 @@ from .dynamics cimport (
     supply,
     traction,
 )
+from .envelope cimport Cell, SpeedEnvelope, cell_at
 
 # Two values of w, or two positions, closer than this are the same.
 cdef double SAME = 1e-7
-
-# A phase shorter than this is hard to drive.
-cdef double SHORT_PHASE = 10
-SHORTEST_PHASE = SHORT_PHASE
-
-# What a phase is worth avoiding, as a share of the energy of a run.
-cdef double ANY_PHASE = 0.001
-cdef double SHORT_BY_LIMIT = 0.0015  # braking for one, or powering away from one
-cdef double SHORT_ALONG_LIMIT = 0.004  # holding one, or meeting it
-cdef double SHORT_BY_CHOICE = 0.02
-UNFORCED_WEIGHT = SHORT_BY_CHOICE
+# Seconds. A shorter step is a sliver between two events, and changes no regime.
+cdef double SLIVER = 1e-4
+# Metres. A train that comes to rest this near the end has arrived.
+cdef double ON_THE_MARK = 0.01
+# The floor of the envelope is met within this much w, in steps of at most this many metres.
+cdef double ON_THE_FLOOR = 1e-3, FLOOR_STEP = 20
+# The electric brake works alone if the force is within this factor of it: a step's own error.
+cdef double ELECTRIC_PLAY = 1.03
 
 ctypedef struct Move:
     Step step
     Regime regime
-    bint is_bound
+    bint is_forced
 
 
-cdef bint obey(
-    SpeedEnvelope envelope, Order order, double until, State* state, Tally* tally,
+cdef Outcome obey(
+    SpeedEnvelope envelope,
+    Order order,
+    double until,
+    State* state,
+    Tally* tally,
+    Change* change,
     Recorder* recorder,
 ) noexcept nogil:
-    """Runs on to `until`. Returns False, with the state where it happened, if the train stalls."""
+    """Runs on to `until`, or to a stall, or to one step past a change of regime."""
     cdef Cell* cell = cell_at(envelope, state.cell)
     cdef double v = speed_of(state.w), end_v, end, seconds, energy, gap = 0, end_gap
-    cdef bint stalls
+    cdef bint stalls, has_changed = False
     cdef Move move
-    while state.x < until:
+    while state.x < until and not has_changed:
         while state.x >= cell.end:
             state.cell += 1
             cell = cell_at(envelope, state.cell)
         end = least(cell.end, until)
         if state.x >= envelope.floor_start:
             gap = state.w - envelope.floor_at(state.x)
-            state.is_surging |= gap <= 1e-3
-            end = least(end, state.x + 20)
+            state.is_flat_out |= gap <= ON_THE_FLOOR
+            end = least(end, state.x + FLOOR_STEP)
         else:
             end = least(end, envelope.floor_start)
-        if state.is_surging:
+        if state.is_flat_out:
             order.manner, order.aim = CRUISE, INFINITY
 
         move = _choose(envelope.train, cell, order, state, v, end - state.x)
-        if state.x >= envelope.floor_start and not state.is_surging:
+        if state.x >= envelope.floor_start and not state.is_flat_out:
             end_gap = move.step.w - envelope.floor_at(state.x + move.step.length)
             _cut(&move.step, state.w, gap, end_gap)
-        stalls = not move.is_bound and move.regime != HOLD and is_stuck(move.step, state.w)
-        # Coming to rest on the mark is no stall.
-        stalls = stalls and state.x + move.step.length < envelope.end - 0.01
+        stalls = not move.is_forced and move.regime != HOLD and is_stuck(move.step, state.w)
+        stalls = stalls and state.x + move.step.length < envelope.end - ON_THE_MARK
         if stalls and (move.step.length <= 0 or state.w <= 0):
-            return False
+            return STALLED
         if move.step.w < 0:
             move.step.w = 0
         if move.step.length < 1e-9:
-            move.step.length = least(1e-9 if v > 0 else 0.01, end - state.x)
+            move.step.length = least(1e-9 if v > 0 else ON_THE_MARK, end - state.x)
 
         end_v = v if move.step.w == state.w else speed_of(move.step.w)
         seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
         energy = move.step.length * supply(
             envelope.train, move.step.force, move.step.speed, cell.track
         )
-        # A sliver between two events is no phase.
-        if seconds > 1e-4:
+        if seconds > SLIVER:
             if move.regime != state.regime:
-                _change_regime(state, &move, envelope.train.build_up, tally)
-            state.is_bound = move.is_bound or (move.regime == COAST and not cell.track.live)
+                change[0] = Change(
+                    state.x, state.w, tally.time, state.regime, move.regime, state.is_forced,
+                    move.is_forced,
+                )
+                state.regime, has_changed = move.regime, True
+            state.is_forced = move.is_forced or (move.regime == COAST and not cell.track.live)
         state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
         state.w, v = move.step.w, end_v
-        state.age += seconds
         tally.time += seconds
         tally.energy += energy
         if recorder != NULL:
             _record(recorder, envelope.train, state, &move, seconds, energy, cell.track)
         if stalls:
-            return False
-    return True
+            return STALLED
+    return CHANGED if has_changed else REACHED
 
 
 cdef inline Move _choose(
@@ -113,11 +124,11 @@ cdef inline Move _choose(
     cdef bint holds = False
     cdef Action action
     cdef Move move
-    move.is_bound = False
+    move.is_forced = False
 
     if w > top + SAME:
         move.step = advance(train, FULL_BRAKE, 1, v, cell.track, room, 1)
-        move.regime, move.is_bound = BRAKE, True
+        move.regime, move.is_forced = BRAKE, True
         _cut(&move.step, w, w - top, move.step.w - top - cell.slope * move.step.length)
         return move
 
@@ -168,7 +179,7 @@ cdef inline Move _follow_top(
     Dynamics train, const Cell* cell, const State* state, double v, double room
 ) noexcept nogil:
     cdef Move move
-    move.regime, move.is_bound = BRAKE if cell.is_curve else HOLD, True
+    move.regime, move.is_forced = BRAKE if cell.is_curve else HOLD, True
     move.step.length = room
     move.step.w = cell.top + cell.slope * (state.x + room - cell.start)
     move.step.speed = speed_of(0.5 * (state.w + move.step.w)) if cell.is_curve else v
@@ -185,42 +196,6 @@ cdef inline void _cut(Step* step, double w, double gap, double end_gap) noexcept
         part = gap / (gap - end_gap)
         step.length *= part
         step.w = w + part * (step.w - w)
-
-
-cdef inline void _change_regime(
-    State* state, const Move* move, double build_up, Tally* tally
-) noexcept nogil:
-    """Weighs the phase that ends, by the rules that advisor.predict.phases reads a trace with."""
-    cdef double lead = build_up if move.regime == BRAKE else 0
-    cdef bint is_short = state.age - lead < SHORT_PHASE, meets_limit
-    cdef double weight
-    if is_short and move.regime == HOLD and state.regime != BRAKE and (
-        fabs(state.w - state.held_w) < 1e-3
-    ):
-        # A brief sag is part of the hold around it.
-        state.age += state.held_age
-    else:
-        tally.penalty += ANY_PHASE
-        if is_short:
-            meets_limit = move.is_bound and move.regime == HOLD
-            if state.regime == HOLD:
-                weight = SHORT_ALONG_LIMIT if state.is_bound else SHORT_BY_CHOICE
-            elif state.is_bound or (state.is_freed and (state.regime == POWER or move.is_bound)):
-                weight = SHORT_BY_LIMIT
-            else:
-                weight = SHORT_ALONG_LIMIT if meets_limit else SHORT_BY_CHOICE
-            # A touch of the handle is worse than a phase that is nearly long enough.
-            weight *= 2 if state.age - lead < 0.3 * SHORT_PHASE else 1
-            tally.penalty += weight
-            if weight > tally.worst:
-                tally.worst, tally.worst_start, tally.worst_end = weight, state.since, state.x
-        state.since = state.x
-        state.is_freed = state.is_bound and (move.regime == POWER or state.regime == BRAKE)
-        state.held_age = state.age
-        # A start from rest is as short as its cruising speed makes it.
-        state.age = SHORT_PHASE + build_up if state.regime == STAND else lead
-    state.held_w = state.w if state.regime == HOLD else -1
-    state.regime = move.regime
 
 
 cdef inline void _record(
@@ -243,16 +218,11 @@ cdef inline void _record(
             last.energy + energy,
             last.climb + track.grade * move.step.length,
             <int>(move.regime if state.regime == STAND else state.regime),
-            gentle > 0.05 and 0 < -move.step.force < 1.03 * gentle,
+            gentle > LEAST_ELECTRIC and 0 < -move.step.force < ELECTRIC_PLAY * gentle,
         )
     recorder.count += 1
 
 
 cdef bint same_future(const State* a, const State* b) noexcept nogil:
     """Whether two trains at one place will run alike from here, given the same orders."""
-    return (
-        fabs(a.w - b.w) < SAME
-        and a.regime == b.regime
-        and a.is_surging == b.is_surging
-        and (fabs(a.age - b.age) < 1e-6 or least(a.age, b.age) > 3 * SHORT_PHASE)
-    )
+    return fabs(a.w - b.w) < SAME and a.regime == b.regime and a.is_flat_out == b.is_flat_out

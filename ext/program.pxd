@@ -1,9 +1,15 @@
-# A run as a list of orders, which can be changed in one place and priced again from there.
-
 cimport cython
 
+from .drivability cimport History, Penalty
 from .envelope cimport SpeedEnvelope
 from .motion cimport DRIFT, STEADY, Order, State, Tally
+
+# A train part of the way through an entry, with what it has used since the entry's start.
+ctypedef struct Progress:
+    State state
+    History history
+    Tally tally
+    Penalty penalty
 
 ctypedef struct Entry:
     Order order
@@ -11,7 +17,12 @@ ctypedef struct Entry:
     double price  # of a second here, in energy
     double stiffness  # how much that rises with each second that has to be won back
     State state  # at its start
+    History history
     Tally tally  # up to the next entry
+    Penalty penalty
+    # Most trials move only an entry's end, so they resume from shortly before it.
+    Progress checkpoint
+    Order checked  # the order that led there; its aim is NaN if there is no checkpoint
 
 # What a change does to the run.
 ctypedef struct Effect:
@@ -36,6 +47,10 @@ cdef class Program:
     cdef Py_ssize_t section_end(self, Py_ssize_t first) noexcept nogil
     cdef Py_ssize_t index_at(self, double x) noexcept nogil
     cdef double time_to(self, Py_ssize_t index) noexcept nogil
+
+
+cdef inline bint same_order(Order a, Order b) noexcept nogil:
+    return a.aim == b.aim and a.manner == b.manner
 
 
 cdef inline Order capped(Order order, double cap) noexcept nogil:

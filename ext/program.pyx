@@ -1,23 +1,33 @@
-"""A run as a list of orders."""
+"""A driving strategy as a list of orders, which can be changed in one place and priced from there.
+
+Each order holds from its start, a switching point, to that of the next. A trial of a change runs
+the forward pass of `motion` only until the train is again as it was before the change, usually at
+the next limit or hold. So a trial costs the same on a long line as on a short one.
+"""
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.string cimport memmove
 
-from .envelope cimport SpeedEnvelope
+from .drivability cimport History, Penalty, add_penalty, same_history, weigh
+from .dynamics cimport speed_of
+from .envelope cimport SpeedEnvelope, cell_at
 from .motion cimport (
+    CHANGED,
     CRUISE,
+    STALLED,
     STAND,
+    Change,
     Manner,
     Order,
+    Outcome,
     Point,
     Recorder,
     Regime,
     State,
     Tally,
-    no_tally,
     obey,
     same_future,
 )
@@ -26,15 +36,49 @@ FLAT_OUT = np.array([[-INFINITY, INFINITY, <int>CRUISE]])
 
 # Room for the orders that binding and timing add.
 cdef Py_ssize_t SPARE_ROWS = 64
+# An entry's checkpoint is at least this many seconds before its end: more than most trials move it.
+cdef double CHECKPOINT_LEAD = 4
 
 
-cdef inline void _add(Tally* total, Tally more) noexcept nogil:
-    total.time += more.time
-    total.energy += more.energy
-    total.penalty += more.penalty
-    if more.worst > total.worst:
-        total.worst = more.worst
-        total.worst_start, total.worst_end = more.worst_start, more.worst_end
+cdef inline void _clear(Entry* entry) noexcept nogil:
+    entry.tally, entry.penalty, entry.checked.aim = Tally(0, 0), Penalty(0, 0, 0, 0), NAN
+
+
+cdef inline void _add(Entry* entry, const Entry* more) noexcept nogil:
+    entry.tally.time += more.tally.time
+    entry.tally.energy += more.tally.energy
+    add_penalty(&entry.penalty, more.penalty)
+
+
+cdef bint _run(
+    SpeedEnvelope envelope, Order order, double until, Progress* run, Recorder* recorder
+) noexcept nogil:
+    """Runs on to `until`, and has each phase weighed as it ends. False if the train stalls."""
+    cdef Outcome outcome = CHANGED
+    cdef Change change
+    cdef double aged_to
+    while outcome == CHANGED:
+        aged_to = run.tally.time
+        outcome = obey(envelope, order, until, &run.state, &run.tally, &change, recorder)
+        if outcome == CHANGED:
+            run.history.age += change.time - aged_to
+            weigh(&run.history, &change, envelope.train.build_up, &run.penalty)
+            aged_to = change.time
+        run.history.age += run.tally.time - aged_to
+    return outcome != STALLED
+
+
+cdef bint _run_and_check(
+    SpeedEnvelope envelope, Order order, double until, Progress* run, Entry* entry
+) noexcept nogil:
+    """The same, leaving a checkpoint on the edge of a cell, where a step would end anyway."""
+    cdef double lead = CHECKPOINT_LEAD * speed_of(cell_at(envelope, envelope.find(until)).top)
+    cdef double edge = cell_at(envelope, envelope.find(until - lead)).start
+    entry.checked.aim = NAN
+    if not _run(envelope, order, edge, run, NULL):
+        return False
+    entry.checkpoint, entry.checked = run[0], order
+    return _run(envelope, order, until, run, NULL)
 
 
 @cython.final
@@ -64,50 +108,61 @@ cdef class Program:
             entry = entry_at(self, self.count)
             entry.order.start, entry.order.aim = orders[i, 0], orders[i, 1]
             entry.order.manner = <Manner><int>orders[i, 2]
+            _clear(entry)
             self.count += 1
         entry = entry_at(self, self.count)
         entry.order.start, entry.is_binding = envelope.end, True
         entry = entry_at(self, 0)
         entry.order.start, entry.is_binding = position, True
         entry.state.x, entry.state.w = position, 0.5 * speed * speed
-        entry.state.cell, entry.state.held_w = envelope.find(position), -1
-        entry.state.regime, entry.state.age, entry.state.since = <Regime>regime, age, position
+        entry.state.cell, entry.state.regime = envelope.find(position), <Regime>regime
+        entry.history = History(age, position, False, -1, 0)
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil:
         """Runs entries `first` to `last` again, and on until the run rejoins its old self."""
         cdef Effect effect = Effect(False, 0, 0, 0)
-        cdef State state = entry_at(self, first).state
-        cdef bint is_beyond = False
-        cdef Tally tally
+        cdef Progress run
+        cdef bint is_beyond = False, arrives
         cdef Order order
         cdef double until, seconds, lost = 0
         cdef Entry* entry
         cdef Py_ssize_t i
+        run.state, run.history = entry_at(self, first).state, entry_at(self, first).history
         for i in range(first, self.count):
             entry = entry_at(self, i)
-            if i > last and same_future(&state, &entry.state):
+            if i > last and same_future(&run.state, &entry.state) and (
+                same_history(&run.history, &entry.history)
+            ):
                 return effect
             is_beyond |= entry.is_binding and i > first
-            if keep:
-                entry.state = state
-            tally = no_tally()
+            run.tally, run.penalty = Tally(0, 0), Penalty(0, 0, 0, 0)
             order = capped(entry.order, self.cap if i <= last else INFINITY)
             until = entry_at(self, i + 1).order.start
-            if not obey(self.envelope, order, until, &state, &tally, NULL):
+            if keep:
+                entry.state, entry.history = run.state, run.history
+                arrives = _run_and_check(self.envelope, order, until, &run, entry)
+            else:
+                if i == first and same_order(order, entry.checked) and (
+                    entry.checkpoint.state.x <= until
+                ):
+                    run = entry.checkpoint
+                arrives = _run(self.envelope, order, until, &run, NULL)
+            if not arrives:
                 effect.stalls, self.stalled_in = True, i
                 return effect
-            effect.energy += tally.energy - entry.tally.energy
-            effect.penalty += tally.penalty - entry.tally.penalty
+            effect.energy += run.tally.energy - entry.tally.energy
+            effect.penalty += run.penalty.total - entry.penalty.total
+            seconds = run.tally.time - entry.tally.time
             if is_beyond:
-                seconds = tally.time - entry.tally.time
                 effect.energy += seconds * (entry.price + entry.stiffness * (lost + 0.5 * seconds))
                 lost += seconds
             else:
-                effect.time += tally.time - entry.tally.time
+                effect.time += seconds
             if keep:
-                entry.tally = tally
+                entry.tally, entry.penalty = run.tally, run.penalty
         if keep:
-            entry_at(self, self.count).state = state
+            entry = entry_at(self, self.count)
+            entry.state, entry.history = run.state, run.history
         return effect
 
     cdef bint insert(self, Py_ssize_t index, Order order) noexcept nogil:
@@ -117,7 +172,8 @@ cdef class Program:
             return False
         memmove(entry + 1, entry, (self.count + 1 - index) * sizeof(Entry))
         self.count += 1
-        entry.order, entry.is_binding, entry.tally = order, False, no_tally()
+        entry.order, entry.is_binding = order, False
+        _clear(entry)
         entry.price = entry_at(self, index - 1).price
         entry.stiffness = entry_at(self, index - 1).stiffness
         return True
@@ -125,7 +181,7 @@ cdef class Program:
     cdef void remove(self, Py_ssize_t index) noexcept nogil:
         """Joins an entry to the one before, which must give the same run."""
         cdef Entry* entry = entry_at(self, index)
-        _add(&entry_at(self, index - 1).tally, entry.tally)
+        _add(entry_at(self, index - 1), entry)
         memmove(entry, entry + 1, (self.count - index) * sizeof(Entry))
         self.count -= 1
 
@@ -142,10 +198,8 @@ cdef class Program:
             elif before.order.start >= entry.order.start and kept > 1:
                 kept -= 1
             before = entry_at(self, kept - 1) if kept else NULL
-            if before and not entry.is_binding and (
-                entry.order.manner == before.order.manner and entry.order.aim == before.order.aim
-            ):
-                _add(&before.tally, entry.tally)
+            if before and not entry.is_binding and same_order(entry.order, before.order):
+                _add(before, entry)
             else:
                 entry_at(self, kept)[0] = entry[0]
                 kept += 1
@@ -179,11 +233,12 @@ cdef class Program:
     def totals(self):
         """The last run's time, energy per unit of inertia, drivability penalty and worst
         short phase's weight."""
-        cdef Tally total = no_tally()
+        cdef Entry total
         cdef Py_ssize_t i
+        _clear(&total)
         for i in range(self.count):
-            _add(&total, entry_at(self, i).tally)
-        return total.time, total.energy, total.penalty, total.worst
+            _add(&total, entry_at(self, i))
+        return total.tally.time, total.tally.energy, total.penalty.total, total.penalty.worst
 
     def bind(self, double position, double price=0, double stiffness=0):
         """Starts a section at a timing point, with this price of a second. Run again after it."""
@@ -215,23 +270,22 @@ cdef class Program:
         cdef Py_ssize_t i, capacity = 2 * (self.envelope.rows.shape[0] - self.envelope.first) + 512
         cdef double[:, ::1] points
         cdef Recorder recorder
-        cdef State state
-        cdef Tally tally = no_tally()
+        cdef Progress run
+        cdef State state = entry_at(self, 0).state
         cdef bint arrives = True
         while True:
             rows = np.empty((capacity, sizeof(Point) // 8))
             points = rows
-            state = entry_at(self, 0).state
+            run = Progress(state, entry_at(self, 0).history, Tally(0, 0), Penalty(0, 0, 0, 0))
             recorder = Recorder(<Point*>&points[0, 0], capacity, 1)
             recorder.points[0] = Point(state.x, state.w, time, 0, 0, <int>state.regime, 0)
             with nogil:
                 for i in range(self.count):
-                    arrives = obey(
+                    arrives = _run(
                         self.envelope,
                         entry_at(self, i).order,
                         entry_at(self, i + 1).order.start,
-                        &state,
-                        &tally,
+                        &run,
                         &recorder,
                     )
                     if not arrives:

@@ -1,4 +1,10 @@
-"""Reads orders, and the use of the friction brake, off a solved grid."""
+"""Finds the regimes and the switching points in the solution of the coarse grid.
+
+An energy-optimal run has only full power, holding a speed, coasting and braking (see `motion` for
+the source). So each cell is classed by its force, and a cell of part power that holds no speed has
+a switching point inside, which is put where it does the same work. The solution also says where the
+electric brake should work alone.
+"""
 
 import numpy as np
 
@@ -12,6 +18,10 @@ from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 cdef double NO_FORCE = 0.002
 # Speeds closer than this, in m/s, are one hold.
 cdef double SAME_HOLD = 0.15
+# The solver stays inside its bounds. A w within this share and this amount of the march's is on it.
+cdef double TOP_SHARE = 2e-4, TOP_GAP = 1e-3
+# Likewise, a blend this near to none or all of the friction brake is that.
+cdef double BLEND_GAP = 0.02
 
 cdef enum Kind:
     FLAT_OUT  # as fast as the march
@@ -22,7 +32,7 @@ cdef enum Kind:
 
 
 cdef inline bint _is_on_top(const Node* node) noexcept nogil:
-    return node.w >= node.top * (1 - 2e-4) - 1e-3
+    return node.w >= node.top * (1 - TOP_SHARE) - TOP_GAP
 
 
 cdef inline bint _is_steady(Grid grid, Py_ssize_t i) noexcept nogil:
@@ -195,7 +205,7 @@ def blends(Grid grid):
             gentle = node.track.live * electric(grid.train, v)
             spare = brake(grid.train, v, pull_of(node.track, v), grid.train.share) - gentle
             blend = (-node.force - gentle) / most(spare, 1e-9)
-            blend = 0 if blend < 0.02 else 1 if blend > 0.98 else blend
+            blend = 0 if blend < BLEND_GAP else 1 if blend > 1 - BLEND_GAP else blend
             if count == 0 or blend != value[count - 1]:
                 start[count], value[count] = node_at(grid, i - 1).x, blend
                 count += 1

@@ -1,9 +1,10 @@
-"""Braking with a regulated brake whose regulator lags: from a state, and the curve to a target.
+"""Braking distances and curves for a regulated brake, which holds one rate on any gradient.
 
 The brake rises evenly over twice its build-up time, to the force that gives its rate on the
 level. The regulator adds a trim for the grade, which follows what is wanted with a first-order
-lag. So the force depends on the track already run, and the curve cannot be integrated backwards:
-each of its points is found by shooting forwards, with a bracketed secant method.
+lag. So the force depends on the track already run, and the curve cannot be integrated backwards.
+Each of its points is found by the shooting method, with a bracketed secant (W. H. Press and others,
+"Numerical Recipes", on two-point boundary value problems).
 """
 
 import numpy as np
@@ -27,6 +28,10 @@ from .dynamics cimport (
 cdef double SHORT_STEP = 0.2, LONG_STEP = 1, SETTLED = 0.002
 # In w = v²/2: about 2 mm of braking distance.
 cdef double CLOSE_ENOUGH = 1e-3
+# Metres between a curve's points: a share of the way to the target, where it bends most, within
+# these bounds.
+cdef double STEP_SHARE = 0.05, FINEST_STEP = 0.1, COARSEST_STEP = 10
+# They only bound the loops.
 cdef int MOST_STEPS = 1_000_000, MOST_SHOTS = 40
 
 ctypedef struct State:
@@ -139,12 +144,12 @@ cdef Py_ssize_t _trace_back(
             return count
         if x <= course.edges[cell]:
             cell -= 1
-        # The curve bends most near the target, and has a corner at each change of grade.
-        step = least(most(0.05 * (target - x), 0.1), 10)
+        # The curve has a corner at each change of grade.
+        step = least(most(STEP_SHARE * (target - x), FINEST_STEP), COARSEST_STEP)
         step = least(step, x - course.edges[cell])
         x, before = most(x - step, course.edges[cell]), w
         w = _shoot(train, course, x, most(w + slope * step, 0), target, 0.5 * speed * speed)
-        if step > 0.05:
+        if step > 0.5 * FINEST_STEP:
             slope = (w - before) / step
         points[count, 0], points[count, 1] = x, speed_of(w)
     return -1

@@ -1,20 +1,34 @@
-"""Improves a section of a program by small changes, each priced by an exact run.
+"""Moves the switching points of a run, and changes its orders, to make it cheaper and easier.
 
-A change is kept if it lowers the sum of the energy, the time at its price, the square of the
-section's time error (which has to be won back later, at a loss) and the drivability penalty.
+It is a coordinate search. Each switching point in turn is bracketed with a growing stride and then
+placed by a parabola, as in W. H. Press and others, "Numerical Recipes", chapter 10. Each trial is
+priced by a run on the exact line. A change is kept if it lowers the sum of the energy, the time at
+its price, the square of the section's time error (which has to be won back later, at a loss) and
+the drivability penalty.
 """
 
 cimport cython
 from libc.math cimport INFINITY, isfinite
 
-from .envelope cimport Cell, cell_at
 from .dynamics cimport least, most, speed_of
+from .envelope cimport Cell, cell_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Order, State
-from .program cimport Effect, Entry, Program, entry_at
+from .program cimport Effect, Entry, Program, entry_at, same_order
 from .steps cimport nearest_step, step_above, step_below
 
+# Passes over a section. Each gains far less than the one before.
 cdef int MOST_PASSES = 4
+# A switching point first moves by this many seconds of running, and then by twice as many each
+# time, up to about a quarter of an hour.
+cdef double FIRST_STRIDE = 2
 cdef int MOST_SHIFTS = 8
+# Next to a short phase it also leaps up to LEAPS times this many seconds: just over a short phase.
+cdef double LEAP = 3.6
+cdef int LEAPS = 3
+# Seconds. An entry that is briefer than this may be better joined to its neighbour.
+cdef double BRIEF = 30
+# The share of a pass's least worthwhile gain that one change must bring.
+cdef double LEAST_GAIN_SHARE = 0.05
 
 ctypedef struct Swap:
     Py_ssize_t first, last
@@ -49,7 +63,7 @@ cdef class _Search:
         cdef Order* tail = &entry_at(self.program, last).order
         cdef Order old_head = head[0], old_tail = tail[0]
         cdef double merit
-        if _is_same(order, old_head) and _is_same(order, old_tail):
+        if same_order(order, old_head) and same_order(order, old_tail):
             return
         head.aim, head.manner = order.aim, order.manner
         tail.aim, tail.manner = order.aim, order.manner
@@ -64,7 +78,7 @@ cdef class _Search:
         cdef Entry* after = entry_at(self.program, i + 1)
         cdef Order order = entry.order
         cdef bint has_short_phase = self.has_short_phase(i)
-        cdef bint is_brief = has_short_phase or entry.tally.time < 30
+        cdef bint is_brief = has_short_phase or entry.tally.time < BRIEF
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
             self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner))
@@ -99,8 +113,8 @@ cdef class _Search:
     cdef bint has_short_phase(self, Py_ssize_t i) noexcept nogil:
         """Whether a short phase touches entry `i`. A phase is tallied where it ends."""
         cdef Entry* after = entry_at(self.program, i + 1)
-        return entry_at(self.program, i).tally.worst > 0 or (
-            after.tally.worst > 0 and after.tally.worst_start <= after.order.start + 1
+        return entry_at(self.program, i).penalty.worst > 0 or (
+            after.penalty.worst > 0 and after.penalty.worst_start <= after.order.start + 1
         )
 
     cdef void isolate_short_phases(self, Py_ssize_t first) noexcept nogil:
@@ -112,12 +126,12 @@ cdef class _Search:
         cdef int added
         for i in range(self.program.section_end(first) - 1, first - 1, -1):
             entry = entry_at(self.program, i)
-            if entry.tally.worst == 0:
+            if entry.penalty.worst == 0:
                 continue
-            order, start, end = entry.order, entry.tally.worst_start, entry.tally.worst_end
+            order, start, end = entry.order, entry.penalty.worst_start, entry.penalty.worst_end
             # A train that holds instead of powering meets the next curve later.
             reach, added = end + 0.5 * (end - start), 0
-            if start > order.start + 1 or entry.tally.time > 30:
+            if start > order.start + 1 or entry.tally.time > BRIEF:
                 if order.start < reach < entry_at(self.program, i + 1).order.start - (end - start):
                     added += self.program.insert(i + 1, Order(reach, order.aim, order.manner))
                 if start > order.start + 1:
@@ -138,12 +152,12 @@ cdef class _Search:
         cdef Entry* entry = entry_at(self.program, i)
         cdef double low = entry_at(self.program, i - 1).order.start
         cdef double high = entry_at(self.program, i + 1).order.start
-        cdef double v = most(speed_of(entry.state.w), 1), stride = 2 * v, bend
+        cdef double v = most(speed_of(entry.state.w), 1), stride = FIRST_STRIDE * v, bend
         cdef double x[3]
         cdef double merit[3]
-        cdef double best = entry.order.start, lowest = -self.least_gain, trial, value
+        cdef double best = entry.order.start, lowest = -self.least_gain, trial, value, promise
         cdef int k, _turn
-        if _is_same(entry.order, entry_at(self.program, i - 1).order):
+        if same_order(entry.order, entry_at(self.program, i - 1).order):
             return
         x[:] = [most(best - stride, low), best, least(best + stride, high)]
         merit[:] = [self.price_start(i, x[0]), 0, self.price_start(i, x[2])]
@@ -166,23 +180,22 @@ cdef class _Search:
                 (x[2] - x[1]) ** 2 * (merit[0] - merit[1])
                 - (x[1] - x[0]) ** 2 * (merit[2] - merit[1])
             ) / bend
-            value = self.price_start(i, trial)
-            if value < lowest:
-                best, lowest = trial, value
+            promise = bend * (trial - x[1]) ** 2 / ((x[1] - x[0]) * (x[2] - x[1]) * (x[2] - x[0]))
+            # A trial is not worth its run if the parabola itself promises too little.
+            if not merit[1] - promise > lowest + 0.5 * self.least_gain:
+                value = self.price_start(i, trial)
+                if value < lowest:
+                    best, lowest = trial, value
         if self.penalty_price > 0 and (self.has_short_phase(i - 1) or self.has_short_phase(i)):
             # A short phase is a plateau, which only a long stride gets off.
-            for k in range(-3, 4):
-                trial = least(most(entry.order.start + 3.6 * k * v, low), high)
+            for k in range(-LEAPS, LEAPS + 1):
+                trial = least(most(entry.order.start + LEAP * k * v, low), high)
                 value = self.price_start(i, trial) if k else 0
                 if value < lowest:
                     best, lowest = trial, value
         if best != entry.order.start:
             entry.order.start = best
             self.keep(i - 1, i)
-
-
-cdef inline bint _is_same(Order a, Order b) noexcept nogil:
-    return a.aim == b.aim and a.manner == b.manner
 
 
 def round_speeds(Program program, double step_kmh=5):
@@ -203,7 +216,7 @@ def get_moving(Program program):
     cdef Order* order
     while not program.run():
         i = program.stalled_in
-        while _is_same(entry_at(program, i).order, Order(0, INFINITY, CRUISE)):
+        while same_order(entry_at(program, i).order, Order(0, INFINITY, CRUISE)):
             if i == 0:
                 return False
             i -= 1
@@ -227,7 +240,7 @@ def improve(
     cdef int _turn
     search.program, search.penalty_price, search.step = program, penalty_price, step_kmh
     search.stiffness = entry_at(program, first).stiffness
-    search.least_gain = 0.05 * enough
+    search.least_gain = LEAST_GAIN_SHARE * enough
     search.price = entry_at(program, first).price
     with nogil:
         search.error = program.time_to(program.section_end(first)) - due

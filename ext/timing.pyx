@@ -1,30 +1,43 @@
-"""Makes a section of a program end on time, by the change that costs least."""
+"""Makes a section of a run end on time, by the adjustment that costs least.
+
+An adjustment has one unknown, such as a coasting point or a cruising speed. It is bracketed by
+secants, and then found by false position in its Illinois form (M. Dowell and P. Jarratt, "A
+modified regula falsi method for computing the root of an equation", BIT 11, 1971). Each trial is a
+run on the exact line.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite
 
-from .envelope cimport cell_at
 from .dynamics cimport least, most, speed_of
+from .envelope cimport cell_at
 from .motion cimport CRUISE, DRIFT, STEADY, Order
 from .program cimport Effect, Entry, Program, capped, entry_at
 from .steps cimport step_above, step_below
 
 # A section ends between 0 and twice this many seconds before it is due.
 cdef double TOLERANCE = 0.01
-cdef int MOST_ROUNDS = 12
-cdef int MOST_TRIALS = 40
-cdef int MOST_KNOBS = 6
-# The slowest hold, as w: 0.5 m/s.
-cdef double SLOWEST = 0.125
+# Bounds on the work: adjustments made, entries tried for each, and runs for each try. One
+# adjustment of the longest entry is usual.
+cdef int MOST_ROUNDS = 12, MOST_ENTRIES = 6, MOST_TRIALS = 40
+# The slowest hold, as w: 0.5 m/s. The fastest is beyond any train.
+cdef double SLOWEST = 0.125, FASTEST = 1e5
+# The first trial moves a switching point by this many seconds of running, gives a new order this
+# many, and changes an aim, or the cap on all aims, by this share of its w.
+cdef double FIRST_SHIFT = 3, FIRST_ORDER = 30, FIRST_AIM = 0.01, FIRST_CAP = 0.1
+# A secant goes a little past the root, to bracket it, and grows the stride by no more than this.
+cdef double OVERSHOOT = 1.05, MOST_GROWTH = 8
+# An adjustment that leaves more than this share of the error is not worth making.
+cdef double MOST_LEFT = 0.95
 
-cdef enum Knob:
+cdef enum Adjustment:
     START  # of an entry
     AIM  # of an entry
     NEXT_STEP  # the start of a new order that holds the next speed up or down, ending the entry
     COASTING_POINT  # the start of a new order to coast, ending the entry
 
 ctypedef struct Choice:
-    Knob knob
+    Adjustment kind
     Py_ssize_t index
     double value
     double merit
@@ -41,11 +54,11 @@ cdef class _Timer:
     cdef double step  # in km/h
     cdef Choice best
 
-    cdef Choice turn(
+    cdef Choice seek(
         self, double* value, double far, double stride, Py_ssize_t first, Py_ssize_t last
     ) noexcept nogil:
-        """Seeks the value between its own and `far` that leaves no error, by secants and then by
-        false position. Leaves the value as it was."""
+        """Seeks the value between its own and `far` that leaves no error.
+        Leaves the value as it was."""
         cdef double original = value[0], near = original, near_error = self.error
         cdef double far_error = 0, error, trial, sign = 1 if far > near else -1
         cdef bint is_bracketed = False
@@ -77,18 +90,20 @@ cdef class _Timer:
             elif fabs(far - trial) < 1e-6 or fabs(error) > fabs(near_error) + TOLERANCE:
                 break
             else:
-                stride *= least(1.05 * fabs(error) / most(fabs(near_error - error), 1e-9), 8)
+                stride *= least(
+                    OVERSHOOT * fabs(error) / most(fabs(near_error - error), 1e-9), MOST_GROWTH
+                )
                 near, near_error = trial, error
         value[0] = original
         return choice
 
-    cdef bint prepare(self, Knob knob, Py_ssize_t i) noexcept nogil:
-        """Adds the empty order that a knob needs after entry `i`. False if it has none."""
+    cdef bint prepare(self, Adjustment kind, Py_ssize_t i) noexcept nogil:
+        """Adds the empty order that an adjustment needs after entry `i`. False if it has none."""
         cdef Entry* entry = entry_at(self.program, i)
         cdef Order order = entry.order
         cdef double speed
         cdef Entry* after = entry_at(self.program, i + 1)
-        if knob == COASTING_POINT:
+        if kind == COASTING_POINT:
             if order.manner == DRIFT or self.error > 0:
                 return False
             order.manner, order.aim = DRIFT, INFINITY
@@ -107,41 +122,42 @@ cdef class _Timer:
         order.start = after.order.start
         return self.program.insert(i + 1, order)
 
-    cdef bint consider(self, Knob knob, Py_ssize_t i) noexcept nogil:
-        """Tries a knob. Returns whether it is so good that the others need no trial."""
+    cdef bint consider(self, Adjustment kind, Py_ssize_t i) noexcept nogil:
+        """Tries an adjustment. Returns whether it is so good that the others need no trial."""
         cdef Order* order = &entry_at(self.program, i).order
-        cdef double stride = 3 * most(speed_of(entry_at(self.program, i).state.w), 1)
+        cdef double v = most(speed_of(entry_at(self.program, i).state.w), 1)
         cdef Order* after = &entry_at(self.program, i + 1).order
         cdef bint is_late = self.error > 0, starts_sooner
         cdef Order before
         cdef double far
         cdef Choice choice
-        if knob == START:
+        if kind == START:
             before = entry_at(self.program, i - 1).order
             starts_sooner = is_late == (_pace(order[0]) > _pace(before))
             far = before.start if starts_sooner else after.start
-            choice = self.turn(&order.start, far, stride, i - 1, i)
-        elif knob == AIM:
+            choice = self.seek(&order.start, far, FIRST_SHIFT * v, i - 1, i)
+        elif kind == AIM:
             if self.is_stepped or not isfinite(order.aim):
                 return False
-            choice = self.turn(&order.aim, 1e5 if is_late else SLOWEST, 0.01 * order.aim, i, i)
-        elif self.prepare(knob, i):
-            choice = self.turn(&after.start, order.start, 10 * stride, i, i + 1)
+            far = FASTEST if is_late else SLOWEST
+            choice = self.seek(&order.aim, far, FIRST_AIM * order.aim, i, i)
+        elif self.prepare(kind, i):
+            choice = self.seek(&after.start, order.start, FIRST_ORDER * v, i, i + 1)
             self.program.remove(i + 1)
         else:
             return False
-        choice.knob, choice.index = knob, i
+        choice.kind, choice.index = kind, i
         if _is_better(choice, self.best, self.error):
             self.best = choice
         return fabs(choice.error) <= TOLERANCE and choice.merit <= self.enough
 
     cdef void choose(self) noexcept nogil:
-        """Tries the knobs of the longest entries, which move the time most for the least loss."""
+        """Tries the longest entries, which move the time most for the least loss."""
         cdef double longer = INFINITY, seconds, most_seconds
         cdef Py_ssize_t i, longest, end = self.program.section_end(self.first)
         cdef int _turn
         self.best = Choice(START, -1, 0, INFINITY, self.error)
-        for _turn in range(MOST_KNOBS):
+        for _turn in range(MOST_ENTRIES):
             longest, most_seconds = -1, -1
             for i in range(self.first, end):
                 seconds = entry_at(self.program, i).tally.time
@@ -161,12 +177,12 @@ cdef class _Timer:
 
     cdef void apply(self) noexcept nogil:
         cdef Py_ssize_t i = self.best.index
-        if self.best.knob == AIM:
+        if self.best.kind == AIM:
             entry_at(self.program, i).order.aim = self.best.value
             self.error += self.program.rerun(i, i, True).time
             return
-        if self.best.knob != START:
-            self.prepare(self.best.knob, i)
+        if self.best.kind != START:
+            self.prepare(self.best.kind, i)
             i += 1
         entry_at(self.program, i).order.start = self.best.value
         self.error += self.program.rerun(i - 1, i, True).time
@@ -180,7 +196,7 @@ cdef class _Timer:
         for i in range(self.program.envelope.first, self.program.envelope.rows.shape[0]):
             fastest = most(fastest, cell_at(self.program.envelope, i).top)
         self.program.cap = fastest
-        cap = self.turn(&self.program.cap, SLOWEST, 0.1 * fastest, self.first, last).value
+        cap = self.seek(&self.program.cap, SLOWEST, FIRST_CAP * fastest, self.first, last).value
         self.program.cap = INFINITY
         for i in range(self.first, last + 1):
             order = &entry_at(self.program, i).order
@@ -222,7 +238,9 @@ cdef inline double _pace(Order order) noexcept nogil:
 
 cdef inline bint _is_better(Choice choice, Choice best, double error) noexcept nogil:
     """Of two that finish the job, the cheaper; of two that do not, the cheaper for what it does."""
-    if not isfinite(choice.merit) or fabs(choice.error) > most(0.95 * fabs(error), TOLERANCE):
+    if not isfinite(choice.merit):
+        return False
+    if fabs(choice.error) > most(MOST_LEFT * fabs(error), TOLERANCE):
         return False
     if not isfinite(best.merit):
         return True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from advisor.kernels import reading, search, timing
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
-from advisor.kernels.motion import UNFORCED_WEIGHT
+from advisor.kernels.drivability import UNFORCED_WEIGHT
 from advisor.kernels.program import Program
 from advisor.model.timetable import Window
 from advisor.predict.orders import (

@@ -1,4 +1,9 @@
-"""The air brake along a train."""
+"""The automatic air brake along a train: when each vehicle's cylinder fills, and how far.
+
+A change of pipe pressure reaches each valve after a delay, and the cylinder then follows the curve
+of the ABD valve in J. A. Muianga, "Análise da Dinâmica Longitudinal do Comboio Baseada no Processo
+de Integração Numérica com Elementos Não Lineares", ISUTC, 2014. No air flow is computed.
+"""
 
 import numpy as np
 

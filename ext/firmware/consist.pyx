@@ -1,4 +1,8 @@
-"""A train as one mass for each vehicle, stepped in time by RK4.
+"""Longitudinal train dynamics: the motion of each vehicle, and the force in each coupling.
+
+Each vehicle is one mass, and the train is stepped in time by the classical fourth-order Runge-Kutta
+method. The model follows J. A. Muianga, "Análise da Dinâmica Longitudinal do Comboio Baseada no
+Processo de Integração Numérica com Elementos Não Lineares", ISUTC, 2014.
 
 A vehicle's position is where the train's front would be if every coupling ahead of it stood in the
 middle of its slack. Gradient, effort and brake are taken once a step; the couplings and the running
@@ -42,7 +46,8 @@ cdef class Consist:
     cdef double slack, stiffness, strength, rows_per_speed, brake_factor
     cdef readonly AirBrake air
     cdef public double notch, independent
-    cdef readonly double loaded_notch, work
+    cdef double loaded_notch
+    cdef readonly double work
     cdef readonly Py_ssize_t parted
     cdef double[:, ::1] extremes
 

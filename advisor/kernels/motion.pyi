@@ -1,2 +1,0 @@
-SHORTEST_PHASE: float
-UNFORCED_WEIGHT: float
