@@ -43,4 +43,4 @@ def later(text: str) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """With the language's decimal mark, and never minus zero."""
-    return f"{round(value, digits) + 0.0:.{digits}f}".replace(".", _("."))
+    return f"{value:z.{digits}f}".replace(".", _translations.gettext("."))

@@ -12,7 +12,7 @@ from advisor.model.geography import Geography
 from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Loop, Signal
 from advisor.model.special_limits import SpecialLimits
-from advisor.model.steps import Steps
+from advisor.model.steps import Steps, merged
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, KMH
 
@@ -117,7 +117,7 @@ class Line:
     @cached_property
     def grade(self) -> Steps:
         """Gradient plus curve resistance: the track's pull against the train, per unit weight."""
-        starts = np.union1d(self.gradient.starts, self.curvature.starts)
+        starts = merged(self.gradient.starts, self.curvature.starts)
         curves = self.curve_constant * self.curvature.at(starts)
         return Steps.of(starts, self.gradient.at(starts) + curves)
 
@@ -168,7 +168,7 @@ class Line:
             return self.limit
         # A restriction at a single post still binds the train that passes over it.
         edges = np.array([(max(start, 0.0), max(end, start + 0.01)) for (start, end), _ in spans])
-        starts = np.union1d(self.limit.starts, edges)
+        starts = merged(self.limit.starts, edges)
         values = self.limit.at(starts)
         for (first, last), (_, limit) in zip(starts.searchsorted(edges), spans, strict=True):
             values[first:last] = np.minimum(values[first:last], limit)

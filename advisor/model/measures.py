@@ -13,7 +13,8 @@ class Unit(NamedTuple):
 
     def figure(self, value: float, digits: int = 0) -> str:
         """Digits of -1 round to tens."""
-        return decimal(round(value / self.size, digits), max(digits, 0))
+        amount = value / self.size
+        return decimal(amount, digits) if digits > 0 else f"{round(amount, digits):z.0f}"
 
     def text(self, value: float, digits: int = 0) -> str:
         return f"{self.figure(value, digits)} {self.symbol}"

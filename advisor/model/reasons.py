@@ -1,8 +1,10 @@
 """Reasons and alerts as data, and the one table that puts them into a driver's words."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
+from functools import cache
+from string import Formatter
 from typing import NamedTuple
 
 from advisor.model.language import _, later
@@ -104,8 +106,10 @@ class Reason(NamedTuple):
         return self.cause is not Cause.NONE
 
     def __str__(self) -> str:
-        text = _(self.cause.value)
-        return text.format_map(_Fields(self)) if "{" in text else text
+        text, pieces = _parsed(_(self.cause._value_))
+        for field, after in pieces:
+            text += field(self) + after
+        return text
 
 
 NO_REASON = Reason(Cause.NONE)
@@ -115,28 +119,26 @@ def foremost(alerts: Iterable[Reason]) -> Reason:
     return min(filter(None, alerts), key=lambda a: ALERTS.index(a.cause), default=NO_REASON)
 
 
-class _Fields:
-    """Works out only the fields that a wording uses."""
+_Field = Callable[[Reason], str]
+_FIELDS: dict[str, _Field] = {
+    "speed": lambda reason: shown().speed.text(reason.speed),
+    "place": lambda reason: post_label(reason.post),
+    "permille": lambda reason: str(round(abs(reason.amount) / PER_MILLE)),
+    "time": lambda reason: clock(reason.amount),
+    "far": lambda reason: _rounded_up(reason.amount, shown().near),
+    "excess": lambda reason: _rounded_up(reason.amount * KMH, shown().speed),
+    "name": lambda reason: reason.name,
+    "about": lambda reason: str(reason.about),
+}
 
-    def __init__(self, reason: Reason) -> None:
-        self._reason = reason
 
-    def __getitem__(self, field: str) -> object:
-        reason = self._reason
-        match field:
-            case "speed":
-                return shown().speed.text(reason.speed)
-            case "place":
-                return post_label(reason.post)
-            case "permille":
-                return round(abs(reason.amount) / PER_MILLE)
-            case "time":
-                return clock(reason.amount)
-            case "far":
-                return _rounded_up(reason.amount, shown().near)
-            case "excess":
-                return _rounded_up(reason.amount * KMH, shown().speed)
-        return getattr(reason, field)
+@cache
+def _parsed(wording: str) -> tuple[str, tuple[tuple[_Field, str], ...]]:
+    """The text before the first field, and each field with the text after it."""
+    parts = list(Formatter().parse(wording))
+    first, *rest = *(text for text, *_field in parts), ""
+    fields = [_FIELDS[name] for _text, name, *_form in parts if name]
+    return first, tuple(zip(fields, rest, strict=False))
 
 
 def _rounded_up(value: float, unit: Unit) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.steps import Steps
+from advisor.model.steps import Steps, merged
 
 
 class SpecialLimit(NamedTuple):
@@ -38,7 +38,7 @@ class SpecialLimits:
         a direction's limit under the general one binds every category."""
         mine = [s for s in self.specials if s.category in ("", category)]
         mine = [s for s in mine if s.is_forwards is not False]
-        starts = np.unique(np.concatenate([self.general.starts, *(s.steps.starts for s in mine)]))
+        starts = merged(self.general.starts, *(s.steps.starts for s in mine))
 
         def given(name: str, way: bool | None) -> np.ndarray:
             found = [s.steps.at(starts) for s in mine if (s.category, s.is_forwards) == (name, way)]

@@ -12,6 +12,12 @@ from advisor.model.lookup import Lookup
 from advisor.model.units import Floats
 
 
+def merged(*positions: ArrayLike) -> Floats:
+    """All of them in order, each once. `np.unique` would first spend 15 ms importing `numpy.ma`."""
+    every = np.sort(np.concatenate(positions, axis=None, dtype=float))
+    return every[np.append(True, every[1:] != every[:-1])] if len(every) else every
+
+
 class Rows(NamedTuple):
     starts: list[float]
     values: list[float]
@@ -29,10 +35,12 @@ class Steps:
         """Drops empty steps and joins equal ones, so splitting a section changes nothing."""
         at, value = np.asarray(starts, dtype=float), np.asarray(values, dtype=float)
         if len(at) > 1:
-            has_length = np.append(at[1:] > at[:-1], True)
-            at, value = at[has_length], value[has_length]
-            differs = np.append(True, value[1:] != value[:-1])
-            at, value = at[differs], value[differs]
+            kept = np.empty(len(at), bool)
+            kept[:-1], kept[-1] = at[1:] > at[:-1], True
+            at, value = at[kept], value[kept]
+            kept = kept[: len(at)]
+            kept[0], kept[1:] = True, value[1:] != value[:-1]
+            at, value = at[kept], value[kept]
         return cls(at, value)
 
     @classmethod
@@ -44,7 +52,7 @@ class Steps:
         """From 0 to `length`: each span's value between its two ends, and 0 outside them all.
         Where spans overlap, the later one holds."""
         spans = list(spans)
-        starts = np.unique([0.0, *(max(x, 0.0) for span in spans for x in span[:2] if x < length)])
+        starts = merged([0.0, *(max(x, 0.0) for span in spans for x in span[:2] if x < length)])
         values = np.zeros_like(starts)
         for *ends, value in spans:
             values[slice(*starts.searchsorted(sorted(ends)))] = value

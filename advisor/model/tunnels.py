@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from advisor.model.line import Line
-from advisor.model.steps import Steps
+from advisor.model.steps import Steps, merged
 from advisor.model.train import Train
 
 ASSUMED_AREA = 50.0
@@ -25,6 +25,6 @@ def _factors(given: Steps, areas: Steps, own: tuple[tuple[float, float], ...]) -
             return min(own, key=lambda row: abs(row[0] - area))[1]
         return 1 + ASSUMED_AREA / area
 
-    starts = np.union1d(given.starts, areas.starts)
+    starts = merged(given.starts, areas.starts)
     by_area = [factor(area) if area else 1.0 for area in areas.at(starts).tolist()]
     return Steps.of(starts, np.maximum(given.at(starts), by_area))

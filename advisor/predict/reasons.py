@@ -2,137 +2,159 @@
 
 from collections.abc import Sequence
 
+from advisor.model.neutral import neutral_for
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
 
-# A plan with safety margins runs this close to a limit, in m/s, or closer.
-_NEAR_LIMIT = 2.01 * KMH
-# It reaches a lower limit up to this many seconds, and metres, ahead of it.
+# A plan runs along a limit from this far over it, by rounding, to this far under it, in m/s.
+_AT_LIMIT, _NEAR_LIMIT = 0.01, 2.01 * KMH
+# With safety margins it reaches a lower limit up to this many seconds, and metres, ahead of it.
 _LEAD_TIME, _LEAD = 60.0, 150.0
 # It keeps a limit up to this many metres after the tail has cleared it.
 _TAIL_ROOM = 30.0
+_SAME_PLACE = 1e-3
+# A gradient explains a coast that loses no speed, any coast, and any phase, from these on.
+_FALLING, _DOWNHILL, _STEEP = PER_MILLE, 3 * PER_MILLE, 5 * PER_MILLE
+# A coast that loses less than this has held its speed. Power that gains less is spent on the hill.
+_HELD, _SLIGHT_GAIN = KMH, 5 * KMH
 _LIMITS = (Cause.LIMIT_AHEAD, Cause.LIMIT_UNTIL, Cause.LIMIT)
 _RESTRICTIONS = (Cause.RESTRICTION_AHEAD, Cause.RESTRICTION_UNTIL, Cause.RESTRICTION)
+_BRAKE, _COAST, _HOLD = Regime.BRAKE, Regime.COAST, Regime.HOLD
+_EARLY, _ENOUGH, _KEEPING_TIME = map(Reason, (Cause.EARLY, Cause.ENOUGH, Cause.KEEPING_TIME))
 
 
 def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> Reason:
     """The posted limit in force at a position, placed by its start if the train has yet to meet
     it, and else by its end."""
-    (starts, values), line = route.posted_limits.rows, route.line
-    index = route.posted_limits.index_at(position)
-    speed = values[index]
-    if speed >= line.limit.value_at(position):
-        ahead, until, endless = _LIMITS
-    elif speed < route.train.top_speed:
-        ahead, until, endless = _RESTRICTIONS
-    else:
-        return Reason(Cause.TOP_SPEED, speed=speed)
-    if is_ahead:
-        return Reason(ahead, line.posts.post(starts[index]), speed)
-    if index + 1 < len(starts) and starts[index + 1] < line.length:
-        return Reason(until, line.posts.post(starts[index + 1]), speed)
-    return Reason(endless, speed=speed)
+    return _Surroundings(route).limit(position, is_ahead)
 
 
 def reasons_for(
     phases: Sequence[Phase], route: Route, destination: Reason, end: float
 ) -> list[Reason]:
     """One for each phase. `destination` is the reason to brake for position `end`."""
-    reasons, braking_next = [], NO_REASON
+    surroundings, reasons, braking_next = _Surroundings(route), [], None
     for phase in reversed(phases):
-        match phase.regime:
-            case Regime.BRAKE if phase.end >= end - 1e-3:
-                reason = destination
-            case Regime.BRAKE:
-                reason = _braking_reason(route, phase)
-            case Regime.COAST:
-                reason = _neutral_reason(route, phase) or braking_next
-                reason = reason or _coasting_reason(route, phase)
-            case Regime.HOLD:
-                reason = _holding_reason(route, phase)
-            case _:
-                reason = _power_reason(route, phase)
+        is_braking = phase.regime is _BRAKE
+        if is_braking and phase.end >= end - _SAME_PLACE:
+            reason = destination
+        else:
+            reason = surroundings.reason(phase, braking_next)
         reasons.append(reason)
-        braking_next = reason if phase.regime is Regime.BRAKE else NO_REASON
+        braking_next = reason if is_braking and reason is not NO_REASON else None
     return reasons[::-1]
 
 
 def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
-    pairs = zip(phases, reasons, strict=True)
-    return [Phase(*phase[:7], str(reason), phase.electric_until) for phase, reason in pairs]
+    # As `_replace` does it, in a fifth of the time.
+    return [
+        tuple.__new__(Phase, (*phase[:7], str(reason), phase[8]))
+        for phase, reason in zip(phases, reasons, strict=True)
+    ]
 
 
-def _limit_ahead(route: Route, position: float, speed: float) -> Reason | None:
-    """The limit that a train has slowed to here, if there is one."""
-    posted = route.posted_limits
-    starts, limits = posted.rows
-    last = posted.index_at(position + _LEAD + _LEAD_TIME * speed)
-    for index in range(posted.index_at(position - 1e-3) + 1, last + 1):
-        if -0.01 <= limits[index] - speed <= _NEAR_LIMIT and limits[index] < limits[index - 1]:
-            return limit_reason(route, starts[index])
-    return None
+class _Surroundings:
+    """The limits and the gradients that can explain a phase from `x0` at `v0` to `x1` at `v1`."""
 
+    def __init__(self, route: Route) -> None:
+        line, train, posted = route.line, route.train, route.posted_limits
+        self._route, self._post, self._posted = route, line.posts.post, posted.lookup
+        self._starts, self._limits = posted.rows
+        self._line_limit, self._gradient = line.limit.lookup, line.gradient.lookup
+        self._train_length, self._top_speed = train.length, train.top_speed
+        self._line_length = line.length
+        self._has_neutral = any(neutral_for(line, train).rows.values)
 
-def _binding_limit(route: Route, position: float, speed: float) -> Reason | None:
-    """The limit under the train, or just behind or ahead of it, that this speed runs along."""
-    posted = route.posted_limits
-    starts, limits = posted.rows
-    first = posted.index_at(position - route.train.length - _TAIL_ROOM)
-    for index in range(posted.index_at(position), first - 1, -1):
-        if -0.01 <= limits[index] - speed <= _NEAR_LIMIT:
-            return limit_reason(route, starts[index], is_ahead=False)
-    return _limit_ahead(route, position, speed)
+    def limit(self, position: float, is_ahead: bool) -> Reason:
+        index = self._posted.index_at(position)
+        starts, speed = self._starts, self._limits[index]
+        if speed >= self._line_limit.value_at(position):
+            ahead, until, endless = _LIMITS
+        elif speed < self._top_speed:
+            ahead, until, endless = _RESTRICTIONS
+        else:
+            return Reason(Cause.TOP_SPEED, 0.0, speed)
+        if is_ahead:
+            return Reason(ahead, self._post(starts[index]), speed)
+        if index + 1 < len(starts) and starts[index + 1] < self._line_length:
+            return Reason(until, self._post(starts[index + 1]), speed)
+        return Reason(endless, 0.0, speed)
 
+    def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
+        regime, x0, x1, _t0, _t1, v0, v1 = phase[:7]
+        slope = self._gradient.mean(x0, x1)
+        if regime is _BRAKE:
+            return self._braking(x0, x1, v0, v1, slope)
+        if regime is _COAST:
+            if self._has_neutral and (neutral := self._neutral(x0, x1)):
+                return neutral
+            return self._coasting(x0, x1, v0, v1, slope) if braking_next is None else braking_next
+        if regime is _HOLD:
+            return self._holding(x0, x1, v1, slope)
+        return self._powering(x0, v0, v1, slope)
 
-def _slope(route: Route, phase: Phase) -> float:
-    return route.line.gradient.mean(phase.start, phase.end)
+    def _runs_along(self, index: int, speed: float) -> bool:
+        gap = self._limits[index] - speed
+        return -_AT_LIMIT <= gap <= _NEAR_LIMIT
 
+    def _limit_ahead(self, position: float, speed: float) -> Reason | None:
+        """The limit that a train has slowed to here, if there is one."""
+        last = self._posted.index_at(position + _LEAD + _LEAD_TIME * speed)
+        for index in range(self._posted.index_at(position - _SAME_PLACE) + 1, last + 1):
+            if self._runs_along(index, speed) and self._limits[index] < self._limits[index - 1]:
+                return self.limit(self._starts[index], True)
+        return None
 
-def _hill(route: Route, phase: Phase) -> Reason:
-    slope, post = _slope(route, phase), route.line.posts.post(phase.start)
-    return Reason(Cause.CLIMB if slope > 0 else Cause.DESCENT, post, amount=slope)
+    def _binding_limit(self, position: float, speed: float) -> Reason | None:
+        """The limit under the train, or just behind or ahead of it, that this speed runs along."""
+        first = self._posted.index_at(position - self._train_length - _TAIL_ROOM)
+        for index in range(self._posted.index_at(position), first - 1, -1):
+            if self._runs_along(index, speed):
+                return self.limit(self._starts[index], False)
+        return self._limit_ahead(position, speed)
 
+    def _hill(self, position: float, slope: float) -> Reason:
+        cause = Cause.CLIMB if slope > 0 else Cause.DESCENT
+        return Reason(cause, self._post(position), 0.0, "", slope)
 
-def _braking_reason(route: Route, phase: Phase) -> Reason:
-    if limit := _limit_ahead(route, phase.end, phase.end_speed):
-        return limit
-    if limit := _binding_limit(route, phase.end, phase.end_speed):
-        return limit
-    return _hill(route, phase) if phase.end_speed > phase.start_speed else Reason(Cause.EARLY)
+    def _neutral(self, x0: float, x1: float) -> Reason | None:
+        """Of a coast that a neutral section begins or ends. A longer one has its own reason."""
+        section = self._route.neutral_section(x0 + _SAME_PLACE, x1 - _SAME_PLACE)
+        if section and (section.start < x0 + _LEAD or x1 < section.end + _LEAD):
+            return Reason(Cause.NEUTRAL, self._post(section.start))
+        return None
 
+    def _braking(self, x0: float, x1: float, v0: float, v1: float, slope: float) -> Reason:
+        if (limit := self._limit_ahead(x1, v1)) is not None:
+            return limit
+        if (limit := self._binding_limit(x1, v1)) is not None:
+            return limit
+        return self._hill(x0, slope) if v1 > v0 else _EARLY
 
-def _neutral_reason(route: Route, phase: Phase) -> Reason:
-    """Of a coast that a neutral section begins or ends. A longer one has a reason of its own."""
-    section = route.neutral_section(phase.start + 1e-3, phase.end - 1e-3)
-    if section and (section.start < phase.start + _LEAD or phase.end < section.end + _LEAD):
-        return Reason(Cause.NEUTRAL, route.line.posts.post(section.start))
-    return NO_REASON
+    def _coasting(self, x0: float, x1: float, v0: float, v1: float, slope: float) -> Reason:
+        if v1 > v0 - _HELD and slope < -_FALLING:
+            return self._hill(x0, slope)
+        if (limit := self._limit_ahead(x1, v1)) is not None:
+            return limit
+        return self._hill(x0, slope) if slope < -_DOWNHILL else _EARLY
 
+    def _holding(self, x0: float, x1: float, speed: float, slope: float) -> Reason:
+        if (limit := self._binding_limit((x0 + x1) / 2, speed)) is None:
+            return self._hill(x0, slope) if slope < -_STEEP else _ENOUGH
+        return Reason(Cause.ON_A_DESCENT, about=limit) if slope < -_STEEP else limit
 
-def _coasting_reason(route: Route, phase: Phase) -> Reason:
-    if phase.end_speed > phase.start_speed - KMH and _slope(route, phase) < -PER_MILLE:
-        return _hill(route, phase)
-    if limit := _limit_ahead(route, phase.end, phase.end_speed):
-        return limit
-    return _hill(route, phase) if _slope(route, phase) < -3 * PER_MILLE else Reason(Cause.EARLY)
-
-
-def _holding_reason(route: Route, phase: Phase) -> Reason:
-    limit = _binding_limit(route, (phase.start + phase.end) / 2, phase.end_speed)
-    if _slope(route, phase) < -5 * PER_MILLE:
-        return Reason(Cause.ON_A_DESCENT, about=limit) if limit else _hill(route, phase)
-    return limit or Reason(Cause.ENOUGH)
-
-
-def _power_reason(route: Route, phase: Phase) -> Reason:
-    if phase.start_speed == 0:
-        return Reason(Cause.DEPARTURE)
-    if route.neutral_section(phase.start - _TAIL_ROOM, phase.start):
-        return Reason(Cause.NEUTRAL_ENDS)
-    if _slope(route, phase) > 5 * PER_MILLE and phase.end_speed < phase.start_speed + 5 * KMH:
-        return _hill(route, phase)
-    before, now = (route.limits.value_at(phase.start + x) for x in (-_TAIL_ROOM, 1))
-    return Reason(Cause.LIMIT_RISES, speed=now) if now > before else Reason(Cause.KEEPING_TIME)
+    def _powering(self, x0: float, v0: float, v1: float, slope: float) -> Reason:
+        if v0 == 0:
+            return Reason(Cause.DEPARTURE)
+        if self._has_neutral and self._route.neutral_section(x0 - _TAIL_ROOM, x0):
+            return Reason(Cause.NEUTRAL_ENDS)
+        if slope > _STEEP and v1 < v0 + _SLIGHT_GAIN:
+            return self._hill(x0, slope)
+        limits = self._route.limits.lookup
+        now = limits.value_at(x0 + 1)
+        if now > limits.value_at(x0 - _TAIL_ROOM):
+            return Reason(Cause.LIMIT_RISES, 0.0, now)
+        return _KEEPING_TIME

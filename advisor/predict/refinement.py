@@ -97,6 +97,8 @@ class Refinement:
         self._envelope, self._march, self._step = envelope, march, step_kmh
         self._start, self._timing_points, self._style = start, timing_points, style
         self._orders = reading.orders(grid)
+        self._as_read: tuple[float, float] | None = None
+        """The time and the energy of those orders, once they have been run."""
         self._prices = {point.position: grid.price_at(point.position) for point in timing_points}
         drawn, self._net = grid.energies()
         # Regeneration can cancel the net energy, and a run downhill draws almost nothing.
@@ -104,7 +106,8 @@ class Refinement:
 
     def solve(self) -> Result | None:
         """None if the orders stall."""
-        optimum, drivable = self._optimum(), self._style.drivable
+        best, drivable = self._attempt(_USUAL), self._style.drivable
+        optimum = self._optimum()
         budget = optimum + (DRIVABILITY_BUDGET if drivable else TIMING_BUDGET) * self._scale
         ceiling = optimum + SHORT_PHASE_BUDGET * self._scale if drivable else budget
 
@@ -120,7 +123,6 @@ class Refinement:
                 result.penalty,
             )
 
-        best = self._attempt(_USUAL)
         for attempt in _THRIFTIER:
             if best is None or best.miss or best.solution.trace.energy > budget:
                 best = min(best, self._attempt(attempt), key=rank)
@@ -131,9 +133,11 @@ class Refinement:
 
     def _optimum(self) -> float:
         """The energy of the orders as read, with their time error priced."""
-        program = program_of(self._envelope, self._orders, self._start)
-        search.get_moving(program)
-        time, energy, *_ = program.totals()
+        if self._as_read is None:
+            program = program_of(self._envelope, self._orders, self._start)
+            search.get_moving(program)
+            self._as_read = program.totals()[:2]
+        time, energy = self._as_read
         end, _, due = self._timing_points[-1]
         energy += self._prices[end] * (self._start.time + time - due)
         # The reading can be poor. The grid is a second opinion, where it brakes as the orders do.
@@ -155,6 +159,8 @@ class Refinement:
                 search.round_speeds(program, self._step)
             if not search.get_moving(program):
                 return None
+            if not self._style.drivable:
+                self._as_read = program.totals()[:2]
             for section in sections:
                 self._tune(program, section, attempt.drivability if self._style.drivable else 0.0)
             solution = Solution.of(program, self._start)

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,23 @@ SPEED_STEP = 0.25
 """Between the rows of the force tables, in m/s."""
 TABLE_REACH = 1.5
 """Times the top speed. Forces are constant beyond it."""
+
+
+class _Tables(NamedTuple):
+    """The most of each force, in m/s², by speed."""
+
+    speeds: Floats
+    traction: Floats
+    electric: Floats
+    brake_limit: Floats
+
+
+@lru_cache(maxsize=32)
+def _tables_of(train: Train, rail: Rail) -> _Tables:
+    """A study or a run makes many routes for one train."""
+    speeds = np.arange(0.0, TABLE_REACH * train.top_speed + 5, SPEED_STEP)
+    forces = (train.traction, train.electric_brake, train.brake_force_limit)
+    return _Tables(speeds, *(force(speeds, rail) / train.inertia for force in forces))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +64,14 @@ class Route:
     def posted_limits(self) -> Steps:
         """The line's limits and the restrictions, no higher than the train's top speed."""
         limits = self.line.restricted(self.restrictions)
+        if max(limits.rows.values) <= self.train.top_speed:
+            return limits
         return Steps.of(limits.starts, np.minimum(limits.values, self.train.top_speed))
 
     @cached_property
     def limits(self) -> Steps:
         """By the position of the front: a limit holds until the tail has cleared it."""
-        return self.widened_limits(0.0, 0.0)
+        return self.widened_limits(0.0, 0.0) if self.train.length else self.posted_limits
 
     @cached_property
     def limit_speeds(self) -> frozenset[float]:
@@ -61,10 +81,10 @@ class Route:
     def widened_limits(self, before: float | Floats, after: float | Floats) -> Steps:
         """As `limits`, with each posted limit starting and ending that many metres further out."""
         posted = self.posted_limits
-        after = after + self.train.length
-        if len(posted.starts) == 1 or not (np.any(after) or np.any(before)):
+        if len(posted.starts) == 1:
             return posted
-        begins, ends = posted.starts - before, np.append(posted.starts[1:] + after, math.inf)
+        begins, ends = posted.starts - before, np.empty_like(posted.starts)
+        ends[:-1], ends[-1] = posted.starts[1:] + (after + self.train.length), math.inf
         begins[0] = begins.min()
         return Steps.of(*lowest_cover(begins, ends, posted.values))
 
@@ -100,7 +120,7 @@ class Route:
         """`reaction` seconds count as part of the brake's build-up."""
         brakes = self.train.brakes
         return self._dynamics(
-            self._tables[2],
+            self._tables.brake_limit,
             brakes.emergency if emergency else brakes.service,
             share=brake_share,
             build_up=brakes.build_up + reaction,
@@ -110,7 +130,7 @@ class Route:
 
     def planned_brake(self, share: float) -> Dynamics:
         """A train whose whole brake is what a plan uses of this one's, and acts at once."""
-        return self._dynamics(share * self._tables[2], share * self.train.brakes.service)
+        return self._dynamics(share * self._tables.brake_limit, share * self.train.brakes.service)
 
     def _dynamics(
         self,
@@ -123,12 +143,11 @@ class Route:
         lag: float = 0.0,
     ) -> Dynamics:
         train = self.train
-        traction, electric, _ = self._tables
         a, b, c = train.resistance
         return Dynamics(
             speed_step=SPEED_STEP,
-            traction=traction,
-            electric=electric,
+            traction=self._tables.traction,
+            electric=self._tables.electric,
             brake_limit=brake_limit,
             resistance=(a / train.inertia, b / train.inertia, c / train.inertia),
             rate=rate * self.rail.brake_factor,
@@ -141,22 +160,20 @@ class Route:
             regeneration=train.regeneration,
         )
 
-    @cached_property
+    @property
     def table_speeds(self) -> Floats:
-        return np.arange(0.0, TABLE_REACH * self.train.top_speed + 5, SPEED_STEP)
+        return self._tables.speeds
 
     @property
     def traction(self) -> Floats:
         """In m/s², at `table_speeds`."""
-        return self._tables[0]
+        return self._tables.traction
 
     @property
     def brake_limit(self) -> Floats:
         """The same for the most that the brake's equipment and the rail allow."""
-        return self._tables[2]
+        return self._tables.brake_limit
 
     @cached_property
-    def _tables(self) -> tuple[Floats, ...]:
-        train, speeds = self.train, self.table_speeds
-        forces = (train.traction, train.electric_brake, train.brake_force_limit)
-        return tuple(force(speeds, self.rail) / train.inertia for force in forces)
+    def _tables(self) -> _Tables:
+        return _tables_of(self.train, self.rail)

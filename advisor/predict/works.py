@@ -4,6 +4,7 @@ import numpy as np
 
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
+from advisor.model.steps import merged
 from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import Floats
@@ -20,7 +21,7 @@ def works_of(line: Line, train: Train) -> Floats:
     if factors.rows.values == [1.0] and neutral.rows.values == [0.0]:
         return _NONE
     ramps = factors.starts[1:, None] + np.linspace(0.0, train.length, PORTAL_STEPS + 1)
-    starts = np.union1d(ramps, neutral.starts)
+    starts = merged(ramps, neutral.starts)
     middles = (starts + np.append(starts[1:], starts[-1] + 1)) / 2
     means = np.array([factors.mean(x - train.length, x) for x in middles.tolist()])
     added = (means - 1) * train.resistance.c / train.inertia
