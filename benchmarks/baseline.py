@@ -17,8 +17,8 @@ from advisor.model.scenario import Scenario
 from advisor.model.units import GRAVITY
 from advisor.predict.planner import plan
 
-END_SPEED = 1.0
-"""In m/s, at both ends: from rest, the time's derivative by the speed is infinite."""
+SLOWEST = 1.0
+"""In m/s, at every node between the two stops."""
 STEP = 50.0
 OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
 
@@ -30,7 +30,7 @@ class Solved(NamedTuple):
 
 
 def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
-    """For a train of no length with force and power caps, as in TTOBench."""
+    """From rest to rest, for a train of no length with force and power caps, as in TTOBench."""
     line, train = scenario.line, scenario.train
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
@@ -42,10 +42,10 @@ def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
     lengths = np.diff(nodes)
     grades = np.array([line.grade.mean(*ends) for ends in pairwise(nodes.tolist())])
     limits = np.minimum(line.limit.at(nodes - 1e-6), line.limit.at(nodes))
-    top, bottom = np.minimum(limits, train.top_speed) ** 2 / 2, END_SPEED**2 / 2
-    top[[0, -1]] = bottom
+    top, bottom = np.minimum(limits, train.top_speed)[1:-1] ** 2 / 2, SLOWEST**2 / 2
 
-    w, cost = casadi.SX.sym("w", len(nodes)), casadi.SX.sym("cost", len(lengths))
+    free, cost = casadi.SX.sym("w", len(top)), casadi.SX.sym("cost", len(lengths))
+    w = casadi.vertcat(0, free, 0)
     speeds = casadi.sqrt(2 * w)
     speed, acceleration = (speeds[:-1] + speeds[1:]) / 2, (w[1:] - w[:-1]) / lengths
     a, b, c = train.resistance
@@ -60,16 +60,15 @@ def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
         acceleration + train.brakes.service,
         scenario.running_time - casadi.sum1(lengths / speed),
     )
-    problem = {"x": casadi.vertcat(w, cost), "f": casadi.dot(lengths, cost), "g": not_negative}
+    problem = {"x": casadi.vertcat(free, cost), "f": casadi.dot(lengths, cost), "g": not_negative}
     solver = casadi.nlpsol("lean", "ipopt", problem, OPTIONS)
 
-    fastest = replace(scenario, running_time=None, margin=0.0)
-    march = plan(fastest, start_speed=END_SPEED, end_speed=END_SPEED).profile
-    guess = np.maximum(0.8 * march.speed_at(nodes) ** 2 / 2, bottom)
+    march = plan(replace(scenario, running_time=None, margin=0.0)).profile
+    guess = np.maximum(0.8 * march.speed_at(nodes[1:-1]) ** 2 / 2, bottom)
     least_cost = -train.regeneration * electric.forces[0] / train.inertia
     arguments = {
         "x0": np.append(guess, np.zeros_like(lengths)),
-        "lbx": np.append(np.full_like(nodes, bottom), np.full_like(lengths, least_cost)),
+        "lbx": np.append(np.full_like(top, bottom), np.full_like(lengths, least_cost)),
         "ubx": np.append(top, np.full_like(lengths, np.inf)),
         "lbg": 0.0,
         "ubg": np.inf,

@@ -27,9 +27,9 @@ from .motion cimport crawl_w
 
 cdef extern from *:
     """
-    /* Also compiled for AVX2, which is chosen at load time. The results are the same to the bit. */
+    /* Also compiled for wider vectors, chosen at load time. All give the same bits. */
     #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-    #define VECTORISED __attribute__((target_clones("avx2", "default"), flatten)) void
+    #define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten)) void
     #else
     #define VECTORISED void
     #endif

@@ -37,6 +37,7 @@ cdef class Program:
     cdef SpeedEnvelope envelope
     cdef double[:, ::1] rows  # of Entry; the one after the last holds the state at the end
     cdef Py_ssize_t count
+    cdef bint needs_penalty  # if not, a rerun may stop before the penalty is as it was
     cdef double cap  # a rerun takes no aim above it, in the entries that it is asked to run
     cdef Py_ssize_t stalled_in  # the entry in which the last rerun stalled, if it did
 

@@ -98,7 +98,7 @@ cdef class Program:
             raise ValueError("a program needs an order, and must start inside its envelope")
         cdef Py_ssize_t i
         cdef Entry* entry
-        self.envelope, self.cap = envelope, INFINITY
+        self.envelope, self.cap, self.needs_penalty = envelope, INFINITY, True
         self.rows = np.zeros((2 * orders.shape[0] + SPARE_ROWS, (sizeof(Entry) + 7) // 8))
         for i in range(orders.shape[0]):
             if orders[i, 0] <= position or i == 0:
@@ -131,7 +131,7 @@ cdef class Program:
         for i in range(first, self.count):
             entry = entry_at(self, i)
             if i > last and same_future(&run.state, &entry.state) and (
-                same_history(&run.history, &entry.history)
+                not self.needs_penalty or same_history(&run.history, &entry.history)
             ):
                 return effect
             is_beyond |= entry.is_binding and i > first

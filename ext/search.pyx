@@ -239,6 +239,7 @@ def improve(
     cdef Py_ssize_t i, first = program.index_at(position)
     cdef int _turn
     search.program, search.penalty_price, search.step = program, penalty_price, step_kmh
+    program.needs_penalty = penalty_price > 0
     search.stiffness = entry_at(program, first).stiffness
     search.least_gain = LEAST_GAIN_SHARE * enough
     search.price = entry_at(program, first).price

@@ -273,7 +273,7 @@ def meet(
     With a `penalty_price`, aims stay on their steps. Returns the seconds late that are left."""
     cdef _Timer timer = _timer(program, position, due)
     timer.penalty_price, timer.enough, timer.is_stepped = penalty_price, enough, penalty_price > 0
-    timer.step = step_kmh
+    timer.step, program.needs_penalty = step_kmh, penalty_price > 0
     with nogil:
         timer.meet(early, late)
         if timer.error > late + TOLERANCE:

@@ -17,7 +17,8 @@ class Unit(NamedTuple):
         return decimal(amount, digits) if digits > 0 else f"{round(amount, digits):z.0f}"
 
     def text(self, value: float, digits: int = 0) -> str:
-        return f"{self.figure(value, digits)} {self.symbol}"
+        figure = self.figure(value, digits) if digits else f"{value / self.size:z.0f}"
+        return f"{figure} {self.symbol}"
 
 
 class Measures(NamedTuple):

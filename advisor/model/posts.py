@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from advisor.model.errors import InputError
+from advisor.model.language import _, decimal
 from advisor.model.measures import MEASURES, Unit, shown
 from advisor.model.units import KM, Units, figure
 
@@ -84,8 +85,9 @@ def mark_of(post: float) -> str:
 
 def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
-    unit = unit or shown().post
-    return f"{unit.symbol} {unit.figure(post, 2).removesuffix('0')}{mark_of(post)}"
+    size, word = unit or (shown().far.size, _(shown().post_word))
+    mark = mark_of(post) if isinstance(post, Repeated) else ""
+    return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
 
 
 class Jump(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,11 @@ class Trace:
     rows: Floats
     arrives: bool
     """False if the train stalls at the last row."""
+    end: State = field(init=False)
+
+    def __post_init__(self) -> None:
+        x, w, time = self.rows[-1, :3].tolist()
+        object.__setattr__(self, "end", State(x, math.sqrt(2 * w), time))
 
     @property
     def position(self) -> Floats:
@@ -49,14 +54,9 @@ class Trace:
         return self.rows[:, _REGIME]
 
     @property
-    def end(self) -> State:
-        x, w, time = self.rows[-1, :3].tolist()
-        return State(x, math.sqrt(2 * w), time)
-
-    @property
     def energy(self) -> float:
         """Net, per unit of inertia."""
-        return float(self.rows[-1, _ENERGY])
+        return self.rows.item(-1, _ENERGY)
 
     def profile(self, inertia: float) -> Profile:
         rows = self.rows
@@ -64,16 +64,11 @@ class Trace:
         return Profile(rows[:, _X], speed, rows[:, _TIME], rows[:, _ENERGY] * inertia)
 
     def delayed(self, seconds: float) -> "Trace":
+        if not seconds:
+            return self
         rows = self.rows.copy()
         rows[:, _TIME] += seconds
         return Trace(rows, self.arrives)
-
-    def electric_until(self, first: int, last: int) -> float | None:
-        """How far the electric brake works alone after row `first`, up to row `last`."""
-        row = first
-        while row < last and self.rows[row + 1, _IS_ELECTRIC]:
-            row += 1
-        return float(self.rows[row, _X]) if row > first else None
 
     def has_room_to_coast(self) -> bool:
         """Whether it ever powers or holds above a crawl, under which no plan coasts."""
@@ -84,7 +79,7 @@ class Trace:
         """Where the train is then, within the run."""
         if len(self.rows) == 1:
             return self.end
-        row = min(max(bisect_right(self.time, time), 1), len(self.rows) - 1)
+        row = min(max(bisect_right(self.time.data, time), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
         v0, v1 = math.sqrt(2 * w0), math.sqrt(2 * w1)
         time = min(max(time, t0), t1)
@@ -92,9 +87,9 @@ class Trace:
         return State(min(x0 + (v0 + speed) / 2 * (time - t0), x1), speed, time)
 
     def time_at(self, position: float) -> float:
-        if len(self.rows) == 1:
+        if position >= self.end.position or len(self.rows) == 1:
             return self.end.time
-        row = min(max(bisect_right(self.position, position), 1), len(self.rows) - 1)
+        row = min(max(bisect_right(self.position.data, position), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
         if not x0 < position < x1:
             return float(t0 if position <= x0 else t1)
