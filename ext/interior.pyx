@@ -49,6 +49,8 @@ cdef enum:
     FORCE_BOUNDS = 5
     BOUNDS = 7
     WIDTH = 32  # cells in a block, which then fits in the processor's first cache
+    CACHE_LINE = 64  # bytes. Every array starts on one.
+    NODES = WIDTH + 8  # one more than its cells, and the rest of a cache line
     MOST_ITERATIONS = 80  # 12 is usual
 
 # Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
@@ -78,13 +80,12 @@ ctypedef struct Sloped:
 
 # Cell j of a block runs from its node j to its node j + 1. Blocks share their end nodes.
 ctypedef struct Block:
-    Py_ssize_t cells
     # By node.
-    double w[WIDTH + 1]
-    double d_w[WIDTH + 1]
-    double speed[WIDTH + 1]
-    double is_free[WIDTH + 1]  # 0 where w is given
-    double v_by_w[WIDTH + 1]  # the derivative of the mean speed of either cell beside it
+    double w[NODES]
+    double d_w[NODES]
+    double speed[NODES]
+    double is_free[NODES]  # 0 where w is given
+    double v_by_w[NODES]  # the derivative of the mean speed of either cell beside it
     # The data of each cell.
     double length[WIDTH]
     double per_length[WIDTH]
@@ -134,6 +135,8 @@ ctypedef struct Block:
     double d_time[WIDTH]
     double d_slack[BOUNDS][WIDTH]
     double d_dual[BOUNDS][WIDTH]
+    Py_ssize_t cells
+    char padding[CACHE_LINE - 8]
 
 ctypedef struct Side:  # of a window, at the end of a cell
     Block* block
@@ -339,9 +342,9 @@ cdef class _Solver:
             sides += (node_at(grid, i).earliest > -INFINITY) + (node_at(grid, i).latest < INFINITY)
         self.block_count = (grid.cells + WIDTH - 1) // WIDTH
         self.memory = memory = np.zeros(
-            self.block_count * sizeof(Block) + sides * sizeof(Side), np.uint8
+            self.block_count * sizeof(Block) + sides * sizeof(Side) + CACHE_LINE, np.uint8
         )
-        self.blocks = <Block*>&memory[0]
+        self.blocks = <Block*>&memory[-<size_t>&memory[0] % CACHE_LINE]
         self.sides = <Side*>(self.blocks + self.block_count)
 
     cdef inline void read_grid(self, double mean_speed) noexcept nogil:
