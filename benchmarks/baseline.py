@@ -5,10 +5,9 @@ tolerance and a good first guess. The unknowns are v²/2 at each node and the co
 step. A step feels the mean gradient over its length and the lowest limit within it.
 """
 
-import time
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import casadi
 import numpy as np
@@ -23,21 +22,18 @@ STEP = 50.0
 OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
 
 
-class Solved(NamedTuple):
-    energy: float
-    seconds: float
-    """Of processor time in the solver alone, without building the model or the first guess."""
+def model_of(scenario: Scenario) -> Callable[[], float]:
+    """From rest to rest, for a train of no length with force and power caps, as in TTOBench.
 
-
-def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
-    """From rest to rest, for a train of no length with force and power caps, as in TTOBench."""
+    What it returns only runs the solver, always from the same guess, and gives the energy.
+    """
     line, train = scenario.line, scenario.train
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
     assert electric is not None
     # Every change of limit is a node, so that the limits are exact.
     changes = np.append(line.limit.starts, line.length)
-    zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))
+    zones = (np.linspace(a, b, max(round((b - a) / STEP), 1) + 1)[1:] for a, b in pairwise(changes))
     nodes = np.concatenate([[0.0], *zones])
     lengths = np.diff(nodes)
     grades = np.array([line.grade.mean(*ends) for ends in pairwise(nodes.tolist())])
@@ -73,10 +69,10 @@ def solve(scenario: Scenario, step: float = STEP, repeats: int = 3) -> Solved:
         "lbg": 0.0,
         "ubg": np.inf,
     }
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
+
+    def solve() -> float:
         solution = solver(**arguments)
-        times.append(time.process_time() - started)
-    assert solver.stats()["success"]
-    return Solved(float(solution["f"]) * train.inertia, min(times))
+        assert solver.stats()["success"]
+        return float(solution["f"]) * train.inertia
+
+    return solve

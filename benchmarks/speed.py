@@ -20,67 +20,76 @@ from statistics import mean, median
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
-from advisor.predict.leg import Leg
 from advisor.predict.planner import plan
-from advisor.predict.refinement import DRIVABLE, IDEAL, Style
-from advisor.predict.route import Route
-from advisor.predict.trace import State
 from benchmarks.synthetic import main_line
 
-LEGS = [(seed, 30e3 + 10e3 * (seed % 3)) for seed in range(9)]
-"""Seeds and lengths."""
-MESHES = (125, 175, 250, 350, 500, 700, 1000, 1400, 2000)
+LEG_LENGTH, MARGIN, SEEDS = 36e3, 0.08, range(24)
+MATCHED = 3e-4
+"""Two energies within this share are equal. Only then does a leg count in a ratio."""
 
 
-def fastest(work: Callable[[], object], repeats: int = 30) -> float:
+def fastest(
+    work: Callable[[], object], repeats: int = 30, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """The least time of several, which is the one least disturbed by other processes."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times)
 
 
-def solver(scenario: Scenario, style: Style) -> Callable[[], object]:
-    """A cold solve: only the problem's data are made beforehand, as for the baseline."""
-    route, start = Route.of(scenario), State(0.0, 1.0)
-    dynamics, course = route.dynamics(), route.course(0.0, scenario.line.length)
-    due = Leg(dynamics, course, 1.0).march(start).trace.end.time * 1.08
-    return lambda: Leg(dynamics, course, 1.0).least_energy(start, due, (), style)
+least_cpu = partial(fastest, clock=time.process_time)
+
+
+def long_leg(seed: int) -> Scenario:
+    return replace(main_line(seed, LEG_LENGTH), margin=MARGIN)
 
 
 def solve() -> None:
+    # Idle threads of the baseline's linear algebra would add to its processor time.
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     from benchmarks import baseline
 
-    def measure(seed: int, length: float) -> tuple[float, ...]:
-        scenario = main_line(seed, length)
-        whole = partial(plan, ideal=True, start_speed=1.0, end_speed=1.0)
-        scenario = replace(scenario, running_time=whole(scenario).min_time * 1.08)
-        energy = whole(scenario).energy
-        steps = next(
-            (n for n in MESHES if baseline.solve(scenario, n).energy <= energy), MESHES[-1]
-        )
-        equal, fixed = (
-            min(baseline.solve(scenario, n).seconds for _ in "ab") for n in (steps, 1000)
-        )
-        ideal, drivable = (fastest(solver(scenario, style), 100) for style in (IDEAL, DRIVABLE))
-        print(
-            f"{length / 1000:.0f} km: IPOPT {equal * 1e3:.0f} ms at {steps} steps, "
-            f"ideal {ideal * 1e3:.2f} ms, drivable {drivable * 1e3:.2f} ms"
-        )
-        with_words = fastest(partial(whole, scenario))
-        return equal / ideal, equal / drivable, equal / with_words, fixed / ideal, fixed / drivable
+    def first_call(seed: int) -> float:
+        """On a line and a train of which nothing has been worked out yet."""
+        scenario = long_leg(seed)
+        train = replace(scenario.train, name=f"intercity {time.time_ns()}")
+        return least_cpu(partial(plan, replace(scenario, train=train), ideal=True), 1)
 
-    names = (
-        "ideal solve, at equal energy",
-        "drivable solve, at equal energy",
-        "whole ideal plan() with set-up and reasons, at equal energy",
-        "ideal solve, against 1000 steps",
-        "drivable solve, against 1000 steps",
+    rows, gaps = [], []
+    for seed in SEEDS:
+        scenario = long_leg(seed)
+        ours = plan(scenario, ideal=True)
+        model = baseline.model_of(replace(scenario, running_time=ours.min_time * (1 + MARGIN)))
+        gaps.append(ours.energy / model() - 1)
+        if abs(gaps[-1]) > MATCHED:
+            print(f"leg {seed}: our energy is {gaps[-1]:+.3%} from IPOPT's, so it is not counted")
+            continue
+        # In turns, so that both meet the same load on the machine.
+        turns = [
+            (
+                least_cpu(model, 1),
+                least_cpu(partial(plan, scenario, ideal=True)),
+                min(first_call(seed) for _ in range(10)),
+                least_cpu(partial(plan, scenario), 10),
+            )
+            for _ in range(5)
+        ]
+        rows.append([min(times) for times in zip(*turns, strict=True)])
+        print(f"leg {seed}: {gaps[-1]:+.3%};", ", ".join(f"{t * 1e3:.2f} ms" for t in rows[-1]))
+    print(
+        f"{len(rows)} of {len(gaps)} legs match. Our energy is {mean(gaps):+.3%} from IPOPT's on "
+        f"average, {min(gaps):+.3%} to {max(gaps):+.3%}."
     )
-    for name, ratios in zip(names, zip(*(measure(*leg) for leg in LEGS), strict=True), strict=True):
-        print(f"{name}: median {median(ratios):.0f}x, {min(ratios):.0f} to {max(ratios):.0f}")
+    names = ("IPOPT", "plan(ideal=True)", "its first call on a new line and train", "plan()")
+    for column, name in enumerate(names):
+        ratios, times = [row[0] / row[column] for row in rows], [row[column] for row in rows]
+        print(
+            f"{name}: median {median(times) * 1e3:.2f} ms, {median(ratios):.0f}x "
+            f"({min(ratios):.0f} to {max(ratios):.0f})"
+        )
 
 
 def march() -> None:
@@ -99,7 +108,7 @@ def march() -> None:
 
 
 def advice() -> None:
-    scenario = main_line(*LEGS[1])
+    scenario = long_leg(1)
     session = simulated_session(Advisor(scenario), scripted_driver("follow", scenario, 0, None), 0)
     samples = []
     while not session.finished and (moment := session.step()):
@@ -109,10 +118,10 @@ def advice() -> None:
         started = time.perf_counter()
         advisor.advise(sample)
         times.append(time.perf_counter() - started)
-    usual, whole = median(times), fastest(solver(scenario, IDEAL), 100)
+    usual, whole = median(times), fastest(partial(plan, scenario, ideal=True), 100)
     print(
         f"advice for one sample: median {usual * 1e6:.1f} us = 1/{whole / usual:.0f} of an ideal "
-        f"solve; mean with replans {mean(times) * 1e6:.1f} us"
+        f"plan; mean with replans {mean(times) * 1e6:.1f} us"
     )
 
 

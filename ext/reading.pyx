@@ -1,9 +1,9 @@
 """Finds the regimes and the switching points in the solution of the coarse grid.
 
-An energy-optimal run has only full power, holding a speed, coasting and braking (see `motion` for
-the source). So each cell is classed by its force, and a cell of part power that holds no speed has
-a switching point inside, which is put where it does the same work. The solution also says where the
-electric brake should work alone.
+An energy-optimal run has only full power, holding a speed, coasting and braking (Albrecht and
+others, 2016, cited in `motion`). So each cell is classed by its force. A cell of part power that
+holds no speed has a switching point inside, which is put where it does the same work. The solution
+also says where the electric brake should work alone.
 """
 
 import numpy as np

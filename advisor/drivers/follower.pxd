@@ -14,6 +14,6 @@ cdef class Follower:
     cdef double _braking(self, double position, double speed, double target, double to_go)
     cdef double _holding_brake(self, double position)
     @cython.locals(behind=double)
-    cdef double _pull(self, double start, double end)
-    @cython.locals(resistance=double, pull=double, force=double, whole=double)
+    cdef double _mean_grade(self, double start, double end)
+    @cython.locals(against=double, helping=double, force=double, whole=double)
     cdef double _for_acceleration(self, double wanted, double position, double speed, double until)

@@ -6,12 +6,13 @@ from collections import deque
 import numpy as np
 
 from advisor.link.messages import AdviceFrame
+from advisor.model.forces import drag, track_pull
 from advisor.model.levers import PARKED, Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import GRAVITY, KMH
+from advisor.model.units import KMH
 
 REACTION_TIMES = (1.0, 3.0)
 """Seconds, the quickest and the slowest."""
@@ -95,26 +96,25 @@ class Follower:
     def _holding_brake(self, position: float) -> float:
         if self._train.couplers:
             return PARKED.handle
-        pull = abs(self._pull(position, position)) / self._train.inertia
+        pull = abs(track_pull(self._train, self._mean_grade(position, position))) / self._train.inertia
         return -min(0.4 + pull / self._brake_rate, 1.0)
 
-    def _pull(self, start: float, end: float) -> float:
-        """The mean force of the grade on the train, while its front runs from `start` to `end`."""
+    def _mean_grade(self, start: float, end: float) -> float:
+        """Under the train, while its front runs from `start` to `end`."""
         train = self._train
         behind = train.length / 2
         reach = max(behind - (end - start) / 2, 0.0)
-        grade = self._grade.mean(start - behind - reach, end - behind + reach)
-        return train.mass * GRAVITY * grade
+        return self._grade.mean(start - behind - reach, end - behind + reach)
 
     def _for_acceleration(
         self, wanted: float, position: float, speed: float, until: float
     ) -> float:
         train = self._train
-        resistance, pull = train.resistance.at(speed), self._pull(position, until)
         air = self._air.mean(position - train.length, until)
-        pull += (air - 1) * train.resistance.c * speed * speed
-        force = train.inertia * wanted + resistance + pull
+        against = drag(train, speed, self._mean_grade(position, until), air)
+        force = train.inertia * wanted + against
         if force >= 0:
             return min(force / max(self._traction.value_at(speed), 1.0), 1.0)
-        whole = train.inertia * self._brake_rate - resistance - train.brakes.regulated * pull
+        helping = against if train.brakes.regulated else drag(train, speed, 0.0)
+        whole = train.inertia * self._brake_rate - helping
         return max(force / max(min(whole, self._brake_limit.value_at(speed)), 1.0), -1.0)

@@ -37,10 +37,15 @@ def _mean_under(steps: Steps, train: Train, front: float, run: float) -> float:
     return steps.mean(middle - reach, middle + reach)
 
 
+def track_pull(train: Train, grade: Amount) -> Amount:
+    """The force of gradient and curve resistance, in newtons against the train."""
+    return train.mass * GRAVITY * grade
+
+
 def drag(train: Train, speed: Amount, grade: Amount, air: Amount | float = 1.0) -> Amount:
     """Running resistance and the pull of the track, in newtons against the train."""
     a, b, c = train.resistance
-    return a + speed * (b + speed * c * air) + train.mass * GRAVITY * grade
+    return a + speed * (b + speed * c * air) + track_pull(train, grade)
 
 
 def effort(

@@ -17,6 +17,7 @@ from advisor.model.etcs import (
     check_conversion,
     converted,
 )
+from advisor.model.forces import drag
 from advisor.model.rail import DRY
 from advisor.model.units import GRAVITY, KMH
 from advisor.predict.route import TABLE_REACH, Route
@@ -82,8 +83,8 @@ def shortfalls(route: Route) -> list[str]:
     if train.etcs is None:
         return []
     rates, speeds = rates_of(route), np.linspace(0.0, train.top_speed, 201)
-    drag = np.array([train.resistance.at(speed) for speed in speeds])
-    most = (train.brake_force_limit(speeds, route.rail) + drag) / train.inertia
+    resistance = drag(train, speeds, np.zeros_like(speeds))
+    most = (train.brake_force_limit(speeds, route.rail) + resistance) / train.inertia
     promises = [("emergency", rates.safe, rates.emergency_build_up, brakes.emergency)]
     if commands_service_brake(route):
         promises.append(("service", rates.expected, rates.service_build_up, brakes.service))

@@ -10,14 +10,14 @@ import numpy as np
 from advisor.kernels.course import Course, lowest_cover
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
-from advisor.model.forces import drag, grade_under
+from advisor.model.forces import drag, grade_under, track_pull
 from advisor.model.line import Line, Restriction
 from advisor.model.neutral import NeutralSection, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.train import Train
-from advisor.model.units import GRAVITY, Floats, Units
+from advisor.model.units import Floats, Units
 from advisor.predict.works import works_of
 
 SPEED_STEP = 0.25
@@ -102,7 +102,7 @@ class Route:
 
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
         train, grade, limits = self.train, self.line.grade, limits or self.limits
-        pull = GRAVITY * train.mass / train.inertia
+        pull = track_pull(train, 1.0) / train.inertia
         steps = grade.starts, grade.values, limits.starts, limits.values
         return Course(*steps, train.length, pull, start, end, self._works)
 

@@ -1,12 +1,15 @@
-"""The closed formula for the cost of a restriction or a stop, with its printed constants.
+"""The closed formula for the cost of a restriction or a stop.
 
-Its time counts all of the braking and accelerating as lost, so it is well above the simulated loss.
+The formula and its constants are from chapters 4 and 5 of C. M. T. de Leão Mendes, "Optimização da
+Afecção de Recursos à Produção de Serviços da CP Regional", ISEL, 2009. Its time counts all of the
+braking and accelerating as lost, so it is well above the simulated loss.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.forces import drag
 from advisor.model.line import Restriction
 from advisor.model.rail import DRY
 from advisor.model.train import Train
@@ -56,7 +59,7 @@ def lost_time(train: Train, case: Case) -> float:
 def mean_acceleration(train: Train, from_kmh: float, to_kmh: float) -> float:
     """On the level. A train that cannot reach the speed there is taken to creep up to it."""
     speeds = np.linspace(from_kmh * KMH, to_kmh * KMH, 201)[1::2]
-    spare = train.traction(speeds, DRY) - [train.resistance.at(v) for v in speeds.tolist()]
+    spare = train.traction(speeds, DRY) - drag(train, speeds, np.zeros_like(speeds))
     return 1 / float(np.mean(1 / np.maximum(spare / train.inertia, 0.005)))
 
 

@@ -1,8 +1,13 @@
-"""A planned run's fuel from the notch table, and by the two hand methods."""
+"""A planned run's fuel from the notch table, and by two hand methods.
+
+Methods I and II are from "Economia de combustível e aumento de eficiência energética em vagões
+graneleiros no Brasil", 30ª Semana de Tecnologia Metroferroviária.
+"""
 
 import numpy as np
 
 from advisor.model import freight
+from advisor.model.forces import drag
 from advisor.model.levers import NOTCHES
 from advisor.model.scenario import Scenario
 from advisor.model.units import DIESEL_LITRE, GRAVITY, KMH, Floats
@@ -57,10 +62,11 @@ class Duty:
         train, litres = self._train, 0.0
         speeds = np.linspace(5 * KMH, train.top_speed, 400)
         efforts = freight.train_efforts(train, speeds, self._rail)[NOTCHES:]
-        resistances = np.array([train.resistance.at(speed) for speed in speeds.tolist()])
         for notch in range(1, NOTCHES + 1):
             if distance := (metres := self._shares[notch] * self._lengths).sum():
-                pull = train.mass * GRAVITY * np.average(self._grades, weights=metres)
-                balance = speeds[efforts[notch] >= resistances + pull].max(initial=speeds[0])
+                grades = np.full_like(speeds, np.average(self._grades, weights=metres))
+                balance = speeds[efforts[notch] >= drag(train, speeds, grades)].max(
+                    initial=speeds[0]
+                )
                 litres += float(distance / balance * self._rates[notch])
         return litres

@@ -88,7 +88,7 @@ def test_making_up_time_costs_energy_and_coasting_wins_some_back():
     assert 0 < severe.coasting_saves < rerun(LEVEL, [restriction])[1]
 
 
-def printed(case):
+def as_in_mendes(case):
     return wheel_energy(UTE, case, formula.REGENERATING) / KWH
 
 
@@ -107,7 +107,7 @@ def a_km_at(kmh):
     ],
 )
 def test_the_formula_gives_the_printed_figures(case, kwh):
-    assert printed(case) == pytest.approx(kwh, rel=0.005)
+    assert as_in_mendes(case) == pytest.approx(kwh, rel=0.005)
 
 
 def test_the_formula_gives_the_printed_saving_of_a_year():
@@ -120,5 +120,5 @@ def test_the_formula_gives_the_printed_saving_of_a_year():
 
 def test_the_formula_for_a_stop_is_that_of_a_crawl_which_takes_as_long():
     stop, crawl = Case(120, 0, 120, 0.29, dwell=60), Case(120, 0.01, 120, 0.29, 60 * 0.01 * KMH)
-    assert printed(stop) == pytest.approx(printed(crawl), rel=0.001)
+    assert as_in_mendes(stop) == pytest.approx(as_in_mendes(crawl), rel=0.001)
     assert formula.lost_time(UTE, stop) == pytest.approx(0.278 * 120 * (1 / 0.77 + 1 / 0.29) + 60)
