@@ -17,7 +17,8 @@ cdef class Plant:
     cdef Lookup _grade, _tunnels, _neutral
     cdef _Table _traction, _electric, _brake_limit, _grip
     cdef double _mass, _inertia, _length, _driven_mass, _a, _b, _c
-    cdef double _service, _emergency, _build_up, _lag, _applied, _trim
+    cdef public double _emergency  # a test makes it follow the speed
+    cdef double _service, _build_up, _lag, _applied, _trim
     cdef bint _is_emergency, _is_ideal
 
     @cython.locals(way=double, rate=double, traction=double, brake=double, recovered=double)

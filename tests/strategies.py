@@ -1,5 +1,10 @@
-"""Random lines and trains for the property tests."""
+"""Random lines and trains for the property tests.
 
+Hypothesis draws one seed for each, since drawing their dozens of numbers one by one took it far
+longer than the code under test.
+"""
+
+import random
 from itertools import accumulate
 
 from hypothesis import strategies as st
@@ -16,62 +21,85 @@ def numbers(low, high):
     return st.integers(0, 1000).map(lambda n: low + (high - low) * n / 1000)
 
 
-@st.composite
-def step_functions(draw, length, values):
-    gaps = draw(st.lists(st.sampled_from([1.0, 30.0]) | numbers(50, length / 3), max_size=12))
+class Dice(random.Random):
+    def number(self, low, high):
+        """One in five is an end of the range, where faults gather."""
+        return self.choice((low, high)) if self.random() < 0.2 else self.uniform(low, high)
+
+    def one_of(self, *choices):
+        return self.choice(choices)
+
+
+def seeded(make, *arguments):
+    """A strategy of what `make` builds with dice. Its name keeps two strategies' dice apart."""
+    return st.integers(0, 2**32).map(lambda seed: make(Dice(f"{make.__name__}{seed}"), *arguments))
+
+
+def some_steps(dice, length, value):
+    count = dice.randint(0, 12)
+    gaps = [dice.one_of(dice.one_of(1.0, 30.0), dice.number(50, length / 3)) for _ in range(count)]
     starts = [start for start in accumulate([0.0, *gaps]) if start < length]
-    return Steps.of(starts, [draw(values) for _ in starts])
+    return Steps.of(starts, [value() for _ in starts])
 
 
-@st.composite
-def lines(draw, steepest=20):
-    length = draw(numbers(3000, 15_000))
+def some_line(dice, steepest=20):
+    length = dice.number(3000, 15_000)
     return Line(
         "random",
         length,
-        draw(step_functions(length, numbers(-steepest * PER_MILLE, steepest * PER_MILLE))),
-        draw(step_functions(length, st.just(0.0) | numbers(1 / 3000, 1 / 300))),
-        draw(step_functions(length, st.integers(3, 16).map(lambda n: 10 * n * KMH))),
+        some_steps(dice, length, lambda: dice.number(-steepest, steepest) * PER_MILLE),
+        some_steps(dice, length, lambda: dice.one_of(0.0, dice.number(1 / 3000, 1 / 300))),
+        some_steps(dice, length, lambda: 10 * dice.randint(3, 16) * KMH),
         (Stop("A", 0.0), Stop("B", length)),
     )
 
 
-@st.composite
-def trains(draw):
-    """Any of them can start on, and stop on, the steepest of `lines`, on any rail."""
-    mass, service = draw(numbers(40e3, 500e3)), draw(numbers(0.45, 1.0))
+def some_train(dice):
+    """Any of them can start on, and stop on, the steepest of the lines, on any rail."""
+    number = dice.number
+    mass, service = number(40e3, 500e3), number(0.45, 1.0)
     weight = mass * GRAVITY
     resistance = Resistance(
-        weight * draw(numbers(0.8e-3, 2e-3)), weight * 3.6e-5, weight * draw(numbers(2e-6, 8e-6))
+        weight * number(0.8e-3, 2e-3), weight * 3.6e-5, weight * number(2e-6, 8e-6)
     )
-    traction = Effort((0.0,), (mass * draw(numbers(0.4, 1.0)),), mass * draw(numbers(3, 15)))
-    electric = draw(st.none() | st.just(Effort((0.0,), (0.3 * mass,), 8 * mass)))
-    length = draw(st.just(0.0) | numbers(20, 400))
+    traction = Effort((0.0,), (mass * number(0.4, 1.0),), mass * number(3, 15))
+    electric = dice.one_of(None, Effort((0.0,), (0.3 * mass,), 8 * mass))
+    length = dice.one_of(0.0, number(20, 400))
     unit = Vehicle(
-        "unit", mass, length, resistance, draw(numbers(1.0, 1.12)), mass / 2, traction, electric
+        "unit", mass, length, resistance, number(1.0, 1.12), mass / 2, traction, electric
     )
-    brakes = Brakes(
-        service,
-        service * draw(numbers(1.0, 1.6)),
-        draw(st.just(0.0) | numbers(0.5, 4)),
-        regulated=draw(st.booleans()),
-    )
-    top_speed = draw(st.integers(8, 16)) * 10 * KMH
+    build_up, regulated = dice.one_of(0.0, number(0.5, 4)), dice.one_of(False, True)
+    brakes = Brakes(service, service * number(1.0, 1.6), build_up, regulated)
+    top_speed = dice.randint(8, 16) * 10 * KMH
     return Train("random", (unit,), top_speed, brakes, 0.85, 0.7 if electric else 0.0)
+
+
+def some_rail(dice):
+    return dice.one_of(*RAILS.values())
+
+
+def some_scenario(dice):
+    line = some_line(dice)
+    starts = [dice.number(0, line.length) for _ in range(dice.randint(0, 2))]
+    restrictions = tuple(
+        Restriction(x, x + dice.number(1, 1000), dice.one_of(10, 30, 60) * KMH) for x in starts
+    )
+    margin = dice.one_of(0.0, dice.number(0.005, 0.4), dice.number(0.005, 0.4))
+    return make_scenario(
+        line, some_train(dice), restrictions=restrictions, rail=some_rail(dice), margin=margin
+    )
+
+
+def lines(steepest=20):
+    return seeded(some_line, steepest)
+
+
+def trains():
+    return seeded(some_train)
 
 
 rails = st.sampled_from(list(RAILS.values()))
 
 
-@st.composite
-def scenarios(draw):
-    line = draw(lines())
-    spans = st.tuples(numbers(0, line.length), numbers(1, 1000), st.sampled_from([10, 30, 60]))
-    restrictions = tuple(
-        Restriction(start, start + length, kmh * KMH)
-        for start, length, kmh in draw(st.lists(spans, max_size=2))
-    )
-    margin = draw(st.just(0.0) | numbers(0.005, 0.4))
-    return make_scenario(
-        line, draw(trains()), restrictions=restrictions, rail=draw(rails), margin=margin
-    )
+def scenarios():
+    return seeded(some_scenario)

@@ -24,10 +24,15 @@ from advisor.predict.trace import State
 from advisor.study.interventions import intervene
 from firmware_sim.plant import Plant
 from tests.builders import make_line, plain_train
-from tests.predict.etcs_trains import approaches, etcs_trains, percentages
-from tests.strategies import numbers, trains
+from tests.predict.etcs_trains import (
+    approaches,
+    etcs_trains,
+    some_train_by_percentage,
+    some_train_of_either_kind,
+)
+from tests.strategies import numbers, some_train
 
-either_kind = approaches(etcs_trains() | trains())
+either_kind = approaches(some_train_of_either_kind)
 readings = st.fixed_dictionaries(
     {"position_error": numbers(0, 50), "speed_error": numbers(0, 1), "acceleration": numbers(-1, 1)}
 )
@@ -61,7 +66,7 @@ def test_the_deceleration_curves_lie_beyond_their_limits(approach, reading):
     assert target.speed or places.sbi <= curves.sbd(speed)
 
 
-@given(approaches(etcs_trains(percentages)), numbers(5, 30))
+@given(approaches(some_train_by_percentage), numbers(5, 30))
 def test_a_higher_brake_percentage_brakes_later(approach, more):
     route, target, speed = approach
     data = route.train.etcs
@@ -171,7 +176,7 @@ def test_tripped_at_the_release_speed_the_plant_stands_within_the_overlap(
 
 
 @fewer
-@given(approaches(trains()), st.booleans())
+@given(approaches(some_train), st.booleans())
 def test_braked_at_a_simple_curve_the_plant_never_passes(approach, emergency):
     route, target, speed = approach
     assert intervene(route, curves_for(route, target), Plant, speed, emergency=emergency).passed
