@@ -182,7 +182,7 @@ class Firmware:
 def _long_state(plant: LongPlant, seq: int, fuel_before: float) -> LongTrain:
     consist = plant.consist
     extremes, forces = consist.take_extremes(), consist.forces
-    starts = np.unique(np.arange(FORCE_GROUPS) * len(forces) // FORCE_GROUPS)
+    starts = sorted({group * len(forces) // FORCE_GROUPS for group in range(FORCE_GROUPS)})
     least, most = np.minimum.reduceat(forces, starts), np.maximum.reduceat(forces, starts)
     return LongTrain(
         seq,

@@ -10,6 +10,7 @@ from advisor.model.levers import NOTCHES, PARKED, Levers
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
+from advisor.model.steps import merged
 from advisor.model.train import Couplers, Train
 from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import DIESEL_LITRE, GRAVITY
@@ -41,7 +42,7 @@ class LongPlant:
             for v, centre in zip(vehicles, centres, strict=True)
         ]
         tunnels, neutral = tunnel_factors(line, train), neutral_for(line, train)
-        starts = np.unique(np.concatenate([line.grade.starts, tunnels.starts, neutral.starts]))
+        starts = merged(line.grade.starts, tunnels.starts, neutral.starts)
         self.consist = Consist(
             np.array(properties).T.copy(),
             AirBrake(Pipe.at(centres)),

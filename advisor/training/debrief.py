@@ -7,6 +7,7 @@ import numpy as np
 
 from advisor.model.language import _
 from advisor.model.measures import shown
+from advisor.model.steps import merged
 from advisor.model.timetable import Call
 from advisor.model.units import Floats
 from advisor.onboard.thresholds import BY_SIGHT
@@ -250,7 +251,7 @@ def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
         ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
         return Speeds(ends, *np.full((6, 2), np.nan))
     marks = [legs[0].guided.booked.start, *(leg.guided.booked.end for leg in legs)]
-    positions = np.union1d(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
+    positions = merged(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
     reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
     first = np.nan if reached[0] > marks[0] + AT_THE_STOP else None
     driven, energy, planned = (
