@@ -22,7 +22,7 @@ STEP = 50.0
 OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
 
 
-def model_of(scenario: Scenario) -> Callable[[], float]:
+def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     """From rest to rest, for a train of no length with force and power caps, as in TTOBench.
 
     What it returns only runs the solver, always from the same guess, and gives the energy.
@@ -33,7 +33,7 @@ def model_of(scenario: Scenario) -> Callable[[], float]:
     assert electric is not None
     # Every change of limit is a node, so that the limits are exact.
     changes = np.append(line.limit.starts, line.length)
-    zones = (np.linspace(a, b, max(round((b - a) / STEP), 1) + 1)[1:] for a, b in pairwise(changes))
+    zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))
     nodes = np.concatenate([[0.0], *zones])
     lengths = np.diff(nodes)
     grades = np.array([line.grade.mean(*ends) for ends in pairwise(nodes.tolist())])

@@ -1,6 +1,6 @@
 """The planner's speed, as ratios to baselines measured in the same run.
 
-python -m benchmarks.speed [solve] [march] [advice] [scaling] [start-up]
+python -m benchmarks.speed [solve] [accuracy] [march] [advice] [scaling] [start-up]
 
 With no name it runs all but `march`, whose baseline pins its own version of numpy.
 """
@@ -24,6 +24,7 @@ from advisor.predict.planner import plan
 from benchmarks.synthetic import main_line
 
 LEG_LENGTH, MARGIN, SEEDS = 36e3, 0.08, range(24)
+FINE_STEP = 10.0
 MATCHED = 3e-4
 """Two energies within this share are equal. Only then does a leg count in a ratio."""
 
@@ -58,14 +59,13 @@ def solve() -> None:
         train = replace(scenario.train, name=f"intercity {time.time_ns()}")
         return least_cpu(partial(plan, replace(scenario, train=train), ideal=True), 1)
 
-    rows, gaps = [], []
+    rows = []
     for seed in SEEDS:
         scenario = long_leg(seed)
         ours = plan(scenario, ideal=True)
         model = baseline.model_of(replace(scenario, running_time=ours.min_time * (1 + MARGIN)))
-        gaps.append(ours.energy / model() - 1)
-        if abs(gaps[-1]) > MATCHED:
-            print(f"leg {seed}: our energy is {gaps[-1]:+.3%} from IPOPT's, so it is not counted")
+        if abs(gap := ours.energy / model() - 1) > MATCHED:
+            print(f"leg {seed}: our energy is {gap:+.3%} from IPOPT's, so it is not counted")
             continue
         # In turns, so that both meet the same load on the machine.
         turns = [
@@ -78,17 +78,30 @@ def solve() -> None:
             for _ in range(5)
         ]
         rows.append([min(times) for times in zip(*turns, strict=True)])
-        print(f"leg {seed}: {gaps[-1]:+.3%};", ", ".join(f"{t * 1e3:.2f} ms" for t in rows[-1]))
-    print(
-        f"{len(rows)} of {len(gaps)} legs match. Our energy is {mean(gaps):+.3%} from IPOPT's on "
-        f"average, {min(gaps):+.3%} to {max(gaps):+.3%}."
-    )
+        print(f"leg {seed}: {gap:+.3%};", ", ".join(f"{t * 1e3:.2f} ms" for t in rows[-1]))
+    print(f"{len(rows)} of {len(SEEDS)} legs match")
     names = ("IPOPT", "plan(ideal=True)", "its first call on a new line and train", "plan()")
     for column, name in enumerate(names):
         ratios, times = [row[0] / row[column] for row in rows], [row[column] for row in rows]
         print(
             f"{name}: median {median(times) * 1e3:.2f} ms, {median(ratios):.0f}x "
             f"({min(ratios):.0f} to {max(ratios):.0f})"
+        )
+
+
+def accuracy() -> None:
+    from benchmarks import baseline
+
+    gaps = []
+    for seed in SEEDS:
+        ours = plan(long_leg(seed), ideal=True)
+        timed = replace(long_leg(seed), running_time=ours.min_time * (1 + MARGIN))
+        fine, lean = (baseline.model_of(timed, step)() for step in (FINE_STEP, baseline.STEP))
+        gaps.append((ours.energy / fine - 1, lean / fine - 1))
+    for name, each in zip(("ours", "the lean model"), zip(*gaps, strict=True), strict=True):
+        print(
+            f"energy against IPOPT in steps of {FINE_STEP:g} m, {name}: mean {mean(each):+.3%}, "
+            f"{min(each):+.3%} to {max(each):+.3%}"
         )
 
 
@@ -157,6 +170,7 @@ def start_up() -> None:
 
 BENCHMARKS = {
     "solve": solve,
+    "accuracy": accuracy,
     "march": march,
     "advice": advice,
     "scaling": scaling,
