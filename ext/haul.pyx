@@ -70,7 +70,7 @@ cdef class Haul:
 
 cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noexcept nogil:
     cdef Ending ending = Ending(0, False, -INFINITY, run.x)
-    cdef Py_ssize_t last = 1, steps = 0, stood = 0
+    cdef Py_ssize_t last = 1, steps = 0, stood = 0, _second
     cdef double energy = 0, x, force
     cdef Cell* cell
     out[0, X], out[0, W], out[0, TIME] = run.x, 0.5 * run.v * run.v, run.time
@@ -92,7 +92,7 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         _record(&out[last, 0], run, cell, energy)
     if ending.arrives and haul.road.stops:
         # The last metres are the driver's own, but the train must be able to stop in the overlap.
-        for steps in range(STUCK):
+        for _second in range(STUCK):
             if run.v <= STANDING or run.x >= haul.road.end + OVERLAP:
                 break
             _decide(haul, run)

@@ -56,8 +56,7 @@ class Alerts:
             if visit.attendance is Attendance.MISSED and time < visit.time + ALERT_TIME:
                 yield Reason(Cause.MISSED, name=visit.call.name)
         yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
-        if not estimate.speed:
-            yield following.stall
+        yield NO_REASON if estimate.speed else following.stall
         if cue.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):

@@ -69,7 +69,9 @@ def braked_as(route: Route, air: AirState) -> tuple[Route, bool]:
     service = brakes.service * left / whole
     emergency = brakes.emergency * (1 - air.spent_psi / air_brake.CHARGED_PSI)
     pull = max(-GRAVITY * float(route.line.grade.values.min()), 0.0) / route.rail.brake_factor
-    least = min(pull + air_brake.WEAKEST_SERVICE * (brakes.service - pull), brakes.service, emergency)
+    least = min(
+        pull + air_brake.WEAKEST_SERVICE * (brakes.service - pull), brakes.service, emergency
+    )
     # A brake that is partly on takes off as much speed as a whole one that comes this much sooner.
     build_up = brakes.build_up * (1 - air.applied)
     brakes = replace(brakes, service=max(service, least), emergency=emergency, build_up=build_up)
