@@ -56,6 +56,8 @@ cdef double STEP_UP = levers.STEP_UP, STEP_DOWN = levers.STEP_DOWN
 cdef int PARKED_PSI = levers.PARKED.reduction_psi
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
 cdef double ANSWER = 6
+# Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
+cdef double SUPERVISED_LEAD = 6
 # The time constant, in seconds, of reaching a speed under power. A shorter one hunts.
 cdef double SETTLING = 50
 # Time constants of the reservoirs after which they count as recharged: they have 78% back.
@@ -219,11 +221,15 @@ cdef inline double _over(Road road, Run* run) noexcept nogil:
     allows for the speed gained while the part of the air that is not yet on builds up."""
     cdef double over = (0.5 * run.v * run.v - top_at(road, run.x)) / most(run.v, 1)
     cdef Cell* cell = cell_at(road, run.x)
-    cdef double gain = pull(road, cell, run.v) * road.stock.train.build_up
-    if gain <= 0:
+    cdef double gaining = pull(road, cell, run.v)
+    if gaining <= 0 or run.v <= cell.target:
         return over
-    gain *= most(1 - air_force(&run.air, run.time) / whole_air(road), 0)
-    return most(over, run.v - most(cell.supervised - gain, cell.target))
+    cdef double seconds = SUPERVISED_LEAD + road.stock.train.build_up
+    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(road), 0)
+    # The limits stand earlier than the real ones, by these seconds at their own speed.
+    cdef double curve = cell_at(road, run.x + seconds * (run.v - cell.target)).supervised
+    curve = least(curve, cell.supervised) - gaining * seconds
+    return most(over, run.v - most(curve, cell.target))
 
 
 cdef double _trimmed(Road road, Run* run, int notch, double seconds) noexcept nogil:
