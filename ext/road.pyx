@@ -45,6 +45,8 @@ HORIZON = 100
 # The share that is counted on of what the whole air brake has over the gradient. Supervision
 # counts on all of it but allows for the build-up, and this keeps the envelope under its curves.
 cdef double AIR_SHARE = 0.55
+# Metres past a stop that supervision leaves on any leg steep enough for its curves to bind.
+cdef double STEEP_OVERLAP = 90
 cdef double WEAKEST = air_brake.WEAKEST_SERVICE
 # The share of the dynamic brake that slows a train whose air only holds it.
 cdef double SLOWING_SHARE = 0.55
@@ -228,7 +230,7 @@ cdef void _lay_supervision(Road road) noexcept nogil:
         cell = road.cells + i
         rate = WEAKEST * most(whole_air(road) - pull(road, cell, 0), 0)
         if i == road.last:
-            w = OVERLAP * rate if road.stops else INFINITY
+            w = STEEP_OVERLAP * rate if road.stops else INFINITY
         elif cell[1].limit < least(cell.limit, w):
             w, target = cell[1].limit, speed_of(cell[1].limit)
         w += CELL * rate
