@@ -8,6 +8,7 @@ step. A step feels the mean gradient over its length and the lowest limit within
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import casadi
 import numpy as np
@@ -62,7 +63,7 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     march = plan(replace(scenario, running_time=None, margin=0.0)).profile
     guess = np.maximum(0.8 * march.speed_at(nodes[1:-1]) ** 2 / 2, bottom)
     least_cost = -train.regeneration * electric.forces[0] / train.inertia
-    arguments = {
+    arguments: dict[str, Any] = {
         "x0": np.append(guess, np.zeros_like(lengths)),
         "lbx": np.append(np.full_like(top, bottom), np.full_like(lengths, least_cost)),
         "ubx": np.append(top, np.full_like(lengths, np.inf)),

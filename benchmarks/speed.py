@@ -143,7 +143,7 @@ def scaling() -> None:
         seconds, peak = 0.0, 0
         for seed in range(5):
             work = partial(plan, main_line(seed, length), ideal=ideal)
-            seconds += fastest(work, 7)
+            seconds += least_cpu(work, 7)
             tracemalloc.start()
             work()
             peak += tracemalloc.get_traced_memory()[1]

@@ -20,7 +20,10 @@ COLOURS = {
     Regime.COAST: "#009e73",
     Regime.BRAKE: "#d55e00",
 }
-POINTS = {Regime.COAST: ("coasting point", "o", "center"), Regime.BRAKE: ("braking point", "s", "right")}
+POINTS = {
+    Regime.COAST: ("coasting point", "o", "center"),
+    Regime.BRAKE: ("braking point", "s", "right"),
+}
 """The name, the marker, and how the name is aligned under it."""
 
 

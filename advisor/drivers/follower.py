@@ -96,7 +96,8 @@ class Follower:
     def _holding_brake(self, position: float) -> float:
         if self._train.couplers:
             return PARKED.handle
-        pull = abs(track_pull(self._train, self._mean_grade(position, position))) / self._train.inertia
+        grade = self._mean_grade(position, position)
+        pull = abs(track_pull(self._train, grade)) / self._train.inertia
         return -min(0.4 + pull / self._brake_rate, 1.0)
 
     def _mean_grade(self, start: float, end: float) -> float:

@@ -14,7 +14,7 @@ from advisor.kernels.grid import Grid
 from advisor.kernels.program import FLAT_OUT
 from advisor.model.units import Floats, Units
 from advisor.predict.orders import ON_TIME, BindingPoints, Solution, TimingPoint, program_of
-from advisor.predict.refinement import DRIVABLE, Refinement, Style
+from advisor.predict.refinement import DRIVABLE, WORTH_A_SEARCH, Refinement, Style
 from advisor.predict.trace import State, Trace
 
 CELL_TIME = 6.0
@@ -73,7 +73,7 @@ class Leg:
                 style.early,
                 style.late,
                 drivability,
-                5e-4 * drivability,
+                WORTH_A_SEARCH * drivability,
                 self.units.hold_step_kmh,
             )
         return Solution.of(program, start)

@@ -28,7 +28,7 @@ class TimingPoint(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Solution:
     orders: Floats
-    """Rows of start, aim and manner, which `Leg.follow` can run again from another state."""
+    """Rows of start, aim and manner, as in ext/motion.pxd, which `Leg.follow` can run again."""
     trace: Trace
     is_fallback: bool = False
     """The optimiser failed, so this run holds one speed."""

@@ -16,12 +16,16 @@ cdef class _Surroundings:
 
     @cython.locals(index=Py_ssize_t, speed=double)
     cpdef limit(self, double position, bint is_ahead)
+
     @cython.locals(x0=double, x1=double, v0=double, v1=double, slope=double)
     cpdef reason(self, phase, braking_next)
+
     @cython.locals(gap=double)
     cdef bint _runs_along(self, Py_ssize_t index, double speed)
+
     @cython.locals(index=Py_ssize_t, last=Py_ssize_t)
     cdef _limit_ahead(self, double position, double speed)
+
     @cython.locals(index=Py_ssize_t, first=Py_ssize_t)
     cdef _binding_limit(self, double position, double speed)
     cdef _hill(self, double position, double slope)
@@ -29,5 +33,6 @@ cdef class _Surroundings:
     cdef _braking(self, double x0, double x1, double v0, double v1, double slope)
     cdef _coasting(self, double x0, double x1, double v0, double v1, double slope)
     cdef _holding(self, double x0, double x1, double speed, double slope)
+
     @cython.locals(limits=Lookup, now=double)
     cdef _powering(self, double x0, double v0, double v1, double slope)

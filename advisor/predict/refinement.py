@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from advisor.kernels import reading, search, timing
+from advisor.kernels.drivability import UNFORCED_WEIGHT
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
-from advisor.kernels.drivability import UNFORCED_WEIGHT
 from advisor.kernels.program import Program
 from advisor.model.timetable import Window
 from advisor.predict.orders import (
@@ -30,6 +30,14 @@ GRID_ERROR = 0.002
 """The share by which the grid's own energy is usually too low."""
 TYPICAL_LEG = 900.0
 """Seconds. On longer legs a phase is weighed against the energy of this much of the run."""
+DRAWN_SHARE, RETURNED_SHARE = 0.7, 0.3
+"""Regeneration can cancel the net energy, and a run downhill draws almost nothing. So budgets are
+shares of no less than this much of the energy drawn, or of a net return."""
+WORTH_A_PASS, WORTH_A_SEARCH = 1e-3, 5e-4
+"""Shares of the energy: what a pass of the search must gain for another to follow, and what putting
+the time right may lose before other ways are tried."""
+SAME_PRICE = 0.01
+"""Prices of time that differ by less than this share are the same, within the solver's error."""
 
 
 class Style(NamedTuple):
@@ -69,6 +77,7 @@ class _Attempt(NamedTuple):
     """How much a change is held back by the time error that it leaves for others to mend."""
 
 
+# Bolder attempts are made to be rid of a short phase, and thriftier ones to keep within the budget.
 _USUAL = _Attempt(1.0)
 _BOLDER = (_Attempt(0.4, 0.1), _Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
 _THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
@@ -101,8 +110,9 @@ class Refinement:
         """The time and the energy of those orders, once they have been run."""
         self._prices = {point.position: grid.price_at(point.position) for point in timing_points}
         drawn, self._net = grid.energies()
-        # Regeneration can cancel the net energy, and a run downhill draws almost nothing.
-        self._scale = max(self._net, 0.7 * drawn, -0.3 * self._net, style.least_scale)
+        self._scale = max(
+            self._net, DRAWN_SHARE * drawn, -RETURNED_SHARE * self._net, style.least_scale
+        )
 
     def solve(self) -> Result | None:
         """None if the orders stall."""
@@ -178,7 +188,7 @@ class Refinement:
         binding, prices = BindingPoints(self._start, self._timing_points[-1]), self._prices
         for point, following in pairwise(self._timing_points):
             before, after = prices[point.position], prices[following.position]
-            if abs(before - after) > 0.01 * max(abs(before), abs(after), 0.01):
+            if abs(before - after) > SAME_PRICE * max(abs(before), abs(after), SAME_PRICE):
                 binding.bind(point, is_late=before > after)
         return binding
 
@@ -199,7 +209,16 @@ class Refinement:
             if is_last
             else (PASSING_TOLERANCE, PASSING_TOLERANCE)
         )
-        search.improve(program, section.start, due, drivability * scale, 1e-3 * scale, self._step)
+        search.improve(
+            program, section.start, due, drivability * scale, WORTH_A_PASS * scale, self._step
+        )
         timing.meet(
-            program, section.start, due, early, late, drivability * scale, 5e-4 * scale, self._step
+            program,
+            section.start,
+            due,
+            early,
+            late,
+            drivability * scale,
+            WORTH_A_SEARCH * scale,
+            self._step,
         )

@@ -16,7 +16,8 @@ DWELL = 30.0
 """Seconds at a stop whose timetable gives none, for a train that is driven."""
 LEAST_DWELL = 10.0
 """Seconds that a late train stands, where a booked departure overrules that default."""
-SHARING_ROUNDS = 8
+SHARING_ROUNDS, SAME_PRICE = 8, 1.02
+"""Time is shared anew at most this often, until its prices on all legs are within this factor."""
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ def _share(runs: Sequence[MarchedLeg], total: float) -> list[float]:
             for run, least, extra in zip(runs, fastest, slacks, strict=True)
         ]
         mean = sum(prices) / len(prices)
-        if max(prices) <= 1.02 * min(prices):
+        if max(prices) <= SAME_PRICE * min(prices):
             break
         # The price falls about as the slack rises; half of that step is stable.
         weights = [

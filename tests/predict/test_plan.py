@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import pairwise
 
@@ -219,3 +221,16 @@ def test_a_failed_solver_falls_back_to_one_speed_and_says_so(monkeypatch):
 def test_bad_requests_are_refused(request_):
     with pytest.raises(InputError):
         plan(make_scenario(), **request_)
+
+
+def test_the_first_plan_imports_nothing():
+    """An import would be timed with it, and would hold up the cab's first advice."""
+    code = """
+import sys
+from advisor import Advisor, load_scenario, plan
+scenario, before = load_scenario("regional"), set(sys.modules)
+plan(scenario), Advisor(scenario)
+print(*set(sys.modules) - before, *{"numpy.ma"} & before)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout.split() == []
