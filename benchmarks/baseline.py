@@ -20,7 +20,10 @@ from advisor.predict.planner import plan
 SLOWEST = 1.0
 """In m/s, at every node between the two stops."""
 STEP = 50.0
-OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
+OPTIONS: dict[str, Any] = {
+    "print_time": False,
+    "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"},
+}
 
 
 def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
@@ -32,6 +35,7 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
     assert electric is not None
+    assert scenario.running_time is not None
     # Every change of limit is a node, so that the limits are exact.
     changes = np.append(line.limit.starts, line.length)
     zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))

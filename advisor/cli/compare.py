@@ -24,8 +24,9 @@ GRAIN_TRAINS = ("grain-80", "gbmx-80", "gbmx-83")
 GRAIN_MARGIN = 60.0
 _GRAIN_NOTE = """
 Published in "Economia de combustível e aumento de eficiência energética em vagões
-graneleiros no Brasil" (30ª Semana de Tecnologia Metroferroviária): 80 GBMX burn 2.3 to
-3.1% less than 80 conventional; 83 GBMX burn the same, and 4 to 4.5% less a tonne.
+graneleiros no Brasil" (30ª Semana de Tecnologia Metroferroviária):
+80 GBMX burn 2.3 to 3.1% less than 80 conventional; 83 GBMX burn the same,
+and 4 to 4.5% less a tonne.
 Assumed here, and not tuned: the synthetic heavy-haul line, loaded out and empty back;
 two SD70M-2; a drag area of 3.25 m² a conventional wagon; and 60% over the fastest run,
 for a mean speed under the paper's 50 km/h."""

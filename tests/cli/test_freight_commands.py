@@ -71,7 +71,7 @@ def test_the_three_ways_to_fuel_agree_on_a_long_level_run(write):
     assert train["cost"] == pytest.approx(cost, rel=1e-4)
 
 
-def test_the_grain_trains_stand_beside_the_printed_range():
+def test_the_grain_trains_stand_beside_the_published_range():
     assert "2.3 to 3.1%" in advisor("compare").output
     old, new, longer = advisor_json("compare")["trains"]
     assert new["fuel_l"] < longer["fuel_l"]
