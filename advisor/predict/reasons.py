@@ -139,7 +139,15 @@ class _Surroundings:
             return self._hill(x0, slope)
         if (limit := self._limit_ahead(x1, v1)) is not None:
             return limit
-        return self._hill(x0, slope) if slope < -_DOWNHILL else _EARLY
+        if slope < -_DOWNHILL:
+            return self._hill(x0, slope)
+        # Over rolling country, a plan coasts for a dip that the mean gradient hides.
+        first, last = self._gradient.index_at(x0), self._gradient.index_at(x1)
+        starts, slopes = self._route.line.gradient.rows
+        steepest = min(range(first, last + 1), key=slopes.__getitem__)
+        if slopes[steepest] < -_DOWNHILL:
+            return self._hill(max(starts[steepest], x0), slopes[steepest])
+        return _ENOUGH
 
     def _holding(self, x0: float, x1: float, speed: float, slope: float) -> Reason:
         if (limit := self._binding_limit((x0 + x1) / 2, speed)) is None:
