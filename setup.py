@@ -37,7 +37,7 @@ def staged(source: Path, package: str) -> Path:
 LEVEL = "-O1" if CHECKED else "-O3"
 # With no fused multiply-add, every processor gives the same results.
 MATHS = ["-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
-FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", *MATHS]
+FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-Wno-unused-function", *MATHS]
 if sys.platform == "linux":
     # GCC vectorises the solver's loops of eight only if it has not unrolled them first.
     FLAGS.append("--param=max-completely-peel-times=4")
