@@ -1,10 +1,14 @@
+import importlib
 import math
+import pkgutil
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 
 from advisor.model.language import use_language
+
+ROOT = Path(__file__).parents[1]
 
 # Seeded and quick by default. `--hypothesis-profile thorough` searches afresh, and for longer.
 settings.register_profile(
@@ -28,8 +32,7 @@ settings.load_profile("quick")
 
 def pytest_sessionstart():
     """A compiled module hides its source, so an edit that has not been built would go untested."""
-    root = Path(__file__).parents[1]
-    for types in (*root.glob("advisor/**/*.pxd"), *root.glob("firmware_sim/*.pxd")):
+    for types in (*ROOT.glob("advisor/**/*.pxd"), *ROOT.glob("firmware_sim/*.pxd")):
         source = types.with_suffix(".py")
         built = max(
             (each.stat().st_mtime for each in types.parent.glob(f"{types.stem}.*.so")),
@@ -37,8 +40,18 @@ def pytest_sessionstart():
         )
         if source.stat().st_mtime > built + 1:
             pytest.exit(
-                f"{source.relative_to(root)} has changed since it was built: run `make test`."
+                f"{source.relative_to(ROOT)} has changed since it was built: run `make test`."
             )
+
+
+def pytest_collection_finish(session):
+    """Hypothesis also draws numbers that it finds in whichever of our modules have been imported.
+    With all of them imported first, a seeded test's examples do not depend on what ran before."""
+    if any(is_hypothesis_test(item.obj) for item in session.items):
+        for package in ("advisor", "firmware_sim"):
+            for module in pkgutil.walk_packages([str(ROOT / package)], f"{package}."):
+                if not module.name.endswith("__main__"):
+                    importlib.import_module(module.name)
 
 
 @pytest.fixture(autouse=True)
