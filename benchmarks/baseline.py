@@ -8,6 +8,7 @@ step. A step feels the mean gradient over its length and the lowest limit within
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import casadi
 import numpy as np
@@ -19,7 +20,10 @@ from advisor.predict.planner import plan
 SLOWEST = 1.0
 """In m/s, at every node between the two stops."""
 STEP = 50.0
-OPTIONS = {"print_time": False, "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"}}
+OPTIONS: dict[str, Any] = {
+    "print_time": False,
+    "ipopt": {"tol": 1e-4, "print_level": 0, "sb": "yes"},
+}
 
 
 def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
@@ -31,6 +35,7 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
     assert electric is not None
+    assert scenario.running_time is not None
     # Every change of limit is a node, so that the limits are exact.
     changes = np.append(line.limit.starts, line.length)
     zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))
@@ -62,7 +67,7 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     march = plan(replace(scenario, running_time=None, margin=0.0)).profile
     guess = np.maximum(0.8 * march.speed_at(nodes[1:-1]) ** 2 / 2, bottom)
     least_cost = -train.regeneration * electric.forces[0] / train.inertia
-    arguments = {
+    arguments: dict[str, Any] = {
         "x0": np.append(guess, np.zeros_like(lengths)),
         "lbx": np.append(np.full_like(top, bottom), np.full_like(lengths, least_cost)),
         "ubx": np.append(top, np.full_like(lengths, np.inf)),
