@@ -90,6 +90,8 @@ cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil:
         if run.v == 0 and not _needs_air(road, run):
             # At rest the handle's brake is the independent one, which comes off in one move.
             run.notch = 0
+    if road.stops and not run.air.psi and run.x > road.end - AT_THE_MARK:
+        _set_air_for_a_climb(road, run)
     if run.air.psi:
         choice.wanted = 0
     elif run.v > CREEP and run.time < run.air.settles:
@@ -323,6 +325,19 @@ cdef void _apply(Road road, Run* run) noexcept nogil:
             break
         psi = max(psi + 1, LEAST_PSI)
     order(road.stock, run, psi, REACTION)
+
+
+cdef void _set_air_for_a_climb(Road road, Run* run) noexcept nogil:
+    """A stop on a climb needs no brake, but the air must be on by then, or the train rolls back. It
+    is set as soon as the train would still reach its mark."""
+    if _load(road, run) + effort(road.stock, -NOTCHES, 0) <= 0:
+        return
+    cdef Run trial = run[0]
+    park(road, &trial)
+    _trimmed(road, &trial, 0, TRIMMING)
+    if trial.x > road.end - NEAR_ENOUGH / 2:
+        run.notch = min(run.notch, 0)
+        order(road.stock, run, trial.air.psi, REACTION)
 
 
 cdef bint _should_release(Road road, Run* run) noexcept nogil:

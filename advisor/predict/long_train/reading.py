@@ -49,7 +49,9 @@ def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
         v0, v1 = math.sqrt(2 * w0), math.sqrt(2 * w1)
         phases.append(Phase(regime, x0, x1, t0, t1, v0, v1))
         if regime is Regime.BRAKE:
-            x1, v1 = long.road.target(x0, v0)
+            # A target is the place of a cell, which may lie just behind the train.
+            place, v1 = long.road.target(x0, v0)
+            x1 = max(place, x0)
         elif regime is Regime.HOLD:
             v1 = float(np.sort(rows[first + 1 : last + 1, _AIM])[(last - first) // 2])
         elif regime is Regime.POWER:
