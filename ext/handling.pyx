@@ -334,10 +334,9 @@ cdef void _set_air_for_a_climb(Road road, Run* run) noexcept nogil:
         return
     cdef Run trial = run[0]
     park(road, &trial)
-    _trimmed(road, &trial, 0, TRIMMING)
+    _trimmed(road, &trial, -NOTCHES, TRIMMING)
     if trial.x > road.end - NEAR_ENOUGH / 2:
-        run.notch = min(run.notch, 0)
-        order(road.stock, run, trial.air.psi, REACTION)
+        park(road, run)
 
 
 cdef bint _should_release(Road road, Run* run) noexcept nogil:
