@@ -120,7 +120,7 @@ def test_what_cannot_be_driven_is_refused_before_departure(permille, kind, words
 
 def test_no_notch_is_advised_that_could_part_the_train():
     train = load_train("ore-44")
-    weak = replace(train, couplers=train.couplers._replace(strength=650e3))
+    weak = replace(train, couplers=train.couplers._replace(strength=550e3))
     (problem,) = plan(make_scenario(make_line(2000, [(0, 6)]), weak)).problems
     assert "strength of its couplers" in problem.message
 
