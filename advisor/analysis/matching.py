@@ -51,7 +51,7 @@ def match(ride: Ride, line: Line) -> tuple[list[Pass], list[str]]:
     time, latitude, longitude = ride.time[rows], ride.latitude[rows], ride.longitude[rows]
     along = _along(geography, latitude, longitude)
     on_line = np.flatnonzero(np.isfinite(along))
-    ground = _ground_run(latitude, longitude)
+    ground = _ground_run(time, latitude, longitude)
     if len(on_line) >= FEWEST_FIXES and ground[-1] < SHORTEST_PASS:
         raise InputError("the train never moves. Give a recording of a run.")
     shortest = max(min(CROSSING, ground[-1] / 2, line.length / 2), SHORTEST_PASS)
@@ -95,7 +95,7 @@ def flattened(latitude: Floats, longitude: Floats, north: float, east: float) ->
     return np.array([across, latitude - north]) * METRES_PER_DEGREE
 
 
-def _ground_run(latitude: Floats, longitude: Floats) -> Floats:
+def _ground_run(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
     """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
     # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
     north, east = (
@@ -106,7 +106,7 @@ def _ground_run(latitude: Floats, longitude: Floats) -> Floats:
     across = np.diff(east[marks]) * np.cos(np.radians(north[marks[1:]]))
     steps = np.hypot(np.diff(north[marks]), across) * METRES_PER_DEGREE
     run = np.append(0.0, np.cumsum(np.where(steps > SIDEWAYS_ERROR, steps, 0.0)))
-    metres: Floats = np.interp(np.arange(len(north)), marks, run)
+    metres: Floats = np.interp(time, time[marks], run)
     return metres
 
 

@@ -19,6 +19,8 @@ from advisor.predict.trace import State
 
 ON_TIME = 2.0
 """Seconds. A section's time is known no better."""
+LEAST_MARGIN = 0.02
+"""Time is priced at no less a margin, since the last second of a type march has no finite price."""
 SHORTEST_COAST = 8.0
 """Seconds. A shorter one is no advice to a driver."""
 
@@ -75,7 +77,8 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
         for phase in phases_of(trace, 0.0)
         if phase.regime is Regime.COAST and phase.duration >= SHORTEST_COAST
     ]
-    price = leg.price_of_time(march.trace, due) * train.inertia - train.auxiliary_power
+    priced = max(due, march.trace.end.time * (1 + LEAST_MARGIN))
+    price = leg.price_of_time(march.trace, priced) * train.inertia - train.auxiliary_power
     excess = _excess(driven, best, price, train.inertia / train.efficiency)
     return Optimum(best, coasts, excess, is_above_limits, late if late > ON_TIME else 0.0)
 

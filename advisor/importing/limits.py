@@ -27,7 +27,7 @@ def complete_limits(draft: Draft, given: float | None) -> None:
     limit, side, grid = draft.limit, draft.side_track, draft.alignment.grid
     if given is not None:
         guess, how = Steps.constant(given), "from --limit"
-    elif draft.speeds is not None:
+    elif draft.speeds is not None and np.isfinite(draft.speeds).any():
         guess, how = Steps.of(grid, _from_speeds(draft.speeds)), "from the speeds ridden"
     elif limit.values.any():
         guess, how = _from_neighbours(limit), "the lower of the limits on either side"

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import itertools
 import re
 import zipfile
 import zlib
@@ -85,7 +86,10 @@ class Feed:
     def _read(
         self, name: str, file: IO[bytes], size: int, needed: list[str], only: Container[str] | None
     ) -> Iterator[Row]:
-        reader = csv.reader(io.TextIOWrapper(file, "utf-8-sig", newline=""), skipinitialspace=True)
+        lines = io.TextIOWrapper(file, "utf-8", newline="")
+        # A file that has been through two programs may have a byte-order mark from each.
+        first = lines.readline().lstrip("\ufeff")
+        reader = csv.reader(itertools.chain([first], lines), skipinitialspace=True)
         header = [cell.strip().lower() for cell in next(filter(None, reader), needed)]
         if lacking := [column for column in needed if column not in header]:
             raise self.error(name, f"there is no column '{lacking[0]}'.")

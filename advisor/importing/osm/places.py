@@ -14,6 +14,7 @@ from advisor.model.units import KM, Floats
 
 _DEGREES = re.compile(r"\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*")
 _NAMESAKE = 3 * KM
+_LISTED = 40
 
 
 class Place(NamedTuple):
@@ -49,7 +50,22 @@ def place_named(network: Network, text: str) -> Place:
 def station_hint(text: str, names: list[str]) -> str:
     if not names:
         return "It names none: give coordinates, such as 50.9725,11.0384."
-    begun = sorted({name for name in names if fold(name).startswith(fold(text))})
-    if len(begun) > 1:
-        return f"Choose from: {', '.join(begun[:12])}{', ...' * (len(begun) > 12)}."
-    return f"Did you mean '{begun[0]}'?" if begun else suggest(text, sorted(set(names)))
+    names = sorted(set(names))
+    like = [name for name in names if fold(name).startswith(fold(text))]
+    like = like or [name for name in names if _is_short_for(text, name)]
+    if len(like) > 1:
+        more = f" and {len(like) - _LISTED:,} more" * (len(like) > _LISTED)
+        return f"Choose from: {', '.join(like[:_LISTED])}{more}."
+    return f"Did you mean '{like[0]}'?" if like else suggest(text, names)
+
+
+def _is_short_for(text: str, name: str) -> bool:
+    """Each word has a word of the name with its first letter, and then its others in order. So
+    'Halle Hbf' is short for 'Halle (Saale) Hauptbahnhof'."""
+
+    def shortens(short: str, word: str) -> bool:
+        letters = iter(word)
+        return short[:1] == word[:1] and all(letter in letters for letter in short)
+
+    words = fold(name).split("_")
+    return all(any(shortens(short, word) for word in words) for short in fold(text).split("_"))

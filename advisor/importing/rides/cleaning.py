@@ -24,6 +24,12 @@ from advisor.model.stretches import stretch_ends
 from advisor.model.units import KM, Floats
 
 LONGEST_RIDE = 7 * 86_400
+SPARSE, SPARSEST = 5.0, 60.0
+"""Seconds between fixes. The first still draws the curves, and the second still shows the way."""
+_STRAY_STAMP = 3600.0
+"""Seconds by which a fix's time may differ from those of the fixes around it."""
+_SAME_SPEED = 0.1
+"""The share by which speeds may differ from the distances run before they are not believed."""
 STANDING = 1.0
 """m/s. A phone at rest reads up to about this."""
 SHORTEST_STAND = 10.0
@@ -31,6 +37,8 @@ SAME_STAND = 150.0
 """Metres. A train that draws up by less has not made another stop."""
 _PLAY, _SWERVE = 10.0, 0.1
 """A fix may miss where the velocity leads by these metres, plus these m/s² by the time squared."""
+_CHANGE = 0.5
+"""m/s². Between fixes that are far apart, the speed itself may change unseen at this rate."""
 _LONGEST_EXCURSION = 200
 """Fixes."""
 _SPACING = 25.0
@@ -56,23 +64,30 @@ class Run:
     height: Floats
     stands: list[Stand]
     course: Alignment
+    interval: float
+    """The usual seconds between fixes."""
 
 
 def cleaned(ride: Ride) -> Run:
     fixed = np.flatnonzero(np.isfinite(ride.latitude))
+    around = median_filter(ride.time[fixed], 5, mode="mirror")
+    if strays := (is_stray := np.abs(ride.time[fixed] - around) > _STRAY_STAMP).sum():
+        _warn(ride, f"{strays} of {len(fixed)} fixes have a stray time, and are left out.")
+    fixed = fixed[~is_stray]
     # One fix a second is enough, and is all that stamps in whole seconds can time.
     fixed = fixed[np.unique(np.floor(ride.time[fixed]), return_index=True)[1]]
     points = points_of(ride.latitude[fixed], ride.longitude[fixed])
     if len(fixed) < 5:
         raise InputError(f"{ride.name}: the ride has under 5 timed fixes. Give a longer one.")
-    believed = _without_jumps(ride.time[fixed], points)
+    interval = _interval(ride, ride.time[fixed])
+    believed = _without_jumps(ride.time[fixed], points, interval)
     if jumps := len(fixed) - len(believed):
         _warn(ride, f"{jumps} of {len(fixed)} fixes jump off the track, and are left out.")
     fixed, points = fixed[believed], points[believed]
     time = ride.time[fixed]
     if time[-1] - time[0] > LONGEST_RIDE:
         raise InputError(f"{ride.name}: the ride lasts over 7 days. Check its clock, or split it.")
-    speed = _speeds(time, points, ride.speed[fixed])
+    speed = _speeds(ride, fixed, points, interval)
     drawn = _drawn(points, speed)
     if len(drawn) < SHORTEST_LINE / _SPACING:
         raise InputError(f"{ride.name}: the receiver hardly moves. Give a ride of 100 m or more.")
@@ -87,19 +102,36 @@ def cleaned(ride: Ride) -> Run:
     kept = slice(first, drawn[way.stop - 1] + 1 if way.stop < len(drawn) else None)
     course = _course(points[drawn[way]])
     time, points, speed = time[kept], points[kept], speed[kept]
-    stands = _stands(time, points, speed)
-    return Run(ride.name, time, points, speed, ride.height[fixed][kept], stands, course)
+    stands, height = _stands(time, points, speed, interval), _heights(ride.height[fixed][kept])
+    return Run(ride.name, time, points, speed, height, stands, course, interval)
 
 
 def _warn(ride: Ride, message: str) -> None:
     warnings.warn(f"{ride.name}: {message}", InputWarning, stacklevel=3)
 
 
-def _without_jumps(time: Floats, points: Floats) -> Indices:
+def _interval(ride: Ride, time: Floats) -> float:
+    interval = max(round(float(np.median(np.diff(time)))), 1)
+    found = f"it has a fix only every {interval} s"
+    if interval > SPARSEST:
+        raise InputError(f"{ride.name}: {found}, too few to draw a track. Record one each second.")
+    if interval > SPARSE:
+        _warn(ride, f"{found}, so curves are cut and stops may be missed. Record one each second.")
+    return interval
+
+
+def _window(seconds: float, interval: float) -> int:
+    """The odd number of fixes that span about this long."""
+    return int(seconds / interval) | 1
+
+
+def _without_jumps(time: Floats, points: Floats, interval: float) -> Indices:
     """The chain of fixes with the least cost: 1 for each that is left out, and the square of each
     misfit beyond the play. So a whole excursion goes, and not just the step into it."""
     steps = np.diff(points, axis=0) / np.diff(time)[:, None]
-    velocity = median_filter(np.vstack((steps, steps[-1])), size=(9, 1), mode="mirror")
+    steps = median_filter(steps, size=(max(_window(9, interval), 5), 1), mode="mirror")
+    velocity = (np.vstack((steps[0], steps)) + np.vstack((steps, steps[-1]))) / 2
+    play = _PLAY + _CHANGE * interval**2
 
     def misfit(before: Indices, after: Indices) -> Floats:
         seconds = time[after] - time[before]
@@ -108,7 +140,7 @@ def _without_jumps(time: Floats, points: Floats) -> Indices:
         # A stamp may be a second out, which moves a fix along the track.
         late = np.clip((miss * mean).sum(1) / np.maximum((mean**2).sum(1), 1e-9), -1, 1)
         miss -= late[:, None] * mean
-        return np.maximum((lengths(miss) / (_PLAY + _SWERVE * seconds**2)) ** 2 - 1, 0)
+        return np.maximum((lengths(miss) / (play + _SWERVE * seconds**2)) ** 2 - 1, 0)
 
     index = np.arange(len(time))
     is_smooth = misfit(index[:-1], index[1:]) == 0
@@ -129,8 +161,9 @@ def _without_jumps(time: Floats, points: Floats) -> Indices:
     return np.array(chain[::-1])
 
 
-def _speeds(time: Floats, points: Floats, reported: Floats) -> Floats:
+def _speeds(ride: Ride, fixed: Indices, points: Floats, interval: float) -> Floats:
     """The receiver's own, or else from the positions, over as long as their scatter needs."""
+    time, reported = ride.time[fixed], ride.speed[fixed]
     seconds = np.arange(time[0], time[-1] + 0.5)
     if len(seconds) < 5:
         return np.zeros(len(time))
@@ -139,13 +172,29 @@ def _speeds(time: Floats, points: Floats, reported: Floats) -> Floats:
     # The slope through n fixes has a deviation of scatter·√(12/n³), here about 0.25 m/s.
     width = min(max(round((200 * scatter**2) ** (1 / 3)), 5), len(seconds) - 1) | 1
     derived = np.interp(time, seconds, lengths(savgol_filter(even, width, 1, deriv=1, axis=0)))
+    # A stamp that is a second out makes a peak as wide as the slope's window.
+    derived = median_filter(derived, _window(2 * width + 1, interval), mode="nearest")
     # Some loggers write 0 for a speed that they do not know.
     is_given = np.isfinite(reported) & (reported > 0).any()
-    speed: Floats = median_filter(np.where(is_given, reported, derived), 5, mode="nearest")
-    return speed
+    if (telling := is_given & (reported > 0) & (derived > 3 * STANDING)).sum() > 10:
+        ratio = float(np.median(reported[telling] / derived[telling]))
+        if abs(ratio - 1) > _SAME_SPEED:
+            _warn(ride, f"its speeds are {ratio:.2f} times what its fixes show, and are not used.")
+            is_given[:] = False
+    speed = np.where(is_given, reported, derived)
+    return np.asarray(median_filter(speed, _window(5, interval), mode="nearest"))
 
 
-def _stands(time: Floats, points: Floats, speed: Floats) -> list[Stand]:
+def _heights(recorded: Floats) -> Floats:
+    """Some loggers write 0 for a height that they do not know, which shows away from the sea."""
+    (known,) = np.nonzero(np.isfinite(recorded) & (recorded != 0))
+    if not len(known):
+        return recorded
+    around = np.interp(np.arange(len(recorded)), known, recorded[known])
+    return np.where((recorded == 0) & (np.abs(around) > _PLAY), np.nan, recorded)
+
+
+def _stands(time: Floats, points: Floats, speed: Floats, interval: float) -> list[Stand]:
     groups: list[list[int]] = []
     for first, last in stretch_ends(speed < STANDING):
         if groups and lengths(points[first] - points[groups[-1][0]]) < SAME_STAND:
@@ -155,7 +204,7 @@ def _stands(time: Floats, points: Floats, speed: Floats) -> list[Stand]:
     return [
         Stand(np.median(points[group], axis=0), time[group[0]], time[group[-1]])
         for group in groups
-        if time[group[-1]] - time[group[0]] >= SHORTEST_STAND
+        if time[group[-1]] - time[group[0]] + interval > SHORTEST_STAND
         or group[0] == 0
         or group[-1] == len(time) - 1
     ]

@@ -8,18 +8,19 @@ import numpy as np
 
 from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
-from advisor.importing.rides.cleaning import SAME_STAND, STANDING, Run, cleaned
+from advisor.importing.rides.cleaning import SAME_STAND, SPARSE, STANDING, Run, cleaned
 from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Stop
 from advisor.model.posts import post_label
 from advisor.model.ride import Ride
+from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Window
 from advisor.model.units import KM, Floats
 
 _BESIDE = 60.0
 """Metres. A fix further from the track is on another."""
-_GAP, _GAP_SECONDS = 150.0, 5.0
-"""Fixes further apart than both of these say nothing of the track between them."""
+_GAP = 150.0
+"""Metres. Sparse fixes further apart than this say nothing of the track between them."""
 _SAME_STATION = 400.0
 """Metres. Passengers sit anywhere in a train, and trains stop anywhere along a platform."""
 _CURVE_CHORD = 120.0
@@ -35,10 +36,8 @@ class _Trace(NamedTuple):
     points: Floats
     speed: Floats
     height: Floats
-
-    @property
-    def seen(self) -> Mask:
-        return np.isfinite(self.speed)
+    seen: Mask
+    """Whether the fixes are close enough to draw the track. Speeds and heights need fewer."""
 
 
 def draft_of_rides(rides: Sequence[Ride]) -> Draft:
@@ -53,7 +52,9 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     seen = np.any([trace.seen for trace in traces], axis=0)
     draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
-    draft.radius = alignment.radii(_CURVE_CHORD)
+    # Across a gap, the corner at each fix is no curve of the track's.
+    radii = alignment.radii(_CURVE_CHORD).at(alignment.grid)
+    draft.radius = Steps.of(alignment.grid, np.where(seen, radii, 0.0))
     draft.note("curves", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("curves", Status.MISSING, "there is no fix", ~seen)
     draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
@@ -116,8 +117,9 @@ def _trace(run: Run, alignment: Alignment) -> _Trace:
     fixes = fixes[along[fixes].argsort()]
     at = along[fixes]
     after = np.clip(at.searchsorted(grid), 1, len(at) - 1)
-    unseen = (np.diff(at) > _GAP) & (np.abs(np.diff(run.time[fixes])) > _GAP_SECONDS)
-    blank = np.where(unseen[after - 1] | (grid < at[0] - _GAP) | (grid > at[-1] + _GAP), np.nan, 0)
+    gap = np.where(np.diff(at) > _GAP, np.abs(np.diff(run.time[fixes])), 0.0)[after - 1]
+    gap[(grid < at[0] - _GAP) | (grid > at[-1] + _GAP)] = np.inf
+    blank = np.where(gap > max(SPARSE, 2.5 * run.interval), np.nan, 0)
     has_height = np.isfinite(run.height[fixes])
     height = np.full(len(grid), np.nan)
     # A logger with no heights may write the same one throughout.
@@ -127,7 +129,8 @@ def _trace(run: Run, alignment: Alignment) -> _Trace:
     on_course, off_course = run.course.locate(alignment.at(grid))
     points = np.where((off_course < _BESIDE)[:, None], run.course.at(on_course), np.nan)
     points[(on_course <= 0) | (on_course >= run.course.length)] = np.nan
-    return _Trace(points, np.interp(grid, at, run.speed[fixes]) + blank, height + blank)
+    speed = np.interp(grid, at, run.speed[fixes])
+    return _Trace(points, speed + blank, height + blank, gap <= SPARSE)
 
 
 def _averaged(alignment: Alignment, traces: Sequence[_Trace]) -> Alignment:
@@ -175,7 +178,7 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
         place = float(np.median([position for position, _ in group]))
         near = np.abs(alignment.grid - place) < _SAME_STATION
         if reach < place < alignment.length - reach:
-            came_by = sum(trace.seen[near].any() for trace in traces)
+            came_by = sum(np.isfinite(trace.speed[near]).any() for trace in traces)
             (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
     if passed:
         listed = ", ".join(f"{place / KM:.1f}" for place in passed)
