@@ -69,10 +69,11 @@ def noise_of(readings: Pass) -> Noise:
         np.where(is_read, np.interp(even, time, np.where(is_moving, values, np.nan)), np.nan)
         for values in (readings.position, readings.speed)
     )
-    lag = max(round(3 / interval), 1)
+    # It takes two lags to tell a wander from white noise.
+    lag = max(round(3 / interval), 2)
     # A third difference holds 20 times the variance of white noise, and 6 of a random walk's.
     near, far = (_scatter(position, 3, each, 20.0) ** 2 for each in (1, lag))
-    walk = max((far - near) / (6 * max(lag - 1, 1) * interval), near / 200, 0.01)
+    walk = max((far - near) / (6 * (lag - 1) * interval), near / 200, 0.01)
     white = max(near - 6 * walk * interval, near / 4, 0.2) / 20
     quick, slow = (
         min(max(_scatter(speed, 2, each, 1.0) / 6**0.5, LEAST_SPEED_NOISE), 1.0)

@@ -37,6 +37,8 @@ CATCHING_UP = 3.0
 OFFSET_STEP, OFFSET_REACH = 50.0, 10
 """The offset is taken every so many metres, and averaged over so many of those either way."""
 _WIDTH = 7
+_STILL = 0.01
+"""Metres. It stands for no wander at all."""
 _LOOSE = 1e-6
 """A weight that only ties the offset to zero where nothing else does."""
 
@@ -76,9 +78,10 @@ def smooth(readings: Pass) -> Motion:
     noise, elapsed = noise_of(readings), readings.time - readings.time[0]
     seconds = round(elapsed[-1]) + 1
     knots = np.arange(seconds + 2)
+    wander = _gathered(_wander(readings, knots[:-1], noise), elapsed[np.isfinite(readings.position)])
     systems = (
         *_observed(readings, elapsed, noise),
-        _differences(2 * knots[:-1] + 1, [-1, 0, 1], _wander(readings, knots[:-1], noise)),
+        _differences(2 * knots[:-1] + 1, [-1, 0, 1], wander),
         _differences(2 * knots[:-3], [-1, 0, 3, 0, -3, 0, 1], UNSEEN_JERK),
     )
     bounds = _differences(2 * knots[:-2], [1, 0, -2, 0, 1], BOUND_PLAY)
@@ -141,6 +144,15 @@ def _wander(readings: Pass, seconds: np.ndarray, noise: Noise) -> Floats:
     lasting = np.abs(running_median(miss[known], 4))
     wander: Floats = np.interp(seconds, time[1:][known] - time[0], CATCHING_UP * lasting)
     return wander.clip(noise.wander)
+
+
+def _gathered(wander: Floats, fixes: Floats) -> Floats:
+    """All the wander between two fixes is put in the second before the later one. A leap of the
+    offset is then one outlier, and not several that together cost more than a burst of speed."""
+    steps = np.unique(fixes.astype(np.intp).clip(1)) - 1
+    gathered = np.full(len(wander), _STILL)
+    gathered[steps] = np.sqrt(np.diff(np.cumsum(wander**2)[steps], prepend=0.0))
+    return gathered
 
 
 def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations, _Equations]:
