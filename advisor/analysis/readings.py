@@ -18,6 +18,8 @@ SAME_SPEED = 0.1
 """The share by which speeds may differ from the distances run before they are not believed."""
 POSITION_JUMP = 40.0
 """Metres that a fix may seem to leap when its stamp is rounded to the second."""
+SPARSE = 5
+"""Seconds between fixes, beyond which the energy is no longer good to a few per cent."""
 LEAST_SPEED_NOISE = 0.03
 _MEDIAN_TO_DEVIATION = 1.4826
 
@@ -36,6 +38,11 @@ class Noise(NamedTuple):
 def believed(recorded: Pass) -> tuple[Pass, list[str]]:
     """The same pass, with NaN for each reading that cannot be true."""
     time, speed, notes = recorded.time, recorded.speed.copy(), []
+    if (interval := round(float(np.median(np.diff(time))))) > SPARSE:
+        notes.append(
+            f"It has a fix only every {interval} s, so peaks of speed and stops may be missed, and "
+            "its energy comes out low. Record one each second."
+        )
     pace = running_median(np.gradient(recorded.position, time), 4)
     is_stale = _stale(time, recorded.position)
     speed[is_stale & (np.diff(speed, prepend=np.nan) == 0)] = np.nan

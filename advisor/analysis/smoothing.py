@@ -78,7 +78,9 @@ def smooth(readings: Pass) -> Motion:
     noise, elapsed = noise_of(readings), readings.time - readings.time[0]
     seconds = round(elapsed[-1]) + 1
     knots = np.arange(seconds + 2)
-    wander = _gathered(_wander(readings, knots[:-1], noise), elapsed[np.isfinite(readings.position)])
+    wander = _gathered(
+        _wander(readings, knots[:-1], noise), elapsed[np.isfinite(readings.position)]
+    )
     systems = (
         *_observed(readings, elapsed, noise),
         _differences(2 * knots[:-1] + 1, [-1, 0, 1], wander),

@@ -169,6 +169,8 @@ def _decode(data: bytes, path: Path) -> str:
             text = _TERMINAL_CODE.sub("", text)
             text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
             return text.replace("\r\n", "\n").replace("\r", "\n")
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{path}: this is compressed with gzip. Unpack it first.")
     raise InputError(
         f"{path}: this is not a text file. Save it as UTF-8 text, a table as CSV, xlsx or ods."
     )

@@ -29,7 +29,7 @@ def sort_sources(paths: Sequence[Path]) -> Sources:
         if is_tile(path) and not _is_feed(path) and not _map_syntax(path):
             raise InputError(
                 f"{path} is not a map, a ride or a GTFS feed, which has a stop_times.txt. "
-                "Tiles of heights go after --heights."
+                "Tiles of heights go after --heights, and a ride must be unpacked."
             )
         if _is_feed(path):
             feeds.append(path)

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 
 import numpy as np
@@ -16,7 +16,7 @@ from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.units import KMH, KWH
 from advisor.predict.planner import plan
-from benchmarks.phone import PHONES, Truth, simulate
+from benchmarks.phone import PHONES, Phone, Truth, record, simulate
 from firmware_sim.plant import perturbed
 from tests.analysis.journeys import analysed, joined, planned, recorded, run
 from tests.builders import make_line, make_scenario
@@ -35,6 +35,40 @@ def test_energy_is_within_three_percent_of_the_plant(phone):
         assert figures.energy == pytest.approx(truth.energy[-1], rel=0.03)
         assert figures.distance == pytest.approx(5200, abs=40)
         assert abs(figures.energy - truth.energy[-1]) < figures.uncertainty
+
+
+def some_fixes(ride, rows):
+    return replace(ride, **{f.name: getattr(ride, f.name)[rows] for f in fields(ride)[1:]})
+
+
+@pytest.mark.parametrize("step", [3, 4, 5])
+def test_late_stamps_on_sparse_fixes_are_not_bursts_of_speed(step):
+    truth = plant_run()
+    ride = record(truth, run().line, Phone(1.0, 0.1, None), 0)
+    late = np.arange(len(ride)) // 40 % 2
+    found = analysed(some_fixes(replace(ride, time=ride.time + late), slice(None, None, step)))
+    assert found.figures.energy == pytest.approx(truth.energy[-1], rel=0.05)
+    assert not found.notes
+
+
+def test_a_very_sparse_ride_is_said_to_be_so():
+    ride = some_fixes(recorded(plant_run(), run()), slice(None, None, 15))
+    assert "a fix only every 15 s" in analysed(ride).notes[0]
+
+
+def test_all_of_a_long_gap_is_counted_as_left_out():
+    whole = run("Ribeira", None)
+    ride = recorded(truth := planned(whole), whole)
+    _, (note,) = match(some_fixes(ride, np.r_[:205, 605 : len(ride)]), whole.line)
+    missed = np.ptp(np.interp([195, 595], truth.time, truth.position))
+    assert float(note.split()[0]) == pytest.approx(missed / 1000, rel=0.15)
+
+
+def test_no_place_costs_more_than_a_whole_ride_that_is_flat_out():
+    for seed in range(3):
+        ride = analysed(recorded(planned(run(), 0), run(), seed=seed))
+        worst = costliest_places([ride], run().line.length)[0]
+        assert worst.excess < ride.figures.saving + KWH / 2
 
 
 def test_the_least_energy_is_the_ideal_plan_for_the_time_taken():

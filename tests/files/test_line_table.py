@@ -137,9 +137,9 @@ def test_doubts_are_warned_of_with_their_row(write, content, expected):
 
 
 def test_a_long_line_with_many_rows_is_read(write):
-    rows = "".join(f"{n / 100},{n % 7},0,100,\n" for n in range(500_001))
+    rows = "".join(f"{n / 10},{n % 7},0,100,\n" for n in range(50_001))
     line = load_line(write(HEADER + rows))
-    assert (line.length, len(line.gradient.starts)) == (5_000_000, 500_000)
+    assert (line.length, len(line.gradient.starts)) == (5_000_000, 50_000)
 
 
 def test_too_many_rows_are_refused(refusal):

@@ -134,7 +134,7 @@ def test_nothing_passes_in_silence(read, content, warning, points):
         ("<kml/>", "not GPX"),
         (gpx(), "no track points"),
         (gpx(""), "no times"),
-        (gpx(TIME)[:-9], "not valid XML"),
+        (gpx(TIME)[:-9], "not valid XML, since it is cut short"),
         (gpx("<time>noon</time>"), "point 1: 'noon' is not a time"),
         (gpx(TIME, place='lat="91" lon="0"'), "'lat': 91 degrees is out of range"),
         (gpx(TIME + "<speed>fast</speed>"), "'speed' is 'fast'"),

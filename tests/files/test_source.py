@@ -39,6 +39,7 @@ def test_what_is_not_a_file_is_refused(name):
         (load_line, "", "empty"),
         (load_line, b"PK\x03\x04\x00\x00", "no readable xlsx"),
         (load_line, b"\x89PNG\x00\x00", "not a text file"),
+        (load_line, b"\x1f\x8b\x08\x00", "Unpack it"),
         (load_line, 'name = "x"', "reads as TOML"),
         (load_train, "<?xml version='1.0'?>", "reads as XML"),
         (load_scenario, "%YAML 1.2\n---", "reads as YAML"),

@@ -42,6 +42,11 @@ def feed(**changes):
     return "feed"
 
 
+def test_a_second_byte_order_mark_is_no_part_of_a_heading():
+    _, line = imported(feed(stop_times="\ufeff" + STOP_TIMES), "--trip", 101, "--limit", 100)
+    assert line.stops == imported(feed(), "--trip", 101, "--limit", 100)[1].stops
+
+
 def test_a_trip_past_midnight_has_windows_for_its_minutes():
     packed = shutil.make_archive("gtfs", "zip", ".", feed())
     result, line = imported(packed, "--trip", 101, "--limit", 100)

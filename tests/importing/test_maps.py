@@ -7,6 +7,7 @@ import pytest
 
 from advisor import load_scenario
 from advisor.importing.osm import extract
+from advisor.importing.osm.places import station_hint
 from tests.cli.running import advisor
 from tests.importing.synthetic import Map, imported, limits, main_line, refusal, spans
 
@@ -123,6 +124,13 @@ def test_a_station_beside_the_track_and_coordinates_are_places():
     assert line.length == pytest.approx(3000 - 709, abs=3)
     assert line.stops[0].name == '\'=Odd, "name" #1'
     assert load_scenario("out/scenario.toml").name.startswith('=Odd, "name" #1')
+
+
+def test_a_shortened_name_suggests_the_station():
+    names = ["Halle (Saale) Hauptbahnhof", "Halle Südstadt", "Erfurt Hbf"]
+    assert station_hint("Halle Hbf", names) == "Did you mean 'Halle (Saale) Hauptbahnhof'?"
+    assert station_hint("sudstadt", names) == "Did you mean 'Halle Südstadt'?"
+    assert station_hint("", [f"Halt {n}" for n in range(100)]).endswith(" and 60 more.")
 
 
 def test_mistakes_are_named():

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +101,46 @@ def test_the_scenario_finds_a_train_file():
         load_scenario("out/scenario.toml").train.name
         == load_scenario("mine/scenario.toml").train.name
     )
+
+
+@pytest.mark.parametrize("step", [10, 30])
+def test_sparse_fixes_give_the_limits_and_heights_and_a_guessed_track(step):
+    columns = (values[::step] for values in run((4000, 58), (8000, 98)))
+    result = advisor("import", record(*columns, noise=0.3), "--output", "out", "--json")
+    assert f"a fix only every {step} s" in result.stderr
+    assert "jump" not in result.stderr
+    line = load_scenario("out/scenario.toml").line
+    assert [stop.position for stop in line.stops] == pytest.approx([0, 4000, 12_000], abs=20)
+    assert limits(line) == [60, 100]
+    assert line.gradient.at([2000, 8000]) == pytest.approx(0.005, abs=1e-3)
+    assert any(
+        start < 8 < end for start, end in spans(json.loads(result.stdout), "track", "guessed")
+    )
+
+
+def test_fixes_minutes_apart_are_refused():
+    assert "only every 90 s" in refusal(record(*(values[::90] for values in run((20_000, 98)))))
+
+
+def test_a_loggers_stray_times_wrong_speeds_and_heights_of_zero_are_set_aside():
+    time, east, speed = run((6000, 98))
+    time[[0, 100]] -= 1e9
+    path = Path(record(time, east, speed * 3.6))
+    rows = [row.split(",") for row in path.read_text().splitlines()]
+    for row in rows[120:180]:
+        row[1] = "0"
+    path.write_text("\n".join(map(",".join, rows)))
+    said = advisor("import", path, "--output", "out").stderr
+    assert "2 of" in said
+    assert "3.60 times" in said
+    line = load_scenario("out/scenario.toml").line
+    assert limits(line) == [100]
+    assert line.gradient.values == pytest.approx(0.005, abs=1e-3)
+
+
+def test_a_stamp_that_is_a_second_out_raises_no_limit():
+    time, east, _ = run((6000, 98))
+    assert limits(imported(record(time - (time > 150), east, noise=0.3))[1]) == [100]
 
 
 def test_a_receiver_at_rest_is_refused():

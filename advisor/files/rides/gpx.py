@@ -63,6 +63,11 @@ def _root(source: Source) -> Node:
     if "<!DOCTYPE" not in source.text:
         with contextlib.suppress(ParseError, ValueError):
             return Node(source, fromstring(source.text.lstrip()), Ledger())
+    if "</trkpt>" in source.text and "</gpx>" not in source.text:
+        raise source.error(
+            "this is not valid XML, since it is cut short. Export it again, or put "
+            "</trkseg></trk></gpx> after its last whole point."
+        )
     return Node.root_of(source)
 
 
