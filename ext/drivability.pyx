@@ -11,7 +11,7 @@ benchmarks/drivability.py.
 
 import numpy as np
 
-from libc.math cimport NAN, fabs
+from libc.math cimport NAN, fabs, isnan
 
 from .dynamics cimport least, most, speed_of
 from .motion cimport BRAKE, HOLD, POWER, STAND, Change, Point
@@ -129,13 +129,23 @@ cdef Py_ssize_t _append(Phase* phases, Py_ssize_t count, Phase phase) noexcept n
     return count + 1
 
 
-def phases(const double[:, ::1] points, double build_up):
-    """From rows of motion.Point, a row for each phase: its regime; the position, time and speed
-    at its start, and at its end; and where the electric brake stops working alone, or NaN."""
+cdef tuple _fields(const Phase* phase, tuple regimes):
+    return (
+        regimes[<int>phase.regime],
+        phase.start.x, phase.end.x,
+        phase.start.time, phase.end.time,
+        phase.start.v, phase.end.v,
+        "",
+        None if isnan(phase.electric_until) else phase.electric_until,
+    )
+
+
+def phases(const double[:, ::1] points, double build_up, tuple regimes):
+    """From rows of motion.Point, the fields of each phase as `predict.result.Phase` has them, with
+    no reason yet. `regimes` are the values that stand for those of motion.Regime."""
     if not points.shape[0] or points.shape[1] != sizeof(Point) // 8:
         raise ValueError("these are not the rows of a trace")
-    rows = np.empty((points.shape[0], sizeof(Phase) // 8))
-    cdef double[:, ::1] out = rows
+    cdef double[:, ::1] out = np.empty((points.shape[0], sizeof(Phase) // 8))
     cdef const Point* trace = <const Point*>&points[0, 0]
     cdef Phase* found = <Phase*>&out[0, 0]
     cdef Py_ssize_t first = 0, last, row, count = 0
@@ -154,4 +164,4 @@ def phases(const double[:, ::1] points, double build_up):
                     phase.start = _at_time(trace, first, phase.start.time - build_up)
                     count = _make_room(found, count, &phase.start)
             count, first = _append(found, count, phase), last
-    return rows[:count]
+    return [_fields(&found[row], regimes) for row in range(count)]

@@ -107,11 +107,18 @@ cdef inline double pull_of(Track track, double v) noexcept nogil:
     return track.grade + track.tunnel * v * v
 
 
-cdef inline double brake(Dynamics train, double v, double grade, double share) noexcept nogil:
-    """The force that gives `share` of the net rate, within adhesion and the equipment."""
-    cdef double row = row_at(train, v)
+cdef inline double brake_within(
+    Dynamics train, double v, double grade, double share, double limit
+) noexcept nogil:
+    """The force that gives `share` of the net rate, within that share of a limit."""
     cdef double wanted = share * train.rate - resistance(train, v) - train.regulated * grade
-    return most(least(wanted, share * between(&train.brake_table[<Py_ssize_t>row], row)), 0)
+    return most(least(wanted, share * limit), 0)
+
+
+cdef inline double brake(Dynamics train, double v, double grade, double share) noexcept nogil:
+    """The same within adhesion and the equipment."""
+    cdef double row = row_at(train, v)
+    return brake_within(train, v, grade, share, between(&train.brake_table[<Py_ssize_t>row], row))
 
 
 cdef inline double partial_brake(

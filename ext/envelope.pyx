@@ -31,6 +31,8 @@ from .dynamics cimport (
 
 # Rows for the steps of the braking curves, at first. They are doubled until all fit.
 cdef Py_ssize_t SPARE_ROWS = 512
+# The blends that use all of the planned brake everywhere.
+cdef tuple WHOLE_BRAKE = (np.zeros(1), np.ones(1))
 
 
 @cython.final
@@ -39,7 +41,7 @@ cdef class SpeedEnvelope:
         """`end_speed` is None for any speed. `blends` is (starts, values): by position, how much
         of the planned brake to add to the electric brake. Without it the whole is used."""
         cdef const double[::1] blend_starts, blend_values
-        blend_starts, blend_values = blends or (np.zeros(1), np.ones(1))
+        blend_starts, blend_values = blends or WHOLE_BRAKE
         cdef double end_w = INFINITY if end_speed is None else 0.5 * end_speed * end_speed
         cdef Py_ssize_t capacity = course.cells + SPARE_ROWS
         cdef bint fits = False

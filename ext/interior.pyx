@@ -21,7 +21,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from .dynamics cimport Dynamics, between, brake, least, most, row_at
+from .dynamics cimport Dynamics, brake_within, least, most, row_at
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
 
@@ -51,7 +51,7 @@ cdef enum:
     WIDTH = 32  # cells in a block, which then fits in the processor's first cache
     CACHE_LINE = 64  # bytes. Every array starts on one.
     NODES = WIDTH + 8  # one more than its cells, and the rest of a cache line
-    MOST_ITERATIONS = 80  # 12 is usual
+    MOST_ITERATIONS = 80  # 11 is usual
 
 # Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
 cdef double FRICTION_CREDIT = 0.01
@@ -63,6 +63,9 @@ cdef double WINDOW_CELLS = 4, WINDOW_RESIDUAL = 0.1
 # The gap is the mean product of slack and dual, in m/s². It starts at about a coasting train's
 # deceleration, and ends where what is left of a zero force is far under `reading.NO_FORCE`.
 cdef double FIRST_GAP = 0.05, LAST_GAP = 2e-7, LAST_RESIDUAL = 0.005
+# The first guess has this share of the w that would keep the time. Starting well clear of the
+# limits saves about one iteration.
+cdef double FIRST_SHARE = 0.75
 # Kinks in the force tables can keep the last digits from settling. This much is still of use.
 cdef double FAIR_GAP = 1e-4, FAIR_RESIDUAL = 0.1
 # The share of the way to the nearest bound that a step may go.
@@ -145,6 +148,10 @@ ctypedef struct Side:  # of a window, at the end of a cell
     double sign  # 1 for a latest time, -1 for an earliest
     double slack, dual, d_slack, d_dual, residual, pull
 
+# The first derivatives of the cost of the rest of the run, by w and by the time at a node.
+ctypedef struct Rest:
+    double by_w, by_time
+
 # The cost of a unit of force under each of the first two bounds.
 ctypedef struct Tariff:
     double traction, regeneration
@@ -152,8 +159,9 @@ ctypedef struct Tariff:
 
 cdef inline Sloped _sloped(Dynamics train, const double* table, double v) noexcept nogil:
     cdef double row = row_at(train, v)
-    cdef const double* pair = &table[<Py_ssize_t>row]
-    return Sloped(between(pair, row), (pair[1] - pair[0]) * train.rows_per_speed)
+    cdef int below = <int>row
+    cdef double rise = table[below + 1] - table[below]
+    return Sloped(table[below] + (row - below) * rise, rise * train.rows_per_speed)
 
 
 cdef inline double _sum(const double* terms) noexcept nogil:
@@ -195,11 +203,14 @@ cdef inline void _linearise_block(
     for j in range(cells):
         v = b.v[j]
         limit = _sloped(train, &train.electric_table[0], most(v, peak_speed))
-        electric[j], electric_slope[j] = limit.value, limit.slope if v > peak_speed else 0
+        electric[j], electric_slope[j] = limit.value, limit.slope * (v > peak_speed)
         limit = _sloped(train, &train.traction_table[0], v)
         traction[j], traction_slope[j] = limit.value, limit.slope
         # The brake changes so little with the speed that its slope is not worth taking.
-        braking[j] = brake(train, v, b.grade[j] + b.tunnel[j] * v * v, train.share)
+        limit = _sloped(train, &train.brake_table[0], v)
+        braking[j] = brake_within(
+            train, v, b.grade[j] + b.tunnel[j] * v * v, train.share, limit.value
+        )
     for j in range(cells):
         v = b.v[j]
         per_v, slope = 1 / v, r1 + 2 * (r2 + b.tunnel[j]) * v
@@ -295,6 +306,18 @@ cdef inline void _first_order(
         )
 
 
+cdef inline Rest _cell_back(
+    Block* b, Py_ssize_t j, Rest rest, double by_left, double by_right
+) noexcept nogil:
+    """Takes a sweep back from a cell's right to its left, given the cell's first derivatives."""
+    cdef double by_w = rest.by_w + by_right, by_time = rest.by_time + b.window_pull[j]
+    b.own_w[j] = -(by_w + by_time * b.time_right[j]) * b.per_pivot[j]
+    return Rest(
+        b.w_by_w[j] * by_w + b.time_by_w[j] * by_time + by_left,
+        b.w_by_time[j] * by_w + b.time_by_time[j] * by_time,
+    )
+
+
 cdef inline void _bound_changes(Block* b, Tariff tariff) noexcept nogil:
     """From d_w, the change in each cell's cost, and in `d_slack` that of each bound's value."""
     cdef double friction = FRICTION_CREDIT, d_u, d_v, d_cost
@@ -348,9 +371,9 @@ cdef class _Solver:
         self.sides = <Side*>(self.blocks + self.block_count)
 
     cdef inline void read_grid(self, double mean_speed) noexcept nogil:
-        """The first guess is the type march, slowed evenly to the time allowed."""
+        """The first guess is the type march, slowed evenly to beyond the time allowed."""
         cdef Node* last = node_at(self.grid, self.grid.cells)
-        cdef double scale = 0.95 * least(last.time / last.latest, 1) ** 2
+        cdef double scale = FIRST_SHARE * least(last.time / last.latest, 1) ** 2
         cdef double crawl = least(crawl_w(), 0.5 * (0.5 * mean_speed) ** 2)
         cdef double w = node_at(self.grid, 0).w
         cdef Py_ssize_t i, j
@@ -456,37 +479,9 @@ cdef class _Solver:
         self.worst_residual = most(_largest(worst), WINDOW_RESIDUAL * off_time)
         return (gap + _sum(gaps)) / self.total_length
 
-    cdef inline void factorise(self) noexcept nogil:
-        """The Riccati recursion. `ww`, `wt` and `tt` are the second derivatives of the cost of the
-        rest of the run, by w and by the time at a node."""
-        cdef double[WIDTH] by_lefts, crosses, by_rights
-        cdef double ww = 0, wt = 0, tt = 0, left, right, cross, coupling, per_pivot
-        cdef Py_ssize_t i, j
-        cdef Block* b
-        for i in range(self.block_count - 1, -1, -1):
-            b = &self.blocks[i]
-            _second_order(b, self.tariff, by_lefts, crosses, by_rights)
-            for j in range(b.cells - 1, -1, -1):
-                left, right = b.time_left[j], b.time_right[j]
-                tt += b.window_weight[j]
-                coupling = wt + tt * right
-                cross = crosses[j] + coupling * left
-                per_pivot = b.is_free[j + 1] / (by_rights[j] + ww + (wt + coupling) * right)
-                b.per_pivot[j] = per_pivot
-                b.w_by_w[j], b.w_by_time[j] = -cross * per_pivot, -coupling * per_pivot
-                ww = by_lefts[j] + tt * left * left - cross * cross * per_pivot
-                wt = tt * left - cross * coupling * per_pivot
-                tt -= coupling * coupling * per_pivot
-            for j in range(b.cells):
-                b.time_by_w[j] = b.time_left[j] + b.time_right[j] * b.w_by_w[j]
-                b.time_by_time[j] = 1 + b.time_right[j] * b.w_by_time[j]
-
-    cdef inline void sweep_back(self, double aim, double correction) noexcept nogil:
-        """The first-order terms, for a gap of `aim`, with that much of the last step's error."""
-        cdef double[WIDTH] lefts, rights
-        cdef double by_w = 0, by_time = 0
-        cdef Py_ssize_t i, j
-        cdef Block* b
+    cdef inline void pull_windows(self, double aim, double correction) noexcept nogil:
+        """The windows' part of the first-order terms."""
+        cdef Py_ssize_t i
         cdef Side* side
         for i in range(self.side_count):
             self.sides[i].block.window_pull[self.sides[i].cell] = 0
@@ -497,16 +492,54 @@ cdef class _Solver:
                 - side.dual * (side.slack + side.residual)
             ) / (side.slack + WINDOW_GIVE * side.dual)
             side.block.window_pull[side.cell] += side.sign * side.pull
+
+    cdef inline void factorise(self) noexcept nogil:
+        """The Riccati recursion, and with it the predictor's sweep back, which aims at no gap.
+
+        `ww`, `wt` and `tt` are the second derivatives of the cost of the rest of the run, by w and
+        by the time at a node. Each cell waits for a division in the one before, and the sweep fills
+        that wait.
+        """
+        cdef double[WIDTH] by_lefts, crosses, by_rights, lefts, rights
+        cdef double ww = 0, wt = 0, tt = 0, left, right, cross, coupling, per_pivot
+        cdef Rest rest = Rest(0, 0)
+        cdef Py_ssize_t i, j
+        cdef Block* b
+        self.pull_windows(0, 0)
+        for i in range(self.block_count - 1, -1, -1):
+            b = &self.blocks[i]
+            _second_order(b, self.tariff, by_lefts, crosses, by_rights)
+            _first_order(b, self.tariff, 0, 0, lefts, rights)
+            for j in range(b.cells - 1, -1, -1):
+                left, right = b.time_left[j], b.time_right[j]
+                per_pivot = b.is_free[j + 1] / (
+                    (ww + (by_rights[j] + b.window_weight[j] * right * right))
+                    + (wt * (2 * right) + tt * (right * right))
+                )
+                tt += b.window_weight[j]
+                coupling = wt + tt * right
+                cross = crosses[j] + coupling * left
+                b.per_pivot[j] = per_pivot
+                b.w_by_w[j], b.w_by_time[j] = -cross * per_pivot, -coupling * per_pivot
+                b.time_by_w[j] = left + right * b.w_by_w[j]
+                b.time_by_time[j] = 1 + right * b.w_by_time[j]
+                ww = by_lefts[j] + tt * left * left - cross * cross * per_pivot
+                wt = tt * left - cross * coupling * per_pivot
+                tt -= coupling * coupling * per_pivot
+                rest = _cell_back(b, j, rest, lefts[j], rights[j])
+
+    cdef inline void sweep_back(self, double aim, double correction) noexcept nogil:
+        """The corrector's: for a gap of `aim`, with that much of the predictor's error."""
+        cdef double[WIDTH] lefts, rights
+        cdef Rest rest = Rest(0, 0)
+        cdef Py_ssize_t i, j
+        cdef Block* b
+        self.pull_windows(aim, correction)
         for i in range(self.block_count - 1, -1, -1):
             b = &self.blocks[i]
             _first_order(b, self.tariff, aim, correction, lefts, rights)
             for j in range(b.cells - 1, -1, -1):
-                by_w, by_time = by_w + rights[j], by_time + b.window_pull[j]
-                b.own_w[j] = -(by_w + by_time * b.time_right[j]) * b.per_pivot[j]
-                by_w, by_time = (
-                    b.w_by_w[j] * by_w + b.time_by_w[j] * by_time + lefts[j],
-                    b.w_by_time[j] * by_w + b.time_by_time[j] * by_time,
-                )
+                rest = _cell_back(b, j, rest, lefts[j], rights[j])
 
     cdef inline double sweep_forward(self) noexcept nogil:
         """Sets the step and how far it can go. Returns the step's own share of the gap."""
@@ -587,7 +620,6 @@ cdef inline int _iterate(_Solver solver) noexcept nogil:
         if iteration == MOST_ITERATIONS:
             break
         solver.factorise()
-        solver.sweep_back(0, 0)
         left = solver.sweep_forward() / gap
         step = 0.5 * (solver.primal_step + solver.dual_step)
         # The share of the gap that the predictor would leave. Its cube is Mehrotra's aim.

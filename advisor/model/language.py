@@ -1,38 +1,37 @@
 """The language of what a driver reads. It is English until a command chooses another."""
 
-import gettext
-import io
 import os
 from pathlib import Path
 
 LANGUAGES = ("en", "pt")
 _CATALOGUES = Path(__file__).parent.parent / "data" / "languages"
-_translations = gettext.NullTranslations()
+_code = "en"
+_translations: dict[str, str] = {}
 
 
 def use_language(code: str | None) -> None:
     """One of `LANGUAGES`, or None for the locale's. It holds for the whole process."""
-    global _translations
+    global _code, _translations
     if code is None:
         variables = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
         code = next(filter(None, map(os.environ.get, variables)), "en")[:2].lower()
     if code == "en" or code not in LANGUAGES:
-        _translations = gettext.NullTranslations()
+        _code, _translations = "en", {}
         return
     import polib
 
-    # Compiled here, in a few milliseconds, so that a translator's edit needs no build.
-    compiled = polib.pofile(str(_CATALOGUES / f"{code}.po")).to_binary()
-    _translations = gettext.GNUTranslations(io.BytesIO(compiled))
+    # Read here, in a few milliseconds, so that a translator's edit needs no build.
+    entries = polib.pofile(str(_CATALOGUES / f"{code}.po")).translated_entries()
+    _code, _translations = code, {entry.msgid: entry.msgstr for entry in entries}
 
 
 def current_language() -> str:
-    return _translations.info().get("language", "en")
+    return _code
 
 
 def _(text: str, /, **fields: object) -> str:
     """The text in the chosen language, with its `{fields}` filled in."""
-    translated = _translations.gettext(text) if text else text
+    translated = _translations.get(text, text)
     return translated.format(**fields) if fields else translated
 
 
@@ -43,4 +42,4 @@ def later(text: str) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """With the language's decimal mark, and never minus zero."""
-    return f"{value:z.{digits}f}".replace(".", _translations.gettext("."))
+    return f"{value:z.{digits}f}".replace(".", _translations.get(".", "."))

@@ -1,6 +1,11 @@
 cimport cython
 
 
+@cython.locals(index=Py_ssize_t, kept_starts=list, kept_values=list)
+cpdef tuple joined(list starts, list values)
+
+
+@cython.final
 cdef class Lookup:
     cdef list _starts, _values, _areas
 

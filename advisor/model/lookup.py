@@ -1,6 +1,16 @@
 """Reads steps at one place at a time, which is many times faster without arrays."""
 
-from itertools import accumulate, pairwise
+
+def joined(starts: list[float], values: list[float]) -> tuple[list[float], list[float]]:
+    """The same steps without the empty ones, and with equal neighbours as one."""
+    kept_starts: list[float] = []
+    kept_values: list[float] = []
+    for index in range(len(starts)):
+        has_length = index + 1 == len(starts) or starts[index + 1] > starts[index]
+        if has_length and (not kept_values or values[index] != kept_values[-1]):
+            kept_starts.append(starts[index])
+            kept_values.append(values[index])
+    return kept_starts, kept_values
 
 
 class Lookup:
@@ -8,8 +18,10 @@ class Lookup:
 
     def __init__(self, starts: list[float], values: list[float]) -> None:
         self._starts, self._values = starts, values
-        steps = zip(pairwise(starts), values, strict=False)
-        self._areas = [0.0, *accumulate((end - start) * value for (start, end), value in steps)]
+        area, self._areas = 0.0, [0.0]
+        for index in range(1, len(starts)):
+            area += (starts[index] - starts[index - 1]) * values[index - 1]
+            self._areas.append(area)
 
     def index_at(self, position: float) -> int:
         """Of the step in force."""

@@ -85,7 +85,8 @@ def mark_of(post: float) -> str:
 
 def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
-    size, word = unit or (shown().far.size, _(shown().post_word))
+    measures = shown()
+    size, word = unit or (measures.far.size, _(measures.post_word))
     mark = mark_of(post) if isinstance(post, Repeated) else ""
     return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
 

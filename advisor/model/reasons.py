@@ -136,7 +136,7 @@ _FIELDS: dict[str, _Field] = {
 def _parsed(wording: str) -> tuple[str, tuple[tuple[_Field, str], ...]]:
     """The text before the first field, and each field with the text after it."""
     parts = list(Formatter().parse(wording))
-    first, *rest = *(text for text, *_field in parts), ""
+    first, *rest = [text for text, *_field in parts] + [""]
     fields = [_FIELDS[name] for _text, name, *_form in parts if name]
     return first, tuple(zip(fields, rest, strict=False))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from advisor.model.lookup import Lookup
+from advisor.model.lookup import Lookup, joined
 from advisor.model.units import Floats
 
 
@@ -34,14 +34,8 @@ class Steps:
     def of(cls, starts: ArrayLike, values: ArrayLike) -> "Steps":
         """Drops empty steps and joins equal ones, so splitting a section changes nothing."""
         at, value = np.asarray(starts, dtype=float), np.asarray(values, dtype=float)
-        if len(at) > 1:
-            kept = np.empty(len(at), bool)
-            kept[:-1], kept[-1] = at[1:] > at[:-1], True
-            at, value = at[kept], value[kept]
-            kept = kept[: len(at)]
-            kept[0], kept[1:] = True, value[1:] != value[:-1]
-            at, value = at[kept], value[kept]
-        return cls(at, value)
+        kept_starts, kept_values = joined(at.tolist(), value.tolist())
+        return cls(np.array(kept_starts), np.array(kept_values))
 
     @classmethod
     def constant(cls, value: float) -> "Steps":

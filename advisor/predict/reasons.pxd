@@ -5,6 +5,8 @@ from advisor.model.lookup cimport Lookup
 cdef double _AT_LIMIT, _NEAR_LIMIT, _LEAD_TIME, _LEAD, _TAIL_ROOM, _SAME_PLACE
 cdef double _FALLING, _DOWNHILL, _STEEP, _HELD, _SLIGHT_GAIN
 
+cdef _reason(cause, post, speed, amount)
+
 
 @cython.final
 cdef class _Surroundings:

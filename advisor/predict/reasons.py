@@ -6,7 +6,7 @@ from advisor.model.neutral import neutral_for
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
-from advisor.predict.result import Phase
+from advisor.predict.result import Phase, phase_from
 from advisor.predict.route import Route
 
 # A plan runs along a limit from this far over it, by rounding, to this far under it, in m/s.
@@ -49,11 +49,19 @@ def reasons_for(
 
 
 def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
-    # As `_replace` does it, in a fifth of the time.
-    return [
-        tuple.__new__(Phase, (*phase[:7], str(reason), phase[8]))
-        for phase, reason in zip(phases, reasons, strict=True)
-    ]
+    with_words, last, words = [], None, ""
+    for phase, reason in zip(phases, reasons, strict=True):
+        # A coast shares its reason with the braking that follows.
+        if reason is not last:
+            last, words = reason, str(reason)
+        regime, x0, x1, t0, t1, v0, v1, _words, until = phase
+        with_words.append(phase_from((regime, x0, x1, t0, t1, v0, v1, words, until)))
+    return with_words
+
+
+def _reason(cause: Cause, post: float, speed: float, amount: float) -> Reason:
+    """As calling `Reason` does it, in a third of the time."""
+    return tuple.__new__(Reason, (cause, post, speed, "", amount, None))
 
 
 class _Surroundings:
@@ -76,15 +84,15 @@ class _Surroundings:
         elif speed < self._top_speed:
             ahead, until, endless = _RESTRICTIONS
         else:
-            return Reason(Cause.TOP_SPEED, 0.0, speed)
+            return _reason(Cause.TOP_SPEED, 0.0, speed, 0.0)
         if is_ahead:
-            return Reason(ahead, self._post(starts[index]), speed)
+            return _reason(ahead, self._post(starts[index]), speed, 0.0)
         if index + 1 < len(starts) and starts[index + 1] < self._line_length:
-            return Reason(until, self._post(starts[index + 1]), speed)
-        return Reason(endless, 0.0, speed)
+            return _reason(until, self._post(starts[index + 1]), speed, 0.0)
+        return _reason(endless, 0.0, speed, 0.0)
 
     def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
-        regime, x0, x1, _t0, _t1, v0, v1 = phase[:7]
+        regime, x0, x1, _t0, _t1, v0, v1, _words, _until = phase
         slope = self._gradient.mean(x0, x1)
         if regime is _BRAKE:
             return self._braking(x0, x1, v0, v1, slope)
@@ -118,7 +126,7 @@ class _Surroundings:
 
     def _hill(self, position: float, slope: float) -> Reason:
         cause = Cause.CLIMB if slope > 0 else Cause.DESCENT
-        return Reason(cause, self._post(position), 0.0, "", slope)
+        return _reason(cause, self._post(position), 0.0, slope)
 
     def _neutral(self, x0: float, x1: float) -> Reason | None:
         """Of a coast that a neutral section begins or ends. A longer one has its own reason."""
@@ -142,9 +150,9 @@ class _Surroundings:
         if slope < -_DOWNHILL:
             return self._hill(x0, slope)
         # Over rolling country, a plan coasts for a dip that the mean gradient hides.
-        first, last = self._gradient.index_at(x0), self._gradient.index_at(x1)
+        first = self._gradient.index_at(x0)
         starts, slopes = self._route.line.gradient.rows
-        steepest = min(range(first, last + 1), key=slopes.__getitem__)
+        steepest = slopes.index(self._gradient.least(x0, x1), first)
         if slopes[steepest] < -_DOWNHILL:
             return self._hill(max(starts[steepest], x0), slopes[steepest])
         return _ENOUGH
@@ -164,5 +172,5 @@ class _Surroundings:
         limits = self._route.limits.lookup
         now = limits.value_at(x0 + 1)
         if now > limits.value_at(x0 - _TAIL_ROOM):
-            return Reason(Cause.LIMIT_RISES, 0.0, now)
+            return _reason(Cause.LIMIT_RISES, 0.0, now, 0.0)
         return _KEEPING_TIME

@@ -1,7 +1,8 @@
 """What a plan says."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ class Phase(NamedTuple):
     @property
     def duration(self) -> float:
         return self.end_time - self.start_time
+
+
+phase_from: Callable[[tuple[object, ...]], Phase] = partial(tuple.__new__, Phase)
+"""A phase from all its fields in order, in a third of the time that calling `Phase` takes."""
 
 
 class Problem(NamedTuple):

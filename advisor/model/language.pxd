@@ -1,0 +1,3 @@
+cdef dict _translations
+
+cpdef str decimal(value, digits)
