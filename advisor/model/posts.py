@@ -254,7 +254,7 @@ class Posts:
         """Of a post that the line lacks: off an end, or else at the jump nearest to it."""
         # In the order of the file, so that a tie falls alike for trains that run either way.
         runs = self.runs[::-1] if self.is_reversed else self.runs
-        run = min(runs, key=lambda r: max(r.start - (x := r.position(post)), x - r.end))
+        run = min(runs, key=lambda r: max(r.start - r.position(post), r.position(post) - r.end))
         low = -math.inf if run is self.runs[0] else run.start
         high = math.inf if run is self.runs[-1] else run.end
         return min(max(run.position(post), low), high)

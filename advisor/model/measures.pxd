@@ -1,0 +1,3 @@
+cdef object _shown
+
+cpdef shown()

@@ -1,0 +1,1 @@
+cpdef str post_label(post, unit=*)
