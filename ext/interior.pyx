@@ -283,14 +283,12 @@ cdef inline void _first_order(
     Block* b, Tariff tariff, double aim, double correction, double* lefts, double* rights
 ) noexcept nogil:
     """Each cell's first derivatives by w at its two ends, likewise."""
-    cdef double friction = FRICTION_CREDIT, p0, p1, p2, p3, spare, by_u, by_v
+    cdef double friction = FRICTION_CREDIT, p0, p1, p2, p3, spare, by_u, by_v, error
     cdef Py_ssize_t j, k, cells = b.cells
     for k in range(BOUNDS):
         for j in range(cells):
-            b.pull[k][j] = b.per_slack[k][j] * (
-                aim - correction * b.d_slack[k][j] * b.d_dual[k][j]
-                - b.dual[k][j] * b.residual[k][j]
-            )
+            error = correction * b.d_slack[k][j] * b.d_dual[k][j] if correction else 0
+            b.pull[k][j] = b.per_slack[k][j] * (aim - error - b.dual[k][j] * b.residual[k][j])
     for j in range(cells):
         p0, p1 = b.pull[OVER_TRACTION][j], b.pull[OVER_REGENERATION][j]
         p2, p3 = b.pull[OVER_FRICTION][j], b.pull[TRACTION_LEFT][j]
@@ -351,16 +349,17 @@ cdef class _Solver:
     cdef double primal_step, dual_step, worst_residual
 
     def __init__(self, Grid grid):
-        cdef Py_ssize_t i, peak = 0, sides = 0
+        cdef Py_ssize_t i, sides = 0
+        cdef double strongest = -INFINITY
         cdef unsigned char[::1] memory
         self.grid, self.train = grid, grid.train
         self.tariff = Tariff(
             grid.train.traction_cost, most(grid.train.regeneration, FRICTION_CREDIT)
         )
         for i in range(grid.train.last_row):
-            if grid.train.electric_table[i] > grid.train.electric_table[peak]:
-                peak = i
-        self.peak_speed = peak / grid.train.rows_per_speed
+            if grid.train.electric_table[i] > strongest:
+                strongest = grid.train.electric_table[i]
+                self.peak_speed = i / grid.train.rows_per_speed
         for i in range(1, grid.cells + 1):
             sides += (node_at(grid, i).earliest > -INFINITY) + (node_at(grid, i).latest < INFINITY)
         self.block_count = (grid.cells + WIDTH - 1) // WIDTH

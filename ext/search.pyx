@@ -159,6 +159,9 @@ cdef class _Search:
         cdef int k, _turn
         if same_order(entry.order, entry_at(self.program, i - 1).order):
             return
+        # Power that resumes along the envelope is already in its place, unless it is hard to drive.
+        if self.penalty_price == 0 and entry.state.is_forced and entry.order.manner == CRUISE:
+            return
         x[:] = [most(best - stride, low), best, least(best + stride, high)]
         merit[:] = [self.price_start(i, x[0]), 0, self.price_start(i, x[2])]
         for _turn in range(MOST_SHIFTS):

@@ -170,10 +170,12 @@ def off_time(route: Route, booked: BookedLeg, run: Trace, due: float) -> Iterato
         [*booked.passes, booked.destination], timing_points, strict=True
     ):
         delay = Window(*window).miss(run.time_at(position))
+        if abs(delay) <= _TIME_TOLERANCE:
+            continue
         place = f"{call.name} ({route.line.posts.label(position)})"
-        if delay > _TIME_TOLERANCE:
+        if delay > 0:
             message = f"too little time: at best the train is {delay:.1f} s late at {place}"
             yield Problem("late", position, message)
-        elif delay < -_TIME_TOLERANCE:
+        else:
             message = f"too much time since the point before: the train is {-delay:.1f} s early"
             yield Problem("early", position, f"{message} at {place}")
