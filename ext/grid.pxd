@@ -1,6 +1,6 @@
 cimport cython
 
-from .dynamics cimport Dynamics, Track, speed_of
+from .dynamics cimport Dynamics, Track
 
 ctypedef struct Node:
     double x
@@ -10,6 +10,7 @@ ctypedef struct Node:
     # Of the cell that ends here:
     double length
     Track track  # its means
+    double speed  # the mean of its ends
     double force
     double price  # of a second, in energy
     # Averaging the grade can put the march itself out of reach. These add what it lacks.
@@ -28,8 +29,3 @@ cdef class Grid:
 
 cdef inline Node* node_at(Grid grid, Py_ssize_t index) noexcept nogil:
     return <Node*>&grid.rows[index, 0]
-
-
-cdef inline double mean_speed(Grid grid, Py_ssize_t index) noexcept nogil:
-    """In the cell that ends at this node."""
-    return 0.5 * (speed_of(node_at(grid, index - 1).w) + speed_of(node_at(grid, index).w))

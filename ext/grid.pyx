@@ -79,7 +79,7 @@ cdef class Grid:
         cdef Node* node
         for i in range(1, self.cells + 1):
             node = node_at(self, i)
-            cost = node.length * supply(self.train, node.force, mean_speed(self, i), node.track)
+            cost = node.length * supply(self.train, node.force, node.speed, node.track)
             drawn += most(cost, 0)
             net += cost
         return drawn, net
@@ -181,7 +181,7 @@ cdef void _describe_cells(Grid grid, Course course) noexcept nogil:
         if not course.is_open:
             _average_works(node, course, before.x)
         node.w = node.top
-        v = most(mean_speed(grid, i), 1e-6)
+        v = node.speed = most(0.5 * (speed_of(before.w) + speed_of(node.w)), 1e-6)
         node.time = before.time + node.length / v
         pull = pull_of(node.track, v)
         node.force = (node.w - before.w) / node.length + resistance(grid.train, v) + pull

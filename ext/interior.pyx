@@ -51,7 +51,7 @@ cdef enum:
     WIDTH = 32  # cells in a block, which then fits in the processor's first cache
     CACHE_LINE = 64  # bytes. Every array starts on one.
     NODES = WIDTH + 8  # one more than its cells, and the rest of a cache line
-    MOST_ITERATIONS = 80  # 11 is usual
+    MOST_ITERATIONS = 80  # 10 is usual
 
 # Friction is credited with a little, so that of equally cheap runs the smoothest is the best.
 cdef double FRICTION_CREDIT = 0.01
@@ -70,6 +70,9 @@ cdef double FIRST_SHARE = 0.75
 cdef double FAIR_GAP = 1e-4, FAIR_RESIDUAL = 0.1
 # The share of the way to the nearest bound that a step may go.
 cdef double TO_BOUNDARY = 0.995
+# A few duals near zero would hold back all the others. So the duals' step goes this many times as
+# far, and those few stop at this share of what they were. That saves about one iteration.
+cdef double DUAL_REACH = 1.5, DUAL_KEPT = 0.02
 # The time is far from linear in w, so a step takes at most this share of w: half of the speed.
 cdef double MOST_FALL = 0.75
 # The corrector aims at no less than this share of the gap. If the predictor leaves more than
@@ -406,7 +409,7 @@ cdef class _Solver:
         for i in range(self.grid.cells):
             node, b, j = node_at(self.grid, i + 1), &self.blocks[i // WIDTH], i % WIDTH
             node.w, node.time, node.force = b.w[j + 1], b.time[j], b.force[j]
-            node.price = b.price[j]
+            node.speed, node.price = b.v[j], b.price[j]
 
     cdef inline void start(self) noexcept nogil:
         """Gives every bound some slack, and the dual that makes their product FIRST_GAP."""
@@ -588,7 +591,8 @@ cdef class _Solver:
         return products / self.total_length
 
     cdef inline void take_step(self) noexcept nogil:
-        cdef double primal = self.primal_step, dual = self.dual_step
+        cdef double primal = self.primal_step, dual = least(DUAL_REACH * self.dual_step, 1)
+        cdef double kept = DUAL_KEPT
         cdef Py_ssize_t i, j, k
         cdef Block* b
         for i in range(self.block_count):
@@ -600,10 +604,10 @@ cdef class _Solver:
             for k in range(BOUNDS):
                 for j in range(b.cells):
                     b.slack[k][j] += primal * b.d_slack[k][j]
-                    b.dual[k][j] += dual * b.d_dual[k][j]
+                    b.dual[k][j] += most(dual * b.d_dual[k][j], (kept - 1) * b.dual[k][j])
         for i in range(self.side_count):
             self.sides[i].slack += primal * self.sides[i].d_slack
-            self.sides[i].dual += dual * self.sides[i].d_dual
+            self.sides[i].dual += most(dual * self.sides[i].d_dual, (kept - 1) * self.sides[i].dual)
 
 
 cdef inline int _iterate(_Solver solver) noexcept nogil:

@@ -11,7 +11,7 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport brake, electric, least, most, pull_of, resistance, speed_of, traction
-from .grid cimport Grid, Node, mean_speed, node_at
+from .grid cimport Grid, Node, node_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 
 # Forces and accelerations below this, in m/s², are what the solver leaves of zero.
@@ -47,7 +47,7 @@ cdef inline bint _is_at_limit(Grid grid, Py_ssize_t i) noexcept nogil:
 
 
 cdef inline double _most_traction(Grid grid, Py_ssize_t i) noexcept nogil:
-    return node_at(grid, i).track.live * traction(grid.train, mean_speed(grid, i))
+    return node_at(grid, i).track.live * traction(grid.train, node_at(grid, i).speed)
 
 
 cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
@@ -154,7 +154,7 @@ cdef class _Reader:
         cdef Py_ssize_t i
         cdef Node* node
         for i in range(first, last + 1):
-            node, v = node_at(self.grid, i), mean_speed(self.grid, i)
+            node, v = node_at(self.grid, i), node_at(self.grid, i).speed
             work += node.length * node.force
             full += node.length * _most_traction(self.grid, i)
             holding += node.length * (resistance(self.grid.train, v) + pull_of(node.track, v))
@@ -201,7 +201,7 @@ def blends(Grid grid):
     cdef Node* node
     with nogil:
         for i in range(1, grid.cells + 1):
-            node, v = node_at(grid, i), mean_speed(grid, i)
+            node, v = node_at(grid, i), node_at(grid, i).speed
             gentle = node.track.live * electric(grid.train, v)
             spare = brake(grid.train, v, pull_of(node.track, v), grid.train.share) - gentle
             blend = (-node.force - gentle) / most(spare, 1e-9)

@@ -13,4 +13,9 @@ cdef class Lookup:
     cpdef Py_ssize_t index_at(self, double position)
     cpdef double value_at(self, double position)
     cpdef double least(self, double start, double end)
+
+    @cython.locals(between=double)
     cpdef double mean(self, double start, double end)
+
+    @cython.locals(start=double, value=double)
+    cdef double _area(self, Py_ssize_t index, double position)

@@ -44,9 +44,13 @@ class Lookup:
 
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
-        starts, values = self._starts, self._values
         first, last = self.index_at(start), self.index_at(end)
         if first == last:
-            return values[first]
-        ends = values[last] * (end - starts[last]) - values[first] * (start - starts[first])
-        return (self._areas[last] - self._areas[first] + ends) / (end - start)
+            return self._values[first]
+        between = self._areas[last] - self._areas[first]
+        return (between + (self._area(last, end) - self._area(first, start))) / (end - start)
+
+    def _area(self, index: int, position: float) -> float:
+        """From the start of a step to a position."""
+        start, value = self._starts[index], self._values[index]
+        return value * (position - start)

@@ -108,7 +108,7 @@ class Reason(NamedTuple):
     def __str__(self) -> str:
         text, pieces = _parsed(_(self.cause._value_))
         for field, after in pieces:
-            text += field(self) + after
+            text = f"{text}{field(self)}{after}"
         return text
 
 

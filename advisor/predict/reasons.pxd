@@ -5,6 +5,12 @@ from advisor.model.lookup cimport Lookup
 cdef double _AT_LIMIT, _NEAR_LIMIT, _LEAD_TIME, _LEAD, _TAIL_ROOM, _SAME_PLACE
 cdef double _FALLING, _DOWNHILL, _STEEP, _HELD, _SLIGHT_GAIN
 
+cdef tuple _LIMITS, _RESTRICTIONS
+cdef object _BRAKE, _COAST, _HOLD, _EARLY, _ENOUGH, _KEEPING_TIME
+
+@cython.locals(surroundings=_Surroundings, is_braking=bint)
+cpdef list reasons_for(phases, route, destination, double end)
+
 cdef _reason(cause, post, speed, amount)
 
 
@@ -16,8 +22,10 @@ cdef class _Surroundings:
     cdef double _train_length, _top_speed, _line_length
     cdef bint _has_neutral
 
-    @cython.locals(index=Py_ssize_t, speed=double)
     cpdef limit(self, double position, bint is_ahead)
+
+    @cython.locals(speed=double)
+    cdef _limit_of(self, Py_ssize_t index, double position, bint is_ahead)
 
     @cython.locals(x0=double, x1=double, v0=double, v1=double, slope=double)
     cpdef reason(self, phase, braking_next)

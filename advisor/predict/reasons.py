@@ -77,7 +77,9 @@ class _Surroundings:
         self._has_neutral = any(neutral_for(line, train).rows.values)
 
     def limit(self, position: float, is_ahead: bool) -> Reason:
-        index = self._posted.index_at(position)
+        return self._limit_of(self._posted.index_at(position), position, is_ahead)
+
+    def _limit_of(self, index: int, position: float, is_ahead: bool) -> Reason:
         starts, speed = self._starts, self._limits[index]
         if speed >= self._line_limit.value_at(position):
             ahead, until, endless = _LIMITS
@@ -113,7 +115,7 @@ class _Surroundings:
         last = self._posted.index_at(position + _LEAD + _LEAD_TIME * speed)
         for index in range(self._posted.index_at(position - _SAME_PLACE) + 1, last + 1):
             if self._runs_along(index, speed) and self._limits[index] < self._limits[index - 1]:
-                return self.limit(self._starts[index], True)
+                return self._limit_of(index, self._starts[index], True)
         return None
 
     def _binding_limit(self, position: float, speed: float) -> Reason | None:
@@ -121,7 +123,7 @@ class _Surroundings:
         first = self._posted.index_at(position - self._train_length - _TAIL_ROOM)
         for index in range(self._posted.index_at(position), first - 1, -1):
             if self._runs_along(index, speed):
-                return self.limit(self._starts[index], False)
+                return self._limit_of(index, self._starts[index], False)
         return self._limit_ahead(position, speed)
 
     def _hill(self, position: float, slope: float) -> Reason:
