@@ -1,6 +1,6 @@
 """Plants plausible faults one at a time in a copy of the tree, and sees that a test fails for each.
 
-python -m tests.mutants
+python -m tests.mutants [NAME ...]
 """
 
 import shutil
@@ -25,11 +25,11 @@ MUTANTS = [
     (
         "direction",
         "advisor/model/line.py",
-        "(None, self.posts.direction)",
-        "(None, 1, -1)",
+        "restriction.direction not in ways",
+        "False",
         "model",
     ),
-    ("mph", "advisor/files/tables/header.py", '"mph": 0.44704', '"mph": KMH', "files"),
+    ("mph", "advisor/files/tables/header.py", '"mph": MPH', '"mph": KMH', "files"),
     ("rotating mass", "advisor/model/train.py", "mass * vehicle.rotating_factor", "mass", "files"),
     ("curves", "advisor/model/line.py", "at(starts) + curves", "at(starts)", "model"),
     ("regeneration", "advisor/predict/route.py", "=train.regeneration", "=0.0", "predict"),
@@ -40,7 +40,7 @@ MUTANTS = [
         "",
         "onboard",
     ),
-    ("midnight", "advisor/files/times.py", "time + DAY * max(0,", "time + 0 * max(0,", "files"),
+    ("midnight", "advisor/files/times.py", "day = max(0,", "day = 0 * max(0,", "files"),
     (
         "pipe delay",
         "advisor/model/air_brake.py",
@@ -67,18 +67,24 @@ MUTANTS = [
 ]
 
 
+def rewrite(tree, file, text):
+    """A kernel or a compiled module is built again, or its old build would be tested."""
+    (tree / file).write_text(text, encoding="utf-8")
+    if file.startswith("ext") or (tree / file).with_suffix(".pxd").exists():
+        build = [sys.executable, "setup.py", "build_ext", "--inplace"]
+        subprocess.run(build, cwd=tree, capture_output=True, check=True)
+
+
 def survives(tree, file, correct, faulty, tests):
     text = (tree / file).read_text("utf-8")
     assert text.count(correct) == 1, (file, correct)
-    (tree / file).write_text(text.replace(correct, faulty), encoding="utf-8")
-    if file.startswith("ext"):
-        build = [sys.executable, "setup.py", "build_ext", "--inplace"]
-        subprocess.run(build, cwd=tree, capture_output=True, check=True)
+    rewrite(tree, file, text.replace(correct, faulty))
     # With -B, no bytecode of one mutant is left for the next.
     command = [sys.executable, "-B", "-m", "pytest", "-x", f"tests/{tests}"]
-    code = subprocess.run(command, cwd=tree, capture_output=True).returncode
-    (tree / file).write_text(text, encoding="utf-8")
-    return code != 1
+    run = subprocess.run(command, cwd=tree, capture_output=True, text=True)
+    rewrite(tree, file, text)
+    assert run.returncode in (0, 1), f"the tests did not run:\n{run.stdout}{run.stderr}"
+    return run.returncode == 0
 
 
 def main(names):
