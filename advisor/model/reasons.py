@@ -111,7 +111,7 @@ class Reason(NamedTuple):
     def __str__(self) -> str:
         text, pieces = _parsed(_(self.cause._value_))
         for field, after in pieces:
-            text += field(self) + after
+            text = f"{text}{field(self)}{after}"
         return text
 
 
@@ -139,7 +139,7 @@ _FIELDS: dict[str, _Field] = {
 def _parsed(wording: str) -> tuple[str, tuple[tuple[_Field, str], ...]]:
     """The text before the first field, and each field with the text after it."""
     parts = list(Formatter().parse(wording))
-    first, *rest = *(text for text, *_field in parts), ""
+    first, *rest = [text for text, *_field in parts] + [""]
     fields = [_FIELDS[name] for _text, name, *_form in parts if name]
     return first, tuple(zip(fields, rest, strict=False))
 
