@@ -58,6 +58,8 @@ cdef int PARKED_PSI = levers.PARKED.reduction_psi
 cdef double ANSWER = 6
 # Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
 cdef double SUPERVISED_LEAD = 6
+# Seconds by which the slowest driver sets the air later than most. The air is called that early.
+cdef double SLOW_HAND = 1.5
 # The time constant, in seconds, of reaching a speed under power. A shorter one hunts.
 cdef double SETTLING = 50
 # Time constants of the reservoirs after which they count as recharged: they have 78% back.
@@ -261,7 +263,7 @@ cdef double _fallback(Road road, Run run, double wait, double air_wait) noexcept
         elif run.time >= start + air_wait and _is_answered(&run):
             needed = _air_needed(road, &run)
             if needed > run.air.force and run.air.psi < FULL_PSI:
-                order(road.stock, &run, psi_for(road.stock, &run, needed), REACTION)
+                order(road.stock, &run, psi_for(road.stock, &run, needed), REACTION + SLOW_HAND)
         advance(road, &run, STEP_DOWN)
         over = most(over, _over(road, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:

@@ -27,6 +27,8 @@ cdef enum:
 
 # In m/s: a train no faster than this is getting nowhere.
 cdef double STANDING = 0.2
+# A plan heats the motors this much faster, so that a slower climb still has some rating left.
+cdef double HEAT_RESERVE = 1.25
 
 ctypedef struct Ending:
     Py_ssize_t rows
@@ -80,7 +82,7 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         if steps and (steps % ROW_EVERY == 0 or _is_another_kind(&out[last, 0], run)):
             last += 1
         x, force = run.x, advance(haul.road, run, 1)
-        warm(haul.road.stock, run, 1)
+        warm(haul.road.stock, run, HEAT_RESERVE)
         energy += most(force, 0) * (run.x - x) * haul.road.stock.train.traction_cost
         cell, steps = cell_at(haul.road, run.x), steps + 1
         stood = 0 if run.v > STANDING else stood + 1
