@@ -1,6 +1,16 @@
 """Reads steps at one place at a time, which is many times faster without arrays."""
 
-from itertools import accumulate, pairwise
+
+def joined(starts: list[float], values: list[float]) -> tuple[list[float], list[float]]:
+    """The same steps without the empty ones, and with equal neighbours as one."""
+    kept_starts: list[float] = []
+    kept_values: list[float] = []
+    for index in range(len(starts)):
+        has_length = index + 1 == len(starts) or starts[index + 1] > starts[index]
+        if has_length and (not kept_values or values[index] != kept_values[-1]):
+            kept_starts.append(starts[index])
+            kept_values.append(values[index])
+    return kept_starts, kept_values
 
 
 class Lookup:
@@ -8,8 +18,10 @@ class Lookup:
 
     def __init__(self, starts: list[float], values: list[float]) -> None:
         self._starts, self._values = starts, values
-        steps = zip(pairwise(starts), values, strict=False)
-        self._areas = [0.0, *accumulate((end - start) * value for (start, end), value in steps)]
+        area, self._areas = 0.0, [0.0]
+        for index in range(1, len(starts)):
+            area += (starts[index] - starts[index - 1]) * values[index - 1]
+            self._areas.append(area)
 
     def index_at(self, position: float) -> int:
         """Of the step in force."""
@@ -32,9 +44,13 @@ class Lookup:
 
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
-        starts, values = self._starts, self._values
         first, last = self.index_at(start), self.index_at(end)
         if first == last:
-            return values[first]
-        ends = values[last] * (end - starts[last]) - values[first] * (start - starts[first])
-        return (self._areas[last] - self._areas[first] + ends) / (end - start)
+            return self._values[first]
+        between = self._areas[last] - self._areas[first]
+        return (between + (self._area(last, end) - self._area(first, start))) / (end - start)
+
+    def _area(self, index: int, position: float) -> float:
+        """From the start of a step to a position."""
+        start, value = self._starts[index], self._values[index]
+        return value * (position - start)

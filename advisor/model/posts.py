@@ -85,7 +85,8 @@ def mark_of(post: float) -> str:
 
 def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
-    size, word = unit or (shown().far.size, _(shown().post_word))
+    measures = shown()
+    size, word = unit or (measures.far.size, _(measures.post_word))
     mark = mark_of(post) if isinstance(post, Repeated) else ""
     return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
 
@@ -253,7 +254,7 @@ class Posts:
         """Of a post that the line lacks: off an end, or else at the jump nearest to it."""
         # In the order of the file, so that a tie falls alike for trains that run either way.
         runs = self.runs[::-1] if self.is_reversed else self.runs
-        run = min(runs, key=lambda r: max(r.start - (x := r.position(post)), x - r.end))
+        run = min(runs, key=lambda r: max(r.start - r.position(post), r.position(post) - r.end))
         low = -math.inf if run is self.runs[0] else run.start
         high = math.inf if run is self.runs[-1] else run.end
         return min(max(run.position(post), low), high)

@@ -172,10 +172,12 @@ def off_time(
         [*booked.passes, booked.destination], timing_points, strict=True
     ):
         delay = Window(*window).miss(run.time_at(position))
+        if abs(delay) <= tolerance:
+            continue
         place = f"{call.name} ({route.line.posts.label(position)})"
-        if delay > tolerance:
+        if delay > 0:
             message = f"too little time: at best the train is {delay:.1f} s late at {place}"
             yield Problem("late", position, message)
-        elif delay < -tolerance:
+        else:
             message = f"too much time since the point before: the train is {-delay:.1f} s early"
             yield Problem("early", position, f"{message} at {place}")
