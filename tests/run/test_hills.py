@@ -75,7 +75,7 @@ def test_the_stopping_prediction_closes_on_the_mark(descent):
 
 
 def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_the_stop():
-    moments = driven(make_scenario(make_line(2500, [(0, -26)], [(0, 40)]), "ore-44"))
+    moments = driven(make_scenario(make_line(6000, [(0, -26)], [(0, 40)]), "ore-44"))
     assert max(m.truth.speed for m in moments if m.truth.time <= 0) < 0.05
     reductions = [m.advice.levers.reduction_psi for m in moments if m.truth.time > 0]
     assert all(a <= b for a, b in pairwise(reductions))
