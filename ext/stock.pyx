@@ -133,12 +133,11 @@ cdef inline double _by_psi(const double* table, double psi) noexcept nogil:
 
 
 cdef inline double _spent(Stock stock, Air* air, double time) noexcept nogil:
-    """Recharging starts when the release reaches the middle of the train, in half of its delay."""
+    """A release and the next reduction take equally long to reach a wagon, so its reservoir has
+    the whole time between them to recharge."""
     if air.psi:
         return air.spent
-    return air.spent * exp(
-        -most(time - air.since - stock.release_delay / 2, 0) / stock.recharge_time
-    )
+    return air.spent * exp(-most(time - air.since, 0) / stock.recharge_time)
 
 
 cdef void order(Stock stock, Run* run, int psi, double lag) noexcept nogil:
