@@ -129,9 +129,11 @@ def main(runs: int = 140, first: int = 0) -> None:
         advisor = Advisor(case(seed))
         lead = f"{seed} {advisor.scenario.train.name}:"
         if advisor.problems:
-            is_true = is_borne_out(advisor.scenario, advisor.problems[0])
-            refusals[advisor.problems[0].kind + ("" if is_true else ", not borne out")] += 1
-            print(lead, "refused:", advisor.problems[0].message, flush=True)
+            problem = advisor.problems[0]
+            kind = "doubtful start" if "may stall" in problem.message else problem.kind
+            is_true = is_borne_out(advisor.scenario, problem)
+            refusals[kind + ("" if is_true else ", not borne out")] += 1
+            print(lead, "refused:", problem.message, flush=True)
             continue
         trials.append(trial := drive(advisor, seed))
         outcome = trial.outcome

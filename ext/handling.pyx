@@ -54,6 +54,8 @@ AT_THE_MARK = 12
 
 cdef double STEP_UP = levers.STEP_UP, STEP_DOWN = levers.STEP_DOWN
 cdef int PARKED_PSI = levers.PARKED.reduction_psi
+# Seconds by which a step may come early, since a train's reports do not fall on whole seconds.
+cdef double OFF_BEAT = 0.45
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
 cdef double ANSWER = 6
 # Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
@@ -117,7 +119,7 @@ cdef void park(Road road, Run* run) noexcept nogil:
 cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
     """One notch towards `wanted`, or else down, or more air. Returns whether the envelope binds."""
     cdef int notch = run.notch
-    cdef double waited = run.time - run.stepped + 0.01, kept
+    cdef double waited = run.time - run.stepped + OFF_BEAT, kept
     cdef bint is_bound = False
     cdef Run trial
     if not _is_safe(road, run, 1 if notch == -NOTCHES else STEP_DOWN, PLAY):

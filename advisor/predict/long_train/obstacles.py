@@ -52,7 +52,8 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
 def _stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position
-    needed = drag(train, 0.0, line.grade.mean(*under)) + breakaway_force(train)
+    rolling = drag(train, 0.0, line.grade.mean(*under))
+    needed = rolling + breakaway_force(train)
     notches = freight.train_efforts(train, route.table_speeds, route.rail)[:, 0]
     available, when = notches[-1], f"on {route.rail.name} rail"
     if available > max(needed, strongest := strongest_effort(train)):
@@ -61,13 +62,17 @@ def _stall(route: Route, position: float) -> Problem:
     if available > needed:
         available = notches[notches <= freight.continuous_effort(train)].max()
         when = "once its short-time rating is used up"
-    return Problem(
-        "stall",
-        position,
-        f"the train stalls at {line.posts.label(position)} on a climb of "
-        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
-        f"off and has {available / KN:.0f} kN {when}. The plan ends there.",
-    )
+    slope, has = line.gradient.mean(*under) / PER_MILLE, f"has {available / KN:.0f} kN {when}"
+    where = f"at {line.posts.label(position)} on a climb of {slope:.0f}‰"
+    words = f"stalls {where}: it needs {needed / KN:.0f} kN to move off and {has}"
+    if available > rolling:
+        # How many vehicles break away at one time depends on the slack, which nobody knows.
+        words = (
+            f"may stall {where}: it needs {rolling / KN:.0f} kN to keep moving and {has}. "
+            f"That reserve is too small to be sure of moving off, which takes about "
+            f"{needed / KN:.0f} kN"
+        )
+    return Problem("stall", position, f"the train {words}. The plan ends there.")
 
 
 def _runaway(route: Route, position: float, words: str) -> Problem:

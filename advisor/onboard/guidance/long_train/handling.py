@@ -44,6 +44,7 @@ class Handling:
 
     def reset(self) -> None:
         self._is_placed, self._time = False, -math.inf
+        self._beat = -math.inf
         self._handle: float | None = None
         self._reported_psi: int | None = None
         self._overshoot: tuple[tuple[float, float] | None, float] = (None, 0.0)
@@ -84,7 +85,7 @@ class Handling:
 
     def is_due(self, time: float) -> bool:
         """The levers keep a beat of their own, which the plan counts on."""
-        return not 0 <= time - self._time < DECIDING - 0.01
+        return not self._time <= time < self._beat + DECIDING - 0.01
 
     def decide(self, estimate: Estimate) -> bool:
         """Returns whether it was time to."""
@@ -144,6 +145,9 @@ class Handling:
         elif speed > 1 and is_steady:
             expected = state.motion[1]
             speed = expected + (speed - expected) * seconds / STEADYING
+        # A report that comes after the beat does not delay the next, or notching would be slow.
+        is_in_step = 0 < estimate.time - self._beat < 1.5 * DECIDING
+        self._beat = self._beat + DECIDING if is_in_step else estimate.time
         self._time = estimate.time
         for each in (state, self._driven):
             each.place(estimate.position, speed, estimate.time)
