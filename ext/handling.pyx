@@ -51,6 +51,8 @@ PREVIEW = 14
 SAG = 1.4
 # Metres short of a stop within which a stand is an arrival.
 AT_THE_MARK = 12
+# The share by which the air's force may differ from its forecast, either way.
+AIR_DOUBT = 0.03
 
 cdef double STEP_UP = levers.STEP_UP, STEP_DOWN = levers.STEP_DOWN
 cdef int PARKED_PSI = levers.PARKED.reduction_psi
@@ -78,6 +80,11 @@ cdef double ENOUGH = 0.012
 cdef double COASTING_FLOOR = 0.75
 # In psi, taken off a reduction before it is rounded up: too little can be added to.
 cdef double UNDERSHOOT = 0.7
+# In psi: reservoirs that were no further than this from charged give all that the envelope needs.
+cdef double UNFELT_PSI = 1
+# A run-out is followed in steps of these seconds, for ten minutes at the most.
+cdef double RUN_OUT_STEP = 10
+cdef int RUN_OUT_STEPS = 60
 # The share of the way to the next notch at which the handle moves to it, so that it does not hunt.
 cdef double CLEARLY_NEARER = 0.8
 
@@ -270,6 +277,23 @@ cdef double _fallback(Road road, Run run, double wait, double air_wait) noexcept
         over = most(over, _over(road, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:
             break
+    if run.air.psi and run.air.spent > UNFELT_PSI:
+        return most(over, _run_out(road, &run))
+    return over
+
+
+cdef double _run_out(Road road, Run* run) noexcept nogil:
+    """The most that the train is over the envelope with every brake on. The envelope counts on
+    charged reservoirs, and air set from spent ones stays weaker for as long as it is on."""
+    cdef double over = -INFINITY
+    cdef int _count
+    order(road.stock, run, FULL_PSI, REACTION)
+    run.air.force *= 1 - AIR_DOUBT
+    for _count in range(RUN_OUT_STEPS):
+        if run.v == 0 or run.x >= road.end:
+            break
+        advance(road, run, RUN_OUT_STEP)
+        over = most(over, _over(road, run))
     return over
 
 
@@ -312,9 +336,22 @@ cdef inline double _air_needed(Road road, Run* run) noexcept nogil:
     return needed - TRIM_SHARE * dynamic - UNDERSHOOT * road.stock.forces[FULL_PSI] / FULL_PSI
 
 
+cdef bint _gains_by_waiting(Road road, Run* run) noexcept nogil:
+    """Air set too soon after a release is weak for good. So it waits while that is safe, and where
+    nothing is safe, while that is the lesser harm."""
+    if _is_safe(road, run, 1, TOLERATED):
+        return True
+    cdef double left = _recharging(road.stock, run), now = _fallback(road, run[0], 0, 0)
+    cdef int sixth
+    for sixth in range(1, 7):
+        if _fallback(road, run[0], 1, left * sixth / 6) < now - PLAY:
+            return True
+    return False
+
+
 cdef void _apply(Road road, Run* run) noexcept nogil:
     """The reduction that the line needs, or the least beyond it that will do."""
-    if _recharging(road.stock, run) > 0 and _is_safe(road, run, 1, TOLERATED):
+    if _recharging(road.stock, run) > 0 and _gains_by_waiting(road, run):
         return
     cdef Run trial = run[0]
     cdef double needed = _air_needed(road, run)

@@ -55,6 +55,8 @@ class LongRun(NamedTuple):
     pace: Pace
     is_held: bool
     """It ends on a descent with the air on."""
+    is_tight: bool
+    """Air that it has yet to set leaves the dynamic brake too little room to save it a stand."""
     over: float
     worst: float
     """Where it is furthest over a limit."""
@@ -75,9 +77,9 @@ class LongRun(NamedTuple):
         return math.sqrt(2 * self.trace.rows[:, 1].max())
 
     @property
-    def flaws(self) -> tuple[bool, bool]:
+    def flaws(self) -> tuple[bool, bool, bool]:
         """In order, so that the least is the best."""
-        return not self.is_safe, len(self.stands) > 0
+        return not self.is_safe, len(self.stands) > 0, self.is_tight
 
 
 class LongLeg:
@@ -107,11 +109,11 @@ class LongLeg:
 
     def run(self, state: LongState, pace: Pace, *, is_decided: bool = False) -> LongRun:
         self.take(pace)
-        rows, arrives, *rest = self.haul.drive(state, is_decided)
-        return LongRun(Trace(rows, arrives), pace, bool(rest[0]), *rest[1:])
+        rows, arrives, is_held, is_tight, over, worst = self.haul.drive(state, is_decided)
+        return LongRun(Trace(rows, arrives), pace, bool(is_held), is_tight, over, worst)
 
     def march(self, state: LongState, *, is_decided: bool = False) -> LongRun:
-        """Flat out, or as little slower as makes the run safe and free of stands."""
+        """Flat out, or as little slower as makes the run safe, and sure to be free of stands."""
         best = first = self.run(state, FLAT_OUT, is_decided=is_decided)
         for pace in self._cautious(state, first):
             if not any(best.flaws):

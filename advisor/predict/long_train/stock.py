@@ -1,5 +1,6 @@
 """A long train's levers, in the form that the kernels read."""
 
+from collections import Counter
 from functools import lru_cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from advisor.kernels.stock import Stock
 from advisor.model import air_brake, freight
 from advisor.model.levers import HANDOVER_SPEED, NOTCHES
 from advisor.model.train import Couplers, Train
+from advisor.model.units import GRAVITY, Floats
 from advisor.predict.route import Route
 
 COUPLER_SHARE = 0.75
@@ -25,9 +27,7 @@ _DELAYS_AT_PSI = (10.0, 15.0, 30.0, air_brake.FULL_SERVICE_PSI)
 def stock_of(route: Route) -> Stock:
     train, vehicles, speeds = route.train, route.train.vehicles, route.table_speeds
     efforts = freight.train_efforts(train, speeds, route.rail)
-    independent = route.rail.brake_factor * sum(v.independent_brake for v in vehicles)
-    handover = independent * np.maximum(1 - speeds / HANDOVER_SPEED, 0)
-    efforts[:NOTCHES] += np.outer(np.arange(-NOTCHES, 0) / NOTCHES, handover)
+    efforts[:NOTCHES] = -_locomotive_brakes(route)
     pipe = air_brake.Pipe.at(freight.centres(vehicles))
     grip = float(train.brake_force_limit(np.array([train.top_speed / 2]), route.rail)[0])
     cylinders = air_brake.CYLINDER_PER_REDUCTION * np.arange(air_brake.FULL_REDUCTION_PSI + 2)
@@ -48,6 +48,19 @@ def stock_of(route: Route) -> Stock:
         strongest=strongest_effort(train) / train.inertia,
         starting=breakaway_force(train) / train.inertia,
     )
+
+
+def _locomotive_brakes(route: Route) -> Floats:
+    """A row for each notch from -8 to -1. The dynamic and the independent brake act on the same
+    wheels, and so share their grip."""
+    speeds, rail = route.table_speeds, route.rail
+    handover = np.outer(np.arange(NOTCHES, 0, -1), np.maximum(1 - speeds / HANDOVER_SPEED, 0))
+    total = np.zeros_like(handover)
+    for vehicle, count in Counter(route.train.vehicles).items():
+        force = rail.brake_factor * vehicle.independent_brake * handover / NOTCHES
+        force -= freight.notch_efforts(vehicle, speeds, rail)[:NOTCHES]
+        total += count * np.minimum(force, rail.adhesion_at(speeds) * GRAVITY * vehicle.mass)
+    return total
 
 
 def breakaway_force(train: Train) -> float:

@@ -101,7 +101,7 @@ class Timing:
         self._runs.append(self._long.run(self._state, pace, is_decided=self._is_decided))
         return self._runs[-1]
 
-    def _rank(self, run: LongRun) -> tuple[bool, bool, float]:
+    def _rank(self, run: LongRun) -> tuple[bool, bool, bool, float]:
         miss = self._miss(run.trace.end.time, self._due, self._due)
         return *run.flaws, miss + self._miss_on_the_way(run)
 
