@@ -98,7 +98,8 @@ class Leg:
         `march` saves running the type march from `start` again.
         """
         march = march or self.march(start)
-        if not march.trace.arrives:
+        # A leg that is a runaway from end to end has a march of no speed and no duration.
+        if not march.trace.arrives or march.trace.end.time <= start.time:
             return march
         timing_points = _reachable(
             [*timing_points, TimingPoint(self.course.end, due, due)], march.trace
