@@ -131,7 +131,10 @@ cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
     cdef Run trial
     if not _is_safe(road, run, 1 if notch == -NOTCHES else STEP_DOWN, PLAY):
         is_bound = True
-        if notch > -NOTCHES:
+        if notch > -NOTCHES and run.v > speed_of(cell_at(road, run.x).envelope) + SAG:
+            # As after a new restriction, there is no time to take the notches one by one.
+            notch = notch - 1 if notch > 0 else -NOTCHES
+        elif notch > -NOTCHES:
             notch -= waited >= STEP_DOWN
         elif _is_answered(run) and waited >= STEP_DOWN:
             _apply(road, run)

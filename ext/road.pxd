@@ -53,8 +53,10 @@ cdef inline double pull(Road road, Cell* cell, double v) noexcept nogil:
 
 
 cdef inline double whole_air(Road road) noexcept nogil:
-    """No more than supervision counts on, which may know a heavier train."""
-    return least(road.stock.forces[FULL_PSI], road.stock.train.rate)
+    """No more than supervision counts on, which may know a heavier train. Its rate includes the
+    rolling resistance, which `pull` has already."""
+    cdef double supervised = road.stock.train.rate - resistance(road.stock.train, 0)
+    return least(road.stock.forces[FULL_PSI], supervised)
 
 
 cdef inline bint falls(Road road, Py_ssize_t index) noexcept nogil:
