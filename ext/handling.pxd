@@ -12,4 +12,3 @@ cdef double PREVIEW, SAG, AT_THE_MARK
 
 cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil
 cdef void park(Road road, Run* run) noexcept nogil
-cdef double AIR_DOUBT

@@ -15,6 +15,7 @@ from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport least, most, speed_of
 from .road cimport (
+    AIR_DOUBT,
     CELL,
     HORIZON,
     OVERLAP,
@@ -51,8 +52,6 @@ PREVIEW = 14
 SAG = 1.4
 # Metres short of a stop within which a stand is an arrival.
 AT_THE_MARK = 12
-# The share by which the air's force may differ from its forecast, either way.
-AIR_DOUBT = 0.03
 
 cdef double STEP_UP = levers.STEP_UP, STEP_DOWN = levers.STEP_DOWN
 cdef int PARKED_PSI = levers.PARKED.reduction_psi
@@ -300,6 +299,12 @@ cdef double _run_out(Road road, Run* run) noexcept nogil:
     return over
 
 
+cdef double _over_later(Road road, Run run) noexcept nogil:
+    """The fallback's excess once the air that is now set has had time to tell."""
+    _trimmed(road, &run, -NOTCHES, 2 * TRIMMING)
+    return _fallback(road, run, 0, 0)
+
+
 cdef bint _is_safe(Road road, Run* run, double wait, double play) noexcept nogil:
     """A brake that is recharging may do better by waiting for a part of that, or all of it."""
     cdef double left = _recharging(road.stock, run)
@@ -362,10 +367,14 @@ cdef void _apply(Road road, Run* run) noexcept nogil:
     order(road.stock, &trial, FULL_PSI, REACTION)
     # What even the whole brake cannot save is no reason to use it.
     cdef double allowed = most(_fallback(road, trial, 0, 0) + 2 * PLAY, TOLERATED)
+    # A train that is well over the envelope must also get back under it.
+    cdef double later = most(_over_later(road, trial), TOLERATED) if allowed > SAG else INFINITY
     while psi < FULL_PSI:
         trial = run[0]
         order(road.stock, &trial, psi, REACTION)
-        if _fallback(road, trial, 0, 0) <= allowed:
+        if _fallback(road, trial, 0, 0) <= allowed and (
+            allowed <= SAG or _over_later(road, trial) <= later
+        ):
             break
         psi = max(psi + 1, LEAST_PSI)
     order(road.stock, run, psi, REACTION)

@@ -11,8 +11,20 @@ cimport cython
 from libc.math cimport INFINITY
 
 from .dynamics cimport least, most, speed_of
-from .handling cimport AIR_DOUBT, AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
-from .road cimport HORIZON, OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
+from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
+from .road cimport (
+    AIR_DOUBT,
+    HORIZON,
+    OVERLAP,
+    TRIMMING,
+    Cell,
+    Road,
+    advance,
+    cell_at,
+    falls,
+    index_at,
+    top_at,
+)
 from .stock cimport BRAKE, COAST, HOLD, POWER, STAND, LongState, Run, warm
 
 # The columns of a row. The first seven are those of `Point` in motion.pxd.

@@ -41,6 +41,8 @@ TRIMMING = 24
 TOLERATED = 0.3
 # Seconds in which all sixteen notches can be stepped down, and the air can come on and tell.
 HORIZON = 100
+# The share by which the air's force may differ from its forecast, either way.
+AIR_DOUBT = 0.03
 
 # The share that is counted on of what the whole air brake has over the gradient. Supervision
 # counts on all of it but allows for the build-up, and this keeps the envelope under its curves.
@@ -206,6 +208,9 @@ cdef void _lay_envelope(Road road, double w) noexcept nogil:
         if i < road.last:
             v = speed_of(w)
             spare, dynamic = whole - pull(road, cell, 0), -effort(road.stock, -NOTCHES, v)
+            if spare < AIR_DOUBT * whole:
+                # Air that may or may not hold the train is taken not to.
+                spare -= AIR_DOUBT * whole
             by_air += CELL * least(AIR_SHARE * spare, spare)
             rate = least(BRAKING, AIR_SHARE * most(spare, 0) + TRIM_SHARE * dynamic)
             if keeps_air:

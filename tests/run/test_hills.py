@@ -3,16 +3,21 @@
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+import numpy as np
 import pytest
 
 from advisor import Advisor, load_scenario, plan
 from advisor.files import load_train
+from advisor.kernels.stock import LongState
 from advisor.model.line import Restriction
+from advisor.model.rail import GREASY, WET
 from advisor.model.regime import Regime
 from advisor.model.steps import Steps
 from advisor.model.train import Energy
-from advisor.model.units import KMH
+from advisor.model.units import GRAVITY, KMH
 from advisor.onboard.advice import Sample
+from advisor.predict.long_train.stock import stock_of
+from advisor.predict.route import Route
 from benchmarks import hills
 from tests.builders import make_line, make_scenario
 
@@ -74,11 +79,58 @@ def test_the_stopping_prediction_closes_on_the_mark(descent):
     assert max(abs(overshoot) for left, overshoot in braking if left < 30) < 10
 
 
-def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_the_stop():
-    moments = driven(make_scenario(make_line(6000, [(0, -26)], [(0, 40)]), "ore-44"))
+@pytest.mark.parametrize("length", [2500, 6000])
+def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_the_stop(length):
+    moments = driven(make_scenario(make_line(length, [(0, -26)], [(0, 40)]), "ore-44"))
     assert max(m.truth.speed for m in moments if m.truth.time <= 0) < 0.05
     reductions = [m.advice.levers.reduction_psi for m in moments if m.truth.time > 0]
     assert all(a <= b for a, b in pairwise(reductions))
+
+
+def test_air_that_was_set_for_a_steep_descent_does_not_stop_the_train_where_it_eases():
+    driven(hills.case(4160))
+
+
+def test_the_notches_keep_their_pace_when_reports_do_not_fall_on_whole_seconds(descent):
+    steps = [b for a, b in pairwise(descent) if b.advice.levers.notch == a.advice.levers.notch - 1]
+    gaps = [b.truth.time - a.truth.time for a, b in pairwise(steps)]
+    assert np.median([gap for gap in gaps if gap < 3]) == pytest.approx(2, abs=0.1)
+
+
+def test_the_locomotives_brakes_share_their_grip():
+    route = Route.of(make_scenario(make_line(1000), "grain-80", rail=GREASY))
+    stock, speed = stock_of(route), 2.0
+    braking = -LongState(stock, 0.0, speed, 0.0, 12).effort(stock) * route.train.inertia
+    weight = GRAVITY * sum(vehicle.driven_mass for vehicle in route.train.vehicles)
+    assert braking == pytest.approx(GREASY.adhesion_at(np.array([speed]))[0] * weight, rel=0.01)
+
+
+def test_a_new_restriction_just_beyond_the_braking_distance_is_met():
+    line = make_line(4750, [(0, -5), (425, -10)], [(0, 80)])
+    advisor = Advisor(make_scenario(line, "gbmx-83", rail=GREASY))
+
+    class Dispatcher(list):
+        def append(self, moment):
+            if moment.truth.position > 1990 and not advisor.scenario.restrictions:
+                advisor.restrict(Restriction(3640, 3920, 20 * KMH))
+
+    assert hills.drive(advisor, 0, Dispatcher()).failures == []
+    assert advisor.scenario.restrictions
+
+
+@pytest.mark.parametrize(("train", "permille"), [("gbmx-80", -26), ("ore-52", -25.8)])
+def test_a_descent_that_the_air_may_not_hold_is_refused(train, permille):
+    line = make_line(670, [(0, permille)], [(0, 40)])
+    (problem,) = Advisor(make_scenario(line, train, rail=WET)).problems
+    assert (problem.kind, "cannot be sure to stop" in problem.message) == ("runaway", True)
+
+
+def test_a_start_that_the_plant_can_just_make_is_called_doubtful():
+    scenario = hills.case(5126)
+    (problem,) = plan(scenario).problems
+    assert not hills.is_borne_out(scenario, problem)
+    assert "may stall" in problem.message
+    assert "reserve is too small to be sure" in problem.message
 
 
 def test_a_start_on_a_climb_keeps_time_and_does_not_roll_back():

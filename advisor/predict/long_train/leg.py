@@ -101,8 +101,12 @@ class LongLeg:
         """Running free, or long parked."""
         route = self.route
         grade = grade_under(route.line, route.train, start.position)
-        psi = 0 if start.speed else parked_on(route.train, route.rail, grade).reduction_psi
-        return LongState(self.stock, *start[:3], psi)
+        if start.speed:
+            return LongState(self.stock, *start[:3], 0)
+        psi = parked_on(route.train, route.rail, grade).reduction_psi
+        # The advice may add to that air while the train waits.
+        self.haul.park(parked := LongState(self.stock, *start[:3], psi))
+        return LongState(self.stock, *start[:3], parked.levers[1])
 
     def take(self, pace: Pace) -> None:
         self.road.pace(*pace[:4])

@@ -37,7 +37,7 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
     """Why the leg cannot be run, if `run` is its march."""
     route, end = long.route, run.trace.end.position
     if not math.isnan(top := long.road.runaway):
-        return _runaway(route, top, "the whole air brake cannot stop the train on")
+        return _runaway(route, top, "the whole air brake cannot be sure to stop the train on")
     if run.is_safe:
         return None
     if run.trace.arrives:
