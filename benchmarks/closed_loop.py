@@ -139,7 +139,7 @@ def figures(trials: Sequence[Trial]) -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="?", type=int, default=500)
+    parser.add_argument("runs", nargs="?", type=int, default=300)
     parser.add_argument("brake_percent", nargs="?", type=int, default=15)
     parser.add_argument("--hands", action="store_true", help="drive with a person's hands")
     options = parser.parse_args()

@@ -12,11 +12,12 @@ from advisor.model.errors import InputError
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
+from advisor.model.steps import Steps
 from advisor.model.units import KMH
 from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.long_train import obstacles
-from advisor.predict.long_train.leg import LongLeg
+from advisor.predict.long_train.leg import OVER, LongLeg
 from advisor.predict.long_train.reading import read
 from advisor.predict.long_train.timing import Timing
 from advisor.predict.orders import Solution
@@ -213,8 +214,14 @@ def _feasible_runs(
 def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -> list[MarchedLeg]:
     """The same for a long train as its levers can drive it."""
     driven: list[MarchedLeg] = []
-    for booked, leg, _ in runs:
-        long = LongLeg(draft.route, leg)
+    route = draft.route
+    # Levers cannot hold a speed exactly, so they aim under each limit by as much as they may err.
+    posted = route.limits
+    limits = Steps(posted.starts, np.maximum(posted.values - OVER, posted.values / 2))
+    for booked, whole, _ in runs:
+        course = route.course(booked.start, booked.end, limits)
+        leg = Leg(whole.dynamics, course, whole.end_speed, route.units)
+        long = LongLeg(route, leg)
         fastest = long.march(long.state_at(State(booked.start, 0.0 if driven else start_speed)))
         obstacle = obstacles.obstacle(long, fastest)
         if not obstacle or obstacle.kind == "stall":

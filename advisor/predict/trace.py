@@ -96,4 +96,7 @@ class Trace:
         if position == x0:
             return float(t0)
         w = w0 + (w1 - w0) * (position - x0) / (x1 - x0)
+        if w0 == w1 == 0:
+            # A long train has drawn up, from one stand to the next.
+            return float(t0 + (t1 - t0) * (position - x0) / (x1 - x0))
         return float(t0 + 2 * (position - x0) / (math.sqrt(2 * w0) + math.sqrt(2 * w)))

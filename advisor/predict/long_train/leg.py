@@ -19,7 +19,7 @@ from advisor.predict.route import Route
 from advisor.predict.trace import State, Trace
 
 OVER = 0.45
-"""In m/s: what a run may exceed its leg's limits by. Advice plans further under the real ones."""
+"""In m/s: what a run may exceed its leg's limits by. Those lie further under the real ones."""
 SLOWEST = 15 * KMH
 """No run is held to less, for safety or for time: the dynamic brake fades a little below it."""
 CAUTIONS = (0.85, 0.7, 0.55, 0.4)

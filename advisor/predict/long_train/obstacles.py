@@ -7,7 +7,7 @@ from advisor.model.forces import drag
 from advisor.model.measures import shown
 from advisor.model.units import KN, PER_MILLE
 from advisor.predict import problems
-from advisor.predict.long_train.leg import LongLeg, LongRun
+from advisor.predict.long_train.leg import OVER, LongLeg, LongRun
 from advisor.predict.long_train.reading import slow_descents, steepest
 from advisor.predict.long_train.stock import breakaway_force, strongest_effort
 from advisor.predict.result import Problem
@@ -40,7 +40,7 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
         return _runaway(route, top, "the whole air brake cannot stop the train on")
     if run.is_safe:
         return None
-    if run.trace.arrives:
+    if run.trace.arrives or run.over > OVER:
         return _runaway(route, run.worst, "the brakes cannot keep the train to its limit on")
     if route.neutral_section(end, end):
         return problems.stall(route, end)
