@@ -60,7 +60,7 @@ class Trace:
 
     def profile(self, inertia: float) -> Profile:
         rows = self.rows
-        speed = np.sqrt(2.0 * rows[:, _W])
+        speed = np.sqrt(2 * rows[:, _W])
         return Profile(rows[:, _X], speed, rows[:, _TIME], rows[:, _ENERGY] * inertia)
 
     def delayed(self, seconds: float) -> "Trace":
@@ -89,11 +89,9 @@ class Trace:
     def time_at(self, position: float) -> float:
         if position >= self.end.position or len(self.rows) == 1:
             return self.end.time
-        if position <= self.rows.item(0, _X):
-            return self.rows.item(0, _TIME)
-        row = bisect_right(self.position.data, position)
+        row = min(max(bisect_right(self.position.data, position), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
-        if position == x0:
-            return float(t0)
+        if not x0 < position < x1:
+            return float(t0 if position <= x0 else t1)
         w = w0 + (w1 - w0) * (position - x0) / (x1 - x0)
         return float(t0 + 2 * (position - x0) / (math.sqrt(2 * w0) + math.sqrt(2 * w)))
