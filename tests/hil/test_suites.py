@@ -6,13 +6,17 @@ from advisor.hil.suite import load_suite
 from tests.cli.running import advisor, advisor_json
 
 NAMES = [case.name for case in load_suite("standard")]
+EVERY_DAY = {"a sound wire", "everything at once", "joining under way", "an unplug"}
 
 
 def test_the_standard_suite_has_twelve_cases_or_more():
     assert len(NAMES) >= 12
+    assert set(NAMES) >= EVERY_DAY
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name", [n if n in EVERY_DAY else pytest.param(n, marks=pytest.mark.sweep) for n in NAMES]
+)
 def test_a_standard_case_passes_over_a_pty_and_replays(name, tmp_path):
     (case,) = advisor_json("hil", "standard", "--case", name, "--output", tmp_path)["cases"]
     assert advisor_json("replay", case["record"], "--headless")["differences"] == 0

@@ -98,6 +98,7 @@ def test_the_emergency_brake_stays_on_until_the_train_stands():
     assert [session.step().sample.speed for _ in range(100)][-1] > 1
 
 
+@pytest.mark.sweep
 def test_a_late_driver_in_a_different_train():
     trials = [trial(seed) for seed in range(12)]
     for seed, (outcome, *_) in enumerate(trials):
