@@ -103,7 +103,7 @@ def _from_geotiff(name: str, north: Floats, east: Floats) -> Floats:
         import rasterio
     except ImportError:
         raise InputError(
-            f"{name}: GeoTIFF needs rasterio. Install it: pip install 'rail-advisor[geotiff]'"
+            f"{name}: GeoTIFF needs the extra geotiff. In the checkout: pip install '.[geotiff]'"
         ) from None
     heights = np.full(len(north), np.nan)
     with warnings.catch_warnings():

@@ -63,7 +63,7 @@ def test_wrong_tiles_are_refused(monkeypatch):
     assert "whole SRTM tile" in refusal(*words, "N50E011.hgt")
     tile = geotiff()
     monkeypatch.setitem(sys.modules, "rasterio", None)
-    assert "rail-advisor[geotiff]" in refusal(*words, tile)
+    assert ".[geotiff]" in refusal(*words, tile)
 
 
 def test_a_few_grades_are_found_in_noise():
