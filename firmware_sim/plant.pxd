@@ -24,6 +24,7 @@ cdef class Plant:
     @cython.locals(way=double, rate=double, traction=double, brake=double, recovered=double)
     cpdef step(self, double dt, double handle, bint emergency=*)
     cdef double _move_brake(self, double dt, double demand, bint emergency)
+
     @cython.locals(against=double, left=double)
     cdef double _regulate(self, double dt, double applied)
     cdef double _pull(self, double position)

@@ -13,7 +13,9 @@ cdef class Follower:
     cpdef double handle(self, double time, double position, double speed, advice)
     cdef double _braking(self, double position, double speed, double target, double to_go)
     cdef double _holding_brake(self, double position)
+
     @cython.locals(behind=double)
     cdef double _mean_grade(self, double start, double end)
+
     @cython.locals(against=double, helping=double, force=double, whole=double)
     cdef double _for_acceleration(self, double wanted, double position, double speed, double until)

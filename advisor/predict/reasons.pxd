@@ -8,6 +8,7 @@ cdef double _FALLING, _DOWNHILL, _STEEP, _HELD, _SLIGHT_GAIN
 cdef tuple _LIMITS, _RESTRICTIONS
 cdef object _BRAKE, _COAST, _HOLD, _EARLY, _ENOUGH, _KEEPING_TIME
 
+
 @cython.locals(surroundings=_Surroundings, is_braking=bint)
 cpdef list reasons_for(phases, route, destination, double end)
 

@@ -12,5 +12,6 @@ cdef class Referee:
 
     @cython.locals(resumed=Referee)
     cpdef Referee resumed_from(self, Referee abandoned)
+
     @cython.locals(meter=double)
     cpdef observe(self, estimate, truth, status, visits)

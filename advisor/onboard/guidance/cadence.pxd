@@ -8,5 +8,6 @@ cdef class Cadence:
 
     cpdef double distance_left(self, cue, double position)
     cpdef double time_left(self, cue, double time)
+
     @cython.locals(time=double, position=double, speed=double)
     cpdef bint is_due(self, estimate, verdict, handle, journey)

@@ -21,5 +21,6 @@ cdef class Positioning:
     cdef _possible(self, report)
     cdef _follow(self, Track track, Reading reading, Sensor sensor)
     cdef bint _is_at_odds(self, Reading reading)
+
     @cython.locals(speed=double, noise=double, error=double)
     cdef _estimate(self, Track track, report, Sensor sensor)

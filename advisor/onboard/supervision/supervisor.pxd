@@ -9,6 +9,7 @@ cdef class Supervisor:
     cdef double _called
 
     cdef _finding(self, estimate, status, double permitted)
+
     @cython.locals(
         position=double, speed=double, doubt=double, permitted=double, ceiling=double
     )
