@@ -109,16 +109,20 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
 
 
 def is_borne_out(scenario: Scenario, problem: Problem) -> bool:
-    """Whether the plant, standing there, cannot be held by all its air, or cannot move off in the
-    highest notch that the reason allows. The plant has no model of the motors' heat."""
+    """Whether the plant, standing there, cannot be held by all its air, or cannot keep moving in
+    the highest notch that the reason allows. The plant has no model of the motors' heat."""
     train, is_stall = scenario.train, problem.kind == "stall"
     plant = LongPlant(scenario.line, train, scenario.rail)
     efforts = train_efforts(train, Route.of(scenario).table_speeds, scenario.rail)[NOTCHES + 1 :, 0]
     most = continuous_effort(train) if "rating" in problem.message else strongest_effort(train)
     levers = Levers(int(np.sum(efforts <= most))) if is_stall else Levers(0, FULL_REDUCTION_PSI)
     plant.place(problem.position, 0.0, levers)
-    for _second in range(60):
-        plant.work(1.0, levers)
+    # Taking up the slack sets a train creeping, and a hair's want of effort takes minutes to tell.
+    for _minute in range(10 if is_stall else 1):
+        for _second in range(60):
+            plant.work(1.0, levers)
+        if plant.consist.speeds.mean() < STANDING:
+            break
     return bool(plant.consist.speeds.mean() < STANDING) is is_stall
 
 

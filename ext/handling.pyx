@@ -15,7 +15,6 @@ from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport least, most, speed_of
 from .road cimport (
-    AIR_DOUBT,
     CELL,
     HORIZON,
     OVERLAP,
@@ -290,7 +289,6 @@ cdef double _run_out(Road road, Run* run) noexcept nogil:
     cdef double over = -INFINITY
     cdef int _count
     order(road.stock, run, FULL_PSI, REACTION)
-    run.air.force *= 1 - AIR_DOUBT
     for _count in range(RUN_OUT_STEPS):
         if run.v == 0 or run.x >= road.end:
             break
@@ -394,7 +392,7 @@ cdef void _set_air_for_a_climb(Road road, Run* run) noexcept nogil:
 
 cdef bint _should_release(Road road, Run* run) noexcept nogil:
     """Once the air alone would slow the train too much, and only with time to recharge. That time
-    is cut short, by quarters, only to save the train from a stand."""
+    is cut short, by twelfths, only to save the train from a stand."""
     cdef Run held = run[0], released = run[0]
     if road.stops and run.x > road.end - AT_THE_MARK:
         return False
@@ -409,9 +407,9 @@ cdef bint _should_release(Road road, Run* run) noexcept nogil:
     if run.v > CREEP and _stalls_in_release(road, released):
         return False
     cdef double recharge = _recharge(road.stock)
-    cdef int quarter
-    for quarter in range(4, 0 if held.v < CRAWL else 3, -1):
-        if _fallback(road, released, 0, recharge * quarter / 4) <= (0 if run.v else TOLERATED):
+    cdef int part
+    for part in range(12, 2 if held.v < CRAWL else 11, -1):
+        if _fallback(road, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):
             return True
     return False
 

@@ -12,20 +12,8 @@ from libc.math cimport INFINITY
 
 from .dynamics cimport least, most, speed_of
 from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
-from .road cimport (
-    AIR_DOUBT,
-    HORIZON,
-    OVERLAP,
-    TRIMMING,
-    Cell,
-    Road,
-    advance,
-    cell_at,
-    falls,
-    index_at,
-    top_at,
-)
-from .stock cimport BRAKE, COAST, HOLD, POWER, STAND, LongState, Run, warm
+from .road cimport HORIZON, OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
+from .stock cimport BRAKE, COAST, FULL_PSI, HOLD, POWER, STAND, LongState, Run, warm
 
 # The columns of a row. The first seven are those of `Point` in motion.pxd.
 cdef enum:
@@ -45,7 +33,7 @@ cdef double HEAT_RESERVE = 1.25
 ctypedef struct Ending:
     Py_ssize_t rows
     bint arrives
-    bint is_tight  # a little more force from its air would stop it short
+    bint is_tight  # one psi more would stop it short
     double over, worst  # the most speed over a limit, and where
 
 
@@ -68,8 +56,8 @@ cdef class Haul:
     def drive(self, LongState state, bint is_decided):
         """Runs to the end, from levers that are yet to be chosen unless `is_decided`. Returns the
         rows, whether the train arrives, whether it is left on a descent with the air on, whether
-        slightly stronger air would stop it short, and the most that it is over a limit with the
-        place of that.
+        one psi more would stop it short, and the most that it is over a limit with the place of
+        that.
 
         A row is one of `Trace`, and then the speed aimed at, the notch and the reduction in the
         step that ends there.
@@ -89,6 +77,7 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
     cdef Ending ending = Ending(0, False, False, -INFINITY, run.x)
     cdef Py_ssize_t last = 1, steps = 0, stood = 0, _second
     cdef double energy = 0, shortfall = 0, start = run.time, x, force
+    cdef double one_psi = haul.road.stock.forces[FULL_PSI] / FULL_PSI
     cdef Cell* cell
     out[0, X], out[0, W], out[0, TIME] = run.x, 0.5 * run.v * run.v, run.time
     while last + 1 < out.shape[0] and stood < STUCK and not ending.arrives:
@@ -99,7 +88,12 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         x, force = run.x, advance(haul.road, run, 1)
         warm(haul.road.stock, run, HEAT_RESERVE)
         energy += most(force, 0) * (run.x - x) * haul.road.stock.train.traction_cost
-        shortfall = _shortfall(run, shortfall, force, run.x - x) * (run.air.since > start)
+        if run.air.psi and run.air.since > start:
+            # Live advice may come to set one psi more than its plan. The dynamic brake makes that
+            # good by easing, and once it is in idle nothing can, until the air is released.
+            shortfall = most(shortfall + (one_psi + least(force, 0)) * (run.x - x), 0)
+        else:
+            shortfall = 0
         ending.is_tight |= shortfall > 0.5 * run.v * run.v and run.x < haul.road.end - AT_THE_MARK
         cell, steps = cell_at(haul.road, run.x), steps + 1
         stood = 0 if run.v > STANDING else stood + 1
@@ -123,14 +117,6 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         out[last, X] = most(haul.road.end, out[last - 1, X])
     ending.rows = last + 1
     return ending
-
-
-cdef inline double _shortfall(Run* run, double w, double force, double metres) noexcept nogil:
-    """How far v²/2 would be under the plan's with a stronger air brake. The dynamic brake makes
-    that good by easing, and once it is in idle nothing can, until the air is released."""
-    if not run.air.psi:
-        return 0
-    return most(w + (AIR_DOUBT * run.air.force + least(force, 0)) * metres, 0)
 
 
 cdef inline bint _is_another_kind(const double* row, Run* run) noexcept nogil:

@@ -21,7 +21,7 @@ ctypedef struct Cell:
     double aim  # the guide's speed, in m/s
     int manner  # the guide's regime
 
-cdef double BRAKING, TRIM_SHARE, OVERLAP, TRIMMING, TOLERATED, HORIZON, AIR_DOUBT
+cdef double BRAKING, TRIM_SHARE, OVERLAP, TRIMMING, TOLERATED, HORIZON
 
 
 @cython.final

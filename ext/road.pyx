@@ -41,12 +41,12 @@ TRIMMING = 24
 TOLERATED = 0.3
 # Seconds in which all sixteen notches can be stepped down, and the air can come on and tell.
 HORIZON = 100
-# The share by which the air's force may differ from its forecast, either way.
-AIR_DOUBT = 0.03
 
 # The share that is counted on of what the whole air brake has over the gradient. Supervision
 # counts on all of it but allows for the build-up, and this keeps the envelope under its curves.
 cdef double AIR_SHARE = 0.55
+# The share by which the air's force may fall short of its forecast.
+cdef double AIR_DOUBT = 0.03
 # Metres past a stop that supervision leaves on any leg steep enough for its curves to bind.
 cdef double STEEP_OVERLAP = 90
 cdef double WEAKEST = air_brake.WEAKEST_SERVICE

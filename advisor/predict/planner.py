@@ -27,7 +27,7 @@ from advisor.predict.refinement import DRIVABLE, IDEAL
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import BookedLeg, MarchedLeg, booked_legs_of, due_times
-from advisor.predict.trace import State
+from advisor.predict.trace import State, Trace
 
 LONG_TOLERANCE = 30.0
 """Seconds by which a long train's plan may miss a time that it could keep, since its levers cannot
@@ -122,6 +122,8 @@ class _Draft:
     profiles: list[Profile] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    arrival: Trace | None = None
+    """A long train's last leg."""
 
     def add(self, run: MarchedLeg, solution: Solution, due: float | None) -> None:
         booked, leg, trace, route = run.booked, run.leg, solution.trace, self.route
@@ -143,7 +145,7 @@ class _Draft:
     def add_by_levers(self, run: MarchedLeg, start: State, due: float) -> float:
         """A long train's leg. Returns when it ends."""
         booked, leg, long = run.booked, run.leg, LongLeg(self.route, run.leg)
-        state = long.state_at(start)
+        state = long.state_at(start, self.arrival)
         made = long.march(state)
         self.notes += obstacles.slow_notes(long, made)
         has_time = made.is_safe and made.trace.end.time <= due
@@ -158,6 +160,7 @@ class _Draft:
         if made.trace.arrives:
             allowed = [LONG_TOLERANCE] if has_time else []
             self.problems += problems.off_time(self.route, booked, made.trace, due, *allowed)
+        self.arrival = made.trace
         return made.trace.end.time
 
     def _stand(self, booked: BookedLeg, leaves: float) -> None:
@@ -222,7 +225,8 @@ def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -
         course = route.course(booked.start, booked.end, limits)
         leg = Leg(whole.dynamics, course, whole.end_speed, route.units)
         long = LongLeg(route, leg)
-        fastest = long.march(long.state_at(State(booked.start, 0.0 if driven else start_speed)))
+        start = State(booked.start, 0.0 if driven else start_speed)
+        fastest = long.march(long.state_at(start, driven[-1].march if driven else None))
         obstacle = obstacles.obstacle(long, fastest)
         if not obstacle or obstacle.kind == "stall":
             driven.append(MarchedLeg(booked, leg, fastest.trace))

@@ -125,12 +125,13 @@ def test_a_descent_that_the_air_may_not_hold_is_refused(train, permille):
     assert (problem.kind, "cannot be sure to stop" in problem.message) == ("runaway", True)
 
 
-def test_a_start_that_the_plant_can_just_make_is_called_doubtful():
-    scenario = hills.case(5126)
+@pytest.mark.parametrize(("seed", "is_sure"), [(5126, True), (4054, False)])
+def test_a_stall_is_stated_as_sure_only_if_the_plant_cannot_keep_moving(seed, is_sure):
+    scenario = hills.case(seed)
     (problem,) = plan(scenario).problems
-    assert not hills.is_borne_out(scenario, problem)
-    assert "may stall" in problem.message
-    assert "reserve is too small to be sure" in problem.message
+    assert hills.is_borne_out(scenario, problem) is is_sure
+    assert ("the train stalls" in problem.message) is is_sure
+    assert ("reserve is too small to be sure" in problem.message) is not is_sure
 
 
 def test_a_start_on_a_climb_keeps_time_and_does_not_roll_back():

@@ -36,7 +36,8 @@ class Itinerary:
         for booked in self.booked_legs:
             leg = leg_with_margins(self.route, booked, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
-            march, obstacle = _march(self.route, leg, State(booked.start, speed))
+            arrival = runs[-1].march if runs else None
+            march, obstacle = _march(self.route, leg, State(booked.start, speed), arrival)
             found += problems.stops_in_neutral(self.route, booked, leg, march, is_first=not runs)
             found += [obstacle] if obstacle else []
             runs.append(MarchedLeg(booked, leg, march))
@@ -126,11 +127,13 @@ class Itinerary:
             self._zero += state.time - self.on_time_at(number, state.position, state.speed)
 
 
-def _march(route: Route, leg: Leg, start: State) -> tuple[Trace, Problem | None]:
+def _march(
+    route: Route, leg: Leg, start: State, arrival: Trace | None
+) -> tuple[Trace, Problem | None]:
     """The fastest run that the advice could give, and what makes it impossible."""
     if route.train.couplers:
         long = LongLeg(route, leg)
-        run = long.march(long.state_at(start))
+        run = long.march(long.state_at(start, arrival))
         return run.trace, obstacles.obstacle(long, run)
     march = leg.march(start).trace
     if not math.isnan(leg.envelope.runaway):

@@ -62,15 +62,17 @@ def _stall(route: Route, position: float) -> Problem:
     if available > needed:
         available = notches[notches <= freight.continuous_effort(train)].max()
         when = "once its short-time rating is used up"
-    slope, has = line.gradient.mean(*under) / PER_MILLE, f"has {available / KN:.0f} kN {when}"
-    where = f"at {line.posts.label(position)} on a climb of {slope:.0f}‰"
-    words = f"stalls {where}: it needs {needed / KN:.0f} kN to move off and {has}"
+    facts = (
+        f"at {line.posts.label(position)} on a climb of "
+        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {rolling / KN:.0f} kN to keep "
+        f"moving and has {available / KN:.0f} kN {when}"
+    )
+    words = f"stalls {facts}"
     if available > rolling:
         # How many vehicles break away at one time depends on the slack, which nobody knows.
         words = (
-            f"may stall {where}: it needs {rolling / KN:.0f} kN to keep moving and {has}. "
-            f"That reserve is too small to be sure of moving off, which takes about "
-            f"{needed / KN:.0f} kN"
+            f"may stall {facts}. That reserve is too small to be sure of moving off, which takes "
+            f"about {needed / KN:.0f} kN"
         )
     return Problem("stall", position, f"the train {words}. The plan ends there.")
 

@@ -10,7 +10,7 @@ from advisor.model.levers import Levers, agrees
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE, Floats
-from advisor.predict.long_train.leg import LongLeg, LongRun
+from advisor.predict.long_train.leg import AIM, NOTCH, LongLeg, LongRun
 from advisor.predict.reasons import reasons_for
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
@@ -18,8 +18,6 @@ from advisor.predict.trace import REGIMES
 
 BRIEF = 8.0
 """Seconds. A shorter phase is only the handle passing through, and joins a neighbour if it can."""
-_AIM, _NOTCH, _PSI = 7, 8, 9
-"""Columns, as in ext/haul.pyx."""
 _NEW_AIM = 4 * KMH
 """A hold whose speed rises by this is a new one."""
 _REACHED = 20.0
@@ -53,7 +51,7 @@ def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
             place, v1 = long.road.target(x0, v0)
             x1 = max(place, x0)
         elif regime is Regime.HOLD:
-            v1 = float(np.sort(rows[first + 1 : last + 1, _AIM])[(last - first) // 2])
+            v1 = float(np.sort(rows[first + 1 : last + 1, AIM])[(last - first) // 2])
         elif regime is Regime.POWER:
             # On a climb the speed falls under full power, and nobody is to power down to it.
             v1 = math.sqrt(2 * rows[first : last + 1, 1].max())
@@ -73,7 +71,7 @@ def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
 
 def _spans(run: LongRun) -> list[_Span]:
     rows, regimes = run.trace.rows, run.trace.regime
-    is_new_hold = (regimes[2:] == REGIMES.index(Regime.HOLD)) & (np.diff(rows[1:, _AIM]) > _NEW_AIM)
+    is_new_hold = (regimes[2:] == REGIMES.index(Regime.HOLD)) & (np.diff(rows[1:, AIM]) > _NEW_AIM)
     changes = np.flatnonzero((regimes[2:] != regimes[1:-1]) | is_new_hold) + 1
     return [
         _Span(REGIMES[int(regimes[last])], first, last)
@@ -85,7 +83,7 @@ def _calmed(spans: list[_Span], rows: Floats) -> list[_Span]:
     """A brief span joins the next, or else the one before, if its levers agree with that."""
 
     def joins(span: _Span, other: _Span) -> bool:
-        levers = rows[span.first + 1 : span.last + 1, _NOTCH:].astype(int).tolist()
+        levers = rows[span.first + 1 : span.last + 1, NOTCH:].astype(int).tolist()
         return rows[span.last, 2] - rows[span.first, 2] < BRIEF and all(
             agrees(other.regime, Levers(*each)) for each in levers
         )
