@@ -29,11 +29,13 @@ cdef enum:
 cdef double STANDING = 0.2
 # A plan heats the motors this much faster, so that a slower climb still has some rating left.
 cdef double HEAT_RESERVE = 1.25
+# What a run may have over its plan: one psi more, set later and so from fuller reservoirs.
+cdef double EXTRA_PSI = 1.5
 
 ctypedef struct Ending:
     Py_ssize_t rows
     bint arrives
-    bint is_tight  # one psi more would stop it short
+    bint is_tight  # a little more air would stop it short
     double over, worst  # the most speed over a limit, and where
 
 
@@ -56,8 +58,8 @@ cdef class Haul:
     def drive(self, LongState state, bint is_decided):
         """Runs to the end, from levers that are yet to be chosen unless `is_decided`. Returns the
         rows, whether the train arrives, whether it is left on a descent with the air on, whether
-        one psi more would stop it short, and the most that it is over a limit with the place of
-        that.
+        a little more air would stop it short, and the most that it is over a limit with the place
+        of that.
 
         A row is one of `Trace`, and then the speed aimed at, the notch and the reduction in the
         step that ends there.
@@ -77,7 +79,8 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
     cdef Ending ending = Ending(0, False, False, -INFINITY, run.x)
     cdef Py_ssize_t last = 1, steps = 0, stood = 0, _second
     cdef double energy = 0, shortfall = 0, start = run.time, x, force
-    cdef double one_psi = haul.road.stock.forces[FULL_PSI] / FULL_PSI
+    cdef const double* forces = &haul.road.stock.forces[0]
+    cdef double extra = EXTRA_PSI * (forces[FULL_PSI] - forces[FULL_PSI - 1])
     cdef Cell* cell
     out[0, X], out[0, W], out[0, TIME] = run.x, 0.5 * run.v * run.v, run.time
     while last + 1 < out.shape[0] and stood < STUCK and not ending.arrives:
@@ -89,9 +92,9 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         warm(haul.road.stock, run, HEAT_RESERVE)
         energy += most(force, 0) * (run.x - x) * haul.road.stock.train.traction_cost
         if run.air.psi and run.air.since > start:
-            # Live advice may come to set one psi more than its plan. The dynamic brake makes that
-            # good by easing, and once it is in idle nothing can, until the air is released.
-            shortfall = most(shortfall + (one_psi + least(force, 0)) * (run.x - x), 0)
+            # The loss of v²/2 to extra air. The dynamic brake makes it good by easing, and once
+            # that is in idle nothing can, until the air is released.
+            shortfall = most(shortfall + (extra + least(force, 0)) * (run.x - x), 0)
         else:
             shortfall = 0
         ending.is_tight |= shortfall > 0.5 * run.v * run.v and run.x < haul.road.end - AT_THE_MARK
