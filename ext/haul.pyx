@@ -17,7 +17,7 @@ from .stock cimport BRAKE, COAST, FULL_PSI, HOLD, POWER, STAND, LongState, Run, 
 
 # The columns of a row. The first seven are those of `Point` in motion.pxd.
 cdef enum:
-    X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, COLUMNS
+    X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, HEAT, COLUMNS
 
 cdef enum:
     ROW_EVERY = 4  # seconds, and at each change of kind
@@ -62,7 +62,7 @@ cdef class Haul:
         of that.
 
         A row is one of `Trace`, and then the speed aimed at, the notch and the reduction in the
-        step that ends there.
+        step that ends there, and the motors' heat.
         """
         cdef Run run = state.run
         cdef Ending ending
@@ -134,7 +134,7 @@ cdef inline bint _is_another_kind(const double* row, Run* run) noexcept nogil:
 cdef inline void _record(double* row, Run* run, Cell* cell, double energy) noexcept nogil:
     row[X], row[W], row[TIME], row[ENERGY] = run.x, 0.5 * run.v * run.v, run.time, energy
     row[REGIME], row[NOTCH], row[PSI] = run.regime, run.notch, run.air.psi
-    row[AIM] = speed_of(cell.top)
+    row[AIM], row[HEAT] = speed_of(cell.top), run.heat
     if cell.manner == HOLD and run.notch >= 0 and not run.air.psi:
         row[AIM] = least(row[AIM], cell.aim)
 

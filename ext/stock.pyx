@@ -91,6 +91,10 @@ cdef class LongState:
         """A reduction, or 0 to release: one that the driver has made, or else is now told to."""
         order(stock, &self.run, min(max(psi, 0), FULL_PSI), 0 if is_made else REACTION)
 
+    def cool_from(self, Stock stock, double heat, double seconds):
+        """The motors have stood for `seconds` since they had this heat."""
+        self.run.heat = most(heat - seconds / stock.rating, 0)
+
     def take_air(self, LongState other):
         self.run.air = other.run.air
 

@@ -145,7 +145,8 @@ class _Draft:
     def add_by_levers(self, run: MarchedLeg, start: State, due: float) -> float:
         """A long train's leg. Returns when it ends."""
         booked, leg, long = run.booked, run.leg, LongLeg(self.route, run.leg)
-        state = long.state_at(start, self.arrival)
+        waited = start.time - self.arrival.end.time if self.arrival else 0.0
+        state = long.state_at(start, self.arrival, waited)
         made = long.march(state)
         self.notes += obstacles.slow_notes(long, made)
         has_time = made.is_safe and made.trace.end.time <= due
@@ -217,6 +218,7 @@ def _feasible_runs(
 def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -> list[MarchedLeg]:
     """The same for a long train as its levers can drive it."""
     driven: list[MarchedLeg] = []
+    now = 0.0
     route = draft.route
     # Levers cannot hold a speed exactly, so they aim under each limit by as much as they may err.
     posted = route.limits
@@ -226,7 +228,9 @@ def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -
         leg = Leg(whole.dynamics, course, whole.end_speed, route.units)
         long = LongLeg(route, leg)
         start = State(booked.start, 0.0 if driven else start_speed)
-        fastest = long.march(long.state_at(start, driven[-1].march if driven else None))
+        arrival, waited = driven[-1].march if driven else None, booked.leaves(now) - now
+        fastest = long.march(long.state_at(start, arrival, waited))
+        now += waited + fastest.trace.end.time
         obstacle = obstacles.obstacle(long, fastest)
         if not obstacle or obstacle.kind == "stall":
             driven.append(MarchedLeg(booked, leg, fastest.trace))

@@ -26,7 +26,7 @@ CAUTIONS = (0.85, 0.7, 0.55, 0.4)
 """Shares of its top speed at which a run that fails is tried again."""
 ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
-AIM, NOTCH, PSI = 7, 8, 9
+AIM, NOTCH, PSI, HEAT = 7, 8, 9, 10
 """Columns of a run's rows, as in ext/haul.pyx."""
 _UNGUIDED = np.zeros((1, 7))
 
@@ -99,8 +99,10 @@ class LongLeg:
         parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > ONE_DESCENT) + 1)
         return [(p[0, 0], p[-1, 0], p[:, 1].min()) for p in parts if len(p)]
 
-    def state_at(self, start: State, arrival: Trace | None = None) -> LongState:
-        """Running free, or long parked, with any air that it has kept on since its `arrival`."""
+    def state_at(
+        self, start: State, arrival: Trace | None = None, waited: float = 0.0
+    ) -> LongState:
+        """Running free, or long parked, with the air and the heat that its `arrival` has left."""
         route = self.route
         grade = grade_under(route.line, route.train, start.position)
         if start.speed:
@@ -109,7 +111,10 @@ class LongLeg:
         psi = max(psi, int(arrival.rows[-1, PSI])) if arrival else psi
         # The advice may add to that air while the train waits.
         self.haul.park(parked := LongState(self.stock, *start[:3], psi))
-        return LongState(self.stock, *start[:3], parked.levers[1])
+        state = LongState(self.stock, *start[:3], parked.levers[1])
+        if arrival:
+            state.cool_from(self.stock, arrival.rows[-1, HEAT], waited)
+        return state
 
     def take(self, pace: Pace) -> None:
         self.road.pace(*pace[:4])

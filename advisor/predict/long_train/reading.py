@@ -10,7 +10,7 @@ from advisor.model.levers import Levers, agrees
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE, Floats
-from advisor.predict.long_train.leg import AIM, NOTCH, LongLeg, LongRun
+from advisor.predict.long_train.leg import AIM, NOTCH, PSI, LongLeg, LongRun
 from advisor.predict.reasons import reasons_for
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
@@ -83,7 +83,7 @@ def _calmed(spans: list[_Span], rows: Floats) -> list[_Span]:
     """A brief span joins the next, or else the one before, if its levers agree with that."""
 
     def joins(span: _Span, other: _Span) -> bool:
-        levers = rows[span.first + 1 : span.last + 1, NOTCH:].astype(int).tolist()
+        levers = rows[span.first + 1 : span.last + 1, NOTCH : PSI + 1].astype(int).tolist()
         return rows[span.last, 2] - rows[span.first, 2] < BRIEF and all(
             agrees(other.regime, Levers(*each)) for each in levers
         )
