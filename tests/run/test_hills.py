@@ -134,6 +134,13 @@ def test_a_stall_is_stated_as_sure_only_if_the_plant_cannot_keep_moving(seed, is
     assert ("reserve is too small to be sure" in problem.message) is not is_sure
 
 
+def test_the_motors_are_still_hot_after_a_short_stop_on_a_climb():
+    scenario = hills.case(6090)
+    for (problem,) in (plan(scenario).problems, Advisor(scenario).problems):
+        assert "short-time rating" in problem.message
+        assert problem.position > scenario.line.stops[1].position
+
+
 def test_a_start_on_a_climb_keeps_time_and_does_not_roll_back():
     driven(make_scenario(make_line(1000, [(0, 6)], [(0, 60)]), "ore-44"))
 

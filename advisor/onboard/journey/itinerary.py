@@ -33,11 +33,13 @@ class Itinerary:
         self.revise(scenario)
         runs: list[MarchedLeg] = []
         found: list[Problem] = []
+        now = 0.0
         for booked in self.booked_legs:
             leg = leg_with_margins(self.route, booked, brake_share)
             speed = 0.0 if runs else scenario.entry_speed
-            arrival = runs[-1].march if runs else None
-            march, obstacle = _march(self.route, leg, State(booked.start, speed), arrival)
+            arrival, waited = runs[-1].march if runs else None, booked.leaves(now) - now
+            march, obstacle = _march(self.route, leg, State(booked.start, speed), arrival, waited)
+            now += waited + march.end.time
             found += problems.stops_in_neutral(self.route, booked, leg, march, is_first=not runs)
             found += [obstacle] if obstacle else []
             runs.append(MarchedLeg(booked, leg, march))
@@ -128,12 +130,12 @@ class Itinerary:
 
 
 def _march(
-    route: Route, leg: Leg, start: State, arrival: Trace | None
+    route: Route, leg: Leg, start: State, arrival: Trace | None, waited: float
 ) -> tuple[Trace, Problem | None]:
     """The fastest run that the advice could give, and what makes it impossible."""
     if route.train.couplers:
         long = LongLeg(route, leg)
-        run = long.march(long.state_at(start, arrival))
+        run = long.march(long.state_at(start, arrival, waited))
         return run.trace, obstacles.obstacle(long, run)
     march = leg.march(start).trace
     if not math.isnan(leg.envelope.runaway):
