@@ -55,7 +55,7 @@ def _locomotive_brakes(route: Route) -> Floats:
     wheels, and so share their grip."""
     speeds, rail = route.table_speeds, route.rail
     handover = np.outer(np.arange(NOTCHES, 0, -1), np.maximum(1 - speeds / HANDOVER_SPEED, 0))
-    total = np.zeros_like(handover)
+    total = np.zeros(handover.shape)
     for vehicle, count in Counter(route.train.vehicles).items():
         force = rail.brake_factor * vehicle.independent_brake * handover / NOTCHES
         force -= freight.notch_efforts(vehicle, speeds, rail)[:NOTCHES]
