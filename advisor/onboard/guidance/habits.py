@@ -88,8 +88,10 @@ class Habits:
             is_from_hold = before and before.regime is Regime.HOLD and position < before.end
             if phase.regime is Regime.HOLD or (phase.regime is Regime.COAST and is_from_hold):
                 metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
-                speed = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
-                lost -= self.hold_error * metres / speed**2
+                # The energy of the error stays, so in speed it grows as a coast slows.
+                last_speed = max(phase.end_speed, 2 * MOST_HOLD_ERROR)
+                mean = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
+                lost -= self.hold_error * metres / (mean * last_speed)
         if last.regime is Regime.BRAKE and not last.end_speed and position < last.end <= until + 1:
             left = min((last.end - position) / (last.end - last.start), 1.0)
             # Most of it comes in the last metres.

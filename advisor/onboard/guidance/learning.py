@@ -27,6 +27,8 @@ SURE_MASS, SURE_RESISTANCE = 0.05, 0.15
 """Two standard deviations, as shares, within which each is trusted."""
 WORTH_MASS, WORTH_RESISTANCE = 0.03, 0.1
 """A smaller change is not worth a new plan."""
+FOLLOWING = 0.6
+"""The share of those changes that is worth one, once the train is known not to be as booked."""
 WINDOW, LONG_WINDOW = 3.0, 20.0
 """Seconds. A long train's front swings, so its speed says less."""
 LONG_RELEASE = 60.0
@@ -189,13 +191,17 @@ class Learning:
         self.learned = Learned(1 / pulls, drags / pulls, 2 * errors[0], 2 * errors[1])
 
     def _adopt(self) -> bool:
-        learned, (mass, resistance, *_) = self.learned, self.in_use
-        if learned.knows_mass and abs(learned.mass / mass - 1) > max(
-            WORTH_MASS, learned.mass_error
+        """The booked train stands until a factor is shown to differ. From then on the plan follows
+        the fit more closely, since a long coast makes much of a small error."""
+        learned, before = self.learned, self.in_use
+        if not learned.knows_mass:
+            return False
+        closely = 1.0 if before == AS_BOOKED else FOLLOWING
+        off = abs(learned.resistance / before.resistance - 1)
+        is_better = learned.knows_resistance
+        if abs(learned.mass / before.mass - 1) > closely * max(WORTH_MASS, learned.mass_error) or (
+            is_better and off > closely * max(WORTH_RESISTANCE, learned.resistance_error)
         ):
-            mass = round(learned.mass, 2)
-        least = max(WORTH_RESISTANCE, learned.resistance_error)
-        if learned.knows_resistance and abs(learned.resistance / resistance - 1) > least:
-            resistance = round(learned.resistance, 2)
-        before, self.in_use = self.in_use, Loading(mass, resistance)
+            resistance = round(learned.resistance, 2) if is_better else before.resistance
+            self.in_use = Loading(round(learned.mass, 2), resistance)
         return self.in_use != before

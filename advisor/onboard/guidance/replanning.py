@@ -16,8 +16,6 @@ from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State, Trace
 
-LIVE_DRIVABILITY = 3.0
-"""Times the whole leg's energy: what phases are weighed against in a replan."""
 LEAST_SCALE = 100.0
 """In J/kg: the energy of reaching 50 km/h, for a leg that needs next to none."""
 STYLE = Style(staged_braking=False, early=3.0, late=2.5)
@@ -37,7 +35,8 @@ class Replanner:
     def first(self, start: State, due: float) -> Draft:
         solution = self._optimised(start, due)
         self._scale = max(solution.trace.energy, LEAST_SCALE)
-        self._style = STYLE._replace(least_scale=LIVE_DRIVABILITY * self._scale)
+        # A replan weighs its phases against the whole leg's energy, as the first plan did.
+        self._style = STYLE._replace(least_scale=self._scale)
         return self._draft(solution)
 
     def rerun(self, orders: Floats, state: State) -> Draft:
