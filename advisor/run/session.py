@@ -222,9 +222,10 @@ class Session:
     def _is_commanded(self) -> bool:
         """A satellite receiver takes no orders, whatever is done with the cab's handle."""
         controls = self.controls
+        if not (self._intake.has_odometry or self._truth or controls.driver):
+            return False
         controls.connect_if_touched()
-        can_obey = self._intake.has_odometry or self._truth or controls.driver
-        return controls.is_connected and bool(can_obey)
+        return controls.is_connected
 
     def _has_run_off(self, estimate: Estimate) -> bool:
         """Through the last stop, with nothing to bring it to a stand."""

@@ -55,7 +55,7 @@ def obeys(time, position, speed, advice):
 
 class Train:
     def __init__(self, sensor, driver=obeys, position=0.0, speed=0.0):
-        self.sensor, self.driver, self.track = sensor, driver, []
+        self.sensor, self.driver, self.track, self.heard = sensor, driver, [], b""
         self.time, self.position, self.speed, self.advice = 0.0, position, speed, None
 
     def read(self, timeout):
@@ -67,6 +67,7 @@ class Train:
         return self.sensor(self.time, self.position, self.speed)
 
     def write(self, data):
+        self.heard += data
         self.advice = next(m for m in Framer().feed(data) if isinstance(m, AdviceFrame))
 
 

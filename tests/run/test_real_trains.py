@@ -32,6 +32,17 @@ def test_the_receivers_clock_runs_the_timetable_and_replays(tmp_path):
     assert advisor_json("replay", tmp_path / "run", "--headless")["differences"] == 0
 
 
+def test_a_receiver_gets_no_orders_from_the_cabs_handle_and_replays(tmp_path):
+    train = Train(receiver())
+    exercise, _ = run(TIMED, train, until=20, record=tmp_path / "run")
+    exercise.controls.handle, exercise.controls.emergency = 1.0, True
+    while not exercise.finished:
+        exercise.step()
+    assert exercise.debrief.outcome.arrived
+    assert {line[:4] for line in train.heard.splitlines()} == {b"@ADV"}
+    assert advisor_json("replay", tmp_path / "run", "--headless")["differences"] == 0
+
+
 def test_without_an_offset_that_clock_is_told_of_once():
     exercise, moments = run(TIMED, Train(receiver(utc=36_000 - 3600 + 250)), until=60)
     assert moments[0].sample.time == 0
