@@ -69,7 +69,7 @@ class Debrief:
     speeds: Speeds
     restarts: int
     excused: float
-    """The most lateness on a leg that was not the driver's doing."""
+    """The part of the worst lateness that was not the driver's doing."""
     causes: dict[Cause, float]
     """Joules, which add up to the excess over the optimum on the legs that were driven."""
     haste: float
@@ -183,22 +183,27 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         )
         for leg, waste in done
     ]
-    speeds, excused = _speeds(heading, legs), max((leg.excused for leg in legs), default=0.0)
     return Debrief(
         heading,
         outcome,
         parts,
         worst,
         results,
-        speeds,
+        _speeds(heading, legs),
         log.restarts,
-        excused,
+        _excused(legs),
         causes,
         sum(waste.haste() for _leg, waste in done),
         next_time(own_losses, remedies, causes, outcome),
         log.findings(),
         not any(np.isnan(leg.handle).all() for leg in legs),
     )
+
+
+def _excused(legs: list[Driven]) -> float:
+    calls = ((visit.delay, leg.excused) for leg in legs for visit in leg.log.visits)
+    worst, excusable = max(calls, default=(0.0, 0.0))
+    return min(max(worst, 0.0), excusable)
 
 
 def _loss(faults: list[Fault]) -> float:

@@ -66,8 +66,17 @@ def test_a_delay_that_is_not_the_trainees_costs_no_points():
     exercise.pull(Lever.DELAY)
     exercise.pull(Lever.DELAY)
     drive(exercise)
-    assert exercise.debrief.outcome.lateness > 60
+    assert 60 < exercise.debrief.excused <= exercise.debrief.outcome.lateness
     assert exercise.debrief.parts["punctuality"] == 20
+
+
+def test_no_more_lateness_is_excused_than_there_was():
+    exercise = exercise_of("lesson-3-coasting")
+    drive(exercise, -5)
+    exercise.pull(Lever.DELAY)
+    exercise.pull(Lever.DELAY)
+    drive(exercise, 5)
+    assert exercise.debrief.excused == exercise.debrief.outcome.lateness == 0
 
 
 def test_practice_shows_advice_when_asked_and_after_a_mistake():
