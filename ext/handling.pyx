@@ -54,6 +54,8 @@ AT_THE_MARK = 12
 
 cdef double STEP_UP = levers.STEP_UP, STEP_DOWN = levers.STEP_DOWN
 cdef int PARKED_PSI = levers.PARKED.reduction_psi
+# Seconds by which a step may come early, since a train's reports do not fall on whole seconds.
+cdef double OFF_BEAT = 0.45
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
 cdef double ANSWER = 6
 # Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
@@ -76,6 +78,11 @@ cdef double ENOUGH = 0.012
 cdef double COASTING_FLOOR = 0.75
 # In psi, taken off a reduction before it is rounded up: too little can be added to.
 cdef double UNDERSHOOT = 0.7
+# In psi: reservoirs that were no further than this from charged give all that the envelope needs.
+cdef double UNFELT_PSI = 1
+# A run-out is followed in steps of these seconds, for ten minutes at the most.
+cdef double RUN_OUT_STEP = 10
+cdef int RUN_OUT_STEPS = 60
 # The share of the way to the next notch at which the handle moves to it, so that it does not hunt.
 cdef double CLEARLY_NEARER = 0.8
 
@@ -117,12 +124,15 @@ cdef void park(Road road, Run* run) noexcept nogil:
 cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
     """One notch towards `wanted`, or else down, or more air. Returns whether the envelope binds."""
     cdef int notch = run.notch
-    cdef double waited = run.time - run.stepped + 0.01, kept
+    cdef double waited = run.time - run.stepped + OFF_BEAT, kept
     cdef bint is_bound = False
     cdef Run trial
     if not _is_safe(road, run, 1 if notch == -NOTCHES else STEP_DOWN, PLAY):
         is_bound = True
-        if notch > -NOTCHES:
+        if notch > -NOTCHES and run.v > speed_of(cell_at(road, run.x).envelope) + SAG:
+            # As after a new restriction, there is no time to take the notches one by one.
+            notch = notch - 1 if notch > 0 else -NOTCHES
+        elif notch > -NOTCHES:
             notch -= waited >= STEP_DOWN
         elif _is_answered(run) and waited >= STEP_DOWN:
             _apply(road, run)
@@ -268,7 +278,29 @@ cdef double _fallback(Road road, Run run, double wait, double air_wait) noexcept
         over = most(over, _over(road, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:
             break
+    if run.air.psi and run.air.spent > UNFELT_PSI:
+        return most(over, _run_out(road, &run))
     return over
+
+
+cdef double _run_out(Road road, Run* run) noexcept nogil:
+    """The most that the train is over the envelope with every brake on. The envelope counts on
+    charged reservoirs, and air set from spent ones stays weaker for as long as it is on."""
+    cdef double over = -INFINITY
+    cdef int _count
+    order(road.stock, run, FULL_PSI, REACTION)
+    for _count in range(RUN_OUT_STEPS):
+        if run.v == 0 or run.x >= road.end:
+            break
+        advance(road, run, RUN_OUT_STEP)
+        over = most(over, _over(road, run))
+    return over
+
+
+cdef double _over_later(Road road, Run run) noexcept nogil:
+    """The fallback's excess once the air that is now set has had time to tell."""
+    _trimmed(road, &run, -NOTCHES, 2 * TRIMMING)
+    return _fallback(road, run, 0, 0)
 
 
 cdef bint _is_safe(Road road, Run* run, double wait, double play) noexcept nogil:
@@ -310,9 +342,22 @@ cdef inline double _air_needed(Road road, Run* run) noexcept nogil:
     return needed - TRIM_SHARE * dynamic - UNDERSHOOT * road.stock.forces[FULL_PSI] / FULL_PSI
 
 
+cdef bint _gains_by_waiting(Road road, Run* run) noexcept nogil:
+    """Air set too soon after a release is weak for good. So it waits while that is safe, and where
+    nothing is safe, while that is the lesser harm."""
+    if _is_safe(road, run, 1, TOLERATED):
+        return True
+    cdef double left = _recharging(road.stock, run), now = _fallback(road, run[0], 0, 0)
+    cdef int sixth
+    for sixth in range(1, 7):
+        if _fallback(road, run[0], 1, left * sixth / 6) < now - PLAY:
+            return True
+    return False
+
+
 cdef void _apply(Road road, Run* run) noexcept nogil:
     """The reduction that the line needs, or the least beyond it that will do."""
-    if _recharging(road.stock, run) > 0 and _is_safe(road, run, 1, TOLERATED):
+    if _recharging(road.stock, run) > 0 and _gains_by_waiting(road, run):
         return
     cdef Run trial = run[0]
     cdef double needed = _air_needed(road, run)
@@ -320,10 +365,14 @@ cdef void _apply(Road road, Run* run) noexcept nogil:
     order(road.stock, &trial, FULL_PSI, REACTION)
     # What even the whole brake cannot save is no reason to use it.
     cdef double allowed = most(_fallback(road, trial, 0, 0) + 2 * PLAY, TOLERATED)
+    # A train that is well over the envelope must also get back under it.
+    cdef double later = most(_over_later(road, trial), TOLERATED) if allowed > SAG else INFINITY
     while psi < FULL_PSI:
         trial = run[0]
         order(road.stock, &trial, psi, REACTION)
-        if _fallback(road, trial, 0, 0) <= allowed:
+        if _fallback(road, trial, 0, 0) <= allowed and (
+            allowed <= SAG or _over_later(road, trial) <= later
+        ):
             break
         psi = max(psi + 1, LEAST_PSI)
     order(road.stock, run, psi, REACTION)
@@ -343,7 +392,7 @@ cdef void _set_air_for_a_climb(Road road, Run* run) noexcept nogil:
 
 cdef bint _should_release(Road road, Run* run) noexcept nogil:
     """Once the air alone would slow the train too much, and only with time to recharge. That time
-    is cut short, by quarters, only to save the train from a stand."""
+    is cut short, by twelfths, only to save the train from a stand."""
     cdef Run held = run[0], released = run[0]
     if road.stops and run.x > road.end - AT_THE_MARK:
         return False
@@ -358,9 +407,9 @@ cdef bint _should_release(Road road, Run* run) noexcept nogil:
     if run.v > CREEP and _stalls_in_release(road, released):
         return False
     cdef double recharge = _recharge(road.stock)
-    cdef int quarter
-    for quarter in range(4, 0 if held.v < CRAWL else 3, -1):
-        if _fallback(road, released, 0, recharge * quarter / 4) <= (0 if run.v else TOLERATED):
+    cdef int part
+    for part in range(12, 2 if held.v < CRAWL else 11, -1):
+        if _fallback(road, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):
             return True
     return False
 

@@ -13,11 +13,11 @@ from libc.math cimport INFINITY
 from .dynamics cimport least, most, speed_of
 from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
 from .road cimport HORIZON, OVERLAP, TRIMMING, Cell, Road, advance, cell_at, falls, index_at, top_at
-from .stock cimport BRAKE, COAST, HOLD, POWER, STAND, LongState, Run, warm
+from .stock cimport BRAKE, COAST, FULL_PSI, HOLD, POWER, STAND, LongState, Run, warm
 
 # The columns of a row. The first seven are those of `Point` in motion.pxd.
 cdef enum:
-    X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, COLUMNS
+    X, W, TIME, ENERGY, CLIMB, REGIME, IS_ELECTRIC, AIM, NOTCH, PSI, HEAT, COLUMNS
 
 cdef enum:
     ROW_EVERY = 4  # seconds, and at each change of kind
@@ -29,10 +29,13 @@ cdef enum:
 cdef double STANDING = 0.2
 # A plan heats the motors this much faster, so that a slower climb still has some rating left.
 cdef double HEAT_RESERVE = 1.25
+# What a run may have over its plan: one psi more, set later and so from fuller reservoirs.
+cdef double EXTRA_PSI = 1.5
 
 ctypedef struct Ending:
     Py_ssize_t rows
     bint arrives
+    bint is_tight  # a little more air would stop it short
     double over, worst  # the most speed over a limit, and where
 
 
@@ -54,11 +57,12 @@ cdef class Haul:
 
     def drive(self, LongState state, bint is_decided):
         """Runs to the end, from levers that are yet to be chosen unless `is_decided`. Returns the
-        rows, whether the train arrives, whether it is left on a descent with the air on, and the
-        most that it is over a limit with the place of that.
+        rows, whether the train arrives, whether it is left on a descent with the air on, whether
+        a little more air would stop it short, and the most that it is over a limit with the place
+        of that.
 
         A row is one of `Trace`, and then the speed aimed at, the notch and the reduction in the
-        step that ends there.
+        step that ends there, and the motors' heat.
         """
         cdef Run run = state.run
         cdef Ending ending
@@ -67,13 +71,16 @@ cdef class Haul:
         with nogil:
             ending = _drive(self, &run, is_decided, out)
         is_held = run.air.psi > 0 and cell_at(self.road, run.x).grade < 0
-        return rows[:ending.rows].copy(), ending.arrives, is_held, ending.over, ending.worst
+        rows = rows[:ending.rows].copy()
+        return rows, ending.arrives, is_held, ending.is_tight, ending.over, ending.worst
 
 
 cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noexcept nogil:
-    cdef Ending ending = Ending(0, False, -INFINITY, run.x)
+    cdef Ending ending = Ending(0, False, False, -INFINITY, run.x)
     cdef Py_ssize_t last = 1, steps = 0, stood = 0, _second
-    cdef double energy = 0, x, force
+    cdef double energy = 0, shortfall = 0, start = run.time, x, force
+    cdef const double* forces = &haul.road.stock.forces[0]
+    cdef double extra = EXTRA_PSI * (forces[FULL_PSI] - forces[FULL_PSI - 1])
     cdef Cell* cell
     out[0, X], out[0, W], out[0, TIME] = run.x, 0.5 * run.v * run.v, run.time
     while last + 1 < out.shape[0] and stood < STUCK and not ending.arrives:
@@ -84,6 +91,13 @@ cdef Ending _drive(Haul haul, Run* run, bint is_decided, double[:, ::1] out) noe
         x, force = run.x, advance(haul.road, run, 1)
         warm(haul.road.stock, run, HEAT_RESERVE)
         energy += most(force, 0) * (run.x - x) * haul.road.stock.train.traction_cost
+        if run.air.psi and run.air.since > start:
+            # The loss of v²/2 to extra air. The dynamic brake makes it good by easing, and once
+            # that is in idle nothing can, until the air is released.
+            shortfall = most(shortfall + (extra + least(force, 0)) * (run.x - x), 0)
+        else:
+            shortfall = 0
+        ending.is_tight |= shortfall > 0.5 * run.v * run.v and run.x < haul.road.end - AT_THE_MARK
         cell, steps = cell_at(haul.road, run.x), steps + 1
         stood = 0 if run.v > STANDING else stood + 1
         if run.v - speed_of(cell.limit) > ending.over:
@@ -120,7 +134,7 @@ cdef inline bint _is_another_kind(const double* row, Run* run) noexcept nogil:
 cdef inline void _record(double* row, Run* run, Cell* cell, double energy) noexcept nogil:
     row[X], row[W], row[TIME], row[ENERGY] = run.x, 0.5 * run.v * run.v, run.time, energy
     row[REGIME], row[NOTCH], row[PSI] = run.regime, run.notch, run.air.psi
-    row[AIM] = speed_of(cell.top)
+    row[AIM], row[HEAT] = speed_of(cell.top), run.heat
     if cell.manner == HOLD and run.notch >= 0 and not run.air.psi:
         row[AIM] = least(row[AIM], cell.aim)
 

@@ -45,6 +45,8 @@ HORIZON = 100
 # The share that is counted on of what the whole air brake has over the gradient. Supervision
 # counts on all of it but allows for the build-up, and this keeps the envelope under its curves.
 cdef double AIR_SHARE = 0.55
+# The share by which the air's force may fall short of its forecast.
+cdef double AIR_DOUBT = 0.03
 # Metres past a stop that supervision leaves on any leg steep enough for its curves to bind.
 cdef double STEEP_OVERLAP = 90
 cdef double WEAKEST = air_brake.WEAKEST_SERVICE
@@ -206,6 +208,9 @@ cdef void _lay_envelope(Road road, double w) noexcept nogil:
         if i < road.last:
             v = speed_of(w)
             spare, dynamic = whole - pull(road, cell, 0), -effort(road.stock, -NOTCHES, v)
+            if spare < AIR_DOUBT * whole:
+                # Air that may or may not hold the train is taken not to.
+                spare -= AIR_DOUBT * whole
             by_air += CELL * least(AIR_SHARE * spare, spare)
             rate = least(BRAKING, AIR_SHARE * most(spare, 0) + TRIM_SHARE * dynamic)
             if keeps_air:

@@ -91,6 +91,10 @@ cdef class LongState:
         """A reduction, or 0 to release: one that the driver has made, or else is now told to."""
         order(stock, &self.run, min(max(psi, 0), FULL_PSI), 0 if is_made else REACTION)
 
+    def cool_from(self, Stock stock, double heat, double seconds):
+        """The motors have stood for `seconds` since they had this heat."""
+        self.run.heat = most(heat - seconds / stock.rating, 0)
+
     def take_air(self, LongState other):
         self.run.air = other.run.air
 
@@ -133,12 +137,11 @@ cdef inline double _by_psi(const double* table, double psi) noexcept nogil:
 
 
 cdef inline double _spent(Stock stock, Air* air, double time) noexcept nogil:
-    """Recharging starts when the release reaches the middle of the train, in half of its delay."""
+    """A release and the next reduction take equally long to reach a wagon, so its reservoir has
+    the whole time between them to recharge."""
     if air.psi:
         return air.spent
-    return air.spent * exp(
-        -most(time - air.since - stock.release_delay / 2, 0) / stock.recharge_time
-    )
+    return air.spent * exp(-most(time - air.since, 0) / stock.recharge_time)
 
 
 cdef void order(Stock stock, Run* run, int psi, double lag) noexcept nogil:

@@ -21,11 +21,13 @@ from advisor.predict.trace import State, Trace
 OVER = 0.45
 """In m/s: what a run may exceed its leg's limits by. Those lie further under the real ones."""
 SLOWEST = 15 * KMH
-"""No run is held to less, for safety or for time: the dynamic brake fades a little below it."""
+"""No run is held to less for safety: the dynamic brake fades a little below it."""
 CAUTIONS = (0.85, 0.7, 0.55, 0.4)
 """Shares of its top speed at which a run that fails is tried again."""
 ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
+AIM, NOTCH, PSI, HEAT = 7, 8, 9, 10
+"""Columns of a run's rows, as in ext/haul.pyx."""
 _UNGUIDED = np.zeros((1, 7))
 
 
@@ -55,6 +57,8 @@ class LongRun(NamedTuple):
     pace: Pace
     is_held: bool
     """It ends on a descent with the air on."""
+    is_tight: bool
+    """Air that it has yet to set leaves the dynamic brake too little room to save it a stand."""
     over: float
     worst: float
     """Where it is furthest over a limit."""
@@ -75,9 +79,9 @@ class LongRun(NamedTuple):
         return math.sqrt(2 * self.trace.rows[:, 1].max())
 
     @property
-    def flaws(self) -> tuple[bool, bool]:
+    def flaws(self) -> tuple[bool, bool, bool]:
         """In order, so that the least is the best."""
-        return not self.is_safe, len(self.stands) > 0
+        return not self.is_safe, len(self.stands) > 0, self.is_tight
 
 
 class LongLeg:
@@ -95,23 +99,33 @@ class LongLeg:
         parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > ONE_DESCENT) + 1)
         return [(p[0, 0], p[-1, 0], p[:, 1].min()) for p in parts if len(p)]
 
-    def state_at(self, start: State) -> LongState:
-        """Running free, or long parked."""
+    def state_at(
+        self, start: State, arrival: Trace | None = None, waited: float = 0.0
+    ) -> LongState:
+        """Running free, or long parked, with the air and the heat that its `arrival` has left."""
         route = self.route
         grade = grade_under(route.line, route.train, start.position)
-        psi = 0 if start.speed else parked_on(route.train, route.rail, grade).reduction_psi
-        return LongState(self.stock, *start[:3], psi)
+        if start.speed:
+            return LongState(self.stock, *start[:3], 0)
+        psi = parked_on(route.train, route.rail, grade).reduction_psi
+        psi = max(psi, int(arrival.rows[-1, PSI])) if arrival else psi
+        # The advice may add to that air while the train waits.
+        self.haul.park(parked := LongState(self.stock, *start[:3], psi))
+        state = LongState(self.stock, *start[:3], parked.levers[1])
+        if arrival:
+            state.cool_from(self.stock, arrival.rows[-1, HEAT], waited)
+        return state
 
     def take(self, pace: Pace) -> None:
         self.road.pace(*pace[:4])
 
     def run(self, state: LongState, pace: Pace, *, is_decided: bool = False) -> LongRun:
         self.take(pace)
-        rows, arrives, *rest = self.haul.drive(state, is_decided)
-        return LongRun(Trace(rows, arrives), pace, bool(rest[0]), *rest[1:])
+        rows, arrives, is_held, is_tight, over, worst = self.haul.drive(state, is_decided)
+        return LongRun(Trace(rows, arrives), pace, bool(is_held), is_tight, over, worst)
 
     def march(self, state: LongState, *, is_decided: bool = False) -> LongRun:
-        """Flat out, or as little slower as makes the run safe and free of stands."""
+        """Flat out, or as little slower as makes the run safe, and sure to be free of stands."""
         best = first = self.run(state, FLAT_OUT, is_decided=is_decided)
         for pace in self._cautious(state, first):
             if not any(best.flaws):

@@ -37,7 +37,7 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
     """Why the leg cannot be run, if `run` is its march."""
     route, end = long.route, run.trace.end.position
     if not math.isnan(top := long.road.runaway):
-        return _runaway(route, top, "the whole air brake cannot stop the train on")
+        return _runaway(route, top, "the whole air brake cannot be sure to stop the train on")
     if run.is_safe:
         return None
     if run.trace.arrives or run.over > OVER:
@@ -52,7 +52,8 @@ def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
 def _stall(route: Route, position: float) -> Problem:
     train, line = route.train, route.line
     under = position - train.length, position
-    needed = drag(train, 0.0, line.grade.mean(*under)) + breakaway_force(train)
+    rolling = drag(train, 0.0, line.grade.mean(*under))
+    needed = rolling + breakaway_force(train)
     notches = freight.train_efforts(train, route.table_speeds, route.rail)[:, 0]
     available, when = notches[-1], f"on {route.rail.name} rail"
     if available > max(needed, strongest := strongest_effort(train)):
@@ -61,13 +62,19 @@ def _stall(route: Route, position: float) -> Problem:
     if available > needed:
         available = notches[notches <= freight.continuous_effort(train)].max()
         when = "once its short-time rating is used up"
-    return Problem(
-        "stall",
-        position,
-        f"the train stalls at {line.posts.label(position)} on a climb of "
-        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {needed / KN:.0f} kN to move "
-        f"off and has {available / KN:.0f} kN {when}. The plan ends there.",
+    facts = (
+        f"at {line.posts.label(position)} on a climb of "
+        f"{line.gradient.mean(*under) / PER_MILLE:.0f}‰: it needs {rolling / KN:.0f} kN to keep "
+        f"moving and has {available / KN:.0f} kN {when}"
     )
+    words = f"stalls {facts}"
+    if available > rolling:
+        # How many vehicles break away at one time depends on the slack, which nobody knows.
+        words = (
+            f"may stall {facts}. That reserve is too small to be sure of moving off, which takes "
+            f"about {needed / KN:.0f} kN"
+        )
+    return Problem("stall", position, f"the train {words}. The plan ends there.")
 
 
 def _runaway(route: Route, position: float, words: str) -> Problem:
