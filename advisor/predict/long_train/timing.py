@@ -20,7 +20,7 @@ GUIDES, HALVINGS = 7, 6
 AFTER_A_STALL = 0.05
 """The share of the time by which a guide is made quicker, if the levers stalled on the last."""
 EASED = 0.8
-"""The share of its speed to which even a train that is already slow may be held, for time."""
+"""The share of its speed to which a slow train may be held for time, if it is braking anyway."""
 
 Guide: TypeAlias = Callable[[float, Sequence[TimingPoint]], Solution]
 """A run of one mass that ends at a time, and keeps the timing points on the way."""
@@ -88,8 +88,8 @@ class Timing:
             return
         base, (position, speed, _) = max(early, key=lambda x: x.trace.end.time), self._state.motion
         high = min(base.top_speed, base.pace.cap)
-        low = min(SLOWEST, EASED * high)
-        for _halving in range(HALVINGS):
+        low = min(SLOWEST, EASED * high) if base.is_held else SLOWEST
+        for _halving in range(HALVINGS if high > low else 0):
             cap = (low + high) / 2
             run = self._tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
             if self.is_met_by(run):
