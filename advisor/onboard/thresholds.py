@@ -109,10 +109,9 @@ SETTLING_IN = 15.0
 """Seconds that a driver takes to find the handle for a hold."""
 MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
 """Further off a hold, or later to answer, he is doing something else and shows no habit."""
-STOPPING_LOSS = 0.1
+STOPPING_LOSS = 0.085
 """The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
-brakes a little early, for safety, and eases off towards the mark. Misjudging the brake loses more
-time than it gains, so this is the middle of the range and a little above the mean."""
+brakes a little early, for safety, and eases off towards the mark."""
 HABIT_MEMORY = 120.0
 """Seconds of holding over which his habit is averaged."""
 ON_THE_MARK, INCHING = 3.0, 2.7
