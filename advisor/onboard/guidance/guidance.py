@@ -49,6 +49,7 @@ class Guidance:
         self.habits, self.learning = Habits(), Learning(itinerary.route)
         self._handle_advice, self.cadence = HandleAdvice(itinerary.route), Cadence()
         self._guide: Guide
+        self._neutral = itinerary.route.line.neutral.lookup
         self.handle: float | None = None
         """The driver's, if it is known."""
         speed = itinerary.scenario.entry_speed
@@ -94,7 +95,8 @@ class Guidance:
             self.habits.note_handle(time, handle, estimate.speed)
             self.learning.note_handle(time, handle)
             self._handle_advice.follow(time, handle)
-        progress = journey.state, journey.beginnings, journey.departure
+        supply = self._neutral.index_at(estimate.position)
+        progress = journey.state, journey.beginnings, journey.departure, supply
         is_due = self.cadence.is_due(estimate, verdict, handle, progress)
         if is_due or is_blind or (self.handling and self.handling.is_due(time)):
             self._guide = self._blind(estimate) if is_blind else self._decide(estimate, verdict)
