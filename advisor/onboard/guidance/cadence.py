@@ -46,7 +46,7 @@ class Cadence:
     def is_due(
         self, estimate: Estimate, verdict: Verdict, handle: float | None, journey: object
     ) -> bool:
-        """`journey` is anything that changes when the journey moves on, or the power supply does."""
+        """`journey` is anything that changes with the journey's state or the power supply."""
         time, position, speed = estimate.time, estimate.position, estimate.speed
         situation = (
             journey,
