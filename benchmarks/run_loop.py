@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 
-SCENARIOS, ROUNDS = ("regional", "heavy-haul"), 5
+SCENARIOS, ROUNDS = ("regional", "heavy-haul"), 7
 
 
 def processor_time(command: list[str], folder: str) -> float:
