@@ -28,7 +28,7 @@ SURE_MASS, SURE_RESISTANCE = 0.05, 0.15
 WORTH_MASS, WORTH_RESISTANCE = 0.03, 0.1
 """A smaller change is not worth a new plan."""
 FOLLOWING = 0.6
-"""The share of those changes that is worth one, once the train is known not to be as booked."""
+"""The share of those changes that is worth one, once a factor is known not to be as booked."""
 WINDOW, LONG_WINDOW = 3.0, 20.0
 """Seconds. A long train's front swings, so its speed says less."""
 LONG_RELEASE = 60.0
@@ -191,17 +191,19 @@ class Learning:
         self.learned = Learned(1 / pulls, drags / pulls, 2 * errors[0], 2 * errors[1])
 
     def _adopt(self) -> bool:
-        """The booked train stands until a factor is shown to differ. From then on the plan follows
-        the fit more closely, since a long coast makes much of a small error."""
         learned, before = self.learned, self.in_use
-        if not learned.knows_mass:
-            return False
-        closely = 1.0 if before == AS_BOOKED else FOLLOWING
-        off = abs(learned.resistance / before.resistance - 1)
-        is_better = learned.knows_resistance
-        if abs(learned.mass / before.mass - 1) > closely * max(WORTH_MASS, learned.mass_error) or (
-            is_better and off > closely * max(WORTH_RESISTANCE, learned.resistance_error)
-        ):
-            resistance = round(learned.resistance, 2) if is_better else before.resistance
-            self.in_use = Loading(round(learned.mass, 2), resistance)
+        mass, resistance = before[:2]
+        if learned.knows_mass:
+            mass = _followed(mass, learned.mass, max(WORTH_MASS, learned.mass_error))
+        if learned.knows_resistance:
+            least = max(WORTH_RESISTANCE, learned.resistance_error)
+            resistance = _followed(resistance, learned.resistance, least)
+        self.in_use = Loading(mass, resistance)
         return self.in_use != before
+
+
+def _followed(in_use: float, fitted: float, least: float) -> float:
+    """A booked figure stands until it is shown to be off by the share `least`. From then on the
+    plan follows the fit more closely, since a long coast makes much of a small error."""
+    least *= 1.0 if in_use == 1 else FOLLOWING
+    return round(fitted, 2) if abs(fitted / in_use - 1) > least else in_use
