@@ -20,6 +20,10 @@ def test_traps_give_a_valid_plan_or_a_reason(first):
     assert outcomes == {"planned", "reason"}
 
 
+def test_a_long_train_that_stalls_with_no_time_left_is_given_its_reason():
+    assert planned(627) == "reason: stall"
+
+
 def test_a_start_that_a_descent_carries_over_the_limit_is_told_of():
     line = make_line(6000, [(0, -45), (700, 0)], [(0, 80)])
     (problem,) = plan(make_scenario(line, "ore-44"), start_speed=20).problems

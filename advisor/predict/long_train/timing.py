@@ -80,6 +80,9 @@ class Timing:
                 too_little, too_much = (lost, too_much) if late > 0 else (too_little, lost)
             lost = max(lost + late, 0.0)
             if not too_little < lost < too_much:
+                if math.isinf(too_much - too_little):
+                    # The correction was nil, so another guide would be the same.
+                    return
                 lost = (too_little + too_much) / 2
 
     def _lower_the_speed(self) -> None:
