@@ -51,7 +51,7 @@ async def test_from_the_start_screen_to_the_debrief_and_back():
         await cab.press("shift+tab", "ctrl+e", "ctrl+u", *"[bold]")
         await cab.press("shift+tab", "enter", "down", "enter", "tab", "enter")
         await cab.shows("Escola > Moinho", "practice")
-        await cab.press(*"+++++", "f")
+        await cab.press(*"+++", "f")
         await cab.shows_large("LIMIT")
         await cab.press("p", "3")
         await cab.shows("The rail is now greasy")
