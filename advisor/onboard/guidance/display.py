@@ -23,12 +23,12 @@ class Display:
         return self._now.regime
 
     def show(self, cue: Cue, time: float, speed: float) -> Cue:
-        is_between_brakings = self._now.regime is cue.next.regime is Regime.BRAKE
-        if is_between_brakings and speed and cue.countdown < LEAST_SHOWN:
-            # A pause too short to act on is no instruction. The advised handle shows it.
-            cue = cue if cue.now.regime is Regime.BRAKE else cue._replace(now=self._now)
-        elif cue.now.regime is not self._now.regime:
-            if speed and (wait := self._wait(cue.now, time)) > 0:
+        if cue.now.regime is not self._now.regime:
+            is_between_brakings = self._now.regime is cue.next.regime is Regime.BRAKE
+            if is_between_brakings and speed and cue.countdown < LEAST_SHOWN:
+                # A pause too short to act on is no instruction. The advised handle shows it.
+                cue = cue._replace(now=self._now)
+            elif speed and (wait := self._wait(cue.now, time)) > 0:
                 cue = Cue(self._now, cue.now, cue.next, wait * speed, wait, cue.arrival)
             else:
                 self.since = time

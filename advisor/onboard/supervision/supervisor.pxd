@@ -2,8 +2,7 @@ cimport cython
 
 
 cdef class Supervisor:
-    cdef dict __dict__
-    cdef readonly object targets
+    cdef readonly object targets, reservoirs
     cdef public bint has_the_brake
     cdef object _brake, _last
     cdef double _called
