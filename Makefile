@@ -30,7 +30,7 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/.built: pyproject.toml setup.py $(KERNELS) $(TYPES) $(TYPES:.pxd=.py) | $(BIN)/python
+.venv/.built: pyproject.toml setup.py $(KERNELS) ext/vectorised.h $(TYPES) $(TYPES:.pxd=.py) | $(BIN)/python
 	@echo "Installing the libraries and compiling the core. The first time, this takes about three minutes."
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@

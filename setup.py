@@ -18,6 +18,7 @@ CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
 STAGE = Path("build", "checked" if CHECKED else "fast")
 KERNELS = {
     "advisor.kernels": Path("ext"),
+    "advisor.model.kernels": Path("ext", "model"),
     "advisor.link.kernels": Path("ext", "link"),
     "firmware_sim.kernels": Path("ext", "firmware"),
 }
@@ -42,7 +43,7 @@ if sys.platform == "linux":
     # GCC vectorises the solver's loops of eight only if it has not unrolled them first.
     FLAGS.append("--param=max-completely-peel-times=4")
     # And the long train's only if it may check that so many rows do not overlap.
-    FLAGS.append("--param=vect-max-version-for-alias-checks=50")
+    FLAGS.append("--param=vect-max-version-for-alias-checks=100")
 
 
 def compiled(
@@ -52,7 +53,9 @@ def compiled(
     files = [(package, staged(source, package)) for package, source in sources]
     extensions: list[Extension] = cythonize(  # type: ignore[no-untyped-call]
         [
-            Extension(f"{package}.{file.stem}", [file.as_posix()], extra_compile_args=flags)
+            Extension(
+                f"{package}.{file.stem}", [file.as_posix()], ["ext"], extra_compile_args=flags
+            )
             for package, file in files
             if file.suffix != ".pxd"
         ],
@@ -76,8 +79,11 @@ kernels = compiled(
 # may be a subclass, such as a post that repeats.
 run_loop = compiled(
     [(".".join(pxd.parent.parts), f) for pxd in TYPED for f in (pxd, pxd.with_suffix(".py"))],
-    [] if sys.platform == "win32" else ["-O1", "-g0", "-Wno-maybe-uninitialized"],
+    []
+    if sys.platform == "win32"
+    else ["-O1", "-g0", "-fno-plt", "-Wno-maybe-uninitialized", *MATHS],
     annotation_typing=False,
     cpow=True,
+    binding=False,
 )
 setup(ext_modules=[*kernels, *run_loop], options={"build_ext": {"parallel": str(CORES)}})

@@ -94,7 +94,7 @@ def drive(advisor: Advisor, seed: int, moments: list[Moment] | None = None) -> T
     stands = disagreements = changes = 0
     regime, was_moving, furthest, rolled_back = Regime.STAND, False, -math.inf, 0.0
     while not session.finished and (moment := session.step()) and moment.truth.time < LONGEST_RUN:
-        advice, (_, position, speed) = moment.advice, moment.truth[:3]
+        advice, position, speed = moment.advice, moment.truth.position, moment.truth.speed
         is_running = advisor.journey.state is JourneyState.RUNNING
         is_between = all(abs(position - stop) > AT_THE_MARK for stop in stops)
         stands += was_moving and speed < STANDING and is_running and is_between

@@ -25,15 +25,8 @@ from .dynamics cimport Dynamics, brake_within, least, most, row_at
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
 
-cdef extern from *:
-    """
-    /* Also compiled for wider vectors, chosen at load time. All give the same bits. */
-    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-    #define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten)) void
-    #else
-    #define VECTORISED void
-    #endif
-    """
+
+cdef extern from "vectorised.h":
     ctypedef void VECTORISED
 
 cdef enum:

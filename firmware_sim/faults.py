@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from advisor.model.errors import InputError, suggest
+from advisor.model.kernels.records import quick
 from firmware_sim.sensors import Reading
 
 AMOUNTS = {
@@ -70,8 +71,6 @@ def misread(
     reading: Reading, faults: Sequence[Fault], time: float, chance: random.Random
 ) -> Reading:
     """What the faults of a sensor make of its reading."""
-    if not faults:
-        return reading
     position, has_speed = reading.position, True
     for kind, amount, start, end in (f for f in faults if f.start <= time < f.end):
         if kind == "jump":
@@ -86,6 +85,7 @@ def misread(
     return Reading(position, reading.speed, has_speed)
 
 
+@quick
 class Report(NamedTuple):
     seq: int
     data: bytes
@@ -103,8 +103,6 @@ class FaultyWire:
         """Returns the end of a line split in the last period, what else leaves in this one, and the
         `seq` of the last report that leaves whole, if any does."""
         rest, self._rest = self._rest, b""
-        if not (faults or self._delayed or self._overtaken):
-            return rest, report.data, report.seq
         self._delayed.append(report)
         data, whole = b"", None
         while len(self._delayed) > round(faults.get("delay", 0) / self._period):

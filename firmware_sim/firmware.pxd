@@ -1,4 +1,8 @@
+cimport cython
+
 from advisor.link.framer cimport Framer
+
+cdef long long SEQ_WRAP, TIME_WRAP, LONG_EVERY_MS, STATES_EVERY
 
 
 cdef class Firmware:
@@ -9,11 +13,17 @@ cdef class Firmware:
     cdef Framer _framer
     cdef object _posts, _faults, _sensor, _wire, _reading, _chance, _levers
     cdef double _energy_before, _fuel_before, _frozen_until
-    cdef long long _ticks, _count, _period_ms
+    cdef long long _ticks, _count, _period_ms, _steps
     cdef bint _emergency
 
     cpdef receive(self, data)
+
+    @cython.locals(time=double, faults=dict, rest=bytes, data=bytes)
     cpdef bytes tick(self)
+    cdef _move(self)
+
+    @cython.locals(is_due=bint)
+    cdef bytes _truth(self, long long seq, long long t_ms)
 
 
 cdef class Pipe:

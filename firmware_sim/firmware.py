@@ -5,8 +5,6 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
@@ -86,6 +84,7 @@ class Firmware:
         self.plant = self._plant_of(scenario.real_train, start, speed)
         self._energy_before = self._fuel_before = 0.0
         self._period_ms, self.period = equipment.period_ms, equipment.period_ms / 1000
+        self._steps = math.ceil(equipment.period_ms / LONGEST_STEP_MS)
         self._parked = parked_handle(train)
         self._levers: Levers | None = None
         self.handle, self._emergency = 0.0 if speed else self._parked, False
@@ -142,56 +141,59 @@ class Firmware:
             self.plant.place(old.position, old.speed, self._levers or Levers.of(self.handle))
 
     def tick(self) -> bytes:
-        plant = self.plant
         self._ticks += 1
-        steps = math.ceil(self._period_ms / LONGEST_STEP_MS)
-        for _step in range(steps if self._ticks else 0):
-            if self._levers and isinstance(plant, LongPlant):
-                plant.work(self.period / steps, self._levers, self._emergency)
-            else:
-                plant.step(self.period / steps, self.handle, self._emergency)
-        faults = active(self._faults, self.time)
+        if self._ticks:
+            self._move()
+        plant, time = self.plant, self._ticks * self.period
+        faults = active(self._faults, time) if self._faults else {}
         reading = self._sensor.read(plant, self.period)
-        if "freeze" not in faults and self.time > self._frozen_until:
-            self._reading = misread(reading, self._faults, self.time, self._chance)
+        if "freeze" not in faults and time > self._frozen_until:
+            self._reading = (
+                misread(reading, self._faults, time, self._chance) if faults else reading
+            )
         seq, t_ms = self._count % SEQ_WRAP, self._count * self._period_ms % TIME_WRAP
         self._count = 0 if "reboot" in faults else self._count + 1
         self.is_plugged_in, self.awaited = "unplug" not in faults, None
         if "reboot" in faults or "unplug" in faults:
             return b""
-        report = Report(seq, self._sensor.report(self._reading, seq, t_ms))
-        rest, data, self.awaited = self._wire.carry(report, faults)
+        data = self._sensor.report(self._reading, seq, t_ms)
+        rest, self.awaited = b"", seq
+        if self._faults:
+            rest, data, self.awaited = self._wire.carry(Report(seq, data), faults)
         # The truth is the test's instrument, so the wire's faults leave it alone.
-        truth = encode(
-            Truth(
-                seq,
-                self._posts.post(plant.position),
-                abs(plant.speed),
-                self._energy_before + plant.energy,
-            )
-        )
+        return rest + self._truth(seq, t_ms) + data
+
+    def _move(self) -> None:
+        plant, seconds = self.plant, self.period / self._steps
+        for _step in range(self._steps):
+            if self._levers and isinstance(plant, LongPlant):
+                plant.work(seconds, self._levers, self._emergency)
+            else:
+                plant.step(seconds, self.handle, self._emergency)
+
+    def _truth(self, seq: int, t_ms: int) -> bytes:
+        plant = self.plant
+        post, energy = self._posts.post(plant.position), self._energy_before + plant.energy
+        truth = encode(Truth(seq, post, abs(plant.speed), energy))
         is_due = t_ms % LONG_EVERY_MS < self._period_ms
-        if isinstance(plant, LongPlant) and (is_due or plant.consist.parted):
+        if type(plant) is LongPlant and (is_due or plant.consist.parted):
             truth += encode(_long_state(plant, seq, self._fuel_before))
         # Repeated, since an advisor may join late.
-        if isinstance(self._sensor, Odometer) and (not self._ticks or seq % STATES_EVERY == 1):
+        if (not self._ticks or seq % STATES_EVERY == 1) and isinstance(self._sensor, Odometer):
             truth = encode(Accuracy(seq, Odometer.POSITION_NOISE, 0.0)) + truth
-        return rest + truth + data
+        return truth
 
 
 def _long_state(plant: LongPlant, seq: int, fuel_before: float) -> LongTrain:
     consist = plant.consist
-    extremes, forces = consist.take_extremes(), consist.forces
-    starts = sorted({group * len(forces) // FORCE_GROUPS for group in range(FORCE_GROUPS)})
-    least, most = np.minimum.reduceat(forces, starts), np.maximum.reduceat(forces, starts)
     return LongTrain(
         seq,
         round(consist.air.reduction),
         consist.air.tail_psi,
         fuel_before + plant.fuel,
-        float(extremes.flat[np.abs(extremes).argmax()]),
+        consist.take_peak(),
         consist.parted,
-        tuple(np.where(most > -least, most, least).tolist()),
+        consist.largest_forces(FORCE_GROUPS),
     )
 
 

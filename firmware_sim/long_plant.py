@@ -1,13 +1,14 @@
 """A long train as one mass for each vehicle, worked by its levers or by the one handle."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from advisor.model import freight
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
 from advisor.model.forces import grade_under
-from advisor.model.levers import NOTCHES, Levers
+from advisor.model.levers import HANDOVER_SPEED, NOTCHES, Levers
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
@@ -25,6 +26,7 @@ _CAR_BODY = 196.2e6
 _RADIANS_A_STEP = 0.6
 """Of the fastest swing between two vehicles."""
 _LONGEST_STEP = 0.02
+_levers_of = lru_cache(maxsize=8)(Levers.of)
 
 
 class LongPlant:
@@ -53,7 +55,8 @@ class LongPlant:
         lightest = min(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
         swing = math.sqrt(2 * (couplers.stiffness or _CAR_BODY) / lightest)
         self.longest_step = min(_RADIANS_A_STEP / swing, _LONGEST_STEP)
-        self._line, self._train, self._fuel_rates = line, train, freight.fuel_rates(train)
+        self._line, self._train, rates = line, train, freight.fuel_rates(train)
+        self._fuel_rates: list[float] | None = None if rates is None else rates.tolist()
         self.fuel = self._auxiliary_energy = self.adhesion_used = 0.0
         self.set_rail(rail)
         self.place(position, speed, Levers() if speed else self._parked_at(position))
@@ -97,7 +100,8 @@ class LongPlant:
         )
 
     def step(self, dt: float, handle: float, emergency: bool = False) -> None:
-        self.work(dt, Levers.of(handle, abs(self.speed)), emergency)
+        # Above the handover the levers depend on the handle alone, and it seldom moves.
+        self.work(dt, _levers_of(handle, min(abs(self.speed), HANDOVER_SPEED)), emergency)
 
     def work(self, dt: float, levers: Levers, emergency: bool = False) -> None:
         consist, before = self.consist, self.energy
@@ -112,8 +116,6 @@ class LongPlant:
         auxiliary = self._train.auxiliary_power * dt
         self._auxiliary_energy += auxiliary
         if self._fuel_rates is not None:
-            self.fuel += (
-                dt * float(self._fuel_rates[max(levers.notch, 0)]) + auxiliary / DIESEL_LITRE
-            )
+            self.fuel += dt * self._fuel_rates[max(levers.notch, 0)] + auxiliary / DIESEL_LITRE
         elif self._train.is_diesel:
             self.fuel += (self.energy - before) / DIESEL_LITRE

@@ -1,6 +1,9 @@
 cimport cython
+from libc cimport math
 
 from advisor.model.lookup cimport Lookup
+
+cdef double _TABLE_STEP, GRAVITY
 
 
 cdef class _Table:

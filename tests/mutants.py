@@ -58,7 +58,7 @@ MUTANTS = [
     ("shared loss", "advisor/study/losses.py", "steps / sharers", "steps", "study"),
     (
         "signal unsupervised",
-        "advisor/onboard/advisor.py",
+        "advisor/onboard/stages.py",
         "booked, itinerary.dangers)",
         "booked, ())",
         "run/test_signals.py",

@@ -48,12 +48,13 @@ def test_a_driver_told_early_to_brake_on_a_descent_keeps_the_limit():
 
 
 def test_supervision_credits_an_air_brake_that_is_already_on():
-    supervisor = Supervisor(
-        Targets(Route(make_line(limits=[(0, 80), (5000, 20)]), load_train("ore-104")))
-    )
-    released, applied = (
-        supervisor.check(Estimate(0, 4300, 12), share).permitted for share in (0, 0.6)
-    )
+    def permitted(psi):
+        route = Route(make_line(limits=[(0, 80), (5000, 20)]), load_train("ore-104"))
+        supervisor = Supervisor(Targets(route))
+        supervisor.reservoirs.note_reduction(psi)
+        return supervisor.check(Estimate(0, 4300, 12)).permitted
+
+    released, applied = permitted(0), permitted(18)
     assert applied > released + 0.5
 
 

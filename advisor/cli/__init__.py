@@ -1,1 +1,1 @@
-"""The commands: the only place that wires the parts together."""
+"""The commands. They alone join the advisor to the simulated train."""

@@ -154,7 +154,7 @@ def command(
             Mode(mode or (Mode.DEMO if name else Mode.GUIDED)),
             brake_share,
         )
-        keeper = None if no_record else Keeper(heading, record)
+        keeper = None if no_record else Keeper(heading, record, in_blocks=headless and not port)
         exercise = Exercise(session, heading, keeper, owns_time=not port)
         trouble = ""
         if headless:

@@ -2,20 +2,21 @@ cimport cython
 
 from advisor.model.lookup cimport Lookup
 
+cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
+
 
 cdef class Follower:
     cdef object _train, _heard
     cdef Lookup _traction, _brake_limit, _grade, _air
-    cdef double _reaction, _brake_rate, _advised_at
+    cdef double _reaction, _brake_rate, _advised_at, _length, _inertia
     cdef bint _is_braking
 
-    @cython.locals(told_at=double, told_where=double, to_go=double, most=double)
+    @cython.locals(told_at=double, told_where=double, to_go=double, most=double, handle=double)
     cpdef double handle(self, double time, double position, double speed, advice)
+
+    @cython.locals(aim=double)
     cdef double _braking(self, double position, double speed, double target, double to_go)
     cdef double _holding_brake(self, double position)
-
-    @cython.locals(behind=double)
-    cdef double _mean_grade(self, double start, double end)
 
     @cython.locals(against=double, helping=double, force=double, whole=double)
     cdef double _for_acceleration(self, double wanted, double position, double speed, double until)

@@ -8,7 +8,7 @@ import numpy as np
 from advisor.link.messages import AdviceFrame
 from advisor.model.forces import drag, track_pull
 from advisor.model.levers import PARKED, Levers
-from advisor.model.regime import Regime
+from advisor.model.regime import BRAKE, COAST, HOLD, NONE, POWER, STAND
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
 from advisor.model.tunnels import tunnel_factors
@@ -38,6 +38,7 @@ class Follower:
         train, rail = scenario.train, scenario.rail
         self._traction = Steps(speeds, train.traction(speeds, rail)).lookup
         self._brake_limit = Steps(speeds, train.brake_force_limit(speeds, rail)).lookup
+        self._length, self._inertia = train.length, train.inertia
         self._grade = scenario.line.grade.lookup
         self._air = tunnel_factors(scenario.line, train).lookup
         self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
@@ -53,20 +54,20 @@ class Follower:
         while len(heard) > 1 and heard[1][0] <= until:
             heard.popleft()
         told_at, told_where, advice = heard[0]
-        if advice.regime is Regime.NONE:
+        if advice.regime is NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
-        self._advised_at = time
+        self._advised_at, regime = time, advice.regime
         if told_at > until and speed > 0:
             return 0.0
         if told_at <= until and advice.notch is not None:
             self._is_braking = bool(advice.reduction_psi)
             return Levers(advice.notch, advice.reduction_psi or 0).handle
-        if told_at > until or advice.regime is Regime.STAND:
+        if told_at > until or regime is STAND:
             return self._holding_brake(position)
         to_go = told_where + advice.next_distance - position
         most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)
-        if advice.regime is Regime.BRAKE:
+        if regime is BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
             if self._is_braking or speed < most:
                 return handle
@@ -74,10 +75,10 @@ class Follower:
             return min(handle, self._for_acceleration(0.0, position, speed, position))
         self._is_braking = False
         # Power may pass its target on the way, to take a run at a climb.
-        if advice.regime is Regime.HOLD or (advice.regime is Regime.POWER and to_go < 3 * speed):
+        if regime is HOLD or (regime is POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
         handle = self._for_acceleration(URGENCY * (most - speed), position, speed, position)
-        return min(handle, 0.0) if advice.regime is Regime.COAST else handle
+        return min(handle, 0.0) if regime is COAST else handle
 
     def _braking(self, position: float, speed: float, target: float, to_go: float) -> float:
         if target == 0 and (to_go < 0.3 or speed < 0.2):
@@ -96,26 +97,20 @@ class Follower:
     def _holding_brake(self, position: float) -> float:
         if self._train.couplers:
             return PARKED.handle
-        grade = self._mean_grade(position, position)
-        pull = abs(track_pull(self._train, grade)) / self._train.inertia
+        grade = self._grade.mean_under(self._length, position, 0.0)
+        pull = abs(track_pull(self._train, grade)) / self._inertia
         return -min(0.4 + pull / self._brake_rate, 1.0)
-
-    def _mean_grade(self, start: float, end: float) -> float:
-        """Under the train, while its front runs from `start` to `end`."""
-        train = self._train
-        behind = train.length / 2
-        reach = max(behind - (end - start) / 2, 0.0)
-        return self._grade.mean(start - behind - reach, end - behind + reach)
 
     def _for_acceleration(
         self, wanted: float, position: float, speed: float, until: float
     ) -> float:
         train = self._train
-        air = self._air.mean(position - train.length, until)
-        against = drag(train, speed, self._mean_grade(position, until), air)
-        force = train.inertia * wanted + against
+        air = self._air.mean(position - self._length, until)
+        grade = self._grade.mean_under(self._length, position, until - position)
+        against = drag(train, speed, grade, air)
+        force = self._inertia * wanted + against
         if force >= 0:
             return min(force / max(self._traction.value_at(speed), 1.0), 1.0)
         helping = against if train.brakes.regulated else drag(train, speed, 0.0)
-        whole = train.inertia * self._brake_rate - helping
+        whole = self._inertia * self._brake_rate - helping
         return max(force / max(min(whole, self._brake_limit.value_at(speed)), 1.0), -1.0)

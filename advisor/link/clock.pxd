@@ -1,8 +1,16 @@
+cimport cython
+
+cdef long long TIME_WRAP
+
+
+@cython.final
 cdef class DeviceClock:
     cdef readonly bint is_in_doubt
-    cdef object _last, _suspect, _elapsed
+    cdef object _last, _suspect
+    cdef long long _elapsed
 
-    cpdef seconds(self, t_ms, double unseen=*, longest=*)
+    @cython.locals(step=cython.longlong)
+    cpdef seconds(self, long long t_ms, double unseen=*, long long longest=*)
 
 
-cdef _between(earlier, later)
+cdef long long _between(long long earlier, long long later)

@@ -18,6 +18,11 @@ class DeviceClock:
         self.is_in_doubt = False
         """The last time given jumped, and has not been taken."""
 
+    @property
+    def has_jumped(self) -> bool:
+        """No time has been taken since one was in doubt."""
+        return self._suspect is not None
+
     def seconds(self, t_ms: int, unseen: float = 0.0, longest: int = LONGEST_STEP) -> float | None:
         """Since the first frame; None for a time that cannot be taken.
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from advisor.link import sentences
-from advisor.link.frames import decode
+from advisor.link.frames import LAYOUTS, decode
 from advisor.link.gpsd import LONGEST_REPORT, parse_report
 from advisor.link.kernels import fields
 from advisor.link.messages import Message
@@ -28,17 +28,22 @@ class Framer:
 
     def feed(self, data: bytes) -> list[Message]:
         """Takes any bytes in any pieces, and never raises."""
-        return [message for message, _ in self.feed_lines(data) if message]
+        return [message for message, _ in self.feed_lines(data) if message is not None]
 
     def feed_lines(self, data: bytes) -> list[tuple[Message | None, bytes]]:
         """Every intact line, with its message. An NMEA sentence, a report from gpsd or an unknown
         frame has none."""
-        *lines, partial = (self._partial + data).split(b"\n")
-        is_report = partial.startswith(REPORT_START) and len(partial) < LONGEST_REPORT
-        self._partial = partial if is_report else partial[-LONGEST_LINE:]
+        lines = (self._partial + data).split(b"\n")
+        partial = lines.pop()
+        is_kept = len(partial) <= LONGEST_LINE or _may_be_report(partial)
+        self._partial = partial if is_kept else partial[-LONGEST_LINE:]
         intact: list[tuple[Message | None, bytes]] = []
         for line in lines:
-            if line.startswith(REPORT_START) and len(line) < LONGEST_REPORT and parse_report(line):
+            message = fields.plain_frame(line, LAYOUTS) if len(line) < LONGEST_LINE else None
+            if message is not None:
+                intact.append((message, line + b"\n"))
+                continue
+            if _may_be_report(line) and parse_report(line):
                 intact.append((None, line + b"\n"))
                 continue
             try:
@@ -50,6 +55,10 @@ class Framer:
                 if self._on_rejected:
                     self._on_rejected(line)
         return intact
+
+
+def _may_be_report(line: bytes) -> bool:
+    return line.startswith(REPORT_START) and len(line) < LONGEST_REPORT
 
 
 def _read(line: bytes) -> tuple[Message | None, bytes]:

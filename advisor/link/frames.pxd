@@ -1,4 +1,7 @@
-cdef dict _BY_KIND, _BY_NAME, _POSTS
+cimport cython
 
+cdef dict _BY_KIND, _POSTS
+
+
+@cython.locals(line=bytes, index=Py_ssize_t)
 cpdef bytes encode(message)
-cpdef decode(bytes body)

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from advisor.link.kernels.fields import Field, Layout, Number, Whole, Word, sealed
+from advisor.link.kernels.fields import Field, Layout, Number, Several, Whole, Word, sealed
 from advisor.link.messages import (
     SEQ_WRAP,
     TIME_WRAP,
@@ -32,7 +32,7 @@ from advisor.model.rail import RAILS, rail_named
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, KN, KWH
 
-__all__ = ["as_sent", "decode", "encode", "malformation", "sealed", "wire_fields"]
+__all__ = ["LAYOUTS", "as_sent", "decode", "encode", "malformation", "sealed", "wire_fields"]
 
 _SEQ, _METRES, _SPEED = Whole(0, SEQ_WRAP - 1), Number(2), Number(2, KMH)
 _REGIME = Word(Regime)
@@ -43,11 +43,7 @@ _FLAG = Field(lambda text: bool(_BIT.read(text)), "0 or 1", lambda value: f"{val
 _TENTHS, _TENTH_KMH, _FORCE = Number(1), Number(1, KMH), Number(0, KN)
 _FACTOR = Number(1, 0.01, low=20, high=500)
 _NOTCH, _PSI = Whole(-8, 8), Whole(0, 150)
-_FORCES = Field(
-    lambda text: tuple(map(_FORCE.read, text.split(b";"))),
-    "numbers between semicolons",
-    lambda forces: ";".join(map(_FORCE.write, forces)),
-)
+_FORCES = Several(_FORCE, "numbers between semicolons")
 
 _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "ODO": (Odometry, (_SEQ, Whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
@@ -106,19 +102,34 @@ _FIELD_NAMES = {
     "LNG": "reduction_psi tail_psi fuel_l peak_kn parted forces_kn",
 }
 """After `seq`, as the specification names them."""
-_BY_KIND = {kind: Layout(name.encode(), kind, fields) for name, (kind, fields) in _FRAMES.items()}
-_BY_NAME = {layout.name: layout for layout in _BY_KIND.values()}
+
+
+def _whole_order(advice: AdviceFrame) -> AdviceFrame:
+    """A notch is no order without its reduction."""
+    is_half = advice.notch is not None and advice.reduction_psi is None
+    return advice._replace(notch=None) if is_half else advice
+
+
+_BY_KIND = {
+    kind: Layout(name.encode(), kind, fields, _whole_order if kind is AdviceFrame else None)
+    for name, (kind, fields) in _FRAMES.items()
+}
+LAYOUTS = {layout.name: layout for layout in _BY_KIND.values()}
 _POSTS = {kind: [i for i, f in enumerate(kind._fields) if f.endswith("post")] for kind in _BY_KIND}
 _WHICH = re.compile(rb"#[0-9]{0,4}")
 
 
 def encode(message: Message) -> bytes:
     kind = type(message)
-    body = _BY_KIND[kind].write(message)
+    line = _BY_KIND[kind].write(message)
     for index in _POSTS[kind]:
         if type(message[index]) is Repeated:
-            return sealed(_with_marks(body, message))
-    return sealed(body)
+            return sealed(_with_marks(_body_of(line), message))
+    return line
+
+
+def _body_of(line: bytes) -> bytes:
+    return line[1:].partition(b"*")[0]
 
 
 def _with_marks(body: bytes, message: Any) -> bytes:
@@ -131,18 +142,15 @@ def _with_marks(body: bytes, message: Any) -> bytes:
 
 def as_sent(message: Message) -> Message:
     """What the other end reads, with the wire's rounding."""
-    return decode(encode(message)[1:].partition(b"*")[0]) or message
+    return decode(_body_of(encode(message))) or message
 
 
 def decode(body: bytes) -> Message | None:
     """None for a frame of an unknown type. Raises ValueError for a malformed one."""
-    layout = _BY_NAME.get(body.partition(b",")[0])
+    layout = LAYOUTS.get(body.partition(b",")[0])
     if layout is None:
         return None
     message = layout.read(body)
-    if type(message) is AdviceFrame and message.reduction_psi is None and message.notch is not None:
-        # A notch is no order without its reduction.
-        return message._replace(notch=None)
     return _read_marks(body, layout, message) if b",#" in body else message
 
 
@@ -165,7 +173,7 @@ def wire_fields(message: Message) -> dict[str, str]:
 def malformation(body: bytes) -> str:
     """Which field `decode` refuses, and why. Empty if it refuses none."""
     head, *texts = body.split(b",")
-    if (layout := _BY_NAME.get(head)) is None:
+    if (layout := LAYOUTS.get(head)) is None:
         return ""
     name = head.decode()
     for index, field_name in enumerate(_field_names(name)[: layout.required]):

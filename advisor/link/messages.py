@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
+from advisor.model.kernels.records import quick
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 
@@ -9,6 +10,7 @@ SEQ_WRAP = 1 << 16
 TIME_WRAP = 1 << 32
 
 
+@quick
 class Odometry(NamedTuple):
     seq: int
     t_ms: int
@@ -16,6 +18,7 @@ class Odometry(NamedTuple):
     speed: float
 
 
+@quick
 class AdviceFrame(NamedTuple):
     seq: int
     regime: Regime
@@ -32,6 +35,7 @@ class AdviceFrame(NamedTuple):
     """Metres that the position may be off."""
 
 
+@quick
 class Command(NamedTuple):
     seq: int
     handle: float
@@ -42,6 +46,7 @@ class Emergency(NamedTuple):
     applied: bool
 
 
+@quick
 class Truth(NamedTuple):
     """A simulated train's real state, sent just before the odometry with the same `seq`."""
 

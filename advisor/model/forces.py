@@ -7,7 +7,6 @@ import numpy as np
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
-from advisor.model.steps import Steps
 from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
 from advisor.model.units import GRAVITY, Floats
@@ -17,24 +16,17 @@ Amount = TypeVar("Amount", float, Floats)
 
 def grade_under(line: Line, train: Train, front: float, run: float = 0.0) -> float:
     """The mean of gradient and curve resistance under the train, while it runs `run` metres on."""
-    return _mean_under(line.grade, train, front, run)
+    return line.grade.lookup.mean_under(train.length, front, run)
 
 
 def air_under(line: Line, train: Train, front: float, run: float = 0.0) -> float:
     """Likewise of the factor that tunnels put on the square term of resistance."""
-    return _mean_under(tunnel_factors(line, train), train, front, run)
+    return tunnel_factors(line, train).lookup.mean_under(train.length, front, run)
 
 
 def live_share(line: Line, train: Train, front: float, run: float = 0.0) -> float:
     """The share of the next `run` metres that lies outside neutral sections."""
     return 1 - neutral_for(line, train).mean(front, front + max(run, 0.0))
-
-
-def _mean_under(steps: Steps, train: Train, front: float, run: float) -> float:
-    """The line under both the train's first and its last place counts for more than the ends do,
-    which a window of the longer of the two lengths comes close to."""
-    middle, reach = front + (run - train.length) / 2, max(run, train.length) / 2
-    return steps.mean(middle - reach, middle + reach)
 
 
 def track_pull(train: Train, grade: Amount) -> Amount:

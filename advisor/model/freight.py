@@ -97,9 +97,9 @@ def train_efforts(train: Train, speeds: Floats, rail: Rail) -> Floats:
 
 
 def fuel_rates(train: Train) -> Floats | None:
-    """Litres a second at idle and in each notch. None if any locomotive has no table."""
+    """Litres a second at idle and in each notch. None unless every locomotive has a table."""
     tables = [vehicle.fuel_rates for vehicle in train.vehicles if vehicle.traction]
-    return np.sum(tables, axis=0) if all(tables) else None
+    return np.sum(tables, axis=0) if tables and all(tables) else None
 
 
 def continuous_effort(train: Train) -> float:

@@ -1,4 +1,4 @@
-"""Reads steps at one place at a time, which is many times faster without arrays."""
+"""Reads steps and graphs at one place at a time, which is many times faster without arrays."""
 
 
 def joined(starts: list[float], values: list[float]) -> tuple[list[float], list[float]]:
@@ -25,15 +25,7 @@ class Lookup:
 
     def index_at(self, position: float) -> int:
         """Of the step in force."""
-        low, high = 0, len(self._starts)
-        while high - low > 1:
-            middle = (low + high) // 2
-            start = self._starts[middle]
-            if position < start:
-                high = middle
-            else:
-                low = middle
-        return low
+        return _last_up_to(self._starts, position)
 
     def value_at(self, position: float) -> float:
         return self._values[self.index_at(position)]
@@ -50,7 +42,44 @@ class Lookup:
         between = self._areas[last] - self._areas[first]
         return (between + (self._area(last, end) - self._area(first, start))) / (end - start)
 
+    def mean_under(self, length: float, front: float, run: float) -> float:
+        """Under a train of that length, while it runs `run` metres on.
+
+        The line under both the train's first and its last place counts for more than the ends do,
+        which a window of the longer of the two lengths comes close to.
+        """
+        middle, reach = front + (run - length) / 2, max(run, length) / 2
+        return self.mean(middle - reach, middle + reach)
+
     def _area(self, index: int, position: float) -> float:
         """From the start of a step to a position."""
         start, value = self._starts[index], self._values[index]
         return value * (position - start)
+
+
+class Graph:
+    """Straight lines between points. The end values hold beyond the ends."""
+
+    def __init__(self, positions: list[float], values: list[float]) -> None:
+        self._positions, self._values = positions, values
+
+    def at(self, position: float) -> float:
+        index = _last_up_to(self._positions, position)
+        start, before = self._positions[index], self._values[index]
+        if position < start or index + 1 == len(self._positions):
+            return before
+        end, after = self._positions[index + 1], self._values[index + 1]
+        return before + (position - start) / (end - start) * (after - before)
+
+
+def _last_up_to(positions: list[float], position: float) -> int:
+    """The index of the last that is not beyond the position, or 0 if all are."""
+    low, high = 0, len(positions)
+    while high - low > 1:
+        middle = (low + high) // 2
+        found = positions[middle]
+        if position < found:
+            high = middle
+        else:
+            low = middle
+    return low

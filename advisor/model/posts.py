@@ -149,7 +149,7 @@ class Posts:
     def post(self, position: float) -> float:
         """`position` turns it back, even where the post repeats."""
         if not self.jumps:
-            return self.origin + self.direction * position
+            return self.origin + position * self.direction
         post = self.run_at(position).post(position)
         places = self.places(post)
         is_on_line = -_ROUNDING <= position <= self.length + _ROUNDING

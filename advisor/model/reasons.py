@@ -7,6 +7,7 @@ from functools import cache
 from string import Formatter
 from typing import NamedTuple
 
+from advisor.model.kernels.records import quick
 from advisor.model.language import _, later
 from advisor.model.measures import Unit, shown
 from advisor.model.posts import post_label
@@ -94,6 +95,7 @@ ALERTS = (
 """In order of priority. Only one is shown."""
 
 
+@quick
 class Reason(NamedTuple):
     """`str` words it, in the language in use."""
 

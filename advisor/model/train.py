@@ -133,7 +133,7 @@ class Train:
     category: str = ""
     """Chooses among a line's limits, such as `freight`."""
 
-    @property
+    @cached_property
     def is_diesel(self) -> bool:
         """If unsaid: no engine turns half its fuel into work, and no electric drive loses half."""
         return self.energy is Energy.DIESEL if self.energy else self.efficiency < 0.5

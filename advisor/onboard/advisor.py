@@ -13,12 +13,12 @@ from advisor.onboard.guidance.guidance import Guidance
 from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey, Visit
-from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.journey.states import FINISHED
 from advisor.onboard.positioning.positioning import Positioning
-from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.stages import Stages
 from advisor.onboard.supervision.supervisor import Supervisor
 from advisor.onboard.supervision.targets import Targets
-from advisor.onboard.wording import Wording
 from advisor.predict.result import Plan, Problem
 
 
@@ -41,7 +41,7 @@ class Advisor:
         self.journey = Journey(self.itinerary, keeps_time=_pacing.keeps_time)
         self.supervisor = Supervisor(Targets(self.itinerary.route, brake_share))
         self.guidance = Guidance(self.itinerary, self.journey, _pacing)
-        self._wording = Wording()
+        self.stages = Stages(self.itinerary, self.journey, self.supervisor, self.guidance)
 
     @property
     def scenario(self) -> Scenario:
@@ -65,7 +65,7 @@ class Advisor:
     @property
     def finished(self) -> bool:
         """The train has stood at its last stop, or passed the last call if that is no stop."""
-        return self.journey.state is JourneyState.FINISHED
+        return self.journey.state is FINISHED
 
     @property
     def dangers(self) -> Mapping[float, float]:
@@ -122,34 +122,7 @@ class Advisor:
         return self.advise_on(self.positioning.given(sample))
 
     def advise_on(self, estimate: Estimate) -> Advice:
-        itinerary, journey, guidance = self.itinerary, self.journey, self.guidance
-        if estimate.quality is not Quality.LOST:
-            journey.update(estimate)
-        booked = None if journey.state is JourneyState.JOINING else journey.booked
-        self.supervisor.targets.set(itinerary.supervised_route, booked, itinerary.dangers)
-        verdict = self.supervisor.check(estimate)
-        guide, position = guidance.update(estimate, verdict), estimate.position
-        cue, _alert, levers, handle, overshoot = guide
-        now, following, after_next, alert = self._wording.of(guide)
-        return Advice(
-            now,
-            following,
-            guidance.cadence.distance_left(cue, position),
-            guidance.cadence.time_left(cue, estimate.time),
-            verdict.status,
-            verdict.permitted,
-            itinerary.route.limits.value_at(position),
-            guidance.guided.booked.destination,
-            cue.arrival,
-            guidance.guided.window.miss(cue.arrival),
-            guidance.plan_energy(position)
-            + itinerary.scenario.train.auxiliary_power * estimate.time,
-            alert,
-            after_next,
-            levers,
-            handle,
-            overshoot,
-        )
+        return self.stages.advise_on(estimate)
 
     def _revise(self, scenario: Scenario) -> None:
         if scenario is not self.scenario:

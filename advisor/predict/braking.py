@@ -1,7 +1,6 @@
 """Service and emergency braking: the curve to a target, and the run from a state."""
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.errors import InputError
 from advisor.model.line import Line, straight_line
+from advisor.model.lookup import Graph
 from advisor.model.rail import DRY, Rail
 from advisor.model.train import Train
 from advisor.model.units import KMH, Floats
@@ -34,12 +34,7 @@ class BrakingCurve:
 
     def speed_at(self, position: float) -> float:
         """The curve's first speed before its start, and the target's beyond its end."""
-        positions, squares = self._points
-        i = bisect_right(positions, position)
-        if i == 0 or i == len(positions):
-            return math.sqrt(squares[min(i, len(positions) - 1)])
-        part = (position - positions[i - 1]) / (positions[i] - positions[i - 1])
-        return math.sqrt(squares[i - 1] + part * (squares[i] - squares[i - 1]))
+        return math.sqrt(self._squares.at(position))
 
     def braking_point(self, speed: float) -> float:
         """Where a train that holds this speed must brake; minus infinity if before the curve."""
@@ -52,9 +47,8 @@ class BrakingCurve:
         return float(np.interp(speed**2, self.speeds[pair] ** 2, self.positions[pair]))
 
     @cached_property
-    def _points(self) -> tuple[list[float], list[float]]:
-        # Plain lists: one look-up in an array costs more than a whole piece of advice.
-        return self.positions.tolist(), (self.speeds**2).tolist()
+    def _squares(self) -> Graph:
+        return Graph(self.positions.tolist(), (self.speeds**2).tolist())
 
 
 class Braking(NamedTuple):

@@ -1,15 +1,14 @@
 """Who has the handle, and what a simulated train is told to do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
-from advisor.onboard.advice import Advice, Status
+from advisor.onboard.advice import EMERGENCY, INTERVENTION, Advice, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.handle import handle_for
-from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.positioning.report import LOST, MEASURED, Estimate
 from advisor.predict.route import Route
 
 Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
@@ -30,21 +29,18 @@ class Driver(NamedTuple):
     """Whose advice he follows, if not the run's own."""
 
 
-@dataclass
 class Controls:
-    driver: Driver | None = None
-    is_connected: bool = False
-    """Commands go to the device. One that only listens gets nothing but advice."""
-    handle: float = -1.0
-    """The keyboard's. A scripted driver, if there is one, overrides it."""
-    emergency: bool = False
-    """Once set it stays on until the train stands, then clears itself."""
-    held_speed: float | None = None
-    """While the speed hold is on, it works `handle`."""
-    _was_emergency: bool = field(default=False, init=False)
-
-    def __post_init__(self) -> None:
-        self._untouched = self.handle
+    def __init__(
+        self, driver: Driver | None = None, is_connected: bool = False, handle: float = -1.0
+    ) -> None:
+        self.driver, self.is_connected = driver, is_connected
+        """Only a connected device gets commands. One that only listens gets nothing but advice."""
+        self.handle = self._untouched = handle
+        """The keyboard's. A scripted driver, if there is one, overrides it."""
+        self.emergency = self._was_emergency = False
+        """Once set it stays on until the train stands, then clears itself."""
+        self.held_speed: float | None = None
+        """While the speed hold is on, it works `handle`."""
 
     def connect_if_touched(self) -> None:
         if self.driver is None:
@@ -54,7 +50,7 @@ class Controls:
         """It lets go at an intervention, and without a position."""
         if self.held_speed is None:
             return
-        if status >= Status.INTERVENTION or estimate.quality is Quality.LOST:
+        if status >= INTERVENTION or estimate.quality is LOST:
             self.held_speed, self.handle = None, 0.0
         else:
             wanted = (self.held_speed - estimate.speed) / HOLDING_TIME
@@ -62,22 +58,21 @@ class Controls:
 
     def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
         if self.driver is None:
-            return round(self.handle, 3)
-        hands, coach = self.driver
-        if coach and estimate.quality is not Quality.LOST:
+            return _as_on_the_wire(self.handle)
+        hands, coach = self.driver.hands, self.driver.coach
+        if coach and estimate.quality is not LOST:
             reply = advice_frame(reply.seq, coach.advise_on(estimate))
         handle = hands(estimate.time, estimate.position, estimate.speed, reply)
-        # Rounded as on the wire, so that a replay learns from the very same handle.
-        return round(min(max(handle, -1.0), 1.0), 3)
+        return _as_on_the_wire(min(max(handle, -1.0), 1.0))
 
     def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
-        emergency = self.emergency or status is Status.EMERGENCY
-        if estimate.speed == 0 and estimate.quality is Quality.MEASURED:
+        emergency = self.emergency or status is EMERGENCY
+        if estimate.speed == 0 and estimate.quality is MEASURED:
             self.emergency = False
         if not self.is_connected:
             return b""
-        orders = encode(Command(seq, -1.0 if status >= Status.INTERVENTION else handle))
+        orders = encode(Command(seq, -1.0 if status >= INTERVENTION else handle))
         # Repeated while it is on and at a stand, so that one lost frame cannot leave it wrong.
         if emergency or self._was_emergency:
             orders += encode(Emergency(seq, emergency))
@@ -85,11 +80,23 @@ class Controls:
         return orders
 
 
+def _as_on_the_wire(handle: float) -> float:
+    """So that a replay learns from the very same handle."""
+    return round(handle * 1000) / 1000
+
+
 def advice_frame(seq: int, advice: Advice, error: float | None = None) -> AdviceFrame:
-    regime, target_speed, _ = advice.now
-    notch, psi = advice.levers[:2] if advice.levers else (None, None)
-    overshoot = None if advice.overshoot is None else min(advice.overshoot, NEVER)
-    aids = notch, psi, advice.handle, overshoot, error
+    now, levers, overshoot = advice.now, advice.levers, advice.overshoot
     return AdviceFrame(
-        seq, regime, target_speed, advice.next.regime, advice.distance, advice.permitted, *aids
+        seq,
+        now.regime,
+        now.target_speed,
+        advice.next.regime,
+        advice.distance,
+        advice.permitted,
+        None if levers is None else levers.notch,
+        None if levers is None else levers.reduction_psi,
+        advice.handle,
+        None if overshoot is None else min(overshoot, NEVER),
+        error,
     )

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from advisor.model.regime import Regime
-from advisor.onboard.journey.states import JourneyState
+from advisor.model.regime import NONE, STAND
+from advisor.onboard.journey.states import JOINING
 from advisor.run.session import Session
 
 LONGEST_SILENCE = 20.0
@@ -28,7 +28,7 @@ def run_to_end(
     takes for the device's first byte.
     """
     moved, told, silence = math.inf, "", session.silence
-    was_joined = False
+    journey, clock, was_joined = session.advisor.journey, session.clock, False
     while not session.finished:
         if (moment := session.step()) is None:
             if tell and silence.seconds > 2 and silence.state not in ("", told):
@@ -37,15 +37,17 @@ def run_to_end(
             if silence.seconds > longest and not (is_patient and silence.is_empty):
                 return f"no sample for {longest:.0f} s: {silence.state}"
             continue
-        truth, now = moment.truth, moment.advice.now
-        if session.clock.elapsed >= until:
+        truth, regime = moment.truth, moment.advice.now.regime
+        if clock.elapsed >= until:
             break
         # The clock may be set when the train is found on its run.
-        is_joined = session.advisor.journey.state is not JourneyState.JOINING
-        is_moving = truth.speed > 0 and (now.regime is not Regime.NONE or not is_joined)
-        if now.regime is Regime.STAND or is_moving or is_joined != was_joined or math.isinf(moved):
+        is_joined = journey.state is not JOINING
+        is_moving = truth.speed > 0 and (regime is not NONE or not is_joined)
+        if is_moving or regime is STAND or is_joined != was_joined or math.isinf(moved):
             moved, was_joined = truth.time, is_joined
         elif truth.time > moved + LONGEST_STAND:
             place = moment.scenario.line.posts.label(truth.position)
-            return f"the train is stuck at {place}: {moment.advice.alert or now.reason}"
+            return (
+                f"the train is stuck at {place}: {moment.advice.alert or moment.advice.now.reason}"
+            )
     return ""

@@ -25,7 +25,7 @@ class Intake:
     """Times are seconds from the first report."""
 
     def __init__(self, line: Line, positioning: Positioning) -> None:
-        self._line, self._positioning = line, positioning
+        self._line, self._posts, self._positioning = line, line.posts, positioning
         self._clock, self._time = DeviceClock(), 0.0
         self._t_ms = 0
         self.has_odometry = self._has_fixes = False
@@ -67,7 +67,7 @@ class Intake:
 
     def _position(self, post: float, t_ms: int | None = None) -> float:
         """Of posts that repeat, a device that does not say means the one that the train is near."""
-        posts = self._line.posts
+        posts = self._posts
         if not posts.jumps:
             return posts.position(post)
         # Where the posts turn round, only the time since the last frame tells the two sides apart.
@@ -93,7 +93,7 @@ class Intake:
     ) -> bool:
         """Returns whether the device's time could be taken."""
         unseen = 0.0
-        if position is not None and speed is not None:
+        if self._clock.has_jumped and position is not None and speed is not None:
             unseen = self._positioning.time_to(position, speed)
         if (time := self._clock.seconds(t_ms, unseen, longest_step)) is not None:
             self._time = time

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from advisor.model.steps import Steps
+from advisor.model.lookup import Lookup
+from advisor.onboard.positioning.report import Estimate
 
 PLACES = 9
 """Across the interval, at which the train is tried."""
@@ -31,17 +32,13 @@ class OverspeedWatch(NamedTuple):
             return self.past
         return (*self.past, min(sure, key=lambda each: each.excess))
 
-    def seeing(
-        self, limits: Steps, time: float, position: float, speed: float, errors: tuple[float, float]
-    ) -> "OverspeedWatch":
-        """`errors` are those of the position and of the speed."""
-        error, speed_error = errors
-        if speed <= limits.least(position - error, position + error):
-            return OverspeedWatch(self.found) if self.worst else self
+    def seeing(self, limits: Lookup, known: Estimate) -> "OverspeedWatch":
+        """For a train that is over a limit somewhere in its interval."""
+        time, position, speed, error = known.time, known.position, known.speed, known.error
         worst = list(self.worst or [None] * PLACES)
         for number, before in enumerate(worst):
             place = position + error * (2 * number / (PLACES - 1) - 1)
             limit = limits.value_at(place)
-            if speed - limit > max(speed_error, before.excess if before else 0.0):
+            if speed - limit > max(known.speed_error, before.excess if before else 0.0):
                 worst[number] = Overspeed(time, place, speed - limit, limit)
         return OverspeedWatch(self.past, tuple(worst))

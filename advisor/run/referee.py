@@ -9,9 +9,9 @@ from advisor.link.messages import LongTrain, Truth
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import AT_THE_PLATFORM
 from advisor.model.units import DIESEL_LITRE
-from advisor.onboard.advice import Status
+from advisor.onboard.advice import INTERVENTION, NORMAL, Status
 from advisor.onboard.journey.journey import Attendance, Visit, stop_tolerance
-from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.positioning.report import MEASURED, Estimate
 from advisor.predict.route import Route
 from advisor.run.energy import EnergyEstimate
 from advisor.run.overspeed import OverspeedWatch
@@ -25,8 +25,8 @@ class Referee:
     def __init__(self, scenario: Scenario) -> None:
         self.stop_error = self.lateness = self.time = self.energy = self._position_error = 0.0
         self.interventions = self._visits_seen = 0
-        self._status, self._overspeeds = Status.NORMAL, OverspeedWatch()
-        self._scenario, self._limits = scenario, Route.of(scenario).limits
+        self._status, self._overspeeds = NORMAL, OverspeedWatch()
+        self._scenario, self._limits = scenario, Route.of(scenario).limits.lookup
         self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
         self._meter = self._fuel_meter = self._fuel = self._max_coupler = 0.0
         self.long_train: LongTrain | None = None
@@ -40,7 +40,7 @@ class Referee:
 
     def set_scenario(self, scenario: Scenario) -> None:
         if scenario is not self._scenario:
-            self._scenario, self._limits = scenario, Route.of(scenario).limits
+            self._scenario, self._limits = scenario, Route.of(scenario).limits.lookup
 
     def resumed_from(self, abandoned: "Referee") -> "Referee":
         """A copy that goes on after an abandoned attempt, whose energy stays on the meter."""
@@ -58,25 +58,31 @@ class Referee:
     ) -> Estimate:
         """Returns the train's true state, as far as it is known."""
         known, meter = estimate, self._meter
-        if estimate.quality is Quality.MEASURED:
+        if estimate.quality is MEASURED:
             self._position_error = max(self._position_error, estimate.error)
         if truth:
             position = self._scenario.line.posts.position(truth.post, near=estimate.position)
             known, meter = Estimate(estimate.time, position, truth.speed), truth.energy
             self._estimate = None
-        if known.quality is Quality.MEASURED:
-            errors = known.error, known.speed_error
-            self._overspeeds = self._overspeeds.seeing(self._limits, *known[:3], errors)
+        if known.quality is MEASURED:
+            self._watch_speed(known)
             if self._estimate:
                 self._estimate.observe(known)
                 meter = self._estimate.energy
         self.time, self.energy, self._meter = known.time, self.energy + meter - self._meter, meter
-        self.interventions += status >= Status.INTERVENTION > self._status
+        self.interventions += status >= INTERVENTION > self._status
         self._status = status
-        for visit in visits[self._visits_seen :]:
-            self._note_visit(visit, known)
+        for index in range(self._visits_seen, len(visits)):
+            self._note_visit(visits[index], known)
         self._visits_seen = len(visits)
         return known
+
+    def _watch_speed(self, known: Estimate) -> None:
+        rear, front = known.position - known.error, known.position + known.error
+        if known.speed > self._limits.least(rear, front):
+            self._overspeeds = self._overspeeds.seeing(self._limits, known)
+        elif self._overspeeds.worst:
+            self._overspeeds = OverspeedWatch(self._overspeeds.found)
 
     def _note_visit(self, visit: Visit, known: Estimate) -> None:
         self.lateness = max(self.lateness, visit.delay, key=abs)
@@ -88,17 +94,21 @@ class Referee:
 
     def observe_signals(self, known: Estimate, dangers: Iterable[float]) -> None:
         """A stand counts as for a signal if it is near one at danger, and not at a stop."""
-        if known.quality is not Quality.MEASURED:
+        if known.quality is not MEASURED:
             return
-        scenario, position = self._scenario, known.position
+        position = known.position
         for signal in dangers:
             if self._position <= signal < position - known.error:
                 self.signal_passed = signal
             elif not known.speed and 0 < signal - position < AT_THE_PLATFORM + known.error:
-                stops = (scenario.position(c) for c in scenario.timetable.calls if c.stops)
-                if all(abs(stop - position) > OVERRUN for stop in stops):
-                    self._waited_at |= {signal}
+                self._note_wait(signal, position)
         self._position = position - known.error
+
+    def _note_wait(self, signal: float, position: float) -> None:
+        scenario = self._scenario
+        stops = (scenario.position(call) for call in scenario.timetable.calls if call.stops)
+        if all(abs(stop - position) > OVERRUN for stop in stops):
+            self._waited_at |= {signal}
 
     def outcome(self, *, finished: bool) -> Outcome:
         state = self.long_train

@@ -1,15 +1,29 @@
+cimport cython
+
 from advisor.link.framer cimport Framer
+from advisor.onboard.journey.journey cimport Journey
+from advisor.onboard.positioning.positioning cimport Positioning
+from advisor.onboard.positioning.report cimport Estimate
+from advisor.onboard.stages cimport Stages
+from advisor.run.controls cimport Controls
 from advisor.run.intake cimport Intake
 from advisor.run.referee cimport Referee
+from advisor.run.silence cimport Silence
 from advisor.run.timekeeping cimport TimetableClock
 
 
+@cython.final
 cdef class Session:
-    cdef readonly object advisor, controls, installation, silence, start_time
+    cdef readonly object advisor, installation, start_time
+    cdef readonly Controls controls
+    cdef readonly Silence silence
     cdef readonly TimetableClock clock
     cdef public object tap
     cdef public list on_moment
     cdef public bint is_over
+    cdef list _passed
+    cdef Stages _stages
+    cdef Positioning _positioning
     cdef Framer _framer
     cdef Intake _intake
     cdef Referee _referee, _at_departure
@@ -17,9 +31,11 @@ cdef class Session:
     cdef bint _is_reckoned, _has_desk
 
     cpdef step(self)
+    cdef _take_all(self)
     cdef list _read(self)
     cdef _take(self, message, bytes line)
+    cdef _note(self, message)
     cdef list _advisors(self)
-    cdef _watch_signals(self, truth)
-    cdef _answer(self, bytes line, seq, estimate)
+    cdef _watch_signals(self, Estimate truth)
+    cdef _answer(self, seq, Estimate estimate)
     cdef bint _is_commanded(self)

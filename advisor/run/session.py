@@ -20,10 +20,10 @@ from advisor.link.messages import (
 )
 from advisor.link.transport import LinkError, Transport
 from advisor.model.language import _
-from advisor.onboard.advice import Status
+from advisor.onboard.advice import INTERVENTION
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.journey.states import JourneyState
-from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.journey.states import FINISHED, RUNNING
+from advisor.onboard.positioning.report import MEASURED, Estimate
 from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
@@ -52,7 +52,7 @@ UNSTATED = Installation()
 
 
 class Session:
-    """The first sample is at `start_time`. `tap` is given every intact line, both ways."""
+    """The first sample is at `start_time`. `tap` is given a step's intact lines, both ways."""
 
     def __init__(
         self,
@@ -66,6 +66,7 @@ class Session:
         advisor.positioning.odometry.chosen_drift = installation.drift
         self.clock = TimetableClock(advisor, start_time, installation.utc_offset)
         self.advisor, self.controls, self.start_time = advisor, controls, start_time
+        self._stages, self._positioning = advisor.stages, advisor.positioning
         self.silence, self.is_over = Silence(), False
         self.tap: Callable[[bytes], None] | None = None
         self.on_moment: list[Callable[[Moment], None]] = []
@@ -74,6 +75,7 @@ class Session:
         self._referee = Referee(advisor.scenario)
         self._at_departure = copy.copy(self._referee)
         self._injected: deque[Message] = deque()
+        self._passed: list[bytes] = []
         self._truth: Truth | None = None
         self._seq, self._is_reckoned, self._has_desk = -1, False, False
         self._signalbox = Signalbox(advisor.scenario) if advisor.scenario.traffic else None
@@ -82,7 +84,7 @@ class Session:
 
     @property
     def finished(self) -> bool:
-        return self.advisor.finished or self.is_over
+        return self._stages.journey.state is FINISHED or self.is_over
 
     @property
     def link_state(self) -> str:
@@ -98,6 +100,20 @@ class Session:
     def step(self) -> Moment | None:
         """Answers every frame that has come, and returns only the newest moment, so that a backlog
         is never shown. None if no sample came within a tenth of a second."""
+        try:
+            moment = self._take_all()
+        finally:
+            # A frame that breaks the advisor is the one most worth having on record.
+            passed, self._passed = self._passed, []
+            if self.tap and passed:
+                self.tap(b"".join(passed))
+        if moment:
+            self.silence.note_sample(moment, self._positioning.patience)
+        elif self.silence.is_time_to_tell() and (blind := self.silence.reckoned()):
+            self._transport.write(encode(advice_frame(self._seq, blind.advice)))
+        return moment
+
+    def _take_all(self) -> Moment | None:
         while self._injected:
             message = self._injected.popleft()
             self._take(message, encode(message))
@@ -105,12 +121,8 @@ class Session:
                 self._transport.write(encode(message))
         moment = None
         for message_or_none, line in self._read():
-            if not self.advisor.finished:
+            if self._stages.journey.state is not FINISHED:
                 moment = self._take(message_or_none, line) or moment
-        if moment:
-            self.silence.note_sample(moment, self.advisor.positioning.patience)
-        elif self.silence.is_time_to_tell() and (blind := self.silence.reckoned()):
-            self._transport.write(encode(advice_frame(self._seq, blind.advice)))
         return moment
 
     def _read(self) -> list[tuple[Message | None, bytes]]:
@@ -125,12 +137,17 @@ class Session:
         return lines
 
     def _take(self, message: Message | None, line: bytes) -> Moment | None:
+        self._passed.append(line)
+        if type(message) is Odometry:
+            return self._answer(message.seq, self._intake.odometry(message))
+        if message is None and not line.startswith(b"@"):
+            seq = self._truth.seq if self._truth else (self._seq + 1) % SEQ_WRAP
+            return self._answer(seq, self._intake.fix(line))
+        self._note(message)
+        return None
+
+    def _note(self, message: Message | None) -> None:
         match message:
-            case Odometry():
-                return self._answer(line, message.seq, self._intake.odometry(message))
-            case None if not line.startswith(b"@"):
-                seq = self._truth.seq if self._truth else (self._seq + 1) % SEQ_WRAP
-                return self._answer(line, seq, self._intake.fix(line))
             case Truth():
                 self._truth, self.controls.is_connected = message, True
             case LongTrain():
@@ -145,9 +162,6 @@ class Session:
                 for advisor in self._advisors():
                     apply_change(advisor, message)
                 self._referee.set_scenario(self.advisor.scenario)
-        if self.tap:
-            self.tap(line)
-        return None
 
     def _advisors(self) -> list[Advisor]:
         driver = self.controls.driver
@@ -160,7 +174,7 @@ class Session:
             advisor.note_reduction(state.reduction_psi)
 
     def _watch_signals(self, truth: Estimate) -> None:
-        self._referee.observe_signals(truth, self.advisor.dangers)
+        self._referee.observe_signals(truth, self._stages.itinerary.dangers)
         self.is_over |= self._referee.signal_passed is not None
         if self._signalbox:
             self._injected += self._signalbox.update(truth.time, truth.position)
@@ -172,44 +186,44 @@ class Session:
         self._referee = self._at_departure.resumed_from(self._referee)
         self._referee.set_scenario(self.advisor.scenario)
 
-    def _answer(self, line: bytes, seq: int, estimate: Estimate | None) -> Moment | None:
+    def _answer(self, seq: int, estimate: Estimate | None) -> Moment | None:
         """The reply goes out before anything is recorded or counted."""
         if estimate is None:
-            if self.tap:
-                self.tap(line)
             return None
-        advisor, leg = self.advisor, self.advisor.journey.number
-        is_commanded = advisor.supervisor.has_the_brake = self._is_commanded()
-        advisor.positioning.odometry.has_a_view = not is_commanded
+        stages, controls, journey = self._stages, self.controls, self._stages.journey
+        leg, is_commanded = journey.number, self._is_commanded()
+        stages.supervisor.has_the_brake = is_commanded
+        self._positioning.odometry.has_a_view = not is_commanded
         estimate = self.clock.timed(estimate, self._intake.utc)
-        advice = advisor.advise_on(estimate)
-        reply = advice_frame(seq, advice, estimate.error)
-        self.controls.hold_speed(advisor.guidance.guided.route, estimate, advice.status)
-        handle = self.controls.handle_at(estimate, reply)
+        advice = stages.advise_on(estimate)
+        status, reply = advice.status, advice_frame(seq, advice, estimate.error)
+        if controls.held_speed is not None:
+            controls.hold_speed(stages.guidance.guided.route, estimate, status)
+        handle = controls.handle_at(estimate, reply)
         if is_commanded or self._has_desk:
-            for each in self._advisors():
-                each.report_handle(-1.0 if advice.status >= Status.INTERVENTION else handle)
-        answer = self.controls.orders(seq, estimate, advice.status, handle) + encode(reply)
+            stages.guidance.handle = -1.0 if status >= INTERVENTION else handle
+            if controls.driver and controls.driver.coach:
+                controls.driver.coach.report_handle(stages.guidance.handle)
+        answer = controls.orders(seq, estimate, status, handle) + encode(reply)
         self._transport.write(answer)
 
-        if self.tap:
-            self.tap(line + answer)
-        self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
-        truth = self._referee.observe(estimate, self._truth, advice.status, advisor.visits)
-        if advisor.journey.number != leg:
+        self._passed.append(answer)
+        self._seq, self._is_reckoned = seq, estimate.quality is not MEASURED
+        truth = self._referee.observe(estimate, self._truth, status, journey.visits)
+        if journey.number != leg:
             self._at_departure = copy.copy(self._referee)
         self._watch_signals(truth)
         self.is_over |= not is_commanded and self._has_run_off(estimate)
         moment = Moment(
             estimate.sample,
             advice,
-            advisor.plan,
-            advisor.scenario,
+            stages.guidance.following.script.plan,
+            stages.itinerary.scenario,
             handle,
             self._referee.energy,
             truth,
             self._referee.long_train,
-            advisor.dangers,
+            stages.itinerary.dangers,
             self._signalbox.paths if self._signalbox else (),
             estimate.is_rolling_back,
             self._referee.is_estimated,
@@ -229,6 +243,6 @@ class Session:
 
     def _has_run_off(self, estimate: Estimate) -> bool:
         """Through the last stop, with nothing to bring it to a stand."""
-        is_running = self.advisor.journey.state is JourneyState.RUNNING
+        is_running = self.advisor.journey.state is RUNNING
         end = self.advisor.itinerary.booked_legs[-1].end + MISSED + estimate.error
-        return is_running and estimate.quality is Quality.MEASURED and estimate.position > end
+        return is_running and estimate.quality is MEASURED and estimate.position > end

@@ -1,3 +1,6 @@
+from advisor.onboard.positioning.report cimport Estimate
+
+
 cdef class TimetableClock:
     cdef readonly double elapsed
     cdef readonly str remark
@@ -5,4 +8,4 @@ cdef class TimetableClock:
     cdef double _zero
     cdef bint _is_free, _is_set
 
-    cpdef timed(self, estimate, utc)
+    cpdef Estimate timed(self, Estimate estimate, utc)

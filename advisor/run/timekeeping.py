@@ -31,7 +31,7 @@ class TimetableClock:
         self.elapsed = estimate.time
         if not self._is_set and estimate.quality is not Quality.LOST:
             self._set(estimate, utc)
-        return Estimate._make((self._zero + estimate.time, *estimate[1:]))
+        return estimate.at(self._zero + estimate.time)
 
     def _set(self, estimate: Estimate, utc: float | None) -> None:
         advisor = self._advisor

@@ -13,8 +13,9 @@ from advisor.model.units import Floats
 from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
 from advisor.training.departures import Cause
+from advisor.training.driven import AT_THE_STOP, Driven
 from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
-from advisor.training.log import AT_THE_STOP, Driven, Findings, Log
+from advisor.training.log import Findings, Log
 from advisor.training.mode import Mode
 from advisor.training.next_time import next_time
 from advisor.training.record import Heading

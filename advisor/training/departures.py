@@ -11,7 +11,7 @@ from advisor.model.levers import NOTCHES
 from advisor.model.regime import Regime
 from advisor.model.stretches import stretches
 from advisor.model.units import KMH
-from advisor.training.log import Driven
+from advisor.training.driven import Driven
 
 APPLIED = 0.025
 """In m/s²: a smaller force, or change of speed, cannot be told from none."""

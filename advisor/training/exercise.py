@@ -78,7 +78,12 @@ class Exercise:
     ) -> None:
         self.session, self.keeper, self.controls = session, keeper, session.controls
         self.mode, self.owns_time = heading.mode, owns_time
-        self._heading, self._is_replay, self._log = heading, is_replay, Log(session.advisor)
+        self._heading, self._is_replay = heading, is_replay
+        self._log = Log(session.advisor.journey, session.advisor.guidance)
+        self._learning, self._is_practice = (
+            session.advisor.guidance.learning,
+            self.mode is Mode.PRACTICE,
+        )
         self._events = [*heading.scenario.events, *late_events(heading.scenario)]
         self._loading, self._learned = heading.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
@@ -108,7 +113,7 @@ class Exercise:
     def shows_advice(self) -> bool:
         if self._is_replay or self.mode in (Mode.GUIDED, Mode.DEMO):
             return True
-        return self.mode is Mode.PRACTICE and self._time < self._helped_until
+        return self._is_practice and self._time < self._helped_until
 
     @property
     def notice(self) -> str:
@@ -181,24 +186,28 @@ class Exercise:
         self._notice, self._notice_until = notice, self._time + NOTICE_TIME
 
     def _observe(self, moment: Moment) -> None:
-        if moment.sample.time < self._time:
+        if (time := moment.sample.time) < self._time:
             self._helped_until = self._notice_until = -math.inf
-        self._moment, self._time = moment, moment.sample.time
+        self._moment, self._time = moment, time
         if not self._log.legs:
             return
         if not self._is_joined:
             self._is_joined = True
             self._tell_of_start(moment.sample)
-        for event in [event for event in self._events if self._is_due(event, moment)]:
-            self._events.remove(event)
-            self._make(event.change)
-        if (learned := self.session.advisor.guidance.learning.in_use) != self._learned:
+        if self._events:
+            self._make_due_changes(moment)
+        if (learned := self._learning.in_use) != self._learned:
             self._learned = learned
             mass, resistance = (round(100 * factor) for factor in learned[:2])
             text = later("Learned: mass {mass}%, resistance {resistance}% of the booked train's")
             self._say(_(text, mass=mass, resistance=resistance) if self.shows_advice else "")
-        if self.mode is Mode.PRACTICE and self._is_mistake(moment):
+        if self._is_practice and self._is_mistake(moment):
             self.ask_for_advice()
+
+    def _make_due_changes(self, moment: Moment) -> None:
+        for event in [event for event in self._events if self._is_due(event, moment)]:
+            self._events.remove(event)
+            self._make(event.change)
 
     def _tell_of_start(self, sample: Sample) -> None:
         scenario = self._heading.scenario

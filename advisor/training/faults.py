@@ -17,7 +17,7 @@ from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
-from advisor.training.log import AT_THE_STOP, Driven
+from advisor.training.driven import AT_THE_STOP, Driven
 from advisor.training.train_handling import Mishandling, handling_errors
 
 

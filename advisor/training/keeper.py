@@ -1,6 +1,6 @@
 """Keeps a run: its record as it goes, and its line in the history."""
 
-import secrets
+import os
 from pathlib import Path
 
 from advisor.model.errors import InputError
@@ -14,15 +14,16 @@ class Keeper:
     """Only a `path` that the user gave is worth refusing the run for. Other trouble is reported,
     and the run goes on."""
 
-    def __init__(self, heading: Heading, path: Path | None) -> None:
+    def __init__(self, heading: Heading, path: Path | None, *, in_blocks: bool = False) -> None:
         self._history, self._trouble = History(), ""
         self.recorder: Recorder | None = None
         self.number: int | None = None
-        name = f"{heading.started:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}.run"
+        name = f"{heading.started:%Y%m%d-%H%M%S}-{os.urandom(3).hex()}.run"
         try:
             if path is None:
                 (self._history.folder / "runs").mkdir(parents=True, exist_ok=True)
-            self.recorder = Recorder(path or self._history.folder / "runs" / name, heading)
+            file = path or self._history.folder / "runs" / name
+            self.recorder = Recorder(file, heading, in_blocks=in_blocks)
             self.number = self._history.begin(heading, self.recorder.path)
         except OSError as error:
             if path:

@@ -1,7 +1,7 @@
 """The run record: a line of JSON that holds the scenario, then every frame as it passed.
 
-Each frame is written at once and has its own checksum, so a record that was cut short, by a kill or
-a full disk, is whole up to its last complete frame.
+Frames are written as they come, and each has its own checksum, so a record that was cut short, by
+a kill or a full disk, is whole up to its last complete frame.
 """
 
 import json
@@ -20,6 +20,8 @@ KIND = "rail-advisor run"
 FORMAT = 1
 LARGEST = 1_000_000_000
 """Bytes: over a week at 10 frames a second."""
+BLOCK = 16_384
+"""Bytes: about ten seconds of a run."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,14 @@ class Heading:
 
 
 class Recorder:
-    """Never overwrites a file. When a write fails it stops, and `trouble` says why."""
+    """Never overwrites a file. When a write fails it stops, and `trouble` says why.
 
-    def __init__(self, path: Path, heading: Heading) -> None:
+    With `in_blocks` it gathers frames first, for a run that is much faster than real time.
+    """
+
+    def __init__(self, path: Path, heading: Heading, *, in_blocks: bool = False) -> None:
         self.path, self.trouble = path, ""
+        self._gathered, self._block = bytearray(), 0
         self._file = path.open("xb", buffering=0)
         head = {
             "kind": KIND,
@@ -55,8 +61,15 @@ class Recorder:
             "scenario": to_json(heading.scenario),
         }
         self.write(json.dumps(head, allow_nan=False).encode() + b"\n")
+        self._block = BLOCK if in_blocks else 0
 
     def write(self, data: bytes) -> None:
+        self._gathered += data
+        if len(self._gathered) >= self._block:
+            self._flush()
+
+    def _flush(self) -> None:
+        data, self._gathered = self._gathered, bytearray()
         try:
             while data and not self.trouble:
                 data = data[self._file.write(data) :]
@@ -64,6 +77,7 @@ class Recorder:
             self.trouble = error.strerror or str(error)
 
     def close(self) -> None:
+        self._flush()
         self._file.close()
 
 

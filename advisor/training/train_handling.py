@@ -12,7 +12,7 @@ from advisor.model.language import _, later
 from advisor.model.levers import Levers
 from advisor.model.stretches import stretches
 from advisor.model.units import KN, Floats
-from advisor.training.log import Driven
+from advisor.training.driven import Driven
 
 ROLLING = 1.0
 """In m/s. Slower than this, a release is a start and the handle's brake is for parking."""

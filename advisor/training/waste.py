@@ -13,7 +13,7 @@ import numpy as np
 
 from advisor.model.language import _, decimal
 from advisor.model.measures import shown
-from advisor.model.units import KMH, KWH
+from advisor.model.units import KMH, KWH, Floats
 from advisor.onboard.journey.journey import stop_tolerance
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict.leg import Leg
@@ -22,7 +22,7 @@ from advisor.predict.long_train.timing import Timing
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
 from advisor.training.departures import Cause, Departure, departures
-from advisor.training.log import Driven
+from advisor.training.driven import Driven
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
@@ -68,9 +68,7 @@ class Waste:
         self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
         self.optimum += sum(section.optimum for section in self._sections)
         # An estimate is as uncertain as the energy of the highest speed.
-        doubt = (
-            train.inertia * float(np.percentile(leg.speed * leg.speed_error, 90)) / train.efficiency
-        )
+        doubt = train.inertia * _nine_tenths(leg.speed * leg.speed_error) / train.efficiency
         self.excess = self.used - self.optimum
         self.excess -= min(max(self.excess, 0.0), doubt)
         # A leg downhill draws almost nothing, so the least is the energy of reaching 50 km/h.
@@ -203,3 +201,8 @@ def _planner(leg: Driven, last: int) -> Leg:
         max(float(leg.position[last]), guided.booked.start + 2), leg.posts
     )
     return leg_with_margins(guided.route, booked, guided.leg.dynamics.share, guided.allowance)
+
+
+def _nine_tenths(values: Floats) -> float:
+    """The 90th percentile. numpy's own would first spend 10 ms importing `numpy.ma`."""
+    return float(np.interp(0.9 * (len(values) - 1), np.arange(len(values)), np.sort(values)))

@@ -12,10 +12,14 @@ resistance at every stage.
 import numpy as np
 
 cimport cython
-from libc.math cimport copysign, fabs
+from libc.math cimport INFINITY, copysign, fabs
 
 from .air_brake cimport AirBrake
 from .gear cimport mark50, mark50_loading, travel_of
+
+
+cdef extern from "vectorised.h":
+    ctypedef void VECTORISED
 
 # The rows of `vehicles`, which has a column for each.
 cdef enum:
@@ -29,6 +33,7 @@ cdef enum:
     STEADY  # the two together
     AIR  # the square term of resistance, in the open or in a tunnel
     WAY  # 1, -1, or 0 for a vehicle that is stuck
+    GRADE
     EFFORT, YIELD, TRIAL_X, TRIAL_V, TRIAL_FORCE, SUM_V, SUM_A, STATES
 
 cdef double NOTCH_RATE = 1  # notches a second that the effort can follow; an assumption
@@ -110,6 +115,29 @@ cdef class Consist:
         np.asarray(self.extremes)[:] = self.state[FORCE]
         return found
 
+    def take_peak(self):
+        """The largest of those extremes, of either sign."""
+        cdef double peak = 0
+        cdef Py_ssize_t side, i
+        for side in range(2):
+            for i in range(1, self.count):
+                if fabs(self.extremes[side, i]) > fabs(peak):
+                    peak = self.extremes[side, i]
+                self.extremes[side, i] = self.state[FORCE, i]
+        return peak
+
+    def largest_forces(self, Py_ssize_t parts):
+        """Now, of either sign, in each of up to so many equal parts of the train."""
+        cdef Py_ssize_t part, i, couplings = self.count - 1
+        cdef double least, most
+        found, parts = [], min(parts, couplings)
+        for part in range(parts):
+            least, most = INFINITY, -INFINITY
+            for i in range(part * couplings // parts + 1, (part + 1) * couplings // parts + 1):
+                least, most = min(least, self.state[FORCE, i]), max(most, self.state[FORCE, i])
+            found.append(most if most > -least else least)
+        return tuple(found)
+
     def place(self, double position, double speed, int slack_way):
         """Stretched (1), bunched (-1), or with each coupling at its steady force (0)."""
         cdef Py_ssize_t i
@@ -162,14 +190,14 @@ cdef inline Py_ssize_t _cell_from(Consist train, Py_ssize_t cell, double x) noex
     return cell
 
 
-cdef void _load(Consist train) noexcept nogil:
+cdef VECTORISED _load(Consist train) noexcept nogil:
     """The forces that hold for a step, and which way each vehicle moves."""
     cdef const double[:, ::1] of = train.vehicles
     cdef double[:, ::1] state = train.state
     cdef Py_ssize_t i, cell, unit
     cdef double notch = min(max(train.loaded_notch + 8, 0), 15.999999)
     cdef Py_ssize_t below = <Py_ssize_t>notch
-    cdef double row, low, brake, net, way
+    cdef double row, low
     cdef double grip = _between(&train.grip[0], _row(train, state[V, 0]))
     for unit in range(train.units.shape[0]):
         i = train.units[unit]
@@ -182,29 +210,41 @@ cdef void _load(Consist train) noexcept nogil:
         cell = _cell_from(train, train.cells[i], state[X, i] - of[CENTRE, i])
         train.cells[i] = cell
         state[AIR, i] = of[R2, i] * train.tunnel_factors[cell]
-        brake = of[PER_PSI, i] * max(train.air.cylinders[i] - of[SPRING, i], 0)
-        brake = train.brake_factor * (brake + train.independent * of[INDEPENDENT, i])
-        brake = min(brake - min(state[EFFORT, i], 0), grip * of[WEIGHT, i])
-        state[PUSH, i] = max(state[EFFORT, i], 0) - of[WEIGHT, i] * train.grades[cell]
-        state[FRICTION, i] = of[R0, i] + brake
-        way = copysign(1, state[V, i])
-        if state[V, i] == 0:
-            net = state[PUSH, i] + state[FORCE, i] - state[FORCE, i + 1]
-            way = copysign(1, net) if fabs(net) >= state[FRICTION, i] + of[STARTING, i] else 0
-        state[WAY, i], state[YIELD, i] = way, fabs(way) / of[INERTIA, i]
-        state[STEADY, i] = state[PUSH, i] - way * state[FRICTION, i]
+        state[GRADE, i] = train.grades[cell]
+    _balance(train, grip)
+
+
+cdef inline void _balance(Consist train, double grip) noexcept nogil:
+    cdef const double* of = &train.vehicles[0, 0]
+    cdef const double* cylinders = &train.air.cylinders[0]
+    cdef double* state = &train.state[0, 0]
+    cdef Py_ssize_t i, m = train.count, n = m + 1
+    cdef double rail = train.brake_factor, independent = train.independent
+    cdef double brake, effort, weight, push, friction, net, breaks_away, speed, way
+    for i in range(m):
+        effort, weight, speed = state[EFFORT * n + i], of[WEIGHT * m + i], state[V * n + i]
+        brake = of[PER_PSI * m + i] * max(cylinders[i] - of[SPRING * m + i], 0)
+        brake = rail * (brake + independent * of[INDEPENDENT * m + i])
+        friction = of[R0 * m + i] + min(brake - min(effort, 0), grip * weight)
+        push = max(effort, 0) - weight * state[GRADE * n + i]
+        net = push + state[FORCE * n + i] - state[FORCE * n + i + 1]
+        breaks_away = copysign(1, net) if fabs(net) >= friction + of[STARTING * m + i] else 0
+        way = breaks_away if speed == 0 else copysign(1, speed)
+        state[PUSH * n + i], state[FRICTION * n + i] = push, friction
+        state[WAY * n + i], state[YIELD * n + i] = way, fabs(way) / of[INERTIA * m + i]
+        state[STEADY * n + i] = push - way * friction
 
 
 cdef inline void _couple(Consist train, const double* x, double* force) noexcept nogil:
     cdef const double* last_travel = &train.state[TRAVEL, 0]
     cdef const double* last_force = &train.state[FORCE, 0]
     cdef double slack = train.slack, stiffness = train.stiffness
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, count = train.count
     if stiffness:
-        for i in range(1, train.count):
+        for i in range(1, count):
             force[i] = stiffness * travel_of(x[i - 1] - x[i], slack)
     else:
-        for i in range(1, train.count):
+        for i in range(1, count):
             force[i] = mark50(travel_of(x[i - 1] - x[i], slack), last_travel[i], last_force[i])
 
 
@@ -212,7 +252,7 @@ cdef inline void _stage(
     Consist train, const double* force, double weight, double ahead
 ) noexcept nogil:
     """Adds the rates at the trial state to the sums, and puts the next trial `ahead` seconds on."""
-    # Plain rows, which the compiler takes two vehicles at a time.
+    # Plain rows, which the compiler takes several vehicles at a time.
     cdef const double* r1 = &train.vehicles[R1, 0]
     cdef double* state = &train.state[0, 0]
     cdef Py_ssize_t i, n = train.state.shape[1]
@@ -228,37 +268,47 @@ cdef inline void _stage(
         state[TRIAL_V * n + i] = state[V * n + i] + ahead * a
 
 
-cdef void _step_once(Consist train, double dt) noexcept nogil:
-    cdef double[:, ::1] state = train.state
-    cdef double* trial = &state[TRIAL_FORCE, 0]
-    cdef Py_ssize_t i, stage
-    cdef double force, net
-    for i in range(train.count):
-        state[TRIAL_V, i], state[SUM_V, i], state[SUM_A, i] = state[V, i], 0, 0
-    _stage(train, &state[FORCE, 0], dt / 6, dt / 2)
+cdef VECTORISED _step_once(Consist train, double dt) noexcept nogil:
+    cdef double* state = &train.state[0, 0]
+    cdef Py_ssize_t i, stage, unit, m = train.count, n = m + 1
+    cdef double* trial = state + TRIAL_FORCE * n
+    cdef double speed, net
+    cdef bint is_held
+    for i in range(m):
+        state[TRIAL_V * n + i], state[SUM_V * n + i], state[SUM_A * n + i] = state[V * n + i], 0, 0
+    _stage(train, state + FORCE * n, dt / 6, dt / 2)
     for stage in range(3):
-        _couple(train, &state[TRIAL_X, 0], trial)
+        _couple(train, state + TRIAL_X * n, trial)
         _stage(train, trial, dt / 3 if stage < 2 else dt / 6, dt if stage else dt / 2)
-    for i in range(train.count):
-        state[X, i] += state[SUM_V, i]
-        state[V, i] += state[SUM_A, i]
-    for i in range(train.units.shape[0]):
-        train.work += max(state[EFFORT, train.units[i]], 0) * fabs(state[SUM_V, train.units[i]])
-    _couple(train, &state[X, 0], trial)
-    for i in range(1, train.count):
-        force = trial[i]
-        state[TRAVEL, i] = travel_of(state[X, i - 1] - state[X, i], train.slack)
-        state[FORCE, i] = force
-        train.extremes[0, i] = min(train.extremes[0, i], force)
-        train.extremes[1, i] = max(train.extremes[1, i], force)
-        if force > train.strength and not train.parted:
-            train.parted = i
-    for i in range(train.count):
+    for i in range(m):
+        state[X * n + i] += state[SUM_V * n + i]
+        state[V * n + i] += state[SUM_A * n + i]
+    for unit in range(train.units.shape[0]):
+        i = train.units[unit]
+        train.work += max(state[EFFORT * n + i], 0) * fabs(state[SUM_V * n + i])
+    _couple(train, state + X * n, trial)
+    _keep_forces(train, trial)
+    for i in range(m):
         # Friction stops a vehicle, and never turns it back.
-        if state[V, i] * state[WAY, i] < 0:
-            net = state[PUSH, i] + state[FORCE, i] - state[FORCE, i + 1]
-            if fabs(net) < state[FRICTION, i]:
-                state[V, i] = 0
+        speed = state[V * n + i]
+        net = state[PUSH * n + i] + state[FORCE * n + i] - state[FORCE * n + i + 1]
+        is_held = (speed * state[WAY * n + i] < 0) & (fabs(net) < state[FRICTION * n + i])
+        state[V * n + i] = 0 if is_held else speed
+
+
+cdef inline void _keep_forces(Consist train, const double* force) noexcept nogil:
+    cdef double* state = &train.state[0, 0]
+    cdef double* least = &train.extremes[0, 0]
+    cdef double* most = &train.extremes[1, 0]
+    cdef double slack = train.slack, strength = train.strength
+    cdef Py_ssize_t i, m = train.count, n = m + 1, overloaded = 0
+    for i in range(1, m):
+        state[TRAVEL * n + i] = travel_of(state[X * n + i - 1] - state[X * n + i], slack)
+        state[FORCE * n + i] = force[i]
+        least[i], most[i] = min(least[i], force[i]), max(most[i], force[i])
+        overloaded += force[i] > strength
+    while overloaded and not force[train.parted] > strength:
+        train.parted += 1
 
 
 cdef _find_steady_forces(Consist train):

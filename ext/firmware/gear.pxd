@@ -11,19 +11,13 @@ cdef inline double travel_of(double stretch, double slack) noexcept nogil:
 
 
 cdef inline double mark50_loading(double x) noexcept nogil:
-    if x <= 0.02159:
-        return 39.1e6 * x
-    if x <= 0.04064:
-        x -= 0.02159
-        return 0.845e6 + x * (38.119e6 - 909.76e6 * x)
-    if x <= 0.07048:
-        return 1.241e6 + 8.796e6 * (x - 0.04064)
-    if x <= 0.08001:
-        x -= 0.07048
-        return 1.5035e6 + x * (8.796e6 + 3.586e9 * x)
-    if x <= 0.08255:
-        return 1.913e6 + 131.389e6 * (x - 0.08001)
-    return 2.247e6 + 196.2e6 * (x - 0.08255)
+    """Each piece overrules the one before. With no branch, many gears are taken at once."""
+    cdef double force = 39.1e6 * x, bent = x - 0.02159, stiff = x - 0.07048
+    force = 0.845e6 + bent * (38.119e6 - 909.76e6 * bent) if x > 0.02159 else force
+    force = 1.241e6 + 8.796e6 * (x - 0.04064) if x > 0.04064 else force
+    force = 1.5035e6 + stiff * (8.796e6 + 3.586e9 * stiff) if x > 0.07048 else force
+    force = 1.913e6 + 131.389e6 * (x - 0.08001) if x > 0.08001 else force
+    return 2.247e6 + 196.2e6 * (x - 0.08255) if x > 0.08255 else force
 
 
 cdef inline double mark50(double travel, double last_travel, double last_force) noexcept nogil:

@@ -1,15 +1,20 @@
 """The fields of a frame, to and from text.
 
-A run at ten samples a second reads and writes eighty frames in that second, and in Python that was
-a quarter of its time. Plain decimals take a short way here. Anything else goes to Python's own
-conversions, and both ways give the same result to the last digit.
+A run at ten samples a second reads and writes eighty frames in that second. Plain frames and plain
+decimals take a short way here. Anything else goes to the framer and to Python's own conversions,
+and both ways give the same result to the last digit.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.object cimport PyObject
 from libc.math cimport fabs, floor, signbit
-from libc.string cimport memchr, memcpy
+from libc.string cimport memchr, memcmp, memcpy
 
-from zlib import crc32
+
+cdef extern from "Python.h":
+    PyObject** PySequence_Fast_ITEMS(object values)
+    object PyObject_Vectorcall(object function, PyObject** values, size_t count, PyObject* names)
+
 
 cdef enum:
     # A double holds every whole number of this many digits exactly.
@@ -18,13 +23,18 @@ cdef enum:
     NUMBER_ROOM = 24
     # Bytes. The longest frame that a reader accepts has a quarter of this.
     ROOM = 1024
+    NAME_LETTERS = 3
+    CHECKSUM_DIGITS = 8
 
 # Up to this many units of the last digit, a product is exact to far better than `NEAR_HALF`.
 cdef double LARGEST_PLAIN = 1e11
 # So near to half of the last digit, only Python's exact conversion knows which way to round.
 cdef double NEAR_HALF = 1e-4
 cdef double[EXACT_DIGITS + 1] TENS = [10.0**n for n in range(EXACT_DIGITS + 1)]
-cdef object new_tuple = tuple.__new__
+# The CRC-32 of IEEE 802.3, as in zlib, by a table of the remainders of each byte.
+cdef unsigned int POLYNOMIAL = 0xEDB88320U
+cdef unsigned int[256] REMAINDERS = [remainder_of(byte) for byte in range(256)]
+cdef bytes UNSEALED = b"*00000000\r\n"
 
 
 cdef struct Text:
@@ -177,47 +187,77 @@ cdef class Word(Field):
         return append(text, self.spellings[value])
 
 
+cdef class Several(Field):
+    """Values of one kind, with semicolons between them."""
+
+    cdef Field each
+
+    def __init__(self, each, expected):
+        self.each, self.expected = each, expected
+
+    cdef object parse(self, const char* text, Py_ssize_t size):
+        return tuple([self.each.parse(part, len(part)) for part in text[:size].split(b";")])
+
+    cdef int put(self, Text* text, value) except -1:
+        for index, part in enumerate(value):
+            append(text, b";" if index else b"")
+            self.each.put(text, part)
+        return 0
+
+
 cdef class Layout:
-    """One kind of frame. `kind` is its message, whose fields with defaults are optional."""
+    """One kind of frame. `kind` is its message, whose fields with defaults are optional. `mend`
+    is given each message that is read, and returns the one to take."""
 
     cdef readonly bytes name
     cdef readonly object kind
     cdef readonly tuple fields
     cdef readonly Py_ssize_t required
     cdef list defaults
+    cdef object mend
 
-    def __init__(self, name, kind, fields):
-        self.name, self.kind, self.fields = name, kind, fields
+    def __init__(self, name, kind, fields, mend=None):
+        self.name, self.kind, self.fields, self.mend = name, kind, fields, mend
         self.defaults = [kind._field_defaults.get(field) for field in kind._fields]
         self.required = len(fields) - len(kind._field_defaults)
 
     def write(self, message):
-        """What stands between `@` and `*`. A value of None leaves its field empty."""
+        """The whole line. A value of None leaves its field empty."""
         cdef Text text
         cdef Py_ssize_t i, filled
-        text.size = 0
+        if type(message) is not self.kind:
+            raise TypeError(message)
+        text.chars[0], text.size = c"@", 1
         append(&text, self.name)
         filled = text.size
         for i in range(len(self.fields)):
             append(&text, b",")
-            value = message[i]
+            value = (<tuple>message)[i]
             if value is not None:
                 (<Field>self.fields[i]).put(&text, value)
                 filled = text.size
-        return text.chars[:filled]
+        text.size = filled
+        append(&text, UNSEALED)
+        write_checksum(text.chars + 1, filled - 1, text.chars + filled + 1)
+        return text.chars[:text.size]
 
     def read(self, bytes body):
         """Raises ValueError if a required field is missing or malformed. Whatever else trails a
         frame is ignored, so optional fields count only as far as they can be read."""
-        cdef const char* end = <const char*>body + len(body)
-        cdef const char* start = <const char*>body + len(self.name)
+        return self.parse(body, len(body))
+
+    cdef object parse(self, const char* body, Py_ssize_t size):
+        cdef const char* end = body + size
+        cdef const char* start = body + len(self.name)
         cdef const char* comma
-        cdef list values = self.defaults[:]
+        cdef list values = list(self.defaults)
         cdef Py_ssize_t i
         for i in range(len(self.fields)):
+            if start >= end and i >= self.required:
+                break
             try:
                 if start >= end:
-                    raise ValueError(body)
+                    raise ValueError(body[:size])
                 start += 1
                 comma = <const char*>memchr(start, c",", end - start)
                 comma = end if comma == NULL else comma
@@ -228,26 +268,57 @@ cdef class Layout:
                 if i < self.required:
                     raise
                 break
-        return new_tuple(self.kind, values)
+        message = PyObject_Vectorcall(self.kind, PySequence_Fast_ITEMS(values), len(values), NULL)
+        return message if self.mend is None else self.mend(message)
 
 
-cdef void write_checksum(bytes body, char* digits) except *:
-    cdef unsigned long crc = crc32(body)
+cdef unsigned int remainder_of(unsigned int byte) noexcept:
+    cdef int _bit
+    for _bit in range(8):
+        byte = byte >> 1 ^ (POLYNOMIAL if byte & 1 else 0)
+    return byte
+
+
+cdef void write_checksum(const char* body, Py_ssize_t size, char* digits) noexcept:
     cdef const char* hexadecimal = b"0123456789ABCDEF"
-    cdef int i
-    for i in range(8):
-        digits[i] = hexadecimal[crc >> 4 * (7 - i) & 15]
+    cdef unsigned int crc = 0xFFFFFFFFU
+    cdef Py_ssize_t i
+    for i in range(size):
+        crc = crc >> 8 ^ REMAINDERS[(crc ^ body[i]) & 255]
+    for i in range(CHECKSUM_DIGITS):
+        digits[i] = hexadecimal[~crc >> 4 * (CHECKSUM_DIGITS - 1 - i) & 15]
 
 
-def checksum(bytes body):
+def checksum(bytes body not None):
     """The CRC-32 of what stands between `@` and `*`, as it is written."""
-    cdef char[8] digits
-    write_checksum(body, digits)
-    return digits[:8]
+    cdef char[CHECKSUM_DIGITS] digits
+    write_checksum(body, len(body), digits)
+    return digits[:CHECKSUM_DIGITS]
 
 
-def sealed(bytes body):
+def sealed(bytes body not None):
     """A whole line, from what stands between `@` and `*`."""
-    cdef char[11] tail = b"*00000000\r\n"
-    write_checksum(body, &tail[1])
-    return b"@" + body + tail[:11]
+    return b"@%b*%b\r\n" % (body, checksum(body))
+
+
+def plain_frame(bytes line not None, dict layouts not None):
+    """The message of a line that is one sound frame and a carriage return. None for any other line,
+    and for a frame with the marks of repeated posts. `layouts` are by name."""
+    cdef const char* text = line
+    cdef char[CHECKSUM_DIGITS] digits
+    cdef Py_ssize_t i, star = len(line) + 1 - len(UNSEALED)
+    if star <= NAME_LETTERS or text[0] != c"@" or text[1 + NAME_LETTERS] != c",":
+        return None
+    if text[star] != c"*" or text[len(line) - 1] != c"\r":
+        return None
+    for i in range(1, star):
+        if text[i] == c"@" or text[i] == c"#":
+            return None
+    write_checksum(text + 1, star - 1, digits)
+    if memcmp(digits, text + star + 1, CHECKSUM_DIGITS):
+        return None
+    cdef Layout layout = layouts.get(text[1:1 + NAME_LETTERS])
+    try:
+        return None if layout is None else layout.parse(text + 1, star - 1)
+    except ValueError:
+        return None

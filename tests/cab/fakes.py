@@ -129,4 +129,4 @@ class FakeRun:
     def debrief(self) -> Debrief:
         heading = Heading(self.scenario, "Ana", self.mode, datetime(2030, 1, 1), 0.0)
         outcome = Outcome(True, 3.2 * KMH, 1.4, 12.0, 41.2 * KWH, 312.0, 2)
-        return debrief_of(heading, Log(None), outcome)
+        return debrief_of(heading, Log(None, None), outcome)

@@ -1,4 +1,5 @@
 import random
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -19,29 +20,29 @@ def spoilt(spoil):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda r: r._replace(position=reports(STEADY)[99].position), Cause.FROZEN),
-        (lambda r: r._replace(position=r.position + 700), Cause.JUMPED),
-        (lambda r: r._replace(position=-5e6), Cause.OFF_THE_LINE),
-        (lambda r: r._replace(speed=300.0), Cause.WILD_SPEED),
+        (lambda r: replace(r, position=reports(STEADY)[99].position), Cause.FROZEN),
+        (lambda r: replace(r, position=r.position + 700), Cause.JUMPED),
+        (lambda r: replace(r, position=-5e6), Cause.OFF_THE_LINE),
+        (lambda r: replace(r, speed=300.0), Cause.WILD_SPEED),
     ],
 )
 def test_bad_readings_are_reckoned_over_and_then_the_position_is_lost(spoil, cause):
     run = spoilt(spoil)
     for each in run[101:129]:
-        assert each[1:3] == pytest.approx((1000 + 20 * each.time, 20), abs=0.1)
+        assert (each.position, each.speed) == pytest.approx((1000 + 20 * each.time, 20), abs=0.1)
         assert each.quality is Quality.RECKONED
     assert run[128].error > run[101].error
     assert (run[132].quality, run[132].trouble.cause) == (Quality.LOST, cause)
 
 
 def test_readings_that_agree_for_long_enough_are_believed():
-    run = spoilt(lambda r: r._replace(position=r.position + 700))
+    run = spoilt(lambda r: replace(r, position=r.position + 700))
     assert run[175].quality is Quality.LOST
     assert (run[185].position, run[185].quality) == (pytest.approx(2070), Quality.MEASURED)
 
 
 def test_a_small_jump_widens_the_interval_over_both_places():
-    run = spoilt(lambda r: r._replace(position=r.position + 150))
+    run = spoilt(lambda r: replace(r, position=r.position + 150))
     assert Quality.LOST not in {each.quality for each in run}
     for each in run[100:179]:
         assert each.position == pytest.approx(1000 + 20 * each.time, abs=1)
@@ -49,7 +50,7 @@ def test_a_small_jump_widens_the_interval_over_both_places():
 
 
 def test_a_speed_in_the_wrong_unit_loses_the_position():
-    run = estimates(r._replace(speed=r.speed / 3.6) for r in reports(STEADY))
+    run = estimates(replace(r, speed=r.speed / 3.6) for r in reports(STEADY))
     assert {each.trouble.cause for each in run[60:]} == {Cause.AT_ODDS}
 
 
@@ -60,7 +61,7 @@ def test_the_interval_holds_the_train_at_any_rate(rate, has_speed, noise):
     gauss = random.Random(1).gauss
     feed = [
         Report(t, x + gauss(0, noise), abs(v + gauss(0, 0.05)) if has_speed else None, True)
-        for t, x, v, *_ in reports(STOP_TO_STOP, rate)
+        for t, x, v, *_ in map(astuple, reports(STOP_TO_STOP, rate))
     ]
     run, (time, position, speed) = estimates(feed), motion(STOP_TO_STOP, rate)
     settled = [n for n in range(len(run)) if time[n] > 11]
@@ -75,7 +76,7 @@ def test_the_interval_holds_the_train_at_any_rate(rate, has_speed, noise):
 def test_the_filter_beats_the_fixes():
     gauss = random.Random(2).gauss
     true = reports(STOP_TO_STOP, 1)
-    run = estimates(r._replace(position=r.position + gauss(0, 3), is_fix=True) for r in true)
+    run = estimates(replace(r, position=r.position + gauss(0, 3), is_fix=True) for r in true)
     assert np.std([a.position - b.position for a, b in zip(run, true, strict=True)][10:]) < 1.8
 
 
@@ -83,7 +84,8 @@ def test_the_filter_beats_the_fixes():
 def test_a_position_in_steps_is_no_frozen_sensor(has_speed):
     true = reports(STOP_TO_STOP)
     run = estimates(
-        Report(t, x // 10 * 10, v if has_speed else None, not has_speed) for t, x, v, *_ in true
+        Report(t, x // 10 * 10, v if has_speed else None, not has_speed)
+        for t, x, v, *_ in map(astuple, true)
     )
     assert Quality.LOST not in {each.quality for each in run[30:]}
     assert not any(each.is_rolling_back for each in run)
@@ -92,16 +94,16 @@ def test_a_position_in_steps_is_no_frozen_sensor(has_speed):
 
 
 def test_a_stale_fix_after_a_gap_is_soon_put_right():
-    feed = [r._replace(is_fix=True) for r in reports(((0, 15), (90, 15)), 1)]
-    stale = feed[55]._replace(position=feed[20].position + 1)
+    feed = [replace(r, is_fix=True) for r in reports(((0, 15), (90, 15)), 1)]
+    stale = replace(feed[55], position=feed[20].position + 1)
     run = estimates([*feed[:21], stale, *feed[56:]])
     assert run[24].position == pytest.approx(feed[58].position, abs=2)
     assert run[24].quality is Quality.MEASURED
 
 
 def test_times_rounded_to_the_second_do_not_lose_the_position():
-    feed = [r._replace(is_fix=True) for r in reports(((0, 33), (90, 33)), 1)]
-    run = estimates(r._replace(time=r.time + (r.time > 30)) for r in feed)
+    feed = [replace(r, is_fix=True) for r in reports(((0, 33), (90, 33)), 1)]
+    run = estimates(replace(r, time=r.time + (r.time > 30)) for r in feed)
     assert Quality.LOST not in {each.quality for each in run}
     assert all(abs(e.position - r.position) <= e.error for e, r in zip(run, feed, strict=True))
     assert all(each.speed == pytest.approx(33, abs=0.5) for each in run)
@@ -115,7 +117,7 @@ def test_the_receivers_own_accuracy_sets_the_interval():
 @pytest.mark.parametrize("is_fix", [False, True])
 def test_a_roll_back_is_told_from_a_wandering_fix(is_fix):
     rolls = ((0, 0), (30, 0), (50, -2), (55, 0), (60, 0), (80, 8))
-    run = estimates(r._replace(is_fix=is_fix) for r in reports(rolls))
+    run = estimates(replace(r, is_fix=is_fix) for r in reports(rolls))
     assert (run[480].is_rolling_back, run[700].is_rolling_back) == (True, False)
     assert run[580].position == pytest.approx(975, abs=1.5)
     wanders = estimates(Report(t, 1000 - t / 3, 0.1 * is_fix, is_fix) for t in range(90))
@@ -164,7 +166,7 @@ def to_a_stop(*stands):
 )
 def test_an_odometer_is_anchored_only_at_a_stop_found_by_sight(stands, wheel, is_anchored):
     true = to_a_stop(*stands)
-    feed = (Report(t, x * wheel, v * wheel) for t, x, v, *_ in true)
+    feed = (Report(t, x * wheel, v * wheel) for t, x, v, *_ in map(astuple, true))
     run = estimates(feed, stops=[5000], drift=0.02)
     assert all(abs(e.position - r.position) <= e.error for e, r in zip(run, true, strict=True))
     assert (run[-1].error < 40) == is_anchored

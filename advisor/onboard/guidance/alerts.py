@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from advisor.model.reasons import NO_REASON, Cause, Reason, foremost
-from advisor.model.regime import Regime
+from advisor.model.regime import BRAKE
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.long_train.following import AnyFollowing
 from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
@@ -57,7 +57,7 @@ class Alerts:
                 yield Reason(Cause.MISSED, name=visit.call.name)
         yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
         yield NO_REASON if estimate.speed else following.stall
-        if cue.now.regime is Regime.BRAKE:
+        if cue.now.regime is BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):
                 yield Reason(Cause.BRAKE_NOW, about=miss)
@@ -73,7 +73,8 @@ class Alerts:
         yield following.stall
 
     def _miss(self, estimate: Estimate, target: Target | None, following: AnyFollowing) -> Reason:
-        guided, (time, position, speed) = following.guided, estimate[:3]
+        guided, time = following.guided, estimate.time
+        position, speed = estimate.position, estimate.speed
         if target and target.speed and target.position <= position:
             return NO_REASON
         if target is None or target.speed == 0:
@@ -95,7 +96,7 @@ class Alerts:
 
 def _neutral_alert(route: Route, estimate: Estimate, stop: float) -> Reason:
     """One beyond the next stop is announced on the way from there."""
-    position, speed = estimate[1:3]
+    position, speed = estimate.position, estimate.speed
     reach = max(NEUTRAL_NOTICE * speed, NEUTRAL_REACH) + estimate.error
     section = route.neutral_section(position, min(position + reach, stop))
     if section is None:

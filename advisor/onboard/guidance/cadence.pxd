@@ -1,13 +1,21 @@
 cimport cython
 
+from advisor.onboard.positioning.report cimport Estimate
+from advisor.onboard.supervision.supervisor cimport Verdict
 
+cdef double HANDLE_MOVED, POSITION_PLAY, TRIM
+
+
+@cython.final
 cdef class Cadence:
-    cdef double _time, _position, _speed, _reach, _until
+    cdef double _time, _position, _speed, _reach, _until, _distance, _countdown
+    cdef bint _is_passing
     cdef object _handle
     cdef tuple _situation
 
-    cpdef double distance_left(self, cue, double position)
-    cpdef double time_left(self, cue, double time)
+    cpdef decided(self, Estimate estimate, cue, handle)
+    cpdef double distance_left(self, double position)
+    cpdef double time_left(self, double time)
 
-    @cython.locals(time=double, position=double, speed=double)
-    cpdef bint is_due(self, estimate, verdict, handle, journey)
+    @cython.locals(has_moved=bint)
+    cpdef bint is_due(self, Estimate estimate, Verdict verdict, handle, journey)

@@ -3,8 +3,8 @@ once a second, so between two decisions the distance and the countdown are only 
 
 import math
 
-from advisor.model.regime import Regime
-from advisor.onboard.advice import Status
+from advisor.model.regime import BRAKE, STAND
+from advisor.onboard.advice import NORMAL
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
@@ -20,6 +20,7 @@ from advisor.onboard.thresholds import (
 class Cadence:
     def __init__(self) -> None:
         self._time = self._position = self._speed = self._reach = 0.0
+        self._distance, self._countdown, self._is_passing = 0.0, 0.0, False
         self._handle: float | None = None
         self._situation: tuple[object, ...] = ()
         self._until = -math.inf
@@ -30,18 +31,20 @@ class Cadence:
 
     def decided(self, estimate: Estimate, cue: Cue, handle: float | None) -> None:
         self._time, self._position, self._speed = estimate.time, estimate.position, estimate.speed
-        self._handle = handle
-        period = BRAKING_PERIOD if cue.now.regime is Regime.BRAKE else DECISION_PERIOD
+        self._handle, self._distance, self._countdown = handle, cue.distance, cue.countdown
+        # A train that stands when it should move comes no nearer to what is next.
+        self._is_passing = self._speed > 0 or cue.now.regime is STAND
+        period = BRAKING_PERIOD if cue.now.regime is BRAKE else DECISION_PERIOD
         self._until = self._time + min(period, cue.countdown or math.inf)
         self._reach = min(self._speed * period + POSITION_PLAY, cue.distance or math.inf)
 
-    def distance_left(self, cue: Cue, position: float) -> float:
-        return max(cue.distance - max(position - self._position, 0.0), 0.0)
+    def distance_left(self, position: float) -> float:
+        return max(self._distance - max(position - self._position, 0.0), 0.0)
 
-    def time_left(self, cue: Cue, time: float) -> float:
-        """A train that stands when it should move comes no nearer to what is next."""
-        is_passing = self._speed > 0 or cue.now.regime is Regime.STAND
-        return max(cue.countdown - (time - self._time), 0.0) if is_passing else cue.countdown
+    def time_left(self, time: float) -> float:
+        return (
+            max(self._countdown - (time - self._time), 0.0) if self._is_passing else self._countdown
+        )
 
     def is_due(
         self, estimate: Estimate, verdict: Verdict, handle: float | None, journey: object
@@ -55,7 +58,7 @@ class Cadence:
             speed == 0,
             verdict.status,
             verdict.is_urgent,
-            verdict.status is Status.NORMAL or verdict.target,
+            verdict.status is NORMAL or verdict.target,
         )
         before, self._situation = self._situation, situation
         if handle is None or self._handle is None:

@@ -16,7 +16,7 @@ from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.units import Floats
-from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.positioning.report import MEASURED, Estimate
 from advisor.predict.route import SPEED_STEP, Route
 
 MASS_BOUNDS, RESISTANCE_BOUNDS = (0.6, 1.6), (0.4, 3.0)
@@ -107,7 +107,7 @@ class Learning:
         if is_dead or has_braked:
             self._braked_until = estimate.time + self._release
         is_free = estimate.time > self._braked_until and estimate.speed > SLOWEST
-        if not (last and is_free and estimate.quality is Quality.MEASURED and is_known):
+        if not (last and is_free and estimate.quality is MEASURED and is_known):
             self._start = None
         elif self._start is None or not 0 < estimate.time - last.time < 2 * self._window:
             self._begin(estimate)
@@ -169,7 +169,8 @@ class Learning:
         pull_prior, drag_prior, widening = PRIOR[0] ** -2, PRIOR[1] ** -2, 1.0
         for _round in range(2):
             a, b, d = tt / widening + pull_prior, tr / widening, rr / widening + drag_prior
-            of_pulls, of_both, of_drags = (each / (a * d - b * b) for each in (d, -b, a))
+            determinant = a * d - b * b
+            of_pulls, of_both, of_drags = d / determinant, -b / determinant, a / determinant
             for_pulls, for_drags = tg / widening + pull_prior, rg / widening + drag_prior
             pulls = of_pulls * for_pulls + of_both * for_drags
             drags = of_both * for_pulls + of_drags * for_drags

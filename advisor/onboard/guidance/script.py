@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 
+from advisor.model.lookup import Graph
 from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calming import calmed
@@ -63,7 +64,7 @@ class Script:
         self._positions: list[float] = profile.position.tolist()
         self._speeds: list[float] = profile.speed.tolist()
         self._times: list[float] = profile.time.tolist()
-        self._energies: list[float] = profile.energy.tolist()
+        self.energy = Graph(self._positions, profile.energy.tolist())
 
     def speed_and_time(self, position: float) -> tuple[float, float]:
         """As planned at a position, or at the nearer end of the plan."""
@@ -74,14 +75,6 @@ class Script:
         run, v0, v1 = position - positions[i - 1], speeds[i - 1], speeds[i]
         speed = math.sqrt(v0 * v0 + (v1 * v1 - v0 * v0) * run / (positions[i] - positions[i - 1]))
         return speed, self._times[i - 1] + (2 * run / (v0 + speed) if speed else 0.0)
-
-    def energy(self, position: float) -> float:
-        positions, energies = self._positions, self._energies
-        i = bisect_right(positions, position)
-        if i == 0 or i == len(positions):
-            return energies[-bool(i)]
-        part = (position - positions[i - 1]) / (positions[i] - positions[i - 1])
-        return energies[i - 1] + part * (energies[i] - energies[i - 1])
 
 
 def _marked(phase: Phase, route: Route) -> Phase:

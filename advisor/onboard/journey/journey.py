@@ -8,7 +8,13 @@ from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Call, Window
 from advisor.model.train import Train
 from advisor.onboard.journey.itinerary import Itinerary
-from advisor.onboard.journey.states import TRANSITIONS, Event, JourneyState
+from advisor.onboard.journey.states import (
+    AT_STOP,
+    JOINING,
+    RUNNING,
+    TRANSITIONS,
+    Event,
+)
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
     DRAWING_UP,
@@ -57,7 +63,7 @@ class Journey:
     def __init__(self, itinerary: Itinerary, *, keeps_time: bool) -> None:
         """A train that does not keep time leaves as soon as its dwell is over."""
         self._itinerary, self._keeps_time = itinerary, keeps_time
-        self.state, self.number = JourneyState.JOINING, 0
+        self.state, self.number = JOINING, 0
         self.visits: list[Visit] = []
         self.departure = 0.0
         """When the train may start this leg."""
@@ -77,8 +83,8 @@ class Journey:
     @property
     def is_waiting(self) -> bool:
         """At a stop, or not yet seen on a run that starts from one."""
-        is_unseen = self.state is JourneyState.JOINING and self.booked.origin.stops
-        return self.state is JourneyState.AT_STOP or is_unseen
+        is_unseen = self.state is JOINING and self.booked.origin.stops
+        return self.state is AT_STOP or is_unseen
 
     @property
     def is_departure_set(self) -> bool:
@@ -140,17 +146,16 @@ class Journey:
         return len(booked_legs) - 1, None
 
     def _event(self, estimate: Estimate) -> Event | None:
-        match self.state:
-            case JourneyState.JOINING:
-                return self._joining(estimate)
-            case JourneyState.AT_STOP if estimate.time >= self.departure:
-                return Event.TIME_TO_LEAVE
-            case JourneyState.AT_STOP if self._has_left(estimate):
-                return Event.MOVED_OFF
-            case JourneyState.RUNNING:
+        if self.state is RUNNING:
+            booked = self.booked
+            if booked.passes:
                 self._note_passes(estimate)
-                return self._running(estimate)
-        return None
+            return self._running(booked, estimate)
+        if self.state is AT_STOP:
+            if estimate.time >= self.departure:
+                return Event.TIME_TO_LEAVE
+            return Event.MOVED_OFF if self._has_left(estimate) else None
+        return self._joining(estimate) if self.state is JOINING else None
 
     def _joining(self, estimate: Estimate) -> Event | None:
         number, event = self.locate(estimate)
@@ -170,8 +175,10 @@ class Journey:
         clear = LEFT if estimate.least_speed > DRAWING_UP else self._tolerance(estimate)
         return estimate.position > max(self.booked.start, self._stood_at) + clear
 
-    def _running(self, estimate: Estimate) -> Event | None:
-        booked, position = self.booked, estimate.position
+    def _running(self, booked: BookedLeg, estimate: Estimate) -> Event | None:
+        position = estimate.position
+        if estimate.speed >= STANDING and booked.start <= position < booked.end:
+            return None
         is_last = self.number + 1 == len(self._itinerary.booked_legs)
         if position < booked.start - FOUND_BEHIND - estimate.doubt:
             return Event.FOUND_BEHIND
@@ -196,8 +203,6 @@ class Journey:
         return max(booked.end - self._tolerance(estimate), (booked.start + booked.end) / 2)
 
     def _note_passes(self, estimate: Estimate) -> None:
-        if not self.booked.passes:
-            return
         for (position, *window), call in zip(
             self.booked.timing_points, self.booked.passes, strict=True
         ):
@@ -231,7 +236,7 @@ class Journey:
                 self._begin_leg(time)
 
     def _join(self, estimate: Estimate, *, is_at_stop: bool) -> None:
-        time, position, speed = estimate[:3]
+        time, position, speed = estimate.time, estimate.position, estimate.speed
         self._furthest, self._stood_at, self._run = position, position, 0.0
         self._unseen, self._is_approaching = (math.inf, math.inf), False
         is_at_start = is_at_stop or position < self.booked.start + self._tolerance(estimate)

@@ -1,6 +1,8 @@
 cimport cython
+from libc cimport math
 
 cdef double JERK, FADING, SCALE
+cdef int _MOST_STEPS
 
 
 cdef class Kalman:

@@ -28,7 +28,7 @@ class Kalman:
         """`wander` is the sensor's own, in m²/s."""
         if (seconds := time - self.time) <= 0:
             return
-        steps, self.time = min(math.ceil(seconds), _MOST_STEPS), time
+        steps, self.time = int(min(math.ceil(seconds), _MOST_STEPS)), time
         t = seconds / steps
         kept = math.exp(-t / FADING)
         to_v = FADING * (1 - kept)

@@ -1,3 +1,6 @@
+cdef double AUDIT_TIME, TURNING_SPEED
+
+
 cdef class Way:
     cdef readonly double sign
     cdef double _time, _furthest, _run

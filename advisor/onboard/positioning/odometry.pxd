@@ -1,3 +1,6 @@
+cdef double POSITION_ERROR
+
+
 cdef class Odometry:
     cdef public object chosen_drift
     cdef public bint has_a_view, has_beacons

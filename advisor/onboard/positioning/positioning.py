@@ -1,6 +1,7 @@
 """Keeps the track of the train, and a rival for the readings that it refuses."""
 
 import math
+from dataclasses import replace
 
 from advisor.model.errors import InputError
 from advisor.model.reasons import NO_REASON, Cause, Reason
@@ -8,9 +9,9 @@ from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample
 from advisor.onboard.positioning.motion import Audit, Way
 from advisor.onboard.positioning.odometry import Odometry
-from advisor.onboard.positioning.report import Estimate, Quality, Report
+from advisor.onboard.positioning.report import LOST, RECKONED, Estimate, Report
 from advisor.onboard.positioning.sensor import Reading, Sensor
-from advisor.onboard.positioning.track import Track
+from advisor.onboard.positioning.track import JUMPED, Track
 from advisor.onboard.thresholds import (
     CLOCK_PLAY,
     DEAD_RECKONING,
@@ -67,8 +68,9 @@ class Positioning:
             self._sensor, self._is_fix = Sensor(report), report.is_fix
         reading, trouble = self._sensor.read(self._possible(report))
         if self._track:
-            self._rival = None if trouble else self._rival
-            trouble = self._follow(self._track, reading, self._sensor) or trouble
+            self._rival = self._rival if trouble is NO_REASON else None
+            if (refusal := self._follow(self._track, reading, self._sensor)) is not NO_REASON:
+                trouble = refusal
         elif reading.position is not None:
             self._track = Track(reading, reading.position)
         if self._track is None:
@@ -77,8 +79,8 @@ class Positioning:
         estimate = self._estimate(self._track, report, self._sensor)
         # After a break, nothing before it bears out a first stand, and a brake may hang on that.
         is_unproven = self._had_a_break and not estimate.speed and self._was_moving
-        self._had_a_break, self._was_moving = bool(trouble), estimate.speed > 0
-        if trouble or is_unproven or not (self._good or self._track.knows_speed):
+        self._had_a_break, self._was_moving = trouble is not NO_REASON, estimate.speed > 0
+        if self._had_a_break or is_unproven or not (self._good or self._track.knows_speed):
             estimate = self._reckoned(estimate, trouble or Reason(Cause.NO_SPEED))
         else:
             self._good = estimate
@@ -90,7 +92,7 @@ class Positioning:
     def lost(self, time: float, trouble: Reason) -> Estimate:
         """The last that was known, for a report that cannot even be placed in time."""
         self._had_a_break = True
-        return self._last._replace(time=time, quality=Quality.LOST, trouble=trouble)
+        return replace(self._last, time=time, quality=LOST, trouble=trouble)
 
     def expected(self, time: float) -> tuple[float, float]:
         """Where the train should be about now, and how many metres out that may be."""
@@ -111,9 +113,9 @@ class Positioning:
     def _possible(self, report: Report) -> Report:
         position, speed = report.position, report.speed
         if position is not None and not -OFF_THE_LINE < position < self._length + OFF_THE_LINE:
-            return report._replace(position=None, speed=None, trouble=Reason(Cause.OFF_THE_LINE))
+            return replace(report, position=None, speed=None, trouble=Reason(Cause.OFF_THE_LINE))
         if speed is not None and speed > self._fastest:
-            return report._replace(position=None, speed=None, trouble=Reason(Cause.WILD_SPEED))
+            return replace(report, position=None, speed=None, trouble=Reason(Cause.WILD_SPEED))
         return report
 
     def _follow(self, track: Track, reading: Reading, sensor: Sensor) -> Reason:
@@ -124,8 +126,8 @@ class Positioning:
         if reading.position is None and self._rival:
             # Between two steps of a position that has jumped, it has still jumped.
             self._rival.take(reading, play, noise, sensor.patience)
-            trouble = Reason(Cause.JUMPED)
-        elif reading.position is None or trouble.cause is not Cause.JUMPED:
+            trouble = JUMPED
+        elif reading.position is None or trouble is not JUMPED:
             self._rival = None
             return trouble
         elif self._rival is None or self._rival.take(reading, play, noise, sensor.patience):
@@ -168,8 +170,8 @@ class Positioning:
             error = SIGMAS * report.accuracy if report.accuracy else RECEIVER_ERROR
         else:
             position, error = self.odometry.corrected(position)
-            scale_error = self.odometry.drift * speed
-            drift = 0.0 if self.odometry.has_beacons else self.odometry.drift
+            drift = self.odometry.drift
+            scale_error, drift = drift * speed, 0.0 if self.odometry.has_beacons else drift
         error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
         acceleration = kalman.acceleration if speed else 0.0
         return Estimate(
@@ -187,13 +189,13 @@ class Positioning:
     def _reckoned(self, estimate: Estimate, trouble: Reason) -> Estimate:
         good, track = self._good, self._track
         if good is None or track is None:
-            return estimate._replace(quality=Quality.LOST, trouble=trouble)
+            return replace(estimate, quality=LOST, trouble=trouble)
         unseen, patience, rival = estimate.time - good.time, self.patience, self._rival
         error = max(good.error, POSITION_ERROR) + USUAL * unseen**2 / 2
         if rival and (offset := abs(rival.filter.position - track.filter.position)) < TRUSTED_ERROR:
             # One of the two is right, so an interval that holds both serves until that is settled.
             error, patience = max(error, offset + good.error), patience + REACQUIRING
-            estimate = estimate._replace(speed=rival.speed)
+            estimate = replace(estimate, speed=rival.speed)
         if unseen > patience:
-            return self._last._replace(time=estimate.time, quality=Quality.LOST, trouble=trouble)
-        return estimate._replace(error=error, quality=Quality.RECKONED, trouble=trouble)
+            return replace(self._last, time=estimate.time, quality=LOST, trouble=trouble)
+        return replace(estimate, error=error, quality=RECKONED, trouble=trouble)

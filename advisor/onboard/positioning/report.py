@@ -1,14 +1,15 @@
 """What goes into positioning, and what comes out."""
 
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
 
 from advisor.model.reasons import NO_REASON, Reason
 from advisor.onboard.advice import Sample
 from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR
 
 
-class Report(NamedTuple):
+@dataclass(frozen=True)
+class Report:
     time: float
     """Seconds, on any clock that runs forward."""
     position: float | None = None
@@ -31,7 +32,11 @@ class Quality(Enum):
     """Only the last that was known."""
 
 
-class Estimate(NamedTuple):
+MEASURED, RECKONED, LOST = Quality
+
+
+@dataclass(frozen=True)
+class Estimate:
     time: float
     position: float
     speed: float
@@ -45,9 +50,25 @@ class Estimate(NamedTuple):
     drift: float = 0.0
     """The share of the distance ahead by which the error is sure to grow."""
     is_rolling_back: bool = False
-    quality: Quality = Quality.MEASURED
+    quality: Quality = MEASURED
     trouble: Reason = NO_REASON
     """Why it is not measured."""
+
+    def at(self, time: float) -> "Estimate":
+        """The same, by another clock."""
+        return Estimate(
+            time,
+            self.position,
+            self.speed,
+            self.error,
+            self.speed_error,
+            self.speed_noise,
+            self.acceleration,
+            self.drift,
+            self.is_rolling_back,
+            self.quality,
+            self.trouble,
+        )
 
     @property
     def sample(self) -> Sample:

@@ -1,6 +1,14 @@
 cimport cython
+from libc cimport math
+
+from advisor.onboard.positioning.report cimport Report
+
+cdef double DEAD_RECKONING, MISSED_REPORTS, SIGMAS
+cdef int _MEMORY
 
 
+@cython.final
+@cython.no_gc
 cdef class Reading:
     cdef readonly double time, variance, speed_variance, wander
     cdef readonly object position, speed
@@ -13,17 +21,19 @@ cdef class Scatter:
     cdef int _count, _points
     cdef list _times, _values
 
-    @cython.locals(then=double, other=double, known=double, found=double, i=int)
+    @cython.locals(then=double, other=double, known=double, found=double, weight=double, i=int)
     cpdef add(self, double time, double value)
 
 
 cdef class Sensor:
     cdef readonly double patience, step
     cdef Scatter _positions, _speeds
-    cdef object _periods, _changes, _last
+    cdef object _periods, _changes
+    cdef Report _last
     cdef double _changed_at, _between_changes, _run_since
     cdef bint _was_repeated
 
-    @cython.locals(seconds=double, period=double)
-    cpdef tuple read(self, report)
+    @cython.locals(seconds=double, variance=double, speed_variance=double)
+    cpdef tuple read(self, Report report)
+    cdef _note_period(self, double seconds)
     cdef _note_change(self, double time, double position, before)

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.onboard.positioning.report import Report
@@ -72,7 +73,7 @@ class Sensor:
         self._speeds = Scatter(2, 0.2 if first.is_fix else 0.05, 0.02)
         self._periods: deque[float] = deque(maxlen=5)
         self._changes: deque[tuple[float, bool]] = deque(maxlen=3)
-        self._last = first._replace(position=None)
+        self._last = replace(first, position=None)
         self._changed_at, self._between_changes, self._run_since = first.time, 0.0, 0.0
         self._was_repeated = False
         self.patience = DEAD_RECKONING
@@ -91,10 +92,8 @@ class Sensor:
         time, position, speed = report.time, report.position, report.speed
         last, trouble = self._last, report.trouble
         if (seconds := time - last.time) > 0:
-            self._periods.append(seconds)
-            period = sorted(self._periods)[(len(self._periods) - 1) // 2]
-            self.patience = max(DEAD_RECKONING, MISSED_REPORTS * min(period, 10.0))
-        self._last = report._replace(position=last.position) if position is None else report
+            self._note_period(seconds)
+        self._last = replace(report, position=last.position) if position is None else report
         if position is not None and position != last.position:
             self._note_change(time, position, last.position)
         elif position is not None and speed is None:
@@ -118,12 +117,20 @@ class Sensor:
         speed_variance = max(speed_variance, (report.speed_accuracy or 0.0) ** 2)
         return Reading(report, position, variance, speed, speed_variance), trouble
 
+    def _note_period(self, seconds: float) -> None:
+        self._periods.append(seconds)
+        # One more short period cannot raise the median above the least patience.
+        if self.patience > DEAD_RECKONING or MISSED_REPORTS * seconds > DEAD_RECKONING:
+            period = sorted(self._periods)[(len(self._periods) - 1) // 2]
+            self.patience = max(DEAD_RECKONING, MISSED_REPORTS * min(period, 10.0))
+
     def _note_change(self, time: float, position: float, before: float | None) -> None:
         self._positions.add(time, position)
         if before is not None:
             self._changes.append((abs(position - before), self._was_repeated))
-            is_stepped = sum([was_held for _size, was_held in self._changes]) > 1
-            self.step = min(self._changes)[0] if is_stepped else 0.0
+            if self.step or self._was_repeated:
+                is_stepped = sum([was_held for _size, was_held in self._changes]) > 1
+                self.step = min(self._changes)[0] if is_stepped else 0.0
         self._between_changes, self._changed_at = time - self._changed_at, time
         self._run_since, self._was_repeated = 0.0, False
 

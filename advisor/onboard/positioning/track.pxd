@@ -1,9 +1,11 @@
 cimport cython
+from libc cimport math
 
 from advisor.onboard.positioning.kalman cimport Kalman
 from advisor.onboard.positioning.motion cimport Standstill, Way
 from advisor.onboard.positioning.sensor cimport Reading
 
+cdef double HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLAY, _BEYOND_NOISE, _LEAST_RETREAT
 
 cdef double _spread(double variance)
 

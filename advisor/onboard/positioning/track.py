@@ -8,6 +8,7 @@ from advisor.onboard.positioning.motion import Standstill, Way
 from advisor.onboard.positioning.sensor import Reading
 from advisor.onboard.thresholds import HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLAY
 
+JUMPED = Reason(Cause.JUMPED)
 _ANY_SPEED = 0.0, 30.0**2
 """The mean and the variance of a speed that nothing has told of."""
 _BEYOND_NOISE = 5.0
@@ -71,7 +72,7 @@ class Track:
             self.filter.speed = self._way.sign * abs(self.filter.speed)
         play += POSITION_PLAY + self.speed / 4 + HARDEST * unseen**2 / 4
         if abs(position - self.filter.position) > play + _spread(self.filter.xx + reading.variance):
-            return Reason(Cause.JUMPED)
+            return JUMPED
         if unseen > patience:
             self.since = time
         self._observe_position(reading, position)

@@ -1,15 +1,15 @@
 """The brake that supervision commands, and the only ways in which it is applied and released."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 
-class Brake(Enum):
+class Brake(IntEnum):
     RELEASED = auto()
     SERVICE = auto()
     EMERGENCY = auto()
 
 
-class Finding(Enum):
+class Finding(IntEnum):
     """What one estimate shows."""
 
     STANDS = auto()
@@ -21,12 +21,15 @@ class Finding(Enum):
     PAST_EMERGENCY_LIMIT = auto()
 
 
+RELEASED = Brake.RELEASED
+STANDS, PERMITTED, NOTHING_SURE, PAST_SERVICE_LIMIT, PAST_EMERGENCY_LIMIT = Finding
+
 TRANSITIONS = {
-    (Brake.RELEASED, Finding.PAST_SERVICE_LIMIT): Brake.SERVICE,
-    (Brake.RELEASED, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
-    (Brake.SERVICE, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
-    (Brake.SERVICE, Finding.PERMITTED): Brake.RELEASED,
-    (Brake.SERVICE, Finding.STANDS): Brake.RELEASED,
-    (Brake.EMERGENCY, Finding.STANDS): Brake.RELEASED,
+    (Brake.RELEASED, PAST_SERVICE_LIMIT): Brake.SERVICE,
+    (Brake.RELEASED, PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
+    (Brake.SERVICE, PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
+    (Brake.SERVICE, PERMITTED): Brake.RELEASED,
+    (Brake.SERVICE, STANDS): Brake.RELEASED,
+    (Brake.EMERGENCY, STANDS): Brake.RELEASED,
 }
 """Any other finding leaves the brake as it is."""

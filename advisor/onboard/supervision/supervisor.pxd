@@ -1,15 +1,36 @@
 cimport cython
 
+from advisor.onboard.positioning.report cimport Estimate
+from advisor.onboard.supervision.targets cimport Targets
 
+cdef double DEAD_BAND, LEAST_CALL, POSITION_ERROR
+cdef dict TRANSITIONS, _COMMANDED
+
+
+@cython.final
+@cython.no_gc
+cdef class Verdict:
+    cdef readonly object status
+    cdef readonly double permitted
+    cdef readonly object target
+    cdef readonly bint is_urgent
+
+
+@cython.final
 cdef class Supervisor:
-    cdef readonly object targets, reservoirs
+    cdef readonly Targets targets
+    cdef readonly object reservoirs
     cdef public bint has_the_brake
-    cdef object _brake, _last
+    cdef object _brake
+    cdef Verdict _last
     cdef double _called
 
-    cdef _finding(self, estimate, status, double permitted)
+    @cython.locals(is_urgent=bint)
+    cpdef Verdict check(self, Estimate estimate)
+    cdef _finding(self, Estimate estimate, status, double permitted)
 
     @cython.locals(
-        position=double, speed=double, doubt=double, permitted=double, ceiling=double
+        doubt=double, permitted=double, ceiling=double, allowed=double, is_platform=bint,
+        is_urgent=bint,
     )
-    cdef _judge(self, estimate, double applied)
+    cdef Verdict _judge(self, Estimate estimate)

@@ -1,7 +1,7 @@
 """What a train is supervised against: the limits, the next stop and the signals at danger."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from typing import NamedTuple
 
 from advisor.model.reasons import Cause, Reason
@@ -29,7 +29,7 @@ class Targets:
         self._brake_share = brake_share
         self._booked: BookedLeg | None = None
         self._signals: Collection[float] = ()
-        self._behind: set[float] = set()
+        self._behind: Set[float] = set()
         self._position = -math.inf
         self._take(route)
 
@@ -37,7 +37,9 @@ class Targets:
         self.route, self._booked = route, None
         self.commands_service_brake = route.train.etcs is None or commands_service_brake(route)
         self._air, self._braked = CHARGED, route
-        self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR)
+        self._has_etcs, self.applied = route.train.etcs is not None, 0.0
+        """The share of the brake that is on already, where the curves do not allow for that."""
+        self.ceilings = route.widened_limits(POSITION_ERROR, POSITION_ERROR).lookup
         self._drawn: dict[Target, Watched] = {}
         self._platform: list[Watched] = []
         self._near: list[Watched] = []
@@ -51,33 +53,38 @@ class Targets:
             return
         if booked is not self._booked:
             self._platform = [self._stop(booked)] if booked and booked.destination.stops else []
-        new = (x for x in signals if x not in self._signals and x < self._position)
-        self._behind = {*new, *(x for x in self._behind if x in signals)}
+        new = {x for x in signals if x not in self._signals and x < self._position}
+        self._behind = new | {x for x in self._behind if x in signals}
         self._booked, self._signals, self._near_from = booked, signals, math.inf
 
     def brake_with(self, air: AirState) -> None:
         """Draws the curves for a long train's air as it is now. ETCS has its own brake model."""
-        if air != self._air and self.route.train.etcs is None:
+        if self._has_etcs:
+            self.applied = air.applied
+        elif air is not self._air and air != self._air:
             self._air, self._drawn, self._near_from = air, {}, math.inf
             self._braked, self.commands_service_brake = braked_as(self.route, air)
             self._platform = [self._stop(self._booked)] if self._platform and self._booked else []
 
     def speed_error(self, estimate: Estimate) -> float:
         """ETCS compensates for the speed's error. The simple curves go by the speed as shown."""
-        return estimate.speed_error if self.route.train.etcs else 0.0
+        return estimate.speed_error if self._has_etcs else 0.0
 
     def near(self, estimate: Estimate) -> list[Watched]:
         """The targets whose curves reach the train."""
         position = estimate.position
-        if position < self._position - TRUSTED_ERROR or self._position == -math.inf:
-            self._behind, self._near_from = {x for x in self._signals if x < position}, math.inf
+        if position < self._position - TRUSTED_ERROR or math.isinf(self._position):
+            self._behind, self._near_from = self._signals_before(position), math.inf
         self._position = position
         if not self._near_from <= position < self._near_until:
             self._find_near(position)
         # A train past a signal stays supervised until it stands.
-        if not estimate.speed and (passed := {x for x in self._signals if x < position}):
+        if not estimate.speed and (passed := self._signals_before(position)):
             self._behind, self._near_from = passed, math.inf
         return self._near
+
+    def _signals_before(self, position: float) -> Set[float]:
+        return {x for x in self._signals if x < position}
 
     def _find_near(self, position: float) -> None:
         """Also notes how far that choice holds."""

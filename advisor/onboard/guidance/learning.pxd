@@ -1,0 +1,27 @@
+cimport cython
+
+from advisor.onboard.positioning.report cimport Estimate
+
+
+@cython.final
+cdef class Learning:
+    cdef readonly object learned, in_use
+    cdef Estimate _start, _last
+    cdef object _rows, _fit, _route, _efforts, _top
+    cdef list _surprises
+    cdef double _traction, _resistance, _pull, _braked_until, _noted_at, _power, _window, _release
+    cdef bint _has_braked, _is_handle_known
+
+    cpdef note_handle(self, double time, handle)
+    cpdef bint observe(self, Estimate estimate)
+    cdef _begin(self, Estimate estimate)
+    cdef _add(self, Estimate last, Estimate estimate, double handle)
+
+    @cython.locals(pulls=double, drags=double, scatter=double, noise=double)
+    cdef _close(self, Estimate start, Estimate end)
+
+    @cython.locals(
+        tt=double, tr=double, tg=double, rr=double, rg=double, pull_prior=double, drag_prior=double,
+        widening=double, pulls=double, drags=double, squares=double, variance=double,
+    )
+    cdef _solve(self, rows)

@@ -1,0 +1,122 @@
+"""A leg as it was driven: the columns of its log, and what follows from them."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advisor.model.forces import effort
+from advisor.model.regime import Regime
+from advisor.model.stretches import stretches
+from advisor.model.tunnels import tunnel_factors
+from advisor.model.units import Floats
+from advisor.onboard.journey.journey import stop_tolerance
+from advisor.training.log import COLUMNS, REGIMES, LegLog
+
+HALT = 10.0
+"""Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
+AT_THE_STOP = 200.0
+"""Metres short of a mark within which a stand is an attempt at it."""
+
+
+class Driven:
+    """A leg's log as columns."""
+
+    def __init__(self, log: LegLog) -> None:
+        self.log, self.guided, self.posts = log, log.guided, log.guided.route.line.posts
+        columns: list[Floats] = list(np.frombuffer(log.rows).reshape(-1, COLUMNS).T.copy())
+        self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
+        self.regime, self.target, self.status, self.coupler = columns[5:9]
+        self.error, self.speed_error, self.speed_noise = columns[9:12]
+        self.is_rolling_back = columns[12] > 0
+        self.handle, self.advised_handle, self.plan_energy = columns[13:16]
+        """A handle is NaN where the train reported none, or none was advised."""
+        self.reduction_psi, self.tail_psi = columns[16:]
+        booked, train = self.guided.booked, self.guided.route.train
+        tolerance = stop_tolerance(train, float(self.error[0]))
+        clear = max(float(self.position[0]), booked.start) + tolerance
+        (away,) = np.nonzero((self.position > clear) & (self.speed > 0))
+        (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
+        self.left = int(standing[-1]) if len(standing) else 0
+        """The row at which the train moved off, after any drawing up."""
+
+    @cached_property
+    def halts(self) -> list[slice]:
+        """A real train's stands between its stops. Nothing tells us of its signals, and they are
+        not the driver's doing."""
+        stands = stretches(self.speed == 0) if self.log.is_estimated else []
+        return [
+            rows
+            for rows in stands
+            if rows.start > self.left
+            and self.time[rows.stop - 1] >= self.time[rows.start] + HALT
+            and self.position[rows.start] < self.guided.booked.end - AT_THE_STOP
+        ]
+
+    @cached_property
+    def excused(self) -> float:
+        """Seconds of lateness that were not the driver's doing. A halt costs its own time, and half
+        of that to brake from the leg's top speed and regain it, at half the service rate."""
+        slowing = float(self.speed.max()) / (self.guided.route.train.brakes.service / 2)
+        stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
+        return self.log.excused + sum(seconds + slowing for seconds in stood)
+
+    def advised(self, regime: Regime) -> NDArray[np.bool_]:
+        is_shown: NDArray[np.bool_] = self.regime == REGIMES[regime]
+        return is_shown
+
+    @cached_property
+    def _half_window(self) -> float:
+        """Seconds: longer for a long train, whose front swings, and for a sensor's noise."""
+        return 5.0 if self.guided.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
+
+    @cached_property
+    def steps(self) -> Floats:
+        """The seconds that each row stands for. A gap in the feed shows nothing of the driving."""
+        return np.minimum(np.diff(self.time, append=self.time[-1]), self._half_window)
+
+    @cached_property
+    def acceleration(self) -> Floats:
+        half = self._half_window
+        after, before = (np.interp(self.time + t, self.time, self.speed) for t in (half, -half))
+        rate: Floats = (after - before) / (2 * half)
+        return rate
+
+    @cached_property
+    def force(self) -> Floats:
+        """What the motion says was applied, per unit of inertia. It needs no handle."""
+        line, train = self.guided.route.line, self.guided.route.train
+        grade = np.mean(
+            [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
+        )
+        tunnels = tunnel_factors(line, train).lookup
+        air = np.array([tunnels.mean_under(train.length, x, 0.0) for x in self.position.tolist()])
+        force: Floats = effort(train, self.speed, self.acceleration, grade, air)
+        return force / train.inertia
+
+    @cached_property
+    def force_error(self) -> Floats:
+        """What the speed's noise may put into `force`."""
+        error: Floats = self.speed_noise / (2**0.5 * self._half_window)
+        return error
+
+    def handle_for(self, force: Floats) -> Floats:
+        """The handle where it is known, and elsewhere this force as a share of the train's most."""
+        train, rail = self.guided.route.train, self.guided.route.rail
+        if not np.isnan(self.handle).any():
+            return self.handle
+        power = np.maximum(train.traction(self.speed, rail) / train.inertia, 1e-3)
+        share = force / np.where(force > 0, power, train.brakes.service * rail.brake_factor)
+        return np.where(np.isnan(self.handle), np.clip(share, -1, 1), self.handle)
+
+    def handle_bounds(self, model_error: float) -> tuple[Floats, Floats]:
+        """The least and the most that the handle can have been."""
+        doubt = model_error + self.force_error
+        return self.handle_for(self.force - doubt), self.handle_for(self.force + doubt)
+
+    def advised_speed(self, positions: Floats) -> Floats:
+        speeds = self.log.plans[0].profile.speed_at(positions)
+        for plan in self.log.plans[1:]:
+            is_later = positions >= plan.profile.position[0]
+            speeds = np.where(is_later, plan.profile.speed_at(positions), speeds)
+        return speeds
