@@ -39,11 +39,30 @@ LEVEL = "-O1" if CHECKED else "-O3"
 # With no fused multiply-add, every processor gives the same results.
 MATHS = ["-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-Wno-unused-function", *MATHS]
+# Code that mostly calls Python gains nothing from a higher level, which takes longer to compile.
+PYTHON_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0", "-Wno-maybe-uninitialized", *MATHS]
 if sys.platform == "linux":
+    PYTHON_FLAGS.append("-fno-plt")
     # GCC vectorises the solver's loops of eight only if it has not unrolled them first.
     FLAGS.append("--param=max-completely-peel-times=4")
     # And the long train's only if it may check that so many rows do not overlap.
     FLAGS.append("--param=vect-max-version-for-alias-checks=100")
+
+
+# Cython's own support code, which every module would otherwise compile for itself.
+SHARED = "advisor.model.kernels.cython_support"
+
+
+def cythonized(extensions: list[Extension], **directives: bool) -> list[Extension]:
+    result: list[Extension] = cythonize(  # type: ignore[no-untyped-call]
+        extensions,
+        # Elsewhere a worker would start by running this file again.
+        nthreads=CORES if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
+        include_path=[str(STAGE)],
+        shared_utility_qualified_name=SHARED,
+        compiler_directives={"language_level": 3, "binding": False, **directives},
+    )
+    return result
 
 
 def compiled(
@@ -51,20 +70,12 @@ def compiled(
 ) -> list[Extension]:
     """Each source comes with its package. Headers are staged, and the rest are compiled."""
     files = [(package, staged(source, package)) for package, source in sources]
-    extensions: list[Extension] = cythonize(  # type: ignore[no-untyped-call]
-        [
-            Extension(
-                f"{package}.{file.stem}", [file.as_posix()], ["ext"], extra_compile_args=flags
-            )
-            for package, file in files
-            if file.suffix != ".pxd"
-        ],
-        # Elsewhere a worker would start by running this file again.
-        nthreads=CORES if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
-        include_path=[str(STAGE)],
-        compiler_directives={"language_level": 3, **directives},
-    )
-    return extensions
+    extensions = [
+        Extension(f"{package}.{file.stem}", [file.as_posix()], ["ext"], extra_compile_args=flags)
+        for package, file in files
+        if file.suffix != ".pxd"
+    ]
+    return cythonized(extensions, **directives)
 
 
 kernels = compiled(
@@ -79,11 +90,14 @@ kernels = compiled(
 # may be a subclass, such as a post that repeats.
 run_loop = compiled(
     [(".".join(pxd.parent.parts), f) for pxd in TYPED for f in (pxd, pxd.with_suffix(".py"))],
-    []
-    if sys.platform == "win32"
-    else ["-O1", "-g0", "-fno-plt", "-Wno-maybe-uninitialized", *MATHS],
+    PYTHON_FLAGS,
     annotation_typing=False,
     cpow=True,
-    binding=False,
 )
-setup(ext_modules=[*kernels, *run_loop], options={"build_ext": {"parallel": str(CORES)}})
+support = Extension(
+    SHARED, [f"{STAGE.as_posix()}/cython_support.c"], extra_compile_args=PYTHON_FLAGS
+)
+setup(
+    ext_modules=[*kernels, *run_loop, *cythonized([support])],
+    options={"build_ext": {"parallel": str(CORES)}},
+)
