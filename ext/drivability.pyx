@@ -129,8 +129,8 @@ cdef Py_ssize_t _append(Phase* phases, Py_ssize_t count, Phase phase) noexcept n
     return count + 1
 
 
-cdef tuple _fields(const Phase* phase, tuple regimes):
-    return (
+cdef _made(const Phase* phase, tuple regimes, kind):
+    return kind(
         regimes[<int>phase.regime],
         phase.start.x, phase.end.x,
         phase.start.time, phase.end.time,
@@ -140,9 +140,9 @@ cdef tuple _fields(const Phase* phase, tuple regimes):
     )
 
 
-def phases(const double[:, ::1] points, double build_up, tuple regimes):
-    """From rows of motion.Point, the fields of each phase as `predict.result.Phase` has them, with
-    no reason yet. `regimes` are the values that stand for those of motion.Regime."""
+def phases(const double[:, ::1] points, double build_up, tuple regimes, kind):
+    """From rows of motion.Point, each phase as a `kind` like `predict.result.Phase`, with no reason
+    yet. `regimes` are the values that stand for those of motion.Regime."""
     if not points.shape[0] or points.shape[1] != sizeof(Point) // 8:
         raise ValueError("these are not the rows of a trace")
     cdef double[:, ::1] out = np.empty((points.shape[0], sizeof(Phase) // 8))
@@ -164,4 +164,4 @@ def phases(const double[:, ::1] points, double build_up, tuple regimes):
                     phase.start = _at_time(trace, first, phase.start.time - build_up)
                     count = _make_room(found, count, &phase.start)
             count, first = _append(found, count, phase), last
-    return [_fields(&found[row], regimes) for row in range(count)]
+    return [_made(&found[row], regimes, kind) for row in range(count)]

@@ -11,7 +11,10 @@ cdef class Follower:
     cdef double _reaction, _brake_rate, _advised_at, _length, _inertia
     cdef bint _is_braking
 
-    @cython.locals(told_at=double, told_where=double, to_go=double, most=double, handle=double)
+    @cython.locals(
+        told_at=double, told_where=double, to_go=double, most=double, handle=double,
+        distance=double, permitted=double,
+    )
     cpdef double handle(self, double time, double position, double speed, advice)
 
     @cython.locals(aim=double)

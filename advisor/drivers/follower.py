@@ -65,8 +65,11 @@ class Follower:
             return Levers(advice.notch, advice.reduction_psi or 0).handle
         if told_at > until or regime is STAND:
             return self._holding_brake(position)
-        to_go = told_where + advice.next_distance - position
-        most = max(advice.permitted - UNDER_LIMIT, 0.8 * advice.permitted)
+        distance, permitted = advice.next_distance, advice.permitted
+        to_go, most = (
+            told_where + distance - position,
+            max(permitted - UNDER_LIMIT, 0.8 * permitted),
+        )
         if regime is BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
             if self._is_braking or speed < most:

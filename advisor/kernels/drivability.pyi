@@ -1,8 +1,12 @@
+from typing import TypeVar
+
 from advisor.model.units import Floats
+
+_Phase = TypeVar("_Phase")
 
 SHORTEST_PHASE: float
 UNFORCED_WEIGHT: float
 
 def phases(
-    points: Floats, build_up: float, regimes: tuple[object, ...]
-) -> list[tuple[object, ...]]: ...
+    points: Floats, build_up: float, regimes: tuple[object, ...], kind: type[_Phase]
+) -> list[_Phase]: ...

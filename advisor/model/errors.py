@@ -1,6 +1,5 @@
 """The error and the warning that users are meant to see."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -14,6 +13,8 @@ class InputWarning(UserWarning):
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice closest to a mistyped word, or else lists the choices."""
+    import difflib
+
     by_folded = {choice.casefold(): choice for choice in choices}
     if close := difflib.get_close_matches(word.casefold(), by_folded, n=1):
         return f"Did you mean '{by_folded[close[0]]}'?"

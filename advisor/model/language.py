@@ -42,4 +42,5 @@ def later(text: str) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """With the language's decimal mark, and never minus zero."""
-    return f"{value:z.{digits}f}".replace(".", _translations.get(".", "."))
+    text = f"{value:z.{digits}f}"
+    return text.replace(".", _translations["."]) if "." in _translations else text

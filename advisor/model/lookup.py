@@ -17,7 +17,7 @@ class Lookup:
     """`values[i]` holds from `starts[i]` to the next start. The end values hold beyond the ends."""
 
     def __init__(self, starts: list[float], values: list[float]) -> None:
-        self._starts, self._values = starts, values
+        self._starts, self._values, self._last = starts, values, 0
         area, self._areas = 0.0, [0.0]
         for index in range(1, len(starts)):
             area += (starts[index] - starts[index - 1]) * values[index - 1]
@@ -25,18 +25,21 @@ class Lookup:
 
     def index_at(self, position: float) -> int:
         """Of the step in force."""
-        return _last_up_to(self._starts, position)
+        index = self._last = _last_up_to(self._starts, position, self._last)
+        return index
 
     def value_at(self, position: float) -> float:
         return self._values[self.index_at(position)]
 
     def least(self, start: float, end: float) -> float:
-        first, last = self.index_at(start), self.index_at(end)
+        first = self.index_at(start)
+        last = _last_up_to(self._starts, end, first)
         return self._values[first] if first == last else min(self._values[first : last + 1])
 
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
-        first, last = self.index_at(start), self.index_at(end)
+        first = self.index_at(start)
+        last = _last_up_to(self._starts, end, first)
         if first == last:
             return self._values[first]
         between = self._areas[last] - self._areas[first]
@@ -61,10 +64,10 @@ class Graph:
     """Straight lines between points. The end values hold beyond the ends."""
 
     def __init__(self, positions: list[float], values: list[float]) -> None:
-        self._positions, self._values = positions, values
+        self._positions, self._values, self._last = positions, values, 0
 
     def at(self, position: float) -> float:
-        index = _last_up_to(self._positions, position)
+        index = self._last = _last_up_to(self._positions, position, self._last)
         start, before = self._positions[index], self._values[index]
         if position < start or index + 1 == len(self._positions):
             return before
@@ -72,14 +75,15 @@ class Graph:
         return before + (position - start) / (end - start) * (after - before)
 
 
-def _last_up_to(positions: list[float], position: float) -> int:
-    """The index of the last that is not beyond the position, or 0 if all are."""
-    low, high = 0, len(positions)
+def _last_up_to(positions: list[float], position: float, guess: int) -> int:
+    """The index of the last that is not beyond the position, or 0 if all are. A train is mostly
+    where it last was, so the search starts at the `guess` and its neighbour."""
+    low, high, middle = 0, len(positions), guess
     while high - low > 1:
-        middle = (low + high) // 2
         found = positions[middle]
         if position < found:
             high = middle
         else:
             low = middle
+        middle = guess + 1 if middle == low == guess else (low + high) // 2
     return low

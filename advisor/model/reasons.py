@@ -121,7 +121,8 @@ NO_REASON = Reason(Cause.NONE)
 
 
 def foremost(alerts: Iterable[Reason]) -> Reason:
-    return min(filter(None, alerts), key=lambda a: ALERTS.index(a.cause), default=NO_REASON)
+    found = [alert for alert in alerts if alert is not NO_REASON and alert]
+    return min(found, key=lambda alert: ALERTS.index(alert.cause)) if found else NO_REASON
 
 
 _Field = Callable[[Reason], str]

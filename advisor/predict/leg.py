@@ -1,7 +1,7 @@
 """One run from a state to a stop: the type march, the steady run and the least-energy run."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -121,7 +121,7 @@ class Leg:
                     found.append(result.solution)
         steady = self.steady(start, due, timing_points[:-1])
         # At a crawl, or braking all the way, there is nothing to coast with.
-        steady = replace(steady, is_fallback=steady.trace.has_room_to_coast())
+        steady = steady._replace(is_fallback=steady.trace.has_room_to_coast())
         # Only a clearly better time is worth more energy.
         return min(
             [*found, steady],
@@ -151,7 +151,7 @@ class Leg:
 
     def _guide(self, march: Trace, timing_points: Sequence[TimingPoint]) -> tuple[Grid, bool]:
         windows = np.array([(*point, march.time_at(point.position)) for point in timing_points])
-        duration = march.end.time - float(march.time[0])
+        duration = march.end.time - march.start_time
         cell_time = min(CELL_TIME, duration / FEWEST_CELLS)
         grid = Grid(
             self.dynamics, self.course, march.rows, windows, cell_time, self.end_speed is None

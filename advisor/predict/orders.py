@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.program import Program
+from advisor.model.kernels.records import quick
 from advisor.model.units import Floats
 from advisor.predict.trace import REGIMES, State, Trace
 
@@ -17,6 +17,7 @@ PASSING_TOLERANCE = 0.4
 """Seconds by which a passing window may be missed: less than a timetable can show."""
 
 
+@quick
 class TimingPoint(NamedTuple):
     """A point to pass within a window of time."""
 
@@ -25,8 +26,8 @@ class TimingPoint(NamedTuple):
     latest: float
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+@quick
+class Solution(NamedTuple):
     orders: Floats
     """Rows of start, aim and manner, as in ext/motion.pxd, which `Leg.follow` can run again."""
     trace: Trace
@@ -43,6 +44,7 @@ def program_of(envelope: SpeedEnvelope, orders: Floats, start: State) -> Program
     return Program(envelope, orders, start.position, start.speed, regime, start.age)
 
 
+@quick
 class Section(NamedTuple):
     """A part of a run that ends at a fixed time."""
 

@@ -1,10 +1,10 @@
 """Reads the driver's phases off a trace."""
 
 from advisor.kernels import drivability
-from advisor.predict.result import Phase, phase_from
+from advisor.predict.result import Phase
 from advisor.predict.trace import REGIMES, Trace
 
 
 def phases_of(trace: Trace, build_up: float) -> list[Phase]:
     """The phases in order, without reasons."""
-    return list(map(phase_from, drivability.phases(trace.rows, build_up, REGIMES)))
+    return drivability.phases(trace.rows, build_up, REGIMES, Phase)

@@ -128,7 +128,7 @@ class _Draft:
     def add(self, run: MarchedLeg, solution: Solution, due: float | None) -> None:
         booked, leg, trace, route = run.booked, run.leg, solution.trace, self.route
         name = booked.destination.name
-        self._stand(booked, float(trace.time[0]))
+        self._stand(booked, trace.start_time)
         phases = phases_of(trace, route.train.brakes.build_up)
         reasons = reasons_for(phases, route, destination_reason(booked, leg.end_speed), booked.end)
         self.phases += worded(phases, reasons)

@@ -12,8 +12,6 @@ cdef object _BRAKE, _COAST, _HOLD, _EARLY, _ENOUGH, _KEEPING_TIME
 @cython.locals(surroundings=_Surroundings, is_braking=bint)
 cpdef list reasons_for(phases, route, destination, double end)
 
-cdef _reason(cause, post, speed, amount)
-
 
 @cython.final
 cdef class _Surroundings:

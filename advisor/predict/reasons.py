@@ -6,7 +6,7 @@ from advisor.model.neutral import neutral_for
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
-from advisor.predict.result import Phase, phase_from
+from advisor.predict.result import Phase
 from advisor.predict.route import Route
 
 # A plan runs along a limit from this far over it, by rounding, to this far under it, in m/s.
@@ -55,13 +55,8 @@ def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
         if reason is not last:
             last, words = reason, str(reason)
         regime, x0, x1, t0, t1, v0, v1, _words, until = phase
-        with_words.append(phase_from((regime, x0, x1, t0, t1, v0, v1, words, until)))
+        with_words.append(Phase(regime, x0, x1, t0, t1, v0, v1, words, until))
     return with_words
-
-
-def _reason(cause: Cause, post: float, speed: float, amount: float) -> Reason:
-    """As calling `Reason` does it, in a third of the time."""
-    return tuple.__new__(Reason, (cause, post, speed, "", amount, None))
 
 
 class _Surroundings:
@@ -86,12 +81,12 @@ class _Surroundings:
         elif speed < self._top_speed:
             ahead, until, endless = _RESTRICTIONS
         else:
-            return _reason(Cause.TOP_SPEED, 0.0, speed, 0.0)
+            return Reason(Cause.TOP_SPEED, 0.0, speed)
         if is_ahead:
-            return _reason(ahead, self._post(starts[index]), speed, 0.0)
+            return Reason(ahead, self._post(starts[index]), speed)
         if index + 1 < len(starts) and starts[index + 1] < self._line_length:
-            return _reason(until, self._post(starts[index + 1]), speed, 0.0)
-        return _reason(endless, 0.0, speed, 0.0)
+            return Reason(until, self._post(starts[index + 1]), speed)
+        return Reason(endless, 0.0, speed)
 
     def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
         regime, x0, x1, _t0, _t1, v0, v1, _words, _until = phase
@@ -128,7 +123,7 @@ class _Surroundings:
 
     def _hill(self, position: float, slope: float) -> Reason:
         cause = Cause.CLIMB if slope > 0 else Cause.DESCENT
-        return _reason(cause, self._post(position), 0.0, slope)
+        return Reason(cause, self._post(position), 0.0, "", slope)
 
     def _neutral(self, x0: float, x1: float) -> Reason | None:
         """Of a coast that a neutral section begins or ends. A longer one has its own reason."""
@@ -174,5 +169,5 @@ class _Surroundings:
         limits = self._route.limits.lookup
         now = limits.value_at(x0 + 1)
         if now > limits.value_at(x0 - _TAIL_ROOM):
-            return _reason(Cause.LIMIT_RISES, 0.0, now, 0.0)
+            return Reason(Cause.LIMIT_RISES, 0.0, now)
         return _KEEPING_TIME

@@ -1,16 +1,17 @@
 """What a plan says."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from advisor.model.kernels.records import quick
 from advisor.model.regime import Regime
 from advisor.model.units import Floats
 
 
+@quick
 class Phase(NamedTuple):
     """One instruction. Positions in metres along the line, times in seconds, speeds in m/s.
 
@@ -31,10 +32,6 @@ class Phase(NamedTuple):
     @property
     def duration(self) -> float:
         return self.end_time - self.start_time
-
-
-phase_from: Callable[[tuple[object, ...]], Phase] = partial(tuple.__new__, Phase)
-"""A phase from all its fields in order, in a third of the time that calling `Phase` takes."""
 
 
 class Problem(NamedTuple):

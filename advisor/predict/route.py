@@ -64,6 +64,8 @@ class Route:
     def posted_limits(self) -> Steps:
         """The line's limits and the restrictions, no higher than the train's top speed."""
         limits = self.line.restricted(self.restrictions)
+        if max(limits.rows.values) <= self.train.top_speed:
+            return limits
         return Steps.of(limits.starts, np.minimum(limits.values, self.train.top_speed))
 
     @cached_property
@@ -110,7 +112,11 @@ class Route:
 
     def neutral_section(self, start: float, end: float) -> NeutralSection | None:
         """The first that the train's front is in anywhere between two positions."""
-        return neutral_section(self.line, self.train, start, end)
+        return neutral_section(self.line, self.train, start, end) if self._has_neutral else None
+
+    @cached_property
+    def _has_neutral(self) -> bool:
+        return any(self.line.neutral.rows.values)
 
     def dynamics(
         self, brake_share: float = 1.0, *, emergency: bool = False, reaction: float = 0.0

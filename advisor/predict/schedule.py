@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from advisor.model.kernels.records import quick
 from advisor.model.posts import Posts
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call, Window
@@ -48,6 +49,7 @@ class BookedLeg:
         return replace(self, destination=stop, end=end, arrival=OPEN, timing_points=(), passes=())
 
 
+@quick
 class MarchedLeg(NamedTuple):
     """A leg with the means to run it."""
 

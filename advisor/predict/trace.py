@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.kernels.records import quick
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, Floats
 from advisor.predict.result import Profile
@@ -19,6 +20,7 @@ REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
 _X, _W, _TIME, _ENERGY, _CLIMB, _REGIME, _IS_ELECTRIC = range(7)
 
 
+@quick
 class State(NamedTuple):
     """A train at one instant, and how long it has been doing what it does."""
 
@@ -47,6 +49,10 @@ class Trace:
     @property
     def time(self) -> Floats:
         return self.rows[:, _TIME]
+
+    @property
+    def start_time(self) -> float:
+        return self.rows.item(0, _TIME)
 
     @property
     def regime(self) -> Floats:
@@ -89,6 +95,8 @@ class Trace:
     def time_at(self, position: float) -> float:
         if position >= self.end.position or len(self.rows) == 1:
             return self.end.time
+        if position <= self.rows.item(0, _X) < self.rows.item(1, _X):
+            return self.start_time
         row = min(max(bisect_right(self.position.data, position), 1), len(self.rows) - 1)
         (x0, w0, t0), (x1, w1, t1) = self.rows[row - 1 : row + 1, :3].tolist()
         if not x0 < position < x1:

@@ -247,7 +247,7 @@ class Following:
         self._behind = 0.0
         self._lost = self._lost_in_plan = self._habits.time_lost(script.phases, trace.position[0])
         if is_new:
-            start = float(trace.time[0])
+            start = trace.start_time
             self._in_hand: float = (
                 self._due - trace.end.time if self._can_wait(trace, start) else -math.inf
             )

@@ -1,3 +1,5 @@
+cimport cython
+
 cdef double POSITION_ERROR
 
 
@@ -9,5 +11,6 @@ cdef class Odometry:
     cdef double _correction, _anchor_error
     cdef bint _is_by_sight
 
+    @cython.locals(stated=double, drift=double, reference=double)
     cpdef (double, double) corrected(self, double position)
     cpdef watch(self, double time, double position, double speed)

@@ -58,8 +58,10 @@ class Odometry:
         """The position on the line for one on the odometer, and its error."""
         if self._reference is None:
             self._reference = position
-        least = max(self._stated[0] if self._stated else POSITION_ERROR, self._anchor_error)
-        return position + self._correction, least + self.drift * abs(position - self._reference)
+        stated = self._stated[0] if self._stated else POSITION_ERROR
+        drift, reference = self.drift, self._reference
+        error = max(stated, self._anchor_error) + drift * abs(position - reference)
+        return position + self._correction, error
 
     def watch(self, time: float, position: float, speed: float) -> None:
         """Notes stands, and judges them once the train is clear of the stop that they may be at."""

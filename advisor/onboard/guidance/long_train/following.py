@@ -138,7 +138,7 @@ class LongFollowing:
         self._run: LongRun = run
         self.script: Script = Script(guided, trace, self._fastest, NONE, reading)
         self._index, self._behind = 0, 0.0
-        self._rerun_at = self._named_at = float(trace.time[0])
+        self._rerun_at = self._named_at = trace.start_time
 
 
 AnyFollowing: TypeAlias = Following | LongFollowing
