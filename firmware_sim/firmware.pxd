@@ -5,6 +5,7 @@ from advisor.link.framer cimport Framer
 cdef long long SEQ_WRAP, TIME_WRAP, LONG_EVERY_MS, STATES_EVERY
 
 
+@cython.final
 cdef class Firmware:
     cdef dict __dict__
     cdef public object plant, handle, awaited
@@ -26,5 +27,6 @@ cdef class Firmware:
     cdef bytes _truth(self, long long seq, long long t_ms)
 
 
+@cython.final
 cdef class Pipe:
     cdef Firmware _firmware

@@ -3,6 +3,7 @@ cimport cython
 cdef double DIESEL_LITRE, HANDOVER_SPEED
 
 
+@cython.final
 cdef class LongPlant:
     cdef readonly object consist
     cdef public double longest_step, fuel, adhesion_used

@@ -6,6 +6,7 @@ from advisor.model.lookup cimport Lookup
 cdef double _TABLE_STEP, GRAVITY
 
 
+@cython.final
 cdef class _Table:
     cdef list _forces
     cdef double _last
@@ -14,6 +15,7 @@ cdef class _Table:
     cdef double at(self, double speed)
 
 
+@cython.final
 cdef class Plant:
     cdef public double position, speed, energy, adhesion_used
     cdef object _train

@@ -1,6 +1,7 @@
 cimport cython
 
 
+@cython.final
 cdef class Odometer:
     cdef object _posts, _random
     cdef double _offset

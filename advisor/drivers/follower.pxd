@@ -5,6 +5,7 @@ from advisor.model.lookup cimport Lookup
 cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
 
 
+@cython.final
 cdef class Follower:
     cdef object _train, _heard
     cdef Lookup _traction, _brake_limit, _grade, _air

@@ -1,5 +1,7 @@
 cimport cython
 
+cdef object plain_frame, LAYOUTS
+
 
 @cython.final
 cdef class Framer:

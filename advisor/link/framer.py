@@ -7,6 +7,7 @@ from advisor.link import sentences
 from advisor.link.frames import LAYOUTS, decode
 from advisor.link.gpsd import LONGEST_REPORT, parse_report
 from advisor.link.kernels import fields
+from advisor.link.kernels.fields import plain_frame
 from advisor.link.messages import Message
 from advisor.model.language import later
 
@@ -39,7 +40,7 @@ class Framer:
         self._partial = partial if is_kept else partial[-LONGEST_LINE:]
         intact: list[tuple[Message | None, bytes]] = []
         for line in lines:
-            message = fields.plain_frame(line, LAYOUTS) if len(line) < LONGEST_LINE else None
+            message = plain_frame(line, LAYOUTS) if len(line) < LONGEST_LINE else None
             if message is not None:
                 intact.append((message, line + b"\n"))
                 continue

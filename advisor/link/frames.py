@@ -122,7 +122,8 @@ _WHICH = re.compile(rb"#[0-9]{0,4}")
 def encode(message: Message) -> bytes:
     kind = type(message)
     line = _BY_KIND[kind].write(message)
-    for index in _POSTS[kind]:
+    posts = _POSTS[kind]
+    for index in posts:
         if type(message[index]) is Repeated:
             return sealed(_with_marks(_body_of(line), message))
     return line

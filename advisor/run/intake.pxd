@@ -1,8 +1,11 @@
+cimport cython
+
 from advisor.link.clock cimport DeviceClock
 from advisor.onboard.positioning.positioning cimport Positioning
 from advisor.onboard.positioning.report cimport Estimate
 
 
+@cython.final
 cdef class Intake:
     cdef dict __dict__
     cdef readonly bint has_odometry

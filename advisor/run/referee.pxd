@@ -4,11 +4,12 @@ from advisor.model.lookup cimport Lookup
 from advisor.onboard.positioning.report cimport Estimate
 
 
+@cython.final
 cdef class Referee:
     cdef readonly double stop_error, lateness, time, energy
     cdef readonly long interventions
     cdef readonly object long_train, signal_passed
-    cdef object _status, _overspeeds, _scenario, _estimate, _waited_at
+    cdef object _status, _overspeeds, _scenario, _estimate, _waited_at, _position_of
     cdef Lookup _limits
     cdef double _position, _position_error, _meter, _fuel_meter, _fuel, _max_coupler
     cdef Py_ssize_t _visits_seen

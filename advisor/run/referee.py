@@ -27,6 +27,7 @@ class Referee:
         self.interventions = self._visits_seen = 0
         self._status, self._overspeeds = NORMAL, OverspeedWatch()
         self._scenario, self._limits = scenario, Route.of(scenario).limits.lookup
+        self._position_of = scenario.line.posts.position
         self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
         self._meter = self._fuel_meter = self._fuel = self._max_coupler = 0.0
         self.long_train: LongTrain | None = None
@@ -61,7 +62,7 @@ class Referee:
         if estimate.quality is MEASURED:
             self._position_error = max(self._position_error, estimate.error)
         if truth:
-            position = self._scenario.line.posts.position(truth.post, near=estimate.position)
+            position = self._position_of(truth.post, estimate.position)
             known, meter = Estimate(estimate.time, position, truth.speed), truth.energy
             self._estimate = None
         if known.quality is MEASURED:

@@ -1,6 +1,9 @@
+cimport cython
+
 from advisor.onboard.positioning.report cimport Estimate
 
 
+@cython.final
 cdef class TimetableClock:
     cdef readonly double elapsed
     cdef readonly str remark

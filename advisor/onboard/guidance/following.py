@@ -82,7 +82,8 @@ class Following:
                 self._advance(estimate)
         script, index = self.script, self._index
         phase, directives = script.phases[index], script.directives
-        end, seconds = phase.end - self._lead(index) * speed, phase.end_time - self._lead(index)
+        lead = self._lead(index)
+        end, seconds = phase.end - lead * speed, phase.end_time - lead
         return Cue(
             directives[index],
             directives[index + 1],

@@ -165,7 +165,7 @@ class Learning:
     def _solve(self, rows: Floats) -> None:
         weighted = rows[:, :3] / rows[:, 3:]
         # Two unknowns need no matrices: t is traction, r resistance and g the gain of speed.
-        (tt, tr, tg), (_, rr, rg), _ = (weighted.T @ weighted).tolist()
+        (tt, tr, tg), (_, rr, rg), _ = weighted.T.dot(weighted).tolist()
         pull_prior, drag_prior, widening = PRIOR[0] ** -2, PRIOR[1] ** -2, 1.0
         for _round in range(2):
             a, b, d = tt / widening + pull_prior, tr / widening, rr / widening + drag_prior
@@ -174,11 +174,11 @@ class Learning:
             for_pulls, for_drags = tg / widening + pull_prior, rg / widening + drag_prior
             pulls = of_pulls * for_pulls + of_both * for_drags
             drags = of_both * for_pulls + of_drags * for_drags
-            misses = weighted @ (-pulls, -drags, 1.0)
-            squares = float(misses @ misses)
+            misses = weighted.dot((-pulls, -drags, 1.0))
+            squares = float(misses.dot(misses))
             variance = squares / (len(rows) - 2)
             # An error in the line's gradients lasts for many windows, which then count as fewer.
-            likeness = min(max(float(misses[1:] @ misses[:-1]) / (squares + 1e-12), 0), 0.9)
+            likeness = min(max(float(misses[1:].dot(misses[:-1])) / (squares + 1e-12), 0), 0.9)
             widening = max(variance * (1 + likeness) / (1 - likeness), 1.0)
         self._fit = pulls, drags, math.sqrt(max(variance, 1.0))
         if not (

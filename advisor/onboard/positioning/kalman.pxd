@@ -5,6 +5,7 @@ cdef double JERK, FADING, SCALE
 cdef int _MOST_STEPS
 
 
+@cython.final
 cdef class Kalman:
     cdef public double time, position, speed, acceleration, xx, xv, xa, vv, va, aa
 

@@ -1,6 +1,9 @@
+cimport cython
+
 cdef double AUDIT_TIME, TURNING_SPEED
 
 
+@cython.final
 cdef class Way:
     cdef readonly double sign
     cdef double _time, _furthest, _run
@@ -8,6 +11,7 @@ cdef class Way:
     cpdef bint turns(self, double time, double position, double speed, double noise)
 
 
+@cython.final
 cdef class Standstill:
     cdef public bint is_standing
     cdef readonly double place
@@ -17,6 +21,7 @@ cdef class Standstill:
     cpdef bint by_speed(self, double speed, double deviation, bint is_fix)
 
 
+@cython.final
 cdef class Audit:
     cdef readonly bint is_at_odds
     cdef (double, double) _start, _last

@@ -3,6 +3,7 @@ cimport cython
 cdef double POSITION_ERROR
 
 
+@cython.final
 cdef class Odometry:
     cdef public object chosen_drift
     cdef public bint has_a_view, has_beacons

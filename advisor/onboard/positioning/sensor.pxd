@@ -15,6 +15,7 @@ cdef class Reading:
     cdef readonly bint is_fix
 
 
+@cython.final
 cdef class Scatter:
     cdef readonly double variance
     cdef double _least
@@ -25,8 +26,9 @@ cdef class Scatter:
     cpdef add(self, double time, double value)
 
 
+@cython.final
 cdef class Sensor:
-    cdef readonly double patience, step
+    cdef readonly double patience, noise, step
     cdef Scatter _positions, _speeds
     cdef object _periods, _changes
     cdef Report _last

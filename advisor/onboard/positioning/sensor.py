@@ -78,13 +78,10 @@ class Sensor:
         self._was_repeated = False
         self.patience = DEAD_RECKONING
         """Seconds without a good reading after which the position is lost."""
+        self.noise = math.sqrt(self._positions.variance)
+        """Of a position, as a standard deviation."""
         self.step = 0.0
         """Metres from one position to the next, if the feed holds each for several reports."""
-
-    @property
-    def noise(self) -> float:
-        """Of a position, as a standard deviation."""
-        return math.sqrt(self._positions.variance)
 
     def read(self, report: Report) -> tuple[Reading, Reason]:
         """A repeated position is no news: it is a step not yet made, a stale fix or a frozen
@@ -114,7 +111,8 @@ class Sensor:
             variance = max(variance, (report.accuracy * (0.1 if speed is None else 1.0)) ** 2)
         if speed is None:
             variance = max(variance, (self.step / 10) ** 2)
-        speed_variance = max(speed_variance, (report.speed_accuracy or 0.0) ** 2)
+        if report.speed_accuracy:
+            speed_variance = max(speed_variance, report.speed_accuracy**2)
         return Reading(report, position, variance, speed, speed_variance), trouble
 
     def _note_period(self, seconds: float) -> None:
@@ -126,6 +124,7 @@ class Sensor:
 
     def _note_change(self, time: float, position: float, before: float | None) -> None:
         self._positions.add(time, position)
+        self.noise = math.sqrt(self._positions.variance)
         if before is not None:
             self._changes.append((abs(position - before), self._was_repeated))
             if self.step or self._was_repeated:

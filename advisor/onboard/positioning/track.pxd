@@ -10,6 +10,7 @@ cdef double HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLAY, _BEYOND_NOISE, _LEAST_RE
 cdef double _spread(double variance)
 
 
+@cython.final
 cdef class Track:
     cdef readonly Kalman filter
     cdef readonly Standstill standstill
@@ -19,6 +20,7 @@ cdef class Track:
     cdef double _placed_at, _speed_at, _surprise
     cdef (double, double) _last_place
 
+    @cython.locals(pace=double)
     cpdef take(self, Reading reading, double play, double noise, double patience)
     cdef bint _is_wild(self, Reading reading, double speed, double play)
     cdef _observe_speed(self, Reading reading, double speed)

@@ -66,11 +66,12 @@ class Track:
         if position is None:
             return trouble
         self._last_place = time, position
-        if self._way.turns(time, position, self.speed, noise + _LEAST_RETREAT) and self.has_speed:
+        pace = self.speed
+        if self._way.turns(time, position, pace, noise + _LEAST_RETREAT) and self.has_speed:
             # The speed has been counted the wrong way since the turn.
             self.filter.position, self.filter.acceleration = position, 0.0
             self.filter.speed = self._way.sign * abs(self.filter.speed)
-        play += POSITION_PLAY + self.speed / 4 + HARDEST * unseen**2 / 4
+        play += POSITION_PLAY + pace / 4 + HARDEST * unseen**2 / 4
         if abs(position - self.filter.position) > play + _spread(self.filter.xx + reading.variance):
             return JUMPED
         if unseen > patience:
