@@ -1,3 +1,5 @@
 cdef dict _translations
+cdef tuple _FIXED
 
-cpdef str decimal(value, digits)
+cpdef translated(text)
+cpdef str decimal(value, Py_ssize_t digits)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 LANGUAGES = ("en", "pt")
 _CATALOGUES = Path(__file__).parent.parent / "data" / "languages"
+_FIXED = tuple(f"z.{digits}f" for digits in range(10))
 _code = "en"
 _translations: dict[str, str] = {}
 
@@ -29,10 +30,13 @@ def current_language() -> str:
     return _code
 
 
+def translated(text: str) -> str:
+    return _translations.get(text, text)
+
+
 def _(text: str, /, **fields: object) -> str:
     """The text in the chosen language, with its `{fields}` filled in."""
-    translated = _translations.get(text, text)
-    return translated.format(**fields) if fields else translated
+    return translated(text).format(**fields) if fields else translated(text)
 
 
 def later(text: str) -> str:
@@ -42,5 +46,5 @@ def later(text: str) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """With the language's decimal mark, and never minus zero."""
-    text = f"{value:z.{digits}f}"
+    text = format(value, _FIXED[digits])
     return text.replace(".", _translations["."]) if "." in _translations else text

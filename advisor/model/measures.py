@@ -1,5 +1,6 @@
 """The units of what a driver reads. Like the language, they are metric until a command chooses."""
 
+import math
 from typing import NamedTuple
 
 from advisor.model.language import _, decimal, later
@@ -17,8 +18,12 @@ class Unit(NamedTuple):
         return decimal(amount, digits) if digits > 0 else f"{round(amount, digits):z.0f}"
 
     def text(self, value: float, digits: int = 0) -> str:
-        figure = self.figure(value, digits) if digits else f"{value / self.size:z.0f}"
+        figure = self.figure(value, digits) if digits else _whole(value / self.size)
         return f"{figure} {self.symbol}"
+
+
+def _whole(amount: float) -> str:
+    return str(round(amount)) if math.isfinite(amount) else str(amount)
 
 
 class Measures(NamedTuple):

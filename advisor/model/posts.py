@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from advisor.model.errors import InputError
-from advisor.model.language import _, decimal
+from advisor.model.language import decimal, translated
 from advisor.model.measures import MEASURES, Unit, shown
 from advisor.model.units import KM, Units, figure
 
@@ -86,7 +86,7 @@ def mark_of(post: float) -> str:
 def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
     measures = shown()
-    size, word = unit or (measures.far.size, _(measures.post_word))
+    size, word = unit or (measures.far.size, translated(measures.post_word))
     mark = mark_of(post) if isinstance(post, Repeated) else ""
     return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
 

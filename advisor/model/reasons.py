@@ -8,7 +8,7 @@ from string import Formatter
 from typing import NamedTuple
 
 from advisor.model.kernels.records import quick
-from advisor.model.language import _, later
+from advisor.model.language import later, translated
 from advisor.model.measures import Unit, shown
 from advisor.model.posts import post_label
 from advisor.model.units import KMH, PER_MILLE, clock
@@ -111,7 +111,7 @@ class Reason(NamedTuple):
         return self.cause is not Cause.NONE
 
     def __str__(self) -> str:
-        text, pieces = _parsed(_(self.cause._value_))
+        text, pieces = _parsed(translated(self.cause._value_))
         for field, after in pieces:
             text = f"{text}{field(self)}{after}"
         return text

@@ -54,4 +54,4 @@ class Timetable:
     def start(self) -> float:
         """The time of day at which the run starts: midnight if the timetable does not say."""
         earliest, latest = self.calls[0].departure
-        return next((time for time in (earliest, latest) if math.isfinite(time)), 0.0)
+        return earliest if math.isfinite(earliest) else latest if math.isfinite(latest) else 0.0

@@ -133,6 +133,10 @@ class Train:
     category: str = ""
     """Chooses among a line's limits, such as `freight`."""
 
+    def __hash__(self) -> int:
+        """Enough to tell most trains apart. Hashing every vehicle would slow each look-up."""
+        return hash((self.name, self.mass, self.brakes.service, self.brakes.build_up))
+
     @cached_property
     def is_diesel(self) -> bool:
         """If unsaid: no engine turns half its fuel into work, and no electric drive loses half."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from advisor.model.neutral import neutral_for
 from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.units import KMH, PER_MILLE
@@ -69,7 +68,7 @@ class _Surroundings:
         self._line_limit, self._gradient = line.limit.lookup, line.gradient.lookup
         self._train_length, self._top_speed = train.length, train.top_speed
         self._line_length = line.length
-        self._has_neutral = any(neutral_for(line, train).rows.values)
+        self._has_neutral = route.has_neutral
 
     def limit(self, position: float, is_ahead: bool) -> Reason:
         return self._limit_of(self._posted.index_at(position), position, is_ahead)

@@ -57,14 +57,16 @@ class Style(NamedTuple):
 
     def miss(self, timing_points: Sequence[TimingPoint], trace: Trace) -> float:
         """Seconds, to a tenth, by which a run misses the timing points, the last being its end."""
-        *passed, (end, due, latest) = timing_points
-        windows = [
-            (x, earliest - PASSING_TOLERANCE, until + PASSING_TOLERANCE)
-            for x, earliest, until in passed
-        ]
-        windows += [(end, due - self.early, latest + self.late)]
-        misses = (Window(*window).miss(trace.time_at(position)) for position, *window in windows)
-        return sum(round(abs(miss), 1) for miss in misses)
+        total, last = 0.0, len(timing_points) - 1
+        for number, (position, earliest, latest) in enumerate(timing_points):
+            early, late = self.tolerances(is_end=number == last)
+            miss = Window(earliest - early, latest + late).miss(trace.time_at(position))
+            total += miss and round(abs(miss), 1)
+        return total
+
+    def tolerances(self, *, is_end: bool) -> tuple[float, float]:
+        """The seconds by which the run may be early and late at a timing point."""
+        return (self.early, self.late) if is_end else (PASSING_TOLERANCE, PASSING_TOLERANCE)
 
 
 DRIVABLE = Style()
@@ -205,12 +207,8 @@ class Refinement:
         scale = self._scale * min(
             TYPICAL_LEG / (self._timing_points[-1].latest - self._start.time), 1.0
         )
-        due, is_last = section.end_time - self._start.time, section.end == self._envelope.end
-        early, late = (
-            (self._style.early, self._style.late)
-            if is_last
-            else (PASSING_TOLERANCE, PASSING_TOLERANCE)
-        )
+        due = section.end_time - self._start.time
+        early, late = self._style.tolerances(is_end=section.end == self._envelope.end)
         search.improve(
             program, section.start, due, drivability * scale, WORTH_A_PASS * scale, self._step
         )

@@ -12,7 +12,7 @@ from advisor.kernels.dynamics import Dynamics
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.forces import drag, grade_under, track_pull
 from advisor.model.line import Line, Restriction
-from advisor.model.neutral import NeutralSection, neutral_section
+from advisor.model.neutral import NeutralSection, neutral_for, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.steps import Steps
@@ -112,11 +112,11 @@ class Route:
 
     def neutral_section(self, start: float, end: float) -> NeutralSection | None:
         """The first that the train's front is in anywhere between two positions."""
-        return neutral_section(self.line, self.train, start, end) if self._has_neutral else None
+        return neutral_section(self.line, self.train, start, end) if self.has_neutral else None
 
     @cached_property
-    def _has_neutral(self) -> bool:
-        return any(self.line.neutral.rows.values)
+    def has_neutral(self) -> bool:
+        return any(neutral_for(self.line, self.train).rows.values)
 
     def dynamics(
         self, brake_share: float = 1.0, *, emergency: bool = False, reaction: float = 0.0
@@ -146,12 +146,12 @@ class Route:
         reaction: float = 0.0,
         lag: float = 0.0,
     ) -> Dynamics:
-        train = self.train
+        train, tables = self.train, self._tables
         a, b, c = train.resistance
         return Dynamics(
             speed_step=SPEED_STEP,
-            traction=self._tables.traction,
-            electric=self._tables.electric,
+            traction=tables.traction,
+            electric=tables.electric,
             brake_limit=brake_limit,
             resistance=(a / train.inertia, b / train.inertia, c / train.inertia),
             rate=rate * self.rail.brake_factor,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from advisor.model.kernels.records import quick
@@ -21,8 +20,8 @@ SHARING_ROUNDS, SAME_PRICE = 8, 1.02
 """Time is shared anew at most this often, until its prices on all legs are within this factor."""
 
 
-@dataclass(frozen=True)
-class BookedLeg:
+@quick
+class BookedLeg(NamedTuple):
     """The timetable from one stop to the next, in positions and in seconds since its start."""
 
     origin: Call
@@ -46,7 +45,7 @@ class BookedLeg:
     def cut_short(self, end: float, posts: Posts) -> "BookedLeg":
         """The leg as far as an unplanned stop, with no times."""
         stop = Call(posts.label(end), posts.post(end))
-        return replace(self, destination=stop, end=end, arrival=OPEN, timing_points=(), passes=())
+        return self._replace(destination=stop, end=end, arrival=OPEN, timing_points=(), passes=())
 
 
 @quick

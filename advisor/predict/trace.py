@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,16 +30,12 @@ class State(NamedTuple):
     age: float = math.inf
 
 
-@dataclass(frozen=True, eq=False)
 class Trace:
-    rows: Floats
-    arrives: bool
-    """False if the train stalls at the last row."""
-    end: State = field(init=False)
-
-    def __post_init__(self) -> None:
-        x, w, time = self.rows[-1, :3].tolist()
-        object.__setattr__(self, "end", State(x, math.sqrt(2 * w), time))
+    def __init__(self, rows: Floats, arrives: bool) -> None:
+        self.rows, self.arrives = rows, arrives
+        """The second is False if the train stalls at the last row."""
+        item = rows.item
+        self.end = State(item(-1, _X), math.sqrt(2 * item(-1, _W)), item(-1, _TIME))
 
     @property
     def position(self) -> Floats:

@@ -140,8 +140,7 @@ class Signals:
         place = max(place, start.position + 1.5)
         booked = guided.booked.cut_short(place, route.line.posts)
         name = str(Reason(Cause.SIGNAL, route.line.posts.post(position)))
-        booked = replace(
-            booked,
+        booked = booked._replace(
             destination=replace(booked.destination, name=name),
             timing_points=tuple(
                 point for point in guided.booked.timing_points if point.position < place - 1
@@ -169,5 +168,5 @@ def _with_timing_points(guided: GuidedLeg, *more: TimingPoint) -> GuidedLeg:
     booked = guided.booked
     on_leg = (point for point in more if booked.start + 1 < point.position < booked.end - 1)
     return guided._replace(
-        booked=replace(booked, timing_points=tuple(sorted((*booked.timing_points, *on_leg))))
+        booked=booked._replace(timing_points=tuple(sorted((*booked.timing_points, *on_leg))))
     )
