@@ -31,8 +31,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.built: pyproject.toml setup.py $(KERNELS) ext/vectorised.h $(TYPES) $(TYPES:.pxd=.py) | $(BIN)/python
-	@echo "Installing the libraries and compiling the core. The first time, this takes about three minutes."
+	@echo "Installing the libraries and compiling the core. The first time, this takes about two minutes."
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q advisor firmware_sim
 	touch $@
 
 # An extra's packages alone: installing the project again would compile the kernels again.

@@ -15,7 +15,6 @@ cdef class _Table:
     cdef double at(self, double speed)
 
 
-@cython.final
 cdef class Plant:
     cdef public double position, speed, energy, adhesion_used
     cdef object _train

@@ -22,6 +22,7 @@ MUTANTS = [
     ),
     ("build-up", "advisor/predict/route.py", "brakes.build_up + reaction", "reaction", "predict"),
     ("CRC unchecked", "advisor/link/framer.py", " or checksum.upper() != expected", "", "link"),
+    ("CRC of a plain frame", "ext/link/fields.pyx", "if memcmp(", "if 0 and memcmp(", "link"),
     (
         "direction",
         "advisor/model/line.py",

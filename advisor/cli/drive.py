@@ -155,6 +155,8 @@ def command(
             brake_share,
         )
         keeper = None if no_record else Keeper(heading, record, in_blocks=headless and not port)
+        if keeper and keeper.recorder:
+            stack.callback(keeper.recorder.close)
         exercise = Exercise(session, heading, keeper, owns_time=not port)
         trouble = ""
         if headless:

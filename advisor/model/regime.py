@@ -13,5 +13,4 @@ class Regime(StrEnum):
     """Advice is withdrawn."""
 
 
-# Python 3.11 finds a member on its class ten times as slowly as a name in a module.
 POWER, HOLD, COAST, BRAKE, STAND, NONE = Regime

@@ -78,6 +78,11 @@ class Steps:
         return self.lookup.mean(start, end)
 
     @cached_property
+    def joined(self) -> "Steps":
+        """With equal neighbours as one, however these were made."""
+        return Steps.of(self.starts, self.values)
+
+    @cached_property
     def rows(self) -> Rows:
         return Rows(self.starts.tolist(), self.values.tolist())
 

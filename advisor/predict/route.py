@@ -65,7 +65,7 @@ class Route:
         """The line's limits and the restrictions, no higher than the train's top speed."""
         limits = self.line.restricted(self.restrictions)
         if max(limits.rows.values) <= self.train.top_speed:
-            return limits
+            return limits.joined
         return Steps.of(limits.starts, np.minimum(limits.values, self.train.top_speed))
 
     @cached_property

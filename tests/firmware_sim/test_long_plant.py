@@ -40,6 +40,17 @@ def run(plant, seconds, levers, **options):
         plant.work(0.1, levers, **options)
 
 
+@pytest.mark.parametrize("parts", [1, 7, 24, 100])
+def test_the_forces_that_are_reported_are_the_largest(parts):
+    consist = free_wagons([80e3] * 30, 1 + np.sin(np.arange(30)) / 2, MARK_50)
+    forces = history(consist, 0.005, 100)[2]
+    edges = sorted({part * 29 // parts for part in range(parts)})[1:]
+    largest = [max(part, key=abs) for part in np.split(forces[-1], edges)]
+    assert list(consist.largest_forces(parts)) == largest
+    assert consist.take_peak() == max(forces.flat, key=abs) != 0
+    assert consist.take_peak() == max(forces[-1], key=abs)
+
+
 def test_two_vehicles_swing_at_1_9_hz():
     _, _, forces = history(free_wagons([30e3] * 2, [5.1, 4.9], LINEAR), 0.002, 5000)
     crossings = np.flatnonzero(np.diff(np.sign(forces[:, 0])))

@@ -110,6 +110,20 @@ def test_a_frame_after_any_bytes_in_any_chunks_is_recovered(noise, message, size
     assert read[-1] == pytest.approx(message)
 
 
+@given(st.sampled_from(MESSAGES), st.integers(1, 60), st.text("@#*$,;.-+e 07\r", max_size=3))
+def test_a_plain_frame_is_read_as_one_after_noise_is(message, place, text):
+    body = encode(message)[1:].partition(b"*")[0]
+    line = sealed(body[:place] + text.encode() + body[place:])
+    alone, after_noise = Framer(), Framer()
+    assert alone.feed_lines(line) == after_noise.feed_lines(b"?" + line)
+    assert alone.rejected == after_noise.rejected
+
+
+@given(st.binary())
+def test_the_checksum_is_zlibs(body):
+    assert sealed(body) == b"@%b*%08X\r\n" % (body, zlib.crc32(body))
+
+
 def test_the_clock_wraps_and_refuses_to_go_back():
     clock = DeviceClock()
     times = [clock.seconds(t) for t in (2**32 - 100, 100, 100, 50, 200)]

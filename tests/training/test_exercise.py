@@ -146,6 +146,13 @@ def test_a_killed_run_is_in_the_history_and_replays(tmp_path):
     assert (replayed["samples"], replayed["differences"]) == (record.read_bytes().count(b"@ADV"), 0)
 
 
+def test_a_run_in_the_cab_is_on_disk_after_every_step(tmp_path):
+    exercise = exercise_of("lesson-1-stop", record=tmp_path / "live.run")
+    for count in range(1, 4):
+        exercise.step()
+        assert (tmp_path / "live.run").read_bytes().count(b"@ADV") == count
+
+
 def test_a_full_disk_stops_the_record_and_not_the_run(tmp_path):
     import resource
 
