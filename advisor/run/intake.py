@@ -1,6 +1,5 @@
 """Turns what a device sends, as frames or as a receiver's fixes, into reports."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from advisor.link.clock import LONGEST_STEP, DeviceClock
@@ -28,13 +27,14 @@ class Intake:
         self._line, self._posts, self._positioning = line, line.posts, positioning
         self._clock, self._time = DeviceClock(), 0.0
         self._t_ms = 0
-        self.has_odometry = self._has_fixes = False
+        self.has_odometry = False
+        self._receiver: Receiver | None = None
         self.utc: float | None = None
         """The receiver's time of day at the last report."""
 
     @property
     def complaint(self) -> str:
-        return self._receiver.complaint if self._has_fixes and not self.has_odometry else ""
+        return self._receiver.complaint if self._receiver and not self.has_odometry else ""
 
     def note(self, message: Beacon | Accuracy) -> None:
         if isinstance(message, Beacon):
@@ -52,7 +52,10 @@ class Intake:
 
     def fix(self, line: bytes) -> Estimate | None:
         """None for a line with nothing new, and for all once a device has sent ODO."""
-        self._has_fixes = True
+        if self._receiver is None:
+            from advisor.link.receiver import Receiver
+
+            self._receiver = Receiver()
         if self.has_odometry or (fix := self._receiver.read(line)) is None:
             return None
         if fix.t_ms is None:
@@ -75,12 +78,6 @@ class Intake:
         self._t_ms += step
         time = self._time + (step / 1000 if 0 < step <= LONGEST_STEP else 0.0)
         return posts.position(post, near=self._positioning.expected(time)[0])
-
-    @cached_property
-    def _receiver(self) -> "Receiver":
-        from advisor.link.receiver import Receiver
-
-        return Receiver()
 
     def _placed(self, fix: Fix) -> tuple[float | None, Reason]:
         if fix.place is None or (geography := self._line.geography) is None:
