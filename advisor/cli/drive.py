@@ -172,7 +172,9 @@ def command(
     if kept and kept.trouble:
         exercise.warnings.append(f"the capture stopped: {kept.trouble}")
     path, warnings = recorder and str(recorder.path), training.warnings_of(exercise)
-    training.print_debrief(debrief, as_json=as_json, record=path, warnings=warnings)
+    training.print_debrief(
+        debrief, as_json=as_json, after_cab=not headless, record=path, warnings=warnings
+    )
     training.report_warnings(exercise)
     if headless:
         fail(filter(None, [debrief.failure or trouble or _missed(session)]))

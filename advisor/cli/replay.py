@@ -35,7 +35,11 @@ def command(run: str | None, headless: bool, units: str | None, as_json: bool) -
         CabApp(exercise).run()
     answers, differences = playback.answers, playback.differences
     training.print_debrief(
-        exercise.debrief, as_json=as_json, samples=answers, differences=differences
+        exercise.debrief,
+        as_json=as_json,
+        after_cab=not headless,
+        samples=answers,
+        differences=differences,
     )
     if differences:
         fail([f"the advice differs from the record's at {differences} of {answers} samples"])

@@ -25,7 +25,7 @@ def open_start_screen(language: str | None, units: Units, bell: bool) -> None:
     app = CabApp(menu(units), bell=bell)
     app.run()
     if isinstance(app.last_run, Exercise):
-        training.print_debrief(app.last_run.debrief, as_json=False)
+        training.print_debrief(app.last_run.debrief, as_json=False, after_cab=True)
         training.report_warnings(app.last_run)
 
 

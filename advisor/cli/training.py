@@ -20,7 +20,7 @@ from advisor.training.playback import Playback
 from advisor.training.record import Heading, read_record
 from advisor.training.summary import summary
 
-_SHEET_HEIGHT = 44
+_SHEET_HEIGHT, _PROMPT_ROWS = 44, 2
 
 
 def _choose_language(context: click.Context, _option: click.Parameter, code: str | None) -> None:
@@ -75,15 +75,22 @@ def run_out(exercise: Exercise) -> Debrief:
     return exercise.debrief
 
 
-def print_debrief(debrief: Debrief, *, as_json: bool, **more: object) -> None:
+def print_debrief(
+    debrief: Debrief, *, as_json: bool, after_cab: bool = False, **more: object
+) -> None:
+    """After the cab, a short screen gets only the first page, or the score would scroll away."""
     if as_json:
         print_json(summary(debrief) | more)
         return
-    from advisor.cab.debrief_sheet import draw_whole_debrief
+    from advisor.cab.debrief_sheet import draw_debrief, draw_whole_debrief
     from advisor.cab.drawing.grid import Grid
 
-    grid = Grid(min(max(shutil.get_terminal_size().columns, 80), 140), _SHEET_HEIGHT)
-    draw_whole_debrief(grid, debrief)
+    columns, rows = shutil.get_terminal_size()
+    is_whole = not after_cab or rows - _PROMPT_ROWS >= _SHEET_HEIGHT
+    grid = Grid(
+        min(max(columns, 80), 140), _SHEET_HEIGHT if is_whole else max(rows, 24) - _PROMPT_ROWS
+    )
+    (draw_whole_debrief if is_whole else draw_debrief)(grid, debrief)
     click.echo("\n".join(grid.lines()).rstrip())
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from advisor import InputError, load_scenario
-from advisor.cli.training import open_replay, run_out
+from advisor.cli.training import open_replay, print_debrief, run_out
 from advisor.model.units import KMH
 from advisor.training.history import History
 from advisor.training.instructor import Lever
@@ -201,6 +201,15 @@ def test_names_show_as_typed(tmp_path):
     assert "=1+1" in advisor("history", "--trainee", "=1+1").stdout
     assert ",'=1+1," in advisor("history", "--csv", "-").stdout
     assert advisor_json("history")["runs"][0]["trainee"] == "=1+1"
+
+
+@pytest.mark.parametrize(("rows", "is_whole"), [(24, False), (50, True)])
+def test_the_score_stays_on_the_screen_after_the_cab(rows, is_whole, monkeypatch, capsys):
+    monkeypatch.setenv("LINES", str(rows))
+    print_debrief(run_out(exercise_of("lesson-1-stop")), as_json=False, after_cab=True)
+    text = capsys.readouterr().out
+    assert ("Score" in text, len(text.splitlines()) < rows) == (True, True)
+    assert ("You answered advice" in text) is is_whole
 
 
 def test_the_debrief_in_portuguese():
