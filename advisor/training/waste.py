@@ -106,7 +106,10 @@ class _Section:
         if train.couplers:
             start = start._replace(time=start.time + self._lost_by_levers(start))
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
-        energy = self._best(start, self._arrival).profile(self._inertia).energy
+        # A driver who broke the limits may have arrived sooner than any plan can.
+        self._fastest = self._planner.march(start).trace
+        self._due = max(self._arrival, self._fastest.end.time)
+        energy = self._best(start, self._due).profile(self._inertia).energy
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
 
     def _lost_by_levers(self, start: State) -> float:
@@ -164,7 +167,11 @@ class _Section:
 
     @cached_property
     def _price_of_time(self) -> float:
-        return self._planner.price_of_time(self._planner.march(self._start).trace, self._arrival)
+        if self._due < self._fastest.end.time + 1:
+            # Flat out, the price of a second has no bound, so the mean of the next few stands in.
+            slower = self._best(self._start, self._due + ON_TIME)
+            return max(self.optimum / self._inertia - slower.energy, 0.0) / ON_TIME
+        return self._planner.price_of_time(self._fastest, self._due)
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
@@ -175,10 +182,8 @@ class _Section:
         if row in (self._first, self._last):
             return used + self.optimum * (row == self._first)
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
-        rest = self._best(
-            State(position, float(leg.speed[row]), float(leg.time[row])), self._arrival
-        )
-        late = rest.end.time - self._arrival
+        rest = self._best(State(position, float(leg.speed[row]), float(leg.time[row])), self._due)
+        late = rest.end.time - self._due
         return (
             used + (rest.energy + (self._price_of_time * late if late > 0 else 0)) * self._inertia
         )

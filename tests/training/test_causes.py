@@ -128,3 +128,12 @@ def test_a_real_trains_halt_is_not_waste_and_its_force_is_said_to_be_estimated()
     assert np.nanmin(debrief.speeds.handle) < -0.3
     text = sheet(draw_whole_debrief, debrief, height=WHOLE_HEIGHT)
     assert all(part in text for part in ("An estimated", "from the motion", "reported no handle"))
+
+
+def test_a_run_faster_than_any_plan_is_not_called_driven_as_advised():
+    exercise = exercise_of("lesson-1-stop", lambda t, x, v: 1.0 if 0 < t < 80 else None)
+    drive(exercise)
+    causes = exercise.debrief.causes
+    assert exercise.debrief.outcome.interventions > 0
+    assert causes[Cause.AS_ADVISED] < 0.1 * sum(causes.values())
+    assert min(causes[Cause.LATE_COASTING], causes[Cause.HIGH_SPEED]) > 0
