@@ -15,6 +15,7 @@ from advisor.link.messages import AdviceFrame
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
+from advisor.onboard.advice import Sample
 from advisor.run.controls import Driver
 from advisor.training.instructor import Lever
 from firmware_sim.faults import Fault
@@ -74,6 +75,15 @@ def test_the_prediction_says_where_the_present_handle_stops_the_train(handle, gr
         pass
     assert foreseen == pytest.approx(moment.truth.position - 2500, abs=4, rel=0.01)
     assert foreseen < -15
+
+
+def test_the_prediction_counts_the_metres_already_past_the_mark():
+    advisor = Advisor(make_scenario(make_line(4000, stops=(2000,))))
+    advisor.report_handle(-1.0)
+    for second in range(14):
+        advice = advisor.advise(Sample(second, 1920 + 10 * second, 10.0))
+    assert advice.now[:2] == ("BRAKE", 0)
+    assert advice.overshoot > 50 + 10**2 / (2 * advisor.scenario.train.brakes.emergency)
 
 
 def test_the_aids_trail_the_advice_on_the_wire():

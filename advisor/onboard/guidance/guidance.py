@@ -139,6 +139,9 @@ class Guidance:
         overshoot = None
         if is_braking and self.handle is not None:
             overshoot = advice.overshoot(route, estimate, cue, self.handle)
+            if not cue.now.target_speed:
+                # The distance to go stays at 0 once the mark is passed.
+                overshoot += max(estimate.position - self.guided.booked.end, 0.0)
         handle = advice.advised(route, estimate, cue, verdict.permitted)
         return -1.0 if verdict.status >= INTERVENTION else handle, overshoot
 
