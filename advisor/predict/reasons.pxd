@@ -44,4 +44,4 @@ cdef class _Surroundings:
     cdef _holding(self, double x0, double x1, double speed, double slope)
 
     @cython.locals(limits=Lookup, now=double)
-    cdef _powering(self, double x0, double v0, double v1, double slope)
+    cdef _powering(self, double x0, double x1, double v0, double v1, double slope)

@@ -98,7 +98,7 @@ class _Surroundings:
             return self._coasting(x0, x1, v0, v1, slope) if braking_next is None else braking_next
         if regime is _HOLD:
             return self._holding(x0, x1, v1, slope)
-        return self._powering(x0, v0, v1, slope)
+        return self._powering(x0, x1, v0, v1, slope)
 
     def _runs_along(self, index: int, speed: float) -> bool:
         gap = self._limits[index] - speed
@@ -158,7 +158,7 @@ class _Surroundings:
             return self._hill(x0, slope) if slope < -_STEEP else _ENOUGH
         return Reason(Cause.ON_A_DESCENT, about=limit) if slope < -_STEEP else limit
 
-    def _powering(self, x0: float, v0: float, v1: float, slope: float) -> Reason:
+    def _powering(self, x0: float, x1: float, v0: float, v1: float, slope: float) -> Reason:
         if v0 == 0:
             return Reason(Cause.DEPARTURE)
         if self._has_neutral and self._route.neutral_section(x0 - _TAIL_ROOM, x0):
@@ -168,5 +168,7 @@ class _Surroundings:
         limits = self._route.limits.lookup
         now = limits.value_at(x0 + 1)
         if now > limits.value_at(x0 - _TAIL_ROOM):
-            return Reason(Cause.LIMIT_RISES, 0.0, now)
+            # It may rise again on the way, and the one named must allow the speed to reach.
+            named = now if v1 <= now + _AT_LIMIT else limits.value_at(x1 - _SAME_PLACE)
+            return Reason(Cause.LIMIT_RISES, 0.0, named)
         return _KEEPING_TIME

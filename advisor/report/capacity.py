@@ -62,21 +62,25 @@ def graph_rows(capacity: Capacity, maintenance: float) -> Iterator[tuple[object,
                 yield f"{window / 60:g}", train, names[place], day, clock(arrival), clock(departure)
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
 def capacity_text(summary: dict[str, Any], maintenance_min: float) -> Page:
     def table(title: str, rows: list[dict[str, Any]], align: str) -> Page:
         if rows:
             yield (f"\n{title}\n")
             headers = [key.replace("_", " ") for key in rows[0]]
-            yield Table(
-                "", headers, [[str(value) for value in row.values()] for row in rows], align
-            )
+            yield Table("", headers, [[*map(_cell, row.values())] for row in rows], align)
 
     labels = {
         "critical_section": "critical section",
         "cycle_min": "cycle, min",
         "pairs_per_day": "pairs a day",
         "pairs_with_maintenance": f"  with {maintenance_min:g} min of maintenance",
-        "colson_pairs": "  by Colson, with it",
+        "colson_pairs": "  the same, by Colson's formula",
         "tonnes_per_year": "tonnes a year",
         "tonnes_with_maintenance": "  with maintenance",
     }
@@ -87,13 +91,7 @@ def capacity_text(summary: dict[str, Any], maintenance_min: float) -> Page:
         "",
         ["", *cases],
         [
-            [
-                label,
-                *(
-                    f"{c[key]:{'' if key == 'critical_section' else ',.10g'}}"
-                    for c in cases.values()
-                ),
-            ]
+            [label, *(_cell(case[key]) for case in cases.values())]
             for key, label in labels.items()
             if summary[key] is not None
         ],

@@ -8,8 +8,10 @@ from advisor.model.measures import shown
 from advisor.model.posts import mark_of
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
+from advisor.model.timetable import OPEN, Call
 from advisor.model.units import KWH, clock
 from advisor.predict.result import Phase, Plan
+from advisor.predict.schedule import DWELL
 from advisor.report.table import Page, Table
 
 
@@ -25,6 +27,12 @@ def sheet(scenario: Scenario, plan: Plan) -> Page:
         f"{margin}. Energy: {plan.energy / KWH:.1f} kWh."
     )
     yield from plan.notes
+    if any(_has_no_dwell(call) for call in scenario.timetable.calls[1:-1]):
+        yield f"A stop with no dwell of its own takes no time here, and {DWELL:g} s in the cab."
+
+
+def _has_no_dwell(call: Call) -> bool:
+    return call.stops and call.dwell is None and call.departure == OPEN
 
 
 def duration(seconds: float) -> str:

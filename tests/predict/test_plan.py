@@ -234,3 +234,10 @@ print(*set(sys.modules) - before, *{"numpy.ma"} & before)
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout.split() == []
+
+
+def test_a_limit_that_rises_twice_is_named_by_the_one_that_allows_the_speed():
+    line = make_line(6000, limits=[(0, 40), (1000, 60), (1050, 120)])
+    phases = plan(make_scenario(line, margin=0)).phases
+    (rising,) = (phase for phase in phases if "rises" in phase.reason)
+    assert (rising.end_speed > 60 * KMH, rising.reason) == (True, "limit rises to 120 km/h")
