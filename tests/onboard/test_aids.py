@@ -15,7 +15,6 @@ from advisor.link.messages import AdviceFrame
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
 from advisor.model.units import KMH
-from advisor.onboard.advice import Sample
 from advisor.run.controls import Driver
 from advisor.training.instructor import Lever
 from firmware_sim.faults import Fault
