@@ -155,7 +155,8 @@ def command(
             brake_share,
         )
         keeper = None if no_record else Keeper(heading, record, in_blocks=headless and not port)
-        if keeper and keeper.recorder:
+        if headless and keeper and keeper.recorder:
+            # Ctrl+C must not cost the last block.
             stack.callback(keeper.recorder.close)
         exercise = Exercise(session, heading, keeper, owns_time=not port)
         trouble = ""

@@ -47,7 +47,6 @@ def run_to_end(
             moved, was_joined = truth.time, is_joined
         elif truth.time > moved + LONGEST_STAND:
             place = moment.scenario.line.posts.label(truth.position)
-            return (
-                f"the train is stuck at {place}: {moment.advice.alert or moment.advice.now.reason}"
-            )
+            why = moment.advice.alert or moment.advice.now.reason
+            return f"the train is stuck at {place}: {why}"
     return ""
