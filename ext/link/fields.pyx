@@ -217,6 +217,8 @@ cdef class Layout:
     cdef object mend
 
     def __init__(self, name, kind, fields, mend=None):
+        if len(name) != NAME_LETTERS or len(fields) != len(kind._fields):
+            raise ValueError("a frame needs a name of three letters, and a field for each value")
         self.name, self.kind, self.fields, self.mend = name, kind, fields, mend
         self.defaults = [kind._field_defaults.get(field) for field in kind._fields]
         self.required = len(fields) - len(kind._field_defaults)
