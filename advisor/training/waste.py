@@ -107,8 +107,8 @@ class _Section:
             start = start._replace(time=start.time + self._lost_by_levers(start))
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
         # A driver who broke the limits may have arrived sooner than any plan can.
-        self._fastest = self._planner.march(start).trace
-        self._due = max(self._arrival, self._fastest.end.time)
+        self._march = self._planner.march(start)
+        self._due = max(self._arrival, self._march.trace.end.time)
         energy = self._best(start, self._due).profile(self._inertia).energy
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
 
@@ -163,15 +163,15 @@ class _Section:
             for point in self._leg.guided.booked.timing_points
             if start.position < point.position < end
         ]
-        return self._planner.least_energy(start, arrival, timing_points, STYLE).trace
+        march = self._march if start is self._start else None
+        return self._planner.least_energy(start, arrival, timing_points, STYLE, march).trace
 
     @cached_property
     def _price_of_time(self) -> float:
-        if self._due < self._fastest.end.time + 1:
+        if self._due < self._march.trace.end.time + 1:
             # Flat out, the price of a second has no bound, so the mean of the next few stands in.
-            slower = self._best(self._start, self._due + ON_TIME)
-            return max(self.optimum / self._inertia - slower.energy, 0.0) / ON_TIME
-        return self._planner.price_of_time(self._fastest, self._due)
+            return self.saving(self._due - self._arrival + ON_TIME) / self._inertia / ON_TIME
+        return self._planner.price_of_time(self._march.trace, self._due)
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
