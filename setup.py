@@ -39,7 +39,7 @@ LEVEL = "-O1" if CHECKED else "-O3"
 # With no fused multiply-add, every processor gives the same results.
 MATHS = ["-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-Wno-unused-function", *MATHS]
-# Code that mostly calls Python gains nothing from a higher level, which takes longer to compile.
+# Code that mostly calls Python gains little from a higher level, which takes longer to compile.
 PYTHON_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0", "-Wno-maybe-uninitialized", *MATHS]
 if sys.platform == "linux":
     PYTHON_FLAGS.append("-fno-plt")

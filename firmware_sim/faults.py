@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from advisor.model.errors import InputError, suggest
-from advisor.model.kernels.records import quick
 from firmware_sim.sensors import Reading
 
 AMOUNTS = {
@@ -85,7 +84,6 @@ def misread(
     return Reading(position, reading.speed, has_speed)
 
 
-@quick
 class Report(NamedTuple):
     seq: int
     data: bytes

@@ -144,7 +144,7 @@ class Firmware:
         self._ticks += 1
         if self._ticks:
             self._move()
-        plant, time = self.plant, self._ticks * self.period
+        plant, time = self.plant, self.time
         faults = active(self._faults, time) if self._faults else {}
         reading = self._sensor.read(plant, self.period)
         if "freeze" not in faults and time > self._frozen_until:

@@ -66,10 +66,8 @@ class Follower:
         if told_at > until or regime is STAND:
             return self._holding_brake(position)
         distance, permitted = advice.next_distance, advice.permitted
-        to_go, most = (
-            told_where + distance - position,
-            max(permitted - UNDER_LIMIT, 0.8 * permitted),
-        )
+        to_go = told_where + distance - position
+        most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
         if regime is BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
             if self._is_braking or speed < most:

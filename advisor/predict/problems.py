@@ -122,8 +122,6 @@ def stops_in_neutral(
     route: Route, booked: BookedLeg, leg: Leg, march: Trace, *, is_first: bool
 ) -> Iterator[Problem]:
     """Of the stop that the march reaches, and of the first leg's start if that is from rest."""
-    if not route.has_neutral:
-        return
     stands = [(booked.origin, booked.start)] if is_first and not march.rows[0, 1] else []
     if march.arrives and leg.end_speed == 0:
         stands.append((booked.destination, booked.end))

@@ -26,7 +26,7 @@ from advisor.training.debrief import Debrief, debrief_of
 from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
 from advisor.training.log import Log
-from advisor.training.mode import Mode
+from advisor.training.mode import PRACTICE, Mode
 from advisor.training.record import Heading
 
 HELP_TIME = 15.0
@@ -80,10 +80,7 @@ class Exercise:
         self.mode, self.owns_time = heading.mode, owns_time
         self._heading, self._is_replay = heading, is_replay
         self._log = Log(session.advisor.journey, session.advisor.guidance)
-        self._learning, self._is_practice = (
-            session.advisor.guidance.learning,
-            self.mode is Mode.PRACTICE,
-        )
+        self._learning = session.advisor.guidance.learning
         self._events = [*heading.scenario.events, *late_events(heading.scenario)]
         self._loading, self._learned = heading.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
@@ -113,7 +110,7 @@ class Exercise:
     def shows_advice(self) -> bool:
         if self._is_replay or self.mode in (Mode.GUIDED, Mode.DEMO):
             return True
-        return self._is_practice and self._time < self._helped_until
+        return self.mode is PRACTICE and self._time < self._helped_until
 
     @property
     def notice(self) -> str:
@@ -201,7 +198,7 @@ class Exercise:
             mass, resistance = (round(100 * factor) for factor in learned[:2])
             text = later("Learned: mass {mass}%, resistance {resistance}% of the booked train's")
             self._say(_(text, mass=mass, resistance=resistance) if self.shows_advice else "")
-        if self._is_practice and self._is_mistake(moment):
+        if self.mode is PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 
     def _make_due_changes(self, moment: Moment) -> None:

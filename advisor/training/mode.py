@@ -12,6 +12,8 @@ class Mode(StrEnum):
     DEMO = later("demo")
 
 
+PRACTICE = Mode.PRACTICE
+
 MEANINGS = {
     Mode.GUIDED: later("full advice"),
     Mode.PRACTICE: later("advice on a key, and after a mistake"),
