@@ -1,6 +1,6 @@
 """Builds the kernels in ext/, and the modules of the run loop that have a .pxd beside them.
 
-ADVISOR_CHECKED=1 turns bounds checks on, for tests.
+ADVISOR_CHECKED=1 turns bounds checks on, for tests. ADVISOR_UNCOMPILED=1 builds the kernels alone.
 """
 
 import os
@@ -18,11 +18,12 @@ CHECKED = os.environ.get("ADVISOR_CHECKED") == "1"
 STAGE = Path("build", "checked" if CHECKED else "fast")
 KERNELS = {
     "advisor.kernels": Path("ext"),
-    "advisor.model.kernels": Path("ext", "model"),
     "advisor.link.kernels": Path("ext", "link"),
     "firmware_sim.kernels": Path("ext", "firmware"),
 }
 TYPED = [pxd for top in ("advisor", "firmware_sim") for pxd in sorted(Path(top).rglob("*.pxd"))]
+if os.environ.get("ADVISOR_UNCOMPILED") == "1":
+    TYPED = []
 
 
 def staged(source: Path, package: str) -> Path:
@@ -50,7 +51,7 @@ if sys.platform == "linux":
 
 
 # Cython's own support code, which every module would otherwise compile for itself.
-SHARED = "advisor.model.kernels.cython_support"
+SHARED = "advisor.base.cython_support"
 
 
 def cythonized(extensions: list[Extension], **directives: bool) -> list[Extension]:

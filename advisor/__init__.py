@@ -7,8 +7,8 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from advisor.base.errors import InputError
     from advisor.files import load_line, load_scenario, load_train
-    from advisor.model.errors import InputError
     from advisor.model.line import Restriction
     from advisor.onboard.advice import Sample
     from advisor.onboard.advisor import Advisor
@@ -31,7 +31,7 @@ __all__ = [
 
 _HOMES = {
     "Advisor": "onboard.advisor",
-    "InputError": "model.errors",
+    "InputError": "base.errors",
     "Restriction": "model.line",
     "Sample": "onboard.advice",
     "braking_curve": "predict.braking",

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import altrios
 
+from advisor.base.steps import Steps
 from advisor.model.line import Line, Stop
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 

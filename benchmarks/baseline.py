@@ -13,8 +13,8 @@ from typing import Any
 import casadi
 import numpy as np
 
+from advisor.base.units import GRAVITY
 from advisor.model.scenario import Scenario
-from advisor.model.units import GRAVITY
 from advisor.predict.planner import plan
 
 SLOWEST = 1.0

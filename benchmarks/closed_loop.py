@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, Floats
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.model.rail import DRY, GREASY, WET
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.model.units import KMH, Floats
 from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
 from advisor.run.session import Session

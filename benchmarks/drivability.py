@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 from advisor.predict.planner import plan
 from advisor.predict.result import Phase
 from advisor.predict.route import Route

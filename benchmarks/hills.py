@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_train
 from advisor.model.air_brake import FULL_REDUCTION_PSI
@@ -21,8 +23,6 @@ from advisor.model.levers import NOTCHES, Levers, agrees
 from advisor.model.line import Line, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, PER_MILLE
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import JourneyState
 from advisor.predict.long_train.stock import strongest_effort

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.files import load_line, load_train
 from advisor.model import freight
 from advisor.model.levers import Levers
 from advisor.model.line import Line
 from advisor.model.rail import DRY
 from advisor.model.train import Couplers, Train
-from advisor.model.units import GRAVITY, Floats
 from benchmarks.speed import fastest
 from firmware_sim.long_plant import LongPlant
 

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from advisor.base.units import KMH
 from advisor.files import load_train
 from advisor.files.toml.prices import load_prices
 from advisor.model.line import Restriction
@@ -18,7 +19,6 @@ from advisor.model.network import Listing, Lists, Network, Service
 from advisor.model.posts import Direction
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Timetable
-from advisor.model.units import KMH
 from advisor.study.calendar import calendar_of
 from advisor.study.ledger import Ledger
 from advisor.study.losses import type_march

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files.rides.points import ride_of
 from advisor.model.geography import METRES_PER_DEGREE
@@ -12,7 +13,6 @@ from advisor.model.line import Line
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.model.units import Floats
 from advisor.onboard.advisor import Advisor
 
 START = datetime(2030, 5, 17, 9, tzinfo=UTC).timestamp()

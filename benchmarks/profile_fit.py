@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_dilation, gaussian_filter1d
 
+from advisor.base.units import KM, PER_MILLE, Floats
 from advisor.importing.alignment import STEP, Mask
 from advisor.importing.profile import fit_profile
-from advisor.model.units import KM, PER_MILLE, Floats
 
 LINES = 20
 POSITIONS = np.arange(0, 40 * KM + 1, STEP)

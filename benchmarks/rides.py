@@ -14,6 +14,7 @@ from itertools import groupby
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from advisor.base.units import KMH, KWH, Floats
 from advisor.cli.training import heading_of
 from advisor.files import load_line, load_train
 from advisor.files.rides import load_ride
@@ -22,7 +23,6 @@ from advisor.model.line import Line, Stop, straight_line
 from advisor.model.regime import Regime
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, KWH, Floats
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls
 from advisor.run.session import Session

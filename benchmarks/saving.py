@@ -13,11 +13,11 @@ from itertools import product
 from statistics import mean
 from typing import NamedTuple
 
+from advisor.base.units import KMH, KN, KWH
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.drivers.styles import STYLES
 from advisor.files import load_scenario
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, KN, KWH
 from advisor.onboard.advisor import Advisor
 from advisor.run.headless import run_to_end
 from advisor.run.state import Outcome

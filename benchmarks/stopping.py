@@ -12,15 +12,15 @@ import math
 import sys
 from pathlib import Path
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.files import load_train
 from advisor.model.air_brake import FULL_REDUCTION_PSI
 from advisor.model.freight import emptied
 from advisor.model.levers import Levers
 from advisor.model.line import Line
 from advisor.model.rail import DRY
-from advisor.model.steps import Steps
 from advisor.model.train import Train
-from advisor.model.units import KMH
 from firmware_sim.long_plant import LongPlant
 
 CLASSES = {"GW16": "ore-44", "GW30": "ore-52", "GW40": "grain-80", "GW50": "ore-104"}

@@ -18,17 +18,17 @@ from typing import Any
 
 import numpy as np
 
+from advisor.base.errors import InputWarning
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_train
 from advisor.files.hints import Hints
-from advisor.model.errors import InputWarning
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.posts import Direction, Posts
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.timetable import OPEN, Timetable, Window
-from advisor.model.units import KMH, PER_MILLE, Floats
 from advisor.onboard.advisor import Advisor
 from advisor.predict.planner import plan
 from advisor.run.headless import run_to_end

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.files import load_train
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import KMH, PER_MILLE, Floats
 
 TRAINS = ("ute2240", "allan350", "udd450", "utd600")
 

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from advisor import load_scenario, plan
+from advisor.base.units import KM, KMH
 from advisor.model.regime import Regime
-from advisor.model.units import KM, KMH
 from advisor.predict.planner import march
 from advisor.predict.route import Route
 from advisor.report import plots

@@ -11,11 +11,11 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from advisor.base.errors import InputError
 from advisor.files.hints import Hints
 from advisor.files.options import POST, Callback, run_options
 from advisor.files.reporting import plain_messages
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
-from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from firmware_sim.faults import AMOUNTS, Fault
 from firmware_sim.firmware import Equipment, Firmware

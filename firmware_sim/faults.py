@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from advisor.model.errors import InputError, suggest
+from advisor.base.errors import InputError, suggest
 from firmware_sim.sensors import Reading
 
 AMOUNTS = {

@@ -5,6 +5,7 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from advisor.base.errors import InputError, suggest
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
@@ -23,7 +24,6 @@ from advisor.link.messages import (
     PutBack,
     Truth,
 )
-from advisor.model.errors import InputError, suggest
 from advisor.model.levers import Levers, parked_handle
 from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario

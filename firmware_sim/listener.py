@@ -4,8 +4,8 @@ import contextlib
 import select
 import socket
 
+from advisor.base.errors import InputError
 from advisor.link.transport import LinkError
-from advisor.model.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 

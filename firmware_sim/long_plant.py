@@ -5,6 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from advisor.base.steps import merged
+from advisor.base.units import DIESEL_LITRE, GRAVITY
 from advisor.model import freight
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
 from advisor.model.forces import grade_under
@@ -12,10 +14,8 @@ from advisor.model.levers import HANDOVER_SPEED, NOTCHES, Levers
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
-from advisor.model.steps import merged
 from advisor.model.train import Couplers, Train
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import DIESEL_LITRE, GRAVITY
 from firmware_sim.kernels.air_brake import AirBrake
 from firmware_sim.kernels.consist import Consist
 

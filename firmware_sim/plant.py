@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.model.line import Line
 from advisor.model.loading import Loading
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import GRAVITY, Floats
 
 _TABLE_STEP = 0.05
 

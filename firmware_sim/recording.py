@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files.rides.load import Captured
 from advisor.link.clock import LONGEST_GAP
 from advisor.link.epochs import ms_between
 from advisor.link.framer import Framer
 from advisor.link.receiver import Receiver
 from advisor.link.sentences import KNOT
-from advisor.model.errors import InputError
 from advisor.model.ride import Ride
 from firmware_sim.sensors import nmea_sentence
 

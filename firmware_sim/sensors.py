@@ -8,18 +8,16 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.link.frames import encode
 from advisor.link.messages import Beacon, Odometry
-from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE
-from advisor.model.kernels.records import quick
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 
 SENSORS = ("odometer", "tachometer", "wheel", "gnss")
 
 
-@quick
 class Reading(NamedTuple):
     position: float
     speed: float

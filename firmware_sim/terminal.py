@@ -7,8 +7,8 @@ import time
 import tty
 from pathlib import Path
 
+from advisor.base.errors import InputError
 from advisor.link.transport import LinkError
-from advisor.model.errors import InputError
 
 
 class PseudoTerminal:

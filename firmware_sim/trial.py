@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, KN, Floats, figure
 from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.levers import Move
-from advisor.model.units import KMH, KN, Floats, figure
 from firmware_sim.long_plant import LongPlant
 
 PERIOD = 0.1

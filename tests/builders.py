@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE
 from advisor.files import load_train
 from advisor.model.line import Line, Stop
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import KMH, PER_MILLE
 
 
 def steps(rows, unit):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 
-from advisor.model.language import use_language
+from advisor.words.language import use_language
 
 ROOT = Path(__file__).parents[1]
 

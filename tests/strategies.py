@@ -9,11 +9,11 @@ from itertools import accumulate
 
 from hypothesis import strategies as st
 
+from advisor.base.steps import Steps
+from advisor.base.units import GRAVITY, KMH, PER_MILLE
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.rail import RAILS
-from advisor.model.steps import Steps
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import GRAVITY, KMH, PER_MILLE
 from tests.builders import make_scenario
 
 

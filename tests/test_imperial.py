@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 from advisor import Advisor
+from advisor.base.units import MPH
 from advisor.cab import wording
 from advisor.cli.wiring import scripted_driver, simulated_session
-from advisor.model.measures import use_units
 from advisor.model.regime import Regime
-from advisor.model.units import MPH, Units
+from advisor.words.measures import Units, use_units
 from tests.builders import make_line, make_scenario
 from tests.cab.driving import driving, synchronous
 from tests.cab.fakes import FakeRun, instruction, moment

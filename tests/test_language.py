@@ -8,7 +8,7 @@ import pytest
 import advisor
 from advisor.cab.drawing.large import large_size
 from advisor.files import built_in_names, load_scenario
-from advisor.model.language import _, decimal, use_language
+from advisor.words.language import _, decimal, use_language
 
 PACKAGE = Path(advisor.__file__).parent
 CATALOGUE = {e.msgid: e.msgstr for e in polib.pofile(str(PACKAGE / "data/languages/pt.po"))}

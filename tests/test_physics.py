@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from advisor import Advisor
+from advisor.base.units import KMH
 from advisor.cab.chart.ground import draw_works
 from advisor.cab.chart.route import Route as ChartRoute
 from advisor.cab.chart.window import Window
@@ -19,7 +20,6 @@ from advisor.model.loading import AS_BOOKED
 from advisor.model.rail import DRY
 from advisor.model.regime import Regime
 from advisor.model.train import Energy
-from advisor.model.units import KMH
 from advisor.onboard.guidance.learning import Learning
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.planner import march, plan

@@ -18,9 +18,9 @@ from advisor.files import assemble, load_line
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import NewRestriction, Odometry
-from advisor.model.posts import Repeated
 from advisor.report.profiles import line_figure
 from advisor.run.changes import apply_change
+from advisor.words.posts import Repeated
 from firmware_sim.firmware import Equipment
 from tests.analysis.journeys import planned, recorded
 from tests.cli.running import advisor, advisor_json

@@ -7,9 +7,9 @@ import pytest
 
 from advisor import load_scenario
 from advisor.hil.suite import load_suite
-from advisor.model.units import Units
 from advisor.training.record import read_record
 from advisor.training.scenario_json import from_json, to_json
+from advisor.words.measures import Units
 from tests.cli.running import advisor_json
 
 SAMPLES = Path(__file__).parent / "samples"

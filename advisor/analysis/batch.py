@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from advisor.analysis.ride import DrivenRide, analyse_ride, both_ways
-from advisor.model.errors import InputError, InputWarning
+from advisor.base.errors import InputError, InputWarning
 from advisor.model.ride import Ride
 from advisor.predict.route import Route
 

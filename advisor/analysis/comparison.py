@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.ride import DrivenLeg, DrivenRide
-from advisor.model.units import KM, Floats
+from advisor.base.units import KM, Floats
 
 PLACE = 1 * KM
 """The length of line that a cost is added up over."""

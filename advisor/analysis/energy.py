@@ -7,10 +7,10 @@ import numpy as np
 
 from advisor.analysis.smoothing import Motion
 from advisor.analysis.stands import AT_REST
+from advisor.base.stretches import stretches
+from advisor.base.units import Floats
 from advisor.model.forces import air_under, drag, effort, grade_under, live_share, supply
-from advisor.model.stretches import stretches
 from advisor.model.train import Train
-from advisor.model.units import Floats
 from advisor.predict.result import Profile
 from advisor.predict.route import Route
 

@@ -8,10 +8,10 @@ import numpy as np
 from advisor.analysis.ride import motions_of
 from advisor.analysis.smoothing import Motion
 from advisor.analysis.stands import PLATFORM, legs_of
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import Floats
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
-from advisor.model.units import Floats
 
 AT_THE_STOP = 50.0
 """Metres."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import KM, Floats
 from advisor.model.geography import METRES_PER_DEGREE, MOST_OFFSET, SIDEWAYS_ERROR, Geography
 from advisor.model.line import Line
 from advisor.model.ride import Ride
-from advisor.model.units import KM, Floats
 
 BLOCK = 64
 """Fixes that are set against the same few segments at once."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from advisor.analysis.energy import Work
 from advisor.analysis.stands import SHORTEST_MOVE
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, Floats
 from advisor.model.regime import Regime
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, Floats
 from advisor.predict.leg import Leg
 from advisor.predict.phases import phases_of
 from advisor.predict.refinement import IDEAL

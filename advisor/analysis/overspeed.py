@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.smoothing import Motion
-from advisor.model.stretches import stretches
-from advisor.model.units import KMH
+from advisor.base.stretches import stretches
+from advisor.base.units import KMH
 from advisor.predict.route import Route
 
 SIGMAS = 3.0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.matching import FEWEST_FIXES, Pass, running_median
-from advisor.model.errors import InputError
-from advisor.model.units import Floats
+from advisor.base.errors import InputError
+from advisor.base.units import Floats
 
 HARDEST = 1.5
 """In m/s². No train gains or loses speed faster for seconds on end."""

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.energy import Work
+from advisor.base.stretches import stretches
+from advisor.base.units import KMH, Floats
 from advisor.model.forces import drag
-from advisor.model.stretches import stretches
 from advisor.model.train import Resistance, Train
-from advisor.model.units import KMH, Floats
 
 PLAUSIBLE = (0.4, 2.5)
 """Times the train file's resistance."""

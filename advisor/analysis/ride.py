@@ -16,11 +16,11 @@ from advisor.analysis.readings import believed
 from advisor.analysis.resistance import Coasted, coasted
 from advisor.analysis.smoothing import Motion, smooth
 from advisor.analysis.stands import Leg, legs_of
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.stretches import stretches
+from advisor.base.units import Floats
 from advisor.model.line import Line
 from advisor.model.ride import Ride
-from advisor.model.stretches import stretches
-from advisor.model.units import Floats
 from advisor.predict.route import Route
 
 NOTABLE_GAP = 15

@@ -13,9 +13,9 @@ import numpy as np
 
 from advisor.analysis.matching import Pass, running_median
 from advisor.analysis.readings import HARDEST, Noise, noise_of
+from advisor.base.errors import InputError
+from advisor.base.units import Floats
 from advisor.kernels import banded
-from advisor.model.errors import InputError
-from advisor.model.units import Floats
 
 USUAL_JERK = 0.03
 """In m/s³: the mean size of the change in acceleration."""

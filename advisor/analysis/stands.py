@@ -8,8 +8,8 @@ import numpy as np
 
 from advisor.analysis.readings import BRISK, MOVING
 from advisor.analysis.smoothing import Motion
+from advisor.base.stretches import stretches
 from advisor.model.line import Line, Stop
-from advisor.model.stretches import stretches
 
 AT_REST = 1.0
 """In m/s. A noisy receiver at rest shows speeds up to this, and a good one up to half of it."""

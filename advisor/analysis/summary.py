@@ -10,11 +10,11 @@ from advisor.analysis import comparison
 from advisor.analysis.optimum import Coast
 from advisor.analysis.resistance import Fit, fit_resistance
 from advisor.analysis.ride import DrivenLeg, DrivenRide, Figures, both_ways, total
+from advisor.base.units import GRAVITY, KMH, KWH, PER_MILLE, Floats, figure
 from advisor.model.line import Line
-from advisor.model.posts import posts_json
 from advisor.model.train import Resistance, Train
-from advisor.model.units import GRAVITY, KMH, KWH, PER_MILLE, Floats, figure
 from advisor.predict.route import Route
+from advisor.words.posts import posts_json
 
 Record: TypeAlias = dict[str, Any]
 

@@ -3,19 +3,19 @@
 import math
 from typing import NamedTuple
 
+from advisor.base.units import KMH
 from advisor.cab import wording
 from advisor.cab.drawing.grid import Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.view import View, levers_held, to_the_mark
-from advisor.model.language import _
 from advisor.model.levers import Levers
-from advisor.model.measures import shown
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.onboard.advice import Advice
 from advisor.run.state import Moment
 from advisor.training.mode import Mode
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 _NEAR_THE_MARK = 300.0
 _STANDING = 0.5 * KMH

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from advisor.base.units import KMH, KWH, Floats
 from advisor.cab.chart.landmarks import draw_posts
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.braille import draw_curve
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
-from advisor.model.language import _
-from advisor.model.measures import shown
-from advisor.model.units import KMH, KWH, Floats
 from advisor.training import words
 from advisor.training.debrief import Debrief
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 FULL_CHART_ROWS = 13
 _FEWEST_ROWS, _FEWEST_FOR_ALL = 5, 9

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from textual.binding import Binding, BindingType
 
-from advisor.model.language import later
+from advisor.words.language import later
 
 
 class Key(NamedTuple):

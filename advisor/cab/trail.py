@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from advisor.model.units import KM, Floats
+from advisor.base.units import KM, Floats
 from advisor.onboard.advice import Sample
 
 _SPACING = 1.0

@@ -2,13 +2,13 @@
 
 import math
 
-from advisor.model.language import _, decimal, later
+from advisor.base.units import KM, KMH, KWH
 from advisor.model.levers import Levers
-from advisor.model.measures import shown
 from advisor.model.regime import Regime
-from advisor.model.units import KM, KMH, KWH
 from advisor.onboard.advice import Instruction
 from advisor.training import words
+from advisor.words.language import _, decimal, later
+from advisor.words.measures import shown
 
 UNKNOWN = "--"
 # Drawn in large letters, which are A to Z only.

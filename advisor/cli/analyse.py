@@ -12,6 +12,7 @@ from advisor.analysis.batch import analyse_files
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import DrivenRide
 from advisor.analysis.summary import Record, summarise
+from advisor.base.errors import InputError
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, print_page, progress, write_file
 from advisor.files import assemble
@@ -19,7 +20,6 @@ from advisor.files.hints import Hints
 from advisor.files.inputs import note_input, refuse_input
 from advisor.files.options import empty_option, hint_options, rail_option
 from advisor.files.rides import load_ride
-from advisor.model.errors import InputError
 from advisor.predict.route import Route
 from advisor.report import ride_tables
 from advisor.report.csv_files import records_csv

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH, PER_MILLE, figure
 from advisor.cli.options import SPEED, Number, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_table
 from advisor.files import load_train
@@ -16,11 +18,9 @@ from advisor.files.options import (
     restrictions_option,
     train_option,
 )
-from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.rail import Rail, rail_named
 from advisor.model.train import Train
-from advisor.model.units import KMH, PER_MILLE, figure
 from advisor.predict.braking import Braking, brake_on_gradient
 
 _DISTANCES = "plain distances"

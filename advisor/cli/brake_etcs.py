@@ -5,15 +5,15 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH, figure
 from advisor.cli.output import fail, print_json, print_table, write_plot
-from advisor.model.errors import InputError
-from advisor.model.posts import posts_json
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, figure
 from advisor.predict.etcs import etcs_curves
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.route import Route
 from advisor.study.etcs_table import CURVE_NAMES, Row, distances
+from advisor.words.posts import posts_json
 
 ROW_KMH = 5
 

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import TONNE
 from advisor.cli.options import OUTPUT, Number, json_option, plot_option
 from advisor.cli.output import print_json, print_page, write_file, write_plot
 from advisor.files import assemble
@@ -11,8 +13,6 @@ from advisor.files.hints import Hints
 from advisor.files.options import hint_options, train_option
 from advisor.files.source import open_source
 from advisor.files.tables.section_times import read_section_times
-from advisor.model.errors import InputError
-from advisor.model.units import TONNE
 from advisor.report.capacity import capacity_json, capacity_text, graph_rows
 from advisor.report.csv_files import csv_bytes
 from advisor.study.capacity import Capacity, sections_of

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.cli.options import json_option, plot_option
 from advisor.cli.output import print_json, print_table, write_plot
 from advisor.files import load_line
@@ -13,9 +14,8 @@ from advisor.files.hints import Hints
 from advisor.files.options import hint_options
 from advisor.files.survey import KINDS
 from advisor.files.unread import listing_unread
-from advisor.model.errors import InputError, InputWarning
-from advisor.model.measures import use_units
 from advisor.report.findings import findings_of
+from advisor.words.measures import use_units
 
 
 @click.command("check")

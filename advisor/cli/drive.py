@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
-from advisor.model.errors import InputError
 from advisor.model.levers import parked_handle
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor

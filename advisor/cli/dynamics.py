@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.units import KM, KMH, KN
 from advisor.cli.options import OUTPUT, SPEED, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
 from advisor.files import load_line, load_train
@@ -12,11 +14,9 @@ from advisor.files.hints import Hints
 from advisor.files.options import POST, empty_option, hint_options, rail_option, train_option
 from advisor.files.source import open_source
 from advisor.files.tables.moves import read_moves
-from advisor.model.errors import InputError
 from advisor.model.freight import emptied
 from advisor.model.line import straight_line
 from advisor.model.rail import rail_named
-from advisor.model.units import KM, KMH, KN
 from advisor.report.csv_files import csv_bytes
 from advisor.report.trial import trial_text
 from firmware_sim.long_plant import SLACK_WAYS, LongPlant

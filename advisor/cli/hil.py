@@ -11,6 +11,8 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import figure
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, write_file
@@ -22,8 +24,6 @@ from advisor.hil.probe import Probe
 from advisor.hil.suite import Case, load_suite
 from advisor.link.messages import AdviceFrame
 from advisor.link.transport import BAUD, LinkError, ReconnectingPort
-from advisor.model.errors import InputError
-from advisor.model.units import figure
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.headless import run_to_end

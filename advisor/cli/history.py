@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError, suggest
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, print_table, write_file
-from advisor.model.errors import InputError, suggest
 from advisor.report.csv_files import csv_bytes
 from advisor.training.history import Entry, History
 

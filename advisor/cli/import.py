@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.cli.options import Number, json_option
 from advisor.cli.output import print_json, print_page, print_table, progress
 from advisor.files import built_in_names, load_train
@@ -16,9 +18,8 @@ from advisor.files.inputs import refuse_input
 from advisor.files.limits import SPEED_LIMIT
 from advisor.files.options import DAY
 from advisor.files.writing import written_aside
-from advisor.model.errors import InputError
-from advisor.model.units import KMH, clock
 from advisor.report.csv_files import csv_bytes
+from advisor.words.measures import clock
 
 if TYPE_CHECKING:
     from advisor.importing.assembly import Request

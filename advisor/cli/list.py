@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import click
 
+from advisor.base.units import KM, KMH, TONNE
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, print_table
 from advisor.files import built_in_names, load_line, load_scenario, load_train
-from advisor.model.units import KM, KMH, TONNE
 
 
 def _scenario(name: str) -> str:

@@ -4,11 +4,10 @@ import importlib
 
 import click
 
+from advisor.base.errors import suggest
 from advisor.files.reporting import plain_messages
-from advisor.model.errors import suggest
-from advisor.model.language import LANGUAGES
-from advisor.model.measures import use_units
-from advisor.model.units import Units
+from advisor.words.language import LANGUAGES
+from advisor.words.measures import Units, use_units
 
 COMMANDS = (
     *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),

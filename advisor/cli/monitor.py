@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli.options import Number, json_option
 from advisor.cli.output import fail, print_json, print_table
 from advisor.link.transport import BAUD, ReconnectingPort
-from advisor.model.errors import InputError
 from advisor.monitor.summary import fix_text, rejected_text, summary_json
 from advisor.monitor.tally import Rejection, Tally
 from advisor.monitor.watch import Watch

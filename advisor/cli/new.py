@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, write_file
 from advisor.files.toml.prices import DEFAULT_PRICES
-from advisor.model.errors import InputError
 
 _DATA = Path(__file__).parent.parent / "data"
 _DEVICE_FILES = ("advisor_link.h", "example.c")

@@ -10,9 +10,8 @@ import click
 
 from advisor.files.options import Callback, run_options, with_options
 from advisor.model.in_force import with_hours_applied
-from advisor.model.measures import use_units
 from advisor.model.scenario import Scenario
-from advisor.model.units import Units
+from advisor.words.measures import Units, use_units
 
 
 class Number(click.FloatRange):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.files.writing import write_file as write_file
-from advisor.model.errors import InputError
 from advisor.report.table import Page
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from advisor.base.units import KMH
 from advisor.cli.options import (
     OUTPUT,
     SHARE,
@@ -16,7 +17,6 @@ from advisor.cli.options import (
 from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
 from advisor.files.options import POST
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 from advisor.predict.planner import plan
 from advisor.report.plan_data import plan_json, profile_csv
 from advisor.report.sheet import sheet

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli import storing
 from advisor.cli.options import OUTPUT, Number, json_option, prices_option
 from advisor.cli.output import print_json, print_table, progress, write_file
@@ -12,7 +13,6 @@ from advisor.cli.what_if import what_if_options
 from advisor.files.hints import Hints
 from advisor.files.options import DAY, from_option, hint_options, to_option, train_option
 from advisor.files.toml.prices import load_prices
-from advisor.model.errors import InputError
 from advisor.model.network import Network
 from advisor.report.csv_files import records_csv
 from advisor.study import subject as studied

@@ -3,19 +3,18 @@
 from dataclasses import replace
 from functools import partial
 
+from advisor.base.errors import InputError
 from advisor.cab.app import CabApp
 from advisor.cab.screens.start import Choices, Menu
 from advisor.cli import training
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_scenario
-from advisor.model.errors import InputError
-from advisor.model.language import use_language
-from advisor.model.measures import use_units
-from advisor.model.units import Units
 from advisor.onboard.advisor import Advisor
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
+from advisor.words.language import use_language
+from advisor.words.measures import Units, use_units
 
 
 def open_start_screen(language: str | None, units: Units, bell: bool) -> None:

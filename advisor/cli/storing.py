@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli.output import print_json
 from advisor.files.hints import Hints
 from advisor.files.source import open_source
 from advisor.files.tables.lists import read_lists
-from advisor.model.errors import InputError
 from advisor.study.store import Store
 
 

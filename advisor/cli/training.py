@@ -8,9 +8,8 @@ from pathlib import Path
 
 import click
 
+from advisor.base.errors import InputError
 from advisor.cli.output import print_json
-from advisor.model.errors import InputError
-from advisor.model.language import LANGUAGES, use_language
 from advisor.run.session import Session
 from advisor.training.debrief import Debrief
 from advisor.training.exercise import Exercise
@@ -19,6 +18,7 @@ from advisor.training.mode import Mode
 from advisor.training.playback import Playback
 from advisor.training.record import Heading, read_record
 from advisor.training.summary import summary
+from advisor.words.language import LANGUAGES, use_language
 
 _SHEET_HEIGHT, _PROMPT_ROWS = 44, 2
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.predict.leg import Leg
 from advisor.predict.orders import ON_TIME, BindingPoints, Section, Solution, TimingPoint

@@ -5,14 +5,14 @@ from collections import deque
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.link.messages import AdviceFrame
 from advisor.model.forces import drag, track_pull
 from advisor.model.levers import PARKED, Levers
-from advisor.model.regime import BRAKE, COAST, HOLD, NONE, POWER, STAND
+from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import KMH
 
 REACTION_TIMES = (1.0, 3.0)
 """Seconds, the quickest and the slowest."""
@@ -54,7 +54,7 @@ class Follower:
         while len(heard) > 1 and heard[1][0] <= until:
             heard.popleft()
         told_at, told_where, advice = heard[0]
-        if advice.regime is NONE:
+        if advice.regime is Regime.NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
         self._advised_at, regime = time, advice.regime
@@ -63,12 +63,12 @@ class Follower:
         if told_at <= until and advice.notch is not None:
             self._is_braking = bool(advice.reduction_psi)
             return Levers(advice.notch, advice.reduction_psi or 0).handle
-        if told_at > until or regime is STAND:
+        if told_at > until or regime is Regime.STAND:
             return self._holding_brake(position)
         distance, permitted = advice.next_distance, advice.permitted
         to_go = told_where + distance - position
         most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
-        if regime is BRAKE:
+        if regime is Regime.BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
             if self._is_braking or speed < most:
                 return handle
@@ -76,10 +76,10 @@ class Follower:
             return min(handle, self._for_acceleration(0.0, position, speed, position))
         self._is_braking = False
         # Power may pass its target on the way, to take a run at a climb.
-        if regime is HOLD or (regime is POWER and to_go < 3 * speed):
+        if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
         handle = self._for_acceleration(URGENCY * (most - speed), position, speed, position)
-        return min(handle, 0.0) if regime is COAST else handle
+        return min(handle, 0.0) if regime is Regime.COAST else handle
 
     def _braking(self, position: float, speed: float, target: float, to_go: float) -> float:
         if target == 0 and (to_go < 0.3 or speed < 0.2):

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files import limits
 from advisor.files.posts import post_on
 from advisor.files.record import Record
 from advisor.files.restriction import extent
 from advisor.files.times import Timeline
 from advisor.files.unread import some_of
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Line, Stop
 from advisor.model.timetable import OPEN, Call
 

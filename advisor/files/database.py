@@ -6,8 +6,8 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from advisor.base.errors import InputError
 from advisor.files.inputs import note_input
-from advisor.model.errors import InputError
 
 
 def data_folder() -> Path:

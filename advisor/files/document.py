@@ -8,11 +8,11 @@ import reprlib
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from advisor.base.errors import InputError, suggest
+from advisor.base.units import KM
 from advisor.files.limits import MAX_ROWS, POST, Range
 from advisor.files.source import Source
 from advisor.files.unread import note_unread, some_of
-from advisor.model.errors import InputError, suggest
-from advisor.model.units import KM
 
 _INDEX = re.compile(r"\[\d+\]")
 

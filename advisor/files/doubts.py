@@ -3,12 +3,12 @@
 import difflib
 import warnings
 
+from advisor.base.errors import InputWarning
 from advisor.files.unread import some_of
-from advisor.model.errors import InputWarning
 from advisor.model.in_force import next_start
-from advisor.model.posts import post_label
 from advisor.model.scenario import Scenario
-from advisor.model.units import clock
+from advisor.words.measures import clock
+from advisor.words.posts import post_label
 
 SOON = 3600.0
 """Seconds after the last booked time within which a late train may well meet a restriction."""

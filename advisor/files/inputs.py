@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 
 _read: set[Path] = set()
 

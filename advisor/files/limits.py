@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE
+from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 100 * MEGABYTE

@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 import click
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.files import hints as choices
 from advisor.files import limits
 from advisor.files.assembly import assemble
 from advisor.files.hints import Hints
 from advisor.files.limits import SPEED_LIMIT
-from advisor.model.errors import InputError
 from advisor.model.rail import RAILS
-from advisor.model.units import KMH
 
 Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]

@@ -2,12 +2,12 @@
 
 import re
 
+from advisor.base.errors import InputError
+from advisor.base.units import KM, MILE
 from advisor.files.record import Record
 from advisor.files.tables.numbers import parse_mileage, parse_number, parse_post, split_unit
-from advisor.model.errors import InputError
 from advisor.model.line import Line
-from advisor.model.posts import numbered
-from advisor.model.units import KM, MILE
+from advisor.words.posts import numbered
 
 _UNITS = {"": KM, "km": KM, "mi": MILE, "mile": MILE, "miles": MILE}
 _WHICH = re.compile(r"(.*[^\s#])\s*#\s*([0-9]{1,4})", re.DOTALL)

@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
+from advisor.base.errors import InputError
 from advisor.files.limits import Range
-from advisor.model.errors import InputError
 
 
 class Record(Protocol):

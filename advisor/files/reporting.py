@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import click
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files.inputs import forget_inputs
-from advisor.model.errors import InputError, InputWarning
 
 
 class _BadInput(click.ClickException):

@@ -1,10 +1,10 @@
 """One temporary restriction, from a table's row or a scenario's list."""
 
+from advisor.base.errors import suggest
 from advisor.files import limits
 from advisor.files.posts import post_on
 from advisor.files.record import Record
 from advisor.files.spelling import fold
-from advisor.model.errors import suggest
 from advisor.model.line import Line, Restriction
 from advisor.model.posts import Direction
 

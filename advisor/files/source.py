@@ -10,10 +10,10 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from advisor.base.errors import InputError, InputWarning, suggest
 from advisor.files.hints import NO_HINTS, Hints
 from advisor.files.inputs import note_input
 from advisor.files.limits import MAX_FILE_BYTES, MEGABYTE
-from advisor.model.errors import InputError, InputWarning, suggest
 
 Location: TypeAlias = str | os.PathLike[str]
 

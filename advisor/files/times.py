@@ -7,7 +7,7 @@ from datetime import date
 from advisor.files.record import Record
 from advisor.files.tables.dates import readings_of
 from advisor.model.timetable import OPEN, Window
-from advisor.model.units import clock
+from advisor.words.measures import clock
 
 DAY = 86_400
 MOST_DAYS = 20

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from advisor.base.errors import InputWarning
 from advisor.files.source import Source
-from advisor.model.errors import InputWarning
 
 MOST_NAMED = 8
 

@@ -10,8 +10,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from advisor.base.errors import InputError
 from advisor.files.inputs import refuse_input
-from advisor.model.errors import InputError
 
 _DESCRIPTORS = ("/dev/fd/", "/proc/")
 """A name in these stands for a file that is open already, and that must stay the same file."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from advisor.base.units import KMH
 from advisor.files import limits
 from advisor.files.limits import Range
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.run.state import Outcome
 
 BRAKING_REACH = 2000.0

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files import assemble, limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
@@ -10,7 +11,6 @@ from advisor.files.posts import checked_on, post_on
 from advisor.files.source import Location, locate, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.hil.checks import EXPECTATIONS
-from advisor.model.errors import InputError
 from advisor.model.line import Line
 from advisor.model.scenario import Scenario
 from advisor.run.session import Installation

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import Transformer
 from scipy.spatial import KDTree
 
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import KM, Floats
 from advisor.files.limits import LINE_LENGTH
-from advisor.model.errors import InputError
-from advisor.model.steps import Steps
-from advisor.model.stretches import stretch_ends
-from advisor.model.units import KM, Floats
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files.rides import load_ride
 from advisor.importing.draft import Draft, Status
 from advisor.importing.gradients import complete_gradients
@@ -19,7 +20,6 @@ from advisor.importing.rides.survey import draft_of_rides, lay_rides
 from advisor.importing.sources import Sources, is_tile, read_map
 from advisor.importing.terrain import ground_heights
 from advisor.importing.timing import complete_times
-from advisor.model.errors import InputError
 from advisor.model.train import Train
 
 

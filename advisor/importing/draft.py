@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, Mask
 from advisor.model.line import Stop
-from advisor.model.steps import Steps
-from advisor.model.stretches import stretch_ends
 from advisor.model.timetable import Call
-from advisor.model.units import Floats
 
 
 class Status(StrEnum):

@@ -5,14 +5,14 @@ import warnings
 import numpy as np
 from scipy.ndimage import binary_dilation
 
+from advisor.base.errors import InputWarning
+from advisor.base.steps import Steps
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import KM, PER_MILLE, Floats
 from advisor.files.limits import GRADIENT
 from advisor.importing.alignment import STEP
 from advisor.importing.draft import Draft, Status
 from advisor.importing.profile import fit_profile
-from advisor.model.errors import InputWarning
-from advisor.model.steps import Steps
-from advisor.model.stretches import stretch_ends
-from advisor.model.units import KM, PER_MILLE, Floats
 
 _PORTAL = 50.0
 """Metres beyond a tunnel or a bridge in which a tile's cell still holds the hill or the valley."""

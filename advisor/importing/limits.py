@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import grey_closing, maximum_filter1d
 
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import KMH, Floats
 from advisor.importing.alignment import STEP
 from advisor.importing.draft import Draft, Finding, Status
-from advisor.model.errors import InputError
-from advisor.model.steps import Steps
-from advisor.model.stretches import stretch_ends
-from advisor.model.units import KMH, Floats
 
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""

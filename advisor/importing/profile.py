@@ -13,10 +13,10 @@ from scipy import sparse
 from scipy.ndimage import uniform_filter1d
 from scipy.sparse.linalg import spsolve
 
+from advisor.base.steps import Steps
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import Floats
 from advisor.importing.alignment import Mask, corners
-from advisor.model.steps import Steps
-from advisor.model.stretches import stretch_ends
-from advisor.model.units import Floats
 
 _SHORTEST_SIDE, _LONGEST_SIDE = 300.0, 1500.0
 """Metres. A hump with shorter sides is taken for the ground's, or for noise: the first for exact

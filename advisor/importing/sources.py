@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files.inputs import note_input
 from advisor.importing import terrain
 from advisor.importing.osm.network import Network
-from advisor.model.errors import InputError
 
 _OPENING_BYTES = 4096
 

@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KM, KMH, PER_MILLE, figure
 from advisor.importing.alignment import corners, degrees_of
 from advisor.importing.draft import Draft, Status
-from advisor.model.steps import Steps
 from advisor.model.timetable import OPEN, Window
-from advisor.model.units import KM, KMH, PER_MILLE, figure
 
 Rows = list[list[object]]
 

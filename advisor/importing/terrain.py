@@ -14,10 +14,10 @@ import numpy as np
 from pyproj import Transformer
 from scipy.ndimage import map_coordinates
 
+from advisor.base.errors import InputError
+from advisor.base.units import Floats
 from advisor.files.inputs import note_input
 from advisor.importing.alignment import Alignment, degrees_of
-from advisor.model.errors import InputError
-from advisor.model.units import Floats
 
 SUFFIXES = (".hgt", ".zip", ".gz", ".tif", ".tiff")
 _CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.importing.draft import Draft, Finding, Status
 from advisor.model.line import Line, Stop
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Train
 from advisor.predict.planner import march

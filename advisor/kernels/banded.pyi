@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 def factorise(band: Floats) -> bool: ...
 def solve(factors: Floats, values: Floats) -> None: ...

@@ -1,4 +1,4 @@
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 def lowest_cover(begins: Floats, ends: Floats, values: Floats) -> tuple[Floats, Floats]: ...
 

@@ -1,6 +1,6 @@
 from typing import TypeVar
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 _Phase = TypeVar("_Phase")
 

@@ -1,4 +1,4 @@
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 class Dynamics:
     rate: float

@@ -1,6 +1,6 @@
+from advisor.base.units import Floats
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
-from advisor.model.units import Floats
 
 class Grid:
     cells: int

@@ -1,6 +1,6 @@
+from advisor.base.units import Floats
 from advisor.kernels.road import Road
 from advisor.kernels.stock import LongState
-from advisor.model.units import Floats
 
 class Haul:
     road: Road

@@ -1,5 +1,5 @@
+from advisor.base.units import Floats
 from advisor.kernels.envelope import SpeedEnvelope
-from advisor.model.units import Floats
 
 FLAT_OUT: Floats
 

@@ -1,5 +1,5 @@
+from advisor.base.units import Floats
 from advisor.kernels.grid import Grid
-from advisor.model.units import Floats
 
 def orders(grid: Grid) -> Floats: ...
 def blends(grid: Grid) -> tuple[Floats, Floats]: ...

@@ -1,6 +1,6 @@
+from advisor.base.units import Floats
 from advisor.kernels.course import Course
 from advisor.kernels.stock import LongState, Stock
-from advisor.model.units import Floats
 
 class Road:
     runaway: float

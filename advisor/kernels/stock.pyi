@@ -1,5 +1,5 @@
+from advisor.base.units import Floats
 from advisor.kernels.dynamics import Dynamics
-from advisor.model.units import Floats
 
 class Stock:
     def __init__(

@@ -3,8 +3,8 @@
 import contextlib
 from pathlib import Path
 
+from advisor.base.errors import InputError
 from advisor.link.transport import Transport
-from advisor.model.errors import InputError
 
 
 class Capture:

@@ -9,7 +9,7 @@ from advisor.link.gpsd import LONGEST_REPORT, parse_report
 from advisor.link.kernels import fields
 from advisor.link.kernels.fields import plain_frame
 from advisor.link.messages import Message
-from advisor.model.language import later
+from advisor.words.language import later
 
 _SHAPE = re.compile(rb"@([ -~]*)\*(\w*)")
 LONGEST_LINE = 256

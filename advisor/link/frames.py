@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from advisor.base.units import KMH, KN, KWH
 from advisor.link.kernels.fields import Field, Layout, Number, Several, Whole, Word, sealed
 from advisor.link.messages import (
     SEQ_WRAP,
@@ -27,10 +28,9 @@ from advisor.link.messages import (
     SignalState,
     Truth,
 )
-from advisor.model.posts import Repeated, which_of
 from advisor.model.rail import RAILS, rail_named
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, KN, KWH
+from advisor.words.posts import Repeated, which_of
 
 __all__ = ["LAYOUTS", "as_sent", "decode", "encode", "malformation", "sealed", "wire_fields"]
 

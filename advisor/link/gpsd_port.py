@@ -4,8 +4,8 @@ import select
 import socket
 from urllib.parse import urlsplit
 
+from advisor.base.errors import InputError
 from advisor.link.transport import LinkError
-from advisor.model.errors import InputError
 
 DEFAULT_HOST, DEFAULT_PORT = "localhost", 2947
 CONNECT_TIMEOUT = 2.0

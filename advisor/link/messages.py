@@ -2,7 +2,6 @@
 
 from typing import NamedTuple, TypeAlias
 
-from advisor.model.kernels.records import quick
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 
@@ -10,7 +9,6 @@ SEQ_WRAP = 1 << 16
 TIME_WRAP = 1 << 32
 
 
-@quick
 class Odometry(NamedTuple):
     seq: int
     t_ms: int
@@ -18,7 +16,6 @@ class Odometry(NamedTuple):
     speed: float
 
 
-@quick
 class AdviceFrame(NamedTuple):
     seq: int
     regime: Regime
@@ -35,7 +32,6 @@ class AdviceFrame(NamedTuple):
     """Metres that the position may be off."""
 
 
-@quick
 class Command(NamedTuple):
     seq: int
     handle: float
@@ -46,7 +42,6 @@ class Emergency(NamedTuple):
     applied: bool
 
 
-@quick
 class Truth(NamedTuple):
     """A simulated train's real state, sent just before the odometry with the same `seq`."""
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pynmea2
 
+from advisor.base.units import KMH
 from advisor.link.epochs import Epochs, ms_between, ms_of_day
 from advisor.link.fix import Fix
 from advisor.link.sentences import KNOT, POSITION_SENTENCES, USED_SENTENCES, sentence_type
-from advisor.model.units import KMH
 
 SPEED_LIFE_MS = 2500
 """How long a speed serves later fixes that have none of their own."""

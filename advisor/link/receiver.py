@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from advisor.link.fix import Fix
 from advisor.link.gpsd import HOUSEKEEPING, GpsdReader, Report, parse_report
 from advisor.link.sentences import POSITION_SENTENCES, sentence_type
-from advisor.model.language import _
+from advisor.words.language import _
 
 if TYPE_CHECKING:
     from advisor.link.nmea import NmeaReader

@@ -7,7 +7,7 @@ import select
 import time
 from typing import Protocol
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 
 BAUD = 115200
 _WRITE_TIMEOUT = 0.05

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 CHARGED_PSI = 90.0
 LEAST_REDUCTION_PSI, FULL_REDUCTION_PSI = 6, 26

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from advisor.model.errors import InputError
-from advisor.model.units import KMH
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 
 LEAST_PERCENT, MOST_PERCENT = 30.0, 250.0
 _TOP_SPEED = 200 * KMH

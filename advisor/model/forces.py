@@ -4,12 +4,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import GRAVITY, Floats
 
 Amount = TypeVar("Amount", float, Floats)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.model.air_brake import (
     EMERGENCY_PSI,
     FULL_REDUCTION_PSI,
@@ -16,7 +17,6 @@ from advisor.model.air_brake import (
 from advisor.model.levers import NOTCHES, PARKED, Levers
 from advisor.model.rail import Rail
 from advisor.model.train import Brakes, Couplers, Train, Vehicle
-from advisor.model.units import GRAVITY, Floats
 
 SLACK_ALLOWANCE = 0.5
 """Seconds added to the brake's delay, since the front can run out ahead of the train's middle."""

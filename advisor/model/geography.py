@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 METRES_PER_DEGREE = 111_195.0
 MOST_OFFSET = 200.0

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.model.events import Event
 from advisor.model.line import Restriction
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.timetable import Window
 
 SLOWNESS, LOST_AT_A_STOP = 1.3, 90.0

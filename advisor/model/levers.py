@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
+from advisor.base.units import KMH
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
-from advisor.model.kernels.records import quick
 from advisor.model.regime import Regime
 from advisor.model.train import Train
-from advisor.model.units import KMH
 
 NOTCHES = 8
 HANDOVER_SPEED = 10 * KMH
@@ -18,7 +17,6 @@ _LAP, _LAP_STEP = -0.522, 0.002
 """Between the dynamic brake and the air, the handle laps the air and works the dynamic brake."""
 
 
-@quick
 class Levers(NamedTuple):
     notch: int = 0
     """1 to 8 is power, and -1 to -8 the dynamic brake."""

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from advisor.model.errors import InputError, suggest
+from advisor.base.errors import InputError, suggest
+from advisor.base.steps import Steps, merged
+from advisor.base.units import KM, KMH
 from advisor.model.geography import Geography
 from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Loop, Signal
 from advisor.model.special_limits import SpecialLimits
-from advisor.model.steps import Steps, merged
 from advisor.model.timetable import Call, Window
-from advisor.model.units import KM, KMH
 
 NOWHERE, OPEN_AIR = Steps.constant(0.0), Steps.constant(1.0)
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from advisor.base.steps import Steps
 from advisor.model.line import NOWHERE, Line
-from advisor.model.steps import Steps
 from advisor.model.train import Train
 
 

@@ -2,16 +2,15 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from advisor.model.errors import InputError
-from advisor.model.language import decimal, translated
-from advisor.model.measures import MEASURES, Unit, shown
-from advisor.model.units import KM, Units, figure
+from advisor.base.errors import InputError
+from advisor.words.measures import MEASURES, Units
+from advisor.words.posts import Repeated, post_label, which_of
 
 OFF_THE_END = 0
 """The `which` of a place beyond an end of the line, whose post is also found on the line."""
@@ -28,67 +27,6 @@ class Direction(IntEnum):
     @property
     def opposite(self) -> "Direction":
         return Direction(-self)
-
-
-class Repeated(float):
-    """A post that a line has more than once, and which of them is meant: 1 is the first in the
-    line's file, whichever way the train runs. People write it `5.1#2`."""
-
-    which: int
-
-    def __new__(cls, post: float, which: int) -> "Repeated":
-        self = super().__new__(cls, post)
-        self.which = which
-        return self
-
-    def __reduce__(self) -> tuple[type, tuple[float, int]]:
-        return Repeated, (float(self), self.which)
-
-    def __eq__(self, other: object) -> bool:
-        is_other = isinstance(other, Repeated) and other.which != self.which
-        return not is_other and float(self) == other
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = float.__hash__
-
-
-def which_of(post: float) -> int | None:
-    return post.which if isinstance(post, Repeated) else None
-
-
-def numbered(post: float, which: int | None) -> float:
-    return post if which is None else Repeated(post, which)
-
-
-def posts_json(**posts: float) -> dict[str, float]:
-    """Each in kilometres. Beside one that repeats, `from_km` say, `from_which` says which it is."""
-    record = {key: figure(post / KM) for key, post in posts.items()}
-    return record | {_which_key(k): n for k, post in posts.items() if (n := which_of(post))}
-
-
-def post_text(record: Mapping[str, Any], key: str, form: str = "g") -> str:
-    """A post of `posts_json` for a table: `5.1#2`."""
-    which = record.get(_which_key(key))
-    return format(record[key], form) + (f"#{which}" if which else "")
-
-
-def _which_key(key: str) -> str:
-    return key.removesuffix("km") + "which"
-
-
-def mark_of(post: float) -> str:
-    """What follows a post's figure: `#2`, or nothing."""
-    return f"#{which}" if (which := which_of(post)) else ""
-
-
-def post_label(post: float, unit: Unit | None = None) -> str:
-    """A place as people name it: `km 12.4`."""
-    measures = shown()
-    size, word = unit or (measures.far.size, translated(measures.post_word))
-    mark = mark_of(post) if isinstance(post, Repeated) else ""
-    return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
 
 
 class Jump(NamedTuple):

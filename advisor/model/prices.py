@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from advisor.model.units import DIESEL_LITRE, KWH, figure
+from advisor.base.units import DIESEL_LITRE, KWH, figure
 
 
 class Costs(NamedTuple):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from advisor.model.errors import InputError, suggest
-from advisor.model.language import later
-from advisor.model.units import KMH, Floats
+from advisor.base.errors import InputError, suggest
+from advisor.base.units import KMH, Floats
+from advisor.words.language import later
 
 
 @dataclass(frozen=True)

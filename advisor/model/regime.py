@@ -11,6 +11,3 @@ class Regime(StrEnum):
     STAND = "STAND"
     NONE = "NONE"
     """Advice is withdrawn."""
-
-
-POWER, HOLD, COAST, BRAKE, STAND, NONE = Regime

@@ -1,7 +1,7 @@
 """Freight resistance by the North American formulas, which give pounds per short ton."""
 
+from advisor.base.units import MPH
 from advisor.model.train import Resistance
-from advisor.model.units import MPH
 
 POUND, SHORT_TON, SQUARE_FOOT = 4.4482216, 907.18474, 0.09290304
 AIR_DENSITY = 1.225

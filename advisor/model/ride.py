@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
 from advisor.model.events import Event, Lesson
 from advisor.model.line import Line, Restriction
@@ -16,7 +17,7 @@ from advisor.model.rail import DRY, Rail
 from advisor.model.signalling import Signalling
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
-from advisor.model.units import KMH, Units
+from advisor.words.measures import Units
 
 DEFAULT_MARGIN = 0.06
 

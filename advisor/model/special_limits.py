@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.steps import Steps, merged
+from advisor.base.steps import Steps, merged
 
 
 class SpecialLimit(NamedTuple):

@@ -4,10 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
 
-
-@quick
 class Window(NamedTuple):
     """Seconds after the first midnight, so past 86400 on the next day. Either end may be open."""
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.model.air_brake import FULL_SERVICE_PSI, Shoes
 from advisor.model.etcs import EtcsData
 from advisor.model.rail import Rail
-from advisor.model.units import GRAVITY, Floats
 
 NO_SHOES = Shoes(0.0, 0.0)
 

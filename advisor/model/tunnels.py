@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from advisor.base.steps import Steps, merged
 from advisor.model.line import Line
-from advisor.model.steps import Steps, merged
 from advisor.model.train import Train
 
 ASSUMED_AREA = 50.0

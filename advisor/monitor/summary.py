@@ -1,8 +1,9 @@
 """A tally in words and as JSON."""
 
+from advisor.base.units import KMH, figure
 from advisor.link.fix import Fix
-from advisor.model.units import KMH, clock, figure
 from advisor.monitor.tally import Tally
+from advisor.words.measures import clock
 
 
 def fix_text(fix: Fix) -> str:

@@ -3,13 +3,11 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
 from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.timetable import Call
 
 
-@quick
 class Sample(NamedTuple):
     time: float
     """Seconds since the start of the timetable."""
@@ -35,9 +33,6 @@ class Status(IntEnum):
     """The emergency brake is commanded, until the train stands."""
 
 
-NORMAL, INDICATION, OVERSPEED, WARNING, INTERVENTION, EMERGENCY = Status
-
-
 class Instruction(NamedTuple):
     regime: Regime
     target_speed: float
@@ -45,7 +40,6 @@ class Instruction(NamedTuple):
     reason: str
 
 
-@quick
 class Advice(NamedTuple):
     now: Instruction
     next: Instruction

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.rail import Rail
 from advisor.model.scenario import Scenario
@@ -13,7 +13,7 @@ from advisor.onboard.guidance.guidance import Guidance
 from advisor.onboard.guidance.pacing import LEAST_ENERGY, Pacing
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey, Visit
-from advisor.onboard.journey.states import FINISHED
+from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.stages import Stages
@@ -65,7 +65,7 @@ class Advisor:
     @property
     def finished(self) -> bool:
         """The train has stood at its last stop, or passed the last call if that is no stop."""
-        return self.journey.state is FINISHED
+        return self.journey.state is JourneyState.FINISHED
 
     @property
     def dangers(self) -> Mapping[float, float]:

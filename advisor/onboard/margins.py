@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.reasons import NO_REASON
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, Floats
 from advisor.model.signalling import STANDOFF
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, Floats
 from advisor.onboard.thresholds import OVERLAP, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.leg import Leg
 from advisor.predict.problems import Target
@@ -17,6 +16,7 @@ from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.predict.simple_curves import PERMITTED_LEAD
 from advisor.predict.target_curves import plan_lead, supervised_share
+from advisor.words.reasons import NO_REASON
 
 UNDER_LIMIT = 2 * KMH
 """The plan runs this far under every limit. Advice names the limit itself."""

@@ -4,8 +4,8 @@ from advisor.onboard.advice import Advice
 from advisor.onboard.guidance.guidance import Guidance, Guide
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
-from advisor.onboard.journey.states import JOINING
-from advisor.onboard.positioning.report import LOST, Estimate
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Supervisor
 from advisor.onboard.wording import Wording
 
@@ -21,9 +21,9 @@ class Stages:
 
     def advise_on(self, estimate: Estimate) -> Advice:
         itinerary, journey, guidance = self.itinerary, self.journey, self.guidance
-        if estimate.quality is not LOST:
+        if estimate.quality is not Quality.LOST:
             journey.update(estimate)
-        booked = None if journey.state is JOINING else journey.booked
+        booked = None if journey.state is JourneyState.JOINING else journey.booked
         self.supervisor.targets.set(itinerary.supervised_route, booked, itinerary.dangers)
         verdict = self.supervisor.check(estimate)
         if (guide := guidance.update(estimate, verdict)) is not self._guide:

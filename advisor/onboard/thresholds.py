@@ -1,7 +1,7 @@
 """Every threshold of the four stages, with its unit and its reason. All are assumptions, unless a
 standard is named. The reserves of a plan are in `margins`."""
 
-from advisor.model.units import KMH
+from advisor.base.units import KMH
 
 # Positioning
 

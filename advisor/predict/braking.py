@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.lookup import Graph
+from advisor.base.units import KMH, Floats
 from advisor.kernels import braking, regulator
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
-from advisor.model.errors import InputError
 from advisor.model.line import Line, straight_line
-from advisor.model.lookup import Graph
 from advisor.model.rail import DRY, Rail
 from advisor.model.train import Train
-from advisor.model.units import KMH, Floats
 from advisor.predict.route import TABLE_REACH, Route
 
 LONGEST_BRAKING = 100e3

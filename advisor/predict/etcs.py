@@ -7,16 +7,16 @@ import math
 
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.kernels.etcs import Curve, Deceleration, Monitor
-from advisor.model.errors import InputError
 from advisor.model.etcs import Bands
-from advisor.model.reasons import NO_REASON
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 from advisor.predict.etcs_rates import commands_service_brake, etcs_data, rates_of
 from advisor.predict.limits import LIMITS, Limit, Limits, Tolerances
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
+from advisor.words.reasons import NO_REASON
 
 UNKNOWN_ROTATING_MASS = (0.15, 0.02)
 """Uphill and downhill (3.13.4.3.2)."""

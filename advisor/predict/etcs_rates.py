@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import GRAVITY, KMH
 from advisor.model.etcs import (
     Bands,
     BrakeModel,
@@ -19,7 +20,6 @@ from advisor.model.etcs import (
 )
 from advisor.model.forces import drag
 from advisor.model.rail import DRY
-from advisor.model.units import GRAVITY, KMH
 from advisor.predict.route import TABLE_REACH, Route
 
 ADHESION_BAND = 5 * KMH

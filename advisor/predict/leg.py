@@ -6,16 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.kernels import interior, reading, timing
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
 from advisor.kernels.program import FLAT_OUT
-from advisor.model.units import Floats, Units
 from advisor.predict.orders import ON_TIME, BindingPoints, Solution, TimingPoint, program_of
 from advisor.predict.refinement import DRIVABLE, WORTH_A_SEARCH, Refinement, Style
 from advisor.predict.trace import State, Trace
+from advisor.words.measures import Units
 
 CELL_TIME = 6.0
 """The grid's spacing, in seconds of the march. Short legs get at least `FEWEST_CELLS`."""

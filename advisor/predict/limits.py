@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
-from advisor.model.units import KMH
+from advisor.base.units import KMH
 from advisor.predict.problems import Target
 
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from advisor.base.units import Floats
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.program import Program
-from advisor.model.kernels.records import quick
-from advisor.model.units import Floats
 from advisor.predict.trace import REGIMES, State, Trace
 
 ON_TIME = 0.05
@@ -17,7 +16,6 @@ PASSING_TOLERANCE = 0.4
 """Seconds by which a passing window may be missed: less than a timetable can show."""
 
 
-@quick
 class TimingPoint(NamedTuple):
     """A point to pass within a window of time."""
 
@@ -26,7 +24,6 @@ class TimingPoint(NamedTuple):
     latest: float
 
 
-@quick
 class Solution(NamedTuple):
     orders: Floats
     """Rows of start, aim and manner, as in ext/motion.pxd, which `Leg.follow` can run again."""
@@ -44,7 +41,6 @@ def program_of(envelope: SpeedEnvelope, orders: Floats, start: State) -> Program
     return Program(envelope, orders, start.position, start.speed, regime, start.age)
 
 
-@quick
 class Section(NamedTuple):
     """A part of a run that ends at a fixed time."""
 

@@ -7,13 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.kernels.program import FLAT_OUT
-from advisor.model.errors import InputError
-from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
-from advisor.model.units import KMH
 from advisor.predict import problems
 from advisor.predict.leg import Leg
 from advisor.predict.long_train import obstacles
@@ -28,6 +27,7 @@ from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import BookedLeg, MarchedLeg, booked_legs_of, due_times
 from advisor.predict.trace import State, Trace
+from advisor.words.reasons import Cause, Reason
 
 LONG_TOLERANCE = 30.0
 """Seconds by which a long train's plan may miss a time that it could keep, since its levers cannot

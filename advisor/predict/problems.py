@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, KN, PER_MILLE
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.forces import drag
-from advisor.model.measures import shown
 from advisor.model.neutral import NeutralSection
-from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Window
-from advisor.model.units import KMH, KN, PER_MILLE
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
 from advisor.predict.orders import ON_TIME, PASSING_TOLERANCE, TimingPoint
@@ -22,6 +20,8 @@ from advisor.predict.result import Problem
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.predict.trace import State, Trace
+from advisor.words.measures import shown
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 # Smaller misses, in m/s and seconds, are rounding.
 _SPEED_TOLERANCE = 0.1 * KMH

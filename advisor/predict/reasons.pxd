@@ -1,6 +1,6 @@
 cimport cython
 
-from advisor.model.lookup cimport Lookup
+from advisor.base.lookup cimport Lookup
 
 cdef double _AT_LIMIT, _NEAR_LIMIT, _LEAD_TIME, _LEAD, _TAIL_ROOM, _SAME_PLACE
 cdef double _FALLING, _DOWNHILL, _STEEP, _HELD, _SLIGHT_GAIN

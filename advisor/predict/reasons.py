@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.base.units import KMH, PER_MILLE
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 # A plan runs along a limit from this far over it, by rounding, to this far under it, in m/s.
 _AT_LIMIT, _NEAR_LIMIT = 0.01, 2.01 * KMH
@@ -21,7 +21,6 @@ _FALLING, _DOWNHILL, _STEEP = PER_MILLE, 3 * PER_MILLE, 5 * PER_MILLE
 _HELD, _SLIGHT_GAIN = KMH, 5 * KMH
 _LIMITS = (Cause.LIMIT_AHEAD, Cause.LIMIT_UNTIL, Cause.LIMIT)
 _RESTRICTIONS = (Cause.RESTRICTION_AHEAD, Cause.RESTRICTION_UNTIL, Cause.RESTRICTION)
-_BRAKE, _COAST, _HOLD = Regime.BRAKE, Regime.COAST, Regime.HOLD
 _EARLY, _ENOUGH, _KEEPING_TIME = map(Reason, (Cause.EARLY, Cause.ENOUGH, Cause.KEEPING_TIME))
 
 
@@ -37,7 +36,7 @@ def reasons_for(
     """One for each phase. `destination` is the reason to brake for position `end`."""
     surroundings, reasons, braking_next = _Surroundings(route), [], None
     for phase in reversed(phases):
-        is_braking = phase.regime is _BRAKE
+        is_braking = phase.regime is Regime.BRAKE
         if is_braking and phase.end >= end - _SAME_PLACE:
             reason = destination
         else:
@@ -90,13 +89,13 @@ class _Surroundings:
     def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
         regime, x0, x1, _t0, _t1, v0, v1, _words, _until = phase
         slope = self._gradient.mean(x0, x1)
-        if regime is _BRAKE:
+        if regime is Regime.BRAKE:
             return self._braking(x0, x1, v0, v1, slope)
-        if regime is _COAST:
+        if regime is Regime.COAST:
             if self._has_neutral and (neutral := self._neutral(x0, x1)):
                 return neutral
             return self._coasting(x0, x1, v0, v1, slope) if braking_next is None else braking_next
-        if regime is _HOLD:
+        if regime is Regime.HOLD:
             return self._holding(x0, x1, v1, slope)
         return self._powering(x0, x1, v0, v1, slope)
 

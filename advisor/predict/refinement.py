@@ -10,7 +10,6 @@ from advisor.kernels.drivability import UNFORCED_WEIGHT
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
 from advisor.kernels.program import Program
-from advisor.model.kernels.records import quick
 from advisor.model.timetable import Window
 from advisor.predict.orders import (
     PASSING_TOLERANCE,
@@ -86,7 +85,6 @@ _BOLDER = (_Attempt(0.4, 0.1), _Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
 _THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
 
 
-@quick
 class Result(NamedTuple):
     solution: Solution
     miss: float

@@ -6,12 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from advisor.model.kernels.records import quick
+from advisor.base.units import Floats
 from advisor.model.regime import Regime
-from advisor.model.units import Floats
 
 
-@quick
 class Phase(NamedTuple):
     """One instruction. Positions in metres along the line, times in seconds, speeds in m/s.
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import Floats
 from advisor.kernels.course import Course, lowest_cover
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
@@ -15,10 +17,9 @@ from advisor.model.line import Line, Restriction
 from advisor.model.neutral import NeutralSection, neutral_for, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.train import Train
-from advisor.model.units import Floats, Units
 from advisor.predict.works import works_of
+from advisor.words.measures import Units
 
 SPEED_STEP = 0.25
 """Between the rows of the force tables, in m/s."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
 from advisor.model.posts import Posts
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call, Window
@@ -20,7 +19,6 @@ SHARING_ROUNDS, SAME_PRICE = 8, 1.02
 """Time is shared anew at most this often, until its prices on all legs are within this factor."""
 
 
-@quick
 class BookedLeg(NamedTuple):
     """The timetable from one stop to the next, in positions and in seconds since its start."""
 
@@ -48,7 +46,6 @@ class BookedLeg(NamedTuple):
         return self._replace(destination=stop, end=end, arrival=OPEN, timing_points=(), passes=())
 
 
-@quick
 class MarchedLeg(NamedTuple):
     """A leg with the means to run it."""
 

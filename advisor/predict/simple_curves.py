@@ -11,7 +11,6 @@ from advisor.predict.route import Route
 
 WARNING_LEAD, PERMITTED_LEAD = 2.0, 4.0
 """Seconds ahead of the service brake's curve."""
-_NONE, _INDICATION = Limit.NONE, Limit.INDICATION
 
 
 def indication_lead(build_up: float) -> float:
@@ -66,7 +65,7 @@ class SimpleCurves:
         over, highest = self._over, speed + speed_error
         if speed <= permitted:
             is_near = speed > self.target.speed and highest > self._indication.speed_at(position)
-            return _INDICATION if is_near else _NONE, permitted
+            return Limit.INDICATION if is_near else Limit.NONE, permitted
         if speed > over.service and highest > self._service.speed_at(position):
             is_past = speed > over.emergency and highest > self._emergency.speed_at(position)
             return Limit.EBI if is_past else Limit.SBI, permitted

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.kernels.records import quick
+from advisor.base.units import KMH, Floats
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, Floats
 from advisor.predict.result import Profile
 
 CRAWL = 5 * KMH
@@ -19,7 +18,6 @@ REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
 _X, _W, _TIME, _ENERGY, _CLIMB, _REGIME, _IS_ELECTRIC = range(7)
 
 
-@quick
 class State(NamedTuple):
     """A train at one instant, and how long it has been doing what it does."""
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from advisor.base.steps import merged
+from advisor.base.units import Floats
 from advisor.model.line import Line
 from advisor.model.neutral import neutral_for
-from advisor.model.steps import merged
 from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import Floats
 
 PORTAL_STEPS = 8
 """While the train passes a portal its resistance is a ramp, which is cut into this many steps."""

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from advisor.model.measures import shown
 from advisor.model.scenario import Scenario
 from advisor.predict.etcs import EtcsCurves
 from advisor.report import plots
 from advisor.study.etcs_table import CURVE_NAMES, distances
+from advisor.words.measures import shown
 
 # From the SBI on, the colours are those of an ETCS display.
 _STYLES = (

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from advisor.base.units import figure
 from advisor.model.scenario import Scenario
-from advisor.model.units import clock, figure
 from advisor.report.table import Page, Table
 from advisor.study.capacity import DAY, Capacity, sections_of, with_another_loop
 from advisor.study.intervals import intervals_of
+from advisor.words.measures import clock
 
 
 def capacity_json(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from advisor.model.units import KWH, PER_MILLE, TONNE, figure
+from advisor.base.units import KWH, PER_MILLE, TONNE, figure
 from advisor.report.table import Page, Table
 from advisor.study.comparison import Showing
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from advisor.model.units import KMH, KN, Floats
+from advisor.base.units import KMH, KN, Floats
 from advisor.report import plots
 
 

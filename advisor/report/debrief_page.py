@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from advisor.model.language import _, current_language
-from advisor.model.measures import shown
-from advisor.model.units import KWH, Floats
+from advisor.base.units import KWH, Floats
 from advisor.report import page, plots
 from advisor.training import words
 from advisor.training.debrief import Debrief
+from advisor.words.language import _, current_language
+from advisor.words.measures import shown
 
 
 def debrief_page(debrief: Debrief) -> str:

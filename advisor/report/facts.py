@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, figure
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.line import Line, Restriction
-from advisor.model.measures import MEASURES, Measures, Unit
-from advisor.model.posts import Posts, mark_of, posts_json
+from advisor.model.posts import Posts
 from advisor.model.rail import DRY
 from advisor.model.ride import Ride
 from advisor.model.timetable import Timetable, Window
 from advisor.model.train import Energy, Train, Vehicle
-from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, clock, figure
+from advisor.words.measures import MEASURES, Measures, Unit, clock
+from advisor.words.posts import mark_of, posts_json
 
 MOST_LISTED = 30
 

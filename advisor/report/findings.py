@@ -4,6 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.units import KM, KWH, figure
 from advisor.files import built_in_names, load_scenario
 from advisor.files.doubts import warn_of_doubts
 from advisor.files.hints import Hints
@@ -21,11 +24,8 @@ from advisor.files.tables.moves import read_moves
 from advisor.files.tables.section_times import read_section_times
 from advisor.files.toml.network import read_network
 from advisor.files.toml.prices import load_prices
-from advisor.model.errors import InputError
 from advisor.model.etcs import NationalValues
 from advisor.model.line import Line, straight_line
-from advisor.model.steps import Steps
-from advisor.model.units import KM, KWH, figure
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.planner import plan
 from advisor.predict.route import Route

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
+from advisor.base.units import KM, figure
 from advisor.importing.draft import Draft, Finding
-from advisor.model.units import KM, figure
 from advisor.report.table import Page, Table
 
 _SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from advisor.model.posts import posts_json
+from advisor.base.units import KMH, KWH, Floats, figure
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, KWH, Floats, figure
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.report.csv_files import csv_bytes
+from advisor.words.posts import posts_json
 
 SPACING = 9.99
 """Metres, so that rounded positions are never more than 10 apart."""

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from advisor.model.language import _
+from advisor.base.units import Floats
 from advisor.model.line import Line
-from advisor.model.measures import shown
-from advisor.model.units import Floats
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 INK, LIMIT, ADVISED, GROUND = "#14213d", "#c0392b", "#1b9e77", "#c9c2b2"
 MOST_NAMES = 25

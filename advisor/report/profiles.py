@@ -4,15 +4,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from advisor.base.steps import Steps
+from advisor.base.units import KWH, PER_MILLE, Floats
 from advisor.model.line import Line
-from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
-from advisor.model.units import KWH, PER_MILLE, Floats
 from advisor.predict.result import Plan
 from advisor.predict.route import Route
 from advisor.report import plots
+from advisor.words.measures import shown
 
 # Told apart by their dashes too, for print and for the colour-blind.
 _STYLES = {

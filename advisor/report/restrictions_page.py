@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from advisor.model.units import KMH
+from advisor.base.units import KMH
 from advisor.report import page, plots
 from advisor.study import tables
 from advisor.study.ledger import GROUPINGS, SEVERE

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from advisor.analysis.summary import Record
-from advisor.model.posts import post_text
 from advisor.report.table import Page, Table
+from advisor.words.posts import post_text
 
 NONE = "–"
 

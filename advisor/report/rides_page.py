@@ -13,8 +13,8 @@ from advisor.analysis.comparison import Place, best_ride, costliest_places
 from advisor.analysis.matching import coordinates_of, flattened
 from advisor.analysis.ride import Curves, DrivenRide, both_ways
 from advisor.analysis.summary import Record
+from advisor.base.units import KM, KMH, KWH, Floats
 from advisor.model.line import Line
-from advisor.model.units import KM, KMH, KWH, Floats
 from advisor.predict.route import Route
 from advisor.report import page, plots, ride_tables
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from advisor.model.measures import shown
-from advisor.model.posts import mark_of
+from advisor.base.units import KWH
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call
-from advisor.model.units import KWH, clock
 from advisor.predict.result import Phase, Plan
 from advisor.predict.schedule import DWELL
 from advisor.report.table import Page, Table
+from advisor.words.measures import clock, shown
+from advisor.words.posts import mark_of
 
 
 def sheet(scenario: Scenario, plan: Plan) -> Page:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 from advisor.report.table import Page, Table
 
 ROWS_SHOWN = 12

@@ -2,11 +2,11 @@
 
 import math
 
-from advisor.model.posts import posts_json
+from advisor.base.units import KMH, figure
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH, figure
 from advisor.report.table import Page, Table
 from advisor.study.verification import Margin, Verification
+from advisor.words.posts import posts_json
 
 
 def verification_json(scenario: Scenario, found: Verification) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import contextlib
 
+from advisor.base.errors import InputError
 from advisor.link.frames import as_sent
 from advisor.link.messages import (
     Freeze,
@@ -14,7 +15,6 @@ from advisor.link.messages import (
     PutBack,
     SignalState,
 )
-from advisor.model.errors import InputError
 from advisor.model.events import Change, Delay, SensorFault
 from advisor.model.line import Line, Restriction
 from advisor.model.loading import Loading

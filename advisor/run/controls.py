@@ -5,10 +5,10 @@ from typing import NamedTuple, TypeAlias
 
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
-from advisor.onboard.advice import EMERGENCY, INTERVENTION, Advice, Status
+from advisor.onboard.advice import Advice, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.handle import handle_for
-from advisor.onboard.positioning.report import LOST, MEASURED, Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.predict.route import Route
 
 Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
@@ -50,7 +50,7 @@ class Controls:
         """It lets go at an intervention, and without a position."""
         if self.held_speed is None:
             return
-        if status >= INTERVENTION or estimate.quality is LOST:
+        if status >= Status.INTERVENTION or estimate.quality is Quality.LOST:
             self.held_speed, self.handle = None, 0.0
         else:
             wanted = (self.held_speed - estimate.speed) / HOLDING_TIME
@@ -60,19 +60,19 @@ class Controls:
         if self.driver is None:
             return _as_on_the_wire(self.handle)
         hands, coach = self.driver.hands, self.driver.coach
-        if coach and estimate.quality is not LOST:
+        if coach and estimate.quality is not Quality.LOST:
             reply = advice_frame(reply.seq, coach.advise_on(estimate))
         handle = hands(estimate.time, estimate.position, estimate.speed, reply)
         return _as_on_the_wire(min(max(handle, -1.0), 1.0))
 
     def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
-        emergency = self.emergency or status is EMERGENCY
-        if estimate.speed == 0 and estimate.quality is MEASURED:
+        emergency = self.emergency or status is Status.EMERGENCY
+        if estimate.speed == 0 and estimate.quality is Quality.MEASURED:
             self.emergency = False
         if not self.is_connected:
             return b""
-        orders = encode(Command(seq, -1.0 if status >= INTERVENTION else handle))
+        orders = encode(Command(seq, -1.0 if status >= Status.INTERVENTION else handle))
         # Repeated while it is on and at a stand, so that one lost frame cannot leave it wrong.
         if emergency or self._was_emergency:
             orders += encode(Emergency(seq, emergency))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from advisor.model.regime import NONE, STAND
-from advisor.onboard.journey.states import JOINING
+from advisor.model.regime import Regime
+from advisor.onboard.journey.states import JourneyState
 from advisor.run.session import Session
 
 LONGEST_SILENCE = 20.0
@@ -41,9 +41,9 @@ def run_to_end(
         if clock.elapsed >= until:
             break
         # The clock may be set when the train is found on its run.
-        is_joined = journey.state is not JOINING
-        is_moving = truth.speed > 0 and (regime is not NONE or not is_joined)
-        if is_moving or regime is STAND or is_joined != was_joined or math.isinf(moved):
+        is_joined = journey.state is not JourneyState.JOINING
+        is_moving = truth.speed > 0 and (regime is not Regime.NONE or not is_joined)
+        if is_moving or regime is Regime.STAND or is_joined != was_joined or math.isinf(moved):
             moved, was_joined = truth.time, is_joined
         elif truth.time > moved + LONGEST_STAND:
             place = moment.scenario.line.posts.label(truth.position)

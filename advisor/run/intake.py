@@ -6,10 +6,10 @@ from advisor.link.clock import LONGEST_STEP, DeviceClock
 from advisor.link.fix import Fix
 from advisor.link.messages import Accuracy, Beacon, Odometry
 from advisor.model.line import Line
-from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Estimate, Report
 from advisor.onboard.thresholds import RECEIVER_ERROR, SIGMAS
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 if TYPE_CHECKING:
     from advisor.link.receiver import Receiver

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from advisor.model.lookup import Lookup
+from advisor.base.lookup import Lookup
 from advisor.onboard.positioning.report import Estimate
 
 PLACES = 9

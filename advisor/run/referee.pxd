@@ -1,6 +1,6 @@
 cimport cython
 
-from advisor.model.lookup cimport Lookup
+from advisor.base.lookup cimport Lookup
 from advisor.onboard.positioning.report cimport Estimate
 
 

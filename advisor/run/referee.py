@@ -5,13 +5,13 @@ import copy
 import math
 from collections.abc import Iterable, Sequence
 
+from advisor.base.units import DIESEL_LITRE
 from advisor.link.messages import LongTrain, Truth
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import AT_THE_PLATFORM
-from advisor.model.units import DIESEL_LITRE
-from advisor.onboard.advice import INTERVENTION, NORMAL, Status
+from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance, Visit, stop_tolerance
-from advisor.onboard.positioning.report import MEASURED, Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.predict.route import Route
 from advisor.run.energy import EnergyEstimate
 from advisor.run.overspeed import OverspeedWatch
@@ -25,7 +25,7 @@ class Referee:
     def __init__(self, scenario: Scenario) -> None:
         self.stop_error = self.lateness = self.time = self.energy = self._position_error = 0.0
         self.interventions = self._visits_seen = 0
-        self._status, self._overspeeds = NORMAL, OverspeedWatch()
+        self._status, self._overspeeds = Status.NORMAL, OverspeedWatch()
         self._scenario, self._limits = scenario, Route.of(scenario).limits.lookup
         self._position_of = scenario.line.posts.position
         self._estimate: EnergyEstimate | None = EnergyEstimate(scenario)
@@ -59,19 +59,19 @@ class Referee:
     ) -> Estimate:
         """Returns the train's true state, as far as it is known."""
         known, meter = estimate, self._meter
-        if estimate.quality is MEASURED:
+        if estimate.quality is Quality.MEASURED:
             self._position_error = max(self._position_error, estimate.error)
         if truth:
             position = self._position_of(truth.post, estimate.position)
             known, meter = Estimate(estimate.time, position, truth.speed), truth.energy
             self._estimate = None
-        if known.quality is MEASURED:
+        if known.quality is Quality.MEASURED:
             self._watch_speed(known)
             if self._estimate:
                 self._estimate.observe(known)
                 meter = self._estimate.energy
         self.time, self.energy, self._meter = known.time, self.energy + meter - self._meter, meter
-        self.interventions += status >= INTERVENTION > self._status
+        self.interventions += status >= Status.INTERVENTION > self._status
         self._status = status
         for index in range(self._visits_seen, len(visits)):
             self._note_visit(visits[index], known)
@@ -95,7 +95,7 @@ class Referee:
 
     def observe_signals(self, known: Estimate, dangers: Iterable[float]) -> None:
         """A stand counts as for a signal if it is near one at danger, and not at a stop."""
-        if known.quality is not MEASURED:
+        if known.quality is not Quality.MEASURED:
             return
         position = known.position
         for signal in dangers:

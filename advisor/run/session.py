@@ -19,11 +19,10 @@ from advisor.link.messages import (
     Truth,
 )
 from advisor.link.transport import LinkError, Transport
-from advisor.model.language import _
-from advisor.onboard.advice import INTERVENTION
+from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.journey.states import FINISHED, RUNNING
-from advisor.onboard.positioning.report import MEASURED, Estimate
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
@@ -33,6 +32,7 @@ from advisor.run.signalbox import Signalbox
 from advisor.run.silence import Silence
 from advisor.run.state import Moment, Outcome
 from advisor.run.timekeeping import TimetableClock
+from advisor.words.language import _
 
 READ_TIMEOUT = 0.1
 TIME_TO_SETTLE = 10.0
@@ -84,7 +84,7 @@ class Session:
 
     @property
     def finished(self) -> bool:
-        return self._stages.journey.state is FINISHED or self.is_over
+        return self._stages.journey.state is JourneyState.FINISHED or self.is_over
 
     @property
     def link_state(self) -> str:
@@ -121,7 +121,7 @@ class Session:
                 self._transport.write(encode(message))
         moment = None
         for message_or_none, line in self._read():
-            if self._stages.journey.state is not FINISHED:
+            if self._stages.journey.state is not JourneyState.FINISHED:
                 moment = self._take(message_or_none, line) or moment
         return moment
 
@@ -201,14 +201,14 @@ class Session:
             controls.hold_speed(stages.guidance.guided.route, estimate, status)
         handle = controls.handle_at(estimate, reply)
         if is_commanded or self._has_desk:
-            stages.guidance.handle = -1.0 if status >= INTERVENTION else handle
+            stages.guidance.handle = -1.0 if status >= Status.INTERVENTION else handle
             if controls.driver and controls.driver.coach:
                 controls.driver.coach.report_handle(stages.guidance.handle)
         answer = controls.orders(seq, estimate, status, handle) + encode(reply)
         self._transport.write(answer)
 
         self._passed.append(answer)
-        self._seq, self._is_reckoned = seq, estimate.quality is not MEASURED
+        self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
         truth = self._referee.observe(estimate, self._truth, status, journey.visits)
         if journey.number != leg:
             self._at_departure = copy.copy(self._referee)
@@ -243,6 +243,6 @@ class Session:
 
     def _has_run_off(self, estimate: Estimate) -> bool:
         """Through the last stop, with nothing to bring it to a stand."""
-        is_running = self.advisor.journey.state is RUNNING
+        is_running = self.advisor.journey.state is JourneyState.RUNNING
         end = self.advisor.itinerary.booked_legs[-1].end + MISSED + estimate.error
-        return is_running and estimate.quality is MEASURED and estimate.position > end
+        return is_running and estimate.quality is Quality.MEASURED and estimate.position > end

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.link.frames import as_sent
 from advisor.link.messages import Message, NewRestriction, SignalState
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import STANDOFF
-from advisor.model.units import Floats
 from advisor.traffic.dispatch import Dispatcher
 
 PERIOD = 1.0

@@ -3,11 +3,11 @@ in the advisor, and a replay has no need of it."""
 
 import time
 
-from advisor.model.language import _
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Instruction
 from advisor.onboard.thresholds import DEAD_RECKONING
 from advisor.run.state import Moment
+from advisor.words.language import _
 
 NOISE = 300
 """Bytes with no intact line among them that mean the wrong baud rate."""

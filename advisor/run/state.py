@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from advisor.link.messages import LongTrain
-from advisor.model.kernels.records import quick
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample
 from advisor.onboard.positioning.report import Estimate
@@ -14,7 +13,6 @@ from advisor.run.overspeed import Overspeed
 from advisor.run.signalbox import Path
 
 
-@quick
 class Moment(NamedTuple):
     """The run at one sample."""
 

@@ -2,11 +2,11 @@
 
 import math
 
-from advisor.model.language import _
-from advisor.model.units import clock
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import Event, JourneyState
 from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.words.language import _
+from advisor.words.measures import clock
 
 HOUR, DAY = 3600.0, 86_400.0
 

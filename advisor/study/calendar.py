@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
+from advisor.base.errors import InputError, InputWarning, suggest
 from advisor.files.restriction import extent, lies_on
 from advisor.files.spelling import fold
-from advisor.model.errors import InputError, InputWarning, suggest
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Listing, Lists, Network
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH
 from advisor.files.tables.section_times import SectionTime
 from advisor.model.freight import emptied
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import STANDOFF, Loop
 from advisor.model.timetable import Call, Timetable
-from advisor.model.units import KMH
 from advisor.study.losses import type_march
 
 DAY = 86_400.0

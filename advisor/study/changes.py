@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files import limits, load_train
 from advisor.files.limits import Range
 from advisor.files.posts import post_in
 from advisor.files.tables.numbers import parse_number
-from advisor.model.errors import InputError
 from advisor.model.network import Network
 from advisor.study import what_if
 from advisor.study.calendar import Calendar

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from advisor.base.units import DIESEL_LITRE
 from advisor.model import freight
 from advisor.model.prices import Costs, Prices
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.model.units import DIESEL_LITRE
 from advisor.predict.planner import plan
 from advisor.study.fuel import Duty
 from advisor.study.rating import Rating, ratings

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, KMH, KWH, TONNE
 from advisor.model.forces import drag
 from advisor.model.line import Restriction
 from advisor.model.rail import DRY
 from advisor.model.train import Train
-from advisor.model.units import GRAVITY, KMH, KWH, TONNE
 from advisor.study.losses import Loss, March
 
 REGENERATING = 0.71

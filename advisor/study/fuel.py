@@ -6,11 +6,11 @@ graneleiros no Brasil", 30ª Semana de Tecnologia Metroferroviária.
 
 import numpy as np
 
+from advisor.base.units import DIESEL_LITRE, GRAVITY, KMH, Floats
 from advisor.model import freight
 from advisor.model.forces import drag
 from advisor.model.levers import NOTCHES
 from advisor.model.scenario import Scenario
-from advisor.model.units import DIESEL_LITRE, GRAVITY, KMH, Floats
 from advisor.predict.result import Profile
 
 ROLLING = 0.0015

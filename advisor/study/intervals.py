@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+from advisor.base.units import figure
 from advisor.model.scenario import Scenario
-from advisor.model.units import figure
 from advisor.traffic.dispatch import movements_of
 from advisor.traffic.headways import (
     Stairs,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, Floats
 from advisor.model.network import Service
 from advisor.model.prices import Costs, Prices
-from advisor.model.units import KMH, Floats
 from advisor.study.calendar import Calendar, Site
 from advisor.study.formula import by_formula
 from advisor.study.losses import March, stop_loss

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.errors import InputError, InputWarning
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, Floats
 from advisor.model.line import Restriction
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, Floats
 from advisor.predict import planner
 from advisor.predict.leg import Leg
 from advisor.predict.result import Plan, Profile

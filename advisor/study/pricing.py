@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.model.line import Restriction
 from advisor.model.network import Network, Service
 from advisor.model.scenario import Scenario
-from advisor.model.units import Floats
 from advisor.study.calendar import Calendar, Spell
 from advisor.study.formula import restriction_by_formula
 from advisor.study.losses import Loss, March, clusters, shares

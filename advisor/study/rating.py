@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import GRAVITY
 from advisor.model.freight import continuous_effort
 from advisor.model.scenario import Scenario
-from advisor.model.units import GRAVITY
 
 
 class Rating(NamedTuple):

@@ -6,13 +6,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from advisor.model.posts import posts_json
+from advisor.base.units import KMH, KWH, figure
 from advisor.model.prices import Costs
-from advisor.model.units import KMH, KWH, figure
 from advisor.study import formula
 from advisor.study.ledger import GROUPINGS, Entry, Group, Ledger, Passage, StopEntry, direction_of
 from advisor.study.losses import March
 from advisor.study.recovery import Recovery, recovery_of
+from advisor.words.posts import posts_json
 
 Json: TypeAlias = dict[str, Any]
 

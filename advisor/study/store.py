@@ -4,12 +4,13 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
+from advisor.base.errors import InputError
+from advisor.base.units import KMH
 from advisor.files.database import transaction
-from advisor.model.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.network import Listing, Lists
-from advisor.model.posts import Direction, numbered, which_of
-from advisor.model.units import KMH
+from advisor.model.posts import Direction
+from advisor.words.posts import numbered, which_of
 
 MIGRATIONS = (
     """CREATE TABLE days (day TEXT PRIMARY KEY);

@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from advisor.base.errors import InputError
 from advisor.files import assemble, survey
 from advisor.files.database import data_folder
 from advisor.files.hints import Hints
@@ -11,7 +12,6 @@ from advisor.files.source import Location, open_source
 from advisor.files.tables.lists import read_lists
 from advisor.files.toml.network import read_network
 from advisor.files.unread import reading_together
-from advisor.model.errors import InputError
 from advisor.model.network import Listing, Lists, Network, Service
 from advisor.study.store import Store
 

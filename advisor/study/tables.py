@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from advisor.model.posts import post_text
 from advisor.study.statement import Json
+from advisor.words.posts import post_text
 
 
 class Table(NamedTuple):

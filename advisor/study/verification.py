@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE
 from advisor.model.etcs import MOST_PERCENT, Bands, BrakeModel
 from advisor.model.line import Restriction
-from advisor.model.reasons import Cause, Reason
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.train import Train
-from advisor.model.units import KMH, PER_MILLE
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.limits import Limits, TargetCurves, Tolerances
 from advisor.predict.problems import Target, lower_limits
 from advisor.predict.route import Route
 from advisor.predict.target_curves import curves_for
 from advisor.study.interventions import LEAST_SLACK, Intervention, PlantMaker, intervene
+from advisor.words.reasons import Cause, Reason
 
 SPEEDS = 5
 """At each target, evenly up to the highest that supervision lets the train come at."""

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from advisor.base.errors import InputError
+from advisor.base.units import KM
 from advisor.files.spelling import fold
-from advisor.model.errors import InputError
 from advisor.model.line import Line, Restriction
 from advisor.model.network import Network
-from advisor.model.posts import mark_of
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.model.units import KM
 from advisor.study.calendar import Calendar
+from advisor.words.posts import mark_of
 
 NEAR = 1.0
 """Metres by which a post may miss the restriction that it names."""

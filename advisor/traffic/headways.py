@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 from advisor.traffic.movement import Movement
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import Floats
 from advisor.model.line import Restriction
 from advisor.model.scenario import Scenario
 from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF, Loop, Signalling
 from advisor.model.timetable import OPEN, Call, Timetable, Window
-from advisor.model.units import Floats
 from advisor.predict.planner import march
 from advisor.predict.result import Profile
 from advisor.predict.schedule import DWELL

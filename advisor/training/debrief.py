@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.language import _
-from advisor.model.measures import shown
-from advisor.model.steps import merged
+from advisor.base.steps import merged
+from advisor.base.units import Floats
 from advisor.model.timetable import Call
-from advisor.model.units import Floats
 from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
 from advisor.training.departures import Cause
@@ -20,6 +18,8 @@ from advisor.training.mode import Mode
 from advisor.training.next_time import next_time
 from advisor.training.record import Heading
 from advisor.training.waste import Cost, Waste
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 ENERGY_FREE, ENERGY_WORST = 0.03, 0.20
 """Over the optimum, as shares of the energy that it draws."""

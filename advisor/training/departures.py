@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.model.language import later
+from advisor.base.stretches import stretches
+from advisor.base.units import KMH
 from advisor.model.levers import NOTCHES
 from advisor.model.regime import Regime
-from advisor.model.stretches import stretches
-from advisor.model.units import KMH
 from advisor.training.driven import Driven
+from advisor.words.language import later
 
 APPLIED = 0.025
 """In m/s²: a smaller force, or change of speed, cannot be told from none."""

@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.base.stretches import stretches
+from advisor.base.units import Floats
 from advisor.model.forces import effort
 from advisor.model.regime import Regime
-from advisor.model.stretches import stretches
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import Floats
 from advisor.onboard.journey.journey import stop_tolerance
 from advisor.training.log import COLUMNS, REGIMES, LegLog
 

@@ -4,18 +4,16 @@ import math
 from functools import cached_property
 from typing import Protocol
 
+from advisor.base.units import KMH
 from advisor.link.messages import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
 from advisor.model.in_force import late_events
-from advisor.model.language import _, later
 from advisor.model.levers import parked_handle
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
-from advisor.model.measures import shown
 from advisor.model.rail import Rail
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.units import KMH
 from advisor.onboard.advice import Sample, Status
 from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import frame_of
@@ -26,8 +24,10 @@ from advisor.training.debrief import Debrief, debrief_of
 from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
 from advisor.training.log import Log
-from advisor.training.mode import PRACTICE, Mode
+from advisor.training.mode import Mode
 from advisor.training.record import Heading
+from advisor.words.language import _, later
+from advisor.words.measures import shown
 
 HELP_TIME = 15.0
 """Seconds for which practice shows the advice, when asked and after a mistake."""
@@ -110,7 +110,7 @@ class Exercise:
     def shows_advice(self) -> bool:
         if self._is_replay or self.mode in (Mode.GUIDED, Mode.DEMO):
             return True
-        return self.mode is PRACTICE and self._time < self._helped_until
+        return self.mode is Mode.PRACTICE and self._time < self._helped_until
 
     @property
     def notice(self) -> str:
@@ -198,7 +198,7 @@ class Exercise:
             mass, resistance = (round(100 * factor) for factor in learned[:2])
             text = later("Learned: mass {mass}%, resistance {resistance}% of the booked train's")
             self._say(_(text, mass=mass, resistance=resistance) if self.shows_advice else "")
-        if self.mode is PRACTICE and self._is_mistake(moment):
+        if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 
     def _make_due_changes(self, moment: Moment) -> None:

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.language import _, later
-from advisor.model.measures import shown
-from advisor.model.stretches import stretches
-from advisor.model.units import KM, KMH
+from advisor.base.stretches import stretches
+from advisor.base.units import KM, KMH
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
 from advisor.training.driven import AT_THE_STOP, Driven
 from advisor.training.train_handling import Mishandling, handling_errors
+from advisor.words.language import _, later
+from advisor.words.measures import shown
 
 
 class Part(StrEnum):

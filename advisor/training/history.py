@@ -5,8 +5,8 @@ import sqlite3
 from pathlib import Path
 from typing import NamedTuple
 
+from advisor.base.units import KWH
 from advisor.files.database import data_folder, transaction
-from advisor.model.units import KWH
 from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
 from advisor.training.record import Heading

@@ -2,12 +2,13 @@
 
 from enum import StrEnum
 
+from advisor.base.units import KMH, MPH
 from advisor.model.events import Change, Delay, SensorFault
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, GREASY
-from advisor.model.units import KMH, MPH, Units
 from advisor.run.state import Moment
+from advisor.words.measures import Units
 
 DELAY = Delay(60.0)
 SENSOR_FAULT = SensorFault(10.0)

@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from advisor.model.errors import InputError
-from advisor.model.language import _
+from advisor.base.errors import InputError
 from advisor.training.debrief import Debrief
 from advisor.training.history import History
 from advisor.training.record import Heading, Recorder
+from advisor.words.language import _
 
 
 class Keeper:

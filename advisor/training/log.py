@@ -11,8 +11,8 @@ from advisor.onboard.guidance.guidance import Guidance
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.learning import Learned
 from advisor.onboard.journey.journey import Journey, Visit
-from advisor.onboard.journey.states import FINISHED, JOINING
-from advisor.onboard.positioning.report import MEASURED, Estimate
+from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.predict.result import Plan
 from advisor.run.state import Moment
 
@@ -73,7 +73,9 @@ class Log:
         """A leg holds only what was measured, from when the train was found on its run."""
         journey, known = self._journey, moment.truth
         has_visited = len(journey.visits) > self._visits_seen
-        if journey.state is JOINING or not (known.quality is MEASURED or has_visited):
+        if journey.state is JourneyState.JOINING or not (
+            known.quality is Quality.MEASURED or has_visited
+        ):
             return
         if not self._is_open or known.time < self._time or journey.number < self._number:
             self._find_leg(moment)
@@ -83,7 +85,7 @@ class Log:
         if len(journey.visits) != self._visits_seen:
             leg.visits += journey.visits[self._visits_seen :]
             self._visits_seen = len(journey.visits)
-        if journey.state is FINISHED or journey.number != self._number:
+        if journey.state is JourneyState.FINISHED or journey.number != self._number:
             leg.is_complete, self._is_open = True, False
         elif guided is not leg.guided:
             leg.guided, leg.departure = guided, self._departure(moment)

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from advisor.model.language import later
+from advisor.words.language import later
 
 
 class Mode(StrEnum):
@@ -11,8 +11,6 @@ class Mode(StrEnum):
     EXAM = later("exam")
     DEMO = later("demo")
 
-
-PRACTICE = Mode.PRACTICE
 
 MEANINGS = {
     Mode.GUIDED: later("full advice"),

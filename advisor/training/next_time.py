@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from advisor.model.language import later
-from advisor.model.units import KMH
+from advisor.base.units import KMH
 from advisor.run.state import Outcome
 from advisor.training.departures import Cause
 from advisor.training.faults import Part
 from advisor.training.train_handling import Mishandling
+from advisor.words.language import later
 
 WORTH_MENDING = 1.0
 """Points."""

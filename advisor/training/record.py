@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from advisor.base.errors import InputError
 from advisor.files.inputs import note_input
-from advisor.model.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.run.session import UNSTATED, Installation
 from advisor.training.mode import Mode

@@ -9,20 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.model.air_brake import Shoes
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
-from advisor.model.posts import Direction, Jump, Posts, numbered, which_of
+from advisor.model.posts import Direction, Jump, Posts
 from advisor.model.rail import Rail
 from advisor.model.scenario import OtherTrain, Scenario
 from advisor.model.signalling import Loop, Signal, Signalling
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
-from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Couplers, Effort, Energy, Resistance, Train, Vehicle
-from advisor.model.units import Units
+from advisor.words.measures import Units
+from advisor.words.posts import numbered, which_of
 
 Json = dict[str, Any]
 

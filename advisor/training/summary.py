@@ -1,9 +1,9 @@
 """A debrief as JSON."""
 
-from advisor.model.posts import posts_json
-from advisor.model.units import KMH, KN, KWH, figure
+from advisor.base.units import KMH, KN, KWH, figure
 from advisor.training import words
 from advisor.training.debrief import Debrief
+from advisor.words.posts import posts_json
 
 
 def summary(debrief: Debrief) -> dict[str, object]:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.stretches import stretches
+from advisor.base.units import KN, Floats
 from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.freight import rough_force
-from advisor.model.language import _, later
 from advisor.model.levers import Levers
-from advisor.model.stretches import stretches
-from advisor.model.units import KN, Floats
 from advisor.training.driven import Driven
+from advisor.words.language import _, later
 
 ROLLING = 1.0
 """In m/s. Slower than this, a release is a start and the handle's brake is for parking."""

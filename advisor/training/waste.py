@@ -11,9 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.language import _, decimal
-from advisor.model.measures import shown
-from advisor.model.units import KMH, KWH, Floats
+from advisor.base.units import KMH, KWH, Floats
 from advisor.onboard.journey.journey import stop_tolerance
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict.leg import Leg
@@ -23,6 +21,8 @@ from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
 from advisor.training.departures import Cause, Departure, departures
 from advisor.training.driven import Driven
+from advisor.words.language import _, decimal
+from advisor.words.measures import shown
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""

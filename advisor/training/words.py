@@ -1,11 +1,11 @@
 """A debrief's figures in words, the same for the cab, the terminal and the page."""
 
-from advisor.model.language import _, decimal
-from advisor.model.measures import shown
-from advisor.model.units import KN, KWH
+from advisor.base.units import KN, KWH
 from advisor.training.debrief import Debrief
 from advisor.training.departures import Cause
 from advisor.training.faults import WEIGHTS
+from advisor.words.language import _, decimal
+from advisor.words.measures import shown
 
 
 def title(debrief: Debrief) -> str:

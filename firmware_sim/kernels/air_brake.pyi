@@ -1,5 +1,5 @@
+from advisor.base.units import Floats
 from advisor.model.air_brake import Pipe
-from advisor.model.units import Floats
 
 class AirBrake:
     def __init__(self, pipe: Pipe) -> None: ...

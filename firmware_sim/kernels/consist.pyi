@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.model.units import Floats
+from advisor.base.units import Floats
 from firmware_sim.kernels.air_brake import AirBrake
 
 class Consist:

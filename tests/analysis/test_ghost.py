@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from advisor.analysis.ghost import Ghost
+from advisor.base.errors import InputError
 from advisor.cab.app import CabApp
 from advisor.cli.training import heading_of
 from advisor.cli.wiring import simulated_session
-from advisor.model.errors import InputError
 from advisor.onboard.advisor import Advisor
 from advisor.training.exercise import Exercise
 from advisor.training.mode import Mode

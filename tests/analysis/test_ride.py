@@ -7,14 +7,14 @@ import pytest
 from advisor.analysis.comparison import best_ride, costliest_places, spreads
 from advisor.analysis.matching import match
 from advisor.analysis.resistance import Coasted, fit_resistance
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, KWH
 from advisor.kernels import banded
-from advisor.model.errors import InputError
 from advisor.model.geography import METRES_PER_DEGREE, Geography
 from advisor.model.line import Restriction, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, KWH
 from advisor.predict.planner import plan
 from benchmarks.phone import PHONES, Phone, Truth, record, simulate
 from firmware_sim.plant import perturbed

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, KWH
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Resistance, Train, Vehicle
-from advisor.model.units import KMH, KWH
 from advisor.onboard.advice import Advice, Instruction, Sample, Status
 from advisor.predict.result import Phase, Plan, Profile
 from advisor.run.controls import Controls

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from advisor.base.units import KMH
 from advisor.cab.chart import ground, landmarks, speeds
 from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
@@ -14,7 +15,6 @@ from advisor.cab.trail import Trail
 from advisor.cab.widgets.ahead import SPANS
 from advisor.model.line import Restriction
 from advisor.model.posts import Direction, Posts
-from advisor.model.units import KMH
 from advisor.onboard.advice import Sample
 from tests.cab.fakes import plan, scenario
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from advisor.base.errors import InputError
 from advisor.cab.app import CabApp
-from advisor.model.errors import InputError
 from advisor.run.controls import Controls
 from tests.cab.driving import driving, synchronous
 from tests.cab.fakes import FakeRun

@@ -8,9 +8,9 @@ import pytest
 
 from advisor.cab.bell import Bell
 from advisor.cli.start import menu
-from advisor.model.language import use_language
 from advisor.training.history import History
 from advisor.training.mode import Mode
+from advisor.words.language import use_language
 from tests.cab.driving import LARGE, SMALL, driving, synchronous
 from tests.cab.fakes import FakeRun
 from tests.training.trainee import drive, exercise_of

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from advisor.base.units import KMH
 from advisor.cli.wiring import scripted_driver
 from advisor.drivers.styles import STYLES
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.predict.orders import TimingPoint
 from advisor.predict.refinement import DRIVABLE
 from advisor.predict.trace import State

@@ -2,7 +2,7 @@
 
 import math
 
-from advisor.model.units import KWH
+from advisor.base.units import KWH
 from advisor.onboard.advice import Status
 from advisor.run.state import Outcome
 from benchmarks.closed_loop import Change, Trial, figures

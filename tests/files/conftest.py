@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from advisor.base.errors import InputError
 from advisor.files import load_line
-from advisor.model.errors import InputError
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
+from advisor.base.errors import InputError
 from advisor.files import assemble
-from advisor.model.errors import InputError
 from advisor.model.posts import Direction
 from advisor.model.rail import GREASY, WET
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from advisor.base.units import GRAVITY, KMH
 from advisor.files import load_line, load_scenario, load_train
 from advisor.model.rail import DRY
-from advisor.model.units import GRAVITY, KMH
 
 SPEEDS = np.linspace(0, 120, 2401) * KMH
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from advisor.base.errors import InputError
 from advisor.files import load_line, load_restrictions, load_scenario, load_timetable, load_train
-from advisor.model.errors import InputError
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 LOADERS = {

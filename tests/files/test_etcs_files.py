@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
+from advisor.base.errors import InputWarning
 from advisor.files import load_scenario, load_train
 from advisor.files.assembly import assemble
-from advisor.model.errors import InputWarning
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.freight import emptied
 from advisor.training.scenario_json import from_json, to_json

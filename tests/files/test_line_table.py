@@ -1,9 +1,9 @@
 import pytest
 
+from advisor.base.errors import InputWarning
 from advisor.files import load_line
 from advisor.files.hints import Hints
 from advisor.files.limits import MAX_ROWS
-from advisor.model.errors import InputWarning
 from advisor.model.line import Stop
 from advisor.model.posts import Direction, Posts
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 import yaml
 
+from advisor.base.errors import InputWarning
+from advisor.base.units import GRAVITY, KMH
 from advisor.files import assemble, load_line, load_train
-from advisor.model.errors import InputWarning
 from advisor.model.posts import Direction, Posts
-from advisor.model.units import GRAVITY, KMH
 from tests.cli.running import advisor_json
 
 STOCK = """

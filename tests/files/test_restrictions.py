@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
+from advisor.base.errors import InputWarning
 from advisor.files import load_restrictions
 from advisor.files.hints import Hints
-from advisor.model.errors import InputWarning
 from advisor.model.line import Restriction
 from advisor.model.posts import Direction
 

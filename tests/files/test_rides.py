@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files.hints import Hints
 from advisor.files.rides import load_ride
 from advisor.link.sentences import checksum
-from advisor.model.errors import InputError, InputWarning
 from firmware_sim.sensors import nmea_sentence
 from tests.cli.running import advisor_json
 

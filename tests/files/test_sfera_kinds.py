@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import pytest
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.units import KMH
 from advisor.files import assemble, load_line, load_train
 from advisor.files.hints import Hints
 from advisor.files.load import load_journey
 from advisor.files.unread import listing_unread
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.etcs import BrakePosition
 from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Signal
-from advisor.model.units import KMH, clock
+from advisor.words.measures import clock
 from tests.cli.running import advisor_json
 from tests.files.sfera_messages import (
     FIRST,

@@ -5,9 +5,9 @@ from datetime import datetime, time
 
 import pytest
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files import load_line, load_restrictions, load_timetable
 from advisor.files.sheets.shown import shown
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.posts import Direction
 from tests.cli.running import advisor_json
 from tests.files.workbooks import Cell, save

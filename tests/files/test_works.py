@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files import assemble, load_line, load_train
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.tunnels import tunnel_factors
 from tests.cli.running import advisor_json
 from tests.files import test_ttobench as ttobench

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from advisor.base.units import GRAVITY
 from advisor.files import load_line, load_train
 from advisor.model import freight
 from advisor.model.levers import PARKED, Levers
 from advisor.model.rail import DRY
 from advisor.model.train import Couplers, Resistance, Vehicle
-from advisor.model.units import GRAVITY
 from benchmarks import long_train
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 
 from advisor import load_train
+from advisor.base.units import GRAVITY
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import Command, Odometry, Truth
 from advisor.model.rail import DRY
-from advisor.model.units import GRAVITY
 from firmware_sim.firmware import Firmware
 from firmware_sim.plant import Plant, perturbed
 from tests.builders import make_line, make_scenario, plain_train

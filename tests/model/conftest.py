@@ -1,8 +1,8 @@
 import pytest
 
+from advisor.base.steps import Steps
 from advisor.model.line import Line, Stop
 from advisor.model.posts import Posts
-from advisor.model.steps import Steps
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
 

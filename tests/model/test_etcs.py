@@ -2,8 +2,8 @@
 
 import pytest
 
+from advisor.base.units import KMH
 from advisor.model.etcs import Bands, BrakePosition, basic_deceleration, converted
-from advisor.model.units import KMH
 
 
 def test_the_basic_deceleration():

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 from advisor.model.line import Restriction, Stop
 from advisor.model.posts import Direction, Posts
 

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from advisor.model.errors import InputError
-from advisor.model.posts import Direction, Jump, Posts, Repeated, posts_json
+from advisor.base.errors import InputError
+from advisor.model.posts import Direction, Jump, Posts
+from advisor.words.posts import Repeated, posts_json
 
 UP, DOWN = Direction.INCREASING, Direction.DECREASING
 POSTS = Posts(0.0, UP, (Jump(800, 500, UP), Jump(1700, 10_000, DOWN)), 2400)

@@ -1,6 +1,6 @@
 import pytest
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Call, Timetable, Window
 

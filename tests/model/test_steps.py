@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from advisor.model.lookup import Graph
-from advisor.model.steps import Steps
+from advisor.base.lookup import Graph
+from advisor.base.steps import Steps
 
 
 def test_a_value_holds_from_its_start_and_beyond_the_ends():

@@ -1,7 +1,7 @@
 import pytest
 
 from advisor.model.timetable import OPEN, Call, Timetable, Window
-from advisor.model.units import clock
+from advisor.words.measures import clock
 
 
 def test_a_miss_is_signed_and_zero_inside_the_window():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
+from advisor.base.units import GRAVITY, KMH
 from advisor.model.rail import DRY, GREASY, WET, rail_named
-from advisor.model.units import GRAVITY, KMH
 
 AT_REST = np.zeros(1)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from advisor import Advisor, InputError, Restriction, Sample
+from advisor.base.units import KMH
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.units import KMH
 from advisor.onboard.advice import Status
 from tests.builders import make_line, make_scenario
 

@@ -8,13 +8,13 @@ from itertools import groupby, pairwise
 import pytest
 
 from advisor import Advisor, InputError, Sample, load_scenario, load_train
+from advisor.base.units import KMH
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.link.framer import Framer
 from advisor.link.frames import encode, sealed
 from advisor.link.messages import AdviceFrame
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.run.controls import Driver
 from advisor.training.instructor import Lever
 from firmware_sim.faults import Fault

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from advisor import Advisor, Sample
-from advisor.model.reasons import Cause, Reason
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.onboard.journey.journey import Attendance, Journey
 from advisor.onboard.journey.states import TRANSITIONS, Event, JourneyState
 from advisor.onboard.positioning.report import Estimate, Quality, Report
+from advisor.words.reasons import Cause, Reason
 from tests.builders import make_line, make_scenario
 
 NO_FIX = Reason(Cause.NO_FIX)

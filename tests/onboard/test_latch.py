@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from advisor import Advisor, InputError, Restriction, Sample, load_scenario
+from advisor.base.units import KMH
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
@@ -18,7 +19,6 @@ from advisor.link.messages import (
     SignalState,
 )
 from advisor.model.rail import RAILS
-from advisor.model.units import KMH
 from advisor.onboard.advice import Status
 from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
 from advisor.run.controls import Controls

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from advisor.link.clock import DeviceClock
-from advisor.model.reasons import Cause
 from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Quality, Report
+from advisor.words.reasons import Cause
 from tests.builders import make_scenario
 from tests.onboard.feeds import STEADY, STOP_TO_STOP, estimates, motion, reports
 

@@ -3,8 +3,8 @@ from itertools import groupby
 import pytest
 
 from advisor import braking_curve, load_train
+from advisor.base.units import KMH
 from advisor.model.rail import DRY, GREASY, WET
-from advisor.model.units import KMH
 from advisor.onboard.advice import Status
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Supervisor

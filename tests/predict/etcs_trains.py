@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from advisor.base.units import KMH
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
-from advisor.model.units import KMH
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
 from tests.builders import plain_train

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from advisor.model.units import GRAVITY
+from advisor.base.units import GRAVITY
 
 
 def mean_grade(line, length):

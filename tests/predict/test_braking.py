@@ -5,8 +5,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from advisor import InputError, braking_curve, load_train
+from advisor.base.units import GRAVITY, KMH, PER_MILLE
 from advisor.model.rail import DRY, GREASY, WET
-from advisor.model.units import GRAVITY, KMH, PER_MILLE
 from advisor.predict.braking import brake_from, brake_on_gradient
 from advisor.predict.route import Route
 from firmware_sim.plant import Plant

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 
 from advisor import InputError, etcs_curves
+from advisor.base.units import GRAVITY, KMH
 from advisor.model.etcs import Bands, BrakePosition, EtcsData, NationalValues
 from advisor.model.rail import GREASY, WET
-from advisor.model.units import GRAVITY, KMH
 from advisor.predict.etcs_rates import rates_of
 from advisor.predict.limits import Limit
 from advisor.predict.problems import Target

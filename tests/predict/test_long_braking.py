@@ -3,11 +3,11 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from advisor.base.units import KMH
 from advisor.files import load_train
 from advisor.model import freight
 from advisor.model.levers import Levers
 from advisor.model.rail import RAILS
-from advisor.model.units import KMH
 from advisor.predict.braking import braking_curve
 from firmware_sim.long_plant import LongPlant
 from tests.builders import make_line

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 from advisor import Restriction, plan
+from advisor.base.units import KMH
 from advisor.model.rail import GREASY
-from advisor.model.units import KMH
 from tests.builders import make_line, make_scenario, plain_train, regimes
 from tests.predict.reference import Motion
 from tests.strategies import lines, numbers, rails, trains

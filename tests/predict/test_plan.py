@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 from advisor import InputError, plan
-from advisor.model.steps import Steps
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.units import KMH
 from advisor.predict import leg
 from benchmarks.drivability import measure
 from benchmarks.synthetic import random_scenario

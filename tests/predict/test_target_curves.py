@@ -9,11 +9,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.model.etcs import BrakeModel
 from advisor.model.rail import DRY, GREASY, WET
-from advisor.model.steps import Steps
 from advisor.model.train import Brakes
-from advisor.model.units import KMH
 from advisor.predict.etcs_rates import rates_of
 from advisor.predict.leg import Leg
 from advisor.predict.limits import Limit, Tolerances

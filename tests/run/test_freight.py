@@ -2,8 +2,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from advisor import Advisor, Sample, load_scenario
+from advisor.base.units import KMH
 from advisor.model.levers import DETENTS, Levers
-from advisor.model.units import KMH
 from advisor.onboard.guidance.long_train.slack import SlackWatch
 from advisor.predict.route import Route
 from advisor.training.playback import Playback

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from advisor import Advisor, load_scenario, plan
+from advisor.base.steps import Steps
+from advisor.base.units import GRAVITY, KMH
 from advisor.files import load_train
 from advisor.kernels.stock import LongState
 from advisor.model.line import Restriction
 from advisor.model.rail import GREASY, WET
 from advisor.model.regime import Regime
-from advisor.model.steps import Steps
 from advisor.model.train import Energy
-from advisor.model.units import GRAVITY, KMH
 from advisor.onboard.advice import Sample
 from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route

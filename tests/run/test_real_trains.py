@@ -5,8 +5,8 @@ import re
 import pytest
 
 from advisor import load_scenario
+from advisor.base.units import KMH, KWH
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.units import KMH, KWH
 from advisor.run.session import Installation
 from advisor.training import words
 from tests.builders import make_line, make_scenario

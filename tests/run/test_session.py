@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from advisor import Advisor, load_scenario
+from advisor.base.units import KMH
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, NewRestriction, NewTime, Odometry
 from advisor.model.regime import Regime
-from advisor.model.units import KMH
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from advisor.base.units import KMH, KWH
 from advisor.files import load_train
 from advisor.files.toml.prices import load_prices
 from advisor.model.line import Restriction
 from advisor.model.posts import Direction
-from advisor.model.units import KMH, KWH
 from advisor.study import formula
 from advisor.study.formula import Case, mean_acceleration, wheel_energy
 from advisor.study.losses import March, clusters, shares, stop_loss, type_march

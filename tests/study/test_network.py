@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.network import Listing
 from advisor.study import pricing

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+from advisor.base.units import KMH, KWH
 from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
 from advisor.cab.drawing.grid import Grid
 from advisor.model.loading import Loading
-from advisor.model.units import KMH, KWH
 from advisor.onboard.guidance.learning import Learned
 from advisor.report.debrief_page import debrief_page
 from advisor.training import words

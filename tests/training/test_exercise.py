@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from advisor import InputError, load_scenario
+from advisor.base.units import KMH
 from advisor.cli.training import open_replay, print_debrief, run_out
-from advisor.model.units import KMH
 from advisor.training.history import History
 from advisor.training.instructor import Lever
 from advisor.training.mode import Mode

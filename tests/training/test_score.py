@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from advisor import load_scenario
+from advisor.base.units import KWH
 from advisor.files import built_in_names
-from advisor.model.units import KWH
 from advisor.training.mode import Mode
 from tests.builders import make_line, make_scenario
 from tests.training.trainee import debrief, told

@@ -4,13 +4,13 @@ from itertools import groupby
 
 import numpy as np
 
+from advisor.base.units import PER_MILLE
 from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
-from advisor.model.language import _
 from advisor.model.line import Line
-from advisor.model.units import PER_MILLE
+from advisor.words.language import _
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 # Gentle ground should look gentle: only this mean gradient or more fills the height.

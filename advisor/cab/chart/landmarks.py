@@ -8,9 +8,9 @@ from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.model.line import Line
-from advisor.model.measures import shown
 from advisor.model.posts import Posts
 from advisor.run.state import Moment
+from advisor.words.measures import shown
 
 _POST_STEPS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 200, 1000)
 """In kilometres or miles."""

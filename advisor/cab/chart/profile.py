@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.cab.chart.landmarks import draw_posts, draw_stations
 from advisor.cab.chart.speeds import lowest_by_dot
 from advisor.cab.chart.window import Window
@@ -9,8 +10,7 @@ from advisor.cab.drawing.braille import draw_curve
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.model.line import Line
-from advisor.model.measures import shown
-from advisor.model.steps import Steps
+from advisor.words.measures import shown
 
 _AXIS_WIDTH, _ROWS = 10, 5
 

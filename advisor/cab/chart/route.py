@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.model.neutral import neutral_for
 from advisor.model.scenario import Scenario
-from advisor.model.steps import Steps
 from advisor.model.tunnels import tunnel_factors
-from advisor.model.units import KMH
 
 _HEADROOM_KMH = 10
 

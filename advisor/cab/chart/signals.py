@@ -3,9 +3,9 @@
 from advisor.cab.chart.window import Window
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
-from advisor.model.language import later
 from advisor.model.signalling import DISTANT
 from advisor.run.state import Moment
+from advisor.words.language import later
 
 # Told apart by shape too.
 ASPECTS = {

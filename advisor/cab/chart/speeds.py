@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from advisor.analysis.ghost import Ghost
+from advisor.base.steps import Steps
+from advisor.base.units import Floats
 from advisor.cab import wording
 from advisor.cab.chart.route import Route
 from advisor.cab.chart.window import Window
@@ -15,13 +17,11 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.trail import Trail
-from advisor.model.language import _, later
-from advisor.model.measures import shown
 from advisor.model.regime import Regime
-from advisor.model.steps import Steps
-from advisor.model.units import Floats
 from advisor.onboard.advice import Sample
 from advisor.predict.result import Phase, Plan
+from advisor.words.language import _, later
+from advisor.words.measures import shown
 
 _POINT_LETTERS = {Regime.COAST: later("C"), Regime.BRAKE: later("B")}
 _AXIS_STEPS = (10, 20, 40, 50, 100, 200)

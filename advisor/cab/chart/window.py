@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.cab.drawing.braille import DOTS_ACROSS
-from advisor.model.units import Floats
 
 _SHARE_BEHIND = 0.18
 

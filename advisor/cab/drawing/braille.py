@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
-from advisor.model.units import Floats
 
 DOTS_ACROSS = 2
 DOTS_DOWN = 4

@@ -8,8 +8,8 @@ from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, 
 from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.widgets.panel import Canvas
-from advisor.model.language import _
 from advisor.training.debrief import Debrief
+from advisor.words.language import _
 
 
 class DebriefPanel(Canvas[Debrief]):

@@ -7,7 +7,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Label
 
 from advisor.cab.keys import INSTRUCTOR_KEYS, KEYS
-from advisor.model.language import _, later
+from advisor.words.language import _, later
 
 _LEGEND = (
     ("POWER", later("speed up to the figure")),

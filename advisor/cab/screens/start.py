@@ -13,13 +13,13 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.widgets import Button, Input, Label, Select
 
-from advisor.model.errors import InputError
-from advisor.model.language import _
-from advisor.model.measures import shown
+from advisor.base.errors import InputError
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
 from advisor.training.exercise import Run
 from advisor.training.mode import MEANINGS, Mode
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 
 class Choices(NamedTuple):

@@ -9,7 +9,7 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
+from advisor.words.language import _
 
 _ROOMY_HEIGHT = 11
 _ASIDE_WIDTH = 15

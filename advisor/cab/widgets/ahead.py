@@ -1,5 +1,6 @@
 """The line ahead, scrolling past the train."""
 
+from advisor.base.units import KM
 from advisor.cab import wording
 from advisor.cab.chart import ground, landmarks, signals, speeds
 from advisor.cab.chart.route import Route
@@ -8,9 +9,8 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
-from advisor.model.measures import shown
-from advisor.model.units import KM
+from advisor.words.language import _
+from advisor.words.measures import shown
 
 SPANS = tuple(span * KM for span in (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64))
 DEFAULT_SPAN = 4 * KM

@@ -7,8 +7,8 @@ from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View, levers_held, to_the_mark
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
-from advisor.model.units import clock
+from advisor.words.language import _
+from advisor.words.measures import clock
 
 _WIDE = 120
 

@@ -9,8 +9,8 @@ from advisor.cab.drawing.grid import Grid, Span, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
-from advisor.model.units import clock
+from advisor.words.language import _
+from advisor.words.measures import clock
 
 _PUNCTUAL = 10.0
 _GAP = Span("  ")

@@ -5,7 +5,7 @@ from advisor.cab.drawing.ink import Ink
 from advisor.cab.keys import HINTS, Hint
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
+from advisor.words.language import _
 
 _LEAST_GAP, _MOST_GAP = 2, 4
 

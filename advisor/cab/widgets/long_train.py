@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from advisor.base.units import KN
 from advisor.cab import wording
 from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
 from advisor.cab.drawing.grid import Grid, Span
@@ -10,8 +11,7 @@ from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
 from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.freight import rough_force
-from advisor.model.language import _
-from advisor.model.units import KN
+from advisor.words.language import _
 
 _TEXT_WIDTH, _AXIS_WIDTH = 31, 10
 

@@ -10,11 +10,11 @@ from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.inks import REGIME_INKS, STATUS_INKS
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _, later
-from advisor.model.measures import shown
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
 from advisor.run.state import Moment
+from advisor.words.language import _, later
+from advisor.words.measures import shown
 
 _ROOMY_HEIGHT = 11
 _DIAL_STEP = 20

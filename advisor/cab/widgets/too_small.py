@@ -3,7 +3,7 @@
 from textual.geometry import Size
 from textual.widgets import Static
 
-from advisor.model.language import _
+from advisor.words.language import _
 
 SMALLEST = Size(80, 24)
 

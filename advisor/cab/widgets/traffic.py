@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from advisor.base.units import KM
 from advisor.cab import wording
 from advisor.cab.chart.signals import ASPECTS, next_aspect
 from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
@@ -9,8 +10,7 @@ from advisor.cab.drawing.grid import Grid, Span
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.language import _
-from advisor.model.units import KM
+from advisor.words.language import _
 
 PAST, FUTURE = 120.0, 600.0
 BEHIND, AHEAD = 3 * KM, 12 * KM

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import Floats
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.railtoolkit.common import chosen, entries_of
 from advisor.files.stops import stops_with_ends
 from advisor.model.line import Line
 from advisor.model.posts import Direction, Posts
-from advisor.model.steps import Steps
-from advisor.model.units import Floats
 
 _SECTIONS = "characteristic_sections"
 _KEYS = ("position", "speed", "resistance")

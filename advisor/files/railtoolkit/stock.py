@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.errors import InputError, suggest
+from advisor.base.units import GRAVITY, KMH, KN, PER_MILLE, TONNE
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.files.railtoolkit.common import LABELS, chosen, entries_of, leave_out
-from advisor.model.errors import InputError, suggest
 from advisor.model.rail import DRY
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import GRAVITY, KMH, KN, PER_MILLE, TONNE
 
 _POWERED = ("traction unit", "multiple unit")
 _TYPES = (*_POWERED, "passenger", "freight")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files.rides.points import ride_of, seconds_of
 from advisor.files.source import Source, Syntax
 from advisor.files.times import DAY
@@ -17,7 +18,6 @@ from advisor.link.framer import Framer
 from advisor.link.gpsd import HOUSEKEEPING, USED_CLASSES, parse_report
 from advisor.link.receiver import Receiver
 from advisor.link.sentences import USED_SENTENCES, sentence_type
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
 
 

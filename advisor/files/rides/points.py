@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.files.limits import Range
 from advisor.model.ride import Ride
-from advisor.model.units import Floats
 
 # Wide, since a receiver's wild values are part of its recording.
 SPEED = Range(-10_000, 10_000, "m/s")

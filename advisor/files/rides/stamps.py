@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.files.limits import Range
 from advisor.files.rides.points import TIME, seconds_of
 from advisor.files.tables.dates import Dates
 from advisor.files.tables.numbers import parse_number
 from advisor.files.tables.table import Row, Table
 from advisor.files.times import DAY
-from advisor.model.units import Floats
 
 TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _COUNT = Range(0, 1e19)

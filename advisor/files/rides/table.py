@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.files.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.rides import points
 from advisor.files.rides.stamps import TIME_UNITS, read_times
@@ -14,7 +15,6 @@ from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import Table
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.ride import Ride
-from advisor.model.units import Floats
 
 _SPEEDS = SPEED | {"ms": 1.0, "mps": 1.0} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}

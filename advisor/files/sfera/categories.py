@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from advisor.base.steps import Steps
 from advisor.files.sfera.consist import CANT_DEFICIENCIES, TYPES, Consist
 from advisor.files.sfera.segment import Segment, lowest
 from advisor.files.sfera.speeds import static_limits
@@ -10,7 +11,6 @@ from advisor.files.source import Source
 from advisor.files.spelling import fold
 from advisor.files.unread import note_read, note_unread
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
-from advisor.model.steps import Steps
 
 _UNSETTLED = "a limit for a category of train, as neither the file nor the train says if it applies"
 _TYPES = {

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from advisor.base.errors import InputError
 from advisor.files.limits import Range
 from advisor.files.source import Source
-from advisor.model.errors import InputError
 
 TEXT = "#text"
 """Stands for an element's text among the names of its attributes."""

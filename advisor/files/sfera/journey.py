@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.journey import Journey
 from advisor.files.sfera import signals, speeds, temporary, timing
@@ -25,7 +26,6 @@ from advisor.files.stops import stops_with_ends
 from advisor.files.unread import some_of
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
-from advisor.model.steps import Steps
 from advisor.model.timetable import OPEN, Call, Timetable, Window
 from advisor.model.train import Train
 

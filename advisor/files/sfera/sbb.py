@@ -9,12 +9,12 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from advisor.base.steps import Steps
+from advisor.base.units import KMH
 from advisor.files import limits
 from advisor.files.limits import Range
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment, Stretch
-from advisor.model.steps import Steps
-from advisor.model.units import KMH
 
 NO_LIMITS_IN = frozenset(
     (

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.limits import Range
 from advisor.files.sfera.element import Node
-from advisor.model.steps import Steps
 
 _RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
 _GRADIENTS = ("Gradient", "GradientAverage", "GradientSteepest")

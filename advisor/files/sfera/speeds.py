@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.sfera import sbb
 from advisor.files.sfera.consist import (
@@ -19,7 +20,6 @@ from advisor.files.sfera.consist import (
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment, Stretch, chained, lowest
 from advisor.files.unread import some_of
-from advisor.model.steps import Steps
 
 _KINDS = ("Cant_Deficiency_SSP", "Other_SSP_Replaces_CDSSP", "Other_SSP_Noreplace_CDSSP")
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.limits import Range
 from advisor.files.sfera.consist import Consist, consists_on
@@ -15,7 +16,6 @@ from advisor.files.sfera.places import Places
 from advisor.files.sfera.segment import Segment
 from advisor.files.source import Source
 from advisor.model.line import Line
-from advisor.model.steps import Steps
 from advisor.model.timetable import OPEN, Call, Window
 
 _ROLES = ("Stopping_Point", "Passing_Point", "Skipped_Stopping_Point")

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.units import GRAVITY, KMH, KW, PER_MILLE
 from advisor.files import limits
 from advisor.files.limits import Range
 from advisor.files.sfera.consist import TYPES, Consist
 from advisor.files.sfera.element import Node
 from advisor.files.source import Source
 from advisor.files.unread import note_unread
-from advisor.model.errors import InputError
 from advisor.model.etcs import BrakePosition, EtcsData, check_conversion
 from advisor.model.freight import air_brakes
 from advisor.model.train import Brakes, Effort, Energy, Resistance, Train, Vehicle
-from advisor.model.units import GRAVITY, KMH, KW, PER_MILLE
 
 _POSITIONS = dict(zip(TYPES, BrakePosition, strict=True))
 _NEWTONS, _WATTS = Range(0, 5e7, "N"), Range(0, 1e8, "W")

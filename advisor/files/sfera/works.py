@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.power import CURRENT, VOLTAGE
 from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.signals import Placed
 from advisor.files.sfera.temporary import Constraints
-from advisor.model.steps import Steps
 
 _ENDED_BY = {
     "Pantograph_Down": "Pantograph_Up",

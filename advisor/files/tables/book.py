@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
+from advisor.base.errors import InputError
 from advisor.files.limits import MAX_ROWS
 from advisor.files.sheets.merges import unmerged
 from advisor.files.sheets.parts import Marks, Workbook, cell_name, column_letters
@@ -16,7 +17,6 @@ from advisor.files.tables.delimited import Rows
 from advisor.files.tables.header import MOST_TITLE_ROWS, Layout
 from advisor.files.tables.layouts import best_kinds, layouts
 from advisor.files.unread import note_read, note_unread, some_of, sounds_restricting
-from advisor.model.errors import InputError
 
 
 class Book:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from advisor.base.errors import suggest
+from advisor.base.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
 from advisor.files.source import Source
 from advisor.files.spelling import fold
-from advisor.model.errors import suggest
-from advisor.model.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
 
 LENGTH = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
 MILES_AND_CHAINS = -MILE

@@ -4,6 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.errors import InputError
+from advisor.base.steps import Steps
+from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.files import limits
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.source import Source
@@ -22,11 +25,8 @@ from advisor.files.tables.special_limits import (
 )
 from advisor.files.tables.table import Table, first_of
 from advisor.files.tables.units import SECTIONS, settle_gradient, settle_jumps, settle_posts
-from advisor.model.errors import InputError
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Stop
-from advisor.model.steps import Steps
-from advisor.model.units import KMH, PER_MILLE, Floats
 
 STARTS = (
     "from start begin km=km pk=km from_km=km start_km=km km_from=km km_start=km "

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.files.tables.table import Table
-from advisor.model.units import Floats
 
 _YES = ("yes", "y", "true", "1", "sim", "s", "verdadeiro")
 _NO = ("no", "n", "false", "0", "não", "nao", "falso")

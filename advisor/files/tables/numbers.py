@@ -2,7 +2,7 @@
 
 import re
 
-from advisor.model.units import CHAIN, MILE, YARD
+from advisor.base.units import CHAIN, MILE, YARD
 
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.units import KM, Floats
 from advisor.files import limits
 from advisor.files.limits import SAME_PLACE
 from advisor.files.tables.table import Table, first_of
 from advisor.model.posts import Direction, Jump, Posts
-from advisor.model.units import KM, Floats
 
 LONGEST_GAP = 100.0
 """Metres. Over a shorter gap between two sections, the first holds."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.files import limits
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.tables.table import Table
 from advisor.model.line import Stop
 from advisor.model.posts import Posts
 from advisor.model.signalling import DISTANT, Loop, Signal
-from advisor.model.units import Floats
 
 
 def loops_of(table: Table, positions: Floats, stops: list[Stop], posts: Posts) -> tuple[Loop, ...]:

@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
+from advisor.base.steps import Steps
+from advisor.base.units import Floats
 from advisor.files import limits
 from advisor.files.tables.header import SPEED, Heading, Kind, is_unit
 from advisor.files.tables.table import Table
 from advisor.model.posts import Direction, Posts
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
-from advisor.model.steps import Steps
-from advisor.model.units import Floats
 
 _WAYS = {"increasing": Direction.INCREASING, "decreasing": Direction.DECREASING}
 _HEADING = re.compile(rf"(?:speed_limit|limit|limite)_(.+?)(?:_in|_em)?_({'|'.join(SPEED)})")

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.base.errors import InputError
+from advisor.base.units import CHAIN, MILE, Floats
 from advisor.files.limits import POST, Range
 from advisor.files.posts import split_which
 from advisor.files.source import Source
@@ -24,9 +26,7 @@ from advisor.files.tables.numbers import (
     split_unit,
 )
 from advisor.files.unread import note_unread
-from advisor.model.errors import InputError
-from advisor.model.posts import numbered
-from advisor.model.units import CHAIN, MILE, Floats
+from advisor.words.posts import numbered
 
 _MARKS = {"point": ".", "comma": ","}
 

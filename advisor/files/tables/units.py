@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KM, MILE, MPH, Floats
 from advisor.files.spelling import fold
 from advisor.files.tables.header import LENGTH, SLOPE
 from advisor.files.tables.table import Table
 from advisor.model.line import Line
-from advisor.model.units import KM, MILE, MPH, Floats
 
 _PART = re.compile(r"[.,]([0-9]+)")
 STEEPEST_PERCENT = 7.0

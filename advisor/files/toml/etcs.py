@@ -2,11 +2,11 @@
 
 import math
 
+from advisor.base.errors import InputError, suggest
 from advisor.files import limits
 from advisor.files.bands import bands_of
 from advisor.files.document import Section
 from advisor.files.limits import Range
-from advisor.model.errors import InputError, suggest
 from advisor.model.etcs import (
     Bands,
     BrakeModel,

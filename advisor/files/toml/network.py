@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from advisor.base.errors import InputError, suggest
 from advisor.files.document import Section
 from advisor.files.hints import Hints
 from advisor.files.load import load_line, load_train
 from advisor.files.source import Location, Source
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.scenario import named_part, with_own_hints
-from advisor.model.errors import InputError, suggest
 from advisor.model.line import Line
 from advisor.model.network import EVERY_DAY, Network, Service
 from advisor.model.posts import Direction

@@ -1,10 +1,10 @@
 """The TOML file of prices."""
 
+from advisor.base.units import KWH
 from advisor.files.limits import Range
 from advisor.files.source import Location, Syntax, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.model.prices import Prices
-from advisor.model.units import KWH
 
 DEFAULT_PRICES = "2009"
 _UNITS = {

@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
 
+from advisor.base.errors import InputError, suggest
+from advisor.base.units import KMH
 from advisor.files import hints as choices
 from advisor.files import limits
 from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
@@ -19,7 +21,6 @@ from advisor.files.toml.etcs import national_values_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
 from advisor.files.unread import note_unread
-from advisor.model.errors import InputError, suggest
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.in_force import with_hours_applied
 from advisor.model.line import Line, Restriction
@@ -28,7 +29,7 @@ from advisor.model.rail import DRY, Rail, rail_named
 from advisor.model.scenario import DEFAULT_MARGIN, Scenario
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
-from advisor.model.units import KMH, Units
+from advisor.words.measures import Units
 
 _KEYS = (
     "format",

@@ -2,6 +2,7 @@
 
 import math
 
+from advisor.base.errors import InputError, suggest
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
@@ -10,7 +11,6 @@ from advisor.files.spelling import fold
 from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
-from advisor.model.errors import InputError, suggest
 from advisor.model.freight import air_brakes
 from advisor.model.train import Brakes, Couplers, Energy, Train, Vehicle
 

@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+from advisor.base.errors import suggest
+from advisor.base.units import GRAVITY, TONNE
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
 from advisor.model import resistance
 from advisor.model.air_brake import Shoes
-from advisor.model.errors import suggest
 from advisor.model.levers import NOTCHES
 from advisor.model.train import NO_SHOES, Effort, Resistance, Vehicle
-from advisor.model.units import GRAVITY, TONNE
 
 VEHICLE_KEYS = (
     *("mass_t", "load_t", "length_m", "rotating_factor", "driven_mass_t"),

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from advisor.base.errors import suggest
+from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 from advisor.files.document import Section
 from advisor.files.limits import Range
-from advisor.model.errors import suggest
-from advisor.model.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 
 LENGTH = {"m": 1.0, "km": KM}
 SPEED = {"m/s": 1.0, "km/h": KMH}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.journey import Journey
@@ -15,7 +16,6 @@ from advisor.files.ttobench.etcs import read_national_values
 from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, unit_in_si
 from advisor.files.ttobench.tunnels import in_tunnels, read_tunnel_areas
 from advisor.model.line import Line, Stop
-from advisor.model.steps import Steps
 
 RowReader = Callable[[Sequence[object], str], float]
 """Gives a row's value in SI, from its cells and the key to blame."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from advisor.base.units import GRAVITY
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import Range
@@ -10,7 +11,6 @@ from advisor.files.ttobench import parse
 from advisor.files.ttobench.etcs import read_etcs
 from advisor.files.ttobench.tunnels import read_tunnel_factors
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
-from advisor.model.units import GRAVITY
 
 _REGENERATION_KEYS = ("max reg braking force", "max reg braking power", "efficiency reg brake")
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from advisor.base.steps import Steps
 from advisor.files import limits
 from advisor.files.document import Section
 from advisor.files.limits import SAME_PLACE, Range
 from advisor.files.ttobench.parse import LENGTH, RESISTANCE_TERMS, unit_in_si
-from advisor.model.steps import Steps
 from advisor.model.train import Resistance, Train
 
 _AREA = {"m^2": 1.0}

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from advisor.base.errors import InputError, suggest
 from advisor.files.spelling import fold
 from advisor.importing.gtfs.feed import Feed, StopTime, Trip
 from advisor.importing.osm.places import station_hint
-from advisor.model.errors import InputError, suggest
-from advisor.model.units import clock
+from advisor.words.measures import clock
 
 
 class Candidate(NamedTuple):

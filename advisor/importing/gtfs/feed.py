@@ -14,7 +14,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
-from advisor.model.errors import InputError
+from advisor.base.errors import InputError
 
 Row = dict[str, str]
 

@@ -5,6 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, lengths, points_of, without_cusps
 from advisor.importing.draft import Draft, Status
 from advisor.importing.gtfs.choice import Candidate
@@ -13,10 +15,8 @@ from advisor.importing.osm.network import Network
 from advisor.importing.osm.places import Place
 from advisor.importing.osm.routing import REACH, NoRouteError
 from advisor.importing.osm.survey import draft_of_route, overlay
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Stop
 from advisor.model.timetable import OPEN, Call, Window
-from advisor.model.units import Floats
 
 LEAST_DWELL = 20.0
 """Seconds. Assumed where a train arrives and leaves in the same minute."""

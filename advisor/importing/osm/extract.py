@@ -16,8 +16,8 @@ import osmium
 from osmium.io import File, FileBuffer, Reader
 from osmium.osm import NODE, WAY, Node, Way
 
+from advisor.base.errors import InputError
 from advisor.importing.osm.network import Builder, Ids, Network
-from advisor.model.errors import InputError
 
 PIECE_BYTES = 8_000_000
 _LARGEST_BLOCK = 32 * 2**20

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.units import Floats
 from advisor.files.limits import SPEED_LIMIT
 from advisor.files.tables.header import SPEED
 from advisor.importing.alignment import Indices, points_of
-from advisor.model.errors import InputError, InputWarning
-from advisor.model.units import Floats
 
 CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
 MAX_TRACK_NODES = 20_000_000

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.errors import InputError, InputWarning, suggest
+from advisor.base.units import KM, Floats
 from advisor.files.spelling import fold
 from advisor.importing.alignment import degrees_of, lengths, points_of
 from advisor.importing.osm.network import Network
-from advisor.model.errors import InputError, InputWarning, suggest
-from advisor.model.units import KM, Floats
 
 _DEGREES = re.compile(r"\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*")
 _NAMESAKE = 3 * KM

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from advisor.base.errors import InputError
+from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Indices, degrees_of, lengths, projected, units
 from advisor.importing.osm.network import Network
 from advisor.importing.osm.places import Place
-from advisor.model.errors import InputError
-from advisor.model.units import KM, Floats
 
 REACH = 400.0
 """Metres from a place within which its track must lie."""

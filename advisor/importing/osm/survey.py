@@ -9,15 +9,15 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.steps import Steps
+from advisor.base.units import KM, Floats
 from advisor.importing.alignment import STEP, Alignment, Indices, Mask, lengths, projected, units
 from advisor.importing.draft import Draft, Status
 from advisor.importing.osm.network import CREDIT, Network
 from advisor.importing.osm.places import Place
 from advisor.importing.osm.routing import REACH, find_route
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Stop
-from advisor.model.steps import Steps
-from advisor.model.units import KM, Floats
 
 _CURVE_CHORD = 100.0
 _OWN_TRACK, _SAME_STATION, _BUILDING = 1.0, 40.0, 150.0

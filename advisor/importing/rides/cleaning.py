@@ -8,6 +8,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.stretches import stretch_ends
+from advisor.base.units import KM, Floats
 from advisor.importing.alignment import (
     SHORTEST_LINE,
     STEP,
@@ -18,10 +21,7 @@ from advisor.importing.alignment import (
     points_of,
     without_cusps,
 )
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.ride import Ride
-from advisor.model.stretches import stretch_ends
-from advisor.model.units import KM, Floats
 
 LONGEST_RIDE = 7 * 86_400
 SPARSE, SPARSEST = 5.0, 60.0

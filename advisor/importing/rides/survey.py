@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.errors import InputError, InputWarning
+from advisor.base.steps import Steps
+from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
 from advisor.importing.rides.cleaning import SAME_STAND, SPARSE, STANDING, Run, cleaned
-from advisor.model.errors import InputError, InputWarning
 from advisor.model.line import Stop
-from advisor.model.posts import post_label
 from advisor.model.ride import Ride
-from advisor.model.steps import Steps
 from advisor.model.timetable import Call, Window
-from advisor.model.units import KM, Floats
+from advisor.words.posts import post_label
 
 _BESIDE = 60.0
 """Metres. A fix further from the track is on another."""

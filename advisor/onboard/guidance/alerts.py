@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from advisor.model.reasons import NO_REASON, Cause, Reason, foremost
-from advisor.model.regime import BRAKE
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.long_train.following import AnyFollowing
 from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
@@ -24,6 +23,7 @@ from advisor.onboard.thresholds import (
 from advisor.predict import problems
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
+from advisor.words.reasons import NO_REASON, Cause, Reason, foremost
 
 _EARLY_START = 2.0
 """Seconds by which a start may come before its time."""
@@ -57,7 +57,7 @@ class Alerts:
                 yield Reason(Cause.MISSED, name=visit.call.name)
         yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
         yield NO_REASON if estimate.speed else following.stall
-        if cue.now.regime is BRAKE:
+        if cue.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):
                 yield Reason(Cause.BRAKE_NOW, about=miss)

@@ -3,8 +3,8 @@ once a second, so between two decisions the distance and the countdown are only 
 
 import math
 
-from advisor.model.regime import BRAKE, STAND
-from advisor.onboard.advice import NORMAL
+from advisor.model.regime import Regime
+from advisor.onboard.advice import Status
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
@@ -33,8 +33,8 @@ class Cadence:
         self._time, self._position, self._speed = estimate.time, estimate.position, estimate.speed
         self._handle, self._distance, self._countdown = handle, cue.distance, cue.countdown
         # A train that stands when it should move comes no nearer to what is next.
-        self._is_passing = self._speed > 0 or cue.now.regime is STAND
-        period = BRAKING_PERIOD if cue.now.regime is BRAKE else DECISION_PERIOD
+        self._is_passing = self._speed > 0 or cue.now.regime is Regime.STAND
+        period = BRAKING_PERIOD if cue.now.regime is Regime.BRAKE else DECISION_PERIOD
         self._until = self._time + min(period, cue.countdown or math.inf)
         self._reach = min(self._speed * period + POSITION_PLAY, cue.distance or math.inf)
 
@@ -58,7 +58,7 @@ class Cadence:
             speed == 0,
             verdict.status,
             verdict.is_urgent,
-            verdict.status is NORMAL or verdict.target,
+            verdict.status is Status.NORMAL or verdict.target,
         )
         before, self._situation = self._situation, situation
         if handle is None or self._handle is None:

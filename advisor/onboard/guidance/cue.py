@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
-from advisor.model.reasons import NO_REASON, Reason
 from advisor.model.regime import Regime
+from advisor.words.reasons import NO_REASON, Reason
 
 
-@quick
 class Directive(NamedTuple):
     """An `Instruction`, with its reason as data."""
 
@@ -16,7 +14,6 @@ class Directive(NamedTuple):
     reason: Reason = NO_REASON
 
 
-@quick
 class Cue(NamedTuple):
     """The fields are those of `Advice`."""
 

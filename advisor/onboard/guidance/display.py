@@ -2,12 +2,12 @@
 
 import math
 
-from advisor.model.reasons import Cause
-from advisor.model.regime import BRAKE, NONE, STAND, Regime
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue, Directive
 from advisor.onboard.thresholds import LEAST_SHOWN, SHORTEST_NOTICE
+from advisor.words.reasons import Cause
 
-_NOT_DRIVING = (STAND, NONE)
+_NOT_DRIVING = (Regime.STAND, Regime.NONE)
 
 
 class Display:
@@ -15,7 +15,7 @@ class Display:
     Braking for a limit or a stop cannot wait. What any other wait costs, the next plan makes up."""
 
     def __init__(self) -> None:
-        self._now, self.since = Directive(NONE), -math.inf
+        self._now, self.since = Directive(Regime.NONE), -math.inf
         self._announced: dict[Regime, float] = {}
 
     @property
@@ -24,7 +24,7 @@ class Display:
 
     def show(self, cue: Cue, time: float, speed: float) -> Cue:
         if cue.now.regime is not self._now.regime:
-            is_between_brakings = self._now.regime is cue.next.regime is BRAKE
+            is_between_brakings = self._now.regime is cue.next.regime is Regime.BRAKE
             if is_between_brakings and speed and cue.countdown < LEAST_SHOWN:
                 # A pause too short to act on is no instruction. The advised handle shows it.
                 cue = cue._replace(now=self._now)
@@ -38,7 +38,7 @@ class Display:
         return cue
 
     def _wait(self, wanted: Directive, time: float) -> float:
-        is_due = wanted.regime is BRAKE and wanted.reason.cause is not Cause.EARLY
+        is_due = wanted.regime is Regime.BRAKE and wanted.reason.cause is not Cause.EARLY
         if is_due or wanted.regime in _NOT_DRIVING or self._now.regime in _NOT_DRIVING:
             return 0.0
         announced = self._announced.get(wanted.regime, time)

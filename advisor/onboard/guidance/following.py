@@ -4,9 +4,8 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from advisor.model.reasons import NO_REASON, Cause, Reason
-from advisor.model.regime import BRAKE, COAST, HOLD, POWER
-from advisor.model.units import Floats
+from advisor.base.units import Floats
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.display import Display
 from advisor.onboard.guidance.guided_leg import GuidedLeg
@@ -31,6 +30,7 @@ from advisor.onboard.thresholds import (
     TRIM,
 )
 from advisor.predict.trace import REGIMES, State, Trace
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
 class Driver(NamedTuple):
@@ -96,18 +96,18 @@ class Following:
     def hold_error(self, speed: float) -> float:
         """How much faster than the plan's hold that is."""
         phase = self.script.phases[self._index]
-        return speed - phase.end_speed if phase.regime is HOLD else math.inf
+        return speed - phase.end_speed if phase.regime is Regime.HOLD else math.inf
 
     def _lead(self, index: int) -> float:
         """Seconds before its end that a phase gives way, so that a late driver acts on time. The
         plan leads braking itself, and power may be waiting for the tail to clear a limit, or for
         the end of a neutral section."""
         phases = self.script.phases
-        if index + 1 == len(phases) or BRAKE in (phases[index][0], phases[index + 1][0]):
+        if index + 1 == len(phases) or Regime.BRAKE in (phases[index][0], phases[index + 1][0]):
             return 0.0
         end = phases[index].end - 0.1
-        is_waiting = phases[index + 1].regime is POWER or (
-            phases[index].regime is COAST and self.guided.route.neutral_section(end, end)
+        is_waiting = phases[index + 1].regime is Regime.POWER or (
+            phases[index].regime is Regime.COAST and self.guided.route.neutral_section(end, end)
         )
         return 0.0 if is_waiting else self._habits.reaction
 
@@ -120,8 +120,8 @@ class Following:
         while self._index + 1 < len(phases):
             phase = phases[self._index]
             is_down_to_hold = (
-                phase.regime is BRAKE
-                and phases[self._index + 1].regime is HOLD
+                phase.regime is Regime.BRAKE
+                and phases[self._index + 1].regime is Regime.HOLD
                 and estimate.speed <= phase.end_speed + SPEED_OFF_PLAN <= phase.start_speed
             )
             end = phase.end - self._lead(self._index) * estimate.speed
@@ -133,7 +133,7 @@ class Following:
         position, speed = estimate.position, estimate.speed
         phase = self.script.phases[self._index]
         if (
-            phase.regime is BRAKE
+            phase.regime is Regime.BRAKE
             or not phase.start - 1 - LONGEST_REACTION * speed * bool(self._index)
             <= position
             <= phase.end
@@ -141,7 +141,7 @@ class Following:
             # Braking is left alone, unless it has been so hard that the next is far off.
             ahead = position + (NOTICE + self.guided.leg.dynamics.build_up) * speed + 1
             envelope = self.guided.leg.envelope
-            has_room = ahead < phase.end if phase.regime is BRAKE else ahead < phase.start
+            has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
             is_off = abs(self._speed_error) > TRIM or speed == 0
             return is_off and has_room and envelope.speed_at(ahead) > speed
         is_off = (
@@ -163,7 +163,7 @@ class Following:
             speed = estimate.speed
         regime = self._display.regime if self._display.regime in REGIMES else phase.regime
         off = speed - phase.end_speed
-        if phase.regime is HOLD and min(abs(off), abs(off - self._habits.hold_error)) < TRIM:
+        if phase.regime is Regime.HOLD and min(abs(off), abs(off - self._habits.hold_error)) < TRIM:
             speed = phase.end_speed
         top = envelope.speed_at(position)
         if top < speed < top + UNDER_LIMIT + TRIM:

@@ -1,6 +1,6 @@
 cimport cython
 
-from advisor.model.lookup cimport Lookup
+from advisor.base.lookup cimport Lookup
 from advisor.onboard.guidance.cadence cimport Cadence
 from advisor.onboard.guidance.habits cimport Habits
 from advisor.onboard.guidance.handle cimport HandleAdvice

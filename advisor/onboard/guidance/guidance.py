@@ -4,11 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
 from advisor.model.levers import Levers
-from advisor.model.reasons import NO_REASON, Cause, Reason
-from advisor.model.regime import BRAKE, HOLD, NONE, POWER, STAND
-from advisor.onboard.advice import INTERVENTION
+from advisor.model.regime import Regime
+from advisor.onboard.advice import Status
 from advisor.onboard.guidance.alerts import Alerts
 from advisor.onboard.guidance.cadence import Cadence
 from advisor.onboard.guidance.cue import Cue, Directive
@@ -24,16 +22,16 @@ from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.signals import Signals
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
-from advisor.onboard.journey.states import AT_STOP, FINISHED, JOINING
+from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.margins import REACTION, Allowance
-from advisor.onboard.positioning.report import LOST, MEASURED, Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, INCHING, ON_THE_MARK, TRIM
 from advisor.predict.problems import Target
 from advisor.predict.trace import State
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
-@quick
 class Guide(NamedTuple):
     """A decision."""
 
@@ -82,7 +80,7 @@ class Guidance:
         self.cadence.forget()
         if self._journey.is_waiting:
             self.following = self._new_following()
-        elif self._journey.state is not FINISHED:
+        elif self._journey.state is not JourneyState.FINISHED:
             self.following.change(self._new_guided_leg(self._state()), self._estimate)
 
     def note_signal(self, position: float) -> None:
@@ -92,7 +90,7 @@ class Guidance:
     def update(self, estimate: Estimate, verdict: Verdict) -> Guide:
         """The same object until the next decision."""
         journey, handle, time = self._journey, self.handle, estimate.time
-        is_blind = estimate.quality is LOST or journey.state is JOINING
+        is_blind = estimate.quality is Quality.LOST or journey.state is JourneyState.JOINING
         if not is_blind:
             self._estimate = replace(estimate, speed=0.0) if estimate.is_rolling_back else estimate
             self.habits.note_handle(time, handle, estimate.speed)
@@ -109,8 +107,8 @@ class Guidance:
     def _decide(self, estimate: Estimate, verdict: Verdict) -> Guide:
         self._keep_plan()
         cue = self._cue(verdict)
-        if estimate.is_rolling_back and not self.handling and cue.now.regime is not STAND:
-            brake = Directive(BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
+        if estimate.is_rolling_back and not self.handling and cue.now.regime is not Regime.STAND:
+            brake = Directive(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
             cue = Cue(brake, cue.now, None, 0.0, 0.0, cue.arrival)
         if not self.handling:
             cue = self._display.show(cue, estimate.time, self._estimate.speed)
@@ -133,9 +131,9 @@ class Guidance:
     def _aids(self, cue: Cue, verdict: Verdict) -> tuple[float | None, float | None]:
         """The handle to have, and the overshoot at the one that the driver has."""
         advice, route, estimate = self._handle_advice, self.guided.route, self._estimate
-        if cue.now.regime is NONE:
+        if cue.now.regime is Regime.NONE:
             return None, None
-        is_braking = cue.now.regime is BRAKE and estimate.speed > cue.now.target_speed
+        is_braking = cue.now.regime is Regime.BRAKE and estimate.speed > cue.now.target_speed
         overshoot = None
         if is_braking and self.handle is not None:
             overshoot = advice.overshoot(route, estimate, cue, self.handle)
@@ -143,14 +141,14 @@ class Guidance:
                 # The distance to go stays at 0 once the mark is passed.
                 overshoot += max(estimate.position - self.guided.booked.end, 0.0)
         handle = advice.advised(route, estimate, cue, verdict.permitted)
-        return -1.0 if verdict.status >= INTERVENTION else handle, overshoot
+        return -1.0 if verdict.status >= Status.INTERVENTION else handle, overshoot
 
     def _blind(self, estimate: Estimate) -> Guide:
         """A stop needs no position to last until its time."""
         journey = self._journey
-        if journey.state is AT_STOP and estimate.time < journey.departure:
+        if journey.state is JourneyState.AT_STOP and estimate.time < journey.departure:
             return Guide(self._waiting(estimate.time), estimate.trouble)
-        none = Directive(NONE, 0.0, estimate.trouble or journey.why_not_joined)
+        none = Directive(Regime.NONE, 0.0, estimate.trouble or journey.why_not_joined)
         cue = Cue(none, none, None, 0.0, 0.0, self.following.script.arrival)
         return Guide(self._display.show(cue, estimate.time, 0.0))
 
@@ -175,7 +173,7 @@ class Guidance:
     def _allow_for_error(self) -> bool:
         """Returns whether the plan needs other margins. They grow in strides, and shrink late."""
         estimate, allowed = self._estimate, self._allowance.at(self._estimate.position)
-        if estimate.quality is not MEASURED:
+        if estimate.quality is not Quality.MEASURED:
             return False
         doubt = estimate.doubt
         if 2 * doubt + 1 >= allowed:
@@ -216,49 +214,53 @@ class Guidance:
 
     def _cue(self, verdict: Verdict) -> Cue:
         journey, guided, estimate = self._journey, self.guided, self._estimate
-        if journey.state is FINISHED:
+        if journey.state is JourneyState.FINISHED:
             return Cue(guided.at_end, guided.at_end, None, 0.0, 0.0, journey.visits[-1].time)
         if guided.signal is not None and self.signals.holds(guided, estimate):
             return self._at_signal(guided.signal)
-        if journey.state is AT_STOP:
+        if journey.state is JourneyState.AT_STOP:
             return self._waiting(estimate.time)
         cue = self.following.update(estimate)
-        if cue.now.regime is BRAKE and not self.handling:
+        if cue.now.regime is Regime.BRAKE and not self.handling:
             cue = self._without_needless_braking(cue)
         return self._outranked(cue, verdict.target) if verdict.target and verdict.is_urgent else cue
 
     def _without_needless_braking(self, cue: Cue) -> Cue:
         """Nobody is told to brake to the speed that he has, or to inch the last step to a mark."""
         speed, target, shown = self._estimate.speed, cue.now.target_speed, self._display.regime
-        if cue.next.regime is STAND and cue.distance < ON_THE_MARK * (1 + (shown is STAND)):
-            is_creeping = 0 < speed * INCHING < cue.distance or shown is STAND
+        if cue.next.regime is Regime.STAND and cue.distance < ON_THE_MARK * (
+            1 + (shown is Regime.STAND)
+        ):
+            is_creeping = 0 < speed * INCHING < cue.distance or shown is Regime.STAND
             return cue._replace(now=cue.next) if is_creeping else cue
-        is_down = abs(speed - target) < (TRIM if shown is HOLD else TRIM / 2)
-        if target and is_down and shown is not BRAKE:
-            return cue._replace(now=cue.now._replace(regime=HOLD))
+        is_down = abs(speed - target) < (TRIM if shown is Regime.HOLD else TRIM / 2)
+        if target and is_down and shown is not Regime.BRAKE:
+            return cue._replace(now=cue.now._replace(regime=Regime.HOLD))
         return cue
 
     def _waiting(self, time: float) -> Cue:
-        stand = Directive(STAND, 0.0, Reason(Cause.STOP, name=self.guided.booked.origin.name))
+        stand = Directive(
+            Regime.STAND, 0.0, Reason(Cause.STOP, name=self.guided.booked.origin.name)
+        )
         script, wait = self.following.script, self._journey.departure - time
         return Cue(stand, script.directives[0], None, 0.0, wait, script.arrival)
 
     def _at_signal(self, signal: float) -> Cue:
         clears, time = self._itinerary.dangers[signal], self._estimate.time
-        stand = Directive(STAND, 0.0, self.signals.reason(signal))
-        go = Directive(POWER, self.guided.route.limits.value_at(self._estimate.position))
+        stand = Directive(Regime.STAND, 0.0, self.signals.reason(signal))
+        go = Directive(Regime.POWER, self.guided.route.limits.value_at(self._estimate.position))
         wait = max(clears, self._journey.departure, time) - time
         return Cue(stand, go, None, 0.0, wait, max(clears, self.following.script.arrival))
 
     def _outranked(self, cue: Cue, target: Target) -> Cue:
         """Supervision's call to brake, unless the advice already brakes for as little."""
-        is_braking = cue.now.regime is BRAKE
+        is_braking = cue.now.regime is Regime.BRAKE
         if is_braking and cue.now.target_speed <= target.speed:
             return cue
         position, speed = self._estimate.position, self._estimate.speed
         end = target.position if target.speed else min(target.position, self.guided.booked.end)
         distance = max(end - position, 0.0)
-        brake = Directive(BRAKE, target.speed, target.reason)
+        brake = Directive(Regime.BRAKE, target.speed, target.reason)
         countdown = 2 * distance / max(speed + target.speed, 0.1)
         following = cue.next if is_braking else cue.now
         return Cue(brake, following, None, distance, countdown, cue.arrival)

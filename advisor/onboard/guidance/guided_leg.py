@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
 from advisor.model.timetable import Window
 from advisor.onboard.guidance.cue import Directive
@@ -12,6 +11,7 @@ from advisor.predict.leg import Leg
 from advisor.predict.orders import TimingPoint
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
+from advisor.words.reasons import Cause, Reason
 
 
 class Wait(NamedTuple):

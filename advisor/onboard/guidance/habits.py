@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from advisor.model.regime import BRAKE, COAST, HOLD, NONE, POWER, STAND, Regime
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.thresholds import (
     HABIT_MEMORY,
@@ -30,7 +30,7 @@ class Habits:
         self.reaction = 0.0
         """Seconds from an instruction to the handle's answer."""
         self._held, self._reactions = 0.0, 0
-        self._regime, self._since, self._time = NONE, 0.0, 0.0
+        self._regime, self._since, self._time = Regime.NONE, 0.0, 0.0
         self._awaited: tuple[float, float] | None = None
         """The handle when the instruction came, and the way that it should move."""
         self._handle: float | None = None
@@ -63,16 +63,16 @@ class Habits:
         if regime is not self._regime:
             self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
             self._regime, self._since = regime, time
-            if regime is not STAND:
-                is_stop = regime is BRAKE and cue.next.regime is STAND
+            if regime is not Regime.STAND:
+                is_stop = regime is Regime.BRAKE and cue.next.regime is Regime.STAND
                 is_long = cue.countdown > SETTLING_IN
                 self._stopping = (time, cue.countdown) if is_stop and is_long else None
         elif self._awaited and handle is not None:
             self._time_reaction(time - self._since, handle, *self._awaited)
-        if regime is STAND and self._stopping and not speed:
+        if regime is Regime.STAND and self._stopping and not speed:
             (began, planned), self._stopping = self._stopping, None
             self._stopping_losses.append(min(max((time - began) / planned - 1, -0.1), 0.3))
-        is_settled = regime is HOLD and time > self._since + SETTLING_IN
+        is_settled = regime is Regime.HOLD and time > self._since + SETTLING_IN
         if is_settled and abs(speed_error) < MOST_HOLD_ERROR and 0 < seconds < SETTLING_IN:
             # He is taken to have held exactly for a while, so that one dip is no habit.
             self._held = min(self._held + seconds, HABIT_MEMORY)
@@ -85,14 +85,14 @@ class Habits:
         lost, last = 0.0, phases[-1]
         for before, phase in zip((None, *phases), phases, strict=False):
             # A coast that starts from a hold starts off the plan's speed too, and stays so.
-            is_from_hold = before and before.regime is HOLD and position < before.end
-            if phase.regime is HOLD or (phase.regime is COAST and is_from_hold):
+            is_from_hold = before and before.regime is Regime.HOLD and position < before.end
+            if phase.regime is Regime.HOLD or (phase.regime is Regime.COAST and is_from_hold):
                 metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
                 # The energy of the error stays, so in speed it grows as a coast slows.
                 last_speed = max(phase.end_speed, 2 * MOST_HOLD_ERROR)
                 mean = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
                 lost -= self.hold_error * metres / (mean * last_speed)
-        if last.regime is BRAKE and not last.end_speed and position < last.end <= until + 1:
+        if last.regime is Regime.BRAKE and not last.end_speed and position < last.end <= until + 1:
             left = min((last.end - position) / (last.end - last.start), 1.0)
             # Most of it comes in the last metres.
             lost += self.stopping_loss * last.duration * left**0.2
@@ -109,8 +109,8 @@ class Habits:
 def _answer_to(regime: Regime, before: Regime, handle: float) -> tuple[float, float] | None:
     """Only a change that needs the handle at once shows a reaction. Braking is often left a
     while."""
-    if regime is POWER and before is not NONE and handle < 0.8:
+    if regime is Regime.POWER and before is not Regime.NONE and handle < 0.8:
         return handle, 1.0
-    if regime is COAST and handle > 0:
+    if regime is Regime.COAST and handle > 0:
         return handle, -1.0
     return None

@@ -6,7 +6,7 @@ A long train's levers are chosen in `handling`.
 import math
 
 from advisor.model.forces import air_under, drag, grade_under
-from advisor.model.regime import BRAKE, COAST, HOLD, POWER, STAND
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
@@ -65,17 +65,17 @@ class HandleAdvice:
     def _needed(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
         position, speed, (regime, target, _reason) = estimate.position, estimate.speed, cue.now
         most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
-        if regime is STAND or (regime is BRAKE and not (speed or target)):
+        if regime is Regime.STAND or (regime is Regime.BRAKE and not (speed or target)):
             pull = abs(route.coasting(position, 0.0)) / route.train.brakes.service
             return -min(HOLDING_BRAKE + pull, 1.0)
-        if regime is BRAKE:
+        if regime is Regime.BRAKE:
             return self._braking(route, estimate, cue)
-        if regime is HOLD:
+        if regime is Regime.HOLD:
             return holding(route, position, speed, min(target, most))
-        if regime is POWER and cue.next.regime is HOLD:
+        if regime is Regime.POWER and cue.next.regime is Regime.HOLD:
             most = min(most, max(target, cue.next.target_speed))
         limited = handle_for(route, (most - speed) / NEARING, position, speed)
-        return min(limited, 0.0) if regime is COAST else limited
+        return min(limited, 0.0) if regime is Regime.COAST else limited
 
     def _braking(self, route: Route, estimate: Estimate, cue: Cue) -> float:
         position, speed, target = estimate.position, estimate.speed, cue.now.target_speed

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.model import freight
 from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.loading import AS_BOOKED, Loading
-from advisor.model.units import Floats
-from advisor.onboard.positioning.report import MEASURED, Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.predict.route import SPEED_STEP, Route
 
 MASS_BOUNDS, RESISTANCE_BOUNDS = (0.6, 1.6), (0.4, 3.0)
@@ -107,7 +107,7 @@ class Learning:
         if is_dead or has_braked:
             self._braked_until = estimate.time + self._release
         is_free = estimate.time > self._braked_until and estimate.speed > SLOWEST
-        if not (last and is_free and estimate.quality is MEASURED and is_known):
+        if not (last and is_free and estimate.quality is Quality.MEASURED and is_known):
             self._start = None
         elif self._start is None or not 0 < estimate.time - last.time < 2 * self._window:
             self._begin(estimate)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import Floats
 from advisor.model.regime import Regime
-from advisor.model.units import Floats
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.script import Script

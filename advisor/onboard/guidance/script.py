@@ -3,8 +3,7 @@
 import math
 from bisect import bisect_right
 
-from advisor.model.lookup import Graph
-from advisor.model.reasons import Cause, Reason
+from advisor.base.lookup import Graph
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calming import calmed
 from advisor.onboard.guidance.cue import Directive
@@ -17,6 +16,7 @@ from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan
 from advisor.predict.route import Route
 from advisor.predict.trace import Trace
+from advisor.words.reasons import Cause, Reason
 
 
 class Script:

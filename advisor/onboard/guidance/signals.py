@@ -3,11 +3,10 @@
 import math
 from dataclasses import replace
 
-from advisor.model.reasons import Cause, Reason
+from advisor.base.units import KMH
 from advisor.model.regime import Regime
 from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF
 from advisor.model.timetable import Window
-from advisor.model.units import KMH
 from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.guided_leg import GuidedLeg, Wait
 from advisor.onboard.guidance.pacing import Pacing
@@ -19,6 +18,7 @@ from advisor.onboard.thresholds import LEAST_NOTICE
 from advisor.predict.braking import BrakingCurve, curve_to
 from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
+from advisor.words.reasons import Cause, Reason
 
 SLOWEST = 15 * KMH
 """A signal that needs a lower mean speed than this is stopped at."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from advisor.model.errors import InputError, suggest
+from advisor.base.errors import InputError, suggest
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window

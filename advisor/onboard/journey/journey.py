@@ -4,17 +4,10 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple
 
-from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.model.timetable import Call, Window
 from advisor.model.train import Train
 from advisor.onboard.journey.itinerary import Itinerary
-from advisor.onboard.journey.states import (
-    AT_STOP,
-    JOINING,
-    RUNNING,
-    TRANSITIONS,
-    Event,
-)
+from advisor.onboard.journey.states import TRANSITIONS, Event, JourneyState
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
     DRAWING_UP,
@@ -30,6 +23,7 @@ from advisor.onboard.thresholds import (
 )
 from advisor.predict.schedule import BookedLeg
 from advisor.predict.trace import State
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
 class Attendance(Enum):
@@ -63,7 +57,7 @@ class Journey:
     def __init__(self, itinerary: Itinerary, *, keeps_time: bool) -> None:
         """A train that does not keep time leaves as soon as its dwell is over."""
         self._itinerary, self._keeps_time = itinerary, keeps_time
-        self.state, self.number = JOINING, 0
+        self.state, self.number = JourneyState.JOINING, 0
         self.visits: list[Visit] = []
         self.departure = 0.0
         """When the train may start this leg."""
@@ -83,8 +77,8 @@ class Journey:
     @property
     def is_waiting(self) -> bool:
         """At a stop, or not yet seen on a run that starts from one."""
-        is_unseen = self.state is JOINING and self.booked.origin.stops
-        return self.state is AT_STOP or is_unseen
+        is_unseen = self.state is JourneyState.JOINING and self.booked.origin.stops
+        return self.state is JourneyState.AT_STOP or is_unseen
 
     @property
     def is_departure_set(self) -> bool:
@@ -146,16 +140,16 @@ class Journey:
         return len(booked_legs) - 1, None
 
     def _event(self, estimate: Estimate) -> Event | None:
-        if self.state is RUNNING:
+        if self.state is JourneyState.RUNNING:
             booked = self.booked
             if booked.passes:
                 self._note_passes(estimate)
             return self._running(booked, estimate)
-        if self.state is AT_STOP:
+        if self.state is JourneyState.AT_STOP:
             if estimate.time >= self.departure:
                 return Event.TIME_TO_LEAVE
             return Event.MOVED_OFF if self._has_left(estimate) else None
-        return self._joining(estimate) if self.state is JOINING else None
+        return self._joining(estimate) if self.state is JourneyState.JOINING else None
 
     def _joining(self, estimate: Estimate) -> Event | None:
         number, event = self.locate(estimate)

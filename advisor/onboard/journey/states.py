@@ -12,9 +12,6 @@ class JourneyState(Enum):
     FINISHED = auto()
 
 
-JOINING, AT_STOP, RUNNING, FINISHED = JourneyState
-
-
 class Event(Enum):
     FOUND_AT_STOP = auto()
     FOUND_RUNNING = auto()
@@ -28,16 +25,16 @@ class Event(Enum):
 
 
 TRANSITIONS = {
-    (JOINING, Event.FOUND_AT_STOP): AT_STOP,
-    (JOINING, Event.FOUND_RUNNING): RUNNING,
-    (JOINING, Event.PUT_BACK): AT_STOP,
-    (AT_STOP, Event.TIME_TO_LEAVE): RUNNING,
-    (AT_STOP, Event.MOVED_OFF): RUNNING,
-    (AT_STOP, Event.PUT_BACK): AT_STOP,
-    (RUNNING, Event.STOOD_AT_STOP): AT_STOP,
-    (RUNNING, Event.RAN_THROUGH): RUNNING,
-    (RUNNING, Event.REACHED_END): FINISHED,
-    (RUNNING, Event.FOUND_BEHIND): JOINING,
-    (RUNNING, Event.PUT_BACK): AT_STOP,
-    (FINISHED, Event.PUT_BACK): AT_STOP,
+    (JourneyState.JOINING, Event.FOUND_AT_STOP): JourneyState.AT_STOP,
+    (JourneyState.JOINING, Event.FOUND_RUNNING): JourneyState.RUNNING,
+    (JourneyState.JOINING, Event.PUT_BACK): JourneyState.AT_STOP,
+    (JourneyState.AT_STOP, Event.TIME_TO_LEAVE): JourneyState.RUNNING,
+    (JourneyState.AT_STOP, Event.MOVED_OFF): JourneyState.RUNNING,
+    (JourneyState.AT_STOP, Event.PUT_BACK): JourneyState.AT_STOP,
+    (JourneyState.RUNNING, Event.STOOD_AT_STOP): JourneyState.AT_STOP,
+    (JourneyState.RUNNING, Event.RAN_THROUGH): JourneyState.RUNNING,
+    (JourneyState.RUNNING, Event.REACHED_END): JourneyState.FINISHED,
+    (JourneyState.RUNNING, Event.FOUND_BEHIND): JourneyState.JOINING,
+    (JourneyState.RUNNING, Event.PUT_BACK): JourneyState.AT_STOP,
+    (JourneyState.FINISHED, Event.PUT_BACK): JourneyState.AT_STOP,
 }

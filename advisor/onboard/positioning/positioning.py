@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from advisor.model.errors import InputError
-from advisor.model.reasons import NO_REASON, Cause, Reason
+from advisor.base.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample
 from advisor.onboard.positioning.motion import Audit, Way
 from advisor.onboard.positioning.odometry import Odometry
-from advisor.onboard.positioning.report import LOST, RECKONED, Estimate, Report
+from advisor.onboard.positioning.report import Estimate, Quality, Report
 from advisor.onboard.positioning.sensor import Reading, Sensor
 from advisor.onboard.positioning.track import JUMPED, Track
 from advisor.onboard.thresholds import (
@@ -24,6 +23,7 @@ from advisor.onboard.thresholds import (
     USUAL,
 )
 from advisor.predict.route import TABLE_REACH
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
 class Positioning:
@@ -92,7 +92,7 @@ class Positioning:
     def lost(self, time: float, trouble: Reason) -> Estimate:
         """The last that was known, for a report that cannot even be placed in time."""
         self._had_a_break = True
-        return replace(self._last, time=time, quality=LOST, trouble=trouble)
+        return replace(self._last, time=time, quality=Quality.LOST, trouble=trouble)
 
     def expected(self, time: float) -> tuple[float, float]:
         """Where the train should be about now, and how many metres out that may be."""
@@ -189,7 +189,7 @@ class Positioning:
     def _reckoned(self, estimate: Estimate, trouble: Reason) -> Estimate:
         good, track = self._good, self._track
         if good is None or track is None:
-            return replace(estimate, quality=LOST, trouble=trouble)
+            return replace(estimate, quality=Quality.LOST, trouble=trouble)
         unseen, patience, rival = estimate.time - good.time, self.patience, self._rival
         error = max(good.error, POSITION_ERROR) + USUAL * unseen**2 / 2
         if rival and (offset := abs(rival.filter.position - track.filter.position)) < TRUSTED_ERROR:
@@ -197,5 +197,5 @@ class Positioning:
             error, patience = max(error, offset + good.error), patience + REACQUIRING
             estimate = replace(estimate, speed=rival.speed)
         if unseen > patience:
-            return replace(self._last, time=estimate.time, quality=LOST, trouble=trouble)
-        return replace(estimate, error=error, quality=RECKONED, trouble=trouble)
+            return replace(self._last, time=estimate.time, quality=Quality.LOST, trouble=trouble)
+        return replace(estimate, error=error, quality=Quality.RECKONED, trouble=trouble)

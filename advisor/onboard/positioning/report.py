@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from advisor.model.reasons import NO_REASON, Reason
 from advisor.onboard.advice import Sample
 from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR
+from advisor.words.reasons import NO_REASON, Reason
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,6 @@ class Quality(Enum):
     """Only the last that was known."""
 
 
-MEASURED, RECKONED, LOST = Quality
-
-
 @dataclass(frozen=True)
 class Estimate:
     time: float
@@ -50,7 +47,7 @@ class Estimate:
     drift: float = 0.0
     """The share of the distance ahead by which the error is sure to grow."""
     is_rolling_back: bool = False
-    quality: Quality = MEASURED
+    quality: Quality = Quality.MEASURED
     trouble: Reason = NO_REASON
     """Why it is not measured."""
 

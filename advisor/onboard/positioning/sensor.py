@@ -4,9 +4,9 @@ import math
 from collections import deque
 from dataclasses import replace
 
-from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.onboard.positioning.report import Report
 from advisor.onboard.thresholds import DEAD_RECKONING, MISSED_REPORTS, SIGMAS
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 RECEIVER_WANDER = 0.1
 """In m²/s: a fix strays by a metre or two in half a minute."""

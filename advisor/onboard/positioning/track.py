@@ -2,11 +2,11 @@
 
 import math
 
-from advisor.model.reasons import NO_REASON, Cause, Reason
 from advisor.onboard.positioning.kalman import Kalman
 from advisor.onboard.positioning.motion import Standstill, Way
 from advisor.onboard.positioning.sensor import Reading
 from advisor.onboard.thresholds import HARDEST, POSITION_PLAY, SIGMAS, SPEED_PLAY
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 JUMPED = Reason(Cause.JUMPED)
 _ANY_SPEED = 0.0, 30.0**2

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from advisor.base.units import GRAVITY
 from advisor.kernels.stock import LongState
 from advisor.model import air_brake, freight
-from advisor.model.units import GRAVITY
 from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route
 

@@ -3,27 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from advisor.onboard.advice import (
-    EMERGENCY,
-    INDICATION,
-    INTERVENTION,
-    NORMAL,
-    OVERSPEED,
-    WARNING,
-    Status,
-)
-from advisor.onboard.positioning.report import LOST, MEASURED, Estimate
-from advisor.onboard.supervision.latch import (
-    NOTHING_SURE,
-    PAST_EMERGENCY_LIMIT,
-    PAST_SERVICE_LIMIT,
-    PERMITTED,
-    RELEASED,
-    STANDS,
-    TRANSITIONS,
-    Brake,
-    Finding,
-)
+from advisor.onboard.advice import Status
+from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
 from advisor.onboard.supervision.reservoirs import Reservoirs
 from advisor.onboard.supervision.targets import Targets
 from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR, TRIM
@@ -31,12 +13,11 @@ from advisor.predict.limits import Limit, Tolerances
 from advisor.predict.problems import Target
 from advisor.predict.reasons import limit_reason
 
-_PERMITTED = Limit.PERMITTED
 _STATUSES = dict(zip(Limit, Status, strict=True))
 _COMMANDED = {
-    RELEASED: NORMAL,
-    Brake.SERVICE: INTERVENTION,
-    Brake.EMERGENCY: EMERGENCY,
+    Brake.RELEASED: Status.NORMAL,
+    Brake.SERVICE: Status.INTERVENTION,
+    Brake.EMERGENCY: Status.EMERGENCY,
 }
 
 
@@ -55,11 +36,11 @@ class Supervisor:
         self.targets, self.reservoirs = targets, Reservoirs()
         self.has_the_brake = True
         """The train obeys our commands. Otherwise nothing is graver than a warning."""
-        self._brake = RELEASED
-        self._last, self._called = Verdict(NORMAL, math.inf), -math.inf
+        self._brake = Brake.RELEASED
+        self._last, self._called = Verdict(Status.NORMAL, math.inf), -math.inf
 
     def check(self, estimate: Estimate) -> Verdict:
-        if estimate.quality is LOST:
+        if estimate.quality is Quality.LOST:
             return Verdict(_COMMANDED[self._brake], 0.0)
         self.targets.brake_with(self.reservoirs.state(self.targets.route, estimate.time))
         alone = self._judge(estimate)
@@ -71,32 +52,32 @@ class Supervisor:
         is_called = speed > permitted - DEAD_BAND or estimate.time < self._called + LEAST_CALL
         if last.target is None:
             self._called = estimate.time
-        elif self._brake is not RELEASED or (speed > 0 and is_called):
-            status, target = max(status, OVERSPEED), target or last.target
+        elif self._brake is not Brake.RELEASED or (speed > 0 and is_called):
+            status, target = max(status, Status.OVERSPEED), target or last.target
             is_urgent |= last.is_urgent
-        status = max(min(status, WARNING), _COMMANDED[self._brake])
-        if status is EMERGENCY and target and speed <= target.speed:
+        status = max(min(status, Status.WARNING), _COMMANDED[self._brake])
+        if status is Status.EMERGENCY and target and speed <= target.speed:
             target = target._replace(speed=0.0)
         self._last = Verdict(status, permitted, target, is_urgent)
         return self._last
 
     def _finding(self, estimate: Estimate, status: Status, permitted: float) -> Finding:
-        if status >= INTERVENTION and self.has_the_brake:
+        if status >= Status.INTERVENTION and self.has_the_brake:
             # With no command of the service brake, the emergency brake takes its place.
-            is_service = status is INTERVENTION and self.targets.commands_service_brake
-            return PAST_SERVICE_LIMIT if is_service else PAST_EMERGENCY_LIMIT
-        if estimate.quality is not MEASURED or estimate.speed > permitted:
-            return NOTHING_SURE
-        return PERMITTED if estimate.speed else STANDS
+            is_service = status is Status.INTERVENTION and self.targets.commands_service_brake
+            return Finding.PAST_SERVICE_LIMIT if is_service else Finding.PAST_EMERGENCY_LIMIT
+        if estimate.quality is not Quality.MEASURED or estimate.speed > permitted:
+            return Finding.NOTHING_SURE
+        return Finding.PERMITTED if estimate.speed else Finding.STANDS
 
     def _judge(self, estimate: Estimate) -> Verdict:
         """What this estimate alone calls for."""
         position, speed, doubt = estimate.position, estimate.speed, estimate.doubt
         permitted = ceiling = self.targets.ceilings.least(position - doubt, position + doubt)
-        status, target, is_urgent = NORMAL, None, False
+        status, target, is_urgent = Status.NORMAL, None, False
         if speed > ceiling + DEAD_BAND:
             status, target = self._over_ceiling(estimate, ceiling)
-            is_urgent = status > OVERSPEED
+            is_urgent = status > Status.OVERSPEED
         for curves, is_platform in self.targets.near(estimate):
             # A platform is no danger, so the doubt about where it is does not count against a
             # train.
@@ -109,14 +90,14 @@ class Supervisor:
                 applied=self.targets.applied,
             )
             permitted = min(permitted, allowed)
-            if limit > _PERMITTED or speed > allowed + DEAD_BAND:
-                status = max(status, _STATUSES[limit], OVERSPEED)
-                is_urgent |= status > OVERSPEED or speed > curves.target.speed + TRIM
+            if limit > Limit.PERMITTED or speed > allowed + DEAD_BAND:
+                status = max(status, _STATUSES[limit], Status.OVERSPEED)
+                is_urgent |= status > Status.OVERSPEED or speed > curves.target.speed + TRIM
                 is_urgent |= not curves.target.speed
                 if target is None or allowed == permitted:
                     target = curves.target
             elif limit and speed > curves.target.speed + DEAD_BAND:
-                status = max(status, INDICATION)
+                status = max(status, Status.INDICATION)
         return Verdict(status, permitted, target, is_urgent)
 
     def _over_ceiling(self, estimate: Estimate, ceiling: float) -> tuple[Status, Target]:
@@ -128,4 +109,4 @@ class Supervisor:
         under = range(posted.index_at(tail), posted.index_at(position + error) + 1)
         start = posted.rows.starts[min(under, key=posted.rows.values.__getitem__)]
         reason = limit_reason(route, start, is_ahead=False)
-        return Status(OVERSPEED + grades), Target(position, ceiling, reason)
+        return Status(Status.OVERSPEED + grades), Target(position, ceiling, reason)

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from advisor.model.lookup cimport Lookup
+from advisor.base.lookup cimport Lookup
 from advisor.onboard.positioning.report cimport Estimate
 
 cdef double TRUSTED_ERROR

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Set
 from typing import NamedTuple
 
-from advisor.model.reasons import Cause, Reason
 from advisor.onboard.margins import platform_overlap
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.reservoirs import CHARGED, AirState, braked_as
@@ -15,6 +14,7 @@ from advisor.predict.problems import Target, lower_limits
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.predict.target_curves import curves_for
+from advisor.words.reasons import Cause, Reason
 
 
 class Watched(NamedTuple):

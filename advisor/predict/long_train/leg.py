@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, Floats
 from advisor.kernels.haul import Haul
 from advisor.kernels.road import Road
 from advisor.kernels.stock import LongState
 from advisor.model.forces import grade_under
 from advisor.model.freight import parked_on
-from advisor.model.units import KMH, Floats
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.stock import stock_of
 from advisor.predict.route import Route

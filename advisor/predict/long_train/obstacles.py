@@ -2,16 +2,16 @@
 
 import math
 
+from advisor.base.units import KN, PER_MILLE
 from advisor.model import freight
 from advisor.model.forces import drag
-from advisor.model.measures import shown
-from advisor.model.units import KN, PER_MILLE
 from advisor.predict import problems
 from advisor.predict.long_train.leg import OVER, LongLeg, LongRun
 from advisor.predict.long_train.reading import slow_descents, steepest
 from advisor.predict.long_train.stock import breakaway_force, strongest_effort
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
+from advisor.words.measures import shown
 
 
 def slow_notes(long: LongLeg, run: LongRun) -> list[str]:

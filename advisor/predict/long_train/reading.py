@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.model.levers import Levers, agrees
-from advisor.model.reasons import Cause, Reason
 from advisor.model.regime import Regime
-from advisor.model.units import KMH, PER_MILLE, Floats
 from advisor.predict.long_train.leg import AIM, NOTCH, PSI, LongLeg, LongRun
 from advisor.predict.reasons import reasons_for
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
 from advisor.predict.trace import REGIMES
+from advisor.words.reasons import Cause, Reason
 
 BRIEF = 8.0
 """Seconds. A shorter phase is only the handle passing through, and joins a neighbour if it can."""

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from advisor.base.units import GRAVITY, Floats
 from advisor.kernels.stock import Stock
 from advisor.model import air_brake, freight
 from advisor.model.levers import HANDOVER_SPEED, NOTCHES
 from advisor.model.train import Couplers, Train
-from advisor.model.units import GRAVITY, Floats
 from advisor.predict.route import Route
 
 COUPLER_SHARE = 0.75

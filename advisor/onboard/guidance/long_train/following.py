@@ -7,8 +7,7 @@ from typing import TypeAlias
 
 from advisor.kernels.stock import LongState
 from advisor.model.levers import agrees
-from advisor.model.reasons import NO_REASON, Cause, Reason
-from advisor.model.regime import NONE, STAND
+from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.following import Following
 from advisor.onboard.guidance.guided_leg import GuidedLeg
@@ -22,6 +21,7 @@ from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import BRIEF, read
 from advisor.predict.long_train.timing import Timing
 from advisor.predict.trace import State
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 RERUN, RETIME = 4.0, 20.0
 """The least seconds between runs of the same pace, and between new paces."""
@@ -115,7 +115,7 @@ class LongFollowing:
     def _retimed(self, state: LongState, known: LongRun, *, is_decided: bool) -> LongRun:
         (position, speed, time), guided = state.motion, self.guided
         self._retimed_at = time
-        course, regime = guided.leg.course, self._handling.regime if is_decided else STAND
+        course, regime = guided.leg.course, self._handling.regime if is_decided else Regime.STAND
         if not self._pacing.keeps_time or position > course.end - 1:
             return known
         position = max(position, course.start)
@@ -136,7 +136,7 @@ class LongFollowing:
             stall = Reason(Cause.HELD) if end < trace.position[0] + HERE else NO_REASON
         self.stall = NO_REASON if trace.arrives else stall
         self._run: LongRun = run
-        self.script: Script = Script(guided, trace, self._fastest, NONE, reading)
+        self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
         self._index, self._behind = 0, 0.0
         self._rerun_at = self._named_at = trace.start_time
 

@@ -2,12 +2,11 @@
 
 import math
 
+from advisor.base.units import KMH
 from advisor.kernels.stock import LongState
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.levers import NOTCHES, Levers
-from advisor.model.reasons import NO_REASON
-from advisor.model.regime import BRAKE, STAND, Regime
-from advisor.model.units import KMH
+from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
 from advisor.onboard.guidance.cue import Cue
 from advisor.onboard.guidance.long_train.slack import SlackWatch
@@ -15,6 +14,7 @@ from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.trace import REGIMES, State
+from advisor.words.reasons import NO_REASON
 
 DECIDING = 1.0
 """Seconds between decisions, as in a plan."""
@@ -89,7 +89,7 @@ class Handling:
 
     def decide(self, estimate: Estimate) -> bool:
         """Returns whether it was time to."""
-        is_due = self._observe(estimate) or self.regime is STAND
+        is_due = self._observe(estimate) or self.regime is Regime.STAND
         if is_due:
             self._long.haul.decide(self._advised)
         return is_due
@@ -103,7 +103,7 @@ class Handling:
         if verdict.status >= Status.INTERVENTION:
             state.set_notch(-NOTCHES)
             state.order(long.stock, FULL_REDUCTION_PSI, True)
-        elif cue.now.regime is STAND:
+        elif cue.now.regime is Regime.STAND:
             self._observe(estimate)
             long.haul.park(state)
         elif verdict.target and verdict.is_urgent:
@@ -115,7 +115,7 @@ class Handling:
 
     def overshoot(self, cue: Cue, handle: float | None) -> float | None:
         """Metres past its place at which the target speed is reached, at the driver's levers."""
-        if handle is None or cue.now.regime is not BRAKE:
+        if handle is None or cue.now.regime is not Regime.BRAKE:
             return None
         (position, speed, time), target = self._advised.motion, cue.now.target_speed
         if speed <= target:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from advisor.base.units import GRAVITY
 from advisor.model import freight
-from advisor.model.reasons import NO_REASON, Cause, Reason
-from advisor.model.units import GRAVITY
 from advisor.predict.route import Route
+from advisor.words.reasons import NO_REASON, Cause, Reason
 
 LOOK_AHEAD = (10.0, 20.0, 30.0)
 """Seconds."""

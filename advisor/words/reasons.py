@@ -7,11 +7,10 @@ from functools import cache
 from string import Formatter
 from typing import NamedTuple
 
-from advisor.model.kernels.records import quick
-from advisor.model.language import later, translated
-from advisor.model.measures import Unit, shown
-from advisor.model.posts import post_label
-from advisor.model.units import KMH, PER_MILLE, clock
+from advisor.base.units import KMH, PER_MILLE
+from advisor.words.language import later, translated
+from advisor.words.measures import Unit, clock, shown
+from advisor.words.posts import post_label
 
 
 class Cause(Enum):
@@ -95,7 +94,6 @@ ALERTS = (
 """In order of priority. Only one is shown."""
 
 
-@quick
 class Reason(NamedTuple):
     """`str` words it, in the language in use."""
 

@@ -1,10 +1,23 @@
 """The units of what a driver reads. Like the language, they are metric until a command chooses."""
 
 import math
+from enum import StrEnum
 from typing import NamedTuple
 
-from advisor.model.language import _, decimal, later
-from advisor.model.units import FOOT, KM, KMH, MILE, MPH, YARD, Units
+from advisor.base.units import FOOT, KM, KMH, MILE, MPH, YARD
+from advisor.words.language import _, decimal, later
+
+
+class Units(StrEnum):
+    """What a driver reads speeds and distances in."""
+
+    METRIC = "metric"
+    IMPERIAL = "imperial"
+
+    @property
+    def hold_step_kmh(self) -> float:
+        """A driver is asked to hold multiples of this."""
+        return 5.0 if self is Units.METRIC else 5 * MPH / KMH
 
 
 class Unit(NamedTuple):
@@ -57,3 +70,9 @@ def use_units(units: Units) -> None:
 
 def shown() -> Measures:
     return _shown
+
+
+def clock(seconds: float) -> str:
+    """Seconds after midnight as `10:42:17`."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60 % 24:02d}:{minutes % 60:02d}:{second:02d}"

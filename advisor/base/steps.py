@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from advisor.model.lookup import Lookup, joined
-from advisor.model.units import Floats
+from advisor.base.lookup import Lookup, joined
+from advisor.base.units import Floats
 
 
 def merged(*positions: ArrayLike) -> Floats:

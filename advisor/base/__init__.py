@@ -1,0 +1,1 @@
+"""Errors, SI units and step functions. Nothing here knows of railways."""
