@@ -10,7 +10,7 @@ from textual.geometry import Region
 from advisor.cab.app import CabApp
 from advisor.cab.screens.cab import CabScreen
 from advisor.cab.widgets.panel import Panel
-from advisor.cli.training import heading_of
+from advisor.cli.training import header_of
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_scenario
 from advisor.onboard.advisor import Advisor
@@ -22,7 +22,7 @@ from benchmarks.speed import fastest
 async def measure(name: str, size: tuple[int, int]) -> None:
     scenario = load_scenario(name)
     session = simulated_session(Advisor(scenario), scripted_driver("follow", scenario, 0, None), 0)
-    exercise = Exercise(session, heading_of(session, "", Mode.DEMO, None))
+    exercise = Exercise(session, header_of(session, "", Mode.DEMO, None))
     for _ in range(1500):
         exercise.step()
     app = CabApp(exercise)

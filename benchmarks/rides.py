@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from advisor.base.units import KMH, KWH, Floats
-from advisor.cli.training import heading_of
+from advisor.cli.training import header_of
 from advisor.files import load_line, load_train
 from advisor.files.rides import load_ride
 from advisor.model.geography import METRES_PER_DEGREE, Geography
@@ -126,7 +126,7 @@ def _played(exercise: Exercise, tape: Tape) -> Iterator[Moment]:
 def advise(ride: Ride, scenario: Scenario, *, logs: bool = False) -> str:
     tape = Tape(ride)
     session = Session(Advisor(scenario), tape, Controls())
-    exercise = Exercise(session, heading_of(session, "", Mode.GUIDED, None), owns_time=False)
+    exercise = Exercise(session, header_of(session, "", Mode.GUIDED, None), owns_time=False)
     moments = list(_played(exercise, tape))
     if logs:
         for _key, (moment, *_rest) in groupby(

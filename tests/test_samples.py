@@ -41,9 +41,9 @@ def test_a_scenario_with_a_real_train_and_speed_hold():
 
 
 def test_a_record_with_a_device_s_clock_and_drift_and_posts_that_repeat():
-    heading, _frames = read_record(SAMPLES / "record_2.run")
-    run = heading.scenario
-    assert (heading.installation, run.units) == ((0.005, 1.0), Units.IMPERIAL)
+    header, _frames = read_record(SAMPLES / "record_2.run")
+    run = header.scenario
+    assert (header.installation, run.units) == ((0.005, 1.0), Units.IMPERIAL)
     assert run.line.span(run.restrictions[0]) == pytest.approx((850, 950))
     assert run.line.special_limits.categories == ["freight"]
     assert run.line.neutral.spans(2400) == [pytest.approx((1500, 1700, 1))]

@@ -46,7 +46,7 @@ def draw_chart(chart: Grid, debrief: Debrief) -> None:
             chart.paste(_AXIS_WIDTH, y, plot)
             y += rows
     posts = Grid(width, 1)
-    draw_posts(posts, window, debrief.heading.scenario.line.posts)
+    draw_posts(posts, window, debrief.header.scenario.line.posts)
     chart.paste(_AXIS_WIDTH, y, posts)
     _label(chart, y, shown().far.symbol)
 

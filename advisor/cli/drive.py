@@ -148,17 +148,17 @@ def command(
             session = Session(advisor, transport, controls, -depart_in, installation)
         else:
             session = simulated_session(advisor, scripted, seed)
-        heading = training.heading_of(
+        header = training.header_of(
             session,
             _who(trainee, "device" if port and headless and not driver else name),
             Mode(mode or (Mode.DEMO if name else Mode.GUIDED)),
             brake_share,
         )
-        keeper = None if no_record else Keeper(heading, record, in_blocks=headless and not port)
+        keeper = None if no_record else Keeper(header, record, in_blocks=headless and not port)
         if headless and keeper and keeper.recorder:
             # Ctrl+C must not cost the last block.
             stack.callback(keeper.recorder.close)
-        exercise = Exercise(session, heading, keeper, owns_time=not port)
+        exercise = Exercise(session, header, keeper, owns_time=not port)
         trouble = ""
         if headless:
             trouble = run_to_end(

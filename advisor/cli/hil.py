@@ -147,12 +147,12 @@ def _drive(case: Case, train: Firmware | None, baud: int, seen: Observed, paths:
         probe = stack.enter_context(contextlib.closing(Probe(port, seen, received, sent)))
         session = Session(Advisor(case.scenario), probe, Controls(), 0.0, case.installation)
         session.controls.driver = _driver(case, session)
-        heading = training.heading_of(session, case.name, Mode.DEMO, None)
-        recorder = stack.enter_context(contextlib.closing(Recorder(record, heading)))
+        header = training.header_of(session, case.name, Mode.DEMO, None)
+        recorder = stack.enter_context(contextlib.closing(Recorder(record, header)))
         session.tap = recorder.write
         probe.listen_to(session)
         # It acts on the scenario's scripted events.
-        exercise = Exercise(session, heading, owns_time=False)
+        exercise = Exercise(session, header, owns_time=False)
         trouble = run_to_end(session, case.until, is_patient=False)
     if recorder.trouble:
         raise OSError(None, recorder.trouble)

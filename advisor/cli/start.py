@@ -42,7 +42,7 @@ def _start(units: Units, choices: Choices) -> Exercise:
     is_demo = choices.mode is Mode.DEMO
     driver = scripted_driver("follow", advisor.scenario, 0, None) if is_demo else None
     session = simulated_session(advisor, driver, 0)
-    heading = training.heading_of(
+    header = training.header_of(
         session, "follow" if is_demo else choices.trainee, choices.mode, None
     )
-    return Exercise(session, heading, Keeper(heading, None))
+    return Exercise(session, header, Keeper(header, None))

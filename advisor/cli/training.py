@@ -16,7 +16,7 @@ from advisor.training.exercise import Exercise
 from advisor.training.history import History
 from advisor.training.mode import Mode
 from advisor.training.playback import Playback
-from advisor.training.record import Heading, read_record
+from advisor.training.record import Header, read_record
 from advisor.training.summary import summary
 from advisor.words.language import LANGUAGES, use_language
 
@@ -49,10 +49,10 @@ def login_name() -> str:
         return ""
 
 
-def heading_of(session: Session, trainee: str, mode: Mode, brake_share: float | None) -> Heading:
+def header_of(session: Session, trainee: str, mode: Mode, brake_share: float | None) -> Header:
     now = datetime.now().astimezone()
     scenario, start = session.advisor.scenario, session.start_time
-    return Heading(scenario, trainee, mode, now, start, brake_share, session.installation)
+    return Header(scenario, trainee, mode, now, start, brake_share, session.installation)
 
 
 def open_replay(run: str | None) -> tuple[Exercise, Playback]:
@@ -64,9 +64,9 @@ def open_replay(run: str | None) -> tuple[Exercise, Playback]:
         if run is not None and int(run) not in records:
             raise InputError(f"there is no run {run}. `advisor history` lists them.")
         run = records[max(records) if run is None else int(run)]
-    heading, frames = read_record(Path(run))
-    playback = Playback(heading, frames)
-    return Exercise(playback.session, heading, is_replay=True), playback
+    header, frames = read_record(Path(run))
+    playback = Playback(header, frames)
+    return Exercise(playback.session, header, is_replay=True), playback
 
 
 def run_out(exercise: Exercise) -> Debrief:

@@ -20,7 +20,7 @@ def debrief_page(debrief: Debrief) -> str:
 
 
 def _figure(debrief: Debrief) -> Figure:
-    line, speeds = debrief.heading.scenario.line, debrief.speeds
+    line, speeds = debrief.header.scenario.line, debrief.speeds
     figure, panels = plots.figure_along(line, speeds.position, [3.2, 1.3, 1.6, 1])
     speed, handle, energy, height = panels
     km = plots.abscissas(line, speeds.position)

@@ -16,7 +16,7 @@ from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
 from advisor.training.log import Findings, Log
 from advisor.training.mode import Mode
 from advisor.training.next_time import next_time
-from advisor.training.record import Heading
+from advisor.training.record import Header
 from advisor.training.waste import Cost, Waste
 from advisor.words.language import _
 from advisor.words.measures import shown
@@ -60,7 +60,7 @@ class Speeds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Debrief:
-    heading: Heading
+    header: Header
     outcome: Outcome
     parts: dict[Part, float]
     """The points won of each."""
@@ -90,9 +90,9 @@ class Debrief:
 
     @property
     def pass_mark(self) -> float | None:
-        if lesson := self.heading.scenario.lesson:
+        if lesson := self.header.scenario.lesson:
             return lesson.pass_mark
-        return EXAM_MARK if self.heading.mode is Mode.EXAM else None
+        return EXAM_MARK if self.header.mode is Mode.EXAM else None
 
     @property
     def passed(self) -> bool | None:
@@ -107,7 +107,7 @@ class Debrief:
             return _("The train parted behind vehicle {number}", number=self.outcome.parted)
         if (signal := self.outcome.signal_passed) is None:
             return ""
-        place = self.heading.scenario.line.posts.label(signal)
+        place = self.header.scenario.line.posts.label(signal)
         return _("Failed: passed the signal at {place} at danger", place=place)
 
     @property
@@ -139,13 +139,13 @@ class Debrief:
 
     @property
     def _fails_outright(self) -> bool:
-        return self.heading.mode is Mode.EXAM and self.outcome.interventions > 0
+        return self.header.mode is Mode.EXAM and self.outcome.interventions > 0
 
 
-def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
+def debrief_of(header: Header, log: Log, outcome: Outcome) -> Debrief:
     """Each leg has an equal share of the points, which it earns only if it is driven to its end.
     Safety is the exception: its faults come off the whole run's points."""
-    calls = heading.scenario.timetable.calls
+    calls = header.scenario.timetable.calls
     # Legs behind the place where the train was joined are not its driver's.
     behind = log.legs[0].guided.number if log.legs else 0
     share = 1 / (1 + sum(call.stops for call in calls[1:-1]) - behind)
@@ -185,12 +185,12 @@ def debrief_of(heading: Heading, log: Log, outcome: Outcome) -> Debrief:
         for leg, waste in done
     ]
     return Debrief(
-        heading,
+        header,
         outcome,
         parts,
         worst,
         results,
-        _speeds(heading, legs),
+        _speeds(header, legs),
         log.restarts,
         _excused(legs),
         causes,
@@ -253,8 +253,8 @@ def _energy_remarks(costs: list[tuple[Driven, Cost]], lost: float, used: float) 
     ]
 
 
-def _speeds(heading: Heading, legs: list[Driven]) -> Speeds:
-    scenario = heading.scenario
+def _speeds(header: Header, legs: list[Driven]) -> Speeds:
+    scenario = header.scenario
     if not legs:
         ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
         return Speeds(ends, *np.full((6, 2), np.nan))

@@ -25,7 +25,7 @@ from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
 from advisor.training.log import Log
 from advisor.training.mode import Mode
-from advisor.training.record import Heading
+from advisor.training.record import Header
 from advisor.words.language import _, later
 from advisor.words.measures import shown
 
@@ -70,22 +70,22 @@ class Exercise:
     def __init__(
         self,
         session: Session,
-        heading: Heading,
+        header: Header,
         keeper: Keeper | None = None,
         *,
         owns_time: bool = True,
         is_replay: bool = False,
     ) -> None:
         self.session, self.keeper, self.controls = session, keeper, session.controls
-        self.mode, self.owns_time = heading.mode, owns_time
-        self._heading, self._is_replay = heading, is_replay
+        self.mode, self.owns_time = header.mode, owns_time
+        self._header, self._is_replay = header, is_replay
         self._log = Log(session.advisor.journey, session.advisor.guidance)
         self._learning = session.advisor.guidance.learning
-        self._events = [*heading.scenario.events, *late_events(heading.scenario)]
-        self._loading, self._learned = heading.scenario.real_train, AS_BOOKED
+        self._events = [*header.scenario.events, *late_events(header.scenario)]
+        self._loading, self._learned = header.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
         self._time, self._helped_until = session.start_time, -math.inf
-        lesson = heading.scenario.lesson
+        lesson = header.scenario.lesson
         self._notice = _(lesson.goal) if lesson else ""
         self._notice_until, self._is_joined = 0.0, False
         self.warnings: list[str] = []
@@ -122,7 +122,7 @@ class Exercise:
     @cached_property
     def debrief(self) -> Debrief:
         """Ends the run, wherever the train is."""
-        debrief = debrief_of(self._heading, self._log, self.session.outcome())
+        debrief = debrief_of(self._header, self._log, self.session.outcome())
         if self.keeper:
             self.keeper.close(debrief)
         return debrief
@@ -207,7 +207,7 @@ class Exercise:
             self._make(event.change)
 
     def _tell_of_start(self, sample: Sample) -> None:
-        scenario = self._heading.scenario
+        scenario = self._header.scenario
         start, label = scenario.position(scenario.timetable.calls[0]), scenario.line.posts.label
         if abs(sample.position - start) > MISSED:
             text = later("Joined at {place}; the run starts at {start}")

@@ -9,7 +9,7 @@ from advisor.base.units import KWH
 from advisor.files.database import data_folder, transaction
 from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
-from advisor.training.record import Heading
+from advisor.training.record import Header
 
 MIGRATIONS = (
     """CREATE TABLE runs (
@@ -48,18 +48,18 @@ class History:
         self.folder = data_folder()
         self._path = self.folder / "history.sqlite"
 
-    def begin(self, heading: Heading, record: Path) -> int:
+    def begin(self, header: Header, record: Path) -> int:
         """Entered at the start, so that a run that is killed can still be found."""
-        scenario, record = heading.scenario, record.absolute()
+        scenario, record = header.scenario, record.absolute()
         # Kept relative, so that the data folder can be moved.
         record = record.relative_to(self.folder) if record.is_relative_to(self.folder) else record
-        started = heading.started.isoformat(timespec="seconds")
-        names = (heading.trainee, scenario.name, scenario.train.name, scenario.rail.name)
+        started = header.started.isoformat(timespec="seconds")
+        names = (header.trainee, scenario.name, scenario.train.name, scenario.rail.name)
         with self._open() as database:
             cursor = database.execute(
                 "INSERT INTO runs (started, trainee, scenario, train, rail, mode, record) "
                 "VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (started, *names, heading.mode.value, str(record)),
+                (started, *names, header.mode.value, str(record)),
             )
             return cursor.lastrowid or 0
 

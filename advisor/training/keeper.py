@@ -6,7 +6,7 @@ from pathlib import Path
 from advisor.base.errors import InputError
 from advisor.training.debrief import Debrief
 from advisor.training.history import History
-from advisor.training.record import Heading, Recorder
+from advisor.training.record import Header, Recorder
 from advisor.words.language import _
 
 
@@ -14,17 +14,17 @@ class Keeper:
     """Only a `path` that the user gave is worth refusing the run for. Other trouble is reported,
     and the run goes on."""
 
-    def __init__(self, heading: Heading, path: Path | None, *, in_blocks: bool = False) -> None:
+    def __init__(self, header: Header, path: Path | None, *, in_blocks: bool = False) -> None:
         self._history, self._trouble = History(), ""
         self.recorder: Recorder | None = None
         self.number: int | None = None
-        name = f"{heading.started:%Y%m%d-%H%M%S}-{os.urandom(3).hex()}.run"
+        name = f"{header.started:%Y%m%d-%H%M%S}-{os.urandom(3).hex()}.run"
         try:
             if path is None:
                 (self._history.folder / "runs").mkdir(parents=True, exist_ok=True)
             file = path or self._history.folder / "runs" / name
-            self.recorder = Recorder(file, heading, in_blocks=in_blocks)
-            self.number = self._history.begin(heading, self.recorder.path)
+            self.recorder = Recorder(file, header, in_blocks=in_blocks)
+            self.number = self._history.begin(header, self.recorder.path)
         except OSError as error:
             if path:
                 raise InputError(f"{path}: {error.strerror}. Give a new file's name.") from None

@@ -7,7 +7,7 @@ from advisor.link.messages import AdviceFrame, Command, DeskHandle
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session
-from advisor.training.record import Heading
+from advisor.training.record import Header
 
 _FIRST_FIELDS = 8
 _OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
@@ -16,14 +16,14 @@ _OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
 class Playback:
     """Gives one recorded sample at each read, and checks the answer against the recorded one."""
 
-    def __init__(self, heading: Heading, frames: bytes) -> None:
+    def __init__(self, header: Header, frames: bytes) -> None:
         self.answers = self.differences = 0
         self._lines, self._framer = io.BytesIO(frames), Framer()
         self._expected: AdviceFrame | None = None
         self._handle = 0.0
-        advisor = Advisor(heading.scenario, brake_share=heading.brake_share)
+        advisor = Advisor(header.scenario, brake_share=header.brake_share)
         controls = Controls(Driver(lambda *_: self._handle))
-        self.session = Session(advisor, self, controls, heading.start_time, heading.installation)
+        self.session = Session(advisor, self, controls, header.start_time, header.installation)
 
     def read(self, timeout: float) -> bytes:
         received, self._expected = [], None

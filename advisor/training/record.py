@@ -25,7 +25,7 @@ BLOCK = 16_384
 
 
 @dataclass(frozen=True)
-class Heading:
+class Header:
     """What a run was, and all that is needed to advise it again."""
 
     scenario: Scenario
@@ -44,21 +44,21 @@ class Recorder:
     With `in_blocks` it gathers frames first, for a run that is much faster than real time.
     """
 
-    def __init__(self, path: Path, heading: Heading, *, in_blocks: bool = False) -> None:
+    def __init__(self, path: Path, header: Header, *, in_blocks: bool = False) -> None:
         self.path, self.trouble = path, ""
         self._gathered, self._block = bytearray(), 0
         self._file = path.open("xb", buffering=0)
         head = {
             "kind": KIND,
             "format": FORMAT,
-            "trainee": heading.trainee,
-            "mode": heading.mode,
-            "started": heading.started.isoformat(timespec="seconds"),
-            "start_time": heading.start_time,
-            "brake_share": heading.brake_share,
-            "drift": heading.installation.drift,
-            "utc_offset": heading.installation.utc_offset,
-            "scenario": to_json(heading.scenario),
+            "trainee": header.trainee,
+            "mode": header.mode,
+            "started": header.started.isoformat(timespec="seconds"),
+            "start_time": header.start_time,
+            "brake_share": header.brake_share,
+            "drift": header.installation.drift,
+            "utc_offset": header.installation.utc_offset,
+            "scenario": to_json(header.scenario),
         }
         self.write(json.dumps(head, allow_nan=False).encode() + b"\n")
         self._block = BLOCK if in_blocks else 0
@@ -81,8 +81,8 @@ class Recorder:
         self._file.close()
 
 
-def read_record(path: Path) -> tuple[Heading, bytes]:
-    """The heading, and the frames."""
+def read_record(path: Path) -> tuple[Header, bytes]:
+    """The header, and the frames."""
     try:
         if path.stat().st_size > LARGEST:
             raise InputError(f"{path}: the file is over {LARGEST // 10**6} MB, so it is no record.")
@@ -100,7 +100,7 @@ def read_record(path: Path) -> tuple[Heading, bytes]:
             # A record with no word of drift was advised as if an odometer with no beacons had none.
             drift = head.get("drift", None if b"@BCN" in frames else 0.0)
             installation = Installation(drift, head.get("utc_offset"))
-            return Heading(
+            return Header(
                 scenario, head["trainee"], mode, started, head["start_time"], share, installation
             ), frames
     except (ValueError, LookupError, TypeError) as error:

@@ -7,7 +7,7 @@ from advisor.words.posts import posts_json
 
 
 def summary(debrief: Debrief) -> dict[str, object]:
-    outcome, post = debrief.outcome, debrief.heading.scenario.line.posts.post
+    outcome, post = debrief.outcome, debrief.header.scenario.line.posts.post
     causes = words.rounded_causes(debrief, 2)
     return {
         "arrived": outcome.arrived,

@@ -9,8 +9,8 @@ from advisor.words.measures import shown
 
 
 def title(debrief: Debrief) -> str:
-    heading, scenario = debrief.heading, debrief.heading.scenario
-    parts = (heading.trainee, scenario.name, scenario.train.name, _(heading.mode))
+    header, scenario = debrief.header, debrief.header.scenario
+    parts = (header.trainee, scenario.name, scenario.train.name, _(header.mode))
     return " · ".join(filter(None, parts))
 
 
@@ -46,7 +46,7 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
     if outcome.max_coupler is not None:
         rows[-1] = (_("fuel"), f"{outcome.fuel_l:.0f} l") if outcome.fuel_l else rows[-1]
         rows.append((_("worst coupler force"), f"{outcome.max_coupler / KN:.0f} kN"))
-    if debrief.heading.scenario.traffic or outcome.signal_stops:
+    if debrief.header.scenario.traffic or outcome.signal_stops:
         rows[3] = (
             _("interventions, signal stops"),
             f"{outcome.interventions}, {outcome.signal_stops}",

@@ -6,7 +6,7 @@ import pytest
 from advisor.analysis.ghost import Ghost
 from advisor.base.errors import InputError
 from advisor.cab.app import CabApp
-from advisor.cli.training import heading_of
+from advisor.cli.training import header_of
 from advisor.cli.wiring import simulated_session
 from advisor.onboard.advisor import Advisor
 from advisor.training.exercise import Exercise
@@ -52,7 +52,7 @@ def test_a_ride_that_is_no_rival(ends, message):
 @synchronous
 async def test_the_cab_shows_it():
     session = simulated_session(Advisor(run()), None, 0)
-    exercise = Exercise(session, heading_of(session, "", Mode.GUIDED, None))
+    exercise = Exercise(session, header_of(session, "", Mode.GUIDED, None))
     app = CabApp(exercise, ghost=Ghost(recorded(planned(run()), run()), run()))
     async with app.run_test(size=(120, 30)) as pilot:
         cab = Cab(app, pilot)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from advisor import Advisor
-from advisor.cli.training import heading_of
+from advisor.cli.training import header_of
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Odometry
@@ -74,8 +74,8 @@ class Train:
 def run(scenario, train, installation=UNSTATED, until=3000, record=None):
     """The exercise, and every moment of it."""
     session = Session(Advisor(scenario), train, Controls(), 0.0, installation)
-    heading = heading_of(session, "", Mode.GUIDED, None)
-    exercise, moments = Exercise(session, heading, record and Keeper(heading, record)), []
+    header = header_of(session, "", Mode.GUIDED, None)
+    exercise, moments = Exercise(session, header, record and Keeper(header, record)), []
     while not exercise.finished and train.time < until:
         moments.append(exercise.step())
     return exercise, moments

@@ -8,7 +8,7 @@ from advisor.run.controls import Driver
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
-from advisor.training.record import Heading
+from advisor.training.record import Header
 
 
 def exercise_of(scenario, errs=None, mode=Mode.GUIDED, record=None, name="Ana"):
@@ -21,8 +21,8 @@ def exercise_of(scenario, errs=None, mode=Mode.GUIDED, record=None, name="Ana"):
         return handle if wrong is None else wrong
 
     session = simulated_session(Advisor(scenario), Driver(hands), 0)
-    heading = Heading(scenario, name, mode, datetime(2030, 1, 1, 9), session.start_time)
-    return Exercise(session, heading, record and Keeper(heading, record))
+    header = Header(scenario, name, mode, datetime(2030, 1, 1, 9), session.start_time)
+    return Exercise(session, header, record and Keeper(header, record))
 
 
 def drive(exercise, until=3000):
