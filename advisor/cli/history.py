@@ -9,7 +9,7 @@ from advisor.base.errors import InputError, suggest
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, print_table, write_file
 from advisor.report.csv_files import csv_bytes
-from advisor.training.history import Entry, History
+from advisor.training.history import History, HistoryEntry
 
 RECENT = 20
 
@@ -38,11 +38,11 @@ def command(trainee: str | None, csv_path: Path | None, as_json: bool) -> None:
         if not entries:
             raise InputError(f"no run is by '{trainee}'. {suggest(trainee, names)}")
     if csv_path and str(csv_path) == "-":
-        click.echo(csv_bytes([Entry._fields, *entries]), nl=False)
+        click.echo(csv_bytes([HistoryEntry._fields, *entries]), nl=False)
         return
     if csv_path:
         # The mark makes a spreadsheet read accents rightly.
-        write_file(csv_path, b"\xef\xbb\xbf" + csv_bytes([Entry._fields, *entries]))
+        write_file(csv_path, b"\xef\xbb\xbf" + csv_bytes([HistoryEntry._fields, *entries]))
     if as_json:
         print_json({"runs": [entry._asdict() for entry in entries]})
     elif not entries:
@@ -55,8 +55,8 @@ def command(trainee: str | None, csv_path: Path | None, as_json: bool) -> None:
         print_table(headers, map(_run, entries if trainee else entries[-RECENT:]), "><<<<><")
 
 
-def _progress(entries: list[Entry]) -> list[tuple[str, ...]]:
-    def course(entry: Entry) -> tuple[str, str]:
+def _progress(entries: list[HistoryEntry]) -> list[tuple[str, ...]]:
+    def course(entry: HistoryEntry) -> tuple[str, str]:
         return entry.trainee, entry.scenario
 
     rows = []
@@ -69,7 +69,7 @@ def _progress(entries: list[Entry]) -> list[tuple[str, ...]]:
     return rows
 
 
-def _run(entry: Entry) -> tuple[str, ...]:
+def _run(entry: HistoryEntry) -> tuple[str, ...]:
     if entry.score is None:
         result = "cut off, or under way"
     elif not entry.arrived:

@@ -10,9 +10,9 @@ from advisor.base.units import Floats
 from advisor.model.timetable import Call
 from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
-from advisor.training.departures import Cause
+from advisor.training.deviations import WasteCause
 from advisor.training.driven import AT_THE_STOP, Driven
-from advisor.training.faults import WEIGHTS, Fault, Part, faults_of, ramp
+from advisor.training.faults import WEIGHTS, DrivingFault, Part, faults_of, ramp
 from advisor.training.log import Findings, Log
 from advisor.training.mode import Mode
 from advisor.training.next_time import next_time
@@ -71,7 +71,7 @@ class Debrief:
     restarts: int
     excused: float
     """The part of the worst lateness that was not the driver's doing."""
-    causes: dict[Cause, float]
+    causes: dict[WasteCause, float]
     """Joules, which add up to the excess over the optimum on the legs that were driven."""
     haste: float
     """Joules that arriving early cost. They are in the optimum, and so not in the excess."""
@@ -153,7 +153,7 @@ def debrief_of(header: Header, log: Log, outcome: Outcome) -> Debrief:
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
     parts = dict.fromkeys(Part, 0.0)
     remarks: dict[Part, list[Remark]] = {part: [] for part in Part}
-    every: list[Fault] = []
+    every: list[DrivingFault] = []
     for leg in legs:
         faults = faults_of(leg, outcome.overspeeds)
         every += faults
@@ -207,11 +207,11 @@ def _excused(legs: list[Driven]) -> float:
     return min(max(worst, 0.0), excusable)
 
 
-def _loss(faults: list[Fault]) -> float:
+def _loss(faults: list[DrivingFault]) -> float:
     return sum(fault.loss for fault in faults)
 
 
-def _remarks(faults: list[Fault], points: float) -> list[Remark]:
+def _remarks(faults: list[DrivingFault], points: float) -> list[Remark]:
     """Together they cost no more than the points that there were to lose."""
     each = points / max(_loss(faults), 1.0)
     return [Remark(fault.loss * each, fault.position, fault.text) for fault in faults]
@@ -224,7 +224,7 @@ def _energy_loss(wastes: list[Waste]) -> float:
 
 def _costs(
     done: list[tuple[Driven, Waste]],
-) -> tuple[list[tuple[Driven, Cost]], dict[Cause, float]]:
+) -> tuple[list[tuple[Driven, Cost]], dict[WasteCause, float]]:
     """The excess in parts, and their sums by cause. A leg under its optimum offsets the others."""
     wastes = [waste for _leg, waste in done]
     excess = max(sum(waste.used - waste.optimum for waste in wastes), 0.0)
@@ -235,8 +235,8 @@ def _costs(
         for leg, waste in (done if charged else ())
         for cost in waste.costs(waste.excess * charged / over)
     ]
-    causes = {x: sum(cost.energy for _leg, cost in costs if cost.cause is x) for x in Cause}
-    return costs, causes | {Cause.SENSOR_ERROR: max(excess - charged, 0.0)}
+    causes = {x: sum(cost.energy for _leg, cost in costs if cost.cause is x) for x in WasteCause}
+    return costs, causes | {WasteCause.SENSOR_ERROR: max(excess - charged, 0.0)}
 
 
 def _energy_remarks(costs: list[tuple[Driven, Cost]], lost: float, used: float) -> list[Remark]:
@@ -249,7 +249,7 @@ def _energy_remarks(costs: list[tuple[Driven, Cost]], lost: float, used: float) 
             *cost._replace(energy=cost.energy * min(used / whole, 1.0)).worded(leg),
         )
         for leg, cost in costs
-        if cost.departure and lost and used > 0
+        if cost.deviation and lost and used > 0
     ]
 
 

@@ -111,8 +111,8 @@ class Driven:
 
     def handle_bounds(self, model_error: float) -> tuple[Floats, Floats]:
         """The least and the most that the handle can have been."""
-        doubt = model_error + self.force_error
-        return self.handle_for(self.force - doubt), self.handle_for(self.force + doubt)
+        uncertainty = model_error + self.force_error
+        return self.handle_for(self.force - uncertainty), self.handle_for(self.force + uncertainty)
 
     def advised_speed(self, positions: Floats) -> Floats:
         speeds = self.log.plans[0].profile.speed_at(positions)

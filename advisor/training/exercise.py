@@ -37,7 +37,7 @@ OFF_TIME = 20.0
 """Seconds late or early, beyond what the plan was, that practice counts as a mistake."""
 
 
-class Run(Protocol):
+class CabRun(Protocol):
     """What the cab drives. `step` and `debrief` may block, so it calls them from a worker."""
 
     controls: Controls
@@ -65,7 +65,7 @@ class Run(Protocol):
 
 
 class Exercise:
-    """A `Run`. In a replay nothing can be changed, since the record says what happened."""
+    """A `CabRun`. In a replay nothing can be changed, since the record says what happened."""
 
     def __init__(
         self,

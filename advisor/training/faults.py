@@ -38,7 +38,7 @@ WEIGHTS = {
 }
 
 
-class Fault(NamedTuple):
+class DrivingFault(NamedTuple):
     part: Part
     loss: float
     """The share of the part that it costs: of the whole run's for safety, else of the leg's."""
@@ -53,7 +53,7 @@ def ramp(value: float, free: float, worst: float) -> float:
     return min(max((value - free) / (worst - free), 0.0), 1.0)
 
 
-def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[Fault]:
+def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault]:
     """None lies within the sensor's error. `overspeeds` are the whole run's."""
     comfort = _handling if leg.guided.route.train.couplers else _comfort
     found = (
@@ -66,7 +66,7 @@ def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[Fault]:
     return [fault for fault in found if fault.loss > 0]
 
 
-def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[Fault]:
+def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingFault]:
     for time, position, excess, limit in overspeeds:
         if leg.time[0] <= time <= leg.time[-1]:
             words = _(
@@ -75,14 +75,16 @@ def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[Fault]:
                 limit=shown().speed.figure(limit),
                 place=leg.posts.label(position),
             )
-            yield Fault(Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words)
+            yield DrivingFault(
+                Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words
+            )
 
 
-def _safety(leg: Driven) -> Iterator[Fault]:
-    def fault(points: float, row: int, text: str, **fields: object) -> Fault:
+def _safety(leg: Driven) -> Iterator[DrivingFault]:
+    def fault(points: float, row: int, text: str, **fields: object) -> DrivingFault:
         position = float(leg.position[row])
         words = _(text, place=leg.posts.label(position), **fields)
-        return Fault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
+        return DrivingFault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
 
     for rows in stretches(leg.status >= Status.INTERVENTION):
         text = later("supervision had to brake the train at {place}, from {speed}")
@@ -101,7 +103,7 @@ def _safety(leg: Driven) -> Iterator[Fault]:
         yield fault(min(4 + early / 2, 15), leg.left, text, name=name, seconds=round(early))
 
 
-def _punctuality(leg: Driven) -> Iterator[Fault]:
+def _punctuality(leg: Driven) -> Iterator[DrivingFault]:
     for call, _time, delay, _attendance in leg.log.visits:
         own = max(delay - leg.excused, 0.0) if delay > 0 else delay
         text = (
@@ -109,7 +111,7 @@ def _punctuality(leg: Driven) -> Iterator[Fault]:
             if own > 0
             else later("reached {name} {seconds} s early")
         )
-        yield Fault(
+        yield DrivingFault(
             Part.PUNCTUALITY,
             ramp(abs(own), 10, 60) / len(leg.log.visits),
             leg.posts.position(call.post),
@@ -117,7 +119,7 @@ def _punctuality(leg: Driven) -> Iterator[Fault]:
         )
 
 
-def _stopping(leg: Driven) -> Iterator[Fault]:
+def _stopping(leg: Driven) -> Iterator[DrivingFault]:
     booked = leg.guided.booked
     if not (leg.log.is_complete and booked.destination.stops):
         return
@@ -129,7 +131,7 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
     )
     rows = [stands[0] if len(stands) else -1, -1]
     errors = leg.position[rows] - booked.end
-    beyond_doubt = np.maximum(np.abs(errors) - leg.error[rows], 0.0)
+    sure_errors = np.maximum(np.abs(errors) - leg.error[rows], 0.0)
     error = float(max(errors, key=abs))
     if leg.speed[-1] > 1:
         text = later("missed the stop at {name}")
@@ -139,15 +141,15 @@ def _stopping(leg: Driven) -> Iterator[Fault]:
         text = later("stopped {far} short of the mark at {name}")
     train = leg.guided.route.train
     scale = 1 + train.length / KM if train.couplers else 1
-    yield Fault(
+    yield DrivingFault(
         Part.STOPPING,
-        sum(ramp(each / scale, 2, 25) for each in beyond_doubt.tolist()) / 2,
+        sum(ramp(each / scale, 2, 25) for each in sure_errors.tolist()) / 2,
         booked.end,
         _(text, name=booked.destination.name, far=shown().near.text(abs(error))),
     )
 
 
-def _comfort(leg: Driven) -> Iterator[Fault]:
+def _comfort(leg: Driven) -> Iterator[DrivingFault]:
     route = leg.guided.route
     harsh = 0.9 * route.train.brakes.service * route.rail.brake_factor
     for rows in stretches((leg.force < -harsh - leg.force_error) & (leg.speed > 0)):
@@ -158,19 +160,21 @@ def _comfort(leg: Driven) -> Iterator[Fault]:
             seconds=round(seconds),
             place=leg.posts.label(position),
         )
-        yield Fault(Part.COMFORT, ramp(seconds, 2, 15), position, words)
+        yield DrivingFault(Part.COMFORT, ramp(seconds, 2, 15), position, words)
     change = np.interp(leg.time + 2, leg.time, leg.force) - leg.force
     is_rolling = (leg.speed > 1) & (np.interp(leg.time + 2, leg.time, leg.speed) > 1)
     for rows in stretches((np.abs(change) > 0.85 + 2 * leg.force_error) & is_rolling):
         position = float(leg.position[rows.start])
         words = _("jolted the train at {place}", place=leg.posts.label(position))
-        yield Fault(Part.COMFORT, 0.2, position, words)
+        yield DrivingFault(Part.COMFORT, 0.2, position, words)
 
 
-def _handling(leg: Driven) -> Iterator[Fault]:
+def _handling(leg: Driven) -> Iterator[DrivingFault]:
     """A long train's comfort is its couplers'. Air that is wanting is a matter of safety."""
     for kind, position, words, roughness in handling_errors(leg):
         if kind is Mishandling.EARLY_RELEASE:
-            yield Fault(Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value)
+            yield DrivingFault(Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value)
         else:
-            yield Fault(Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value)
+            yield DrivingFault(
+                Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value
+            )

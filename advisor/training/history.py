@@ -21,7 +21,7 @@ MIGRATIONS = (
 )
 
 
-class Entry(NamedTuple):
+class HistoryEntry(NamedTuple):
     """The results are None for a run that is under way, or was cut off."""
 
     id: int
@@ -73,19 +73,21 @@ class History:
                 (outcome.arrived, debrief.score, debrief.passed, *parts, kwh, run),
             )
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[HistoryEntry]:
         """Oldest first."""
         if not self._path.exists():
             return []
         with self._open() as database:
-            rows = database.execute(f"SELECT {', '.join(Entry._fields)} FROM runs ORDER BY id")
+            rows = database.execute(
+                f"SELECT {', '.join(HistoryEntry._fields)} FROM runs ORDER BY id"
+            )
             return [
                 entry._replace(
                     record=str(self.folder / entry.record),
                     arrived=None if entry.arrived is None else bool(entry.arrived),
                     passed=None if entry.passed is None else bool(entry.passed),
                 )
-                for entry in map(Entry._make, rows)
+                for entry in map(HistoryEntry._make, rows)
             ]
 
     def _open(self) -> contextlib.AbstractContextManager[sqlite3.Connection]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from advisor.base.units import KMH
 from advisor.run.state import Outcome
-from advisor.training.departures import Cause
+from advisor.training.deviations import WasteCause
 from advisor.training.faults import Part
 from advisor.training.train_handling import Mishandling
 from advisor.words.language import later
@@ -12,18 +12,22 @@ from advisor.words.language import later
 WORTH_MENDING = 1.0
 """Points."""
 _FOR_CAUSE = {
-    Cause.LATE_COASTING: later("Next time, shut off power as soon as the advice is to coast."),
-    Cause.HIGH_SPEED: later("Next time, stay down at the advised speed, and brake when advised."),
-    Cause.NEEDLESS_BRAKING: later("Next time, brake only when advised, and no harder."),
-    Cause.UNEVEN_HOLDING: later("Next time, hold the speed with small moves of the handle."),
-    Cause.LOW_SPEED: later("Next time, get up to the advised speed, so that you can coast sooner."),
+    WasteCause.LATE_COASTING: later("Next time, shut off power as soon as the advice is to coast."),
+    WasteCause.HIGH_SPEED: later(
+        "Next time, stay down at the advised speed, and brake when advised."
+    ),
+    WasteCause.NEEDLESS_BRAKING: later("Next time, brake only when advised, and no harder."),
+    WasteCause.UNEVEN_HOLDING: later("Next time, hold the speed with small moves of the handle."),
+    WasteCause.LOW_SPEED: later(
+        "Next time, get up to the advised speed, so that you can coast sooner."
+    ),
 }
 
 
 def next_time(
     lost: Mapping[Part, float],
     remedies: Mapping[Part, str],
-    causes: Mapping[Cause, float],
+    causes: Mapping[WasteCause, float],
     outcome: Outcome,
 ) -> str:
     """Untranslated. `lost` holds the points that the driver's own faults cost, and `remedies`
@@ -42,7 +46,7 @@ def next_time(
     return remedies.get(part) or _for_part(part, causes, outcome)
 
 
-def _for_part(part: Part, causes: Mapping[Cause, float], outcome: Outcome) -> str:
+def _for_part(part: Part, causes: Mapping[WasteCause, float], outcome: Outcome) -> str:
     match part:
         case Part.SAFETY:
             return _safety(outcome)

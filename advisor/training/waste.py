@@ -19,7 +19,7 @@ from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.long_train.timing import Timing
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
-from advisor.training.departures import Cause, Departure, departures
+from advisor.training.deviations import Deviation, WasteCause, deviations
 from advisor.training.driven import Driven
 from advisor.words.language import _, decimal
 from advisor.words.measures import shown
@@ -27,27 +27,27 @@ from advisor.words.measures import shown
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
 MOST_PRICED = 10
-"""The longest departures of a section get plans of their own. The rest share those between."""
+"""The longest deviations of a section get plans of their own. The rest share those between."""
 ON_TIME = 10.0
 """Seconds."""
-_LOSE_TIME = (Cause.LOW_SPEED, Cause.NEEDLESS_BRAKING)
-_GAIN_TIME = (Cause.HIGH_SPEED, Cause.LATE_COASTING)
+_LOSE_TIME = (WasteCause.LOW_SPEED, WasteCause.NEEDLESS_BRAKING)
+_GAIN_TIME = (WasteCause.HIGH_SPEED, WasteCause.LATE_COASTING)
 
 
 class Cost(NamedTuple):
     """A part of the excess."""
 
     energy: float
-    cause: Cause
-    departure: Departure | None = None
+    cause: WasteCause
+    deviation: Deviation | None = None
 
     def worded(self, leg: Driven) -> tuple[float, str]:
-        """Where a departure began, and what to say of it."""
-        assert self.departure
-        start, end = leg.position[self.departure.rows][[0, -1]].tolist()
+        """Where a deviation began, and what to say of it."""
+        assert self.deviation
+        start, end = leg.position[self.deviation.rows][[0, -1]].tolist()
         far = shown().near.text(end - start, -1 if end - start > 50 else 0)
         place, kwh = leg.posts.label(end), decimal(self.energy / KWH, 1)
-        return start, _(self.departure.text, far=far, place=place, kwh=kwh)
+        return start, _(self.deviation.text, far=far, place=place, kwh=kwh)
 
 
 class Waste:
@@ -68,9 +68,9 @@ class Waste:
         self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
         self.optimum += sum(section.optimum for section in self._sections)
         # An estimate is as uncertain as the energy of the highest speed.
-        doubt = train.inertia * _nine_tenths(leg.speed * leg.speed_error) / train.efficiency
+        uncertainty = train.inertia * _nine_tenths(leg.speed * leg.speed_error) / train.efficiency
         self.excess = self.used - self.optimum
-        self.excess -= min(max(self.excess, 0.0), doubt)
+        self.excess -= min(max(self.excess, 0.0), uncertainty)
         # A leg downhill draws almost nothing, so the least is the energy of reaching 50 km/h.
         least = train.inertia * (50 * KMH) ** 2 / 2
         self.scale = max(sum(section.drawn for section in self._sections), least)
@@ -79,12 +79,12 @@ class Waste:
         """They add up to `total`, which is the excess or the part of it that is charged."""
         if total <= 0:
             return []
-        found = departures(self._leg)
+        found = deviations(self._leg)
         costs = [cost for each in self._sections for cost in each.costs(found) if cost.energy > 0]
         # A driver can win some back, by using the reserve of brake that the optimum keeps.
         whole = sum(cost.energy for cost in costs)
         scaled = [cost._replace(energy=cost.energy * total / whole) for cost in costs]
-        return scaled or [Cost(total, Cause.AS_ADVISED)]
+        return scaled or [Cost(total, WasteCause.AS_ADVISED)]
 
     def haste(self) -> float:
         """What the optimum would have saved, had an early train used all of its time."""
@@ -128,7 +128,7 @@ class _Section:
         slower = self._best(self._start, self._arrival + seconds)
         return max(self.optimum - slower.energy * self._inertia, 0.0)
 
-    def costs(self, of_leg: list[Departure]) -> list[Cost]:
+    def costs(self, of_leg: list[Deviation]) -> list[Cost]:
         own = [each for each in of_leg if self._first <= each.rows.start < self._last]
         priced = sorted(own, key=lambda each: -each.seconds)[:MOST_PRICED]
         ends = (min(row, self._last) for x in priced for row in (x.rows.start, x.rows.stop))
@@ -147,9 +147,9 @@ class _Section:
         causes = self._causes_of_delay()
         as_advised = _share(as_advised, [i for i in costs if own[i].cause in causes], own, costs)
         found = [Cost(energy, own[i].cause, own[i]) for i, energy in costs.items()]
-        return [*found, Cost(as_advised, Cause.AS_ADVISED)]
+        return [*found, Cost(as_advised, WasteCause.AS_ADVISED)]
 
-    def _causes_of_delay(self) -> tuple[Cause, ...]:
+    def _causes_of_delay(self) -> tuple[WasteCause, ...]:
         leg = self._leg
         if self._ends_in_halt:
             return ()
@@ -189,8 +189,8 @@ class _Section:
         )
 
 
-def _share(energy: float, among: list[int], own: list[Departure], costs: dict[int, float]) -> float:
-    """Adds to the costs of these departures, by how long each lasted. Returns what is left."""
+def _share(energy: float, among: list[int], own: list[Deviation], costs: dict[int, float]) -> float:
+    """Adds to the costs of these deviations, by how long each lasted. Returns what is left."""
     seconds = sum(own[number].seconds for number in among)
     for number in among:
         costs[number] += energy * own[number].seconds / seconds

@@ -2,7 +2,7 @@
 
 from advisor.base.units import KN, KWH
 from advisor.training.debrief import Debrief
-from advisor.training.departures import Cause
+from advisor.training.deviations import WasteCause
 from advisor.training.faults import WEIGHTS
 from advisor.words.language import _, decimal
 from advisor.words.measures import shown
@@ -65,7 +65,7 @@ def next_time(debrief: Debrief) -> str:
     return _(debrief.next_time)
 
 
-def rounded_causes(debrief: Debrief, digits: int) -> dict[Cause, float]:
+def rounded_causes(debrief: Debrief, digits: int) -> dict[WasteCause, float]:
     """In kWh, costliest first. The running total is what is rounded, so that they still add up."""
     rounded, total, before = {}, 0.0, 0.0
     for cause, energy in sorted(debrief.causes.items(), key=lambda pair: -pair[1]):

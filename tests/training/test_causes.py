@@ -13,7 +13,7 @@ from advisor.model.loading import Loading
 from advisor.onboard.guidance.learning import Learned
 from advisor.report.debrief_page import debrief_page
 from advisor.training import words
-from advisor.training.departures import Cause
+from advisor.training.deviations import WasteCause
 from advisor.training.log import Findings
 from advisor.training.summary import summary
 from tests.builders import make_line, make_scenario
@@ -23,15 +23,17 @@ from tests.training.trainee import drive, exercise_of
 CLIMB = make_scenario(make_line(4500, limits=[(0, 100)], gradients=[(0, 10)]), margin=0.5)
 """Its plan has a long hold."""
 SCENARIOS = {
-    Cause.LATE_COASTING: "lesson-3-coasting",
-    Cause.HIGH_SPEED: make_scenario(make_line(1800, limits=[(0, 50)]), "udd450", margin=0.03),
+    WasteCause.LATE_COASTING: "lesson-3-coasting",
+    WasteCause.HIGH_SPEED: make_scenario(make_line(1800, limits=[(0, 50)]), "udd450", margin=0.03),
 }
 ERRORS = {
-    Cause.LATE_COASTING: lambda t, x, v: 1.0 if 5300 < x < 6900 else None,
-    Cause.HIGH_SPEED: lambda t, x, v: 0.6 if 400 < x < 1000 else None,
-    Cause.NEEDLESS_BRAKING: lambda t, x, v: -0.6 if 1500 < x < 1650 else None,
-    Cause.UNEVEN_HOLDING: lambda t, x, v: (0.6 if t % 8 < 5 else -0.3) if 600 < x < 3000 else None,
-    Cause.LOW_SPEED: lambda t, x, v: min(7 - v, 1) / 2 if 100 < x < 900 else None,
+    WasteCause.LATE_COASTING: lambda t, x, v: 1.0 if 5300 < x < 6900 else None,
+    WasteCause.HIGH_SPEED: lambda t, x, v: 0.6 if 400 < x < 1000 else None,
+    WasteCause.NEEDLESS_BRAKING: lambda t, x, v: -0.6 if 1500 < x < 1650 else None,
+    WasteCause.UNEVEN_HOLDING: lambda t, x, v: (
+        (0.6 if t % 8 < 5 else -0.3) if 600 < x < 3000 else None
+    ),
+    WasteCause.LOW_SPEED: lambda t, x, v: min(7 - v, 1) / 2 if 100 < x < 900 else None,
 }
 SAYINGS = {
     "coasted": {"COAST"},
@@ -84,12 +86,12 @@ def test_moments_agree_with_the_advice_that_was_on_show(cause):
 
 
 def test_next_time_names_the_costliest_error():
-    assert "advice is to coast" in words.next_time(driven(Cause.LATE_COASTING)[1])
-    assert "brake only when advised" in words.next_time(driven(Cause.NEEDLESS_BRAKING)[1])
+    assert "advice is to coast" in words.next_time(driven(WasteCause.LATE_COASTING)[1])
+    assert "brake only when advised" in words.next_time(driven(WasteCause.NEEDLESS_BRAKING)[1])
 
 
 def test_the_handle_and_the_plans_energy_are_charted():
-    moments, debrief = driven(Cause.NEEDLESS_BRAKING)
+    moments, debrief = driven(WasteCause.NEEDLESS_BRAKING)
     speeds = debrief.speeds
     assert np.interp(1570, speeds.position, speeds.handle) == pytest.approx(-0.6)
     assert np.nanmax(speeds.plan_energy) == pytest.approx(
@@ -102,14 +104,14 @@ def test_the_handle_and_the_plans_energy_are_charted():
 
 @pytest.mark.parametrize("draw", [draw_debrief, draw_details, draw_whole_debrief])
 def test_a_sheet_of_any_size_can_be_drawn(draw):
-    debrief = driven(Cause.LATE_COASTING)[1]
+    debrief = driven(WasteCause.LATE_COASTING)[1]
     for width, height in ((1, 1), (30, 8), (40, 20), (200, WHOLE_HEIGHT)):
         assert 0 < len(sheet(draw, debrief, width, height).splitlines()) <= height
 
 
 def test_what_was_learned_is_told_only_once_it_is_known():
     findings = Findings(Learned(1.25, 1.4, 0.024, 0.3), Loading(1.24), -2 * KMH, 1.8)
-    debrief = replace(driven(Cause.LATE_COASTING)[1], findings=findings)
+    debrief = replace(driven(WasteCause.LATE_COASTING)[1], findings=findings)
     text, learned = " ".join(words.learned(debrief)), summary(debrief)["learned"]
     for part in ("125% ± 3%", "resistance is not yet known", "124%", "2.0 km/h under", "1.8 s"):
         assert part in text
@@ -124,7 +126,7 @@ def test_a_real_trains_halt_is_not_waste_and_its_force_is_said_to_be_estimated()
 
     scenario = make_scenario(mapped(make_line(3000, limits=[(0, 65)])))
     debrief = run(scenario, Train(receiver(noise=1.5), halts))[0].debrief
-    assert debrief.causes[Cause.NEEDLESS_BRAKING] == 0
+    assert debrief.causes[WasteCause.NEEDLESS_BRAKING] == 0
     assert np.nanmin(debrief.speeds.handle) < -0.3
     text = sheet(draw_whole_debrief, debrief, height=WHOLE_HEIGHT)
     assert all(part in text for part in ("An estimated", "from the motion", "reported no handle"))
@@ -135,5 +137,5 @@ def test_a_run_faster_than_any_plan_is_not_called_driven_as_advised():
     drive(exercise)
     causes = exercise.debrief.causes
     assert exercise.debrief.outcome.interventions > 0
-    assert causes[Cause.AS_ADVISED] < 0.1 * sum(causes.values())
-    assert min(causes[Cause.LATE_COASTING], causes[Cause.HIGH_SPEED]) > 0
+    assert causes[WasteCause.AS_ADVISED] < 0.1 * sum(causes.values())
+    assert min(causes[WasteCause.LATE_COASTING], causes[WasteCause.HIGH_SPEED]) > 0

@@ -28,7 +28,7 @@ from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
 from advisor.cab.widgets.traffic import TrafficPanel
 from advisor.model.levers import Levers
-from advisor.training.exercise import Run
+from advisor.training.exercise import CabRun
 from advisor.training.instructor import Lever
 
 Choice = TypeVar("Choice")
@@ -39,7 +39,7 @@ _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
 class CabScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = bindings()
 
-    def __init__(self, run: Run, bell: bool = False, ghost: Ghost | None = None) -> None:
+    def __init__(self, run: CabRun, bell: bool = False, ghost: Ghost | None = None) -> None:
         super().__init__()
         self._run, self._bell, self._ghost = run, Bell(bell), ghost
         self._stepper = Stepper(run, self.post_message)

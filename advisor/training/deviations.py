@@ -20,12 +20,12 @@ WELL_OFF = 0.25
 """Of the handle's travel. Nearer to the advised handle than this is a matter of taste."""
 OFF_SPEED = 3 * KMH
 SHORTEST = 3.0
-"""Seconds. A shorter departure is reaction time."""
+"""Seconds. A shorter deviation is reaction time."""
 SWING = 60.0
 """Seconds. A speed that rises and falls again within this is not being held."""
 
 
-class Cause(Enum):
+class WasteCause(Enum):
     """Of excess energy. The last two are not the driver's doing."""
 
     LATE_COASTING = later("late coasting")
@@ -38,26 +38,26 @@ class Cause(Enum):
 
     @property
     def is_drivers(self) -> bool:
-        return self not in (Cause.AS_ADVISED, Cause.SENSOR_ERROR)
+        return self not in (WasteCause.AS_ADVISED, WasteCause.SENSOR_ERROR)
 
 
-class Departure(NamedTuple):
+class Deviation(NamedTuple):
     """One kind of advice was on show in all of its rows."""
 
     rows: slice
     seconds: float
-    cause: Cause
+    cause: WasteCause
     text: str
     """Untranslated, with its fields open."""
 
 
-def departures(leg: Driven) -> list[Departure]:
+def deviations(leg: Driven) -> list[Deviation]:
     """In order. They do not overlap, and none lies within the sensor's error."""
     free, found = (leg.speed > 0) & ~_halting(leg), []
     for mask, cause, text in _kinds(leg):
         for rows, seconds in _spells(leg, mask & free, free):
             if seconds >= SHORTEST:
-                found.append(Departure(rows, seconds, cause, text))
+                found.append(Deviation(rows, seconds, cause, text))
                 free[rows] = False
     return sorted(found, key=lambda each: each.rows.start)
 
@@ -78,13 +78,13 @@ def _spells(
     return spells
 
 
-def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
+def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
     """A row belongs to the first that fits it."""
-    play = 1 / NOTCHES if leg.guided.route.train.couplers else HALF_A_NOTCH
+    tolerance = 1 / NOTCHES if leg.guided.route.train.couplers else HALF_A_NOTCH
     least, most = leg.handle_bounds(APPLIED)
     # What the advised handle asked for is never a fault, whatever the word above it.
     more, less = least - leg.advised_handle, leg.advised_handle - most
-    powers, brakes = (least > 0) & (more > play / 2), (most < 0) & (less > play / 2)
+    powers, brakes = (least > 0) & (more > tolerance / 2), (most < 0) & (less > tolerance / 2)
     to_power, to_hold, to_coast, to_brake = (
         leg.advised(regime) for regime in (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE)
     )
@@ -96,52 +96,52 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], Cause, str]]:
     return [
         (
             to_coast & powers,
-            Cause.LATE_COASTING,
+            WasteCause.LATE_COASTING,
             later("coasted {far} late before {place}: {kwh} kWh"),
         ),
         (
             to_brake & powers,
-            Cause.HIGH_SPEED,
+            WasteCause.HIGH_SPEED,
             later("powered for {far} against the advice to brake, before {place}: {kwh} kWh"),
         ),
         (
             to_hold & _swinging(leg),
-            Cause.UNEVEN_HOLDING,
+            WasteCause.UNEVEN_HOLDING,
             later("held the speed unevenly for {far} before {place}: {kwh} kWh"),
         ),
         (
             (to_coast | to_power | (to_hold & ~fast & (less > WELL_OFF))) & brakes,
-            Cause.NEEDLESS_BRAKING,
+            WasteCause.NEEDLESS_BRAKING,
             later("braked for {far} without need before {place}: {kwh} kWh"),
         ),
         (
             to_brake & brakes & (less > WELL_OFF),
-            Cause.NEEDLESS_BRAKING,
+            WasteCause.NEEDLESS_BRAKING,
             later("braked harder than advised for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_brake & (most >= 0) & (more > WELL_OFF),
-            Cause.HIGH_SPEED,
+            WasteCause.HIGH_SPEED,
             later("braked {far} late before {place}: {kwh} kWh"),
         ),
         (
             to_hold & fast,
-            Cause.HIGH_SPEED,
+            WasteCause.HIGH_SPEED,
             later("ran over the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_hold & powers & (more > WELL_OFF) & (over > -OFF_SPEED),
-            Cause.HIGH_SPEED,
+            WasteCause.HIGH_SPEED,
             later("used more power than advised for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_hold & slow,
-            Cause.LOW_SPEED,
+            WasteCause.LOW_SPEED,
             later("ran under the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
             to_power & slow & (less > WELL_OFF),
-            Cause.LOW_SPEED,
+            WasteCause.LOW_SPEED,
             later("used less power than advised for {far} before {place}: {kwh} kWh"),
         ),
     ]
