@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from advisor.analysis.batch import analyse_files
-from advisor.analysis.ride import DrivenRide, analyse_ride, both_ways
+from advisor.analysis.ride import DrivenRide, analyse_ride, both_directions
 from advisor.analysis.summary import summarise
 from advisor.cli.wiring import DRIVERS
 from advisor.files import assemble
@@ -40,7 +40,7 @@ def accuracy(runs: int, seeds: int) -> bool:
     covered: dict[str, list[bool]] = {name: [] for name in PHONES}
     numbers = itertools.count()
     for scenario, driver, run in itertools.product(scenarios, DRIVERS, range(runs)):
-        truth, routes = simulate(scenario, driver, run), both_ways(Route.of(scenario))
+        truth, routes = simulate(scenario, driver, run), both_directions(Route.of(scenario))
         for (name, phone), _ in itertools.product(PHONES.items(), range(seeds)):
             ride = analyse_ride(record(truth, scenario.line, phone, next(numbers)), routes)
             errors[name].append(ride.figures.energy / truth.energy[-1] - 1)

@@ -25,7 +25,7 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.journey.states import JourneyState
-from advisor.predict.long_train.stock import strongest_effort
+from advisor.predict.long_train.lever_forces import strongest_effort
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
 from advisor.run.state import Moment, Outcome

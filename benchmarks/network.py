@@ -19,11 +19,11 @@ from advisor.model.network import Listing, Lists, Network, Service
 from advisor.model.posts import Direction
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Timetable
-from advisor.study.calendar import calendar_of
-from advisor.study.ledger import Ledger
-from advisor.study.losses import type_march
-from advisor.study.pricing import price
-from advisor.study.statement import statement_of
+from advisor.study.restrictions.calendar import calendar_of
+from advisor.study.restrictions.ledger import Ledger
+from advisor.study.restrictions.pricing import price
+from advisor.study.restrictions.statement import statement_of
+from advisor.study.type_march import type_march
 from benchmarks.speed import fastest
 from benchmarks.synthetic import TRAINS, random_line
 

@@ -23,7 +23,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_train
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.posts import Direction, Posts
 from advisor.model.rail import RAILS

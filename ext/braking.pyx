@@ -37,9 +37,9 @@ ctypedef struct Point:
     double v
 
 
-cdef Point _build_up(Dynamics train, Course course, Point point, double way) noexcept nogil:
+cdef Point _build_up(Dynamics train, Course course, Point point, double direction) noexcept nogil:
     """Rolls through the build-up time. A speed below 0 means that the train came to rest."""
-    cdef double seconds = way * train.build_up / BUILD_UP_STEPS, grade, a
+    cdef double seconds = direction * train.build_up / BUILD_UP_STEPS, grade, a
     cdef int _step
     for _step in range(BUILD_UP_STEPS):
         grade = course.grades[

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from .dynamics cimport Track
+from .dynamics cimport TrackForces
 
 
 @cython.final
@@ -16,5 +16,5 @@ cdef class Course:
     cdef bint is_open  # it has no tunnel and no neutral section
 
 
-cdef inline Track track_at(Course course, Py_ssize_t cell) noexcept nogil:
-    return Track(course.grades[cell], course.tunnels[cell], course.live[cell])
+cdef inline TrackForces track_at(Course course, Py_ssize_t cell) noexcept nogil:
+    return TrackForces(course.grades[cell], course.tunnels[cell], course.live[cell])

@@ -16,7 +16,7 @@ from .dynamics cimport cell_of, least, most
 # fine enough that w is never off by more than this: 3 cm of braking distance.
 cdef double RAMP_ERROR = 0.02
 # Changes closer than this are one change.
-cdef double SAME_PLACE = 1e-6
+cdef double SAME_CHANGE = 1e-6
 # Metres. A shorter train is a point.
 cdef double POINT_LENGTH = 0.01
 
@@ -122,7 +122,7 @@ cdef void _lay(
         else:
             slope = (grades[front] - grades[tail]) / length
             until = least(until, grade_starts[tail + 1] + length)
-        if until > course.end - SAME_PLACE:
+        if until > course.end - SAME_CHANGE:
             until = course.end
         span = until - x
         pieces = <Py_ssize_t>most(ceil(span * sqrt(fabs(slope * pull) / (8 * RAMP_ERROR))), 1)
@@ -135,12 +135,12 @@ cdef void _lay(
         cells += pieces
         mean += slope * span
         x = until
-        while _next_start(grade_starts, front) <= x + SAME_PLACE:
+        while _next_start(grade_starts, front) <= x + SAME_CHANGE:
             front += 1
-        while tail < front and grade_starts[tail + 1] + length <= x + SAME_PLACE:
+        while tail < front and grade_starts[tail + 1] + length <= x + SAME_CHANGE:
             tail += 1
-        while _next_start(limit_starts, limit) <= x + SAME_PLACE:
+        while _next_start(limit_starts, limit) <= x + SAME_CHANGE:
             limit += 1
-        while _next_start(work_starts, work) <= x + SAME_PLACE:
+        while _next_start(work_starts, work) <= x + SAME_CHANGE:
             work += 1
     course.cells = cells

@@ -35,7 +35,7 @@ cdef enum Action:
     FULL_BRAKE  # the whole brake, reserve included
 
 # What the track does to a train at one place.
-ctypedef struct Track:
+ctypedef struct TrackForces:
     double grade
     double tunnel  # what a tunnel adds to the square term of resistance
     double live  # 1, or 0 in a neutral section, where nothing is drawn or returned
@@ -98,11 +98,11 @@ cdef inline double resistance(Dynamics train, double v) noexcept nogil:
     return train.r0 + v * (train.r1 + v * train.r2)
 
 
-cdef inline Track open_track(double grade) noexcept nogil:
-    return Track(grade, 0, 1)
+cdef inline TrackForces open_track(double grade) noexcept nogil:
+    return TrackForces(grade, 0, 1)
 
 
-cdef inline double pull_of(Track track, double v) noexcept nogil:
+cdef inline double pull_of(TrackForces track, double v) noexcept nogil:
     """A tunnel holds the train back as a climb does, and a regulated brake makes up for both."""
     return track.grade + track.tunnel * v * v
 
@@ -122,7 +122,7 @@ cdef inline double brake(Dynamics train, double v, double grade, double share) n
 
 
 cdef inline double partial_brake(
-    Dynamics train, double v, Track track, double blend
+    Dynamics train, double v, TrackForces track, double blend
 ) noexcept nogil:
     cdef double grade = pull_of(track, v), whole = brake(train, v, grade, train.share), gentle
     if blend >= 1:
@@ -135,7 +135,7 @@ cdef inline double partial_brake(
 
 
 cdef inline double force_of(
-    Dynamics train, Action action, double blend, double v, Track track
+    Dynamics train, Action action, double blend, double v, TrackForces track
 ) noexcept nogil:
     if action == COASTING:
         return 0
@@ -146,7 +146,7 @@ cdef inline double force_of(
     return -brake(train, v, pull_of(track, v), 1)
 
 
-cdef inline double supply(Dynamics train, double force, double v, Track track) noexcept nogil:
+cdef inline double supply(Dynamics train, double force, double v, TrackForces track) noexcept nogil:
     """Energy from the supply for each metre run under this force."""
     if force >= 0:
         return force * train.traction_cost
@@ -154,14 +154,15 @@ cdef inline double supply(Dynamics train, double force, double v, Track track) n
 
 
 cdef inline Step advance(
-    Dynamics train, Action action, double blend, double v, Track track, double room, double way
+    Dynamics train, Action action, double blend, double v, TrackForces track, double room,
+    double direction
 ) noexcept nogil:
-    """One midpoint step of at most `room` metres: forwards if `way` is 1, backwards if -1.
+    """One midpoint step of at most `room` metres: forwards if `direction` is 1, backwards if -1.
 
     Its length is 0 if the train stands and cannot move.
     """
     cdef Step step
-    cdef double a = way * (
+    cdef double a = direction * (
         force_of(train, action, blend, v, track) - resistance(train, v) - pull_of(track, v)
     )
     cdef double change = most(STEP_SPEED, STEP_SHARE * v)
@@ -173,7 +174,7 @@ cdef inline Step advance(
     step.length = least(seconds * (v + 0.5 * a * seconds), room)
     step.speed = sqrt(most(v * v + a * step.length, 0))
     step.force = force_of(train, action, blend, step.speed, track)
-    step.w = 0.5 * v * v + way * step.length * (
+    step.w = 0.5 * v * v + direction * step.length * (
         step.force - resistance(train, step.speed) - pull_of(track, step.speed)
     )
     return step

@@ -1,10 +1,10 @@
 cimport cython
 
-from .dynamics cimport Dynamics, Track
+from .dynamics cimport Dynamics, TrackForces
 
 ctypedef struct Cell:
     double start, end
-    Track track
+    TrackForces track
     double top  # the highest w at `start`
     double slope  # of that bound: 0 under a limit
     bint is_curve

@@ -18,7 +18,7 @@ from .dynamics cimport (
     STANDING_W,
     Dynamics,
     Step,
-    Track,
+    TrackForces,
     advance,
     brake,
     cell_of,
@@ -90,13 +90,13 @@ cdef bint _lay_top(
     cdef double x = course.end, v, grade, limit, edge
     cdef Step step
     cdef Cell* cell
-    cdef Track in_the_open
+    cdef TrackForces in_the_open
     envelope.first = envelope.rows.shape[0]
     envelope.runaway = NAN
     for i in range(course.cells - 1, -1, -1):
         grade, limit = course.grades[i], course.limits[i]
         # A braking curve never counts on the air in a tunnel.
-        in_the_open = Track(grade, 0, course.live[i])
+        in_the_open = TrackForces(grade, 0, course.live[i])
         w = least(w, limit)
         while x > course.edges[i]:
             if envelope.first == 0:

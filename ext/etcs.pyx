@@ -20,9 +20,9 @@ cdef double GRAVITY = 9.81  # 3.13.4.3.2
 cdef double T_WARNING = 2, T_DRIVER = 4  # A.3.1
 cdef double MOST_A_EST2 = 0.4  # 3.13.9.3.2.9
 # Metres that a curve is followed, if the brake is too weak to end it sooner.
-cdef double REACH = 100e3
+cdef double LONGEST_CURVE = 100e3
 # They find a speed to 0.0001 m/s.
-cdef int HALVINGS = 21
+cdef int BISECTIONS = 21
 
 cdef enum Passed:
     NONE
@@ -39,7 +39,7 @@ ctypedef struct Limits:
     double permitted
     double indication
 
-ctypedef struct Reading:
+ctypedef struct Measurement:
     double front  # estimated
     double position_error
     double speed_error
@@ -75,20 +75,20 @@ cdef class Deceleration:
 
 
 cdef Py_ssize_t _trace(
-    Deceleration rate, double x, double v, double until, int way, double[:, ::1] points
+    Deceleration rate, double x, double v, double until, int direction, double[:, ::1] points
 ) noexcept nogil:
-    """Lays parabolas (3.13.8.1.3) from a point, backwards if `way` is -1, to the speed `until`.
+    """Lays parabolas (3.13.8.1.3) from a point to the speed `until`: backwards for direction -1.
 
     A row of `points` is a position and w = v²/2. Returns their number, or -1 if they do not fit.
     """
     cdef Py_ssize_t cells = rate.starts.shape[0], bands = rate.speeds.shape[0], count, band
     cdef Py_ssize_t cell = cell_of(&rate.starts[0], cells, x)
-    cdef double end = x + way * REACH, edge, gain, aim, length
+    cdef double end = x + direction * LONGEST_CURVE, edge, gain, aim, length
     points[0, 0], points[0, 1] = x, 0.5 * v * v
     for count in range(1, points.shape[0]):
-        if way * (v - until) <= 0 or x == end:
+        if direction * (v - until) <= 0 or x == end:
             return count
-        if way < 0:
+        if direction < 0:
             if cell and x <= rate.starts[cell]:
                 cell -= 1
             edge = most(rate.starts[cell], end) if cell else end
@@ -98,36 +98,36 @@ cdef Py_ssize_t _trace(
             edge = least(rate.starts[cell + 1], end) if cell + 1 < cells else end
         # `gain` is the rise of w for each metre traced, and `aim` the speed that ends the arc.
         band = cell_of(&rate.speeds[0], bands, v)
-        gain = -way * rate.at(band, cell)
+        gain = -direction * rate.at(band, cell)
         if gain > 0:
             aim = rate.speeds[band + 1] if band + 1 < bands else INFINITY
-            aim = least(aim, until) if way < 0 else aim
+            aim = least(aim, until) if direction < 0 else aim
         else:
             if band and v == rate.speeds[band]:
                 band -= 1
-                gain = -way * rate.at(band, cell)
-            aim = most(rate.speeds[band], until) if way > 0 else rate.speeds[band]
+                gain = -direction * rate.at(band, cell)
+            aim = most(rate.speeds[band], until) if direction > 0 else rate.speeds[band]
             if gain > 0 or v == 0:
                 # Caught between two bands, or at a stand on a descent too steep for the brake.
                 gain = 0
         length = 0.5 * (aim * aim - v * v) / gain if gain else INFINITY
-        if length < way * (edge - x):
-            x, v = x + way * length, aim
+        if length < direction * (edge - x):
+            x, v = x + direction * length, aim
         else:
-            v = speed_of(0.5 * v * v + gain * way * (edge - x)) if gain else v
+            v = speed_of(0.5 * v * v + gain * direction * (edge - x)) if gain else v
             x = edge
         points[count, 0], points[count, 1] = x, 0.5 * v * v
     return -1
 
 
-cdef _traced(Deceleration rate, double x, double v, double until, int way):
+cdef _traced(Deceleration rate, double x, double v, double until, int direction):
     cdef Py_ssize_t capacity = 64, count = -1
     cdef double[:, ::1] points
     while count < 0:
         rows = np.empty((capacity, 2))
         points = rows
         with nogil:
-            count = _trace(rate, x, v, until, way, points)
+            count = _trace(rate, x, v, until, direction, points)
         capacity *= 8
     return rows[:count]
 
@@ -225,7 +225,7 @@ cdef class Monitor:
         # 3.13.9.3.2.1.
         return most(speed_error, self.least_under_reading * v) if self.compensated else 0
 
-    cdef Limits at(self, double v, Reading now) noexcept nogil:
+    cdef Limits at(self, double v, Measurement now) noexcept nogil:
         cdef Limits limits
         cdef double highest = v + self.v_delta0(v, now.speed_error)
         # 3.13.9.3.2.8 to 3.13.9.3.2.10.
@@ -257,12 +257,12 @@ cdef class Monitor:
         limits.indication = limits.permitted - v * self.t_indication
         return limits
 
-    cdef double permitted_speed(self, Reading now) noexcept nogil:
+    cdef double permitted_speed(self, Measurement now) noexcept nogil:
         """The speed whose permitted limit is here. 3.13.9.3.5.5 and 3.13.9.3.5.7 estimate the
         same to save iterating (3.13.9.3.5.7.1), but their estimate moves with the train's speed."""
         cdef double low = most(self.target_speed, self.release_speed), high = 200, middle
         cdef int _halving
-        for _halving in range(HALVINGS):
+        for _halving in range(BISECTIONS):
             middle = 0.5 * (low + high)
             if self.at(middle, now).permitted >= now.front:
                 low = middle
@@ -273,10 +273,10 @@ cdef class Monitor:
     cdef double release_start(self, double position_error) noexcept nogil:
         # 3.13.9.4.6.
         return self.at(
-            self.release_speed, Reading(-INFINITY, position_error, self.release_error, 0)
+            self.release_speed, Measurement(-INFINITY, position_error, self.release_error, 0)
         ).sbi
 
-    cdef Passed passed(self, double v, Reading now) noexcept nogil:
+    cdef Passed passed(self, double v, Measurement now) noexcept nogil:
         """3.13.10.4.10.1, tables 8 and 9."""
         if v <= self.target_speed:
             return NONE
@@ -302,7 +302,7 @@ cdef class Monitor:
     def limits(self, double speed, double position_error, double speed_error, double acceleration):
         """The EBI, SBI, warning, permitted and indication limits for this speed."""
         cdef Limits at = self.at(
-            speed, Reading(-INFINITY, position_error, speed_error, acceleration)
+            speed, Measurement(-INFINITY, position_error, speed_error, acceleration)
         )
         return at.ebi, at.sbi, at.warning, at.permitted, at.indication
 
@@ -315,7 +315,7 @@ cdef class Monitor:
         double acceleration,
     ):
         """The last limit passed, from 0 for none to 5 for the EBI, and the permitted speed."""
-        cdef Reading now = Reading(position, position_error, speed_error, acceleration)
+        cdef Measurement now = Measurement(position, position_error, speed_error, acceleration)
         cdef bint is_tripped = self.sbd is not None and position - position_error > self.target
         return <int>self.passed(speed, now), 0.0 if is_tripped else self.permitted_speed(now)
 
@@ -324,7 +324,7 @@ cdef class Monitor:
         the supervised location (3.13.9.4.8.2, for level 2)."""
         cdef double low = 0, high = 2 * highest, middle, v
         cdef int _halving
-        for _halving in range(HALVINGS):
+        for _halving in range(BISECTIONS):
             middle = 0.5 * (low + high)
             v = middle + self.v_delta0(middle, self.release_error)
             if trip + v * self.t_trip <= self.ebd.where(v, trip):

@@ -1,6 +1,6 @@
 cimport cython
 
-from .dynamics cimport Dynamics, Track
+from .dynamics cimport Dynamics, TrackForces
 
 ctypedef struct Node:
     double x
@@ -9,7 +9,7 @@ ctypedef struct Node:
     double time  # since the start
     # Of the cell that ends here:
     double length
-    Track track  # its means
+    TrackForces track  # its means
     double speed  # the mean of its ends
     double force
     double price  # of a second, in energy

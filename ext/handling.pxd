@@ -1,7 +1,7 @@
 # The choice of a long train's levers for the next second.
 
-from .road cimport Road
-from .stock cimport Run
+from .braking_envelope cimport BrakingEnvelope
+from .lever_forces cimport RunState
 
 ctypedef struct Choice:
     int wanted  # the notch that the timetable asks for
@@ -10,5 +10,5 @@ ctypedef struct Choice:
 
 cdef double PREVIEW, SAG, AT_THE_MARK
 
-cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil
-cdef void park(Road road, Run* run) noexcept nogil
+cdef Choice choose(BrakingEnvelope envelope, RunState* run, bint spares) noexcept nogil
+cdef void park(BrakingEnvelope envelope, RunState* run) noexcept nogil

@@ -1,6 +1,6 @@
 """Chooses a long train's notch, dynamic brake and pipe reduction for the next second.
 
-The levers should follow the timetable's guide, and must keep the train under the road's envelope.
+The levers should follow the timetable's guide, and must keep the train under the braking envelope.
 The method is rollout of a base policy, as in D. P. Bertsekas, "Dynamic Programming and Optimal
 Control", volume 1. The base policy is the fallback that drivers are taught: step down to the full
 dynamic brake, and then make the one reduction that the line needs. A lever is allowed as long as a
@@ -14,15 +14,15 @@ from advisor.model import levers
 from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport least, most, speed_of
-from .road cimport (
+from .braking_envelope cimport (
     CELL,
-    HORIZON,
-    OVERLAP,
+    FORECAST,
+    LEAST_OVERLAP,
     TOLERATED,
     TRIM_SHARE,
     TRIMMING,
     Cell,
-    Road,
+    BrakingEnvelope,
     advance,
     cell_at,
     index_at,
@@ -30,15 +30,15 @@ from .road cimport (
     top_at,
     whole_air,
 )
-from .stock cimport (
+from .lever_forces cimport (
     FULL_PSI,
     HOLD,
     LEAST_PSI,
     NOTCHES,
     POWER,
-    REACTION,
-    Run,
-    Stock,
+    LEVER_LAG,
+    RunState,
+    LeverForces,
     air_force,
     effort,
     order,
@@ -57,19 +57,19 @@ cdef int PARKED_PSI = levers.PARKED.reduction_psi
 # Seconds by which a step may come early, since a train's reports do not fall on whole seconds.
 cdef double OFF_BEAT = 0.45
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
-cdef double ANSWER = 6
+cdef double PIPE_ANSWER = 6
 # Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
 cdef double SUPERVISED_LEAD = 6
 # Seconds by which the slowest driver sets the air later than most. The air is called that early.
 cdef double SLOW_HAND = 1.5
 # The time constant, in seconds, of reaching a speed under power. A shorter one hunts.
-cdef double SETTLING = 50
+cdef double POWER_SETTLING = 50
 # Time constants of the reservoirs after which they count as recharged: they have 78% back.
 cdef double RECHARGED = 1.5
 # In m/s over the envelope: what asks for a notch less. It is the noise of the filtered speed.
-cdef double PLAY = 0.1
+cdef double TOLERANCE = 0.1
 # In m/s: the least running speed, and the speed under which the slack's swing hides all motion.
-cdef double CRAWL = 2.5, CREEP = 0.5
+cdef double LEAST_RUNNING = 2.5, SLACK_SWING = 0.5
 # Metres short of the mark within which a creeping train is stopped, to save it a minute.
 cdef double NEAR_ENOUGH = 4
 # In m/s²: an acceleration that gets a train going. Short of it, the short-time rating is used.
@@ -79,7 +79,7 @@ cdef double COASTING_FLOOR = 0.75
 # In psi, taken off a reduction before it is rounded up: too little can be added to.
 cdef double UNDERSHOOT = 0.7
 # In psi: reservoirs that were no further than this from charged give all that the envelope needs.
-cdef double UNFELT_PSI = 1
+cdef double NEARLY_CHARGED = 1
 # A run-out is followed in steps of these seconds, for ten minutes at the most.
 cdef double RUN_OUT_STEP = 10
 cdef int RUN_OUT_STEPS = 60
@@ -87,67 +87,70 @@ cdef int RUN_OUT_STEPS = 60
 cdef double CLEARLY_NEARER = 0.8
 
 
-cdef Choice choose(Road road, Run* run, bint spares) noexcept nogil:
+cdef Choice choose(BrakingEnvelope envelope, RunState* run, bint spares) noexcept nogil:
     """Moves the levers. If it `spares` the couplers, it pulls gently where that is enough."""
-    cdef Choice choice = Choice(0, _highest_notch(road, run, spares), False)
-    if run.v == 0 and effort(road.stock, choice.highest, 0) <= _load(road, run):
-        park(road, run)
+    cdef Choice choice = Choice(0, _highest_notch(envelope, run, spares), False)
+    if run.v == 0 and effort(envelope.forces, choice.highest, 0) <= _load(envelope, run):
+        park(envelope, run)
         return choice
-    choice.wanted = _wanted_notch(road, run, choice.highest)
-    if run.air.psi and _is_answered(run) and _should_release(road, run):
-        order(road.stock, run, 0, REACTION)
-        if run.v == 0 and not _needs_air(road, run):
+    choice.wanted = _wanted_notch(envelope, run, choice.highest)
+    if run.air.psi and _is_answered(run) and _should_release(envelope, run):
+        order(envelope.forces, run, 0, LEVER_LAG)
+        if run.v == 0 and not _needs_air(envelope, run):
             # At rest the handle's brake is the independent one, which comes off in one move.
             run.notch = 0
-    if road.stops and not run.air.psi and run.x > road.end - AT_THE_MARK:
-        _set_air_for_a_climb(road, run)
+    if envelope.stops and not run.air.psi and run.x > envelope.end - AT_THE_MARK:
+        _set_air_for_a_climb(envelope, run)
     if run.air.psi:
         choice.wanted = 0
-    elif run.v > CREEP and run.time < run.air.settles:
+    elif run.v > SLACK_SWING and run.time < run.air.settles:
         # Power against a tail that is still braked would part the train. On a climb it may have
         # what the gradient takes.
-        choice.wanted = min(choice.wanted, _nearest_notch(road, run, _load(road, run), NOTCHES))
-    if road.stops and run.v < CREEP and run.x > road.end - NEAR_ENOUGH:
+        choice.wanted = min(
+            choice.wanted, _nearest_notch(envelope, run, _load(envelope, run), NOTCHES)
+        )
+    if envelope.stops and run.v < SLACK_SWING and run.x > envelope.end - NEAR_ENOUGH:
         choice.wanted = -NOTCHES
     if not run.air.psi or _is_answered(run):
-        choice.is_bound = _step(road, run, choice.wanted)
+        choice.is_bound = _step(envelope, run, choice.wanted)
     return choice
 
 
-cdef void park(Road road, Run* run) noexcept nogil:
+cdef void park(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """The air that holds a standing train, with the independent brake."""
-    cdef double needed = fabs(cell_at(road, run.x).grade) + effort(road.stock, -NOTCHES, 0)
+    cdef double needed = fabs(cell_at(envelope, run.x).grade) + effort(envelope.forces, -NOTCHES, 0)
     run.notch = -NOTCHES
-    order(road.stock, run, max(psi_for(road.stock, run, needed), PARKED_PSI), REACTION)
+    order(envelope.forces, run, max(psi_for(envelope.forces, run, needed), PARKED_PSI), LEVER_LAG)
 
 
-cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
+cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept nogil:
     """One notch towards `wanted`, or else down, or more air. Returns whether the envelope binds."""
     cdef int notch = run.notch
     cdef double waited = run.time - run.stepped + OFF_BEAT, kept
     cdef bint is_bound = False
-    cdef Run trial
-    if not _is_safe(road, run, 1 if notch == -NOTCHES else STEP_DOWN, PLAY):
+    cdef RunState trial
+    if not _is_safe(envelope, run, 1 if notch == -NOTCHES else STEP_DOWN, TOLERANCE):
         is_bound = True
-        if notch > -NOTCHES and run.v > speed_of(cell_at(road, run.x).envelope) + SAG:
+        if notch > -NOTCHES and run.v > speed_of(cell_at(envelope, run.x).envelope) + SAG:
             # As after a new restriction, there is no time to take the notches one by one.
             notch = notch - 1 if notch > 0 else -NOTCHES
         elif notch > -NOTCHES:
             notch -= waited >= STEP_DOWN
         elif _is_answered(run) and waited >= STEP_DOWN:
-            _apply(road, run)
-    elif notch > -NOTCHES and _over_in(road, run[0], notch) > PLAY / 2:
+            _apply(envelope, run)
+    elif notch > -NOTCHES and _over_in(envelope, run[0], notch) > TOLERANCE / 2:
         is_bound = True
         notch -= waited >= STEP_DOWN
     elif wanted < notch:
         notch -= waited >= STEP_DOWN
-    elif wanted > notch and waited >= _step_up_time(road, run):
+    elif wanted > notch and waited >= _step_up_time(envelope, run):
         trial = run[0]
         trial.notch += 1
         # The dynamic brake is not let off only to be taken up again for the air.
         kept = PREVIEW if notch < 0 and not run.air.psi else STEP_UP + STEP_DOWN
         is_bound = (
-            _over_in(road, trial, notch + 1) > -PLAY / 2 or not _is_safe(road, &trial, kept, 0)
+            _over_in(envelope, trial, notch + 1) > -TOLERANCE / 2
+            or not _is_safe(envelope, &trial, kept, 0)
         )
         notch += not is_bound
     if notch != run.notch:
@@ -157,266 +160,283 @@ cdef bint _step(Road road, Run* run, int wanted) noexcept nogil:
 
 # Power.
 
-cdef inline double _step_up_time(Road road, Run* run) noexcept nogil:
+cdef inline double _step_up_time(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Power that only holds the train against a climb must come before the air has gone."""
-    cdef bint is_holding = run.v < CREEP and effort(road.stock, run.notch, 0) < _load(road, run)
+    cdef bint is_holding = (
+        run.v < SLACK_SWING and effort(envelope.forces, run.notch, 0) < _load(envelope, run)
+    )
     return STEP_DOWN if run.notch < 0 or is_holding else STEP_UP
 
 
-cdef inline double _load(Road road, Run* run) noexcept nogil:
+cdef inline double _load(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """The effort that would keep the speed, a little ahead."""
-    cdef double load = -pull(road, cell_at(road, run.x + 0.5 * PREVIEW * run.v), run.v)
-    return load + road.stock.starting * (run.v == 0)
+    cdef double load = -pull(envelope, cell_at(envelope, run.x + 0.5 * PREVIEW * run.v), run.v)
+    return load + envelope.forces.starting * (run.v == 0)
 
 
-cdef inline bint _needs_air(Road road, Run* run) noexcept nogil:
+cdef inline bint _needs_air(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Whether the dynamic brake cannot hold the train here."""
-    return _load(road, run) < effort(road.stock, -NOTCHES, most(run.v, CRAWL))
+    return _load(envelope, run) < effort(envelope.forces, -NOTCHES, most(run.v, LEAST_RUNNING))
 
 
-cdef int _highest_notch(Road road, Run* run, bint spares) noexcept nogil:
-    cdef Cell* cell = cell_at(road, run.x)
-    cdef double needed = _load(road, run) + ENOUGH, force, less, seconds
+cdef int _highest_notch(BrakingEnvelope envelope, RunState* run, bint spares) noexcept nogil:
+    cdef Cell* cell = cell_at(envelope, run.x)
+    cdef double needed = _load(envelope, run) + ENOUGH, force, less, seconds
     cdef int notch = NOTCHES
     if run.x < cell.dead_until:
         # The handle steps down in time for a neutral section, whose sudden cut would be a run-in.
         # It is given the slower pace of stepping up, since a driver must not be late for it.
-        seconds = (cell.dead_from - run.x) / most(run.v, PLAY) - REACTION
+        seconds = (cell.dead_from - run.x) / most(run.v, TOLERANCE) - LEVER_LAG
         notch = <int>least(most(seconds / STEP_UP, 0), NOTCHES)
     while notch > 1:
-        force, less = effort(road.stock, notch, run.v), effort(road.stock, notch - 1, run.v)
+        force = effort(envelope.forces, notch, run.v)
+        less = effort(envelope.forces, notch - 1, run.v)
         if not (
-            force > road.stock.strongest
-            or (force > road.stock.continuous and run.heat >= 1)
-            or (force > road.stock.gentle and spares and less >= needed)
+            force > envelope.forces.strongest
+            or (force > envelope.forces.continuous and run.heat >= 1)
+            or (force > envelope.forces.gentle and spares and less >= needed)
         ):
             break
         notch -= 1
     return notch
 
 
-cdef int _wanted_notch(Road road, Run* run, int highest) noexcept nogil:
+cdef int _wanted_notch(BrakingEnvelope envelope, RunState* run, int highest) noexcept nogil:
     # Half of the steps to the next regime are taken before it starts.
-    cdef Cell* cell = cell_at(road, run.x + 0.5 * PREVIEW * run.v)
-    cdef double v = run.v, load = _load(road, run), left = road.end - run.x
-    cdef double wanted = load + (cell.aim - v) / SETTLING
-    if _needs_air(road, run) and _recharging(road.stock, run) > 0:
+    cdef Cell* cell = cell_at(envelope, run.x + 0.5 * PREVIEW * run.v)
+    cdef double v = run.v, load = _load(envelope, run), left = envelope.end - run.x
+    cdef double wanted = load + (cell.aim - v) / POWER_SETTLING
+    if _needs_air(envelope, run) and _recharging(envelope.forces, run) > 0:
         # Power on a descent that needs the air would only cut its time to recharge.
         return 0
     if cell.manner == POWER or v == 0:
         return highest
     if cell.manner != HOLD:
         wanted = load + (COASTING_FLOOR * cell.aim - v) / PREVIEW
-    if road.stops and left < 2 * TRIMMING * v + OVERLAP:
+    if envelope.stops and left < 2 * TRIMMING * v + LEAST_OVERLAP:
         # A climb must not stop the train short of its mark.
         wanted = most(wanted, load - 0.5 * v * v / most(left, 1) + ENOUGH * (v < 1 < left / CELL))
-    elif v < CRAWL:
+    elif v < LEAST_RUNNING:
         wanted = most(wanted, load + ENOUGH)
-    return _nearest_notch(road, run, wanted, highest)
+    return _nearest_notch(envelope, run, wanted, highest)
 
 
-cdef int _nearest_notch(Road road, Run* run, double force, int highest) noexcept nogil:
+cdef int _nearest_notch(
+    BrakingEnvelope envelope, RunState* run, double force, int highest
+) noexcept nogil:
     """From idle up. At a crawl it is the next above, for fear of a stall."""
     cdef int notch = 0
-    while notch < highest and effort(road.stock, notch + 1, run.v) <= force:
+    while notch < highest and effort(envelope.forces, notch + 1, run.v) <= force:
         notch += 1
     if notch == highest or force <= 0:
         return notch
-    cdef double below = effort(road.stock, notch, run.v)
-    cdef double part = (force - below) / most(effort(road.stock, notch + 1, run.v) - below, 1e-9)
+    cdef double below = effort(envelope.forces, notch, run.v)
+    cdef double above = effort(envelope.forces, notch + 1, run.v)
+    cdef double part = (force - below) / most(above - below, 1e-9)
     cdef double needed = 1 - CLEARLY_NEARER if run.notch > notch else CLEARLY_NEARER
-    return notch + (run.v < CRAWL or part > needed)
+    return notch + (run.v < LEAST_RUNNING or part > needed)
 
 
 # Forecasts.
 
-cdef inline double _over(Road road, Run* run) noexcept nogil:
+cdef inline double _over(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Near enough, the speed over the envelope, or over what supervision permits. On a descent that
     allows for the speed gained while the part of the air that is not yet on builds up."""
-    cdef double over = (0.5 * run.v * run.v - top_at(road, run.x)) / most(run.v, 1)
-    cdef Cell* cell = cell_at(road, run.x)
-    cdef double gaining = pull(road, cell, run.v)
+    cdef double over = (0.5 * run.v * run.v - top_at(envelope, run.x)) / most(run.v, 1)
+    cdef Cell* cell = cell_at(envelope, run.x)
+    cdef double gaining = pull(envelope, cell, run.v)
     if gaining <= 0 or run.v <= cell.target:
         return over
-    cdef double seconds = SUPERVISED_LEAD + road.stock.train.build_up
-    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(road), 0)
+    cdef double seconds = SUPERVISED_LEAD + envelope.forces.train.build_up
+    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(envelope), 0)
     # The limits stand earlier than the real ones, by these seconds at their own speed.
-    cdef double curve = cell_at(road, run.x + seconds * (run.v - cell.target)).supervised
+    cdef double curve = cell_at(envelope, run.x + seconds * (run.v - cell.target)).supervised
     curve = least(curve, cell.supervised) - gaining * seconds
     return most(over, run.v - most(curve, cell.target))
 
 
-cdef double _trimmed(Road road, Run* run, int notch, double seconds) noexcept nogil:
+cdef double _trimmed(
+    BrakingEnvelope envelope, RunState* run, int notch, double seconds
+) noexcept nogil:
     """Moves `run` on in one notch. Returns the most that it is over the envelope."""
     cdef double over = -INFINITY
     cdef int _count
     run.notch = notch
     for _count in range(<int>(seconds / STEP_DOWN)):
-        advance(road, run, STEP_DOWN)
-        over = most(over, _over(road, run))
+        advance(envelope, run, STEP_DOWN)
+        over = most(over, _over(envelope, run))
     return over
 
 
-cdef inline double _over_in(Road road, Run run, int notch) noexcept nogil:
-    return _trimmed(road, &run, notch, TRIMMING)
+cdef inline double _over_in(BrakingEnvelope envelope, RunState run, int notch) noexcept nogil:
+    return _trimmed(envelope, &run, notch, TRIMMING)
 
 
-cdef double _fallback(Road road, Run run, double wait, double air_wait) noexcept nogil:
+cdef double _fallback(
+    BrakingEnvelope envelope, RunState run, double wait, double air_wait
+) noexcept nogil:
     """The most that the train is over the envelope if after `wait` seconds the handle steps down,
     and then, but not within `air_wait` seconds, the air is set as the line needs."""
     cdef double start = run.time, over = -INFINITY, needed
     if wait:
-        advance(road, &run, wait)
-    while run.time < start + HORIZON + air_wait:
+        advance(envelope, &run, wait)
+    while run.time < start + FORECAST + air_wait:
         if run.notch > -NOTCHES:
             run.notch -= 1
         elif run.time >= start + air_wait and _is_answered(&run):
-            needed = _air_needed(road, &run)
+            needed = _air_needed(envelope, &run)
             if needed > run.air.force and run.air.psi < FULL_PSI:
-                order(road.stock, &run, psi_for(road.stock, &run, needed), REACTION + SLOW_HAND)
-        advance(road, &run, STEP_DOWN)
-        over = most(over, _over(road, &run))
+                order(
+                    envelope.forces, &run, psi_for(envelope.forces, &run, needed),
+                    LEVER_LAG + SLOW_HAND,
+                )
+        advance(envelope, &run, STEP_DOWN)
+        over = most(over, _over(envelope, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:
             break
-    if run.air.psi and run.air.spent > UNFELT_PSI:
-        return most(over, _run_out(road, &run))
+    if run.air.psi and run.air.spent > NEARLY_CHARGED:
+        return most(over, _run_out(envelope, &run))
     return over
 
 
-cdef double _run_out(Road road, Run* run) noexcept nogil:
+cdef double _run_out(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """The most that the train is over the envelope with every brake on. The envelope counts on
     charged reservoirs, and air set from spent ones stays weaker for as long as it is on."""
     cdef double over = -INFINITY
     cdef int _count
-    order(road.stock, run, FULL_PSI, REACTION)
+    order(envelope.forces, run, FULL_PSI, LEVER_LAG)
     for _count in range(RUN_OUT_STEPS):
-        if run.v == 0 or run.x >= road.end:
+        if run.v == 0 or run.x >= envelope.end:
             break
-        advance(road, run, RUN_OUT_STEP)
-        over = most(over, _over(road, run))
+        advance(envelope, run, RUN_OUT_STEP)
+        over = most(over, _over(envelope, run))
     return over
 
 
-cdef double _over_later(Road road, Run run) noexcept nogil:
+cdef double _over_later(BrakingEnvelope envelope, RunState run) noexcept nogil:
     """The fallback's excess once the air that is now set has had time to tell."""
-    _trimmed(road, &run, -NOTCHES, 2 * TRIMMING)
-    return _fallback(road, run, 0, 0)
+    _trimmed(envelope, &run, -NOTCHES, 2 * TRIMMING)
+    return _fallback(envelope, run, 0, 0)
 
 
-cdef bint _is_safe(Road road, Run* run, double wait, double play) noexcept nogil:
+cdef bint _is_safe(
+    BrakingEnvelope envelope, RunState* run, double wait, double tolerance
+) noexcept nogil:
     """A brake that is recharging may do better by waiting for a part of that, or all of it."""
-    cdef double left = _recharging(road.stock, run)
+    cdef double left = _recharging(envelope.forces, run)
     cdef int third
     for third in range(4 if left > wait else 1):
-        if _fallback(road, run[0], wait, most(left, 0) * third / 3) <= play:
+        if _fallback(envelope, run[0], wait, most(left, 0) * third / 3) <= tolerance:
             return True
     return False
 
 
 # The air.
 
-cdef inline bint _is_answered(Run* run) noexcept nogil:
-    return run.time >= run.ordered + ANSWER
+cdef inline bint _is_answered(RunState* run) noexcept nogil:
+    return run.time >= run.ordered + PIPE_ANSWER
 
 
-cdef inline double _recharge(Stock stock) noexcept nogil:
+cdef inline double _recharge(LeverForces forces) noexcept nogil:
     """Seconds from a release to recharged reservoirs."""
-    return RECHARGED * stock.recharge_time + stock.release_delay
+    return RECHARGED * forces.recharge_time + forces.release_delay
 
 
-cdef inline double _recharging(Stock stock, Run* run) noexcept nogil:
+cdef inline double _recharging(LeverForces forces, RunState* run) noexcept nogil:
     """The seconds of that which are left."""
-    return 0 if run.air.psi else run.air.since + _recharge(stock) - run.time
+    return 0 if run.air.psi else run.air.since + _recharge(forces) - run.time
 
 
-cdef inline double _air_needed(Road road, Run* run) noexcept nogil:
+cdef inline double _air_needed(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """To run along the envelope a little ahead. 0 if the dynamic brake will do."""
-    cdef Cell* cell = road.cells + min(index_at(road, run.x + PREVIEW * run.v), road.last - 1)
+    cdef Py_ssize_t ahead = index_at(envelope, run.x + PREVIEW * run.v)
+    cdef Cell* cell = envelope.cells + min(ahead, envelope.last - 1)
     cdef double v = least(run.v, speed_of(cell.top))
     cdef double dynamic = -most(
-        effort(road.stock, -NOTCHES, v), effort(road.stock, -NOTCHES, run.v)
+        effort(envelope.forces, -NOTCHES, v), effort(envelope.forces, -NOTCHES, run.v)
     )
-    cdef double needed = pull(road, cell, v) + most(cell.top - cell[1].top, 0) / CELL
+    cdef double needed = pull(envelope, cell, v) + most(cell.top - cell[1].top, 0) / CELL
     if needed <= dynamic:
         return 0
-    return needed - TRIM_SHARE * dynamic - UNDERSHOOT * road.stock.forces[FULL_PSI] / FULL_PSI
+    cdef double full = envelope.forces.air_forces[FULL_PSI]
+    return needed - TRIM_SHARE * dynamic - UNDERSHOOT * full / FULL_PSI
 
 
-cdef bint _gains_by_waiting(Road road, Run* run) noexcept nogil:
+cdef bint _gains_by_waiting(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Air set too soon after a release is weak for good. So it waits while that is safe, and where
     nothing is safe, while that is the lesser harm."""
-    if _is_safe(road, run, 1, TOLERATED):
+    if _is_safe(envelope, run, 1, TOLERATED):
         return True
-    cdef double left = _recharging(road.stock, run), now = _fallback(road, run[0], 0, 0)
+    cdef double left = _recharging(envelope.forces, run), now = _fallback(envelope, run[0], 0, 0)
     cdef int sixth
     for sixth in range(1, 7):
-        if _fallback(road, run[0], 1, left * sixth / 6) < now - PLAY:
+        if _fallback(envelope, run[0], 1, left * sixth / 6) < now - TOLERANCE:
             return True
     return False
 
 
-cdef void _apply(Road road, Run* run) noexcept nogil:
+cdef void _apply(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """The reduction that the line needs, or the least beyond it that will do."""
-    if _recharging(road.stock, run) > 0 and _gains_by_waiting(road, run):
+    if _recharging(envelope.forces, run) > 0 and _gains_by_waiting(envelope, run):
         return
-    cdef Run trial = run[0]
-    cdef double needed = _air_needed(road, run)
-    cdef int psi = psi_for(road.stock, run, needed) if needed > run.air.force else run.air.psi
-    order(road.stock, &trial, FULL_PSI, REACTION)
+    cdef RunState trial = run[0]
+    cdef double needed = _air_needed(envelope, run)
+    cdef int psi = psi_for(envelope.forces, run, needed) if needed > run.air.force else run.air.psi
+    order(envelope.forces, &trial, FULL_PSI, LEVER_LAG)
     # What even the whole brake cannot save is no reason to use it.
-    cdef double allowed = most(_fallback(road, trial, 0, 0) + 2 * PLAY, TOLERATED)
+    cdef double allowed = most(_fallback(envelope, trial, 0, 0) + 2 * TOLERANCE, TOLERATED)
     # A train that is well over the envelope must also get back under it.
-    cdef double later = most(_over_later(road, trial), TOLERATED) if allowed > SAG else INFINITY
+    cdef double later = most(_over_later(envelope, trial), TOLERATED) if allowed > SAG else INFINITY
     while psi < FULL_PSI:
         trial = run[0]
-        order(road.stock, &trial, psi, REACTION)
-        if _fallback(road, trial, 0, 0) <= allowed and (
-            allowed <= SAG or _over_later(road, trial) <= later
+        order(envelope.forces, &trial, psi, LEVER_LAG)
+        if _fallback(envelope, trial, 0, 0) <= allowed and (
+            allowed <= SAG or _over_later(envelope, trial) <= later
         ):
             break
         psi = max(psi + 1, LEAST_PSI)
-    order(road.stock, run, psi, REACTION)
+    order(envelope.forces, run, psi, LEVER_LAG)
 
 
-cdef void _set_air_for_a_climb(Road road, Run* run) noexcept nogil:
+cdef void _set_air_for_a_climb(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """A stop on a climb needs no brake, but the air must be on by then, or the train rolls back. It
     is set as soon as the train would still reach its mark."""
-    if _load(road, run) + effort(road.stock, -NOTCHES, 0) <= 0:
+    if _load(envelope, run) + effort(envelope.forces, -NOTCHES, 0) <= 0:
         return
-    cdef Run trial = run[0]
-    park(road, &trial)
-    _trimmed(road, &trial, -NOTCHES, TRIMMING)
-    if trial.x > road.end - NEAR_ENOUGH / 2:
-        park(road, run)
+    cdef RunState trial = run[0]
+    park(envelope, &trial)
+    _trimmed(envelope, &trial, -NOTCHES, TRIMMING)
+    if trial.x > envelope.end - NEAR_ENOUGH / 2:
+        park(envelope, run)
 
 
-cdef bint _should_release(Road road, Run* run) noexcept nogil:
+cdef bint _should_release(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Once the air alone would slow the train too much, and only with time to recharge. That time
     is cut short, by twelfths, only to save the train from a stand."""
-    cdef Run held = run[0], released = run[0]
-    if road.stops and run.x > road.end - AT_THE_MARK:
+    cdef RunState held = run[0], released = run[0]
+    if envelope.stops and run.x > envelope.end - AT_THE_MARK:
         return False
     # Longer than a notch is judged over, since a release takes longer to tell. A train that stands
     # in idle is held, whatever the forecast says of its air.
     if (run.v > 0 or run.notch < 0) and (
-        _trimmed(road, &held, 0, 1.5 * TRIMMING) > 0
-        or held.v > speed_of(top_at(road, held.x)) - SAG
+        _trimmed(envelope, &held, 0, 1.5 * TRIMMING) > 0
+        or held.v > speed_of(top_at(envelope, held.x)) - SAG
     ):
         return False
-    order(road.stock, &released, 0, REACTION)
-    if run.v > CREEP and _stalls_in_release(road, released):
+    order(envelope.forces, &released, 0, LEVER_LAG)
+    if run.v > SLACK_SWING and _stalls_in_release(envelope, released):
         return False
-    cdef double recharge = _recharge(road.stock)
+    cdef double recharge = _recharge(envelope.forces)
     cdef int part
-    for part in range(12, 2 if held.v < CRAWL else 11, -1):
-        if _fallback(road, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):
+    for part in range(12, 2 if held.v < LEAST_RUNNING else 11, -1):
+        if _fallback(envelope, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):
             return True
     return False
 
 
-cdef bint _stalls_in_release(Road road, Run run) noexcept nogil:
+cdef bint _stalls_in_release(BrakingEnvelope envelope, RunState run) noexcept nogil:
     """A tail that stops while the front runs free can part a train. It must stop first."""
     while run.time < run.air.settles and run.v > 0:
         run.notch = min(run.notch + 1, 0)
-        advance(road, &run, STEP_DOWN)
+        advance(envelope, &run, STEP_DOWN)
     return run.v == 0

@@ -72,7 +72,7 @@ cdef double MOST_FALL = 0.75
 # POOR_PREDICTION of the gap, its second-order term is trusted only as far as its step went.
 cdef double LEAST_CENTRING = 0.01, POOR_PREDICTION = 0.7
 # In m/s. It keeps a division finite where the train stands.
-cdef double STANDING = 1e-6
+cdef double TINY_SPEED = 1e-6
 
 ctypedef struct Sloped:
     double value, slope
@@ -188,7 +188,7 @@ cdef inline void _linearise_block(
     """Takes forces, residuals and derivatives at the present w. Leaves each cell's own time."""
     cdef double[WIDTH] electric, electric_slope, traction, traction_slope, braking
     cdef double r0 = train.r0, r1 = train.r1, r2 = train.r2, v, u, per_v, slope, credit, bound
-    cdef double friction = FRICTION_CREDIT, standing = STANDING
+    cdef double friction = FRICTION_CREDIT, standing = TINY_SPEED
     cdef Py_ssize_t j, cells = b.cells
     cdef Sloped limit
     for j in range(cells + 1):
@@ -540,7 +540,7 @@ cdef class _Solver:
         """Sets the step and how far it can go. Returns the step's own share of the gap."""
         cdef double[WIDTH] primals, duals, both
         cdef double d_w = 0, d_time = 0, fall = 1 / MOST_FALL, primal, dual, products, change
-        cdef double standing = STANDING
+        cdef double standing = TINY_SPEED
         cdef Py_ssize_t i, j, k
         cdef Block* b
         cdef Side* side

@@ -18,7 +18,7 @@ from .dynamics cimport (
     Action,
     Dynamics,
     Step,
-    Track,
+    TrackForces,
     advance,
     brake,
     electric,
@@ -36,13 +36,13 @@ from .envelope cimport Cell, SpeedEnvelope, cell_at
 # Two values of w, or two positions, closer than this are the same.
 cdef double SAME = 1e-7
 # Seconds. A shorter step is a sliver between two events, and changes no regime.
-cdef double SLIVER = 1e-4
+cdef double SLIVER_STEP = 1e-4
 # Metres. A train that comes to rest this near the end has arrived.
-cdef double ON_THE_MARK = 0.01
+cdef double ARRIVED = 0.01
 # The floor of the envelope is met within this much w, in steps of at most this many metres.
 cdef double ON_THE_FLOOR = 1e-3, FLOOR_STEP = 20
 # The electric brake works alone if the force is within this factor of it: a step's own error.
-cdef double ELECTRIC_PLAY = 1.03
+cdef double ELECTRIC_TOLERANCE = 1.03
 
 ctypedef struct Move:
     Step step
@@ -83,20 +83,20 @@ cdef Outcome obey(
             end_gap = move.step.w - envelope.floor_at(state.x + move.step.length)
             _cut(&move.step, state.w, gap, end_gap)
         stalls = not move.is_forced and move.regime != HOLD and is_stuck(move.step, state.w)
-        stalls = stalls and state.x + move.step.length < envelope.end - ON_THE_MARK
+        stalls = stalls and state.x + move.step.length < envelope.end - ARRIVED
         if stalls and (move.step.length <= 0 or state.w <= 0):
             return STALLED
         if move.step.w < 0:
             move.step.w = 0
         if move.step.length < 1e-9:
-            move.step.length = least(1e-9 if v > 0 else ON_THE_MARK, end - state.x)
+            move.step.length = least(1e-9 if v > 0 else ARRIVED, end - state.x)
 
         end_v = v if move.step.w == state.w else speed_of(move.step.w)
         seconds = 2 * move.step.length / (v + end_v) if v + end_v > 0 else 0
         energy = move.step.length * supply(
             envelope.train, move.step.force, move.step.speed, cell.track
         )
-        if seconds > SLIVER:
+        if seconds > SLIVER_STEP:
             if move.regime != state.regime:
                 change[0] = Change(
                     state.x, state.w, tally.time, state.regime, move.regime, state.is_forced,
@@ -205,7 +205,7 @@ cdef inline void _record(
     const Move* move,
     double seconds,
     double energy,
-    Track track,
+    TrackForces track,
 ) noexcept nogil:
     cdef double gentle = track.live * electric(train, move.step.speed)
     cdef Point* last
@@ -218,7 +218,7 @@ cdef inline void _record(
             last.energy + energy,
             last.climb + track.grade * move.step.length,
             <int>(move.regime if state.regime == STAND else state.regime),
-            gentle > LEAST_ELECTRIC and 0 < -move.step.force < ELECTRIC_PLAY * gentle,
+            gentle > LEAST_ELECTRIC and 0 < -move.step.force < ELECTRIC_TOLERANCE * gentle,
         )
     recorder.count += 1
 

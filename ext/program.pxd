@@ -11,7 +11,7 @@ ctypedef struct Progress:
     Tally tally
     Penalty penalty
 
-ctypedef struct Entry:
+ctypedef struct ProgramEntry:
     Order order
     bint is_binding  # it starts at a timing point, so it neither moves nor goes
     double price  # of a second here, in energy
@@ -60,5 +60,5 @@ cdef inline Order capped(Order order, double cap) noexcept nogil:
     return Order(order.start, cap, DRIFT if order.manner == DRIFT else STEADY)
 
 
-cdef inline Entry* entry_at(Program program, Py_ssize_t index) noexcept nogil:
-    return <Entry*>&program.rows[index, 0]
+cdef inline ProgramEntry* entry_at(Program program, Py_ssize_t index) noexcept nogil:
+    return <ProgramEntry*>&program.rows[index, 0]

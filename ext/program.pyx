@@ -40,11 +40,11 @@ cdef Py_ssize_t SPARE_ROWS = 64
 cdef double CHECKPOINT_LEAD = 4
 
 
-cdef inline void _clear(Entry* entry) noexcept nogil:
+cdef inline void _clear(ProgramEntry* entry) noexcept nogil:
     entry.tally, entry.penalty, entry.checked.aim = Tally(0, 0), Penalty(0, 0, 0, 0), NAN
 
 
-cdef inline void _add(Entry* entry, const Entry* more) noexcept nogil:
+cdef inline void _add(ProgramEntry* entry, const ProgramEntry* more) noexcept nogil:
     entry.tally.time += more.tally.time
     entry.tally.energy += more.tally.energy
     add_penalty(&entry.penalty, more.penalty)
@@ -69,7 +69,7 @@ cdef bint _run(
 
 
 cdef bint _run_and_check(
-    SpeedEnvelope envelope, Order order, double until, Progress* run, Entry* entry
+    SpeedEnvelope envelope, Order order, double until, Progress* run, ProgramEntry* entry
 ) noexcept nogil:
     """The same, leaving a checkpoint on the edge of a cell, where a step would end anyway."""
     cdef double lead = CHECKPOINT_LEAD * speed_of(cell_at(envelope, envelope.find(until)).top)
@@ -97,9 +97,9 @@ cdef class Program:
         if not (orders.shape[0] and envelope.start <= position < envelope.end):
             raise ValueError("a program needs an order, and must start inside its envelope")
         cdef Py_ssize_t i
-        cdef Entry* entry
+        cdef ProgramEntry* entry
         self.envelope, self.cap, self.needs_penalty = envelope, INFINITY, True
-        self.rows = np.zeros((2 * orders.shape[0] + SPARE_ROWS, (sizeof(Entry) + 7) // 8))
+        self.rows = np.zeros((2 * orders.shape[0] + SPARE_ROWS, (sizeof(ProgramEntry) + 7) // 8))
         for i in range(orders.shape[0]):
             if orders[i, 0] <= position or i == 0:
                 self.count = 0
@@ -125,7 +125,7 @@ cdef class Program:
         cdef bint is_beyond = False, arrives
         cdef Order order
         cdef double until, seconds, lost = 0
-        cdef Entry* entry
+        cdef ProgramEntry* entry
         cdef Py_ssize_t i
         run.state, run.history = entry_at(self, first).state, entry_at(self, first).history
         for i in range(first, self.count):
@@ -167,10 +167,10 @@ cdef class Program:
 
     cdef bint insert(self, Py_ssize_t index, Order order) noexcept nogil:
         """Adds an order before entry `index`, if there is room. The caller must rerun."""
-        cdef Entry* entry = entry_at(self, index)
+        cdef ProgramEntry* entry = entry_at(self, index)
         if self.count + 2 > self.rows.shape[0]:
             return False
-        memmove(entry + 1, entry, (self.count + 1 - index) * sizeof(Entry))
+        memmove(entry + 1, entry, (self.count + 1 - index) * sizeof(ProgramEntry))
         self.count += 1
         entry.order, entry.is_binding = order, False
         _clear(entry)
@@ -180,15 +180,15 @@ cdef class Program:
 
     cdef void remove(self, Py_ssize_t index) noexcept nogil:
         """Joins an entry to the one before, which must give the same run."""
-        cdef Entry* entry = entry_at(self, index)
+        cdef ProgramEntry* entry = entry_at(self, index)
         _add(entry_at(self, index - 1), entry)
-        memmove(entry, entry + 1, (self.count - index) * sizeof(Entry))
+        memmove(entry, entry + 1, (self.count - index) * sizeof(ProgramEntry))
         self.count -= 1
 
     cdef void tidy(self) noexcept nogil:
         """Drops orders that are empty or repeat the one before."""
-        cdef Entry* entry
-        cdef Entry* before
+        cdef ProgramEntry* entry
+        cdef ProgramEntry* before
         cdef Py_ssize_t i, kept = 1
         for i in range(1, self.count + 1):
             entry, before = entry_at(self, i), entry_at(self, kept - 1)
@@ -233,7 +233,7 @@ cdef class Program:
     def totals(self):
         """The last run's time, energy per unit of inertia, drivability penalty and worst
         short phase's weight."""
-        cdef Entry total
+        cdef ProgramEntry total
         cdef Py_ssize_t i
         _clear(&total)
         for i in range(self.count):

@@ -17,7 +17,7 @@ from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 # Forces and accelerations below this, in m/s², are what the solver leaves of zero.
 cdef double NO_FORCE = 0.002
 # Speeds closer than this, in m/s, are one hold.
-cdef double SAME_HOLD = 0.15
+cdef double ONE_HOLD = 0.15
 # The solver stays inside its bounds. A w within this share and this amount of the march's is on it.
 cdef double TOP_SHARE = 2e-4, TOP_GAP = 1e-3
 # Likewise, a blend this near to none or all of the friction brake is that.
@@ -87,7 +87,7 @@ cdef class _Reader:
         cdef Py_ssize_t last = self.count - 1
         if last >= 0 and not is_new and self.orders[last, 2] == <int>manner and (
             aim == self.orders[last, 1]
-            or fabs(speed_of(aim) - speed_of(self.orders[last, 1])) < SAME_HOLD
+            or fabs(speed_of(aim) - speed_of(self.orders[last, 1])) < ONE_HOLD
         ):
             return
         if last >= 0 and start <= self.orders[last, 0]:

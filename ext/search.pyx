@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, isfinite
 from .dynamics cimport least, most, speed_of
 from .envelope cimport Cell, cell_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Order, State
-from .program cimport Effect, Entry, Program, entry_at, same_order
+from .program cimport Effect, ProgramEntry, Program, entry_at, same_order
 from .steps cimport nearest_step, step_above, step_below
 
 # Passes over a section. Each gains far less than the one before.
@@ -74,8 +74,8 @@ cdef class _Search:
 
     cdef void try_orders(self, Py_ssize_t i) noexcept nogil:
         """Gives entry `i` the best of the orders that could stand in for it."""
-        cdef Entry* entry = entry_at(self.program, i)
-        cdef Entry* after = entry_at(self.program, i + 1)
+        cdef ProgramEntry* entry = entry_at(self.program, i)
+        cdef ProgramEntry* after = entry_at(self.program, i + 1)
         cdef Order order = entry.order
         cdef bint has_short_phase = self.has_short_phase(i)
         cdef bint is_brief = has_short_phase or entry.tally.time < BRIEF
@@ -112,7 +112,7 @@ cdef class _Search:
 
     cdef bint has_short_phase(self, Py_ssize_t i) noexcept nogil:
         """Whether a short phase touches entry `i`. A phase is tallied where it ends."""
-        cdef Entry* after = entry_at(self.program, i + 1)
+        cdef ProgramEntry* after = entry_at(self.program, i + 1)
         return entry_at(self.program, i).penalty.worst > 0 or (
             after.penalty.worst > 0 and after.penalty.worst_start <= after.order.start + 1
         )
@@ -120,7 +120,7 @@ cdef class _Search:
     cdef void isolate_short_phases(self, Py_ssize_t first) noexcept nogil:
         """Gives a short phase deep inside an entry an entry of its own, to be changed alone."""
         cdef Py_ssize_t i
-        cdef Entry* entry
+        cdef ProgramEntry* entry
         cdef Order order
         cdef double start, end, reach
         cdef int added
@@ -149,7 +149,7 @@ cdef class _Search:
 
     cdef void try_shifts(self, Py_ssize_t i) noexcept nogil:
         """Moves the start of entry `i` downhill, with a growing stride and then by a parabola."""
-        cdef Entry* entry = entry_at(self.program, i)
+        cdef ProgramEntry* entry = entry_at(self.program, i)
         cdef double low = entry_at(self.program, i - 1).order.start
         cdef double high = entry_at(self.program, i + 1).order.start
         cdef double v = most(speed_of(entry.state.w), 1), stride = FIRST_STRIDE * v, bend

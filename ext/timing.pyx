@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, fabs, isfinite
 from .dynamics cimport least, most, speed_of
 from .envelope cimport cell_at
 from .motion cimport CRUISE, DRIFT, STEADY, Order
-from .program cimport Effect, Entry, Program, capped, entry_at
+from .program cimport Effect, ProgramEntry, Program, capped, entry_at
 from .steps cimport step_above, step_below
 
 # A section ends between 0 and twice this many seconds before it is due.
@@ -21,7 +21,7 @@ cdef double TOLERANCE = 0.01
 # adjustment of the longest entry is usual.
 cdef int MOST_ROUNDS = 12, MOST_ENTRIES = 6, MOST_TRIALS = 40
 # The slowest hold, as w: 0.5 m/s. The fastest is beyond any train.
-cdef double SLOWEST = 0.125, FASTEST = 1e5
+cdef double SLOWEST_HOLD = 0.125, FASTEST = 1e5
 # The first trial moves a switching point by this many seconds of running, gives a new order this
 # many, and changes an aim, or the cap on all aims, by this share of its w.
 cdef double FIRST_SHIFT = 3, FIRST_ORDER = 30, FIRST_AIM = 0.01, FIRST_CAP = 0.1
@@ -99,10 +99,10 @@ cdef class _Timer:
 
     cdef bint prepare(self, Adjustment kind, Py_ssize_t i) noexcept nogil:
         """Adds the empty order that an adjustment needs after entry `i`. False if it has none."""
-        cdef Entry* entry = entry_at(self.program, i)
+        cdef ProgramEntry* entry = entry_at(self.program, i)
         cdef Order order = entry.order
         cdef double speed
-        cdef Entry* after = entry_at(self.program, i + 1)
+        cdef ProgramEntry* after = entry_at(self.program, i + 1)
         if kind == COASTING_POINT:
             if order.manner == DRIFT or self.error > 0:
                 return False
@@ -139,7 +139,7 @@ cdef class _Timer:
         elif kind == AIM:
             if self.is_stepped or not isfinite(order.aim):
                 return False
-            far = FASTEST if is_late else SLOWEST
+            far = FASTEST if is_late else SLOWEST_HOLD
             choice = self.seek(&order.aim, far, FIRST_AIM * order.aim, i, i)
         elif self.prepare(kind, i):
             choice = self.seek(&after.start, order.start, FIRST_ORDER * v, i, i + 1)
@@ -196,7 +196,9 @@ cdef class _Timer:
         for i in range(self.program.envelope.first, self.program.envelope.rows.shape[0]):
             fastest = most(fastest, cell_at(self.program.envelope, i).top)
         self.program.cap = fastest
-        cap = self.seek(&self.program.cap, SLOWEST, FIRST_CAP * fastest, self.first, last).value
+        cap = self.seek(
+            &self.program.cap, SLOWEST_HOLD, FIRST_CAP * fastest, self.first, last
+        ).value
         self.program.cap = INFINITY
         for i in range(self.first, last + 1):
             order = &entry_at(self.program, i).order

@@ -12,9 +12,9 @@ import click
 from click.core import ParameterSource
 
 from advisor.base.errors import InputError
-from advisor.files.hints import Hints
-from advisor.files.options import POST, Callback, run_options
-from advisor.files.reporting import plain_messages
+from advisor.console.messages import plain_messages
+from advisor.console.options import POST_TYPE, Callback, run_options
+from advisor.files.core.hints import Hints
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.scenario import Scenario
 from firmware_sim.faults import AMOUNTS, Fault
@@ -130,7 +130,11 @@ def _play(
     help="How much a tachometer reads high. Default: 1.",
 )
 @click.option(
-    "--tunnel", type=(POST, POST), multiple=True, metavar="KM KM", help="Where GNSS has no fix."
+    "--tunnel",
+    type=(POST_TYPE, POST_TYPE),
+    multiple=True,
+    metavar="KM KM",
+    help="Where GNSS has no fix.",
 )
 @click.option(
     "--fault",

@@ -26,7 +26,7 @@ MUTANTS = [
     (
         "direction",
         "advisor/model/line.py",
-        "restriction.direction not in ways",
+        "restriction.direction not in directions",
         "False",
         "model",
     ),
@@ -41,7 +41,7 @@ MUTANTS = [
         "",
         "onboard",
     ),
-    ("midnight", "advisor/files/times.py", "day = max(0,", "day = 0 * max(0,", "files"),
+    ("midnight", "advisor/files/core/times.py", "day = max(0,", "day = 0 * max(0,", "files"),
     (
         "pipe delay",
         "advisor/model/air_brake.py",
@@ -56,7 +56,7 @@ MUTANTS = [
         "exit_ +",
         "traffic",
     ),
-    ("shared loss", "advisor/study/losses.py", "steps / sharers", "steps", "study"),
+    ("shared loss", "advisor/study/restrictions/losses.py", "steps / sharers", "steps", "study"),
     (
         "signal unsupervised",
         "advisor/onboard/stages.py",

@@ -25,7 +25,7 @@ from advisor.onboard.positioning.report import Estimate
 from advisor.predict.planner import march, plan
 from advisor.predict.route import Route
 from advisor.run.energy import EnergyEstimate
-from advisor.study.losses import March, stop_loss
+from advisor.study.restrictions.losses import March, stop_loss
 from advisor.training.scenario_json import from_json, to_json
 from firmware_sim.firmware import Equipment
 from firmware_sim.long_plant import LongPlant

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from advisor.analysis.ride import DrivenRide, analyse_ride, both_ways
+from advisor.analysis.ride import DrivenRide, analyse_ride, both_directions
 from advisor.base.errors import InputError, InputWarning
 from advisor.model.ride import Ride
 from advisor.predict.route import Route
 
-WORTH_A_POOL = 4
+RIDES_WORTH_A_POOL = 4
 """Rides."""
 
 
@@ -19,8 +19,11 @@ def analyse_files(
     paths: Sequence[str], load: Callable[[str], Ride], route: Route
 ) -> Iterator[DrivenRide | InputError]:
     """In the order given. A ride that cannot be used does not stop the others."""
-    work, cores = partial(_analysed, load, both_ways(route)), min(os.cpu_count() or 1, len(paths))
-    if len(paths) < WORTH_A_POOL or cores == 1:
+    work, cores = (
+        partial(_analysed, load, both_directions(route)),
+        min(os.cpu_count() or 1, len(paths)),
+    )
+    if len(paths) < RIDES_WORTH_A_POOL or cores == 1:
         yield from map(work, paths)
         return
     pool = ProcessPoolExecutor(cores)

@@ -12,7 +12,7 @@ from advisor.base.units import KM, Floats
 PLACE = 1 * KM
 """The length of line that a cost is added up over."""
 MOST_PLACES = 5
-BRAKING, FAST, SLOW = "braking", "running fast", "running slowly"
+BY_BRAKING, BY_RUNNING_FAST, BY_RUNNING_SLOWLY = "braking", "running fast", "running slowly"
 
 
 class Spread(NamedTuple):
@@ -68,23 +68,23 @@ def costliest_places(rides: Sequence[DrivenRide], length: float) -> list[Place]:
     for ride in rides:
         was_there = np.zeros_like(passed)
         for leg in ride.legs:
-            way, curves = int(leg.is_reversed), leg.curves
+            direction, curves = int(leg.is_reversed), leg.curves
             places = (curves.position // PLACE).astype(int).clip(0, count - 1)
             causes = np.where(curves.brakes, 0, np.where(curves.speed > curves.best_speed, 1, 2))
-            np.add.at(costs[way], (causes, places), curves.excess)
-            was_there[way, places] = 1
+            np.add.at(costs[direction], (causes, places), curves.excess)
+            was_there[direction, places] = 1
         passed += was_there
     totals = costs.sum(axis=1)
     order = (divmod(index, count) for index in np.argsort(-totals, None)[:MOST_PLACES].tolist())
     return [
         Place(
-            bool(way),
+            bool(direction),
             place * PLACE,
             min((place + 1) * PLACE, length),
-            float(totals[way, place] / passed[way, place]),
-            int(passed[way, place]),
-            (BRAKING, FAST, SLOW)[costs[way, :, place].argmax()],
+            float(totals[direction, place] / passed[direction, place]),
+            int(passed[direction, place]),
+            (BY_BRAKING, BY_RUNNING_FAST, BY_RUNNING_SLOWLY)[costs[direction, :, place].argmax()],
         )
-        for way, place in order
-        if totals[way, place] > 0
+        for direction, place in order
+        if totals[direction, place] > 0
     ]

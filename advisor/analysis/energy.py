@@ -23,7 +23,7 @@ PULLING = 0.015
 """In m/s²: less effort than this is coasting."""
 RIPPLE = 3.0
 """Standard deviations of the energy of motion, within which a spell of power or brake is noise."""
-DOUBTFUL_SPELL = 20
+UNCERTAIN_SPELL = 20
 """Seconds over which an error in the smoothed speed lasts."""
 
 
@@ -56,19 +56,19 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     # By the work done, so that the energy of motion adds up whatever the line's own metres are.
     acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
     force = effort(train, mean, acceleration, grade, air)
-    doubt = train.inertia * speed * motion.speed_error[rows]
-    net = _without_ripple(force, metres, RIPPLE * doubt)
+    uncertainty = train.inertia * speed * motion.speed_error[rows]
+    net = _without_ripple(force, metres, RIPPLE * uncertainty)
     each = zip(net.tolist(), mean.tolist(), live.tolist(), strict=True)
     drawn = np.array([supply(train, route.rail, *step) for step in each])
     energy = np.append(0.0, np.cumsum(drawn * metres))
     # What one more joule at the wheel would cost in each step.
     price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0)
     running = float((price * metres) @ drag(train, mean, np.zeros_like(mean), air))
-    unsure = _sensor_error(doubt, price, motion.is_seen[rows], train)
+    unsure = _sensor_error(uncertainty, price, motion.is_seen[rows], train)
     pulls = [
         steps
         for steps in stretches(net > PULLING * train.inertia)
-        if net[steps] @ metres[steps] > 2 * RIPPLE * doubt[steps].max()
+        if net[steps] @ metres[steps] > 2 * RIPPLE * uncertainty[steps].max()
     ]
     return Work(
         Profile(position, speed, motion.time[rows], energy).drawing(train.auxiliary_power),
@@ -93,11 +93,11 @@ def _without_ripple(force: Floats, metres: Floats, noise: Floats) -> Floats:
     return net
 
 
-def _sensor_error(doubt: Floats, price: Floats, is_seen: np.ndarray, train: Train) -> float:
+def _sensor_error(uncertainty: Floats, price: Floats, is_seen: np.ndarray, train: Train) -> float:
     """An error in the speed costs nothing while the train goes on pulling, as the work is only
     done sooner or later. It counts where the price of work changes, at the ends, and in a gap."""
-    at_turns = doubt * np.abs(np.diff(price, prepend=0.0, append=0.0))
-    spells = np.maximum.reduceat(at_turns, np.arange(0, len(doubt), DOUBTFUL_SPELL))
+    at_turns = uncertainty * np.abs(np.diff(price, prepend=0.0, append=0.0))
+    spells = np.maximum.reduceat(at_turns, np.arange(0, len(uncertainty), UNCERTAIN_SPELL))
     loss = 1 / train.efficiency - train.regeneration
-    in_gaps = [loss * doubt[gap].max() for gap in stretches(~is_seen)]
+    in_gaps = [loss * uncertainty[gap].max() for gap in stretches(~is_seen)]
     return math.hypot(*spells, *in_gaps)

@@ -7,13 +7,13 @@ import numpy as np
 
 from advisor.analysis.ride import motions_of
 from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import PLATFORM, legs_of
+from advisor.analysis.stands import CALL_REACH, legs_of
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
 
-AT_THE_STOP = 50.0
+SAME_STOP = 50.0
 """Metres."""
 
 
@@ -33,7 +33,7 @@ class Ghost:
             raise InputError("it runs the other way. Turn the run round with --from and --to.")
         motion = max(motions, key=shared)
         legs = legs_of(motion, line, scenario.train.length)
-        if not legs or shared(motion) < PLATFORM + scenario.train.length:
+        if not legs or shared(motion) < CALL_REACH + scenario.train.length:
             ends = " to ".join(map(line.posts.label, motion.position[[0, -1]].tolist()))
             raise InputError(f"it runs from {ends}, which is not part of this run.")
         rows = slice(legs[0].sections[0].start, legs[-1].sections[-1].stop)
@@ -53,8 +53,8 @@ class Ghost:
 
     def follow(self, time: float, position: float, speed: float) -> None:
         """Takes each sample of the train."""
-        stop = bisect_right(self._stops, position + AT_THE_STOP) - 1
-        is_waiting = stop >= 0 and not speed and position < self._stops[stop] + AT_THE_STOP
+        stop = bisect_right(self._stops, position + SAME_STOP) - 1
+        is_waiting = stop >= 0 and not speed and position < self._stops[stop] + SAME_STOP
         if is_waiting:
             self._clock = self._departures[stop] - time
         elif math.isnan(self._clock):

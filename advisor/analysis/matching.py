@@ -12,11 +12,11 @@ from advisor.model.geography import METRES_PER_DEGREE, MOST_OFFSET, SIDEWAYS_ERR
 from advisor.model.line import Line
 from advisor.model.ride import Ride
 
-BLOCK = 64
+FIXES_AT_ONCE = 64
 """Fixes that are set against the same few segments at once."""
 TURN = 500.0
 """Metres that a train must run back before it counts as having turned round."""
-LONGEST_GAP = 300.0
+LONGEST_BRIDGED = 300.0
 """Seconds with no fix that are bridged while the train runs."""
 LONGEST_PAUSE = 7200.0
 """The same while it stands."""
@@ -24,7 +24,7 @@ LONGEST_PASS = 48 * 3600.0
 SHORTEST_PASS = 100.0
 CROSSING = 2 * KM
 """Another line that crosses this one, or leaves it, may stay within `MOST_OFFSET` for this far."""
-FASTEST = 170.0
+FASTEST_TRAIN = 170.0
 """In m/s. No train is faster."""
 FEWEST_FIXES = 8
 
@@ -37,7 +37,7 @@ class Pass(NamedTuple):
     position: Floats
     """Along the line as it is turned for this pass, so it rises."""
     speed: Floats
-    doubt: Floats
+    uncertainty: Floats
     """How much worse than usual the receiver thought each fix was, as a factor."""
 
 
@@ -55,21 +55,23 @@ def match(ride: Ride, line: Line) -> tuple[list[Pass], list[str]]:
     if len(on_line) >= FEWEST_FIXES and ground[-1] < SHORTEST_PASS:
         raise InputError("the train never moves. Give a recording of a run.")
     shortest = max(min(CROSSING, ground[-1] / 2, line.length / 2), SHORTEST_PASS)
-    doubt, passes, used = _doubt(ride)[rows], [], np.zeros(len(rows), dtype=bool)
-    for part, run in _one_way(time[on_line], along[on_line]):
+    uncertainty, passes, used = _uncertainty(ride)[rows], [], np.zeros(len(rows), dtype=bool)
+    for part, run in _one_direction(time[on_line], along[on_line]):
         kept = on_line[part]
         if len(kept) < FEWEST_FIXES or abs(run) < shortest:
             continue
         _check_clock(time[kept[-1]] - time[kept[0]], abs(run))
         position = line.length - along[kept] if run < 0 else along[kept]
-        passes.append(Pass(run < 0, time[kept], position, ride.speed[rows[kept]], doubt[kept]))
+        passes.append(
+            Pass(run < 0, time[kept], position, ride.speed[rows[kept]], uncertainty[kept])
+        )
         used[kept[0] : kept[-1]] = True
     if not passes:
         raise InputError(_elsewhere(line, geography, latitude, longitude, len(on_line)))
     left_out = float(np.diff(ground)[~used[:-1]].sum())
     note = (
         f"{left_out / KM:.1f} km of the ride are left out: they are off the line, or have no fix "
-        f"for over {LONGEST_GAP / 60:.0f} minutes."
+        f"for over {LONGEST_BRIDGED / 60:.0f} minutes."
     )
     return passes, [note] * (left_out > MOST_OFFSET)
 
@@ -119,13 +121,13 @@ def _along(geography: Geography, latitude: Floats, longitude: Floats) -> Floats:
     points = np.array([geography.latitudes, longitudes])
     low, high = np.minimum(points[:, :-1], points[:, 1:]), np.maximum(points[:, :-1], points[:, 1:])
     fixes, choices = np.array([latitude, longitude]), np.full((2, len(latitude)), np.nan)
-    for first in range(0, len(latitude), BLOCK):
-        block = fixes[:, first : first + BLOCK]
+    for first in range(0, len(latitude), FIXES_AT_ONCE):
+        block = fixes[:, first : first + FIXES_AT_ONCE]
         reach = 2 * MOST_OFFSET / METRES_PER_DEGREE / np.cos(np.radians([0.0, block[0, 0]]))
         least, most = block.min(axis=1) - reach, block.max(axis=1) + reach
         near = np.flatnonzero(((low <= most[:, None]) & (high >= least[:, None])).all(axis=0))
         if len(near):
-            choices[:, first : first + BLOCK] = _nearest_two(geography, near, block)
+            choices[:, first : first + FIXES_AT_ONCE] = _nearest_two(geography, near, block)
     best: Floats = choices[0]
     rival: Floats = choices[1]
     sure = np.flatnonzero(np.isfinite(best) & np.isnan(rival))
@@ -142,13 +144,13 @@ def _nearest_two(geography: Geography, segments: np.ndarray, fixes: Floats) -> F
         flattened(geography.latitudes[ends], geography.longitudes[ends], north, east)[:, None, :]
         for ends in (segments, segments + 1)
     )
-    way, offset = end - start, flattened(fixes[0], fixes[1], north, east)[:, :, None] - start
-    share = (offset * way).sum(axis=0) / np.maximum((way**2).sum(axis=0), 1e-9)
+    chord, offset = end - start, flattened(fixes[0], fixes[1], north, east)[:, :, None] - start
+    share = (offset * chord).sum(axis=0) / np.maximum((chord**2).sum(axis=0), 1e-9)
     # A train may stand beyond either end.
     positions, last = geography.positions, len(geography.positions) - 2
     share = share.clip(np.where(segments, 0, -np.inf), np.where(segments < last, 1, np.inf))
     along = positions[segments] + share * (positions[segments + 1] - positions[segments])
-    aside = np.hypot(*(offset - share * way))
+    aside = np.hypot(*(offset - share * chord))
     beyond = np.maximum(positions[0] - along, along - positions[-1]).clip(0)
     aside = np.where(np.maximum(aside, beyond) > MOST_OFFSET, np.inf, np.hypot(aside, beyond))
     each, nearest = np.arange(len(along)), aside.argmin(axis=1)
@@ -159,12 +161,12 @@ def _nearest_two(geography: Geography, segments: np.ndarray, fixes: Floats) -> F
     return np.where([np.isfinite(least), is_rival], [best, along[each, second]], np.nan)
 
 
-def _one_way(time: Floats, along: Floats) -> Iterator[tuple[slice, float]]:
+def _one_direction(time: Floats, along: Floats) -> Iterator[tuple[slice, float]]:
     """The stretches with no long gap and no turn, each with the signed metres that it runs."""
     if not len(time):
         return
     waits, moves = np.diff(time), np.abs(np.diff(along))
-    breaks = np.flatnonzero(waits > np.where(moves > TURN, LONGEST_GAP, LONGEST_PAUSE)) + 1
+    breaks = np.flatnonzero(waits > np.where(moves > TURN, LONGEST_BRIDGED, LONGEST_PAUSE)) + 1
     for start, end in pairwise([0, *breaks.tolist(), len(time)]):
         # With few fixes, a median would cut the corners off.
         is_dense = end - start > 1 and np.median(waits[start : end - 1]) < 3
@@ -174,18 +176,18 @@ def _one_way(time: Floats, along: Floats) -> Iterator[tuple[slice, float]]:
 
 
 def _turns(along: list[float]) -> Iterator[int]:
-    way, furthest = 0, 0
+    direction, furthest = 0, 0
     for row, position in enumerate(along):
         gain = position - along[furthest]
-        if gain * way > 0:
+        if gain * direction > 0:
             furthest = row
         elif abs(gain) > TURN:
-            if way:
+            if direction:
                 yield furthest
-            way, furthest = (1 if gain > 0 else -1), row
+            direction, furthest = (1 if gain > 0 else -1), row
 
 
-def _doubt(ride: Ride) -> Floats:
+def _uncertainty(ride: Ride) -> Floats:
     for stated in (ride.accuracy, ride.hdop):
         if np.isfinite(stated).any():
             return np.nan_to_num(stated / np.nanmedian(stated), nan=1.0).clip(1, 10)
@@ -195,7 +197,7 @@ def _doubt(ride: Ride) -> Floats:
 def _check_clock(seconds: float, metres: float) -> None:
     if seconds > LONGEST_PASS:
         raise InputError(f"it runs one way for over {LONGEST_PASS / 3600:.0f} hours. Split it.")
-    if metres > FASTEST * seconds:
+    if metres > FASTEST_TRAIN * seconds:
         raise InputError(
             f"it runs {metres / KM:.1f} km in {seconds:.0f} s, which no train can. Check its times."
         )

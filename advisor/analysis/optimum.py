@@ -17,7 +17,7 @@ from advisor.predict.result import Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.trace import State
 
-ON_TIME = 2.0
+SECTION_TIME_ERROR = 2.0
 """Seconds. A section's time is known no better."""
 LEAST_MARGIN = 0.02
 """Time is priced at no less a margin, since the last second of a type march has no finite price."""
@@ -57,7 +57,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
         leg = Leg(route.dynamics(), route.course(first, last, limits), leaving)
         march = leg.march(start)
         end = march.trace.end
-        if end.time <= due + ON_TIME and end.speed > leaving - KMH:
+        if end.time <= due + SECTION_TIME_ERROR and end.speed > leaving - KMH:
             break
     if not march.trace.arrives or not np.isnan(leg.envelope.runaway):
         return None
@@ -80,7 +80,9 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     priced = max(due, march.trace.end.time * (1 + LEAST_MARGIN))
     price = leg.price_of_time(march.trace, priced) * train.inertia - train.auxiliary_power
     excess = _excess(driven, best, price, train.inertia / train.efficiency)
-    return Optimum(best, coasts, excess, is_above_limits, late if late > ON_TIME else 0.0)
+    return Optimum(
+        best, coasts, excess, is_above_limits, late if late > SECTION_TIME_ERROR else 0.0
+    )
 
 
 def optimum_to_halt(work: Work, route: Route) -> Optimum | None:

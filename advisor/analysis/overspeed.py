@@ -13,7 +13,7 @@ SIGMAS = 3.0
 LEAST_SPEED_ERROR = 1 * KMH
 LEAST_POSITION_ERROR = 20.0
 """Metres, for what a receiver and a line's coordinates may both be out by for minutes on end."""
-SHORTEST = 3
+SHORTEST_OVERSPEED = 3
 """Seconds."""
 
 
@@ -35,7 +35,7 @@ def overspeeds(motion: Motion, rows: slice, route: Route) -> list[Overspeed]:
     error = np.maximum(SIGMAS * motion.speed_error[rows], LEAST_SPEED_ERROR)
     is_sure, found = (speed - error > limit) & motion.is_seen[rows], []
     for above in stretches(speed > limit):
-        if len(sure := above.start + np.flatnonzero(is_sure[above])) >= SHORTEST:
+        if len(sure := above.start + np.flatnonzero(is_sure[above])) >= SHORTEST_OVERSPEED:
             over = slice(int(sure[0]), int(sure[-1]) + 1)
             worst = over.start + int(np.where(is_sure, speed - limit, 0.0)[over].argmax())
             start, end = position[[over.start, over.stop - 1]].tolist()

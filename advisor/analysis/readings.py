@@ -8,7 +8,7 @@ from advisor.analysis.matching import FEWEST_FIXES, Pass, running_median
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
 
-HARDEST = 1.5
+HARDEST_SUSTAINED = 1.5
 """In m/s². No train gains or loses speed faster for seconds on end."""
 BRISK = 1.1
 """The same for half a minute."""
@@ -103,7 +103,7 @@ def _stale(time: Floats, position: Floats) -> np.ndarray:
     repeats = np.diff(position, prepend=np.nan) == 0
     fresh = np.append(np.flatnonzero(~repeats), len(time) - 1)
     following = fresh[fresh.searchsorted(np.arange(len(time)))]
-    reach = POSITION_JUMP + HARDEST / 2 * (time[following] - time) ** 2
+    reach = POSITION_JUMP + HARDEST_SUSTAINED / 2 * (time[following] - time) ** 2
     is_stale: np.ndarray = repeats & (np.abs(position[following] - position) > reach)
     return is_stale
 
@@ -120,8 +120,10 @@ def _left_behind(time: Floats, position: Floats, speed: Floats) -> np.ndarray:
 
 def _held_back(time: Floats, speed: Floats) -> np.ndarray:
     """Speeds too low for those around them, as when a phone says 0 for seconds after a start."""
-    steady, ramp = running_median(speed, 2), HARDEST * (time - time[0])
+    steady, ramp = running_median(speed, 2), HARDEST_SUSTAINED * (time - time[0])
     after = np.maximum.accumulate((steady - ramp)[::-1])[::-1] + ramp
     before = np.maximum.accumulate(steady + ramp) - ramp
-    is_low: np.ndarray = speed < np.maximum(before, after) - np.where(speed > 0, HARDEST, 0.5)
+    is_low: np.ndarray = speed < np.maximum(before, after) - np.where(
+        speed > 0, HARDEST_SUSTAINED, 0.5
+    )
     return is_low

@@ -19,10 +19,10 @@ from advisor.model.train import Resistance, Train
 
 PLAUSIBLE = (0.4, 2.5)
 """Times the train file's resistance."""
-WINDOW, SHORTEST, LONGEST = 9, 20, 60
+FORCE_WINDOW, SHORTEST_SAMPLE, LONGEST_SAMPLE = 9, 20, 60
 """Seconds: over which force is averaged, and the least and the most for one sample."""
-SLOWEST = 20 * KMH
-LEAST_CHANGE = 2 * KMH
+SLOWEST_COAST = 20 * KMH
+LEAST_SPEED_CHANGE = 2 * KMH
 """A speed that changes by less may be held, by a little power or brake."""
 FEWEST = 5
 AGREEMENT, AGREEING = 0.2, 0.7
@@ -40,7 +40,7 @@ class Coasted(NamedTuple):
     """The mean factor of tunnels on the square term."""
 
 
-class Fit(NamedTuple):
+class ResistanceFit(NamedTuple):
     samples: Sequence[Coasted]
     reason: str = ""
     """Why the rides cannot tell the factor, or the terms."""
@@ -55,33 +55,33 @@ class Fit(NamedTuple):
 
 def coasted(work: Work, is_seen: np.ndarray, train: Train) -> Iterator[Coasted]:
     speed = work.profile.speed
-    if len(work.force) < SHORTEST + WINDOW:
+    if len(work.force) < SHORTEST_SAMPLE + FORCE_WINDOW:
         return
     mean = (speed[1:] + speed[:-1]) / 2
     expected = drag(train, mean, np.zeros_like(mean), work.air)
     felt = expected - work.force
-    averaged = np.convolve(felt, np.ones(WINDOW) / WINDOW, "same")
+    averaged = np.convolve(felt, np.ones(FORCE_WINDOW) / FORCE_WINDOW, "same")
     is_free = (averaged > PLAUSIBLE[0] * expected) & (averaged < PLAUSIBLE[1] * expected)
-    for rows in stretches(is_free & (mean > SLOWEST) & is_seen[1:]):
-        first, end = rows.start + WINDOW // 2, rows.stop - WINDOW // 2
-        if end - first < SHORTEST:
+    for rows in stretches(is_free & (mean > SLOWEST_COAST) & is_seen[1:]):
+        first, end = rows.start + FORCE_WINDOW // 2, rows.stop - FORCE_WINDOW // 2
+        if end - first < SHORTEST_SAMPLE:
             continue
-        cuts = np.linspace(first, end, (end - first - 1) // LONGEST + 2).astype(int).tolist()
+        cuts = np.linspace(first, end, (end - first - 1) // LONGEST_SAMPLE + 2).astype(int).tolist()
         for a, b in pairwise(cuts):
-            if np.ptp(speed[a : b + 1]) >= LEAST_CHANGE:
+            if np.ptp(speed[a : b + 1]) >= LEAST_SPEED_CHANGE:
                 pace, force, air = (float(each[a:b].mean()) for each in (mean, felt, work.air))
                 yield Coasted(pace, force, b - a, air)
 
 
-def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
+def fit_resistance(samples: Sequence[Coasted], train: Train) -> ResistanceFit:
     if len(samples) < FEWEST:
-        found = f"{len(samples)} stretches of {SHORTEST} s or more look like coasting"
-        return Fit(samples, f"{found}, and {FEWEST} are needed")
+        found = f"{len(samples)} stretches of {SHORTEST_SAMPLE} s or more look like coasting"
+        return ResistanceFit(samples, f"{found}, and {FEWEST} are needed")
     speed, force, seconds, air = np.array(samples).T
     expected = drag(train, speed, np.zeros_like(speed), air)
     agrees = np.abs(force / expected / np.median(force / expected) - 1) <= AGREEMENT
     if agrees.sum() < max(AGREEING * len(samples), FEWEST):
-        return Fit(
+        return ResistanceFit(
             samples,
             f"only {agrees.sum()} of the {len(samples)} stretches that look like coasting agree "
             f"within {AGREEMENT:.0%}, so they hold light power or braking, or the line's "
@@ -94,11 +94,11 @@ def fit_resistance(samples: Sequence[Coasted], train: Train) -> Fit:
     columns = np.column_stack([np.ones_like(speed), air * speed**2])
     (a, c), (a_error, c_error) = _regressed(columns, force - linear * speed, seconds)
     if np.ptp(speed) > LEAST_SPAN and a_error < TOLD_APART * a and c_error < TOLD_APART * c:
-        return Fit(
+        return ResistanceFit(
             samples, "", factor, error, Resistance(a, linear, c), Resistance(a_error, 0, c_error)
         )
     span = f"{speed.min() / KMH:.0f} to {speed.max() / KMH:.0f} km/h"
-    return Fit(samples, f"coasting at {span} cannot tell the terms apart", factor, error)
+    return ResistanceFit(samples, f"coasting at {span} cannot tell the terms apart", factor, error)
 
 
 def _regressed(columns: Floats, values: Floats, weights: Floats) -> tuple[list[float], list[float]]:

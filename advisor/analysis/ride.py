@@ -15,7 +15,7 @@ from advisor.analysis.overspeed import Overspeed, overspeeds
 from advisor.analysis.readings import believed
 from advisor.analysis.resistance import Coasted, coasted
 from advisor.analysis.smoothing import Motion, smooth
-from advisor.analysis.stands import Leg, legs_of
+from advisor.analysis.stands import RideLeg, legs_of
 from advisor.base.errors import InputError
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
@@ -116,7 +116,7 @@ def total(parts: Iterable[Figures]) -> Figures:
     return sums._replace(sensor_error=math.hypot(*(row.sensor_error for row in rows)))
 
 
-def both_ways(route: Route) -> tuple[Route, Route]:
+def both_directions(route: Route) -> tuple[Route, Route]:
     """To be indexed by `is_reversed`."""
     return route, replace(route, line=route.line.reversed())
 
@@ -140,7 +140,7 @@ def analyse_ride(ride: Ride, routes: tuple[Route, Route]) -> DrivenRide:
     return result
 
 
-def _add_leg(ride: DrivenRide, leg: Leg, motion: Motion, route: Route) -> None:
+def _add_leg(ride: DrivenRide, leg: RideLeg, motion: Motion, route: Route) -> None:
     works = [work_of(motion, rows, route) for rows in leg.sections]
     optima = [*(optimum_to_halt(work, route) for work in works[:-1]), optimum_of(works[-1], route)]
     for rows, work, optimum in zip(leg.sections, works, optima, strict=True):
@@ -192,10 +192,10 @@ def _remarks(motion: Motion, rows: slice, optimum: Optimum | None, route: Route)
         if (seconds := gap.stop - gap.start) >= NOTABLE_GAP:
             place = route.line.posts.label(float(motion.position[rows][gap.start]))
             yield f"there is no fix for {seconds} s from {place}, so the speed there is inferred"
-    name, doubt = route.train.name, "so no saving is claimed. Check the train and the gradients"
+    name, caveat = route.train.name, "so no saving is claimed. Check the train and the gradients"
     if not optimum:
-        yield f"{name} would stall or run away, {doubt}"
+        yield f"{name} would stall or run away, {caveat}"
     elif optimum.late:
-        yield f"{name} would need {optimum.late:.0f} s more than the ride took, {doubt}"
+        yield f"{name} would need {optimum.late:.0f} s more than the ride took, {caveat}"
     elif optimum.is_above_limits:
         yield "the limits do not allow this time, so the least energy is for the speeds driven"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.matching import Pass, running_median
-from advisor.analysis.readings import HARDEST, Noise, noise_of
+from advisor.analysis.readings import HARDEST_SUSTAINED, Noise, noise_of
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
 from advisor.kernels import banded
@@ -26,7 +26,7 @@ HANDLE_MOVE, MOVE_SECONDS = 0.05, 7
 A penalty in proportion would round off every peak of speed, and its energy with it."""
 UNSEEN_JERK = 0.05
 """The standard deviation of the jerk, for what may have happened between readings."""
-BOUND_PLAY = 0.1
+BOUND_TOLERANCE = 0.1
 """In m/s², on the hardest acceleration."""
 OUTLIER = 3.0
 """Standard deviations at which a reading has half its weight."""
@@ -86,7 +86,7 @@ def smooth(readings: Pass) -> Motion:
         _differences(2 * knots[:-1] + 1, [-1, 0, 1], wander),
         _differences(2 * knots[:-3], [-1, 0, 3, 0, -3, 0, 1], UNSEEN_JERK),
     )
-    bounds = _differences(2 * knots[:-2], [1, 0, -2, 0, 1], BOUND_PLAY)
+    bounds = _differences(2 * knots[:-2], [1, 0, -2, 0, 1], BOUND_TOLERANCE)
     firmness = np.zeros(seconds)
     unknowns = np.zeros(2 * len(knots))
     weights = [system.deviations**-2 for system in systems]
@@ -98,8 +98,8 @@ def smooth(readings: Pass) -> Motion:
         )[0]
         # An acceleration that has been too hard is drawn to the nearest that a train can have.
         acceleration = np.diff(unknowns[::2], 2)
-        excess = acceleration.clip(-HARDEST, HARDEST) - acceleration
-        firmness[excess != 0] = BOUND_PLAY**-2
+        excess = acceleration.clip(-HARDEST_SUSTAINED, HARDEST_SUSTAINED) - acceleration
+        firmness[excess != 0] = BOUND_TOLERANCE**-2
         misses = [system.misses(unknowns) for system in systems]
         weights = _reweighted(systems, misses, is_convex=number < CONVEX_ROUNDS)
     # A calm stretch has earned stiff weights, which would make a gap in it look well known.
@@ -167,7 +167,7 @@ def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations
             firsts[kept],
             np.column_stack(rows)[kept],
             values[kept],
-            deviation * readings.doubt[kept],
+            deviation * readings.uncertainty[kept],
         )
 
     # A speed has no sign, so at rest its noise would add up to a creep.

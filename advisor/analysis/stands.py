@@ -17,24 +17,24 @@ CREEP, GENTLEST = 0.1, 0.02
 """In m/s and m/s². A run reaches down to this speed, while it falls at this rate."""
 SHORTEST_MOVE = 40.0
 """Metres. Less is a fix that wanders, a passenger who walks or a train that draws up."""
-PLATFORM = 150.0
+CALL_REACH = 150.0
 """Metres from a station's mark, beyond the train's length, at which a stand is a call there."""
 
 
-class Leg(NamedTuple):
+class RideLeg(NamedTuple):
     origin: str
     destination: str
     sections: list[slice]
     """The rows in which the train runs. It halts between one and the next."""
 
 
-def legs_of(motion: Motion, line: Line, train_length: float) -> list[Leg]:
+def legs_of(motion: Motion, line: Line, train_length: float) -> list[RideLeg]:
     """From call to call. An end of the ride that is at no station is named by its post."""
     sections = _sections(motion)
     if not sections:
         return []
     rows = [sections[0].start, *(section.stop - 1 for section in sections)]
-    places, reach = motion.position[rows].tolist(), PLATFORM + train_length
+    places, reach = motion.position[rows].tolist(), CALL_REACH + train_length
     waits = [np.inf, *(b.start - a.stop for a, b in pairwise(sections)), np.inf]
     stands: dict[Stop, list[int]] = defaultdict(list)
     for number, place in enumerate(places):
@@ -49,7 +49,7 @@ def legs_of(motion: Motion, line: Line, train_length: float) -> list[Leg]:
         # The last metres out of a station at the line's end are no leg.
         if 0 < places[end] < line.length or all(abs(places[end] - x) > 2 * reach for x in calls):
             names.setdefault(end, line.posts.label(places[end]))
-    return [Leg(names[a], names[b], sections[a:b]) for a, b in pairwise(sorted(names))]
+    return [RideLeg(names[a], names[b], sections[a:b]) for a, b in pairwise(sorted(names))]
 
 
 def _sections(motion: Motion) -> list[slice]:

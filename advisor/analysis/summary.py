@@ -8,8 +8,8 @@ import numpy as np
 
 from advisor.analysis import comparison
 from advisor.analysis.optimum import Coast
-from advisor.analysis.resistance import Fit, fit_resistance
-from advisor.analysis.ride import DrivenLeg, DrivenRide, Figures, both_ways, total
+from advisor.analysis.resistance import ResistanceFit, fit_resistance
+from advisor.analysis.ride import DrivenLeg, DrivenRide, Figures, both_directions, total
 from advisor.base.units import GRAVITY, KMH, KWH, PER_MILLE, Floats, figure
 from advisor.model.line import Line
 from advisor.model.train import Resistance, Train
@@ -20,7 +20,7 @@ Record: TypeAlias = dict[str, Any]
 
 
 def summarise(rides: Sequence[DrivenRide], route: Route, *, fits: bool) -> Record:
-    lines = [each.line for each in both_ways(route)]
+    lines = [each.line for each in both_directions(route)]
     result = {
         "line": route.line.name,
         "train": route.train.name,
@@ -135,7 +135,7 @@ def _place(place: comparison.Place, line: Line) -> Record:
     }
 
 
-def _fit(fit: Fit, train: Train) -> Record:
+def _fit(fit: ResistanceFit, train: Train) -> Record:
     def per_mille(terms: Resistance | None) -> list[float] | None:
         """As a train file has them, for a speed in km/h."""
         weight = train.mass * GRAVITY * PER_MILLE

@@ -15,14 +15,14 @@ from advisor.analysis.summary import Record, summarise
 from advisor.base.errors import InputError
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, print_page, progress, write_file
+from advisor.console.options import empty_option, hint_options, rail_option
 from advisor.files import assemble
-from advisor.files.hints import Hints
-from advisor.files.inputs import note_input, refuse_input
-from advisor.files.options import empty_option, hint_options, rail_option
+from advisor.files.core.hints import Hints
 from advisor.files.rides import load_ride
 from advisor.predict.route import Route
 from advisor.report import ride_tables
 from advisor.report.csv_files import records_csv
+from advisor.storage.inputs import note_input, refuse_input
 
 MOST_RIDES = 5000
 

@@ -6,18 +6,18 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.base.units import KMH, PER_MILLE, figure
-from advisor.cli.options import SPEED, Number, json_option, plot_option
+from advisor.cli.options import SPEED_TYPE, Number, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_table
-from advisor.files import load_train
-from advisor.files.assembly import DEFAULT_TRAIN, assemble
-from advisor.files.hints import Hints
-from advisor.files.options import (
+from advisor.console.options import (
     empty_option,
     hint_options,
     rail_option,
     restrictions_option,
     train_option,
 )
+from advisor.files import load_train
+from advisor.files.assembly import DEFAULT_TRAIN, assemble
+from advisor.files.core.hints import Hints
 from advisor.model.freight import emptied
 from advisor.model.rail import Rail, rail_named
 from advisor.model.train import Train
@@ -43,8 +43,10 @@ _GOES_WITH = {
 @train_option
 @empty_option
 @restrictions_option
-@click.option("--speed", type=SPEED, metavar="KMH", help="From this speed. Default: top speed.")
-@click.option("--to", "to_speed", type=SPEED, metavar="KMH", help="Default: to a stand.")
+@click.option(
+    "--speed", type=SPEED_TYPE, metavar="KMH", help="From this speed. Default: top speed."
+)
+@click.option("--to", "to_speed", type=SPEED_TYPE, metavar="KMH", help="Default: to a stand.")
 @click.option("--gradient", type=Number(-250, 250), metavar="PERMILLE", help="Up is positive.")
 @click.option("--emergency", is_flag=True, help="Use the emergency brake.")
 @rail_option

@@ -12,7 +12,7 @@ from advisor.model.scenario import Scenario
 from advisor.predict.etcs import etcs_curves
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.route import Route
-from advisor.study.etcs_table import CURVE_NAMES, Row, distances
+from advisor.study.braking.etcs_table import CURVE_NAMES, Row, distances
 from advisor.words.posts import posts_json
 
 ROW_KMH = 5

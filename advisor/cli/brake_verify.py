@@ -3,7 +3,7 @@
 from advisor.cli.output import fail, print_json, print_page, progress
 from advisor.model.scenario import Scenario
 from advisor.report.verification import verification_json, verification_text
-from advisor.study.verification import Property, verify
+from advisor.study.braking.verification import Property, verify
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 

@@ -8,14 +8,14 @@ from advisor.base.errors import InputError
 from advisor.base.units import TONNE
 from advisor.cli.options import OUTPUT, Number, json_option, plot_option
 from advisor.cli.output import print_json, print_page, write_file, write_plot
+from advisor.console.options import hint_options, train_option
 from advisor.files import assemble
-from advisor.files.hints import Hints
-from advisor.files.options import hint_options, train_option
-from advisor.files.source import open_source
+from advisor.files.core.hints import Hints
+from advisor.files.core.source import open_source
 from advisor.files.tables.section_times import read_section_times
 from advisor.report.capacity import capacity_json, capacity_text, graph_rows
 from advisor.report.csv_files import csv_bytes
-from advisor.study.capacity import Capacity, sections_of
+from advisor.study.capacity.single_track import Capacity, sections_of
 
 MINUTES = Number(0, 1400)
 

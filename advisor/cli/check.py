@@ -9,11 +9,11 @@ import click
 from advisor.base.errors import InputError, InputWarning
 from advisor.cli.options import json_option, plot_option
 from advisor.cli.output import print_json, print_table, write_plot
+from advisor.console.options import hint_options
 from advisor.files import load_line
-from advisor.files.hints import Hints
-from advisor.files.options import hint_options
-from advisor.files.survey import KINDS
-from advisor.files.unread import listing_unread
+from advisor.files.core.hints import Hints
+from advisor.files.core.unread import listing_unread
+from advisor.files.kinds import KINDS
 from advisor.report.findings import findings_of
 from advisor.words.measures import use_units
 

@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import click
 
-from advisor.cli.options import MARGIN, json_option, prices_option
+from advisor.cli.options import MARGIN_TYPE, json_option, prices_option
 from advisor.cli.output import fail, print_json, print_page
-from advisor.files import assemble, load_train
-from advisor.files.hints import Hints
-from advisor.files.options import (
+from advisor.console.options import (
     from_option,
     hint_options,
     rail_option,
     restrictions_option,
     to_option,
 )
+from advisor.files import assemble, load_train
+from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
 from advisor.model.timetable import Timetable
 from advisor.report.comparison import comparison_text, showing_json
-from advisor.study.comparison import showing_of
+from advisor.study.trains.comparison import showing_of
 
 GRAIN_TRAINS = ("grain-80", "gbmx-80", "gbmx-83")
 GRAIN_MARGIN = 60.0
@@ -39,7 +39,9 @@ for a mean speed under the paper's 50 km/h."""
 @from_option
 @to_option
 @restrictions_option
-@click.option("--margin", type=MARGIN, metavar="PERCENT", help="Over each fastest run. Default: 6.")
+@click.option(
+    "--margin", type=MARGIN_TYPE, metavar="PERCENT", help="Over each fastest run. Default: 6."
+)
 @click.option("--non-stop", is_flag=True, help="Pass the stations on the way.")
 @click.option("--return-empty", is_flag=True, help="Add the run back, with no load.")
 @rail_option
@@ -92,8 +94,8 @@ def command(
     if as_json:
         print_json({"currency": tariff.currency, "trains": list(map(showing_json, showings))})
     else:
-        way = f"{calls[0].name} > {calls[-1].name}{' and back empty' * return_empty}"
-        click.echo(f"{way}, {run.margin:.0%} over each train's fastest run\n")
+        journey = f"{calls[0].name} > {calls[-1].name}{' and back empty' * return_empty}"
+        click.echo(f"{journey}, {run.margin:.0%} over each train's fastest run\n")
         print_page(comparison_text(showings, tariff.currency))
         click.echo(_GRAIN_NOTE if is_grain_study else "", nl=is_grain_study)
     fail(problem for showing in showings for problem in showing.problems)

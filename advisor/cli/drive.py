@@ -8,7 +8,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.cli import training
-from advisor.cli.options import OUTPUT, SHARE, Number, json_option, scenario_options
+from advisor.cli.options import OUTPUT, SHARE_TYPE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.link.capture import Capture
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 @scenario_options
 @click.option(
     "--brake-share",
-    type=SHARE,
+    type=SHARE_TYPE,
     metavar="SHARE",
     help="The part of the service brake for the plan. Default: 0.6, or what descents need.",
 )

@@ -7,12 +7,12 @@ import numpy as np
 
 from advisor.base.errors import InputError
 from advisor.base.units import KM, KMH, KN
-from advisor.cli.options import OUTPUT, SPEED, json_option, plot_option
+from advisor.cli.options import OUTPUT, SPEED_TYPE, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
+from advisor.console.options import POST_TYPE, empty_option, hint_options, rail_option, train_option
 from advisor.files import load_line, load_train
-from advisor.files.hints import Hints
-from advisor.files.options import POST, empty_option, hint_options, rail_option, train_option
-from advisor.files.source import open_source
+from advisor.files.core.hints import Hints
+from advisor.files.core.source import open_source
 from advisor.files.tables.moves import read_moves
 from advisor.model.freight import emptied
 from advisor.model.line import straight_line
@@ -29,9 +29,13 @@ from firmware_sim.trial import run_trial, trial_json
 @empty_option
 @click.option("--line", metavar="NAME|FILE", help="Default: level, straight track.")
 @click.option(
-    "--start-km", "start_post", type=POST, metavar="KM", help="Of the front. Default: the start."
+    "--start-km",
+    "start_post",
+    type=POST_TYPE,
+    metavar="KM",
+    help="Of the front. Default: the start.",
 )
-@click.option("--start-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option("--start-speed", type=SPEED_TYPE, default=0, metavar="KMH", help="Default: at rest.")
 @click.option("--slack", type=click.Choice(list(SLACK_WAYS)), default="equilibrium")
 @rail_option
 @click.option(

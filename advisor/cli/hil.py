@@ -17,7 +17,6 @@ from advisor.cli import training
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, write_file
 from advisor.cli.wiring import scripted_driver
-from advisor.files.writing import written_aside
 from advisor.hil.checks import Observed, failures
 from advisor.hil.junit import Result, junit
 from advisor.hil.probe import Probe
@@ -28,6 +27,7 @@ from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
+from advisor.storage.writing import written_aside
 from advisor.training.exercise import Exercise
 from advisor.training.faults import Part
 from advisor.training.mode import Mode

@@ -13,19 +13,19 @@ from advisor.base.errors import InputError
 from advisor.base.units import KMH
 from advisor.cli.options import Number, json_option
 from advisor.cli.output import print_json, print_page, print_table, progress
+from advisor.console.options import DATE_TYPE
 from advisor.files import built_in_names, load_train
-from advisor.files.inputs import refuse_input
-from advisor.files.limits import SPEED_LIMIT
-from advisor.files.options import DAY
-from advisor.files.writing import written_aside
+from advisor.files.core.limits import SPEED_LIMIT
 from advisor.report.csv_files import csv_bytes
+from advisor.storage.inputs import refuse_input
+from advisor.storage.writing import written_aside
 from advisor.words.measures import clock
 
 if TYPE_CHECKING:
     from advisor.importing.assembly import Request
 
 _FILE = click.Path(exists=True, path_type=Path)
-_NAMES = ("line.csv", "scenario.toml", "timetable.csv")
+_FILE_NAMES = ("line.csv", "scenario.toml", "timetable.csv")
 _TRIPS_SHOWN = 500
 
 
@@ -41,7 +41,7 @@ _TRIPS_SHOWN = 500
 @click.option("--via", multiple=True, metavar="STATION", help="On a map. Repeat it, in order.")
 @click.option("--to", "last", metavar="STATION", help="As --from.")
 @click.option("--trip", metavar="ID|NUMBER", help="Of a GTFS feed. Without it, they are listed.")
-@click.option("--date", "day", type=DAY, help="Only the trips that run on this day.")
+@click.option("--date", "day", type=DATE_TYPE, help="Only the trips that run on this day.")
 @click.option(
     "--heights",
     multiple=True,
@@ -98,7 +98,7 @@ def command(
         return
     if output is None:
         raise click.UsageError("Give --output FOLDER.")
-    for path in (output / name for name in _NAMES):
+    for path in (output / name for name in _FILE_NAMES):
         if path.exists() and not force:
             raise InputError(f"{path} is there already. Give another folder, or --force.")
     stock = load_train(train)

@@ -5,7 +5,7 @@ import importlib
 import click
 
 from advisor.base.errors import suggest
-from advisor.files.reporting import plain_messages
+from advisor.console.messages import plain_messages
 from advisor.words.language import LANGUAGES
 from advisor.words.measures import Units, use_units
 

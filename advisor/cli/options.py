@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from advisor.files.options import Callback, run_options, with_options
+from advisor.console.options import Callback, run_options, with_options
 from advisor.model.in_force import with_hours_applied
 from advisor.model.scenario import Scenario
 from advisor.words.measures import Units, use_units
@@ -27,9 +27,9 @@ class Number(click.FloatRange):
 
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
-SPEED = Number(0, 600)
-MARGIN = Number(0, 1000)
-SHARE = Number(0.05, 1)
+SPEED_TYPE = Number(0, 600)
+MARGIN_TYPE = Number(0, 1000)
+SHARE_TYPE = Number(0.05, 1)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 plot_option = click.option("--plot", type=OUTPUT, help="Draw it, as .png or .svg.")
@@ -48,7 +48,7 @@ _TIME_OPTIONS = (
     ),
     click.option(
         "--margin",
-        type=MARGIN,
+        type=MARGIN_TYPE,
         metavar="PERCENT",
         help="Time added to the fastest run, in place of the timetable. With neither: 6.",
     ),

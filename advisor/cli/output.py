@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from advisor.base.errors import InputError
-from advisor.files.writing import write_file as write_file
 from advisor.report.table import Page
+from advisor.storage.writing import write_file as write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,14 +8,14 @@ import click
 from advisor.base.units import KMH
 from advisor.cli.options import (
     OUTPUT,
-    SHARE,
-    SPEED,
+    SHARE_TYPE,
+    SPEED_TYPE,
     json_option,
     plot_option,
     scenario_options,
 )
 from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
-from advisor.files.options import POST
+from advisor.console.options import POST_TYPE
 from advisor.model.scenario import Scenario
 from advisor.predict.planner import plan
 from advisor.report.plan_data import plan_json, profile_csv
@@ -25,13 +25,19 @@ from advisor.report.sheet import sheet
 @click.command("plan")
 @scenario_options
 @click.option(
-    "--start-km", "start_post", type=POST, metavar="KM", help="Start at this post, not at a stop."
+    "--start-km",
+    "start_post",
+    type=POST_TYPE,
+    metavar="KM",
+    help="Start at this post, not at a stop.",
 )
-@click.option("--start-speed", type=SPEED, metavar="KMH", help="Default: at rest, from a stop.")
-@click.option("--end-speed", type=SPEED, default=0, metavar="KMH", help="Default: at rest.")
+@click.option(
+    "--start-speed", type=SPEED_TYPE, metavar="KMH", help="Default: at rest, from a stop."
+)
+@click.option("--end-speed", type=SPEED_TYPE, default=0, metavar="KMH", help="Default: at rest.")
 @click.option(
     "--brake-share",
-    type=SHARE,
+    type=SHARE_TYPE,
     default=1,
     metavar="SHARE",
     help="The part of the service brake that the plan may use. Default: 1.",

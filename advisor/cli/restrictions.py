@@ -10,18 +10,18 @@ from advisor.cli import storing
 from advisor.cli.options import OUTPUT, Number, json_option, prices_option
 from advisor.cli.output import print_json, print_table, progress, write_file
 from advisor.cli.what_if import what_if_options
-from advisor.files.hints import Hints
-from advisor.files.options import DAY, from_option, hint_options, to_option, train_option
+from advisor.console.options import DATE_TYPE, from_option, hint_options, to_option, train_option
+from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
 from advisor.model.network import Network
 from advisor.report.csv_files import records_csv
-from advisor.study import subject as studied
-from advisor.study import tables
-from advisor.study.calendar import Calendar, calendar_of
-from advisor.study.changes import Changes
-from advisor.study.ledger import GROUPINGS, Ledger
-from advisor.study.pricing import price
-from advisor.study.statement import Json, saving, statement_of, stop_row
+from advisor.study.restrictions import subject as studied
+from advisor.study.restrictions import tables
+from advisor.study.restrictions.calendar import Calendar, calendar_of
+from advisor.study.restrictions.changes import Changes
+from advisor.study.restrictions.ledger import GROUPINGS, Ledger
+from advisor.study.restrictions.pricing import price
+from advisor.study.restrictions.statement import Json, saving, statement_of, stop_row
 
 
 @click.command("restrictions")
@@ -33,10 +33,10 @@ from advisor.study.statement import Json, saving, statement_of, stop_row
 @click.option("--per-day", type=click.IntRange(1, 2000), default=1, help="How many such trains.")
 @click.option("--restrictions", metavar="FILE", help="A list, in place of the store.")
 @click.option("--import", "imports", multiple=True, metavar="FILE", help="Store a list, and end.")
-@click.option("--forget", type=DAY, help="Take that day's list out of the store, and end.")
+@click.option("--forget", type=DATE_TYPE, help="Take that day's list out of the store, and end.")
 @click.option("--store", type=OUTPUT, help="Default: restrictions.sqlite in the data folder.")
-@click.option("--since", type=DAY, help="Default: the day of the first list.")
-@click.option("--until", type=DAY, help="Default: the day of the last list.")
+@click.option("--since", type=DATE_TYPE, help="Default: the day of the first list.")
+@click.option("--until", type=DATE_TYPE, help="Default: the day of the last list.")
 @click.option("--method", type=click.Choice(["march", "formula"]), default="march")
 @click.option(
     "--stops", "dwell", type=Number(0, 86_400), metavar="DWELL_S", help="Price stops too."

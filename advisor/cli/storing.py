@@ -7,10 +7,10 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.cli.output import print_json
-from advisor.files.hints import Hints
-from advisor.files.source import open_source
+from advisor.files.core.hints import Hints
+from advisor.files.core.source import open_source
 from advisor.files.tables.lists import read_lists
-from advisor.study.store import Store
+from advisor.study.restrictions.store import Store
 
 
 def change(

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from advisor.files.options import Callback, with_options
-from advisor.study.changes import Changes
+from advisor.console.options import Callback, with_options
+from advisor.study.restrictions.changes import Changes
 
 _OPTIONS = (
     click.option("--lift", multiple=True, metavar="[LINE:]KM", help="What if it were gone."),

@@ -8,7 +8,7 @@ import numpy as np
 from advisor.base.units import Floats
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.predict.leg import Leg
-from advisor.predict.orders import ON_TIME, BindingPoints, Section, Solution, TimingPoint
+from advisor.predict.orders import TIME_KEPT, BindingPoints, Section, Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import CRAWL, State
 
@@ -62,7 +62,7 @@ class _Habits:
         slow, fast = 0.0, 2.0
         best = self._driven(before, section, fast)
         for _ in range(HALVINGS):
-            if best.trace.time_at(section.end) > section.end_time - ON_TIME:
+            if best.trace.time_at(section.end) > section.end_time - TIME_KEPT:
                 break
             haste = (slow + fast) / 2
             run = self._driven(before, section, haste)

@@ -1,13 +1,13 @@
 """Readers that turn users' files into the model."""
 
 from advisor.files.assembly import assemble, load_scenario
+from advisor.files.core.source import built_in_names
 from advisor.files.load import (
     load_line,
     load_restrictions,
     load_timetable,
     load_train,
 )
-from advisor.files.source import built_in_names
 
 __all__ = [
     "assemble",

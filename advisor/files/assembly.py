@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from advisor.files.doubts import warn_of_doubts
-from advisor.files.hints import NO_HINTS, Hints
+from advisor.files.core.hints import NO_HINTS, Hints
+from advisor.files.core.source import Location, Syntax, open_source
+from advisor.files.core.unread import reading_together
 from advisor.files.load import (
-    load_journey,
+    load_line_file,
     load_restrictions,
     load_timetable,
     load_train,
 )
-from advisor.files.source import Location, Syntax, open_source
-from advisor.files.unread import reading_together
+from advisor.files.uncertain_limits import warn_of_uncertain_limits
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES
 from advisor.model.freight import emptied
 from advisor.model.in_force import with_hours_applied
@@ -49,16 +49,16 @@ def assemble(
 ) -> Scenario:
     """The scenario with each part that is given put in the place of its own."""
     if scenario is None and line is not None:
-        journey = load_journey(line, hints)
-        own = journey.train if train is None else None
-        run = journey.run_by(own or load_train(DEFAULT_TRAIN if train is None else train, hints))
+        line_file = load_line_file(line, hints)
+        own = line_file.train if train is None else None
+        run = line_file.run_by(own or load_train(DEFAULT_TRAIN if train is None else train, hints))
     else:
         run = load_scenario(DEFAULT_SCENARIO if scenario is None else scenario, hints)
         if train is not None:
             run = replace(run, train=load_train(train, hints))
         if line is not None:
             # The timetable and the restrictions belong to the line that they were written for.
-            moved = load_journey(line, hints).run_by(run.train)
+            moved = load_line_file(line, hints).run_by(run.train)
             is_usual = run.national_values == DEFAULT_NATIONAL_VALUES
             run = replace(
                 moved,
@@ -79,5 +79,5 @@ def assemble(
     if rail is not None:
         run = replace(run, rail=rail_named(rail))
     run = with_hours_applied(run if first is None and last is None else run.between(first, last))
-    warn_of_doubts(run)
+    warn_of_uncertain_limits(run)
     return run

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
-from advisor.files.document import Section
-from advisor.files.journey import Journey
-from advisor.files.source import TABLES, Source, Syntax
+from advisor.files.core.document import Section
+from advisor.files.core.line_file import LineFile
+from advisor.files.core.source import TABLES, Source, Syntax
 from advisor.model.train import Train
 
 Read = TypeVar("Read")
@@ -25,7 +25,7 @@ class Content:
 
     @cached_property
     def root(self) -> Section:
-        from advisor.files.trees import parse_json, parse_yaml
+        from advisor.files.core.trees import parse_json, parse_yaml
 
         return (parse_json if self.source.syntax is Syntax.JSON else parse_yaml)(self.source)
 
@@ -70,33 +70,33 @@ class Formats(Generic[Read]):
         return None
 
 
-LINES = Formats[Journey]("a line is a table, or in TTOBench, railtoolkit or SFERA form")
+LINES = Formats[LineFile]("a line is a table, or in TTOBench, railtoolkit or SFERA form")
 TRAINS = Formats[Train]("a train is TOML, or in TTOBench or railtoolkit form")
 
 
 @LINES.register(*TABLES)
-def _line_table(content: Content) -> Journey:
+def _line_table(content: Content) -> LineFile:
     from advisor.files.tables.line import read_line
 
-    return Journey(read_line(content.source), "line table")
+    return LineFile(read_line(content.source), "line table")
 
 
 @LINES.register(Syntax.XML)
-def _sfera_journey(content: Content) -> Journey:
+def _sfera_journey(content: Content) -> LineFile:
     from advisor.files.sfera.journey import read_journey
 
     return read_journey(content.source)
 
 
 @LINES.register(*_TREES, keys=_RAILTOOLKIT)
-def _railtoolkit_path(content: Content) -> Journey:
+def _railtoolkit_path(content: Content) -> LineFile:
     from advisor.files.railtoolkit.path import read_path
 
-    return Journey(read_path(content.root), "railtoolkit path")
+    return LineFile(read_path(content.root), "railtoolkit path")
 
 
 @LINES.register(*_TREES)
-def _ttobench_track(content: Content) -> Journey:
+def _ttobench_track(content: Content) -> LineFile:
     from advisor.files.ttobench.track import read_track
 
     return read_track(content.root)

@@ -1,9 +1,9 @@
 """Hands each file to the reader for its content. Readers are imported on use, to start fast."""
 
+from advisor.files.core.hints import NO_HINTS, Hints
+from advisor.files.core.line_file import LineFile
+from advisor.files.core.source import TABLES, Location, Source, open_source
 from advisor.files.formats import LINES, TRAINS
-from advisor.files.hints import NO_HINTS, Hints
-from advisor.files.journey import Journey
-from advisor.files.source import TABLES, Location, Source, open_source
 from advisor.model.line import Line, Restriction
 from advisor.model.timetable import Timetable
 from advisor.model.train import Train
@@ -11,10 +11,10 @@ from advisor.model.train import Train
 
 def load_line(source: Location, hints: Hints = NO_HINTS) -> Line:
     """A built-in line, a line table, a TTOBench track, a railtoolkit path or a SFERA journey."""
-    return load_journey(source, hints).line
+    return load_line_file(source, hints).line
 
 
-def load_journey(source: Location, hints: Hints = NO_HINTS) -> Journey:
+def load_line_file(source: Location, hints: Hints = NO_HINTS) -> LineFile:
     return LINES.read(open_source(source, "line", hints))
 
 

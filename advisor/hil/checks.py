@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from advisor.base.units import KMH
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.run.state import Outcome

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from advisor.base.errors import InputError
-from advisor.files import assemble, limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
-from advisor.files.posts import checked_on, post_on
-from advisor.files.source import Location, locate, open_source
+from advisor.files import assemble
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
+from advisor.files.core.posts import checked_on, post_on
+from advisor.files.core.source import Location, locate, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.hil.checks import EXPECTATIONS
 from advisor.model.line import Line

@@ -15,7 +15,7 @@ from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import KM, Floats
-from advisor.files.limits import LINE_LENGTH
+from advisor.files.core.limits import LINE_LENGTH
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -13,7 +13,7 @@ from advisor.importing.gtfs.choice import chosen
 from advisor.importing.gtfs.feed import Feed
 from advisor.importing.gtfs.survey import draft_of_trip
 from advisor.importing.limits import complete_limits
-from advisor.importing.osm.network import Network
+from advisor.importing.osm.network import MapNetwork
 from advisor.importing.osm.places import place_named, station_hint
 from advisor.importing.osm.survey import add_stations, draft_of_route, name_stands, overlay
 from advisor.importing.rides.survey import draft_of_rides, lay_rides
@@ -76,7 +76,7 @@ def import_line(
     return draft
 
 
-def _routed(network: Network, request: Request) -> Draft:
+def _routed(network: MapNetwork, request: Request) -> Draft:
     if not request.first or not request.last:
         hint = station_hint("", [station.names[0] for station in network.stations])
         raise InputError(f"a map needs --from and --to. {hint}")

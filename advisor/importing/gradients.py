@@ -9,14 +9,14 @@ from advisor.base.errors import InputWarning
 from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import KM, PER_MILLE, Floats
-from advisor.files.limits import GRADIENT
+from advisor.files.core.limits import GRADIENT
 from advisor.importing.alignment import STEP
 from advisor.importing.draft import Draft, Status
 from advisor.importing.profile import fit_profile
 
 _PORTAL = 50.0
 """Metres beyond a tunnel or a bridge in which a tile's cell still holds the hill or the valley."""
-_STEEP = 40 * PER_MILLE
+_TOO_STEEP = 40 * PER_MILLE
 
 
 def complete_gradients(draft: Draft, ground: Floats | None) -> None:
@@ -57,7 +57,9 @@ def complete_gradients(draft: Draft, ground: Floats | None) -> None:
         unknown & ~outside & ~straight,
     )
     draft.note("gradients", Status.MISSING, "taken as level: there are no heights", outside)
-    if steep := [start for start, _, value in draft.spans(draft.gradient) if abs(value) > _STEEP]:
+    if steep := [
+        start for start, _, value in draft.spans(draft.gradient) if abs(value) > _TOO_STEEP
+    ]:
         message = (
             f"{len(steep)} grades are over 40 per mille, the first at km {steep[0] / KM:.1f}. "
             "Check them: the heights may follow a hill over a tunnel."

@@ -15,11 +15,11 @@ from advisor.importing.draft import Draft, Finding, Status
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
 _TRAIN = 150.0
-_NOTCH = 10 * KMH
+_LIMIT_STEP = 10 * KMH
 _LOWEST_GUESS = 30 * KMH
 _OVER = 3 * KMH
 """By how much a ride's speed may read above the limit."""
-_HELD, _DRIFT = 25.0, 2.5 * KMH
+_HELD_FOR, _HELD_WITHIN = 25.0, 2.5 * KMH
 """A speed was held if it changed by less than this, for at least these seconds."""
 
 
@@ -61,14 +61,16 @@ def _from_speeds(speeds: Floats) -> Floats:
     coasting or braking, and the highest speed in or beside that stretch holds."""
     index, known = np.arange(len(speeds)), np.isfinite(speeds)
     speeds = np.interp(index, index[known], speeds[known])
-    levels = np.maximum(np.ceil((speeds - _OVER) / _NOTCH) * _NOTCH, _LOWEST_GUESS)
+    levels = np.maximum(np.ceil((speeds - _OVER) / _LIMIT_STEP) * _LIMIT_STEP, _LOWEST_GUESS)
     levels = grey_closing(levels, (round(200 / STEP),))
     is_held = np.zeros(len(speeds), dtype=bool)
     for first, last in pairwise([0, *(np.flatnonzero(np.diff(levels)) + 1), len(levels)]):
         run = speeds[first:last]
-        if len(run) > 2 and run.min() > levels[first] - 2 * _NOTCH:
+        if len(run) > 2 and run.min() > levels[first] - 2 * _LIMIT_STEP:
             early, _, late = map(np.median, np.array_split(run, 3))
-            is_held[first:last] = (STEP / run).sum() >= _HELD and abs(late - early) < _DRIFT
+            is_held[first:last] = (STEP / run).sum() >= _HELD_FOR and abs(
+                late - early
+            ) < _HELD_WITHIN
     limits: Floats = levels.copy()
     for first, last in stretch_ends(~is_held):
         limits[first:last] = levels[max(first - 1, 0) : last + 1].max()

@@ -21,7 +21,7 @@ from advisor.importing.alignment import Mask, corners
 _SHORTEST_SIDE, _LONGEST_SIDE = 300.0, 1500.0
 """Metres. A hump with shorter sides is taken for the ground's, or for noise: the first for exact
 heights, and the second for heights that scatter by `_NOISE` or more about a close fit."""
-_SPACING = 50.0
+_GRADE_SPACING = 50.0
 """Metres between the places where a grade may end."""
 _TOLERANCE = 0.4
 """Metres of height by which two grades may be joined into one."""
@@ -43,7 +43,7 @@ def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
     known = np.isfinite(heights)
     length = float(positions[-1])
     at, seen = positions[known], heights[known] - np.median(heights[known])
-    knots = np.linspace(0, length, max(round(length / _SPACING), 2) + 1)
+    knots = np.linspace(0, length, max(round(length / _GRADE_SPACING), 2) + 1)
     # A hump of height h and sides w gains h·w of fit, and bends by 4h/w.
     per_area = len(positions) / length / 4
     close = _fit(knots, at, seen, _SHORTEST_SIDE**2 * per_area, np.inf, _NOISE)
@@ -53,7 +53,7 @@ def fit_profile(positions: Floats, heights: Floats, straight: Mask) -> Steps:
     noise = min(max(scatter, _NOISE / 10), _NOISE)
     penalty = max(_LONGEST_SIDE**2 * min(scatter / _NOISE, 1), _SHORTEST_SIDE**2) * per_area
     trend = _fit(knots, at, seen, penalty, np.inf, noise)
-    span = min(round(_LONG_CLIMB / _SPACING), len(knots) - 1)
+    span = min(round(_LONG_CLIMB / _GRADE_SPACING), len(knots) - 1)
     climb = np.abs(trend[span:] - trend[:-span]).max() / knots[span]
     ruling = max(_OVER_RULING * climb, _LEAST_RULING)
     trend = _fit(knots, at, seen, penalty, ruling, noise)

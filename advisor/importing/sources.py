@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from advisor.base.errors import InputError
-from advisor.files.inputs import note_input
 from advisor.importing import terrain
-from advisor.importing.osm.network import Network
+from advisor.importing.osm.network import MapNetwork
+from advisor.storage.inputs import note_input
 
-_OPENING_BYTES = 4096
+_SNIFFED_BYTES = 4096
 
 
 class Sources(NamedTuple):
@@ -48,7 +48,7 @@ def is_tile(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in terrain.SUFFIXES
 
 
-def read_map(path: Path, advance: Callable[[float], None]) -> Network:
+def read_map(path: Path, advance: Callable[[float], None]) -> MapNetwork:
     from advisor.importing.osm.extract import read_extract
     from advisor.importing.osm.features import read_features
 
@@ -72,11 +72,11 @@ def _map_syntax(path: Path) -> str:
     packing = ""
     try:
         with path.open("rb") as file:
-            opening = file.read(_OPENING_BYTES)
+            opening = file.read(_SNIFFED_BYTES)
         for magic, suffix, unpack in ((b"\x1f\x8b", ".gz", gzip.open), (b"BZh", ".bz2", bz2.open)):
             if opening.startswith(magic):
                 with unpack(path) as packed:
-                    opening, packing = packed.read(_OPENING_BYTES), suffix
+                    opening, packing = packed.read(_SNIFFED_BYTES), suffix
     except (OSError, EOFError, zlib.error):
         return ""
     if b"OSMHeader" in opening[:32] and not packing:

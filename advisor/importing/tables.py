@@ -14,7 +14,7 @@ from advisor.model.timetable import OPEN, Window
 
 Rows = list[list[object]]
 
-TUNNEL_FACTOR = 1.5
+ASSUMED_TUNNEL_FACTOR = 1.5
 """Assumed: a map does not give a tunnel's cross-section."""
 BEND = 3.0
 """Metres by which the track may leave the straight line between two rows."""
@@ -24,7 +24,7 @@ def line_rows(draft: Draft) -> Rows:
     """A row wherever something changes or the track bends, with only what changes in it."""
     alignment, end = draft.alignment, round(draft.alignment.length)
     cells: dict[int, dict[str, object]] = defaultdict(dict)
-    tunnel = Steps(draft.tunnel.starts, np.where(draft.tunnel.values, TUNNEL_FACTOR, 1.0))
+    tunnel = Steps(draft.tunnel.starts, np.where(draft.tunnel.values, ASSUMED_TUNNEL_FACTOR, 1.0))
     columns = ["gradient_permille", "radius_m", "limit_kmh", "station"]
     columns += ["tunnel_factor"] * bool(draft.tunnel.values.any())
     columns += ["signal"] * bool(draft.signals)

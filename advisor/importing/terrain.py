@@ -16,8 +16,8 @@ from scipy.ndimage import map_coordinates
 
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
-from advisor.files.inputs import note_input
 from advisor.importing.alignment import Alignment, degrees_of
+from advisor.storage.inputs import note_input
 
 SUFFIXES = (".hgt", ".zip", ".gz", ".tif", ".tiff")
 _CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)

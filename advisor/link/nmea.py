@@ -13,7 +13,7 @@ from advisor.link.sentences import KNOT, POSITION_SENTENCES, USED_SENTENCES, sen
 
 SPEED_LIFE_MS = 2500
 """How long a speed serves later fixes that have none of their own."""
-SPEED_ERROR, SPEED_CHANGE = 0.1, 0.4
+CARRIED_SPEED_ERROR, SPEED_CHANGE = 0.1, 0.4
 """One standard deviation of a speed from an earlier epoch: in m/s, and in m/s² of its age."""
 # Fixes that the receiver itself only guessed or was told.
 _GUESSED_MODES, _GUESSED_QUALITIES = ("N", "E", "M"), (0, 6, 7)
@@ -104,7 +104,7 @@ class NmeaReader:
         if (age := abs(ms_between(self._speed.of_day, of_day))) > SPEED_LIFE_MS:
             return None, None
         return self._speed.value, math.hypot(
-            SPEED_ERROR, SPEED_CHANGE * age / 1000
+            CARRIED_SPEED_ERROR, SPEED_CHANGE * age / 1000
         ) if age else None
 
 

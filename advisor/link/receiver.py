@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 PATIENT_EPOCHS, PATIENT_LINES = 2, 40
 """A feed is told what it lacks after more of either, with no position among them."""
-MOST_NAMED = 5
+MOST_KINDS_NAMED = 5
 _SEVERAL_AN_EPOCH = ("GSV", "GSA", "TXT")
 
 
@@ -77,6 +77,6 @@ class Receiver:
             return
         self._lines, self._needed = self._lines + 1, "/".join(needed)
         is_same_epoch = kind == self._last_kind and kind in _SEVERAL_AN_EPOCH
-        if not is_same_epoch and (kind in self._others or len(self._others) < MOST_NAMED):
+        if not is_same_epoch and (kind in self._others or len(self._others) < MOST_KINDS_NAMED):
             self._others[kind] += 1
         self._last_kind = kind

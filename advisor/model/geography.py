@@ -36,19 +36,21 @@ class Geography:
         longitude = _wrapped(self.longitudes[i - 1] + part * east)[0]
         return float(self.latitudes[i - 1] + part * north), float(longitude)
 
-    def locate(self, latitude: float, longitude: float, near: float, doubt: float) -> float | None:
+    def locate(
+        self, latitude: float, longitude: float, near: float, uncertainty: float
+    ) -> float | None:
         """The position of a fix, or None if it is off the line.
 
         Where the line passes the place more than once, as in a horseshoe or a spiral, the choice
         weighs the distance to each side against the distance from `near`, the position expected,
-        which may be `doubt` metres out.
+        which may be `uncertainty` metres out.
         """
         first, last = self.positions.searchsorted((near - NEARBY, near + NEARBY)).tolist()
         for points in (slice(max(first - 2, 0), last + 2), slice(None)):
             along, aside = self._project(points, latitude, longitude)
             if (aside <= MOST_OFFSET).any():
                 cost = (aside / SIDEWAYS_ERROR) ** 2 + np.minimum(
-                    ((along - near) / doubt) ** 2, 400
+                    ((along - near) / uncertainty) ** 2, 400
                 )
                 return float(along[np.where(aside <= MOST_OFFSET, cost, np.inf).argmin()])
         return None

@@ -14,7 +14,7 @@ from advisor.model.timetable import Window
 SLOWNESS, LOST_AT_A_STOP = 1.3, 90.0
 """Where no time is booked, a train is taken to need at most this many times its time at the limits,
 with the margin on top and these seconds for each stop. Both are assumptions."""
-NOTICE = 300.0
+HOURS_NOTICE = 300.0
 """Seconds before its hours at which a train that is running late is told of a restriction."""
 
 
@@ -42,7 +42,9 @@ def next_start(run: Scenario, restriction: Restriction) -> float:
 def late_events(run: Scenario) -> list[Event]:
     """Bring in the restrictions that were set aside, if the train is still running by then."""
     starts = ((each, next_start(run, each)) for each in run.dormant)
-    return [Event(each, time=max(time - NOTICE, 0.0)) for each, time in starts if time < math.inf]
+    return [
+        Event(each, time=max(time - HOURS_NOTICE, 0.0)) for each, time in starts if time < math.inf
+    ]
 
 
 def _is_met(run: Scenario, restriction: Restriction, slowest: Steps) -> bool:

@@ -51,15 +51,15 @@ class Levers(NamedTuple):
             return (FULL_REDUCTION_PSI - self.reduction_psi) / _PSI_PER_HANDLE - 1
         return self.notch / NOTCHES / (1 if self.notch > 0 else 2)
 
-    def stepped(self, way: int) -> "Levers":
+    def stepped(self, direction: int) -> "Levers":
         """One position towards power (1) or brake (-1). Air that is on stays on while the dynamic
         brake moves, and is released by the step up from idle."""
         notch, psi, _ = self
-        if way < 0 and notch == -NOTCHES:
+        if direction < 0 and notch == -NOTCHES:
             return Levers(notch, min(max(psi + 1, LEAST_REDUCTION_PSI), FULL_REDUCTION_PSI))
-        if way > 0 and psi and notch == 0:
+        if direction > 0 and psi and notch == 0:
             return Levers()
-        return Levers(min(notch + way, NOTCHES), psi)
+        return Levers(min(notch + direction, NOTCHES), psi)
 
 
 def agrees(regime: Regime, levers: Levers) -> bool:

@@ -152,12 +152,12 @@ class Line:
         start, end = self.ends_of(restriction)
         # Over a place where the posts turn round, it is for both ways.
         inset = min(0.01, (end - start) / 2)
-        ways = (
+        directions = (
             r.direction
             for r in self.posts.runs
             if r.start <= end - inset and start + inset <= r.end
         )
-        if restriction.direction and restriction.direction not in ways:
+        if restriction.direction and restriction.direction not in directions:
             return None
         return (start, end) if end > 0 and start < self.length else None
 

@@ -37,7 +37,7 @@ class Jump(NamedTuple):
     direction: Direction
 
 
-class Run(NamedTuple):
+class PostRun(NamedTuple):
     """A stretch over which posts count evenly."""
 
     start: float
@@ -68,17 +68,17 @@ class Posts:
     """As its file gives them."""
 
     @cached_property
-    def runs(self) -> tuple[Run, ...]:
+    def runs(self) -> tuple[PostRun, ...]:
         starts = (Jump(0.0, self.origin, self.direction), *self.jumps)
         ends = (*(jump.position for jump in self.jumps), self.length)
-        return tuple(Run(x, end, *rest) for (x, *rest), end in zip(starts, ends, strict=True))  # type: ignore[arg-type]
+        return tuple(PostRun(x, end, *rest) for (x, *rest), end in zip(starts, ends, strict=True))  # type: ignore[arg-type]
 
     @property
     def heading(self) -> Direction:
         """Which way along the whole line the train runs, by the posts that its file starts with."""
         return self.runs[-1].direction if self.is_reversed else self.direction
 
-    def run_at(self, position: float) -> Run:
+    def run_at(self, position: float) -> PostRun:
         """A jump itself has the post that the line's file comes to first."""
         find = bisect_right if self.is_reversed else bisect_left
         inside = position + (1e-6 if self.is_reversed else -1e-6)

@@ -28,8 +28,10 @@ class SpecialLimits:
 
     def mirrored(self, length: float) -> "SpecialLimits":
         specials = tuple(
-            SpecialLimit(steps.mirrored(length), category, None if way is None else not way)
-            for steps, category, way in self.specials
+            SpecialLimit(
+                steps.mirrored(length), category, None if forwards is None else not forwards
+            )
+            for steps, category, forwards in self.specials
         )
         return replace(self, general=self.general.mirrored(length), specials=specials)
 
@@ -40,16 +42,18 @@ class SpecialLimits:
         mine = [s for s in mine if s.is_forwards is not False]
         starts = merged(self.general.starts, *(s.steps.starts for s in mine))
 
-        def given(name: str, way: bool | None) -> np.ndarray:
-            found = [s.steps.at(starts) for s in mine if (s.category, s.is_forwards) == (name, way)]
+        def given(name: str, forwards: bool | None) -> np.ndarray:
+            found = [
+                s.steps.at(starts) for s in mine if (s.category, s.is_forwards) == (name, forwards)
+            ]
             lowest: np.ndarray = np.min([np.full(len(starts), np.inf), *found], axis=0)
             return lowest
 
-        general, one_way = self.general.at(starts), given("", True)
-        values = np.where(np.isfinite(one_way), one_way, general)
+        general, directed = self.general.at(starts), given("", True)
+        values = np.where(np.isfinite(directed), directed, general)
         if category:
-            own, own_way = given(category, None), given(category, True)
-            capped = np.where(one_way < general, np.minimum(own, one_way), own)
+            own, own_directed = given(category, None), given(category, True)
+            capped = np.where(directed < general, np.minimum(own, directed), own)
             values = np.where(np.isfinite(own), capped, values)
-            values = np.where(np.isfinite(own_way), own_way, values)
+            values = np.where(np.isfinite(own_directed), own_directed, values)
         return Steps.of(starts, values)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from advisor.link.clock import LONGEST_GAP, REORDERING
-from advisor.link.diagnosis import Fault, diagnose
+from advisor.link.diagnosis import Diagnosis, diagnose
 from advisor.link.fix import Fix
 from advisor.link.framer import Framer
 from advisor.link.frames import wire_fields
@@ -94,7 +94,9 @@ class Tally:
             return
         name = line[1:].rpartition(b"*")[0].partition(b",")[0][:12]
         if message is None:
-            self._reject(line, Fault("type", f"unknown frame type '{printable(name)}': ignored"))
+            self._reject(
+                line, Diagnosis("type", f"unknown frame type '{printable(name)}': ignored")
+            )
             return
         values = " ".join(f"{field}={text}" for field, text in wire_fields(message).items())
         self._count(name.decode(), values, is_used=True)
@@ -114,7 +116,7 @@ class Tally:
             is_used = name in USED_SENTENCES
             values = line.rpartition(b"*")[0].decode("latin-1")
         if cause := self._receiver.cause:
-            self._reject(line, Fault("field", f"{name} {cause}"))
+            self._reject(line, Diagnosis("field", f"{name} {cause}"))
             return
         self._count(printable(name[:12]) or "?", printable(values), is_used=is_used)
         if fix:
@@ -135,7 +137,7 @@ class Tally:
         seen = self.types.setdefault(name, Seen(is_used))
         seen.count, seen.last = seen.count + 1, values
 
-    def _reject(self, line: bytes, fault: Fault) -> None:
+    def _reject(self, line: bytes, fault: Diagnosis) -> None:
         text = printable(line.rstrip(b"\r\n"))
         self.rejected[fault.kind] += 1
         self.rejections.append(Rejection(self._lines, fault.kind, printable(fault.cause), text))

@@ -13,7 +13,7 @@ from advisor.kernels.dynamics import Dynamics
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
 from advisor.kernels.program import FLAT_OUT
-from advisor.predict.orders import ON_TIME, BindingPoints, Solution, TimingPoint, program_of
+from advisor.predict.orders import TIME_KEPT, BindingPoints, Solution, TimingPoint, program_of
 from advisor.predict.refinement import DRIVABLE, WORTH_A_SEARCH, Refinement, Style
 from advisor.predict.trace import State, Trace
 from advisor.words.measures import Units
@@ -106,7 +106,7 @@ class Leg:
             [*timing_points, TimingPoint(self.course.end, due, due)], march.trace
         )
         due = timing_points[-1].latest
-        if due - march.trace.end.time < ON_TIME:
+        if due - march.trace.end.time < TIME_KEPT:
             return march
         found = []
         grid, is_solved = self._best_guide(start, march.trace, timing_points)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from advisor.base.units import Floats
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.program import Program
-from advisor.predict.trace import REGIMES, State, Trace
+from advisor.predict.trace import KERNEL_REGIMES, State, Trace
 
-ON_TIME = 0.05
+TIME_KEPT = 0.05
 """Seconds. A run this close to its time has kept it."""
 PASSING_TOLERANCE = 0.4
 """Seconds by which a passing window may be missed: less than a timetable can show."""
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 
 
 def program_of(envelope: SpeedEnvelope, orders: Floats, start: State) -> Program:
-    regime = REGIMES.index(start.regime)
+    regime = KERNEL_REGIMES.index(start.regime)
     return Program(envelope, orders, start.position, start.speed, regime, start.age)
 
 

@@ -2,9 +2,9 @@
 
 from advisor.kernels import drivability
 from advisor.predict.result import Phase
-from advisor.predict.trace import REGIMES, Trace
+from advisor.predict.trace import KERNEL_REGIMES, Trace
 
 
 def phases_of(trace: Trace, build_up: float) -> list[Phase]:
     """The phases in order, without reasons."""
-    return drivability.phases(trace.rows, build_up, REGIMES, Phase)
+    return drivability.phases(trace.rows, build_up, KERNEL_REGIMES, Phase)

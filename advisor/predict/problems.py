@@ -14,7 +14,7 @@ from advisor.model.neutral import NeutralSection
 from advisor.model.timetable import Window
 from advisor.predict.braking import brake_from
 from advisor.predict.leg import Leg
-from advisor.predict.orders import ON_TIME, PASSING_TOLERANCE, TimingPoint
+from advisor.predict.orders import PASSING_TOLERANCE, TIME_KEPT, TimingPoint
 from advisor.predict.reasons import limit_reason
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
@@ -25,7 +25,7 @@ from advisor.words.reasons import NO_REASON, Cause, Reason
 
 # Smaller misses, in m/s and seconds, are rounding.
 _SPEED_TOLERANCE = 0.1 * KMH
-_TIME_TOLERANCE = PASSING_TOLERANCE + ON_TIME
+_TIME_TOLERANCE = PASSING_TOLERANCE + TIME_KEPT
 
 
 class Target(NamedTuple):

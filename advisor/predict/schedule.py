@@ -11,11 +11,11 @@ from advisor.predict.leg import Leg
 from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import Trace
 
-DWELL = 30.0
+USUAL_DWELL = 30.0
 """Seconds at a stop whose timetable gives none, for a train that is driven."""
 LEAST_DWELL = 10.0
 """Seconds that a late train stands, where a booked departure overrules that default."""
-SHARING_ROUNDS, SAME_PRICE = 8, 1.02
+SHARING_ROUNDS, EVEN_PRICES = 8, 1.02
 """Time is shared anew at most this often, until its prices on all legs are within this factor."""
 
 
@@ -149,7 +149,7 @@ def _share(runs: Sequence[MarchedLeg], total: float) -> list[float]:
             for run, least, extra in zip(runs, fastest, slacks, strict=True)
         ]
         mean = sum(prices) / len(prices)
-        if max(prices) <= SAME_PRICE * min(prices):
+        if max(prices) <= EVEN_PRICES * min(prices):
             break
         # The price falls about as the slack rises; half of that step is stable.
         weights = [

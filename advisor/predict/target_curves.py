@@ -13,7 +13,7 @@ from advisor.predict.route import Route
 from advisor.predict.simple_curves import SimpleCurves
 
 SPEEDS_COMPARED = 40
-MOST_MOVES, SPARE = 8, 0.5
+MOST_MOVES, SPARE_LEAD = 8, 0.5
 """A lead grows by its shortfall and this many metres, until the gradients under it agree."""
 
 
@@ -87,7 +87,7 @@ def plan_lead(
             break
         if math.isinf(excess):
             return excess
-        lead += excess + SPARE
+        lead += excess + SPARE_LEAD
         curves, plan = (supervised(lead), plan) if moves_target else (curves, planned(lead))
     return lead
 

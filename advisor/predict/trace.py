@@ -11,7 +11,7 @@ from advisor.model.regime import Regime
 from advisor.predict.result import Profile
 
 CRAWL = 5 * KMH
-REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
+KERNEL_REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.STAND)
 """By the kernels' numbers."""
 
 # The columns, as in `Point` of ext/motion.pxd.
@@ -71,7 +71,7 @@ class Trace:
 
     def has_room_to_coast(self) -> bool:
         """Whether it ever powers or holds above a crawl, under which no plan coasts."""
-        is_free = self.regime[1:] != REGIMES.index(Regime.BRAKE)
+        is_free = self.regime[1:] != KERNEL_REGIMES.index(Regime.BRAKE)
         return bool((is_free & (self.rows[1:, _W] > CRAWL**2 / 2)).any())
 
     def at_time(self, time: float) -> State:

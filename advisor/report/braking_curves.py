@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from advisor.model.scenario import Scenario
 from advisor.predict.etcs import EtcsCurves
 from advisor.report import plots
-from advisor.study.etcs_table import CURVE_NAMES, distances
+from advisor.study.braking.etcs_table import CURVE_NAMES, distances
 from advisor.words.measures import shown
 
 # From the SBI on, the colours are those of an ETCS display.
-_STYLES = (
+_CURVE_STYLES = (
     (plots.INK, "-"),
     (plots.ADVISED, "-"),
     (plots.INK, "--"),
@@ -29,7 +29,7 @@ def etcs_figure(scenario: Scenario, curves: EtcsCurves, top_speed: float) -> Fig
     room = 0.03 * np.ptp(ends) + 10
     along = np.linspace(ends.min() - room, ends.max() + room, 400)
     figure, (panel, ground) = plots.figure_along(line, along, [4.5, 1.2])
-    for name, (colour, dashes), column in zip(CURVE_NAMES, _STYLES, places.T, strict=True):
+    for name, (colour, dashes), column in zip(CURVE_NAMES, _CURVE_STYLES, places.T, strict=True):
         if np.isfinite(column).any():
             posts = plots.abscissas(line, column)
             panel.plot(

@@ -5,9 +5,9 @@ from typing import Any
 
 from advisor.base.units import figure
 from advisor.model.scenario import Scenario
-from advisor.report.table import Page, Table
-from advisor.study.capacity import DAY, Capacity, sections_of, with_another_loop
-from advisor.study.intervals import intervals_of
+from advisor.report.table import Page, TextTable
+from advisor.study.capacity.intervals import intervals_of
+from advisor.study.capacity.single_track import DAY, Capacity, sections_of, with_another_loop
 from advisor.words.measures import clock
 
 
@@ -74,7 +74,7 @@ def capacity_text(summary: dict[str, Any], maintenance_min: float) -> Page:
         if rows:
             yield (f"\n{title}\n")
             headers = [key.replace("_", " ") for key in rows[0]]
-            yield Table("", headers, [[*map(_cell, row.values())] for row in rows], align)
+            yield TextTable("", headers, [[*map(_cell, row.values())] for row in rows], align)
 
     labels = {
         "critical_section": "critical section",
@@ -88,7 +88,7 @@ def capacity_text(summary: dict[str, Any], maintenance_min: float) -> Page:
     cases = {"now": summary}
     if better := summary["another_loop"]:
         cases[f"with a loop at {better['at']}"] = better
-    yield Table(
+    yield TextTable(
         "",
         ["", *cases],
         [

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from advisor.base.units import KWH, PER_MILLE, TONNE, figure
-from advisor.report.table import Page, Table
-from advisor.study.comparison import Showing
+from advisor.report.table import Page, TextTable
+from advisor.study.trains.comparison import Showing
 
 
 def showing_json(showing: Showing) -> dict[str, object]:
@@ -51,10 +51,10 @@ def comparison_text(showings: Sequence[Showing], currency: str) -> Page:
         row(f"cost, {currency}", 2, [costs.cost for costs in all_costs]),
     ]
     names, align = [s.train.name for s in showings], "<" + ">" * len(showings)
-    yield Table("", ["", *names], [cells for cells in rows if any(cells[1:])], align)
+    yield TextTable("", ["", *names], [cells for cells in rows if any(cells[1:])], align)
     if hauled := [s for s in showings if s.ratings]:
         yield ("\nTonnage ratings, starting / continuous\n")
-        yield Table(
+        yield TextTable(
             "",
             ["section", "‰", *(s.train.name for s in hauled)],
             [

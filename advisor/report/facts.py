@@ -92,9 +92,9 @@ def _of_jumps(line: Line) -> Fact:
     items: list[dict[str, object]] = []
     texts = []
     for before, after in pairwise(line.posts.runs):
-        first, way = before.post(before.end), after.direction.name.lower()
-        items.append({**posts_json(from_km=first, to_km=after.origin), "direction": way})
-        texts.append(f"{_between(line, first, after.origin)}, then {way}")
+        first, direction = before.post(before.end), after.direction.name.lower()
+        items.append({**posts_json(from_km=first, to_km=after.origin), "direction": direction})
+        texts.append(f"{_between(line, first, after.origin)}, then {direction}")
     return listed("jumps", items, texts)
 
 
@@ -103,9 +103,9 @@ def _of_special_limits(line: Line) -> Fact:
     categories = ["", *line.special_limits.categories] if line.special_limits else []
     items: list[dict[str, object]] = []
     texts = []
-    for category, way in product(categories, (line, line.reversed()) if categories else ()):
-        limits = _limits(way.for_category(category))
-        end = way.stops[-1].name
+    for category, turned in product(categories, (line, line.reversed()) if categories else ()):
+        limits = _limits(turned.for_category(category))
+        end = turned.stops[-1].name
         items.append({"category": category or None, "to": end, "limits_kmh": limits.value})
         texts.append(f"{category or 'any other train'} to {end}: {limits.text}")
     return listed("special_limits", items, texts)
@@ -241,19 +241,22 @@ def of_restrictions(
     items: list[dict[str, object]] = []
     texts = []
     for each in restrictions:
-        limit, way = (
+        limit, direction = (
             figure(each.limit / KMH),
             each.direction.name.lower() if each.direction else "both",
         )
         hours = _hours(each.hours or ())
         ends = posts_json(from_km=each.from_post, to_km=each.to_post)
         items.append(
-            {**ends, "limit_kmh": limit, "direction": way} | ({"hours": hours} if hours else {})
+            {**ends, "limit_kmh": limit, "direction": direction}
+            | ({"hours": hours} if hours else {})
         )
         place = _between(line, each.from_post, each.to_post)
         unit = _measures(line).speed
         texts.append(
-            ", ".join([f"{place}: {figure(each.limit / unit.size):g} {unit.symbol}", way, *hours])
+            ", ".join(
+                [f"{place}: {figure(each.limit / unit.size):g} {unit.symbol}", direction, *hours]
+            )
         )
     return listed(key, items, texts)
 

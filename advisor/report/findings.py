@@ -8,22 +8,22 @@ from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.units import KM, KWH, figure
 from advisor.files import built_in_names, load_scenario
-from advisor.files.doubts import warn_of_doubts
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
+from advisor.files.core.source import Source, open_source
+from advisor.files.kinds import kind_of
 from advisor.files.load import (
-    load_journey,
+    load_line_file,
     load_restrictions,
     load_timetable,
     load_train,
 )
 from advisor.files.railtoolkit.stock import UnpoweredError
 from advisor.files.rides.load import is_capture, load_ride
-from advisor.files.source import Source, open_source
-from advisor.files.survey import kind_of
 from advisor.files.tables.moves import read_moves
 from advisor.files.tables.section_times import read_section_times
 from advisor.files.toml.network import read_network
 from advisor.files.toml.prices import load_prices
+from advisor.files.uncertain_limits import warn_of_uncertain_limits
 from advisor.model.etcs import NationalValues
 from advisor.model.line import Line, straight_line
 from advisor.predict.etcs_rates import shortfalls
@@ -40,7 +40,7 @@ class Findings(NamedTuple):
 
 
 def _line(source: Source, _line: Line | None) -> Findings:
-    journey = load_journey(source.path, source.hints)
+    journey = load_line_file(source.path, source.hints)
     line, kind, national = journey.line, journey.format, journey.national_values
     timetable, restrictions, train = journey.timetable, journey.restrictions, journey.train
     found = [
@@ -86,7 +86,7 @@ def _scenario(source: Source, _line: Line | None) -> Findings:
     found.append(facts.of_etcs(run.train.etcs))
     if run.train.etcs or run.national_values != NationalValues():
         found.append(facts.of_national_values(run.national_values))
-    warn_of_doubts(run)
+    warn_of_uncertain_limits(run)
     result = plan(run)
     problems = [*(problem.message for problem in result.problems), *result.notes]
     problems += shortfalls(Route.of(run))

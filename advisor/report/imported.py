@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from advisor.base.units import KM, figure
 from advisor.importing.draft import Draft, Finding
-from advisor.report.table import Page, Table
+from advisor.report.table import Page, TextTable
 
 _SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
 _SPANS_SHOWN = 8
@@ -47,4 +47,4 @@ def draft_text(draft: Draft) -> Page:
         total = f"{sum(end - start for start, end in places):.1f}"
         rows.append((subject.capitalize(), status, total, ", ".join(listed), how))
     yield (f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations.")
-    yield Table("", ("What", "Status", "km", "At km", "How"), rows, "<<><<")
+    yield TextTable("", ("What", "Status", "km", "At km", "How"), rows, "<<><<")

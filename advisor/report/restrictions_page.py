@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from advisor.base.units import KMH
 from advisor.report import page, plots
-from advisor.study import tables
-from advisor.study.ledger import GROUPINGS, SEVERE
-from advisor.study.statement import Json
+from advisor.study.restrictions import tables
+from advisor.study.restrictions.ledger import GROUPINGS, SEVERE
+from advisor.study.restrictions.statement import Json
 
 
 def restrictions_page(statement: Json, top: int) -> str:

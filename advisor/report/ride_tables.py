@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from advisor.analysis.summary import Record
-from advisor.report.table import Page, Table
+from advisor.report.table import Page, TextTable
 from advisor.words.posts import post_text
 
 NONE = "–"
@@ -15,7 +15,7 @@ def rides_text(result: Record) -> Page:
     yield from conclusions(result)
 
 
-def overview(result: Record) -> list[Table]:
+def overview(result: Record) -> list[TextTable]:
     """For one ride its legs in full, and for several their comparison."""
     if len(result["rides"]) == 1:
         tables = [*details(result["legs"]), _places(result)]
@@ -24,7 +24,7 @@ def overview(result: Record) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def details(legs: list[Record]) -> list[Table]:
+def details(legs: list[Record]) -> list[TextTable]:
     return [table for table in (_legs(legs), _overspeeds(legs), _halts(legs)) if table.rows]
 
 
@@ -94,15 +94,17 @@ def _figures(part: Record) -> list[str]:
     ]
 
 
-def _legs(legs: list[Record]) -> Table:
+def _legs(legs: list[Record]) -> TextTable:
     rows = [
         [_ends(leg), *_figures(leg), _post(leg, "coast_km"), _post(leg, "power_off_km")]
         for leg in legs
     ]
-    return Table("Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>")
+    return TextTable(
+        "Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>"
+    )
 
 
-def _overspeeds(legs: list[Record]) -> Table:
+def _overspeeds(legs: list[Record]) -> TextTable:
     rows = [
         [
             _ends(leg),
@@ -115,29 +117,29 @@ def _overspeeds(legs: list[Record]) -> Table:
         for over in leg["overspeeds"]
     ]
     headers = ["Leg", "km", "For", "km/h", "Limit"]
-    return Table("Overspeed beyond the sensor's error", headers, rows, "<>>>>")
+    return TextTable("Overspeed beyond the sensor's error", headers, rows, "<>>>>")
 
 
-def _halts(legs: list[Record]) -> Table:
+def _halts(legs: list[Record]) -> TextTable:
     rows = [
         [_ends(leg), _post(halt), _duration(halt["time_s"])]
         for leg in legs
         for halt in leg["halts"]
     ]
     title = "Stands between stations, which are not counted as waste"
-    return Table(title, ["Leg", "km", "For"], rows, "<>>")
+    return TextTable(title, ["Leg", "km", "For"], rows, "<>>")
 
 
-def _rides(result: Record) -> Table:
+def _rides(result: Record) -> TextTable:
     counts = {ride["name"]: [0, 0] for ride in result["rides"]}
     for leg in result["legs"]:
         counts[leg["ride"]][0] += len(leg["overspeeds"])
         counts[leg["ride"]][1] += len(leg["halts"])
     rows = [[r["name"], *_figures(r), *map(str, counts[r["name"]])] for r in result["rides"]]
-    return Table("Rides", ["Ride", *_FIGURES, "Too\nfast", "Stands"], rows, "<>>>>>>>")
+    return TextTable("Rides", ["Ride", *_FIGURES, "Too\nfast", "Stands"], rows, "<>>>>>>>")
 
 
-def _spread(result: Record) -> Table:
+def _spread(result: Record) -> TextTable:
     rows = [
         [
             _ends(leg),
@@ -149,10 +151,10 @@ def _spread(result: Record) -> Table:
         for leg in result["spread"]
     ]
     headers = ["Leg", "Rides", "Time", "Lowest\nkWh", "Median", "Highest", "Best ride"]
-    return Table("Spread by leg", headers, rows, "<>>>>><")
+    return TextTable("Spread by leg", headers, rows, "<>>>>><")
 
 
-def _places(result: Record) -> Table:
+def _places(result: Record) -> TextTable:
     rows = [
         [
             str(number),
@@ -165,4 +167,4 @@ def _places(result: Record) -> Table:
         for number, place in enumerate(result["places"], 1)
     ]
     headers = ["", "km", "Before", "kWh a ride", "Rides", "Mostly by"]
-    return Table("The places that cost most", headers, rows, "<><>><")
+    return TextTable("The places that cost most", headers, rows, "<><>><")

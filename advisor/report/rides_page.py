@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from advisor.analysis.comparison import Place, best_ride, costliest_places
 from advisor.analysis.matching import coordinates_of, flattened
-from advisor.analysis.ride import Curves, DrivenRide, both_ways
+from advisor.analysis.ride import Curves, DrivenRide, both_directions
 from advisor.analysis.summary import Record
 from advisor.base.units import KM, KMH, KWH, Floats
 from advisor.model.line import Line
@@ -32,7 +32,7 @@ _BADGE: dict[str, Any] = {
 
 def rides_page(result: Record, rides: Sequence[DrivenRide], route: Route) -> str:
     places, charts = costliest_places(rides, route.line.length), []
-    for is_reversed, turned in zip((False, True), both_ways(route), strict=True):
+    for is_reversed, turned in zip((False, True), both_directions(route), strict=True):
         if running := [r for r in rides if any(x.is_reversed == is_reversed for x in r.legs)]:
             best = best_ride(running)
             curves = [_joined(r, is_reversed) for r in sorted(running, key=lambda r: r is not best)]
@@ -107,10 +107,10 @@ def _map(line: Line, rides: Sequence[DrivenRide], places: list[Place]) -> Figure
     edges = np.linspace(0, line.length, min(int(line.length // KM) + 2, 500))
     lost, passed = np.zeros((2, len(edges) - 1))
     for ride in rides:
-        for way in {leg.is_reversed for leg in ride.legs}:
-            curves = _joined(ride, way)
+        for direction in {leg.is_reversed for leg in ride.legs}:
+            curves = _joined(ride, direction)
             known = np.isfinite(curves.position)
-            along = line.length - curves.position[known] if way else curves.position[known]
+            along = line.length - curves.position[known] if direction else curves.position[known]
             lost += np.histogram(along, edges, weights=curves.excess[known])[0]
             passed += np.histogram(along, edges)[0] > 0
     width, depth = np.ptp(points, axis=1) + 0.1

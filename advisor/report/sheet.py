@@ -9,8 +9,8 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Call
 from advisor.predict.result import Phase, Plan
-from advisor.predict.schedule import DWELL
-from advisor.report.table import Page, Table
+from advisor.predict.schedule import USUAL_DWELL
+from advisor.report.table import Page, TextTable
 from advisor.words.measures import clock, shown
 from advisor.words.posts import mark_of
 
@@ -20,7 +20,7 @@ def sheet(scenario: Scenario, plan: Plan) -> Page:
     title = (scenario.timetable.service, train.name, f"{calls[0].name} > {calls[-1].name}")
     yield "  ".join(filter(None, title)) + f"  ({scenario.rail.name} rail)\n"
     headers = units.post.symbol, "action", units.speed.symbol, "reason", "time"
-    yield Table("", headers, list(_rows(scenario, plan)), "><><>")
+    yield TextTable("", headers, list(_rows(scenario, plan)), "><><>")
     margin = f", {plan.time / plan.min_time - 1:.1%} over the fastest run" if plan.min_time else ""
     yield (
         f"\n{units.far.text(plan.distance, 3)} in {duration(plan.time)} ({plan.time:.1f} s)"
@@ -28,7 +28,9 @@ def sheet(scenario: Scenario, plan: Plan) -> Page:
     )
     yield from plan.notes
     if any(_has_no_dwell(call) for call in scenario.timetable.calls[1:-1]):
-        yield f"A stop with no dwell of its own takes no time here, and {DWELL:g} s in the cab."
+        yield (
+            f"A stop with no dwell of its own takes no time here, and {USUAL_DWELL:g} s in the cab."
+        )
 
 
 def _has_no_dwell(call: Call) -> bool:

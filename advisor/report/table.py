@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -12,4 +12,4 @@ class Table(NamedTuple):
     """`<` or `>` for each column."""
 
 
-Page: TypeAlias = Iterator[str | Table]
+Page: TypeAlias = Iterator[str | TextTable]

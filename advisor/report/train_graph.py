@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from advisor.report import plots
-from advisor.study.capacity import DAY, Capacity
+from advisor.study.capacity.single_track import DAY, Capacity
 
 _HOUR = 3600
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.report.table import Page, Table
+from advisor.report.table import Page, TextTable
 
 ROWS_SHOWN = 12
 
@@ -15,7 +15,7 @@ def trial_text(name: str, summary: dict[str, Any], least: Floats, most: Floats) 
     worst = {int(most.max(0).argmax()), int(least.min(0).argmin())}
     shown = sorted({*np.linspace(0, len(couplers) - 1, ROWS_SHOWN, dtype=int).tolist(), *worst})
     yield (f"{name}\n")
-    yield Table(
+    yield TextTable(
         "",
         ("behind vehicle", "tension kN", "at s", "compression kN", "at s", ""),
         [[*(f"{v:g}" for v in couplers[i].values()), "worst" * (i in worst)] for i in shown],

@@ -4,8 +4,8 @@ import math
 
 from advisor.base.units import KMH, figure
 from advisor.model.scenario import Scenario
-from advisor.report.table import Page, Table
-from advisor.study.verification import Margin, Verification
+from advisor.report.table import Page, TextTable
+from advisor.study.braking.verification import Margin, Verification
 from advisor.words.posts import posts_json
 
 
@@ -46,11 +46,11 @@ def verification_text(scenario: Scenario, found: Verification) -> Page:
         )
         for target, run in found.margins
     ]
-    yield Table("", ("target", "least margin m", "from km/h", "brake"), rows, "<>><")
+    yield TextTable("", ("target", "least margin m", "from km/h", "brake"), rows, "<>><")
     yield ""
     tested = found.properties.values()
     counts = [(each.name, str(each.cases), str(len(each.failures))) for each in tested]
-    yield Table("", ("property", "cases", "failed"), counts, "<>>")
+    yield TextTable("", ("property", "cases", "failed"), counts, "<>>")
     if found.least is None:
         yield ("\nThe run has no lower limit and no stop.")
     else:

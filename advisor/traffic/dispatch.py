@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from advisor.model.scenario import Scenario
-from advisor.traffic.movement import Movement, Track
+from advisor.traffic.movement import BlockTrack, Movement
 
 TOUCHING = 1e-3
 """Seconds by which two blocking times may overlap through rounding."""
@@ -38,7 +38,7 @@ class Dispatcher:
 
     def __init__(self, scenario: Scenario) -> None:
         self.movements = movements_of(scenario)
-        self.orders: dict[Track, list[Booking]] = defaultdict(list)
+        self.orders: dict[BlockTrack, list[Booking]] = defaultdict(list)
         priorities = [scenario.priority, *(other.priority for other in scenario.traffic)]
         turns = sorted(
             zip(priorities, self.movements, strict=True),
@@ -84,7 +84,7 @@ class Dispatcher:
             free = [max(booking.end for booking in in_the_way)]
             if step.loop and step.loop.holds(movement.run.train.length):
                 is_siding = index in movement.sidings
-                beside = self._clashes(movement, index, Track(step.block, not is_siding))
+                beside = self._clashes(movement, index, BlockTrack(step.block, not is_siding))
                 if not (beside or is_siding):
                     movement.take_siding(index)
                     return True
@@ -93,6 +93,6 @@ class Dispatcher:
             return True
         return False
 
-    def _clashes(self, movement: Movement, index: int, track: Track) -> Sequence[Booking]:
+    def _clashes(self, movement: Movement, index: int, track: BlockTrack) -> Sequence[Booking]:
         start, end = movement.starts[index] + TOUCHING, movement.ends[index] - TOUCHING
         return [b for b in self.orders[track] if b.start < end and start < b.end]

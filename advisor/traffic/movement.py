@@ -15,7 +15,7 @@ from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF, Loop, Signalling
 from advisor.model.timetable import OPEN, Call, Timetable, Window
 from advisor.predict.planner import march
 from advisor.predict.result import Profile
-from advisor.predict.schedule import DWELL
+from advisor.predict.schedule import USUAL_DWELL
 
 
 class Step(NamedTuple):
@@ -30,7 +30,7 @@ class Step(NamedTuple):
     loop: Loop | None
 
 
-class Track(NamedTuple):
+class BlockTrack(NamedTuple):
     """What only one train may hold at a time."""
 
     block: int
@@ -52,8 +52,8 @@ class Movement:
         self.sidings: set[int] = set()
         self._compute()
 
-    def track(self, index: int) -> Track:
-        return Track(self.steps[index].block, index in self.sidings)
+    def track(self, index: int) -> BlockTrack:
+        return BlockTrack(self.steps[index].block, index in self.sidings)
 
     def turnouts(self) -> tuple[Restriction, ...]:
         loops = (self.steps[index].loop for index in sorted(self.sidings))
@@ -107,7 +107,7 @@ class Movement:
                 call,
                 arrival=OPEN,
                 departure=Window(run.timetable.start if call is first else call.departure.earliest),
-                dwell=DWELL if call.dwell is None else call.dwell,
+                dwell=USUAL_DWELL if call.dwell is None else call.dwell,
             )
             for call in run.timetable.calls
             if call.stops or call in (first, last)

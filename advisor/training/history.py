@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from advisor.base.units import KWH
-from advisor.files.database import data_folder, transaction
+from advisor.storage.database import data_folder, transaction
 from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
 from advisor.training.record import Header

@@ -10,9 +10,9 @@ from datetime import datetime
 from pathlib import Path
 
 from advisor.base.errors import InputError
-from advisor.files.inputs import note_input
 from advisor.model.scenario import Scenario
 from advisor.run.session import UNSTATED, Installation
+from advisor.storage.inputs import note_input
 from advisor.training.mode import Mode
 from advisor.training.scenario_json import from_json, to_json
 

@@ -11,7 +11,7 @@ from advisor.model import air_brake as model
 
 cimport cython
 
-cdef double CHARGED = model.CHARGED_PSI, FULL_SERVICE = model.FULL_SERVICE_PSI
+cdef double CHARGED_PSI = model.CHARGED_PSI, FULL_SERVICE = model.FULL_SERVICE_PSI
 cdef double PER_REDUCTION = model.CYLINDER_PER_REDUCTION, EMERGENCY = model.EMERGENCY_PSI
 cdef double RELEASE_TIME = model.RELEASE_TIME
 # Assumptions: an emergency travels at this many m/s, and fills a cylinder at this many psi/s.
@@ -40,7 +40,7 @@ cdef class AirBrake:
     def tail_psi(self):
         """The pipe at the last vehicle, which its reservoir holds down while it recharges."""
         cdef Valve* valve = _valve(self, self.rows.shape[0] - 1)
-        return CHARGED - max(valve.reduction, valve.spent)
+        return CHARGED_PSI - max(valve.reduction, valve.spent)
 
     def order(self, double reduction):
         """0 releases, and the whole pipe is an emergency. There is no partial release."""
@@ -49,7 +49,7 @@ cdef class AirBrake:
         self.orders[self.given % RING, 0], self.orders[self.given % RING, 1] = self.now, reduction
         self.given += 1
         self.reduction, self.is_settled = reduction, False
-        if reduction >= CHARGED:
+        if reduction >= CHARGED_PSI:
             self.emergency, self.emergency_time = self.given, self.now
 
     def hold(self, double reduction):
@@ -97,7 +97,7 @@ cdef inline void _listen(AirBrake brake, Valve* valve, double psi) noexcept nogi
     # An emergency overtakes the orders that are still on their way.
     if valve.heard < brake.emergency and brake.now >= arrives:
         valve.heard = brake.emergency
-        _hear(valve, CHARGED, psi, arrives)
+        _hear(valve, CHARGED_PSI, psi, arrives)
         return
     valve.heard = max(valve.heard, brake.given - RING)
     arrives = brake.orders[valve.heard % RING, 0] + valve.delay
@@ -108,11 +108,11 @@ cdef inline void _listen(AirBrake brake, Valve* valve, double psi) noexcept nogi
 
 cdef void _hear(Valve* valve, double reduction, double psi, double time) noexcept nogil:
     """Starts the rise from `psi`: a straight line to the knee, then a parabola."""
-    cdef bint is_emergency = reduction >= CHARGED
+    cdef bint is_emergency = reduction >= CHARGED_PSI
     cdef double charge
     if valve.reduction == 0:
         valve.spent_before = valve.spent
-    valve.reduction, charge = reduction, 1 - valve.spent_before / CHARGED
+    valve.reduction, charge = reduction, 1 - valve.spent_before / CHARGED_PSI
     if is_emergency:
         valve.final = EMERGENCY * charge
     else:

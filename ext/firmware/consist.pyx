@@ -32,7 +32,7 @@ cdef enum:
     FRICTION  # what opposes motion at any speed
     STEADY  # the two together
     AIR  # the square term of resistance, in the open or in a tunnel
-    WAY  # 1, -1, or 0 for a vehicle that is stuck
+    DIRECTION  # 1, -1, or 0 for a vehicle that is stuck
     GRADE
     EFFORT, YIELD, TRIAL_X, TRIAL_V, TRIAL_FORCE, SUM_V, SUM_A, STATES
 
@@ -138,18 +138,18 @@ cdef class Consist:
             found.append(most if most > -least else least)
         return tuple(found)
 
-    def place(self, double position, double speed, int slack_way):
+    def place(self, double position, double speed, int slack_sign):
         """Stretched (1), bunched (-1), or with each coupling at its steady force (0)."""
         cdef Py_ssize_t i
         cdef double[:, ::1] state = self.state
         state[:, :] = 0
         state[X, :], state[V, :], self.loaded_notch, self.parted = position, speed, self.notch, 0
-        if slack_way == 0:
+        if slack_sign == 0:
             _find_steady_forces(self)
         for i in range(1, self.count):
             state[TRAVEL, i] = _travel_for(self, state[FORCE, i])
             state[X, i] = state[X, i - 1] - 2 * state[TRAVEL, i] - 0.5 * self.slack * (
-                copysign(1, state[FORCE, i]) if state[FORCE, i] else slack_way
+                copysign(1, state[FORCE, i]) if state[FORCE, i] else slack_sign
             )
         np.asarray(self.extremes)[:] = state[FORCE]
 
@@ -220,7 +220,7 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
     cdef double* state = &train.state[0, 0]
     cdef Py_ssize_t i, m = train.count, n = m + 1
     cdef double rail = train.brake_factor, independent = train.independent
-    cdef double brake, effort, weight, push, friction, net, breaks_away, speed, way
+    cdef double brake, effort, weight, push, friction, net, breaks_away, speed, direction
     for i in range(m):
         effort, weight, speed = state[EFFORT * n + i], of[WEIGHT * m + i], state[V * n + i]
         brake = of[PER_PSI * m + i] * max(cylinders[i] - of[SPRING * m + i], 0)
@@ -229,10 +229,11 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
         push = max(effort, 0) - weight * state[GRADE * n + i]
         net = push + state[FORCE * n + i] - state[FORCE * n + i + 1]
         breaks_away = copysign(1, net) if fabs(net) >= friction + of[STARTING * m + i] else 0
-        way = breaks_away if speed == 0 else copysign(1, speed)
+        direction = breaks_away if speed == 0 else copysign(1, speed)
         state[PUSH * n + i], state[FRICTION * n + i] = push, friction
-        state[WAY * n + i], state[YIELD * n + i] = way, fabs(way) / of[INERTIA * m + i]
-        state[STEADY * n + i] = push - way * friction
+        state[DIRECTION * n + i] = direction
+        state[YIELD * n + i] = fabs(direction) / of[INERTIA * m + i]
+        state[STEADY * n + i] = push - direction * friction
 
 
 cdef inline void _couple(Consist train, const double* x, double* force) noexcept nogil:
@@ -292,7 +293,7 @@ cdef VECTORISED _step_once(Consist train, double dt) noexcept nogil:
         # Friction stops a vehicle, and never turns it back.
         speed = state[V * n + i]
         net = state[PUSH * n + i] + state[FORCE * n + i] - state[FORCE * n + i + 1]
-        is_held = (speed * state[WAY * n + i] < 0) & (fabs(net) < state[FRICTION * n + i])
+        is_held = (speed * state[DIRECTION * n + i] < 0) & (fabs(net) < state[FRICTION * n + i])
         state[V * n + i] = 0 if is_held else speed
 
 

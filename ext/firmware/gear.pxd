@@ -22,8 +22,8 @@ cdef inline double mark50_loading(double x) noexcept nogil:
 
 cdef inline double mark50(double travel, double last_travel, double last_force) noexcept nogil:
     """The force moves from its last value along the car body's stiffness, between the curves."""
-    cdef double way = copysign(1, travel), x = fabs(travel)
-    cdef double force = way * (last_force + 196.2e6 * (travel - last_travel))
+    cdef double direction = copysign(1, travel), x = fabs(travel)
+    cdef double force = direction * (last_force + 196.2e6 * (travel - last_travel))
     cdef double loading = mark50_loading(x), unloading = 4.41e6 * x
     force = force if force < loading else loading
-    return way * (force if force > unloading else unloading)
+    return direction * (force if force > unloading else unloading)

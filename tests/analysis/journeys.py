@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from advisor.analysis.ride import analyse_ride, both_ways
+from advisor.analysis.ride import analyse_ride, both_directions
 from advisor.files import assemble
 from advisor.predict.planner import march, plan
 from advisor.predict.route import Route
@@ -41,4 +41,4 @@ def recorded(truth, scenario, phone="plain", seed=0):
 
 
 def analysed(ride, scenario=None):
-    return analyse_ride(ride, both_ways(Route.of(scenario or run())))
+    return analyse_ride(ride, both_directions(Route.of(scenario or run())))

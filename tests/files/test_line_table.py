@@ -2,8 +2,8 @@ import pytest
 
 from advisor.base.errors import InputWarning
 from advisor.files import load_line
-from advisor.files.hints import Hints
-from advisor.files.limits import MAX_ROWS
+from advisor.files.core.hints import Hints
+from advisor.files.core.limits import MAX_ROWS
 from advisor.model.line import Stop
 from advisor.model.posts import Direction, Posts
 

@@ -5,7 +5,7 @@ import pytest
 from advisor.base.errors import InputWarning
 from advisor.base.units import KMH, MILE, MPH
 from advisor.files import assemble, load_line, load_train
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
 from advisor.files.load import load_restrictions
 from advisor.model.in_force import late_events
 from advisor.model.scenario import Scenario

@@ -4,7 +4,7 @@ import pytest
 
 from advisor.base.errors import InputWarning
 from advisor.files import load_restrictions
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
 from advisor.model.line import Restriction
 from advisor.model.posts import Direction
 

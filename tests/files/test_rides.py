@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from advisor.base.errors import InputError, InputWarning
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
 from advisor.files.rides import load_ride
 from advisor.link.sentences import checksum
 from firmware_sim.sensors import nmea_sentence

@@ -8,9 +8,9 @@ import pytest
 from advisor.base.errors import InputError, InputWarning
 from advisor.base.units import KMH
 from advisor.files import assemble, load_line, load_train
-from advisor.files.hints import Hints
-from advisor.files.load import load_journey
-from advisor.files.unread import listing_unread
+from advisor.files.core.hints import Hints
+from advisor.files.core.unread import listing_unread
+from advisor.files.load import load_line_file
 from advisor.model.etcs import BrakePosition
 from advisor.model.posts import Direction, Posts
 from advisor.model.signalling import Signal
@@ -55,7 +55,7 @@ def read(write, notes):
     def read_message(text, **hints):
         with warnings.catch_warnings(record=True) as caught, listing_unread() as unread:
             warnings.simplefilter("always")
-            result = load_journey(write(text, "journey.xml"), Hints(**hints))
+            result = load_line_file(write(text, "journey.xml"), Hints(**hints))
         notes.clear()
         notes.update({each.what: each.may_restrict for each in unread})
         notes.update({str(each.message): True for each in caught})
@@ -403,7 +403,7 @@ def test_the_users_train_gives_the_category_that_the_file_lacks(write, category,
     path = write(message(journey(), segment(limit=speeds(120, rows))))
     train = replace(load_train("ute2240"), category=category)
     with listing_unread() as unread:
-        run = load_journey(path).run_by(train)
+        run = load_line_file(path).run_by(train)
     assert (kmh(run, 0), unread) == ([limit], [])
 
 

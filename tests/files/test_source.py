@@ -5,7 +5,7 @@ import pytest
 
 from advisor.base.errors import InputError
 from advisor.files import load_line, load_restrictions, load_scenario, load_train
-from advisor.files.limits import MAX_FILE_BYTES
+from advisor.files.core.limits import MAX_FILE_BYTES
 
 
 def test_content_decides_the_format_whatever_the_suffix(samples, write):

@@ -5,7 +5,7 @@ import pytest
 
 from advisor.base.errors import InputError
 from advisor.files import load_line, load_timetable
-from advisor.files.hints import Hints
+from advisor.files.core.hints import Hints
 from tests.cli.running import advisor, advisor_json
 
 ROWS = [["PK", "Rampa (‰)", "TVM", "Estação"], [0, 12.5, 72, "A"], [1.125, None, None, "B"]]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from advisor.files.writing import write_file
+from advisor.storage.writing import write_file
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs links, pipes and limits")
 

@@ -15,7 +15,7 @@ from advisor.predict.limits import Limit
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
 from advisor.predict.target_curves import curves_for
-from advisor.study.etcs_table import distances
+from advisor.study.braking.etcs_table import distances
 from tests.builders import make_line, make_scenario, plain_train
 from tests.predict.etcs_trains import ONE, own_train
 from tests.strategies import numbers

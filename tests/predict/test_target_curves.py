@@ -21,7 +21,7 @@ from advisor.predict.problems import Target
 from advisor.predict.route import Route
 from advisor.predict.target_curves import curves_for, plan_lead, supervised_share
 from advisor.predict.trace import State
-from advisor.study.interventions import intervene
+from advisor.study.braking.interventions import intervene
 from firmware_sim.plant import Plant
 from tests.builders import make_line, plain_train
 from tests.predict.etcs_trains import (

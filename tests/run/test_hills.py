@@ -10,13 +10,13 @@ from advisor import Advisor, load_scenario, plan
 from advisor.base.steps import Steps
 from advisor.base.units import GRAVITY, KMH
 from advisor.files import load_train
-from advisor.kernels.stock import LongState
+from advisor.kernels.lever_forces import LongState
 from advisor.model.line import Restriction
 from advisor.model.rail import GREASY, WET
 from advisor.model.regime import Regime
 from advisor.model.train import Energy
 from advisor.onboard.advice import Sample
-from advisor.predict.long_train.stock import stock_of
+from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 from benchmarks import hills
 from tests.builders import make_line, make_scenario
@@ -99,8 +99,8 @@ def test_the_notches_keep_their_pace_when_reports_do_not_fall_on_whole_seconds(d
 
 def test_the_locomotives_brakes_share_their_grip():
     route = Route.of(make_scenario(make_line(1000), "grain-80", rail=GREASY))
-    stock, speed = stock_of(route), 2.0
-    braking = -LongState(stock, 0.0, speed, 0.0, 12).effort(stock) * route.train.inertia
+    forces, speed = lever_forces_of(route), 2.0
+    braking = -LongState(forces, 0.0, speed, 0.0, 12).effort(forces) * route.train.inertia
     weight = GRAVITY * sum(vehicle.driven_mass for vehicle in route.train.vehicles)
     assert braking == pytest.approx(GREASY.adhesion_at(np.array([speed]))[0] * weight, rel=0.01)
 

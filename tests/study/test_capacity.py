@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from advisor.files.tables.section_times import SectionTime
-from advisor.study.capacity import DAY, Capacity
+from advisor.study.capacity.single_track import DAY, Capacity
 from tests.cli.running import advisor_json
 
 MINUTES = st.integers(3, 90).map(lambda minutes: 60.0 * minutes)

@@ -11,10 +11,11 @@ from advisor.files import load_train
 from advisor.files.toml.prices import load_prices
 from advisor.model.line import Restriction
 from advisor.model.posts import Direction
-from advisor.study import formula
-from advisor.study.formula import Case, mean_acceleration, wheel_energy
-from advisor.study.losses import March, clusters, shares, stop_loss, type_march
-from advisor.study.recovery import recovery_of
+from advisor.study.restrictions import formula
+from advisor.study.restrictions.formula import FormulaCase, mean_acceleration, wheel_energy
+from advisor.study.restrictions.losses import March, clusters, shares, stop_loss
+from advisor.study.restrictions.recovery import recovery_of
+from advisor.study.type_march import type_march
 from benchmarks.synthetic import random_scenario
 from tests.builders import make_line, make_scenario, plain_train
 
@@ -93,7 +94,7 @@ def as_in_mendes(case):
 
 
 def a_km_at(kmh):
-    return Case(120, kmh, 120, mean_acceleration(UTE, kmh, 120), 1000)
+    return FormulaCase(120, kmh, 120, mean_acceleration(UTE, kmh, 120), 1000)
 
 
 @pytest.mark.parametrize(
@@ -102,8 +103,8 @@ def a_km_at(kmh):
         *zip(
             map(a_km_at, (100, 80, 60, 30, 10)), (7.59, 15.387, 23.598, 40.615, 83.289), strict=True
         ),
-        (Case(120, 80, 0.84 * 120, 0.240, 3247), 17.84),
-        (Case(120, 30, 0.84 * 120, 0.244, 50), 24.65),
+        (FormulaCase(120, 80, 0.84 * 120, 0.240, 3247), 17.84),
+        (FormulaCase(120, 30, 0.84 * 120, 0.244, 50), 24.65),
     ],
 )
 def test_the_formula_gives_the_printed_figures(case, kwh):
@@ -119,6 +120,9 @@ def test_the_formula_gives_the_printed_saving_of_a_year():
 
 
 def test_the_formula_for_a_stop_is_that_of_a_crawl_which_takes_as_long():
-    stop, crawl = Case(120, 0, 120, 0.29, dwell=60), Case(120, 0.01, 120, 0.29, 60 * 0.01 * KMH)
+    stop, crawl = (
+        FormulaCase(120, 0, 120, 0.29, dwell=60),
+        FormulaCase(120, 0.01, 120, 0.29, 60 * 0.01 * KMH),
+    )
     assert as_in_mendes(stop) == pytest.approx(as_in_mendes(crawl), rel=0.001)
     assert formula.lost_time(UTE, stop) == pytest.approx(0.278 * 120 * (1 / 0.77 + 1 / 0.29) + 60)

@@ -9,9 +9,9 @@ import pytest
 from advisor.base.errors import InputError
 from advisor.model.line import Restriction
 from advisor.model.network import Listing
-from advisor.study import pricing
-from advisor.study.ledger import GROUPINGS
-from advisor.study.store import Store
+from advisor.study.restrictions import pricing
+from advisor.study.restrictions.ledger import GROUPINGS
+from advisor.study.restrictions.store import Store
 from tests.cli.running import advisor, advisor_json
 
 SAMPLES = Path(__file__).parents[1] / "samples"

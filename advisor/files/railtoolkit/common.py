@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from advisor.files.document import Section
-from advisor.files.unread import note_unread, some_of
+from advisor.files.core.document import Section
+from advisor.files.core.unread import note_unread, some_of
 
 VERSIONS = ("2022.05", "2024.07")
 LABELS = ("id", "name", "description", "UUID", "picture")

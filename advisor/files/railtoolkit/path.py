@@ -6,15 +6,15 @@ import numpy as np
 
 from advisor.base.steps import Steps
 from advisor.base.units import Floats
-from advisor.files import limits
-from advisor.files.document import Section
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.stops import stops_with_ends
 from advisor.files.railtoolkit.common import chosen, entries_of
-from advisor.files.stops import stops_with_ends
 from advisor.model.line import Line
 from advisor.model.posts import Direction, Posts
 
 _SECTIONS = "characteristic_sections"
-_KEYS = ("position", "speed", "resistance")
+_ROW_KEYS = ("position", "speed", "resistance")
 _POSITION = limits.Range(-1e8, 1e8, "m")
 
 
@@ -33,7 +33,7 @@ def read_path(root: Section) -> Line:
         speeds.append(row.number("speed", limits.SPEED_LIMIT, default=speeds[-1]))
         grades.append(row.number("resistance", limits.GRADIENT, default=grades[-1]))
     # The last row ends the path, so its values hold over no distance.
-    rows[-1].skip(*_KEYS)
+    rows[-1].skip(*_ROW_KEYS)
     path.leave("points_of_interest", why="they only say where to measure a run")
     root.leave("trains", "vehicles", why="rolling stock is read by --train")
     root.note_unread()
@@ -50,7 +50,7 @@ def read_path(root: Section) -> Line:
 
 def _in_order(path: Section) -> tuple[list[Section], Floats]:
     """The rows and their posts. Unless they fall throughout, they are taken as rising."""
-    rows = path.sections(_SECTIONS, columns=_KEYS)
+    rows = path.sections(_SECTIONS, columns=_ROW_KEYS)
     if len(rows) < 2:
         raise path.error("a path needs a row for its start and one for its end.", _SECTIONS)
     posts = np.array([row.number("position", _POSITION) for row in rows])
@@ -59,7 +59,7 @@ def _in_order(path: Section) -> tuple[list[Section], Floats]:
         order = np.argsort(posts, kind="stable")
         rows, posts = [rows[index] for index in order], posts[order]
     for (above, row), step in zip(pairwise(rows), np.diff(posts), strict=True):
-        for key in _KEYS[1:] if step == 0 else ():
+        for key in _ROW_KEYS[1:] if step == 0 else ():
             if key in above and key in row and above.value(key) != row.value(key):
                 above.warn("a later row has the same position, and holds in its place.", key)
     return rows, posts

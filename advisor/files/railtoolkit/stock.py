@@ -8,15 +8,15 @@ import numpy as np
 
 from advisor.base.errors import InputError, suggest
 from advisor.base.units import GRAVITY, KMH, KN, PER_MILLE, TONNE
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
 from advisor.files.railtoolkit.common import LABELS, chosen, entries_of, leave_out
 from advisor.model.rail import DRY
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
 _POWERED = ("traction unit", "multiple unit")
-_TYPES = (*_POWERED, "passenger", "freight")
+_VEHICLE_TYPES = (*_POWERED, "passenger", "freight")
 _TERM = Range(0, 100, "per mille", PER_MILLE)
 _BRAKING = Range(-5, 5, "m/s²")
 _NEWTONS = Range(0, 5e7, "N")
@@ -24,7 +24,7 @@ _HUNDRED, _HEADWIND = 100 * KMH, 15 * KMH
 PASSENGER_BRAKING, FREIGHT_BRAKING = 0.375, 0.225
 EFFICIENCIES = {"electric": 0.80, "diesel": 0.33, "steam": 0.08}
 """The format gives none, so these are assumptions."""
-ADHESION, TOP_SPEED = 0.2, 140 * KMH
+ADHESION, ASSUMED_TOP_SPEED = 0.2, 140 * KMH
 """Assumptions, for a unit with no tractive effort: its effort over its driven weight, and, if no
 vehicle has a speed limit either, the top speed."""
 
@@ -115,7 +115,7 @@ def _unpowered(root: Section, train: Section, vehicles: tuple[Vehicle, ...]) -> 
 
 def _assumed_top_speed(train: Section, vehicles: Iterable[Vehicle]) -> float:
     ends = [vehicle.traction.speeds[-1] for vehicle in vehicles if vehicle.traction]
-    speed = min(filter(limits.TOP_SPEED.admits, ends), default=TOP_SPEED)
+    speed = min(filter(limits.TOP_SPEED.admits, ends), default=ASSUMED_TOP_SPEED)
     train.warn(f"no vehicle has a 'speed_limit', so {speed / KMH:g} km/h is assumed.")
     return speed
 
@@ -126,7 +126,7 @@ def _rotating(vehicle: Vehicle, factor: float) -> Vehicle:
 
 
 def _type(entry: Section) -> str:
-    return _one_of(entry, "vehicle_type", _TYPES)
+    return _one_of(entry, "vehicle_type", _VEHICLE_TYPES)
 
 
 def _one_of(entry: Section, key: str, words: Collection[str], default: str | None = None) -> str:

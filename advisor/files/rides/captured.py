@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from advisor.base.errors import InputError, InputWarning
+from advisor.files.core.source import Source, Syntax
+from advisor.files.core.times import DAY
+from advisor.files.core.unread import note_unread, some_of
 from advisor.files.rides.points import ride_of, seconds_of
-from advisor.files.source import Source, Syntax
-from advisor.files.times import DAY
-from advisor.files.unread import note_unread, some_of
 from advisor.link.framer import Framer
 from advisor.link.gpsd import HOUSEKEEPING, USED_CLASSES, parse_report
 from advisor.link.receiver import Receiver

@@ -9,11 +9,11 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 
-from advisor.files.limits import LATITUDE, LONGITUDE, Range
-from advisor.files.rides.points import ERROR, HEIGHT, SPEED, TIME, ride_of, seconds_of
-from advisor.files.sfera.element import Ledger, Node
-from advisor.files.source import Source
-from advisor.files.unread import note_unread, some_of
+from advisor.files.core.limits import LATITUDE, LONGITUDE, Range
+from advisor.files.core.source import Source
+from advisor.files.core.unread import note_unread, some_of
+from advisor.files.rides.points import ERROR, FIX_SPEED, FIX_TIME, HEIGHT, ride_of, seconds_of
+from advisor.files.sfera.element import Coverage, Node
 from advisor.model.ride import Ride
 
 _ACCURACY = ("accuracy", "hacc", "horizontalaccuracy", "horizontal_accuracy")
@@ -62,7 +62,7 @@ def _root(source: Source) -> Node:
     # With no DTD there is no entity to guard against, and the guarded parser is far slower.
     if "<!DOCTYPE" not in source.text:
         with contextlib.suppress(ParseError, ValueError):
-            return Node(source, fromstring(source.text.lstrip()), Ledger())
+            return Node(source, fromstring(source.text.lstrip()), Coverage())
     if "</trkpt>" in source.text and "</gpx>" not in source.text:
         raise source.error(
             "this is not valid XML, since it is cut short. Export it again, or put "
@@ -83,7 +83,7 @@ def _row(point: dict[str, str]) -> tuple[float, ...]:
         _time(point["time"]),
         math.nan if point.get("fix") == "none" else _number(point, "lat", LATITUDE),
         _number(point, "lon", LONGITUDE),
-        _number(point, "speed", SPEED),
+        _number(point, "speed", FIX_SPEED),
         _number(point, "ele", HEIGHT),
         _number(point, next(filter(point.__contains__, _ACCURACY), ""), ERROR),
         _number(point, "hdop", ERROR),
@@ -95,7 +95,7 @@ def _time(text: str) -> float:
         seconds = seconds_of(datetime.fromisoformat(text))
     except (ValueError, OverflowError):
         seconds = math.nan
-    if not TIME.admits(seconds):
+    if not FIX_TIME.admits(seconds):
         raise ValueError(f"'{text:.40}' is not a time such as 2030-05-17T10:52:00Z.")
     return seconds
 

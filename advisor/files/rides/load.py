@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.errors import InputError, InputWarning
-from advisor.files.hints import NO_HINTS, Hints
-from advisor.files.inputs import note_input
-from advisor.files.limits import MAX_FILE_BYTES, MAX_ROWS
-from advisor.files.source import TABLES, Location, Source, Syntax, open_source
-from advisor.files.unread import reading_together
+from advisor.files.core.hints import NO_HINTS, Hints
+from advisor.files.core.limits import MAX_FILE_BYTES, MAX_ROWS
+from advisor.files.core.source import TABLES, Location, Source, Syntax, open_source
+from advisor.files.core.unread import reading_together
 from advisor.model.ride import Ride
+from advisor.storage.inputs import note_input
 
 _WIRE = re.compile(rb'\$[A-Z]{5},[ -)+-~]{0,250}\*[0-9A-Fa-f]{2}|"class": ?"(TPV|VERSION)"')
 _ODOMETRY = re.compile(rb"@ODO,\d+,")

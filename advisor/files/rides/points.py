@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.files.limits import Range
+from advisor.files.core.limits import Range
 from advisor.model.ride import Ride
 
 # Wide, since a receiver's wild values are part of its recording.
-SPEED = Range(-10_000, 10_000, "m/s")
+FIX_SPEED = Range(-10_000, 10_000, "m/s")
 HEIGHT = Range(-100_000, 100_000, "m")
 ERROR = Range(-10_000, 10_000_000)
-TIME = Range(0, 4_102_444_800, "s")
+FIX_TIME = Range(0, 4_102_444_800, "s")
 """From 1970 to 2100."""
 
 

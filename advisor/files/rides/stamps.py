@@ -9,16 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.files.limits import Range
-from advisor.files.rides.points import TIME, seconds_of
+from advisor.files.core.limits import Range
+from advisor.files.core.numbers import parse_number
+from advisor.files.core.times import DAY
+from advisor.files.rides.points import FIX_TIME, seconds_of
 from advisor.files.tables.dates import Dates
-from advisor.files.tables.numbers import parse_number
 from advisor.files.tables.table import Row, Table
-from advisor.files.times import DAY
 
 TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _COUNT = Range(0, 1e19)
-_CLOCK = re.compile(
+_STAMP = re.compile(
     r"(?P<day>.*?[ T,])?(?P<hour>\d{1,2})(?P<rest>:\d\d(?::\d\d(?:[.,]\d+)?)?)"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:UTC|GMT)?(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
@@ -37,7 +37,7 @@ def read_times(table: Table) -> Floats:
         times = np.array([stamps.seconds(row) for row in table])
         if not stamps.has_dates:
             times = np.unwrap(times % DAY, period=DAY)
-    for index in np.flatnonzero((times < TIME.low) | (times > TIME.high))[:1].tolist():
+    for index in np.flatnonzero((times < FIX_TIME.low) | (times > FIX_TIME.high))[:1].tolist():
         raise table.error("the time is not between 1970 and 2100. Correct it.", index, "time")
     return times
 
@@ -50,7 +50,7 @@ def _counted(table: Table) -> Floats:
         message = "these look like a spreadsheet's day numbers. Format them as dates with times."
         raise table.error(message, 0, "time")
     # Only one of seconds, milliseconds and so on puts a Unix time in our own century.
-    return counts * next((u for u in TIME_UNITS.values() if counts[0] * u <= TIME.high), 1.0)
+    return counts * next((u for u in TIME_UNITS.values() if counts[0] * u <= FIX_TIME.high), 1.0)
 
 
 class _Stamps:
@@ -64,7 +64,7 @@ class _Stamps:
                 seconds, self.has_dates = seconds_of(datetime.fromisoformat(text)), True
                 return seconds
         seconds = math.nan
-        if match := _CLOCK.fullmatch(text[:100]):
+        if match := _STAMP.fullmatch(text[:100]):
             day = self._dates.read(row, "time" if match["day"] else "date")
             self.has_dates |= day is not None
             with contextlib.suppress(ValueError, OverflowError):

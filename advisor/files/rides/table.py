@@ -5,19 +5,21 @@ import re
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.files.limits import LATITUDE, LONGITUDE, Range
+from advisor.files.core.limits import LATITUDE, LONGITUDE, Range
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
 from advisor.files.rides import points
 from advisor.files.rides.stamps import TIME_UNITS, read_times
-from advisor.files.source import Source
-from advisor.files.spelling import fold
-from advisor.files.tables.header import SPEED, Kind, Layout
+from advisor.files.tables.header import SPEED_UNITS, Kind, Layout
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import Table
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.ride import Ride
 
-_SPEEDS = SPEED | {"ms": 1.0, "mps": 1.0} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
-_METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}
+_SPEEDS = (
+    SPEED_UNITS | {"ms": 1.0, "mps": 1.0} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
+)
+_METRE_UNITS = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}
 _DEGREES = {"deg": 1.0, "degrees": 1.0}
 LAYOUT = Layout(
     "ride",
@@ -32,10 +34,10 @@ LAYOUT = Layout(
         "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREES),
         "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREES),
         "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEEDS),
-        "height": Kind("height=m altitude=m alt=m elevation=m ele=m altura=m", _METRES),
+        "height": Kind("height=m altitude=m alt=m elevation=m ele=m altura=m", _METRE_UNITS),
         "accuracy": Kind(
             "accuracy=m horizontal_accuracy=m horizontalaccuracy=m hacc=m h_acc=m precisao=m",
-            _METRES,
+            _METRE_UNITS,
         ),
         "hdop": Kind("hdop"),
     },
@@ -66,7 +68,7 @@ def read_ride_table(source: Source) -> Ride:
     time = read_times(table)
     latitude = _numbers(table, "latitude", LATITUDE)
     longitude = _numbers(table, "longitude", LONGITUDE)
-    speed = _numbers(table, "speed", points.SPEED)
+    speed = _numbers(table, "speed", points.FIX_SPEED)
     if table.lacks_unit("speed") and (speed > 0).any() and not _cells_have_units(table):
         speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
     height = _numbers(table, "height", points.HEIGHT)

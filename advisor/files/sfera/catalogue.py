@@ -8,11 +8,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, canonicalize, tostring
 
 from advisor.base.errors import InputError
-from advisor.files import limits
+from advisor.files.core import limits
+from advisor.files.core.source import open_source
+from advisor.files.core.unread import some_of
 from advisor.files.sfera.coverage import report_unread
 from advisor.files.sfera.element import Node
-from advisor.files.source import open_source
-from advisor.files.unread import some_of
 
 MOST_FILES = 20_000
 _PREFIXES = {"SegmentProfile": "SP", "TrainCharacteristics": "TC"}

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from advisor.base.steps import Steps
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
+from advisor.files.core.unread import note_read, note_unread
 from advisor.files.sfera.consist import CANT_DEFICIENCIES, TYPES, Consist
 from advisor.files.sfera.segment import Segment, lowest
 from advisor.files.sfera.speeds import static_limits
-from advisor.files.source import Source
-from advisor.files.spelling import fold
-from advisor.files.unread import note_read, note_unread
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
 
 _UNSETTLED = "a limit for a category of train, as neither the file nor the train says if it applies"

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
 from advisor.files.sfera.catalogue import Catalogue
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.sbb import BRAKE_PERCENT

@@ -6,9 +6,9 @@ is mistyped, or that a later version brings, is never lost.
 
 from xml.etree.ElementTree import Element
 
+from advisor.files.core.unread import note_unread
 from advisor.files.sfera.element import TEXT, Node
 from advisor.files.sfera.sbb import NO_LIMITS_IN
-from advisor.files.unread import note_unread
 
 
 def _names(*groups: str) -> frozenset[str]:

@@ -11,12 +11,12 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from advisor.base.errors import InputError
-from advisor.files.limits import Range
-from advisor.files.source import Source
+from advisor.files.core.limits import Range
+from advisor.files.core.source import Source
 
 TEXT = "#text"
 """Stands for an element's text among the names of its attributes."""
-_DURATION = re.compile(
+_XML_DURATION = re.compile(
     r"P(?=.)(?:0+Y)?(?:0+M)?(?:(\d{1,9})D)?"
     r"(?:T(?=.)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}\.?\d*|\.\d+)S)?)?"
 )
@@ -24,7 +24,7 @@ _YEARS = range(1900, 3000)
 
 
 @dataclass
-class Ledger:
+class Coverage:
     """What has become of a journey's content. `coverage` reports all that is not in it."""
 
     read: dict[Element, set[str]] = field(default_factory=dict)
@@ -38,7 +38,7 @@ class Ledger:
 class Node(NamedTuple):
     source: Source
     element: Element
-    ledger: Ledger
+    ledger: Coverage
     within: str = ""
     """The segment that it is in, for errors."""
 
@@ -52,7 +52,7 @@ class Node(NamedTuple):
             ) from None
         except (ParseError, ValueError, RecursionError) as error:
             raise source.error(f"this is not valid XML: {error}. Correct it there.") from None
-        return cls(source, root, Ledger())
+        return cls(source, root, Coverage())
 
     @classmethod
     def message_of(cls, source: Source) -> "Node":
@@ -166,7 +166,7 @@ class Node(NamedTuple):
     def seconds(self, name: str, within: Range) -> float | None:
         if (text := self.get(name)) is None:
             return None
-        if (match := _DURATION.fullmatch(text)) is None:
+        if (match := _XML_DURATION.fullmatch(text)) is None:
             raise self.error(f"'{text:.40}' is not a duration such as PT1M30S.")
         parts = zip(match.groups("0"), (86400, 3600, 60, 1), strict=True)
         if not within.admits(seconds := sum(float(n) * unit for n, unit in parts)):

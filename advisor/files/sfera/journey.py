@@ -7,8 +7,11 @@ from functools import partial
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.files import limits
-from advisor.files.journey import Journey
+from advisor.files.core import limits
+from advisor.files.core.line_file import LineFile
+from advisor.files.core.source import Source
+from advisor.files.core.stops import stops_with_ends
+from advisor.files.core.unread import some_of
 from advisor.files.sfera import signals, speeds, temporary, timing
 from advisor.files.sfera.catalogue import Catalogue
 from advisor.files.sfera.categories import Categories
@@ -21,9 +24,6 @@ from advisor.files.sfera.timing import Point
 from advisor.files.sfera.train import demands_of
 from advisor.files.sfera.unmodelled import note_changes_of_traction
 from advisor.files.sfera.works import neutral_sections, tunnel_areas
-from advisor.files.source import Source
-from advisor.files.stops import stops_with_ends
-from advisor.files.unread import some_of
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.timetable import OPEN, Call, Timetable, Window
@@ -31,10 +31,10 @@ from advisor.model.train import Train
 
 _LENGTH = limits.Range(0.01, 1e7, "m")
 _VERSION = limits.Range(0, 2**32)
-_STATUSES = ("Valid", "Invalid", "Unavailable", "Update", "Overwrite")
+_PROFILE_STATUSES = ("Valid", "Invalid", "Unavailable", "Update", "Overwrite")
 
 
-def read_journey(source: Source) -> Journey:
+def read_journey(source: Source) -> LineFile:
     root = Node.message_of(source)
     journey, catalogue = _chosen(root), Catalogue(root)
     segments = _segments(journey, catalogue)
@@ -90,7 +90,7 @@ def read_journey(source: Source) -> Journey:
         _note_crossings(segment)
     _check_dates(catalogue.used, period)
     catalogue.report_unread()
-    return Journey(
+    return LineFile(
         line,
         "SFERA journey",
         timetable,
@@ -118,7 +118,7 @@ def _chosen(root: Node) -> Node:
     names = [f"{number}/{day}" if is_by_day else number for number, day in runs]
     versions = list(runs.values())[root.source.pick(names, "journeys")]
     journey = max(versions[::-1], key=lambda each: each.optional("JP_Version", _VERSION) or 0)
-    status = journey.choice("JP_Status", _STATUSES)
+    status = journey.choice("JP_Status", _PROFILE_STATUSES)
     if status in ("Invalid", "Unavailable"):
         raise journey.error(f"its sender marks it as {status.lower()}. Ask for a valid one.")
     if status == "Update":

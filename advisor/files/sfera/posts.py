@@ -3,24 +3,27 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from advisor.files import limits
+from advisor.files.core import limits
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 from advisor.model.posts import Direction, Jump, Posts
 
-_ROUNDING = 50.0
+_REFERENCE_ROUNDING = 50.0
 """Metres by which a reference that is given to a tenth of a kilometre may be out."""
 
 
 class _Reference(NamedTuple):
     position: float
     post: float
-    way: Direction | None
+    direction: Direction | None
     marker: Node
 
     def lies_on(self, run: Jump) -> bool:
         expected = run.post + run.direction * (self.position - run.position)
-        return self.way in (None, run.direction) and abs(expected - self.post) <= _ROUNDING
+        return (
+            self.direction in (None, run.direction)
+            and abs(expected - self.post) <= _REFERENCE_ROUNDING
+        )
 
 
 def posts_of(segments: list[Segment]) -> Posts:
@@ -43,20 +46,22 @@ def posts_of(segments: list[Segment]) -> Posts:
             others[0].marker.remark("a second kilometre reference at one place", may_restrict=False)
     if not runs:
         return Posts()
-    (position, post, way), *later = runs
+    (position, post, direction), *later = runs
     jumps = tuple(jump for jump in later if jump.position < segments[-1].end)
-    return Posts(post - way * position, way, jumps, segments[-1].end if jumps else Posts.length)
+    return Posts(
+        post - direction * position, direction, jumps, segments[-1].end if jumps else Posts.length
+    )
 
 
 def _run_from(here: list[_Reference], ahead: list[_Reference], runs: list[Jump]) -> Jump | None:
     """The way is as stated, or that which leads to the next reference, or else as before."""
     possible = [
-        Jump(each.position, each.post, way)
+        Jump(each.position, each.post, direction)
         for each in here
-        for way in ([each.way] if each.way else Direction)
+        for direction in ([each.direction] if each.direction else Direction)
     ]
     borne_out = [run for run in possible if any(each.lies_on(run) for each in ahead)]
-    if borne_out or here[0].way:
+    if borne_out or here[0].direction:
         return (borne_out or possible)[0]
     return possible[0]._replace(direction=runs[-1].direction) if runs else None
 
@@ -69,10 +74,10 @@ def _references(segments: list[Segment]) -> list[_Reference]:
                 marker.leave("a kilometre reference beyond its segment's end", may_restrict=False)
                 continue
             for node in marker.all("KM_Reference"):
-                way = None
+                direction = None
                 if stated := node.choice("ascending", ("Ascending", "Descending")):
                     rises = (stated == "Ascending") != segment.is_reversed
-                    way = Direction.INCREASING if rises else Direction.DECREASING
+                    direction = Direction.INCREASING if rises else Direction.DECREASING
                 post = node.number("kmRef", limits.POST)
-                found.append(_Reference(segment.position(marker), post, way, marker))
+                found.append(_Reference(segment.position(marker), post, direction, marker))
     return found

@@ -2,7 +2,7 @@
 
 import math
 
-from advisor.files.limits import Range
+from advisor.files.core.limits import Range
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.temporary import Constraints

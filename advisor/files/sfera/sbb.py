@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 
 from advisor.base.steps import Steps
 from advisor.base.units import KMH
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment, Stretch
 
@@ -26,7 +26,7 @@ NO_LIMITS_IN = frozenset(
 """Groups of parameters that hold no limit and no stop."""
 BRAKE_PERCENT = Range(0, 500, "%")
 _COMPANY = "0085"
-_FIGURE = re.compile(r"(?<![^-/\[{ ])(?<!^-)\d{1,3}(?!\d)")
+_SPEED_FIGURE = re.compile(r"(?<![^-/\[{ ])(?<!^-)\d{1,3}(?!\d)")
 """One of those in `80`, `75-70/65` or `[60]`. A negative one is a mark for no speed."""
 
 Series = tuple[str | None, float | None]
@@ -97,7 +97,7 @@ def _speed(group: Node, name: str, series: list[Series]) -> float | None:
     rows = [
         (row.get("trainSeries"), row.optional("brakeSeries", BRAKE_PERCENT) or 0.0, min(figures))
         for row in (Node.message_of(group.source._replace(text=text)).all("v") if text else [])
-        if (figures := [int(n) * KMH for n in _FIGURE.findall(row.get("speed") or "")])
+        if (figures := [int(n) * KMH for n in _SPEED_FIGURE.findall(row.get("speed") or "")])
         and limits.SPEED_LIMIT.admits(min(figures))
     ]
     if not rows:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
 from advisor.files.sfera.element import Node
 
 _RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
@@ -58,8 +58,8 @@ class Segment(NamedTuple):
 
     def faces(self, node: Node, unless_stated: str = "Both") -> bool:
         """Whether it is meant for trains that run this way."""
-        way = node.choice("directionOfApplicationOnSP", ("Nominal", "Reverse", "Both"))
-        return (way or unless_stated) in ("Both", self.direction)
+        direction = node.choice("directionOfApplicationOnSP", ("Nominal", "Reverse", "Both"))
+        return (direction or unless_stated) in ("Both", self.direction)
 
     def extent(self, node: Node) -> tuple[float, float]:
         """An end that is not given, or that the qualifier puts outside, is the segment's own."""

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from advisor.files import limits
+from advisor.files.core import limits
 from advisor.files.sfera.consist import (
     CANT_DEFICIENCIES,
     Consist,

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.files import limits
+from advisor.files.core import limits
+from advisor.files.core.unread import some_of
 from advisor.files.sfera import sbb
 from advisor.files.sfera.consist import (
     AXLE_LOADS,
@@ -19,9 +20,8 @@ from advisor.files.sfera.consist import (
 )
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment, Stretch, chained, lowest
-from advisor.files.unread import some_of
 
-_KINDS = ("Cant_Deficiency_SSP", "Other_SSP_Replaces_CDSSP", "Other_SSP_Noreplace_CDSSP")
+_PROFILE_KINDS = ("Cant_Deficiency_SSP", "Other_SSP_Replaces_CDSSP", "Other_SSP_Noreplace_CDSSP")
 
 
 def static_limits(
@@ -107,7 +107,7 @@ def _for_category(node: Node, basic: float, consist: Consist, unsettled: list[No
     replacing: list[float] = []
     capping: list[float] = []
     for specific in node.children("SpecificSSP"):
-        kind = specific.choice("specific_SSP_Category", _KINDS)
+        kind = specific.choice("specific_SSP_Category", _PROFILE_KINDS)
         speed = specific.number("V_DIFF", limits.SPEED_LIMIT)
         cant, other = specific.first("CantDeficiencySSP"), specific.first("OtherSpecificSSP")
         needed = cant and cant.choice("SSP_NC_CDDIFF", CANT_DEFICIENCIES)

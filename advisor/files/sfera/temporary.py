@@ -4,7 +4,7 @@ import math
 from datetime import datetime
 from typing import NamedTuple
 
-from advisor.files import limits
+from advisor.files.core import limits
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 from advisor.files.sfera.timing import Point
@@ -23,7 +23,7 @@ _RAILS = {
 }
 """An assumption."""
 _USED = ("AdditionalSpeedRestriction", "LowAdhesion", "TractionTotalCurrent")
-_NOT_RESTRICTING = (
+_HARMLESS_CONSTRAINTS = (
     *("RegenerationTotalCurrent", "PowerAdvice", "EstimatedVoltage", "Wind"),
     *("Unavailable_DAS_OperatingModes", "NoAdvicePresentedToDriver"),
 )
@@ -74,7 +74,7 @@ def constraints_in_force(segments: list[Segment], period: Period) -> Constraints
                 what = f"a temporary constraint of type '{kind:.40}'"
                 what += " with no speed of the standard's kind" if kind == "ASR" else ""
                 is_in_force = period.meets(node.time("startTime"), node.time("endTime"))
-                node.leave(what, may_restrict=is_in_force and kind not in _NOT_RESTRICTING)
+                node.leave(what, may_restrict=is_in_force and kind not in _HARMLESS_CONSTRAINTS)
             elif _is_only_a_speed(node) or period.applies(node):
                 segment.extent(node)
                 found.append((segment, node))

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
+from advisor.files.core.source import Source
 from advisor.files.sfera.consist import Consist, consists_on
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.places import Places
 from advisor.files.sfera.segment import Segment
-from advisor.files.source import Source
 from advisor.model.line import Line
 from advisor.model.timetable import OPEN, Call, Window
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from advisor.base.errors import InputError
 from advisor.base.units import GRAVITY, KMH, KW, PER_MILLE
-from advisor.files import limits
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.limits import Range
+from advisor.files.core.source import Source
+from advisor.files.core.unread import note_unread
 from advisor.files.sfera.consist import TYPES, Consist
 from advisor.files.sfera.element import Node
-from advisor.files.source import Source
-from advisor.files.unread import note_unread
 from advisor.model.etcs import BrakePosition, EtcsData, check_conversion
 from advisor.model.freight import air_brakes
 from advisor.model.train import Brakes, Effort, Energy, Resistance, Train, Vehicle

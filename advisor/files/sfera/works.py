@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from advisor.base.steps import Steps
-from advisor.files import limits
+from advisor.files.core import limits
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.power import CURRENT, VOLTAGE
 from advisor.files.sfera.segment import Segment

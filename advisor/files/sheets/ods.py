@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING
 
 from defusedxml.ElementTree import iterparse
 
-from advisor.files.limits import MAX_COLUMNS, MAX_NODES, MAX_ROWS
+from advisor.files.core.limits import MAX_COLUMNS, MAX_NODES, MAX_ROWS
+from advisor.files.core.source import Source
 from advisor.files.sheets.parts import Marks, Merge, local_name, open_archive
 from advisor.files.sheets.shown import Pattern, in_pattern, shown
-from advisor.files.source import Source
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-_OFFICE, _TABLE, _STYLE, _TEXT = (
+_OFFICE, _TABLE, _STYLE_NS, _TEXT_NS = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "table", "style", "text")
 )
-_FIGURE = re.compile(
+_ODS_FIGURE = re.compile(
     r"(?P<before>1 ?(?:in|:|/) ?|\D*?)[-−+]?[.,]?\d(?:[\d.,'’\s]*\d)?(?:E[+-]?\d+)?"
     r"(?:\+(?P<places>\d+)(?:[.,]\d+)?)?(?P<after>\D*)"
 )
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_ODS_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
 class Ods:
@@ -43,9 +43,9 @@ class Ods:
                 element.clear()
             elif element.tag == f"{_TABLE}table-column":
                 self._add_column(element)
-            elif element.tag == f"{_STYLE}style":
+            elif element.tag == f"{_STYLE_NS}style":
                 if any(each.get(f"{_TABLE}display") == "false" for each in element):
-                    hidden_styles.add(element.get(f"{_STYLE}name"))
+                    hidden_styles.add(element.get(f"{_STYLE_NS}name"))
             elif element.tag == f"{_TABLE}table":
                 name = element.get(f"{_TABLE}name", f"Sheet{len(self.shown) + 1}")
                 self.shown[name] = element.get(f"{_TABLE}style-name") not in hidden_styles
@@ -101,7 +101,7 @@ class Ods:
             marks.comments[row, column] = _paragraphs(comment)
         marks.has_drawings |= any(":drawing:" in part.tag for part in cell)
         # A spreadsheet stores the text of every result, even if it is empty.
-        if cell.get(f"{_TABLE}formula") and cell.find(f"{_TEXT}p") is None:
+        if cell.get(f"{_TABLE}formula") and cell.find(f"{_TEXT_NS}p") is None:
             stored = [value for key, value in cell.items() if local_name(key).endswith("value")]
             if all(value in ("0", "0.0") for value in stored):
                 marks.unworked.append((row, column))
@@ -110,7 +110,9 @@ class Ods:
         kind, text = cell.get(f"{_OFFICE}value-type"), _paragraphs(cell)
         if kind == "date":
             return shown(datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
-        if kind == "time" and (time := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        if kind == "time" and (
+            time := _ODS_DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))
+        ):
             days, hours, minutes, seconds = map(float, time.groups("0")[1:])
             span = datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
             is_clock = not time[1] and not span.days
@@ -124,7 +126,7 @@ class Ods:
             return text or cell.get(f"{_OFFICE}string-value", "").strip()
         if kind == "percentage":
             return in_pattern(float(value), Pattern(after="%", factor=100))
-        if (figure := _FIGURE.fullmatch(text[:200])) is None:
+        if (figure := _ODS_FIGURE.fullmatch(text[:200])) is None:
             return shown(float(value))
         before, after = figure["before"].strip("+-−( "), figure["after"].rstrip(") ")
         places = len(figure["places"] or "")
@@ -141,6 +143,6 @@ def _is_hidden(element: "Element") -> bool:
 
 def _paragraphs(element: "Element") -> str:
     for gap in element.iter():
-        if gap.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
+        if gap.tag in (f"{_TEXT_NS}s", f"{_TEXT_NS}tab", f"{_TEXT_NS}line-break"):
             gap.text = " "
-    return "\n".join("".join(each.itertext()) for each in element.findall(f"{_TEXT}p")).strip()
+    return "\n".join("".join(each.itertext()) for each in element.findall(f"{_TEXT_NS}p")).strip()

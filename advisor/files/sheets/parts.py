@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeAlias
 
-from advisor.files.limits import MAX_UNPACKED_BYTES, MEGABYTE
-from advisor.files.source import Source
+from advisor.files.core.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from advisor.files.core.source import Source
 
 Place: TypeAlias = tuple[int, int]
 """A cell's row, from 1, and its column, from 0."""

@@ -6,14 +6,14 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from advisor.files.tables.numbers import Labelled, may_be_thousands
+from advisor.files.core.numbers import Labelled, may_be_thousands
 
 # The codes are those of ECMA-376, part 1, 18.8.31.
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[+-]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[([<>=]{1,2})\s*(-?[0-9]+(?:\.[0-9]*)?)\]")
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARE |= {"=": operator.eq, "<>": operator.ne}
-_DIGITS = ("0", "#", "?", "general", "@")
+_DIGIT_MARKS = ("0", "#", "?", "general", "@")
 
 
 class Pattern(NamedTuple):
@@ -83,7 +83,7 @@ def _sections(code: str) -> list[tuple[re.Match[str] | None, Pattern]]:
 
 
 def _pattern(tokens: list[str]) -> Pattern:
-    digits = [index for index, token in enumerate(tokens) if token.lower() in _DIGITS]
+    digits = [index for index, token in enumerate(tokens) if token.lower() in _DIGIT_MARKS]
     if not digits:
         return Pattern()
     before, body = tokens[: digits[0]], tokens[digits[0] : digits[-1] + 1]
@@ -96,8 +96,8 @@ def _pattern(tokens: list[str]) -> Pattern:
     mark, places = "", 0
     if "/" not in body and not any(token.lower() in ("e+", "e-") for token in body):
         for index in range(point):
-            text = "" if body[index] in _DIGITS else _text(body[index : index + 1]).strip()
-            if text and (following := sum(token in _DIGITS for token in body[index:point])):
+            text = "" if body[index] in _DIGIT_MARKS else _text(body[index : index + 1]).strip()
+            if text and (following := sum(token in _DIGIT_MARKS for token in body[index:point])):
                 mark, places = text, following
     factor = 100 ** tokens.count("%") / 1000**thousands
     # The value keeps its own sign.

@@ -8,9 +8,9 @@ import xlrd
 from openpyxl.styles.numbers import is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
+from advisor.files.core.source import Source
 from advisor.files.sheets.parts import Marks, Merge
 from advisor.files.sheets.shown import shown
-from advisor.files.source import Source
 
 
 class Xls:

@@ -11,10 +11,10 @@ from openpyxl.packaging.relationship import get_dependents
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from advisor.files.limits import MAX_COLUMNS, MAX_ROWS
+from advisor.files.core.limits import MAX_COLUMNS, MAX_ROWS
+from advisor.files.core.source import Source
 from advisor.files.sheets.parts import Marks, Merge, Place, local_name, open_archive
 from advisor.files.sheets.shown import shown
-from advisor.files.source import Source
 
 _TRUE = ("1", "true")
 _ANY_MARK = re.compile(rb"""hidden=["'](1|true)|mergeCell|[<:]f[ >/]""")

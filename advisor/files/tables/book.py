@@ -8,15 +8,15 @@ from functools import cached_property
 from itertools import islice
 
 from advisor.base.errors import InputError
-from advisor.files.limits import MAX_ROWS
+from advisor.files.core.limits import MAX_ROWS
+from advisor.files.core.source import Source
+from advisor.files.core.unread import note_read, note_unread, some_of, sounds_restricting
 from advisor.files.sheets.merges import unmerged
 from advisor.files.sheets.parts import Marks, Workbook, cell_name, column_letters
-from advisor.files.source import Source
 from advisor.files.tables.comments import is_prose, starts_with_hash
 from advisor.files.tables.delimited import Rows
 from advisor.files.tables.header import MOST_TITLE_ROWS, Layout
 from advisor.files.tables.layouts import best_kinds, layouts
-from advisor.files.unread import note_read, note_unread, some_of, sounds_restricting
 
 
 class Book:

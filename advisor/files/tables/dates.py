@@ -1,14 +1,10 @@
-"""Dates as people and spreadsheets write them."""
+"""The dates in a table's columns."""
 
-import re
 from datetime import date
-from functools import lru_cache
 
-from advisor.files.spelling import fold
+from advisor.files.core.dates import readings_of
 from advisor.files.tables.table import Row, Table
 
-_MONTHS = "jan feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out nov dec|dez".split()  # noqa: SIM905
-_TIME = re.compile(r"[ T,]+\d{1,2}:\d\d.*")
 _EXAMPLE = "Write one such as 2030-01-31."
 
 
@@ -37,31 +33,3 @@ class Dates:
             text = row.text(column)
             raise row.error(f"'{text}' may be day or month first. Give --date-order.", column)
         return next(iter(readings.values()), None)
-
-
-@lru_cache(4096)
-def readings_of(cell: str) -> dict[str, date]:
-    """By order: `dmy`, `mdy`, or empty where the spelling itself says."""
-    parts = [part for part in fold(_TIME.sub("", cell)).split("_") if part != "de"]
-    if len(parts) == 1 and len(parts[0]) == 8:
-        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
-    if len(parts) != 3:
-        return {}
-    a, b, c = parts
-    if len(a) == 4 and a.isdigit():
-        candidates = {"": (a, b, c)}
-    elif a.isdigit() and b.isdigit():
-        candidates = {"dmy": (c, b, a), "mdy": (c, a, b)}
-    else:
-        candidates = {"": (c, b, a) if a.isdigit() else (c, a, b)}
-    return {order: day for order, parts_ in candidates.items() if (day := _date(*parts_))}
-
-
-def _date(year: str, month: str, day: str) -> date | None:
-    named = [n for n, names in enumerate(_MONTHS, 1) if month[:3] in names.split("|")]
-    try:
-        return date(
-            int(year) + 2000 * (len(year) == 2), named[0] if named else int(month), int(day)
-        )
-    except (ValueError, OverflowError):
-        return None

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TypeAlias
 
-from advisor.files.source import Source
+from advisor.files.core.source import Source
 from advisor.files.tables.comments import HASH, is_prose
 
 Rows: TypeAlias = Iterator[tuple[int, list[str]]]

@@ -8,20 +8,39 @@ from typing import NamedTuple
 
 from advisor.base.errors import suggest
 from advisor.base.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
-from advisor.files.source import Source
-from advisor.files.spelling import fold
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
 
-LENGTH = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
+LENGTH_UNITS = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
 MILES_AND_CHAINS = -MILE
 """Stands for the unit of `12.40` as 12 miles and 40 chains, which no scale can give."""
-LENGTH |= dict.fromkeys(("miles", "mile", "mi"), MILE) | dict.fromkeys(("chains", "ch"), CHAIN)
-LENGTH |= dict.fromkeys(("yards", "yd", "yds"), YARD)
-LENGTH |= dict.fromkeys(("miles_chains", "miles_and_chains", "m_ch", "mi_ch"), MILES_AND_CHAINS)
-SLOPE = {"permille": PER_MILLE, "per_mille": PER_MILLE, "permil": PER_MILLE, "mm_m": PER_MILLE}
-SLOPE |= {"percent": 0.01, "pct": 0.01}
-SPEED = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": MPH, "m_s": 1.0}
-TIME = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
-_UNITS = {*LENGTH, *SLOPE, *SPEED, *TIME, "hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
+LENGTH_UNITS |= dict.fromkeys(("miles", "mile", "mi"), MILE) | dict.fromkeys(
+    ("chains", "ch"), CHAIN
+)
+LENGTH_UNITS |= dict.fromkeys(("yards", "yd", "yds"), YARD)
+LENGTH_UNITS |= dict.fromkeys(
+    ("miles_chains", "miles_and_chains", "m_ch", "mi_ch"), MILES_AND_CHAINS
+)
+SLOPE_UNITS = {
+    "permille": PER_MILLE,
+    "per_mille": PER_MILLE,
+    "permil": PER_MILLE,
+    "mm_m": PER_MILLE,
+}
+SLOPE_UNITS |= {"percent": 0.01, "pct": 0.01}
+SPEED_UNITS = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": MPH, "m_s": 1.0}
+TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
+_EVERY_UNIT = {
+    *LENGTH_UNITS,
+    *SLOPE_UNITS,
+    *SPEED_UNITS,
+    *TIME_UNITS,
+    "hh_mm",
+    "hh_mm_ss",
+    "deg",
+    "degrees",
+    "graus",
+}
 _OTHER_UNITS = "chain ft feet mm cm kn kt knots h hours"
 MOST_TITLE_ROWS = 30
 
@@ -116,13 +135,13 @@ def is_remark(heading: str) -> bool:
 
 def is_unit(word: str) -> bool:
     """Whether a folded word is a unit of anything, read here or not."""
-    return word in _UNITS or word in _OTHER_UNITS.split()
+    return word in _EVERY_UNIT or word in _OTHER_UNITS.split()
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
     """Whether a row only gives the units of the headings above it."""
     units = set(map(fold, cells)) - {""}
-    return bool(units) and units <= _UNITS
+    return bool(units) and units <= _EVERY_UNIT
 
 
 def match_header(

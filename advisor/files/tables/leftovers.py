@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
+from advisor.files.core.unread import names_a_speed, note_unread, some_of
 from advisor.files.sheets.parts import column_letters
-from advisor.files.source import Source
-from advisor.files.spelling import fold
 from advisor.files.tables.comments import has_figures, is_figure, starts_with_hash
 from advisor.files.tables.header import Layout, is_remark
-from advisor.files.unread import names_a_speed, note_unread, some_of
 
 
 class Leftovers:

@@ -7,19 +7,19 @@ import numpy as np
 from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE, Floats
-from advisor.files import limits
-from advisor.files.limits import SAME_PLACE, Range
-from advisor.files.source import Source
-from advisor.files.stops import stops_with_ends
-from advisor.files.tables.header import LENGTH, SLOPE, SPEED, Kind, Layout
+from advisor.files.core import limits
+from advisor.files.core.limits import SAME_PLACE, Range
+from advisor.files.core.source import Source
+from advisor.files.core.stops import stops_with_ends
+from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS, SPEED_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.neutral import neutral_of
 from advisor.files.tables.posts import posts_of
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.signals import loops_of, signals_of
 from advisor.files.tables.special_limits import (
-    faster_way,
-    has_both_ways,
+    faster_direction,
+    has_both_directions,
     special_heading,
     special_limits,
 )
@@ -39,39 +39,40 @@ ENDS = (
     "to_mileage end_mileage mileage_to"
 )
 MILEAGES = "mileage milepost mile_post miles=miles mile=miles miles_chains=miles_chains"
-LIMITS = "limit speed speed_limit max_speed vmax velocidade velocidade_maxima limite"
+LIMIT_HEADINGS = "limit speed speed_limit max_speed vmax velocidade velocidade_maxima limite"
 _PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
 LAYOUT = Layout(
     "line table",
     example="km,gradient_permille,radius_m,limit_kmh,station",
     columns={
         "km": Kind(
-            f"{STARTS} {MILEAGES} post position chainage distance posicao distancia", LENGTH
+            f"{STARTS} {MILEAGES} post position chainage distance posicao distancia", LENGTH_UNITS
         ),
-        "to_km": Kind(ENDS, LENGTH),
+        "to_km": Kind(ENDS, LENGTH_UNITS),
         "km_after": Kind(
             "km_after=km pk_after=km miles_after=miles post_after mileage_after",
-            LENGTH,
+            LENGTH_UNITS,
             is_point=True,
         ),
         "gradient_permille": Kind(
-            "gradient slope grade profile=permille perfil rampa inclinacao declive gradiente", SLOPE
+            "gradient slope grade profile=permille perfil rampa inclinacao declive gradiente",
+            SLOPE_UNITS,
         ),
         "one_in": Kind("gradient_1_in grade_1_in slope_1_in gradient_1_in_n 1_in"),
-        "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH),
-        "limit_kmh": Kind(f"{LIMITS} line_speed tvm", SPEED),
+        "radius_m": Kind("radius=m curve=m curve_radius=m raio=m curva=m", LENGTH_UNITS),
+        "limit_kmh": Kind(f"{LIMIT_HEADINGS} line_speed tvm", SPEED_UNITS),
         "station": Kind(
             "station stop station_name location name nodename estacao paragem dependencia",
             is_point=True,
         ),
-        "gauge_m": Kind("gauge=m bitola=m", LENGTH | {"mm": 1e-3}),
+        "gauge_m": Kind("gauge=m bitola=m", LENGTH_UNITS | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
         "neutral": Kind("neutral neutral_section zona_neutra"),
         "tunnel_factor": Kind("tunnel_factor fator_de_tunel"),
         "signal": Kind("signal sinal", is_point=True),
-        "distant_m": Kind("distant=m avancado=m", LENGTH),
-        "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH, is_point=True),
-        "turnout_kmh": Kind("turnout turnout_speed", SPEED),
+        "distant_m": Kind("distant=m avancado=m", LENGTH_UNITS),
+        "loop_m": Kind("loop=m loop_length=m desvio=m", LENGTH_UNITS, is_point=True),
+        "turnout_kmh": Kind("turnout turnout_speed", SPEED_UNITS),
         "lat": Kind("lat latitude", is_point=True),
         "lon": Kind("lon lng long longitude", is_point=True),
     },
@@ -95,8 +96,8 @@ def read_line(source: Source) -> Line:
     starts = positions[positions < length]
     rows = len(starts)
     limit = table.numbers("limit_kmh", limits.SPEED_LIMIT, rows)
-    if "limit_kmh" not in table and has_both_ways(table):
-        limit = faster_way(table, rows)
+    if "limit_kmh" not in table and has_both_directions(table):
+        limit = faster_direction(table, rows)
     if np.isnan(limit[0]) and source.hints.limit:
         limit[0] = source.hints.limit
     if np.isnan(limit[0]):
@@ -141,7 +142,11 @@ def _settle(table: Table) -> None:
     settle_posts(table, ("km", "to_km"), SECTIONS)
     settle_jumps(table)
     lacks = []
-    if "limit_kmh" not in table and table.source.hints.limit is None and not has_both_ways(table):
+    if (
+        "limit_kmh" not in table
+        and table.source.hints.limit is None
+        and not has_both_directions(table)
+    ):
         lacks.append(
             "there is no column 'limit_kmh' (or TVM) of speed limits. Add it, or give --limit."
         )

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from advisor.files.hours import has_hours
-from advisor.files.restriction import restriction_of
-from advisor.files.source import TABLES, Source
+from advisor.files.core.hours import has_hours
+from advisor.files.core.restriction import restriction_of
+from advisor.files.core.source import TABLES, Source
 from advisor.files.tables.dates import Dates
 from advisor.files.tables.restrictions import DATES, restriction_table
 from advisor.model.network import Listing, Lists

@@ -1,8 +1,8 @@
 """A script of a long train's levers, by time."""
 
-from advisor.files.limits import Range
-from advisor.files.source import TABLES, Source
-from advisor.files.tables.header import TIME, Kind, Layout
+from advisor.files.core.limits import Range
+from advisor.files.core.source import TABLES, Source
+from advisor.files.tables.header import TIME_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row
@@ -13,7 +13,7 @@ LAYOUT = Layout(
     "script of moves",
     example="time_s,notch,reduction_psi,independent",
     columns={
-        "time_s": Kind("time t tempo", TIME),
+        "time_s": Kind("time t tempo", TIME_UNITS),
         "notch": Kind("notch ponto"),
         "reduction_psi": Kind("reduction_psi reduction reducao"),
         "independent": Kind("independent independente"),
@@ -21,7 +21,7 @@ LAYOUT = Layout(
     required=("time_s",),
 )
 register("script", LAYOUT, rank=5)
-LONGEST = Range(0, 4 * 3600, "s")
+SCRIPT_TIME = Range(0, 4 * 3600, "s")
 
 
 def read_moves(source: Source) -> list[Move]:
@@ -32,7 +32,7 @@ def read_moves(source: Source) -> list[Move]:
     table.require(*LAYOUT.required)
     moves: list[Move] = []
     for row in table:
-        time, levers = row.number("time_s", LONGEST), moves[-1].levers if moves else Levers()
+        time, levers = row.number("time_s", SCRIPT_TIME), moves[-1].levers if moves else Levers()
         if moves and time <= moves[-1].time:
             raise row.error("it is no later than the row above. Sort the rows.", "time_s")
         if "notch" in row:

@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from advisor.base.units import KM, Floats
-from advisor.files import limits
-from advisor.files.limits import SAME_PLACE
+from advisor.files.core import limits
+from advisor.files.core.limits import SAME_PLACE
 from advisor.files.tables.table import Table, first_of
 from advisor.model.posts import Direction, Jump, Posts
 
-LONGEST_GAP = 100.0
+LONGEST_UNLISTED = 100.0
 """Metres. Over a shorter gap between two sections, the first holds."""
 MOST_JUMPS = 1000
 _IF_A_JUMP = "If the posts jump or turn round there, say so in a column 'km_after'."
@@ -54,8 +54,8 @@ def _direction(table: Table, posts: Floats, first_row: int) -> Direction | None:
     if not steps.any():
         return None
     # By majority, so that the row out of order is the one that gets the blame.
-    way = np.sign(steps).sum() or steps[steps != 0][0]
-    direction = Direction.INCREASING if way > 0 else Direction.DECREASING
+    trend = np.sign(steps).sum() or steps[steps != 0][0]
+    direction = Direction.INCREASING if trend > 0 else Direction.DECREASING
     if (row := first_of(steps * direction < 0)) is not None:
         raise table.error(
             f"km {posts[row + 1] / KM:.10g} follows km {posts[row] / KM:.10g}, but the other posts "
@@ -98,12 +98,12 @@ def _move_jumps_to_starts(starts: Floats, ends: Floats, afters: Floats) -> None:
 def _check_sections(table: Table, starts: Floats, ends: Floats, afters: Floats) -> None:
     is_jump = ~np.isnan(afters)
     lengths, run = np.nan_to_num(ends - np.where(is_jump, afters, starts)), np.cumsum(is_jump)
-    ways = np.where(np.bincount(run, lengths) < 0, -1.0, 1.0)[run]
-    if (row := first_of(lengths * ways < 0)) is not None:
+    directions = np.where(np.bincount(run, lengths) < 0, -1.0, 1.0)[run]
+    if (row := first_of(lengths * directions < 0)) is not None:
         message = f"this section runs against the others. Swap its ends. {_IF_A_JUMP}"
         raise table.error(message, row, "to_km")
-    gaps = (starts[1:] - ends[:-1]) * ways[:-1]
-    if (row := first_of((gaps < -SAME_PLACE) | (gaps > LONGEST_GAP))) is not None:
+    gaps = (starts[1:] - ends[:-1]) * directions[:-1]
+    if (row := first_of((gaps < -SAME_PLACE) | (gaps > LONGEST_UNLISTED))) is not None:
         raise table.error(
             f"there is {'a gap' if gaps[row] > 0 else 'an overlap'} of {abs(gaps[row]):.0f} m "
             f"after the section above. Start this one at km {ends[row] / KM:.10g}, or sort them. "

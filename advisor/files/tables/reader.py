@@ -4,9 +4,9 @@ from collections.abc import Callable
 from itertools import chain, dropwhile, islice, takewhile
 from typing import NamedTuple
 
-from advisor.files.limits import MAX_ROWS
-from advisor.files.source import Source, Syntax
-from advisor.files.spelling import fold
+from advisor.files.core.limits import MAX_ROWS
+from advisor.files.core.source import Source, Syntax
+from advisor.files.core.spelling import fold
 from advisor.files.tables import delimited
 from advisor.files.tables.book import Book
 from advisor.files.tables.delimited import Rows
@@ -20,7 +20,7 @@ class Header(NamedTuple):
 
     fit: Fit
     row: int
-    way: str
+    part: str
     """The delimiter, or the sheet's name."""
     opening: Callable[[], Rows]
     """From the top, loosely read."""
@@ -35,13 +35,13 @@ def read_table(source: Source, layout: Layout) -> Table:
         raise source.error(
             f"no row is the header of a {layout.kind}. Start the table with: {layout.example}"
         )
-    source = source._replace(sheet=best.way) if best.book else source
+    source = source._replace(sheet=best.part) if best.book else source
     rows = best.rows()
     _, headings = next(rows)
     found = match_header(headings, layout, source, best.row)
     if best.book:
         once = [index for name, (index, _) in found.items() if layout.kind_of(name).is_point]
-        spread = best.book.rows(best.way, best.row, len(headings), once)
+        spread = best.book.rows(best.part, best.row, len(headings), once)
         rows = dropwhile(lambda row: row[0] <= best.row, spread)
     columns = {name: Column(headings[i].strip(), scale, []) for name, (i, scale) in found.items()}
     first = list(islice(rows, 1))
@@ -54,11 +54,11 @@ def read_table(source: Source, layout: Layout) -> Table:
     leftovers = Leftovers(source, layout, headings, wanted)
     for title in takewhile(lambda row: row[0] < best.row, best.opening()):
         leftovers.see_title(*title)
-    row_numbers = _take(chain(first, rows), headings, wanted, leftovers, source, best.way)
+    row_numbers = _take(chain(first, rows), headings, wanted, leftovers, source, best.part)
     leftovers.note()
     if best.book:
-        best.book.check_marks(best.way, layout, best.row, row_numbers, wanted)
-        best.book.note_other_sheets(best.way, layout)
+        best.book.check_marks(best.part, layout, best.row, row_numbers, wanted)
+        best.book.note_other_sheets(best.part, layout)
     return Table(source, layout, columns, row_numbers)
 
 

@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from advisor.files.hours import hours_of
-from advisor.files.restriction import extent, lies_on, restriction_of
-from advisor.files.source import Source
-from advisor.files.spelling import fold
+from advisor.files.core.hours import hours_of
+from advisor.files.core.restriction import extent, lies_on, restriction_of
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
+from advisor.files.core.times import DAY
 from advisor.files.tables.dates import Dates
-from advisor.files.tables.header import LENGTH, SPEED, Kind, Layout
+from advisor.files.tables.header import LENGTH_UNITS, SPEED_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
-from advisor.files.tables.line import ENDS, LIMITS, STARTS
+from advisor.files.tables.line import ENDS, LIMIT_HEADINGS, STARTS
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row, Table
 from advisor.files.tables.units import RESTRICTIONS, settle_posts
-from advisor.files.times import DAY
 from advisor.model.line import Line, Restriction
 from advisor.model.timetable import Window
 
@@ -23,9 +23,11 @@ LAYOUT = Layout(
     "restriction list",
     example="from_km,to_km,limit_kmh",
     columns={
-        "from_km": Kind(STARTS, LENGTH),
-        "to_km": Kind(ENDS, LENGTH),
-        "limit_kmh": Kind(f"{LIMITS} restriction valorlv valor_lv lv va limitacao", SPEED),
+        "from_km": Kind(STARTS, LENGTH_UNITS),
+        "to_km": Kind(ENDS, LENGTH_UNITS),
+        "limit_kmh": Kind(
+            f"{LIMIT_HEADINGS} restriction valorlv valor_lv lv va limitacao", SPEED_UNITS
+        ),
         "direction": Kind("direction via sentido"),
         "line": Kind("line linha"),
         "date": Kind("date day data dia"),

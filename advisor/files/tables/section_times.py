@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from advisor.files.limits import Range
-from advisor.files.source import TABLES, Source
-from advisor.files.spelling import fold
-from advisor.files.tables.header import TIME, Kind, Layout
+from advisor.files.core.limits import Range
+from advisor.files.core.source import TABLES, Source
+from advisor.files.core.spelling import fold
+from advisor.files.tables.header import TIME_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 
@@ -15,8 +15,8 @@ LAYOUT = Layout(
     columns={
         "from": Kind("from de origem"),
         "to": Kind("to para ate destino"),
-        "up_min": Kind("up ascendente subida ida", TIME),
-        "down_min": Kind("down descendente descida volta", TIME),
+        "up_min": Kind("up ascendente subida ida", TIME_UNITS),
+        "down_min": Kind("down descendente descida volta", TIME_UNITS),
     },
     required=("from", "to", "up_min", "down_min"),
 )

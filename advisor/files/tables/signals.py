@@ -3,8 +3,8 @@
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.files import limits
-from advisor.files.limits import SAME_PLACE, Range
+from advisor.files.core import limits
+from advisor.files.core.limits import SAME_PLACE, Range
 from advisor.files.tables.table import Table
 from advisor.model.line import Stop
 from advisor.model.posts import Posts

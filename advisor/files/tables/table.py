@@ -10,12 +10,8 @@ from numpy.typing import NDArray
 
 from advisor.base.errors import InputError
 from advisor.base.units import CHAIN, MILE, Floats
-from advisor.files.limits import POST, Range
-from advisor.files.posts import split_which
-from advisor.files.source import Source
-from advisor.files.spelling import fold
-from advisor.files.tables.header import LENGTH, MILES_AND_CHAINS, TIME, Layout, is_unit
-from advisor.files.tables.numbers import (
+from advisor.files.core.limits import POST, Range
+from advisor.files.core.numbers import (
     Labelled,
     decimal_mark,
     may_be_thousands,
@@ -25,7 +21,11 @@ from advisor.files.tables.numbers import (
     parse_post,
     split_unit,
 )
-from advisor.files.unread import note_unread
+from advisor.files.core.posts import split_which
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
+from advisor.files.core.unread import note_unread
+from advisor.files.tables.header import LENGTH_UNITS, MILES_AND_CHAINS, TIME_UNITS, Layout, is_unit
 from advisor.words.posts import numbered
 
 _MARKS = {"point": ".", "comma": ","}
@@ -123,11 +123,11 @@ class Table:
         if isinstance(cell, Labelled):
             unit = self._unit_in(cell, column, index)
             cell = cell.figure
-        if units is LENGTH:
+        if units is LENGTH_UNITS:
             cell = split_which(cell)[0]
             if (post := parse_post(cell) if "+" in cell else parse_mileage(cell)) is not None:
                 return post, 1.0
-        if units is TIME and ":" in cell:
+        if units is TIME_UNITS and ":" in cell:
             if (seconds := parse_duration(cell)) is None:
                 message = f"'{cell:.40}' is no clear duration. Write one such as 0:01:30 or 90 s."
                 raise self.error(message, index, column)
@@ -197,7 +197,7 @@ class Table:
         if self.source.hints.decimal_mark:
             return _MARKS[self.source.hints.decimal_mark] not in text
         # Only a length can be in the thousands.
-        if self._layout.kind_of(column).units is not LENGTH:
+        if self._layout.kind_of(column).units is not LENGTH_UNITS:
             return False
         scale, marks = self._columns[column].scale, self._marks_in(column) or self._all_marks
         if marks == {text[-4]} or (scale != 1 and not marks):

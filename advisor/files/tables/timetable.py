@@ -1,9 +1,9 @@
 """The table of a train's calls."""
 
-from advisor.files.calls import TOO_FEW_CALLS, calls_of
-from advisor.files.source import Source
-from advisor.files.spelling import fold
-from advisor.files.tables.header import LENGTH, TIME, Kind, Layout
+from advisor.files.core.calls import TOO_FEW_CALLS, calls_of
+from advisor.files.core.source import Source
+from advisor.files.core.spelling import fold
+from advisor.files.tables.header import LENGTH_UNITS, TIME_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import MILEAGES
 from advisor.files.tables.reader import read_table
@@ -18,13 +18,13 @@ LAYOUT = Layout(
         "station": Kind(
             "station stop place location name estacao paragem local dependencia nodename"
         ),
-        "km": Kind(f"km=km pk=km post position {MILEAGES}", LENGTH),
+        "km": Kind(f"km=km pk=km post position {MILEAGES}", LENGTH_UNITS),
         "arrival": Kind("arrival arrive arr arrival_time chegada hora_chegada hora_de_chegada"),
         "departure": Kind(
             "departure depart dep departure_time partida hora_partida hora_de_partida"
         ),
         "pass": Kind("pass passing pass_time passagem"),
-        "dwell_s": Kind("dwell tempo_de_paragem", TIME),
+        "dwell_s": Kind("dwell tempo_de_paragem", TIME_UNITS),
     },
     unused="platform plataforma cais",
     may_restrict=True,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.units import KM, MILE, MPH, Floats
-from advisor.files.spelling import fold
-from advisor.files.tables.header import LENGTH, SLOPE
+from advisor.files.core.spelling import fold
+from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS
 from advisor.files.tables.table import Table
 from advisor.model.line import Line
 
@@ -50,7 +50,7 @@ def settle_posts(
             )
         unit = "km" if as_km else "m"
     for column in open_:
-        table.set_unit(column, LENGTH[fold(unit)])
+        table.set_unit(column, LENGTH_UNITS[fold(unit)])
 
 
 def settle_jumps(table: Table) -> None:
@@ -102,7 +102,7 @@ def settle_gradient(table: Table, column: str) -> None:
             "Give --gradient-unit, or put ‰ or % in the heading.",
             f"column '{table.heading(column)}'",
         )
-    table.set_unit(column, SLOPE[unit or "permille"])
+    table.set_unit(column, SLOPE_UNITS[unit or "permille"])
 
 
 def _bare_figures(table: Table, column: str) -> Floats:

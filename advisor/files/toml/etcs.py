@@ -3,10 +3,10 @@
 import math
 
 from advisor.base.errors import InputError, suggest
-from advisor.files import limits
-from advisor.files.bands import bands_of
-from advisor.files.document import Section
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.bands import bands_of
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
 from advisor.model.etcs import (
     Bands,
     BrakeModel,
@@ -18,7 +18,7 @@ from advisor.model.etcs import (
 
 _BANDED = ("emergency_ms2", "service_ms2", "kdry", "kwet")
 _OWN_KEYS = (*_BANDED, "speed_kmh", "emergency_build_up_s", "service_build_up_s")
-_KEYS = (
+_ETCS_KEYS = (
     *("position", "brake_percent", *_OWN_KEYS, "traction_cut_off_s", "service_brake_command"),
     *("traction_cut_off_command", "adhesion_free_brake", "rotating_mass_percent"),
     "speed_error_percent",
@@ -30,7 +30,7 @@ _NATIONAL_KEYS = (
 
 
 def etcs_of(entry: Section, length: float, top_speed: float) -> EtcsData:
-    entry.allow(_KEYS)
+    entry.allow(_ETCS_KEYS)
     names = [str(position) for position in BrakePosition]
     if (name := entry.text("position")) not in names:
         raise entry.error(f"'{name}' is not known. {suggest(name, names)}", "position")

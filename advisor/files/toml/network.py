@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from advisor.base.errors import InputError, suggest
-from advisor.files.document import Section
-from advisor.files.hints import Hints
+from advisor.files.core.document import Section
+from advisor.files.core.hints import Hints
+from advisor.files.core.source import Location, Source
 from advisor.files.load import load_line, load_train
-from advisor.files.source import Location, Source
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.scenario import named_part, with_own_hints
 from advisor.model.line import Line
@@ -20,7 +20,7 @@ from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_WAYS = {
+_SERVICE_DIRECTIONS = {
     "both": (Direction.INCREASING, Direction.DECREASING),
     "increasing": (Direction.INCREASING,),
     "decreasing": (Direction.DECREASING,),
@@ -75,8 +75,10 @@ def read_network(source: Source) -> NetworkFile:
 
 def _patterns(entry: Section, line: Line) -> list[list[Call]]:
     """The calls, once for each direction."""
-    if (way := entry.text("direction", "both")) not in _WAYS:
-        raise entry.error(f"'{way}' is not known. {suggest(way, _WAYS)}", "direction")
+    if (word := entry.text("direction", "both")) not in _SERVICE_DIRECTIONS:
+        raise entry.error(
+            f"'{word}' is not known. {suggest(word, _SERVICE_DIRECTIONS)}", "direction"
+        )
     names = entry.items("stops") if "stops" in entry else None
     try:
         stops = line.stops if names is None else {line.stop(str(name)) for name in names}
@@ -86,7 +88,7 @@ def _patterns(entry: Section, line: Line) -> list[list[Call]]:
         raise entry.error("give at least its two ends.", "stops")
     in_order = sorted(stops, key=lambda stop: stop.position * line.posts.heading)
     calls = [Call(stop.name, line.posts.post(stop.position)) for stop in in_order]
-    return [calls[::direction] for direction in _WAYS[way]]
+    return [calls[::direction] for direction in _SERVICE_DIRECTIONS[word]]
 
 
 def _run(line: Line, train: Train, calls: list[Call]) -> Scenario:

@@ -2,9 +2,9 @@
 
 import tomllib
 
-from advisor.files.document import Section
-from advisor.files.limits import MAX_TOML_CHARACTERS, MEGABYTE
-from advisor.files.source import Source
+from advisor.files.core.document import Section
+from advisor.files.core.limits import MAX_TOML_CHARACTERS, MEGABYTE
+from advisor.files.core.source import Source
 
 NEWEST_FORMAT = 1
 

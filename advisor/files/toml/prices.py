@@ -1,8 +1,8 @@
 """The TOML file of prices."""
 
 from advisor.base.units import KWH
-from advisor.files.limits import Range
-from advisor.files.source import Location, Syntax, open_source
+from advisor.files.core.limits import Range
+from advisor.files.core.source import Location, Syntax, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.model.prices import Prices
 

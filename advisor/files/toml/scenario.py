@@ -7,20 +7,20 @@ from typing import Any, TypeVar
 
 from advisor.base.errors import InputError, suggest
 from advisor.base.units import KMH
-from advisor.files import hints as choices
-from advisor.files import limits
-from advisor.files.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
-from advisor.files.document import Section
-from advisor.files.hints import Hints
-from advisor.files.hours import HOUR_KEYS, hours_of
-from advisor.files.load import load_journey, load_restrictions, load_timetable, load_train
-from advisor.files.posts import post_on
-from advisor.files.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
-from advisor.files.source import Location, Source, locate
+from advisor.files.core import hints as choices
+from advisor.files.core import limits
+from advisor.files.core.calls import CALL_KEYS, TOO_FEW_CALLS, calls_of
+from advisor.files.core.document import Section
+from advisor.files.core.hints import Hints
+from advisor.files.core.hours import HOUR_KEYS, hours_of
+from advisor.files.core.posts import post_on
+from advisor.files.core.restriction import RESTRICTION_KEYS, extent, lies_on, restriction_of
+from advisor.files.core.source import Location, Source, locate
+from advisor.files.core.unread import note_unread
+from advisor.files.load import load_line_file, load_restrictions, load_timetable, load_train
 from advisor.files.toml.etcs import national_values_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
-from advisor.files.unread import note_unread
 from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
 from advisor.model.in_force import with_hours_applied
 from advisor.model.line import Line, Restriction
@@ -63,7 +63,7 @@ def read_scenario(source: Source) -> Scenario:
         raise source.error("this is a network, not a scenario. It is for `advisor restrictions`.")
     root.allow(_KEYS)
     hints = with_own_hints(root).source.hints
-    journey = named_part(root, "line", lambda path: load_journey(path, hints))
+    journey = named_part(root, "line", lambda path: load_line_file(path, hints))
     plain = journey.run_by(_train(root))
     line = journey.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from advisor.base.errors import InputError
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
-from advisor.files.times import DAY, Timeline
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
+from advisor.files.core.times import DAY, Timeline
 from advisor.model.line import Line
 from advisor.model.scenario import OtherTrain
 from advisor.model.signalling import Signalling

@@ -3,11 +3,11 @@
 import math
 
 from advisor.base.errors import InputError, suggest
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
-from advisor.files.source import Source, locate, open_source
-from advisor.files.spelling import fold
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
+from advisor.files.core.source import Source, locate, open_source
+from advisor.files.core.spelling import fold
 from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of

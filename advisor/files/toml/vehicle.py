@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from advisor.base.errors import suggest
 from advisor.base.units import GRAVITY, TONNE
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
 from advisor.model import resistance
 from advisor.model.air_brake import Shoes
 from advisor.model.levers import NOTCHES

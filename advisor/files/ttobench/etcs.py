@@ -1,8 +1,8 @@
 """TTOBench's `ETCS braking data`: a train's own rates, and a track's national values."""
 
-from advisor.files import limits
-from advisor.files.bands import bands_of
-from advisor.files.document import Section
+from advisor.files.core import limits
+from advisor.files.core.bands import bands_of
+from advisor.files.core.document import Section
 from advisor.files.ttobench import parse
 from advisor.model.etcs import (
     DEFAULT_NATIONAL_VALUES,
@@ -23,17 +23,21 @@ def read_etcs(root: Section) -> EtcsData | None:
     model = BrakeModel(
         _rates(data.section("A_brake_emergency")),
         _rates(data.section("A_brake_service")),
-        parse.quantity(data, "T_be", parse.TIME, limits.BUILD_UP),
-        parse.quantity(data, "T_bs", parse.TIME, limits.BUILD_UP),
-        Bands.constant(parse.quantity(data, "K_dry_rst", parse.SHARE, limits.GUARANTEE)),
-        Bands.constant(parse.quantity(data, "K_wet_rst", parse.SHARE, limits.GUARANTEE)),
+        parse.quantity(data, "T_be", parse.TTOBENCH_TIMES, limits.BUILD_UP),
+        parse.quantity(data, "T_bs", parse.TTOBENCH_TIMES, limits.BUILD_UP),
+        Bands.constant(parse.quantity(data, "K_dry_rst", parse.SHARE_UNITS, limits.GUARANTEE)),
+        Bands.constant(parse.quantity(data, "K_wet_rst", parse.SHARE_UNITS, limits.GUARANTEE)),
     )
     # The format has no brake position. With own rates it only picks the cap on slippery rail.
     return EtcsData(
         BrakePosition.PASSENGER_P,
         model,
-        traction_cut_off=parse.quantity(data, "T_traction", parse.TIME, limits.BUILD_UP, 0.0),
-        under_reading=parse.quantity(data, "v_uncertainty", parse.SHARE, limits.SPEED_ERROR, 0.0),
+        traction_cut_off=parse.quantity(
+            data, "T_traction", parse.TTOBENCH_TIMES, limits.BUILD_UP, 0.0
+        ),
+        under_reading=parse.quantity(
+            data, "v_uncertainty", parse.SHARE_UNITS, limits.SPEED_ERROR, 0.0
+        ),
     )
 
 
@@ -42,9 +46,9 @@ def read_national_values(root: Section) -> NationalValues | None:
         return None
     data, usual = root.section(KEY), DEFAULT_NATIONAL_VALUES
     return usual._replace(
-        kt=parse.quantity(data, "Kt_int", parse.SHARE, limits.CORRECTION, usual.kt),
+        kt=parse.quantity(data, "Kt_int", parse.SHARE_UNITS, limits.CORRECTION, usual.kt),
         available_adhesion=parse.quantity(
-            data, "M_NVAVADH", parse.SHARE, limits.SHARE, usual.available_adhesion
+            data, "M_NVAVADH", parse.SHARE_UNITS, limits.SHARE, usual.available_adhesion
         ),
     )
 
@@ -52,8 +56,8 @@ def read_national_values(root: Section) -> NationalValues | None:
 def _rates(field: Section) -> Bands:
     """Each row is the speed where a rate starts, and the rate, which some files make negative."""
     units = field.section("units")
-    speed = parse.unit_in_si(units, "velocity", parse.SPEED)
-    rate = parse.unit_in_si(units, "deceleration", parse.ACCELERATION)
+    speed = parse.unit_in_si(units, "velocity", parse.TTOBENCH_SPEEDS)
+    rate = parse.unit_in_si(units, "deceleration", parse.ACCELERATION_UNITS)
     starts, values = [], []
     for number, row in enumerate(field.items("values"), 1):
         key = f"values[{number}]"

@@ -4,22 +4,30 @@ from collections.abc import Mapping
 
 from advisor.base.errors import suggest
 from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE
-from advisor.files.document import Section
-from advisor.files.limits import Range
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
 
-LENGTH = {"m": 1.0, "km": KM}
-SPEED = {"m/s": 1.0, "km/h": KMH}
-TIME = {"s": 1.0}
-SLOPE = {"permil": PER_MILLE, "%": 0.01}
-MASS = {"kg": 1.0, "t": TONNE}
-SHARE = {"%": 0.01, "-": 1.0}
-FORCE = {"N": 1.0, "kN": KN}
-POWER = {"W": 1.0, "kW": KW, "MW": 1000 * KW}
-ACCELERATION = {"m/s^2": 1.0}
+TTOBENCH_LENGTHS = {"m": 1.0, "km": KM}
+TTOBENCH_SPEEDS = {"m/s": 1.0, "km/h": KMH}
+TTOBENCH_TIMES = {"s": 1.0}
+TTOBENCH_SLOPES = {"permil": PER_MILLE, "%": 0.01}
+MASS_UNITS = {"kg": 1.0, "t": TONNE}
+SHARE_UNITS = {"%": 0.01, "-": 1.0}
+FORCE_UNITS = {"N": 1.0, "kN": KN}
+POWER_UNITS = {"W": 1.0, "kW": KW, "MW": 1000 * KW}
+ACCELERATION_UNITS = {"m/s^2": 1.0}
 RESISTANCE_TERMS = (
-    FORCE,
-    {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED},
-    {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED},
+    FORCE_UNITS,
+    {
+        f"{f}/({v})": FORCE_UNITS[f] / TTOBENCH_SPEEDS[v]
+        for f in FORCE_UNITS
+        for v in TTOBENCH_SPEEDS
+    },
+    {
+        f"{f}/({v})^2": FORCE_UNITS[f] / TTOBENCH_SPEEDS[v] ** 2
+        for f in FORCE_UNITS
+        for v in TTOBENCH_SPEEDS
+    },
 )
 
 

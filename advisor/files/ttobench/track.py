@@ -7,13 +7,19 @@ from functools import partial
 from itertools import pairwise
 
 from advisor.base.steps import Steps
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.journey import Journey
-from advisor.files.limits import SAME_PLACE, Range
-from advisor.files.stops import stops_with_ends
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import SAME_PLACE, Range
+from advisor.files.core.line_file import LineFile
+from advisor.files.core.stops import stops_with_ends
 from advisor.files.ttobench.etcs import read_national_values
-from advisor.files.ttobench.parse import LENGTH, SLOPE, SPEED, name_of, unit_in_si
+from advisor.files.ttobench.parse import (
+    TTOBENCH_LENGTHS,
+    TTOBENCH_SLOPES,
+    TTOBENCH_SPEEDS,
+    name_of,
+    unit_in_si,
+)
 from advisor.files.ttobench.tunnels import in_tunnels, read_tunnel_areas
 from advisor.model.line import Line, Stop
 
@@ -21,7 +27,7 @@ RowReader = Callable[[Sequence[object], str], float]
 """Gives a row's value in SI, from its cells and the key to blame."""
 
 
-def read_track(root: Section) -> Journey:
+def read_track(root: Section) -> LineFile:
     if "stops" not in root:
         raise root.source.error(
             "there are no 'stops', so this is not a TTOBench track. Give a line."
@@ -38,7 +44,7 @@ def read_track(root: Section) -> Journey:
         stops=stops_with_ends((Stop("", position) for position in stops), length),
         tunnel_area=read_tunnel_areas(root, length),
     )
-    journey = Journey(line, "TTOBench track", national_values=read_national_values(root))
+    journey = LineFile(line, "TTOBench track", national_values=read_national_values(root))
     if line.tunnel_area.values.any():
         journey = journey._replace(fit=partial(in_tunnels, root))
     # The height of the start changes no force.
@@ -55,7 +61,7 @@ def mean_curvature(start: float, end: float) -> float:
 
 
 def _stops(field: Section) -> list[float]:
-    unit = unit_in_si(field, "unit", LENGTH)
+    unit = unit_in_si(field, "unit", TTOBENCH_LENGTHS)
     stops = [field.as_float(value, "values") * unit for value in field.items("values")]
     if len(stops) < 2 or stops[0] != 0 or not all(b - a >= SAME_PLACE for a, b in pairwise(stops)):
         raise field.error("give two or more stops, at positions that rise from 0.", "values")
@@ -64,11 +70,11 @@ def _stops(field: Section) -> list[float]:
 
 
 def _limits(field: Section, length: float) -> Steps:
-    return _steps(field, length, 2, _scalar(field, "velocity", SPEED, limits.SPEED_LIMIT))
+    return _steps(field, length, 2, _scalar(field, "velocity", TTOBENCH_SPEEDS, limits.SPEED_LIMIT))
 
 
 def _gradients(field: Section, length: float) -> Steps:
-    return _steps(field, length, 2, _scalar(field, "slope", SLOPE, limits.GRADIENT))
+    return _steps(field, length, 2, _scalar(field, "slope", TTOBENCH_SLOPES, limits.GRADIENT))
 
 
 def _scalar(field: Section, name: str, units: Mapping[str, float], within: Range) -> RowReader:
@@ -78,8 +84,8 @@ def _scalar(field: Section, name: str, units: Mapping[str, float], within: Range
 
 def _curves(field: Section, length: float) -> Steps:
     units = field.section("units")
-    start_unit = unit_in_si(units, "radius at start", LENGTH)
-    end_unit = unit_in_si(units, "radius at end", LENGTH)
+    start_unit = unit_in_si(units, "radius at start", TTOBENCH_LENGTHS)
+    end_unit = unit_in_si(units, "radius at end", TTOBENCH_LENGTHS)
 
     def curvature(cell: object, unit: float, key: str) -> float:
         if isinstance(cell, str) and cell.casefold().lstrip("+-") in ("inf", "infinity"):
@@ -96,7 +102,7 @@ def _curves(field: Section, length: float) -> Steps:
 
 
 def _steps(field: Section, length: float, width: int, read: RowReader) -> Steps:
-    unit = unit_in_si(field.section("units"), "position", LENGTH)
+    unit = unit_in_si(field.section("units"), "position", TTOBENCH_LENGTHS)
     starts: list[float] = []
     values = []
     for number, row in enumerate(field.items("values"), 1):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 
 from advisor.base.units import GRAVITY
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import Range
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import Range
 from advisor.files.ttobench import parse
 from advisor.files.ttobench.etcs import read_etcs
 from advisor.files.ttobench.tunnels import read_tunnel_factors
@@ -22,15 +22,17 @@ def read_train(root: Section) -> Train:
         )
     _refuse_loss_tables(root)
     name = parse.name_of(root)
-    mass = parse.quantity(root, "mass", parse.MASS, limits.MASS)
+    mass = parse.quantity(root, "mass", parse.MASS_UNITS, limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
     # The model caps force, not acceleration: this force gives the cap from rest on the level.
-    acceleration = _cap(root, "max acceleration", parse.ACCELERATION, limits.ACCELERATION)
+    acceleration = _cap(root, "max acceleration", parse.ACCELERATION_UNITS, limits.ACCELERATION)
     most_force = min(mass * rotating_factor * acceleration + resistance.a, mass * GRAVITY)
     vehicle = Vehicle(
         name=name,
         mass=mass,
-        length=parse.quantity(root, "length", parse.LENGTH, limits.VEHICLE_LENGTH, default=0.0),
+        length=parse.quantity(
+            root, "length", parse.TTOBENCH_LENGTHS, limits.VEHICLE_LENGTH, default=0.0
+        ),
         resistance=resistance,
         rotating_factor=rotating_factor,
         driven_mass=mass,
@@ -40,10 +42,14 @@ def read_train(root: Section) -> Train:
     train = Train(
         name=name,
         vehicles=(vehicle,),
-        top_speed=parse.quantity(root, "max speed", parse.SPEED, limits.TOP_SPEED),
+        top_speed=parse.quantity(root, "max speed", parse.TTOBENCH_SPEEDS, limits.TOP_SPEED),
         brakes=_brakes(root, vehicle),
-        efficiency=parse.quantity(root, "efficiency traction", parse.SHARE, limits.EFFICIENCY, 1.0),
-        regeneration=parse.quantity(root, "efficiency reg brake", parse.SHARE, limits.SHARE, 0.0),
+        efficiency=parse.quantity(
+            root, "efficiency traction", parse.SHARE_UNITS, limits.EFFICIENCY, 1.0
+        ),
+        regeneration=parse.quantity(
+            root, "efficiency reg brake", parse.SHARE_UNITS, limits.SHARE, 0.0
+        ),
         etcs=read_etcs(root),
         tunnel_factors=read_tunnel_factors(root, resistance),
     )
@@ -63,7 +69,7 @@ def _refuse_loss_tables(root: Section) -> None:
 
 
 def _rotating_factor(root: Section) -> float:
-    rho = parse.in_si(root, "rho", parse.SHARE)
+    rho = parse.in_si(root, "rho", parse.SHARE_UNITS)
     # Files give either the rotating share, 6%, or the factor, 1.06.
     return root.checked(1 + rho if rho < 1 else rho, limits.ROTATING_FACTOR, "rho")
 
@@ -82,16 +88,16 @@ def _resistance(root: Section, mass: float) -> Resistance:
 
 
 def _traction(root: Section, most_force: float) -> Effort:
-    force = _cap(root, "max traction force", parse.FORCE, limits.FORCE._replace(low=1))
-    power = _cap(root, "max traction power", parse.POWER, limits.POWER)
+    force = _cap(root, "max traction force", parse.FORCE_UNITS, limits.FORCE._replace(low=1))
+    power = _cap(root, "max traction power", parse.POWER_UNITS, limits.POWER)
     if math.isinf(force) and math.isinf(power):
         raise root.error("it is missing, and so is the force. Add one.", "max traction power")
     return Effort((0.0,), (min(force, most_force),), power)
 
 
 def _electric_brake(root: Section, mass: float) -> Effort | None:
-    force = _cap(root, "max reg braking force", parse.FORCE, limits.FORCE)
-    power = _cap(root, "max reg braking power", parse.POWER, limits.POWER._replace(low=0))
+    force = _cap(root, "max reg braking force", parse.FORCE_UNITS, limits.FORCE)
+    power = _cap(root, "max reg braking power", parse.POWER_UNITS, limits.POWER._replace(low=0))
     if force == 0 or power == 0 or not any(key in root for key in _REGENERATION_KEYS):
         return None
     return Effort((0.0,), (min(force, mass * GRAVITY),), power)
@@ -99,11 +105,11 @@ def _electric_brake(root: Section, mass: float) -> Effort | None:
 
 def _brakes(root: Section, vehicle: Vehicle) -> Brakes:
     key = "max pn braking force"
-    friction = _cap(root, key, parse.FORCE, limits.FORCE)
+    friction = _cap(root, key, parse.FORCE_UNITS, limits.FORCE)
     total = friction + (vehicle.electric_brake.forces[0] if vehicle.electric_brake else 0.0)
     if total == 0:
         raise root.error("the train has no brake at all. Give a force above 0.", key)
-    rate = _cap(root, "max deceleration", parse.ACCELERATION, limits.ACCELERATION)
+    rate = _cap(root, "max deceleration", parse.ACCELERATION_UNITS, limits.ACCELERATION)
     if math.isinf(rate):
         rate = total / (vehicle.mass * vehicle.rotating_factor)
         if not limits.ACCELERATION.admits(rate):

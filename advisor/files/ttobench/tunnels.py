@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from advisor.base.steps import Steps
-from advisor.files import limits
-from advisor.files.document import Section
-from advisor.files.limits import SAME_PLACE, Range
-from advisor.files.ttobench.parse import LENGTH, RESISTANCE_TERMS, unit_in_si
+from advisor.files.core import limits
+from advisor.files.core.document import Section
+from advisor.files.core.limits import SAME_PLACE, Range
+from advisor.files.ttobench.parse import RESISTANCE_TERMS, TTOBENCH_LENGTHS, unit_in_si
 from advisor.model.train import Resistance, Train
 
 _AREA = {"m^2": 1.0}
@@ -17,7 +17,7 @@ def read_tunnel_areas(root: Section, length: float) -> Steps:
     tunnels = []
     if "tunnels" in root:
         field, end = root.section("tunnels"), 0.0
-        columns = {"position": LENGTH, "length": LENGTH, "cross section": _AREA}
+        columns = {"position": TTOBENCH_LENGTHS, "length": TTOBENCH_LENGTHS, "cross section": _AREA}
         for key, (start, metres, area) in _rows(field, columns):
             if not (end - SAME_PLACE < start < length and 0 <= metres < math.inf):
                 message = (

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from advisor.base.errors import InputError, suggest
-from advisor.files.spelling import fold
+from advisor.files.core.spelling import fold
 from advisor.importing.gtfs.feed import Feed, StopTime, Trip
 from advisor.importing.osm.places import station_hint
 from advisor.words.measures import clock

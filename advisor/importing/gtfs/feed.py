@@ -19,8 +19,8 @@ from advisor.base.errors import InputError
 Row = dict[str, str]
 
 _RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 118), *range(300, 406), *range(900, 907), 1400}
-_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_STOP_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
+_DAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class StopTime(NamedTuple):
@@ -129,7 +129,8 @@ class Feed:
         running = {
             row["service_id"]
             for row in self._rows("calendar.txt", "service_id", is_needed=False)
-            if row[_DAYS[day.weekday()]] == "1" and row["start_date"] <= stamp <= row["end_date"]
+            if row[_DAY_COLUMNS[day.weekday()]] == "1"
+            and row["start_date"] <= stamp <= row["end_date"]
         }
         for row in self._rows("calendar_dates.txt", "date service_id", {stamp}, is_needed=False):
             (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
@@ -155,7 +156,7 @@ class Feed:
     def _time(self, row: Row, column: str) -> int | None:
         if not row[column]:
             return None
-        if match := _TIME.fullmatch(row[column]):
+        if match := _STOP_TIME.fullmatch(row[column]):
             return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
         message = f"'{row[column]}' in trip '{row['trip_id']}' is not a time. Write 10:42:00."
         raise self.error("stop_times.txt", message)

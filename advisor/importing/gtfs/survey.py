@@ -11,19 +11,19 @@ from advisor.importing.alignment import Alignment, lengths, points_of, without_c
 from advisor.importing.draft import Draft, Status
 from advisor.importing.gtfs.choice import Candidate
 from advisor.importing.gtfs.feed import Feed, StopTime
-from advisor.importing.osm.network import Network
+from advisor.importing.osm.network import MapNetwork
 from advisor.importing.osm.places import Place
-from advisor.importing.osm.routing import REACH, NoRouteError
+from advisor.importing.osm.routing import TRACK_REACH, NoRouteError
 from advisor.importing.osm.survey import draft_of_route, overlay
 from advisor.model.line import Stop
 from advisor.model.timetable import OPEN, Call, Window
 
-LEAST_DWELL = 20.0
+SAME_MINUTE_DWELL = 20.0
 """Seconds. Assumed where a train arrives and leaves in the same minute."""
-_CURVE_CHORD = 200.0
+_SHAPE_CHORD = 200.0
 
 
-def draft_of_trip(feed: Feed, run: Candidate, network: Network | None, signals: bool) -> Draft:
+def draft_of_trip(feed: Feed, run: Candidate, network: MapNetwork | None, signals: bool) -> Draft:
     trip, calls = run.trip, _merged(feed, run.calls)
     names = [feed.name(call.stop) for call in calls]
     stops = points_of(*np.transpose([feed.place(call.stop) for call in calls]))
@@ -79,9 +79,11 @@ def _along_shape(
         return None
     points = without_cusps(points_of(*np.transpose(degrees)))
     # One shape is sometimes given for both directions.
-    fits = [(way, *way.locate_in_order(stops)) for way in map(Alignment, (points, points[::-1]))]
-    shape, along, aside = min(fits, key=lambda fit: round(fit[2].sum() / REACH))
-    if aside.max() > 2 * REACH:
+    fits = [
+        (shape, *shape.locate_in_order(stops)) for shape in map(Alignment, (points, points[::-1]))
+    ]
+    shape, along, aside = min(fits, key=lambda fit: round(fit[2].sum() / TRACK_REACH))
+    if aside.max() > 2 * TRACK_REACH:
         _warn(
             f"the trip's shape misses {names[aside.argmax()]} by {aside.max():.0f} m, so is unused."
         )
@@ -89,7 +91,7 @@ def _along_shape(
     draft = Draft("the trip", shape.part(along[0], along[-1]), [])
     draft.stations = list(map(Stop, names, (along - along[0]).tolist()))
     draft.note("track", Status.MEASURED, "from the feed's shape")
-    draft.radius = draft.alignment.radii(_CURVE_CHORD)
+    draft.radius = draft.alignment.radii(_SHAPE_CHORD)
     draft.note("curves", Status.GUESSED, "from the feed's shape, which is drawn for maps")
     return draft
 
@@ -127,8 +129,8 @@ def _calls(times: list[StopTime], stations: list[Stop]) -> list[Call]:
         if not time.is_served and arrival == departure:
             calls.append(Call(station.name, station.position, False, arrival))
             continue
-        dwell = LEAST_DWELL if arrival == departure else None
+        dwell = SAME_MINUTE_DWELL if arrival == departure else None
         if arrival == departure != OPEN and not is_to_the_minute:
-            arrival = Window(arrival.earliest - LEAST_DWELL, arrival.latest)
+            arrival = Window(arrival.earliest - SAME_MINUTE_DWELL, arrival.latest)
         calls.append(Call(station.name, station.position, True, arrival, departure, dwell))
     return [*calls, Call(stations[-1].name, stations[-1].position, True, window(times[-1].arrival))]

@@ -17,7 +17,7 @@ from osmium.io import File, FileBuffer, Reader
 from osmium.osm import NODE, WAY, Node, Way
 
 from advisor.base.errors import InputError
-from advisor.importing.osm.network import Builder, Ids, Network
+from advisor.importing.osm.network import Builder, Ids, MapNetwork
 
 PIECE_BYTES = 8_000_000
 _LARGEST_BLOCK = 32 * 2**20
@@ -26,7 +26,7 @@ _LARGEST_BLOCK = 32 * 2**20
 Piece = File | FileBuffer
 
 
-def read_extract(path: Path, syntax: str, advance: Callable[[float], None]) -> Network:
+def read_extract(path: Path, syntax: str, advance: Callable[[float], None]) -> MapNetwork:
     """`syntax` is osmium's name for it, such as `pbf` or `osm.gz`."""
     builder, firsts = Builder(path), []
     try:

@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from advisor.files.source import open_source
-from advisor.importing.osm.network import Builder, Network, Tags
+from advisor.files.core.source import open_source
+from advisor.importing.osm.network import Builder, MapNetwork, Tags
 
 _OTHER_TAG = re.compile(r'"([^"]*)"=>"([^"]*)"')
 """How GDAL, and so QGIS, writes the tags that have no column."""
 
 
-def read_features(path: Path) -> Network:
+def read_features(path: Path) -> MapNetwork:
     source, builder = open_source(path, "map"), Builder(path)
     try:
         root = json.loads(source.text)

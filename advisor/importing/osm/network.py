@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from advisor.base.errors import InputError, InputWarning
 from advisor.base.units import Floats
-from advisor.files.limits import SPEED_LIMIT
-from advisor.files.tables.header import SPEED
+from advisor.files.core.limits import SPEED_LIMIT
+from advisor.files.tables.header import SPEED_UNITS
 from advisor.importing.alignment import Indices, points_of
 
 CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
@@ -37,7 +37,7 @@ _NAMES = [
 _MAXSPEED = re.compile(r"(\d+(?:\.\d+)?) *(mph|km/h|kmh|kph)?")
 
 
-class Track(NamedTuple):
+class TrackTags(NamedTuple):
     """What a way's tags say. Forward is the order of its nodes."""
 
     system: str
@@ -67,7 +67,7 @@ class MainSignal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class MapNetwork:
     """A state is a segment run one way: `2 * segment` forward, and one more backward."""
 
     name: str
@@ -77,7 +77,7 @@ class Network:
     """The two nodes of each segment."""
     kinds: Indices
     """Of each segment, in `tracks`."""
-    tracks: list[Track]
+    tracks: list[TrackTags]
     stations: list[Station]
     signals: dict[int, MainSignal]
     switches: set[int]
@@ -91,7 +91,7 @@ class Network:
         return self.tails(states ^ 1)
 
     def tag(self, name: str, states: Indices) -> Floats:
-        """A field of `Track` that is a number or a flag."""
+        """A field of `TrackTags` that is a number or a flag."""
         return np.array([getattr(track, name) for track in self.tracks], float)[
             self.kinds[states // 2]
         ]
@@ -103,7 +103,7 @@ class Builder:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._refs, self._counts, self._kinds = array("q"), array("q"), array("q")
-        self._tracks: dict[Track, int] = {}
+        self._tracks: dict[TrackTags, int] = {}
         self._ids, self._degrees = array("q"), array("d")
         self._stations: list[tuple[tuple[str, ...], str, bool, list[int]]] = []
         self._signals: dict[int, MainSignal] = {}
@@ -163,7 +163,7 @@ class Builder:
         needed = np.append(np.asarray(self._refs), np.array(outlines, np.int64))
         return np.setdiff1d(needed, np.asarray(self._ids))
 
-    def network(self) -> Network:
+    def network(self) -> MapNetwork:
         ids, first = np.unique(np.asarray(self._ids), return_index=True)
         if not len(self._refs) or not len(ids):
             raise InputError(
@@ -191,7 +191,7 @@ class Builder:
                 stations.append(
                     Station(names, system, is_on_track, points[known[known >= 0]].mean(0))
                 )
-        return Network(
+        return MapNetwork(
             self._path.name,
             ids,
             points,
@@ -205,10 +205,10 @@ class Builder:
         )
 
 
-def _track(tags: Tags) -> Track:
+def _track(tags: Tags) -> TrackTags:
     both = _limit(tags.get("maxspeed"))
     one_way = {"yes": 1, "-1": -1}.get(tags.get("oneway", ""), 0)
-    return Track(
+    return TrackTags(
         _SYSTEMS[tags["railway"]],
         _limit(tags.get("maxspeed:forward")) or both,
         _limit(tags.get("maxspeed:backward")) or both,
@@ -228,5 +228,5 @@ def _way_of(text: str | None) -> int:
 def _limit(text: str | None) -> float:
     """The lowest of a list such as `100;80`, and 0 for words such as `signals`."""
     found = (_MAXSPEED.fullmatch(part.strip()) for part in re.split("[;|]", text or ""))
-    speeds = (float(m[1]) * SPEED["mph" if m[2] == "mph" else "kmh"] for m in found if m)
+    speeds = (float(m[1]) * SPEED_UNITS["mph" if m[2] == "mph" else "kmh"] for m in found if m)
     return min(filter(SPEED_LIMIT.admits, speeds), default=0.0)

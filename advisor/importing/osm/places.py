@@ -8,11 +8,11 @@ import numpy as np
 
 from advisor.base.errors import InputError, InputWarning, suggest
 from advisor.base.units import KM, Floats
-from advisor.files.spelling import fold
+from advisor.files.core.spelling import fold
 from advisor.importing.alignment import degrees_of, lengths, points_of
-from advisor.importing.osm.network import Network
+from advisor.importing.osm.network import MapNetwork
 
-_DEGREES = re.compile(r"\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*")
+_COORDINATES = re.compile(r"\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*")
 _NAMESAKE = 3 * KM
 _LISTED = 40
 
@@ -24,8 +24,8 @@ class Place(NamedTuple):
     systems: frozenset[str] = frozenset(("rail", "subway", "tram"))
 
 
-def place_named(network: Network, text: str) -> Place:
-    if (match := _DEGREES.fullmatch(text)) and abs(float(match[1])) <= 90:
+def place_named(network: MapNetwork, text: str) -> Place:
+    if (match := _COORDINATES.fullmatch(text)) and abs(float(match[1])) <= 90:
         return Place(text.strip(), points_of(float(match[1]), float(match[2])))
     wanted = fold(text)
     found = [s for s in network.stations if fold(s.names[0]) == wanted]

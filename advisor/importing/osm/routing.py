@@ -15,10 +15,10 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from advisor.base.errors import InputError
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Indices, degrees_of, lengths, projected, units
-from advisor.importing.osm.network import Network
+from advisor.importing.osm.network import MapNetwork
 from advisor.importing.osm.places import Place
 
-REACH = 400.0
+TRACK_REACH = 400.0
 """Metres from a place within which its track must lie."""
 # Costs are in metres of main line.
 _SIDE_TRACK, _WRONG_LINE, _OFF_SHAPE, _ASIDE = 3.0, 1.5, 3.0, 5.0
@@ -34,7 +34,7 @@ class NoRouteError(InputError):
     pass
 
 
-class Route(NamedTuple):
+class MapRoute(NamedTuple):
     states: Indices
     stops: list[float]
     """The metres from the first state's tail to each place."""
@@ -49,7 +49,9 @@ class _Berths(NamedTuple):
     cost: Floats
 
 
-def find_route(network: Network, places: Sequence[Place], shape: Alignment | None = None) -> Route:
+def find_route(
+    network: MapNetwork, places: Sequence[Place], shape: Alignment | None = None
+) -> MapRoute:
     # Most routes lie near the straight lines between their places, so a country is rarely searched.
     is_near = np.zeros(len(network.points), dtype=bool)
     for first, second in pairwise(place.points for place in places):
@@ -69,7 +71,7 @@ def find_route(network: Network, places: Sequence[Place], shape: Alignment | Non
 class _Search:
     """States are numbered afresh here, and keep their pairs: `n ^ 1` is `n` run backwards."""
 
-    def __init__(self, network: Network, segments: Indices, shape: Alignment | None) -> None:
+    def __init__(self, network: MapNetwork, segments: Indices, shape: Alignment | None) -> None:
         self._network = network
         self._states = states = (2 * segments[:, None] + (0, 1)).ravel()
         self._tails, self._heads = network.tails(states), network.heads(states)
@@ -117,7 +119,7 @@ class _Search:
     def _berths(self, place: Place) -> _Berths:
         points, tracks = self._network.points, self._network.tracks
         fits = np.array([track.system in place.systems for track in tracks])
-        room = REACH + self._lengths + lengths(place.points - place.points[0]).max()
+        room = TRACK_REACH + self._lengths + lengths(place.points - place.points[0]).max()
         is_near = lengths(points - place.points[0])[self._heads] < room
         is_near &= fits[self._network.kinds[self._states // 2]] & ~self._is_barred
         (states,) = np.nonzero(is_near)
@@ -126,15 +128,15 @@ class _Search:
         for point in place.points:
             along, off = projected(point, tails, heads)
             share, aside = np.where(off < aside, along, share), np.minimum(off, aside)
-        if not (aside <= REACH).any():
+        if not (aside <= TRACK_REACH).any():
             raise NoRouteError(
-                f"{self._network.name} has no track within {REACH:g} m of {place.name}."
+                f"{self._network.name} has no track within {TRACK_REACH:g} m of {place.name}."
             )
-        kept = aside <= min(aside.min() + REACH / 4, REACH)
+        kept = aside <= min(aside.min() + TRACK_REACH / 4, TRACK_REACH)
         states = states[kept]
         return _Berths(states, (1 - share[kept]) * self._lengths[states], _ASIDE * aside[kept])
 
-    def through(self, places: Sequence[Place]) -> Route:
+    def through(self, places: Sequence[Place]) -> MapRoute:
         """One search for each leg, which starts from every berth at what it cost to come there."""
         count, berths = len(self._states), [self._berths(place) for place in places]
         costs, trails = berths[0].cost, []
@@ -165,7 +167,7 @@ class _Search:
             float(run[mark] - berth.short[berth.states.searchsorted(path[mark])])
             for mark, berth in zip(reversed(marks), berths, strict=True)
         ]
-        return Route(self._states[path[::-1]], stops)
+        return MapRoute(self._states[path[::-1]], stops)
 
     def _no_route(
         self, origin: Place, goal: Place, here: _Berths, there: _Berths, costs: Floats

@@ -14,9 +14,9 @@ from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import STEP, Alignment, Indices, Mask, lengths, projected, units
 from advisor.importing.draft import Draft, Status
-from advisor.importing.osm.network import CREDIT, Network
+from advisor.importing.osm.network import CREDIT, MapNetwork
 from advisor.importing.osm.places import Place
-from advisor.importing.osm.routing import REACH, find_route
+from advisor.importing.osm.routing import TRACK_REACH, find_route
 from advisor.model.line import Stop
 
 _CURVE_CHORD = 100.0
@@ -27,7 +27,7 @@ _BESIDE, _PARALLEL = 60.0, np.cos(np.radians(25))
 
 
 def draft_of_route(
-    network: Network, places: Sequence[Place], signals: bool, shape: Alignment | None = None
+    network: MapNetwork, places: Sequence[Place], signals: bool, shape: Alignment | None = None
 ) -> Draft:
     """Its stations are the places."""
     for first, second in pairwise(places):
@@ -57,7 +57,7 @@ def draft_of_route(
     return draft
 
 
-def overlay(draft: Draft, network: Network, signals: bool) -> None:
+def overlay(draft: Draft, network: MapNetwork, signals: bool) -> None:
     """Takes the tags of the map's track that runs beside a shape or a ride."""
     alignment, grid = draft.alignment, draft.alignment.grid
     spans = lengths(np.subtract(*network.points[network.ends.T]))
@@ -96,7 +96,7 @@ def overlay(draft: Draft, network: Network, signals: bool) -> None:
 
 
 def _take_tags(
-    draft: Draft, network: Network, starts: Floats, states: Indices, known: Mask
+    draft: Draft, network: MapNetwork, starts: Floats, states: Indices, known: Mask
 ) -> None:
     forward, backward = (network.tag(f"{way}_limit", states) for way in ("forward", "backward"))
     draft.limit = Steps.of(starts, np.where(states % 2, backward, forward) * known)
@@ -111,7 +111,7 @@ def _note_tunnels(draft: Draft, is_mapped: Mask) -> None:
     draft.note("tunnels", Status.MISSING, "the map has no track here", ~is_mapped)
 
 
-def _take_signals(draft: Draft, network: Network, starts: Floats, states: Indices) -> None:
+def _take_signals(draft: Draft, network: MapNetwork, starts: Floats, states: Indices) -> None:
     nodes = network.ids[network.tails(states)].tolist()
     for position, node, state in sorted(zip(starts.tolist(), nodes, states.tolist(), strict=True)):
         signal = network.signals.get(node)
@@ -125,12 +125,12 @@ def _take_signals(draft: Draft, network: Network, starts: Floats, states: Indice
         draft.note("signals", Status.MISSING, "the map has no main signal for this direction")
 
 
-def stations_along(network: Network, alignment: Alignment) -> list[tuple[Stop, bool]]:
+def stations_along(network: MapNetwork, alignment: Alignment) -> list[tuple[Stop, bool]]:
     """Each with whether its stopping point is on the route's own track."""
     stations = network.stations
     if not stations:
         return []
-    along, aside = alignment.locate(np.array([station.point for station in stations]), REACH)
+    along, aside = alignment.locate(np.array([station.point for station in stations]), TRACK_REACH)
     near = [
         n
         for n in aside.argsort().tolist()
@@ -147,7 +147,7 @@ def stations_along(network: Network, alignment: Alignment) -> list[tuple[Stop, b
     return found
 
 
-def add_stations(draft: Draft, network: Network) -> None:
+def add_stations(draft: Draft, network: MapNetwork) -> None:
     """Those that the route passes, between the places that it was asked for."""
     draft.note("stations", Status.MEASURED, "from the map")
     for stop, is_own in stations_along(network, draft.alignment):
@@ -159,12 +159,12 @@ def add_stations(draft: Draft, network: Network) -> None:
     draft.stations.sort(key=lambda stop: stop.position)
 
 
-def name_stands(draft: Draft, network: Network) -> None:
+def name_stands(draft: Draft, network: MapNetwork) -> None:
     """Gives the places where rides stood the names of the stations there."""
     stations, names = [stop for stop, _ in stations_along(network, draft.alignment)], {}
     for station in reversed(stations):
         stand = min(draft.stations, key=lambda stop: abs(stop.position - station.position))
-        if abs(stand.position - station.position) < REACH:
+        if abs(stand.position - station.position) < TRACK_REACH:
             names[stand.name] = station.name
     draft.stations = [replace(s, name=names.get(s.name, s.name)) for s in draft.stations]
     draft.calls = [replace(c, name=names.get(c.name, c.name)) for c in draft.calls]

@@ -30,18 +30,18 @@ _STRAY_STAMP = 3600.0
 """Seconds by which a fix's time may differ from those of the fixes around it."""
 _SAME_SPEED = 0.1
 """The share by which speeds may differ from the distances run before they are not believed."""
-STANDING = 1.0
+PHONE_AT_REST = 1.0
 """m/s. A phone at rest reads up to about this."""
 SHORTEST_STAND = 10.0
 SAME_STAND = 150.0
 """Metres. A train that draws up by less has not made another stop."""
-_PLAY, _SWERVE = 10.0, 0.1
+_TOLERANCE, _SWERVE = 10.0, 0.1
 """A fix may miss where the velocity leads by these metres, plus these m/s² by the time squared."""
 _CHANGE = 0.5
 """m/s². Between fixes that are far apart, the speed itself may change unseen at this rate."""
 _LONGEST_EXCURSION = 200
 """Fixes."""
-_SPACING = 25.0
+_FIX_SPACING = 25.0
 """Metres between the fixes that draw the track: well over their scatter."""
 _REVERSAL = 200.0
 """Metres. A shorter move back is taken for the receiver's error."""
@@ -54,7 +54,7 @@ class Stand(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class CleanRide:
     """The fixes that are believed, in order of time."""
 
     name: str
@@ -68,7 +68,7 @@ class Run:
     """The usual seconds between fixes."""
 
 
-def cleaned(ride: Ride) -> Run:
+def cleaned(ride: Ride) -> CleanRide:
     fixed = np.flatnonzero(np.isfinite(ride.latitude))
     around = median_filter(ride.time[fixed], 5, mode="mirror")
     if strays := (is_stray := np.abs(ride.time[fixed] - around) > _STRAY_STAMP).sum():
@@ -89,21 +89,21 @@ def cleaned(ride: Ride) -> Run:
         raise InputError(f"{ride.name}: the ride lasts over 7 days. Check its clock, or split it.")
     speed = _speeds(ride, fixed, points, interval)
     drawn = _drawn(points, speed)
-    if len(drawn) < SHORTEST_LINE / _SPACING:
+    if len(drawn) < SHORTEST_LINE / _FIX_SPACING:
         raise InputError(f"{ride.name}: the receiver hardly moves. Give a ride of 100 m or more.")
-    way, left_out = _longest_way(points[drawn])
+    longest, left_out = _longest_pass(points[drawn])
     if left_out:
         _warn(
             ride,
             f"the train turns back. Its longest run one way is used, and {left_out / KM:.1f} km "
             "are left out.",
         )
-    first = drawn[way.start] if way.start else 0
-    kept = slice(first, drawn[way.stop - 1] + 1 if way.stop < len(drawn) else None)
-    course = _course(points[drawn[way]])
+    first = drawn[longest.start] if longest.start else 0
+    kept = slice(first, drawn[longest.stop - 1] + 1 if longest.stop < len(drawn) else None)
+    course = _course(points[drawn[longest]])
     time, points, speed = time[kept], points[kept], speed[kept]
     stands, height = _stands(time, points, speed, interval), _heights(ride.height[fixed][kept])
-    return Run(ride.name, time, points, speed, height, stands, course, interval)
+    return CleanRide(ride.name, time, points, speed, height, stands, course, interval)
 
 
 def _warn(ride: Ride, message: str) -> None:
@@ -127,11 +127,11 @@ def _window(seconds: float, interval: float) -> int:
 
 def _without_jumps(time: Floats, points: Floats, interval: float) -> Indices:
     """The chain of fixes with the least cost: 1 for each that is left out, and the square of each
-    misfit beyond the play. So a whole excursion goes, and not just the step into it."""
+    misfit beyond the tolerance. So a whole excursion goes, and not just the step into it."""
     steps = np.diff(points, axis=0) / np.diff(time)[:, None]
     steps = median_filter(steps, size=(max(_window(9, interval), 5), 1), mode="mirror")
     velocity = (np.vstack((steps[0], steps)) + np.vstack((steps, steps[-1]))) / 2
-    play = _PLAY + _CHANGE * interval**2
+    tolerance = _TOLERANCE + _CHANGE * interval**2
 
     def misfit(before: Indices, after: Indices) -> Floats:
         seconds = time[after] - time[before]
@@ -140,7 +140,7 @@ def _without_jumps(time: Floats, points: Floats, interval: float) -> Indices:
         # A stamp may be a second out, which moves a fix along the track.
         late = np.clip((miss * mean).sum(1) / np.maximum((mean**2).sum(1), 1e-9), -1, 1)
         miss -= late[:, None] * mean
-        return np.maximum((lengths(miss) / (play + _SWERVE * seconds**2)) ** 2 - 1, 0)
+        return np.maximum((lengths(miss) / (tolerance + _SWERVE * seconds**2)) ** 2 - 1, 0)
 
     index = np.arange(len(time))
     is_smooth = misfit(index[:-1], index[1:]) == 0
@@ -176,7 +176,7 @@ def _speeds(ride: Ride, fixed: Indices, points: Floats, interval: float) -> Floa
     derived = median_filter(derived, _window(2 * width + 1, interval), mode="nearest")
     # Some loggers write 0 for a speed that they do not know.
     is_given = np.isfinite(reported) & (reported > 0).any()
-    if (telling := is_given & (reported > 0) & (derived > 3 * STANDING)).sum() > 10:
+    if (telling := is_given & (reported > 0) & (derived > 3 * PHONE_AT_REST)).sum() > 10:
         ratio = float(np.median(reported[telling] / derived[telling]))
         if abs(ratio - 1) > _SAME_SPEED:
             _warn(ride, f"its speeds are {ratio:.2f} times what its fixes show, and are not used.")
@@ -191,12 +191,12 @@ def _heights(recorded: Floats) -> Floats:
     if not len(known):
         return recorded
     around = np.interp(np.arange(len(recorded)), known, recorded[known])
-    return np.where((recorded == 0) & (np.abs(around) > _PLAY), np.nan, recorded)
+    return np.where((recorded == 0) & (np.abs(around) > _TOLERANCE), np.nan, recorded)
 
 
 def _stands(time: Floats, points: Floats, speed: Floats, interval: float) -> list[Stand]:
     groups: list[list[int]] = []
-    for first, last in stretch_ends(speed < STANDING):
+    for first, last in stretch_ends(speed < PHONE_AT_REST):
         if groups and lengths(points[first] - points[groups[-1][0]]) < SAME_STAND:
             groups[-1] += range(first, last)
         else:
@@ -213,15 +213,15 @@ def _stands(time: Floats, points: Floats, speed: Floats, interval: float) -> lis
 def _drawn(points: Floats, speed: Floats) -> Indices:
     """Fixes far enough apart, of a train that moves. Wander at a stand would add to the length."""
     kept = [0]
-    for fix in np.flatnonzero(speed >= STANDING).tolist():
-        if lengths(points[fix] - points[kept[-1]]) >= _SPACING:
+    for fix in np.flatnonzero(speed >= PHONE_AT_REST).tolist():
+        if lengths(points[fix] - points[kept[-1]]) >= _FIX_SPACING:
             kept.append(fix)
     if len(kept) > 1:
         kept[-1] = len(points) - 1
     return np.array(kept)
 
 
-def _longest_way(points: Floats) -> tuple[slice, float]:
+def _longest_pass(points: Floats) -> tuple[slice, float]:
     """The points between two reversals that span the most, and the metres outside them."""
     run = np.append(0.0, lengths(np.diff(points, axis=0)).cumsum())
     behind, ahead = (interpolated(run + by, run, points) for by in (-_REVERSAL, _REVERSAL))

@@ -11,7 +11,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Mask, interpolated
 from advisor.importing.draft import Draft, Status
-from advisor.importing.rides.cleaning import SAME_STAND, SPARSE, STANDING, Run, cleaned
+from advisor.importing.rides.cleaning import PHONE_AT_REST, SAME_STAND, SPARSE, CleanRide, cleaned
 from advisor.model.line import Stop
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Window
@@ -19,11 +19,11 @@ from advisor.words.posts import post_label
 
 _BESIDE = 60.0
 """Metres. A fix further from the track is on another."""
-_GAP = 150.0
+_SPARSE_GAP = 150.0
 """Metres. Sparse fixes further apart than this say nothing of the track between them."""
-_SAME_STATION = 400.0
+_SAME_CALL = 400.0
 """Metres. Passengers sit anywhere in a train, and trains stop anywhere along a platform."""
-_CURVE_CHORD = 120.0
+_RIDE_CHORD = 120.0
 _ARRIVING = 5.0
 """m/s. A recording that ends slower than this was switched off as the train drew in."""
 _START_RATE = 0.4
@@ -53,7 +53,7 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
     # Across a gap, the corner at each fix is no curve of the track's.
-    radii = alignment.radii(_CURVE_CHORD).at(alignment.grid)
+    radii = alignment.radii(_RIDE_CHORD).at(alignment.grid)
     draft.radius = Steps.of(alignment.grid, np.where(seen, radii, 0.0))
     draft.note("curves", Status.MEASURED, "from the rides' fixes", seen)
     draft.note("curves", Status.MISSING, "there is no fix", ~seen)
@@ -78,7 +78,7 @@ def _credit(rides: Sequence[Ride]) -> str:
     return f"Recorded on board: {', '.join(ride.name for ride in rides)}."
 
 
-def _joined(runs: Sequence[Run]) -> Alignment:
+def _joined(runs: Sequence[CleanRide]) -> Alignment:
     """The first run's course, carried on at either end by any run that goes further."""
     alignment, waiting = runs[0].course, list(runs[1:])
     while waiting:
@@ -102,23 +102,23 @@ def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
     if shared[-1] < shared[0]:
         course = Alignment(course.points[::-1])
     (start, end), (off_start, off_end) = course.locate(alignment.points[[0, -1]])
-    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE) & (start > _SAME_STATION)
+    before = (course.positions < start - _BESIDE) & (off_start < _BESIDE) & (start > _SAME_CALL)
     after = (course.positions > end + _BESIDE) & (off_end < _BESIDE)
-    after &= course.length - end > _SAME_STATION
+    after &= course.length - end > _SAME_CALL
     return Alignment(np.vstack((course.points[before], alignment.points, course.points[after])))
 
 
-def _trace(run: Run, alignment: Alignment) -> _Trace:
+def _trace(run: CleanRide, alignment: Alignment) -> _Trace:
     grid = alignment.grid
     along, aside = alignment.locate(run.points)
-    (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= STANDING))
+    (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= PHONE_AT_REST))
     if len(fixes) < 2:
         raise InputError(f"{run.name}: the ride is not on this line. Leave it out.")
     fixes = fixes[along[fixes].argsort()]
     at = along[fixes]
     after = np.clip(at.searchsorted(grid), 1, len(at) - 1)
-    gap = np.where(np.diff(at) > _GAP, np.abs(np.diff(run.time[fixes])), 0.0)[after - 1]
-    gap[(grid < at[0] - _GAP) | (grid > at[-1] + _GAP)] = np.inf
+    gap = np.where(np.diff(at) > _SPARSE_GAP, np.abs(np.diff(run.time[fixes])), 0.0)[after - 1]
+    gap[(grid < at[0] - _SPARSE_GAP) | (grid > at[-1] + _SPARSE_GAP)] = np.inf
     blank = np.where(gap > max(SPARSE, 2.5 * run.interval), np.nan, 0)
     has_height = np.isfinite(run.height[fixes])
     height = np.full(len(grid), np.nan)
@@ -161,13 +161,15 @@ def _heights(traces: Sequence[_Trace]) -> Floats | None:
     return _mean(levelled) if levelled else None
 
 
-def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignment) -> list[Stop]:
+def _stations(
+    runs: Sequence[CleanRide], traces: Sequence[_Trace], alignment: Alignment
+) -> list[Stop]:
     """Both ends, and wherever more than half of the rides that came by stood."""
     stood: list[tuple[float, int]] = []
     for number, run in enumerate(runs):
         stood += [(position, number) for position, _, _ in _stands_on(run, alignment)]
     groups: list[list[tuple[float, int]]] = []
-    reach = _SAME_STATION if len(runs) > 1 else SAME_STAND
+    reach = _SAME_CALL if len(runs) > 1 else SAME_STAND
     for position, number in sorted(stood):
         if not groups or position - groups[-1][0][0] > reach:
             groups.append([])
@@ -176,7 +178,7 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
     passed: list[float] = []
     for group in groups:
         place = float(np.median([position for position, _ in group]))
-        near = np.abs(alignment.grid - place) < _SAME_STATION
+        near = np.abs(alignment.grid - place) < _SAME_CALL
         if reach < place < alignment.length - reach:
             came_by = sum(np.isfinite(trace.speed[near]).any() for trace in traces)
             (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
@@ -187,7 +189,7 @@ def _stations(runs: Sequence[Run], traces: Sequence[_Trace], alignment: Alignmen
     return [Stop(f"Stop {n}", at) for n, at in enumerate([*places, alignment.length], 1)]
 
 
-def _stands_on(run: Run, alignment: Alignment) -> list[tuple[float, float, float]]:
+def _stands_on(run: CleanRide, alignment: Alignment) -> list[tuple[float, float, float]]:
     """The position, arrival and departure of each."""
     found = []
     for point, arrival, departure in run.stands:
@@ -197,7 +199,7 @@ def _stands_on(run: Run, alignment: Alignment) -> list[tuple[float, float, float
     return found
 
 
-def _calls(run: Run, draft: Draft) -> list[Call]:
+def _calls(run: CleanRide, draft: Draft) -> list[Call]:
     """The run's own stops and times. Where it began or ended under way, so does the timetable."""
     alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
@@ -224,5 +226,5 @@ def _calls(run: Run, draft: Draft) -> list[Call]:
 
 def _nearest(stations: Sequence[Stop], position: float, otherwise: str) -> Stop:
     station = min(stations, key=lambda station: abs(station.position - position))
-    is_there = abs(station.position - position) < _SAME_STATION
+    is_there = abs(station.position - position) < _SAME_CALL
     return station if is_there else Stop(otherwise, position)

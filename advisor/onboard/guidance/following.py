@@ -29,7 +29,7 @@ from advisor.onboard.thresholds import (
     TIME_OFF_PLAN,
     TRIM,
 )
-from advisor.predict.trace import REGIMES, State, Trace
+from advisor.predict.trace import KERNEL_REGIMES, State, Trace
 from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
@@ -161,7 +161,7 @@ class Following:
         speed = self.script.speed_and_time(position)[0] + self._speed_error
         if abs(speed - estimate.speed) > TRIM:
             speed = estimate.speed
-        regime = self._display.regime if self._display.regime in REGIMES else phase.regime
+        regime = self._display.regime if self._display.regime in KERNEL_REGIMES else phase.regime
         off = speed - phase.end_speed
         if phase.regime is Regime.HOLD and min(abs(off), abs(off - self._habits.hold_error)) < TRIM:
             speed = phase.end_speed

@@ -10,7 +10,7 @@ from advisor.onboard.guidance.cue import Directive
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
-from advisor.predict.long_train.reading import Reading
+from advisor.predict.long_train.reading import PhaseList
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
 from advisor.predict.result import Phase, Plan
@@ -26,7 +26,7 @@ class Script:
         trace: Trace,
         fastest: float,
         shown: Regime,
-        long: Reading | None = None,
+        long: PhaseList | None = None,
     ) -> None:
         """A `long` train's phases are what its levers do, and are taken as they come."""
         route = guided.route

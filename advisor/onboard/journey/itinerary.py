@@ -16,7 +16,7 @@ from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.planner import check_request
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
-from advisor.predict.schedule import DWELL, MarchedLeg, booked_legs_of, due_times
+from advisor.predict.schedule import USUAL_DWELL, MarchedLeg, booked_legs_of, due_times
 from advisor.predict.trace import State, Trace
 
 INSIDE_WINDOW = 5.0
@@ -50,7 +50,7 @@ class Itinerary:
     def revise(self, scenario: Scenario) -> None:
         """Takes new restrictions or times for the same stops."""
         self.scenario, self.route = scenario, Route.of(scenario)
-        self.booked_legs = booked_legs_of(scenario, DWELL)
+        self.booked_legs = booked_legs_of(scenario, USUAL_DWELL)
         self.load(self._loading)
 
     def load(self, loading: Loading) -> None:

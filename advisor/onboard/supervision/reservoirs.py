@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from advisor.base.units import GRAVITY
-from advisor.kernels.stock import LongState
+from advisor.kernels.lever_forces import LongState
 from advisor.model import air_brake, freight
-from advisor.predict.long_train.stock import stock_of
+from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 
 TENTHS = 10
@@ -45,15 +45,15 @@ class Reservoirs:
             return CHARGED
         if self._is_known and 0 <= time - self._time < PERIOD:
             return self._air
-        stock = stock_of(route)
+        forces = lever_forces_of(route)
         # The clock goes back when a leg is run again.
         if self._state is None or time < self._time:
-            self._state = LongState(stock, 0.0, 0.0, time, self._psi)
+            self._state = LongState(forces, 0.0, 0.0, time, self._psi)
         state, self._time = self._state, time
         state.place(0.0, 0.0, time)
-        state.order(stock, self._psi, True)
+        state.order(forces, self._psi, True)
         share = min(state.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
-        spent = math.ceil(state.spent_psi(stock) - UNFELT_PSI)
+        spent = math.ceil(state.spent_psi(forces) - UNFELT_PSI)
         self._air, self._is_known = AirState(math.floor(TENTHS * share) / TENTHS, spent), True
         return self._air
 

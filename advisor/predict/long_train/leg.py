@@ -8,26 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.units import KMH, Floats
-from advisor.kernels.haul import Haul
-from advisor.kernels.road import Road
-from advisor.kernels.stock import LongState
+from advisor.kernels.braking_envelope import BrakingEnvelope
+from advisor.kernels.lever_forces import LongState
+from advisor.kernels.long_train_run import LongTrainRun
 from advisor.model.forces import grade_under
 from advisor.model.freight import parked_on
 from advisor.predict.leg import Leg
-from advisor.predict.long_train.stock import stock_of
+from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 from advisor.predict.trace import State, Trace
 
 OVER = 0.45
 """In m/s: what a run may exceed its leg's limits by. Those lie further under the real ones."""
-SLOWEST = 15 * KMH
+SLOWEST_CAP = 15 * KMH
 """No run is held to less for safety: the dynamic brake fades a little below it."""
 CAUTIONS = (0.85, 0.7, 0.55, 0.4)
 """Shares of its top speed at which a run that fails is tried again."""
 ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
-AIM, NOTCH, PSI, HEAT = 7, 8, 9, 10
-"""Columns of a run's rows, as in ext/haul.pyx."""
+AIM_COLUMN, NOTCH_COLUMN, PSI_COLUMN, HEAT_COLUMN = 7, 8, 9, 10
+"""Columns of a run's rows, as in ext/long_train_run.pyx."""
 _UNGUIDED = np.zeros((1, 7))
 
 
@@ -49,7 +49,7 @@ class Pace(NamedTuple):
         return self.guide is not _UNGUIDED
 
 
-FLAT_OUT = Pace()
+FULL_PACE = Pace()
 
 
 class LongRun(NamedTuple):
@@ -85,17 +85,17 @@ class LongRun(NamedTuple):
 
 
 class LongLeg:
-    """`road` keeps the pace of the last run made."""
+    """`envelope` keeps the pace of the last run made."""
 
     def __init__(self, route: Route, leg: Leg, *, spares_couplers: bool = True) -> None:
-        self.route, self.leg, self.stock = route, leg, stock_of(route)
-        self.road = Road(self.stock, leg.course, leg.end_speed)
-        self.haul = Haul(self.road, spares_couplers)
+        self.route, self.leg, self.forces = route, leg, lever_forces_of(route)
+        self.envelope = BrakingEnvelope(self.forces, leg.course, leg.end_speed)
+        self.runner = LongTrainRun(self.envelope, spares_couplers)
 
     @cached_property
     def lowered(self) -> list[tuple[float, float, float]]:
         """The start, end and least speed of each descent that cannot be held at its limit."""
-        cells = np.reshape(self.road.lowered(), (-1, 2))
+        cells = np.reshape(self.envelope.lowered(), (-1, 2))
         parts = np.split(cells, np.flatnonzero(np.diff(cells[:, 0]) > ONE_DESCENT) + 1)
         return [(p[0, 0], p[-1, 0], p[:, 1].min()) for p in parts if len(p)]
 
@@ -106,27 +106,27 @@ class LongLeg:
         route = self.route
         grade = grade_under(route.line, route.train, start.position)
         if start.speed:
-            return LongState(self.stock, *start[:3], 0)
+            return LongState(self.forces, *start[:3], 0)
         psi = parked_on(route.train, route.rail, grade).reduction_psi
-        psi = max(psi, int(arrival.rows[-1, PSI])) if arrival else psi
+        psi = max(psi, int(arrival.rows[-1, PSI_COLUMN])) if arrival else psi
         # The advice may add to that air while the train waits.
-        self.haul.park(parked := LongState(self.stock, *start[:3], psi))
-        state = LongState(self.stock, *start[:3], parked.levers[1])
+        self.runner.park(parked := LongState(self.forces, *start[:3], psi))
+        state = LongState(self.forces, *start[:3], parked.levers[1])
         if arrival:
-            state.cool_from(self.stock, arrival.rows[-1, HEAT], waited)
+            state.cool_from(self.forces, arrival.rows[-1, HEAT_COLUMN], waited)
         return state
 
     def take(self, pace: Pace) -> None:
-        self.road.pace(*pace[:4])
+        self.envelope.pace(*pace[:4])
 
     def run(self, state: LongState, pace: Pace, *, is_decided: bool = False) -> LongRun:
         self.take(pace)
-        rows, arrives, is_held, is_tight, over, worst = self.haul.drive(state, is_decided)
+        rows, arrives, is_held, is_tight, over, worst = self.runner.drive(state, is_decided)
         return LongRun(Trace(rows, arrives), pace, bool(is_held), is_tight, over, worst)
 
     def march(self, state: LongState, *, is_decided: bool = False) -> LongRun:
         """Flat out, or as little slower as makes the run safe, and sure to be free of stands."""
-        best = first = self.run(state, FLAT_OUT, is_decided=is_decided)
+        best = first = self.run(state, FULL_PACE, is_decided=is_decided)
         for pace in self._cautious(state, first):
             if not any(best.flaws):
                 break
@@ -137,5 +137,5 @@ class LongLeg:
     def _cautious(self, state: LongState, run: LongRun) -> Iterator[Pace]:
         position, speed, _ = state.motion
         for share in CAUTIONS:
-            if (cap := share * run.top_speed) >= SLOWEST:
+            if (cap := share * run.top_speed) >= SLOWEST_CAP:
                 yield Pace(cap=cap, position=position, speed=speed, is_for_safety=True)

@@ -7,8 +7,8 @@ from advisor.model import freight
 from advisor.model.forces import drag
 from advisor.predict import problems
 from advisor.predict.long_train.leg import OVER, LongLeg, LongRun
+from advisor.predict.long_train.lever_forces import breakaway_force, strongest_effort
 from advisor.predict.long_train.reading import slow_descents, steepest
-from advisor.predict.long_train.stock import breakaway_force, strongest_effort
 from advisor.predict.result import Problem
 from advisor.predict.route import Route
 from advisor.words.measures import shown
@@ -36,7 +36,7 @@ def stand_notes(long: LongLeg, run: LongRun) -> list[str]:
 def obstacle(long: LongLeg, run: LongRun) -> Problem | None:
     """Why the leg cannot be run, if `run` is its march."""
     route, end = long.route, run.trace.end.position
-    if not math.isnan(top := long.road.runaway):
+    if not math.isnan(top := long.envelope.runaway):
         return _runaway(route, top, "the whole air brake cannot be sure to stop the train on")
     if run.is_safe:
         return None

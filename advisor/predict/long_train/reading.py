@@ -9,14 +9,14 @@ import numpy as np
 from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.model.levers import Levers, agrees
 from advisor.model.regime import Regime
-from advisor.predict.long_train.leg import AIM, NOTCH, PSI, LongLeg, LongRun
+from advisor.predict.long_train.leg import AIM_COLUMN, NOTCH_COLUMN, PSI_COLUMN, LongLeg, LongRun
 from advisor.predict.reasons import reasons_for
 from advisor.predict.result import Phase
 from advisor.predict.route import Route
-from advisor.predict.trace import REGIMES
+from advisor.predict.trace import KERNEL_REGIMES
 from advisor.words.reasons import Cause, Reason
 
-BRIEF = 8.0
+BRIEF_PHASE = 8.0
 """Seconds. A shorter phase is only the handle passing through, and joins a neighbour if it can."""
 _NEW_AIM = 4 * KMH
 """A hold whose speed rises by this is a new one."""
@@ -24,7 +24,7 @@ _REACHED = 20.0
 """Metres before a slow descent within which braking is for that descent."""
 
 
-class Reading(NamedTuple):
+class PhaseList(NamedTuple):
     phases: list[Phase]
     aims: list[float]
     """The speed that each leads to, about which the train's own wanders."""
@@ -39,8 +39,8 @@ class _Span(NamedTuple):
     last: int
 
 
-def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
-    """The leg's road must have this run's pace."""
+def read(long: LongLeg, run: LongRun, destination: Reason) -> PhaseList:
+    """The leg's envelope must have this run's pace."""
     rows, phases, aimed = run.trace.rows, [], []
     for regime, first, last in _calmed(_spans(run), rows):
         (x0, w0, t0), (x1, w1, t1) = rows[[first, last], :3].tolist()
@@ -48,10 +48,10 @@ def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
         phases.append(Phase(regime, x0, x1, t0, t1, v0, v1))
         if regime is Regime.BRAKE:
             # A target is the place of a cell, which may lie just behind the train.
-            place, v1 = long.road.target(x0, v0)
+            place, v1 = long.envelope.target(x0, v0)
             x1 = max(place, x0)
         elif regime is Regime.HOLD:
-            v1 = float(np.sort(rows[first + 1 : last + 1, AIM])[(last - first) // 2])
+            v1 = float(np.sort(rows[first + 1 : last + 1, AIM_COLUMN])[(last - first) // 2])
         elif regime is Regime.POWER:
             # On a climb the speed falls under full power, and nobody is to power down to it.
             v1 = math.sqrt(2 * rows[first : last + 1, 1].max())
@@ -66,15 +66,17 @@ def read(long: LongLeg, run: LongRun, destination: Reason) -> Reading:
             aimed, reasons_for(aimed, long.route, destination, long.leg.course.end), strict=True
         )
     ]
-    return Reading(phases, [phase.end_speed for phase in aimed], reasons)
+    return PhaseList(phases, [phase.end_speed for phase in aimed], reasons)
 
 
 def _spans(run: LongRun) -> list[_Span]:
     rows, regimes = run.trace.rows, run.trace.regime
-    is_new_hold = (regimes[2:] == REGIMES.index(Regime.HOLD)) & (np.diff(rows[1:, AIM]) > _NEW_AIM)
+    is_new_hold = (regimes[2:] == KERNEL_REGIMES.index(Regime.HOLD)) & (
+        np.diff(rows[1:, AIM_COLUMN]) > _NEW_AIM
+    )
     changes = np.flatnonzero((regimes[2:] != regimes[1:-1]) | is_new_hold) + 1
     return [
-        _Span(REGIMES[int(regimes[last])], first, last)
+        _Span(KERNEL_REGIMES[int(regimes[last])], first, last)
         for first, last in pairwise([0, *changes.tolist(), len(rows) - 1])
     ]
 
@@ -83,8 +85,10 @@ def _calmed(spans: list[_Span], rows: Floats) -> list[_Span]:
     """A brief span joins the next, or else the one before, if its levers agree with that."""
 
     def joins(span: _Span, other: _Span) -> bool:
-        levers = rows[span.first + 1 : span.last + 1, NOTCH : PSI + 1].astype(int).tolist()
-        return rows[span.last, 2] - rows[span.first, 2] < BRIEF and all(
+        levers = (
+            rows[span.first + 1 : span.last + 1, NOTCH_COLUMN : PSI_COLUMN + 1].astype(int).tolist()
+        )
+        return rows[span.last, 2] - rows[span.first, 2] < BRIEF_PHASE and all(
             agrees(other.regime, Levers(*each)) for each in levers
         )
 
@@ -105,11 +109,11 @@ def _placed(route: Route, phase: Phase, reason: Reason) -> Reason:
     mean, since a long train's phase can cover many."""
     if reason.cause not in (Cause.CLIMB, Cause.DESCENT):
         return reason
-    gradient, way = route.line.gradient, 1 if reason.cause is Cause.CLIMB else -1
+    gradient, direction = route.line.gradient, 1 if reason.cause is Cause.CLIMB else -1
     met = range(gradient.index_at(phase.start), gradient.index_at(phase.end) + 1)
     start, slope = max(
         ((gradient.rows.starts[i], gradient.rows.values[i]) for i in met),
-        key=lambda row: round(way * row[1] / PER_MILLE),
+        key=lambda row: round(direction * row[1] / PER_MILLE),
     )
     return reason._replace(post=route.line.posts.post(max(start, 0.0)), amount=slope)
 

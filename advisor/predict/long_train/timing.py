@@ -9,13 +9,13 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from advisor.kernels.stock import LongState
-from advisor.predict.long_train.leg import SLOWEST, LongLeg, LongRun, Pace
+from advisor.kernels.lever_forces import LongState
+from advisor.predict.long_train.leg import SLOWEST_CAP, LongLeg, LongRun, Pace
 from advisor.predict.orders import Solution, TimingPoint
 
-LATE, EARLY, IN_HAND = 4.0, 2.0, 0.001
+LATE, EARLY, EARLY_SHARE = 4.0, 2.0, 0.001
 """A run is on time within these seconds, and may be early by this share of its length as well."""
-GUIDES, HALVINGS = 7, 6
+GUIDES, CAP_HALVINGS = 7, 6
 """The most runs tried by moving the coasting points, and then by lowering the speed."""
 AFTER_A_STALL = 0.05
 """The share of the time by which a guide is made quicker, if the levers stalled on the last."""
@@ -91,8 +91,8 @@ class Timing:
             return
         base, (position, speed, _) = max(early, key=lambda x: x.trace.end.time), self._state.motion
         high = min(base.top_speed, base.pace.cap)
-        low = min(SLOWEST, EASED * high) if base.is_held else SLOWEST
-        for _halving in range(HALVINGS if high > low else 0):
+        low = min(SLOWEST_CAP, EASED * high) if base.is_held else SLOWEST_CAP
+        for _halving in range(CAP_HALVINGS if high > low else 0):
             cap = (low + high) / 2
             run = self._tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
             if self.is_met_by(run):
@@ -112,7 +112,7 @@ class Timing:
         return sum(self._miss(run.trace.time_at(x), *window) for x, *window in self._points)
 
     def _miss(self, time: float, earliest: float, latest: float) -> float:
-        return max(time - latest - LATE, earliest - time - EARLY - IN_HAND * self._to_go, 0.0)
+        return max(time - latest - LATE, earliest - time - EARLY - EARLY_SHARE * self._to_go, 0.0)
 
 
 def _sooner(point: TimingPoint, seconds: float) -> TimingPoint:

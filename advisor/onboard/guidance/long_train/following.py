@@ -5,7 +5,7 @@ import math
 from functools import partial
 from typing import TypeAlias
 
-from advisor.kernels.stock import LongState
+from advisor.kernels.lever_forces import LongState
 from advisor.model.levers import agrees
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.cue import Cue
@@ -18,7 +18,7 @@ from advisor.onboard.guidance.script import Script
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
 from advisor.predict.long_train.leg import LongLeg, LongRun
-from advisor.predict.long_train.reading import BRIEF, read
+from advisor.predict.long_train.reading import BRIEF_PHASE, read
 from advisor.predict.long_train.timing import Timing
 from advisor.predict.trace import State
 from advisor.words.reasons import NO_REASON, Cause, Reason
@@ -81,7 +81,7 @@ class LongFollowing:
         is_off = (
             abs(time - planned_time) > SWING * TIME_OFF_PLAN
             or abs(speed - planned_speed) > SWING * SPEED_OFF_PLAN
-            or position > self.script.phases[self._index].end + BRIEF * speed
+            or position > self.script.phases[self._index].end + BRIEF_PHASE * speed
         )
         to_go = self.script.arrival - time
         is_time = not 0 <= time - self._rerun_at < max(RERUN, RERUN_SHARE * to_go)
@@ -110,7 +110,7 @@ class LongFollowing:
                 self._index += 1
         if now.regime is regime:
             self._named_at = time
-        return agrees(now.regime, levers) and time < self._named_at + BRIEF
+        return agrees(now.regime, levers) and time < self._named_at + BRIEF_PHASE
 
     def _retimed(self, state: LongState, known: LongRun, *, is_decided: bool) -> LongRun:
         (position, speed, time), guided = state.motion, self.guided

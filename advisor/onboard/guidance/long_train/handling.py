@@ -3,7 +3,7 @@
 import math
 
 from advisor.base.units import KMH
-from advisor.kernels.stock import LongState
+from advisor.kernels.lever_forces import LongState
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.regime import Regime
@@ -13,7 +13,7 @@ from advisor.onboard.guidance.long_train.slack import SlackWatch
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.predict.long_train.leg import LongLeg
-from advisor.predict.trace import REGIMES, State
+from advisor.predict.trace import KERNEL_REGIMES, State
 from advisor.words.reasons import NO_REASON
 
 DECIDING = 1.0
@@ -61,7 +61,7 @@ class Handling:
         state = self._advised.copy()
         if start.speed == 0 and start.time > self._time + DECIDING:
             state.place(start.position, 0.0, max(self._time, start.time - WAITED))
-            long.haul.park(state)
+            long.runner.park(state)
         state.place(*start[:3])
         return state
 
@@ -75,12 +75,12 @@ class Handling:
 
     @property
     def regime(self) -> Regime:
-        return REGIMES[self._advised.regime]
+        return KERNEL_REGIMES[self._advised.regime]
 
     def note_reduction(self, psi: int) -> None:
         """The train's own report."""
         if self._reported_psi is None:
-            self._driven = LongState(self._long.stock, *self._driven.motion, psi)
+            self._driven = LongState(self._long.forces, *self._driven.motion, psi)
         self._reported_psi = psi
 
     def is_due(self, time: float) -> bool:
@@ -91,7 +91,7 @@ class Handling:
         """Returns whether it was time to."""
         is_due = self._observe(estimate) or self.regime is Regime.STAND
         if is_due:
-            self._long.haul.decide(self._advised)
+            self._long.runner.decide(self._advised)
         return is_due
 
     def under(self, cue: Cue, estimate: Estimate, verdict: Verdict, handle: float | None) -> Levers:
@@ -102,15 +102,17 @@ class Handling:
         self._handle = handle
         if verdict.status >= Status.INTERVENTION:
             state.set_notch(-NOTCHES)
-            state.order(long.stock, FULL_REDUCTION_PSI, True)
+            state.order(long.forces, FULL_REDUCTION_PSI, True)
         elif cue.now.regime is Regime.STAND:
             self._observe(estimate)
-            long.haul.park(state)
+            long.runner.park(state)
         elif verdict.target and verdict.is_urgent:
             state.set_notch(-NOTCHES)
             if verdict.status >= Status.WARNING and self._time > state.ordered + HEEDING:
-                psi = max(state.levers[1], round(state.spent_psi(long.stock)) + LEAST_REDUCTION_PSI)
-                state.order(long.stock, psi + MORE_PSI)
+                psi = max(
+                    state.levers[1], round(state.spent_psi(long.forces)) + LEAST_REDUCTION_PSI
+                )
+                state.order(long.forces, psi + MORE_PSI)
         return self.levers
 
     def overshoot(self, cue: Cue, handle: float | None) -> float | None:
@@ -123,23 +125,23 @@ class Handling:
         if self._overshoot[0] != (time, handle):
             state, levers = self._driven.copy(), Levers.of(handle)
             state.set_notch(levers.notch)
-            state.order(self._long.stock, levers.reduction_psi, True)
-            place, aim = self._long.road.target(position, speed)
+            state.order(self._long.forces, levers.reduction_psi, True)
+            place, aim = self._long.envelope.target(position, speed)
             if abs(aim - target) > SAME_TARGET:
                 # The call to brake is supervision's.
                 place, aim = position + cue.distance, target
-            self._overshoot = (time, handle), self._long.road.reach(state, aim) - place
+            self._overshoot = (time, handle), self._long.envelope.reach(state, aim) - place
         return self._overshoot[1]
 
     def _observe(self, estimate: Estimate) -> bool:
         if not self.is_due(estimate.time):
             return False
         seconds, speed = estimate.time - self._time, estimate.speed
-        state, road = self._advised, self._long.road
+        state, envelope = self._advised, self._long.envelope
         is_back = speed < WALKING and estimate.position < state.motion[0] - _BACK
         if is_steady := 0 < seconds < STEADYING:
-            road.advance(state, seconds)
-            road.advance(self._driven, seconds)
+            envelope.advance(state, seconds)
+            envelope.advance(self._driven, seconds)
         if estimate.is_rolling_back or (is_back and is_steady):
             speed = 0.0
         elif speed > 1 and is_steady:
@@ -152,7 +154,7 @@ class Handling:
         for each in (state, self._driven):
             each.place(estimate.position, speed, estimate.time)
         self._heed_the_pipe()
-        effort = state.effort(self._long.stock)
+        effort = state.effort(self._long.forces)
         self.warning = self._slack.warning(self._time, estimate.position, speed, effort)
         return True
 
@@ -162,7 +164,7 @@ class Handling:
         if self._reported_psi is None:
             driven.take_air(state)
             return
-        driven.order(self._long.stock, self._reported_psi, True)
+        driven.order(self._long.forces, self._reported_psi, True)
         if driven.levers[1] != state.levers[1] and self._time >= state.ordered + HEEDING:
             state.take_air(driven)
             if driven.levers[1]:

@@ -1,0 +1,1 @@
+"""What the product keeps on disk: databases, and output files that are written aside."""

@@ -1,0 +1,1 @@
+"""How many trains a line can carry."""

@@ -1,0 +1,1 @@
+"""What temporary restrictions cost a network in time, energy and money."""

@@ -1,0 +1,1 @@
+"""Trains compared on one run."""
