@@ -1,12 +1,12 @@
 """Why the framer dropped a line, in words for whoever wrote the firmware."""
 
 import re
-import zlib
 from typing import NamedTuple
 
 from advisor.link import frames, sentences
 from advisor.link.framer import LONGEST_LINE, REPORT_START
 from advisor.link.gpsd import LONGEST_REPORT
+from advisor.link.kernels import fields
 
 _START = re.compile(rb"[@$][A-Za-z]\w{1,7}[,*][ -~]*$")
 _DAMAGED = re.compile(rb"[@$][A-Z]{3,5},|\*[0-9A-F]{8}$")
@@ -46,7 +46,7 @@ def _of_frame(line: bytes) -> Diagnosis:
     if not star:
         return Diagnosis("incomplete", "no * and checksum at its end")
     start, body = head[:1], head[1:].rpartition(head[:1])[2]
-    expected = sentences.checksum(body) if start == b"$" else b"%08X" % zlib.crc32(body)
+    expected = sentences.checksum(body) if start == b"$" else fields.checksum(body)
     if given.upper() != expected:
         return Diagnosis(
             "checksum", f"bad checksum {given.decode():.12}: expected {expected.decode()}"

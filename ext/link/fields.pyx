@@ -2,19 +2,14 @@
 
 A run at ten samples a second reads and writes eighty frames in that second. Plain frames and plain
 decimals take a short way here. Anything else goes to the framer and to Python's own conversions,
-and both ways give the same result to the last digit.
+and property tests hold the two to the same result, to the last digit.
 """
 
+import zlib
+
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.object cimport PyObject
 from libc.math cimport fabs, floor, signbit
 from libc.string cimport memchr, memcmp, memcpy
-
-
-cdef extern from "Python.h":
-    PyObject** PySequence_Fast_ITEMS(object values)
-    object PyObject_Vectorcall(object function, PyObject** values, size_t count, PyObject* names)
-
 
 cdef enum:
     # A double holds every whole number of this many digits exactly.
@@ -31,9 +26,7 @@ cdef double LARGEST_PLAIN = 1e11
 # So near to half of the last digit, only Python's exact conversion knows which way to round.
 cdef double NEAR_HALF = 1e-4
 cdef double[EXACT_DIGITS + 1] TENS = [10.0**n for n in range(EXACT_DIGITS + 1)]
-# The CRC-32 of IEEE 802.3, as in zlib, by a table of the remainders of each byte.
-cdef unsigned int POLYNOMIAL = 0xEDB88320U
-cdef unsigned int[256] REMAINDERS = [remainder_of(byte) for byte in range(256)]
+cdef object crc32 = zlib.crc32
 cdef bytes UNSEALED = b"*00000000\r\n"
 
 
@@ -240,7 +233,7 @@ cdef class Layout:
                 filled = text.size
         text.size = filled
         append(&text, UNSEALED)
-        write_checksum(text.chars + 1, filled - 1, text.chars + filled + 1)
+        write_checksum(text.chars[1:filled], text.chars + filled + 1)
         return text.chars[:text.size]
 
     def read(self, bytes body):
@@ -270,31 +263,22 @@ cdef class Layout:
                 if i < self.required:
                     raise
                 break
-        message = PyObject_Vectorcall(self.kind, PySequence_Fast_ITEMS(values), len(values), NULL)
+        message = self.kind(*values)
         return message if self.mend is None else self.mend(message)
 
 
-cdef unsigned int remainder_of(unsigned int byte) noexcept:
-    cdef int _bit
-    for _bit in range(8):
-        byte = byte >> 1 ^ (POLYNOMIAL if byte & 1 else 0)
-    return byte
-
-
-cdef void write_checksum(const char* body, Py_ssize_t size, char* digits) noexcept:
+cdef void write_checksum(bytes body, char* digits):
     cdef const char* hexadecimal = b"0123456789ABCDEF"
-    cdef unsigned int crc = 0xFFFFFFFFU
+    cdef unsigned long crc = crc32(body)
     cdef Py_ssize_t i
-    for i in range(size):
-        crc = crc >> 8 ^ REMAINDERS[(crc ^ body[i]) & 255]
     for i in range(CHECKSUM_DIGITS):
-        digits[i] = hexadecimal[~crc >> 4 * (CHECKSUM_DIGITS - 1 - i) & 15]
+        digits[i] = hexadecimal[crc >> 4 * (CHECKSUM_DIGITS - 1 - i) & 15]
 
 
 def checksum(bytes body not None):
     """The CRC-32 of what stands between `@` and `*`, as it is written."""
     cdef char[CHECKSUM_DIGITS] digits
-    write_checksum(body, len(body), digits)
+    write_checksum(body, digits)
     return digits[:CHECKSUM_DIGITS]
 
 
@@ -316,7 +300,7 @@ def plain_frame(bytes line not None, dict layouts not None):
     for i in range(1, star):
         if text[i] == c"@" or text[i] == c"#":
             return None
-    write_checksum(text + 1, star - 1, digits)
+    write_checksum(text[1:star], digits)
     if memcmp(digits, text + star + 1, CHECKSUM_DIGITS):
         return None
     cdef Layout layout = layouts.get(text[1:1 + NAME_LETTERS])

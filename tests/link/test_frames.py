@@ -1,14 +1,16 @@
+import math
 import re
 import zlib
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from advisor.link.clock import DeviceClock
 from advisor.link.framer import Framer
 from advisor.link.frames import encode, sealed
+from advisor.link.kernels.fields import Number, Whole
 from advisor.link.messages import (
     AdviceFrame,
     Beacon,
@@ -122,6 +124,47 @@ def test_a_plain_frame_is_read_as_one_after_noise_is(message, place, text):
 @given(st.binary())
 def test_the_checksum_is_zlibs(body):
     assert sealed(body) == b"@%b*%08X\r\n" % (body, zlib.crc32(body))
+
+
+DIGITS = st.integers(0, 6)
+# Decimals that end in 5 lie next to a tie, where rounding is most easily got wrong.
+NEAR_TIES = st.builds(lambda n, d: (10 * n + 5) / 10**d, st.integers(-(10**12), 10**12), DIGITS)
+
+
+@settings(max_examples=500)
+@given(st.floats() | st.floats(-1e7, 1e7) | NEAR_TIES, DIGITS, st.sampled_from([1.0, 1 / 3.6]))
+@example(-0.0, 2, 1.0)
+@example(-0.004, 2, 1.0)
+@example(2.5, 0, 1.0)
+@example(2.675, 2, 1.0)
+def test_a_number_is_written_as_python_writes_it(value, digits, unit):
+    assert Number(digits, unit).write(value) == f"{value / unit:.{digits}f}"
+
+
+@settings(max_examples=500)
+@given(
+    st.from_regex(r"-?[0-9]{0,17}\.?[0-9]{0,17}", fullmatch=True) | st.text("-+.e 019", max_size=6)
+)
+@example("-0.0")
+@example(".")
+def test_a_number_is_read_as_python_reads_it(text):
+    field = Number(2, low=-math.inf, high=math.inf)
+    assert outcome(field.read, text) == outcome(float, text)
+
+
+@given(st.integers(-(2**53), 2**53))
+def test_a_whole_number_is_written_and_read_as_python_does(number):
+    field = Whole(-(2**53), 2**53)
+    assert field.write(number) == str(number)
+    assert field.read(str(number).encode()) == number
+
+
+def outcome(read, text):
+    """`repr` tells minus zero from zero."""
+    try:
+        return repr(read(text.encode()))
+    except ValueError:
+        return "refused"
 
 
 def test_the_clock_wraps_and_refuses_to_go_back():
