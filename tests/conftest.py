@@ -1,6 +1,6 @@
 import importlib
-import math
 import pkgutil
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import pytest
@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 from advisor.words.language import use_language
 
 ROOT = Path(__file__).parents[1]
+PACKAGES = ("advisor", "firmware_sim")
 
 # Seeded and quick by default. `--hypothesis-profile thorough` searches afresh, and for longer.
 settings.register_profile(
@@ -32,24 +33,19 @@ settings.load_profile("quick")
 
 def pytest_sessionstart():
     """A compiled module hides its source, so an edit that has not been built would go untested."""
-    for types in (*ROOT.glob("advisor/**/*.pxd"), *ROOT.glob("firmware_sim/*.pxd")):
-        source = types.with_suffix(".py")
-        built = max(
-            (each.stat().st_mtime for each in types.parent.glob(f"{types.stem}.*.so")),
-            default=math.inf,
-        )
-        if source.stat().st_mtime > built + 1:
-            pytest.exit(
-                f"{source.relative_to(ROOT)} has changed since it was built: run `make test`."
-            )
+    for package in PACKAGES:
+        for built in (ROOT / package).rglob(f"*{EXTENSION_SUFFIXES[0]}"):
+            source = built.with_name(built.name.partition(".")[0] + ".py")
+            if source.exists() and source.stat().st_mtime > built.stat().st_mtime + 1:
+                pytest.exit(f"{source.relative_to(ROOT)} is newer than its build: run `make test`.")
 
 
 def pytest_collection_finish(session):
     """Hypothesis also draws numbers that it finds in whichever of our modules have been imported.
     With all of them imported first, a seeded test's examples do not depend on what ran before."""
     if any(is_hypothesis_test(item.obj) for item in session.items):
-        for package in ("advisor", "firmware_sim"):
-            for module in pkgutil.walk_packages([str(ROOT / package)], f"{package}."):
+        for package in map(importlib.import_module, PACKAGES):
+            for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
                 if not module.name.endswith("__main__"):
                     importlib.import_module(module.name)
 

@@ -3,6 +3,7 @@
 python -m tests.mutants [NAME ...]
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -68,12 +69,17 @@ MUTANTS = [
 ]
 
 
+def build(tree):
+    """As in a plain checkout: only the kernels are compiled, so other faults need no build."""
+    command = [sys.executable, "setup.py", "build_ext", "--inplace"]
+    plain = os.environ | {"ADVISOR_COMPILED": "0"}
+    subprocess.run(command, cwd=tree, env=plain, capture_output=True, check=True)
+
+
 def rewrite(tree, file, text):
-    """A kernel or a compiled module is built again, or its old build would be tested."""
     (tree / file).write_text(text, encoding="utf-8")
-    if file.startswith("ext") or (tree / file).with_suffix(".pxd").exists():
-        build = [sys.executable, "setup.py", "build_ext", "--inplace"]
-        subprocess.run(build, cwd=tree, capture_output=True, check=True)
+    if file.startswith("ext"):
+        build(tree)
 
 
 def survives(tree, file, correct, faulty, tests):
@@ -92,6 +98,7 @@ def main(names):
     with tempfile.TemporaryDirectory() as scratch:
         tree = Path(scratch, "tree")
         shutil.copytree(ROOT, tree, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        build(tree)
         survivors = 0
         for name, *mutant in (each for each in MUTANTS if not names or each[0] in names):
             survivors += (is_alive := survives(tree, *mutant))

@@ -5,7 +5,6 @@ from pathlib import Path
 
 LANGUAGES = ("en", "pt")
 _CATALOGUES = Path(__file__).parent.parent / "data" / "languages"
-_FIXED = tuple(f"z.{digits}f" for digits in range(10))
 _code = "en"
 _translations: dict[str, str] = {}
 
@@ -46,5 +45,5 @@ def later(text: str) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """With the language's decimal mark, and never minus zero."""
-    text = format(value, _FIXED[digits])
+    text = f"{value:z.{digits}f}"
     return text.replace(".", _translations["."]) if "." in _translations else text

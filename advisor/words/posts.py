@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from advisor.base.units import KM, figure
-from advisor.words.language import decimal, translated
+from advisor.words.language import decimal
 from advisor.words.measures import Unit, shown
 
 
@@ -63,7 +63,5 @@ def mark_of(post: float) -> str:
 
 def post_label(post: float, unit: Unit | None = None) -> str:
     """A place as people name it: `km 12.4`."""
-    measures = shown()
-    size, word = unit or (measures.far.size, translated(measures.post_word))
-    mark = mark_of(post) if isinstance(post, Repeated) else ""
-    return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark}"
+    size, word = unit or shown().post
+    return f"{word} {decimal(post / size, 2).removesuffix('0')}{mark_of(post)}"

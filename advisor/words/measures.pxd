@@ -1,6 +1,0 @@
-from libc cimport math
-
-cdef object _shown
-
-cdef str _whole(double amount)
-cpdef shown()

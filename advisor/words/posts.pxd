@@ -1,1 +1,0 @@
-cpdef str post_label(post, unit=*)
