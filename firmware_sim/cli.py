@@ -13,7 +13,7 @@ from click.core import ParameterSource
 
 from advisor.base.errors import InputError
 from advisor.console.messages import plain_messages
-from advisor.console.options import POST_TYPE, Callback, run_options
+from advisor.console.options import POST_TYPE, Callback, refuse_unused, run_options
 from advisor.files.core.hints import Hints
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.scenario import Scenario
@@ -58,6 +58,7 @@ def _or_ride(simulate: Callback) -> Callback:
     @functools.wraps(simulate)
     def chosen(**options: Any) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        _refuse_unused(options)
         if options["ride"] is None:
             del options["ride"]
             simulate(**options)
@@ -72,6 +73,17 @@ def _or_ride(simulate: Callback) -> Callback:
     return chosen
 
 
+def _refuse_unused(options: dict[str, Any]) -> None:
+    if options["lockstep"]:
+        refuse_unused("and --lockstep are two ways to set the pace. Give one.", "speed_up")
+    if not (options["port"] or options["device"]):
+        refuse_unused("is for a serial port. Add --port.", "baud")
+    if options["sensor"] not in ("tachometer", "wheel") and not options["ride"]:
+        refuse_unused("is for a wheel's sensor. Add --sensor tachometer or wheel.", "wear")
+    if options["sensor"] != "gnss" and not options["ride"]:
+        refuse_unused("is for a satellite receiver. Add --sensor gnss.", "tunnel")
+
+
 def _refuse_all_but_ride_options(context: click.Context) -> None:
     given = {
         parameter.name: parameter.opts[0] if isinstance(parameter, click.Option) else "SCENARIO"
@@ -83,8 +95,6 @@ def _refuse_all_but_ride_options(context: click.Context) -> None:
             f"--ride plays a recording as it is, with no simulated train. Leave out "
             f"{', '.join(refused)}."
         )
-    if "lockstep" in given and "speed_up" in given:
-        raise InputError("--lockstep and --speed-up are two ways to pace a ride. Give one.")
 
 
 def _play(

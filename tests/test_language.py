@@ -20,6 +20,7 @@ def messages():
             is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") in (
                 "_",
                 "later",
+                "phrase",
             )
             if is_marked and isinstance(node.args[0], ast.Constant):
                 yield node.args[0].value

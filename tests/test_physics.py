@@ -1,6 +1,5 @@
 """Neutral sections, tunnels and auxiliary power, in the planner, the plants and the advice."""
 
-import json
 import math
 from dataclasses import replace
 
@@ -26,11 +25,11 @@ from advisor.predict.planner import march, plan
 from advisor.predict.route import Route
 from advisor.run.energy import EnergyEstimate
 from advisor.study.restrictions.losses import March, stop_loss
-from advisor.training.scenario_json import from_json, to_json
 from firmware_sim.firmware import Equipment
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from tests.builders import make_line, make_scenario, plain_train, steps
+from tests.training.trainee import recorded
 
 SQUARE = 1e-4
 DRAGGY = plain_train(drag=(0.0, 0.0, SQUARE))
@@ -196,7 +195,7 @@ def test_they_survive_a_record_and_a_reversal():
     line = replace(line_with((1000, 1200), (2000, 3000)), tunnel_area=steps([(0, 0), (7e3, 30)], 1))
     own = {"energy": Energy.ELECTRIC, "auxiliary_power": 7e4, "tunnel_factors": ((30.0, 2.5),)}
     scenario = make_scenario(line, replace(UNIT, **own))
-    read = from_json(json.loads(json.dumps(to_json(scenario))))
+    read = recorded(scenario)
     assert read.train == scenario.train
     assert plan(read).energy == plan(scenario).energy
     back = line.reversed()

@@ -1,6 +1,5 @@
 """Stored formats that no other test opens from a frozen sample."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -8,9 +7,9 @@ import pytest
 from advisor import load_scenario
 from advisor.hil.suite import load_suite
 from advisor.training.record import read_record
-from advisor.training.scenario_json import from_json, to_json
 from advisor.words.measures import Units
 from tests.cli.running import advisor_json
+from tests.training.trainee import recorded
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -22,7 +21,7 @@ def test_a_suite():
 
 def test_a_long_train_among_others_opens_and_survives_a_record():
     scenario = load_scenario(SAMPLES / "scenario_traffic_1.toml")
-    for run in (scenario, from_json(json.loads(json.dumps(to_json(scenario))))):
+    for run in (scenario, recorded(scenario)):
         assert run.train.mass == 180e3 + 4 * 20e3
         assert run.train.couplers == pytest.approx((0.01, 5e6, 1.5e6))
         assert run.train.vehicles[1].shoes == pytest.approx((186.16, 4), rel=1e-4)
@@ -41,7 +40,7 @@ def test_a_scenario_with_a_real_train_and_speed_hold():
 
 
 def test_a_record_with_a_device_s_clock_and_drift_and_posts_that_repeat():
-    header, _frames = read_record(SAMPLES / "record_2.run")
+    header = read_record(SAMPLES / "record_2.run").header
     run = header.scenario
     assert (header.installation, run.units) == ((0.005, 1.0), Units.IMPERIAL)
     assert run.line.span(run.restrictions[0]) == pytest.approx((850, 950))

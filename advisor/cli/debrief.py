@@ -33,9 +33,9 @@ def command(run: str | None, html: Path | None, units: str | None, as_json: bool
     """
     if html and html.suffix == ".run":
         raise click.UsageError(f"{html} is a record. Put it before --html.")
-    exercise, _playback = training.open_replay(run)
-    speak(units, exercise.scenario.units)
-    debrief = training.run_out(exercise)
+    record = training.open_record(run)
+    speak(units, record.header.scenario.units)
+    debrief = record.debrief or training.run_out(training.replay_of(record)[0])
     if html:
         from advisor.report.debrief_page import debrief_page
 

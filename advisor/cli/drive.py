@@ -10,7 +10,9 @@ from advisor.base.errors import InputError
 from advisor.cli import training
 from advisor.cli.options import OUTPUT, SHARE_TYPE, Number, json_option, scenario_options
 from advisor.cli.output import fail, print_json
+from advisor.cli.screen import run_screen
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
+from advisor.console.options import refuse_unused
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
 from advisor.model.levers import parked_handle
@@ -20,7 +22,7 @@ from advisor.predict.etcs_rates import shortfalls
 from advisor.report.plan_data import problems_json
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
-from advisor.run.session import UNSTATED, Installation, Session
+from advisor.run.session import Installation, Session
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
@@ -125,13 +127,10 @@ def command(
     """
     bell = bell or click.get_current_context().find_root().params["bell"]
     installation = Installation(None if drift is None else drift / 100, utc_offset)
-    if not port and (installation != UNSTATED or capture):
-        raise InputError("--utc-offset, --drift and --capture are for a device. Add --port.")
     _check_clock(scenario, utc_offset, depart_in)
-    rival = _ghost_of(ghost, scenario, headless)
     name = driver or ("follow" if headless or mode == Mode.DEMO else None)
-    if hands and not name:
-        raise InputError("--hands is for a scripted driver. Add --driver.")
+    _refuse_unused(port, name, headless=headless, no_record=no_record)
+    rival = _ghost_of(ghost, scenario) if ghost else None
     if not headless:
         training.need_terminal("Add --headless to run without one.")
     advisor = _advisor_for(scenario, brake_share, as_json=as_json)
@@ -167,8 +166,8 @@ def command(
         else:
             from advisor.cab.app import CabApp
 
-            CabApp(exercise, bell=bell, ghost=rival).run()
-    debrief = exercise.debrief
+            run_screen(CabApp(exercise, bell=bell, ghost=rival))
+        debrief = exercise.debrief
     recorder = keeper and keeper.recorder
     if kept and kept.trouble:
         exercise.warnings.append(f"the capture stopped: {kept.trouble}")
@@ -178,7 +177,25 @@ def command(
     )
     training.report_warnings(exercise)
     if headless:
-        fail(filter(None, [debrief.failure or trouble or _missed(session)]))
+        fail(filter(None, [str(debrief.failure or trouble or _missed(session))]))
+
+
+def _refuse_unused(
+    port: str | None, driver: str | None, *, headless: bool, no_record: bool
+) -> None:
+    if not port:
+        device = ("baud", "depart_in", "utc_offset", "drift", "capture")
+        refuse_unused("is for a device. Add --port.", *device)
+    elif port.startswith(("socket://", "gpsd://")):
+        refuse_unused("is for a serial port. Leave it out.", "baud")
+    if not driver:
+        refuse_unused("is for a scripted driver. Add --driver.", "hands")
+    if port and not driver:
+        refuse_unused("is for the built-in train or a scripted driver. Leave it out.", "seed")
+    if headless:
+        refuse_unused("is for the cab. Leave out --headless.", "ghost", "bell")
+    if no_record:
+        refuse_unused("and --no-record contradict each other. Give one.", "record")
 
 
 def _advisor_for(scenario: Scenario, brake_share: float | None, *, as_json: bool) -> Advisor:
@@ -199,11 +216,7 @@ def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float)
         raise InputError("--utc-offset needs a timetable with a time to leave the first stop.")
 
 
-def _ghost_of(path: str | None, scenario: Scenario, headless: bool) -> "Ghost | None":
-    if path is None:
-        return None
-    if headless:
-        raise InputError("--ghost is shown in the cab. Leave out --headless.")
+def _ghost_of(path: str, scenario: Scenario) -> "Ghost":
     from advisor.analysis.ghost import Ghost
     from advisor.files.rides import load_ride
 

@@ -154,6 +154,7 @@ def _drive(case: Case, train: Firmware | None, baud: int, seen: Observed, paths:
         # It acts on the scenario's scripted events.
         exercise = Exercise(session, header, owns_time=False)
         trouble = run_to_end(session, case.until, is_patient=False)
+        recorder.finish(exercise.debrief)
     if recorder.trouble:
         raise OSError(None, recorder.trouble)
     seen.outcome, seen.safety = session.outcome(), exercise.debrief.parts[Part.SAFETY]

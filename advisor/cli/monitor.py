@@ -11,6 +11,7 @@ import click
 from advisor.base.errors import InputError
 from advisor.cli.options import Number, json_option
 from advisor.cli.output import fail, print_json, print_table
+from advisor.cli.screen import run_screen
 from advisor.link.transport import BAUD, ReconnectingPort
 from advisor.monitor.summary import fix_text, rejected_text, summary_json
 from advisor.monitor.tally import Rejection, Tally
@@ -55,7 +56,7 @@ def command(port: str, baud: int, seconds: float | None, as_json: bool) -> None:
             if is_live:
                 from advisor.monitor.app import MonitorApp
 
-                MonitorApp(port, watch).run()
+                run_screen(MonitorApp(port, watch))
             else:
                 _listen(watch, seconds or math.inf)
             elapsed = watch.seconds

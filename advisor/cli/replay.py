@@ -7,6 +7,7 @@ import click
 from advisor.cli import training
 from advisor.cli.options import json_option, speak, units_option
 from advisor.cli.output import fail
+from advisor.cli.screen import run_screen
 
 
 @click.command("replay")
@@ -24,7 +25,7 @@ def command(run: str | None, headless: bool, units: str | None, as_json: bool) -
     Example:
       advisor replay 12
     """
-    exercise, playback = training.open_replay(run)
+    exercise, playback = training.replay_of(training.open_record(run))
     speak(units, exercise.scenario.units)
     if headless or (as_json and not sys.stdin.isatty()):
         training.run_out(exercise)
@@ -32,7 +33,7 @@ def command(run: str | None, headless: bool, units: str | None, as_json: bool) -
         from advisor.cab.app import CabApp
 
         training.need_terminal("Add --headless to run without one.")
-        CabApp(exercise).run()
+        run_screen(CabApp(exercise))
     answers, differences = playback.answers, playback.differences
     training.print_debrief(
         exercise.debrief,

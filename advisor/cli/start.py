@@ -7,6 +7,7 @@ from advisor.base.errors import InputError
 from advisor.cab.app import CabApp
 from advisor.cab.screens.start import Choices, Menu
 from advisor.cli import training
+from advisor.cli.screen import run_screen
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_scenario
 from advisor.onboard.advisor import Advisor
@@ -22,7 +23,7 @@ def open_start_screen(language: str | None, units: Units, bell: bool) -> None:
     use_language(language)
     use_units(units)
     app = CabApp(menu(units), bell=bell)
-    app.run()
+    run_screen(app)
     if isinstance(app.last_run, Exercise):
         training.print_debrief(app.last_run.debrief, as_json=False, after_cab=True)
         training.report_warnings(app.last_run)

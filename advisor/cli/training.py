@@ -13,10 +13,11 @@ from advisor.cli.output import print_json
 from advisor.run.session import Session
 from advisor.training.debrief import Debrief
 from advisor.training.exercise import Exercise
+from advisor.training.header import Edition, Header
 from advisor.training.history import History
 from advisor.training.mode import Mode
 from advisor.training.playback import Playback
-from advisor.training.record import Header, read_record
+from advisor.training.record import Record, read_record
 from advisor.training.summary import summary
 from advisor.words.language import LANGUAGES, use_language
 
@@ -55,7 +56,7 @@ def header_of(session: Session, trainee: str, mode: Mode, brake_share: float | N
     return Header(scenario, trainee, mode, now, start, brake_share, session.installation)
 
 
-def open_replay(run: str | None) -> tuple[Exercise, Playback]:
+def open_record(run: str | None) -> Record:
     """`run` is a record's file or its number in the history; None is the latest."""
     if run is None or (run.isdecimal() and not Path(run).exists()):
         records = {entry.id: entry.record for entry in History().entries()}
@@ -64,9 +65,20 @@ def open_replay(run: str | None) -> tuple[Exercise, Playback]:
         if run is not None and int(run) not in records:
             raise InputError(f"there is no run {run}. `advisor history` lists them.")
         run = records[max(records) if run is None else int(run)]
-    header, frames = read_record(Path(run))
+    record = read_record(Path(run))
+    if record.header.edition <= Edition.SECOND_RELEASE:
+        from advisor.training.format_1.retrace import retraced
+
+        return record._replace(debrief=retraced(record.header, record.frames))
+    if record.debrief is None:
+        click.echo("Warning: the record was cut short, so its debrief is made anew.", err=True)
+    return record
+
+
+def replay_of(record: Record) -> tuple[Exercise, Playback]:
+    header, frames, debrief = record
     playback = Playback(header, frames)
-    return Exercise(playback.session, header, is_replay=True), playback
+    return Exercise(playback.session, header, is_replay=True, recorded=debrief), playback
 
 
 def run_out(exercise: Exercise) -> Debrief:
@@ -96,7 +108,7 @@ def print_debrief(
 
 def warnings_of(exercise: Exercise) -> list[str]:
     trouble = exercise.keeper.trouble if exercise.keeper else ""
-    return [*filter(None, (*exercise.warnings, exercise.debrief.caution, trouble))]
+    return [str(each) for each in (*exercise.warnings, exercise.debrief.caution, trouble) if each]
 
 
 def report_warnings(exercise: Exercise) -> None:

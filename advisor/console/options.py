@@ -113,3 +113,12 @@ def run_options(callback: Callback) -> Callback:
         callback(scenario=scenario, **options)
 
     return with_options(hint_options(with_scenario), _RUN_OPTIONS)
+
+
+def refuse_unused(why: str, *names: str) -> None:
+    """Refuses any of these options that the user gave, since it would do nothing."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if option.name in names and source is click.core.ParameterSource.COMMANDLINE:
+            raise InputError(f"{option.opts[0]} {why}")

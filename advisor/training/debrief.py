@@ -7,24 +7,20 @@ import numpy as np
 
 from advisor.base.steps import merged
 from advisor.base.units import Floats
-from advisor.model.timetable import Call
-from advisor.onboard.thresholds import BY_SIGHT
+from advisor.onboard.journey.journey import Attendance
 from advisor.run.state import Outcome
 from advisor.training.deviations import WasteCause
 from advisor.training.driven import AT_THE_STOP, Driven
 from advisor.training.faults import WEIGHTS, DrivingFault, Part, faults_of, ramp
-from advisor.training.log import Findings, Log
-from advisor.training.mode import Mode
+from advisor.training.header import Header
+from advisor.training.log import Findings, RunLog
 from advisor.training.next_time import next_time
-from advisor.training.record import Header
+from advisor.training.phrase import Phrase
+from advisor.training.verdict import caution_of, failure_of, verdict_of
 from advisor.training.waste import Cost, Waste
-from advisor.words.language import _
-from advisor.words.measures import shown
 
 ENERGY_FREE, ENERGY_WORST = 0.03, 0.20
 """Over the optimum, as shares of the energy that it draws."""
-EXAM_MARK = 75.0
-"""For an exam on a scenario that is no lesson."""
 WORTH_TELLING = 0.2
 """Points."""
 CHART_POINTS = 2000
@@ -33,11 +29,15 @@ CHART_POINTS = 2000
 class Remark(NamedTuple):
     points: float
     position: float
-    text: str
+    phrase: Phrase
+
+    @property
+    def text(self) -> str:
+        return str(self.phrase)
 
 
 class LegResult(NamedTuple):
-    stop: Call
+    stop: str
     delay: float
     stop_error: float
     energy: float
@@ -60,6 +60,8 @@ class Speeds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Debrief:
+    """A record stores every field but the header, so a new one needs a default."""
+
     header: Header
     outcome: Outcome
     parts: dict[Part, float]
@@ -79,6 +81,16 @@ class Debrief:
     """Untranslated."""
     findings: Findings
     has_handle: bool
+    stops_reached: int
+    calls_timed: int
+    """Stops and timing points at which the time was taken."""
+    passed: bool | None
+    """None for a run that has no pass mark, and did not fail."""
+    verdict: Phrase
+    failure: Phrase | None
+    """What ended the run, if anything did."""
+    caution: Phrase | None
+    """What the figures cannot vouch for."""
 
     @property
     def excess(self) -> float:
@@ -86,68 +98,15 @@ class Debrief:
 
     @property
     def score(self) -> float:
-        return round(sum(self.parts.values()), 1)
-
-    @property
-    def pass_mark(self) -> float | None:
-        if lesson := self.header.scenario.lesson:
-            return lesson.pass_mark
-        return EXAM_MARK if self.header.mode is Mode.EXAM else None
-
-    @property
-    def passed(self) -> bool | None:
-        if self.pass_mark is None:
-            return False if self.failure else None
-        return self.outcome.arrived and self.score >= self.pass_mark and not self._fails_outright
-
-    @property
-    def failure(self) -> str:
-        """What ended the run, if anything did."""
-        if self.outcome.parted:
-            return _("The train parted behind vehicle {number}", number=self.outcome.parted)
-        if (signal := self.outcome.signal_passed) is None:
-            return ""
-        place = self.header.scenario.line.posts.label(signal)
-        return _("Failed: passed the signal at {place} at danger", place=place)
-
-    @property
-    def caution(self) -> str:
-        """What the figures cannot vouch for."""
-        if not self.outcome.is_estimated or self.outcome.position_error <= BY_SIGHT:
-            return ""
-        return _(
-            "The position was up to {far} in doubt: faults within that went unseen",
-            far=shown().near.text(self.outcome.position_error),
-        )
-
-    @property
-    def verdict(self) -> str:
-        if self._fails_outright:
-            return _("Failed: an intervention fails an exam")
-        if self.failure:
-            return self.failure
-        if not self.outcome.arrived:
-            return _("Did not arrive")
-        if self.pass_mark is None:
-            return _("Arrived")
-        mark = f"{self.pass_mark:g}"
-        return (
-            _("Passed (mark {mark})", mark=mark)
-            if self.passed
-            else _("Not passed (mark {mark})", mark=mark)
-        )
-
-    @property
-    def _fails_outright(self) -> bool:
-        return self.header.mode is Mode.EXAM and self.outcome.interventions > 0
+        return _score(self.parts)
 
 
-def debrief_of(header: Header, log: Log, outcome: Outcome) -> Debrief:
+def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
     """Each leg has an equal share of the points, which it earns only if it is driven to its end.
     Safety is the exception: its faults come off the whole run's points."""
     calls = header.scenario.timetable.calls
-    # Legs behind the place where the train was joined are not its driver's.
-    behind = log.legs[0].guided.number if log.legs else 0
+    # A run that was joined part of the way along is scored only from there.
+    behind = log.legs[0].planned.number if log.legs else 0
     share = 1 / (1 + sum(call.stops for call in calls[1:-1]) - behind)
     legs = [Driven(leg) for leg in log.legs]
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
@@ -170,20 +129,23 @@ def debrief_of(header: Header, log: Log, outcome: Outcome) -> Debrief:
     points = WEIGHTS[Part.ENERGY] * len(done) * share
     parts[Part.ENERGY] = points * (1 - _energy_loss([waste for _leg, waste in done]))
     remarks[Part.ENERGY] = _energy_remarks(costs, points - parts[Part.ENERGY], used)
-    told = (remark for each in remarks.values() for remark in each)
-    worst = sorted((remark for remark in told if remark.points >= WORTH_TELLING), reverse=True)[:3]
+    told = (
+        remark for each in remarks.values() for remark in each if remark.points >= WORTH_TELLING
+    )
+    worst = sorted(told, key=lambda remark: remark[:2], reverse=True)[:3]
     own_losses = {part: sum(remark.points for remark in remarks[part]) for part in Part}
     remedies = {x.part: x.remedy for x in sorted(every, key=lambda fault: fault.loss)}
     results = [
         LegResult(
-            leg.guided.booked.destination,
+            leg.planned.booked.destination.name,
             leg.log.visits[-1].delay,
-            float(leg.position[-1]) - leg.guided.booked.end,
+            float(leg.position[-1]) - leg.planned.booked.end,
             waste.used,
             waste.optimum,
         )
         for leg, waste in done
     ]
+    visits = [x for leg in log.legs for x in leg.visits if x.attendance is not Attendance.UNSEEN]
     return Debrief(
         header,
         outcome,
@@ -196,9 +158,18 @@ def debrief_of(header: Header, log: Log, outcome: Outcome) -> Debrief:
         causes,
         sum(waste.haste() for _leg, waste in done),
         next_time(own_losses, remedies, causes, outcome),
-        log.findings(),
+        log.findings,
         not any(np.isnan(leg.handle).all() for leg in legs),
+        sum(visit.call.stops for visit in visits),
+        len(visits),
+        *verdict_of(header, outcome, _score(parts)),
+        failure_of(header, outcome),
+        caution_of(outcome),
     )
+
+
+def _score(parts: dict[Part, float]) -> float:
+    return round(sum(parts.values()), 1)
 
 
 def _excused(legs: list[Driven]) -> float:
@@ -212,9 +183,9 @@ def _loss(faults: list[DrivingFault]) -> float:
 
 
 def _remarks(faults: list[DrivingFault], points: float) -> list[Remark]:
-    """Together they cost no more than the points that there were to lose."""
+    """Scaled so that together they cost no more than `points`."""
     each = points / max(_loss(faults), 1.0)
-    return [Remark(fault.loss * each, fault.position, fault.text) for fault in faults]
+    return [Remark(fault.loss * each, fault.position, fault.phrase) for fault in faults]
 
 
 def _energy_loss(wastes: list[Waste]) -> float:
@@ -240,8 +211,8 @@ def _costs(
 
 
 def _energy_remarks(costs: list[tuple[Driven, Cost]], lost: float, used: float) -> list[Remark]:
-    """Errors share out the points lost. Downhill the optimum may return energy, but no error is
-    given more than the run used."""
+    """The deviations share the points lost. Downhill the excess can be more than the energy used,
+    since the optimum returns some, so their energies are scaled to stay within it."""
     whole = sum(cost.energy for _leg, cost in costs)
     return [
         Remark(
@@ -258,7 +229,7 @@ def _speeds(header: Header, legs: list[Driven]) -> Speeds:
     if not legs:
         ends = np.array([scenario.position(scenario.timetable.calls[i]) for i in (0, -1)])
         return Speeds(ends, *np.full((6, 2), np.nan))
-    marks = [legs[0].guided.booked.start, *(leg.guided.booked.end for leg in legs)]
+    marks = [legs[0].planned.booked.start, *(leg.planned.booked.end for leg in legs)]
     positions = merged(np.linspace(marks[0], marks[-1], CHART_POINTS), marks)
     reached = np.maximum.accumulate(np.concatenate([leg.position for leg in legs]))
     first = np.nan if reached[0] > marks[0] + AT_THE_STOP else None
@@ -273,7 +244,9 @@ def _speeds(header: Header, legs: list[Driven]) -> Speeds:
     handle = np.where(np.isnan(driven), np.nan, np.clip(handle, -1, 1))
     advised = np.zeros_like(positions)
     for leg in legs:
-        on_leg = positions >= leg.guided.booked.start
+        on_leg = positions >= leg.planned.booked.start
         advised[on_leg] = leg.advised_speed(positions[on_leg])
-    limits = legs[-1].guided.route.posted_limits.at(positions)
-    return Speeds(positions, driven, advised, limits, energy, planned, handle)
+    limits = legs[-1].planned.route.posted_limits.at(positions)
+    # Rounded, because the record stores them as text.
+    curves = (positions, driven, advised, limits, energy.round(-1), planned.round(-1), handle)
+    return Speeds._make(curve.round(3) for curve in curves)

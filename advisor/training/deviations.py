@@ -1,6 +1,6 @@
 """Where a driver did other than the advice on show, and the cause of waste that each is."""
 
-from enum import Enum
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -25,16 +25,16 @@ SWING = 60.0
 """Seconds. A speed that rises and falls again within this is not being held."""
 
 
-class WasteCause(Enum):
+class WasteCause(StrEnum):
     """Of excess energy. The last two are not the driver's doing."""
 
-    LATE_COASTING = later("late coasting")
-    HIGH_SPEED = later("too high a speed")
-    NEEDLESS_BRAKING = later("needless braking")
-    UNEVEN_HOLDING = later("uneven holding")
-    LOW_SPEED = later("too low a speed")
-    AS_ADVISED = later("driven as advised")
-    SENSOR_ERROR = later("within the sensor's error")
+    LATE_COASTING = auto()
+    HIGH_SPEED = auto()
+    NEEDLESS_BRAKING = auto()
+    UNEVEN_HOLDING = auto()
+    LOW_SPEED = auto()
+    AS_ADVISED = auto()
+    SENSOR_ERROR = auto()
 
     @property
     def is_drivers(self) -> bool:
@@ -42,7 +42,7 @@ class WasteCause(Enum):
 
 
 class Deviation(NamedTuple):
-    """One kind of advice was on show in all of its rows."""
+    """A spell of driving otherwise than advised, during which the advice did not change."""
 
     rows: slice
     seconds: float
@@ -79,19 +79,19 @@ def _spells(
 
 
 def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
-    """A row belongs to the first that fits it."""
-    tolerance = 1 / NOTCHES if leg.guided.route.train.couplers else HALF_A_NOTCH
+    """Each kind of deviation with its rows. A row counts only for the first kind that fits it."""
+    tolerance = 1 / NOTCHES if leg.planned.route.train.couplers else HALF_A_NOTCH
     least, most = leg.handle_bounds(APPLIED)
-    # What the advised handle asked for is never a fault, whatever the word above it.
+    # A driver who matches the advised handle is not at fault, whichever regime is shown.
     more, less = least - leg.advised_handle, leg.advised_handle - most
     powers, brakes = (least > 0) & (more > tolerance / 2), (most < 0) & (less > tolerance / 2)
     to_power, to_hold, to_coast, to_brake = (
         leg.advised(regime) for regime in (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE)
     )
     over = leg.speed - leg.target
-    fast, slow = (way * over > OFF_SPEED + leg.speed_error for way in (1, -1))
-    if leg.guided.route.train.couplers:
-        # Its speed wanders in a hold, with the levers just as they are advised.
+    fast, slow = (sign * over > OFF_SPEED + leg.speed_error for sign in (1, -1))
+    if leg.planned.route.train.couplers:
+        # A long train's speed wanders in a hold even as advised, so only its handle is judged.
         to_hold &= np.maximum(more, less) > WELL_OFF
     return [
         (

@@ -10,7 +10,6 @@ from advisor.base.units import Floats
 from advisor.model.forces import effort
 from advisor.model.regime import Regime
 from advisor.model.tunnels import tunnel_factors
-from advisor.onboard.journey.journey import stop_tolerance
 from advisor.training.log import COLUMNS, REGIMES, LegLog
 
 HALT = 10.0
@@ -23,7 +22,7 @@ class Driven:
     """A leg's log as columns."""
 
     def __init__(self, log: LegLog) -> None:
-        self.log, self.guided, self.posts = log, log.guided, log.guided.route.line.posts
+        self.log, self.planned, self.posts = log, log.planned, log.planned.route.line.posts
         columns: list[Floats] = list(np.frombuffer(log.rows).reshape(-1, COLUMNS).T.copy())
         self.time, self.position, self.speed, self.energy, self.limit = columns[:5]
         self.regime, self.target, self.status, self.coupler = columns[5:9]
@@ -32,9 +31,7 @@ class Driven:
         self.handle, self.advised_handle, self.plan_energy = columns[13:16]
         """A handle is NaN where the train reported none, or none was advised."""
         self.reduction_psi, self.tail_psi = columns[16:]
-        booked, train = self.guided.booked, self.guided.route.train
-        tolerance = stop_tolerance(train, float(self.error[0]))
-        clear = max(float(self.position[0]), booked.start) + tolerance
+        clear = max(float(self.position[0]), self.planned.booked.start) + self.planned.drawing_up
         (away,) = np.nonzero((self.position > clear) & (self.speed > 0))
         (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
         self.left = int(standing[-1]) if len(standing) else 0
@@ -50,14 +47,15 @@ class Driven:
             for rows in stands
             if rows.start > self.left
             and self.time[rows.stop - 1] >= self.time[rows.start] + HALT
-            and self.position[rows.start] < self.guided.booked.end - AT_THE_STOP
+            and self.position[rows.start] < self.planned.booked.end - AT_THE_STOP
         ]
 
     @cached_property
     def excused(self) -> float:
-        """Seconds of lateness that were not the driver's doing. A halt costs its own time, and half
-        of that to brake from the leg's top speed and regain it, at half the service rate."""
-        slowing = float(self.speed.max()) / (self.guided.route.train.brakes.service / 2)
+        """Seconds of lateness that were not the driver's doing. A halt costs the time stood, and
+        the time lost in braking from the leg's top speed and regaining it at half the service
+        rate."""
+        slowing = float(self.speed.max()) / (self.planned.route.train.brakes.service / 2)
         stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
         return self.log.excused + sum(seconds + slowing for seconds in stood)
 
@@ -67,8 +65,9 @@ class Driven:
 
     @cached_property
     def _half_window(self) -> float:
-        """Seconds: longer for a long train, whose front swings, and for a sensor's noise."""
-        return 5.0 if self.guided.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
+        """Seconds either side over which acceleration is taken. A long train's front surges and a
+        sensor is noisy, so both need longer."""
+        return 5.0 if self.planned.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
 
     @cached_property
     def steps(self) -> Floats:
@@ -84,8 +83,8 @@ class Driven:
 
     @cached_property
     def force(self) -> Floats:
-        """What the motion says was applied, per unit of inertia. It needs no handle."""
-        line, train = self.guided.route.line, self.guided.route.train
+        """Traction or braking per unit of inertia, worked out from the motion alone."""
+        line, train = self.planned.route.line, self.planned.route.train
         grade = np.mean(
             [line.grade.at(self.position - x * train.length) for x in (0.2, 0.5, 0.8)], 0
         )
@@ -102,7 +101,7 @@ class Driven:
 
     def handle_for(self, force: Floats) -> Floats:
         """The handle where it is known, and elsewhere this force as a share of the train's most."""
-        train, rail = self.guided.route.train, self.guided.route.rail
+        train, rail = self.planned.route.train, self.planned.route.rail
         if not np.isnan(self.handle).any():
             return self.handle
         power = np.maximum(train.traction(self.speed, rail) / train.inertia, 1e-3)
@@ -115,8 +114,8 @@ class Driven:
         return self.handle_for(self.force - uncertainty), self.handle_for(self.force + uncertainty)
 
     def advised_speed(self, positions: Floats) -> Floats:
-        speeds = self.log.plans[0].profile.speed_at(positions)
+        speeds = self.log.plans[0].speed_at(positions)
         for plan in self.log.plans[1:]:
-            is_later = positions >= plan.profile.position[0]
-            speeds = np.where(is_later, plan.profile.speed_at(positions), speeds)
+            is_later = positions >= plan.position[0]
+            speeds = np.where(is_later, plan.speed_at(positions), speeds)
         return speeds

@@ -21,11 +21,11 @@ from advisor.run.controls import Controls
 from advisor.run.session import Session
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief, debrief_of
+from advisor.training.header import Header
 from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
 from advisor.training.log import Log
 from advisor.training.mode import Mode
-from advisor.training.record import Header
 from advisor.words.language import _, later
 from advisor.words.measures import shown
 
@@ -65,7 +65,7 @@ class CabRun(Protocol):
 
 
 class Exercise:
-    """A `CabRun`. In a replay nothing can be changed, since the record says what happened."""
+    """A `CabRun`. A replay can change nothing, and ends with the `recorded` debrief, if given."""
 
     def __init__(
         self,
@@ -75,7 +75,9 @@ class Exercise:
         *,
         owns_time: bool = True,
         is_replay: bool = False,
+        recorded: Debrief | None = None,
     ) -> None:
+        self._recorded = recorded
         self.session, self.keeper, self.controls = session, keeper, session.controls
         self.mode, self.owns_time = header.mode, owns_time
         self._header, self._is_replay = header, is_replay
@@ -89,7 +91,7 @@ class Exercise:
         self._notice = _(lesson.goal) if lesson else ""
         self._notice_until, self._is_joined = 0.0, False
         self.warnings: list[str] = []
-        """What was said of the start and of the clock."""
+        """Remarks on where the train was joined, and on the clock."""
         session.on_moment += [self._log.add, self._observe]
         if keeper and keeper.recorder:
             session.tap = keeper.recorder.write
@@ -122,7 +124,9 @@ class Exercise:
     @cached_property
     def debrief(self) -> Debrief:
         """Ends the run, wherever the train is."""
-        debrief = debrief_of(self._header, self._log, self.session.outcome())
+        debrief = self._recorded or debrief_of(
+            self._header, self._log.so_far(), self.session.outcome()
+        )
         if self.keeper:
             self.keeper.close(debrief)
         return debrief

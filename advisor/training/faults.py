@@ -16,9 +16,9 @@ from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
 from advisor.training.driven import AT_THE_STOP, Driven
+from advisor.training.phrase import Phrase, Quantity, phrase, place
 from advisor.training.train_handling import Mishandling, handling_errors
-from advisor.words.language import _, later
-from advisor.words.measures import shown
+from advisor.words.language import later
 
 
 class Part(StrEnum):
@@ -43,19 +43,19 @@ class DrivingFault(NamedTuple):
     loss: float
     """The share of the part that it costs: of the whole run's for safety, else of the leg's."""
     position: float
-    text: str
+    phrase: Phrase
     remedy: str = ""
     """Untranslated, where the fault has one of its own."""
 
 
 def ramp(value: float, free: float, worst: float) -> float:
-    """Nothing up to `free`, and everything from `worst`."""
+    """The share of the points lost: 0 up to `free`, rising evenly to 1 at `worst`."""
     return min(max((value - free) / (worst - free), 0.0), 1.0)
 
 
 def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault]:
-    """None lies within the sensor's error. `overspeeds` are the whole run's."""
-    comfort = _handling if leg.guided.route.train.couplers else _comfort
+    """Leaves out whatever the sensor's error could explain. `overspeeds` are the whole run's."""
+    comfort = _handling if leg.planned.route.train.couplers else _comfort
     found = (
         *_speeding(leg, overspeeds),
         *_safety(leg),
@@ -69,11 +69,11 @@ def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault
 def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingFault]:
     for time, position, excess, limit in overspeeds:
         if leg.time[0] <= time <= leg.time[-1]:
-            words = _(
+            words = phrase(
                 "ran {speed} over the limit of {limit} at {place}",
-                speed=shown().speed.text(excess, 1),
-                limit=shown().speed.figure(limit),
-                place=leg.posts.label(position),
+                speed=Quantity("speed", excess, 1),
+                limit=Quantity("limit", limit),
+                place=place(leg.posts, position),
             )
             yield DrivingFault(
                 Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words
@@ -81,25 +81,25 @@ def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingF
 
 
 def _safety(leg: Driven) -> Iterator[DrivingFault]:
-    def fault(points: float, row: int, text: str, **fields: object) -> DrivingFault:
+    def fault(points: float, row: int, text: str, **fields: str | int | Quantity) -> DrivingFault:
         position = float(leg.position[row])
-        words = _(text, place=leg.posts.label(position), **fields)
+        words = phrase(text, place=place(leg.posts, position), **fields)
         return DrivingFault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
 
     for rows in stretches(leg.status >= Status.INTERVENTION):
         text = later("supervision had to brake the train at {place}, from {speed}")
-        yield fault(15, rows.start, text, speed=shown().speed.text(leg.speed[rows.start]))
+        yield fault(15, rows.start, text, speed=Quantity("speed", leg.speed[rows.start]))
     back = np.maximum.accumulate(leg.position) - leg.position
-    # From a sensor, the speed must bear the positions out.
+    # A sensor's position wanders, so it counts only if the speed also shows a roll back.
     is_back = back > 1 + np.minimum(leg.error, RECEIVER_ERROR)
     for rows in stretches(is_back & (leg.is_rolling_back | (not leg.log.is_estimated))):
         metres = float(back[rows].max())
         text = later("rolled back {far} at {place}")
-        yield fault(min(4 + metres / 2, 15), rows.start, text, far=shown().near.text(metres))
+        yield fault(min(4 + metres / 2, 15), rows.start, text, far=Quantity("distance", metres))
     early = leg.log.departure - float(leg.time[leg.left])
     if early > 2 and leg.speed[leg.left] == 0 and leg.speed[leg.left :].any():
         text = later("left {name} {seconds} s early")
-        name = leg.guided.booked.origin.name
+        name = leg.planned.booked.origin.name
         yield fault(min(4 + early / 2, 15), leg.left, text, name=name, seconds=round(early))
 
 
@@ -115,17 +115,17 @@ def _punctuality(leg: Driven) -> Iterator[DrivingFault]:
             Part.PUNCTUALITY,
             ramp(abs(own), 10, 60) / len(leg.log.visits),
             leg.posts.position(call.post),
-            _(text, name=call.name, seconds=round(abs(own))),
+            phrase(text, name=call.name, seconds=round(abs(own))),
         )
 
 
 def _stopping(leg: Driven) -> Iterator[DrivingFault]:
-    booked = leg.guided.booked
+    booked = leg.planned.booked
     if not (leg.log.is_complete and booked.destination.stops):
         return
     if leg.log.visits[-1].attendance is Attendance.UNSEEN:
         return
-    # The first stand at the platform counts: drawing up afterwards halves the loss, no more.
+    # The first and the last stand count equally, so drawing up wins back only half of the loss.
     (stands,) = np.nonzero(
         (leg.speed == 0) & (leg.position > max(booked.end - AT_THE_STOP, booked.start + 20))
     )
@@ -139,38 +139,39 @@ def _stopping(leg: Driven) -> Iterator[DrivingFault]:
         text = later("overran the mark at {name} by {far}")
     else:
         text = later("stopped {far} short of the mark at {name}")
-    train = leg.guided.route.train
+    train = leg.planned.route.train
     scale = 1 + train.length / KM if train.couplers else 1
     yield DrivingFault(
         Part.STOPPING,
         sum(ramp(each / scale, 2, 25) for each in sure_errors.tolist()) / 2,
         booked.end,
-        _(text, name=booked.destination.name, far=shown().near.text(abs(error))),
+        phrase(text, name=booked.destination.name, far=Quantity("distance", abs(error))),
     )
 
 
 def _comfort(leg: Driven) -> Iterator[DrivingFault]:
-    route = leg.guided.route
+    route = leg.planned.route
     harsh = 0.9 * route.train.brakes.service * route.rail.brake_factor
     for rows in stretches((leg.force < -harsh - leg.force_error) & (leg.speed > 0)):
         seconds = float(leg.time[rows.stop - 1] - leg.time[rows.start])
         position = float(leg.position[rows.start])
-        words = _(
+        words = phrase(
             "braked hard for {seconds} s at {place}",
             seconds=round(seconds),
-            place=leg.posts.label(position),
+            place=place(leg.posts, position),
         )
         yield DrivingFault(Part.COMFORT, ramp(seconds, 2, 15), position, words)
     change = np.interp(leg.time + 2, leg.time, leg.force) - leg.force
     is_rolling = (leg.speed > 1) & (np.interp(leg.time + 2, leg.time, leg.speed) > 1)
     for rows in stretches((np.abs(change) > 0.85 + 2 * leg.force_error) & is_rolling):
         position = float(leg.position[rows.start])
-        words = _("jolted the train at {place}", place=leg.posts.label(position))
+        words = phrase("jolted the train at {place}", place=place(leg.posts, position))
         yield DrivingFault(Part.COMFORT, 0.2, position, words)
 
 
 def _handling(leg: Driven) -> Iterator[DrivingFault]:
-    """A long train's comfort is its couplers'. Air that is wanting is a matter of safety."""
+    """A long train's comfort is judged by its coupler forces. An early release weakens the next
+    braking, so it counts against safety."""
     for kind, position, words, roughness in handling_errors(leg):
         if kind is Mishandling.EARLY_RELEASE:
             yield DrivingFault(Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value)

@@ -9,7 +9,7 @@ from advisor.base.units import KWH
 from advisor.storage.database import data_folder, transaction
 from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
-from advisor.training.record import Header
+from advisor.training.header import Header
 
 MIGRATIONS = (
     """CREATE TABLE runs (

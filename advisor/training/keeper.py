@@ -5,14 +5,15 @@ from pathlib import Path
 
 from advisor.base.errors import InputError
 from advisor.training.debrief import Debrief
+from advisor.training.header import Header
 from advisor.training.history import History
-from advisor.training.record import Header, Recorder
+from advisor.training.record import Recorder
 from advisor.words.language import _
 
 
 class Keeper:
-    """Only a `path` that the user gave is worth refusing the run for. Other trouble is reported,
-    and the run goes on."""
+    """The run is refused if the user gave a `path` that cannot be written. Any other trouble is
+    reported, and the run goes on."""
 
     def __init__(self, header: Header, path: Path | None, *, in_blocks: bool = False) -> None:
         self._history, self._trouble = History(), ""
@@ -40,7 +41,7 @@ class Keeper:
 
     def close(self, debrief: Debrief) -> None:
         if self.recorder:
-            self.recorder.close()
+            self.recorder.finish(debrief)
         try:
             if self.number is not None:
                 self._history.finish(self.number, debrief)

@@ -10,6 +10,7 @@ cdef class Log:
     cdef readonly list legs
     cdef readonly Py_ssize_t restarts
     cdef Journey _journey
+    cdef object _guided
     cdef Guidance _guidance
     cdef Py_ssize_t _visits_seen, _number
     cdef double _delay, _time

@@ -1,7 +1,9 @@
 """What was driven, leg by leg, kept for the score and the debrief."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from struct import Struct
 from typing import NamedTuple
 
@@ -10,15 +12,19 @@ from advisor.model.regime import Regime
 from advisor.onboard.guidance.guidance import Guidance
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.learning import Learned
-from advisor.onboard.journey.journey import Journey, Visit
+from advisor.onboard.journey.journey import Journey, Visit, stop_tolerance
 from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.margins import leg_with_margins
 from advisor.onboard.positioning.report import Estimate, Quality
-from advisor.predict.result import Plan
+from advisor.predict.leg import Leg
+from advisor.predict.result import Profile
+from advisor.predict.route import Route
+from advisor.predict.schedule import BookedLeg
 from advisor.run.state import Moment
 
 REGIMES = {regime: float(number) for number, regime in enumerate(Regime)}
 COLUMNS = 18
-_packed = Struct(f"{COLUMNS}d").pack
+pack_row = Struct(f"{COLUMNS}d").pack
 
 
 class Findings(NamedTuple):
@@ -31,22 +37,52 @@ class Findings(NamedTuple):
     stopping_loss: float | None = None
 
 
+class PlannedLeg(NamedTuple):
+    """A leg with the reserves that its advice kept, which the optimum must keep too."""
+
+    number: int
+    route: Route
+    booked: BookedLeg
+    planner: Leg
+    planner_for: Callable[[BookedLeg], Leg]
+    """For a part of the leg."""
+    drawing_up: float
+    """Metres that the train may move at its first stop without having left."""
+    at_the_mark: float
+    """A leg that starts within these metres past its mark gets the optimum from the mark."""
+
+    @classmethod
+    def of(cls, guided: GuidedLeg, position_error: float) -> "PlannedLeg":
+        route, share = guided.route, guided.leg.dynamics.share
+        planner_for = partial(
+            leg_with_margins, route, brake_share=share, allowance=guided.allowance
+        )
+        tolerances = (stop_tolerance(route.train, error) for error in (position_error, 0.0))
+        return cls(guided.number, route, guided.booked, guided.leg, planner_for, *tolerances)
+
+
 @dataclass
 class LegLog:
     """From the arrival before, or the start, to the leg's own arrival. States are true ones
     where a simulator gives them, and otherwise the filter's, with their errors."""
 
-    guided: GuidedLeg
+    planned: PlannedLeg
     departure: float
     """When the train was allowed to leave."""
-    plans: list[Plan]
+    plans: list[Profile]
     """The advice as planned at the departure, and again after each change."""
     excused: float
-    """Seconds late that those plans already were."""
+    """Seconds of lateness that those plans already had, which are not the driver's doing."""
     is_estimated: bool
     visits: list[Visit] = field(default_factory=list)
     is_complete: bool = False
     rows: bytearray = field(default_factory=bytearray)
+
+
+class RunLog(NamedTuple):
+    legs: list[LegLog]
+    restarts: int = 0
+    findings: Findings = Findings()
 
 
 class Log:
@@ -59,18 +95,19 @@ class Log:
         """Of the last leg, and of its last row."""
         self.legs: list[LegLog] = []
         self.restarts = 0
+        self._guided: GuidedLeg | None = None
 
-    def findings(self) -> Findings:
+    def so_far(self) -> RunLog:
         if not self.legs:
-            return Findings()
+            return RunLog([])
         learning, habits = self._guidance.learning, self._guidance.habits
         seen = (
             habit or None for habit in (habits.hold_error, habits.reaction, habits.stopping_loss)
         )
-        return Findings(learning.learned, learning.in_use, *seen)
+        return RunLog(self.legs, self.restarts, Findings(learning.learned, learning.in_use, *seen))
 
     def add(self, moment: Moment) -> None:
-        """A leg holds only what was measured, from when the train was found on its run."""
+        """Leaves out reckoned states, and those from before the train was found on its run."""
         journey, known = self._journey, moment.truth
         has_visited = len(journey.visits) > self._visits_seen
         if journey.state is JourneyState.JOINING or not (
@@ -87,9 +124,11 @@ class Log:
             self._visits_seen = len(journey.visits)
         if journey.state is JourneyState.FINISHED or journey.number != self._number:
             leg.is_complete, self._is_open = True, False
-        elif guided is not leg.guided:
-            leg.guided, leg.departure = guided, self._departure(moment)
-            leg.plans.append(moment.plan)
+        elif guided is not self._guided:
+            self._guided = guided
+            leg.planned = PlannedLeg.of(guided, 0.0)._replace(drawing_up=leg.planned.drawing_up)
+            leg.departure = self._departure(moment)
+            leg.plans.append(moment.plan.profile)
             leg.excused += max(max(delay, 0.0) - max(self._delay, 0.0), 0.0)
         self._delay = delay
 
@@ -99,16 +138,16 @@ class Log:
             self._visits_seen -= len(self.legs.pop().visits)
             self.restarts += 1
         elif self.legs and number < self._number:
-            # The train was taken to be further on than it was.
-            self.legs = [leg for leg in self.legs if leg.guided.number < number]
+            # The train was found on an earlier leg, so the later ones were never driven.
+            self.legs = [leg for leg in self.legs if leg.planned.number < number]
         if not self.legs or self.legs[-1].is_complete:
             self._open_leg(moment)
-        self._is_open, self._number = True, self.legs[-1].guided.number
+        self._is_open, self._number = True, self.legs[-1].planned.number
 
     def _add_row(self, rows: bytearray, moment: Moment, known: Estimate) -> None:
         advice, long = moment.advice, moment.long_train
         now = advice.now
-        rows += _packed(
+        rows += pack_row(
             known.time,
             known.position,
             known.speed,
@@ -130,7 +169,7 @@ class Log:
         )
 
     def _departure(self, moment: Moment) -> float:
-        """The dwell that we assume does not bind a real train."""
+        """A real train cannot leave early unless its timetable or a hold sets a time."""
         journey = self._journey
         return (
             journey.departure if journey.is_departure_set or not moment.is_estimated else -math.inf
@@ -139,5 +178,6 @@ class Log:
     def _open_leg(self, moment: Moment) -> None:
         guided, departure = self._guidance.guided, self._departure(moment)
         late = max(guided.window.miss(float(moment.plan.profile.time[-1])), 0.0)
-        self.legs.append(LegLog(guided, departure, [moment.plan], late, moment.is_estimated))
-        self._delay = late
+        planned, plans = PlannedLeg.of(guided, moment.truth.error), [moment.plan.profile]
+        self.legs.append(LegLog(planned, departure, plans, late, moment.is_estimated))
+        self._guided, self._delay = guided, late

@@ -7,9 +7,10 @@ from advisor.link.messages import AdviceFrame, Command, DeskHandle
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session
-from advisor.training.record import Header
+from advisor.training.header import Edition, Header
 
-_FIRST_FIELDS = 8
+_FIELDS: dict[int, int] = {Edition.FIRST_RELEASE: 8, Edition.SECOND_RELEASE: 11}
+"""How many fields of the advice each release recorded."""
 _OUR_OWN = (b"@ADV", b"@CMD", b"@EMG")
 
 
@@ -20,7 +21,7 @@ class Playback:
         self.answers = self.differences = 0
         self._lines, self._framer = io.BytesIO(frames), Framer()
         self._expected: AdviceFrame | None = None
-        self._handle = 0.0
+        self._handle, self._known = 0.0, slice(_FIELDS.get(header.edition))
         advisor = Advisor(header.scenario, brake_share=header.brake_share)
         controls = Controls(Driver(lambda *_: self._handle))
         self.session = Session(advisor, self, controls, header.start_time, header.installation)
@@ -45,10 +46,8 @@ class Playback:
     def write(self, data: bytes) -> None:
         if self._expected:
             self.answers += 1
-            # An older record has fewer fields.
-            known = len(self._expected) if self._expected.error is not None else _FIRST_FIELDS
-            given = (frame[:known] for frame in self._framer.feed(data))
-            self.differences += self._expected[:known] not in given
+            given = (frame[self._known] for frame in self._framer.feed(data))
+            self.differences += self._expected[self._known] not in given
             self._expected = None
 
     def close(self) -> None:

@@ -1,41 +1,32 @@
-"""The run record: a line of JSON that holds the scenario, then every frame as it passed.
+"""The run record: a header, then every frame as it passed, then the debrief.
 
 Frames are written as they come, and each has its own checksum, so a record that was cut short, by
 a kill or a full disk, is whole up to its last complete frame.
 """
 
-import json
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from advisor.base.errors import InputError
-from advisor.model.scenario import Scenario
-from advisor.run.session import UNSTATED, Installation
+from advisor.link.framer import Framer
+from advisor.link.frames import sealed
+from advisor.run.session import Installation
 from advisor.storage.inputs import note_input
-from advisor.training.mode import Mode
-from advisor.training.scenario_json import from_json, to_json
+from advisor.training.debrief import Debrief
+from advisor.training.header import Edition, Header, header_line, read_header
 
-KIND = "rail-advisor run"
-FORMAT = 1
 LARGEST = 1_000_000_000
 """Bytes: over a week at 10 frames a second."""
 BLOCK = 16_384
 """Bytes: about ten seconds of a run."""
 
 
-@dataclass(frozen=True)
-class Header:
-    """What a run was, and all that is needed to advise it again."""
-
-    scenario: Scenario
-    trainee: str
-    mode: Mode
-    started: datetime
-    start_time: float
-    """Of the first sample, in seconds since the start of the timetable."""
-    brake_share: float | None = None
-    installation: Installation = UNSTATED
+class Record(NamedTuple):
+    header: Header
+    frames: bytes
+    debrief: Debrief | None
+    """None in format 1, and for a run that was cut short."""
 
 
 class Recorder:
@@ -46,70 +37,75 @@ class Recorder:
 
     def __init__(self, path: Path, header: Header, *, in_blocks: bool = False) -> None:
         self.path, self.trouble = path, ""
-        self._gathered, self._block = bytearray(), 0
-        self._file = path.open("xb", buffering=0)
-        head = {
-            "kind": KIND,
-            "format": FORMAT,
-            "trainee": header.trainee,
-            "mode": header.mode,
-            "started": header.started.isoformat(timespec="seconds"),
-            "start_time": header.start_time,
-            "brake_share": header.brake_share,
-            "drift": header.installation.drift,
-            "utc_offset": header.installation.utc_offset,
-            "scenario": to_json(header.scenario),
-        }
-        self.write(json.dumps(head, allow_nan=False).encode() + b"\n")
+        self._gathered, self._lines = bytearray(header_line(header)), 0
         self._block = BLOCK if in_blocks else 0
+        self._file = path.open("xb", buffering=0)
+        self._flush()
 
     def write(self, data: bytes) -> None:
         self._gathered += data
         if len(self._gathered) >= self._block:
             self._flush()
 
+    def finish(self, debrief: Debrief) -> None:
+        # Imported late, so that a run with no record does not wait for msgspec.
+        from advisor.training.debrief_json import closing_line
+
+        self._flush()
+        self._gathered += closing_line(debrief, self._lines - 1)
+        self.close()
+
+    def close(self) -> None:
+        self._flush()
+        self._file.close()
+
     def _flush(self) -> None:
         data, self._gathered = self._gathered, bytearray()
+        self._lines += data.count(b"\n")
         try:
             while data and not self.trouble:
                 data = data[self._file.write(data) :]
         except OSError as error:
             self.trouble = error.strerror or str(error)
 
-    def close(self) -> None:
-        self._flush()
-        self._file.close()
 
-
-def read_record(path: Path) -> tuple[Header, bytes]:
-    """The header, and the frames."""
+def read_record(path: Path) -> Record:
     try:
         if path.stat().st_size > LARGEST:
-            raise InputError(f"{path}: the file is over {LARGEST // 10**6} MB, so it is no record.")
-        first, _, frames = path.read_bytes().partition(b"\n")
+            raise InputError(f"the file is over {LARGEST // 10**6} MB, so it is no record.")
+        record = _parsed(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a run record.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     note_input(path)
-    if KIND.encode() not in first[:100]:
-        raise InputError(f"{path}: this is not a run record. `advisor history` lists them.")
-    try:
-        head = json.loads(first, parse_constant=_refuse)
-        if (version := head["format"]) <= FORMAT:
-            started, mode = datetime.fromisoformat(head["started"]), Mode(head["mode"])
-            scenario, share = from_json(head["scenario"]), head["brake_share"]
-            # A record with no word of drift was advised as if an odometer with no beacons had none.
-            drift = head.get("drift", None if b"@BCN" in frames else 0.0)
-            installation = Installation(drift, head.get("utc_offset"))
-            return Header(
-                scenario, head["trainee"], mode, started, head["start_time"], share, installation
-            ), frames
-    except (ValueError, LookupError, TypeError) as error:
-        raise InputError(f"{path}: the record's first line is damaged ({error}).") from None
-    raise InputError(
-        f"{path}: the record is in format {version}, and this version reads up to {FORMAT}. "
-        "Upgrade rail-advisor."
-    )
+    return record
 
 
-def _refuse(constant: str) -> float:
-    raise ValueError(f"{constant} is no number")
+def _parsed(content: bytes) -> Record:
+    from advisor.training.debrief_json import START, read_closing
+
+    first, _, rest = content.partition(b"\n")
+    header = read_header(first)
+    *lines, last = rest.split(b"\n")
+    # Whatever follows the last line feed was cut short, unless it is a whole debrief.
+    if last.startswith(START) and last.endswith(b"}") and b'"crc32"' in last:
+        lines.append(last)
+    closing = lines.pop() if lines and lines[-1].startswith(START) else None
+    _check_frames(lines)
+    frames = b"\n".join([*lines, b""])
+    if header.edition == Edition.FIRST_RELEASE and b"@BCN" not in frames:
+        # That release took an odometer with no beacons to be exact.
+        header = replace(header, installation=Installation(drift=0.0))
+    return Record(header, frames, read_closing(closing, header, len(lines)) if closing else None)
+
+
+def _check_frames(lines: list[bytes]) -> None:
+    """Only intact lines are recorded, so any other was damaged afterwards."""
+    framer = Framer()
+    for number, line in enumerate(lines, 2):
+        text = line.rstrip(b"\r")
+        if sealed(text[1:].rpartition(b"*")[0]).rstrip() == text:
+            continue
+        if [read.rstrip(b"\r\n") for _message, read in framer.feed_lines(line + b"\n")] != [text]:
+            raise InputError(f"line {number} of the record is damaged: it is no intact frame.")

@@ -1,15 +1,18 @@
-"""A whole scenario as JSON, in SI units and to the last bit, for the head of a run record.
+"""A whole scenario as JSON, in SI units and to the last bit, for the header of a run record.
 
-The keys are written out here, not taken from the model's fields, so that the model can change
-while old records still open.
+It leaves out the scripted events, because the record's frames hold those that happened.
 """
 
-import math
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from advisor.base.steps import Steps
+from advisor.files.core import limits
 from advisor.model.air_brake import Shoes
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.events import Lesson
@@ -22,315 +25,213 @@ from advisor.model.signalling import Loop, Signal, Signalling
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Brakes, Couplers, Effort, Energy, Resistance, Train, Vehicle
+from advisor.training.shapes import (
+    FLAG,
+    TEXT,
+    MisfitError,
+    Shape,
+    either,
+    keyed,
+    made,
+    many,
+    nullable,
+    number,
+    one_of,
+    require,
+    row,
+    since,
+)
 from advisor.words.measures import Units
-from advisor.words.posts import numbered, which_of
-
-Json = dict[str, Any]
+from advisor.words.posts import Repeated
 
 
-def to_json(scenario: Scenario) -> Json:
-    """Without its scripted events: the record holds those that happened."""
-    line, lesson, rail = scenario.line, scenario.lesson, scenario.rail
-    return {
-        "name": scenario.name,
-        "line": {
-            "name": line.name,
-            "length": line.length,
-            "gradient": line.gradient.rows,
-            "curvature": line.curvature.rows,
-            "limit": line.limit.rows,
-            "stops": [(stop.name, stop.position) for stop in line.stops],
-            "posts": (line.posts.origin, line.posts.direction),
-            "jumps": _jumps_json(line.posts),
-            "special_limits": line.special_limits and _special_json(line.special_limits),
-            "curve_constant": line.curve_constant,
-            "geography": (g := line.geography)
-            and [a.tolist() for a in (g.positions, g.latitudes, g.longitudes)],
-            "signals": [(signal.name, signal.position, signal.distant) for signal in line.signals],
-            "loops": [(x.name, x.start, x.end, x.turnout_speed) for x in line.loops],
-            "neutral": line.neutral.rows,
-            "tunnel_factor": line.tunnel_factor.rows,
-            "tunnel_area": line.tunnel_area.rows,
-        },
-        "train": _train_json(scenario.train),
-        "service": scenario.timetable.service,
-        "calls": _calls_json(scenario.timetable),
-        "restrictions": [
-            (_post_json(r.from_post), _post_json(r.to_post), r.limit, r.direction)
-            for r in scenario.restrictions
-        ],
-        "rail": (rail.name, rail.adhesion, rail.brake_factor),
-        "margin": scenario.margin,
-        "running_time": scenario.running_time,
-        "lesson": lesson and (lesson.goal, lesson.pass_mark),
-        "traffic": [
-            (name, _train_json(train), _calls_json(timetable), priority)
-            for name, train, timetable, priority in scenario.traffic
-        ],
-        "priority": scenario.priority,
-        "signalling": scenario.signalling,
-        "national_values": _national_json(scenario.national_values),
-        "units": scenario.units,
-    }
+def _within(values: limits.Range) -> Shape:
+    return number(values.low * values.scale, values.high * values.scale)
 
 
-def from_json(data: Json) -> Scenario:
-    line = data["line"]
-    return Scenario(
-        data["name"],
-        Line(
-            line["name"],
-            line["length"],
-            Steps.of(*line["gradient"]),
-            Steps.of(*line["curvature"]),
-            Steps.of(*line["limit"]),
-            tuple(Stop(*stop) for stop in line["stops"]),
-            _posts(line["posts"], line.get("jumps")),
-            line["curve_constant"],
-            Geography(*np.array(line["geography"])) if line.get("geography") else None,
-            tuple(Signal(*signal) for signal in line.get("signals", ())),
-            tuple(Loop(*loop) for loop in line.get("loops", ())),
-            neutral=Steps.of(*line.get("neutral", Line.neutral.rows)),
-            tunnel_factor=Steps.of(*line.get("tunnel_factor", Line.tunnel_factor.rows)),
-            tunnel_area=Steps.of(*line.get("tunnel_area", Line.tunnel_area.rows)),
-            special_limits=_special(line.get("special_limits")),
-            category=data["train"].get("category", ""),
-        ),
-        _train(data["train"]),
-        _timetable(data["calls"], data["service"]),
-        tuple(
-            Restriction(_post(a), _post(b), v, way and Direction(way))
-            for a, b, v, way in data["restrictions"]
-        ),
-        Rail(*data["rail"]),
-        data["margin"],
-        data["running_time"],
-        lesson=data["lesson"] and Lesson(*data["lesson"]),
-        traffic=tuple(
-            OtherTrain(name, _train(train), _timetable(calls), priority)
-            for name, train, calls, priority in data.get("traffic", ())
-        ),
-        priority=data.get("priority", 0.0),
-        signalling=Signalling(*data.get("signalling", ())),
-        national_values=_national_values(data.get("national_values")),
-        units=Units(data.get("units", "metric")),
-    )
+def _table(make: Callable[..., Any], least: int = 1, **columns: Shape) -> Shape:
+    """Columns of one length, in the order of the first. A third field may be a single value."""
+
+    def checked(**values: Any) -> Any:
+        lengths = {len(each) for each in values.values() if isinstance(each, tuple)}
+        require(len(lengths) == 1, "should have lists of one length")
+        return make(**values)
+
+    (first, shape), *others = columns.items()
+    return row(checked, {first: many(shape, least, float), **dict(others)})
 
 
-def _post_json(post: float) -> object:
-    return post if (which := which_of(post)) is None else (float(post), which)
+def _steps(value: Shape) -> Shape:
+    return _table(Steps.of, starts=_PLACE, values=many(value))
 
 
-def _post(data: Any) -> float:
-    return numbered(*data) if isinstance(data, list | tuple) else float(data)
+def _bands(value: Shape) -> Shape:
+    return _table(Bands, starts=number(0, 1e5), values=many(value))
 
 
-def _jumps_json(posts: Posts) -> object:
-    return (posts.jumps, posts.length, posts.is_reversed) if posts.jumps else None
+def _geography(**columns: tuple[float, ...]) -> Geography:
+    return Geography(**{name: np.array(values) for name, values in columns.items()})
 
 
-def _posts(start: Any, data: Any) -> Posts:
-    origin, direction = start
-    rows, length, is_reversed = data or ((), math.inf, False)
-    jumps = tuple(Jump(position, post, Direction(way)) for position, post, way in rows)
-    return Posts(origin, Direction(direction), jumps, length, is_reversed)
+def _check_calls(scenario: Scenario, path: str) -> None:
+    posts = scenario.line.posts
+    places = [posts.readings(call.post) for call in scenario.timetable.calls]
+    order = [each[0] for each in places]
+    is_on_line = -1 <= order[0] < order[-1] <= scenario.line.length + 1
+    if not is_on_line or order != sorted(order) or any(len(each) > 1 for each in places):
+        raise MisfitError("should lie in order along line.length, by line.posts and jumps", path)
 
 
-def _special_json(limits: SpecialLimits) -> object:
-    return limits.general.rows, [
-        ((steps.rows.starts, list(map(_finite, steps.rows.values))), category, way)
-        for steps, category, way in limits.specials
-    ]
+def _scenario(*, line: Line, train: Train, **rest: Any) -> Scenario:
+    # The stored limits are already those of the train's category.
+    scenario = Scenario(line=replace(line, category=train.category), train=train, **rest)
+    _check_calls(scenario, ".calls")
+    for n, other in enumerate(scenario.traffic):
+        if any(len(line.posts.readings(call.post)) > 1 for call in other.timetable.calls):
+            raise MisfitError("should say which of a repeated post is meant", f".traffic[{n}]")
+        _check_calls(scenario.run_of(other), f".traffic[{n}].calls")
+    return scenario
 
 
-def _special(data: Any) -> SpecialLimits | None:
-    if data is None:
-        return None
-    general, rows = data
-    specials = (
-        SpecialLimit(Steps.of(starts, [_or(v, math.inf) for v in values]), category, way)
-        for (starts, values), category, way in rows
-    )
-    return SpecialLimits(Steps.of(*general), tuple(specials))
+_METRES, _SHARE, _FORCE = _within(limits.POST), _within(limits.SHARE), _within(limits.FORCE)
+_LIMIT, _SPEED, _RATE = map(_within, (limits.SPEED_LIMIT, limits.SPEED, limits.ACCELERATION))
+_PLACE, _LENGTH = number(-1e4, 2e7), _within(limits.LINE_LENGTH)
+_BUILD_UP, _CORRECTION = _within(limits.BUILD_UP), _within(limits.CORRECTION)
+_DIRECTION, _PRIORITY, _TIME = one_of(Direction), number(-100, 100), number(-1e7, 1e7)
+_POSITION = attrgetter("position")
+_WHICH = {"real": _METRES, "which": made(int, number(0, 9999))}
+_POST = either(list, row(lambda real, which: Repeated(real, which), _WHICH), _METRES, Repeated)
 
+_JUMP = row(Jump, {"position": _PLACE, "post": _METRES, "direction": _DIRECTION})
+_JUMPS = {
+    "posts.jumps": many(_JUMP, rising=_POSITION),
+    "posts.length": nullable(_LENGTH, inf),
+    "posts.is_reversed": FLAG,
+}
+_SPECIAL = {"steps": _steps(nullable(_LIMIT, inf)), "category": TEXT, "is_forwards": nullable(FLAG)}
+_SPECIALS = {"general": _steps(_LIMIT), "specials": many(row(SpecialLimit, _SPECIAL))}
+_DEGREES = {"latitudes": many(number(-90, 90)), "longitudes": many(number(-360, 360))}
+_SIGNAL = row(Signal, {"name": TEXT, "position": _PLACE, "distant": number(0, 1e5)})
+_LOOP = row(Loop, {"name": TEXT, "start": _PLACE, "end": _PLACE, "turnout_speed": _LIMIT})
+_LINE = {
+    "name": TEXT,
+    "length": _LENGTH,
+    "gradient": _steps(_within(limits.GRADIENT)),
+    "curvature": _steps(number(0, 1 / limits.RADIUS.low)),
+    "limit": _steps(_LIMIT),
+    "stops": many(row(Stop, {"name": TEXT, "position": _PLACE}), 2, _POSITION),
+    "posts": row(None, {"posts.origin": _METRES, "posts.direction": _DIRECTION}),
+    "jumps": since(1, nullable(row(None, _JUMPS))),
+    "special_limits": since(1, nullable(row(SpecialLimits, _SPECIALS))),
+    "curve_constant": number(0, 10),
+    "geography": since(1, nullable(_table(_geography, 2, positions=_PLACE, **_DEGREES))),
+    "signals": since(1, many(_SIGNAL, rising=_POSITION)),
+    "loops": since(1, many(_LOOP)),
+    "neutral": since(1, _steps(_SHARE)),
+    "tunnel_factor": since(1, _steps(_within(limits.TUNNEL_FACTOR))),
+    "tunnel_area": since(1, _steps(number(0, limits.TUNNEL_AREA.high))),
+}
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+_EFFORT = nullable(
+    _table(Effort, speeds=_SPEED, forces=many(_FORCE), power=nullable(number(1, 1e9), inf))
+)
+_VEHICLE = {
+    "name": TEXT,
+    "mass": _within(limits.MASS),
+    "length": _within(limits.VEHICLE_LENGTH),
+    "resistance": row(Resistance, {"a": _FORCE, "b": number(0, 2e6), "c": number(0, 4e5)}),
+    "rotating_factor": _within(limits.ROTATING_FACTOR),
+    "driven_mass": _within(limits.MASS._replace(low=0)),
+    "starting_resistance": since(1, _FORCE),
+    "shoes": since(1, row(Shoes, {"force_per_psi": _FORCE, "spring_psi": number(0, 12)})),
+    "independent_brake": since(1, _FORCE),
+    "continuous_force": since(1, nullable(_FORCE, inf)),
+    "fuel_rates": since(1, many(number(0, 3))),
+    "traction": _EFFORT,
+    "electric_brake": _EFFORT,
+}
+_COUPLERS = {"slack": number(0, 0.5), "stiffness": number(0, 5e8), "strength": number(1e4, 5e7)}
+_BRAKE_MODEL = {
+    "rates": row(None, dict.fromkeys(("emergency", "service"), _bands(_RATE))),
+    "build_up": row(None, dict.fromkeys(("emergency_build_up", "service_build_up"), _BUILD_UP)),
+    "factors": row(None, dict.fromkeys(("kdry", "kwet"), _bands(_within(limits.GUARANTEE)))),
+}
+_ETCS = {
+    "position": one_of(BrakePosition),
+    "brake": either(dict, keyed(BrakeModel, _BRAKE_MODEL), number(30, 250), BrakeModel),
+    "traction_cut_off": _BUILD_UP,
+    "service_brake_command": FLAG,
+    "traction_cut_off_command": FLAG,
+    "adhesion_free_brake": FLAG,
+    "rotating_mass": nullable(_within(limits.ROTATING_MASS)),
+    "under_reading": _within(limits.SPEED_ERROR),
+}
+_TRAIN = {
+    "name": TEXT,
+    "category": since(1, TEXT),
+    "vehicles": many(keyed(Vehicle, _VEHICLE), 1, most=limits.MAX_VEHICLES),
+    "top_speed": _within(limits.TOP_SPEED),
+    "brake_rates": row(
+        None, dict.fromkeys(("brakes.service", "brakes.emergency"), number(0.01, 10))
+    ),
+    "brakes.build_up": number(0, 600),
+    "brakes.regulated": FLAG,
+    "brakes.friction_force": nullable(number(1, 1e9), inf),
+    "efficiency": row(None, {"efficiency": _within(limits.EFFICIENCY), "regeneration": _SHARE}),
+    "couplers": since(1, nullable(row(Couplers, _COUPLERS))),
+    "etcs": since(1, nullable(keyed(EtcsData, _ETCS))),
+    "energy": since(1, nullable(one_of(Energy))),
+    "auxiliary_power": since(1, _within(limits.AUXILIARY_POWER)),
+    "tunnel_factors": since(1, many(many(number(0, 1000), 2, most=2))),
+}
+_ROLLING_STOCK = keyed(Train, _TRAIN, brakes=Brakes)
 
-
-def _or(value: float | None, default: float) -> float:
-    return default if value is None else value
-
-
-def _call(
-    name: str, post: Any, stops: bool, times: list[float | None], dwell: float | None
-) -> Call:
-    arrival, departure = (
-        Window(_or(times[i], -math.inf), _or(times[i + 1], math.inf)) for i in (0, 2)
-    )
-    return Call(name, _post(post), stops, arrival, departure, dwell)
-
-
-def _calls_json(timetable: Timetable) -> list[object]:
-    return [
-        (
-            c.name,
-            _post_json(c.post),
-            c.stops,
-            [_finite(t) for t in (*c.arrival, *c.departure)],
-            c.dwell,
-        )
-        for c in timetable.calls
-    ]
-
-
-def _timetable(calls: list[Any], service: str = "") -> Timetable:
-    return Timetable(tuple(_call(*call) for call in calls), service)
-
-
-def _train_json(train: Train) -> Json:
-    brakes = train.brakes
-    return {
-        "name": train.name,
-        "category": train.category,
-        "vehicles": [_vehicle_json(vehicle) for vehicle in train.vehicles],
-        "top_speed": train.top_speed,
-        "brake_rates": (brakes.service, brakes.emergency),
-        "build_up": brakes.build_up,
-        "regulated": brakes.regulated,
-        "friction_force": _finite(brakes.friction_force),
-        "efficiency": (train.efficiency, train.regeneration),
-        "couplers": train.couplers,
-        "etcs": train.etcs and _etcs_json(train.etcs),
-        "energy": train.energy,
-        "auxiliary_power": train.auxiliary_power,
-        "tunnel_factors": train.tunnel_factors,
-    }
-
-
-def _train(train: Json) -> Train:
-    service, emergency = train["brake_rates"]
-    friction_force = _or(train["friction_force"], math.inf)
-    return Train(
-        train["name"],
-        tuple(map(_vehicle, train["vehicles"])),
-        train["top_speed"],
-        Brakes(service, emergency, train["build_up"], train["regulated"], friction_force),
-        train["efficiency"][0],
-        train["efficiency"][1],
-        Couplers(*train["couplers"]) if train.get("couplers") else None,
-        _etcs(train["etcs"]) if train.get("etcs") else None,
-        energy=Energy(train["energy"]) if train.get("energy") else None,
-        auxiliary_power=train.get("auxiliary_power", 0.0),
-        tunnel_factors=tuple((area, factor) for area, factor in train.get("tunnel_factors", ())),
-        category=train.get("category", ""),
-    )
-
-
-def _bands(rows: list[list[float]]) -> Bands:
-    starts, values = rows
-    return Bands(tuple(starts), tuple(values))
-
-
-def _etcs_json(etcs: EtcsData) -> Json:
-    brake = etcs.brake
-    return {
-        "position": etcs.position.value,
-        "brake": {
-            "rates": (brake.emergency, brake.service),
-            "build_up": (brake.emergency_build_up, brake.service_build_up),
-            "factors": (brake.kdry, brake.kwet),
-        }
-        if isinstance(brake, BrakeModel)
-        else brake,
-        "traction_cut_off": etcs.traction_cut_off,
-        "service_brake_command": etcs.service_brake_command,
-        "traction_cut_off_command": etcs.traction_cut_off_command,
-        "adhesion_free_brake": etcs.adhesion_free_brake,
-        "rotating_mass": etcs.rotating_mass,
-        "under_reading": etcs.under_reading,
-    }
-
-
-def _etcs(data: Json) -> EtcsData:
-    if isinstance(brake := data["brake"], dict):
-        emergency, service, kdry, kwet = map(_bands, (*brake["rates"], *brake["factors"]))
-        emergency_build_up, service_build_up = brake["build_up"]
-        brake = BrakeModel(emergency, service, emergency_build_up, service_build_up, kdry, kwet)
-    return EtcsData(
-        BrakePosition(data["position"]),
-        brake,
-        data["traction_cut_off"],
-        data["service_brake_command"],
-        data["traction_cut_off_command"],
-        data["adhesion_free_brake"],
-        data["rotating_mass"],
-        data["under_reading"],
-    )
-
-
-def _national_json(values: NationalValues) -> Json:
-    return {
-        "kv": values.kv,
-        "kr": values.kr,
-        "kt": values.kt,
-        "available_adhesion": values.available_adhesion,
-        "reduced_adhesion": values.reduced_adhesion,
-        "release_speed": values.release_speed,
-        "service_brake": values.service_brake,
-        "speed_error_compensated": values.speed_error_compensated,
-    }
-
-
-def _national_values(data: Json | None) -> NationalValues:
-    if data is None:
-        return NationalValues()
-    return NationalValues(
-        _bands(data["kv"]),
-        _bands(data["kr"]),
-        data["kt"],
-        data["available_adhesion"],
-        tuple(data["reduced_adhesion"]),
-        data["release_speed"],
-        data["service_brake"],
-        data["speed_error_compensated"],
-    )
-
-
-def _vehicle_json(vehicle: Vehicle) -> Json:
-    efforts = {"traction": vehicle.traction, "electric_brake": vehicle.electric_brake}
-    return {
-        "name": vehicle.name,
-        "mass": vehicle.mass,
-        "length": vehicle.length,
-        "resistance": vehicle.resistance,
-        "rotating_factor": vehicle.rotating_factor,
-        "driven_mass": vehicle.driven_mass,
-        "starting_resistance": vehicle.starting_resistance,
-        "shoes": vehicle.shoes,
-        "independent_brake": vehicle.independent_brake,
-        "continuous_force": _finite(vehicle.continuous_force),
-        "fuel_rates": vehicle.fuel_rates,
-    } | {key: e and (e.speeds, e.forces, _finite(e.power)) for key, e in efforts.items()}
-
-
-def _vehicle(data: Json) -> Vehicle:
-    traction, electric_brake = (
-        rows and Effort(tuple(rows[0]), tuple(rows[1]), _or(rows[2], math.inf))
-        for rows in (data["traction"], data["electric_brake"])
-    )
-    return Vehicle(
-        data["name"],
-        data["mass"],
-        data["length"],
-        Resistance(*data["resistance"]),
-        data["rotating_factor"],
-        data["driven_mass"],
-        traction,
-        electric_brake,
-        starting_resistance=data.get("starting_resistance", 0.0),
-        shoes=Shoes(*data.get("shoes", (0.0, 0.0))),
-        independent_brake=data.get("independent_brake", 0.0),
-        continuous_force=_or(data.get("continuous_force"), math.inf),
-        fuel_rates=tuple(data.get("fuel_rates", ())),
-    )
+_TIMES = {
+    f"{window}.{end}": nullable(_TIME, null)
+    for window in ("arrival", "departure")
+    for end, null in (("earliest", -inf), ("latest", inf))
+}
+_CALL = {
+    "name": TEXT,
+    "post": _POST,
+    "stops": FLAG,
+    "times": row(None, _TIMES),
+    "dwell": nullable(_within(limits.DWELL)),
+}
+_CALLS = many(row(Call, _CALL, arrival=Window, departure=Window), 2)
+_OTHER = {"name": TEXT, "train": _ROLLING_STOCK, "timetable.calls": _CALLS, "priority": _PRIORITY}
+_RESTRICTION = {
+    "from_post": _POST,
+    "to_post": _POST,
+    "limit": _LIMIT,
+    "direction": nullable(_DIRECTION),
+}
+_SIGNALLING = {"setting": number(0, 600), "sighting": number(0, 600), "overlap": number(0, 2000)}
+_NATIONAL_VALUES = {
+    "kv": _bands(_CORRECTION),
+    "kr": _bands(_CORRECTION),
+    "kt": _CORRECTION,
+    "available_adhesion": _SHARE,
+    "reduced_adhesion": many(_RATE, 3, most=3),
+    "release_speed": _SPEED,
+    "service_brake": FLAG,
+    "speed_error_compensated": FLAG,
+}
+_SCENARIO = {
+    "name": TEXT,
+    "line": keyed(Line, _LINE, posts=Posts),
+    "train": _ROLLING_STOCK,
+    "timetable.service": TEXT,
+    "timetable.calls": _CALLS,
+    "restrictions": many(row(Restriction, _RESTRICTION)),
+    "rail": row(Rail, {"name": TEXT, "adhesion": number(0.01, 1), "brake_factor": number(0.1, 1)}),
+    "margin": _within(limits.MARGIN),
+    "running_time": nullable(number(1e-3, 1e7)),
+    "lesson": nullable(row(Lesson, {"goal": TEXT, "pass_mark": _within(limits.MARK)})),
+    "traffic": since(1, many(row(OtherTrain, _OTHER, timetable=Timetable))),
+    "priority": since(1, _PRIORITY),
+    "signalling": since(1, row(Signalling, _SIGNALLING)),
+    "national_values": since(1, keyed(NationalValues, _NATIONAL_VALUES)),
+    "units": since(1, one_of(Units)),
+}
+SCENARIO = keyed(_scenario, _SCENARIO, timetable=Timetable)

@@ -14,6 +14,7 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "overspeed_kmh": figure(outcome.overspeed / KMH, 2),
         "stop_error_m": figure(outcome.stop_error, 2),
         "lateness_s": figure(outcome.lateness, 1),
+        "stops_reached": debrief.stops_reached,
         "energy_kwh": figure(outcome.energy / KWH),
         "energy_estimated": outcome.is_estimated,
         "fuel_l": outcome.fuel_l and figure(outcome.fuel_l, 1),
@@ -22,16 +23,16 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "interventions": outcome.interventions,
         "signal_stops": outcome.signal_stops,
         "position_error_m": figure(outcome.position_error, 1),
-        "failure": debrief.failure or None,
+        "failure": debrief.failure and str(debrief.failure),
         "score": debrief.score,
         "score_parts": {part: figure(points, 1) for part, points in debrief.parts.items()},
         "passed": debrief.passed,
         "moments": [
-            {**posts_json(km=post(position)), "points": figure(points, 1), "text": text}
-            for points, position, text in debrief.moments
+            {**posts_json(km=post(position)), "points": figure(points, 1), "text": str(phrase)}
+            for points, position, phrase in debrief.moments
         ],
         "excess_kwh": figure(sum(causes.values()), 2),
-        "excess_by_cause_kwh": {cause.name.lower(): kwh for cause, kwh in causes.items()},
+        "excess_by_cause_kwh": {cause.value: kwh for cause, kwh in causes.items()},
         "early_arrival_kwh": figure(debrief.haste / KWH, 2),
         "next_time": words.next_time(debrief),
         "handle_known": debrief.has_handle,

@@ -12,12 +12,13 @@ from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.freight import rough_force
 from advisor.model.levers import Levers
 from advisor.training.driven import Driven
-from advisor.words.language import _, later
+from advisor.training.phrase import Phrase, phrase, place
+from advisor.words.language import later
 
 ROLLING = 1.0
 """In m/s. Slower than this, a release is a start and the handle's brake is for parking."""
 UNCHARGED_PSI = 3.0
-"""A pipe this far short at the tail loses half of the lightest reduction."""
+"""With the pipe this far short at the tail, the lightest reduction brakes only half as hard."""
 TOO_MANY, WITHIN = 5, 4.0
 """Notches in seconds. That is twice as fast as the advice ever moves the handle."""
 AS_ADVISED = 2
@@ -40,9 +41,9 @@ class Mishandling(Enum):
 class HandlingError(NamedTuple):
     kind: Mishandling
     position: float
-    text: str
+    phrase: Phrase
     roughness: float = 0.0
-    """A coupler force over the one that counts as rough."""
+    """The coupler force, as a multiple of the least that counts as rough."""
 
 
 def handling_errors(leg: Driven) -> list[HandlingError]:
@@ -58,9 +59,9 @@ def _early_releases(leg: Driven) -> Iterator[HandlingError]:
         short = CHARGED_PSI - float(leg.tail_psi[rows.stop - 1])
         if short > UNCHARGED_PSI and advised < 0 and Levers.of(advised).reduction_psi:
             position = float(leg.position[rows.start])
-            words = _(
+            words = phrase(
                 "released too early at {place}: the air was {psi} psi short when needed again",
-                place=leg.posts.label(position),
+                place=place(leg.posts, position),
                 psi=round(short),
             )
             yield HandlingError(Mishandling.EARLY_RELEASE, position, words)
@@ -71,14 +72,14 @@ def _fast_notching(leg: Driven) -> Iterator[HandlingError]:
     is_off = np.abs(notch - advised) > AS_ADVISED
     notch = np.where(leg.speed < ROLLING, np.maximum(notch, 0), notch)
     earlier = leg.time.searchsorted(leg.time - WITHIN)
-    # The brake that parked the train is no move, once the train rolls with it on.
+    # Taking off the parking brake as the train starts to roll is not fast notching.
     moved = np.abs(notch - notch[earlier]) * ((leg.speed[earlier] >= ROLLING) | (notch > 0))
     moved = np.where(is_off & ((leg.speed >= ROLLING) | (notch > 0)), np.nan_to_num(moved), 0)
     for row in _worst_rows(leg, moved, TOO_MANY - 1):
         position = float(leg.position[row])
-        words = _(
+        words = phrase(
             "notched too fast at {place}: {notches} notches within {seconds} s",
-            place=leg.posts.label(position),
+            place=place(leg.posts, position),
             notches=round(moved[row]),
             seconds=round(WITHIN),
         )
@@ -86,14 +87,14 @@ def _fast_notching(leg: Driven) -> Iterator[HandlingError]:
 
 
 def _rough_forces(leg: Driven) -> Iterator[HandlingError]:
-    rough = rough_force(leg.guided.route.train)
-    for kind, way, text in (
+    rough = rough_force(leg.planned.route.train)
+    for kind, sign, text in (
         (Mishandling.HARD_PULL, 1, later("pulled {kn} kN through a coupler at {place}")),
         (Mishandling.RUN_IN, -1, later("a run-in of the slack pushed with {kn} kN at {place}")),
     ):
-        for row in _worst_rows(leg, way * leg.coupler, rough):
-            position, size = float(leg.position[row]), way * float(leg.coupler[row])
-            words = _(text, kn=round(size / KN), place=leg.posts.label(position))
+        for row in _worst_rows(leg, sign * leg.coupler, rough):
+            position, size = float(leg.position[row]), sign * float(leg.coupler[row])
+            words = phrase(text, kn=round(size / KN), place=place(leg.posts, position))
             yield HandlingError(kind, position, words, size / rough)
 
 

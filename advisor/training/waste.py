@@ -11,9 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.units import KMH, KWH, Floats
-from advisor.onboard.journey.journey import stop_tolerance
-from advisor.onboard.margins import leg_with_margins
+from advisor.base.units import KMH, Floats
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.long_train.timing import Timing
@@ -21,13 +19,13 @@ from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State, Trace
 from advisor.training.deviations import Deviation, WasteCause, deviations
 from advisor.training.driven import Driven
-from advisor.words.language import _, decimal
-from advisor.words.measures import shown
+from advisor.training.phrase import Phrase, Quantity, phrase, place
 
 STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
 MOST_PRICED = 10
-"""The longest deviations of a section get plans of their own. The rest share those between."""
+"""Costing a deviation takes two plans, so only this many of the longest are costed singly. The
+others share the cost of the stretches between those."""
 ON_TIME = 10.0
 """Seconds."""
 _LOSE_TIME = (WasteCause.LOW_SPEED, WasteCause.NEEDLESS_BRAKING)
@@ -41,13 +39,13 @@ class Cost(NamedTuple):
     cause: WasteCause
     deviation: Deviation | None = None
 
-    def worded(self, leg: Driven) -> tuple[float, str]:
+    def worded(self, leg: Driven) -> tuple[float, Phrase]:
         """Where a deviation began, and what to say of it."""
         assert self.deviation
         start, end = leg.position[self.deviation.rows][[0, -1]].tolist()
-        far = shown().near.text(end - start, -1 if end - start > 50 else 0)
-        place, kwh = leg.posts.label(end), decimal(self.energy / KWH, 1)
-        return start, _(self.deviation.text, far=far, place=place, kwh=kwh)
+        far = Quantity("distance", end - start, -1 if end - start > 50 else 0)
+        before, kwh = place(leg.posts, end), Quantity("energy", self.energy, 1)
+        return start, phrase(self.deviation.text, far=far, place=before, kwh=kwh)
 
 
 class Waste:
@@ -60,18 +58,19 @@ class Waste:
         self._sections = [
             _Section(leg, first, last)
             for first, last in zip(firsts, lasts, strict=True)
-            if leg.position[first] + 2 < min(leg.position[last], leg.guided.booked.end)
+            if leg.position[first] + 2 < min(leg.position[last], leg.planned.booked.end)
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
-        train = leg.guided.route.train
+        train = leg.planned.route.train
         # No way of driving saves auxiliary power in a given time.
         self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
         self.optimum += sum(section.optimum for section in self._sections)
-        # An estimate is as uncertain as the energy of the highest speed.
+        # The speed's error makes the kinetic energy uncertain, so that much excess is not charged.
         uncertainty = train.inertia * _nine_tenths(leg.speed * leg.speed_error) / train.efficiency
         self.excess = self.used - self.optimum
         self.excess -= min(max(self.excess, 0.0), uncertainty)
-        # A leg downhill draws almost nothing, so the least is the energy of reaching 50 km/h.
+        # The excess is scored as a share of this. A leg downhill draws almost nothing, which would
+        # make any excess look huge, so it counts as at least the energy of reaching 50 km/h.
         least = train.inertia * (50 * KMH) ** 2 / 2
         self.scale = max(sum(section.drawn for section in self._sections), least)
 
@@ -81,7 +80,8 @@ class Waste:
             return []
         found = deviations(self._leg)
         costs = [cost for each in self._sections for cost in each.costs(found) if cost.energy > 0]
-        # A driver can win some back, by using the reserve of brake that the optimum keeps.
+        # Stretches that beat the optimum, by braking harder than it may, were left out above. So
+        # the rest are scaled to the total.
         whole = sum(cost.energy for cost in costs)
         scaled = [cost._replace(energy=cost.energy * total / whole) for cost in costs]
         return scaled or [Cost(total, WasteCause.AS_ADVISED)]
@@ -96,13 +96,13 @@ class Waste:
 
 class _Section:
     def __init__(self, leg: Driven, first: int, last: int) -> None:
-        guided, train = leg.guided, leg.guided.route.train
+        planned, train = leg.planned, leg.planned.route.train
         self._leg, self._inertia, self._first, self._last = leg, train.inertia, first, last
         self._arrival, self._planner = float(leg.time[last]), _planner(leg, last)
         # Standing on after the departure time is lateness, and is not counted again as energy.
         start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
-        if start.position < guided.booked.start + stop_tolerance(train, 0.0):
-            start = start._replace(position=guided.booked.start)
+        if start.position < planned.booked.start + planned.at_the_mark:
+            start = start._replace(position=planned.booked.start)
         if train.couplers:
             start = start._replace(time=start.time + self._lost_by_levers(start))
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
@@ -113,11 +113,11 @@ class _Section:
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
 
     def _lost_by_levers(self, start: State) -> float:
-        """Seconds that a long train cannot help losing on a run of one mass."""
-        long = LongLeg(self._leg.guided.route, self._planner)
+        """Seconds that its notches and air brake cost a long train, against a single mass."""
+        long = LongLeg(self._leg.planned.route, self._planner)
         state = long.state_at(start)
         guide = partial(self._planner.least_energy, start, style=STYLE)
-        timing = Timing(long, state, self._arrival, self._leg.guided.booked.timing_points)
+        timing = Timing(long, state, self._arrival, self._leg.planned.booked.timing_points)
         run = timing.best(guide, long.march(state))
         if run.pace.is_guided:
             return run.pace.lost
@@ -139,11 +139,13 @@ class _Section:
             within = [i for i in costs if first <= own[i].rows.start < last]
             blamed = rise
             if self._ends_in_halt:
-                # Much of this rise is the halt's, which only the optimum saw coming.
+                # The optimum knew of the halt and the driver did not, so he bears only the share of
+                # the rise for which he was deviating.
                 seconds = float(self._leg.time[last] - self._leg.time[first])
                 blamed *= min(sum(own[i].seconds for i in within) / (seconds or 1.0), 1.0)
             as_advised += rise - blamed + _share(blamed, within, own, costs)
-        # The advice aimed at another time than the optimum does, because of what lost or gained it.
+        # On a leg that ended off time, the advice spent energy on making up for the deviations that
+        # lost or gained the time, so they bear that cost too.
         causes = self._causes_of_delay()
         as_advised = _share(as_advised, [i for i in costs if own[i].cause in causes], own, costs)
         found = [Cost(energy, own[i].cause, own[i]) for i, energy in costs.items()]
@@ -160,7 +162,7 @@ class _Section:
         end = self._planner.course.end
         timing_points = [
             point
-            for point in self._leg.guided.booked.timing_points
+            for point in self._leg.planned.booked.timing_points
             if start.position < point.position < end
         ]
         march = self._march if start is self._start else None
@@ -169,16 +171,16 @@ class _Section:
     @cached_property
     def _price_of_time(self) -> float:
         if self._due < self._march.trace.end.time + 1:
-            # Flat out, the price of a second has no bound, so the mean of the next few stands in.
+            # Flat out, one more second would save without bound, so the mean of several is taken.
             return self.saving(self._due - self._arrival + ON_TIME) / self._inertia / ON_TIME
         return self._planner.price_of_time(self._march.trace, self._due)
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
         leg, course = self._leg, self._planner.course
-        # Auxiliary power is counted to the arrival, so that it makes no rise.
+        # Auxiliary power is counted up to the arrival at every row, so no stretch bears it.
         left = self._arrival - float(leg.time[row])
-        used = float(leg.energy[row]) + leg.guided.route.train.auxiliary_power * left
+        used = float(leg.energy[row]) + leg.planned.route.train.auxiliary_power * left
         if row in (self._first, self._last):
             return used + self.optimum * (row == self._first)
         position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
@@ -199,13 +201,11 @@ def _share(energy: float, among: list[int], own: list[Deviation], costs: dict[in
 
 def _planner(leg: Driven, last: int) -> Leg:
     """To the leg's stop, or to the halt at this row."""
-    guided = leg.guided
+    planned = leg.planned
     if last + 1 == len(leg.time):
-        return guided.leg
-    booked = guided.booked.cut_short(
-        max(float(leg.position[last]), guided.booked.start + 2), leg.posts
-    )
-    return leg_with_margins(guided.route, booked, guided.leg.dynamics.share, guided.allowance)
+        return planned.planner
+    end = max(float(leg.position[last]), planned.booked.start + 2)
+    return planned.planner_for(planned.booked.cut_short(end, leg.posts))
 
 
 def _nine_tenths(values: Floats) -> float:

@@ -4,8 +4,18 @@ from advisor.base.units import KN, KWH
 from advisor.training.debrief import Debrief
 from advisor.training.deviations import WasteCause
 from advisor.training.faults import WEIGHTS
-from advisor.words.language import _, decimal
+from advisor.words.language import _, decimal, later
 from advisor.words.measures import shown
+
+_CAUSES = {
+    WasteCause.LATE_COASTING: later("late coasting"),
+    WasteCause.HIGH_SPEED: later("too high a speed"),
+    WasteCause.NEEDLESS_BRAKING: later("needless braking"),
+    WasteCause.UNEVEN_HOLDING: later("uneven holding"),
+    WasteCause.LOW_SPEED: later("too low a speed"),
+    WasteCause.AS_ADVISED: later("driven as advised"),
+    WasteCause.SENSOR_ERROR: later("within the sensor's error"),
+}
 
 
 def title(debrief: Debrief) -> str:
@@ -27,11 +37,12 @@ def parts(debrief: Debrief) -> list[tuple[str, str, float]]:
 
 
 def figures(debrief: Debrief) -> list[tuple[str, str]]:
-    outcome = debrief.outcome
+    outcome, none = debrief.outcome, _("none reached")
+    stop_error = shown().near.text(outcome.stop_error, 1)
     rows = [
         (_("worst overspeed"), shown().speed.text(outcome.overspeed, 1)),
-        (_("worst stop"), shown().near.text(outcome.stop_error, 1)),
-        (_("worst timekeeping"), timekeeping(outcome.lateness)),
+        (_("worst stop"), stop_error if debrief.stops_reached else none),
+        (_("worst timekeeping"), timekeeping(outcome.lateness) if debrief.calls_timed else "–"),
         (_("interventions"), str(outcome.interventions)),
         (
             _("energy, estimated") if outcome.is_estimated else _("energy used"),
@@ -57,7 +68,7 @@ def figures(debrief: Debrief) -> list[tuple[str, str]]:
 def moments(debrief: Debrief) -> list[str]:
     lines = [f"{number}. {remark.text}" for number, remark in enumerate(debrief.moments, 1)]
     if debrief.legs and debrief.caution:
-        return [*lines, debrief.caution]
+        return [*lines, str(debrief.caution)]
     return lines or [_("Nothing to fault.") if debrief.legs else _("No leg was driven to its end.")]
 
 
@@ -84,7 +95,7 @@ def excess(debrief: Debrief) -> str:
 def causes(debrief: Debrief) -> list[tuple[str, str, float]]:
     """Each cause that cost anything: its name, its energy, and that as a share of the excess."""
     return [
-        (_(cause.value), f"{decimal(kwh, 1)} kWh", debrief.causes[cause] / debrief.excess)
+        (_(_CAUSES[cause]), f"{decimal(kwh, 1)} kWh", debrief.causes[cause] / debrief.excess)
         for cause, kwh in rounded_causes(debrief, 1).items()
         if kwh
     ]
@@ -160,7 +171,7 @@ def leg_table(debrief: Debrief) -> tuple[list[str], list[list[str]]]:
     headers = [_("stop"), _("arrival"), _("from the mark"), _("energy"), _("optimum")]
     return headers, [
         [
-            leg.stop.name,
+            leg.stop,
             timekeeping(leg.delay),
             shown().near.text(leg.stop_error, 1),
             f"{decimal(leg.energy / KWH, 1)} kWh",

@@ -20,9 +20,9 @@ from advisor.predict.result import Phase, Plan, Profile
 from advisor.run.controls import Controls
 from advisor.run.state import Moment, Outcome
 from advisor.training.debrief import Debrief, debrief_of
-from advisor.training.log import Log
+from advisor.training.header import Header
+from advisor.training.log import RunLog
 from advisor.training.mode import Mode
-from advisor.training.record import Header
 
 POSTS = Posts(10_000.0)
 _PHASES = (
@@ -129,4 +129,4 @@ class FakeRun:
     def debrief(self) -> Debrief:
         header = Header(self.scenario, "Ana", self.mode, datetime(2030, 1, 1), 0.0)
         outcome = Outcome(True, 3.2 * KMH, 1.4, 12.0, 41.2 * KWH, 312.0, 2)
-        return debrief_of(header, Log(None, None), outcome)
+        return debrief_of(header, RunLog([]), outcome)

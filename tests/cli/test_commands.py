@@ -129,3 +129,19 @@ def test_a_drive_over_a_pty_matches_one_in_process(line):
     assert (wired["arrived"], wired["overspeed_kmh"]) == (True, 0)
     assert wired["stop_error_m"] < 5
     assert wired["energy_kwh"] == pytest.approx(built_in["energy_kwh"], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        (["--record", "a.run", "--no-record"], "--record and --no-record"),
+        (["--depart-in", "0"], "--depart-in is for a device"),
+        (["--baud", "9600"], "--baud is for a device"),
+        (["--port", "socket://127.0.0.1:0", "--baud", "9600"], "--baud is for a serial port"),
+        (["--port", "loop://", "--seed", "1"], "--seed"),
+        (["--headless", "--bell"], "--bell is for the cab"),
+    ],
+)
+def test_drive_refuses_an_option_that_would_do_nothing(words, named):
+    result = advisor("drive", "lesson-1-stop", *words)
+    assert (result.exit_code, named in result.stderr) == (2, True)

@@ -8,9 +8,10 @@ from advisor.files import load_scenario, load_train
 from advisor.files.assembly import assemble
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.freight import emptied
-from advisor.training.scenario_json import from_json, to_json
+from advisor.training.scenario_json import SCENARIO
 from firmware_sim.plant import perturbed
 from tests.files import test_ttobench as ttobench
+from tests.training.trainee import recorded
 
 PERCENT, RATES = "train_etcs_percent_1.toml", "train_etcs_rates_1.toml"
 NATIONAL = "scenario_national_values_1.toml"
@@ -40,15 +41,15 @@ def test_national_values(samples):
 def test_both_survive_a_record_emptying_and_a_disturbance(samples, name):
     train = load_train(samples / name)
     scenario = replace(load_scenario(samples / NATIONAL), train=train)
-    again = from_json(json.loads(json.dumps(to_json(scenario))))
+    again = recorded(scenario)
     assert (again.train.etcs, again.national_values) == (train.etcs, scenario.national_values)
     assert emptied(train).etcs == perturbed(train, 1.1, 1.1, 0.9).etcs == train.etcs
 
 
 def test_a_record_from_before_etcs_has_none():
-    head = json.loads(json.dumps(to_json(load_scenario("regional"))))
+    head = json.loads(json.dumps(SCENARIO.write(load_scenario("regional"))))
     del head["national_values"], head["train"]["etcs"]
-    scenario = from_json(head)
+    scenario = SCENARIO.read(head, 0)
     assert (scenario.train.etcs, scenario.national_values) == (None, NationalValues())
 
 

@@ -129,10 +129,24 @@ def test_a_ride_is_played_whole_and_its_capture_plays_again(ride, tmp_path, word
     [
         (["regional", "--sensor", "gnss", "--seed", "0"], "SCENARIO, --sensor, --seed"),
         (["--fault", "lose", "--from", "A"], "--from, --fault"),
-        (["--lockstep", "--speed-up", "2"], "--lockstep and --speed-up"),
+        (["--lockstep", "--speed-up", "2"], "--speed-up and --lockstep"),
     ],
 )
 def test_options_that_make_no_sense_are_refused_by_name(ride, words, named):
     result = CliRunner().invoke(main, ["--ride", str(ride), *words])
     assert result.exit_code == 2
     assert named in result.output
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--baud", "9600"],
+        ["--wear", "2"],
+        ["--tunnel", "1", "2"],
+        ["--speed-up", "2", "--lockstep"],
+    ],
+)
+def test_a_simulated_train_refuses_an_option_that_would_do_nothing(words):
+    result = CliRunner().invoke(main, words)
+    assert (result.exit_code, words[0] in result.output) == (2, True)

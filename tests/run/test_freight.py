@@ -43,7 +43,7 @@ def test_advice_steps_gently_uses_the_dynamic_brake_first_and_replays(tmp_path):
     applications = [b for a, b in pairwise(moving) if b.reduction_psi > a.reduction_psi]
     assert {levers.notch for levers in applications} == {-8}
 
-    playback = Playback(*read_record(tmp_path / "run"))
+    playback = Playback(*read_record(tmp_path / "run")[:2])
     while not playback.session.finished:
         playback.session.step()
     assert (playback.answers, playback.differences) == (len(moments), 0)
@@ -59,7 +59,7 @@ def test_a_parted_coupler_ends_the_run():
     lesson = load_scenario(LESSON)
     weak = replace(lesson.train, couplers=lesson.train.couplers._replace(strength=600e3))
     result = debrief(replace(lesson, train=weak), lambda time, *_: 1.0 if time > 0 else None)
-    assert (result.verdict, result.passed) == ("The train parted behind vehicle 1", False)
+    assert (str(result.verdict), result.passed) == ("The train parted behind vehicle 1", False)
     assert result.outcome.time < 40
 
 

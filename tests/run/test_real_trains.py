@@ -78,13 +78,13 @@ def test_a_worn_wheel_keeps_the_restriction_and_the_result_owns_up(wheel):
     limits = exercise.session.advisor.itinerary.route.limits
     assert max(v - limits.value_at(x) for x, v in train.track if x < 14_000) < 1 * KMH
     assert exercise.debrief.outcome.arrived
-    assert "in doubt" in exercise.debrief.caution
+    assert "uncertain" in str(exercise.debrief.caution)
     assert any("drive by the signs" in moment.advice.alert for moment in moments[-100:])
 
 
 def test_a_stated_drift_of_nothing_costs_nothing():
     exercise, moments = run(load_scenario("regional"), Train(odometer()), Installation(drift=0.0))
-    assert (exercise.debrief.caution, {m.advice.alert for m in moments}) == ("", {""})
+    assert (exercise.debrief.caution, {m.advice.alert for m in moments}) == (None, {""})
     assert abs(exercise.debrief.outcome.lateness) < 15
 
 

@@ -31,7 +31,7 @@ def test_the_lesson_names_the_signal_is_passed_and_replays(tmp_path):
     moments = drive(exercise)
     assert (exercise.debrief.passed, exercise.debrief.outcome.signal_stops) == (True, 0)
     assert any("signal at km 3.5 clears at 09:04" in m.advice.now.reason for m in moments)
-    playback = Playback(*read_record(tmp_path / "run"))
+    playback = Playback(*read_record(tmp_path / "run")[:2])
     while not playback.session.finished:
         playback.session.step()
     assert (playback.answers, playback.differences) == (len(moments), 0)
@@ -66,7 +66,7 @@ def test_passing_a_signal_at_danger_fails_the_run():
     position = drive(exercise, until=100)[-1].truth.position
     exercise.session.inject(SignalState(0, round(position + 100), False))
     drive(exercise)
-    assert exercise.debrief.verdict.startswith("Failed: passed the signal at km")
+    assert str(exercise.debrief.verdict).startswith("Failed: passed the signal at km")
     assert (exercise.debrief.passed, exercise.debrief.parts["safety"]) == (False, 0)
 
 

@@ -12,14 +12,15 @@ import pytest
 
 from advisor import InputError, load_scenario
 from advisor.base.units import KMH
-from advisor.cli.training import open_replay, print_debrief, run_out
+from advisor.cli.training import open_record, print_debrief, replay_of, run_out
+from advisor.files import built_in_names
 from advisor.training.history import History
 from advisor.training.instructor import Lever
 from advisor.training.mode import Mode
 from advisor.training.record import read_record
-from advisor.training.scenario_json import from_json, to_json
+from advisor.training.scenario_json import SCENARIO
 from tests.cli.running import advisor, advisor_json
-from tests.training.trainee import debrief, drive, exercise_of
+from tests.training.trainee import debrief, drive, exercise_of, recorded
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -100,16 +101,18 @@ def test_an_exam_shows_no_advice_and_has_no_restart():
     assert exercise.step().truth.position > 100
 
 
-@pytest.mark.parametrize("name", ["regional", "lesson-5-greasy"])
+@pytest.mark.parametrize("name", built_in_names("scenario"))
 def test_a_record_holds_its_whole_scenario(name):
     scenario = load_scenario(name)
-    copy = from_json(to_json(scenario))
+    copy = recorded(scenario)
+    # Only the studies ask which part of the mass is payload.
+    vehicles = tuple(replace(each, load=0.0, empty=None) for each in scenario.train.vehicles)
     assert (copy.train, copy.timetable, copy.rail) == (
-        scenario.train,
+        replace(scenario.train, vehicles=vehicles),
         scenario.timetable,
         scenario.rail,
     )
-    assert to_json(copy) == to_json(scenario)
+    assert SCENARIO.write(copy) == SCENARIO.write(scenario)
 
 
 def test_a_record_of_format_1_opens():
@@ -129,7 +132,7 @@ def test_a_record_cut_anywhere_opens_up_to_the_cut(tmp_path):
     whole = (SAMPLES / "record_1.run").read_bytes()
     for size in (whole.index(b"\n") + 1, len(whole) // 2, len(whole) // 2 + 17):
         (tmp_path / "cut.run").write_bytes(whole[:size])
-        exercise, playback = open_replay(str(tmp_path / "cut.run"))
+        exercise, playback = replay_of(open_record(str(tmp_path / "cut.run")))
         assert not run_out(exercise).outcome.arrived
         assert whole[:size].count(b"@ADV") - playback.answers in (0, 1)
 
@@ -171,8 +174,8 @@ def test_a_full_disk_stops_the_record_and_not_the_run(tmp_path):
 def test_a_record_is_never_overwritten_and_a_newer_one_is_refused(tmp_path):
     path = Path(shutil.copy(SAMPLES / "record_1.run", tmp_path))
     assert advisor("drive", "--headless", "--record", path).exit_code == 2
-    path.write_bytes(path.read_bytes().replace(b'"format": 1', b'"format": 2'))
-    with pytest.raises(InputError, match="format 2"):
+    path.write_bytes(path.read_bytes().replace(b'"format": 1', b'"format": 3'))
+    with pytest.raises(InputError, match="format 3"):
         read_record(path)
 
 

@@ -69,7 +69,7 @@ def test_rolling_back_on_a_climb():
 
 def test_doing_nothing_scores_nothing():
     result = debrief("lesson-1-stop", lambda *_: -1.0, until=200)
-    assert (result.score, result.passed, result.verdict) == (0, False, "Did not arrive")
+    assert (result.score, result.passed, str(result.verdict)) == (0, False, "Did not arrive")
 
 
 def test_quitting_keeps_the_points_of_the_legs_driven():

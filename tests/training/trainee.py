@@ -1,14 +1,16 @@
 """A trainee who follows the advice, except where a test makes him err."""
 
+import json
 from datetime import datetime
 
 from advisor import Advisor, load_scenario
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.run.controls import Driver
 from advisor.training.exercise import Exercise
+from advisor.training.header import FORMAT, Header
 from advisor.training.keeper import Keeper
 from advisor.training.mode import Mode
-from advisor.training.record import Header
+from advisor.training.scenario_json import SCENARIO
 
 
 def exercise_of(scenario, errs=None, mode=Mode.GUIDED, record=None, name="Ana"):
@@ -37,6 +39,11 @@ def debrief(*args, until=3000, **options):
     exercise = exercise_of(*args, **options)
     drive(exercise, until)
     return exercise.debrief
+
+
+def recorded(scenario):
+    """As a record gives it back."""
+    return SCENARIO.read(json.loads(json.dumps(SCENARIO.write(scenario))), FORMAT)
 
 
 def told(result):

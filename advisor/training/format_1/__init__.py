@@ -1,0 +1,4 @@
+"""Debriefs a record of format 1, which stores none, by the rules of the release that wrote it.
+
+The figures in this folder are those releases' own. They must not follow changes in `onboard`.
+"""

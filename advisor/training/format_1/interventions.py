@@ -1,0 +1,40 @@
+"""No frame says that supervision braked, so that is read from the speeds and the brake."""
+
+from collections import deque
+
+from advisor.base.units import KMH
+from advisor.link.messages import AdviceFrame
+from advisor.model.regime import Regime
+from advisor.predict.limits import Tolerances
+from advisor.training.format_1.samples import RecordedSample
+
+LEAD, LEAD_WITH_BRAKE = 4.0, 2.5
+"""Seconds past the permitted curve at which supervision braked. Fewer are proof enough where the
+full brake comes on at that very sample, which a driver seldom does."""
+
+
+class Interventions:
+    def __init__(self, *, needs_a_command: bool) -> None:
+        """The first release counted one even on a train that took no commands."""
+        self._needs_a_command, self.is_on, self._was_full = needs_a_command, False, False
+        self._permitted: deque[tuple[float, float]] = deque(maxlen=1000)
+
+    def see(self, sample: RecordedSample, advice: AdviceFrame, limit: float) -> bool:
+        """Returns whether one begins."""
+        was_on, speed, permitted = self.is_on, sample.speed, advice.permitted
+        is_full = sample.command == -1 or (sample.command is None and not self._needs_a_command)
+        is_sudden, self._was_full = is_full and not self._was_full, is_full
+        if advice.regime is Regime.NONE:
+            return False
+        self._permitted.append((sample.position, permitted))
+        if not is_full or advice.handle not in (None, -1) or speed <= permitted - 0.1 * KMH:
+            self.is_on &= sample.is_emergency
+        elif not was_on and speed > Tolerances.over(advice.target_speed).service - 0.1 * KMH:
+            allowed = (x for x, v in reversed(self._permitted) if v >= speed)
+            past = sample.position - next(allowed, self._permitted[0][0])
+            self.is_on = (
+                past >= speed * (LEAD_WITH_BRAKE if is_sudden else LEAD)
+                and permitted < limit - 0.1 * KMH
+            )
+            self.is_on |= speed > Tolerances.over(limit).service - 0.1 * KMH
+        return self.is_on and not was_on
