@@ -23,7 +23,8 @@ from advisor.predict.trace import State, Trace
 from advisor.training.header import Edition, Header
 from advisor.words.reasons import NO_REASON
 
-POSITION_ERROR, UNDER_LIMIT = 5.0, 2 * KMH
+POSITION_ERROR, TRUSTED_ERROR, SHORT_OF_MARK = 5.0, 300.0, 15.0
+UNDER_LIMIT = 2 * KMH
 REACTION, PERMITTED_LEAD, DWELL = 2.0, 4.0, 30.0
 LONG_START = 30.0
 """Seconds that the first release allowed a long train for releasing and notching up."""
@@ -56,6 +57,11 @@ class Booking:
     def due(self, number: int) -> float:
         earliest, latest = self.window(number)
         return latest - min(5.0, (latest - earliest) / 2)
+
+    def tolerance(self, error: float) -> float:
+        """Metres short of a mark at which a standing train had arrived."""
+        spare = uncertainty_of(error)
+        return SHORT_OF_MARK + 0.01 * self.route.train.length + spare + min(5 * spare, 50.0)
 
     def on_time_at(self, number: int, position: float, speed: float) -> float:
         booked = self.legs[number]
@@ -121,6 +127,11 @@ class Booking:
     def _revise(self, scenario: Scenario) -> None:
         self.scenario, self.route = scenario, Route.of(scenario)
         self.legs = booked_legs_of(scenario, DWELL)
+
+
+def uncertainty_of(error: float) -> float:
+    """The part of a position's error beyond that which every plan allowed for."""
+    return max(min(error, TRUSTED_ERROR) - POSITION_ERROR, 0.0)
 
 
 def _share_for(route: Route, booked: BookedLeg) -> float:

@@ -1,4 +1,4 @@
-"""What a record's frames say of each sample, with no filter."""
+"""What a record's frames say of each sample, with no smoothing."""
 
 import math
 from collections.abc import Iterator
@@ -16,6 +16,8 @@ RECEIVER_STANDING, LEAST_NOISE = 0.3, 0.02
 """In m/s."""
 SMOOTHING = 0.25
 """Seconds over which the filter in effect averaged a fast feed."""
+WILD, REACQUIRING = 50.0, 8.0
+"""Metres beyond a possible move, and the seconds for which such a position was disbelieved."""
 LONGEST_STEP = 300_000
 """Milliseconds between two samples, beyond which the device's clock was set."""
 
@@ -35,6 +37,23 @@ class RecordedSample:
     is_emergency: bool = False
     others: list[messages.Message] = field(default_factory=list)
     """The frames of other kinds that came since the last sample."""
+    believed_at: float = -math.inf
+
+    @property
+    def handle(self) -> float | None:
+        return self.desk if self.command is None else self.command
+
+    def move(self, elapsed: float, position: float, speed: float | None) -> None:
+        """A position that the train cannot have reached is believed only once it has lasted."""
+        seconds, moved = elapsed - self.elapsed, abs(position - self.position)
+        speed = moved / max(seconds, 1.0) if speed is None else abs(speed)
+        is_wild = moved > WILD + seconds * (self.speed + speed + seconds)
+        if is_wild and elapsed < self.believed_at + REACQUIRING:
+            position, speed = self.position + seconds * self.speed, self.speed
+        else:
+            self.believed_at = elapsed
+        self.elapsed, self.position = elapsed, position
+        self.speed = speed if speed > RECEIVER_STANDING * self.is_fix else 0.0
 
 
 def samples_of(line: Line, frames: bytes) -> Iterator[tuple[RecordedSample, messages.AdviceFrame]]:
@@ -42,12 +61,9 @@ def samples_of(line: Line, frames: bytes) -> Iterator[tuple[RecordedSample, mess
     sample, clock, receiver, has_odometry = RecordedSample(), DeviceClock(), Receiver(), False
 
     def move(t_ms: int, position: float, speed: float | None) -> None:
-        moved = abs(position - sample.position)
-        elapsed = clock.seconds(t_ms, moved / max(sample.speed, 1.0), LONGEST_STEP)
-        if elapsed is not None:
-            speed = moved / max(elapsed - sample.elapsed, 1.0) if speed is None else abs(speed)
-            sample.speed = speed if speed > RECEIVER_STANDING * sample.is_fix else 0.0
-            sample.elapsed, sample.position = elapsed, position
+        unseen = abs(position - sample.position) / max(sample.speed, 1.0)
+        if (elapsed := clock.seconds(t_ms, unseen, LONGEST_STEP)) is not None:
+            sample.move(elapsed, position, speed)
 
     for message, text in Framer().feed_lines(frames):
         if isinstance(message, messages.Odometry):
@@ -90,5 +106,8 @@ def _note(sample: RecordedSample, message: messages.Message) -> None:
             sample.command = message.handle
         case messages.Emergency():
             sample.is_emergency = message.applied
+        case messages.PutBack():
+            sample.believed_at = -math.inf
+            sample.others.append(message)
         case _:
             sample.others.append(message)
