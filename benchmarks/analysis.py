@@ -24,7 +24,7 @@ from advisor.files import assemble
 from advisor.files.rides import load_ride
 from advisor.model.scenario import Scenario
 from advisor.predict.route import Route
-from benchmarks.phone import PHONES, START, Truth, as_gpx, record, simulate
+from tests.support.phone import PHONES, START, Truth, as_gpx, record, simulate
 
 MOST_ERROR, MOST_TIMES_GPXPY, MOST_GROWTH = 0.03, 3.0, 1.5
 RIDE_SECONDS = 90 * 60

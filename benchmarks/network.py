@@ -25,7 +25,7 @@ from advisor.study.restrictions.pricing import price
 from advisor.study.restrictions.statement import statement_of
 from advisor.study.type_march import type_march
 from benchmarks.speed import fastest
-from benchmarks.synthetic import TRAINS, random_line
+from tests.support.synthetic import TRAINS, random_line
 
 LINES, TRAINS_A_DAY, IN_FORCE, MEAN_LIFE = 13, 430, 140, 60
 SAMPLE = 60

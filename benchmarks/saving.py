@@ -14,13 +14,12 @@ from statistics import mean
 from typing import NamedTuple
 
 from advisor.base.units import KMH, KN, KWH
-from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
+from advisor.cli.wiring import DRIVERS
 from advisor.drivers.styles import STYLES
 from advisor.files import load_scenario
 from advisor.model.scenario import Scenario
-from advisor.onboard.advisor import Advisor
-from advisor.run.headless import run_to_end
 from advisor.run.state import Outcome
+from tests.support.closed_loop import drive
 
 BASELINES = [name for name in DRIVERS if name != "follow"]
 PUNCTUAL = [name for name in BASELINES if STYLES[name].keeps_time]
@@ -49,13 +48,6 @@ class Run(NamedTuple):
 
 COMPARED = [*(Case("regional", m) for m in (None, 0.03, 0.06, 0.12)), Case("mountain-diesel")]
 CONTRASTED = [Case("single-track"), Case("heavy-haul")]
-
-
-def drive(scenario: Scenario, driver: str, seed: int = 0, by_hand: bool = False) -> Outcome:
-    scripted = scripted_driver(driver, scenario, seed, None, by_hand=by_hand)
-    session = simulated_session(Advisor(scenario), scripted, seed)
-    run_to_end(session)
-    return session.outcome()
 
 
 def _outcome(run: Run) -> Outcome:

@@ -21,7 +21,7 @@ from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.predict.planner import plan
-from benchmarks.synthetic import main_line
+from tests.support.synthetic import main_line
 
 LEG_LENGTH, MARGIN, SEEDS = 36e3, 0.08, range(24)
 FINE_STEP = 10.0

@@ -19,11 +19,11 @@ from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Quality
 from advisor.onboard.thresholds import POSITION_ERROR
 from advisor.run.intake import Intake
-from benchmarks.synthetic import main_line
 from firmware_sim.faults import Fault
 from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.plant import Plant
 from firmware_sim.terminal import PseudoTerminal
+from tests.support.synthetic import main_line
 
 ECHO = """
 import serial, sys

@@ -3,14 +3,15 @@ from dataclasses import replace
 import pytest
 
 from advisor import load_scenario, load_train, plan
-from advisor.model.rail import GREASY
+from advisor.model.rail import GREASY, WET
 from advisor.model.timetable import Timetable, Window
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Supervisor
 from advisor.onboard.supervision.targets import Targets
 from advisor.predict.route import Route
-from benchmarks.sweep import crossed, planned
 from tests.builders import make_line, make_scenario
+from tests.support.plan_faults import fault_of, has_fallen_back
+from tests.support.traps import crossed, planned
 from tests.training.trainee import debrief
 
 
@@ -21,7 +22,11 @@ def test_traps_give_a_valid_plan_or_a_reason(first):
 
 
 def test_a_long_train_that_stalls_with_no_time_left_is_given_its_reason():
-    assert planned(627) == "reason: stall"
+    line = make_line(8000, [(0, -15), (900, -7), (4000, 19)], [(0, 60), (1200, 30)], stops=[2700])
+    scenario = make_scenario(line, "ore-104", margin=0.0, rail=WET)
+    result = plan(scenario)
+    assert (fault_of(scenario, result), has_fallen_back(result)) == ("", False)
+    assert [problem.kind for problem in result.problems] == ["stall"]
 
 
 def test_a_start_that_a_descent_carries_over_the_limit_is_told_of():

@@ -9,7 +9,7 @@ from advisor.analysis.ride import analyse_ride, both_directions
 from advisor.files import assemble
 from advisor.predict.planner import march, plan
 from advisor.predict.route import Route
-from benchmarks.phone import PHONES, Truth, record
+from tests.support.phone import PHONES, Truth, record
 
 
 @cache

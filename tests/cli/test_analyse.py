@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.phone import as_gpx
 from tests.analysis.journeys import planned, recorded, run
 from tests.cli.running import advisor, advisor_json
+from tests.support.phone import as_gpx
 
 ON = ("--line", "regional", "--train", "ute2240")
 KEYS = {"distance_m", "time_s", "energy_kwh", "optimum_kwh", "saving_percent"}

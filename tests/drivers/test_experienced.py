@@ -8,8 +8,8 @@ from advisor.model.regime import Regime
 from advisor.predict.orders import TimingPoint
 from advisor.predict.refinement import DRIVABLE
 from advisor.predict.trace import State
-from benchmarks.synthetic import random_scenario
 from tests.builders import make_line, make_scenario
+from tests.support.synthetic import random_scenario
 
 
 def coach(line, name="experienced", margin=0.2):

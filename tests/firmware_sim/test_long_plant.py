@@ -10,10 +10,10 @@ from advisor.model import freight
 from advisor.model.levers import PARKED, Levers
 from advisor.model.rail import DRY
 from advisor.model.train import Couplers, Resistance, Vehicle
-from benchmarks import long_train
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from tests.builders import make_line
+from tests.support import long_train
 
 ORE = load_train("ore-44")
 LINEAR, MARK_50 = Couplers(0.0, 4.33e6), Couplers(0.025)

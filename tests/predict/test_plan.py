@@ -14,11 +14,11 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.model.timetable import Call, Timetable, Window
 from advisor.predict import leg
-from benchmarks.drivability import measure
-from benchmarks.synthetic import random_scenario
 from tests.builders import make_line, make_scenario, plain_train, regimes
 from tests.predict.reference import Motion
 from tests.strategies import numbers, scenarios
+from tests.support.drivability import measure
+from tests.support.synthetic import random_scenario
 
 
 def drawn(run):

@@ -18,8 +18,8 @@ from advisor.model.train import Energy
 from advisor.onboard.advice import Sample
 from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
-from benchmarks import hills
 from tests.builders import make_line, make_scenario
+from tests.support import hills
 
 
 def driven(scenario):
@@ -42,12 +42,13 @@ def test_a_sample_of_the_sweep(seed):
 
 
 def test_a_refusal_is_borne_out_by_the_plant():
-    scenario = hills.case(2)
+    line = make_line(5644, [(0, 9.244), (2427, 0.065), (4514, 2.698)], [(0, 40)])
+    scenario = make_scenario(line, "ore-104")
     (problem,) = Advisor(scenario).problems
     assert problem.kind == "stall"
     assert hills.is_borne_out(scenario, problem)
     assert plan(scenario).problems == (problem,)
-    assert not hills.is_borne_out(hills.case(0), problem)
+    assert not hills.is_borne_out(make_scenario(make_line(4443, [(0, -6)]), "ore-44"), problem)
 
 
 def test_a_descent_takes_one_light_reduction_and_the_dynamic_brake_trims(descent):
@@ -88,7 +89,8 @@ def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_t
 
 
 def test_air_that_was_set_for_a_steep_descent_does_not_stop_the_train_where_it_eases():
-    driven(hills.case(4160))
+    gradients, limits = [(0, -23.701), (2446.1, -12.699)], [(0, 80), (3186.9, 40), (3738.7, 80)]
+    driven(make_scenario(make_line(4340, gradients, limits), "ore-104"))
 
 
 def test_the_notches_keep_their_pace_when_reports_do_not_fall_on_whole_seconds(descent):
@@ -125,9 +127,24 @@ def test_a_descent_that_the_air_may_not_hold_is_refused(train, permille):
     assert (problem.kind, "cannot be sure to stop" in problem.message) == ("runaway", True)
 
 
-@pytest.mark.parametrize(("seed", "is_sure"), [(5126, True), (4054, False)])
-def test_a_stall_is_stated_as_sure_only_if_the_plant_cannot_keep_moving(seed, is_sure):
-    scenario = hills.case(seed)
+STEEP_CLIMB = make_line(
+    5876,
+    [(0, 8.293), (883.8, -12.231), (3077.9, 4.054), (3770, 11.635), (5238.2, 1.76)],
+    [(0, 80), (1803.7, 20), (2589.8, 80)],
+)
+DOUBTFUL_START = make_line(
+    6757,
+    [(0, 9.215), (992.7, 2.197), (2453.6, -21.143), (4103.2, -13.637), (4774.6, -16.285)],
+    [(0, 40), (5262.2, 20), (5731.4, 40)],
+)
+
+
+@pytest.mark.parametrize(
+    ("line", "train", "is_sure"),
+    [(STEEP_CLIMB, "ore-104", True), (DOUBTFUL_START, "ore-52", False)],
+)
+def test_a_stall_is_stated_as_sure_only_if_the_plant_cannot_keep_moving(line, train, is_sure):
+    scenario = make_scenario(line, train)
     (problem,) = plan(scenario).problems
     assert hills.is_borne_out(scenario, problem) is is_sure
     assert ("the train stalls" in problem.message) is is_sure
@@ -135,7 +152,9 @@ def test_a_stall_is_stated_as_sure_only_if_the_plant_cannot_keep_moving(seed, is
 
 
 def test_the_motors_are_still_hot_after_a_short_stop_on_a_climb():
-    scenario = hills.case(6090)
+    gradients = [(0, 9.629), (2006.4, -6.358), (2910.3, -9.494)]
+    line = make_line(4166, gradients, [(0, 60), (3029.6, 30), (3409.9, 60)], stops=[1660])
+    scenario = make_scenario(line, "ore-44")
     for (problem,) in (plan(scenario).problems, Advisor(scenario).problems):
         assert "short-time rating" in problem.message
         assert problem.position > scenario.line.stops[1].position

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from advisor import Advisor, load_scenario
-from advisor.base.units import KMH
+from advisor.base.units import KMH, KWH
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
@@ -11,9 +11,8 @@ from advisor.model.regime import Regime
 from advisor.run.controls import Controls
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
-from benchmarks.closed_loop import trial
-from benchmarks.saving import drive
 from tests.builders import make_line, make_scenario
+from tests.support.closed_loop import drive, trial
 
 
 class Device:
@@ -117,17 +116,18 @@ def advised():
 
 
 @pytest.mark.parametrize(
-    ("baseline", "least", "most"),
-    [("experienced", 0.02, 0.06), ("steady", 0.08, 0.13), ("flat-out", 0.33, 0.42)],
+    ("baseline", "least", "most_kwh"),
+    [("experienced", 0.02, 117.2), ("steady", 0.08, 126.6), ("flat-out", 0.33, 189.9)],
 )
-def test_what_following_saves_on_regional(advised, baseline, least, most):
-    """A saving above `most` would mean that the baseline had become a straw man."""
+def test_what_following_saves_on_regional(advised, baseline, least, most_kwh):
+    """A baseline that used more than `most_kwh` would have become a straw man."""
     other = drive(load_scenario("regional"), baseline)
     for outcome in (advised, other):
         assert (outcome.arrived, outcome.overspeed, outcome.interventions) == (True, 0, 0)
     assert abs(advised.lateness) <= 5
     assert other.lateness < -60 if baseline == "flat-out" else abs(other.lateness) <= 5
-    assert least <= 1 - advised.energy / other.energy <= most
+    assert 1 - advised.energy / other.energy >= least
+    assert other.energy <= most_kwh * KWH
 
 
 @pytest.mark.parametrize("ends", [(None, None), ("Termas", "Fundo do Vale")])

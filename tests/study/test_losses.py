@@ -16,8 +16,8 @@ from advisor.study.restrictions.formula import FormulaCase, mean_acceleration, w
 from advisor.study.restrictions.losses import March, clusters, shares, stop_loss
 from advisor.study.restrictions.recovery import recovery_of
 from advisor.study.type_march import type_march
-from benchmarks.synthetic import random_scenario
 from tests.builders import make_line, make_scenario, plain_train
+from tests.support.synthetic import random_scenario
 
 UTE = load_train("ute2240")
 LEVEL = make_scenario(make_line(20_000))
