@@ -1,4 +1,5 @@
 import importlib
+import os
 import pkgutil
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -10,6 +11,7 @@ from advisor.words.language import use_language
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("advisor", "firmware_sim")
+UNIMPORTABLE = {"advisor.__main__"} | (set() if os.name == "posix" else {"firmware_sim.terminal"})
 
 # Seeded and quick by default. `--hypothesis-profile thorough` searches afresh, and for longer.
 settings.register_profile(
@@ -46,7 +48,7 @@ def pytest_collection_finish(session):
     if any(is_hypothesis_test(item.obj) for item in session.items):
         for package in map(importlib.import_module, PACKAGES):
             for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-                if not module.name.endswith("__main__"):
+                if module.name not in UNIMPORTABLE:
                     importlib.import_module(module.name)
 
 

@@ -1,4 +1,5 @@
 import ast
+import plistlib
 import re
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 import advisor
 from advisor.cab.drawing.large import large_size
 from advisor.files import built_in_names, load_scenario
-from advisor.words.language import _, decimal, use_language
+from advisor.words.language import _, current_language, decimal, use_language
 
 PACKAGE = Path(advisor.__file__).parent
 CATALOGUE = {e.msgid: e.msgstr for e in polib.pofile(str(PACKAGE / "data/languages/pt.po"))}
@@ -53,3 +54,26 @@ def test_the_locale_chooses(monkeypatch, locale, text):
     monkeypatch.setenv("LANG", locale)
     use_language(None)
     assert f"{_('on time')} {decimal(1.5, 1)}" == text
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("Portuguese_Brazil.1252", "pt"), ("pt-PT", "pt"), ("Polish_Poland.1250", "en"), ("C", "en")],
+)
+def test_with_no_variables_the_system_chooses(monkeypatch, tmp_path, name, code):
+    monkeypatch.delenv("LANG")
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr("locale.setlocale", lambda _category: name)
+    use_language(None)
+    assert current_language() == code
+
+
+def test_on_macos_the_preferences_choose(monkeypatch, tmp_path):
+    (folder := tmp_path / "Library" / "Preferences").mkdir(parents=True)
+    preferences = plistlib.dumps({"AppleLanguages": ["pt-PT", "en"]}, fmt=plistlib.FMT_BINARY)
+    (folder / ".GlobalPreferences.plist").write_bytes(preferences)
+    monkeypatch.delenv("LANG")
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr("sys.platform", "darwin")
+    use_language(None)
+    assert current_language() == "pt"

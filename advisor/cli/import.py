@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shlex
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from advisor.base.units import KMH
 from advisor.cli.options import Number, json_option
 from advisor.cli.output import print_json, print_page, print_table, progress
 from advisor.console.options import DATE_TYPE
+from advisor.console.shell import command_line
 from advisor.files import built_in_names, load_train
 from advisor.files.core.limits import SPEED_LIMIT
 from advisor.report.csv_files import csv_bytes
@@ -119,7 +119,7 @@ def command(
         return
     print_page(draft_text(draft))
     click.echo(f"Wrote {', '.join(written)}.")
-    click.echo(f"Drive it: advisor drive {shlex.quote(str(output / 'scenario.toml'))}")
+    click.echo(f"Drive it: {command_line('advisor', 'drive', output / 'scenario.toml')}")
 
 
 def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:

@@ -5,6 +5,7 @@ import importlib
 import click
 
 from advisor.base.errors import suggest
+from advisor.console.encoding import write_lookalikes
 from advisor.console.messages import plain_messages
 from advisor.words.language import LANGUAGES
 from advisor.words.measures import Units, use_units
@@ -43,6 +44,11 @@ class _Commands(click.Group):
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
             ctx.fail(f"there is no command '{args[0]}'. {suggest(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # The list of commands is printed from here, before any is invoked.
+        write_lookalikes()
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> object:
         ctx.call_on_close(lambda: use_units(Units.METRIC))

@@ -1,6 +1,6 @@
 """`advisor new`: files to start from."""
 
-import shlex
+import os
 from importlib.resources import files
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import click
 from advisor.base.errors import InputError
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json, write_file
+from advisor.console.shell import command_line
 from advisor.files.toml.prices import DEFAULT_PRICES
 
 _DATA = Path(__file__).parent.parent / "data"
@@ -41,22 +42,22 @@ def _write_scenario(folder: Path, as_json: bool) -> None:
         print_json({"files": written})
     else:
         click.echo(f"Wrote {', '.join(written)}.")
-        click.echo(f"Edit them, then: advisor check {folder / 'scenario.toml'}")
+        click.echo(f"Edit them, then: {command_line('advisor', 'check', folder / 'scenario.toml')}")
 
 
 def _write_device(folder: Path, as_json: bool) -> None:
     sources = files("firmware_sim") / "c"
     written = _write(folder, {folder / n: (sources / n).read_bytes() for n in _DEVICE_FILES})
     # With its folder in front, so that a shell finds the program and takes no name for an option.
-    here = folder if folder.is_absolute() else f"./{folder}".removesuffix("/.")
-    program, example = (shlex.quote(f"{here}/{name}") for name in ("device", "example.c"))
-    build = f"cc -std=c99 -O2 -o {program} {example}"
+    here = "" if folder.is_absolute() else f".{os.sep}"
+    program, example = (f"{here}{folder / name}" for name in ("device", "example.c"))
+    build = command_line("cc", "-std=c99", "-O2", "-o", program, example)
     if as_json:
         print_json({"files": written, "build": build})
     else:
         click.echo(f"Wrote {', '.join(written)}.")
         click.echo(f"Build it:  {build}")
-        click.echo(f"Run it:    {program} --pty")
+        click.echo(f"Run it:    {command_line(program, '--pty')}")
         click.echo("Then give the port that it prints to: advisor drive regional --port PORT")
 
 

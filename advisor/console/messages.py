@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import io
 import sys
 import warnings
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from collections.abc import Iterator
 import click
 
 from advisor.base.errors import InputError, InputWarning
+from advisor.console.encoding import write_lookalikes
 from advisor.storage.inputs import forget_inputs
 
 
@@ -24,9 +24,7 @@ def plain_messages() -> Iterator[None]:
     def show(message: Warning | str, *_where: object, **_more: object) -> None:
         click.echo(f"Warning: {message}", err=True)
 
-    # A terminal that cannot show a station's name should still get the rest.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    write_lookalikes()
     forget_inputs()
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

@@ -7,7 +7,6 @@ import select
 import shlex
 import subprocess
 import sys
-import tty
 from pathlib import Path
 
 import pytest
@@ -20,9 +19,9 @@ from advisor.link.transport import SerialPort
 from advisor.run import headless
 from advisor.run.controls import Controls
 from advisor.run.session import Session
-from firmware_sim.terminal import PseudoTerminal
 from tests.builders import make_scenario
 from tests.cli.running import advisor, advisor_json
+from tests.support.terminals import needs_pty, pseudo_terminal
 
 LINE = "km,limit_kmh,station\n0,100,A\n1.5,40,\n1.8,100,\n3,,B\n"
 
@@ -58,7 +57,10 @@ def c_device(tmp_path):
     return tmp_path / "my board" / "device"
 
 
+@needs_pty
 def test_the_c_reference_is_advised_to_the_end_though_it_starts_first(line, c_device):
+    import tty
+
     device_end, port = os.openpty()
     tty.setraw(port)
     with running([c_device], stdin=device_end, stdout=device_end):
@@ -75,6 +77,7 @@ def test_the_c_reference_is_advised_to_the_end_though_it_starts_first(line, c_de
     assert outcome.stop_error < 5
 
 
+@needs_pty
 def test_the_c_reference_makes_its_own_port_and_ends_with_the_advisor(line, c_device):
     with running([c_device, "--pty"], stdout=subprocess.PIPE, text=True) as process:
         port = process.stdout.readline().strip()
@@ -98,7 +101,7 @@ def test_over_tcp_on_loopback_and_across_an_unplug(line):
 
 @pytest.mark.parametrize("has_advisor", [False, True])
 def test_a_desk_drives_the_train_and_a_display_hears_the_advice(line, has_advisor):
-    desk, framer, heard = PseudoTerminal(), Framer(), []
+    desk, framer, heard = pseudo_terminal(), Framer(), []
     with simulator("--line", line, "--device", desk.path, "--speed-up", 20) as port:
         session = Session(Advisor(make_scenario(load_line(line))), SerialPort(port), Controls())
         for _ in range(5000):

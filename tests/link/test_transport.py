@@ -5,7 +5,7 @@ import pytest
 
 from advisor import InputError
 from advisor.link.transport import LinkError, SerialPort
-from firmware_sim.terminal import PseudoTerminal
+from tests.support.terminals import pseudo_terminal
 
 
 class SocketEnd:
@@ -20,7 +20,7 @@ class SocketEnd:
 @pytest.fixture(params=["pty", "socket"])
 def ends(request):
     if request.param == "pty":
-        device = PseudoTerminal()
+        device = pseudo_terminal()
         port = SerialPort(device.path)
     else:
         with socket.create_server(("127.0.0.1", 0)) as server:
@@ -49,7 +49,7 @@ def test_an_unplug_is_a_link_error(ends):
 
 
 def test_a_peer_that_never_reads_does_not_stop_the_writer():
-    device = PseudoTerminal()
+    device = pseudo_terminal()
     port = SerialPort(device.path)
     for _ in range(10):
         port.write(b"x" * 30_000)
@@ -66,6 +66,6 @@ def test_a_port_that_cannot_be_opened_says_why(url, cause):
 
 
 def test_a_busy_port_says_so():
-    device = PseudoTerminal()
+    device = pseudo_terminal()
     with contextlib.closing(SerialPort(device.path)), pytest.raises(InputError, match="busy"):
         SerialPort(device.path)
