@@ -25,8 +25,6 @@ from tests.support.synthetic import main_line
 
 LEG_LENGTH, MARGIN, SEEDS = 36e3, 0.08, range(24)
 FINE_STEP = 10.0
-MATCHED = 3e-4
-"""Two energies within this share are equal. Only then does a leg count in a ratio."""
 
 
 def fastest(
@@ -48,44 +46,58 @@ def long_leg(seed: int) -> Scenario:
     return replace(main_line(seed, LEG_LENGTH), margin=MARGIN)
 
 
+def _repeated_call(seed: int, ideal: bool) -> float:
+    return least_cpu(partial(plan, long_leg(seed), ideal=ideal), 20)
+
+
+def _first_call(seed: int, ideal: bool) -> float:
+    """On a line and a train of which nothing has been worked out yet."""
+
+    def once() -> float:
+        scenario = long_leg(seed)
+        train = replace(scenario.train, name=f"intercity {time.time_ns()}")
+        return least_cpu(partial(plan, replace(scenario, train=train), ideal=ideal), 1)
+
+    return min(once() for _ in range(5))
+
+
+CALLS = {
+    "`plan()`, first call": (_first_call, False),
+    "`plan()`, later calls": (_repeated_call, False),
+    "`plan(ideal=True)`, first call": (_first_call, True),
+    "`plan(ideal=True)`, later calls": (_repeated_call, True),
+}
+
+
 def solve() -> None:
+    """Every leg counts, and the difference in energy stands beside each ratio."""
     # Idle threads of the baseline's linear algebra would add to its processor time.
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     from benchmarks import baseline
 
-    def first_call(seed: int) -> float:
-        """On a line and a train of which nothing has been worked out yet."""
-        scenario = long_leg(seed)
-        train = replace(scenario.train, name=f"intercity {time.time_ns()}")
-        return least_cpu(partial(plan, replace(scenario, train=train), ideal=True), 1)
-
-    rows = []
+    rows, excesses = [], []
     for seed in SEEDS:
         scenario = long_leg(seed)
-        ours = plan(scenario, ideal=True)
-        model = baseline.model_of(replace(scenario, running_time=ours.min_time * (1 + MARGIN)))
-        if abs(gap := ours.energy / model() - 1) > MATCHED:
-            print(f"leg {seed}: our energy is {gap:+.3%} from IPOPT's, so it is not counted")
-            continue
+        due = plan(scenario).min_time * (1 + MARGIN)
+        model = baseline.model_of(replace(scenario, running_time=due))
+        theirs = model()
+        excesses.append([plan(scenario, ideal=i).energy / theirs - 1 for _, i in CALLS.values()])
         # In turns, so that both meet the same load on the machine.
         turns = [
-            (
-                least_cpu(model, 1),
-                least_cpu(partial(plan, scenario, ideal=True)),
-                min(first_call(seed) for _ in range(10)),
-                least_cpu(partial(plan, scenario), 10),
-            )
-            for _ in range(5)
+            (least_cpu(model, 1), *(timed(seed, ideal) for timed, ideal in CALLS.values()))
+            for _ in range(3)
         ]
         rows.append([min(times) for times in zip(*turns, strict=True)])
-        print(f"leg {seed}: {gap:+.3%};", ", ".join(f"{t * 1e3:.2f} ms" for t in rows[-1]))
-    print(f"{len(rows)} of {len(SEEDS)} legs match")
-    names = ("IPOPT", "plan(ideal=True)", "its first call on a new line and train", "plan()")
-    for column, name in enumerate(names):
-        ratios, times = [row[0] / row[column] for row in rows], [row[column] for row in rows]
+        print(f"leg {seed}:", ", ".join(f"{t * 1e3:.2f} ms" for t in rows[-1]), flush=True)
+    ipopt, *ours = zip(*rows, strict=True)
+    print(f"\nAll {len(SEEDS)} legs: median time | times faster | energy over IPOPT's")
+    print(f"| IPOPT | {median(ipopt) * 1e3:.0f} ms | | |")
+    for name, times, excess in zip(CALLS, ours, zip(*excesses, strict=True), strict=True):
+        ratios = [slow / fast for slow, fast in zip(ipopt, times, strict=True)]
         print(
-            f"{name}: median {median(times) * 1e3:.2f} ms, {median(ratios):.0f}x "
-            f"({min(ratios):.0f} to {max(ratios):.0f})"
+            f"| {name} | {median(times) * 1e3:.2f} ms "
+            f"| {median(ratios):.0f} ({min(ratios):.0f} to {max(ratios):.0f}) "
+            f"| {mean(excess):+.2%} ({min(excess):+.2%} to {max(excess):+.2%}) |"
         )
 
 
