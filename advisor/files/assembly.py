@@ -26,8 +26,7 @@ DEFAULT_TRAIN = "ute2240"
 def load_scenario(source: Location, hints: Hints = NO_HINTS) -> Scenario:
     """A built-in scenario or a TOML scenario, with the files that it names."""
     file = open_source(source, "scenario", hints)
-    if file.syntax is not Syntax.TOML:
-        raise file.wrong_syntax("a scenario is TOML", "If it is a line, give it with --line.")
+    file.expect([Syntax.TOML], "a scenario is TOML", "If it is a line, give it with --line.")
     from advisor.files.toml.scenario import read_scenario
 
     return read_scenario(file)

@@ -3,7 +3,7 @@
 import re
 
 from advisor.files.core.source import Source, Syntax, built_in_names, open_source
-from advisor.files.formats import TRAINS
+from advisor.files.load import has_keys_of_a_train
 from advisor.files.rides.table import is_ride_table
 from advisor.files.tables.layouts import best_kinds, layouts
 from advisor.files.tables.reader import find_header
@@ -32,7 +32,7 @@ def kind_of(source: Source) -> str:
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)
         return next((kind for key, kind in _TELLING_KEYS.items() if key in root), "train")
-    return "train" if TRAINS.claims(source) else "line"
+    return "train" if has_keys_of_a_train(source) else "line"
 
 
 def is_network(name: str) -> bool:

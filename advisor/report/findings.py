@@ -40,9 +40,9 @@ class Findings(NamedTuple):
 
 
 def _line(source: Source, _line: Line | None) -> Findings:
-    journey = load_line_file(source.path, source.hints)
-    line, kind, national = journey.line, journey.format, journey.national_values
-    timetable, restrictions, train = journey.timetable, journey.restrictions, journey.train
+    line_file = load_line_file(source.path, source.hints)
+    line, kind, national = line_file.line, line_file.format, line_file.national_values
+    timetable, restrictions, train = line_file.timetable, line_file.restrictions, line_file.train
     found = [
         facts.word("format", f"{kind} ({source.syntax.name.lower().replace('table', 'text')})"),
         facts.word("name", line.name),

@@ -1,11 +1,12 @@
 """Checked access to the nested keys of a TOML, JSON or YAML file."""
 
+import contextlib
 import datetime
 import difflib
 import math
 import re
 import reprlib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from advisor.base.errors import InputError, suggest
@@ -49,6 +50,14 @@ class Section:
 
     def warn(self, message: str, key: str | None = None) -> None:
         self.source.warn(message, *self._place(key))
+
+    @contextlib.contextmanager
+    def blaming(self, key: str) -> Iterator[None]:
+        """Gives an error from within the place of this key."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error), key) from None
 
     def allow(self, keys: Collection[str]) -> None:
         """Refuses any other key, since a mistyped one would silently leave its default."""
@@ -133,6 +142,11 @@ class Section:
         if isinstance(value, bool) or not isinstance(value, str | int | datetime.time):
             raise self._not_a(value, "text in quotes", key)
         return " ".join(str(value).split())
+
+    def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str:
+        if (word := self.text(key, default)) not in choices:
+            raise self.error(f"'{word:.40}' is not known. {suggest(word, choices)}", key)
+        return word
 
     def flag(self, key: str, default: bool = False) -> bool:
         value = self._take(key, default)

@@ -1,12 +1,13 @@
 """What a line's file gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from advisor.files.core.limits import SAME_PLACE
 from advisor.model.etcs import NationalValues
 from advisor.model.in_force import with_hours_applied
-from advisor.model.line import Line, Restriction
+from advisor.model.line import Line, Restriction, Stop
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Timetable
@@ -33,3 +34,12 @@ class LineFile(NamedTuple):
         national_values = self.national_values or run.national_values
         run = replace(run, national_values=national_values, rail=self.rail)
         return with_hours_applied(run.timed_by(self.timetable) if self.timetable else run)
+
+
+def stops_with_ends(stops: Iterable[Stop], length: float) -> tuple[Stop, ...]:
+    """Adds a stop at each end that has none, and names the unnamed by their index."""
+    places = list(stops)
+    first = places.pop(0).name if places and places[0].position < SAME_PLACE else ""
+    last = places.pop().name if places and places[-1].position > length - SAME_PLACE else ""
+    every = (Stop(first, 0.0), *places, Stop(last, length))
+    return tuple(Stop(stop.name or str(index), stop.position) for index, stop in enumerate(every))

@@ -88,8 +88,12 @@ class Source(NamedTuple):
             raise self.error(f"the file has several {what}: {listed}. Choose one with --pick.")
         return found[0]
 
-    def wrong_syntax(self, expected: str, remedy: str = "Check the file's name.") -> InputError:
-        return self.error(f"this reads as {self.form}, but {expected}. {remedy}")
+    def expect(
+        self, syntaxes: Sequence[Syntax], rule: str, remedy: str = "Check the file's name."
+    ) -> None:
+        """`rule` says what is wanted, such as `a scenario is TOML`."""
+        if self.syntax not in syntaxes:
+            raise self.error(f"this reads as {self.form}, but {rule}. {remedy}")
 
 
 def built_in_names(kind: str) -> list[str]:

@@ -8,7 +8,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import Floats
 from advisor.files.core import limits
 from advisor.files.core.document import Section
-from advisor.files.core.stops import stops_with_ends
+from advisor.files.core.line_file import stops_with_ends
 from advisor.files.railtoolkit.common import chosen, entries_of
 from advisor.model.line import Line
 from advisor.model.posts import Direction, Posts

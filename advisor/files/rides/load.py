@@ -81,11 +81,10 @@ def _read(source: Source) -> Ride:
         from advisor.files.rides.gpx import read_gpx
 
         return read_gpx(source)
-    if source.syntax in TABLES:
-        from advisor.files.rides.table import read_ride_table
+    source.expect(TABLES, "a ride is GPX, a table, or a capture of NMEA or gpsd")
+    from advisor.files.rides.table import read_ride_table
 
-        return read_ride_table(source)
-    raise source.wrong_syntax("a ride is GPX, a table, or a capture of NMEA or gpsd")
+    return read_ride_table(source)
 
 
 def _checked(ride: Ride, path: Path) -> Ride:

@@ -16,7 +16,7 @@ from advisor.files.rides.points import FIX_TIME, seconds_of
 from advisor.files.tables.dates import Dates
 from advisor.files.tables.table import Row, Table
 
-TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+STAMP_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _COUNT = Range(0, 1e19)
 _STAMP = re.compile(
     r"(?P<day>.*?[ T,])?(?P<hour>\d{1,2})(?P<rest>:\d\d(?::\d\d(?:[.,]\d+)?)?)"
@@ -50,7 +50,7 @@ def _counted(table: Table) -> Floats:
         message = "these look like a spreadsheet's day numbers. Format them as dates with times."
         raise table.error(message, 0, "time")
     # Only one of seconds, milliseconds and so on puts a Unix time in our own century.
-    return counts * next((u for u in TIME_UNITS.values() if counts[0] * u <= FIX_TIME.high), 1.0)
+    return counts * next((u for u in STAMP_UNITS.values() if counts[0] * u <= FIX_TIME.high), 1.0)
 
 
 class _Stamps:

@@ -9,17 +9,15 @@ from advisor.files.core.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.rides import points
-from advisor.files.rides.stamps import TIME_UNITS, read_times
-from advisor.files.tables.header import SPEED_UNITS, Kind, Layout
+from advisor.files.rides.stamps import STAMP_UNITS, read_times
+from advisor.files.tables.header import SPEED_UNITS, Kind, Layout, spelt
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import Table
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.ride import Ride
 
-_SPEEDS = (
-    SPEED_UNITS | {"ms": 1.0, "mps": 1.0} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
-)
-_METRE_UNITS = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}
+_SPEED_SPELLINGS = SPEED_UNITS | spelt(("ms mps", 1.0), ("kn kt kts knots", 1852 / 3600))
+_METRE_UNITS = spelt(("m metres meters", 1.0), ("ft feet", 0.3048))
 _DEGREES = {"deg": 1.0, "degrees": 1.0}
 LAYOUT = Layout(
     "ride",
@@ -28,12 +26,12 @@ LAYOUT = Layout(
         "time": Kind(
             "time t timestamp time_stamp datetime date_time utc time_utc utc_time timestamp_utc "
             "gps_time unix_time epoch seconds=s elapsed hora tempo data_hora",
-            TIME_UNITS,
+            STAMP_UNITS,
         ),
         "date": Kind("date utc_date date_utc data"),
         "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREES),
         "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREES),
-        "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEEDS),
+        "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEED_SPELLINGS),
         "height": Kind("height=m altitude=m alt=m elevation=m ele=m altura=m", _METRE_UNITS),
         "accuracy": Kind(
             "accuracy=m horizontal_accuracy=m horizontalaccuracy=m hacc=m h_acc=m precisao=m",
@@ -115,7 +113,7 @@ def _unit_of(figures: Floats, step_speeds: Floats, table: Table) -> float:
     means = (figures[1:] + figures[:-1]) / 2
     if (telling := (step_speeds > MOVING) & (figures[1:] > 0) & (figures[:-1] > 0)).any():
         measured = float(np.median(step_speeds[telling] / means[telling]))
-        for unit in _SPEEDS.values():
+        for unit in _SPEED_SPELLINGS.values():
             if abs(measured / unit - 1) <= SAME_UNIT:
                 return unit
     raise table.source.error(

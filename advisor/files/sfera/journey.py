@@ -8,9 +8,8 @@ import numpy as np
 
 from advisor.base.steps import Steps
 from advisor.files.core import limits
-from advisor.files.core.line_file import LineFile
+from advisor.files.core.line_file import LineFile, stops_with_ends
 from advisor.files.core.source import Source
-from advisor.files.core.stops import stops_with_ends
 from advisor.files.core.unread import some_of
 from advisor.files.sfera import signals, speeds, temporary, timing
 from advisor.files.sfera.catalogue import Catalogue
@@ -22,7 +21,6 @@ from advisor.files.sfera.power import supply_limit
 from advisor.files.sfera.segment import Segment, Stretch, chained
 from advisor.files.sfera.timing import Point
 from advisor.files.sfera.train import demands_of
-from advisor.files.sfera.unmodelled import note_changes_of_traction
 from advisor.files.sfera.works import neutral_sections, tunnel_areas
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
@@ -86,7 +84,9 @@ def read_journey(source: Source) -> LineFile:
         return demands.fitted(train)
 
     for segment in segments:
-        note_changes_of_traction(segment)
+        for holder in (segment.profile, segment.reference):
+            for node in holder.all("TractionTypeTransition"):
+                node.leave("a change of the type of traction", may_restrict=False)
         _note_crossings(segment)
     _check_dates(catalogue.used, period)
     catalogue.report_unread()

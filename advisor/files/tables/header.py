@@ -11,36 +11,28 @@ from advisor.base.units import CHAIN, KM, KMH, MILE, MPH, PER_MILLE, YARD
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 
-LENGTH_UNITS = {"km": KM, "m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0}
 MILES_AND_CHAINS = -MILE
 """Stands for the unit of `12.40` as 12 miles and 40 chains, which no scale can give."""
-LENGTH_UNITS |= dict.fromkeys(("miles", "mile", "mi"), MILE) | dict.fromkeys(
-    ("chains", "ch"), CHAIN
+
+
+def spelt(*units: tuple[str, float]) -> dict[str, float]:
+    """Each unit is its spellings, between spaces, and its size in SI."""
+    return {name: size for names, size in units for name in names.split()}
+
+
+LENGTH_UNITS = spelt(
+    ("km", KM),
+    ("m metres meters metros", 1.0),
+    ("miles mile mi", MILE),
+    ("chains ch", CHAIN),
+    ("yards yd yds", YARD),
+    ("miles_chains miles_and_chains m_ch mi_ch", MILES_AND_CHAINS),
 )
-LENGTH_UNITS |= dict.fromkeys(("yards", "yd", "yds"), YARD)
-LENGTH_UNITS |= dict.fromkeys(
-    ("miles_chains", "miles_and_chains", "m_ch", "mi_ch"), MILES_AND_CHAINS
-)
-SLOPE_UNITS = {
-    "permille": PER_MILLE,
-    "per_mille": PER_MILLE,
-    "permil": PER_MILLE,
-    "mm_m": PER_MILLE,
-}
-SLOPE_UNITS |= {"percent": 0.01, "pct": 0.01}
-SPEED_UNITS = {"kmh": KMH, "kph": KMH, "km_h": KMH, "mph": MPH, "m_s": 1.0}
-TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "minutos": 60.0}
-_EVERY_UNIT = {
-    *LENGTH_UNITS,
-    *SLOPE_UNITS,
-    *SPEED_UNITS,
-    *TIME_UNITS,
-    "hh_mm",
-    "hh_mm_ss",
-    "deg",
-    "degrees",
-    "graus",
-}
+SLOPE_UNITS = spelt(("permille per_mille permil mm_m", PER_MILLE), ("percent pct", 0.01))
+SPEED_UNITS = spelt(("kmh kph km_h", KMH), ("mph", MPH), ("m_s", 1.0))
+TIME_UNITS = spelt(("s sec seconds", 1.0), ("min minutes minutos", 60.0))
+_EVERY_UNIT = {*LENGTH_UNITS, *SLOPE_UNITS, *SPEED_UNITS, *TIME_UNITS}
+_EVERY_UNIT |= {"hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
 _OTHER_UNITS = "chain ft feet mm cm kn kt knots h hours"
 MOST_TITLE_ROWS = 30
 

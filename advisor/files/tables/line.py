@@ -9,8 +9,8 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.files.core import limits
 from advisor.files.core.limits import SAME_PLACE, Range
+from advisor.files.core.line_file import stops_with_ends
 from advisor.files.core.source import Source
-from advisor.files.core.stops import stops_with_ends
 from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS, SPEED_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.neutral import neutral_of
@@ -138,7 +138,6 @@ def read_line(source: Source) -> Line:
 
 def _settle(table: Table) -> None:
     """Finds the units, and tells all that the table lacks at once."""
-    table.require("km")
     settle_posts(table, ("km", "to_km"), SECTIONS)
     settle_jumps(table)
     lacks = []

@@ -4,7 +4,7 @@ from datetime import date
 
 from advisor.files.core.hours import has_hours
 from advisor.files.core.restriction import restriction_of
-from advisor.files.core.source import TABLES, Source
+from advisor.files.core.source import Source
 from advisor.files.tables.dates import Dates
 from advisor.files.tables.restrictions import DATES, restriction_table
 from advisor.model.network import Listing, Lists
@@ -13,8 +13,6 @@ from advisor.model.network import Listing, Lists
 def read_lists(source: Source, line: str | None) -> Lists:
     """`line` is that of rows which name none. Rows with no date of listing are the list of the
     hinted day, or else of the day on which the newest of them started."""
-    if source.syntax not in TABLES:
-        raise source.wrong_syntax("a restriction list is a table")
     table = restriction_table(source)
     dates = Dates(table, DATES)
     lists: dict[date | None, dict[Listing, None]] = {}

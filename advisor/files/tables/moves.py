@@ -1,7 +1,7 @@
 """A script of a long train's levers, by time."""
 
 from advisor.files.core.limits import Range
-from advisor.files.core.source import TABLES, Source
+from advisor.files.core.source import Source
 from advisor.files.tables.header import TIME_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
@@ -26,10 +26,7 @@ SCRIPT_TIME = Range(0, 4 * 3600, "s")
 
 def read_moves(source: Source) -> list[Move]:
     """An empty cell keeps its lever as it was. The last row ends the script."""
-    if source.syntax not in TABLES:
-        raise source.wrong_syntax("a script of moves is a table")
     table = read_table(source, LAYOUT)
-    table.require(*LAYOUT.required)
     moves: list[Move] = []
     for row in table:
         time, levers = row.number("time_s", SCRIPT_TIME), moves[-1].levers if moves else Levers()

@@ -5,7 +5,7 @@ from itertools import chain, dropwhile, islice, takewhile
 from typing import NamedTuple
 
 from advisor.files.core.limits import MAX_ROWS
-from advisor.files.core.source import Source, Syntax
+from advisor.files.core.source import TABLES, Source, Syntax
 from advisor.files.core.spelling import fold
 from advisor.files.tables import delimited
 from advisor.files.tables.book import Book
@@ -30,6 +30,7 @@ class Header(NamedTuple):
 
 
 def read_table(source: Source, layout: Layout) -> Table:
+    source.expect(TABLES, f"a {layout.kind} is a table")
     best = find_header(source, layout)
     if not best.fit.known:
         raise source.error(
@@ -59,7 +60,9 @@ def read_table(source: Source, layout: Layout) -> Table:
     if best.book:
         best.book.check_marks(best.part, layout, best.row, row_numbers, wanted)
         best.book.note_other_sheets(best.part, layout)
-    return Table(source, layout, columns, row_numbers)
+    table = Table(source, layout, columns, row_numbers)
+    table.require(*layout.required)
+    return table
 
 
 def _take(

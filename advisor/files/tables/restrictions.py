@@ -47,7 +47,6 @@ register("restrictions", LAYOUT, rank=1)
 
 def restriction_table(source: Source, line: Line | None = None) -> Table:
     table = read_table(source, LAYOUT)
-    table.require(*LAYOUT.required)
     settle_posts(table, ("from_km", "to_km"), RESTRICTIONS, line)
     return table
 

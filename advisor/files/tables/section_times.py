@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from advisor.files.core.limits import Range
-from advisor.files.core.source import TABLES, Source
+from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.tables.header import TIME_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
@@ -32,10 +32,7 @@ class SectionTime(NamedTuple):
 
 
 def read_section_times(source: Source) -> tuple[SectionTime, ...]:
-    if source.syntax not in TABLES:
-        raise source.wrong_syntax("section times are a table")
     table = read_table(source, LAYOUT)
-    table.require(*LAYOUT.required)
     sections: list[SectionTime] = []
     for row in table:
         if sections and fold(row.text("from")) != fold(sections[-1].end):

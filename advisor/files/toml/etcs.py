@@ -2,7 +2,6 @@
 
 import math
 
-from advisor.base.errors import InputError, suggest
 from advisor.files.core import limits
 from advisor.files.core.bands import bands_of
 from advisor.files.core.document import Section
@@ -31,10 +30,8 @@ _NATIONAL_KEYS = (
 
 def etcs_of(entry: Section, length: float, top_speed: float) -> EtcsData:
     entry.allow(_ETCS_KEYS)
-    names = [str(position) for position in BrakePosition]
-    if (name := entry.text("position")) not in names:
-        raise entry.error(f"'{name}' is not known. {suggest(name, names)}", "position")
-    position, rotating = BrakePosition(name), "rotating_mass_percent"
+    position = BrakePosition(entry.choice("position", list(BrakePosition)))
+    rotating = "rotating_mass_percent"
     is_converted = "brake_percent" in entry
     return EtcsData(
         position,
@@ -80,10 +77,8 @@ def _percentage(entry: Section, position: BrakePosition, length: float, top_spee
         if key in entry:
             raise entry.error("it does not go with 'brake_percent'. Remove one of them.", key)
     percent = entry.number("brake_percent", Range(-math.inf, math.inf))
-    try:
+    with entry.blaming("brake_percent"):
         check_conversion(position, percent, length, top_speed)
-    except InputError as error:
-        raise entry.error(str(error), "brake_percent") from None
     return percent
 
 

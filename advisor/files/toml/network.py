@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
-from advisor.base.errors import InputError, suggest
+from advisor.base.errors import suggest
 from advisor.files.core.document import Section
 from advisor.files.core.hints import Hints
 from advisor.files.core.source import Location, Source
@@ -75,20 +75,15 @@ def read_network(source: Source) -> NetworkFile:
 
 def _patterns(entry: Section, line: Line) -> list[list[Call]]:
     """The calls, once for each direction."""
-    if (word := entry.text("direction", "both")) not in _SERVICE_DIRECTIONS:
-        raise entry.error(
-            f"'{word}' is not known. {suggest(word, _SERVICE_DIRECTIONS)}", "direction"
-        )
+    directions = _SERVICE_DIRECTIONS[entry.choice("direction", _SERVICE_DIRECTIONS, "both")]
     names = entry.items("stops") if "stops" in entry else None
-    try:
+    with entry.blaming("stops"):
         stops = line.stops if names is None else {line.stop(str(name)) for name in names}
-    except InputError as error:
-        raise entry.error(str(error), "stops") from None
     if len(stops) < 2:
         raise entry.error("give at least its two ends.", "stops")
     in_order = sorted(stops, key=lambda stop: stop.position * line.posts.heading)
     calls = [Call(stop.name, line.posts.post(stop.position)) for stop in in_order]
-    return [calls[::direction] for direction in _SERVICE_DIRECTIONS[word]]
+    return [calls[::direction] for direction in directions]
 
 
 def _run(line: Line, train: Train, calls: list[Call]) -> Scenario:

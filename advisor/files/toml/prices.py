@@ -19,8 +19,7 @@ _UNITS = {
 
 def load_prices(location: Location | None = None) -> Prices:
     source = open_source(location or DEFAULT_PRICES, "price list")
-    if source.syntax is not Syntax.TOML:
-        raise source.wrong_syntax("a price list is TOML")
+    source.expect([Syntax.TOML], "a price list is TOML")
     root = parse_toml(source)
     root.allow(("format", "currency", *_UNITS))
     amounts = (root.number(key, Range(0, 1e9, "", scale)) for key, scale in _UNITS.items())

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
 
-from advisor.base.errors import InputError, suggest
 from advisor.base.units import KMH
 from advisor.files.core import hints as choices
 from advisor.files.core import limits
@@ -63,15 +62,15 @@ def read_scenario(source: Source) -> Scenario:
         raise source.error("this is a network, not a scenario. It is for `advisor restrictions`.")
     root.allow(_KEYS)
     hints = with_own_hints(root).source.hints
-    journey = named_part(root, "line", lambda path: load_line_file(path, hints))
-    plain = journey.run_by(_train(root))
-    line = journey.line
+    line_file = named_part(root, "line", lambda path: load_line_file(path, hints))
+    plain = line_file.run_by(_train(root))
+    line = line_file.line
     calls = _calls(root, line) if "timetable" in root else plain.timetable.calls
     timetable = Timetable(calls, root.text("service", plain.timetable.service))
     national = plain.national_values
     if "national_values" in root:
         national = national_values_of(root.section("national_values"), national)
-    if "restrictions" in root and journey.restrictions:
+    if "restrictions" in root and line_file.restrictions:
         what = "the restrictions in the line's own file, since the scenario gives its own"
         note_unread(source, what, may_restrict=True)
     scenario = replace(
@@ -89,7 +88,7 @@ def read_scenario(source: Source) -> Scenario:
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
         real_train=_loading(root.section("real_train")) if "real_train" in root else AS_BOOKED,
         speed_hold=root.flag("speed_hold"),
-        units=_units(root),
+        units=Units(root.choice("units", list(Units), Units.METRIC)),
     )
     root.note_unread()
     return with_hours_applied(scenario)
@@ -110,10 +109,7 @@ def _hints(entry: Section) -> Hints:
         "date_order": choices.DATE_ORDERS,
     }
     entry.allow((*words, "date", "limit_kmh", "pick", "ignore_column", "segments"))
-    own: dict[str, Any] = {key: entry.text(key) for key in words if key in entry}
-    for key, word in own.items():
-        if word not in words[key]:
-            raise entry.error(f"'{word}' is not known. {suggest(word, words[key])}", key)
+    own: dict[str, Any] = {key: entry.choice(key, words[key]) for key in words if key in entry}
     own |= {k: tuple(map(str, entry.items(k))) for k in ("pick", "ignore_column") if k in entry}
     if "limit_kmh" in entry:
         own["limit"] = entry.number("limit_kmh", limits.SPEED_LIMIT)
@@ -134,10 +130,8 @@ def named_part(root: Section, key: str, load: Callable[[Location], Part]) -> Par
     name = root.value(key)
     if not isinstance(name, str) or not name:
         raise root.error("give a name or a file's path, in quotes.", key)
-    try:
+    with root.blaming(key):
         return load(locate(name.replace("\\", "/"), key, root.source.path.parent))
-    except InputError as error:
-        raise root.error(str(error), key) from None
 
 
 def _train(entry: Section) -> Train:
@@ -212,16 +206,7 @@ def _lesson(entry: Section) -> Lesson:
     return Lesson(entry.text("goal"), entry.number("pass_mark", limits.MARK))
 
 
-def _units(root: Section) -> Units:
-    name = root.text("units", Units.METRIC)
-    if name not in list(Units):
-        raise root.error(f"'{name:.40}' is not known. {suggest(name, Units)}", "units")
-    return Units(name)
-
-
 def _rail(root: Section) -> Rail:
     name = root.text("rail", DRY.name)
-    try:
+    with root.blaming("rail"):
         return rail_named(name)
-    except InputError as error:
-        raise root.error(str(error), "rail") from None

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from advisor.base.errors import InputError
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
@@ -29,10 +28,8 @@ def traffic_of(
     for entry in entries:
         entry.allow(("name", "train", "stops", "departure", "dwell_s", "priority"))
         train, dwell = train_of(entry), entry.number("dwell_s", limits.DWELL, default=30.0)
-        try:
+        with entry.blaming("stops"):
             stops = [line.stop(str(name)) for name in entry.items("stops")]
-        except InputError as error:
-            raise entry.error(str(error), "stops") from None
         places = [stop.position for stop in stops]
         if len(set(places)) < max(len(places), 2) or sorted(places) not in (places, places[::-1]):
             raise entry.error("give two or more, in running order.", "stops")

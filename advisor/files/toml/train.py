@@ -2,7 +2,6 @@
 
 import math
 
-from advisor.base.errors import InputError, suggest
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
@@ -45,15 +44,11 @@ def read_train(source: Source) -> Train:
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
         energy=_energy(root) if "energy" in root else None,
         auxiliary_power=root.number("auxiliary_kw", limits.AUXILIARY_POWER, default=0.0),
-        category=_category(root) if "category" in root else "",
+        # Spelt as it is in a line table's headings.
+        category=fold(root.text("category", "")),
     )
     root.note_unread(may_restrict=False)
     return train
-
-
-def _category(root: Section) -> str:
-    """Spelt as it is in a line table's headings."""
-    return fold(root.text("category"))
 
 
 def _energy(root: Section) -> Energy:
@@ -81,20 +76,17 @@ def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:
 
 def _pattern(entry: Section) -> Section:
     """The built-in vehicle, or the vehicle's file, that an entry is like."""
-    try:
+    with entry.blaming("like"):
         location = locate(entry.text("like"), "vehicle", entry.source.path.parent)
         pattern = parse_toml(open_source(location, "vehicle"))
         pattern.allow(("format", "name", *VEHICLE_KEYS))
-    except InputError as error:
-        raise entry.error(str(error), "like") from None
     return pattern
 
 
 def _couplers(entry: Section) -> Couplers:
     entry.allow(("gear", "slack_mm", "stiffness_kn_mm", "strength_kn"))
     usual = Couplers()
-    if (gear := entry.text("gear", _GEARS[0])) not in _GEARS:
-        raise entry.error(f"'{gear}' is not known. {suggest(gear, _GEARS)}", "gear")
+    gear = entry.choice("gear", _GEARS, _GEARS[0])
     if gear != "linear" and "stiffness_kn_mm" in entry:
         raise entry.error("only a linear gear has one stiffness. Remove it.", "stiffness_kn_mm")
     stiffness = entry.number("stiffness_kn_mm", Range(0.5, 500, "kN/mm", 1e6), LINEAR_GEAR)

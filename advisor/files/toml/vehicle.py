@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from advisor.base.errors import suggest
 from advisor.base.units import GRAVITY, TONNE
 from advisor.files.core import limits
 from advisor.files.core.document import Section
@@ -76,8 +75,7 @@ def _resistance(entry: Section, mass: float) -> Resistance:
 
 
 def _by_formula(entry: Section, mass: float, is_locomotive: bool) -> Resistance:
-    if (form := entry.text("form")) not in _FORMS:
-        raise entry.error(f"'{form}' is not known. {suggest(form, _FORMS)}", "form")
+    form = entry.choice("form", _FORMS)
     entry.allow(("form", "axles", "area_m2", *_FORMS[form]))
     axles = round(entry.number("axles", Range(1, 1000)))
     area = entry.number("area_m2", Range(0, 40, "m²"))

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -10,16 +10,9 @@ from advisor.base.steps import Steps
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import SAME_PLACE, Range
-from advisor.files.core.line_file import LineFile
-from advisor.files.core.stops import stops_with_ends
+from advisor.files.core.line_file import LineFile, stops_with_ends
 from advisor.files.ttobench.etcs import read_national_values
-from advisor.files.ttobench.parse import (
-    TTOBENCH_LENGTHS,
-    TTOBENCH_SLOPES,
-    TTOBENCH_SPEEDS,
-    name_of,
-    unit_in_si,
-)
+from advisor.files.ttobench.parse import UNITS_FOR, name_of, rows_of, unit_in_si
 from advisor.files.ttobench.tunnels import in_tunnels, read_tunnel_areas
 from advisor.model.line import Line, Stop
 
@@ -34,23 +27,25 @@ def read_track(root: Section) -> LineFile:
         )
     stops = _stops(root.section("stops"))
     length = stops[-1]
-    level = Steps.constant(0.0)
+    gradient = level = Steps.constant(0.0)
+    if "gradients" in root:
+        gradient = _scalars(root.section("gradients"), length, "slope", limits.GRADIENT)
     line = Line(
         name=name_of(root),
         length=length,
-        gradient=_gradients(root.section("gradients"), length) if "gradients" in root else level,
+        gradient=gradient,
         curvature=_curves(root.section("curvatures"), length) if "curvatures" in root else level,
-        limit=_limits(root.section("speed limits"), length),
+        limit=_scalars(root.section("speed limits"), length, "velocity", limits.SPEED_LIMIT),
         stops=stops_with_ends((Stop("", position) for position in stops), length),
         tunnel_area=read_tunnel_areas(root, length),
     )
-    journey = LineFile(line, "TTOBench track", national_values=read_national_values(root))
+    line_file = LineFile(line, "TTOBench track", national_values=read_national_values(root))
     if line.tunnel_area.values.any():
-        journey = journey._replace(fit=partial(in_tunnels, root))
+        line_file = line_file._replace(fit=partial(in_tunnels, root))
     # The height of the start changes no force.
     root.skip("altitude")
     root.note_unread()
-    return journey
+    return line_file
 
 
 def mean_curvature(start: float, end: float) -> float:
@@ -61,7 +56,7 @@ def mean_curvature(start: float, end: float) -> float:
 
 
 def _stops(field: Section) -> list[float]:
-    unit = unit_in_si(field, "unit", TTOBENCH_LENGTHS)
+    unit = unit_in_si(field, "unit", UNITS_FOR["m"])
     stops = [field.as_float(value, "values") * unit for value in field.items("values")]
     if len(stops) < 2 or stops[0] != 0 or not all(b - a >= SAME_PLACE for a, b in pairwise(stops)):
         raise field.error("give two or more stops, at positions that rise from 0.", "values")
@@ -69,23 +64,19 @@ def _stops(field: Section) -> list[float]:
     return stops
 
 
-def _limits(field: Section, length: float) -> Steps:
-    return _steps(field, length, 2, _scalar(field, "velocity", TTOBENCH_SPEEDS, limits.SPEED_LIMIT))
+def _scalars(field: Section, length: float, name: str, within: Range) -> Steps:
+    unit = unit_in_si(field.section("units"), name, UNITS_FOR[within.unit])
 
+    def read(row: Sequence[object], key: str) -> float:
+        return field.checked(field.as_float(row[1], key) * unit, within, key)
 
-def _gradients(field: Section, length: float) -> Steps:
-    return _steps(field, length, 2, _scalar(field, "slope", TTOBENCH_SLOPES, limits.GRADIENT))
-
-
-def _scalar(field: Section, name: str, units: Mapping[str, float], within: Range) -> RowReader:
-    unit = unit_in_si(field.section("units"), name, units)
-    return lambda row, key: field.checked(field.as_float(row[1], key) * unit, within, key)
+    return _steps(field, length, 2, read)
 
 
 def _curves(field: Section, length: float) -> Steps:
     units = field.section("units")
-    start_unit = unit_in_si(units, "radius at start", TTOBENCH_LENGTHS)
-    end_unit = unit_in_si(units, "radius at end", TTOBENCH_LENGTHS)
+    start_unit = unit_in_si(units, "radius at start", UNITS_FOR["m"])
+    end_unit = unit_in_si(units, "radius at end", UNITS_FOR["m"])
 
     def curvature(cell: object, unit: float, key: str) -> float:
         if isinstance(cell, str) and cell.casefold().lstrip("+-") in ("inf", "infinity"):
@@ -102,13 +93,10 @@ def _curves(field: Section, length: float) -> Steps:
 
 
 def _steps(field: Section, length: float, width: int, read: RowReader) -> Steps:
-    unit = unit_in_si(field.section("units"), "position", TTOBENCH_LENGTHS)
+    unit = unit_in_si(field.section("units"), "position", UNITS_FOR["m"])
     starts: list[float] = []
     values = []
-    for number, row in enumerate(field.items("values"), 1):
-        key = f"values[{number}]"
-        if not isinstance(row, list) or len(row) != width:
-            raise field.error(f"give a list of {width} values, the position first.", key)
+    for key, row in rows_of(field, width, f"{width} values, the position first"):
         start = field.as_float(row[0], key) * unit
         if not (starts[-1] <= start < math.inf if starts else start == 0):
             raise field.error("positions must rise from 0. Correct it, or sort the rows.", key)

@@ -1,14 +1,19 @@
 """A TTOBench train: one mass, with caps on its forces, powers and rates."""
 
 import math
-from collections.abc import Mapping
 
 from advisor.base.units import GRAVITY
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
-from advisor.files.ttobench import parse
 from advisor.files.ttobench.etcs import read_etcs
+from advisor.files.ttobench.parse import (
+    RESISTANCE_UNITS,
+    UNITS_FOR,
+    in_si,
+    name_of,
+    quantity,
+)
 from advisor.files.ttobench.tunnels import read_tunnel_factors
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
@@ -21,18 +26,16 @@ def read_train(root: Section) -> Train:
             "there is no 'mass', so this is not a TTOBench train. Give a train."
         )
     _refuse_loss_tables(root)
-    name = parse.name_of(root)
-    mass = parse.quantity(root, "mass", parse.MASS_UNITS, limits.MASS)
+    name = name_of(root)
+    mass = quantity(root, "mass", limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
     # The model caps force, not acceleration: this force gives the cap from rest on the level.
-    acceleration = _cap(root, "max acceleration", parse.ACCELERATION_UNITS, limits.ACCELERATION)
+    acceleration = _cap(root, "max acceleration", limits.ACCELERATION)
     most_force = min(mass * rotating_factor * acceleration + resistance.a, mass * GRAVITY)
     vehicle = Vehicle(
         name=name,
         mass=mass,
-        length=parse.quantity(
-            root, "length", parse.TTOBENCH_LENGTHS, limits.VEHICLE_LENGTH, default=0.0
-        ),
+        length=quantity(root, "length", limits.VEHICLE_LENGTH, default=0.0),
         resistance=resistance,
         rotating_factor=rotating_factor,
         driven_mass=mass,
@@ -42,14 +45,10 @@ def read_train(root: Section) -> Train:
     train = Train(
         name=name,
         vehicles=(vehicle,),
-        top_speed=parse.quantity(root, "max speed", parse.TTOBENCH_SPEEDS, limits.TOP_SPEED),
+        top_speed=quantity(root, "max speed", limits.TOP_SPEED),
         brakes=_brakes(root, vehicle),
-        efficiency=parse.quantity(
-            root, "efficiency traction", parse.SHARE_UNITS, limits.EFFICIENCY, 1.0
-        ),
-        regeneration=parse.quantity(
-            root, "efficiency reg brake", parse.SHARE_UNITS, limits.SHARE, 0.0
-        ),
+        efficiency=quantity(root, "efficiency traction", limits.EFFICIENCY, 1.0),
+        regeneration=quantity(root, "efficiency reg brake", limits.SHARE, 0.0),
         etcs=read_etcs(root),
         tunnel_factors=read_tunnel_factors(root, resistance),
     )
@@ -69,35 +68,30 @@ def _refuse_loss_tables(root: Section) -> None:
 
 
 def _rotating_factor(root: Section) -> float:
-    rho = parse.in_si(root, "rho", parse.SHARE_UNITS)
+    rho = in_si(root, "rho", UNITS_FOR["%"])
     # Files give either the rotating share, 6%, or the factor, 1.06.
     return root.checked(1 + rho if rho < 1 else rho, limits.ROTATING_FACTOR, "rho")
 
 
 def _resistance(root: Section, mass: float) -> Resistance:
-    weight = mass * GRAVITY
-    terms = zip(parse.RESISTANCE_TERMS, limits.RESISTANCE_TERMS, strict=True)
-    return Resistance(
-        *(
-            parse.quantity(
-                root, f"rolling resistance r{n}", units, r._replace(scale=r.scale * weight)
-            )
-            for n, (units, r) in enumerate(terms)
-        )
-    )
+    terms = []
+    for n, share in enumerate(limits.RESISTANCE_TERMS):
+        key, within = f"rolling resistance r{n}", share._replace(scale=share.scale * mass * GRAVITY)
+        terms.append(root.checked(in_si(root, key, RESISTANCE_UNITS[n]), within, key))
+    return Resistance(*terms)
 
 
 def _traction(root: Section, most_force: float) -> Effort:
-    force = _cap(root, "max traction force", parse.FORCE_UNITS, limits.FORCE._replace(low=1))
-    power = _cap(root, "max traction power", parse.POWER_UNITS, limits.POWER)
+    force = _cap(root, "max traction force", limits.FORCE._replace(low=1))
+    power = _cap(root, "max traction power", limits.POWER)
     if math.isinf(force) and math.isinf(power):
         raise root.error("it is missing, and so is the force. Add one.", "max traction power")
     return Effort((0.0,), (min(force, most_force),), power)
 
 
 def _electric_brake(root: Section, mass: float) -> Effort | None:
-    force = _cap(root, "max reg braking force", parse.FORCE_UNITS, limits.FORCE)
-    power = _cap(root, "max reg braking power", parse.POWER_UNITS, limits.POWER._replace(low=0))
+    force = _cap(root, "max reg braking force", limits.FORCE)
+    power = _cap(root, "max reg braking power", limits.POWER._replace(low=0))
     if force == 0 or power == 0 or not any(key in root for key in _REGENERATION_KEYS):
         return None
     return Effort((0.0,), (min(force, mass * GRAVITY),), power)
@@ -105,11 +99,11 @@ def _electric_brake(root: Section, mass: float) -> Effort | None:
 
 def _brakes(root: Section, vehicle: Vehicle) -> Brakes:
     key = "max pn braking force"
-    friction = _cap(root, key, parse.FORCE_UNITS, limits.FORCE)
+    friction = _cap(root, key, limits.FORCE)
     total = friction + (vehicle.electric_brake.forces[0] if vehicle.electric_brake else 0.0)
     if total == 0:
         raise root.error("the train has no brake at all. Give a force above 0.", key)
-    rate = _cap(root, "max deceleration", parse.ACCELERATION_UNITS, limits.ACCELERATION)
+    rate = _cap(root, "max deceleration", limits.ACCELERATION)
     if math.isinf(rate):
         rate = total / (vehicle.mass * vehicle.rotating_factor)
         if not limits.ACCELERATION.admits(rate):
@@ -118,10 +112,10 @@ def _brakes(root: Section, vehicle: Vehicle) -> Brakes:
     return Brakes(service=rate, emergency=rate, regulated=True, friction_force=friction)
 
 
-def _cap(root: Section, key: str, units: Mapping[str, float], within: Range) -> float:
+def _cap(root: Section, key: str, within: Range) -> float:
     """An upper bound, which is infinite if absent. Some files give those on braking as negative."""
     if key not in root:
         return math.inf
-    value = parse.in_si(root, key, units)
+    value = in_si(root, key, UNITS_FOR[within.unit])
     is_braking = "braking" in key or "deceleration" in key
     return root.checked(abs(value) if is_braking else value, within, key)

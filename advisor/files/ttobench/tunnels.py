@@ -7,17 +7,19 @@ from advisor.base.steps import Steps
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import SAME_PLACE, Range
-from advisor.files.ttobench.parse import RESISTANCE_TERMS, TTOBENCH_LENGTHS, unit_in_si
+from advisor.files.ttobench.parse import RESISTANCE_UNITS, UNITS_FOR, rows_of, unit_in_si
 from advisor.model.train import Resistance, Train
-
-_AREA = {"m^2": 1.0}
 
 
 def read_tunnel_areas(root: Section, length: float) -> Steps:
     tunnels = []
     if "tunnels" in root:
         field, end = root.section("tunnels"), 0.0
-        columns = {"position": TTOBENCH_LENGTHS, "length": TTOBENCH_LENGTHS, "cross section": _AREA}
+        columns = {
+            "position": UNITS_FOR["m"],
+            "length": UNITS_FOR["m"],
+            "cross section": UNITS_FOR["m²"],
+        }
         for key, (start, metres, area) in _rows(field, columns):
             if not (end - SAME_PLACE < start < length and 0 <= metres < math.inf):
                 message = (
@@ -40,7 +42,7 @@ def read_tunnel_factors(root: Section, resistance: Resistance) -> tuple[tuple[fl
         return ()
     field = root.section("tunnel resistance")
     added = Range(0, 100, "times the square term", resistance.c)
-    columns = {"cross section": _AREA, "coefficient": RESISTANCE_TERMS[2]}
+    columns = {"cross section": UNITS_FOR["m²"], "coefficient": RESISTANCE_UNITS[2]}
     return tuple(
         (
             field.checked(area, limits.TUNNEL_AREA, key),
@@ -63,9 +65,6 @@ def _rows(
     """Each row in SI, with the key to blame."""
     given = field.section("units")
     units = [unit_in_si(given, name, known) for name, known in columns.items()]
-    for number, row in enumerate(field.items("values"), 1):
-        key = f"values[{number}]"
-        if not isinstance(row, list) or len(row) != len(units):
-            raise field.error(f"give a list of {', '.join(columns)}.", key)
+    for key, row in rows_of(field, len(units), ", ".join(columns)):
         cells = (math.inf if cell == "infinity" else field.as_float(cell, key) for cell in row)
         yield key, [cell * unit for cell, unit in zip(cells, units, strict=True)]
