@@ -1,36 +1,24 @@
 """Reads and analyses many rides, on all cores."""
 
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from advisor.analysis.ride import DrivenRide, analyse_ride, both_directions
 from advisor.base.errors import InputError, InputWarning
+from advisor.base.parallel import mapped
 from advisor.model.ride import Ride
 from advisor.predict.route import Route
 
 RIDES_WORTH_A_POOL = 4
-"""Rides."""
 
 
 def analyse_files(
     paths: Sequence[str], load: Callable[[str], Ride], route: Route
 ) -> Iterator[DrivenRide | InputError]:
     """In the order given. A ride that cannot be used does not stop the others."""
-    work, cores = (
-        partial(_analysed, load, both_directions(route)),
-        min(os.cpu_count() or 1, len(paths)),
-    )
-    if len(paths) < RIDES_WORTH_A_POOL or cores == 1:
-        yield from map(work, paths)
-        return
-    pool = ProcessPoolExecutor(cores)
-    try:
-        yield from pool.map(work, paths)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    work = partial(_analysed, load, both_directions(route))
+    return mapped(work, paths, is_long=len(paths) >= RIDES_WORTH_A_POOL)
 
 
 def _analysed(

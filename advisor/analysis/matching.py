@@ -8,7 +8,14 @@ import numpy as np
 
 from advisor.base.errors import InputError
 from advisor.base.units import KM, Floats
-from advisor.model.geography import METRES_PER_DEGREE, MOST_OFFSET, SIDEWAYS_ERROR, Geography
+from advisor.model.geography import (
+    METRES_PER_DEGREE,
+    MOST_OFFSET,
+    SIDEWAYS_ERROR,
+    Geography,
+    flattened,
+    step_lengths,
+)
 from advisor.model.line import Line
 from advisor.model.ride import Ride
 
@@ -91,12 +98,6 @@ def running_median(values: Floats, reach: int) -> Floats:
     return medians
 
 
-def flattened(latitude: Floats, longitude: Floats, north: float, east: float) -> Floats:
-    """Metres east and north of a place nearby, as two rows."""
-    across = ((longitude - east + 180) % 360 - 180) * np.cos(np.radians(north))
-    return np.array([across, latitude - north]) * METRES_PER_DEGREE
-
-
 def _ground_run(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
     """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
     # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
@@ -105,8 +106,7 @@ def _ground_run(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
         for degrees in (latitude, np.unwrap(longitude, period=360))
     )
     marks = np.append(np.arange(0, len(north) - 1, 10), len(north) - 1)
-    across = np.diff(east[marks]) * np.cos(np.radians(north[marks[1:]]))
-    steps = np.hypot(np.diff(north[marks]), across) * METRES_PER_DEGREE
+    steps = step_lengths(north[marks], east[marks])
     run = np.append(0.0, np.cumsum(np.where(steps > SIDEWAYS_ERROR, steps, 0.0)))
     metres: Floats = np.interp(time, time[marks], run)
     return metres

@@ -1,5 +1,6 @@
 """The error and the warning that users are meant to see."""
 
+import warnings
 from collections.abc import Iterable
 
 
@@ -9,6 +10,10 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was used, in a way that its author should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -1,6 +1,5 @@
 """`advisor import`: a line, a timetable and a scenario from maps, GTFS feeds and rides."""
 
-import contextlib
 import os
 from datetime import datetime
 from pathlib import Path
@@ -17,8 +16,7 @@ from advisor.console.shell import command_line
 from advisor.files import built_in_names, load_train
 from advisor.files.core.limits import SPEED_LIMIT
 from advisor.report.csv_files import csv_bytes
-from advisor.storage.inputs import refuse_input
-from advisor.storage.writing import written_aside
+from advisor.storage.writing import write_files
 from advisor.words.measures import clock
 
 if TYPE_CHECKING:
@@ -113,27 +111,13 @@ def command(
     }
     if draft.calls:
         contents[output / "timetable.csv"] = csv_bytes(tables.timetable_rows(draft))
-    written = _write(output, contents)
+    written = write_files(output, contents)
     if as_json:
         print_json(draft_json(draft) | {"files": written})
         return
     print_page(draft_text(draft))
     click.echo(f"Wrote {', '.join(written)}.")
     click.echo(f"Drive it: {command_line('advisor', 'drive', output / 'scenario.toml')}")
-
-
-def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:
-    for path in contents:
-        refuse_input(path)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    # All are written before any is renamed, so that a line never meets another's timetable.
-    with contextlib.ExitStack() as files:
-        for path, content in contents.items():
-            files.enter_context(written_aside(path)).write_bytes(content)
-    return [str(path) for path in contents]
 
 
 def _list_trips(path: Path, request: "Request", as_json: bool) -> None:

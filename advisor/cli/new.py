@@ -8,9 +8,10 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.cli.options import json_option
-from advisor.cli.output import print_json, write_file
+from advisor.cli.output import print_json
 from advisor.console.shell import command_line
 from advisor.files.toml.prices import DEFAULT_PRICES
+from advisor.storage.writing import write_files
 
 _DATA = Path(__file__).parent.parent / "data"
 _DEVICE_FILES = ("advisor_link.h", "example.c")
@@ -65,10 +66,4 @@ def _write(folder: Path, contents: dict[Path, bytes]) -> list[str]:
     for path in contents:
         if path.exists():
             raise InputError(f"{path} is there already. Give another folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    for path, content in contents.items():
-        write_file(path, content)
-    return [str(path) for path in contents]
+    return write_files(folder, contents)

@@ -14,9 +14,9 @@ from advisor.console.options import DATE_TYPE, from_option, hint_options, to_opt
 from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
 from advisor.model.network import Network
+from advisor.report import restriction_tables as tables
 from advisor.report.csv_files import records_csv
 from advisor.study.restrictions import subject as studied
-from advisor.study.restrictions import tables
 from advisor.study.restrictions.calendar import Calendar, calendar_of
 from advisor.study.restrictions.changes import Changes
 from advisor.study.restrictions.ledger import GROUPINGS, Ledger
@@ -142,6 +142,6 @@ def _print(statement: Json, by: str | None, top: int, *, is_one_run: bool) -> No
     shown = [tables.grouped(statement, by) if by else tables.ranking(statement, top)]
     if not by:
         shown.append(tables.each_train(statement, top if is_one_run else min(top, 3)))
-    for title, headers, rows, words in (*shown, *tables.extras(statement, top)):
-        click.echo(f"\n{title}\n")
-        print_table(headers, rows, "<" * words + ">" * (len(headers) - words))
+    for table in (*shown, *tables.extras(statement, top)):
+        click.echo(f"\n{table.title}\n")
+        print_table(table.headers, table.rows, table.align)

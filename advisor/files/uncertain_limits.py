@@ -1,9 +1,8 @@
 """Warns where a run's limits rest on something that its files leave open."""
 
 import difflib
-import warnings
 
-from advisor.base.errors import InputWarning
+from advisor.base.errors import warn
 from advisor.files.core.unread import some_of
 from advisor.model.in_force import next_start
 from advisor.model.scenario import Scenario
@@ -16,7 +15,7 @@ SOON = 3600.0
 
 def warn_of_uncertain_limits(run: Scenario) -> None:
     for message in filter(None, (_of_category(run), _of_hours(run))):
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
 
 
 def _of_category(run: Scenario) -> str:

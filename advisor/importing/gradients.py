@@ -1,11 +1,9 @@
 """Gives a draft its gradients, from the ground's heights or from those of its rides."""
 
-import warnings
-
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from advisor.base.errors import InputWarning
+from advisor.base.errors import warn
 from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import KM, PER_MILLE, Floats
@@ -60,8 +58,7 @@ def complete_gradients(draft: Draft, ground: Floats | None) -> None:
     if steep := [
         start for start, _, value in draft.spans(draft.gradient) if abs(value) > _TOO_STEEP
     ]:
-        message = (
+        warn(
             f"{len(steep)} grades are over 40 per mille, the first at km {steep[0] / KM:.1f}. "
             "Check them: the heights may follow a hill over a tunnel."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)

@@ -71,5 +71,18 @@ class Geography:
         return along, np.hypot(x[:-1] + part * dx, y[:-1] + part * dy)
 
 
+def flattened(latitude: Floats, longitude: Floats, north: float, east: float) -> Floats:
+    """Metres east and north of a place nearby, as two rows."""
+    across = _wrapped(longitude - east) * math.cos(math.radians(north))
+    return np.array([across, latitude - north]) * METRES_PER_DEGREE
+
+
+def step_lengths(latitude: Floats, longitude: Floats) -> Floats:
+    """The metres from each point to the next, which is nearby."""
+    across = _wrapped(np.diff(longitude)) * np.cos(np.radians(latitude[1:]))
+    metres: Floats = np.hypot(np.diff(latitude), across) * METRES_PER_DEGREE
+    return metres
+
+
 def _wrapped(degrees: Floats) -> Floats:
     return (degrees + 180) % 360 - 180

@@ -29,21 +29,13 @@ def etcs_figure(scenario: Scenario, curves: EtcsCurves, top_speed: float) -> Fig
     room = 0.03 * np.ptp(ends) + 10
     along = np.linspace(ends.min() - room, ends.max() + room, 400)
     figure, (panel, ground) = plots.figure_along(line, along, [4.5, 1.2])
+    unit = shown().speed.size
     for name, (colour, dashes), column in zip(CURVE_NAMES, _CURVE_STYLES, places.T, strict=True):
         if np.isfinite(column).any():
             posts = plots.abscissas(line, column)
-            panel.plot(
-                posts, speeds / shown().speed.size, color=colour, linestyle=dashes, label=name
-            )
+            panel.plot(posts, speeds / unit, color=colour, linestyle=dashes, label=name)
     post = plots.abscissas(line, np.array([target.position]))
-    panel.plot(
-        post,
-        [target.speed / shown().speed.size],
-        "o",
-        color=plots.INK,
-        clip_on=False,
-        label="target",
-    )
+    panel.plot(post, [target.speed / unit], "o", color=plots.INK, clip_on=False, label="target")
     plots.label_speeds(panel)
     panel.legend(frameon=False, loc="lower left")
     title = f"{scenario.train.name}: ETCS curves on {scenario.rail.name} rail"

@@ -1,21 +1,22 @@
 """What `advisor check` says of a line, a train and the other parts of a run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import pairwise, product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from advisor.base.steps import Steps
 from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, figure
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
-from advisor.model.geography import METRES_PER_DEGREE
+from advisor.model.geography import step_lengths
 from advisor.model.line import Line, Restriction
 from advisor.model.posts import Posts
 from advisor.model.rail import DRY
 from advisor.model.ride import Ride
-from advisor.model.timetable import Timetable, Window
+from advisor.model.timetable import Call, Timetable, Window
 from advisor.model.train import Energy, Train, Vehicle
 from advisor.words.measures import MEASURES, Measures, Unit, clock
 from advisor.words.posts import mark_of, posts_json
@@ -47,9 +48,15 @@ def span(key: str, values: Floats, unit: str) -> Fact:
     return Fact(key, ends, f"{ends[0]:.10g} to {ends[1]:.10g} {unit}")
 
 
-def listed(key: str, items: Sequence[dict[str, object]], texts: Sequence[str]) -> Fact:
-    more = [f"and {len(texts) - MOST_LISTED} more"] if len(texts) > MOST_LISTED else []
-    return Fact(key, items, "\n".join([*texts[:MOST_LISTED], *more]) or "none")
+Item: TypeAlias = tuple[Mapping[str, object], str]
+"""One of a list: for JSON, and as text."""
+
+
+def listed(key: str, items: Iterable[Item]) -> Fact:
+    rows = list(items)
+    texts = [text for _, text in rows[:MOST_LISTED]]
+    texts += [f"and {len(rows) - MOST_LISTED} more"] if len(rows) > MOST_LISTED else []
+    return Fact(key, [record for record, _ in rows], "\n".join(texts) or "none")
 
 
 def _measures(line: Line | None) -> Measures:
@@ -72,80 +79,59 @@ def _post(unit: Unit, post: float) -> str:
     return f"{figure(post / unit.size)}{mark_of(post)}"
 
 
-def _stretches(
-    key: str, line: Line, kinds: Sequence[tuple[list[tuple[float, float, float]], str]]
-) -> Fact:
-    """Each kind is some spans and the name of their value, if that is worth showing."""
-    items: list[dict[str, object]] = []
-    texts = []
-    for spans, name in kinds:
-        for *ends, value in spans:
-            first, last = map(line.posts.post, ends)
-            items.append(
-                {**posts_json(from_km=first, to_km=last)} | ({name: value} if name else {})
-            )
-            texts.append(_between(line, first, last) + (f", {name} {value:g}" if name else ""))
-    return listed(key, items, texts)
+def _stretches(line: Line, steps: Steps, name: str = "", usual: float = 0.0) -> Iterator[Item]:
+    """`name` is that of their value, if it is worth showing."""
+    for *ends, value in steps.spans(line.length, usual):
+        first, last = map(line.posts.post, ends)
+        record = posts_json(from_km=first, to_km=last) | ({name: value} if name else {})
+        yield record, _between(line, first, last) + (f", {name} {value:g}" if name else "")
 
 
-def _of_jumps(line: Line) -> Fact:
-    items: list[dict[str, object]] = []
-    texts = []
+def _jumps(line: Line) -> Iterator[Item]:
     for before, after in pairwise(line.posts.runs):
         first, direction = before.post(before.end), after.direction.name.lower()
-        items.append({**posts_json(from_km=first, to_km=after.origin), "direction": direction})
-        texts.append(f"{_between(line, first, after.origin)}, then {direction}")
-    return listed("jumps", items, texts)
+        record = {**posts_json(from_km=first, to_km=after.origin), "direction": direction}
+        yield record, f"{_between(line, first, after.origin)}, then {direction}"
 
 
-def _of_special_limits(line: Line) -> Fact:
-    """The range of the limits that each category meets, each way."""
+def _special_limits(line: Line) -> Iterator[Item]:
+    """The range of the limits that each category meets, in each direction."""
     categories = ["", *line.special_limits.categories] if line.special_limits else []
-    items: list[dict[str, object]] = []
-    texts = []
     for category, turned in product(categories, (line, line.reversed()) if categories else ()):
-        limits = _limits(turned.for_category(category))
-        end = turned.stops[-1].name
-        items.append({"category": category or None, "to": end, "limits_kmh": limits.value})
-        texts.append(f"{category or 'any other train'} to {end}: {limits.text}")
-    return listed("special_limits", items, texts)
+        limits, end = _limits(turned.for_category(category)), turned.stops[-1].name
+        record = {"category": category or None, "to": end, "limits_kmh": limits.value}
+        yield record, f"{category or 'any other train'} to {end}: {limits.text}"
+
+
+def _stops(line: Line) -> Iterator[Item]:
+    unit = _measures(line).post
+    for stop in line.stops:
+        post = line.posts.post(stop.position)
+        text = f"{unit.symbol} {_post(unit, post):<9} {stop.name}"
+        yield {"name": stop.name, **posts_json(km=post)}, text
 
 
 def of_line(line: Line) -> list[Fact]:
     posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
-    stops, unit = (
-        [(stop.name, posts.post(stop.position)) for stop in line.stops],
-        _measures(line).post,
-    )
+    factors = _stretches(line, line.tunnel_factor, "factor", usual=1.0)
     ends = np.array([posts.post(0), posts.post(line.length)])
     return [
         amount("length_m", line.length, "m"),
         span("posts_km", ends / KM, "km")._replace(text=_between(line, *ends)),
-        _of_jumps(line),
+        listed("jumps", _jumps(line)),
         span("gradients_permille", np.sort(line.gradient.values) / PER_MILLE, "‰"),
         amount("rise_m", line.gradient.mean(0, line.length) * line.length, "m"),
         _limits(line),
-        _of_special_limits(line),
+        listed("special_limits", _special_limits(line)),
         span("radii_m", np.sort(1 / curved), "m")
         if len(curved)
         else Fact("radii_m", None, "straight"),
         amount("coordinates", len(line.geography.positions) if line.geography else 0, "points"),
         amount("signals", len(line.signals), ""),
         amount("loops", len(line.loops), ""),
-        _stretches("neutral_sections", line, [(line.neutral.spans(line.length), "")]),
-        _stretches(
-            "tunnels",
-            line,
-            [
-                (line.tunnel_factor.spans(line.length, usual=1.0), "factor"),
-                (line.tunnel_area.spans(line.length), "area_m2"),
-            ],
-        ),
-        listed(
-            "stops",
-            [{"name": name, **posts_json(km=post)} for name, post in stops],
-            [f"{unit.symbol} {_post(unit, post):<9} {name}" for name, post in stops],
-        ),
+        listed("neutral_sections", _stretches(line, line.neutral)),
+        listed("tunnels", [*factors, *_stretches(line, line.tunnel_area, "area_m2")]),
+        listed("stops", _stops(line)),
     ]
 
 
@@ -238,27 +224,17 @@ def of_national_values(values: NationalValues) -> Fact:
 def of_restrictions(
     restrictions: Sequence[Restriction], line: Line | None, key: str = "restrictions"
 ) -> Fact:
-    items: list[dict[str, object]] = []
-    texts = []
-    for each in restrictions:
-        limit, direction = (
-            figure(each.limit / KMH),
-            each.direction.name.lower() if each.direction else "both",
-        )
-        hours = _hours(each.hours or ())
-        ends = posts_json(from_km=each.from_post, to_km=each.to_post)
-        items.append(
-            {**ends, "limit_kmh": limit, "direction": direction}
-            | ({"hours": hours} if hours else {})
-        )
-        place = _between(line, each.from_post, each.to_post)
-        unit = _measures(line).speed
-        texts.append(
-            ", ".join(
-                [f"{place}: {figure(each.limit / unit.size):g} {unit.symbol}", direction, *hours]
-            )
-        )
-    return listed(key, items, texts)
+    return listed(key, (_restriction(each, line) for each in restrictions))
+
+
+def _restriction(each: Restriction, line: Line | None) -> Item:
+    direction = each.direction.name.lower() if each.direction else "both"
+    hours, unit = _hours(each.hours or ()), _measures(line).speed
+    ends = posts_json(from_km=each.from_post, to_km=each.to_post)
+    record = {**ends, "limit_kmh": figure(each.limit / KMH), "direction": direction}
+    place = _between(line, each.from_post, each.to_post)
+    parts = [f"{place}: {figure(each.limit / unit.size):g} {unit.symbol}", direction, *hours]
+    return record | ({"hours": hours} if hours else {}), ", ".join(parts)
 
 
 def _hours(spells: Sequence[Window]) -> list[str]:
@@ -273,7 +249,6 @@ def _times(window: Window) -> str:
 def of_ride(ride: Ride) -> list[Fact]:
     has_fix = ~np.isnan(ride.latitude)
     north, east = ride.latitude[has_fix], ride.longitude[has_fix]
-    across = ((np.diff(east) + 180) % 360 - 180) * np.cos(np.radians(north[1:]))
 
     def known(key: str, values: Floats, unit: str) -> Fact:
         values = np.sort(values[~np.isnan(values)]).round(1)
@@ -285,7 +260,7 @@ def of_ride(ride: Ride) -> list[Fact]:
         word("start", f"{datetime.fromtimestamp(ride.time[0], UTC):%Y-%m-%dT%H:%M:%SZ}"),
         amount("time_s", np.ptp(ride.time), "s"),
         amount("gap_s", np.diff(ride.time[has_fix]).max(initial=0), "s at most between fixes"),
-        amount("length_m", round(np.hypot(np.diff(north), across).sum() * METRES_PER_DEGREE), "m"),
+        amount("length_m", round(step_lengths(north, east).sum()), "m"),
         known("speeds_kmh", ride.speed / KMH, "km/h"),
         known("heights_m", ride.height, "m"),
         known("accuracy_m", ride.accuracy, "m"),
@@ -293,12 +268,10 @@ def of_ride(ride: Ride) -> list[Fact]:
 
 
 def of_timetable(timetable: Timetable) -> Fact:
-    rows = [(c.name, c.stops, _times(c.arrival), _times(c.departure)) for c in timetable.calls]
-    return listed(
-        "calls",
-        [dict(zip(("name", "stops", "arrival", "departure"), row, strict=True)) for row in rows],
-        [
-            f"{'stop' if stops else 'pass'} {arrive:>18} {leave:>8}  {name}"
-            for name, stops, arrive, leave in rows
-        ],
-    )
+    return listed("calls", map(_call, timetable.calls))
+
+
+def _call(call: Call) -> Item:
+    arrive, leave = _times(call.arrival), _times(call.departure)
+    record = {"name": call.name, "stops": call.stops, "arrival": arrive, "departure": leave}
+    return record, f"{'stop' if call.stops else 'pass'} {arrive:>18} {leave:>8}  {call.name}"

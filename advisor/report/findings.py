@@ -48,11 +48,8 @@ def _line(source: Source, _line: Line | None) -> Findings:
         facts.word("name", line.name),
         *facts.of_line(line),
     ]
-    found += (
-        [facts.of_restrictions(restrictions, line), facts.of_timetable(timetable)]
-        if timetable
-        else []
-    )
+    if timetable:
+        found += [facts.of_restrictions(restrictions, line), facts.of_timetable(timetable)]
     found += [facts.of_national_values(national)] if national else []
     found += [facts.word("train", train.name)] if train else []
     return Findings(found, (line, line.restricted(restrictions)))
@@ -125,18 +122,21 @@ def _section_times(source: Source, _line: Line | None) -> Findings:
     ]
     items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
     texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
-    return Findings([facts.word("format", source.form), facts.listed("sections", items, texts)])
+    return Findings(
+        [
+            facts.word("format", source.form),
+            facts.listed("sections", zip(items, texts, strict=True)),
+        ]
+    )
 
 
 def _network(source: Source, _line: Line | None) -> Findings:
     network = read_network(source).network
     lines = [(name, figure(line.length)) for name, line in network.lines.items()]
-    items = [{"name": name, "length_m": length} for name, length in lines]
+    items = [({"name": name, "length_m": m}, f"{name}, {m / KM:g} km") for name, m in lines]
     trains = sum(service.per_day * len(service.days) for service in network.services)
-    listed = facts.listed("lines", items, [f"{name}, {length / KM:g} km" for name, length in lines])
-    return Findings(
-        [facts.word("name", network.name), listed, facts.amount("trains", trains, "a week")]
-    )
+    found = [facts.word("name", network.name), facts.listed("lines", items)]
+    return Findings([*found, facts.amount("trains", trains, "a week")])
 
 
 def _prices(source: Source, _line: Line | None) -> Findings:

@@ -29,29 +29,15 @@ def plan_figure(scenario: Scenario, plan: Plan) -> Figure:
     start = profile.position[0]
     positions = np.linspace(start, max(profile.position[-1], start + 1), _POINTS)
     figure, (speed, height) = plots.figure_along(line, positions, [4, 1.2])
-    _draw_steps(
-        speed,
-        line,
-        Route.of(scenario).posted_limits,
-        positions,
-        shown().speed.size,
-        plots.LIMIT,
-        "limit",
-    )
+    limits, unit = Route.of(scenario).posted_limits, shown().speed.size
+    _draw_steps(speed, line, limits, positions, unit, plots.LIMIT, "limit")
     for regime, (colour, dashes) in _STYLES.items():
         spans = [(phase.start, phase.end) for phase in plan.phases if phase.regime is regime]
         if spans:
             count = max(_POINTS // len(plan.phases), 8)
             x = np.concatenate([np.append(np.linspace(*span, count), np.nan) for span in spans])
-            km = plots.abscissas(line, x)
-            speed.plot(
-                km,
-                profile.speed_at(x) / shown().speed.size,
-                color=colour,
-                linestyle=dashes,
-                linewidth=2.2,
-                label=regime,
-            )
+            km, speeds = plots.abscissas(line, x), profile.speed_at(x) / unit
+            speed.plot(km, speeds, color=colour, linestyle=dashes, linewidth=2.2, label=regime)
     plots.label_speeds(speed)
     plots.draw_height(height, line, positions)
     title = f"{scenario.train.name} on {line.name}: {plan.time:.0f} s, {plan.energy / KWH:.1f} kWh"
@@ -83,11 +69,5 @@ def _draw_steps(
 ) -> None:
     changes = steps.starts[(steps.starts > positions[0]) & (steps.starts < positions[-1])]
     x = np.union1d(changes, positions[[0, -1]]) if len(changes) < 5 * _POINTS else positions
-    panel.step(
-        plots.abscissas(line, x),
-        steps.at(x) / unit,
-        where="post",
-        color=colour,
-        linewidth=1,
-        label=label,
-    )
+    km, values = plots.abscissas(line, x), steps.at(x) / unit
+    panel.step(km, values, where="post", color=colour, linewidth=1, label=label)

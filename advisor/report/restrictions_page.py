@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from advisor.base.units import KMH
 from advisor.report import page, plots
-from advisor.study.restrictions import tables
+from advisor.report import restriction_tables as tables
 from advisor.study.restrictions.ledger import GROUPINGS, SEVERE
 from advisor.study.restrictions.statement import Json
 

@@ -10,10 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from advisor.analysis.comparison import Place, best_ride, costliest_places
-from advisor.analysis.matching import coordinates_of, flattened
+from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import Curves, DrivenRide, both_directions
 from advisor.analysis.summary import Record
 from advisor.base.units import KM, KMH, KWH, Floats
+from advisor.model.geography import flattened
 from advisor.model.line import Line
 from advisor.predict.route import Route
 from advisor.report import page, plots, ride_tables

@@ -27,6 +27,21 @@ def write_file(path: Path, content: bytes) -> None:
             file.write(content)
 
 
+def write_files(folder: Path, contents: dict[Path, bytes]) -> list[str]:
+    """Into a folder, which is made if need be. Returns their names."""
+    for path in contents:
+        refuse_input(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
+    # All are written before any is renamed, so that a line never meets another's timetable.
+    with contextlib.ExitStack() as files:
+        for path, content in contents.items():
+            files.enter_context(written_aside(path)).write_bytes(content)
+    return [str(path) for path in contents]
+
+
 @contextlib.contextmanager
 def written_aside(path: Path) -> Iterator[Path]:
     """Gives the path to write, which takes the place of `path` if the block ends well.

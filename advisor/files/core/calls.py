@@ -1,11 +1,10 @@
 """A timetable's calls, from a table's rows or a scenario's list."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.files.core import limits
 from advisor.files.core.posts import post_on
 from advisor.files.core.record import Record
@@ -58,10 +57,9 @@ def _with_halts(calls: tuple[Call, ...], line: Line) -> tuple[Call, ...]:
         places[position] = halt
         added.append(halt.name)
     if added:
-        message = (
+        warn(
             f"the line orders stops that the timetable lacks, so they are added: {some_of(added)}."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return tuple(places[position] for position in sorted(places))
 
 

@@ -4,13 +4,12 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from advisor.base.errors import InputError, InputWarning, suggest
+from advisor.base.errors import InputError, suggest, warn
 from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.core.limits import MAX_FILE_BYTES, MEGABYTE
 from advisor.storage.inputs import note_input
@@ -77,7 +76,7 @@ class Source(NamedTuple):
         return InputError(f"{', '.join((str(self.path), *sheet, *place))}: {message}")
 
     def warn(self, message: str, *place: str) -> None:
-        warnings.warn(str(self.error(message, *place)), InputWarning, stacklevel=2)
+        warn(str(self.error(message, *place)))
 
     def pick(self, names: Sequence[str], what: str) -> int:
         """The index of the only one, or of the one that the hints name."""
@@ -168,8 +167,7 @@ def _decode(data: bytes, path: Path) -> str:
         if "\0" not in text:
             if encoding == "cp1252" and (odd := _NOT_WESTERN.search(text)):
                 row = text.count("\n", 0, odd.start()) + 1
-                message = f"{path}, row {row}: '{odd[0]}' may be misread. Save the file as UTF-8."
-                warnings.warn(message, InputWarning, stacklevel=2)
+                warn(f"{path}, row {row}: '{odd[0]}' may be misread. Save the file as UTF-8.")
             text = _TERMINAL_CODE.sub("", text)
             text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
             return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -3,12 +3,11 @@
 import contextlib
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from advisor.base.errors import InputWarning
+from advisor.base.errors import warn
 from advisor.files.core.source import Source
 
 MOST_NAMED = 8
@@ -68,7 +67,7 @@ def reading_together() -> Iterator[_Together]:
         if (listing := _listing.get()) is not None:
             listing.append(unread)
         elif unread.may_restrict:
-            warnings.warn(unread.message, InputWarning, stacklevel=2)
+            warn(unread.message)
 
 
 @contextlib.contextmanager

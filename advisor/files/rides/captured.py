@@ -3,13 +3,12 @@ recording means what it meant on the wire."""
 
 import contextlib
 import math
-import warnings
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.files.core.source import Source, Syntax
 from advisor.files.core.times import DAY
 from advisor.files.core.unread import note_unread, some_of
@@ -37,8 +36,7 @@ def read_captured(path: Path, data: bytes) -> Ride:
         cause = receiver.complaint or "the receiver never had a fix"
         raise InputError(f"{path}: it holds no position: {cause}.")
     if damaged := framer.rejected + malformed:
-        message = f"{path}: damaged lines are left out: {damaged}. `advisor monitor` shows them."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"{path}: damaged lines are left out: {damaged}. `advisor monitor` shows them.")
     if others := sorted(kinds - {*USED_SENTENCES, *USED_CLASSES, *HOUSEKEEPING}):
         source = Source(path, "", Syntax.TABLE)
         note_unread(source, f"the lines of type {some_of(others)}", may_restrict=False)

@@ -1,13 +1,12 @@
 """Chooses a ride's reader by the file's content."""
 
 import re
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.core.limits import MAX_FILE_BYTES, MAX_ROWS
 from advisor.files.core.source import TABLES, Location, Source, Syntax, open_source
@@ -93,9 +92,8 @@ def _checked(ride: Ride, path: Path) -> Ride:
     if np.isnan(ride.latitude).all():
         raise InputError(f"{path}: no point has both a position and a time. Check the recording.")
     if len(stuck := np.flatnonzero(np.diff(ride.time) <= 0)):
-        message = (
+        warn(
             f"{path}: the clock stands or steps back at {len(stuck)} of {len(ride)} points, "
             f"first at point {stuck[0] + 2}. They are kept as they are."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return ride

@@ -13,7 +13,7 @@ from advisor.files.rides.stamps import STAMP_UNITS, read_times
 from advisor.files.tables.header import SPEED_UNITS, Kind, Layout, spelt
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import Table
-from advisor.model.geography import METRES_PER_DEGREE
+from advisor.model.geography import step_lengths
 from advisor.model.ride import Ride
 
 _SPEED_SPELLINGS = SPEED_UNITS | spelt(("ms mps", 1.0), ("kn kt kts knots", 1852 / 3600))
@@ -102,10 +102,8 @@ def _cells_have_units(table: Table) -> bool:
 
 
 def _step_speeds(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
-    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
     seconds = np.diff(time)
-    metres: Floats = np.hypot(np.diff(latitude), east) * METRES_PER_DEGREE
-    return metres / np.where(seconds > 0, seconds, np.nan)
+    return step_lengths(latitude, longitude) / np.where(seconds > 0, seconds, np.nan)
 
 
 def _unit_of(figures: Floats, step_speeds: Floats, table: Table) -> float:

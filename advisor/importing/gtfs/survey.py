@@ -1,11 +1,10 @@
 """A trip's track, stations and times."""
 
-import warnings
 from itertools import pairwise
 
 import numpy as np
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, lengths, points_of, without_cusps
 from advisor.importing.draft import Draft, Status
@@ -36,7 +35,7 @@ def draft_of_trip(feed: Feed, run: Candidate, network: MapNetwork | None, signal
         except NoRouteError as error:
             if shaped is None:
                 raise
-            _warn(f"the feed's shape is used, with the map where it fits, since {error}")
+            warn(f"the feed's shape is used, with the map where it fits, since {error}")
             overlay(shaped, network, signals)
     draft = draft or shaped or _straight(stops, names)
     for first, second in pairwise(draft.stations):
@@ -55,10 +54,6 @@ def draft_of_trip(feed: Feed, run: Candidate, network: MapNetwork | None, signal
         draft.calls = _calls(calls, draft.stations)
         draft.clock = f"Times in {zone}. Whole minutes are windows, and any dwell_s is assumed."
     return draft
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _merged(feed: Feed, calls: list[StopTime]) -> list[StopTime]:
@@ -84,7 +79,7 @@ def _along_shape(
     ]
     shape, along, aside = min(fits, key=lambda fit: round(fit[2].sum() / TRACK_REACH))
     if aside.max() > 2 * TRACK_REACH:
-        _warn(
+        warn(
             f"the trip's shape misses {names[aside.argmax()]} by {aside.max():.0f} m, so is unused."
         )
         return None

@@ -1,7 +1,6 @@
 """The railways of a map: what their tags mean, and their track as segments between nodes."""
 
 import re
-import warnings
 from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.base.units import Floats
 from advisor.files.core.limits import SPEED_LIMIT
 from advisor.files.tables.header import SPEED_UNITS
@@ -178,10 +177,7 @@ class Builder:
 
         nodes = indices(np.asarray(self._refs))
         if lost := int((nodes < 0).sum()):
-            message = (
-                f"{self._path}: the file lacks {lost:,} of the track's nodes. It ends at them."
-            )
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(f"{self._path}: the file lacks {lost:,} of the track's nodes. It ends at them.")
         way = np.repeat(np.arange(len(self._counts)), self._counts)
         tail, head = nodes[:-1], nodes[1:]
         joins = (way[:-1] == way[1:]) & (tail >= 0) & (head >= 0) & (tail != head)

@@ -1,12 +1,11 @@
 """Finds the station or the coordinates that a user names."""
 
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.errors import InputError, InputWarning, suggest
+from advisor.base.errors import InputError, suggest, warn
 from advisor.base.units import KM, Floats
 from advisor.files.core.spelling import fold
 from advisor.importing.alignment import degrees_of, lengths, points_of
@@ -39,11 +38,10 @@ def place_named(network: MapNetwork, text: str) -> Place:
     if apart.max() > _NAMESAKE:
         pair = zip(*degrees_of(points[[0, int(apart.argmax())]]), strict=True)
         places = " and ".join(f"{north:.4f},{east:.4f}" for north, east in pair)
-        message = (
+        warn(
             f"there are stations '{text}' at {places}. The one with the shortest route is taken; "
             "to choose, give its coordinates in place of the name."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return Place(found[0].names[0], points, frozenset(station.system for station in found))
 
 

@@ -1,6 +1,5 @@
 """What a map says along a route: limits, tunnels, bridges, curves, stations and signals."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import STEP, Alignment, Indices, Mask, lengths, projected, units
@@ -41,11 +40,10 @@ def draft_of_route(
     draft.stations = [Stop(p.name, at - stops[0]) for p, at in zip(places, stops, strict=True)]
     for (start, first), (end, second) in pairwise(zip(stops, places, strict=True)):
         if end - start > 3 * lengths(np.subtract(*whole.at([start, end]))) + 5 * KM:
-            message = (
+            warn(
                 f"the route from {first.name} to {second.name} is {(end - start) / KM:.0f} km, a "
                 "long way round. A shorter one may need the train to reverse."
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
     starts = np.clip(whole.positions[:-1] - stops[0], 0, draft.alignment.length)
     _take_tags(draft, network, starts, states, np.ones(len(states), bool))
     draft.radius = draft.alignment.radii(_CURVE_CHORD)

@@ -1,6 +1,5 @@
 """Turns a recording into one run in one direction, without its jumps and its wander at stands."""
 
-import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import (
@@ -107,7 +106,7 @@ def cleaned(ride: Ride) -> CleanRide:
 
 
 def _warn(ride: Ride, message: str) -> None:
-    warnings.warn(f"{ride.name}: {message}", InputWarning, stacklevel=3)
+    warn(f"{ride.name}: {message}")
 
 
 def _interval(ride: Ride, time: Floats) -> float:

@@ -1,12 +1,11 @@
 """The track, heights, speeds and stops that one or several rides agree on."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.errors import InputError, InputWarning
+from advisor.base.errors import InputError, warn
 from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Mask, interpolated
@@ -184,8 +183,7 @@ def _stations(
             (places if 2 * len({n for _, n in group}) > came_by else passed).append(place)
     if passed:
         listed = ", ".join(f"{place / KM:.1f}" for place in passed)
-        message = f"no station is made at km {listed}, where at most half of the rides stood."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"no station is made at km {listed}, where at most half of the rides stood.")
     return [Stop(f"Stop {n}", at) for n, at in enumerate([*places, alignment.length], 1)]
 
 

@@ -1,6 +1,5 @@
 """Which restrictions are in force on which days of a period."""
 
-import warnings
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,7 +7,7 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from advisor.base.errors import InputError, InputWarning, suggest
+from advisor.base.errors import InputError, suggest, warn
 from advisor.files.core.restriction import extent, lies_on
 from advisor.files.core.spelling import fold
 from advisor.model.line import Line, Restriction
@@ -47,8 +46,7 @@ def calendar_of(network: Network, lists: Lists, first: date | None, last: date |
     first = first or listed[0]
     last = last or max(listed[-1], first)
     if first < listed[0] <= last:
-        message = f"the lists start on {listed[0]}, so the period does too."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"the lists start on {listed[0]}, so the period does too.")
         first = listed[0]
     if not listed[0] <= first <= last:
         raise InputError(
@@ -116,5 +114,5 @@ class _Register:
     def _skip(self, message: str) -> int:
         if message not in self._warned:
             self._warned.add(message)
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
         return -1

@@ -5,7 +5,6 @@ run once, over the stretch that it affects, and any set of them is priced from t
 """
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -13,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.errors import InputWarning
+from advisor.base.errors import warn
 from advisor.base.steps import Steps
 from advisor.base.units import KMH, Floats
 from advisor.model.line import Restriction
@@ -104,12 +103,10 @@ class March:
             trace = leg.march(State(ends[0], speeds[0])).trace
             if not trace.arrives:
                 posts = self.run.line.posts
-                warnings.warn(
+                warn(
                     f"{train.name} on {self.run.line.name} stalls at "
                     f"{posts.label(trace.end.position)} after the {restriction.limit / KMH:g} km/h "
-                    f"restriction at {posts.label(start)}, so that has no price for it.",
-                    InputWarning,
-                    stacklevel=2,
+                    f"restriction at {posts.label(start)}, so that has no price for it."
                 )
                 return None
             if ends[1] == last or trace.end.speed > speeds[1] - REJOINED:

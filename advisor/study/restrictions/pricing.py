@@ -1,15 +1,13 @@
 """Prices a period's restrictions for every service of a network."""
 
-import contextlib
-import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.parallel import mapped
 from advisor.base.units import Floats
 from advisor.model.line import Restriction
 from advisor.model.network import Network, Service
@@ -19,7 +17,7 @@ from advisor.study.restrictions.formula import restriction_by_formula
 from advisor.study.restrictions.losses import Loss, March, clusters, shares
 
 WORTH_A_POOL = 2000
-"""Cases. Fewer are done before other processes would have started."""
+"""Restrictions, each counted once for every kind of run."""
 
 
 class Priced(NamedTuple):
@@ -69,30 +67,15 @@ def price(
         spells = calendar.spells[services[0].line]
         met = {n: calendar.sites[n].restriction for spell in spells for n in spell.numbers}
         jobs.append(_Job(run, met, spells, counts.sum(axis=0), by_formula))
-    priced = []
-    with _mapper(sum(len(job.restrictions) for job in jobs)) as each:
-        for services, counts, result in zip(alike.values(), trains, each(jobs), strict=True):
-            priced.append(Priced(services, counts, *result))
-            advance(1 / len(jobs))
+    is_long = sum(len(job.restrictions) for job in jobs) >= WORTH_A_POOL
+    priced, results = [], mapped(_work, jobs, is_long=is_long)
+    for services, counts, result in zip(alike.values(), trains, results, strict=True):
+        priced.append(Priced(services, counts, *result))
+        advance(1 / len(jobs))
     return priced
 
 
-_Result = tuple[Loss, Floats, dict[int, tuple[float, float, float]]]
-
-
-@contextlib.contextmanager
-def _mapper(cases: int) -> Iterator[Callable[[list[_Job]], Iterator[_Result]]]:
-    if cases < WORTH_A_POOL or os.cpu_count() == 1:
-        yield lambda jobs: map(_work, jobs)
-        return
-    pool = ProcessPoolExecutor()
-    try:
-        yield lambda jobs: pool.map(_work, jobs)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _work(job: _Job) -> _Result:
+def _work(job: _Job) -> tuple[Loss, Floats, dict[int, tuple[float, float, float]]]:
     march = March(job.run)
     split = _formula_losses(march, job) if job.by_formula else _marched_losses(march, job)
     daily = np.zeros((2, len(job.trains)))

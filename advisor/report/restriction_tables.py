@@ -1,17 +1,13 @@
 """A statement as tables of text, the same in the terminal and on the page."""
 
-from typing import NamedTuple
-
+from advisor.report.table import TextTable
 from advisor.study.restrictions.statement import Json
 from advisor.words.posts import post_text
 
 
-class StatementTable(NamedTuple):
-    title: str
-    headers: list[str]
-    rows: list[list[str]]
-    words: int = 1
-    """How many columns, from the left, are not figures."""
+def _table(title: str, headers: list[str], rows: list[list[str]], words: int = 1) -> TextTable:
+    """`words` is how many columns, from the left, are not figures."""
+    return TextTable(title, headers, rows, "<" * words + ">" * (len(headers) - words))
 
 
 def headline(statement: Json) -> str:
@@ -27,9 +23,9 @@ def headline(statement: Json) -> str:
     )
 
 
-def ranking(statement: Json, top: int) -> StatementTable:
+def ranking(statement: Json, top: int) -> TextTable:
     is_dated = statement["first_day"] is not None
-    return StatementTable(
+    return _table(
         "The costliest, for all their trains",
         ["restriction", *["age, d"] * is_dated, "trains", *_cost_headers(statement)],
         [
@@ -44,32 +40,20 @@ def ranking(statement: Json, top: int) -> StatementTable:
     )
 
 
-def each_train(statement: Json, top: int) -> StatementTable:
+def each_train(statement: Json, top: int) -> TextTable:
     keys = ("lost_s", "energy_kwh", "cost", "make_up_kwh", "late_s", "coasting_saves_kwh")
-    currency = statement["currency"]
-    return StatementTable(
-        "For one train",
-        [
-            "",
-            "train",
-            "lost s",
-            "kWh",
-            currency,
-            "kWh to\nmake up",
-            "still\nlate s",
-            "kWh won by\ncoasting",
-        ],
-        [
-            [f"{rank}.", _run(run), *(_amount(run[key]) for key in keys)]
-            for rank, row in enumerate(statement["restrictions"][:top], 1)
-            for run in row["per_train"]
-        ],
-        words=2,
-    )
+    headers = ["", "train", "lost s", "kWh", statement["currency"]]
+    headers += ["kWh to\nmake up", "still\nlate s", "kWh won by\ncoasting"]
+    rows = [
+        [f"{rank}.", _run(run), *(_amount(run[key]) for key in keys)]
+        for rank, row in enumerate(statement["restrictions"][:top], 1)
+        for run in row["per_train"]
+    ]
+    return _table("For one train", headers, rows, words=2)
 
 
-def grouped(statement: Json, grouping: str) -> StatementTable:
-    return StatementTable(
+def grouped(statement: Json, grouping: str) -> TextTable:
+    return _table(
         f"By {grouping}",
         [grouping, "restrictions", "≤ 30 km/h", *_cost_headers(statement)],
         [
@@ -79,21 +63,19 @@ def grouped(statement: Json, grouping: str) -> StatementTable:
     )
 
 
-def extras(statement: Json, top: int) -> list[StatementTable]:
+def extras(statement: Json, top: int) -> list[TextTable]:
     """The stops and the what-if, where they were asked for."""
     tables, headers = [], _cost_headers(statement)
     if stops := statement.get("stops"):
         rows = [[s["stop"], _run(s), f"{s['trains']:,}", *_costs(s)] for s in stops[:top]]
         tables.append(
-            StatementTable("Stops, against passing", ["stop", "train", "trains", *headers], rows, 2)
+            _table("Stops, against passing", ["stop", "train", "trains", *headers], rows, 2)
         )
     if savings := statement.get("what_if"):
         rows = [
             [f"on {key}", *_costs(costs)] for key, costs in savings.items() if any(costs.values())
         ]
-        tables.append(
-            StatementTable("What the changes would save", ["", *headers], rows or [["nothing"]])
-        )
+        tables.append(_table("What the changes would save", ["", *headers], rows or [["nothing"]]))
     return tables
 
 
