@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from advisor.base.errors import InputError
 from advisor.base.units import KM, Floats
@@ -93,16 +94,14 @@ def coordinates_of(line: Line) -> Geography:
 
 
 def running_median(values: Floats, reach: int) -> Floats:
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1)
-    medians: Floats = np.median(windows, axis=1)
-    return medians
+    return np.asarray(median_filter(values, 2 * reach + 1, mode="nearest"))
 
 
 def _ground_run(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
     """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
     # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
     north, east = (
-        running_median(np.pad(degrees, 3, "reflect"), 3)[3:-3]
+        median_filter(degrees, 7, mode="mirror")
         for degrees in (latitude, np.unwrap(longitude, period=360))
     )
     marks = np.append(np.arange(0, len(north) - 1, 10), len(north) - 1)

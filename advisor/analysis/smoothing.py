@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from advisor.analysis.matching import Pass, running_median
 from advisor.analysis.readings import HARDEST_SUSTAINED, Noise, noise_of
@@ -194,10 +195,12 @@ def _solved(
     band[1::2, 0] = _LOOSE
     for system, weight, miss in zip(systems, weights, misses, strict=True):
         banded.add_rows(band, step, system.firsts, system.rows, miss, weight)
-    if not banded.factorise(band):
-        raise InputError("it has too few fixes to follow the train by. Record one each second.")
-    banded.solve(band, step)
-    return step, band
+    try:
+        factors = cholesky_banded(band.T, lower=True)
+    except ValueError:
+        message = "it has too few fixes to follow the train by. Record one each second."
+        raise InputError(message) from None
+    return cho_solve_banded((factors, True), step), np.ascontiguousarray(factors.T)
 
 
 def _on_the_line(run: Floats, readings: Pass, elapsed: Floats) -> tuple[Floats, Floats]:

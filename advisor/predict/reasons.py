@@ -47,14 +47,8 @@ def reasons_for(
 
 
 def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
-    with_words, last, words = [], None, ""
-    for phase, reason in zip(phases, reasons, strict=True):
-        # A coast shares its reason with the braking that follows.
-        if reason is not last:
-            last, words = reason, str(reason)
-        regime, x0, x1, t0, t1, v0, v1, _words, until = phase
-        with_words.append(Phase(regime, x0, x1, t0, t1, v0, v1, words, until))
-    return with_words
+    pairs = zip(phases, reasons, strict=True)
+    return [phase._replace(reason=str(reason)) for phase, reason in pairs]
 
 
 class _Surroundings:
@@ -79,12 +73,12 @@ class _Surroundings:
         elif speed < self._top_speed:
             ahead, until, endless = _RESTRICTIONS
         else:
-            return Reason(Cause.TOP_SPEED, 0.0, speed)
+            return Reason(Cause.TOP_SPEED, speed=speed)
         if is_ahead:
             return Reason(ahead, self._post(starts[index]), speed)
         if index + 1 < len(starts) and starts[index + 1] < self._line_length:
             return Reason(until, self._post(starts[index + 1]), speed)
-        return Reason(endless, 0.0, speed)
+        return Reason(endless, speed=speed)
 
     def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
         regime, x0, x1, _t0, _t1, v0, v1, _words, _until = phase
@@ -121,7 +115,7 @@ class _Surroundings:
 
     def _hill(self, position: float, slope: float) -> Reason:
         cause = Cause.CLIMB if slope > 0 else Cause.DESCENT
-        return Reason(cause, self._post(position), 0.0, "", slope)
+        return Reason(cause, self._post(position), amount=slope)
 
     def _neutral(self, x0: float, x1: float) -> Reason | None:
         """Of a coast that a neutral section begins or ends. A longer one has its own reason."""
@@ -169,5 +163,5 @@ class _Surroundings:
         if now > limits.value_at(x0 - _TAIL_ROOM):
             # It may rise again on the way, and the one named must allow the speed to reach.
             named = now if v1 <= now + _AT_LIMIT else limits.value_at(x1 - _SAME_PLACE)
-            return Reason(Cause.LIMIT_RISES, 0.0, named)
+            return Reason(Cause.LIMIT_RISES, speed=named)
         return _KEEPING_TIME

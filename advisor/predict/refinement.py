@@ -80,6 +80,7 @@ class _Attempt(NamedTuple):
 
 
 # Bolder attempts are made to be rid of a short phase, and thriftier ones to keep within the budget.
+# The usual one mostly wins, but each of the others wins on some legs.
 _USUAL = _Attempt(1.0)
 _BOLDER = (_Attempt(0.4, 0.1), _Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
 _THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
