@@ -20,7 +20,7 @@ def blocks(language):
 def commands():
     """Those that need no terminal and no installing."""
     lines = (line.partition(" #")[0].strip() for line in "".join(blocks("sh")).splitlines())
-    return [line for line in lines if line.startswith("advisor ")]
+    return list(dict.fromkeys(line for line in lines if line.startswith("advisor ")))
 
 
 @pytest.fixture(autouse=True)

@@ -12,13 +12,19 @@ ON = ("--line", "regional", "--train", "ute2240")
 KEYS = {"distance_m", "time_s", "energy_kwh", "optimum_kwh", "saving_percent"}
 
 
+@pytest.fixture(scope="module")
+def recordings():
+    margins = {"a": 0.05, "b": 0.1, "=<b>$x$": 0.2}
+    truths = {n: planned(run(), m, brake_share=1 if n == "b" else 0.3) for n, m in margins.items()}
+    return {name: as_gpx(recorded(truth, run())) for name, truth in truths.items()}
+
+
 @pytest.fixture(autouse=True)
-def _rides(tmp_path, monkeypatch):
+def _rides(tmp_path, monkeypatch, recordings):
     monkeypatch.chdir(tmp_path)
     Path("bare.csv").write_text("km,gradient_permille,limit_kmh\n0,0,100\n5,0,100\n")
-    for name, margin in (("a", 0.05), ("b", 0.1), ("=<b>$x$", 0.2)):
-        truth = planned(run(), margin, brake_share=1 if name == "b" else 0.3)
-        Path(f"{name}.gpx").write_text(as_gpx(recorded(truth, run())))
+    for name, text in recordings.items():
+        Path(f"{name}.gpx").write_text(text)
 
 
 def test_one_ride():

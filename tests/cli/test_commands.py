@@ -10,6 +10,7 @@ import pytest
 import advisor as package
 from advisor.cli.main import COMMANDS
 from tests.cli.running import advisor, advisor_json
+from tests.support.terminals import needs_pty
 
 HEADER = "km,gradient_permille,radius_m,limit_kmh,station\n"
 
@@ -110,6 +111,7 @@ def test_bad_input_exits_2_and_names_the_cause(words, cause):
     assert cause in result.stderr
 
 
+@needs_pty
 def test_a_drive_over_a_pty_matches_one_in_process(line):
     command = [
         Path(sys.executable).with_name("firmware-sim"),

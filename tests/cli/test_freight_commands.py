@@ -5,6 +5,7 @@ import pytest
 from advisor.files import load_line, load_train
 from advisor.model.freight import emptied
 from advisor.model.resistance import MPH, POUND, SHORT_TON, SQUARE_FOOT
+from advisor.study.trains.comparison import showing_of
 from tests.cli.running import advisor, advisor_json
 
 
@@ -71,7 +72,15 @@ def test_the_three_ways_to_fuel_agree_on_a_long_level_run(write):
     assert train["cost"] == pytest.approx(cost, rel=1e-4)
 
 
-def test_the_grain_trains_stand_beside_the_published_range():
+def test_the_grain_trains_stand_beside_the_published_range(monkeypatch):
+    showings = {}
+
+    def planned_once(run, train, *args, **options):
+        if train.name not in showings:
+            showings[train.name] = showing_of(run, train, *args, **options)
+        return showings[train.name]
+
+    monkeypatch.setattr("advisor.cli.compare.showing_of", planned_once)
     assert "2.3 to 3.1%" in advisor("compare").output
     old, new, longer = advisor_json("compare")["trains"]
     assert new["fuel_l"] < longer["fuel_l"]

@@ -20,6 +20,7 @@ from firmware_sim.cli import main
 from firmware_sim.player import Player
 from firmware_sim.recording import Epoch, epochs_of
 from firmware_sim.sensors import nmea_sentence
+from tests.support.terminals import needs_pty
 
 RIDE = """time,lat,lon,speed_m_s,accuracy,hdop
 2030-05-17T23:59:59.2Z,-40.1234567,8.7654321,10,2.5,1.1
@@ -117,6 +118,7 @@ def played(recording, words, capture):
 
 
 @pytest.mark.parametrize("words", [["--lockstep"], ["--listen", "0", "--speed-up", "1000"]])
+@needs_pty
 def test_a_ride_is_played_whole_and_its_capture_plays_again(ride, tmp_path, words):
     heard, said = played(ride, words, tmp_path / "first")
     assert len(fixes_in(heard)) == 4

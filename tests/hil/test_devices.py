@@ -154,4 +154,5 @@ def test_a_silence_is_reckoned_through_and_then_advice_is_withdrawn():
 
 def test_list():
     assert "ports" in advisor_json("list", "ports")
-    assert all(name in advisor("list").stdout for name in ("ute2240", "regional", "standard"))
+    listed = advisor("list").stdout
+    assert all(name in listed for name in ("ute2240", "regional", "standard"))

@@ -126,7 +126,8 @@ def test_the_checksum_is_zlibs(body):
     assert sealed(body) == b"@%b*%08X\r\n" % (body, zlib.crc32(body))
 
 
-DIGITS = st.integers(0, 6)
+DIGITS, FIGURES = st.integers(0, 6), st.text("0123456789", max_size=17)
+SIGNS, POINTS = st.sampled_from(["", "-"]), st.sampled_from(["", "."])
 # Decimals that end in 5 lie next to a tie, where rounding is most easily got wrong.
 NEAR_TIES = st.builds(lambda n, d: (10 * n + 5) / 10**d, st.integers(-(10**12), 10**12), DIGITS)
 
@@ -143,7 +144,7 @@ def test_a_number_is_written_as_python_writes_it(value, digits, unit):
 
 @settings(max_examples=500)
 @given(
-    st.from_regex(r"-?[0-9]{0,17}\.?[0-9]{0,17}", fullmatch=True) | st.text("-+.e 019", max_size=6)
+    st.builds("{}{}{}{}".format, SIGNS, FIGURES, POINTS, FIGURES) | st.text("-+.e 019", max_size=6)
 )
 @example("-0.0")
 @example(".")

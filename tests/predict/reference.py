@@ -1,5 +1,7 @@
 """The equation of motion in time, by scipy, from the model's own terms and no kernel."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.integrate import solve_ivp
 
@@ -12,13 +14,20 @@ def mean_grade(line, length):
         return lambda x: float(line.grade.at(x))
     edges = np.concatenate(([-1e6], starts[1:], [1e6]))
     heights = np.concatenate(([0.0], np.cumsum(np.diff(edges) * values)))
-    return lambda x: float(np.diff(np.interp([x - length, x], edges, heights))[0]) / length
+
+    def under(x):
+        tail, front = np.interp((x - length, x), edges, heights).tolist()
+        return (front - tail) / length
+
+    return under
 
 
 class Motion:
     def __init__(self, line, train, rail):
         self.train, self.rail, self.grade = train, rail, mean_grade(line, train.length)
         starts = line.grade.starts
+        # One step of the integrator asks for it at the same speed up to three times.
+        self.brake_limit = lru_cache(1)(lambda v: train.brake_force_limit(np.array([v]), rail)[0])
         self.corners = np.union1d([*starts, 1e9], starts + train.length)
 
     def pull(self, x):
@@ -32,7 +41,7 @@ class Motion:
         rate = (brakes.emergency if emergency else brakes.service) * self.rail.brake_factor
         pull = self.pull(x) if brakes.regulated and not on_the_level else 0.0
         wanted = train.inertia * rate - train.resistance.at(v) - pull
-        return -np.clip(wanted, 0, train.brake_force_limit(np.array([v]), self.rail)[0])
+        return -min(max(wanted, 0), self.brake_limit(v))
 
     def run(self, force, x, v, seconds=5000.0, until=None):
         """Returns the time, position, speed and work at the end, or where `until(x, v)` is 0."""
@@ -90,8 +99,8 @@ class Motion:
             x, v, trim = y[0], max(y[1], 0.0), y[2] * train.inertia
             applied = min(time / (2 * brakes.build_up), 1.0)
             whole, level = (-self.brake(x, v, emergency, each) for each in (False, True))
-            most = train.brake_force_limit(np.array([v]), self.rail)[0]
-            net = np.clip(applied * level + trim, 0, most) + train.resistance.at(v) + self.pull(x)
+            force = min(max(applied * level + trim, 0), self.brake_limit(v))
+            net = force + train.resistance.at(v) + self.pull(x)
             closing = (applied * (whole - level) - trim) / brakes.regulator_lag
             return y[1], -net / train.inertia, closing / train.inertia
 
