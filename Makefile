@@ -16,13 +16,17 @@ ifneq ($(wildcard $(TYPES:.pxd=.*.so)),)
 endif
 endif
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test coverage lint benchmark clean
 
 run: $(BUILT)
 	$(BIN)/advisor drive regional
 
 test: $(BUILT) .venv/.has-test
 	$(BIN)/python -m pytest -n auto
+
+# The sweeps too. SlipCover removes each probe once it is hit, so branches cost almost no time.
+coverage: $(BUILT) .venv/.has-test .venv/.has-coverage
+	$(BIN)/python -m slipcover --branch --source advisor,firmware_sim --skip-covered -m pytest -m ""
 
 lint: $(BUILT) .venv/.has-lint
 	$(BIN)/ruff check .
