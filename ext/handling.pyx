@@ -67,7 +67,7 @@ cdef double POWER_SETTLING = 50
 # Time constants of the reservoirs after which they count as recharged: they have 78% back.
 cdef double RECHARGED = 1.5
 # In m/s over the envelope: what asks for a notch less. It is the noise of the filtered speed.
-cdef double TOLERANCE = 0.1
+cdef double V_TOLERANCE = 0.1
 # In m/s: the least running speed, and the speed under which the slack's swing hides all motion.
 cdef double LEAST_RUNNING = 2.5, SLACK_SWING = 0.5
 # Metres short of the mark within which a creeping train is stopped, to save it a minute.
@@ -129,7 +129,7 @@ cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept no
     cdef double waited = run.time - run.stepped + OFF_BEAT, kept
     cdef bint is_bound = False
     cdef RunState trial
-    if not _is_safe(envelope, run, 1 if notch == -NOTCHES else STEP_DOWN, TOLERANCE):
+    if not _is_safe(envelope, run, 1 if notch == -NOTCHES else STEP_DOWN, V_TOLERANCE):
         is_bound = True
         if notch > -NOTCHES and run.v > speed_of(cell_at(envelope, run.x).envelope) + SAG:
             # As after a new restriction, there is no time to take the notches one by one.
@@ -138,7 +138,7 @@ cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept no
             notch -= waited >= STEP_DOWN
         elif _is_answered(run) and waited >= STEP_DOWN:
             _apply(envelope, run)
-    elif notch > -NOTCHES and _over_in(envelope, run[0], notch) > TOLERANCE / 2:
+    elif notch > -NOTCHES and _over_in(envelope, run[0], notch) > V_TOLERANCE / 2:
         is_bound = True
         notch -= waited >= STEP_DOWN
     elif wanted < notch:
@@ -149,7 +149,7 @@ cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept no
         # The dynamic brake is not let off only to be taken up again for the air.
         kept = PREVIEW if notch < 0 and not run.air.psi else STEP_UP + STEP_DOWN
         is_bound = (
-            _over_in(envelope, trial, notch + 1) > -TOLERANCE / 2
+            _over_in(envelope, trial, notch + 1) > -V_TOLERANCE / 2
             or not _is_safe(envelope, &trial, kept, 0)
         )
         notch += not is_bound
@@ -186,7 +186,7 @@ cdef int _highest_notch(BrakingEnvelope envelope, RunState* run, bint spares) no
     if run.x < cell.dead_until:
         # The handle steps down in time for a neutral section, whose sudden cut would be a run-in.
         # It is given the slower pace of stepping up, since a driver must not be late for it.
-        seconds = (cell.dead_from - run.x) / most(run.v, TOLERANCE) - LEVER_LAG
+        seconds = (cell.dead_from - run.x) / most(run.v, V_TOLERANCE) - LEVER_LAG
         notch = <int>least(most(seconds / STEP_UP, 0), NOTCHES)
     while notch > 1:
         force = effort(envelope.forces, notch, run.v)
@@ -370,7 +370,7 @@ cdef bint _gains_by_waiting(BrakingEnvelope envelope, RunState* run) noexcept no
     cdef double left = _recharging(envelope.forces, run), now = _fallback(envelope, run[0], 0, 0)
     cdef int sixth
     for sixth in range(1, 7):
-        if _fallback(envelope, run[0], 1, left * sixth / 6) < now - TOLERANCE:
+        if _fallback(envelope, run[0], 1, left * sixth / 6) < now - V_TOLERANCE:
             return True
     return False
 
@@ -384,7 +384,7 @@ cdef void _apply(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     cdef int psi = psi_for(envelope.forces, run, needed) if needed > run.air.force else run.air.psi
     order(envelope.forces, &trial, FULL_PSI, LEVER_LAG)
     # What even the whole brake cannot save is no reason to use it.
-    cdef double allowed = most(_fallback(envelope, trial, 0, 0) + 2 * TOLERANCE, TOLERATED)
+    cdef double allowed = most(_fallback(envelope, trial, 0, 0) + 2 * V_TOLERANCE, TOLERATED)
     # A train that is well over the envelope must also get back under it.
     cdef double later = most(_over_later(envelope, trial), TOLERATED) if allowed > SAG else INFINITY
     while psi < FULL_PSI:

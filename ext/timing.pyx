@@ -21,7 +21,7 @@ cdef double TOLERANCE = 0.01
 # adjustment of the longest entry is usual.
 cdef int MOST_ROUNDS = 12, MOST_ENTRIES = 6, MOST_TRIALS = 40
 # The slowest hold, as w: 0.5 m/s. The fastest is beyond any train.
-cdef double SLOWEST_HOLD = 0.125, FASTEST = 1e5
+cdef double LOWEST_HOLD = 0.125, FASTEST = 1e5
 # The first trial moves a switching point by this many seconds of running, gives a new order this
 # many, and changes an aim, or the cap on all aims, by this share of its w.
 cdef double FIRST_SHIFT = 3, FIRST_ORDER = 30, FIRST_AIM = 0.01, FIRST_CAP = 0.1
@@ -139,7 +139,7 @@ cdef class _Timer:
         elif kind == AIM:
             if self.is_stepped or not isfinite(order.aim):
                 return False
-            far = FASTEST if is_late else SLOWEST_HOLD
+            far = FASTEST if is_late else LOWEST_HOLD
             choice = self.seek(&order.aim, far, FIRST_AIM * order.aim, i, i)
         elif self.prepare(kind, i):
             choice = self.seek(&after.start, order.start, FIRST_ORDER * v, i, i + 1)
@@ -197,7 +197,7 @@ cdef class _Timer:
             fastest = most(fastest, cell_at(self.program.envelope, i).top)
         self.program.cap = fastest
         cap = self.seek(
-            &self.program.cap, SLOWEST_HOLD, FIRST_CAP * fastest, self.first, last
+            &self.program.cap, LOWEST_HOLD, FIRST_CAP * fastest, self.first, last
         ).value
         self.program.cap = INFINITY
         for i in range(self.first, last + 1):

@@ -10,10 +10,10 @@ from advisor.base.errors import InputError
 from advisor.cli.options import json_option
 from advisor.cli.output import print_json
 from advisor.console.shell import command_line
+from advisor.files.core.source import DATA
 from advisor.files.toml.prices import DEFAULT_PRICES
 from advisor.storage.writing import write_files
 
-_DATA = Path(__file__).parent.parent / "data"
 _DEVICE_FILES = ("advisor_link.h", "example.c")
 
 
@@ -36,8 +36,8 @@ def command(folder: Path, device: bool, as_json: bool) -> None:
 
 
 def _write_scenario(folder: Path, as_json: bool) -> None:
-    copies = {folder / path.name: path for path in sorted((_DATA / "templates").iterdir())}
-    copies[folder / "prices.toml"] = _DATA / "prices" / f"{DEFAULT_PRICES}.toml"
+    copies = {folder / path.name: path for path in sorted((DATA / "templates").iterdir())}
+    copies[folder / "prices.toml"] = DATA / "prices" / f"{DEFAULT_PRICES}.toml"
     written = _write(folder, {path: template.read_bytes() for path, template in copies.items()})
     if as_json:
         print_json({"files": written})

@@ -10,7 +10,7 @@ import sys
 import unicodedata
 
 _HANDLER = "advisor.lookalike"
-_SIGNS = {"↑": "^", "↓": "v", "≤": "<=", "−": "-", "–": "-", "‰": "o/oo", "±": "+/-", "≠": "#"}
+_SPELT_OUT = {"↑": "^", "↓": "v", "≤": "<=", "−": "-", "–": "-", "‰": "o/oo", "±": "+/-", "≠": "#"}
 _SHAPES = {"VERTICAL|LIGHT UP": "|", "HORIZONTAL": "-", "LOWER ONE": "_", "BLOCK|SQUARE": "#"}
 """By words in a character's name."""
 _BRAILLE = range(0x2800, 0x2900)
@@ -34,8 +34,8 @@ def _replacement(error: UnicodeError) -> tuple[str, int]:
 
 def _lookalike(character: str) -> str:
     """In ASCII. A letter of another script has none, and is escaped so that it is not lost."""
-    if character in _SIGNS:
-        return _SIGNS[character]
+    if character in _SPELT_OUT:
+        return _SPELT_OUT[character]
     if ord(character) in _BRAILLE:
         return _stroke([row for row, bits in enumerate(_BRAILLE_ROWS) if ord(character) & bits])
     name = unicodedata.name(character, "")

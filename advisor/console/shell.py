@@ -5,7 +5,7 @@ import re
 import shlex
 import sys
 
-_PLAIN = re.compile(r"[\w+=:./\\-]+")
+_UNQUOTED = re.compile(r"[\w+=:./\\-]+")
 
 
 def command_line(*words: str | os.PathLike[str]) -> str:
@@ -14,7 +14,7 @@ def command_line(*words: str | os.PathLike[str]) -> str:
     if sys.platform != "win32" or "SHELL" in os.environ:
         return shlex.join(texts)
     if "PROMPT" in os.environ:
-        return " ".join(text if _PLAIN.fullmatch(text) else f'"{text}"' for text in texts)
-    quoted = (t if _PLAIN.fullmatch(t) else "'" + t.replace("'", "''") + "'" for t in texts)
+        return " ".join(text if _UNQUOTED.fullmatch(text) else f'"{text}"' for text in texts)
+    quoted = (t if _UNQUOTED.fullmatch(t) else "'" + t.replace("'", "''") + "'" for t in texts)
     # PowerShell would only print a quoted program's name.
-    return ("" if _PLAIN.fullmatch(texts[0]) else "& ") + " ".join(quoted)
+    return ("" if _UNQUOTED.fullmatch(texts[0]) else "& ") + " ".join(quoted)

@@ -14,7 +14,7 @@ from advisor.importing.draft import Draft, Finding, Status
 
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
-_TRAIN = 150.0
+_USUAL_LENGTH = 150.0
 _LIMIT_STEP = 10 * KMH
 _LOWEST_GUESS = 30 * KMH
 _OVER = 3 * KMH
@@ -75,4 +75,4 @@ def _from_speeds(speeds: Floats) -> Floats:
     for first, last in stretch_ends(~is_held):
         limits[first:last] = levels[max(first - 1, 0) : last + 1].max()
     # The recorder may sit anywhere in the train, so a higher limit reaches that much further.
-    return np.asarray(maximum_filter1d(limits, round(2 * _TRAIN / STEP) + 1))
+    return np.asarray(maximum_filter1d(limits, round(2 * _USUAL_LENGTH / STEP) + 1))

@@ -124,7 +124,7 @@ def foremost(alerts: Iterable[Reason]) -> Reason:
 
 
 _Field = Callable[[Reason], str]
-_FIELDS: dict[str, _Field] = {
+_WORDED_FIELDS: dict[str, _Field] = {
     "speed": lambda reason: shown().speed.text(reason.speed),
     "place": lambda reason: post_label(reason.post),
     "permille": lambda reason: str(round(abs(reason.amount) / PER_MILLE)),
@@ -141,7 +141,7 @@ def _parsed(wording: str) -> tuple[str, tuple[tuple[_Field, str], ...]]:
     """The text before the first field, and each field with the text after it."""
     parts = list(Formatter().parse(wording))
     first, *rest = [text for text, *_field in parts] + [""]
-    fields = [_FIELDS[name] for _text, name, *_form in parts if name]
+    fields = [_WORDED_FIELDS[name] for _text, name, *_form in parts if name]
     return first, tuple(zip(fields, rest, strict=False))
 
 

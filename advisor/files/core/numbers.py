@@ -9,7 +9,7 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}([., '’\u00a0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)([.,][0-9]*)?"
 )
-_POST = re.compile(r"(?:pk|km)? *(-?)([0-9]+) *\+ *([0-9]{3}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_PLUS_POST = re.compile(r"(?:pk|km)? *(-?)([0-9]+) *\+ *([0-9]{3}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _MILEAGE = re.compile(
     r"(-?)([0-9]{1,5}) *(?:m|mi|miles?)[ ,.]*([0-9]{1,4}(?:[.,][0-9]+)?) *"
     r"(?:(c|chs?|chains?)|y|yds?|yards?)\.?",
@@ -50,7 +50,7 @@ def parse_number(cell: str) -> float | None:
 
 def parse_post(cell: str) -> float | None:
     """The metres of a post written `12+400`, or None."""
-    if (match := _POST.fullmatch(cell)) is None:
+    if (match := _PLUS_POST.fullmatch(cell)) is None:
         return None
     return (int(match[2]) * 1000 + float(match[3].replace(",", "."))) * (-1 if match[1] else 1)
 

@@ -16,7 +16,7 @@ from advisor.storage.inputs import note_input
 
 Location: TypeAlias = str | os.PathLike[str]
 
-_DATA = Path(__file__).parents[2] / "data"
+DATA = Path(__file__).parents[2] / "data"
 _FOLDERS = {
     kind: f"{kind}s"
     for kind in ("line", "train", "vehicle", "scenario", "suite", "script", "network")
@@ -122,7 +122,7 @@ def open_source(location: Location, kind: str, hints: Hints = NO_HINTS) -> Sourc
 def _built_ins(kind: str) -> dict[str, Path]:
     if kind not in _FOLDERS:
         return {}
-    return {path.stem: path for path in (_DATA / _FOLDERS[kind]).iterdir()}
+    return {path.stem: path for path in (DATA / _FOLDERS[kind]).iterdir()}
 
 
 def _read(path: Path, kind: str) -> bytes:

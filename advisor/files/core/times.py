@@ -12,7 +12,7 @@ from advisor.words.measures import clock
 DAY = 86_400
 MOST_DAYS = 20
 """From a run's first date to its last. Under a month, it also settles day first or month first."""
-_TIME = re.compile(
+_CALL_TIME = re.compile(
     r"(?:(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ T]+)?"
     r"(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
@@ -21,7 +21,7 @@ _TIME = re.compile(
 
 def time_of_day(text: str) -> float | None:
     """The seconds of a time with no date, or None."""
-    match = _TIME.fullmatch(text)
+    match = _CALL_TIME.fullmatch(text)
     return _seconds(match) if match and not match[1] else None
 
 
@@ -64,7 +64,7 @@ class Timeline:
         return window
 
     def _time(self, text: str, record: Record, key: str) -> float:
-        match = _TIME.fullmatch(text)
+        match = _CALL_TIME.fullmatch(text)
         if match is None:
             raise record.error(
                 f"'{text}' is not a time. Write 10:42, 10:42:30 or a window, 10:42..10:44.", key

@@ -15,7 +15,7 @@ from advisor.model.posts import Direction, Posts
 
 _SECTIONS = "characteristic_sections"
 _ROW_KEYS = ("position", "speed", "resistance")
-_POSITION = limits.Range(-1e8, 1e8, "m")
+_PATH_POSITION = limits.Range(-1e8, 1e8, "m")
 
 
 def read_path(root: Section) -> Line:
@@ -53,7 +53,7 @@ def _in_order(path: Section) -> tuple[list[Section], Floats]:
     rows = path.sections(_SECTIONS, columns=_ROW_KEYS)
     if len(rows) < 2:
         raise path.error("a path needs a row for its start and one for its end.", _SECTIONS)
-    posts = np.array([row.number("position", _POSITION) for row in rows])
+    posts = np.array([row.number("position", _PATH_POSITION) for row in rows])
     if (np.diff(posts) < 0).any() and (np.diff(posts) > 0).any():
         path.warn("the rows are in no order, and are read by rising position.", _SECTIONS)
         order = np.argsort(posts, kind="stable")

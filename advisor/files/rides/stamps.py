@@ -14,7 +14,7 @@ from advisor.files.core.numbers import parse_number
 from advisor.files.core.times import DAY
 from advisor.files.rides.points import FIX_TIME, seconds_of
 from advisor.files.tables.dates import Dates
-from advisor.files.tables.table import Row, Table
+from advisor.files.tables.table import InputTable, Row
 
 STAMP_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _COUNT = Range(0, 1e19)
@@ -28,7 +28,7 @@ _SPREADSHEET_DAYS = (30_000, 70_000)
 """A spreadsheet's day numbers, from 1982 to 2091."""
 
 
-def read_times(table: Table) -> Floats:
+def read_times(table: InputTable) -> Floats:
     """Seconds since 1970 in UTC."""
     if parse_number(table.cell("time", 0)) is not None:
         times = _counted(table)
@@ -42,7 +42,7 @@ def read_times(table: Table) -> Floats:
     return times
 
 
-def _counted(table: Table) -> Floats:
+def _counted(table: InputTable) -> Floats:
     counts: Floats = np.array([row.number("time", _COUNT) for row in table])
     if not table.lacks_unit("time"):
         return counts
@@ -54,7 +54,7 @@ def _counted(table: Table) -> Floats:
 
 
 class _Stamps:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: InputTable) -> None:
         self._table, self.has_dates = table, False
 
     def seconds(self, row: Row) -> float:

@@ -12,13 +12,13 @@ from advisor.files.rides import points
 from advisor.files.rides.stamps import STAMP_UNITS, read_times
 from advisor.files.tables.header import SPEED_UNITS, Kind, Layout, spelt
 from advisor.files.tables.reader import find_header, read_table
-from advisor.files.tables.table import Table
+from advisor.files.tables.table import InputTable
 from advisor.model.geography import step_lengths
 from advisor.model.ride import Ride
 
 _SPEED_SPELLINGS = SPEED_UNITS | spelt(("ms mps", 1.0), ("kn kt kts knots", 1852 / 3600))
 _METRE_UNITS = spelt(("m metres meters", 1.0), ("ft feet", 0.3048))
-_DEGREES = {"deg": 1.0, "degrees": 1.0}
+_DEGREE_UNITS = {"deg": 1.0, "degrees": 1.0}
 LAYOUT = Layout(
     "ride",
     example="time,latitude,longitude,speed_kmh",
@@ -29,8 +29,8 @@ LAYOUT = Layout(
             STAMP_UNITS,
         ),
         "date": Kind("date utc_date date_utc data"),
-        "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREES),
-        "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREES),
+        "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREE_UNITS),
+        "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREE_UNITS),
         "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEED_SPELLINGS),
         "height": Kind("height=m altitude=m alt=m elevation=m ele=m altura=m", _METRE_UNITS),
         "accuracy": Kind(
@@ -76,7 +76,7 @@ def read_ride_table(source: Source) -> Ride:
     )
 
 
-def _numbers(table: Table, column: str, within: Range) -> Floats:
+def _numbers(table: InputTable, column: str, within: Range) -> Floats:
     return np.array(
         [
             np.nan if cell.casefold() in _UNKNOWN else table.number(column, index, within)
@@ -85,7 +85,7 @@ def _numbers(table: Table, column: str, within: Range) -> Floats:
     )
 
 
-def _warn_of_unread(table: Table) -> None:
+def _warn_of_unread(table: InputTable) -> None:
     """Loggers write many columns, so only one that looks like a missing one is worth a word."""
     _, headings = next(find_header(table.source, LAYOUT).rows())
     ignored = set(map(fold, table.source.hints.ignore_column))
@@ -96,7 +96,7 @@ def _warn_of_unread(table: Table) -> None:
             table.source.warn(message, f"column '{alike[0]:.40}'")
 
 
-def _cells_have_units(table: Table) -> bool:
+def _cells_have_units(table: InputTable) -> bool:
     known = (i for i, cell in enumerate(table.cells("speed")) if cell.casefold() not in _UNKNOWN)
     return any(table.figure("speed", index)[1] for index in known)
 
@@ -106,7 +106,7 @@ def _step_speeds(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
     return step_lengths(latitude, longitude) / np.where(seconds > 0, seconds, np.nan)
 
 
-def _unit_of(figures: Floats, step_speeds: Floats, table: Table) -> float:
+def _unit_of(figures: Floats, step_speeds: Floats, table: InputTable) -> float:
     """The unit in which a column of speeds agrees with the distances run."""
     means = (figures[1:] + figures[:-1]) / 2
     if (telling := (step_speeds > MOVING) & (figures[1:] > 0) & (figures[:-1] > 0)).any():

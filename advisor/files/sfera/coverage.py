@@ -7,7 +7,7 @@ is mistyped, or that a later version brings, is never lost.
 from xml.etree.ElementTree import Element
 
 from advisor.files.core.unread import note_unread
-from advisor.files.sfera.element import TEXT, Node
+from advisor.files.sfera.element import OWN_TEXT, Node
 from advisor.files.sfera.sbb import NO_LIMITS_IN
 
 
@@ -89,7 +89,7 @@ def report_unread(root: Node, scope: list[Element]) -> None:
             ledger.unread[_described(element)] += 1
             continue
         for name in _left_of(element, ledger.read.get(element, set())):
-            what = "the text" if name == TEXT else f"'{name:.60}'"
+            what = "the text" if name == OWN_TEXT else f"'{name:.60}'"
             ledger.unread[f"{what} of <{element.tag:.60}>", name not in _NOT_RESTRICTING] += 1
         waiting += reversed(element)
     for (what, may_restrict), count in ledger.unread.items():
@@ -98,7 +98,7 @@ def report_unread(root: Node, scope: list[Element]) -> None:
 
 
 def _left_of(element: Element, read: set[str]) -> list[str]:
-    names = [*element.attrib, *([TEXT] if (element.text or "").strip() else [])]
+    names = [*element.attrib, *([OWN_TEXT] if (element.text or "").strip() else [])]
     return [
         name
         for name in names

@@ -14,7 +14,7 @@ from advisor.base.errors import InputError
 from advisor.files.core.limits import Range
 from advisor.files.core.source import Source
 
-TEXT = "#text"
+OWN_TEXT = "#text"
 """Stands for an element's text among the names of its attributes."""
 _XML_DURATION = re.compile(
     r"P(?=.)(?:0+Y)?(?:0+M)?(?:(\d{1,9})D)?"
@@ -68,7 +68,7 @@ class Node(NamedTuple):
 
     @property
     def text(self) -> str:
-        self.ledger.read.setdefault(self.element, set()).add(TEXT)
+        self.ledger.read.setdefault(self.element, set()).add(OWN_TEXT)
         return (self.element.text or "").strip()
 
     def all(self, *tags: str) -> list["Node"]:

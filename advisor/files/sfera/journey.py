@@ -27,8 +27,8 @@ from advisor.model.line import Line, Restriction, Stop
 from advisor.model.timetable import OPEN, Call, Timetable, Window
 from advisor.model.train import Train
 
-_LENGTH = limits.Range(0.01, 1e7, "m")
-_VERSION = limits.Range(0, 2**32)
+_SEGMENT_LENGTH = limits.Range(0.01, 1e7, "m")
+_VERSION_NUMBER = limits.Range(0, 2**32)
 _PROFILE_STATUSES = ("Valid", "Invalid", "Unavailable", "Update", "Overwrite")
 
 
@@ -117,7 +117,9 @@ def _chosen(root: Node) -> Node:
     is_by_day = len({number for number, _ in runs}) < len(runs)
     names = [f"{number}/{day}" if is_by_day else number for number, day in runs]
     versions = list(runs.values())[root.source.pick(names, "journeys")]
-    journey = max(versions[::-1], key=lambda each: each.optional("JP_Version", _VERSION) or 0)
+    journey = max(
+        versions[::-1], key=lambda each: each.optional("JP_Version", _VERSION_NUMBER) or 0
+    )
     status = journey.choice("JP_Status", _PROFILE_STATUSES)
     if status in ("Invalid", "Unavailable"):
         raise journey.error(f"its sender marks it as {status.lower()}. Ask for a valid one.")
@@ -141,7 +143,9 @@ def _segments(journey: Node, catalogue: Catalogue) -> list[Segment]:
             raise reference.error(f"{lack}. Add it, or give its folder with --segments.")
         if profile.choice("SP_Status", ("Valid", "Invalid")) == "Invalid":
             raise profile.error("its sender marks it as invalid. Ask for a valid one.")
-        segments.append(Segment(reference, profile, start, profile.number("SP_Length", _LENGTH)))
+        segments.append(
+            Segment(reference, profile, start, profile.number("SP_Length", _SEGMENT_LENGTH))
+        )
         start = segments[-1].end
     if not segments:
         raise journey.error("the journey lists no segments. Add them.")

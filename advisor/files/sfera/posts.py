@@ -54,7 +54,7 @@ def posts_of(segments: list[Segment]) -> Posts:
 
 
 def _run_from(here: list[_Reference], ahead: list[_Reference], runs: list[Jump]) -> Jump | None:
-    """The way is as stated, or that which leads to the next reference, or else as before."""
+    """The direction is as stated, or that which leads to the next reference, or else as before."""
     possible = [
         Jump(each.position, each.post, direction)
         for each in here

@@ -29,7 +29,7 @@ _MAIN = frozenset(
 )
 _DISTANT = frozenset(("advance", "distantOrRepeater"))
 _NO_BLOCK = frozenset(("standAloneIndicator", "further", "lxProtectionSignal", "laneChange"))
-_CHANGES = ("TemporarySignal", "ExistingSignalAspectModification", "CancelledSignal")
+_SIGNAL_CHANGES = ("TemporarySignal", "ExistingSignalAspectModification", "CancelledSignal")
 
 
 class Placed(NamedTuple):
@@ -62,7 +62,7 @@ def _in_use(segment: Segment, period: Period) -> list[Node]:
     """Permanent and temporary signals that face the train."""
     temporary, cancelled = [], []
     for node in segment.reference.all("TemporarySignalConstraints"):
-        if node.choice("temporarySignalConstraintType", _CHANGES) == "CancelledSignal":
+        if node.choice("temporarySignalConstraintType", _SIGNAL_CHANGES) == "CancelledSignal":
             # Only a signal that is out of use all through the journey is safely left out.
             if period.lies_within(node.time("startTime"), node.time("endTime")):
                 cancelled += [_identity(node)] if segment.faces(node) else []

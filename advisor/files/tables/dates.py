@@ -3,7 +3,7 @@
 from datetime import date
 
 from advisor.files.core.dates import readings_of
-from advisor.files.tables.table import Row, Table
+from advisor.files.tables.table import InputTable, Row
 
 _EXAMPLE = "Write one such as 2030-01-31."
 
@@ -11,7 +11,7 @@ _EXAMPLE = "Write one such as 2030-01-31."
 class Dates:
     """The dates of some columns. One that can only be day first, or month first, settles all."""
 
-    def __init__(self, table: Table, columns: tuple[str, ...]) -> None:
+    def __init__(self, table: InputTable, columns: tuple[str, ...]) -> None:
         cells = {cell for column in columns for cell in table.cells(column)}
         proven = {next(iter(found)) for cell in cells if len(found := readings_of(cell)) == 1} - {
             ""

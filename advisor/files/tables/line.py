@@ -23,7 +23,7 @@ from advisor.files.tables.special_limits import (
     special_heading,
     special_limits,
 )
-from advisor.files.tables.table import Table, first_of
+from advisor.files.tables.table import InputTable, first_of
 from advisor.files.tables.units import SECTIONS, settle_gradient, settle_jumps, settle_posts
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Stop
@@ -136,7 +136,7 @@ def read_line(source: Source) -> Line:
     return line
 
 
-def _settle(table: Table) -> None:
+def _settle(table: InputTable) -> None:
     """Finds the units, and tells all that the table lacks at once."""
     settle_posts(table, ("km", "to_km"), SECTIONS)
     settle_jumps(table)
@@ -159,7 +159,7 @@ def _settle(table: Table) -> None:
         raise table.source.error(" ".join(lacks))
 
 
-def _gradient(table: Table, rows: int) -> Floats:
+def _gradient(table: InputTable, rows: int) -> Floats:
     if "one_in" not in table or "gradient_permille" in table:
         return table.numbers("gradient_permille", limits.GRADIENT, rows)
     runs = table.numbers("one_in", Range(-1e9, 1e9), rows, _STRAIGHT | {"level", "l"})
@@ -168,7 +168,7 @@ def _gradient(table: Table, rows: int) -> Floats:
     return 1 / np.where(runs == 0, np.inf, runs)
 
 
-def _curvature(table: Table, rows: int) -> Floats:
+def _curvature(table: InputTable, rows: int) -> Floats:
     radius = np.abs(_carried_down(table.numbers("radius_m", _SIGNED_RADIUS, rows, _STRAIGHT)))
     if (row := first_of((radius > 0) & (radius < limits.RADIUS.low))) is not None:
         raise table.error(
@@ -180,7 +180,7 @@ def _curvature(table: Table, rows: int) -> Floats:
     return 1 / np.where(radius > 0, radius, np.inf)
 
 
-def _curve_constant(table: Table) -> float:
+def _curve_constant(table: InputTable) -> float:
     """The `k` of `k/R` per mille: as given, or by Desdouits from the gauge, or else 800."""
     for column, within, factor in (
         ("curve_constant", Range(0, 3000), 1),
@@ -194,7 +194,7 @@ def _curve_constant(table: Table) -> float:
     return Line.curve_constant
 
 
-def _stations(table: Table, positions: Floats) -> list[Stop]:
+def _stations(table: InputTable, positions: Floats) -> list[Stop]:
     named = [(row, name) for row, name in enumerate(table.cells("station")) if name]
     for (above, other), (row, name) in pairwise(named):
         if positions[row] - positions[above] < SAME_PLACE:
@@ -202,7 +202,7 @@ def _stations(table: Table, positions: Floats) -> list[Stop]:
     return [Stop(" ".join(name.split()), float(positions[row])) for row, name in named]
 
 
-def _geography(table: Table, positions: Floats) -> Geography | None:
+def _geography(table: InputTable, positions: Floats) -> Geography | None:
     lat, lon = table.numbers("lat", limits.LATITUDE), table.numbers("lon", limits.LONGITUDE)
     if (row := first_of(np.isnan(lat) != np.isnan(lon))) is not None:
         raise table.error("a point needs both lat and lon. Give both, or neither.", row, "lat")

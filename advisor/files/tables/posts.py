@@ -7,7 +7,7 @@ import numpy as np
 from advisor.base.units import KM, Floats
 from advisor.files.core import limits
 from advisor.files.core.limits import SAME_PLACE
-from advisor.files.tables.table import Table, first_of
+from advisor.files.tables.table import InputTable, first_of
 from advisor.model.posts import Direction, Jump, Posts
 
 LONGEST_UNLISTED = 100.0
@@ -16,7 +16,7 @@ MOST_JUMPS = 1000
 _IF_A_JUMP = "If the posts jump or turn round there, say so in a column 'km_after'."
 
 
-def posts_of(table: Table) -> tuple[Posts, Floats]:
+def posts_of(table: InputTable) -> tuple[Posts, Floats]:
     """With the position of each row, and of the end of the last section if it has one."""
     edges, afters = _edges(table)
     breaks = np.flatnonzero(~np.isnan(afters)).tolist()
@@ -48,7 +48,7 @@ def _carries_on(before: Jump, run: Jump) -> bool:
     return run.direction == before.direction and abs(run.post - post) < 1e-3
 
 
-def _direction(table: Table, posts: Floats, first_row: int) -> Direction | None:
+def _direction(table: InputTable, posts: Floats, first_row: int) -> Direction | None:
     """Of one run of posts. None if it has no length."""
     steps = np.diff(posts)
     if not steps.any():
@@ -66,7 +66,7 @@ def _direction(table: Table, posts: Floats, first_row: int) -> Direction | None:
     return direction
 
 
-def _edges(table: Table) -> tuple[Floats, Floats]:
+def _edges(table: InputTable) -> tuple[Floats, Floats]:
     """The post that the line comes to at each row and at the end of the last section, and the
     post that it jumps to there, or NaN."""
     starts, afters = table.numbers("km", limits.POST), table.numbers("km_after", limits.POST)
@@ -95,7 +95,7 @@ def _move_jumps_to_starts(starts: Floats, ends: Floats, afters: Floats) -> None:
     starts[restated + 1] = ends[restated]
 
 
-def _check_sections(table: Table, starts: Floats, ends: Floats, afters: Floats) -> None:
+def _check_sections(table: InputTable, starts: Floats, ends: Floats, afters: Floats) -> None:
     is_jump = ~np.isnan(afters)
     lengths, run = np.nan_to_num(ends - np.where(is_jump, afters, starts)), np.cumsum(is_jump)
     directions = np.where(np.bincount(run, lengths) < 0, -1.0, 1.0)[run]

@@ -12,7 +12,7 @@ from advisor.files.tables.book import Book
 from advisor.files.tables.delimited import Rows
 from advisor.files.tables.header import Fit, Layout, is_units_row, match_header
 from advisor.files.tables.leftovers import Leftovers
-from advisor.files.tables.table import Column, Table
+from advisor.files.tables.table import Column, InputTable
 
 
 class Header(NamedTuple):
@@ -29,7 +29,7 @@ class Header(NamedTuple):
     book: Book | None = None
 
 
-def read_table(source: Source, layout: Layout) -> Table:
+def read_table(source: Source, layout: Layout) -> InputTable:
     source.expect(TABLES, f"a {layout.kind} is a table")
     best = find_header(source, layout)
     if not best.fit.known:
@@ -60,7 +60,7 @@ def read_table(source: Source, layout: Layout) -> Table:
     if best.book:
         best.book.check_marks(best.part, layout, best.row, row_numbers, wanted)
         best.book.note_other_sheets(best.part, layout)
-    table = Table(source, layout, columns, row_numbers)
+    table = InputTable(source, layout, columns, row_numbers)
     table.require(*layout.required)
     return table
 

@@ -12,7 +12,7 @@ from advisor.files.tables.header import LENGTH_UNITS, SPEED_UNITS, Kind, Layout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import ENDS, LIMIT_HEADINGS, STARTS
 from advisor.files.tables.reader import read_table
-from advisor.files.tables.table import Row, Table
+from advisor.files.tables.table import InputTable, Row
 from advisor.files.tables.units import RESTRICTIONS, settle_posts
 from advisor.model.line import Line, Restriction
 from advisor.model.timetable import Window
@@ -45,7 +45,7 @@ LAYOUT = Layout(
 register("restrictions", LAYOUT, rank=1)
 
 
-def restriction_table(source: Source, line: Line | None = None) -> Table:
+def restriction_table(source: Source, line: Line | None = None) -> InputTable:
     table = read_table(source, LAYOUT)
     settle_posts(table, ("from_km", "to_km"), RESTRICTIONS, line)
     return table
@@ -71,7 +71,7 @@ def read_restrictions(source: Source, line: Line | None) -> tuple[Restriction, .
     return tuple(dict.fromkeys(restriction for _, restriction in found))
 
 
-def _rows_for(line: Line | None, table: Table) -> list[Row]:
+def _rows_for(line: Line | None, table: InputTable) -> list[Row]:
     """The rows that name this line, and those that name none."""
     rows = list(table)
     named = [row for row in rows if "line" in row]
@@ -93,7 +93,7 @@ def _rows_for(line: Line | None, table: Table) -> list[Row]:
     return [row for row in rows if "line" not in row or fold(row.text("line")) == chosen]
 
 
-def _in_force(rows: list[Row], table: Table) -> list[tuple[Row, Hours]]:
+def _in_force(rows: list[Row], table: InputTable) -> list[tuple[Row, Hours]]:
     """On the day of the run, or for some hours of the days that a run may last."""
     dates, day = Dates(table, DATES), table.source.hints.date
     if day is None:

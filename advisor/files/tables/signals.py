@@ -5,13 +5,15 @@ import numpy as np
 from advisor.base.units import Floats
 from advisor.files.core import limits
 from advisor.files.core.limits import SAME_PLACE, Range
-from advisor.files.tables.table import Table
+from advisor.files.tables.table import InputTable
 from advisor.model.line import Stop
 from advisor.model.posts import Posts
 from advisor.model.signalling import DISTANT, Loop, Signal
 
 
-def loops_of(table: Table, positions: Floats, stops: list[Stop], posts: Posts) -> tuple[Loop, ...]:
+def loops_of(
+    table: InputTable, positions: Floats, stops: list[Stop], posts: Posts
+) -> tuple[Loop, ...]:
     """Each ends at its row's post, and is named after a station in it."""
     lengths = table.numbers("loop_m", Range(50, 50_000, "m"))
     speeds = table.numbers("turnout_kmh", limits.SPEED_LIMIT)
@@ -29,7 +31,7 @@ def loops_of(table: Table, positions: Floats, stops: list[Stop], posts: Posts) -
     return tuple(loops)
 
 
-def signals_of(table: Table, positions: Floats) -> tuple[Signal, ...]:
+def signals_of(table: InputTable, positions: Floats) -> tuple[Signal, ...]:
     distants = table.numbers("distant_m", Range(0, 10_000, "m"))
     signals, distant = [], DISTANT
     for row, name in enumerate(table.cells("signal") if "signal" in table else ()):

@@ -9,7 +9,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import Floats
 from advisor.files.core import limits
 from advisor.files.tables.header import SPEED_UNITS, Heading, Kind, is_unit
-from advisor.files.tables.table import Table
+from advisor.files.tables.table import InputTable
 from advisor.model.posts import Direction, Posts
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
 
@@ -31,17 +31,17 @@ def special_heading(folded: str) -> tuple[Heading, Kind] | None:
     return Heading(f"limit_{'_'.join(words)}_kmh", SPEED_UNITS[match[2]]), Kind("", SPEED_UNITS)
 
 
-def special_columns(table: Table) -> dict[str, tuple[str, Direction | None]]:
+def special_columns(table: InputTable) -> dict[str, tuple[str, Direction | None]]:
     """The category and the direction of each."""
     matches = (_COLUMN.fullmatch(name) for name in table.columns if name != "limit_kmh")
     return {m[0]: (m[1] or "", _DIRECTION_WORDS.get(m[2])) for m in matches if m}
 
 
-def has_both_directions(table: Table) -> bool:
+def has_both_directions(table: InputTable) -> bool:
     return all(f"limit_{direction}_kmh" in table for direction in _DIRECTION_WORDS)
 
 
-def faster_direction(table: Table, rows: int) -> Floats:
+def faster_direction(table: InputTable, rows: int) -> Floats:
     """The general limit of a table that only has one for each direction."""
     directions = [
         _in_force(table, f"limit_{direction}_kmh", np.full(rows, math.inf))
@@ -56,7 +56,7 @@ def faster_direction(table: Table, rows: int) -> Floats:
 
 
 def special_limits(
-    table: Table, starts: Floats, general: Floats, posts: Posts
+    table: InputTable, starts: Floats, general: Floats, posts: Posts
 ) -> SpecialLimits | None:
     specials = []
     for column, (category, direction) in special_columns(table).items():
@@ -73,7 +73,7 @@ def special_limits(
     return SpecialLimits(Steps.of(starts, general), tuple(specials)) if specials else None
 
 
-def _in_force(table: Table, column: str, general: Floats) -> Floats:
+def _in_force(table: InputTable, column: str, general: Floats) -> Floats:
     """By row, and infinite where there is none. An empty cell keeps the limit above it, but not
     over a general limit that has fallen since. A dash ends it."""
     given = table.numbers(column, limits.SPEED_LIMIT, len(general), _ENDS)

@@ -39,7 +39,7 @@ class Column(NamedTuple):
     cells: list[str]
 
 
-class Table:
+class InputTable:
     """Rows are by index; errors give their number in the file, as a spreadsheet shows it."""
 
     def __init__(
@@ -244,7 +244,7 @@ def first_of(faults: NDArray[np.bool_]) -> int | None:
 class Row:
     """One row, as a `Record`."""
 
-    def __init__(self, table: Table, index: int) -> None:
+    def __init__(self, table: InputTable, index: int) -> None:
         self._table, self.index = table, index
 
     def __contains__(self, key: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from advisor.base.units import KM, MILE, MPH, Floats
 from advisor.files.core.spelling import fold
 from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS
-from advisor.files.tables.table import Table
+from advisor.files.tables.table import InputTable
 from advisor.model.line import Line
 
 _PART = re.compile(r"[.,]([0-9]+)")
@@ -29,7 +29,7 @@ RESTRICTIONS = Spacing(most_km=30, least_m=10, least_span_m=0)
 
 
 def settle_posts(
-    table: Table, columns: tuple[str, ...], spacing: Spacing, line: Line | None = None
+    table: InputTable, columns: tuple[str, ...], spacing: Spacing, line: Line | None = None
 ) -> None:
     """`columns` is the column of posts, or the two of their ends. `line` is what they are on."""
     open_ = [column for column in columns if table.lacks_unit(column)]
@@ -53,7 +53,7 @@ def settle_posts(
         table.set_unit(column, LENGTH_UNITS[fold(unit)])
 
 
-def settle_jumps(table: Table) -> None:
+def settle_jumps(table: InputTable) -> None:
     """The posts that a line jumps to are in the unit of its other posts."""
     if not len(_bare_figures(table, "km_after")):
         return
@@ -66,7 +66,7 @@ def settle_jumps(table: Table) -> None:
         )
 
 
-def _imperial_unit(table: Table, columns: list[str], line: Line | None) -> str | None:
+def _imperial_unit(table: InputTable, columns: list[str], line: Line | None) -> str | None:
     """Of bare posts that are known to be in miles. Raises where they only may be."""
     place = f"column '{table.heading(columns[0])}'"
     if any(table.is_in_miles(c) or "mile" in fold(table.heading(c)) for c in columns):
@@ -89,7 +89,7 @@ def _imperial_unit(table: Table, columns: list[str], line: Line | None) -> str |
     return None
 
 
-def settle_gradient(table: Table, column: str) -> None:
+def settle_gradient(table: InputTable, column: str) -> None:
     if not table.lacks_unit(column):
         return
     unit, steepest = (
@@ -105,7 +105,7 @@ def settle_gradient(table: Table, column: str) -> None:
     table.set_unit(column, SLOPE_UNITS[unit or "permille"])
 
 
-def _bare_figures(table: Table, column: str) -> Floats:
+def _bare_figures(table: InputTable, column: str) -> Floats:
     """Of the cells that state no unit of their own."""
     figures = (table.figure(column, i) for i, cell in enumerate(table.cells(column)) if cell)
     return np.array([value for value, scale in figures if scale is None])

@@ -7,26 +7,26 @@ from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
 
-_LENGTHS, _SPEEDS = {"m": 1.0, "km": KM}, {"m/s": 1.0, "km/h": KMH}
-_FORCES, _SHARES = {"N": 1.0, "kN": KN}, {"%": 0.01, "-": 1.0}
+_DISTANCE_UNITS, _SPEEDS = {"m": 1.0, "km": KM}, {"m/s": 1.0, "km/h": KMH}
+_FORCE_UNITS, _SHARE_UNITS = {"N": 1.0, "kN": KN}, {"%": 0.01, "-": 1.0}
 UNITS_FOR = {
-    "m": _LENGTHS,
+    "m": _DISTANCE_UNITS,
     "m²": {"m^2": 1.0},
     "km/h": _SPEEDS,
     "m/s²": {"m/s^2": 1.0},
     "s": {"s": 1.0},
     "per mille": {"permil": PER_MILLE, "%": 0.01},
     "t": {"kg": 1.0, "t": TONNE},
-    "kN": _FORCES,
+    "kN": _FORCE_UNITS,
     "kW": {"W": 1.0, "kW": KW, "MW": 1000 * KW},
-    "%": _SHARES,
-    "": _SHARES,
+    "%": _SHARE_UNITS,
+    "": _SHARE_UNITS,
 }
 """For the unit of each of our ranges, those that a file may give the quantity in."""
 RESISTANCE_UNITS = (
-    _FORCES,
-    {f"{f}/({v})": _FORCES[f] / _SPEEDS[v] for f in _FORCES for v in _SPEEDS},
-    {f"{f}/({v})^2": _FORCES[f] / _SPEEDS[v] ** 2 for f in _FORCES for v in _SPEEDS},
+    _FORCE_UNITS,
+    {f"{f}/({v})": _FORCE_UNITS[f] / _SPEEDS[v] for f in _FORCE_UNITS for v in _SPEEDS},
+    {f"{f}/({v})^2": _FORCE_UNITS[f] / _SPEEDS[v] ** 2 for f in _FORCE_UNITS for v in _SPEEDS},
 )
 
 

@@ -62,7 +62,7 @@ class Station(NamedTuple):
 class MainSignal(NamedTuple):
     name: str
     facing: int
-    """As `Track.preferred`, for the trains that it governs."""
+    """As `TrackTags.preferred`, for the trains that it governs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ class Builder:
             self._crossings.add(node)
         elif kind == "signal":
             if tags.get("railway:signal:main", "no") != "no":
-                facing = _way_of(tags.get("railway:signal:direction"))
+                facing = _direction_of(tags.get("railway:signal:direction"))
                 self._signals[node] = MainSignal(tags.get("ref", ""), facing)
         else:
             self._station(tags, [node])
@@ -208,7 +208,7 @@ def _track(tags: Tags) -> TrackTags:
         _SYSTEMS[tags["railway"]],
         _limit(tags.get("maxspeed:forward")) or both,
         _limit(tags.get("maxspeed:backward")) or both,
-        one_way or _way_of(tags.get("railway:preferred_direction")),
+        one_way or _direction_of(tags.get("railway:preferred_direction")),
         bool(one_way),
         "service" in tags or tags.get("usage") in ("industrial", "military", "test"),
         tags.get("tunnel", "no") not in ("no", "building_passage"),
@@ -217,7 +217,7 @@ def _track(tags: Tags) -> TrackTags:
     )
 
 
-def _way_of(text: str | None) -> int:
+def _direction_of(text: str | None) -> int:
     return {"forward": 1, "backward": -1}.get(text or "", 0)
 
 

@@ -34,7 +34,7 @@ PHONE_AT_REST = 1.0
 SHORTEST_STAND = 10.0
 SAME_STAND = 150.0
 """Metres. A train that draws up by less has not made another stop."""
-_TOLERANCE, _SWERVE = 10.0, 0.1
+_FIX_TOLERANCE, _SWERVE = 10.0, 0.1
 """A fix may miss where the velocity leads by these metres, plus these m/s² by the time squared."""
 _CHANGE = 0.5
 """m/s². Between fixes that are far apart, the speed itself may change unseen at this rate."""
@@ -130,7 +130,7 @@ def _without_jumps(time: Floats, points: Floats, interval: float) -> Indices:
     steps = np.diff(points, axis=0) / np.diff(time)[:, None]
     steps = median_filter(steps, size=(max(_window(9, interval), 5), 1), mode="mirror")
     velocity = (np.vstack((steps[0], steps)) + np.vstack((steps, steps[-1]))) / 2
-    tolerance = _TOLERANCE + _CHANGE * interval**2
+    tolerance = _FIX_TOLERANCE + _CHANGE * interval**2
 
     def misfit(before: Indices, after: Indices) -> Floats:
         seconds = time[after] - time[before]
@@ -190,7 +190,7 @@ def _heights(recorded: Floats) -> Floats:
     if not len(known):
         return recorded
     around = np.interp(np.arange(len(recorded)), known, recorded[known])
-    return np.where((recorded == 0) & (np.abs(around) > _TOLERANCE), np.nan, recorded)
+    return np.where((recorded == 0) & (np.abs(around) > _FIX_TOLERANCE), np.nan, recorded)
 
 
 def _stands(time: Floats, points: Floats, speed: Floats, interval: float) -> list[Stand]:
