@@ -31,7 +31,7 @@ MUTANTS = [
         "False",
         "model",
     ),
-    ("mph", "advisor/files/tables/header.py", '"mph": MPH', '"mph": KMH', "files"),
+    ("mph", "advisor/files/tables/header.py", '("mph", MPH)', '("mph", KMH)', "files"),
     ("rotating mass", "advisor/model/train.py", "mass * vehicle.rotating_factor", "mass", "files"),
     ("curves", "advisor/model/line.py", "at(starts) + curves", "at(starts)", "model"),
     ("regeneration", "advisor/predict/route.py", "=train.regeneration", "=0.0", "predict"),
