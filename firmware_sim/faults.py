@@ -25,13 +25,14 @@ AMOUNTS = {
     "creep": 0.2,
     "nospeed": 0.0,
     "reboot": 0.0,
+    "restart": 0.0,
     "wrap": 0.0,
     "unplug": 0.0,
 }
 """Each kind's default: the share of frames, the seconds of a delay, the metres of a jump, a step or
 a standard deviation, or the m/s at which a position creeps off and back."""
 _SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise")
-_LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, "reboot": 2.0, "unplug": 2.0}
+_LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, "reboot": 2.0, "restart": 2.0, "unplug": 2.0}
 """Seconds, for the kinds that would make no sense for a whole run."""
 _NUMBER = r"\d+(?:\.\d+)?"
 _SPEC = re.compile(rf"(\w+)(?:=(-?{_NUMBER}))?(?:@({_NUMBER})(?:\+({_NUMBER}))?)?")

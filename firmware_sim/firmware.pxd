@@ -12,10 +12,10 @@ cdef class Firmware:
     cdef readonly double period
     cdef public bint is_plugged_in, has_been_heard
     cdef Framer _framer
-    cdef object _posts, _faults, _sensor, _wire, _reading, _chance, _levers
+    cdef object _posts, _faults, _sensor, _wire, _reading, _chance, _levers, _wheel
     cdef double _energy_before, _fuel_before, _frozen_until
     cdef long long _ticks, _count, _period_ms, _steps
-    cdef bint _emergency
+    cdef readonly bint is_emergency
 
     cpdef receive(self, data)
 

@@ -56,6 +56,8 @@ class Equipment(NamedTuple):
         if self.sensor not in SENSORS:
             raise InputError(f"there is no sensor '{self.sensor}'. {suggest(self.sensor, SENSORS)}")
         if self.sensor == "gnss":
+            if any(fault.kind == "restart" for fault in self.faults):
+                raise InputError("a receiver counts no distance: restart needs an odometer.")
             return Gnss(scenario, seed, self.tunnels)
         if any(fault.kind == "nospeed" for fault in self.faults):
             raise InputError("an ODO frame always has a speed: nospeed needs the gnss sensor.")
@@ -87,13 +89,15 @@ class Firmware:
         self._steps = math.ceil(equipment.period_ms / LONGEST_STEP_MS)
         self._parked = parked_handle(train)
         self._levers: Levers | None = None
-        self.handle, self._emergency = 0.0 if speed else self._parked, False
+        self.handle, self.is_emergency = 0.0 if speed else self._parked, False
         self.awaited: int | None = None
         """The `seq` of a report that left whole and has not had its advice."""
         self.is_plugged_in, self.has_been_heard = True, False
         self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
         self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, self.period)
         self._sensor.reset(start)
+        self._wheel = self._sensor.wheel if isinstance(self._sensor, Tachometer) else None
+        self._origin = scenario.position(scenario.timetable.calls[0])
         self._reading, self._chance = Reading(start, 0.0), random.Random(seed + 1)
         self._ticks, self._frozen_until = -1, -math.inf
         wraps = any(fault.kind == "wrap" for fault in self._faults)
@@ -114,7 +118,7 @@ class Firmware:
                 case LeverFrame():
                     self._levers = Levers(*message[1:])
                 case Emergency():
-                    self._emergency = message.applied
+                    self.is_emergency = message.applied
                 case NewRail():
                     self._rail = message.rail
                     self.plant.set_rail(message.rail)
@@ -123,22 +127,25 @@ class Firmware:
                 case PutBack():
                     self.plant.stand_at(self._posts.position(message.post, self.plant.position))
                     self._sensor.reset(self.plant.position)
-                    self.handle, self._emergency = self._parked, False
+                    self.handle, self.is_emergency = self._parked, False
                     self._levers, self._frozen_until = None, -math.inf
                 case Freeze():
                     self._frozen_until = self.time + message.seconds
 
     def _plant_of(self, loading: Loading, position: float, speed: float) -> Plant | LongPlant:
         kind = LongPlant if self._train.couplers else Plant
-        return kind(self._line, loading.of(self._train), self._rail, position, speed)
+        train = loading.of(self._train)
+        return kind(self._line, train, self._rail, position, speed, loading.tail_wind)
 
     def _load(self, loading: Loading) -> None:
-        """Another train takes the old one's place and speed, and its meters run on."""
+        """Another train takes the old one's place, speed and brake. Its meters run on."""
         old, self.plant = self.plant, self._plant_of(loading, self.plant.position, self.plant.speed)
         self._energy_before += old.energy
-        if isinstance(old, LongPlant) and isinstance(self.plant, LongPlant):
+        if isinstance(old, Plant) and isinstance(self.plant, Plant):
+            self.plant.take_brake(old)
+        elif isinstance(old, LongPlant) and isinstance(self.plant, LongPlant) and self._ticks > 0:
             self._fuel_before += old.fuel
-            self.plant.place(old.position, old.speed, self._levers or Levers.of(self.handle))
+            self.plant.place(old.position, old.speed, old.levers)
 
     def tick(self) -> bytes:
         self._ticks += 1
@@ -152,9 +159,12 @@ class Firmware:
                 misread(reading, self._faults, time, self._chance) if faults else reading
             )
         seq, t_ms = self._count % SEQ_WRAP, self._count * self._period_ms % TIME_WRAP
-        self._count = 0 if "reboot" in faults else self._count + 1
+        is_booting = "reboot" in faults or "restart" in faults
+        self._count = 0 if is_booting else self._count + 1
         self.is_plugged_in, self.awaited = "unplug" not in faults, None
-        if "reboot" in faults or "unplug" in faults:
+        if "restart" in faults:
+            self._sensor.restart(plant, self._origin)
+        if is_booting or "unplug" in faults:
             return b""
         data = self._sensor.report(self._reading, seq, t_ms)
         rest, self.awaited = b"", seq
@@ -167,9 +177,11 @@ class Firmware:
         plant, seconds = self.plant, self.period / self._steps
         for _step in range(self._steps):
             if self._levers and isinstance(plant, LongPlant):
-                plant.work(seconds, self._levers, self._emergency)
+                plant.work(seconds, self._levers, self.is_emergency)
             else:
-                plant.step(seconds, self.handle, self._emergency)
+                plant.step(seconds, self.handle, self.is_emergency)
+            if self._wheel:
+                self._wheel.roll(plant, seconds, self._rail, self.is_emergency)
 
     def _truth(self, seq: int, t_ms: int) -> bytes:
         plant = self.plant

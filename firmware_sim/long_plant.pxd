@@ -6,7 +6,7 @@ cdef double DIESEL_LITRE, HANDOVER_SPEED
 @cython.final
 cdef class LongPlant:
     cdef readonly object consist
-    cdef public double longest_step, fuel, adhesion_used
+    cdef public double longest_step, fuel
     cdef object _line, _train, _rail
     cdef list _fuel_rates
     cdef double _auxiliary_energy

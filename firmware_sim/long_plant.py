@@ -33,7 +33,7 @@ class LongPlant:
     """`position` and `speed` are the front's. `fuel` is in litres."""
 
     def __init__(
-        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0
+        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0, tail_wind: float = 0.0
     ) -> None:
         vehicles, couplers = train.vehicles, train.couplers or Couplers()
         centres = freight.centres(vehicles)
@@ -52,12 +52,13 @@ class LongPlant:
             (starts, line.grade.at(starts), tunnels.at(starts), neutral.at(starts)),
             *couplers,
         )
+        self.consist.tail_wind = tail_wind
         lightest = min(vehicle.mass * vehicle.rotating_factor for vehicle in vehicles)
         swing = math.sqrt(2 * (couplers.stiffness or _CAR_BODY) / lightest)
         self.longest_step = min(_RADIANS_A_STEP / swing, _LONGEST_STEP)
         self._line, self._train, rates = line, train, freight.fuel_rates(train)
         self._fuel_rates: list[float] | None = None if rates is None else rates.tolist()
-        self.fuel = self._auxiliary_energy = self.adhesion_used = 0.0
+        self.fuel = self._auxiliary_energy = 0.0
         self.set_rail(rail)
         self.place(position, speed, Levers() if speed else self._parked_at(position))
 
@@ -72,6 +73,16 @@ class LongPlant:
     @property
     def energy(self) -> float:
         return self.consist.work / self._train.efficiency + self._auxiliary_energy
+
+    @property
+    def adhesion_used(self) -> float:
+        """By the leading vehicle."""
+        return self.consist.adhesion_used
+
+    @property
+    def levers(self) -> Levers:
+        consist = self.consist
+        return Levers(round(consist.notch), round(consist.air.reduction), consist.independent)
 
     def place(self, position: float, speed: float, levers: Levers, slack: int = 0) -> None:
         """As if the levers had long been so. `slack` is one of `SLACK_WAYS`."""

@@ -20,13 +20,14 @@ cdef class Plant:
     cdef object _train
     cdef Lookup _grade, _tunnels, _neutral
     cdef _Table _traction, _electric, _brake_limit, _grip
-    cdef double _mass, _inertia, _length, _driven_mass, _a, _b, _c
+    cdef double _mass, _inertia, _length, _driven_mass, _a, _b, _c, _tail_wind
     cdef public double _emergency  # a test makes it follow the speed
     cdef double _service, _build_up, _lag, _applied, _trim
     cdef bint _is_emergency, _is_ideal
 
-    @cython.locals(way=double, rate=double, traction=double, brake=double, recovered=double)
+    @cython.locals(direction=double, rate=double, traction=double, brake=double, recovered=double)
     cpdef step(self, double dt, double handle, bint emergency=*)
+    cpdef take_brake(self, Plant other)
     cdef double _move_brake(self, double dt, double demand, bint emergency)
 
     @cython.locals(against=double, left=double)
@@ -35,7 +36,13 @@ cdef class Plant:
     cdef double _resistance(self, double speed)
     cdef double _tunnel_drag(self, double position, double speed)
     cdef double _whole_brake(self, double speed, double pull)
-    cdef double _way_from_rest(self, double power, double applied, double trim)
+    cdef double _direction_from_rest(self, double power, double applied, double trim)
     cdef (double, double, double) _forces(
-        self, double position, double speed, double way, double power, double applied, double trim
+        self,
+        double position,
+        double speed,
+        double direction,
+        double power,
+        double applied,
+        double trim,
     )

@@ -34,7 +34,7 @@ class Plant:
     """`speed` is negative while the train rolls back. `energy` is net, at the supply."""
 
     def __init__(
-        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0
+        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0, tail_wind: float = 0.0
     ) -> None:
         """A train at rest starts with its brake on."""
         self.position, self.speed, self.energy = position, speed, 0.0
@@ -45,6 +45,7 @@ class Plant:
         self._neutral = neutral_for(line, train).lookup
         self._mass, self._inertia, self._length = train.mass, train.inertia, train.length
         self._a, self._b, self._c = train.resistance
+        self._tail_wind = tail_wind
         self._build_up, self._lag = train.brakes.build_up, train.brakes.regulator_lag
         # A regulated brake with no build-up has no lag either: it is the ideal of its data.
         self._is_ideal = train.brakes.regulated and not train.brakes.build_up
@@ -56,6 +57,10 @@ class Plant:
     def stand_at(self, position: float) -> None:
         self.position, self.speed, self._applied, self._is_emergency = position, 0.0, 1.0, False
         self._trim = 0.0
+
+    def take_brake(self, other: "Plant") -> None:
+        self._applied, self._is_emergency = other._applied, other._is_emergency
+        self._trim = other._trim
 
     def set_rail(self, rail: Rail) -> None:
         train = self._train
@@ -77,16 +82,16 @@ class Plant:
         applied = self._move_brake(dt, 1.0 if emergency else max(-handle, 0.0), emergency)
         speed = self.speed
         trim = self._regulate(dt, applied)
-        way = math.copysign(1.0, speed) if speed else self._way_from_rest(power, applied, trim)
-        if not way:
+        direction = math.copysign(1.0, speed) if speed else self._direction_from_rest(power, applied, trim)
+        if not direction:
             return
-        rate = self._forces(self.position, speed, way, power, applied, trim)[0]
-        half = way * max(way * (speed + rate * dt / 2), 0.0)
+        rate = self._forces(self.position, speed, direction, power, applied, trim)[0]
+        half = direction * max(direction * (speed + rate * dt / 2), 0.0)
         rate, traction, brake = self._forces(
-            self.position + speed * dt / 2, half, way, power, applied, trim
+            self.position + speed * dt / 2, half, direction, power, applied, trim
         )
         self.speed += rate * dt
-        if way * self.speed < 0:
+        if direction * self.speed < 0:
             dt, self.speed = -speed / rate, 0.0
         distance = (speed + self.speed) / 2 * dt
         self.position += distance
@@ -148,27 +153,30 @@ class Plant:
         wanted = net - self._resistance(speed) - pull
         return min(max(wanted, 0.0), self._brake_limit.at(speed))
 
-    def _way_from_rest(self, power: float, applied: float, trim: float) -> float:
+    def _direction_from_rest(self, power: float, applied: float, trim: float) -> float:
         """The way that a standing train starts to move; 0 if brake and resistance hold it."""
-        for way in (1.0, -1.0):
-            if way * self._forces(self.position, 0.0, way, power, applied, trim)[0] > 0:
-                return way
+        for direction in (1.0, -1.0):
+            if direction * self._forces(self.position, 0.0, direction, power, applied, trim)[0] > 0:
+                return direction
         return 0.0
 
     def _forces(
-        self, position: float, speed: float, way: float, power: float, applied: float, trim: float
+        self, position: float, speed: float, direction: float, power: float, applied: float, trim: float
     ) -> tuple[float, float, float]:
         """The acceleration, and the forces of traction and of the brake."""
         speed = abs(speed)
-        pull = self._pull(position) + way * self._tunnel_drag(position, speed)
+        pull = self._pull(position) + direction * self._tunnel_drag(position, speed)
+        if speed < self._tail_wind:
+            # The resistance counts the air as holding the train back, when it pushes as hard.
+            pull -= 2 * self._c * (self._tail_wind - speed) ** 2
         resistance = self._resistance(speed)
         traction = power and power * self._traction.at(speed)
         brake = 0.0
         if applied:
-            brake = applied * self._whole_brake(speed, way * pull if self._is_ideal else 0.0)
+            brake = applied * self._whole_brake(speed, direction * pull if self._is_ideal else 0.0)
             if trim:
                 brake = min(max(brake + trim, 0.0), self._brake_limit.at(speed))
-        return (traction - pull - way * (resistance + brake)) / self._inertia, traction, brake
+        return (traction - pull - direction * (resistance + brake)) / self._inertia, traction, brake
 
 
 def perturbed(

@@ -4,7 +4,7 @@ cimport cython
 @cython.final
 cdef class Odometer:
     cdef object _posts, _random
-    cdef double _offset
+    cdef double _offset, _lost
 
     @cython.locals(speed=double, drifted=double, noise=double)
     cpdef read(self, plant, double dt)

@@ -14,6 +14,7 @@ from advisor.link.frames import encode
 from advisor.link.messages import Beacon, Odometry
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.scenario import Scenario
+from firmware_sim.wheel import Moving, Wheel
 
 SENSORS = ("odometer", "tachometer", "wheel", "gnss")
 
@@ -26,17 +27,6 @@ class Reading(NamedTuple):
     """Only a receiver can leave it out."""
 
 
-class Moving(Protocol):
-    """A plant, as its sensors meet it."""
-
-    adhesion_used: float
-
-    @property
-    def position(self) -> float: ...
-    @property
-    def speed(self) -> float: ...
-
-
 class Sensor(Protocol):
     def read(self, plant: Moving, dt: float) -> Reading: ...
 
@@ -45,6 +35,9 @@ class Sensor(Protocol):
     def reset(self, position: float) -> None:
         """The train has been put there."""
 
+    def restart(self, plant: Moving, reading: float) -> None:
+        """It has forgotten its distance, and counts on from `reading`."""
+
 
 class Odometer:
     """A good one: within 0.5 m and 0.2 km/h, and exactly 0 at rest."""
@@ -52,7 +45,7 @@ class Odometer:
     POSITION_NOISE, SPEED_NOISE = 0.5, 0.2 * KMH
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._posts, self._offset = scenario.line.posts, 0.0
+        self._posts, self._offset, self._lost = scenario.line.posts, 0.0, 0.0
         self._random = random.Random(seed).random
 
     def _uniform(self, low: float, high: float) -> float:
@@ -61,37 +54,35 @@ class Odometer:
     def read(self, plant: Moving, dt: float) -> Reading:
         speed = abs(plant.speed)
         if not speed:
-            return Reading(plant.position + self._offset, 0.0)
+            return Reading(plant.position + self._offset - self._lost, 0.0)
         drifted = self._offset + self._uniform(-0.02, 0.02) * speed * dt
         self._offset = min(max(drifted, -self.POSITION_NOISE), self.POSITION_NOISE)
         # The noise shrinks near a stand, so that a moving train never reads 0.
         noise = self._uniform(-1, 1) * min(self.SPEED_NOISE, speed / 2)
-        return Reading(plant.position + self._offset, speed + noise)
+        return Reading(plant.position + self._offset - self._lost, speed + noise)
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
         return encode(Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed))
 
     def reset(self, position: float) -> None:
-        self._offset = 0.0
+        self._offset = self._lost = 0.0
+
+    def restart(self, plant: Moving, reading: float) -> None:
+        self._offset, self._lost = 0.0, plant.position - reading
 
 
 class Tachometer:
-    """Counts pulses from a wheel, and takes its position anew from each beacon, if there are any.
-
-    A worn wheel turns faster, by `wear`. It slips under power and slides under the brake, by up to
-    `CREEP` as the force nears what the rail allows.
-    """
+    """Counts pulses from a wheel, and takes its position anew from each beacon, if it has any."""
 
     PULSE = 0.027
     """Metres: 100 pulses to a wheel of 0.86 m."""
-    CREEP = 0.025
     SPEED_WINDOW = 0.4
     """Seconds over which pulses are counted for the speed."""
     BEACON_SPACING = 800.0
     BEFORE_STOPS = (300.0, 100.0, 25.0, 0.0)
 
     def __init__(self, scenario: Scenario, seed: int, wear: float, has_beacons: bool) -> None:
-        self._posts, self._wear, self._random = scenario.line.posts, wear, random.Random(seed)
+        self._posts, self.wheel = scenario.line.posts, Wheel(seed, wear)
         marks = [scenario.position(call) for call in scenario.timetable.calls]
         spaced = range(0, math.ceil(scenario.line.length), round(self.BEACON_SPACING))
         self._beacons = sorted({*spaced, *(m - d for m in marks for d in self.BEFORE_STOPS)})
@@ -99,34 +90,33 @@ class Tachometer:
         self.reset(marks[0])
 
     def reset(self, position: float) -> None:
-        self._true = self._counted = self._beacon = position
+        self._true = self._counted = position
+        self._beacon = position if self._beacons else None
         self._pulses, self._news = [0], True
-        self._turned = 0.0
+        self.wheel.reset(position)
+
+    def restart(self, plant: Moving, reading: float) -> None:
+        self._counted, self._beacon = reading, None
 
     def read(self, plant: Moving, dt: float) -> Reading:
-        creep = self.CREEP * plant.adhesion_used**3 * self._random.uniform(0.5, 1)
-        self._turned += (plant.position - self._true) * (1 + self._wear + creep)
-        pulses = math.floor(self._turned / self.PULSE)
+        pulses = math.floor(self.wheel.turned / self.PULSE)
         self._counted += (pulses - self._pulses[-1]) * self.PULSE
         passed = bisect_right(self._beacons, plant.position)
         if passed > bisect_right(self._beacons, self._true):
-            self._counted, self._beacon, self._news = (
-                plant.position,
-                self._beacons[passed - 1],
-                True,
-            )
+            self._counted, self._beacon = plant.position, self._beacons[passed - 1]
+            self._news = True
         self._true = plant.position
         self._pulses = [*self._pulses, pulses][-1 - max(round(self.SPEED_WINDOW / dt), 1) :]
         speed = abs(pulses - self._pulses[0]) * self.PULSE / (dt * (len(self._pulses) - 1))
         return Reading(self._counted, speed)
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
-        # Repeated each second, since an advisor may join late or lose a frame.
-        tells, self._news = self._beacons and (self._news or seq % 10 == 0), False
-        beacon = encode(Beacon(seq, self._posts.post(self._beacon))) if tells else b""
-        return beacon + encode(
-            Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed)
-        )
+        data = encode(Odometry(seq, t_ms, self._posts.post(reading.position), reading.speed))
+        # Repeated at every tenth report, since an advisor may join late or lose a frame.
+        is_due, self._news = self._news or seq % 10 == 0, False
+        if is_due and self._beacon is not None:
+            return encode(Beacon(seq, self._posts.post(self._beacon))) + data
+        return data
 
 
 class Gnss:
@@ -152,6 +142,9 @@ class Gnss:
 
     def reset(self, position: float) -> None:
         self._north = self._east = 0.0
+
+    def restart(self, plant: Moving, reading: float) -> None:
+        """It counts no distance."""
 
     def read(self, plant: Moving, dt: float) -> Reading:
         kept, kick = 1 - dt / self.MEMORY, self.WANDER * math.sqrt(2 * dt / self.MEMORY)

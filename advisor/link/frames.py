@@ -69,7 +69,7 @@ _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "TSR": (NewRestriction, (_SEQ, _METRES, _METRES, Number(1, KMH, low=1, high=600))),
     "DUE": (NewTime, (_SEQ, _METRES, _TENTHS, _TENTHS)),
     "RAL": (NewRail, (_SEQ, _RAIL)),
-    "LOD": (NewLoading, (_SEQ, _FACTOR, _FACTOR, Number(1, KMH, low=0, high=150))),
+    "LOD": (NewLoading, (_SEQ, _FACTOR, _FACTOR, Number(1, KMH, low=-150, high=150))),
     "HLD": (HoldDeparture, (_SEQ, _DURATION)),
     "FRZ": (Freeze, (_SEQ, _DURATION)),
     "BCN": (Beacon, (_SEQ, _METRES)),

@@ -12,7 +12,12 @@ class Loading(NamedTuple):
     mass: float = 1.0
     resistance: float = 1.0
     head_wind: float = 0.0
-    """In m/s. It adds to the speed in the square term of the resistance."""
+    """In m/s. It adds to the speed in the square term of the resistance. Below 0 it is from
+    behind."""
+
+    @property
+    def tail_wind(self) -> float:
+        return max(-self.head_wind, 0.0)
 
     def of(self, train: Train) -> Train:
         """A unit's brake follows its load, so its rates stay. A long train's shoes do not."""

@@ -50,7 +50,7 @@ cdef class Consist:
     cdef const double[:, :, ::1] efforts
     cdef double slack, stiffness, strength, rows_per_speed, brake_factor
     cdef readonly AirBrake air
-    cdef public double notch, independent
+    cdef public double notch, independent, tail_wind
     cdef double loaded_notch
     cdef readonly double work
     cdef readonly Py_ssize_t parted
@@ -108,6 +108,13 @@ cdef class Consist:
     def front(self):
         """Its position and its speed."""
         return self.state[X, 0], self.state[V, 0]
+
+    @property
+    def adhesion_used(self):
+        """The share of the leading vehicle's grip: positive under power, negative braking."""
+        cdef double grip = _between(&self.grip[0], _row(self, self.state[V, 0]))
+        cdef double brake = self.state[FRICTION, 0] - self.vehicles[R0, 0]
+        return (max(self.state[EFFORT, 0], 0) - brake) / (grip * self.vehicles[WEIGHT, 0])
 
     def take_extremes(self):
         """Each coupling's least and greatest force since the last call."""
@@ -220,6 +227,7 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
     cdef double* state = &train.state[0, 0]
     cdef Py_ssize_t i, m = train.count, n = m + 1
     cdef double rail = train.brake_factor, independent = train.independent
+    cdef double tail_wind = train.tail_wind, overtaking
     cdef double brake, effort, weight, push, friction, net, breaks_away, speed, direction
     for i in range(m):
         effort, weight, speed = state[EFFORT * n + i], of[WEIGHT * m + i], state[V * n + i]
@@ -227,6 +235,9 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
         brake = rail * (brake + independent * of[INDEPENDENT * m + i])
         friction = of[R0 * m + i] + min(brake - min(effort, 0), grip * weight)
         push = max(effort, 0) - weight * state[GRADE * n + i]
+        # The resistance counts the air as holding a vehicle back, when a tail wind pushes as hard.
+        overtaking = max(tail_wind - fabs(speed), 0)
+        push += 2 * of[R2 * m + i] * overtaking * overtaking
         net = push + state[FORCE * n + i] - state[FORCE * n + i + 1]
         breaks_away = copysign(1, net) if fabs(net) >= friction + of[STARTING * m + i] else 0
         direction = breaks_away if speed == 0 else copysign(1, speed)

@@ -7,6 +7,7 @@ from firmware_sim.kernels.air_brake import AirBrake
 class Consist:
     notch: float
     independent: float
+    tail_wind: float
     def __init__(
         self,
         vehicles: Floats,
@@ -30,6 +31,8 @@ class Consist:
     def forces(self) -> Floats: ...
     @property
     def front(self) -> tuple[float, float]: ...
+    @property
+    def adhesion_used(self) -> float: ...
     def set_rail(
         self,
         speed_step: float,

@@ -193,7 +193,7 @@ def _event(entry: Section, line: Line) -> Event:
 
 def _loading(entry: Section) -> Loading:
     entry.allow(("mass_percent", "resistance_percent", "head_wind_kmh"))
-    share, wind = limits.Range(20, 500, "%", 0.01), limits.Range(0, 150, "km/h", KMH)
+    share, wind = limits.Range(20, 500, "%", 0.01), limits.Range(-150, 150, "km/h", KMH)
     return Loading(
         entry.number("mass_percent", share, default=1.0),
         entry.number("resistance_percent", share, default=1.0),
