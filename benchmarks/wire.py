@@ -15,7 +15,6 @@ from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import Odometry, Truth
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.positioning.positioning import Positioning
 from advisor.onboard.positioning.report import Quality
 from advisor.onboard.thresholds import POSITION_ERROR
 from advisor.run.intake import Intake
@@ -72,7 +71,7 @@ def endurance(frames: int = 1_000_000) -> None:
     rare = [kinds[n % 4].format(2000 * n + 500) for n in range(frames // 20_000)]
     faults = [*map(Fault.parse, ["wrap", *steady, *rare])]
     train = Firmware(scenario, equipment=Equipment(faults=faults))
-    framer, intake, plant = Framer(), Intake(scenario.line, Positioning(scenario)), train.plant
+    framer, intake, plant = Framer(), Intake(Advisor(scenario), None), train.plant
     assert isinstance(plant, Plant)
     accepted = stale = wrong = early_memory = 0
     truths: dict[int, Truth] = {}

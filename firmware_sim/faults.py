@@ -82,7 +82,7 @@ def misread(
         elif kind == "steps":
             position = position // amount * amount
         has_speed &= kind != "nospeed"
-    return Reading(position, reading.speed, has_speed)
+    return reading._replace(position=position, has_speed=has_speed)
 
 
 class Report(NamedTuple):

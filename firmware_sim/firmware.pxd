@@ -8,14 +8,14 @@ cdef long long SEQ_WRAP, TIME_WRAP, LONG_EVERY_MS, STATES_EVERY
 @cython.final
 cdef class Firmware:
     cdef dict __dict__
-    cdef public object plant, handle, awaited
+    cdef public object plant, reading, handle, awaited
     cdef readonly double period
     cdef public bint is_plugged_in, has_been_heard
     cdef Framer _framer
-    cdef object _posts, _faults, _sensor, _wire, _reading, _chance, _levers, _wheel
+    cdef object _posts, _faults, _sensor, _wire, _chance, _levers, _wheel
     cdef double _energy_before, _fuel_before, _frozen_until
     cdef long long _ticks, _count, _period_ms, _steps
-    cdef readonly bint is_emergency
+    cdef readonly bint is_emergency, is_frozen
 
     cpdef receive(self, data)
 

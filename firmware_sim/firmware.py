@@ -24,7 +24,8 @@ from advisor.link.messages import (
     PutBack,
     Truth,
 )
-from advisor.model.levers import Levers, parked_handle
+from advisor.model.kinds import LONG_TRAIN, UNIT, TrainKind, kind_of
+from advisor.model.levers import Levers
 from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
@@ -33,6 +34,7 @@ from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
+PLANTS: dict[TrainKind, type[Plant | LongPlant]] = {UNIT: Plant, LONG_TRAIN: LongPlant}
 LONG_EVERY_MS, FORCE_GROUPS = 500, 24
 LONGEST_STEP_MS = 400
 """Of the plant, however seldom it reports."""
@@ -83,22 +85,23 @@ class Firmware:
         start = scenario.line.posts.position(post)
         train = train or scenario.train
         self._line, self._train, self._rail = scenario.line, train, scenario.rail
-        self.plant = self._plant_of(scenario.real_train, start, speed)
+        self.loading = scenario.real_train
+        self.plant = self._plant_of(self.loading, start, speed)
         self._energy_before = self._fuel_before = 0.0
         self._period_ms, self.period = equipment.period_ms, equipment.period_ms / 1000
         self._steps = math.ceil(equipment.period_ms / LONGEST_STEP_MS)
-        self._parked = parked_handle(train)
+        self._parked = kind_of(train).parked_handle
         self._levers: Levers | None = None
         self.handle, self.is_emergency = 0.0 if speed else self._parked, False
         self.awaited: int | None = None
         """The `seq` of a report that left whole and has not had its advice."""
-        self.is_plugged_in, self.has_been_heard = True, False
+        self.is_plugged_in, self.has_been_heard, self.is_frozen = True, False, False
         self._posts, self._framer, self._faults = scenario.line.posts, Framer(), equipment.faults
         self._sensor, self._wire = equipment.fit(scenario, seed), FaultyWire(seed, self.period)
         self._sensor.reset(start)
         self._wheel = self._sensor.wheel if isinstance(self._sensor, Tachometer) else None
         self._origin = scenario.position(scenario.timetable.calls[0])
-        self._reading, self._chance = Reading(start, 0.0), random.Random(seed + 1)
+        self.reading, self._chance = Reading(start, 0.0), random.Random(seed + 1)
         self._ticks, self._frozen_until = -1, -math.inf
         wraps = any(fault.kind == "wrap" for fault in self._faults)
         self._count = -BEFORE_WRAP if wraps else 0
@@ -106,6 +109,15 @@ class Firmware:
     @property
     def time(self) -> float:
         return self._ticks * self.period
+
+    @property
+    def has_fix(self) -> bool:
+        return not isinstance(self._sensor, Gnss) or self._sensor.has_fix
+
+    @property
+    def is_sensor_sound(self) -> bool:
+        """It is not frozen, and has lost neither its satellites nor its grip on the rail."""
+        return self.has_fix and not (self.is_frozen or (self._wheel and self._wheel.slip))
 
     def receive(self, data: bytes) -> None:
         for message in self._framer.feed(data):
@@ -133,14 +145,15 @@ class Firmware:
                     self._frozen_until = self.time + message.seconds
 
     def _plant_of(self, loading: Loading, position: float, speed: float) -> Plant | LongPlant:
-        kind = LongPlant if self._train.couplers else Plant
         train = loading.of(self._train)
-        return kind(self._line, train, self._rail, position, speed, loading.tail_wind)
+        return PLANTS[kind_of(train)](
+            self._line, train, self._rail, position, speed, loading.tail_wind
+        )
 
     def _load(self, loading: Loading) -> None:
         """Another train takes the old one's place, speed and brake. Its meters run on."""
         old, self.plant = self.plant, self._plant_of(loading, self.plant.position, self.plant.speed)
-        self._energy_before += old.energy
+        self.loading, self._energy_before = loading, self._energy_before + old.energy
         if isinstance(old, Plant) and isinstance(self.plant, Plant):
             self.plant.take_brake(old)
         elif isinstance(old, LongPlant) and isinstance(self.plant, LongPlant) and self._ticks > 0:
@@ -154,10 +167,9 @@ class Firmware:
         plant, time = self.plant, self.time
         faults = active(self._faults, time) if self._faults else {}
         reading = self._sensor.read(plant, self.period)
-        if "freeze" not in faults and time > self._frozen_until:
-            self._reading = (
-                misread(reading, self._faults, time, self._chance) if faults else reading
-            )
+        self.is_frozen = "freeze" in faults or time <= self._frozen_until
+        if not self.is_frozen:
+            self.reading = misread(reading, self._faults, time, self._chance) if faults else reading
         seq, t_ms = self._count % SEQ_WRAP, self._count * self._period_ms % TIME_WRAP
         is_booting = "reboot" in faults or "restart" in faults
         self._count = 0 if is_booting else self._count + 1
@@ -166,7 +178,7 @@ class Firmware:
             self._sensor.restart(plant, self._origin)
         if is_booting or "unplug" in faults:
             return b""
-        data = self._sensor.report(self._reading, seq, t_ms)
+        data = self._sensor.report(self.reading, seq, t_ms)
         rest, self.awaited = b"", seq
         if self._faults:
             rest, data, self.awaited = self._wire.carry(Report(seq, data), faults)

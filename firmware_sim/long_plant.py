@@ -33,7 +33,13 @@ class LongPlant:
     """`position` and `speed` are the front's. `fuel` is in litres."""
 
     def __init__(
-        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0, tail_wind: float = 0.0
+        self,
+        line: Line,
+        train: Train,
+        rail: Rail,
+        position: float = 0.0,
+        speed: float = 0.0,
+        tail_wind: float = 0.0,
     ) -> None:
         vehicles, couplers = train.vehicles, train.couplers or Couplers()
         centres = freight.centres(vehicles)

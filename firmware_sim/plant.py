@@ -34,7 +34,13 @@ class Plant:
     """`speed` is negative while the train rolls back. `energy` is net, at the supply."""
 
     def __init__(
-        self, line: Line, train: Train, rail: Rail, position: float = 0.0, speed: float = 0.0, tail_wind: float = 0.0
+        self,
+        line: Line,
+        train: Train,
+        rail: Rail,
+        position: float = 0.0,
+        speed: float = 0.0,
+        tail_wind: float = 0.0,
     ) -> None:
         """A train at rest starts with its brake on."""
         self.position, self.speed, self.energy = position, speed, 0.0
@@ -69,7 +75,7 @@ class Plant:
         self._electric = _Table(train.electric_brake(speeds, rail))
         self._brake_limit = _Table(train.brake_force_limit(speeds, rail))
         self._grip = _Table(rail.adhesion_at(speeds) * GRAVITY)
-        self._driven_mass = max(sum(vehicle.driven_mass for vehicle in train.vehicles), 1.0)
+        self._driven_mass = train.driven_mass
         self._service = train.inertia * train.brakes.service * rail.brake_factor
         self._emergency = train.inertia * train.brakes.emergency * rail.brake_factor
 
@@ -82,7 +88,9 @@ class Plant:
         applied = self._move_brake(dt, 1.0 if emergency else max(-handle, 0.0), emergency)
         speed = self.speed
         trim = self._regulate(dt, applied)
-        direction = math.copysign(1.0, speed) if speed else self._direction_from_rest(power, applied, trim)
+        direction = (
+            math.copysign(1.0, speed) if speed else self._direction_from_rest(power, applied, trim)
+        )
         if not direction:
             return
         rate = self._forces(self.position, speed, direction, power, applied, trim)[0]
@@ -161,7 +169,13 @@ class Plant:
         return 0.0
 
     def _forces(
-        self, position: float, speed: float, direction: float, power: float, applied: float, trim: float
+        self,
+        position: float,
+        speed: float,
+        direction: float,
+        power: float,
+        applied: float,
+        trim: float,
     ) -> tuple[float, float, float]:
         """The acceleration, and the forces of traction and of the brake."""
         speed = abs(speed)

@@ -25,6 +25,8 @@ class Reading(NamedTuple):
     """It has no sign."""
     has_speed: bool = True
     """Only a receiver can leave it out."""
+    wander: tuple[float, float] = (0.0, 0.0)
+    """Metres north and east by which a receiver's fix is off."""
 
 
 class Sensor(Protocol):
@@ -138,7 +140,7 @@ class Gnss:
         self._geography, self._gauss = line.geography, random.Random(seed).gauss
         self._tunnels = [sorted(map(line.posts.position, ends)) for ends in tunnels]
         self._north = self._east = 0.0
-        self._has_fix = True
+        self.has_fix = True
 
     def reset(self, position: float) -> None:
         self._north = self._east = 0.0
@@ -151,19 +153,21 @@ class Gnss:
         self._north, self._east = (
             kept * e + self._gauss(0, kick) for e in (self._north, self._east)
         )
-        self._has_fix = not any(start <= plant.position <= end for start, end in self._tunnels)
-        return Reading(plant.position, abs(abs(plant.speed) + self._gauss(0, self.SPEED_NOISE)))
+        self.has_fix = not any(start <= plant.position <= end for start, end in self._tunnels)
+        speed = abs(abs(plant.speed) + self._gauss(0, self.SPEED_NOISE))
+        return Reading(plant.position, speed, True, (self._north, self._east))
 
     def report(self, reading: Reading, seq: int, t_ms: int) -> bytes:
         minutes, ms = divmod((self.START_MS + t_ms) % 86_400_000, 60_000)
         time = f"{minutes // 60:02d}{minutes % 60:02d}{ms / 1000:05.2f}"
-        if not self._has_fix:
+        if not self.has_fix:
             return nmea_sentence(f"GNGGA,{time},,,,,0,00,99.99,,,,,,") + nmea_sentence(
                 f"GNRMC,{time},V,,,,,,,010130,,,N"
             )
         latitude, longitude = self._geography.place(reading.position)
-        longitude += self._east / METRES_PER_DEGREE / math.cos(math.radians(latitude))
-        latitude += self._north / METRES_PER_DEGREE
+        north, east = reading.wander
+        longitude += east / METRES_PER_DEGREE / math.cos(math.radians(latitude))
+        latitude += north / METRES_PER_DEGREE
         place = f"{_angle(latitude, 2, 'NS')},{_angle(longitude, 3, 'EW')}"
         knots = reading.speed * 3600 / 1852
         fix = nmea_sentence(f"GNGGA,{time},{place},1,09,1.0,100.0,M,50.0,M,,")

@@ -38,7 +38,7 @@ MUTANTS = [
     (
         "position error",
         "advisor/onboard/supervision/supervisor.py",
-        " + doubt * (not is_platform)",
+        " + uncertainty * (not is_platform)",
         "",
         "onboard",
     ),
@@ -61,7 +61,7 @@ MUTANTS = [
     (
         "signal unsupervised",
         "advisor/onboard/stages.py",
-        "booked, itinerary.dangers)",
+        "booked, self._itinerary.dangers)",
         "booked, ())",
         "run/test_signals.py",
     ),

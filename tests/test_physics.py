@@ -19,7 +19,7 @@ from advisor.model.loading import AS_BOOKED
 from advisor.model.rail import DRY
 from advisor.model.regime import Regime
 from advisor.model.train import Energy
-from advisor.onboard.guidance.learning import Learning
+from advisor.onboard.learning import Learning
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.planner import march, plan
 from advisor.predict.route import Route
@@ -161,8 +161,7 @@ def test_learning_and_the_energy_estimate_take_neither_for_the_train():
         handle = 0.6 * (step % 400 < 250)
         plant.step(0.2, handle)
         seen = Estimate(0.2 * step, plant.position, plant.speed)
-        learning.note_handle(seen.time, handle)
-        learning.observe(seen)
+        learning.update(seen, handle)
         estimate.observe(seen)
     assert learning.learned.knows_resistance
     assert learning.learned[:2] == pytest.approx((1, 1), abs=0.02)

@@ -19,6 +19,12 @@ def test_a_suite():
     assert (case.name, case.scenario.timetable.calls[-1].name) == ("lost frames", "Birch")
 
 
+def test_a_suite_from_a_search():
+    (case,) = load_suite(SAMPLES / "suite_1_search.toml")
+    assert (case.driver, case.by_hand, case.expect) == ("steady", True, {"invariants": 1})
+    assert case.takeovers == ((25.5, 30.5, -1, True),)
+
+
 def test_a_long_train_among_others_opens_and_survives_a_record():
     scenario = load_scenario(SAMPLES / "scenario_traffic_1.toml")
     for run in (scenario, recorded(scenario)):

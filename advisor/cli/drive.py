@@ -15,7 +15,7 @@ from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.console.options import refuse_unused
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
-from advisor.model.levers import parked_handle
+from advisor.model.kinds import kind_of
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.predict.etcs_rates import shortfalls
@@ -143,7 +143,7 @@ def command(
             if capture:
                 transport = kept = Capture(transport, capture)
                 stack.callback(kept.close)
-            controls = Controls(scripted, driver is not None, parked_handle(scenario.train))
+            controls = Controls(scripted, driver is not None, kind_of(scenario.train).parked_handle)
             session = Session(advisor, transport, controls, -depart_in, installation)
         else:
             session = simulated_session(advisor, scripted, seed)

@@ -1,54 +1,57 @@
-"""`advisor hil`: a suite of hardware-in-the-loop cases."""
+"""`advisor hil`: a suite of hardware-in-the-loop cases, or a search among random ones."""
 
-import contextlib
 import re
 import sys
-import tempfile
-import threading
-import time
-from collections.abc import Iterator
+from collections import Counter
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from advisor.base.errors import InputError
 from advisor.base.units import figure
-from advisor.cli import training
 from advisor.cli.options import OUTPUT, json_option
-from advisor.cli.output import fail, print_json, write_file
-from advisor.cli.wiring import scripted_driver
-from advisor.hil.checks import Observed, failures
+from advisor.cli.output import fail, print_json, progress, write_file
+from advisor.files import load_line, load_train
+from advisor.hil.bench import run_case, train_for
+from advisor.hil.drawing import Given
 from advisor.hil.junit import Result, junit
-from advisor.hil.probe import Probe
+from advisor.hil.search import search, write_failure
+from advisor.hil.serving import Wiring
 from advisor.hil.suite import Case, load_suite
-from advisor.link.messages import AdviceFrame
-from advisor.link.transport import BAUD, LinkError, ReconnectingPort
-from advisor.onboard.advisor import Advisor
-from advisor.run.controls import Controls, Driver
-from advisor.run.headless import run_to_end
-from advisor.run.session import Session
-from advisor.storage.writing import written_aside
-from advisor.training.exercise import Exercise
-from advisor.training.faults import Part
-from advisor.training.mode import Mode
-from advisor.training.record import Recorder
-from firmware_sim.faults import Fault
-from firmware_sim.firmware import Equipment, Firmware
-from firmware_sim.serve import Server
+from advisor.link.transport import BAUD
+from firmware_sim.firmware import Firmware
+
+MOST_RUNS = 10_000_000
+MOST_SHRUNK, MOST_WRITTEN = 3, 50
+"""Of a search's failures. Any other can be had again from its seed."""
+_FOR_A_SUITE = ("suite", "only", "port", "baud", "real_time", "tcp")
+_FOR_A_SEARCH = ("seed", "line", "train")
 
 
 @click.command("hil")
-@click.argument("suite")
+@click.argument("suite", required=False)
 @click.option("--case", "only", metavar="TEXT", help="Only the cases whose name has this in it.")
 @click.option("--port", metavar="URL", help="A device to take the simulated train's place.")
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option("--real-time", is_flag=True, help="Run every case in real time, not in lockstep.")
+@click.option("--tcp", is_flag=True, help="Reach the simulated train by loopback TCP, not a pty.")
+@click.option(
+    "--random",
+    "count",
+    type=click.IntRange(1, MOST_RUNS),
+    metavar="N",
+    help="In place of a suite, check N random runs against the invariants.",
+)
+@click.option("--seed", type=click.IntRange(0), default=0, help="That of the first random run.")
+@click.option("--line", metavar="NAME|FILE", help="Make the random runs on this line.")
+@click.option("--train", metavar="NAME|FILE", help="Make the random runs with this train.")
 @click.option(
     "--output",
     type=click.Path(file_okay=False, path_type=Path),
     default="hil-results",
     show_default=True,
-    help="The folder for each case's raw bytes and record.",
+    help="The folder for each case's bytes and record, or for the random runs that fail.",
 )
 @click.option(
     "--junit",
@@ -58,11 +61,16 @@ from firmware_sim.serve import Server
 )
 @json_option
 def command(
-    suite: str,
+    suite: str | None,
     only: str | None,
     port: str | None,
     baud: int,
     real_time: bool,
+    tcp: bool,
+    count: int | None,
+    seed: int,
+    line: str | None,
+    train: str | None,
     output: Path,
     report: Path | None,
     as_json: bool,
@@ -70,124 +78,110 @@ def command(
     """Run scenarios with faults and expectations over a real port. Exits with 1 if any fails.
 
     SUITE is a TOML file, or a built-in: standard, silence, or bad-device, which is meant to fail.
+    With --random, each seed makes a whole run, and one that fails is written out as a suite.
 
     \b
-    Example:
+    Examples:
       advisor hil standard --junit report.xml
+      advisor hil --random 200 --seed 1 --train emu160
     """
-    cases = [
-        case._replace(port=port or case.port, real_time=real_time or case.real_time)
-        for case in load_suite(suite)
-        if only is None or only in case.name
-    ]
-    if not cases:
-        raise InputError(f"{suite}: no case has '{only}' in its name.")
-    trains = [_train_for(case, suite) for case in cases]
-    results = []
-    for number, (case, train) in enumerate(zip(cases, trains, strict=True), 1):
-        name = re.sub(r"\W+", "-", case.name)[:60].strip("-")
-        results.append(result := _run(case, train, baud, output / f"{number:02d}-{name}"))
-        if not as_json:
-            click.echo(
-                f"{'FAIL' if result.failures else 'ok  '}  {case.name} ({result.seconds:.1f} s)"
-            )
-            click.echo("".join(f"      {failure}\n" for failure in result.failures), nl=False)
-    write_file(report or output / "junit.xml", junit(Path(suite).stem, results))
+    more: dict[str, object] = {}
+    if count:
+        _refuse(_FOR_A_SUITE, "--random makes its own runs, in memory. Leave out {}.")
+        given = Given(
+            (_found(line), load_line(line)) if line else None,
+            (_found(train), load_train(train)) if train else None,
+        )
+        results, endings = _search(range(seed, seed + count), given, output, as_json)
+        name, more, kept = "random", {"endings": endings}, "They are written out in"
+    elif suite:
+        _refuse(_FOR_A_SEARCH, "{} is for a search. Add --random N, in place of the suite.")
+        cases = [
+            case._replace(port=port or case.port, real_time=real_time or case.real_time)
+            for case in load_suite(suite)
+            if only is None or only in case.name
+        ]
+        if not cases:
+            raise InputError(f"{suite}: no case has '{only}' in its name.")
+        results = _run_suite(suite, cases, Wiring(baud, tcp), output, as_json)
+        name, kept = Path(suite).stem, "Their bytes are in"
+    else:
+        raise click.UsageError("give a SUITE, such as standard, or --random N.")
+    write_file(report or output / "junit.xml", junit(name, results))
     failed = sum(bool(result.failures) for result in results)
     if as_json:
-        rows = [r._replace(seconds=figure(r.seconds))._asdict() for r in results]
-        print_json({"passed": len(results) - failed, "failed": failed, "cases": rows})
+        shown = (r for r in results if r.failures or not count)
+        rows = [r._replace(seconds=figure(r.seconds))._asdict() for r in shown]
+        print_json({"passed": len(results) - failed, "failed": failed, "cases": rows, **more})
     else:
         click.echo(f"{len(results) - failed} passed, {failed} failed")
-    fail(
-        [f"{failed} of {len(results)} cases failed. Their bytes are in {output}."] if failed else []
-    )
+    fail([f"{failed} of {len(results)} cases failed. {kept} {output}."] if failed else [])
+
+
+def _refuse(names: tuple[str, ...], message: str) -> None:
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        source = context.get_parameter_source(parameter.name or "")
+        if parameter.name in names and source is ParameterSource.COMMANDLINE:
+            raise InputError(message.format(parameter.opts[0].replace("suite", "SUITE")))
+
+
+def _found(name: str) -> str:
+    """A file gets its whole path, which a scenario in another folder can find it by."""
+    return str(Path(name).absolute()) if Path(name).exists() else name
+
+
+def _run_suite(
+    suite: str, cases: list[Case], wiring: Wiring, output: Path, is_quiet: bool
+) -> list[Result]:
+    # Every train is made first, so that a mistake in the suite shows at once.
+    trains, results = [_train_for(case, suite) for case in cases], []
+    for number, (case, train) in enumerate(zip(cases, trains, strict=True), 1):
+        name = re.sub(r"\W+", "-", case.name)[:60].strip("-")
+        results.append(run_case(case, train, wiring, output / f"{number:02d}-{name}"))
+        if not is_quiet:
+            _tell(results[-1])
+    return results
 
 
 def _train_for(case: Case, suite: str) -> Firmware | None:
-    """Made for every case before any is run, so that a mistake in the suite shows at once."""
     try:
-        if case.port and case.faults:
-            raise InputError("faults are the simulated train's, and this case runs on a device.")
-        faults, period_ms = [*map(Fault.parse, case.faults)], round(1000 * case.period)
-        equipment = Equipment(case.sensor, case.wear, case.tunnels, faults, period_ms, case.joins)
-        return None if case.port else Firmware(case.scenario, case.seed, equipment=equipment)
+        return train_for(case)
     except InputError as error:
         raise InputError(f"{suite}, case '{case.name}': {error}") from None
 
 
-def _run(case: Case, train: Firmware | None, baud: int, stem: Path) -> Result:
-    started, seen = time.monotonic(), Observed(case.scenario.line.posts)
-    paths = [Path(f"{stem}.{suffix}") for suffix in ("run", "in", "out")]
-    interrupt, aside = None, []
-    with contextlib.ExitStack() as files:
-        try:
-            stem.parent.mkdir(parents=True, exist_ok=True)
-            aside = [files.enter_context(written_aside(path)) for path in paths]
-            trouble = _drive(case, train, baud, seen, aside)
-        except OSError as error:
-            raise InputError(f"{stem.parent}: cannot write there: {error.strerror}") from None
-        except KeyboardInterrupt as error:
-            # The bytes so far are what shows why a device had to be stopped.
-            if not aside or not all(path.exists() for path in aside):
-                raise
-            interrupt = error
-    if interrupt:
-        raise interrupt
-    found = [trouble, *failures(seen, case.expect)]
-    return Result(case.name, time.monotonic() - started, [*filter(None, found)], str(paths[0]))
+def _search(
+    seeds: range, given: Given, output: Path, is_quiet: bool
+) -> tuple[list[Result], Counter[str]]:
+    """Also returns how many runs ended in each way."""
+    results, endings, failures = [], Counter[str](), []
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+        with progress("Searching") as advance:
+            for seed, trial in search(seeds, given):
+                results.append(Result(trial.name, trial.seconds, [*map(str, trial.breaches)], ""))
+                endings[trial.ending] += 1
+                failures += [(len(results) - 1, seed, trial)] * bool(trial.breaches)
+                advance(1 / len(seeds))
+                if not sys.stderr.isatty() and len(results) % max(len(seeds) // 10, 100) == 0:
+                    click.echo(f"{len(results)} of {len(seeds)}, {len(failures)} failed", err=True)
+        for number, (index, seed, trial) in enumerate(failures):
+            if number < MOST_WRITTEN:
+                path = write_failure(seed, given, trial, output, shrinks=number < MOST_SHRUNK)
+                results[index] = results[index]._replace(suite=str(path))
+            if not is_quiet:
+                _tell(results[index])
+    except OSError as error:
+        raise InputError(f"{output}: cannot write there: {error.strerror}") from None
+    if not is_quiet:
+        click.echo(", ".join(f"{number} {ending}" for ending, number in endings.most_common()))
+    if endings["refused"] == len(seeds) > 10:
+        raise InputError("every run was refused. `advisor plan` on this line and train says why.")
+    return results, endings
 
 
-def _drive(case: Case, train: Firmware | None, baud: int, seen: Observed, paths: list[Path]) -> str:
-    """Returns why the run gave up, if it did. `paths` are for its record and its bytes."""
-    record, received, sent = paths
-    with contextlib.ExitStack() as stack:
-        url = stack.enter_context(_on_a_pty(train, case.real_time)) if train else case.port
-        port = stack.enter_context(contextlib.closing(ReconnectingPort(url, baud)))
-        probe = stack.enter_context(contextlib.closing(Probe(port, seen, received, sent)))
-        session = Session(Advisor(case.scenario), probe, Controls(), 0.0, case.installation)
-        session.controls.driver = _driver(case, session)
-        header = training.header_of(session, case.name, Mode.DEMO, None)
-        recorder = stack.enter_context(contextlib.closing(Recorder(record, header)))
-        session.tap = recorder.write
-        probe.listen_to(session)
-        # It acts on the scenario's scripted events.
-        exercise = Exercise(session, header, owns_time=False)
-        trouble = run_to_end(session, case.until, is_patient=False)
-        recorder.finish(exercise.debrief)
-    if recorder.trouble:
-        raise OSError(None, recorder.trouble)
-    seen.outcome, seen.safety = session.outcome(), exercise.debrief.parts[Part.SAFETY]
-    return trouble
-
-
-def _driver(case: Case, session: Session) -> Driver:
-    follows = scripted_driver("follow", case.scenario, case.seed, None).hands
-
-    def hands(time: float, position: float, speed: float, advice: AdviceFrame) -> float:
-        handle, elapsed = follows(time, position, speed, advice), session.clock.elapsed
-        return next((at for start, end, at in case.takeovers if start <= elapsed < end), handle)
-
-    return Driver(hands)
-
-
-@contextlib.contextmanager
-def _on_a_pty(train: Firmware, real_time: bool) -> Iterator[str]:
-    if sys.platform == "win32":
-        raise InputError("Windows has no pty. Run firmware-sim --listen, and give its --port.")
-    from firmware_sim.terminal import PseudoTerminal
-
-    def serve() -> None:
-        with contextlib.suppress(LinkError), contextlib.closing(server):
-            server.serve(1.0 if real_time else None)
-
-    with tempfile.TemporaryDirectory() as folder:
-        link = Path(folder, "train")
-        server = Server(train, lambda: PseudoTerminal(link))
-        thread = threading.Thread(target=serve, daemon=True)
-        thread.start()
-        try:
-            yield str(link)
-        finally:
-            server.is_stopping = True
-            thread.join()
+def _tell(result: Result) -> None:
+    click.echo(f"{'FAIL' if result.failures else 'ok  '}  {result.name} ({result.seconds:.1f} s)")
+    for line in (*result.failures, *[result.command] * bool(result.suite)):
+        click.echo(f"      {line}")

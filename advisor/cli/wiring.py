@@ -1,7 +1,7 @@
 """Puts an advisor, a train and a driver together."""
 
 from advisor.drivers.scripted import DRIVERS, scripted_driver
-from advisor.model.levers import parked_handle
+from advisor.model.kinds import kind_of
 from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
@@ -21,5 +21,5 @@ def simulated_session(
     pipe = Pipe(Firmware(advisor.scenario, seed, plant, equipment))
     if advisor.scenario.entry_speed:
         return Session(advisor, pipe, Controls(driver, handle=0.0))
-    parked = parked_handle(advisor.scenario.train)
+    parked = kind_of(advisor.scenario.train).parked_handle
     return Session(advisor, pipe, Controls(driver, handle=parked), -TIME_TO_SETTLE)

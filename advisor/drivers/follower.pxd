@@ -9,7 +9,7 @@ cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
 cdef class Follower:
     cdef object _train, _heard
     cdef Lookup _traction, _brake_limit, _grade, _air
-    cdef double _reaction, _brake_rate, _advised_at, _length, _inertia
+    cdef double _reaction, _brake_rate, _advised_at, _length, _inertia, _period
     cdef bint _is_braking
 
     @cython.locals(
@@ -20,6 +20,7 @@ cdef class Follower:
 
     @cython.locals(aim=double)
     cdef double _braking(self, double position, double speed, double target, double to_go)
+    cdef double _towards(self, double aim, double position, double speed)
     cdef double _holding_brake(self, double position)
 
     @cython.locals(against=double, helping=double, force=double, whole=double)

@@ -9,7 +9,8 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.link.messages import AdviceFrame
 from advisor.model.forces import drag, track_pull
-from advisor.model.levers import PARKED, Levers
+from advisor.model.kinds import LONG_TRAIN, kind_of
+from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
@@ -23,7 +24,8 @@ FIRST_APPLICATION = 0.5
 BLIND_RUN = 15.0
 """Seconds that he coasts on with no advice, before he stops the train."""
 URGENCY = 0.5
-"""Per second: the acceleration asked for each m/s off the speed to hold."""
+"""Per second: the acceleration asked for each m/s off the speed to hold. It is less for a
+speedometer that changes less often than once a second, or he would hunt."""
 
 
 class Follower:
@@ -34,22 +36,28 @@ class Follower:
 
     def __init__(self, scenario: Scenario, reaction: float) -> None:
         self._train, self._reaction = scenario.train, reaction
-        speeds = np.arange(0.0, 1.5 * self._train.top_speed, 0.25)
-        train, rail = scenario.train, scenario.rail
-        self._traction = Steps(speeds, train.traction(speeds, rail)).lookup
-        self._brake_limit = Steps(speeds, train.brake_force_limit(speeds, rail)).lookup
+        train = scenario.train
         self._length, self._inertia = train.length, train.inertia
         self._grade = scenario.line.grade.lookup
         self._air = tunnel_factors(scenario.line, train).lookup
-        self._brake_rate = self._train.brakes.service * scenario.rail.brake_factor
         self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
-        self._is_braking, self._advised_at = False, -math.inf
+        self._is_braking, self._advised_at, self._period = False, -math.inf, 1.0
+        self.notice(scenario)
+
+    def notice(self, scenario: Scenario) -> None:
+        """He knows what his handle does on the rail as it is now."""
+        train, rail = self._train, scenario.rail
+        speeds = np.arange(0.0, 1.5 * train.top_speed, 0.25)
+        self._traction = Steps(speeds, train.traction(speeds, rail)).lookup
+        self._brake_limit = Steps(speeds, train.brake_force_limit(speeds, rail)).lookup
+        self._brake_rate = train.brakes.service * rail.brake_factor
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""
         heard, until = self._heard, time - self._reaction
         if heard and time < heard[-1][0]:
             heard.clear()
+        self._period = max(time - heard[-1][0], 1.0) if heard else 1.0
         heard.append((time, position, advice))
         while len(heard) > 1 and heard[1][0] <= until:
             heard.popleft()
@@ -66,7 +74,8 @@ class Follower:
         if told_at > until or regime is Regime.STAND:
             return self._holding_brake(position)
         distance, permitted = advice.next_distance, advice.permitted
-        to_go = told_where + distance - position
+        # Rolling back brings no more room to stop in.
+        to_go = distance - max(position - told_where, 0.0)
         most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
         if regime is Regime.BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
@@ -78,7 +87,7 @@ class Follower:
         # Power may pass its target on the way, to take a run at a climb.
         if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
-        handle = self._for_acceleration(URGENCY * (most - speed), position, speed, position)
+        handle = self._towards(most, position, speed)
         return min(handle, 0.0) if regime is Regime.COAST else handle
 
     def _braking(self, position: float, speed: float, target: float, to_go: float) -> float:
@@ -86,18 +95,25 @@ class Follower:
             return min(self._holding_brake(position), -speed)
         aim = max(target - UNDER_LIMIT, 0.8 * target)
         if speed < aim + KMH and target:
-            return self._for_acceleration(URGENCY * (aim - speed), position, speed, position)
-        # Past the mark, he gives himself one second more.
-        to_go = max(to_go, target, 0.3)
+            return self._towards(aim, position, speed)
+        # Past the mark, he gives himself one second more, or until the next report.
+        to_go = max(to_go, target * self._period, 0.3)
+        if not self._is_braking:
+            # On a slow feed, his next chance to begin is some way on.
+            to_go = max(to_go - speed * (self._period - 1), to_go / 2)
         needed = (aim * aim - speed * speed) / (2 * to_go)
         handle = self._for_acceleration(needed, position, speed, position + to_go)
         # Told early, he lets the train run on until it needs a proper application.
         self._is_braking |= handle < -FIRST_APPLICATION
         return handle if self._is_braking or handle > 0 else 0.0
 
+    def _towards(self, aim: float, position: float, speed: float) -> float:
+        wanted = URGENCY / self._period * (aim - speed)
+        return self._for_acceleration(wanted, position, speed, position)
+
     def _holding_brake(self, position: float) -> float:
-        if self._train.couplers:
-            return PARKED.handle
+        if (kind := kind_of(self._train)) is LONG_TRAIN:
+            return kind.parked_handle
         grade = self._grade.mean_under(self._length, position, 0.0)
         pull = abs(track_pull(self._train, grade)) / self._inertia
         return -min(0.4 + pull / self._brake_rate, 1.0)

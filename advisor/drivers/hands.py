@@ -3,13 +3,12 @@
 import math
 
 from advisor.link.messages import AdviceFrame
-from advisor.model.levers import DETENTS
+from advisor.model.kinds import kind_of
 from advisor.model.train import Train
 from advisor.run.controls import Hands
 
 GLANCE = 1.0
 """Seconds from one look at the dials to the next."""
-TENTHS = tuple(tenth / 10 for tenth in range(-10, 11))
 
 
 class ByHand:
@@ -17,7 +16,7 @@ class ByHand:
 
     def __init__(self, wish: Hands, train: Train) -> None:
         self._wish = wish
-        self._notches = tuple(detent.handle for detent in DETENTS) if train.couplers else TENTHS
+        self._notches = kind_of(train).detents
         self._handle, self._glanced_at = 0.0, -math.inf
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:

@@ -19,9 +19,12 @@ def scripted_driver(
 
     `by_hand` gives them a person's hands: the handle's notches, and a glance a second.
     """
-    hands: Hands = Follower(scenario, random.Random(seed).uniform(*REACTION_TIMES)).handle
+    follower = Follower(scenario, random.Random(seed).uniform(*REACTION_TIMES))
+    hands: Hands = follower.handle
     if by_hand:
         hands = ByHand(hands, scenario.train).handle
-    if (pacing := STYLES[name]).is_advised:
-        return Driver(hands)
-    return Driver(hands, Advisor(scenario, brake_share=brake_share, _pacing=pacing))
+    pacing = STYLES[name]
+    coach = (
+        None if pacing.is_advised else Advisor(scenario, brake_share=brake_share, _pacing=pacing)
+    )
+    return Driver(hands, coach, follower.notice)

@@ -9,6 +9,7 @@ import numpy as np
 from advisor.base.units import KMH
 from advisor.files.core import limits
 from advisor.files.core.limits import Range
+from advisor.hil.invariants import Breach
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.run.state import Outcome
@@ -28,6 +29,7 @@ class Observed:
     changes: list[tuple[float, float, Regime]] = field(default_factory=list)
     """The time and the position at which each new regime was sent."""
     latencies: list[float] = field(default_factory=list)
+    breaches: list[Breach] = field(default_factory=list)
 
     @property
     def result(self) -> Outcome:
@@ -45,6 +47,12 @@ def _arrives(seen: Observed, wanted: float) -> str:
     if seen.result.arrived == bool(wanted):
         return ""
     return "the train did not arrive" if wanted else "the train arrived"
+
+
+def _invariants(seen: Observed, wanted: float) -> str:
+    if wanted:
+        return "; ".join(map(str, seen.breaches))
+    return "" if seen.breaches else "no invariant was broken"
 
 
 def _at_most(what: str, unit: str, scale: float, value: Callable[[Observed], float]) -> "Check":
@@ -104,6 +112,7 @@ def _latency(seen: Observed) -> float:
 Check = Callable[[Observed, float], str]
 _SECONDS = Range(0, 1e6, "s")
 EXPECTATIONS: Mapping[str, tuple[Range | None, Check]] = {
+    "invariants": (None, _invariants),
     "arrives": (None, _arrives),
     "max_overspeed_kmh": (
         limits.SPEED,

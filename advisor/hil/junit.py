@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from advisor.console.shell import command_line
+
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -13,6 +15,15 @@ class Result(NamedTuple):
     seconds: float
     failures: list[str]
     record: str
+    suite: str = ""
+    """The file that a random run which failed was written to. It has no record."""
+
+    @property
+    def command(self) -> str:
+        """The one that shows the run again."""
+        if self.suite:
+            return command_line("advisor", "hil", self.suite)
+        return command_line("advisor", "replay", self.record) if self.record else ""
 
 
 def junit(suite: str, results: Sequence[Result]) -> bytes:
@@ -31,6 +42,6 @@ def junit(suite: str, results: Sequence[Result]) -> bytes:
         )
         if result.failures:
             add(case, "failure", message="; ".join(result.failures))
-        add(case, "system-out").text = _NOT_IN_XML.sub(" ", f"advisor replay {result.record}")
+        add(case, "system-out").text = _NOT_IN_XML.sub(" ", result.command)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))

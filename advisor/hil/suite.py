@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from advisor.base.errors import InputError
+from advisor.base.errors import InputError, suggest
+from advisor.drivers.scripted import DRIVERS
 from advisor.files import assemble
 from advisor.files.core import limits
 from advisor.files.core.document import Section
@@ -20,7 +21,7 @@ _FILES = ("scenario", "line", "train", "restrictions", "timetable")
 _WORDS = {"from": "first", "to": "last", "rail": "rail"}
 _SETTINGS = (*_FILES, *_WORDS, "port", "real_time", "until_s", "seed", "sensor", "wear_percent")
 _DEVICE = ("rate_hz", "join_km", "join_kmh", "drift_percent", "utc_offset")
-_SHARED = (*_SETTINGS, *_DEVICE, "tunnels_km", "faults", "handle", "expect")
+_SHARED = (*_SETTINGS, *_DEVICE, "tunnels_km", "faults", "driver", "hands", "handle", "expect")
 _DRIFT, _UTC_OFFSET = Range(0, 50, "%", 0.01), Range(-14, 14, "h")
 _WEAR = Range(-50, 50, "%", 0.01)
 
@@ -31,6 +32,7 @@ class Takeover(NamedTuple):
     start: float
     end: float
     handle: float
+    is_emergency: bool = False
 
 
 class Case(NamedTuple):
@@ -52,6 +54,8 @@ class Case(NamedTuple):
     """The post and the speed that the simulated train starts at."""
     takeovers: tuple[Takeover, ...]
     installation: Installation
+    driver: str
+    by_hand: bool
 
 
 def load_suite(location: Location) -> list[Case]:
@@ -97,6 +101,8 @@ def _case(root: Section, entry: Section) -> Case:
     post = post_on(line, of("join_km"), "join_km") if "join_km" in of("join_km") else None
     if post is None and "join_kmh" in of("join_kmh"):
         raise entry.error("say where the train has that speed. Add join_km.")
+    if (driver := of("driver").text("driver", "follow")) not in DRIVERS:
+        raise of("driver").error(f"'{driver}' is not known. {suggest(driver, DRIVERS)}", "driver")
     return Case(
         entry.text("name"),
         scenario,
@@ -113,13 +119,15 @@ def _case(root: Section, entry: Section) -> Case:
         None if post is None else (post, optional("join_kmh", limits.SPEED) or 0.0),
         tuple(map(_takeover, of("handle").sections("handle") if items("handle") else ())),
         Installation(optional("drift_percent", _DRIFT), optional("utc_offset", _UTC_OFFSET)),
+        driver,
+        of("hands").flag("hands"),
     )
 
 
 def _takeover(entry: Section) -> Takeover:
-    entry.allow(("from_s", "to_s", "at"))
+    entry.allow(("from_s", "to_s", "at", "emergency"))
     start, end = (entry.number(key, limits.DWELL) for key in ("from_s", "to_s"))
-    return Takeover(start, end, entry.number("at", Range(-1, 1)))
+    return Takeover(start, end, entry.number("at", Range(-1, 1)), entry.flag("emergency"))
 
 
 def _expectations(root: Section, entry: Section, line: Line) -> dict[str, float]:

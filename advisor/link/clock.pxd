@@ -5,7 +5,7 @@ cdef long long TIME_WRAP
 
 @cython.final
 cdef class DeviceClock:
-    cdef readonly bint is_in_doubt
+    cdef readonly bint is_suspect, has_restarted
     cdef object _last, _suspect
     cdef long long _elapsed
 

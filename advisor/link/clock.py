@@ -15,12 +15,14 @@ class DeviceClock:
         self._last: int | None = None
         self._suspect: int | None = None
         self._elapsed = 0
-        self.is_in_doubt = False
+        self.is_suspect = False
         """The last time given jumped, and has not been taken."""
+        self.has_restarted = False
+        """The last time taken was the first after the clock went back, or was set."""
 
     @property
     def has_jumped(self) -> bool:
-        """No time has been taken since one was in doubt."""
+        """No time has been taken since one was suspect."""
         return self._suspect is not None
 
     def seconds(self, t_ms: int, unseen: float = 0.0, longest: int = LONGEST_STEP) -> float | None:
@@ -29,15 +31,19 @@ class DeviceClock:
         After a reboot the clock says nothing of the time that passed, so `unseen` is taken for it.
         """
         step = 0 if self._last is None else _between(self._last, t_ms)
-        self.is_in_doubt = False
+        self.is_suspect = self.has_restarted = False
         if self._last is not None and not 0 < step <= longest:
             if -REORDERING < step <= 0:
                 return None
             follows = 0 if self._suspect is None else _between(self._suspect, t_ms)
             if follows <= 0 or (step < 0 and follows > LONGEST_STEP):
-                self._suspect, self.is_in_doubt = t_ms, True
+                self._suspect, self.is_suspect = t_ms, True
                 return None
-            step = step if 0 < step <= LONGEST_GAP else max(round(unseen * 1000), follows)
+            # From the upper half of its range, a clock's fall to 0 looks like a step forward.
+            is_from_zero = t_ms - follows < LONGEST_STEP < self._last - t_ms
+            self.has_restarted = is_from_zero or not 0 < step <= LONGEST_GAP
+            if self.has_restarted:
+                step = max(round(unseen * 1000), follows)
         self._last, self._suspect = t_ms, None
         self._elapsed += step
         return self._elapsed / 1000

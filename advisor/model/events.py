@@ -33,6 +33,12 @@ class Event:
     post: float | None = None
     time: float | None = None
 
+    @property
+    def is_from_the_start(self) -> bool:
+        """It is a condition that the scenario could as well have started with."""
+        is_condition = isinstance(self.change, Restriction | Rail | Loading)
+        return is_condition and self.post is None and self.time == 0
+
 
 @dataclass(frozen=True)
 class Lesson:

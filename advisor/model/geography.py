@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from advisor.base.units import Floats
 METRES_PER_DEGREE = 111_195.0
 MOST_OFFSET = 200.0
 """Metres. A fix further than this from the line is not on it."""
+MOST_OVERRUN = 400.0
+"""Metres past either end of the line, straight on, at which a fix is still on it."""
 NEARBY = 3000.0
 """Metres along the line, either way, that are searched before the rest."""
 SIDEWAYS_ERROR = 15.0
@@ -46,29 +49,37 @@ class Geography:
         which may be `uncertainty` metres out.
         """
         first, last = self.positions.searchsorted((near - NEARBY, near + NEARBY)).tolist()
+        start, end = self.positions.item(0), self.positions.item(-1)
+        middle, reach = (start + end) / 2, (end - start) / 2 + MOST_OVERRUN
         for points in (slice(max(first - 2, 0), last + 2), slice(None)):
             along, aside = self._project(points, latitude, longitude)
-            if (aside <= MOST_OFFSET).any():
+            is_on = (aside <= MOST_OFFSET) & (np.abs(along - middle) < reach)
+            if is_on.any():
                 cost = (aside / SIDEWAYS_ERROR) ** 2 + np.minimum(
                     ((along - near) / uncertainty) ** 2, 400
                 )
-                return float(along[np.where(aside <= MOST_OFFSET, cost, np.inf).argmin()])
+                return float(along[np.where(is_on, cost, np.inf).argmin()])
         return None
 
     def _project(self, points: slice, latitude: float, longitude: float) -> tuple[Floats, Floats]:
         """For each segment, the position of its nearest point, and the metres to it."""
-        positions = self.positions[points]
+        starts, lengths, low, high = self._segments[:, points][:, : len(self.positions[points]) - 1]
         y = (self.latitudes[points] - latitude) * METRES_PER_DEGREE
         x = _wrapped(self.longitudes[points] - longitude) * METRES_PER_DEGREE
         x *= math.cos(math.radians(latitude))
-        dx, dy = np.diff(x), np.diff(y)
-        part = -(x[:-1] * dx + y[:-1] * dy) / np.maximum(dx**2 + dy**2, 1e-9)
-        # A train may overrun either end.
-        low = np.where(positions[:-1] == self.positions[0], -MOST_OFFSET / np.diff(positions), 0.0)
-        high = np.where(positions[1:] == self.positions[-1], MOST_OFFSET / np.diff(positions), 0.0)
-        part = np.clip(part, low, 1 + high)
-        along = positions[:-1] + part * np.diff(positions)
-        return along, np.hypot(x[:-1] + part * dx, y[:-1] + part * dy)
+        x, y, dx, dy = x[:-1], y[:-1], x[1:] - x[:-1], y[1:] - y[:-1]
+        part = -(x * dx + y * dy) / np.maximum(dx**2 + dy**2, 1e-9)
+        part = np.minimum(np.maximum(part, low), high)
+        return starts + part * lengths, np.hypot(x + part * dx, y + part * dy)
+
+    @cached_property
+    def _segments(self) -> Floats:
+        """Rows of each one's start and length, and the least and most share of it that a fix may
+        be at. A train may overrun either end of the line."""
+        lengths = np.diff(self.positions)
+        low, high = np.zeros_like(lengths), np.ones_like(lengths)
+        low[0], high[-1] = -np.inf, np.inf
+        return np.array([self.positions[:-1], lengths, low, high])
 
 
 def flattened(latitude: Floats, longitude: Floats, north: float, east: float) -> Floats:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from advisor.base.units import KMH
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.regime import Regime
-from advisor.model.train import Train
 
 NOTCHES = 8
 HANDOVER_SPEED = 10 * KMH
@@ -83,8 +82,3 @@ DETENTS = (
     *(Levers(notch) for notch in range(-NOTCHES, NOTCHES + 1)),
 )
 """Every position of the handle, from full brake to full power."""
-
-
-def parked_handle(train: Train) -> float:
-    """A full application would empty a long train's reservoirs for minutes."""
-    return PARKED.handle if train.couplers else -1.0

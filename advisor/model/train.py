@@ -147,6 +147,10 @@ class Train:
         return sum(vehicle.mass for vehicle in self.vehicles)
 
     @cached_property
+    def driven_mass(self) -> float:
+        return max(sum(vehicle.driven_mass for vehicle in self.vehicles), 1.0)
+
+    @cached_property
     def inertia(self) -> float:
         """Mass with the rotating parts' share."""
         return sum(vehicle.mass * vehicle.rotating_factor for vehicle in self.vehicles)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.timetable import Call
+from advisor.words.reasons import NO_REASON, Reason, Worded
 
 
 class Sample(NamedTuple):
@@ -30,14 +31,18 @@ class Status(IntEnum):
     INTERVENTION = 4
     """The service brake is commanded, until the speed is permitted again."""
     EMERGENCY = 5
-    """The emergency brake is commanded, until the train stands."""
+    """The emergency brake is commanded, until the train is sure to have stopped."""
 
 
 class Instruction(NamedTuple):
     regime: Regime
     target_speed: float
     """The speed that the regime leads to."""
-    reason: str
+    reason: Worded
+
+    @classmethod
+    def of(cls, regime: Regime, speed: float = 0.0, reason: Reason = NO_REASON) -> "Instruction":
+        return cls(regime, speed, Worded.of(reason))
 
 
 class Advice(NamedTuple):

@@ -1,13 +1,15 @@
 """The reserves that a plan keeps when a person is to drive it."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.base.units import KMH, Floats
+from advisor.base.units import GRAVITY, KMH, Floats
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.signalling import STANDOFF
 from advisor.onboard.thresholds import OVERLAP, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.leg import Leg
@@ -22,13 +24,11 @@ UNDER_LIMIT = 2 * KMH
 """The plan runs this far under every limit. Advice names the limit itself."""
 REACTION = 2.0
 """Seconds by which BRAKE is called ahead of the point where the handle must move."""
-BRAKE_SHARE = 0.6
-"""Of the service brake, unless a descent needs more."""
-LEAST_DECELERATION = 0.1
+BRAKE_SHARE = {UNIT: 0.6, LONG_TRAIN: 0.4}
+"""Of the service brake, unless a descent needs more. A long train's can only be applied further."""
+LEAST_DECELERATION = {UNIT: 0.1, LONG_TRAIN: 0.06}
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
-LONG_SHARE, LONG_DECELERATION = 0.4, 0.06
-"""The same for a long train, whose brake can only be applied further."""
-STOPPING_PLAY = 12.0
+STOPPING_TOLERANCE = 12.0
 """Metres by which a driver may pass his mark at a signal and still be under its permitted curve."""
 ETCS_SHARE = 0.85
 """Of the rate that ETCS counts on. Any more, and the braking would have to end very early."""
@@ -61,7 +61,7 @@ def leg_with_margins(
     start: float | None = None,
 ) -> Leg:
     """The leg as the plan may use it: under the limits and inside the permitted curves."""
-    share, posted = brake_share or _share_for(route, booked), route.posted_limits
+    share, posted = _planned_share(route, booked, brake_share), route.posted_limits
     before = POSITION_ERROR + _leads(route, share)
     after = np.full(len(before) - 1, 2 * POSITION_ERROR)
     if allowance.metres or allowance.drift:
@@ -78,15 +78,34 @@ def leg_with_margins(
     return leg
 
 
-def platform_overlap(route: Route, booked: BookedLeg, brake_share: float | None) -> float:
+def platform_overlap(route: Route, booked: BookedLeg) -> float:
     """Metres from a stop's mark to the point that the train must never pass."""
-    share = brake_share or _share_for(route, booked)
-    return OVERLAP + _lead_to_stop(route, booked.end, share, moves_target=True)
+    share = _share_for(route, booked)
+    return OVERLAP + _lead_to_stop(route_at_stop(route, booked), booked.end, share, True)
+
+
+def route_at_stop(route: Route, booked: BookedLeg) -> Route:
+    """The route whose curves supervise a stop. On a descent where ETCS counts on no braking, its
+    curves would keep the train from its platform, so the simple ones stand in."""
+    lead = _lead_to_stop(route, booked.end, _share_for(route, booked), True)
+    if route.train.etcs is None or lead < route.line.length:
+        return route
+    return replace(route, train=replace(route.train, etcs=None))
+
+
+def _planned_share(route: Route, booked: BookedLeg, chosen: float | None) -> float:
+    """A share that the user chose is lowered until the stop is made inside its permitted curve."""
+    usual = _share_for(route, booked)
+    if chosen is None or chosen <= usual or not booked.destination.stops:
+        return chosen or usual
+    room = platform_overlap(route, booked) - STOPPING_TOLERANCE
+    shares = np.linspace(chosen, usual, 8, endpoint=False).tolist()
+    return next((x for x in shares if _lead_to_stop(route, booked.end, x, True) <= room), usual)
 
 
 def signal_standoff(route: Route, position: float, share: float) -> float:
     """Metres short of a signal at danger that the plan stops."""
-    standoff = max(_lead_to_stop(route, position, share) + STOPPING_PLAY, STANDOFF)
+    standoff = max(_lead_to_stop(route, position, share) + STOPPING_TOLERANCE, STANDOFF)
     return standoff if route.train.etcs else min(standoff, 1.5 * STANDOFF)
 
 
@@ -95,7 +114,8 @@ def _leads(route: Route, share: float) -> Floats:
     """For each posted limit, how far short of it the plan's braking must end."""
     starts, limits = route.posted_limits.rows
     if route.train.etcs is None:
-        return _simple_lead(route, share, route.posted_limits.values)
+        leads = _simple_lead(route, share, route.posted_limits.values)
+        return np.maximum(leads, _steep_leads(route, share))
     leads = np.zeros(len(starts))
     for index in range(1, len(starts)):
         if limits[index] < limits[index - 1]:
@@ -138,6 +158,20 @@ def _simple_lead(route: Route, share: float, target_speeds: Floats) -> Floats:
     return lead
 
 
+def _steep_leads(route: Route, share: float) -> Floats:
+    """A unit that brakes harder than usual has so little in hand that a climb, which helps both
+    curves alike, can bring the plan's past the permitted one."""
+    train, limits = route.train, route.posted_limits.values
+    if kind_of(train) is not UNIT or share <= BRAKE_SHARE[UNIT]:
+        return np.zeros(len(limits))
+    rate, seconds = _service_rate(route), PERMITTED_LEAD + train.brakes.build_up
+    climb = GRAVITY * max(float(route.line.grade.values.max()), 0.0) * (not train.brakes.regulated)
+    slower = max(1 / (share * rate + climb) - 1 / (rate + climb), 1e-6)
+    closest = np.maximum(np.minimum(seconds / slower, min(limits.max(), train.top_speed)), limits)
+    leads: Floats = closest * seconds - (closest**2 - limits**2) * slower / 2
+    return leads
+
+
 def _service_rate(route: Route) -> float:
     return route.train.brakes.service * route.rail.brake_factor
 
@@ -145,12 +179,9 @@ def _service_rate(route: Route) -> float:
 def _share_for(route: Route, booked: BookedLeg) -> float:
     posted = route.posted_limits
     top = posted.values[posted.index_at(booked.start) : posted.index_at(booked.end) + 1].max()
-    usual = min(BRAKE_SHARE, ETCS_SHARE * supervised_share(route, top))
+    kind = kind_of(route.train)
+    usual = min(BRAKE_SHARE[kind], ETCS_SHARE * supervised_share(route, top))
     if route.train.brakes.regulated:
         return usual
     pull = route.course(booked.start, booked.end).steepest_descent()
-    is_long = route.train.couplers is not None
-    share, least = (
-        (min(LONG_SHARE, usual), LONG_DECELERATION) if is_long else (usual, LEAST_DECELERATION)
-    )
-    return min(max((pull + least) / _service_rate(route), share), 1.0)
+    return min(max((pull + LEAST_DECELERATION[kind]) / _service_rate(route), usual), 1.0)

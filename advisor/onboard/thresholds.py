@@ -1,5 +1,6 @@
-"""Every threshold of the four stages, with its unit and its reason. All are assumptions, unless a
-standard is named. The reserves of a plan are in `margins`."""
+"""The thresholds that the stages share, each with its unit and its reason. All are assumptions,
+unless a standard is named. The reserves of a plan are in `margins`, and the times that a driver
+needs are in `guidance.calm`."""
 
 from advisor.base.units import KMH
 
@@ -21,26 +22,36 @@ ANCHOR_STAND = 10.0
 """Seconds. A shorter stand is no call at a platform."""
 TRUSTED_ERROR = 300.0
 """Metres. More is not allowed for, since the train would crawl: the driver is told instead."""
+UNKNOWN_ERROR = 9999.0
+"""Metres: the error that is stated while the position is lost."""
 DEAD_RECKONING = 3.0
 """Seconds without a good reading after which advice is withdrawn."""
 MISSED_REPORTS = 2.2
 """The same in periods of a slow feed, so that it may lose one report."""
+SLOWEST_FEED = 10.0
+"""Seconds between reports. A longer wait is a gap, and no habit of the feed."""
 REACQUIRING = 8.0
-"""Seconds for which readings far off the track must agree before they are believed."""
-HARDEST = 2.5
+"""Seconds for which the readings after a jump must agree with each other, to count as lasting."""
+DISPUTED_TIME = 60.0
+"""Seconds for which the error still covers the old position, once a jump has been believed."""
+UNMOVED = 50.0
+"""Metres. Until an odometer has counted this far, a jump may be someone setting its position."""
+LONGEST_RESTART = 30.0
+"""Seconds for which a device that has restarted may have been off."""
+MOST_ACCELERATION = 2.5
 """In m/s². No train changes its speed faster."""
-USUAL = 0.7
-"""In m/s²: how far off its last motion an unseen train is allowed for."""
-POSITION_PLAY, SPEED_PLAY = 8.0, 5 * KMH
-"""Metres and m/s by which a reading may always differ from the track and still be taken."""
-CLOCK_PLAY = 1.2
+UNSEEN_ACCELERATION = 0.7
+"""In m/s²: by how much a train's acceleration is taken to change while it is not seen."""
+POSITION_TOLERANCE, SPEED_TOLERANCE = 8.0, 5 * KMH
+"""Metres and m/s by which a reading may always differ from what is expected and still be taken."""
+CLOCK_TOLERANCE = 1.2
 """Seconds. Phones stamp fixes to the whole second, so a position may be this far out in time."""
 OFF_THE_LINE = 1000.0
 """Metres beyond either end of the line."""
 RECEIVER_STANDING, RECEIVER_MOVING = 0.3, 0.7
 """In m/s. A standing receiver never reads 0, so it stands under the first and until the second."""
 TURNING_SPEED = 4.0
-"""In m/s. Speed has no sign, and only a train slower than this can have changed its way."""
+"""In m/s. Speed has no sign, and only a train slower than this can have changed its direction."""
 AUDIT_TIME, AUDIT_SHARE = 2.5, 0.35
 """Over these seconds, the distance moved and that at the speeds reported agree to this share."""
 
@@ -82,16 +93,6 @@ DECISION_PERIOD, BRAKING_PERIOD = 0.99, 0.49
 Each is just short of a round figure, so that a regular feed always meets it at one sample."""
 HANDLE_MOVED = 0.05
 """The share of its travel by which a move of the handle calls for a new decision at once."""
-LEAST_SHOWN = 8.5
-"""Seconds for which an instruction stays: time to read it, act, and see the train answer."""
-LEAST_BRAKING = 10.0
-"""Seconds that braking lasts at least: a driver's first handle is a guess that he must correct."""
-SHORTEST_NOTICE = 5.5
-"""Seconds for which even an instruction that no plan foresaw is announced."""
-LEAST_NOTICE = 9.0
-"""Seconds for which an instruction is on show before it is given, with one to spare."""
-NOTICE = 11.0
-"""Seconds ahead within which a new plan keeps to the old one, so that nothing comes unannounced."""
 TRIM = 3 * KMH
 """A change of speed that a driver makes without being told, while holding."""
 SPEED_OFF_PLAN, TIME_OFF_PLAN = 0.7 * KMH, 1.0
@@ -116,6 +117,8 @@ HABIT_MEMORY = 120.0
 """Seconds of holding over which his habit is averaged."""
 ON_THE_MARK, INCHING = 3.0, 2.7
 """A train within these metres of its mark, that would need these seconds more, is told to stand."""
+WALKING_PACE, GENTLE_STOP = 4 * KMH, 0.2
+"""A train that stands short of its mark draws up at the first, and stops at the second, in m/s²."""
 ERROR_MEMORY = 120.0
 """Seconds for which a plan still allows for a position error that has gone, as it may come back."""
 BY_SIGHT = 75.0

@@ -84,12 +84,13 @@ def plan_lead(
     for _ in range(MOST_MOVES):
         excess = max(_excess(route, curves, plan, v, position_error, speed_error) for v in speeds)
         if excess <= 0:
-            break
+            return lead
         if math.isinf(excess):
             return excess
         lead += excess + SPARE_LEAD
         curves, plan = (supervised(lead), plan) if moves_target else (curves, planned(lead))
-    return lead
+    # On a descent that outweighs the brake, moving the target brings no end to the shortfall.
+    return math.inf if moves_target else lead
 
 
 def _excess(

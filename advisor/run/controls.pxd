@@ -14,7 +14,7 @@ cdef class Controls:
     cpdef connect_if_touched(self)
 
     @cython.locals(handle=double)
-    cpdef handle_at(self, Estimate estimate, reply)
+    cpdef handle_at(self, sample, reply)
 
     @cython.locals(emergency=bint)
     cpdef bytes orders(self, seq, Estimate estimate, status, handle)

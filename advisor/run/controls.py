@@ -5,7 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
-from advisor.onboard.advice import Advice, Status
+from advisor.model.scenario import Scenario
+from advisor.onboard.advice import Advice, Sample, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.handle import handle_for
 from advisor.onboard.positioning.report import Estimate, Quality
@@ -27,6 +28,8 @@ class Driver(NamedTuple):
     hands: Hands
     coach: Advisor | None = None
     """Whose advice he follows, if not the run's own."""
+    notice: Callable[[Scenario], None] | None = None
+    """Tells him of a change that the cab announces, such as the state of the rail."""
 
 
 class Controls:
@@ -38,7 +41,7 @@ class Controls:
         self.handle = self._untouched = handle
         """The keyboard's. A scripted driver, if there is one, overrides it."""
         self.emergency = self._was_emergency = False
-        """Once set it stays on until the train stands, then clears itself."""
+        """Once set it stays on until the train is sure to have stopped, then clears itself."""
         self.held_speed: float | None = None
         """While the speed hold is on, it works `handle`."""
 
@@ -56,19 +59,19 @@ class Controls:
             wanted = (self.held_speed - estimate.speed) / HOLDING_TIME
             self.handle = round(handle_for(route, wanted, estimate.position, estimate.speed), 3)
 
-    def handle_at(self, estimate: Estimate, reply: AdviceFrame) -> float:
+    def handle_at(self, sample: Sample, reply: AdviceFrame) -> float:
         if self.driver is None:
             return _as_on_the_wire(self.handle)
         hands, coach = self.driver.hands, self.driver.coach
-        if coach and estimate.quality is not Quality.LOST:
-            reply = advice_frame(reply.seq, coach.advise_on(estimate))
-        handle = hands(estimate.time, estimate.position, estimate.speed, reply)
+        if coach:
+            reply = advice_frame(reply.seq, coach.advise(sample))
+        handle = hands(sample.time, sample.position, sample.speed, reply)
         return _as_on_the_wire(min(max(handle, -1.0), 1.0))
 
     def orders(self, seq: int, estimate: Estimate, status: Status, handle: float) -> bytes:
         """An intervention overrides the driver."""
         emergency = self.emergency or status is Status.EMERGENCY
-        if estimate.speed == 0 and estimate.quality is Quality.MEASURED:
+        if estimate.has_stopped:
             self.emergency = False
         if not self.is_connected:
             return b""

@@ -37,7 +37,7 @@ class EnergyEstimate:
             under = line, train, start.position, distance
             grade, air = grade_under(*under), air_under(*under)
             work = self._held + effort(train, speed, acceleration, grade, air) * distance
-            play = train.inertia * end.speed * end.speed_noise / 2
-            self._start, self._held = end, min(max(work, -play), play)
+            noise = train.inertia * end.speed * end.speed_noise / 2
+            self._start, self._held = end, min(max(work, -noise), noise)
             force = (work - self._held) / distance
             self.energy += supply(train, rail, force, speed, live_share(*under)) * distance

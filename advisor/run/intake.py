@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 from advisor.link.clock import LONGEST_STEP, DeviceClock
 from advisor.link.fix import Fix
 from advisor.link.messages import Accuracy, Beacon, Odometry
-from advisor.model.line import Line
-from advisor.onboard.positioning.positioning import Positioning
+from advisor.onboard.advisor import Advisor
 from advisor.onboard.positioning.report import Estimate, Report
-from advisor.onboard.thresholds import RECEIVER_ERROR, SIGMAS
+from advisor.onboard.thresholds import LONGEST_RESTART, RECEIVER_ERROR, SIGMAS
 from advisor.words.reasons import NO_REASON, Cause, Reason
 
 if TYPE_CHECKING:
@@ -23,8 +22,11 @@ LONGEST_FIX_GAP = 300_000
 class Intake:
     """Times are seconds from the first report."""
 
-    def __init__(self, line: Line, positioning: Positioning) -> None:
-        self._line, self._posts, self._positioning = line, line.posts, positioning
+    def __init__(self, advisor: Advisor, drift: float | None) -> None:
+        """`drift` is the odometer's, if the user has said what it is."""
+        self._line, self._posts = advisor.scenario.line, advisor.scenario.line.posts
+        self._advisor, self._positioning = advisor, advisor.positioning
+        self._positioning.odometry.chosen_drift = drift
         self._clock, self._time = DeviceClock(), 0.0
         self._t_ms = 0
         self.has_odometry = False
@@ -35,6 +37,11 @@ class Intake:
     @property
     def complaint(self) -> str:
         return self._receiver.complaint if self._receiver and not self.has_odometry else ""
+
+    @property
+    def patience(self) -> float:
+        """Seconds that the next report may take."""
+        return self._positioning.patience
 
     def note(self, message: Beacon | Accuracy) -> None:
         if isinstance(message, Beacon):
@@ -48,7 +55,9 @@ class Intake:
         position, speed = self._position(frame.post, frame.t_ms), abs(frame.speed)
         if not self._keep_time(frame.t_ms, LONGEST_STEP, position, speed):
             return self._untimed()
-        return self._positioning.update(Report(self._time, position, speed))
+        uptime = min(frame.t_ms / 1000, LONGEST_RESTART) if self._clock.has_restarted else None
+        report = Report(self._time, position, speed, False, None, None, NO_REASON, uptime)
+        return self._advisor.locate(report)
 
     def fix(self, line: bytes) -> Estimate | None:
         """None for a line with nothing new, and for all once a device has sent ODO."""
@@ -64,9 +73,10 @@ class Intake:
         speed = None if trouble else fix.speed
         if not self._keep_time(fix.t_ms, LONGEST_FIX_GAP, position, speed):
             return self._untimed()
+        uptime = 0.0 if self._clock.has_restarted else None
         accuracies = _accuracy(fix), fix.speed_accuracy
-        report = Report(self._time, position, speed, True, *accuracies, trouble)
-        return self._positioning.update(report)
+        report = Report(self._time, position, speed, True, *accuracies, trouble, uptime)
+        return self._advisor.locate(report)
 
     def _position(self, post: float, t_ms: int | None = None) -> float:
         """Of posts that repeat, a device that does not say means the one that the train is near."""
@@ -97,7 +107,7 @@ class Intake:
         return time is not None
 
     def _untimed(self) -> Estimate | None:
-        if self._clock.is_in_doubt:
+        if self._clock.is_suspect:
             return self._positioning.lost(self._time, Reason(Cause.CLOCK_JUMPED))
         return None
 

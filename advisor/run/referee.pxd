@@ -11,7 +11,7 @@ cdef class Referee:
     cdef readonly object long_train, signal_passed
     cdef object _status, _overspeeds, _scenario, _estimate, _waited_at, _position_of
     cdef Lookup _limits
-    cdef double _position, _position_error, _meter, _fuel_meter, _fuel, _max_coupler
+    cdef double _position, _position_error, _meter, _fuel_meter, _fuel, _max_coupler, _untrusted
     cdef Py_ssize_t _visits_seen
     cdef bint _has_missed_a_stop
 

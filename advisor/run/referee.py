@@ -12,6 +12,7 @@ from advisor.model.signalling import AT_THE_PLATFORM
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance, Visit, stop_tolerance
 from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.thresholds import TRUSTED_ERROR
 from advisor.predict.route import Route
 from advisor.run.energy import EnergyEstimate
 from advisor.run.overspeed import OverspeedWatch
@@ -25,6 +26,7 @@ class Referee:
     def __init__(self, scenario: Scenario) -> None:
         self.stop_error = self.lateness = self.time = self.energy = self._position_error = 0.0
         self.interventions = self._visits_seen = 0
+        self._untrusted = 0.0
         self._status, self._overspeeds = Status.NORMAL, OverspeedWatch()
         self._scenario, self._limits = scenario, Route.of(scenario).limits.lookup
         self._position_of = scenario.line.posts.position
@@ -61,6 +63,8 @@ class Referee:
         known, meter = estimate, self._meter
         if estimate.quality is Quality.MEASURED:
             self._position_error = max(self._position_error, estimate.error)
+        if self._position_error and estimate.stated_error > TRUSTED_ERROR:
+            self._untrusted += max(estimate.time - self.time, 0.0)
         if truth:
             position = self._position_of(truth.post, estimate.position)
             known, meter = Estimate(estimate.time, position, truth.speed), truth.energy
@@ -90,7 +94,9 @@ class Referee:
         if visit.call.stops and visit.attendance is not Attendance.UNSEEN:
             error = abs(known.position - self._scenario.position(visit.call))
             self.stop_error = max(self.stop_error, error)
-            reach = max(OVERRUN + known.error, stop_tolerance(self._scenario.train, known.doubt))
+            reach = max(
+                OVERRUN + known.error, stop_tolerance(self._scenario.train, known.uncertainty)
+            )
             self._has_missed_a_stop |= error > reach
 
     def observe_signals(self, known: Estimate, dangers: Iterable[float]) -> None:
@@ -130,4 +136,5 @@ class Referee:
             self._overspeeds.found,
             self.is_estimated,
             self._position_error,
+            self._untrusted,
         )

@@ -1,10 +1,7 @@
 cimport cython
 
 from advisor.link.framer cimport Framer
-from advisor.onboard.journey.journey cimport Journey
-from advisor.onboard.positioning.positioning cimport Positioning
 from advisor.onboard.positioning.report cimport Estimate
-from advisor.onboard.stages cimport Stages
 from advisor.run.controls cimport Controls
 from advisor.run.intake cimport Intake
 from advisor.run.referee cimport Referee
@@ -22,13 +19,11 @@ cdef class Session:
     cdef public list on_moment
     cdef public bint is_over
     cdef list _passed
-    cdef Stages _stages
-    cdef Positioning _positioning
     cdef Framer _framer
     cdef Intake _intake
     cdef Referee _referee, _at_departure
     cdef object _transport, _injected, _truth, _seq, _signalbox
-    cdef bint _is_reckoned, _has_desk
+    cdef bint _is_reckoned, _has_desk, _is_commanded
 
     cpdef step(self)
     cdef _take_all(self)
@@ -36,6 +31,6 @@ cdef class Session:
     cdef _take(self, message, bytes line)
     cdef _note(self, message)
     cdef list _advisors(self)
-    cdef _watch_signals(self, Estimate truth)
+    cdef _watch_signals(self, Estimate truth, dangers)
     cdef _answer(self, seq, Estimate estimate)
-    cdef bint _is_commanded(self)
+    cdef bint _takes_commands(self)

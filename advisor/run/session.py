@@ -2,7 +2,7 @@
 
 import copy
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from advisor.link.framer import Framer
@@ -21,9 +21,7 @@ from advisor.link.messages import (
 from advisor.link.transport import LinkError, Transport
 from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
-from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.report import Estimate, Quality
-from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
 from advisor.run.controls import Controls, advice_frame
 from advisor.run.intake import Intake
@@ -63,28 +61,28 @@ class Session:
         installation: Installation = UNSTATED,
     ) -> None:
         self.installation = installation
-        advisor.positioning.odometry.chosen_drift = installation.drift
         self.clock = TimetableClock(advisor, start_time, installation.utc_offset)
         self.advisor, self.controls, self.start_time = advisor, controls, start_time
-        self._stages, self._positioning = advisor.stages, advisor.positioning
         self.silence, self.is_over = Silence(), False
         self.tap: Callable[[bytes], None] | None = None
         self.on_moment: list[Callable[[Moment], None]] = []
         self._transport, self._framer = transport, Framer()
-        self._intake = Intake(advisor.scenario.line, advisor.positioning)
+        self._intake = Intake(advisor, installation.drift)
         self._referee = Referee(advisor.scenario)
         self._at_departure = copy.copy(self._referee)
         self._injected: deque[Message] = deque()
         self._passed: list[bytes] = []
         self._truth: Truth | None = None
         self._seq, self._is_reckoned, self._has_desk = -1, False, False
+        self._is_commanded = False
+        advisor.connect(takes_commands=False)
         self._signalbox = Signalbox(advisor.scenario) if advisor.scenario.traffic else None
         if self._signalbox:
             self._injected += self._signalbox.opening(start_time)
 
     @property
     def finished(self) -> bool:
-        return self._stages.journey.state is JourneyState.FINISHED or self.is_over
+        return self.advisor.finished or self.is_over
 
     @property
     def link_state(self) -> str:
@@ -108,7 +106,7 @@ class Session:
             if self.tap and passed:
                 self.tap(b"".join(passed))
         if moment:
-            self.silence.note_sample(moment, self._positioning.patience)
+            self.silence.note_sample(moment, self._intake.patience)
         elif self.silence.is_time_to_tell() and (blind := self.silence.reckoned()):
             self._transport.write(encode(advice_frame(self._seq, blind.advice)))
         return moment
@@ -121,7 +119,7 @@ class Session:
                 self._transport.write(encode(message))
         moment = None
         for message_or_none, line in self._read():
-            if self._stages.journey.state is not JourneyState.FINISHED:
+            if not self.advisor.finished:
                 moment = self._take(message_or_none, line) or moment
         return moment
 
@@ -162,6 +160,8 @@ class Session:
                 for advisor in self._advisors():
                     apply_change(advisor, message)
                 self._referee.set_scenario(self.advisor.scenario)
+                if (driver := self.controls.driver) and driver.notice:
+                    driver.notice(self.advisor.scenario)
 
     def _advisors(self) -> list[Advisor]:
         driver = self.controls.driver
@@ -173,8 +173,8 @@ class Session:
         for advisor in self._advisors():
             advisor.note_reduction(state.reduction_psi)
 
-    def _watch_signals(self, truth: Estimate) -> None:
-        self._referee.observe_signals(truth, self._stages.itinerary.dangers)
+    def _watch_signals(self, truth: Estimate, dangers: Mapping[float, float]) -> None:
+        self._referee.observe_signals(truth, dangers)
         self.is_over |= self._referee.signal_passed is not None
         if self._signalbox:
             self._injected += self._signalbox.update(truth.time, truth.position)
@@ -182,7 +182,7 @@ class Session:
     def _restart_leg(self) -> None:
         for advisor in self._advisors():
             advisor.restart_leg()
-        self.clock.restart(self.advisor.journey.departure - TIME_TO_SETTLE)
+        self.clock.restart(self.advisor.departure - TIME_TO_SETTLE)
         self._referee = self._at_departure.resumed_from(self._referee)
         self._referee.set_scenario(self.advisor.scenario)
 
@@ -190,59 +190,54 @@ class Session:
         """The reply goes out before anything is recorded or counted."""
         if estimate is None:
             return None
-        stages, controls, journey = self._stages, self.controls, self._stages.journey
-        leg, is_commanded = journey.number, self._is_commanded()
-        stages.supervisor.has_the_brake = is_commanded
-        self._positioning.odometry.has_a_view = not is_commanded
+        advisor, controls, leg = self.advisor, self.controls, self.advisor.leg
+        if not self._is_commanded and self._takes_commands():
+            self._is_commanded = True
+            advisor.connect(takes_commands=True)
         estimate = self.clock.timed(estimate, self._intake.utc)
-        advice = stages.advise_on(estimate)
-        status, reply = advice.status, advice_frame(seq, advice, estimate.error)
+        advice = advisor.advise(sample := estimate.sample)
+        status, reply = advice.status, advice_frame(seq, advice, sample.error)
         if controls.held_speed is not None:
-            controls.hold_speed(stages.guidance.guided.route, estimate, status)
-        handle = controls.handle_at(estimate, reply)
-        if is_commanded or self._has_desk:
-            stages.guidance.handle = -1.0 if status >= Status.INTERVENTION else handle
-            if controls.driver and controls.driver.coach:
-                controls.driver.coach.report_handle(stages.guidance.handle)
+            controls.hold_speed(advisor.planned_route, estimate, status)
+        handle, has_handle = controls.handle_at(sample, reply), self._is_commanded or self._has_desk
+        if has_handle:
+            for each in self._advisors():
+                each.report_handle(-1.0 if status >= Status.INTERVENTION else handle)
+        if controls.emergency and self._is_commanded:
+            advisor.report_emergency()
         answer = controls.orders(seq, estimate, status, handle) + encode(reply)
         self._transport.write(answer)
 
         self._passed.append(answer)
         self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
-        truth = self._referee.observe(estimate, self._truth, status, journey.visits)
-        if journey.number != leg:
+        truth = self._referee.observe(estimate, self._truth, status, advisor.visits)
+        if advisor.leg != leg:
             self._at_departure = copy.copy(self._referee)
-        self._watch_signals(truth)
-        self.is_over |= not is_commanded and self._has_run_off(estimate)
+        self._watch_signals(truth, dangers := advisor.dangers)
+        self.is_over |= not self._is_commanded and advisor.has_run_off(estimate)
         moment = Moment(
-            estimate.sample,
+            sample,
             advice,
-            stages.guidance.following.script.plan,
-            stages.itinerary.scenario,
+            advisor.plan,
+            advisor.scenario,
             handle,
             self._referee.energy,
             truth,
             self._referee.long_train,
-            stages.itinerary.dangers,
+            dangers,
             self._signalbox.paths if self._signalbox else (),
             estimate.is_rolling_back,
             self._referee.is_estimated,
-            is_commanded or self._has_desk,
+            has_handle,
         )
         for listener in self.on_moment:
             listener(moment)
         return moment
 
-    def _is_commanded(self) -> bool:
-        """A satellite receiver takes no orders, whatever is done with the cab's handle."""
+    def _takes_commands(self) -> bool:
+        """A satellite receiver takes none, whatever is done with the cab's handle."""
         controls = self.controls
         if not (self._intake.has_odometry or self._truth or controls.driver):
             return False
         controls.connect_if_touched()
         return controls.is_connected
-
-    def _has_run_off(self, estimate: Estimate) -> bool:
-        """Through the last stop, with nothing to bring it to a stand."""
-        is_running = self.advisor.journey.state is JourneyState.RUNNING
-        end = self.advisor.itinerary.booked_legs[-1].end + MISSED + estimate.error
-        return is_running and estimate.quality is Quality.MEASURED and estimate.position > end

@@ -8,6 +8,7 @@ from advisor.onboard.advice import Instruction
 from advisor.onboard.thresholds import DEAD_RECKONING
 from advisor.run.state import Moment
 from advisor.words.language import _
+from advisor.words.reasons import Worded
 
 NOISE = 300
 """Bytes with no intact line among them that mean the wrong baud rate."""
@@ -76,7 +77,7 @@ class Silence:
             seconds, run = self.seconds, 0.0
             advice = advice._replace(countdown=advice.countdown - seconds)
         elif self.seconds > self._patience:
-            none = Instruction(Regime.NONE, 0.0, self.state)
+            none = Instruction(Regime.NONE, 0.0, Worded(self.state))
             advice = advice._replace(now=none, next=none, after_next=None, permitted=0.0, alert="")
         elif advice.next.regime is Regime.BRAKE and seconds >= advice.countdown:
             advice = advice._replace(now=advice.next, next=advice.after_next or advice.next)

@@ -66,3 +66,5 @@ class Outcome:
     """The figures are from the sensors and the model, and not from a simulator's true state."""
     position_error: float = 0.0
     """The most that the sensor's position may have been off."""
+    untrusted: float = 0.0
+    """Seconds for which the position was lost, or too uncertain for the advice to be trusted."""

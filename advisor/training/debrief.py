@@ -1,12 +1,14 @@
 """The score of a run, and what to say about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.base.steps import merged
+from advisor.base.stretches import stretches
 from advisor.base.units import Floats
+from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.run.state import Outcome
 from advisor.training.deviations import WasteCause
@@ -117,12 +119,13 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
         faults = faults_of(leg, outcome.overspeeds)
         every += faults
         for part in (Part.PUNCTUALITY, Part.STOPPING, Part.COMFORT):
-            own = [fault for fault in faults if fault.part is part]
-            remarks[part] += _remarks(own, WEIGHTS[part] * share)
-            parts[part] += WEIGHTS[part] * share * max(1 - _loss(own), 0.0) * leg.log.is_complete
+            found = [fault for fault in faults if fault.part is part]
+            remarks[part] += _remarks(found, WEIGHTS[part] * share)
+            parts[part] += WEIGHTS[part] * share * max(1 - _loss(found), 0.0) * leg.log.is_complete
     unsafe = [fault for fault in every if fault.part is Part.SAFETY]
     remarks[Part.SAFETY] = _remarks(unsafe, WEIGHTS[Part.SAFETY])
-    lost = _loss(unsafe) + (outcome.parted > 0 or outcome.signal_passed is not None)
+    own = _own_outcome(outcome, legs)
+    lost = _loss(unsafe) + (own.parted > 0 or own.signal_passed is not None)
     parts[Part.SAFETY] = WEIGHTS[Part.SAFETY] * max(len(done) * share - lost, 0.0)
     costs, causes = _costs(done)
     used = sum(waste.used for _leg, waste in done)
@@ -157,12 +160,12 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
         _excused(legs),
         causes,
         sum(waste.haste() for _leg, waste in done),
-        next_time(own_losses, remedies, causes, outcome),
+        next_time(own_losses, remedies, causes, own),
         log.findings,
         not any(np.isnan(leg.handle).all() for leg in legs),
         sum(visit.call.stops for visit in visits),
         len(visits),
-        *verdict_of(header, outcome, _score(parts)),
+        *verdict_of(header, replace(outcome, interventions=own.interventions), _score(parts)),
         failure_of(header, outcome),
         caution_of(outcome),
     )
@@ -170,6 +173,24 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
 
 def _score(parts: dict[Part, float]) -> float:
     return round(sum(parts.values()), 1)
+
+
+def _own_outcome(outcome: Outcome, legs: list[Driven]) -> Outcome:
+    """Without what surprises forced on the driver."""
+    if not legs:
+        return outcome
+    was_surprised = legs[-1].was_surprised
+    braked = (
+        leg.time[rows.start]
+        for leg in legs
+        for rows in stretches(leg.status >= Status.INTERVENTION)
+    )
+    own = (each.excess for each in outcome.overspeeds if not was_surprised(each.time))
+    interventions = max(outcome.interventions - sum(map(was_surprised, braked)), 0)
+    outcome = replace(outcome, overspeed=max(own, default=0.0), interventions=interventions)
+    return (
+        replace(outcome, parted=0, signal_passed=None) if was_surprised(outcome.time) else outcome
+    )
 
 
 def _excused(legs: list[Driven]) -> float:

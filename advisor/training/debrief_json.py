@@ -70,4 +70,8 @@ def _finite(data: Any) -> object:
         return data if math.isfinite(data) else str(data)
     if isinstance(data, dict):
         return {key: _finite(value) for key, value in data.items()}
-    return [*map(_finite, data)] if isinstance(data, list | tuple) else data
+    if not isinstance(data, list | tuple):
+        return data
+    # The curves of a chart have thousands of points.
+    is_plain = set(map(type, data)) == {float} and math.isfinite(sum(data))
+    return data if is_plain else [*map(_finite, data)]

@@ -10,12 +10,15 @@ from advisor.base.units import Floats
 from advisor.model.forces import effort
 from advisor.model.regime import Regime
 from advisor.model.tunnels import tunnel_factors
+from advisor.onboard.advice import Status
 from advisor.training.log import COLUMNS, REGIMES, LegLog
 
 HALT = 10.0
 """Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
 AT_THE_STOP = 200.0
 """Metres short of a mark within which a stand is an attempt at it."""
+AS_ADVISED, LAST_SECONDS = 0.15, 20.0
+"""A stand was as advised if the handle kept this near to the advised one, for these seconds."""
 
 
 class Driven:
@@ -57,7 +60,26 @@ class Driven:
         rate."""
         slowing = float(self.speed.max()) / (self.planned.route.train.brakes.service / 2)
         stood = (float(self.time[rows.stop - 1] - self.time[rows.start]) for rows in self.halts)
-        return self.log.excused + sum(seconds + slowing for seconds in stood)
+        is_held_up = (self.status >= Status.INTERVENTION) | self.advised(Regime.NONE)
+        held_up = np.diff(self.time)[(is_held_up & self.is_surprised)[:-1]].sum()
+        return self.log.excused + float(held_up) + sum(seconds + slowing for seconds in stood)
+
+    def was_surprised(self, time: float) -> bool:
+        return any(start <= time <= end for start, end in self.log.surprises)
+
+    @cached_property
+    def is_surprised(self) -> NDArray[np.bool_]:
+        rows = np.zeros(len(self.time), dtype=bool)
+        for start, end in self.log.surprises:
+            rows |= (start <= self.time) & (self.time <= end)
+        return rows
+
+    def is_own_stand(self, row: int) -> bool:
+        """Whether the stand at this row was neither forced on the driver nor just as advised."""
+        rows = np.arange(len(self.time))[: row + 1 or None]
+        rows = rows[(self.time[rows] > self.time[row] - LAST_SECONDS) & (self.speed[rows] > 0)]
+        off = np.abs(self.handle[rows] - self.advised_handle[rows])
+        return not (self.is_surprised[row] or (len(rows) and off.mean() <= AS_ADVISED))
 
     def advised(self, regime: Regime) -> NDArray[np.bool_]:
         is_shown: NDArray[np.bool_] = self.regime == REGIMES[regime]

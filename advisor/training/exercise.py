@@ -8,7 +8,7 @@ from advisor.base.units import KMH
 from advisor.link.messages import PutBack
 from advisor.model.events import Change, Delay, Event, SensorFault
 from advisor.model.in_force import late_events
-from advisor.model.levers import parked_handle
+from advisor.model.kinds import kind_of
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import Rail
@@ -24,7 +24,7 @@ from advisor.training.debrief import Debrief, debrief_of
 from advisor.training.header import Header
 from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
-from advisor.training.log import Log
+from advisor.training.log import Log, RunLog
 from advisor.training.mode import Mode
 from advisor.words.language import _, later
 from advisor.words.measures import shown
@@ -80,9 +80,9 @@ class Exercise:
         self._recorded = recorded
         self.session, self.keeper, self.controls = session, keeper, session.controls
         self.mode, self.owns_time = header.mode, owns_time
-        self._header, self._is_replay = header, is_replay
-        self._log = Log(session.advisor.journey, session.advisor.guidance)
-        self._learning = session.advisor.guidance.learning
+        self.header, self._is_replay = header, is_replay
+        self._log = Log(session.advisor)
+        self._learning = session.advisor.learning
         self._events = [*header.scenario.events, *late_events(header.scenario)]
         self._loading, self._learned = header.scenario.real_train, AS_BOOKED
         self._moment: Moment | None = None
@@ -95,6 +95,8 @@ class Exercise:
         session.on_moment += [self._log.add, self._observe]
         if keeper and keeper.recorder:
             session.tap = keeper.recorder.write
+        if owns_time:
+            self._make_changes([event for event in self._events if event.is_from_the_start])
 
     @property
     def scenario(self) -> Scenario:
@@ -121,12 +123,14 @@ class Exercise:
             return self._notice
         return self.keeper.trouble if self.keeper else ""
 
+    @property
+    def log(self) -> RunLog:
+        return self._log.so_far()
+
     @cached_property
     def debrief(self) -> Debrief:
         """Ends the run, wherever the train is."""
-        debrief = self._recorded or debrief_of(
-            self._header, self._log.so_far(), self.session.outcome()
-        )
+        debrief = self._recorded or debrief_of(self.header, self.log, self.session.outcome())
         if self.keeper:
             self.keeper.close(debrief)
         return debrief
@@ -143,7 +147,7 @@ class Exercise:
         elif self.mode is Mode.EXAM:
             self._say(_("A leg cannot be restarted in an exam"))
         else:
-            self.controls.handle = parked_handle(self.scenario.train)
+            self.controls.handle = kind_of(self.scenario.train).parked_handle
             self.controls.emergency, self.controls.held_speed = False, None
             self.session.inject(PutBack(0, self.session.advisor.journey.booked.origin.post))
 
@@ -180,6 +184,7 @@ class Exercise:
                 self._say(_("Departure is held for {seconds} s", seconds=round(change.seconds)))
             case Loading():
                 self._loading = change
+                self._log.surprises.expect_one()
             case SensorFault():
                 pass  # the trainee is to find that out from the cab
 
@@ -196,7 +201,7 @@ class Exercise:
             self._is_joined = True
             self._tell_of_start(moment.sample)
         if self._events:
-            self._make_due_changes(moment)
+            self._make_changes([event for event in self._events if self._is_due(event, moment)])
         if (learned := self._learning.in_use) != self._learned:
             self._learned = learned
             mass, resistance = (round(100 * factor) for factor in learned[:2])
@@ -205,13 +210,13 @@ class Exercise:
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 
-    def _make_due_changes(self, moment: Moment) -> None:
-        for event in [event for event in self._events if self._is_due(event, moment)]:
+    def _make_changes(self, events: list[Event]) -> None:
+        for event in events:
             self._events.remove(event)
             self._make(event.change)
 
     def _tell_of_start(self, sample: Sample) -> None:
-        scenario = self._header.scenario
+        scenario = self.header.scenario
         start, label = scenario.position(scenario.timetable.calls[0]), scenario.line.posts.label
         if abs(sample.position - start) > MISSED:
             text = later("Joined at {place}; the run starts at {start}")

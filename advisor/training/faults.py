@@ -3,6 +3,7 @@
 docs/training.md gives the same rule for trainees.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
@@ -46,6 +47,8 @@ class DrivingFault(NamedTuple):
     phrase: Phrase
     remedy: str = ""
     """Untranslated, where the fault has one of its own."""
+    time: float = math.nan
+    """When it happened, for a fault that a surprise can force on a driver."""
 
 
 def ramp(value: float, free: float, worst: float) -> float:
@@ -54,7 +57,8 @@ def ramp(value: float, free: float, worst: float) -> float:
 
 
 def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault]:
-    """Leaves out whatever the sensor's error could explain. `overspeeds` are the whole run's."""
+    """Leaves out whatever the sensor's error could explain, and what a surprise forced on the
+    driver. `overspeeds` are the whole run's."""
     comfort = _handling if leg.planned.route.train.couplers else _comfort
     found = (
         *_speeding(leg, overspeeds),
@@ -63,7 +67,7 @@ def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault
         *_stopping(leg),
         *comfort(leg),
     )
-    return [fault for fault in found if fault.loss > 0]
+    return [fault for fault in found if fault.loss > 0 and not leg.was_surprised(fault.time)]
 
 
 def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingFault]:
@@ -75,16 +79,16 @@ def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingF
                 limit=Quantity("limit", limit),
                 place=place(leg.posts, position),
             )
-            yield DrivingFault(
-                Part.SAFETY, 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY], position, words
-            )
+            loss = 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY]
+            yield DrivingFault(Part.SAFETY, loss, position, words, time=time)
 
 
 def _safety(leg: Driven) -> Iterator[DrivingFault]:
     def fault(points: float, row: int, text: str, **fields: str | int | Quantity) -> DrivingFault:
         position = float(leg.position[row])
         words = phrase(text, place=place(leg.posts, position), **fields)
-        return DrivingFault(Part.SAFETY, points / WEIGHTS[Part.SAFETY], position, words)
+        loss = points / WEIGHTS[Part.SAFETY]
+        return DrivingFault(Part.SAFETY, loss, position, words, time=float(leg.time[row]))
 
     for rows in stretches(leg.status >= Status.INTERVENTION):
         text = later("supervision had to brake the train at {place}, from {speed}")
@@ -123,14 +127,16 @@ def _stopping(leg: Driven) -> Iterator[DrivingFault]:
     booked = leg.planned.booked
     if not (leg.log.is_complete and booked.destination.stops):
         return
-    if leg.log.visits[-1].attendance is Attendance.UNSEEN:
+    # Of two stops very close together, the train may make both in one stand.
+    if leg.log.visits[-1].attendance is Attendance.UNSEEN or not leg.speed.any():
         return
     # The first and the last stand count equally, so drawing up wins back only half of the loss.
-    (stands,) = np.nonzero(
-        (leg.speed == 0) & (leg.position > max(booked.end - AT_THE_STOP, booked.start + 20))
-    )
-    rows = [stands[0] if len(stands) else -1, -1]
+    is_near = leg.position > max(booked.end - AT_THE_STOP, booked.start + 20)
+    stands = (rows.start for rows in stretches((leg.speed == 0) & is_near))
+    rows = [next((row for row in stands if leg.is_own_stand(row)), -1), -1]
     errors = leg.position[rows] - booked.end
+    if errors.max() < 0 and not leg.is_own_stand(rows[0]):
+        return
     sure_errors = np.maximum(np.abs(errors) - leg.error[rows], 0.0)
     error = float(max(errors, key=abs))
     if leg.speed[-1] > 1:
@@ -146,6 +152,7 @@ def _stopping(leg: Driven) -> Iterator[DrivingFault]:
         sum(ramp(each / scale, 2, 25) for each in sure_errors.tolist()) / 2,
         booked.end,
         phrase(text, name=booked.destination.name, far=Quantity("distance", abs(error))),
+        time=float(leg.time[rows[int(sure_errors.argmax())]]),
     )
 
 
@@ -160,22 +167,27 @@ def _comfort(leg: Driven) -> Iterator[DrivingFault]:
             seconds=round(seconds),
             place=place(leg.posts, position),
         )
-        yield DrivingFault(Part.COMFORT, ramp(seconds, 2, 15), position, words)
+        yield DrivingFault(
+            Part.COMFORT, ramp(seconds, 2, 15), position, words, time=float(leg.time[rows.start])
+        )
     change = np.interp(leg.time + 2, leg.time, leg.force) - leg.force
     is_rolling = (leg.speed > 1) & (np.interp(leg.time + 2, leg.time, leg.speed) > 1)
     for rows in stretches((np.abs(change) > 0.85 + 2 * leg.force_error) & is_rolling):
         position = float(leg.position[rows.start])
         words = phrase("jolted the train at {place}", place=place(leg.posts, position))
-        yield DrivingFault(Part.COMFORT, 0.2, position, words)
+        yield DrivingFault(Part.COMFORT, 0.2, position, words, time=float(leg.time[rows.start]))
 
 
 def _handling(leg: Driven) -> Iterator[DrivingFault]:
     """A long train's comfort is judged by its coupler forces. An early release weakens the next
     braking, so it counts against safety."""
     for kind, position, words, roughness in handling_errors(leg):
+        time = float(leg.time[np.argmax(leg.position == position)])
         if kind is Mishandling.EARLY_RELEASE:
-            yield DrivingFault(Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value)
+            yield DrivingFault(
+                Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value, time
+            )
         else:
             yield DrivingFault(
-                Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value
+                Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value, time
             )

@@ -12,6 +12,8 @@ cdef class Log:
     cdef Journey _journey
     cdef object _guided
     cdef Guidance _guidance
+    cdef object _learning
+    cdef readonly object surprises
     cdef Py_ssize_t _visits_seen, _number
     cdef double _delay, _time
     cdef bint _is_open

@@ -1,7 +1,7 @@
 """What was driven, leg by leg, kept for the score and the debrief."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from struct import Struct
@@ -9,18 +9,20 @@ from typing import NamedTuple
 
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.guidance import Guidance
+from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.guided_leg import GuidedLeg
-from advisor.onboard.guidance.learning import Learned
-from advisor.onboard.journey.journey import Journey, Visit, stop_tolerance
+from advisor.onboard.journey.journey import Visit, stop_tolerance
 from advisor.onboard.journey.states import JourneyState
+from advisor.onboard.learning import Learned
 from advisor.onboard.margins import leg_with_margins
 from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.thresholds import POSITION_ERROR
 from advisor.predict.leg import Leg
 from advisor.predict.result import Profile
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.run.state import Moment
+from advisor.training.surprises import Surprises
 
 REGIMES = {regime: float(number) for number, regime in enumerate(Regime)}
 COLUMNS = 18
@@ -77,6 +79,8 @@ class LegLog:
     visits: list[Visit] = field(default_factory=list)
     is_complete: bool = False
     rows: bytearray = field(default_factory=bytearray)
+    surprises: Sequence[tuple[float, float]] = ()
+    """The spells of time in which a fault is not the driver's doing."""
 
 
 class RunLog(NamedTuple):
@@ -88,8 +92,9 @@ class RunLog(NamedTuple):
 class Log:
     """A listener for a session's moments."""
 
-    def __init__(self, journey: Journey, guidance: Guidance) -> None:
-        self._journey, self._guidance = journey, guidance
+    def __init__(self, advisor: Advisor) -> None:
+        self._journey, self._guidance = advisor.journey, advisor.guidance
+        self._learning, self.surprises = advisor.learning, Surprises(advisor.scenario.train)
         self._visits_seen, self._delay = 0, 0.0
         self._is_open, self._number, self._time = False, 0, -math.inf
         """Of the last leg, and of its last row."""
@@ -100,7 +105,9 @@ class Log:
     def so_far(self) -> RunLog:
         if not self.legs:
             return RunLog([])
-        learning, habits = self._guidance.learning, self._guidance.habits
+        for leg in self.legs:
+            leg.surprises = self.surprises.spells
+        learning, habits = self._learning, self._guidance.habits
         seen = (
             habit or None for habit in (habits.hold_error, habits.reaction, habits.stopping_loss)
         )
@@ -109,6 +116,7 @@ class Log:
     def add(self, moment: Moment) -> None:
         """Leaves out reckoned states, and those from before the train was found on its run."""
         journey, known = self._journey, moment.truth
+        self.surprises.observe(moment)
         has_visited = len(journey.visits) > self._visits_seen
         if journey.state is JourneyState.JOINING or not (
             known.quality is Quality.MEASURED or has_visited
@@ -146,7 +154,7 @@ class Log:
 
     def _add_row(self, rows: bytearray, moment: Moment, known: Estimate) -> None:
         advice, long = moment.advice, moment.long_train
-        now = advice.now
+        now, misled = advice.now, abs(known.position - moment.sample.position)
         rows += pack_row(
             known.time,
             known.position,
@@ -157,7 +165,8 @@ class Log:
             now.target_speed,
             advice.status,
             long.peak if long else 0.0,
-            known.error,
+            # A simulator's driver sees no platform, so he can stop no better than he is shown.
+            max(known.error, misled if misled > POSITION_ERROR else 0.0),
             known.speed_error,
             known.speed_noise,
             known.is_rolling_back,

@@ -3,7 +3,7 @@
 import io
 
 from advisor.link.framer import Framer
-from advisor.link.messages import AdviceFrame, Command, DeskHandle
+from advisor.link.messages import AdviceFrame, Command, DeskHandle, Emergency
 from advisor.onboard.advisor import Advisor
 from advisor.run.controls import Controls, Driver
 from advisor.run.session import Session
@@ -37,6 +37,8 @@ class Playback:
             elif message := next(iter(self._framer.feed(line)), None):
                 if isinstance(message, Command):
                     self._handle, self.session.controls.is_connected = message.handle, True
+                elif isinstance(message, Emergency):
+                    self.session.controls.emergency = message.applied
                 elif isinstance(message, AdviceFrame):
                     self._expected = message
                     break

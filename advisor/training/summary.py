@@ -23,6 +23,7 @@ def summary(debrief: Debrief) -> dict[str, object]:
         "interventions": outcome.interventions,
         "signal_stops": outcome.signal_stops,
         "position_error_m": figure(outcome.position_error, 1),
+        "untrusted_s": figure(outcome.untrusted, 1),
         "failure": debrief.failure and str(debrief.failure),
         "score": debrief.score,
         "score_parts": {part: figure(points, 1) for part, points in debrief.parts.items()},

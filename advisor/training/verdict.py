@@ -1,5 +1,7 @@
 """Whether a run passed, and the sentences that say so."""
 
+import math
+
 from advisor.onboard.thresholds import BY_SIGHT
 from advisor.run.state import Outcome
 from advisor.training.header import Header
@@ -36,9 +38,16 @@ def failure_of(header: Header, outcome: Outcome) -> Phrase | None:
 
 
 def caution_of(outcome: Outcome) -> Phrase | None:
-    if not outcome.is_estimated or outcome.position_error <= BY_SIGHT:
-        return None
-    far = Quantity("distance", outcome.position_error)
-    return phrase(
-        "The position was uncertain by up to {far}: faults within that went unseen", far=far
-    )
+    far, seconds = Quantity("distance", outcome.position_error), math.ceil(outcome.untrusted)
+    if outcome.is_estimated and outcome.position_error > BY_SIGHT:
+        return phrase(
+            "The position was uncertain by up to {far}: faults within that went unseen", far=far
+        )
+    if seconds:
+        return phrase(
+            "For {seconds} s the position was not known, and no advice could be trusted",
+            seconds=seconds,
+        )
+    if outcome.position_error > BY_SIGHT:
+        return phrase("The position was uncertain by up to {far}", far=far)
+    return None

@@ -38,6 +38,7 @@ class Cause(Enum):
     ENOUGH = later("enough to keep time")
     EARLY = later("running early")
     STOP = later("stop at {name}")
+    DRAW_UP = later("draw up to the {about}")
     END = later("the journey ends at {name}")
     END_SPEED = later("{speed} at {name}")
     SIGNAL = later("signal at {place}")
@@ -62,6 +63,7 @@ class Cause(Enum):
     ROLLING_BACK = later("the train is rolling back")
     BRAKE_NOW = later("brake now: {about}")
     UNTRUSTED = later("the position may be {far} out: drive by the signs, not by the advice")
+    BRAKE_HELD = later("the emergency brake stays on until the train is sure to have stopped")
     STALL = later("will stall at {place}")
     STALL_IN_NEUTRAL = later("will come to a stand in the neutral section at {place}")
     HELD = later("no safe way to move off: the air needs hand brakes to recharge")
@@ -76,6 +78,7 @@ class Cause(Enum):
 
 
 ALERTS = (
+    Cause.BRAKE_HELD,
     Cause.ROLLING_BACK,
     Cause.BRAKE_NOW,
     Cause.EASE_OFF,
@@ -116,6 +119,18 @@ class Reason(NamedTuple):
 
 
 NO_REASON = Reason(Cause.NONE)
+
+
+class Worded(str):
+    """A reason in the driver's words, which still knows its cause."""
+
+    cause = Cause.NONE
+
+    @classmethod
+    def of(cls, reason: Reason) -> "Worded":
+        words = cls(reason)
+        words.cause = reason.cause
+        return words
 
 
 def foremost(alerts: Iterable[Reason]) -> Reason:

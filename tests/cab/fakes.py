@@ -1,7 +1,7 @@
 """A small line with a plan made by hand, and a run that shows whatever moment it is given."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -129,4 +129,4 @@ class FakeRun:
     def debrief(self) -> Debrief:
         header = Header(self.scenario, "Ana", self.mode, datetime(2030, 1, 1), 0.0)
         outcome = Outcome(True, 3.2 * KMH, 1.4, 12.0, 41.2 * KWH, 312.0, 2)
-        return debrief_of(header, RunLog([]), outcome)
+        return replace(debrief_of(header, RunLog([]), outcome), stops_reached=1, calls_timed=1)

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from advisor import Advisor, load_scenario
 from advisor.cli.drive import command
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
-from advisor.drivers.hands import TENTHS, ByHand
+from advisor.drivers.hands import ByHand
 from advisor.model.levers import DETENTS, Levers
 from advisor.run.headless import run_to_end
 from tests.builders import make_line, make_scenario, plain_train
@@ -21,7 +21,7 @@ def test_by_hand_every_driver_moves_in_tenths_once_a_second_and_stops_at_the_mar
     session.on_moment.append(moments.append)
     run_to_end(session)
     times, handles = np.array([(each.sample.time, each.handle) for each in moments]).T
-    assert set(handles) <= set(TENTHS)
+    assert set(handles) <= {tenth / 10 for tenth in range(-10, 11)}
     assert np.diff(times[1:][np.diff(handles) != 0]).min() > 0.999
     outcome = session.outcome()
     assert (outcome.arrived, outcome.overspeed, outcome.interventions) == (True, 0, 0)

@@ -105,7 +105,7 @@ def test_a_handle_out_of_range_is_refused():
 )
 def test_the_mass_and_the_resistance_are_learned(real):
     session, moments = ran(replace(TWO_LEGS, real_train=real))
-    learning, train = session.advisor.guidance.learning, TWO_LEGS.train
+    learning, train = session.advisor.learning, TWO_LEGS.train
     speed = max(m.truth.speed for m in moments) * 0.85
     resistance = real.of(train).resistance.at(speed) / train.resistance.at(speed)
     assert learning.learned.knows_resistance
@@ -127,7 +127,7 @@ def test_the_mass_and_the_resistance_are_learned(real):
 )
 def test_a_true_model_is_left_alone_whatever_the_sensor(equipment):
     session, _ = ran(TWO_LEGS, equipment=equipment)
-    in_use = session.advisor.guidance.learning.in_use
+    in_use = session.advisor.learning.in_use
     assert in_use[:2] == pytest.approx(AS_BOOKED[:2], abs=0.05)
 
 
@@ -138,7 +138,7 @@ def test_a_handle_that_is_not_the_trains_teaches_nothing():
         advisor.report_handle(handle)
         for moment in moments[::3]:
             advisor.advise(moment.sample)
-            assert advisor.guidance.learning.in_use == AS_BOOKED
+            assert advisor.learning.in_use == AS_BOOKED
 
 
 def test_the_instructors_key_changes_the_train_and_the_cab_says_what_was_learned(tmp_path):
@@ -149,7 +149,7 @@ def test_the_instructors_key_changes_the_train_and_the_cab_says_what_was_learned
     while not exercise.finished:
         exercise.step()
         notices.add(exercise.notice)
-    assert exercise.session.advisor.guidance.learning.in_use.mass == pytest.approx(1.25, rel=0.05)
+    assert exercise.session.advisor.learning.in_use.mass == pytest.approx(1.25, rel=0.05)
     assert any(notice.startswith("Learned: mass 12") for notice in notices)
     assert exercise.debrief.outcome.arrived
     assert advisor_json("replay", tmp_path / "run", "--headless")["differences"] == 0

@@ -151,7 +151,7 @@ class Operation(RuleBasedStateMachine):
     )
     def join(self, start, noise, period, seed):
         self.advisor, self.gauss = Advisor(SCENARIO), random.Random(seed).gauss
-        self.advisor.supervisor.has_the_brake = False
+        self.advisor.connect(takes_commands=False)
         self.noise, self.period, self.bias = noise, period, 0.0
         self.time, self.position, self.speed = start / 20 - 60, float(start), 0.0
         self.expected, self.at = [], start if start in MARKS else None
@@ -167,8 +167,8 @@ class Operation(RuleBasedStateMachine):
         report = Report(self.time, seen, abs(self.speed + self.gauss(0, 0.05)), True)
         if not has_fix:
             report = Report(self.time, is_fix=True, trouble=NO_FIX)
-        self.estimate = self.advisor.positioning.update(report)
-        advice = self.advisor.advise_on(self.estimate)
+        self.estimate = self.advisor.locate(report)
+        advice = self.advisor.advise(self.estimate.sample)
         assert math.isfinite(advice.distance + advice.countdown + advice.permitted)
         if self.at is not None and self.time < CALLS[MARKS.index(self.at)].departure.earliest:
             assert advice.now.regime == "STAND"

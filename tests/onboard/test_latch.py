@@ -7,6 +7,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from advisor import Advisor, InputError, Restriction, Sample, load_scenario
 from advisor.base.units import KMH
+from advisor.cli.wiring import simulated_session
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
@@ -55,7 +56,7 @@ def test_a_sample_that_is_not_finite_is_refused_and_changes_nothing(field, value
 
 def test_a_restriction_beyond_a_stop_is_supervised_before_the_leg_changes():
     advisor = Advisor(make_scenario(make_line(stops=[3000])))
-    advisor.supervisor.has_the_brake = False
+    advisor.connect(takes_commands=False)
     advisor.restrict(Restriction(3400, 3500, 30 * KMH))
     assert advisor.advise(Sample(0, 2000, 30)).status <= Status.INDICATION
     assert advisor.advise(Sample(44, 3320, 30)).status is Status.WARNING
@@ -154,3 +155,39 @@ class Anything(RuleBasedStateMachine):
 
 TestAnything = Anything.TestCase
 TestAnything.settings = settings(stateful_step_count=20)
+
+
+def test_a_speed_that_falls_faster_than_a_train_can_does_not_release_the_emergency_brake():
+    advisor = Advisor(make_scenario(make_line(limits=[(0, 60)])))
+    assert advisor.advise(Sample(0, 1000, 22)).status is Status.EMERGENCY
+    advice = [advisor.advise(Sample(t, 1010, 0)) for t in range(1, 120)]
+    held = [each for each in advice if each.status is Status.EMERGENCY]
+    assert 22 / 1.1 < len(held) < 100
+    assert {each.now.regime for each in held} == {"BRAKE"}
+    assert "emergency brake stays on" in held[0].alert
+
+
+def test_the_run_loop_calls_an_override_of_the_advisor():
+    class Counting(Advisor):
+        count = 0
+
+        def advise(self, sample):
+            self.count += 1
+            return super().advise(sample)
+
+    session = simulated_session(advisor := Counting(make_scenario()), None, 0)
+    for _ in range(5):
+        session.step()
+    assert advisor.count == 5
+
+
+def test_a_brake_share_of_zero_and_a_signal_that_clears_at_no_time_are_refused():
+    with pytest.raises(InputError, match="share"):
+        Advisor(make_scenario(), brake_share=0)
+    with pytest.raises(InputError, match="clears"):
+        Advisor(make_scenario()).signal(500, is_clear=False, clears=math.nan)
+
+
+def test_the_stop_that_is_supervised_does_not_move_with_the_brake_share():
+    advisors = (Advisor(make_scenario(), brake_share=share) for share in (None, 0.3, 1.0))
+    assert len({each.advise(Sample(0, 9800, 10)).permitted for each in advisors}) == 1

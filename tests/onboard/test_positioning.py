@@ -35,10 +35,15 @@ def test_bad_readings_are_reckoned_over_and_then_the_position_is_lost(spoil, cau
     assert (run[132].quality, run[132].trouble.cause) == (Quality.LOST, cause)
 
 
-def test_readings_that_agree_for_long_enough_are_believed():
-    run = spoilt(lambda r: replace(r, position=r.position + 700))
+@pytest.mark.parametrize(("is_fix", "position"), [(True, 2070), (False, 1370)])
+def test_a_jump_that_lasts_is_believed_only_of_a_receiver_and_stays_in_dispute(is_fix, position):
+    run = estimates(
+        replace(r, position=r.position + 700 * (r.time >= 10), is_fix=is_fix)
+        for r in reports(STEADY)
+    )
     assert run[175].quality is Quality.LOST
-    assert (run[185].position, run[185].quality) == (pytest.approx(2070), Quality.MEASURED)
+    assert (run[185].position, run[185].quality) == (pytest.approx(position), Quality.MEASURED)
+    assert run[-1].error >= 700
 
 
 def test_a_small_jump_widens_the_interval_over_both_places():

@@ -69,9 +69,8 @@ def test_a_limit_rises_only_when_the_tail_is_surely_clear():
 
 def statuses_at(speeds):
     watch = supervisor()
-    return [
-        watch.check(Estimate(5 * n, 1000, kmh * KMH)).status.name for n, kmh in enumerate(speeds)
-    ]
+    estimates = (Estimate(5 * n, 1000, v * KMH, has_stopped=not v) for n, v in enumerate(speeds))
+    return [watch.check(estimate).status.name for estimate in estimates]
 
 
 def test_an_intervention_lasts_until_the_speed_is_permitted():

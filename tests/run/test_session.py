@@ -93,7 +93,9 @@ def test_the_emergency_brake_stays_on_until_the_train_stands():
     while session.step().sample.speed:
         steps += 1
     assert steps / 10 == pytest.approx(speed / 1.1 + 1.5, abs=0.4)
-    assert not session.controls.emergency
+    # It stays on until the train must have stopped, even on a locked wheel.
+    held = next(n for n in range(600) if session.step() and not session.controls.emergency)
+    assert 0 < held / 10 < 20
     assert [session.step().sample.speed for _ in range(100)][-1] > 1
 
 

@@ -10,7 +10,7 @@ from advisor.base.units import KMH, KWH
 from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
 from advisor.cab.drawing.grid import Grid
 from advisor.model.loading import Loading
-from advisor.onboard.guidance.learning import Learned
+from advisor.onboard.learning import Learned
 from advisor.report.debrief_page import debrief_page
 from advisor.training import words
 from advisor.training.deviations import WasteCause

@@ -1,11 +1,12 @@
-"""Finds what needs saying beyond the instruction. `model.reasons.ALERTS` says which is shown."""
+"""Finds what needs saying beyond the instruction. `words.reasons.ALERTS` says which is shown."""
 
 import math
 from collections.abc import Iterator
 
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.cue import Cue
-from advisor.onboard.guidance.long_train.following import AnyFollowing
+from advisor.onboard.advice import Status
+from advisor.onboard.guidance.decision import Decision
+from advisor.onboard.guidance.driving import AnyFollowing
 from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.positioning.report import Estimate
@@ -17,7 +18,6 @@ from advisor.onboard.thresholds import (
     NEUTRAL_NOTICE,
     NEUTRAL_REACH,
     POSITION_ERROR,
-    TRIM,
     TRUSTED_ERROR,
 )
 from advisor.predict import problems
@@ -43,25 +43,21 @@ class Alerts:
         return self._shown
 
     def of(
-        self, estimate: Estimate, verdict: Verdict, cue: Cue, following: AnyFollowing
+        self, estimate: Estimate, verdict: Verdict, decision: Decision, following: AnyFollowing
     ) -> Iterator[Reason]:
         journey, time = self._journey, estimate.time
-        # The plan's allowance is the error, steadied.
+        # The plan's allowance changes less often than the error, so the figure does not flicker.
         allowed = following.guided.allowance.at(estimate.position) + POSITION_ERROR
-        if estimate.is_rolling_back and cue.now.reason.cause is not Cause.ROLLING_BACK:
+        if estimate.is_rolling_back and decision.now.reason.cause is not Cause.ROLLING_BACK:
             yield Reason(Cause.ROLLING_BACK)
-        if estimate.error > TRUSTED_ERROR:
-            yield Reason(Cause.UNTRUSTED, amount=round(estimate.error, -1))
-        for visit in journey.visits[-1:]:
-            if visit.attendance is Attendance.MISSED and time < visit.time + ALERT_TIME:
-                yield Reason(Cause.MISSED, name=visit.call.name)
+        yield from self._of_the_run(estimate, verdict)
         yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
         yield NO_REASON if estimate.speed else following.stall
-        if cue.now.regime is Regime.BRAKE:
+        if decision.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):
                 yield Reason(Cause.BRAKE_NOW, about=miss)
-            if cue.now.reason.cause is Cause.STOP and allowed > BY_SIGHT:
+            if decision.now.reason.cause is Cause.STOP and allowed > BY_SIGHT:
                 yield Reason(Cause.BY_SIGHT, amount=round(allowed, -1))
             return
         self._braking_since = math.inf
@@ -72,23 +68,29 @@ class Alerts:
             yield Reason(Cause.TOO_EARLY)
         yield following.stall
 
+    def _of_the_run(self, estimate: Estimate, verdict: Verdict) -> Iterator[Reason]:
+        """Those that hold whatever the instruction."""
+        if estimate.stated_error > TRUSTED_ERROR:
+            yield Reason(Cause.UNTRUSTED, amount=round(estimate.stated_error, -1))
+        if verdict.status is Status.EMERGENCY and not estimate.speed:
+            yield Reason(Cause.BRAKE_HELD)
+        for visit in self._journey.visits[-1:]:
+            if visit.attendance is Attendance.MISSED and estimate.time < visit.time + ALERT_TIME:
+                yield Reason(Cause.MISSED, name=visit.call.name)
+
     def _miss(self, estimate: Estimate, target: Target | None, following: AnyFollowing) -> Reason:
         guided, time = following.guided, estimate.time
         position, speed = estimate.position, estimate.speed
         if target and target.speed and target.position <= position:
             return NO_REASON
         if target is None or target.speed == 0:
-            is_over_plan = speed > following.script.speed_and_time(position)[0] + TRIM
-            # A long train's forecast brakes later than its plan, and supervision watches that.
-            if guided.route.train.couplers or not (
-                is_over_plan and guided.booked.destination.stops
-            ):
+            if not (guided.booked.destination.stops and following.is_over_plan(estimate)):
                 return NO_REASON
-            if target and target.reason != guided.at_end.reason:
+            if target and target.reason != guided.destination:
                 return NO_REASON
             # Nothing says that a train within its stop's tolerance will miss the platform.
-            position -= platform_spare(estimate.doubt)
-            target = Target(guided.booked.end, 0.0, guided.at_end.reason)
+            position -= platform_spare(estimate.uncertainty)
+            target = Target(guided.booked.end, 0.0, guided.destination)
         # A brake that was called some time ago has had that long to build up.
         position -= min(time - self._braking_since, guided.route.train.brakes.build_up) * speed
         return problems.miss(guided.route.dynamics(), guided.leg.course, target, position, speed)

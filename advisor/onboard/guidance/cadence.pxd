@@ -3,7 +3,7 @@ cimport cython
 from advisor.onboard.positioning.report cimport Estimate
 from advisor.onboard.supervision.supervisor cimport Verdict
 
-cdef double HANDLE_MOVED, POSITION_PLAY, TRIM
+cdef double HANDLE_MOVED, POSITION_TOLERANCE, TRIM
 
 
 @cython.final
@@ -13,7 +13,7 @@ cdef class Cadence:
     cdef object _handle
     cdef tuple _situation
 
-    cpdef decided(self, Estimate estimate, cue, handle)
+    cpdef decided(self, Estimate estimate, decision, handle)
     cpdef double distance_left(self, double position)
     cpdef double time_left(self, double time)
 

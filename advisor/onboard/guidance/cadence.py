@@ -5,14 +5,14 @@ import math
 
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
-from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.onboard.thresholds import (
     BRAKING_PERIOD,
     DECISION_PERIOD,
     HANDLE_MOVED,
-    POSITION_PLAY,
+    POSITION_TOLERANCE,
     TRIM,
 )
 
@@ -29,14 +29,18 @@ class Cadence:
         """Something has changed that no sample shows."""
         self._until = -math.inf
 
-    def decided(self, estimate: Estimate, cue: Cue, handle: float | None) -> None:
+    def decided(self, estimate: Estimate, decision: Decision, handle: float | None) -> None:
         self._time, self._position, self._speed = estimate.time, estimate.position, estimate.speed
-        self._handle, self._distance, self._countdown = handle, cue.distance, cue.countdown
+        self._handle, self._distance, self._countdown = (
+            handle,
+            decision.distance,
+            decision.countdown,
+        )
         # A train that stands when it should move comes no nearer to what is next.
-        self._is_passing = self._speed > 0 or cue.now.regime is Regime.STAND
-        period = BRAKING_PERIOD if cue.now.regime is Regime.BRAKE else DECISION_PERIOD
-        self._until = self._time + min(period, cue.countdown or math.inf)
-        self._reach = min(self._speed * period + POSITION_PLAY, cue.distance or math.inf)
+        self._is_passing = self._speed > 0 or decision.now.regime is Regime.STAND
+        period = BRAKING_PERIOD if decision.now.regime is Regime.BRAKE else DECISION_PERIOD
+        self._until = self._time + min(period, decision.countdown or math.inf)
+        self._reach = min(self._speed * period + POSITION_TOLERANCE, decision.distance or math.inf)
 
     def distance_left(self, position: float) -> float:
         return max(self._distance - max(position - self._position, 0.0), 0.0)
@@ -69,6 +73,6 @@ class Cadence:
             has_moved
             or situation != before
             or not self._time < time < self._until
-            or not -POSITION_PLAY < position - self._position < self._reach
+            or not -POSITION_TOLERANCE < position - self._position < self._reach
             or abs(speed - self._speed) > TRIM
         )

@@ -11,15 +11,15 @@ cdef double IN_HAND, LAST_CHANCE
 cdef class Following:
     cdef readonly object guided, script, first_script, stall
     cdef Habits _habits
-    cdef object _display, _replanner, _orders, _promised
+    cdef object _calm, _replanner, _orders, _promised
     cdef double _lost, _lost_in_plan, _speed_error, _held_error, _last_time, _checked, _fastest
     cdef double _behind, _in_hand
     cdef Py_ssize_t _index
+    cdef bint _is_drawing_up
 
     @cython.locals(planned_speed=double, planned_time=double, lead=double)
     cpdef update(self, Estimate estimate)
     cdef double _lead(self, Py_ssize_t index)
-    cdef bint _is_next_short(self)
     cdef _advance(self, Estimate estimate)
     cdef bint _has_left_plan(self, Estimate estimate)
     cdef double _most_in_hand(self, double time)

@@ -2,53 +2,50 @@
 
 import math
 from functools import partial
-from typing import NamedTuple
 
 from advisor.base.units import Floats
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.cue import Cue
-from advisor.onboard.guidance.display import Display
-from advisor.onboard.guidance.guided_leg import GuidedLeg
+from advisor.onboard.advice import Instruction
+from advisor.onboard.guidance.calm import NOTICE, Calm, announced, would_surprise
+from advisor.onboard.guidance.decision import Decision
+from advisor.onboard.guidance.guided_leg import GuidedLeg, braking_lead
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE, Draft, Replanner
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.margins import REACTION, UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
     DECISION_PERIOD,
     EARLIER,
+    GENTLE_STOP,
     IN_HAND,
     LAST_CHANCE,
     LATER,
-    LEAST_NOTICE,
     LONGEST_REACTION,
-    NOTICE,
+    ON_THE_MARK,
     SMOOTHING,
     SPEED_OFF_PLAN,
     TIME_OFF_PLAN,
     TRIM,
+    WALKING_PACE,
 )
 from advisor.predict.trace import KERNEL_REGIMES, State, Trace
 from advisor.words.reasons import NO_REASON, Cause, Reason
 
 
-class Driver(NamedTuple):
-    """What he is being told, and how he takes it."""
-
-    display: Display
-    habits: Habits
-
-
 class Following:
-    def __init__(self, guided: GuidedLeg, pacing: Pacing, start: State, driver: Driver) -> None:
+    def __init__(
+        self, guided: GuidedLeg, pacing: Pacing, start: State, calm: Calm, habits: Habits
+    ) -> None:
         self.guided = guided
-        self._display, self._habits = driver
+        self._calm, self._habits = calm, habits
         self._lost = 0.0
         """Seconds that the driver's habits are expected to add to the rest of the plan."""
         self._speed_error = self._held_error = 0.0
         """How much faster than the plan the train is, and was when the plan was made."""
         self._last_time = self._checked = start.time
+        self._is_drawing_up = False
         self._fastest = guided.leg.march(start).trace.end.time - start.time
         self._replanner = Replanner(guided, pacing, self._script_of)
         first = self._replanner.first(start, guided.due)
@@ -64,7 +61,7 @@ class Following:
             same = self._replanner.rerun(self._orders, state)
             self._adopt(self._replanned(same, state), is_new=True)
 
-    def update(self, estimate: Estimate) -> Cue:
+    def update(self, estimate: Estimate) -> Decision:
         time, position, speed = estimate.time, estimate.position, estimate.speed
         planned_speed, planned_time = self.script.speed_and_time(position)
         self._behind = time - planned_time
@@ -80,18 +77,34 @@ class Following:
             if state and self._rejoin(state):
                 self._speed_error = self._held_error = speed - state.speed
                 self._advance(estimate)
-        script, index = self.script, self._index
-        phase, directives = script.phases[index], script.directives
-        lead = self._lead(index)
-        end, seconds = phase.end - lead * speed, phase.end_time - lead
-        return Cue(
-            directives[index],
-            directives[index + 1],
-            directives[index + 2] if self._is_next_short() else None,
-            max(end - position, 0.0),
-            max(seconds + self._behind - time, 0.0),
-            script.arrival + self._behind + self._lost,
-        )
+        phase, lead = self.script.phases[self._index], self._lead(self._index)
+        distance = phase.end - lead * speed - position
+        countdown = phase.end_time - lead + self._behind - time
+        arrival = self.script.arrival + self._behind + self._lost
+        decision = self.script.decision(self._index, distance, countdown, arrival)
+        regime, target, _reason = decision.now
+        if regime is Regime.BRAKE or (regime is Regime.HOLD and target < TRIM / 2):
+            return self._near_the_mark(decision, estimate.speed)
+        self._is_drawing_up = False
+        return decision
+
+    def _near_the_mark(self, planned: Decision, speed: float) -> Decision:
+        """A train that stands or crawls here has not arrived, and has too little room for its plan
+        to move it. So it is drawn up at walking pace."""
+        lead = speed * (REACTION + self.guided.leg.dynamics.build_up) + speed**2 / (2 * GENTLE_STOP)
+        is_dying = speed < WALKING_PACE / 2 and planned.distance > lead + 2 * ON_THE_MARK
+        self._is_drawing_up &= planned.distance > lead
+        self._is_drawing_up |= is_dying or not speed
+        if not self._is_drawing_up:
+            is_braking = planned.now.regime is Regime.BRAKE
+            return self._calm.without_needless_braking(planned, speed) if is_braking else planned
+        reason = Reason(Cause.DRAW_UP, about=self.guided.destination)
+        distance = max(planned.distance - lead, 0.0)
+        hold, seconds = Instruction.of(Regime.HOLD, WALKING_PACE, reason), distance / WALKING_PACE
+        return Decision(hold, planned.now, planned.next, distance, seconds, planned.arrival)
+
+    def is_over_plan(self, estimate: Estimate) -> bool:
+        return estimate.speed > self.script.speed_and_time(estimate.position)[0] + TRIM
 
     def hold_error(self, speed: float) -> float:
         """How much faster than the plan's hold that is."""
@@ -99,21 +112,19 @@ class Following:
         return speed - phase.end_speed if phase.regime is Regime.HOLD else math.inf
 
     def _lead(self, index: int) -> float:
-        """Seconds before its end that a phase gives way, so that a late driver acts on time. The
-        plan leads braking itself, and power may be waiting for the tail to clear a limit, or for
-        the end of a neutral section."""
+        """Seconds before its end that a phase gives way, so that a late driver acts on time. Power
+        has none, since it may be waiting for the tail to clear a limit, or for the end of a neutral
+        section."""
         phases = self.script.phases
-        if index + 1 == len(phases) or Regime.BRAKE in (phases[index][0], phases[index + 1][0]):
+        if index + 1 == len(phases) or phases[index].regime is Regime.BRAKE:
             return 0.0
+        if phases[index + 1].regime is Regime.BRAKE:
+            return braking_lead(self.guided, phases[index], phases[index + 1])
         end = phases[index].end - 0.1
         is_waiting = phases[index + 1].regime is Regime.POWER or (
             phases[index].regime is Regime.COAST and self.guided.route.neutral_section(end, end)
         )
         return 0.0 if is_waiting else self._habits.reaction
-
-    def _is_next_short(self) -> bool:
-        phases, following = self.script.phases, self._index + 1
-        return following < len(phases) and phases[following].duration < NOTICE
 
     def _advance(self, estimate: Estimate) -> None:
         phases = self.script.phases
@@ -132,6 +143,8 @@ class Following:
     def _has_left_plan(self, estimate: Estimate) -> bool:
         position, speed = estimate.position, estimate.speed
         phase = self.script.phases[self._index]
+        if self.stall and position > phase.end:
+            return True
         if (
             phase.regime is Regime.BRAKE
             or not phase.start - 1 - LONGEST_REACTION * speed * bool(self._index)
@@ -161,7 +174,7 @@ class Following:
         speed = self.script.speed_and_time(position)[0] + self._speed_error
         if abs(speed - estimate.speed) > TRIM:
             speed = estimate.speed
-        regime = self._display.regime if self._display.regime in KERNEL_REGIMES else phase.regime
+        regime = self._calm.regime if self._calm.regime in KERNEL_REGIMES else phase.regime
         off = speed - phase.end_speed
         if phase.regime is Regime.HOLD and min(abs(off), abs(off - self._habits.hold_error)) < TRIM:
             speed = phase.end_speed
@@ -169,7 +182,7 @@ class Following:
         if top < speed < top + UNDER_LIMIT + TRIM:
             speed = top
         return State(
-            position, max(speed, 0.0), estimate.time, regime, estimate.time - self._display.since
+            position, max(speed, 0.0), estimate.time, regime, estimate.time - self._calm.since
         )
 
     def _rejoin(self, state: State) -> bool:
@@ -226,15 +239,11 @@ class Following:
         return self._in_hand > self._most_in_hand(time)
 
     def _would_surprise(self, script: Script, state: State) -> bool:
-        """Whether it brings an instruction too soon that the script in force has not announced."""
-        if state.speed == 0:
-            return False
-        shown = [p.regime for p in self.script.phases[self._index :][: 2 + self._is_next_short()]]
-        soon = [p.regime for p in script.phases[:4] if p.start_time < state.time + LEAST_NOTICE]
-        return soon != shown[: len(soon)]
+        phases, index = self.script.phases, self._index
+        return would_surprise(script.phases, phases[index:][: announced(phases, index)], state)
 
     def _script_of(self, trace: Trace) -> Script:
-        return Script(self.guided, trace, self._fastest, self._display.regime)
+        return Script(self.guided, trace, self._fastest, self._calm.regime)
 
     def _adopt(self, draft: Draft, *, is_new: bool) -> None:
         (solution, script), trace = draft, draft.solution.trace

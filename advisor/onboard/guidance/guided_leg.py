@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from advisor.model.regime import Regime
 from advisor.model.timetable import Window
-from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.advice import Instruction
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import Allowance, leg_with_margins
+from advisor.onboard.thresholds import GENTLE_STOP
 from advisor.predict.leg import Leg
 from advisor.predict.orders import TimingPoint
+from advisor.predict.result import Phase
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.words.reasons import Cause, Reason
@@ -29,23 +31,44 @@ class GuidedLeg(NamedTuple):
     window: Window
     due: float
     """The time within the window that the plan aims for."""
-    at_end: Directive
+    destination: Reason
+    """Why the leg ends where it does."""
     allowance: Allowance
     signal: float | None = None
     """The position of the nearest signal at danger, on this leg or beyond it."""
     waits: tuple[Wait, ...] = ()
 
+    @property
+    def at_end(self) -> Instruction:
+        regime = Regime.STAND if self.booked.destination.stops else Regime.NONE
+        return Instruction.of(regime, 0.0, self.destination)
+
 
 def guided_leg_of(
-    itinerary: Itinerary, number: int, allowance: Allowance, position: float
+    itinerary: Itinerary, route: Route, number: int, allowance: Allowance, position: float
 ) -> GuidedLeg:
     """The course reaches back to a train at `position` that is short of the leg's start."""
-    booked, route = itinerary.booked_legs[number], itinerary.planned_route
+    booked = itinerary.booked_legs[number]
     start = position if position < booked.start - 1 else booked.start
     leg = leg_with_margins(route, booked, itinerary.brake_share, allowance, start)
-    regime, cause = (
-        (Regime.STAND, Cause.STOP) if booked.destination.stops else (Regime.NONE, Cause.END)
-    )
-    at_end = Directive(regime, 0.0, Reason(cause, name=booked.destination.name))
+    cause = Cause.STOP if booked.destination.stops else Cause.END
+    destination = Reason(cause, name=booked.destination.name)
     window, due = itinerary.window(number), itinerary.due(number)
-    return GuidedLeg(number, route, booked, leg, window, due, at_end, allowance)
+    return GuidedLeg(number, route, booked, leg, window, due, destination, allowance)
+
+
+def braking_lead(guided: GuidedLeg, before: Phase, braking: Phase) -> float:
+    """Seconds by which braking is called ahead of the plan. A plan allows for the driver's reaction
+    as if he coasted through it, but his power is still on. At speed, the spare brake makes up for
+    that. At a crawl, it cannot."""
+    speed, reaction, route = braking.start_speed, guided.allowance.reaction, guided.route
+    if before.regime is Regime.COAST or not speed or not before.duration:
+        return 0.0
+    coasting = route.coasting(braking.start, speed)
+    gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
+    whole = route.train.brakes.service * route.rail.brake_factor
+    planned = max(guided.leg.dynamics.share * whole - coasting, GENTLE_STOP)
+    spare = (
+        (speed**2 - braking.end_speed**2) / 2 * (1 / planned - 1 / max(whole - coasting, planned))
+    )
+    return max(gained * (reaction / 2 + speed / planned) - spare, 0.0) / speed

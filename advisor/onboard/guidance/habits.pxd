@@ -6,15 +6,15 @@ cdef int RESTLESS
 
 @cython.final
 cdef class Habits:
-    cdef readonly double hold_error, reaction
+    cdef readonly double hold_error, reaction, period
     cdef object _regime, _awaited, _handle, _stopping, _stopping_losses
-    cdef double _held, _since, _time, _moved_at, _noted_at
+    cdef double _held, _since, _time, _moved_at, _noted_at, _last_gap
     cdef int _reactions, _restless
     cdef bint _rests_a_hand
 
     @cython.locals(has_moved=bint)
     cpdef note_handle(self, double time, handle, double speed)
-    cpdef observe(self, double time, cue, double speed, double speed_error)
+    cpdef observe(self, double time, decision, double speed, double speed_error)
 
     @cython.locals(metres=double, last_speed=double, mean=double, left=double)
     cpdef double time_lost(self, phases, double position, double until=*)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.thresholds import (
     HABIT_MEMORY,
     LONGEST_REACTION,
@@ -29,6 +29,8 @@ class Habits:
         """How much faster than the plan he holds."""
         self.reaction = 0.0
         """Seconds from an instruction to the handle's answer."""
+        self.period = self._last_gap = 0.0
+        """Seconds between samples. Whatever he is told, he hears of no change sooner."""
         self._held, self._reactions = 0.0, 0
         self._regime, self._since, self._time = Regime.NONE, 0.0, 0.0
         self._awaited: tuple[float, float] | None = None
@@ -49,6 +51,7 @@ class Habits:
     def note_handle(self, time: float, handle: float | None, speed: float) -> None:
         """At every sample."""
         has_moved, seconds, self._noted_at = handle != self._handle, time - self._noted_at, time
+        self.period, self._last_gap = min(seconds, self._last_gap), seconds
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
             self._restless = self._restless + 1 if has_moved and seconds < GLANCE else 0
@@ -57,16 +60,21 @@ class Habits:
         elif handle and abs(handle) < 1 and time > self._moved_at + GLANCE:
             self._rests_a_hand = True
 
-    def observe(self, time: float, cue: Cue, speed: float, speed_error: float) -> None:
-        """`cue` is on show, and `speed_error` is from the speed that the plan has for a hold."""
-        seconds, self._time, regime, handle = time - self._time, time, cue.now.regime, self._handle
+    def observe(self, time: float, decision: Decision, speed: float, speed_error: float) -> None:
+        """`decision` is on show. `speed_error` is against the plan's speed for a hold."""
+        seconds, self._time, regime, handle = (
+            time - self._time,
+            time,
+            decision.now.regime,
+            self._handle,
+        )
         if regime is not self._regime:
             self._awaited = None if handle is None else _answer_to(regime, self._regime, handle)
             self._regime, self._since = regime, time
             if regime is not Regime.STAND:
-                is_stop = regime is Regime.BRAKE and cue.next.regime is Regime.STAND
-                is_long = cue.countdown > SETTLING_IN
-                self._stopping = (time, cue.countdown) if is_stop and is_long else None
+                is_stop = regime is Regime.BRAKE and decision.next.regime is Regime.STAND
+                is_long = decision.countdown > SETTLING_IN
+                self._stopping = (time, decision.countdown) if is_stop and is_long else None
         elif self._awaited and handle is not None:
             self._time_reaction(time - self._since, handle, *self._awaited)
         if regime is Regime.STAND and self._stopping and not speed:

@@ -8,21 +8,21 @@ cdef double NOTCH, STICKING, SETTLING, NEARING, UNDER_LIMIT, SPEED_STEP
 
 @cython.final
 cdef class HandleAdvice:
-    cdef double _ramp, _advised, _applied, _time
+    cdef double _ramp, _advised, _applied, _time, _nearing
 
     @cython.locals(wanted=double, reach=double)
-    cpdef follow(self, double time, handle)
-    cpdef double advised(self, route, Estimate estimate, cue, double permitted)
+    cpdef follow(self, double time, handle, double period)
+    cpdef double advised(self, route, Estimate estimate, decision, double permitted)
 
     @cython.locals(target=double, run=double, coasting=double, traction=double, brake=double)
-    cpdef double overshoot(self, route, Estimate estimate, cue, double handle)
+    cpdef double overshoot(self, route, Estimate estimate, decision, double handle)
     cdef double _delay(self, route, double share)
 
     @cython.locals(target=double, most=double)
-    cdef double _needed(self, route, Estimate estimate, cue, double permitted)
+    cdef double _needed(self, route, Estimate estimate, decision, double permitted)
 
     @cython.locals(target=double, aim=double, room=double)
-    cdef double _braking(self, route, Estimate estimate, cue)
+    cdef double _braking(self, route, Estimate estimate, decision)
 
 
 cpdef double holding(route, double position, double speed, double target)

@@ -7,9 +7,10 @@ import math
 
 from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import SLOWEST_FEED
 from advisor.predict.route import SPEED_STEP, Route
 
 NOTCH = 0.1
@@ -27,26 +28,32 @@ class HandleAdvice:
     def __init__(self, route: Route) -> None:
         self._ramp = max(2 * route.train.brakes.build_up, 1e-9)
         self._advised, self._applied, self._time = 0.0, 0.0, -math.inf
+        self._nearing = NEARING
 
-    def follow(self, time: float, handle: float | None) -> None:
-        """Keeps account of how far the brake has built up."""
+    def follow(self, time: float, handle: float | None, period: float) -> None:
+        """Keeps account of how far the brake has built up. A handle stands for a whole `period`."""
+        self._nearing = max(NEARING, 2 * min(period, SLOWEST_FEED))
         wanted = max(-(self._advised if handle is None else handle), 0.0)
         reach = abs(time - self._time) / self._ramp
         self._applied += min(max(wanted - self._applied, -reach), reach)
         self._time = time
 
-    def advised(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
-        needed = self._needed(route, estimate, cue, permitted)
+    def advised(
+        self, route: Route, estimate: Estimate, decision: Decision, permitted: float
+    ) -> float:
+        needed = self._needed(route, estimate, decision, permitted)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
             self._advised = round(needed / NOTCH) * NOTCH
         return round(self._advised, 1) + 0.0
 
-    def overshoot(self, route: Route, estimate: Estimate, cue: Cue, handle: float) -> float:
+    def overshoot(
+        self, route: Route, estimate: Estimate, decision: Decision, handle: float
+    ) -> float:
         """Metres past its place at which the target speed is reached; infinite if it never is."""
-        position, speed, target = estimate.position, estimate.speed, cue.now.target_speed
-        run, midway = cue.distance, math.sqrt((speed**2 + target**2) / 2)
+        position, speed, target = estimate.position, estimate.speed, decision.now.target_speed
+        run, midway = decision.distance, math.sqrt((speed**2 + target**2) / 2)
         for _round in range(3):
             coasting, traction, brake = _reach(route, position, midway, run)
             own = -handle * (traction if handle > 0 else brake)
@@ -54,7 +61,7 @@ class HandleAdvice:
                 return math.inf
             late = speed * self._delay(route, -handle) * own / rate
             run = max(speed**2 - target**2, 0.0) / (2 * rate) + late
-        return run - cue.distance
+        return run - decision.distance
 
     def _delay(self, route: Route, share: float) -> float:
         """The seconds that the rest of the build-up is worth; negative while the brake comes
@@ -62,30 +69,34 @@ class HandleAdvice:
         rest = share - self._applied
         return route.train.brakes.build_up * rest * abs(rest) / max(share, self._applied, NOTCH)
 
-    def _needed(self, route: Route, estimate: Estimate, cue: Cue, permitted: float) -> float:
-        position, speed, (regime, target, _reason) = estimate.position, estimate.speed, cue.now
+    def _needed(
+        self, route: Route, estimate: Estimate, decision: Decision, permitted: float
+    ) -> float:
+        position, speed, (regime, target, _reason) = estimate.position, estimate.speed, decision.now
         most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
         if regime is Regime.STAND or (regime is Regime.BRAKE and not (speed or target)):
             pull = abs(route.coasting(position, 0.0)) / route.train.brakes.service
             return -min(HOLDING_BRAKE + pull, 1.0)
         if regime is Regime.BRAKE:
-            return self._braking(route, estimate, cue)
-        if regime is Regime.HOLD:
+            return self._braking(route, estimate, decision)
+        if regime is Regime.HOLD and speed > target / 2:
             return holding(route, position, speed, min(target, most))
-        if regime is Regime.POWER and cue.next.regime is Regime.HOLD:
-            most = min(most, max(target, cue.next.target_speed))
-        limited = handle_for(route, (most - speed) / NEARING, position, speed)
+        if regime is Regime.HOLD:
+            most = min(most, target)
+        elif regime is Regime.POWER and decision.next.regime is Regime.HOLD:
+            most = min(most, max(target, decision.next.target_speed))
+        limited = handle_for(route, (most - speed) / self._nearing, position, speed)
         return min(limited, 0.0) if regime is Regime.COAST else limited
 
-    def _braking(self, route: Route, estimate: Estimate, cue: Cue) -> float:
-        position, speed, target = estimate.position, estimate.speed, cue.now.target_speed
+    def _braking(self, route: Route, estimate: Estimate, decision: Decision) -> float:
+        position, speed, target = estimate.position, estimate.speed, decision.now.target_speed
         aim = max(target - UNDER_LIMIT / 2, 0.0)
         if speed <= aim:
             return min(holding(route, position, speed, aim), 0.0)
         handle = self._advised
         for _round in range(2):
             # Past the place, it is put right within a second or two.
-            room = max(cue.distance - speed * self._delay(route, -handle), 2 * target, 0.2)
+            room = max(decision.distance - speed * self._delay(route, -handle), 2 * target, 0.2)
             rate = (aim**2 - speed**2) / (2 * room)
             handle = min(handle_for(route, rate, position, (speed + aim) / 2, room), 0.0)
         return handle

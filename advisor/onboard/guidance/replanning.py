@@ -8,10 +8,11 @@ import numpy as np
 
 from advisor.base.units import Floats
 from advisor.model.regime import Regime
+from advisor.onboard.guidance.calm import commitment
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.thresholds import INSTRUCTION_PRICE, NOTICE
+from advisor.onboard.thresholds import INSTRUCTION_PRICE
 from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State, Trace
@@ -51,7 +52,7 @@ class Replanner:
         new plan. Of those that keep time, the one that costs least wins, at a price for each
         instruction. So a few seconds go to a later coasting point, and turn nothing round.
         """
-        leg, kept = self.guided.leg, self._commitment(same, state)
+        leg, kept = self.guided.leg, commitment(same.script.phases, same.solution.trace, state)
         if kept is None:
             return self._draft(self._optimised(state, due))
         if kept.position > leg.envelope.end - 1:
@@ -81,7 +82,7 @@ class Replanner:
 
         def rank(draft: Draft) -> tuple[float, float]:
             trace = draft.solution.trace
-            cost = trace.energy + price * trace.end.time + phase_price * draft.script.instructions
+            cost = trace.energy + price * trace.end.time + phase_price * draft.script.workload
             return round(self._style.miss(timing_points, trace) / 2), cost
 
         return min((draft for draft in found if draft.solution.trace.arrives), key=rank)
@@ -93,24 +94,6 @@ class Replanner:
         old, new = same.solution.orders, rest.orders.copy()
         new[0, 0] = kept.position
         return self.rerun(np.concatenate((old[old[:, 0] < kept.position], new)), state)
-
-    def _commitment(self, same: Draft, state: State) -> State | None:
-        """Where the old orders stop binding. None if they are no use."""
-        trace = same.solution.trace
-        if state.speed == 0 or (not trace.arrives and trace.end.time < state.time + 3 * NOTICE):
-            return None
-        until, since = state.time + NOTICE, state.time - state.age
-        regime = state.regime
-        for phase in same.script.phases:
-            if phase.start_time >= until:
-                break
-            if phase.regime is not regime:
-                regime, since = phase.regime, phase.start_time
-            if regime is Regime.BRAKE:
-                until = max(until, phase.end_time)
-            elif since > state.time:
-                until = max(until, min(phase.end_time, since + NOTICE))
-        return trace.at_time(until)._replace(regime=regime, age=until - since)
 
     def _timing_points(self, state: State) -> list[TimingPoint]:
         return [

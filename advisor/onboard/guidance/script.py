@@ -5,11 +5,13 @@ from bisect import bisect_right
 
 from advisor.base.lookup import Graph
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.calming import calmed
-from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.advice import Instruction
+from advisor.onboard.guidance.calm import TIME_TO_ACT, announced
+from advisor.onboard.guidance.calm_phases import calmed
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.margins import UNDER_LIMIT
-from advisor.onboard.thresholds import LEAST_SHOWN, MISSED
+from advisor.onboard.thresholds import MISSED
 from advisor.predict.long_train.reading import PhaseList
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
@@ -31,16 +33,24 @@ class Script:
         """A `long` train's phases are what its levers do, and are taken as they come."""
         route = guided.route
         phases = long.phases if long else phases_of(trace, guided.leg.dynamics.build_up)
-        self.instructions = len(phases) + 2 * sum(p.duration < LEAST_SHOWN for p in phases[1:])
+        self.workload = len(phases) + 2 * sum(p.duration < TIME_TO_ACT for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
         if long:
             phases = [p._replace(end_speed=v) for p, v in zip(phases, long.aims, strict=True)]
         else:
+            if (
+                phases
+                and phases[-1].end_speed
+                and trace.arrives
+                and guided.booked.destination.stops
+            ):
+                # A train that is too fast to make its stop is still told to stop.
+                phases[-1] = phases[-1]._replace(regime=Regime.BRAKE, end_speed=0.0)
             phases = calmed([_marked(phase, route) for phase in phases], trace, shown)
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
-        destination = guided.at_end.reason
+        destination = guided.destination
         reasons = (
             long.reasons if long else reasons_for(phases, route, destination, guided.booked.end)
         )
@@ -48,15 +58,17 @@ class Script:
             # It may stand for a signal that nobody has told us of.
             reasons[0] = Reason(Cause.MOVING_ON)
         for point, signal in reversed(guided.waits):
-            if trace.time_at(point.position) < point.earliest + LEAST_SHOWN:
+            if trace.time_at(point.position) < point.earliest + TIME_TO_ACT:
                 reasons = [
                     signal if _is_waiting(phase, reason, point.position) else reason
                     for phase, reason in zip(phases, reasons, strict=True)
                 ]
         self.phases = worded(phases, reasons)
-        self.directives = [_directive(p, r, route) for p, r in zip(phases, reasons, strict=True)]
+        self.instructions = [
+            _instruction(p, r, route) for p, r in zip(phases, reasons, strict=True)
+        ]
         """One for each phase, and one for the end."""
-        self.directives.append(guided.at_end)
+        self.instructions.append(guided.at_end)
         profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
         self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
@@ -65,6 +77,12 @@ class Script:
         self._speeds: list[float] = profile.speed.tolist()
         self._times: list[float] = profile.time.tolist()
         self.energy = Graph(self._positions, profile.energy.tolist())
+
+    def decision(self, index: int, distance: float, countdown: float, arrival: float) -> Decision:
+        """For a train in the phase at `index`."""
+        now, following, *later = self.instructions[index : index + announced(self.phases, index)]
+        coming = later[0] if later else None
+        return Decision(now, following, coming, max(distance, 0.0), max(countdown, 0.0), arrival)
 
     def speed_and_time(self, position: float) -> tuple[float, float]:
         """As planned at a position, or at the nearer end of the plan."""
@@ -90,10 +108,10 @@ def _is_waiting(phase: Phase, reason: Reason, point: float) -> bool:
     return phase.start < point and (is_idling or phase.regime is Regime.COAST)
 
 
-def _directive(phase: Phase, reason: Reason, route: Route) -> Directive:
+def _instruction(phase: Phase, reason: Reason, route: Route) -> Instruction:
     speed = phase.end_speed
     if speed > 0 and phase.regime is not Regime.COAST:
         named = speed + UNDER_LIMIT
         if any(abs(named - limit) < 0.01 for limit in route.limit_speeds):
             speed = named
-    return Directive(phase.regime, speed, reason)
+    return Instruction.of(phase.regime, speed, reason)

@@ -4,17 +4,15 @@ import math
 from dataclasses import replace
 
 from advisor.base.units import KMH
-from advisor.model.regime import Regime
 from advisor.model.signalling import AT_THE_PLATFORM, STANDOFF
 from advisor.model.timetable import Window
-from advisor.onboard.guidance.cue import Directive
+from advisor.onboard.guidance.calm import LEAST_NOTICE
 from advisor.onboard.guidance.guided_leg import GuidedLeg, Wait
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import leg_with_margins, signal_standoff
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.thresholds import LEAST_NOTICE
 from advisor.predict.braking import BrakingCurve, curve_to
 from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
@@ -61,9 +59,12 @@ class Signals:
         """Whether the train stands, and is to stay, for the leg's signal."""
         if guided.signal is None or estimate.speed > 0:
             return False
-        ahead, doubt = guided.signal - estimate.position, guided.allowance.at(guided.signal)
-        is_at_stop = estimate.position < guided.booked.start + STANDOFF + estimate.doubt
-        near = signal_standoff(guided.route, guided.signal, guided.leg.dynamics.share) + 2 * doubt
+        ahead, uncertainty = guided.signal - estimate.position, guided.allowance.at(guided.signal)
+        is_at_stop = estimate.position < guided.booked.start + STANDOFF + estimate.uncertainty
+        near = (
+            signal_standoff(guided.route, guided.signal, guided.leg.dynamics.share)
+            + 2 * uncertainty
+        )
         near += STANDOFF + 0.01 * guided.route.train.length
         return ahead < (max(AT_THE_PLATFORM, near) if is_at_stop else near)
 
@@ -141,6 +142,8 @@ class Signals:
         booked = guided.booked.cut_short(place, route.line.posts)
         name = str(Reason(Cause.SIGNAL, route.line.posts.post(position)))
         booked = booked._replace(
+            # The signal may lie before the leg's start, if the train does.
+            start=min(booked.start, place - 1),
             destination=replace(booked.destination, name=name),
             timing_points=tuple(
                 point for point in guided.booked.timing_points if point.position < place - 1
@@ -160,7 +163,7 @@ class Signals:
             leg=leg,
             window=Window(latest=guided.window.latest - rest),
             due=start.time + wanted,
-            at_end=Directive(Regime.STAND, 0.0, self.reason(position)),
+            destination=self.reason(position),
         )
 
 

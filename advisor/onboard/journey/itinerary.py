@@ -4,10 +4,8 @@ import math
 from dataclasses import replace
 
 from advisor.base.errors import InputError, suggest
-from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window
-from advisor.model.train import Brakes
 from advisor.onboard.margins import leg_with_margins
 from advisor.predict import problems
 from advisor.predict.leg import Leg
@@ -25,17 +23,21 @@ INSIDE_WINDOW = 5.0
 
 class Itinerary:
     def __init__(self, scenario: Scenario, brake_share: float | None) -> None:
-        check_request(scenario, brake_share or 1.0)
+        check_request(scenario, 1.0 if brake_share is None else brake_share)
         self.brake_share = brake_share
         self.dangers: dict[float, float] = {}
         """By position: when each should clear, or infinity. Replaced whole at each change."""
-        self._loading = AS_BOOKED
+        self._zero = 0.0
+        self.book(scenario)
+
+    def book(self, scenario: Scenario) -> None:
+        """Takes a scenario before the run starts, and sets the times that come from its margin."""
         self.revise(scenario)
         runs: list[MarchedLeg] = []
         found: list[Problem] = []
         now = 0.0
         for booked in self.booked_legs:
-            leg = leg_with_margins(self.route, booked, brake_share)
+            leg = leg_with_margins(self.route, booked, self.brake_share)
             speed = 0.0 if runs else scenario.entry_speed
             arrival, waited = runs[-1].march if runs else None, booked.leaves(now) - now
             march, obstacle = _march(self.route, leg, State(booked.start, speed), arrival, waited)
@@ -43,27 +45,13 @@ class Itinerary:
             found += problems.stops_in_neutral(self.route, booked, leg, march, is_first=not runs)
             found += [obstacle] if obstacle else []
             runs.append(MarchedLeg(booked, leg, march))
-        self.problems = tuple(found)
-        # Times that come from the margin are set once: a later restriction makes the train late.
-        self._dues, self._zero = due_times(scenario, runs), 0.0
+        self.problems, self._dues = tuple(found), due_times(scenario, runs)
 
     def revise(self, scenario: Scenario) -> None:
-        """Takes new restrictions or times for the same stops."""
+        """Takes new restrictions or times for the same stops. The margin is not worked out again,
+        so a new restriction makes the train late."""
         self.scenario, self.route = scenario, Route.of(scenario)
         self.booked_legs = booked_legs_of(scenario, USUAL_DWELL)
-        self.load(self._loading)
-
-    def load(self, loading: Loading) -> None:
-        """Plans take the train as it has been learned. Supervision takes from that only what is
-        against it: more mass, and less resistance."""
-        cautious = Loading(max(loading.mass, 1.0), min(loading.resistance, 1.0))
-        self._loading = loading
-        self.supervised_route = _loaded(self.route, cautious)
-        # A plan must not count on a better brake than supervision does.
-        brakes = self.supervised_route.train.brakes
-        if loading.mass < 1:
-            brakes = replace(brakes, friction_force=brakes.friction_force * loading.mass)
-        self.planned_route = _loaded(self.route, loading, brakes)
 
     def retimed(self, number: int, name: str, earliest: float, latest: float) -> Scenario:
         """The scenario with a new window for a call on this leg or a later one."""
@@ -141,10 +129,3 @@ def _march(
     if not math.isnan(leg.envelope.runaway):
         return march, problems.runaway(route, leg)
     return march, None if march.arrives else problems.stall(route, march.end.position)
-
-
-def _loaded(route: Route, loading: Loading, brakes: Brakes | None = None) -> Route:
-    if loading == AS_BOOKED:
-        return route
-    train = loading.of(route.train)
-    return replace(route, train=replace(train, brakes=brakes or train.brakes))

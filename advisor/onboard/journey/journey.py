@@ -4,6 +4,7 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple
 
+from advisor.model.kinds import kind_of
 from advisor.model.timetable import Call, Window
 from advisor.model.train import Train
 from advisor.onboard.journey.itinerary import Itinerary
@@ -14,8 +15,10 @@ from advisor.onboard.thresholds import (
     FOUND_BEHIND,
     LEFT,
     MISSED,
+    ON_THE_MARK,
     PLATFORM,
     PLATFORM_GROWTH,
+    RECEIVER_ERROR,
     SHORT_OF_MARK,
     SHORT_SHARE,
     STANDING,
@@ -43,14 +46,14 @@ class Visit(NamedTuple):
     attendance: Attendance = Attendance.MADE
 
 
-def stop_tolerance(train: Train, doubt: float) -> float:
+def stop_tolerance(train: Train, uncertainty: float) -> float:
     """Metres short of a mark at which a standing train has arrived."""
-    return SHORT_OF_MARK + SHORT_SHARE * train.length + platform_spare(doubt)
+    return SHORT_OF_MARK + SHORT_SHARE * train.length + platform_spare(uncertainty)
 
 
-def platform_spare(doubt: float) -> float:
+def platform_spare(uncertainty: float) -> float:
     """The part of that which comes of the position's error."""
-    return doubt + min(PLATFORM_GROWTH * doubt, PLATFORM)
+    return uncertainty + min(PLATFORM_GROWTH * uncertainty, PLATFORM)
 
 
 class Journey:
@@ -79,6 +82,11 @@ class Journey:
         """At a stop, or not yet seen on a run that starts from one."""
         is_unseen = self.state is JourneyState.JOINING and self.booked.origin.stops
         return self.state is JourneyState.AT_STOP or is_unseen
+
+    @property
+    def has_begun(self) -> bool:
+        """Until the timetable starts, a change counts as if the scenario had always had it."""
+        return self._last.time > 0 or self.number > 0
 
     @property
     def is_departure_set(self) -> bool:
@@ -116,25 +124,29 @@ class Journey:
 
     def locate(self, estimate: Estimate) -> tuple[int, Event | None]:
         """The leg that a train found here is on, and how it joins; None if it is not on the run."""
-        booked_legs, position, doubt = (
+        booked_legs, position, uncertainty = (
             self._itinerary.booked_legs,
             estimate.position,
-            estimate.doubt,
+            estimate.uncertainty,
         )
         short, is_standing = self._tolerance(estimate), estimate.least_speed < STANDING
         first = booked_legs[0]
         if not first.origin.stops:
             short = MISSED
         elif is_standing or estimate.least_speed < DRAWING_UP:
-            short = MISSED + doubt
+            short = MISSED + uncertainty
         # A train that runs in to its first stop is yet to call there.
         is_running_in = self._is_approaching and first.origin.stops and not is_standing
-        if position < first.start + (MISSED + doubt if is_running_in else -short):
+        if position < first.start + (MISSED + uncertainty if is_running_in else -short):
             return 0, None
         for number, booked in enumerate(booked_legs):
             reach = self._reach(booked, estimate) if is_standing else booked.end
+            # However short the first leg, a train at its start has not run it yet.
+            reach = max(reach, first.start + 2 * RECEIVER_ERROR)
             if position < reach:
-                is_there = position < min(booked.start + MISSED + doubt, (booked.start + reach) / 2)
+                is_there = position < min(
+                    booked.start + MISSED + uncertainty, (booked.start + reach) / 2
+                )
                 is_waiting = is_there and booked.origin.stops and estimate.least_speed < DRAWING_UP
                 return number, Event.FOUND_AT_STOP if is_waiting else Event.FOUND_RUNNING
         return len(booked_legs) - 1, None
@@ -174,11 +186,11 @@ class Journey:
         if estimate.speed >= STANDING and booked.start <= position < booked.end:
             return None
         is_last = self.number + 1 == len(self._itinerary.booked_legs)
-        if position < booked.start - FOUND_BEHIND - estimate.doubt:
+        if position < booked.start - FOUND_BEHIND - estimate.uncertainty:
             return Event.FOUND_BEHIND
         if not booked.destination.stops:
             return Event.REACHED_END if position >= booked.end else None
-        if position > booked.end + MISSED + estimate.doubt and not is_last:
+        if position > booked.end + MISSED + estimate.uncertainty and not is_last:
             return Event.RAN_THROUGH
         if estimate.speed >= STANDING or position < self._reach(booked, estimate):
             return None
@@ -188,13 +200,17 @@ class Journey:
         return Event.REACHED_END if is_last else Event.STOOD_AT_STOP
 
     def _tolerance(self, estimate: Estimate) -> float:
-        return stop_tolerance(self._itinerary.scenario.train, estimate.doubt)
+        return stop_tolerance(self._itinerary.scenario.train, estimate.uncertainty)
 
     def _reach(self, booked: BookedLeg, estimate: Estimate) -> float:
-        """From where a standing train is at the leg's stop."""
+        """From where a standing train is at the leg's stop. It must run half of a short leg, unless
+        that is less than it can be moved by."""
         if not booked.destination.stops:
             return booked.end
-        return max(booked.end - self._tolerance(estimate), (booked.start + booked.end) / 2)
+        train = self._itinerary.scenario.train
+        least_move = ON_THE_MARK if kind_of(train).can_inch else stop_tolerance(train, 0.0)
+        half = max((booked.end - booked.start) / 2, least_move)
+        return booked.end - min(self._tolerance(estimate), half)
 
     def _note_passes(self, estimate: Estimate) -> None:
         for (position, *window), call in zip(

@@ -4,9 +4,9 @@ cdef double AUDIT_TIME, TURNING_SPEED
 
 
 @cython.final
-cdef class Way:
-    cdef readonly double sign
-    cdef double _time, _furthest, _run
+cdef class RunningDirection:
+    cdef public double sign
+    cdef double _time, _position, _furthest, _run
 
     cpdef bint turns(self, double time, double position, double speed, double noise)
 

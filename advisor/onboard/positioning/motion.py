@@ -4,7 +4,7 @@ from advisor.onboard.thresholds import (
     AUDIT_SHARE,
     AUDIT_TIME,
     POSITION_ERROR,
-    POSITION_PLAY,
+    POSITION_TOLERANCE,
     RECEIVER_MOVING,
     RECEIVER_STANDING,
     SIGMAS,
@@ -12,21 +12,29 @@ from advisor.onboard.thresholds import (
 )
 
 
-class Way:
+class RunningDirection:
     """The train has turned round once its positions retreat by as much as its speed accounts for.
     A fix that wanders at a platform has no speed to show for it."""
 
     def __init__(self, time: float, position: float) -> None:
         self.sign = 1.0
-        self._time, self._furthest, self._run = time, position, 0.0
+        self._time, self._position, self._furthest, self._run = time, position, position, 0.0
 
     def turns(self, time: float, position: float, speed: float, noise: float) -> bool:
         """`noise` is the metres by which two positions of one place may differ."""
-        self._run += speed * (time - self._time)
-        self._time, retreat = time, self.sign * (self._furthest - position)
+        run = speed * (time - self._time)
+        if abs(position - self._position) > 2 * run + noise + POSITION_ERROR:
+            # A jump is no retreat.
+            self._furthest = position
+        self._time, self._position, self._run = time, position, self._run + run
+        retreat = self.sign * (self._furthest - position)
         if speed == 0:
             self.sign = 1.0
-        has_turned = 0 < speed < TURNING_SPEED and noise < retreat < 2 * self._run < 4 * retreat
+        # One reading alone may be a small jump.
+        is_lasting = retreat > noise and self._run > run
+        has_turned = (
+            0 < speed < TURNING_SPEED and is_lasting and retreat < 2 * self._run < 4 * retreat
+        )
         if has_turned:
             self.sign = -self.sign
         if has_turned or retreat <= 0 or not 0 < speed < TURNING_SPEED:
@@ -56,7 +64,7 @@ class Standstill:
     ) -> bool:
         """The filtered `speed` must be lost in its own `deviation` for long enough to brake from
         that. The train stands from then until either the speed or the position is clear of
-        doubt."""
+        uncertainty."""
         most = RECEIVER_MOVING + 4 * deviation if self.is_standing else 2 * deviation + 0.1
         reach = max(SIGMAS * noise, POSITION_ERROR)
         if not self._count or abs(speed) > most or abs(position - self.place) > reach:
@@ -86,8 +94,11 @@ class Audit:
         if position is None or time < self._start[0] + AUDIT_TIME:
             return
         moved = position - self._start[1]
-        excess, play = moved - self._run, POSITION_PLAY + error
-        if abs(excess) <= play + AUDIT_SHARE * max(abs(moved), abs(self._run)) or not self._run:
+        excess, tolerance = moved - self._run, POSITION_TOLERANCE + error
+        if (
+            abs(excess) <= tolerance + AUDIT_SHARE * max(abs(moved), abs(self._run))
+            or not self._run
+        ):
             excess = 0.0
         self.is_at_odds = excess * self._excess > 0
         self._start, self._run, self._excess = (time, position), 0.0, excess

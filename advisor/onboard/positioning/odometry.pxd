@@ -1,5 +1,7 @@
 cimport cython
 
+from advisor.onboard.positioning.bounds cimport SpeedBounds
+
 cdef double POSITION_ERROR
 
 
@@ -7,11 +9,18 @@ cdef double POSITION_ERROR
 cdef class Odometry:
     cdef public object chosen_drift
     cdef public bint has_a_view, has_beacons
-    cdef object _marks, _stated, _standing_since, _reference
+    cdef object _marks, _stated, _standing_since, _reference, _beacon
     cdef list _stands
-    cdef double _correction, _anchor_error
-    cdef bint _is_by_sight
+    cdef double _correction, _anchor_error, _slip, _lost, _speed, _missing_speed
+    cdef readonly double shift
+    cdef bint _is_by_sight, _is_beacon_new
 
     @cython.locals(stated=double, drift=double, reference=double)
     cpdef (double, double) corrected(self, double position)
+    cpdef bint is_set_by_beacon(self, double position, double reach)
     cpdef watch(self, double time, double position, double speed)
+
+    @cython.locals(speed=double, before=double, missing=double, slid=double, share=double)
+    cpdef double roll(
+        self, double seconds, double wheel_speed, SpeedBounds bounds, handle, bint is_emergency
+    )

@@ -1,8 +1,9 @@
-"""How far out an odometer may be, and what its stops say about that."""
+"""How far out an odometer may be, and what corrects it."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
 
+from advisor.onboard.positioning.bounds import SpeedBounds
 from advisor.onboard.thresholds import (
     ANCHOR_ERROR,
     ANCHOR_STAND,
@@ -16,9 +17,9 @@ from advisor.onboard.thresholds import (
 class Odometry:
     """The error grows from the last reference: the first reading, a beacon or a stop.
 
-    A stop is a reference only if the driver found it by sight. One who stops where our own
-    countdown ends proves nothing about the wheel, so the first proof is a stand well off that
-    place.
+    A stop is a reference only if the driver found its mark by sight. A driver who follows our
+    countdown stops where the odometer says, however wrong that is. So stops count only once the
+    train has stood well away from the end of a countdown.
     """
 
     def __init__(self, marks: Sequence[float]) -> None:
@@ -36,15 +37,63 @@ class Odometry:
 
     def forget(self) -> None:
         self._reference: float | None = None
+        self._beacon: float | None = None
         self._correction, self._anchor_error, self._stands = 0.0, 0.0, []
+        self._slip = self._lost = self._speed = self._missing_speed = 0.0
+        self._is_beacon_new = False
+        self.shift = 0.0
+        """Metres that it has failed to count, which are added to each of its readings."""
 
     def state(self, error: float, drift: float) -> None:
         """What the device says of itself."""
         self._stated = error, drift
 
     def pass_beacon(self, position: float) -> None:
-        self.has_beacons, self._reference = True, position
-        self._correction = self._anchor_error = 0.0
+        """A beacon behind the last one is a late frame, or comes from a device that restarted."""
+        if self._beacon is None or position > self._beacon:
+            self.has_beacons = self._is_beacon_new = True
+            self._beacon = self._reference = position
+            self._correction = self._anchor_error = self._slip = 0.0
+
+    def is_set_by_beacon(self, position: float, reach: float) -> bool:
+        """Whether this reading comes with a new beacon, and lies within `reach` of it. If so, all
+        that the odometer had lost is made good."""
+        is_new, self._is_beacon_new = self._is_beacon_new, False
+        if not is_new or self._beacon is None or abs(position - self._beacon) > reach:
+            return False
+        self.shift = self._lost = 0.0
+        return True
+
+    def set_anew(self) -> None:
+        """Someone has set its position, so its error grows from the next reading."""
+        self._reference = None
+
+    def lose(self, metres: float, error: float) -> None:
+        """It has failed to count about so many metres, give or take `error`."""
+        self.shift, self._lost = self.shift + metres, self._lost + error
+
+    def roll(
+        self,
+        seconds: float,
+        wheel_speed: float,
+        bounds: SpeedBounds,
+        handle: float | None,
+        is_emergency: bool,
+    ) -> float:
+        """Allows for the wheel's slip and slide since the last reading. Returns the train's speed,
+        which in a slide is taken to lie midway between its bounds."""
+        bounds.watch_wheel(wheel_speed)
+        speed = (bounds.least + bounds.most) / 2 if bounds.is_sliding else wheel_speed
+        before, self._speed, missing = self._speed, speed, max(speed - wheel_speed, 0.0)
+        slid, self._missing_speed = (self._missing_speed + missing) / 2 * seconds, missing
+        self.shift, self._lost = self.shift + slid, self._lost + slid
+        # A drift that the device or the user states is taken to include any lesser slip.
+        if handle is not None and self.chosen_drift is None and not self._stated:
+            share = bounds.adhesion.slip(speed, handle, is_emergency)
+            self._slip += share * max(before, speed) * seconds
+            if share and is_emergency and speed < before < bounds.unseen_lock():
+                self._slip += (before**2 - speed**2) / (2 * bounds.adhesion.weakest)
+        return speed
 
     @property
     def drift(self) -> float:
@@ -61,7 +110,7 @@ class Odometry:
         stated = self._stated[0] if self._stated else POSITION_ERROR
         drift, reference = self.drift, self._reference
         error = max(stated, self._anchor_error) + drift * abs(position - reference)
-        return position + self._correction, error
+        return position + self._correction, error + self._slip + self._lost
 
     def watch(self, time: float, position: float, speed: float) -> None:
         """Notes stands, and judges them once the train is clear of the stop that they may be at."""
@@ -82,12 +131,12 @@ class Odometry:
         """The stop that the interval reaches, if there is just one."""
         place, error = self.corrected(position)
         first, last = (
-            bisect_left(self._marks, place + way * (error + ANCHOR_ERROR)) for way in (-1, 1)
+            bisect_left(self._marks, place + side * (error + ANCHOR_ERROR)) for side in (-1, 1)
         )
         return self._marks[first] if last == first + 1 else None
 
     def _anchor(self, first: float, last: float) -> None:
-        """Of two stands far apart, one was at a signal, and nothing says which."""
+        """If the train stood at two places far apart, one was for a signal, and neither is used."""
         mark = self._mark_near(last)
         place, error = self.corrected(last)
         if mark is None or error <= ANCHOR_ERROR or abs(last - first) > ANCHOR_ERROR:
@@ -95,3 +144,4 @@ class Odometry:
         self._is_by_sight |= abs(mark - place) > SHORT_OF_MARK
         if self._is_by_sight:
             self._correction, self._reference, self._anchor_error = mark - last, last, ANCHOR_ERROR
+            self._slip = self._lost = 0.0

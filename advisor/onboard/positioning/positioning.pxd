@@ -1,33 +1,42 @@
 cimport cython
 from libc cimport math
 
+from advisor.onboard.positioning.bounds cimport SpeedBounds
 from advisor.onboard.positioning.kalman cimport Kalman
-from advisor.onboard.positioning.motion cimport Audit, Way
+from advisor.onboard.positioning.motion cimport Audit, RunningDirection
 from advisor.onboard.positioning.odometry cimport Odometry
 from advisor.onboard.positioning.report cimport Estimate, Report
-from advisor.onboard.positioning.sensor cimport Reading, Sensor
-from advisor.onboard.positioning.track cimport Track
+from advisor.onboard.positioning.sensor cimport Measurement, Sensor
+from advisor.onboard.positioning.tracker cimport Tracker
 
-cdef double OFF_THE_LINE, POSITION_ERROR, SIGMAS
+cdef double NOISE_FLOOR, OFF_THE_LINE, POSITION_ERROR, POSITION_TOLERANCE, SIGMAS
 
 
 @cython.final
 cdef class Positioning:
     cdef readonly Odometry odometry
     cdef Sensor _sensor
-    cdef Track _track, _rival
+    cdef Tracker _tracker, _rival
     cdef Audit _audit
-    cdef Way _way
+    cdef RunningDirection _direction
+    cdef SpeedBounds _bounds
     cdef Estimate _good, _last
-    cdef double _length, _fastest, _start
-    cdef bint _is_fix, _had_a_break, _was_moving
+    cdef Report _raw
+    cdef object _dispute
+    cdef double _length, _fastest, _start, _own_error, _began, _origin
+    cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed
 
-    @cython.locals(reading=Reading)
-    cpdef Estimate update(self, Report report)
+    @cython.locals(reading=Measurement, seconds=double, is_new=bint)
+    cpdef Estimate update(self, Report report, handle=*, bint is_emergency=*)
     cpdef double time_to(self, double position, double speed)
+    cdef Report _counted(self, Report report, double seconds, handle, bint is_emergency)
     cdef Report _possible(self, Report report)
-    cdef _follow(self, Track track, Reading reading, Sensor sensor)
-    cdef bint _is_at_odds(self, Reading reading)
+    cdef _track(self, Measurement reading, Sensor sensor, trouble)
+    cdef _follow(self, Tracker tracker, Measurement reading, Sensor sensor)
+    cdef bint _is_at_odds(self, Measurement reading)
 
-    @cython.locals(speed=double, noise=double, error=double, drift=double, position=double)
-    cdef Estimate _estimate(self, Track track, Report report, Sensor sensor)
+    @cython.locals(
+        speed=double, speed_error=double, noise=double, error=double, drift=double, position=double
+    )
+    cdef Estimate _estimate(self, Tracker tracker, Report report, Sensor sensor)
+    cdef Estimate _judged(self, Estimate estimate, trouble)

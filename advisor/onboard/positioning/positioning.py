@@ -1,4 +1,5 @@
-"""Keeps the track of the train, and a rival for the readings that it refuses."""
+"""Turns reports into estimates. One tracker follows the train, and a rival follows any readings
+that it refuses, until they are seen to last."""
 
 import math
 from dataclasses import replace
@@ -6,24 +7,36 @@ from dataclasses import replace
 from advisor.base.errors import InputError
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample
-from advisor.onboard.positioning.motion import Audit, Way
+from advisor.onboard.positioning.adhesion import Adhesion
+from advisor.onboard.positioning.bounds import SpeedBounds
+from advisor.onboard.positioning.dispute import Dispute
+from advisor.onboard.positioning.motion import Audit, RunningDirection
 from advisor.onboard.positioning.odometry import Odometry
 from advisor.onboard.positioning.report import Estimate, Quality, Report
-from advisor.onboard.positioning.sensor import Reading, Sensor
-from advisor.onboard.positioning.track import JUMPED, Track
+from advisor.onboard.positioning.sensor import Measurement, Sensor
+from advisor.onboard.positioning.tracker import JUMPED, Tracker
 from advisor.onboard.thresholds import (
-    CLOCK_PLAY,
+    CLOCK_TOLERANCE,
     DEAD_RECKONING,
+    LONGEST_RESTART,
+    MISSED_REPORTS,
+    MOST_ACCELERATION,
     OFF_THE_LINE,
     POSITION_ERROR,
+    POSITION_TOLERANCE,
     REACQUIRING,
     RECEIVER_ERROR,
+    RECEIVER_MOVING,
     SIGMAS,
     TRUSTED_ERROR,
-    USUAL,
+    UNMOVED,
+    UNSEEN_ACCELERATION,
 )
-from advisor.predict.route import TABLE_REACH
+from advisor.predict.route import TABLE_REACH, Route
 from advisor.words.reasons import NO_REASON, Cause, Reason
+
+NOISE_FLOOR = 0.5
+"""Metres of unseen motion that are not worth stating."""
 
 
 class Positioning:
@@ -33,18 +46,29 @@ class Positioning:
         self._start = scenario.position(calls[0])
         self.odometry = Odometry([scenario.position(call) for call in calls if call.stops])
         self._sensor: Sensor | None = None
-        self._is_fix = False
+        self._is_fix, self._bounds = False, SpeedBounds(Adhesion(Route.of(scenario)))
         self.forget()
+
+    def take(self, route: Route) -> None:
+        """For the rail as it is now."""
+        self._bounds.take(Adhesion(route))
 
     def forget(self) -> None:
         """The train has been put somewhere else."""
-        self._track: Track | None = None
-        self._rival: Track | None = None
+        self._tracker: Tracker | None = None
+        self._rival: Tracker | None = None
         self._audit: Audit | None = None
-        self._way: Way | None = None
+        self._direction: RunningDirection | None = None
         self._good: Estimate | None = None
-        self._last, self._had_a_break = Estimate(0.0, self._start, 0.0), False
-        self._was_moving = False
+        self._last, self._raw = Estimate(0.0, self._start, 0.0), Report(math.inf)
+        self._had_a_break = self._was_moving = False
+        self._is_untimed = False
+        """The device has restarted since the last good reading, so nothing can be reckoned."""
+        self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
+        self._own_error = 0.0
+        """The last error, apart from any dispute."""
+        self._began, self._origin = math.inf, 0.0
+        """When the first reading came, and where the readings that are believed began."""
         self.odometry.forget()
 
     @property
@@ -52,54 +76,68 @@ class Positioning:
         """Seconds without a good reading after which the position is lost."""
         return self._sensor.patience if self._sensor else DEAD_RECKONING
 
-    def given(self, sample: Sample) -> Estimate:
+    def given(self, sample: Sample, is_emergency: bool) -> Estimate:
         """For a caller who does his own positioning. The sample is taken as it is."""
         time, position, speed, error = sample
         if not math.isfinite(time + position + speed + error):
             name, value = next((n, v) for n, v in sample._asdict().items() if not math.isfinite(v))
             raise InputError(f"a sample's {name} must be a finite number, not {value}")
-        self._way = self._way or Way(time, position)
-        self._way.turns(time, position, abs(speed), max(error, POSITION_ERROR))
-        is_rolling_back = self._way.sign < 0 or speed < 0
-        return Estimate(time, position, abs(speed), error, is_rolling_back=is_rolling_back)
+        self._direction = self._direction or RunningDirection(time, position)
+        self._direction.turns(time, position, abs(speed), max(error, POSITION_ERROR))
+        self._bounds.carry(time, position, None, is_emergency)
+        self._bounds.trust(abs(speed))
+        return Estimate(
+            time,
+            position,
+            abs(speed),
+            error,
+            is_rolling_back=self._direction.sign < 0 or speed < 0,
+            has_stopped=not self._bounds.most,
+        )
 
-    def update(self, report: Report) -> Estimate:
+    def update(
+        self, report: Report, handle: float | None = None, is_emergency: bool = False
+    ) -> Estimate:
+        """The handle, if it is known, and the emergency brake are those since the last report."""
         if self._sensor is None or report.is_fix != self._is_fix:
             self._sensor, self._is_fix = Sensor(report), report.is_fix
+        bounds, last, self._raw = self._bounds, self._raw, report
+        seconds = max(report.time - last.time, 0.0)
+        is_new = report.position is not None and (
+            report.position != last.position or report.speed != last.speed
+        )
+        if report.uptime is not None:
+            bounds.skip_to(report.time)
+            self._is_untimed = True
+        bounds.carry(report.time, self._last.position, handle, is_emergency)
+        if not is_new:
+            bounds.hear_nothing_new(seconds, self._last.position, handle)
+        if not report.is_fix:
+            report = self._counted(report, seconds, handle, is_emergency)
         reading, trouble = self._sensor.read(self._possible(report))
-        if self._track:
-            self._rival = self._rival if trouble is NO_REASON else None
-            if (refusal := self._follow(self._track, reading, self._sensor)) is not NO_REASON:
-                trouble = refusal
-        elif reading.position is not None:
-            self._track = Track(reading, reading.position)
-        if self._track is None:
+        trouble = self._track(reading, self._sensor, trouble)
+        if self._tracker is None:
             return self.lost(report.time, trouble or Reason(Cause.NO_FIX))
+        if is_new:
+            speed = self._raw.speed
+            is_filtered = speed is None or report.is_fix or speed > self._fastest
+            bounds.hear(self._tracker.speed if is_filtered else speed or 0.0)
         is_at_odds = self._is_at_odds(reading)
-        estimate = self._estimate(self._track, report, self._sensor)
-        # After a break, nothing before it bears out a first stand, and a brake may hang on that.
-        is_unproven = self._had_a_break and not estimate.speed and self._was_moving
-        self._had_a_break, self._was_moving = trouble is not NO_REASON, estimate.speed > 0
-        if self._had_a_break or is_unproven or not (self._good or self._track.knows_speed):
-            estimate = self._reckoned(estimate, trouble or Reason(Cause.NO_SPEED))
-        else:
-            self._good = estimate
-            if not report.is_fix:
-                self.odometry.watch(report.time, self._track.filter.position, estimate.speed)
-        self._last = estimate
+        estimate = self._judged(self._estimate(self._tracker, report, self._sensor), trouble)
         return self.lost(report.time, Reason(Cause.AT_ODDS)) if is_at_odds else estimate
 
     def lost(self, time: float, trouble: Reason) -> Estimate:
-        """The last that was known, for a report that cannot even be placed in time."""
+        """The last that was known, for a report that cannot be used at all."""
         self._had_a_break = True
-        return replace(self._last, time=time, quality=Quality.LOST, trouble=trouble)
+        return self._last.unmeasured(time, Quality.LOST, trouble)
 
     def expected(self, time: float) -> tuple[float, float]:
         """Where the train should be about now, and how many metres out that may be."""
         if (good := self._good) is None:
             return self._start, self._length
         unseen = time - good.time
-        return good.position + good.speed * unseen, 30 + 2 * good.speed + USUAL * unseen**2 / 2
+        reach = 30 + 2 * good.speed + UNSEEN_ACCELERATION * unseen**2 / 2
+        return good.position + good.speed * unseen, reach
 
     def time_to(self, position: float, speed: float) -> float:
         """How long the train must have taken from its last good reading; 0 if it was too slow."""
@@ -107,8 +145,42 @@ class Positioning:
         if good is None or good.speed + speed < 2:
             return 0.0
         if not self._is_fix:
-            position = self.odometry.corrected(position)[0]
+            position = self.odometry.corrected(position + self.odometry.shift)[0]
         return min(max(2 * (position - good.position) / (good.speed + speed), 0.0), 60.0)
+
+    def _counted(
+        self, report: Report, seconds: float, handle: float | None, is_emergency: bool
+    ) -> Report:
+        """An odometer's report, with what it has failed to count put back."""
+        odometry, position, speed = self.odometry, report.position, report.speed
+        if position is None or speed is None:
+            return report
+        speed = odometry.roll(seconds, speed, self._bounds, handle, is_emergency)
+        was_off = odometry.shift or self._rival
+        if odometry.is_set_by_beacon(position, 1.5 * speed * seconds + POSITION_TOLERANCE):
+            self._dispute = Dispute()
+            if was_off:
+                self._tracker = self._rival = self._audit = None
+        elif report.uptime is not None and self._tracker:
+            self._carry_over_restart(self._tracker, report.time, report.uptime, position, speed)
+        if not (odometry.shift or self._bounds.is_sliding):
+            return report
+        return replace(report, position=position + odometry.shift, speed=speed)
+
+    def _carry_over_restart(
+        self, tracker: Tracker, time: float, uptime: float, position: float, speed: float
+    ) -> None:
+        """A device that has restarted may count its distance anew. Then the position carries on
+        from the last one, and how far the train ran while the device was off is unknown."""
+        tracker.filter.predict(time, 0.0)
+        behind = tracker.filter.position - position - self.odometry.shift
+        spread = SIGMAS * math.sqrt(tracker.filter.xx)
+        # It may have begun to count a period before its clock did.
+        counted = 1.5 * speed * (uptime + self.patience / MISSED_REPORTS)
+        is_from_start = abs(position - self._start) < counted + POSITION_TOLERANCE / 4
+        if is_from_start or behind > POSITION_TOLERANCE + spread:
+            self.odometry.lose(behind, LONGEST_RESTART * max(speed, self._bounds.most) + spread)
+            self._tracker = self._rival = self._audit = None
 
     def _possible(self, report: Report) -> Report:
         position, speed = report.position, report.speed
@@ -118,84 +190,148 @@ class Positioning:
             return replace(report, position=None, speed=None, trouble=Reason(Cause.WILD_SPEED))
         return report
 
-    def _follow(self, track: Track, reading: Reading, sensor: Sensor) -> Reason:
-        # A beacon may take back all the error that the odometer had owned up to.
-        play = sensor.step + (self._last.error if self.odometry.has_beacons else 0.0)
+    def _track(self, reading: Measurement, sensor: Sensor, trouble: Reason) -> Reason:
+        """Returns what is wrong with the reading."""
+        tracker, position = self._tracker, reading.position
+        if tracker is not None:
+            self._rival = self._rival if trouble is NO_REASON else None
+            if (refusal := self._follow(tracker, reading, sensor)) is NO_REASON:
+                return trouble
+            # A sensor that froze at a stand comes back with the train already under way.
+            reach = self._last.unseen and self._bounds.unseen + POSITION_TOLERANCE
+            if position is None or not abs(position - self._last.position) < reach:
+                return refusal
+        if position is not None:
+            self._tracker, self._rival = Tracker(reading, position), None
+            if reading.time < self._began:
+                self._began, self._origin = reading.time, position
+        return trouble
+
+    def _follow(self, tracker: Tracker, reading: Measurement, sensor: Sensor) -> Reason:
+        # At a beacon, a reading may rightly jump by the odometer's whole error.
+        tolerance = sensor.step + (self._own_error if self.odometry.has_beacons else 0.0)
         noise = sensor.step + 2 * SIGMAS * sensor.noise + POSITION_ERROR * reading.is_fix
-        trouble = track.take(reading, play, noise, sensor.patience)
+        trouble = tracker.take(reading, tolerance, noise, sensor.patience)
         if reading.position is None and self._rival:
-            # Between two steps of a position that has jumped, it has still jumped.
-            self._rival.take(reading, play, noise, sensor.patience)
+            # A feed that moves in steps says nothing between two, so the jump still stands.
+            self._rival.take(reading, tolerance, noise, sensor.patience)
             trouble = JUMPED
         elif reading.position is None or trouble is not JUMPED:
             self._rival = None
             return trouble
-        elif self._rival is None or self._rival.take(reading, play, noise, sensor.patience):
-            self._rival = Track(reading, reading.position, track)
+        elif self._rival is None or self._rival.take(reading, tolerance, noise, sensor.patience):
+            self._rival = Tracker(reading, reading.position, tracker)
             return trouble
-        # A track that began with a stale fix has no claim to be believed for longer than it held.
-        needed = min(self._rival.since - track.since, REACQUIRING)
-        if is_near := self._is_near(track, self._rival):
-            needed = min(needed, DEAD_RECKONING / 2)
-        if reading.time < self._rival.since + needed:
-            return trouble
-        if is_near:
-            self._rival.since = track.since
-        self._track, self._rival = self._rival, None
-        return NO_REASON
+        return NO_REASON if self._is_settled(tracker, self._rival, reading.time) else trouble
 
-    def _is_near(self, track: Track, rival: Track) -> bool:
-        """Whether a rounded time or a poor fix explains the jump between them."""
-        error = max(self._good.error if self._good and self._is_fix else 0.0, POSITION_ERROR)
-        offset = abs(rival.filter.position - track.filter.position)
-        return offset < CLOCK_PLAY * track.speed + 3 * error
+    def _is_settled(self, tracker: Tracker, rival: Tracker, time: float) -> bool:
+        """Whether the readings after a jump have lasted. If so, the rival takes over."""
+        jump, age = rival.filter.position - tracker.filter.position, rival.since - tracker.since
+        spread, error = SIGMAS * math.sqrt(tracker.filter.xx), max(self._own_error, POSITION_ERROR)
+        is_return = self._dispute.is_undone_by(jump, POSITION_TOLERANCE + spread)
+        # A time that was rounded to the second, or a poor fix, explains a small jump of a fix.
+        is_near = self._is_fix and abs(jump) < CLOCK_TOLERANCE * tracker.speed + 3 * error
+        # The tracker's first reading may have been stale, so the wait is no longer than its age.
+        wait = 0.0 if is_return else min(age, DEAD_RECKONING / 2 if is_near else REACQUIRING)
+        if time < rival.since + wait:
+            return False
+        # A train cannot jump, so an odometer that has been counting has miscounted.
+        is_miscount = not self._is_fix and abs(tracker.filter.position - self._origin) > UNMOVED
+        shift = 0.0
+        if is_return:
+            shift, self._dispute = self._dispute.miscounted, Dispute()
+        elif is_miscount:
+            shift = -jump
+            self._dispute.add(jump, spread, math.inf)
+        elif not is_near and rival.since > self._began + DEAD_RECKONING:
+            self._dispute.add(jump, spread, time)
+        if shift:
+            self.odometry.lose(shift, 0.0)
+            rival.move(shift)
+        if is_near or is_return or is_miscount:
+            rival.since = tracker.since
+        self._origin += jump + shift
+        if not (self._is_fix or is_miscount or is_return):
+            self.odometry.set_anew()
+        self._tracker, self._rival, self._audit = rival, None, None
+        return True
 
-    def _is_at_odds(self, reading: Reading) -> bool:
+    def _is_at_odds(self, reading: Measurement) -> bool:
         time, position, speed = reading.time, reading.position, reading.speed
         if self._audit is None and position is not None and speed is not None:
             self._audit = Audit(time, position, speed)
         elif self._audit and speed is not None:
-            beacon = self._last.error if self.odometry.has_beacons else 0.0
+            beacon = self._own_error if self.odometry.has_beacons else 0.0
             speed *= -1 if self._last.is_rolling_back else 1
             self._audit.add(time, position, speed, SIGMAS * math.sqrt(reading.variance) + beacon)
         return bool(self._audit and self._audit.is_at_odds)
 
-    def _estimate(self, track: Track, report: Report, sensor: Sensor) -> Estimate:
-        kalman, speed, drift = track.filter, track.speed, 0.0
-        position, scale_error = kalman.position, 0.0
-        noise = SIGMAS * math.sqrt(kalman.vv)
-        if not (speed or track.has_speed):
-            position = track.standstill.place
+    def _estimate(self, tracker: Tracker, report: Report, sensor: Sensor) -> Estimate:
+        kalman, bounds, speed, drift = tracker.filter, self._bounds, tracker.speed, 0.0
+        position = kalman.position if speed or tracker.has_speed else tracker.standstill.place
+        speed_error = noise = SIGMAS * math.sqrt(kalman.vv)
         if report.is_fix:
             error = SIGMAS * report.accuracy if report.accuracy else RECEIVER_ERROR
+            if report.position is not None and not self._rival:
+                # After a gap the filter may lag, so the interval also covers most of the fix's own.
+                error = max(error, abs(report.position - position) + error / 2)
         else:
             position, error = self.odometry.corrected(position)
-            drift = self.odometry.drift
-            scale_error, drift = drift * speed, 0.0 if self.odometry.has_beacons else drift
-        error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
-        acceleration = kalman.acceleration if speed else 0.0
+            speed_error += self.odometry.drift * speed
+            drift = 0.0 if self.odometry.has_beacons else self.odometry.drift
+        if bounds.is_sliding:
+            speed_error += (bounds.most - bounds.least) / 2
+        self._own_error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
+        # Any faster, and a frozen sensor soon gives itself away by the distance that it omits.
+        is_under_way = speed > RECEIVER_MOVING and tracker.has_speed
         return Estimate(
             report.time,
             position,
             speed,
-            error,
-            noise + scale_error,
+            self._own_error + self._dispute.error(report.time),
+            speed_error,
             noise,
-            acceleration,
+            kalman.acceleration if speed else 0.0,
             drift,
-            track.is_rolling_back,
+            tracker.is_rolling_back,
+            Quality.MEASURED,
+            NO_REASON,
+            not (speed or bounds.most),
+            0.0 if is_under_way else max(bounds.unseen - NOISE_FLOOR, 0.0),
         )
 
-    def _reckoned(self, estimate: Estimate, trouble: Reason) -> Estimate:
-        good, track = self._good, self._track
-        if good is None or track is None:
-            return replace(estimate, quality=Quality.LOST, trouble=trouble)
-        unseen, patience, rival = estimate.time - good.time, self.patience, self._rival
-        error = max(good.error, POSITION_ERROR) + USUAL * unseen**2 / 2
-        if rival and (offset := abs(rival.filter.position - track.filter.position)) < TRUSTED_ERROR:
-            # One of the two is right, so an interval that holds both serves until that is settled.
-            error, patience = max(error, offset + good.error), patience + REACQUIRING
+    def _judged(self, estimate: Estimate, trouble: Reason) -> Estimate:
+        """The estimate with the quality that its reading deserves."""
+        tracker = self._tracker
+        assert tracker
+        # After a gap, one reading of zero does not prove a standstill, so it must not release the
+        # brake.
+        is_unproven = self._had_a_break and not estimate.speed and self._was_moving
+        self._had_a_break, self._was_moving = trouble is not NO_REASON, estimate.speed > 0
+        if self._had_a_break or is_unproven or not (self._good or tracker.knows_speed):
+            estimate = self._reckoned(tracker, estimate, trouble or Reason(Cause.NO_SPEED))
+        else:
+            self._good, self._is_untimed = estimate, False
+            if not self._is_fix:
+                self.odometry.watch(estimate.time, tracker.filter.position, estimate.speed)
+        self._last = estimate
+        return estimate
+
+    def _reckoned(self, tracker: Tracker, estimate: Estimate, trouble: Reason) -> Estimate:
+        good, rival, time = self._good, self._rival, estimate.time
+        if good is None or self._is_untimed:
+            return estimate.unmeasured(time, Quality.LOST, trouble)
+        unseen, patience = time - good.time, self.patience
+        error = max(good.error, estimate.error if self._bounds.is_sliding else POSITION_ERROR)
+        error += UNSEEN_ACCELERATION * unseen**2 / 2
+        if rival and (jump := abs(rival.filter.position - tracker.filter.position)) < TRUSTED_ERROR:
+            # Until the jump is settled, the interval covers both places.
+            error, patience = max(error, jump + good.error), patience + REACQUIRING
             estimate = replace(estimate, speed=rival.speed)
         if unseen > patience:
-            return replace(self._last, time=estimate.time, quality=Quality.LOST, trouble=trouble)
-        return replace(estimate, error=error, quality=Quality.RECKONED, trouble=trouble)
+            return self._last.unmeasured(time, Quality.LOST, trouble)
+        # Advice allows for a likely change of the acceleration, and the driver is told the worst.
+        worst = estimate.unseen + (MOST_ACCELERATION - UNSEEN_ACCELERATION) * unseen**2 / 2
+        return replace(estimate, error=error, unseen=worst).unmeasured(
+            time, Quality.RECKONED, trouble
+        )

@@ -1,6 +1,8 @@
 cimport cython
 
-cdef double POSITION_ERROR, TRUSTED_ERROR
+cdef double POSITION_ERROR, TRUSTED_ERROR, UNKNOWN_ERROR
+
+# A compiled dataclass takes its arguments in the order of its fields here.
 
 
 @cython.final
@@ -9,7 +11,7 @@ cdef class Report:
     cdef readonly double time
     cdef readonly object position, speed
     cdef readonly bint is_fix
-    cdef readonly object accuracy, speed_accuracy, trouble
+    cdef readonly object accuracy, speed_accuracy, trouble, uptime
 
 
 @cython.final
@@ -18,5 +20,7 @@ cdef class Estimate:
     cdef readonly double time, position, speed, error, speed_error, speed_noise, acceleration, drift
     cdef readonly bint is_rolling_back
     cdef readonly object quality, trouble
+    cdef readonly bint has_stopped
+    cdef readonly double unseen
 
     cpdef Estimate at(self, double time)

@@ -1,10 +1,10 @@
 """What goes into positioning, and what comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from advisor.onboard.advice import Sample
-from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR
+from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR, UNKNOWN_ERROR
 from advisor.words.reasons import NO_REASON, Reason
 
 
@@ -22,6 +22,8 @@ class Report:
     """The receiver's own, each as one standard deviation."""
     trouble: Reason = NO_REASON
     """Why there is no position."""
+    uptime: float | None = None
+    """In the first report after the device has restarted: the seconds since it did."""
 
 
 class Quality(Enum):
@@ -50,6 +52,11 @@ class Estimate:
     quality: Quality = Quality.MEASURED
     trouble: Reason = NO_REASON
     """Why it is not measured."""
+    has_stopped: bool = False
+    """The train stands, even if its wheel locked and it slid on."""
+    unseen: float = 0.0
+    """Metres more that it may be off at the very worst: if a sensor that reads as standing is
+    frozen, or if the train has done all that it can since the last good reading."""
 
     def at(self, time: float) -> "Estimate":
         """The same, by another clock."""
@@ -65,11 +72,28 @@ class Estimate:
             self.is_rolling_back,
             self.quality,
             self.trouble,
+            self.has_stopped,
+            self.unseen,
         )
+
+    def unmeasured(self, time: float, quality: Quality, trouble: Reason) -> "Estimate":
+        return replace(self, time=time, quality=quality, trouble=trouble, has_stopped=False)
+
+    @property
+    def forwards(self) -> "Estimate":
+        """For a plan, to which a train that rolls back is at rest."""
+        return replace(self, speed=0.0) if self.is_rolling_back else self
+
+    @property
+    def stated_error(self) -> float:
+        """The error that the driver and the device are told."""
+        return UNKNOWN_ERROR if self.quality is Quality.LOST else self.error + self.unseen
 
     @property
     def sample(self) -> Sample:
-        return Sample(self.time, self.position, self.speed, self.error)
+        sample = EstimatedSample(self.time, self.position, self.speed, self.stated_error)
+        sample.estimate = self
+        return sample
 
     @property
     def least_speed(self) -> float:
@@ -77,6 +101,13 @@ class Estimate:
         return max(self.speed - self.speed_noise, 0.0)
 
     @property
-    def doubt(self) -> float:
+    def uncertainty(self) -> float:
         """The metres of error to allow for, beyond those that every curve and plan does."""
         return max(min(self.error, TRUSTED_ERROR) - POSITION_ERROR, 0.0)
+
+
+class EstimatedSample(Sample):
+    """A sample from our own positioning, which brings the rest of its estimate with it. A changed
+    copy has none, and is taken as it is."""
+
+    estimate: Estimate | None = None

@@ -9,7 +9,7 @@ cdef int _MEMORY
 
 @cython.final
 @cython.no_gc
-cdef class Reading:
+cdef class Measurement:
     cdef readonly double time, variance, speed_variance, wander
     cdef readonly object position, speed
     cdef readonly bint is_fix

@@ -5,19 +5,21 @@ from collections import deque
 from dataclasses import replace
 
 from advisor.onboard.positioning.report import Report
-from advisor.onboard.thresholds import DEAD_RECKONING, MISSED_REPORTS, SIGMAS
+from advisor.onboard.thresholds import DEAD_RECKONING, MISSED_REPORTS, SIGMAS, SLOWEST_FEED
 from advisor.words.reasons import NO_REASON, Cause, Reason
 
 RECEIVER_WANDER = 0.1
 """In m²/s: a fix strays by a metre or two in half a minute."""
 _MEMORY = 30
 """Readings over which noise is averaged."""
+_FORESEEN = 2.5
+"""Seconds between readings beyond which the train's own changes of speed would pass for noise."""
 _STEPS_UNSEEN, _LARGEST_STEP = 1.5, 100.0
 """A position that stays for this many of its steps is stuck; for these metres, if the speed
 lives."""
 
 
-class Reading:
+class Measurement:
     """What is new in a report, with the weight that it deserves."""
 
     def __init__(
@@ -60,8 +62,10 @@ class Scatter:
                 miss, gain = miss - weight * known, gain + weight * weight
             # A jump is no noise, so one reading can do only so much.
             found = min(miss * miss / gain, SIGMAS**2 * self.variance)
-            self._count = min(self._count + 1, _MEMORY)
-            self.variance = max(self.variance + (found - self.variance) / self._count, self._least)
+            if time - times[0] < self._points * _FORESEEN:
+                self._count = min(self._count + 1, _MEMORY)
+                self.variance += (found - self.variance) / self._count
+                self.variance = max(self.variance, self._least)
             del times[0], values[0]
         times.append(time)
         values.append(value)
@@ -83,7 +87,7 @@ class Sensor:
         self.step = 0.0
         """Metres from one position to the next, if the feed holds each for several reports."""
 
-    def read(self, report: Report) -> tuple[Reading, Reason]:
+    def read(self, report: Report) -> tuple[Measurement, Reason]:
         """A repeated position is no news: it is a step not yet made, a stale fix or a frozen
         sensor."""
         time, position, speed = report.time, report.position, report.speed
@@ -91,6 +95,8 @@ class Sensor:
         if (seconds := time - last.time) > 0:
             self._note_period(seconds)
         self._last = replace(report, position=last.position) if position is None else report
+        # Where the train has just come to a stand is news, since the filter may have run past it.
+        has_halted = speed == 0 and bool(last.speed) and not self.step
         if position is not None and position != last.position:
             self._note_change(time, position, last.position)
         elif position is not None and speed is None:
@@ -98,7 +104,7 @@ class Sensor:
             self._was_repeated = True
             is_overdue = time > self._changed_at + _STEPS_UNSEEN * self._between_changes
             position = position if is_overdue else None
-        elif position is not None and speed is not None:
+        elif position is not None and speed is not None and not has_halted:
             self._was_repeated |= speed > 0
             self._run_since += speed * seconds
             position, trouble = None, self._stuck(is_speed_too=0 < speed == last.speed)
@@ -113,14 +119,14 @@ class Sensor:
             variance = max(variance, (self.step / 10) ** 2)
         if report.speed_accuracy:
             speed_variance = max(speed_variance, report.speed_accuracy**2)
-        return Reading(report, position, variance, speed, speed_variance), trouble
+        return Measurement(report, position, variance, speed, speed_variance), trouble
 
     def _note_period(self, seconds: float) -> None:
         self._periods.append(seconds)
         # One more short period cannot raise the median above the least patience.
         if self.patience > DEAD_RECKONING or MISSED_REPORTS * seconds > DEAD_RECKONING:
             period = sorted(self._periods)[(len(self._periods) - 1) // 2]
-            self.patience = max(DEAD_RECKONING, MISSED_REPORTS * min(period, 10.0))
+            self.patience = max(DEAD_RECKONING, MISSED_REPORTS * min(period, SLOWEST_FEED))
 
     def _note_change(self, time: float, position: float, before: float | None) -> None:
         self._positions.add(time, position)

@@ -1,1 +1,1 @@
-"""The third stage: speed and distance supervision. It knows nothing of the energy plan."""
+"""Speed and distance supervision. It follows no plan, and no option of a plan moves its curves."""

@@ -13,8 +13,9 @@ class Finding(IntEnum):
     """What one estimate shows."""
 
     STANDS = auto()
+    """The train has surely stopped, even if its wheel locked while it was still moving."""
     PERMITTED = auto()
-    """Moving, at or under the permitted speed."""
+    """At or under the permitted speed."""
     NOTHING_SURE = auto()
     """Between the permitted speed and intervention, or not measured."""
     PAST_SERVICE_LIMIT = auto()

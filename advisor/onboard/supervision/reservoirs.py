@@ -8,11 +8,12 @@ from typing import NamedTuple
 from advisor.base.units import GRAVITY
 from advisor.kernels.lever_forces import LongState
 from advisor.model import air_brake, freight
+from advisor.model.kinds import UNIT, kind_of
 from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 
 TENTHS = 10
-UNFELT_PSI = 0.4
+ROUNDED_AWAY_PSI = 0.4
 """A shortfall that is rounded away, or reservoirs would never count as charged."""
 PERIOD = 1.0
 """Seconds for which a state stands, unless the pipe moves. The air changes little in that time."""
@@ -41,7 +42,7 @@ class Reservoirs:
         self._psi = psi
 
     def state(self, route: Route, time: float) -> AirState:
-        if self._psi is None or route.train.couplers is None:
+        if self._psi is None or kind_of(route.train) is UNIT:
             return CHARGED
         if self._is_known and 0 <= time - self._time < PERIOD:
             return self._air
@@ -53,7 +54,7 @@ class Reservoirs:
         state.place(0.0, 0.0, time)
         state.order(forces, self._psi, True)
         share = min(state.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
-        spent = math.ceil(state.spent_psi(forces) - UNFELT_PSI)
+        spent = math.ceil(state.spent_psi(forces) - ROUNDED_AWAY_PSI)
         self._air, self._is_known = AirState(math.floor(TENTHS * share) / TENTHS, spent), True
         return self._air
 

@@ -20,17 +20,16 @@ cdef class Verdict:
 cdef class Supervisor:
     cdef readonly Targets targets
     cdef readonly object reservoirs
-    cdef public bint has_the_brake
     cdef object _brake
     cdef Verdict _last
     cdef double _called
 
     @cython.locals(is_urgent=bint)
-    cpdef Verdict check(self, Estimate estimate)
+    cpdef Verdict check(self, Estimate estimate, bint has_the_brake=*)
     cdef _finding(self, Estimate estimate, status, double permitted)
 
     @cython.locals(
-        doubt=double, permitted=double, ceiling=double, allowed=double, is_platform=bint,
+        uncertainty=double, permitted=double, ceiling=double, allowed=double, is_platform=bint,
         is_urgent=bint,
     )
     cdef Verdict _judge(self, Estimate estimate)

@@ -8,7 +8,7 @@ from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
 from advisor.onboard.supervision.reservoirs import Reservoirs
 from advisor.onboard.supervision.targets import Targets
-from advisor.onboard.thresholds import DEAD_BAND, LEAST_CALL, POSITION_ERROR, TRIM
+from advisor.onboard.thresholds import DEAD_BAND, DRAWING_UP, LEAST_CALL, POSITION_ERROR, TRIM
 from advisor.predict.limits import Limit, Tolerances
 from advisor.predict.problems import Target
 from advisor.predict.reasons import limit_reason
@@ -34,19 +34,18 @@ class Verdict:
 class Supervisor:
     def __init__(self, targets: Targets) -> None:
         self.targets, self.reservoirs = targets, Reservoirs()
-        self.has_the_brake = True
-        """The train obeys our commands. Otherwise nothing is graver than a warning."""
         self._brake = Brake.RELEASED
         self._last, self._called = Verdict(Status.NORMAL, math.inf), -math.inf
 
-    def check(self, estimate: Estimate) -> Verdict:
+    def check(self, estimate: Estimate, has_the_brake: bool = True) -> Verdict:
+        """For a train that does not obey our commands, nothing is graver than a warning."""
         if estimate.quality is Quality.LOST:
             return Verdict(_COMMANDED[self._brake], 0.0)
         self.targets.brake_with(self.reservoirs.state(self.targets.route, estimate.time))
         alone = self._judge(estimate)
         status, permitted, target = alone.status, alone.permitted, alone.target
         is_urgent = alone.is_urgent
-        finding = self._finding(estimate, status, permitted)
+        finding = self._finding(estimate, status if has_the_brake else Status.NORMAL, permitted)
         self._brake = TRANSITIONS.get((self._brake, finding), self._brake)
         last, speed = self._last, estimate.speed
         is_called = speed > permitted - DEAD_BAND or estimate.time < self._called + LEAST_CALL
@@ -62,29 +61,32 @@ class Supervisor:
         return self._last
 
     def _finding(self, estimate: Estimate, status: Status, permitted: float) -> Finding:
-        if status >= Status.INTERVENTION and self.has_the_brake:
+        # A speed that is lost in its own noise may be that of a train that stands.
+        is_noise = estimate.quality is Quality.MEASURED and estimate.least_speed == 0
+        if status >= Status.INTERVENTION and not (is_noise and estimate.speed < DRAWING_UP):
             # With no command of the service brake, the emergency brake takes its place.
             is_service = status is Status.INTERVENTION and self.targets.commands_service_brake
             return Finding.PAST_SERVICE_LIMIT if is_service else Finding.PAST_EMERGENCY_LIMIT
         if estimate.quality is not Quality.MEASURED or estimate.speed > permitted:
             return Finding.NOTHING_SURE
-        return Finding.PERMITTED if estimate.speed else Finding.STANDS
+        return Finding.STANDS if estimate.has_stopped else Finding.PERMITTED
 
     def _judge(self, estimate: Estimate) -> Verdict:
         """What this estimate alone calls for."""
-        position, speed, doubt = estimate.position, estimate.speed, estimate.doubt
-        permitted = ceiling = self.targets.ceilings.least(position - doubt, position + doubt)
+        position, speed, uncertainty = estimate.position, estimate.speed, estimate.uncertainty
+        permitted = ceiling = self.targets.ceilings.least(
+            position - uncertainty, position + uncertainty
+        )
         status, target, is_urgent = Status.NORMAL, None, False
         if speed > ceiling + DEAD_BAND:
             status, target = self._over_ceiling(estimate, ceiling)
             is_urgent = status > Status.OVERSPEED
         for curves, is_platform in self.targets.near(estimate):
-            # A platform is no danger, so the doubt about where it is does not count against a
-            # train.
+            # Overrunning a platform is no danger, so the train gets the benefit of the uncertainty.
             limit, allowed = curves.check(
-                position - doubt * is_platform,
+                position - uncertainty * is_platform,
                 speed,
-                position_error=POSITION_ERROR + doubt * (not is_platform),
+                position_error=POSITION_ERROR + uncertainty * (not is_platform),
                 speed_error=self.targets.speed_error(estimate),
                 acceleration=estimate.acceleration,
                 applied=self.targets.applied,
@@ -101,7 +103,7 @@ class Supervisor:
         return Verdict(status, permitted, target, is_urgent)
 
     def _over_ceiling(self, estimate: Estimate, ceiling: float) -> tuple[Status, Target]:
-        position, error = estimate.position, POSITION_ERROR + estimate.doubt
+        position, error = estimate.position, POSITION_ERROR + estimate.uncertainty
         grades = sum(estimate.speed > threshold for threshold in Tolerances.over(ceiling))
         route = self.targets.route
         # The limit that binds may be the one under the tail.

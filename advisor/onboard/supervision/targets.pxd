@@ -13,7 +13,7 @@ cdef class Targets:
     cdef readonly Lookup ceilings
     cdef readonly bint commands_service_brake
     cdef readonly double applied
-    cdef object _brake_share, _booked, _signals, _behind, _air, _braked
+    cdef object _booked, _signals, _behind, _air, _braked
     cdef dict _drawn
     cdef list _platform, _near
     cdef double _position, _near_from, _near_until

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Set
 from typing import NamedTuple
 
-from advisor.onboard.margins import platform_overlap
+from advisor.onboard.margins import platform_overlap, route_at_stop
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.reservoirs import CHARGED, AirState, braked_as
 from advisor.onboard.thresholds import HORIZON, POSITION_ERROR, TRUSTED_ERROR
@@ -25,8 +25,7 @@ class Watched(NamedTuple):
 class Targets:
     """Limits hold for the whole run, whatever leg the train is on. Curves are drawn once each."""
 
-    def __init__(self, route: Route, brake_share: float | None = None) -> None:
-        self._brake_share = brake_share
+    def __init__(self, route: Route) -> None:
         self._booked: BookedLeg | None = None
         self._signals: Collection[float] = ()
         self._behind: Set[float] = set()
@@ -109,6 +108,7 @@ class Targets:
 
     def _stop(self, booked: BookedLeg) -> Watched:
         """A driver can overrun a platform, but not a station."""
-        place = booked.end + platform_overlap(self.route, booked, self._brake_share)
+        place = booked.end + platform_overlap(self.route, booked)
         target = Target(place, 0.0, Reason(Cause.STOP, name=booked.destination.name))
-        return self._draw(target)._replace(is_platform=True)
+        route = route_at_stop(self.route, booked) if self._has_etcs else self._braked
+        return Watched(curves_for(route, target, position_error=POSITION_ERROR), is_platform=True)

@@ -10,8 +10,8 @@ from advisor.link import messages
 from advisor.model.regime import Regime
 from advisor.model.timetable import Call, Window
 from advisor.onboard.advice import Status
-from advisor.onboard.guidance.learning import Learning
 from advisor.onboard.journey.journey import Attendance, Visit
+from advisor.onboard.learning import Learning
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
@@ -226,9 +226,10 @@ class _Retrace:
     def _learn(self, sample: RecordedSample) -> None:
         if self._is_first_release:
             return
-        self._learning.note_handle(self._seen.time, sample.handle)
+        before = self._learning.in_use
         # The true speed, where there is one, is nearer to the filtered speed than a reading is.
-        if self._learning.observe(replace(self._seen, speed=self._known.speed)):
+        self._learning.update(replace(self._seen, speed=self._known.speed), sample.handle)
+        if self._learning.in_use != before:
             self._booking.loading = self._learning.in_use
             self._replan()
 

@@ -1,22 +1,20 @@
 """Follows a long train's leg. Its plan is what its levers are expected to do, and is made again
 whenever they do something else, so that the instruction always agrees with them."""
 
-import math
 from functools import partial
-from typing import TypeAlias
 
 from advisor.kernels.lever_forces import LongState
 from advisor.model.levers import agrees
 from advisor.model.regime import Regime
-from advisor.onboard.guidance.cue import Cue
-from advisor.onboard.guidance.following import Following
+from advisor.onboard.guidance.calm import NOTICE
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.long_train.handling import Handling
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE
 from advisor.onboard.guidance.script import Script
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.thresholds import NOTICE, SPEED_OFF_PLAN, TIME_OFF_PLAN
+from advisor.onboard.thresholds import SPEED_OFF_PLAN, TIME_OFF_PLAN
 from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import BRIEF_PHASE, read
 from advisor.predict.long_train.timing import Timing
@@ -45,24 +43,16 @@ class LongFollowing:
         self._begin(guided, State(estimate.position, estimate.speed, estimate.time))
         self._is_outdated = True
 
-    def hold_error(self, speed: float) -> float:
-        """Its driver is told the levers, and holds no speed of his own."""
-        return math.inf
+    def is_over_plan(self, estimate: Estimate) -> bool:
+        """Its forecast brakes later than its plan, and supervision watches that."""
+        return False
 
-    def update(self, estimate: Estimate) -> Cue:
+    def update(self, estimate: Estimate) -> Decision:
         if self._handling.decide(estimate) or self._is_outdated:
             self._keep_plan()
-        script, index = self.script, self._index
-        phases, directives = script.phases, script.directives
-        is_next_short = index + 1 < len(phases) and phases[index + 1].duration < NOTICE
-        return Cue(
-            directives[index],
-            directives[index + 1],
-            directives[index + 2] if is_next_short else None,
-            max(phases[index].end - estimate.position, 0.0),
-            max(phases[index].end_time + self._behind - estimate.time, 0.0),
-            script.arrival + self._behind,
-        )
+        phase, arrival = self.script.phases[self._index], self.script.arrival + self._behind
+        countdown = phase.end_time + self._behind - estimate.time
+        return self.script.decision(self._index, phase.end - estimate.position, countdown, arrival)
 
     def _begin(self, guided: GuidedLeg, start: State) -> None:
         self.guided, self._is_outdated = guided, False
@@ -129,7 +119,7 @@ class LongFollowing:
 
     def _adopt(self, run: LongRun) -> None:
         guided, trace, end = self.guided, run.trace, run.trace.end.position
-        reading = read(self._long, run, guided.at_end.reason)
+        reading = read(self._long, run, guided.destination)
         cause = Cause.STALL_IN_NEUTRAL if guided.route.neutral_section(end, end) else Cause.STALL
         stall = Reason(cause, guided.route.line.posts.post(end))
         if run.is_held:
@@ -139,6 +129,3 @@ class LongFollowing:
         self.script: Script = Script(guided, trace, self._fastest, Regime.NONE, reading)
         self._index, self._behind = 0, 0.0
         self._rerun_at = self._named_at = trace.start_time
-
-
-AnyFollowing: TypeAlias = Following | LongFollowing

@@ -8,10 +8,11 @@ from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
-from advisor.onboard.guidance.cue import Cue
+from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.long_train.slack import SlackWatch
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.supervision.supervisor import Verdict
+from advisor.onboard.thresholds import SLOWEST_FEED
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.trace import KERNEL_REGIMES, State
 from advisor.words.reasons import NO_REASON
@@ -89,12 +90,14 @@ class Handling:
 
     def decide(self, estimate: Estimate) -> bool:
         """Returns whether it was time to."""
-        is_due = self._observe(estimate) or self.regime is Regime.STAND
+        is_due = self._observe(estimate, is_deciding=True) or self.regime is Regime.STAND
         if is_due:
             self._long.runner.decide(self._advised)
         return is_due
 
-    def under(self, cue: Cue, estimate: Estimate, verdict: Verdict, handle: float | None) -> Levers:
+    def under(
+        self, decision: Decision, estimate: Estimate, verdict: Verdict, handle: float | None
+    ) -> Levers:
         """The levers for the instruction on show, which a stop or supervision may have given."""
         state, long = self._advised, self._long
         if handle is not None and handle != self._handle:
@@ -103,8 +106,8 @@ class Handling:
         if verdict.status >= Status.INTERVENTION:
             state.set_notch(-NOTCHES)
             state.order(long.forces, FULL_REDUCTION_PSI, True)
-        elif cue.now.regime is Regime.STAND:
-            self._observe(estimate)
+        elif decision.now.regime is Regime.STAND:
+            self._observe(estimate, is_deciding=False)
             long.runner.park(state)
         elif verdict.target and verdict.is_urgent:
             state.set_notch(-NOTCHES)
@@ -115,11 +118,11 @@ class Handling:
                 state.order(long.forces, psi + MORE_PSI)
         return self.levers
 
-    def overshoot(self, cue: Cue, handle: float | None) -> float | None:
+    def overshoot(self, decision: Decision, handle: float | None) -> float | None:
         """Metres past its place at which the target speed is reached, at the driver's levers."""
-        if handle is None or cue.now.regime is not Regime.BRAKE:
+        if handle is None or decision.now.regime is not Regime.BRAKE:
             return None
-        (position, speed, time), target = self._advised.motion, cue.now.target_speed
+        (position, speed, time), target = self._advised.motion, decision.now.target_speed
         if speed <= target:
             return None
         if self._overshoot[0] != (time, handle):
@@ -129,19 +132,24 @@ class Handling:
             place, aim = self._long.envelope.target(position, speed)
             if abs(aim - target) > SAME_TARGET:
                 # The call to brake is supervision's.
-                place, aim = position + cue.distance, target
+                place, aim = position + decision.distance, target
             self._overshoot = (time, handle), self._long.envelope.reach(state, aim) - place
         return self._overshoot[1]
 
-    def _observe(self, estimate: Estimate) -> bool:
+    def _observe(self, estimate: Estimate, *, is_deciding: bool) -> bool:
         if not self.is_due(estimate.time):
             return False
         seconds, speed = estimate.time - self._time, estimate.speed
         state, envelope = self._advised, self._long.envelope
         is_back = speed < WALKING and estimate.position < state.motion[0] - _BACK
-        if is_steady := 0 < seconds < STEADYING:
-            envelope.advance(state, seconds)
-            envelope.advance(self._driven, seconds)
+        is_steady = 0 < seconds < STEADYING
+        beats = max(round(seconds / DECIDING), 1) if 0 < seconds <= SLOWEST_FEED else 0
+        for beat in range(beats):
+            # A slow feed skips beats. They are made up, or the levers would move too slowly.
+            if beat and is_deciding:
+                self._long.runner.decide(state)
+            envelope.advance(state, seconds / beats)
+            envelope.advance(self._driven, seconds / beats)
         if estimate.is_rolling_back or (is_back and is_steady):
             speed = 0.0
         elif speed > 1 and is_steady:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from advisor.model.regime import Regime
+from advisor.onboard.guidance.calm import LEAST_BRAKING, TIME_TO_ACT
 from advisor.onboard.margins import UNDER_LIMIT
-from advisor.onboard.thresholds import LEAST_BRAKING, LEAST_SHOWN, TRIM
+from advisor.onboard.thresholds import TRIM
 from advisor.predict.result import Phase
 from advisor.predict.trace import Trace
 
@@ -32,7 +33,7 @@ def _is_slight(phase: Phase) -> bool:
     """Too short for an instruction, and the plan can do without it."""
     is_trim = phase.end_speed - phase.start_speed < TRIM
     return (
-        phase.duration < LEAST_SHOWN
+        phase.duration < TIME_TO_ACT
         and phase.regime is not Regime.BRAKE
         and is_trim
         and not phase.reason
@@ -71,11 +72,11 @@ def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
     last = kept[-1]
     if last.regime is phase.regime:
         is_same_hold = abs(phase.end_speed - last.end_speed) < 0.01
-        is_lower = phase.end_speed < last.end_speed and last.duration < LEAST_SHOWN
+        is_lower = phase.end_speed < last.end_speed and last.duration < TIME_TO_ACT
         return phase.regime is not Regime.HOLD or is_same_hold or is_lower
     if (
         last.reason
-        or last.duration >= LEAST_SHOWN
+        or last.duration >= TIME_TO_ACT
         or last.regime is Regime.BRAKE
         or not last.start_speed
     ):

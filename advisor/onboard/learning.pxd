@@ -2,18 +2,20 @@ cimport cython
 
 from advisor.onboard.positioning.report cimport Estimate
 
+cdef double DECISION_PERIOD
+
 
 @cython.final
 cdef class Learning:
-    cdef readonly object learned, in_use
+    cdef readonly object learned, in_use, supervised_route, planned_route
     cdef Estimate _start, _last
-    cdef object _rows, _fit, _route, _efforts, _top
+    cdef object _rows, _fit, _route, _kind, _efforts, _top
     cdef list _surprises
     cdef double _traction, _resistance, _pull, _braked_until, _noted_at, _power, _window, _release
     cdef bint _has_braked, _is_handle_known
 
-    cpdef note_handle(self, double time, handle)
-    cpdef bint observe(self, Estimate estimate)
+    cpdef update(self, Estimate estimate, handle)
+    cdef _observe(self, Estimate estimate)
     cdef _begin(self, Estimate estimate)
     cdef _add(self, Estimate last, Estimate estimate, double handle)
 

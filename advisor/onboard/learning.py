@@ -1,4 +1,5 @@
-"""Learns the train's mass and resistance from its handle and its motion.
+"""Learns the train's mass and resistance from its handle and its motion. Its result is the route
+that supervision uses, and the one that guidance plans on.
 
 While the brake is off, the change of speed over a few seconds is what traction gives, less what
 resistance and the gradient take. The first two are the booked train's times unknown factors, and
@@ -12,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.model import freight
 from advisor.model.forces import air_under, drag, grade_under
-from advisor.model.levers import NOTCHES, Levers
+from advisor.model.kinds import kind_of
 from advisor.model.loading import AS_BOOKED, Loading
+from advisor.model.train import Brakes
 from advisor.onboard.positioning.report import Estimate, Quality
+from advisor.onboard.thresholds import DECISION_PERIOD
 from advisor.predict.route import SPEED_STEP, Route
 
 MASS_BOUNDS, RESISTANCE_BOUNDS = (0.6, 1.6), (0.4, 3.0)
@@ -29,10 +31,6 @@ WORTH_MASS, WORTH_RESISTANCE = 0.03, 0.1
 """A smaller change is not worth a new plan."""
 FOLLOWING = 0.6
 """The share of those changes that is worth one, once a factor is known not to be as booked."""
-WINDOW, LONG_WINDOW = 3.0, 20.0
-"""Seconds. A long train's front swings, so its speed says less."""
-LONG_RELEASE = 60.0
-"""Seconds after a release until no wagon drags."""
 MODEL_ERROR = 0.003
 """In m/s²: a third of a per mille, since no gradient is known better."""
 SLOWEST = 2.0
@@ -76,18 +74,19 @@ class Learning:
 
     def take(self, route: Route) -> None:
         """The booked train, on the rail as it is now."""
-        self._route, train, speeds = route, route.train, route.table_speeds
-        self._window = LONG_WINDOW if train.couplers else WINDOW
-        self._release = LONG_RELEASE if train.couplers else 2 * train.brakes.build_up + 1
+        self._route, self._kind = route, kind_of(route.train)
+        self._window, self._release = self._kind.settling_time, self._kind.release_time(route.train)
         self._efforts = self._efforts_on(route)
         # Where the rail bounds the effort, that grows with the mass and tells nothing of it.
         slippery = replace(route.rail, adhesion=MASS_BOUNDS[0] * route.rail.adhesion)
         is_bound = self._efforts_on(replace(route, rail=slippery)) < self._efforts - 1e-6
         self._efforts[is_bound] = np.nan
-        self._top = len(speeds) - 1
+        self._top = len(route.table_speeds) - 1
+        self._load_routes()
 
-    def note_handle(self, time: float, handle: float | None) -> None:
+    def update(self, estimate: Estimate, handle: float | None) -> None:
         """At every sample. The handle has been in force since the one before."""
+        time, last = estimate.time, self._last
         if handle is None:
             self._is_handle_known = False
         elif handle < 0:
@@ -95,9 +94,20 @@ class Learning:
         else:
             self._power += handle * (time - self._noted_at)
         self._noted_at = time
+        if last is None or not last.time <= time < last.time + DECISION_PERIOD:
+            self._observe(estimate)
 
-    def observe(self, estimate: Estimate) -> bool:
-        """Returns whether `in_use` changed."""
+    def _load_routes(self) -> None:
+        """Supervision takes only the findings that are against it: more mass, and less
+        resistance. A plan takes all, but must not count on a better brake than supervision does."""
+        route, (mass, resistance, _wind) = self._route, self.in_use
+        self.supervised_route = _loaded(route, Loading(max(mass, 1.0), min(resistance, 1.0)))
+        brakes = self.supervised_route.train.brakes
+        if mass < 1:
+            brakes = replace(brakes, friction_force=brakes.friction_force * mass)
+        self.planned_route = _loaded(route, self.in_use, brakes)
+
+    def _observe(self, estimate: Estimate) -> None:
         last, self._last = self._last, estimate
         power, has_braked, is_known = self._power, self._has_braked, self._is_handle_known
         self._power, self._has_braked, self._is_handle_known = 0.0, False, True
@@ -115,15 +125,12 @@ class Learning:
             self._add(last, estimate, min(power / (estimate.time - last.time), 1.0))
             if estimate.time >= self._start.time + self._window:
                 self._close(self._start, estimate)
-                return self._adopt()
-        return False
+                self._adopt()
 
     def _efforts_on(self, route: Route) -> Floats:
-        """Per unit of inertia, by speed; for a long train, by notch and speed."""
-        train, speeds = route.train, route.table_speeds
-        if train.couplers:
-            return freight.train_efforts(train, speeds, route.rail)[NOTCHES:] / train.inertia
-        return train.traction(speeds, route.rail)[None] / train.inertia
+        return (
+            self._kind.tractions(route.train, route.table_speeds, route.rail) / route.train.inertia
+        )
 
     def _begin(self, estimate: Estimate) -> None:
         self._start, self._traction, self._resistance, self._pull = estimate, 0.0, 0.0, 0.0
@@ -133,7 +140,7 @@ class Learning:
         seconds, speed = estimate.time - last.time, (last.speed + estimate.speed) / 2
         if handle:
             row = min(round(speed / SPEED_STEP), self._top)
-            notch, share = (Levers.of(handle).notch, 1.0) if train.couplers else (0, handle)
+            notch, share = self._kind.power(handle)
             self._traction += seconds * share * self._efforts.item(notch, row)
         under = line, train, last.position, estimate.position - last.position
         grade, air = grade_under(*under), air_under(*under)
@@ -191,7 +198,7 @@ class Learning:
         errors = math.sqrt(of_pulls) / pulls, math.sqrt(max(of_ratio, 0.0))
         self.learned = Learned(1 / pulls, drags / pulls, 2 * errors[0], 2 * errors[1])
 
-    def _adopt(self) -> bool:
+    def _adopt(self) -> None:
         learned, before = self.learned, self.in_use
         mass, resistance = before[:2]
         if learned.knows_mass:
@@ -200,7 +207,15 @@ class Learning:
             least = max(WORTH_RESISTANCE, learned.resistance_error)
             resistance = _followed(resistance, learned.resistance, least)
         self.in_use = Loading(mass, resistance)
-        return self.in_use != before
+        if self.in_use != before:
+            self._load_routes()
+
+
+def _loaded(route: Route, loading: Loading, brakes: Brakes | None = None) -> Route:
+    if loading == AS_BOOKED:
+        return route
+    train = loading.of(route.train)
+    return replace(route, train=replace(train, brakes=brakes or train.brakes))
 
 
 def _followed(in_use: float, fitted: float, least: float) -> float:

@@ -1,0 +1,80 @@
+"""Tries random runs against the invariants on every core, and writes out those that fail."""
+
+import os
+import tempfile
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from advisor.base.errors import InputError, InputWarning
+from advisor.hil.bench import witnessed
+from advisor.hil.draft import CaseDraft
+from advisor.hil.drawing import Given, draw
+from advisor.hil.invariants import Breach, Invariant
+from advisor.hil.shrinking import shrunk
+
+BATCH = 2000
+"""Runs that are handed out at one time, so that a long search holds little in memory."""
+
+
+class Trial(NamedTuple):
+    name: str
+    seconds: float
+    ending: str
+    """One of: arrived, did not arrive, refused, crashed."""
+    breaches: list[Breach]
+
+
+def tried(draft: CaseDraft) -> Trial:
+    started, breaches = time.monotonic(), []
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        try:
+            witness, exercise = witnessed(draft.loaded(Path(folder)), Path(folder, "record.run"))
+            breaches = witness.breaches
+            ending = "arrived" if exercise.debrief.outcome.arrived else "did not arrive"
+        except InputError:
+            ending = "refused"
+        except Exception as error:
+            where = traceback.extract_tb(error.__traceback__)[-1]
+            text = f"{error!r} at {Path(where.filename).name}, line {where.lineno}"
+            ending, breaches = "crashed", [Breach(Invariant.ENDS, text)]
+    return Trial(draft.name, time.monotonic() - started, ending, breaches)
+
+
+def _tried_seed(given: Given, seed: int) -> Trial:
+    return tried(draw(seed, given))
+
+
+def search(seeds: range, given: Given) -> Iterator[tuple[int, Trial]]:
+    """In the order of the seeds."""
+    pool = ProcessPoolExecutor(min(os.cpu_count() or 1, len(seeds)))
+    try:
+        for first in range(0, len(seeds), BATCH):
+            batch = seeds[first : first + BATCH]
+            yield from zip(batch, pool.map(partial(_tried_seed, given), batch), strict=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def write_failure(seed: int, given: Given, trial: Trial, folder: Path, *, shrinks: bool) -> Path:
+    """Returns the suite's file."""
+    draft, broken, last = draw(seed, given), trial.breaches[0].invariant, trial
+
+    def still_fails(simpler: CaseDraft) -> bool:
+        nonlocal last
+        again = tried(simpler)
+        is_same = (
+            again.ending == "crashed" if trial.ending == "crashed" else again.ending != "crashed"
+        )
+        if is_same and any(breach.invariant is broken for breach in again.breaches):
+            last = again
+        return last is again
+
+    draft = shrunk(draft, still_fails) if shrinks else draft
+    return draft.write(folder / f"seed-{seed}", "\n".join(map(str, last.breaches)))
