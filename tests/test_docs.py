@@ -59,3 +59,16 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_reaches_every_page():
+    linked = re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8"))
+    assert set(linked) == {page.name for page in PAGES[1:]}
+
+
+def test_links_of_the_architecture_page():
+    """It names its places in backticks. The test's name lets CI deselect it with `test_links`
+    where there are no sources."""
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    for name in re.findall(r"`(\w+/[\w/.]+)`", text):
+        assert (ROOT / name).exists() or (ROOT / "advisor" / name).exists(), name
