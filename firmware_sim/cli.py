@@ -9,11 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from advisor.base.errors import InputError
 from advisor.console.messages import plain_messages
-from advisor.console.options import POST_TYPE, Callback, refuse_unused, run_options
+from advisor.console.options import (
+    POST_TYPE,
+    Callback,
+    given_options,
+    run_options,
+    warn_of_unused,
+)
 from advisor.files.core.hints import Hints
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.scenario import Scenario
@@ -58,12 +63,13 @@ def _or_ride(simulate: Callback) -> Callback:
     @functools.wraps(simulate)
     def chosen(**options: Any) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        _refuse_unused(options)
         if options["ride"] is None:
+            _warn_of_unused(options)
             del options["ride"]
             simulate(**options)
             return
-        _refuse_all_but_ride_options(click.get_current_context())
+        _refuse_all_but_ride_options()
+        _warn_of_unused(options)
         hints = Hints(**{name: options[name] for name in _RIDE_HINTS})
         connect = _Connector(*(options[name] for name in ("port", "baud", "listen", "link")))
         speed_up = None if options["lockstep"] else options["speed_up"]
@@ -73,23 +79,19 @@ def _or_ride(simulate: Callback) -> Callback:
     return chosen
 
 
-def _refuse_unused(options: dict[str, Any]) -> None:
+def _warn_of_unused(options: dict[str, Any]) -> None:
     if options["lockstep"]:
-        refuse_unused("and --lockstep are two ways to set the pace. Give one.", "speed_up")
+        warn_of_unused("sets no pace with --lockstep", "speed_up")
     if not (options["port"] or options["device"]):
-        refuse_unused("is for a serial port. Add --port.", "baud")
-    if options["sensor"] not in ("tachometer", "wheel") and not options["ride"]:
-        refuse_unused("is for a wheel's sensor. Add --sensor tachometer or wheel.", "wear")
-    if options["sensor"] != "gnss" and not options["ride"]:
-        refuse_unused("is for a satellite receiver. Add --sensor gnss.", "tunnel")
+        warn_of_unused("is for a serial port", "baud")
+    if options["sensor"] not in ("tachometer", "wheel"):
+        warn_of_unused("is for --sensor tachometer or wheel", "wear")
+    if options["sensor"] != "gnss":
+        warn_of_unused("is for --sensor gnss", "tunnel")
 
 
-def _refuse_all_but_ride_options(context: click.Context) -> None:
-    given = {
-        parameter.name: parameter.opts[0] if isinstance(parameter, click.Option) else "SCENARIO"
-        for parameter in context.command.params
-        if context.get_parameter_source(parameter.name or "") is ParameterSource.COMMANDLINE
-    }
+def _refuse_all_but_ride_options() -> None:
+    given = given_options()
     if refused := [text for name, text in given.items() if name not in _RIDE_OPTIONS + _RIDE_HINTS]:
         raise InputError(
             f"--ride plays a recording as it is, with no simulated train. Leave out "

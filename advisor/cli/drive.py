@@ -12,7 +12,7 @@ from advisor.cli.options import OUTPUT, SHARE_TYPE, Number, json_option, scenari
 from advisor.cli.output import fail, print_json
 from advisor.cli.screen import run_screen
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
-from advisor.console.options import refuse_unused
+from advisor.console.options import refuse_unused, warn_of_unused
 from advisor.link.capture import Capture
 from advisor.link.transport import BAUD, ReconnectingPort, Transport
 from advisor.model.kinds import kind_of
@@ -129,7 +129,7 @@ def command(
     installation = Installation(None if drift is None else drift / 100, utc_offset)
     _check_clock(scenario, utc_offset, depart_in)
     name = driver or ("follow" if headless or mode == Mode.DEMO else None)
-    _refuse_unused(port, name, headless=headless, no_record=no_record)
+    _check_unused(port, name, headless=headless, no_record=no_record)
     rival = _ghost_of(ghost, scenario) if ghost else None
     if not headless:
         training.need_terminal("Add --headless to run without one.")
@@ -180,22 +180,21 @@ def command(
         fail(filter(None, [str(debrief.failure or trouble or _missed(session))]))
 
 
-def _refuse_unused(
-    port: str | None, driver: str | None, *, headless: bool, no_record: bool
-) -> None:
+def _check_unused(port: str | None, driver: str | None, *, headless: bool, no_record: bool) -> None:
     if not port:
         device = ("baud", "depart_in", "utc_offset", "drift", "capture")
-        refuse_unused("is for a device. Add --port.", *device)
+        refuse_unused("{} is for a device. Add --port.", *device)
     elif port.startswith(("socket://", "gpsd://")):
-        refuse_unused("is for a serial port. Leave it out.", "baud")
+        warn_of_unused("is for a serial port", "baud")
     if not driver:
-        refuse_unused("is for a scripted driver. Add --driver.", "hands")
+        refuse_unused("{} is for a scripted driver. Add --driver.", "hands")
     if port and not driver:
-        refuse_unused("is for the built-in train or a scripted driver. Leave it out.", "seed")
+        warn_of_unused("is for the built-in train or a scripted driver", "seed")
     if headless:
-        refuse_unused("is for the cab. Leave out --headless.", "ghost", "bell")
+        refuse_unused("{} is for the cab. Leave out --headless.", "ghost")
+        warn_of_unused("is for the cab", "bell")
     if no_record:
-        refuse_unused("and --no-record contradict each other. Give one.", "record")
+        refuse_unused("{} and --no-record contradict each other. Give one.", "record")
 
 
 def _advisor_for(scenario: Scenario, brake_share: float | None, *, as_json: bool) -> Advisor:

@@ -6,12 +6,12 @@ from collections import Counter
 from pathlib import Path
 
 import click
-from click.core import ParameterSource
 
 from advisor.base.errors import InputError
 from advisor.base.units import figure
 from advisor.cli.options import OUTPUT, json_option
 from advisor.cli.output import fail, print_json, progress, write_file
+from advisor.console.options import refuse_unused
 from advisor.files import load_line, load_train
 from advisor.hil.bench import run_case, train_for
 from advisor.hil.drawing import Given
@@ -87,7 +87,7 @@ def command(
     """
     more: dict[str, object] = {}
     if count:
-        _refuse(_FOR_A_SUITE, "--random makes its own runs, in memory. Leave out {}.")
+        refuse_unused("--random makes its own runs, in memory. Leave out {}.", *_FOR_A_SUITE)
         given = Given(
             (_found(line), load_line(line)) if line else None,
             (_found(train), load_train(train)) if train else None,
@@ -95,7 +95,7 @@ def command(
         results, endings = _search(range(seed, seed + count), given, output, as_json)
         name, more, kept = "random", {"endings": endings}, "They are written out in"
     elif suite:
-        _refuse(_FOR_A_SEARCH, "{} is for a search. Add --random N, in place of the suite.")
+        refuse_unused("{} is for a search. Add --random N, in place of the suite.", *_FOR_A_SEARCH)
         cases = [
             case._replace(port=port or case.port, real_time=real_time or case.real_time)
             for case in load_suite(suite)
@@ -116,14 +116,6 @@ def command(
     else:
         click.echo(f"{len(results) - failed} passed, {failed} failed")
     fail([f"{failed} of {len(results)} cases failed. {kept} {output}."] if failed else [])
-
-
-def _refuse(names: tuple[str, ...], message: str) -> None:
-    context = click.get_current_context()
-    for parameter in context.command.params:
-        source = context.get_parameter_source(parameter.name or "")
-        if parameter.name in names and source is ParameterSource.COMMANDLINE:
-            raise InputError(message.format(parameter.opts[0].replace("suite", "SUITE")))
 
 
 def _found(name: str) -> str:

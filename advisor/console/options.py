@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
+from click.core import ParameterSource
 
-from advisor.base.errors import InputError
+from advisor.base.errors import InputError, warn
 from advisor.base.units import KMH
 from advisor.files.assembly import assemble
 from advisor.files.core import hints as choices
@@ -115,10 +116,25 @@ def run_options(callback: Callback) -> Callback:
     return with_options(hint_options(with_scenario), _RUN_OPTIONS)
 
 
-def refuse_unused(why: str, *names: str) -> None:
-    """Refuses any of these options that the user gave, since it would do nothing."""
+def given_options() -> dict[str, str]:
+    """How the user wrote each parameter that is on the command line, by its name."""
     context = click.get_current_context()
-    for option in context.command.params:
-        source = context.get_parameter_source(option.name or "")
-        if option.name in names and source is click.core.ParameterSource.COMMANDLINE:
-            raise InputError(f"{option.opts[0]} {why}")
+    return {
+        each.name: each.opts[0] if isinstance(each, click.Option) else each.human_readable_name
+        for each in context.command.params
+        if each.name and context.get_parameter_source(each.name) is ParameterSource.COMMANDLINE
+    }
+
+
+def refuse_unused(message: str, *names: str) -> None:
+    """Refuses any of these options that the user gave. `{}` in the message stands for it."""
+    for name, option in given_options().items():
+        if name in names:
+            raise InputError(message.format(option))
+
+
+def warn_of_unused(why: str, *names: str) -> None:
+    """For options that a release accepted where they do nothing, so that scripts keep working."""
+    for name, option in given_options().items():
+        if name in names:
+            warn(f"{option} {why}, and is ignored.")

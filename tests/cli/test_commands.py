@@ -139,11 +139,24 @@ def test_a_drive_over_a_pty_matches_one_in_process(line):
         (["--record", "a.run", "--no-record"], "--record and --no-record"),
         (["--depart-in", "0"], "--depart-in is for a device"),
         (["--baud", "9600"], "--baud is for a device"),
-        (["--port", "socket://127.0.0.1:0", "--baud", "9600"], "--baud is for a serial port"),
-        (["--port", "loop://", "--seed", "1"], "--seed"),
-        (["--headless", "--bell"], "--bell is for the cab"),
     ],
 )
 def test_drive_refuses_an_option_that_would_do_nothing(words, named):
     result = advisor("drive", "lesson-1-stop", *words)
     assert (result.exit_code, named in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        (["--port", "socket://127.0.0.1:0", "--baud", "9600"], "--baud"),
+        (["--port", "loop://", "--seed", "1"], "--seed"),
+        (["--headless", "--bell"], "--bell"),
+    ],
+)
+def test_drive_goes_on_past_an_idle_option_that_a_release_accepted(words, named):
+    # Without --headless, the run ends at the check for a terminal, and opens no port.
+    result = advisor("drive", "lesson-1-stop", *words)
+    first, *rest = result.stderr.splitlines()
+    assert first.startswith(f"Warning: {named} ")
+    assert result.exit_code == 0 if "--headless" in words else "needs a terminal" in rest[0]

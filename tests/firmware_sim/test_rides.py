@@ -131,7 +131,6 @@ def test_a_ride_is_played_whole_and_its_capture_plays_again(ride, tmp_path, word
     [
         (["regional", "--sensor", "gnss", "--seed", "0"], "SCENARIO, --sensor, --seed"),
         (["--fault", "lose", "--from", "A"], "--from, --fault"),
-        (["--lockstep", "--speed-up", "2"], "--speed-up and --lockstep"),
     ],
 )
 def test_options_that_make_no_sense_are_refused_by_name(ride, words, named):
@@ -149,6 +148,7 @@ def test_options_that_make_no_sense_are_refused_by_name(ride, words, named):
         ["--speed-up", "2", "--lockstep"],
     ],
 )
-def test_a_simulated_train_refuses_an_option_that_would_do_nothing(words):
-    result = CliRunner().invoke(main, words)
-    assert (result.exit_code, words[0] in result.output) == (2, True)
+def test_a_simulated_train_warns_of_an_option_that_does_nothing(words, monkeypatch):
+    monkeypatch.setattr("firmware_sim.cli.Server.serve", lambda _self, _speed_up: None)
+    result = CliRunner().invoke(main, [*words, "--listen", "0"])
+    assert (result.exit_code, result.stderr.count(f"Warning: {words[0]} ")) == (0, 1)
