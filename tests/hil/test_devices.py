@@ -5,6 +5,7 @@ import json
 import os
 import select
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,8 @@ def simulator(*words):
 @pytest.fixture
 def c_device(tmp_path):
     """Built as `advisor new --device` says, with every warning an error."""
+    if not shutil.which("cc"):
+        pytest.skip("this system has no C compiler")
     build = advisor_json("new", "--device", tmp_path / "my board")["build"]
     flags = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
     subprocess.run([*shlex.split(build), *flags], check=True)

@@ -17,11 +17,16 @@ def test_the_standard_suite_has_twelve_cases_or_more():
 @pytest.mark.parametrize(
     "name", [n if n in EVERY_DAY else pytest.param(n, marks=pytest.mark.sweep) for n in NAMES]
 )
-def test_a_standard_case_passes_over_a_pty_and_replays(name, tmp_path):
+def test_a_standard_case_passes_over_a_port_and_replays(name, tmp_path):
     (case,) = advisor_json("hil", "standard", "--case", name, "--output", tmp_path)["cases"]
     assert advisor_json("replay", case["record"], "--headless")["differences"] == 0
     assert b"@ADV" in next(tmp_path.glob("*.out")).read_bytes()
     assert b"@TRU" in next(tmp_path.glob("*.in")).read_bytes()
+
+
+def test_a_standard_case_passes_over_loopback_tcp_across_an_unplug(tmp_path):
+    words = ("hil", "standard", "--case", "an unplug", "--tcp", "--output", tmp_path)
+    assert advisor_json(*words)["passed"] == 1
 
 
 def test_silence_in_real_time(tmp_path):

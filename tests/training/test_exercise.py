@@ -1,5 +1,4 @@
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -143,7 +142,7 @@ def test_a_killed_run_is_in_the_history_and_replays(tmp_path):
     with subprocess.Popen(command) as run:
         while run.poll() is None and not (record.exists() and record.stat().st_size > 100_000):
             time.sleep(0.005)
-        run.send_signal(signal.SIGKILL)
+        run.kill()
     assert "cut off" in advisor("history").stdout
     replayed = advisor_json("replay", "1", "--headless")
     assert (replayed["samples"], replayed["differences"]) == (record.read_bytes().count(b"@ADV"), 0)
@@ -157,7 +156,7 @@ def test_a_run_in_the_cab_is_on_disk_after_every_step(tmp_path):
 
 
 def test_a_full_disk_stops_the_record_and_not_the_run(tmp_path):
-    import resource
+    resource = pytest.importorskip("resource")
 
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
