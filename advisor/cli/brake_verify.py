@@ -1,16 +1,16 @@
 """`advisor brake --verify`: the curves' properties, against the simulated train."""
 
 from advisor.cli.output import fail, print_json, print_page, progress
+from advisor.model.kinds import kind_of
 from advisor.model.scenario import Scenario
 from advisor.report.verification import verification_json, verification_text
 from advisor.study.braking.verification import Property, verify
-from firmware_sim.long_plant import LongPlant
-from firmware_sim.plant import Plant
+from firmware_sim.firmware import PLANTS
 
 
 def show_verification(scenario: Scenario, as_json: bool) -> None:
     with progress("Braking at every target") as advance:
-        found = verify(scenario, LongPlant if scenario.train.couplers else Plant, advance)
+        found = verify(scenario, PLANTS[kind_of(scenario.train)], advance)
     if as_json:
         print_json(verification_json(scenario, found))
     else:

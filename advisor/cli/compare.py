@@ -16,12 +16,14 @@ from advisor.console.options import (
 from advisor.files import assemble, load_train
 from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.timetable import Timetable
 from advisor.report.comparison import comparison_text, showing_json
 from advisor.study.trains.comparison import showing_of
 
 GRAIN_TRAINS = ("grain-80", "gbmx-80", "gbmx-83")
 GRAIN_MARGIN = 60.0
+_USUAL_LINES = {UNIT: "regional", LONG_TRAIN: "heavy-haul"}
 _GRAIN_NOTE = """
 Published in "Economia de combustível e aumento de eficiência energética em vagões
 graneleiros no Brasil" (30ª Semana de Tecnologia Metroferroviária):
@@ -80,7 +82,7 @@ def command(
     names = trains or (() if scenario else GRAIN_TRAINS)
     stock, tariff = [load_train(name, hints) for name in names], load_prices(prices)
     if not (scenario or line):
-        line = "heavy-haul" if stock[0].couplers else "regional"
+        line = _USUAL_LINES[kind_of(stock[0])]
     parts = {"first": first, "last": last, "restrictions": restrictions, "rail": rail}
     run = assemble(scenario=scenario, line=line, **parts, empty=False, hints=hints).untimed()
     stock = [run.train, *stock] if scenario else stock

@@ -15,6 +15,7 @@ from advisor.files.core.hints import Hints
 from advisor.files.core.source import open_source
 from advisor.files.tables.moves import read_moves
 from advisor.model.freight import emptied
+from advisor.model.kinds import LONG_TRAIN, kind_of
 from advisor.model.line import straight_line
 from advisor.model.rail import rail_named
 from advisor.report.csv_files import csv_bytes
@@ -73,7 +74,7 @@ def command(
         read_moves(open_source(script, "script", hints)),
         load_train(train or "ore-104", hints),
     )
-    if stock.couplers is None:
+    if kind_of(stock) is not LONG_TRAIN:
         raise InputError(f"{stock.name} has no couplers. Give a long train, such as ore-104.")
     stock = emptied(stock) if empty else stock
     track = load_line(line, hints) if line else straight_line(1000 * KM, 0.0, stock.top_speed)

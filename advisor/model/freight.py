@@ -65,7 +65,7 @@ def parked_on(train: Train, rail: Rail, grade: float) -> Levers:
 
 def emptied(train: Train) -> Train:
     vehicles = tuple(vehicle.empty or vehicle for vehicle in train.vehicles)
-    brakes = air_brakes(vehicles) if train.couplers else train.brakes
+    brakes = air_brakes(vehicles) if train.brakes_by_shoes else train.brakes
     return replace(train, name=f"{train.name}, empty", vehicles=vehicles, brakes=brakes)
 
 

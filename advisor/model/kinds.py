@@ -23,6 +23,14 @@ class TrainKind:
     """It can be moved by a few metres and stopped again."""
     settling_time = 3.0
     """Seconds over which the front's change of speed shows the force on the whole train."""
+    has_levers = False
+    """Its handle works notches and an air brake, which the driver also sees one by one."""
+    can_hold_speed = True
+    """Its handle is fine enough to keep a speed steady."""
+    handle_tolerance = 0.05
+    """Of the handle's travel: how near to an advised position a driver can put it."""
+    surge_time = 0.0
+    """Seconds after it has slowed to a speed in which its slack may still push the front on."""
 
     def release_time(self, train: Train) -> float:
         """Seconds from a release until no brake drags."""
@@ -49,6 +57,8 @@ class _LongTrain(TrainKind):
     # A full application would empty its reservoirs for minutes.
     parked_handle = PARKED.handle
     can_inch, settling_time = False, 20.0
+    has_levers, can_hold_speed = True, False
+    handle_tolerance, surge_time = 1 / NOTCHES, 5.0
 
     def release_time(self, train: Train) -> float:
         return 60.0

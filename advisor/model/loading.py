@@ -24,7 +24,7 @@ class Loading(NamedTuple):
         if self == AS_BOOKED:
             return train
         brakes = train.brakes
-        if train.couplers:
+        if train.brakes_by_shoes:
             rates = brakes.service / self.mass, brakes.emergency / self.mass
             brakes = replace(brakes, service=rates[0], emergency=rates[1])
         return replace(train, vehicles=tuple(map(self._vehicle, train.vehicles)), brakes=brakes)

@@ -142,6 +142,11 @@ class Train:
         """If unsaid: no engine turns half its fuel into work, and no electric drive loses half."""
         return self.energy is Energy.DIESEL if self.energy else self.efficiency < 0.5
 
+    @property
+    def brakes_by_shoes(self) -> bool:
+        """Its brake force is that of its vehicles' shoes, so the rates change with its load."""
+        return self.couplers is not None
+
     @cached_property
     def mass(self) -> float:
         return sum(vehicle.mass for vehicle in self.vehicles)
@@ -177,7 +182,7 @@ class Train:
 
         The force applied is what gives `rail.brake_factor` times the brake's net rate, up to this.
         """
-        if self.couplers:
+        if self.brakes_by_shoes:
             return self._air_brake_limit(speeds, rail)
         equipment = self.brakes.friction_force + self.electric_brake(speeds, rail)
         return np.minimum(equipment, rail.adhesion_at(speeds) * (self.mass * GRAVITY))

@@ -11,6 +11,7 @@ from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.kernels.program import FLAT_OUT
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.predict import problems
@@ -22,7 +23,7 @@ from advisor.predict.long_train.timing import Timing
 from advisor.predict.orders import Solution
 from advisor.predict.phases import phases_of
 from advisor.predict.reasons import reasons_for, worded
-from advisor.predict.refinement import DRIVABLE, IDEAL
+from advisor.predict.refinement import DRIVABLE, IDEAL, Style
 from advisor.predict.result import Phase, Plan, Problem, Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.schedule import BookedLeg, MarchedLeg, booked_legs_of, due_times
@@ -57,25 +58,17 @@ def plan(
     draft = _Draft(route)
     runs = _feasible_runs(scenario, draft, brake_share, start_speed, end_speed)
     # The optimum is always of one mass, and so is a run that starts too fast or cannot be held.
-    by_levers = bool(scenario.train.couplers) and not (ideal or end_speed)
-    by_levers &= all(problem.kind == "stall" for problem in draft.problems)
-    if by_levers:
-        runs = _lever_runs(runs, draft, start_speed)
+    is_one_mass = ideal or end_speed or any(each.kind != "stall" for each in draft.problems)
+    kind = UNIT if is_one_mass else kind_of(scenario.train)
+    draft = _DRAFTS[kind](route, IDEAL if ideal else DRIVABLE, problems=draft.problems)
+    runs = draft.as_driven(runs, start_speed)
     if draft.problems and draft.problems[-1].kind in ("stall", "runaway"):
         scenario = replace(scenario, running_time=None)
     now = 0.0
     for run, due in zip(runs, due_times(scenario, runs), strict=True):
         booked = run.booked
         start = State(booked.start, 0.0 if draft.phases else start_speed, booked.leaves(now))
-        if by_levers:
-            now = draft.add_by_levers(run, start, due)
-            continue
-        fastest = Solution(FLAT_OUT, run.march.delayed(start.time))
-        solution = run.leg.least_energy(
-            start, due, booked.timing_points, IDEAL if ideal else DRIVABLE, fastest
-        )
-        draft.add(run, solution, due)
-        now = solution.trace.end.time
+        now = draft.add_planned(run, start, due)
     least = sum(run.booked.dwell + run.march.end.time for run in runs)
     return draft.finish(State(scenario.position(scenario.timetable.calls[0]), start_speed), least)
 
@@ -117,13 +110,14 @@ def destination_reason(booked: BookedLeg, end_speed: float | None) -> Reason:
 
 @dataclass
 class _Draft:
+    """A plan as it is put together, for a train that moves as one mass."""
+
     route: Route
+    style: Style = DRIVABLE
     phases: list[Phase] = field(default_factory=list)
     profiles: list[Profile] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    arrival: Trace | None = None
-    """A long train's last leg."""
 
     def add(self, run: MarchedLeg, solution: Solution, due: float | None) -> None:
         booked, leg, trace, route = run.booked, run.leg, solution.trace, self.route
@@ -142,8 +136,62 @@ class _Draft:
         if (early := due - trace.end.time) > 1:
             self.notes.append(f"The train cannot run slower to {name}: it is {early:.0f} s early.")
 
-    def add_by_levers(self, run: MarchedLeg, start: State, due: float) -> float:
-        """A long train's leg. Returns when it ends."""
+    def as_driven(self, runs: list[MarchedLeg], start_speed: float) -> list[MarchedLeg]:
+        """The legs as this kind of train can drive them."""
+        return runs
+
+    def add_planned(self, run: MarchedLeg, start: State, due: float) -> float:
+        """Adds the leg's least-energy run, and returns when it ends."""
+        fastest = Solution(FLAT_OUT, run.march.delayed(start.time))
+        solution = run.leg.least_energy(start, due, run.booked.timing_points, self.style, fastest)
+        self.add(run, solution, due)
+        return solution.trace.end.time
+
+    def _stand(self, booked: BookedLeg, leaves: float) -> None:
+        if self.phases and leaves > (arrived := self.phases[-1].end_time):
+            place, reason = booked.start, str(Reason(Cause.STOP, name=booked.origin.name))
+            self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
+
+    def finish(self, start: State, min_time: float) -> Plan:
+        return Plan(
+            tuple(self.phases),
+            _joined(self.profiles, start).drawing(self.route.train.auxiliary_power),
+            min_time,
+            tuple(sorted(self.problems, key=lambda problem: problem.position)),
+            tuple(self.notes),
+        )
+
+
+class _LeverDraft(_Draft):
+    """For a long train, as its levers can drive it."""
+
+    arrival: Trace | None = None
+    """The last leg."""
+
+    def as_driven(self, runs: list[MarchedLeg], start_speed: float) -> list[MarchedLeg]:
+        driven: list[MarchedLeg] = []
+        now = 0.0
+        route = self.route
+        # Levers cannot hold a speed exactly, so they aim under each limit by as much as they may err.
+        posted = route.limits
+        limits = Steps(posted.starts, np.maximum(posted.values - OVER, posted.values / 2))
+        for booked, whole, _ in runs:
+            course = route.course(booked.start, booked.end, limits)
+            leg = Leg(whole.dynamics, course, whole.end_speed, route.units)
+            long = LongLeg(route, leg)
+            start = State(booked.start, 0.0 if driven else start_speed)
+            arrival, waited = driven[-1].march if driven else None, booked.leaves(now) - now
+            fastest = long.march(long.state_at(start, arrival, waited))
+            now += waited + fastest.trace.end.time
+            obstacle = obstacles.obstacle(long, fastest)
+            if not obstacle or obstacle.kind == "stall":
+                driven.append(MarchedLeg(booked, leg, fastest.trace))
+            if obstacle:
+                self.problems = [obstacle]
+                break
+        return driven
+
+    def add_planned(self, run: MarchedLeg, start: State, due: float) -> float:
         booked, leg, long = run.booked, run.leg, LongLeg(self.route, run.leg)
         waited = start.time - self.arrival.end.time if self.arrival else 0.0
         state = long.state_at(start, self.arrival, waited)
@@ -164,19 +212,8 @@ class _Draft:
         self.arrival = made.trace
         return made.trace.end.time
 
-    def _stand(self, booked: BookedLeg, leaves: float) -> None:
-        if self.phases and leaves > (arrived := self.phases[-1].end_time):
-            place, reason = booked.start, str(Reason(Cause.STOP, name=booked.origin.name))
-            self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
 
-    def finish(self, start: State, min_time: float) -> Plan:
-        return Plan(
-            tuple(self.phases),
-            _joined(self.profiles, start).drawing(self.route.train.auxiliary_power),
-            min_time,
-            tuple(sorted(self.problems, key=lambda problem: problem.position)),
-            tuple(self.notes),
-        )
+_DRAFTS = {UNIT: _Draft, LONG_TRAIN: _LeverDraft}
 
 
 def _feasible_runs(
@@ -213,31 +250,6 @@ def _feasible_runs(
             draft.problems.append(obstacle)
             break
     return runs
-
-
-def _lever_runs(runs: Sequence[MarchedLeg], draft: _Draft, start_speed: float) -> list[MarchedLeg]:
-    """The same for a long train as its levers can drive it."""
-    driven: list[MarchedLeg] = []
-    now = 0.0
-    route = draft.route
-    # Levers cannot hold a speed exactly, so they aim under each limit by as much as they may err.
-    posted = route.limits
-    limits = Steps(posted.starts, np.maximum(posted.values - OVER, posted.values / 2))
-    for booked, whole, _ in runs:
-        course = route.course(booked.start, booked.end, limits)
-        leg = Leg(whole.dynamics, course, whole.end_speed, route.units)
-        long = LongLeg(route, leg)
-        start = State(booked.start, 0.0 if driven else start_speed)
-        arrival, waited = driven[-1].march if driven else None, booked.leaves(now) - now
-        fastest = long.march(long.state_at(start, arrival, waited))
-        now += waited + fastest.trace.end.time
-        obstacle = obstacles.obstacle(long, fastest)
-        if not obstacle or obstacle.kind == "stall":
-            driven.append(MarchedLeg(booked, leg, fastest.trace))
-        if obstacle:
-            draft.problems = [obstacle]
-            break
-    return driven
 
 
 def _joined(profiles: Sequence[Profile], start: State) -> Profile:

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 
 from advisor.base.stretches import stretches
 from advisor.base.units import KMH
-from advisor.model.levers import NOTCHES
+from advisor.model.kinds import kind_of
 from advisor.model.regime import Regime
 from advisor.training.driven import Driven
 from advisor.words.language import later
 
 APPLIED = 0.025
 """In m/s²: a smaller force, or change of speed, cannot be told from none."""
-HALF_A_NOTCH = 0.05
 WELL_OFF = 0.25
 """Of the handle's travel. Nearer to the advised handle than this is a matter of taste."""
 OFF_SPEED = 3 * KMH
@@ -80,7 +79,8 @@ def _spells(
 
 def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
     """Each kind of deviation with its rows. A row counts only for the first kind that fits it."""
-    tolerance = 1 / NOTCHES if leg.planned.route.train.couplers else HALF_A_NOTCH
+    kind = kind_of(leg.planned.route.train)
+    tolerance = kind.handle_tolerance
     least, most = leg.handle_bounds(APPLIED)
     # A driver who matches the advised handle is not at fault, whichever regime is shown.
     more, less = least - leg.advised_handle, leg.advised_handle - most
@@ -90,7 +90,7 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
     )
     over = leg.speed - leg.target
     fast, slow = (sign * over > OFF_SPEED + leg.speed_error for sign in (1, -1))
-    if leg.planned.route.train.couplers:
+    if not kind.can_hold_speed:
         # A long train's speed wanders in a hold even as advised, so only its handle is judged.
         to_hold &= np.maximum(more, less) > WELL_OFF
     return [

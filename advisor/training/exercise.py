@@ -154,9 +154,10 @@ class Exercise:
     def hold_speed(self) -> None:
         """On at the present speed, or off again with the handle at coast."""
         controls, moment = self.controls, self._moment
+        is_fitted = self.scenario.speed_hold and kind_of(self.scenario.train).can_hold_speed
         if controls.held_speed is not None:
             controls.held_speed, controls.handle = None, 0.0
-        elif not self.scenario.speed_hold or self.scenario.train.couplers or controls.driver:
+        elif not is_fitted or controls.driver:
             self._say(_("There is no speed hold on this run"))
         elif moment and moment.sample.speed >= SLOWEST_HOLD and not controls.emergency:
             unit = shown().speed.size

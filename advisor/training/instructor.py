@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from advisor.base.units import KMH, MPH
 from advisor.model.events import Change, Delay, SensorFault
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, GREASY
@@ -15,7 +16,7 @@ SENSOR_FAULT = SensorFault(10.0)
 HEAVY = Loading(mass=1.25, head_wind=30 * KMH)
 RESTRICTION_LIMITS = {Units.METRIC: 30 * KMH, Units.IMPERIAL: 20 * MPH}
 RESTRICTION_LENGTH = 200.0
-WARNING_TIME = 25.0
+RESTRICTION_NOTICE = {UNIT: 25.0, LONG_TRAIN: 75.0}
 """Seconds that a new restriction leaves before braking for it at half the service rate."""
 
 
@@ -44,7 +45,7 @@ def change_for(lever: Lever, moment: Moment, loading: Loading) -> Change | None:
             )
         case Lever.RESTRICTION:
             rate = scenario.train.brakes.service * scenario.rail.brake_factor / 2
-            seconds = WARNING_TIME * (3 if scenario.train.couplers else 1)
+            seconds = RESTRICTION_NOTICE[kind_of(scenario.train)]
             start = round(position + max(speed, 15) * seconds + speed**2 / (2 * rate), -1)
             if start > scenario.position(last):
                 return None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.units import KMH, Floats
+from advisor.model.kinds import kind_of
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.long_train.timing import Timing
@@ -103,7 +104,7 @@ class _Section:
         start = State(float(leg.position[first]), float(leg.speed[first]), float(leg.time[first]))
         if start.position < planned.booked.start + planned.at_the_mark:
             start = start._replace(position=planned.booked.start)
-        if train.couplers:
+        if kind_of(train).has_levers:
             start = start._replace(time=start.time + self._lost_by_levers(start))
         self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
         # A driver who broke the limits may have arrived sooner than any plan can.

@@ -27,12 +27,14 @@ from advisor.cab.widgets.panel import Panel
 from advisor.cab.widgets.speed import SpeedPanel
 from advisor.cab.widgets.too_small import SMALLEST, TooSmall
 from advisor.cab.widgets.traffic import TrafficPanel
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.levers import Levers
 from advisor.training.exercise import CabRun
 from advisor.training.instructor import Lever
 
 Choice = TypeVar("Choice")
 _NOTCHES = 10
+_OWN_PANELS = {UNIT: [], LONG_TRAIN: [LongTrainPanel]}
 _ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
 
 
@@ -42,6 +44,7 @@ class CabScreen(Screen[None]):
     def __init__(self, run: CabRun, bell: bool = False, ghost: Ghost | None = None) -> None:
         super().__init__()
         self._run, self._bell, self._ghost = run, Bell(bell), ghost
+        self._kind = kind_of(run.scenario.train)
         self._stepper = Stepper(run, self.post_message)
         self._frame = Frame(None, [], stale=False, scripted=False)
         self._trail = Trail()
@@ -58,8 +61,7 @@ class CabScreen(Screen[None]):
             yield AheadPanel()
             if self._run.scenario.traffic:
                 yield TrafficPanel()
-        if self._run.scenario.train.couplers:
-            yield LongTrainPanel()
+        yield from (panel() for panel in _OWN_PANELS[self._kind])
         yield FooterPanel()
         yield HintsPanel()
         yield TooSmall()
@@ -100,13 +102,13 @@ class CabScreen(Screen[None]):
 
     def action_notch(self, notches: int) -> None:
         handle = self._run.controls.handle
-        if self._run.scenario.train.couplers:
+        if self._kind.has_levers:
             self.action_handle(self._levers().stepped(notches).handle)
         else:
             self.action_handle((round(handle * _NOTCHES) + notches) / _NOTCHES)
 
     def action_release(self) -> None:
-        if self._run.scenario.train.couplers:
+        if self._kind.has_levers:
             self.action_handle(self._levers()._replace(reduction_psi=0).handle)
 
     def _levers(self) -> Levers:

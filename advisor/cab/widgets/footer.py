@@ -7,6 +7,7 @@ from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View, levers_held, to_the_mark
 from advisor.cab.widgets.panel import Panel
+from advisor.model.kinds import kind_of
 from advisor.words.language import _
 from advisor.words.measures import clock
 
@@ -54,7 +55,7 @@ def _handle(view: View, wide: bool) -> list[Span]:
         setting = Span(_("EMERGENCY").ljust(10), Ink.INTERVENTION, filled=True)
     elif view.held_speed is not None:
         setting = Span(_("hold {speed}", speed=wording.speed(view.held_speed)).ljust(10), Ink.HOLD)
-    elif view.scenario.train.couplers:
+    elif kind_of(view.scenario.train).has_levers:
         setting = Span(
             wording.lever(levers_held(handle, view.moment), is_brief=True).ljust(10), ink
         )

@@ -135,7 +135,7 @@ class Demands(NamedTuple):
             train,
             vehicles=vehicles,
             top_speed=min(train.top_speed, self.top_speed),
-            brakes=air_brakes(vehicles) if train.couplers and stretch > 1 else train.brakes,
+            brakes=air_brakes(vehicles) if train.brakes_by_shoes and stretch > 1 else train.brakes,
         )
         return self._supervised(train)
 

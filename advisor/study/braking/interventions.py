@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from advisor.model.kinds import kind_of
 from advisor.model.line import Line
 from advisor.model.rail import Rail
 from advisor.model.train import Train
@@ -15,8 +16,7 @@ from advisor.predict.route import Route
 
 TIME_STEP = 0.05
 """Seconds."""
-SURGE = 5.0
-"""Seconds that a long train is watched after it has met a speed, as its slack may push it on."""
+
 LEAST_SLACK, SLACK_SHARE = 0.5, 0.001
 """Metres, or a share of the braking distance, by which two integrators may differ."""
 
@@ -70,7 +70,8 @@ def intervene(
     emergency = emergency or not curves.commands_service_brake
     met, waited, acceleration = start, 0.0, 0.0
     # Down a hill, a train that is under the speed now may be over it before the brake has built up.
-    wait = 2 * train.brakes.build_up + (SURGE if train.couplers else 0.0)
+    surge = kind_of(train).surge_time
+    wait = 2 * train.brakes.build_up + surge
     while plant.speed > aim or waited < wait:
         position, before = plant.position, plant.speed
         if is_etcs and not emergency and before > 0:
@@ -82,7 +83,7 @@ def intervene(
                 return result._replace(trouble="a coupler parts")
             part = min((before - aim) / (before - plant.speed), 1) if acceleration < 0 else 1
             met = position + part * (plant.position - position)
-            waited = min(waited, wait - SURGE) if train.couplers else waited
+            waited = min(waited, wait - surge)
         if plant.position > start + LONGEST_BRAKING:
             return result._replace(trouble="the train runs away")
     return result._replace(margin=curves.danger - met)

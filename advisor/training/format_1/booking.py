@@ -9,6 +9,7 @@ import numpy as np
 from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.link import messages
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.line import Restriction
 from advisor.model.loading import AS_BOOKED
 from advisor.model.scenario import Scenario
@@ -28,6 +29,8 @@ UNDER_LIMIT = 2 * KMH
 REACTION, PERMITTED_LEAD, DWELL = 2.0, 4.0, 30.0
 LONG_START = 30.0
 """Seconds that the first release allowed a long train for releasing and notching up."""
+_BRAKING = {UNIT: (0.6, 0.1), LONG_TRAIN: (0.4, 0.06)}
+"""The share of the brake that a plan used at most, and the m/s² it kept on a descent."""
 
 
 class Booking:
@@ -117,7 +120,7 @@ class Booking:
     def march(
         self, leg: Leg, start: State, arrival: Trace | None = None, waited: float = 0.0
     ) -> Trace:
-        if not self.route.train.couplers:
+        if not kind_of(self.route.train).has_levers:
             return leg.march(start).trace
         if self.is_first_release:
             return leg.march(start._replace(time=start.time + LONG_START * (not start.speed))).trace
@@ -140,7 +143,8 @@ def _share_for(route: Route, booked: BookedLeg) -> float:
     usual = min(0.6, 0.85 * supervised_share(route, top))
     if train.brakes.regulated:
         return usual
-    share, least = (min(0.4, usual), 0.06) if train.couplers else (usual, 0.1)
+    most, least = _BRAKING[kind_of(train)]
+    share = min(most, usual)
     needed = route.course(booked.start, booked.end).steepest_descent() + least
     return min(max(needed / (train.brakes.service * route.rail.brake_factor), share), 1.0)
 
