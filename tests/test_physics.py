@@ -9,9 +9,9 @@ import pytest
 from advisor import Advisor
 from advisor.base.units import KMH
 from advisor.cab.chart.ground import draw_works
-from advisor.cab.chart.route import Route as ChartRoute
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid
+from advisor.cab.chart.route import ChartRoute
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import TextGrid
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_train
 from advisor.model.levers import Levers
@@ -185,8 +185,8 @@ def test_a_driver_is_told_in_time_and_coasts_through():
 
 
 def test_the_chart_marks_even_a_short_section():
-    plot, line = Grid(50, 3), line_with(neutral=(1010, 1020), tunnel=(2000, 2300))
-    draw_works(plot, Window(0.0, 100.0, 50), ChartRoute(make_scenario(line, UNIT)))
+    plot, line = TextGrid(50, 3), line_with(neutral=(1010, 1020), tunnel=(2000, 2300))
+    draw_works(plot, Viewport(0.0, 100.0, 50), ChartRoute(make_scenario(line, UNIT)))
     assert plot.lines()[-1].rstrip() == " " * 10 + "╳" + " " * 9 + "∩∩∩"
 
 

@@ -11,8 +11,8 @@ import pytest
 
 from advisor import Advisor
 from advisor.cab.chart.landmarks import draw_posts
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import TextGrid
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, load_line
 from advisor.link.framer import Framer
@@ -45,8 +45,8 @@ def test_check_lists_the_jumps_and_the_special_limits():
 
 
 def test_the_cab_and_the_plots_count_the_posts_as_they_stand():
-    line, row = load_line(LINE), Grid(60, 1)
-    draw_posts(row, Window(0.0, 40.0, 60), line.posts)
+    line, row = load_line(LINE), TextGrid(60, 1)
+    draw_posts(row, Viewport(0.0, 40.0, 60), line.posts)
     assert row.lines()[0].split() == ["╵0.0", "╵0.5", "≠", "╵1.0", "≠", "╵9.5"]
     axis = line_figure(line, line.limit).axes[2]
     ticks = dict(

@@ -27,7 +27,7 @@ class Spread(NamedTuple):
     """The ride that came nearest to the least energy for its own time."""
 
 
-class Place(NamedTuple):
+class CostlyPlace(NamedTuple):
     is_reversed: bool
     start: float
     end: float
@@ -61,7 +61,7 @@ def best_ride(rides: Sequence[DrivenRide]) -> DrivenRide:
     return min(rides, key=left)
 
 
-def costliest_places(rides: Sequence[DrivenRide], length: float) -> list[Place]:
+def costliest_places(rides: Sequence[DrivenRide], length: float) -> list[CostlyPlace]:
     """By what all the rides together lost there."""
     count = int(length // PLACE) + 1
     costs, passed = np.zeros((2, 3, count)), np.zeros((2, count), dtype=int)
@@ -77,7 +77,7 @@ def costliest_places(rides: Sequence[DrivenRide], length: float) -> list[Place]:
     totals = costs.sum(axis=1)
     order = (divmod(index, count) for index in np.argsort(-totals, None)[:MOST_PLACES].tolist())
     return [
-        Place(
+        CostlyPlace(
             bool(direction),
             place * PLACE,
             min((place + 1) * PLACE, length),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import AT_REST
+from advisor.analysis.stands import NOISE_AT_REST
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
 from advisor.model.forces import air_under, drag, effort, grade_under, live_share, supply
@@ -46,7 +46,7 @@ class Work(NamedTuple):
 def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     line, train = route.line, route.train
     position, speed = motion.position[rows], motion.speed[rows].copy()
-    speed[[0, -1]] *= speed[[0, -1]] > AT_REST
+    speed[[0, -1]] *= speed[[0, -1]] > NOISE_AT_REST
     metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
     fronts = list(zip(position.tolist(), metres.tolist(), strict=False))
     grade, air, live = (

@@ -17,7 +17,7 @@ SHORTEST_OVERSPEED = 3
 """Seconds."""
 
 
-class Overspeed(NamedTuple):
+class RideOverspeed(NamedTuple):
     start: float
     end: float
     seconds: int
@@ -27,7 +27,7 @@ class Overspeed(NamedTuple):
     """What was allowed for the sensor. These three are at the worst moment."""
 
 
-def overspeeds(motion: Motion, rows: slice, route: Route) -> list[Overspeed]:
+def overspeeds(motion: Motion, rows: slice, route: Route) -> list[RideOverspeed]:
     """The receiver may be anywhere in the train, so only the limit at its own place is sure."""
     position, speed = motion.position[rows], motion.speed[rows]
     reach = LEAST_POSITION_ERROR + SIGMAS * motion.position_error[rows]
@@ -40,5 +40,5 @@ def overspeeds(motion: Motion, rows: slice, route: Route) -> list[Overspeed]:
             worst = over.start + int(np.where(is_sure, speed - limit, 0.0)[over].argmax())
             start, end = position[[over.start, over.stop - 1]].tolist()
             figures = (float(column[worst]) for column in (speed, limit, error))
-            found.append(Overspeed(start, end, over.stop - over.start, *figures))
+            found.append(RideOverspeed(start, end, over.stop - over.start, *figures))
     return found

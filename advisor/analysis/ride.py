@@ -11,7 +11,7 @@ import numpy as np
 from advisor.analysis.energy import Work, work_of
 from advisor.analysis.matching import match
 from advisor.analysis.optimum import Coast, Optimum, optimum_of, optimum_to_halt
-from advisor.analysis.overspeed import Overspeed, overspeeds
+from advisor.analysis.overspeed import RideOverspeed, overspeeds
 from advisor.analysis.readings import believed
 from advisor.analysis.resistance import Coasted, coasted
 from advisor.analysis.smoothing import Motion, smooth
@@ -81,7 +81,7 @@ class DrivenLeg:
     figures: Figures
     halts: list[Halt]
     coasts: list[Coast]
-    overspeeds: list[Overspeed]
+    overspeeds: list[RideOverspeed]
     curves: Curves
 
     @property

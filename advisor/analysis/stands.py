@@ -11,9 +11,9 @@ from advisor.analysis.smoothing import Motion
 from advisor.base.stretches import stretches
 from advisor.model.line import Line, Stop
 
-AT_REST = 1.0
+NOISE_AT_REST = 1.0
 """In m/s. A noisy receiver at rest shows speeds up to this, and a good one up to half of it."""
-CREEP, GENTLEST = 0.1, 0.02
+LEAST_RUNNING_SPEED, GENTLEST = 0.1, 0.02
 """In m/s and m/s². A run reaches down to this speed, while it falls at this rate."""
 SHORTEST_MOVE = 40.0
 """Metres. Less is a fix that wanders, a passenger who walks or a train that draws up."""
@@ -54,16 +54,20 @@ def legs_of(motion: Motion, line: Line, train_length: float) -> list[RideLeg]:
 
 def _sections(motion: Motion) -> list[slice]:
     speed, sections, taken = motion.speed, [], 0
-    for rows in stretches(speed > (3 * motion.speed_error).clip(AT_REST / 2, AT_REST)):
+    for rows in stretches(speed > (3 * motion.speed_error).clip(NOISE_AT_REST / 2, NOISE_AT_REST)):
         first, last = rows.start, rows.stop - 1
         metres = motion.position[last] - motion.position[first]
         is_whole = first > 0 and rows.stop < len(speed)
         # From rest to rest quicker than a train can: the fix has leapt, and the train has not.
         if metres < SHORTEST_MOVE or (is_whole and metres > BRISK * (last - first) ** 2 / 4):
             continue
-        while first > taken and speed[first] > max(CREEP, speed[first - 1] + GENTLEST):
+        while first > taken and speed[first] > max(
+            LEAST_RUNNING_SPEED, speed[first - 1] + GENTLEST
+        ):
             first -= 1
-        while last + 1 < len(speed) and speed[last] > max(CREEP, speed[last + 1] + GENTLEST):
+        while last + 1 < len(speed) and speed[last] > max(
+            LEAST_RUNNING_SPEED, speed[last + 1] + GENTLEST
+        ):
             last += 1
         sections.append(slice(first, last + 1))
         taken = last

@@ -125,7 +125,7 @@ def _spread(spread: comparison.Spread) -> Record:
     }
 
 
-def _place(place: comparison.Place, line: Line) -> Record:
+def _place(place: comparison.CostlyPlace, line: Line) -> Record:
     return {
         **_posts(line, from_km=place.start, to_km=place.end),
         "before": next(stop.name for stop in line.stops if stop.position > place.start),

@@ -3,7 +3,7 @@
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Advice
 
-LEAD = 3.0
+BELL_LEAD = 3.0
 """Seconds."""
 
 
@@ -17,7 +17,7 @@ class Bell:
         change = advice.now.regime, advice.next.regime
         if change != self._rung_for:
             self._rung_for = None
-        if self._rung_for or advice.countdown > LEAD or change[0] is change[1]:
+        if self._rung_for or advice.countdown > BELL_LEAD or change[0] is change[1]:
             return False
         self._rung_for = change
         return self.is_on

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from advisor.cab.debrief_chart import FULL_CHART_ROWS, draw_chart
 from advisor.cab.drawing.bar import thin_bar
-from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.training import words
 from advisor.training.debrief import Debrief
@@ -17,29 +17,29 @@ _NAME_WIDTH, _BAR_WIDTH, _FIGURES_AT = 13, 14, 39
 _Lines = list[list[Span]]
 
 
-def draw_whole_debrief(grid: Grid, debrief: Debrief) -> None:
+def draw_whole_debrief(grid: TextGrid, debrief: Debrief) -> None:
     width = grid.width
     text = _moments(debrief, width), _causes(debrief, width), _learned(debrief, width)
     _draw(grid, debrief, _head(debrief, width), _score(debrief), *text)
 
 
-def draw_debrief(grid: Grid, debrief: Debrief) -> None:
+def draw_debrief(grid: TextGrid, debrief: Debrief) -> None:
     """The first of two pages."""
     text = _moments(debrief, grid.width) + _causes_in_brief(debrief, grid.width)
     _draw(grid, debrief, _head(debrief, grid.width), _score(debrief), text)
 
 
-def draw_details(grid: Grid, debrief: Debrief) -> None:
+def draw_details(grid: TextGrid, debrief: Debrief) -> None:
     _draw(grid, debrief, _causes(debrief, grid.width), _learned(debrief, grid.width))
 
 
-def _draw(grid: Grid, debrief: Debrief, *blocks: _Lines) -> None:
+def _draw(grid: TextGrid, debrief: Debrief, *blocks: _Lines) -> None:
     """Blocks of text, parted by blank lines if the chart under them can spare those."""
     gap = grid.height - sum(len(block) + 1 for block in blocks) >= FULL_CHART_ROWS
     lines = [line for block in blocks if block for line in block + [[]] * gap]
     for y, line in enumerate(lines[: grid.height]):
         grid.write(0, y, *line)
-    chart = Grid(grid.width, min(max(grid.height - len(lines), 0), 32))
+    chart = TextGrid(grid.width, min(max(grid.height - len(lines), 0), 32))
     draw_chart(chart, debrief)
     grid.paste(0, len(lines), chart)
 

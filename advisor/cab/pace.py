@@ -6,7 +6,7 @@ _STEP = 0.1
 _MOST_CATCHING_UP = 0.2
 
 
-class Pace:
+class Pacer:
     def __init__(self) -> None:
         self.speed_up = 1.0
         self._due = 0.0

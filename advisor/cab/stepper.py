@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from textual.message import Message
 
-from advisor.cab.pace import Pace
+from advisor.cab.pace import Pacer
 from advisor.onboard.advice import Sample
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief
@@ -42,7 +42,7 @@ class Stepper:
     """At most one frame is ever waiting to be drawn: the next is sent only after `drawn`."""
 
     def __init__(self, run: CabRun, post: Callable[[Message], object]) -> None:
-        self.pace = Pace()
+        self.pace = Pacer()
         self.held = False
         """Stops simulated time. A device keeps its own."""
         self.gives_up = False

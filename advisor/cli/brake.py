@@ -6,7 +6,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.base.units import KMH, PER_MILLE, figure
-from advisor.cli.options import SPEED_TYPE, Number, json_option, plot_option
+from advisor.cli.options import SPEED_TYPE, Finite, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_table
 from advisor.console.options import (
     empty_option,
@@ -47,7 +47,7 @@ _GOES_WITH = {
     "--speed", type=SPEED_TYPE, metavar="KMH", help="From this speed. Default: top speed."
 )
 @click.option("--to", "to_speed", type=SPEED_TYPE, metavar="KMH", help="Default: to a stand.")
-@click.option("--gradient", type=Number(-250, 250), metavar="PERMILLE", help="Up is positive.")
+@click.option("--gradient", type=Finite(-250, 250), metavar="PERMILLE", help="Up is positive.")
 @click.option("--emergency", is_flag=True, help="Use the emergency brake.")
 @rail_option
 @plot_option

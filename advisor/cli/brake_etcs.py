@@ -12,7 +12,7 @@ from advisor.model.scenario import Scenario
 from advisor.predict.etcs import etcs_curves
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.route import Route
-from advisor.study.braking.etcs_table import CURVE_NAMES, Row, distances
+from advisor.study.braking.etcs_table import CURVE_NAMES, CurveRow, distances
 from advisor.words.posts import posts_json
 
 ROW_KMH = 5
@@ -55,7 +55,7 @@ def show_curves(
             (f"{speed / KMH:g}", *("-" if each is None else f"{each:z.0f}" for each in metres))
             for speed, *metres in reversed(rows)
         ]
-        print_table(("km/h", *CURVE_NAMES), cells, ">" * len(Row._fields))
+        print_table(("km/h", *CURVE_NAMES), cells, ">" * len(CurveRow._fields))
     if lost := [row.speed for row in rows if row.sbi is None]:
         fail(
             [
@@ -65,8 +65,8 @@ def show_curves(
         )
 
 
-def _row_json(row: Row) -> dict[str, float | None]:
-    metres = zip(Row._fields[1:], row[1:], strict=True)
+def _row_json(row: CurveRow) -> dict[str, float | None]:
+    metres = zip(CurveRow._fields[1:], row[1:], strict=True)
     return {
         "speed_kmh": figure(row.speed / KMH),
         **{f"{name}_m": None if each is None else figure(each) for name, each in metres},

@@ -6,7 +6,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.base.units import TONNE
-from advisor.cli.options import OUTPUT, Number, json_option, plot_option
+from advisor.cli.options import OUTPUT, Finite, json_option, plot_option
 from advisor.cli.output import print_json, print_page, write_file, write_plot
 from advisor.console.options import hint_options, train_option
 from advisor.files import assemble
@@ -17,7 +17,7 @@ from advisor.report.capacity import capacity_json, capacity_text, graph_rows
 from advisor.report.csv_files import csv_bytes
 from advisor.study.capacity.single_track import Capacity, sections_of
 
-MINUTES = Number(0, 1400)
+MINUTES = Finite(0, 1400)
 
 
 @click.command("capacity")
@@ -27,7 +27,7 @@ MINUTES = Number(0, 1400)
 @click.option("--times", metavar="FILE", help="A table of section times, in place of a scenario.")
 @click.option("--crossing-min", type=MINUTES, default=7, help="What a meet adds. Default: 7.")
 @click.option("--maintenance-min", type=MINUTES, default=120, help="A day. Default: 120.")
-@click.option("--load-t", type=Number(0, 1e6), help="For each pair. Default: the train's payload.")
+@click.option("--load-t", type=Finite(0, 1e6), help="For each pair. Default: the train's payload.")
 @click.option("--days", type=click.IntRange(1, 366), default=360, help="A year. Default: 360.")
 @click.option("--every-min", type=MINUTES, help="Between slow trains, for overtaking windows.")
 @click.option("--csv", type=OUTPUT, help="Write both graphs as a timetable.")

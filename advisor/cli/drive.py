@@ -8,7 +8,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.cli import training
-from advisor.cli.options import OUTPUT, SHARE_TYPE, Number, json_option, scenario_options
+from advisor.cli.options import OUTPUT, SHARE_TYPE, Finite, json_option, scenario_options
 from advisor.cli.output import fail, print_json
 from advisor.cli.screen import run_screen
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
@@ -47,20 +47,20 @@ if TYPE_CHECKING:
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option(
     "--depart-in",
-    type=Number(-1e6, 1e6),
+    type=Finite(-1e6, 1e6),
     default=0,
     metavar="SECONDS",
     help="With --port: start the timetable this long after the first frame.",
 )
 @click.option(
     "--utc-offset",
-    type=Number(-14, 14),
+    type=Finite(-14, 14),
     metavar="HOURS",
     help="With --port: run the timetable by the receiver's clock, which is UTC plus this.",
 )
 @click.option(
     "--drift",
-    type=Number(0, 50),
+    type=Finite(0, 50),
     metavar="PERCENT",
     help="With --port: how fast the odometer's error grows. Default: the device's word, or 2.",
 )

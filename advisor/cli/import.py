@@ -9,7 +9,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.base.units import KMH
-from advisor.cli.options import Number, json_option
+from advisor.cli.options import Finite, json_option
 from advisor.cli.output import print_json, print_page, print_table, progress
 from advisor.console.options import DATE_TYPE
 from advisor.console.shell import command_line
@@ -48,7 +48,7 @@ _TRIPS_SHOWN = 500
 )
 @click.option(
     "--limit",
-    type=Number(SPEED_LIMIT.low, SPEED_LIMIT.high),
+    type=Finite(SPEED_LIMIT.low, SPEED_LIMIT.high),
     metavar="KMH",
     help="Wherever no map gives one.",
 )

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from advisor.base.errors import InputError
-from advisor.cli.options import Number, json_option
+from advisor.cli.options import Finite, json_option
 from advisor.cli.output import fail, print_json, print_table
 from advisor.cli.screen import run_screen
 from advisor.link.transport import BAUD, ReconnectingPort
@@ -18,7 +18,7 @@ from advisor.monitor.tally import Rejection, Tally
 from advisor.monitor.watch import Watch
 
 READ_TIMEOUT = 0.1
-_CHUNK = 1 << 16
+_CAPTURE_BLOCK = 1 << 16
 
 
 @click.command("monitor")
@@ -26,7 +26,7 @@ _CHUNK = 1 << 16
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option(
     "--seconds",
-    type=Number(0, 1e7, min_open=True),
+    type=Finite(0, 1e7, min_open=True),
     metavar="N",
     help="Listen this long, then print a summary. Default: until q or Ctrl-C.",
 )
@@ -78,7 +78,7 @@ def _is_file(port: str) -> bool:
 def _read_capture(path: Path, tally: Tally) -> None:
     try:
         with path.open("rb") as file:
-            while data := file.read(_CHUNK):
+            while data := file.read(_CAPTURE_BLOCK):
                 tally.feed(data)
     except BrokenPipeError:
         raise

@@ -14,7 +14,7 @@ from advisor.model.scenario import Scenario
 from advisor.words.measures import Units, use_units
 
 
-class Number(click.FloatRange):
+class Finite(click.FloatRange):
     """A range that also refuses NaN, which passes every comparison that click makes."""
 
     name = "number"
@@ -27,9 +27,9 @@ class Number(click.FloatRange):
 
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
-SPEED_TYPE = Number(0, 600)
-MARGIN_TYPE = Number(0, 1000)
-SHARE_TYPE = Number(0.05, 1)
+SPEED_TYPE = Finite(0, 600)
+MARGIN_TYPE = Finite(0, 1000)
+SHARE_TYPE = Finite(0.05, 1)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 plot_option = click.option("--plot", type=OUTPUT, help="Draw it, as .png or .svg.")
@@ -42,7 +42,7 @@ units_option = click.option(
 _TIME_OPTIONS = (
     click.option(
         "--time",
-        type=Number(0, 1e7, min_open=True),
+        type=Finite(0, 1e7, min_open=True),
         metavar="SECONDS",
         help="The running time of the whole run, in place of the timetable.",
     ),

@@ -7,7 +7,7 @@ import click
 
 from advisor.base.errors import InputError
 from advisor.cli import storing
-from advisor.cli.options import OUTPUT, Number, json_option, prices_option
+from advisor.cli.options import OUTPUT, Finite, json_option, prices_option
 from advisor.cli.output import print_json, print_table, progress, write_file
 from advisor.cli.what_if import what_if_options
 from advisor.console.options import DATE_TYPE, from_option, hint_options, to_option, train_option
@@ -39,7 +39,7 @@ from advisor.study.restrictions.statement import Json, saving, statement_of, sto
 @click.option("--until", type=DATE_TYPE, help="Default: the day of the last list.")
 @click.option("--method", type=click.Choice(["march", "formula"]), default="march")
 @click.option(
-    "--stops", "dwell", type=Number(0, 86_400), metavar="DWELL_S", help="Price stops too."
+    "--stops", "dwell", type=Finite(0, 86_400), metavar="DWELL_S", help="Price stops too."
 )
 @prices_option
 @what_if_options

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 if TYPE_CHECKING:
     from textual.app import App
 
-POLL = 0.2
+TERMINAL_POLL = 0.2
 """Seconds."""
 _ENDINGS = [getattr(signal, name) for name in ("SIGHUP", "SIGTERM") if hasattr(signal, name)]
 
@@ -49,7 +49,7 @@ def run_screen(app: "App[None]") -> None:
         return bool(gone or signals)
 
     async def watch(_pilot: object) -> None:
-        app.set_interval(POLL, lambda: app.exit() if is_cut_off() else None)
+        app.set_interval(TERMINAL_POLL, lambda: app.exit() if is_cut_off() else None)
 
     handlers = {
         n: signal.signal(n, lambda number, _frame: signals.append(number)) for n in _ENDINGS

@@ -95,11 +95,11 @@ def print_debrief(
         print_json(summary(debrief) | more)
         return
     from advisor.cab.debrief_sheet import draw_debrief, draw_whole_debrief
-    from advisor.cab.drawing.grid import Grid
+    from advisor.cab.drawing.grid import TextGrid
 
     columns, rows = shutil.get_terminal_size()
     is_whole = not after_cab or rows - _PROMPT_ROWS >= _SHEET_HEIGHT
-    grid = Grid(
+    grid = TextGrid(
         min(max(columns, 80), 140), _SHEET_HEIGHT if is_whole else max(rows, 24) - _PROMPT_ROWS
     )
     (draw_whole_debrief if is_whole else draw_debrief)(grid, debrief)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from advisor.base.errors import InputError
 from advisor.files.rides import load_ride
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.gradients import complete_gradients
 from advisor.importing.gtfs.choice import chosen
 from advisor.importing.gtfs.feed import Feed
@@ -36,7 +36,7 @@ class Request(NamedTuple):
 
 def import_line(
     sources: Sources, request: Request, train: Train, advance: Callable[[float], None]
-) -> Draft:
+) -> LineDraft:
     ride_paths = [*sources.rides, *(path for path in request.heights if not is_tile(path))]
     parts = bool(sources.map) + bool(sources.feed) + len(ride_paths)
 
@@ -69,14 +69,14 @@ def import_line(
         ground, used = ground_heights(tiles, draft.alignment)
         draft.credits.append(f"Heights: {', '.join(used)}.")
     if not draft.knows("tunnels"):
-        draft.note("tunnels", Status.MISSING, "only a map has them")
+        draft.note("tunnels", Basis.MISSING, "only a map has them")
     complete_limits(draft, request.limit)
     complete_gradients(draft, ground)
     complete_times(draft, train)
     return draft
 
 
-def _routed(network: MapNetwork, request: Request) -> Draft:
+def _routed(network: MapNetwork, request: Request) -> LineDraft:
     if not request.first or not request.last:
         hint = station_hint("", [station.names[0] for station in network.stations])
         raise InputError(f"a map needs --from and --to. {hint}")

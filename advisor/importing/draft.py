@@ -15,23 +15,23 @@ from advisor.model.line import Stop
 from advisor.model.timetable import Call
 
 
-class Status(StrEnum):
+class Basis(StrEnum):
     MEASURED = "measured"
     """Read from a source, or worked out from its measurements."""
     GUESSED = "guessed"
     MISSING = "missing"
 
 
-class Finding(NamedTuple):
+class Provenance(NamedTuple):
     subject: str
-    status: Status
+    status: Basis
     start: float
     end: float
     how: str
 
 
 @dataclass(eq=False)
-class Draft:
+class LineDraft:
     name: str
     alignment: Alignment
     credits: list[str]
@@ -54,15 +54,15 @@ class Draft:
     """Of the track itself, on the alignment's grid. NaN is unknown."""
     speeds: Floats | None = None
     """The highest that a ride reached, likewise."""
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Provenance] = field(default_factory=list)
 
-    def note(self, subject: str, status: Status, how: str, where: Mask | None = None) -> None:
+    def note(self, subject: str, status: Basis, how: str, where: Mask | None = None) -> None:
         """`where` is on the alignment's grid. Without it, the finding is of the whole line."""
         grid = self.alignment.grid
         for first, last in [(0, len(grid))] if where is None else stretch_ends(where):
             start, end = float(grid[first]), float(grid[min(last, len(grid) - 1)])
             if end > start:
-                self.findings.append(Finding(subject, status, start, end, how))
+                self.findings.append(Provenance(subject, status, start, end, how))
 
     def knows(self, subject: str) -> bool:
         return any(finding.subject == subject for finding in self.findings)

@@ -9,7 +9,7 @@ from advisor.base.stretches import stretch_ends
 from advisor.base.units import KM, PER_MILLE, Floats
 from advisor.files.core.limits import GRADIENT
 from advisor.importing.alignment import STEP
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.profile import fit_profile
 
 _PORTAL = 50.0
@@ -17,7 +17,7 @@ _PORTAL = 50.0
 _TOO_STEEP = 40 * PER_MILLE
 
 
-def complete_gradients(draft: Draft, ground: Floats | None) -> None:
+def complete_gradients(draft: LineDraft, ground: Floats | None) -> None:
     """`ground` is on the alignment's grid. Where there is any, the rides' heights are not used."""
     grid = draft.alignment.grid
     tunnel, bridge = draft.tunnel.at(grid) > 0, draft.bridge.at(grid) > 0
@@ -30,7 +30,7 @@ def complete_gradients(draft: Draft, ground: Floats | None) -> None:
     heights = np.where(hidden, np.nan, heights)
     (known,) = np.nonzero(np.isfinite(heights))
     if len(known) < 10:
-        draft.note("gradients", Status.MISSING, "taken as level; give --heights")
+        draft.note("gradients", Basis.MISSING, "taken as level; give --heights")
         return
     # Beyond the last height there is nothing for a grade to lead to.
     part = slice(known[0], known[-1] + 1)
@@ -44,17 +44,17 @@ def complete_gradients(draft: Draft, ground: Floats | None) -> None:
     steepest = GRADIENT.high * PER_MILLE
     values = np.clip(Steps(starts, fitted.values).at(grid), -steepest, steepest)
     draft.gradient = Steps.of(grid, np.where(outside, 0.0, values))
-    draft.note("gradients", Status.MEASURED, f"fitted to {source}", ~outside & ~unknown & ~straight)
+    draft.note("gradients", Basis.MEASURED, f"fitted to {source}", ~outside & ~unknown & ~straight)
     draft.note(
-        "gradients", Status.GUESSED, "straight across a tunnel or bridge", straight & ~outside
+        "gradients", Basis.GUESSED, "straight across a tunnel or bridge", straight & ~outside
     )
     draft.note(
         "gradients",
-        Status.GUESSED,
+        Basis.GUESSED,
         "straight across a gap in the heights",
         unknown & ~outside & ~straight,
     )
-    draft.note("gradients", Status.MISSING, "taken as level: there are no heights", outside)
+    draft.note("gradients", Basis.MISSING, "taken as level: there are no heights", outside)
     if steep := [
         start for start, _, value in draft.spans(draft.gradient) if abs(value) > _TOO_STEEP
     ]:

@@ -10,7 +10,7 @@ from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import KMH, Floats
 from advisor.importing.alignment import STEP
-from advisor.importing.draft import Draft, Finding, Status
+from advisor.importing.draft import Basis, LineDraft, Provenance
 
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
@@ -23,7 +23,7 @@ _HELD_FOR, _HELD_WITHIN = 25.0, 2.5 * KMH
 """A speed was held if it changed by less than this, for at least these seconds."""
 
 
-def complete_limits(draft: Draft, given: float | None) -> None:
+def complete_limits(draft: LineDraft, given: float | None) -> None:
     limit, side, grid = draft.limit, draft.side_track, draft.alignment.grid
     if given is not None:
         guess, how = Steps.constant(given), "from --limit"
@@ -41,12 +41,12 @@ def complete_limits(draft: Draft, given: float | None) -> None:
     is_slow = (side.at(starts) > 0) & (guesses > SIDE_TRACK_LIMIT) & (draft.speeds is None)
     ends = np.append(starts[1:], draft.alignment.length)
     for status, why, where in (
-        (Status.MEASURED, "from the map", values > 0),
-        (Status.GUESSED, how, (values == 0) & ~is_slow),
-        (Status.GUESSED, "the usual limit of a side track", (values == 0) & is_slow),
+        (Basis.MEASURED, "from the map", values > 0),
+        (Basis.GUESSED, how, (values == 0) & ~is_slow),
+        (Basis.GUESSED, "the usual limit of a side track", (values == 0) & is_slow),
     ):
         for first, last in stretch_ends(where):
-            draft.findings.append(Finding("limits", status, starts[first], ends[last - 1], why))
+            draft.findings.append(Provenance("limits", status, starts[first], ends[last - 1], why))
     guesses = np.where(is_slow, SIDE_TRACK_LIMIT, guesses)
     draft.limit = Steps.of(starts, np.where(values > 0, values, guesses))
 

@@ -9,7 +9,7 @@ import numpy as np
 from advisor.base.steps import Steps
 from advisor.base.units import KM, KMH, PER_MILLE, figure
 from advisor.importing.alignment import corners, degrees_of
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.model.timetable import OPEN, Window
 
 Rows = list[list[object]]
@@ -20,7 +20,7 @@ BEND = 3.0
 """Metres by which the track may leave the straight line between two rows."""
 
 
-def line_rows(draft: Draft) -> Rows:
+def line_rows(draft: LineDraft) -> Rows:
     """A row wherever something changes or the track bends, with only what changes in it."""
     alignment, end = draft.alignment, round(draft.alignment.length)
     cells: dict[int, dict[str, object]] = defaultdict(dict)
@@ -56,7 +56,7 @@ def line_rows(draft: Draft) -> Rows:
     return rows
 
 
-def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[str]]:
+def _notes(draft: LineDraft, cells: dict[int, dict[str, object]]) -> dict[int, list[str]]:
     """Where each doubt starts, and again on every row that gives a value under it."""
     columns = {"limits": "limit_kmh", "stations": "station", "gradients": "gradient_permille"}
     notes = defaultdict(list)
@@ -64,7 +64,7 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
         if is_in_tunnel:
             notes[round(start)].append("tunnel_factor assumed")
     for subject, status, start, end, how in draft.findings:
-        if status is not Status.MEASURED and subject != "times":
+        if status is not Basis.MEASURED and subject != "times":
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")
             column = columns.get(subject)
             for position, row in cells.items() if column else ():
@@ -73,13 +73,13 @@ def _notes(draft: Draft, cells: dict[int, dict[str, object]]) -> dict[int, list[
     return notes
 
 
-def timetable_rows(draft: Draft) -> Rows:
+def timetable_rows(draft: LineDraft) -> Rows:
     rows: Rows = [[f"# {_one_line(text)}"] for text in (*draft.credits, draft.clock)]
     rows.append(["km", "station", "arrival", "departure", "pass", "dwell_s", "note"])
     guesses = {
         finding.end: f"time guessed: {finding.how}"
         for finding in draft.findings
-        if (finding.subject, finding.status) == ("times", Status.GUESSED)
+        if (finding.subject, finding.status) == ("times", Basis.GUESSED)
     }
     for call in draft.calls:
         times = [_window(call.arrival), _window(call.departure), ""]
@@ -91,7 +91,7 @@ def timetable_rows(draft: Draft) -> Rows:
     return rows
 
 
-def scenario_text(draft: Draft, train: str) -> str:
+def scenario_text(draft: LineDraft, train: str) -> str:
     keys = {"name": draft.name, "service": draft.service, "line": "line.csv", "train": train}
     keys["timetable"] = "timetable.csv" if draft.calls else ""
     lines = [*(f"# {_one_line(credit)}" for credit in draft.credits), "format = 1"]

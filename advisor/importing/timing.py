@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.importing.draft import Draft, Finding, Status
+from advisor.importing.draft import Basis, LineDraft, Provenance
 from advisor.model.line import Line, Stop
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Call, Timetable, Window
@@ -18,10 +18,10 @@ ALLOWANCE = 0.04
 """Over the fastest run, which no driver makes: they keep under the limit and brake early."""
 
 
-def complete_times(draft: Draft, train: Train) -> None:
+def complete_times(draft: LineDraft, train: Train) -> None:
     """A window is only ever made to end later, so the source's own time stays in the file."""
     if not draft.calls:
-        draft.note("times", Status.MISSING, "the train calls at every station, on the margin")
+        draft.note("times", Basis.MISSING, "the train calls at every station, on the margin")
         return
     calls, line = draft.calls, _line(draft)
     origin, leaves = 0, calls[0].departure.earliest
@@ -34,10 +34,10 @@ def complete_times(draft: Draft, train: Train) -> None:
             comes = math.ceil(leaves + running * (1 + ALLOWANCE))
             is_late = comes > call.arrival.latest
             calls[n] = replace(call, arrival=_until(call.arrival, comes))
-            status, how = Status.MEASURED, "from the source"
+            status, how = Basis.MEASURED, "from the source"
             if is_late:
-                status, how = Status.GUESSED, f"made later, since {train.name} cannot come sooner"
-            draft.findings.append(Finding("times", status, calls[n - 1].post, call.post, how))
+                status, how = Basis.GUESSED, f"made later, since {train.name} cannot come sooner"
+            draft.findings.append(Provenance("times", status, calls[n - 1].post, call.post, how))
         call = calls[end]
         dwell = LEAST_DWELL if call.dwell is None else call.dwell
         ready = max(comes, call.arrival.earliest) + dwell
@@ -51,7 +51,7 @@ def _until(window: Window, time: float) -> Window:
     return Window(window.earliest, max(window.latest, time))
 
 
-def _line(draft: Draft) -> Line:
+def _line(draft: LineDraft) -> Line:
     length, radius = draft.alignment.length, draft.radius
     curvature = Steps(radius.starts, 1 / np.where(radius.values, radius.values, np.inf))
     ends = Stop("0", 0.0), Stop("1", length)

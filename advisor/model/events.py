@@ -26,7 +26,7 @@ Change: TypeAlias = Restriction | Rail | Delay | SensorFault | Loading
 
 
 @dataclass(frozen=True)
-class Event:
+class ScriptedEvent:
     """Happens once the train's front has passed `post` and the timetable has run for `time`."""
 
     change: Change

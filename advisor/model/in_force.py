@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.model.events import Event
+from advisor.model.events import ScriptedEvent
 from advisor.model.line import Restriction
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
@@ -39,11 +39,13 @@ def next_start(run: Scenario, restriction: Restriction) -> float:
     return min((start for start in starts if start > 0), default=math.inf)
 
 
-def late_events(run: Scenario) -> list[Event]:
+def late_events(run: Scenario) -> list[ScriptedEvent]:
     """Bring in the restrictions that were set aside, if the train is still running by then."""
     starts = ((each, next_start(run, each)) for each in run.dormant)
     return [
-        Event(each, time=max(time - HOURS_NOTICE, 0.0)) for each, time in starts if time < math.inf
+        ScriptedEvent(each, time=max(time - HOURS_NOTICE, 0.0))
+        for each, time in starts
+        if time < math.inf
     ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from advisor.base.errors import InputError
 from advisor.base.units import KMH
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES, NationalValues
-from advisor.model.events import Event, Lesson
+from advisor.model.events import Lesson, ScriptedEvent
 from advisor.model.line import Line, Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, Rail
@@ -43,7 +43,7 @@ class Scenario:
     """The share added to the fastest run wherever the timetable gives no time."""
     running_time: float | None = None
     """The time for the whole run, dwell apart. Takes the place of the margin."""
-    events: tuple[Event, ...] = ()
+    events: tuple[ScriptedEvent, ...] = ()
     """What is scripted to happen in a run. A plan knows nothing of it."""
     lesson: Lesson | None = None
     traffic: tuple[OtherTrain, ...] = ()

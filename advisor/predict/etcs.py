@@ -22,7 +22,7 @@ UNKNOWN_ROTATING_MASS = (0.15, 0.02)
 """Uphill and downhill (3.13.4.3.2)."""
 RELEASE_SPEED_ERROR = 2 * KMH
 """What odometry may be off by at low speed."""
-MOST_ACCELERATION, MOST_SPEED_ERROR = 2.0, 12 * KMH
+ASSUMED_ACCELERATION, ASSUMED_SPEED_ERROR = 2.0, 12 * KMH
 """Assumptions. They only settle how far back the curves are drawn, and where they start."""
 
 
@@ -39,8 +39,8 @@ class EtcsCurves:
         rates, over = rates_of(route, to_stop=is_stop), Tolerances.over(target.speed)
         gradients, rotating = route.lowest_gradients, data.rotating_mass
         masses = UNKNOWN_ROTATING_MASS if rotating is None else (rotating, rotating)
-        gain = MOST_ACCELERATION * data.traction_cut_off + 0.4 * rates.emergency_build_up
-        top = max(top_speed, over.emergency) * (1 + data.under_reading) + MOST_SPEED_ERROR + gain
+        gain = ASSUMED_ACCELERATION * data.traction_cut_off + 0.4 * rates.emergency_build_up
+        top = max(top_speed, over.emergency) * (1 + data.under_reading) + ASSUMED_SPEED_ERROR + gain
 
         def curve(rate: Bands, position: float) -> Curve:
             speeds, values = map(np.array, rate)
@@ -67,7 +67,9 @@ class EtcsCurves:
         )
         self.release_speed = self._release(route, position_error) if is_stop else 0.0
         self._monitor.release_speed = self.release_speed
-        self.start = self._monitor.limits(top_speed, 0.0, MOST_SPEED_ERROR, MOST_ACCELERATION)[-1]
+        self.start = self._monitor.limits(
+            top_speed, 0.0, ASSUMED_SPEED_ERROR, ASSUMED_ACCELERATION
+        )[-1]
 
     def ebd(self, speed: float) -> float:
         """Where the emergency brake deceleration curve has this speed."""

@@ -172,7 +172,7 @@ class _LeverDraft(_Draft):
         driven: list[MarchedLeg] = []
         now = 0.0
         route = self.route
-        # Levers cannot hold a speed exactly, so they aim under each limit by as much as they may err.
+        # Levers cannot hold a speed exactly, so they aim under each limit by their worst error.
         posted = route.limits
         limits = Steps(posted.starts, np.maximum(posted.values - OVER, posted.values / 2))
         for booked, whole, _ in runs:

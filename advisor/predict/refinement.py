@@ -86,7 +86,7 @@ _BOLDER = (_Attempt(0.4, 0.1), _Attempt(3.0, 0.1), _Attempt(3.0, 0.0))
 _THRIFTIER = (_Attempt(0.4), _Attempt(0.1, 10.0), _Attempt(0.001, 1000.0))
 
 
-class Result(NamedTuple):
+class Refined(NamedTuple):
     solution: Solution
     miss: float
     """Seconds by which it misses its times, in all."""
@@ -117,14 +117,14 @@ class Refinement:
             self._net, DRAWN_SHARE * drawn, -RETURNED_SHARE * self._net, style.least_scale
         )
 
-    def solve(self) -> Result | None:
+    def solve(self) -> Refined | None:
         """None if the orders stall."""
         best, drivable = self._attempt(_USUAL), self._style.drivable
         optimum = self._optimum()
         budget = optimum + (DRIVABILITY_BUDGET if drivable else TIMING_BUDGET) * self._scale
         ceiling = optimum + SHORT_PHASE_BUDGET * self._scale if drivable else budget
 
-        def rank(result: Result | None) -> tuple[float, ...]:
+        def rank(result: Refined | None) -> tuple[float, ...]:
             if result is None:
                 return (math.inf,)
             energy, has_short_phase = result.solution.trace.energy, result.has_unforced_short_phase
@@ -158,7 +158,7 @@ class Refinement:
             return min(energy, self._net + GRID_ERROR * self._scale)
         return energy
 
-    def _attempt(self, attempt: _Attempt) -> Result | None:
+    def _attempt(self, attempt: _Attempt) -> Refined | None:
         binding = self._binding_points()
         while True:
             program, sections = (
@@ -182,7 +182,7 @@ class Refinement:
             if not binding.bind_worst_miss(self._timing_points, solution.trace):
                 _, _, penalty, worst = program.totals()
                 miss = self._style.miss(self._timing_points, solution.trace)
-                return Result(
+                return Refined(
                     solution, miss, penalty, self._style.drivable and worst >= UNFORCED_WEIGHT
                 )
 

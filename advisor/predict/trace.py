@@ -15,7 +15,7 @@ KERNEL_REGIMES = (Regime.POWER, Regime.HOLD, Regime.COAST, Regime.BRAKE, Regime.
 """By the kernels' numbers."""
 
 # The columns, as in `Point` of ext/motion.pxd.
-_X, _W, _TIME, _ENERGY, _CLIMB, _REGIME, _IS_ELECTRIC = range(7)
+_X, _W, _TIME, _ENERGY, _CLIMB, _DOING, _IS_ELECTRIC = range(7)
 
 
 class State(NamedTuple):
@@ -50,7 +50,7 @@ class Trace:
     @property
     def regime(self) -> Floats:
         """Of the step that ends at each row."""
-        return self.rows[:, _REGIME]
+        return self.rows[:, _DOING]
 
     @property
     def energy(self) -> float:

@@ -33,13 +33,13 @@ from advisor.report import facts
 from advisor.report.facts import Fact
 
 
-class Findings(NamedTuple):
+class FileFacts(NamedTuple):
     facts: list[Fact]
     profile: tuple[Line, Steps] | None = None
     warnings: list[str] = []  # noqa: RUF012
 
 
-def _line(source: Source, _line: Line | None) -> Findings:
+def _line(source: Source, _line: Line | None) -> FileFacts:
     line_file = load_line_file(source.path, source.hints)
     line, kind, national = line_file.line, line_file.format, line_file.national_values
     timetable, restrictions, train = line_file.timetable, line_file.restrictions, line_file.train
@@ -52,24 +52,24 @@ def _line(source: Source, _line: Line | None) -> Findings:
         found += [facts.of_restrictions(restrictions, line), facts.of_timetable(timetable)]
     found += [facts.of_national_values(national)] if national else []
     found += [facts.word("train", train.name)] if train else []
-    return Findings(found, (line, line.restricted(restrictions)))
+    return FileFacts(found, (line, line.restricted(restrictions)))
 
 
-def _train(source: Source, _line: Line | None) -> Findings:
+def _train(source: Source, _line: Line | None) -> FileFacts:
     try:
         train = load_train(source.path, source.hints)
     except UnpoweredError as error:
-        return Findings(
+        return FileFacts(
             [facts.word("format", source.form), *facts.of_wagons(error.vehicles)],
             None,
             [str(error)],
         )
     level = Route(straight_line(KM, 0.0, train.top_speed), train)
     found = [facts.word("format", source.form), *facts.of_train(train)]
-    return Findings(found, warnings=shortfalls(level))
+    return FileFacts(found, warnings=shortfalls(level))
 
 
-def _scenario(source: Source, _line: Line | None) -> Findings:
+def _scenario(source: Source, _line: Line | None) -> FileFacts:
     run = load_scenario(source.path, source.hints)
     found = [
         facts.word("format", source.form),
@@ -87,18 +87,18 @@ def _scenario(source: Source, _line: Line | None) -> Findings:
     result = plan(run)
     problems = [*(problem.message for problem in result.problems), *result.notes]
     problems += shortfalls(Route.of(run))
-    return Findings(found, (run.line, run.line.restricted(run.restrictions)), problems)
+    return FileFacts(found, (run.line, run.line.restricted(run.restrictions)), problems)
 
 
-def _restrictions(source: Source, line: Line | None) -> Findings:
+def _restrictions(source: Source, line: Line | None) -> FileFacts:
     restrictions = load_restrictions(source.path, line, source.hints)
     profile = (line, line.restricted(restrictions)) if line else None
-    return Findings(
+    return FileFacts(
         [facts.word("format", source.form), facts.of_restrictions(restrictions, line)], profile
     )
 
 
-def _timetable(source: Source, line: Line | None) -> Findings:
+def _timetable(source: Source, line: Line | None) -> FileFacts:
     if line is None:
         raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
     timetable = load_timetable(source.path, line, source.hints)
@@ -106,23 +106,23 @@ def _timetable(source: Source, line: Line | None) -> Findings:
     unchecked = facts.word(
         "running", "times are not checked: `advisor plan` does that, for a train"
     )
-    return Findings([*found, unchecked], (line, line.limit))
+    return FileFacts([*found, unchecked], (line, line.limit))
 
 
-def _script(source: Source, _line: Line | None) -> Findings:
+def _script(source: Source, _line: Line | None) -> FileFacts:
     moves = read_moves(source)
-    return Findings(
+    return FileFacts(
         [facts.amount("moves", len(moves) - 1, ""), facts.amount("time_s", moves[-1].time, "s")]
     )
 
 
-def _section_times(source: Source, _line: Line | None) -> Findings:
+def _section_times(source: Source, _line: Line | None) -> FileFacts:
     rows = [
         (s.start, s.end, figure(s.up / 60), figure(s.down / 60)) for s in read_section_times(source)
     ]
     items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
     texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
-    return Findings(
+    return FileFacts(
         [
             facts.word("format", source.form),
             facts.listed("sections", zip(items, texts, strict=True)),
@@ -130,24 +130,24 @@ def _section_times(source: Source, _line: Line | None) -> Findings:
     )
 
 
-def _network(source: Source, _line: Line | None) -> Findings:
+def _network(source: Source, _line: Line | None) -> FileFacts:
     network = read_network(source).network
     lines = [(name, figure(line.length)) for name, line in network.lines.items()]
     items = [({"name": name, "length_m": m}, f"{name}, {m / KM:g} km") for name, m in lines]
     trains = sum(service.per_day * len(service.days) for service in network.services)
     found = [facts.word("name", network.name), facts.listed("lines", items)]
-    return Findings([*found, facts.amount("trains", trains, "a week")])
+    return FileFacts([*found, facts.amount("trains", trains, "a week")])
 
 
-def _prices(source: Source, _line: Line | None) -> Findings:
+def _prices(source: Source, _line: Line | None) -> FileFacts:
     prices = load_prices(source.path)
     amounts = {"kwh": prices.electricity * KWH, "litre": prices.diesel, "minute": prices.time * 60}
-    return Findings([facts.amount(key, value, prices.currency) for key, value in amounts.items()])
+    return FileFacts([facts.amount(key, value, prices.currency) for key, value in amounts.items()])
 
 
 def findings_of(
     file: str, kind: str | None, line: Line | None, hints: Hints
-) -> tuple[str, Findings]:
+) -> tuple[str, FileFacts]:
     """With the file's kind, which is told from its content unless it is given."""
     built_in = (each for each in ("scenario", "line", "train") if file in built_in_names(each))
     kind = kind or next(built_in, None)
@@ -156,10 +156,10 @@ def findings_of(
         source = open_source(file, kind or "file", hints)
         if (kind := kind or kind_of(source)) != "ride":
             return kind, _READERS[kind](source, line)
-    return "ride", Findings(facts.of_ride(load_ride(file, hints)))
+    return "ride", FileFacts(facts.of_ride(load_ride(file, hints)))
 
 
-_READERS: dict[str, Callable[[Source, Line | None], Findings]] = {
+_READERS: dict[str, Callable[[Source, Line | None], FileFacts]] = {
     "scenario": _scenario,
     "network": _network,
     "prices": _prices,

@@ -3,16 +3,16 @@
 from collections import defaultdict
 
 from advisor.base.units import KM, figure
-from advisor.importing.draft import Draft, Finding
+from advisor.importing.draft import LineDraft, Provenance
 from advisor.report.table import Page, TextTable
 
 _SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
 _SPANS_SHOWN = 8
 
 
-def _findings(draft: Draft) -> list[Finding]:
+def _findings(draft: LineDraft) -> list[Provenance]:
     """By subject and place, with neighbours of one kind joined."""
-    joined: list[Finding] = []
+    joined: list[Provenance] = []
     for new in sorted(draft.findings, key=lambda f: (_SUBJECTS.index(f.subject), f.start)):
         if joined and joined[-1]._replace(start=joined[-1].end, end=new.end) == new:
             joined[-1] = joined[-1]._replace(end=new.end)
@@ -21,7 +21,7 @@ def _findings(draft: Draft) -> list[Finding]:
     return joined
 
 
-def draft_json(draft: Draft) -> dict[str, object]:
+def draft_json(draft: LineDraft) -> dict[str, object]:
     return {
         "name": draft.name,
         "length_m": round(draft.alignment.length),
@@ -35,7 +35,7 @@ def draft_json(draft: Draft) -> dict[str, object]:
     }
 
 
-def draft_text(draft: Draft) -> Page:
+def draft_text(draft: LineDraft) -> Page:
     spans = defaultdict(list)
     for subject, status, start, end, how in _findings(draft):
         spans[subject, status, how].append((start / KM, end / KM))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from advisor.analysis.comparison import Place, best_ride, costliest_places
+from advisor.analysis.comparison import CostlyPlace, best_ride, costliest_places
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import Curves, DrivenRide, both_directions
 from advisor.analysis.summary import Record
@@ -64,7 +64,11 @@ def _parts(curves: list[Curves]) -> list[Floats]:
 
 
 def _chart(
-    route: Route, ends: Floats, curves: list[Curves], best: str, places: list[tuple[int, Place]]
+    route: Route,
+    ends: Floats,
+    curves: list[Curves],
+    best: str,
+    places: list[tuple[int, CostlyPlace]],
 ) -> Figure:
     line, along = route.line, np.linspace(ends[0], ends[1], MOST_POINTS)
     # A little wider, since a train stands short of a station's mark as often as past it.
@@ -96,7 +100,7 @@ def _chart(
     return figure
 
 
-def _map(line: Line, rides: Sequence[DrivenRide], places: list[Place]) -> Figure:
+def _map(line: Line, rides: Sequence[DrivenRide], places: list[CostlyPlace]) -> Figure:
     """The line from its own coordinates, coloured by what a ride loses on each km."""
     geography = coordinates_of(line)
     middle = geography.place(line.length / 2)

@@ -22,7 +22,8 @@ from advisor.training.verdict import caution_of, failure_of, verdict_of
 from advisor.training.waste import Cost, Waste
 
 ENERGY_FREE, ENERGY_WORST = 0.03, 0.20
-"""Over the optimum, as shares of the energy that it draws."""
+"""The excess that costs no points, and that which costs all of them, as shares of the energy that
+the optimum draws."""
 WORTH_TELLING = 0.2
 """Points."""
 CHART_POINTS = 2000
@@ -67,7 +68,7 @@ class Debrief:
     header: Header
     outcome: Outcome
     parts: dict[Part, float]
-    """The points won of each."""
+    """The points won for each part of the score."""
     moments: list[Remark]
     """The three that cost most, costliest first."""
     legs: list[LegResult]
@@ -176,7 +177,7 @@ def _score(parts: dict[Part, float]) -> float:
 
 
 def _own_outcome(outcome: Outcome, legs: list[Driven]) -> Outcome:
-    """Without what surprises forced on the driver."""
+    """The outcome without the faults that a change at short notice left no time to avoid."""
     if not legs:
         return outcome
     was_surprised = legs[-1].was_surprised

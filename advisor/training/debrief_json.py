@@ -16,7 +16,7 @@ from advisor.base.errors import InputError
 from advisor.training.debrief import Debrief
 from advisor.training.header import Header
 
-START = b'{"debrief"'
+DEBRIEF_START = b'{"debrief"'
 
 _Stored: Any = msgspec.defstruct(
     "_Stored",

@@ -20,7 +20,7 @@ WELL_OFF = 0.25
 OFF_SPEED = 3 * KMH
 SHORTEST = 3.0
 """Seconds. A shorter deviation is reaction time."""
-SWING = 60.0
+SWING_TIME = 60.0
 """Seconds. A speed that rises and falls again within this is not being held."""
 
 
@@ -153,7 +153,7 @@ def _swinging(leg: Driven) -> NDArray[np.bool_]:
     turns = changing[1:][np.diff(leg.acceleration[changing] > 0)].tolist()
     rows = np.zeros(len(leg.time), dtype=bool)
     for first, last in zip(turns, turns[2:], strict=False):
-        rows[first:last] |= leg.time[last] - leg.time[first] < SWING
+        rows[first:last] |= leg.time[last] - leg.time[first] < SWING_TIME
     return rows
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from advisor.base.units import KMH
 from advisor.link.messages import PutBack
-from advisor.model.events import Change, Delay, Event, SensorFault
+from advisor.model.events import Change, Delay, ScriptedEvent, SensorFault
 from advisor.model.in_force import late_events
 from advisor.model.kinds import kind_of
 from advisor.model.line import Restriction
@@ -34,7 +34,7 @@ HELP_TIME = 15.0
 NOTICE_TIME = 12.0
 SLOWEST_HOLD = 5 * KMH
 OFF_TIME = 20.0
-"""Seconds late or early, beyond what the plan was, that practice counts as a mistake."""
+"""Seconds early, or late beyond what is excused, that practice mode counts as a mistake."""
 
 
 class CabRun(Protocol):
@@ -211,7 +211,7 @@ class Exercise:
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 
-    def _make_changes(self, events: list[Event]) -> None:
+    def _make_changes(self, events: list[ScriptedEvent]) -> None:
         for event in events:
             self._events.remove(event)
             self._make(event.change)
@@ -227,7 +227,7 @@ class Exercise:
         if self.warnings:
             self._say(". ".join(self.warnings))
 
-    def _is_due(self, event: Event, moment: Moment) -> bool:
+    def _is_due(self, event: ScriptedEvent, moment: Moment) -> bool:
         posts = self.scenario.line.posts
         is_past = event.post is None or moment.truth.position >= posts.position(event.post)
         return is_past and (event.time is None or self._time >= event.time)

@@ -53,7 +53,7 @@ def _date(text: str) -> datetime:
         raise MisfitError(f"is {text!a:.40}, and should be a date and time") from None
 
 
-_FIELDS = {
+_HEADER_FIELDS = {
     "trainee": TEXT,
     "mode": one_of(Mode),
     "started": made(_date, TEXT, lambda started: started.isoformat(timespec="seconds")),
@@ -63,7 +63,7 @@ _FIELDS = {
     "installation.utc_offset": since(1, nullable(number(-14, 14))),
     "scenario": SCENARIO,
 }
-_HEADER = keyed(Header, _FIELDS, installation=Installation)
+_HEADER = keyed(Header, _HEADER_FIELDS, installation=Installation)
 _VERSION = keyed(dict, {"format": plain((int,), "a whole number from 1", lambda n: n >= 1)})
 
 

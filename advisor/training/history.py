@@ -11,7 +11,7 @@ from advisor.training.debrief import Debrief
 from advisor.training.faults import Part
 from advisor.training.header import Header
 
-MIGRATIONS = (
+HISTORY_MIGRATIONS = (
     """CREATE TABLE runs (
         id INTEGER PRIMARY KEY, started TEXT NOT NULL, trainee TEXT NOT NULL,
         scenario TEXT NOT NULL, train TEXT NOT NULL, rail TEXT NOT NULL, mode TEXT NOT NULL,
@@ -91,4 +91,4 @@ class History:
             ]
 
     def _open(self) -> contextlib.AbstractContextManager[sqlite3.Connection]:
-        return transaction(self._path, MIGRATIONS, "the history")
+        return transaction(self._path, HISTORY_MIGRATIONS, "the history")

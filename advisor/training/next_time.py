@@ -31,7 +31,7 @@ def next_time(
     outcome: Outcome,
 ) -> str:
     """Untranslated. `lost` holds the points that the driver's own faults cost, and `remedies`
-    what the costliest fault of a part says for itself."""
+    the advice that goes with the costliest fault of each part."""
     part = max(lost, key=lambda each: lost[each])
     if outcome.signal_passed is not None:
         return later("Next time, brake in time to stop short of a signal at danger.")

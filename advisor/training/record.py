@@ -83,19 +83,19 @@ def read_record(path: Path) -> Record:
 
 
 def _parsed(content: bytes) -> Record:
-    from advisor.training.debrief_json import START, read_closing
+    from advisor.training.debrief_json import DEBRIEF_START, read_closing
 
     first, _, rest = content.partition(b"\n")
     header = read_header(first)
     *lines, last = rest.split(b"\n")
     # Whatever follows the last line feed was cut short, unless it is a whole debrief.
-    if last.startswith(START) and last.endswith(b"}") and b'"crc32"' in last:
+    if last.startswith(DEBRIEF_START) and last.endswith(b"}") and b'"crc32"' in last:
         lines.append(last)
-    closing = lines.pop() if lines and lines[-1].startswith(START) else None
+    closing = lines.pop() if lines and lines[-1].startswith(DEBRIEF_START) else None
     _check_frames(lines)
     frames = b"\n".join([*lines, b""])
     if header.edition == Edition.FIRST_RELEASE and b"@BCN" not in frames:
-        # That release took an odometer with no beacons to be exact.
+        # The first release assumed no drift for an odometer that reported no beacons.
         header = replace(header, installation=Installation(drift=0.0))
     return Record(header, frames, read_closing(closing, header, len(lines)) if closing else None)
 

@@ -50,7 +50,7 @@ def _within(values: limits.Range) -> Shape:
 
 
 def _table(make: Callable[..., Any], least: int = 1, **columns: Shape) -> Shape:
-    """Columns of one length, in the order of the first. A third field may be a single value."""
+    """Columns of one length, of which the first must rise. A field may also be a single value."""
 
     def checked(**values: Any) -> Any:
         lengths = {len(each) for each in values.values() if isinstance(each, tuple)}
@@ -93,16 +93,16 @@ def _scenario(*, line: Line, train: Train, **rest: Any) -> Scenario:
     return scenario
 
 
-_METRES, _SHARE, _FORCE = _within(limits.POST), _within(limits.SHARE), _within(limits.FORCE)
-_LIMIT, _SPEED, _RATE = map(_within, (limits.SPEED_LIMIT, limits.SPEED, limits.ACCELERATION))
+_ANY_POST, _SHARE, _ANY_FORCE = _within(limits.POST), _within(limits.SHARE), _within(limits.FORCE)
+_LIMIT, _VELOCITY, _RATE = map(_within, (limits.SPEED_LIMIT, limits.SPEED, limits.ACCELERATION))
 _PLACE, _LENGTH = number(-1e4, 2e7), _within(limits.LINE_LENGTH)
 _BUILD_UP, _CORRECTION = _within(limits.BUILD_UP), _within(limits.CORRECTION)
-_DIRECTION, _PRIORITY, _TIME = one_of(Direction), number(-100, 100), number(-1e7, 1e7)
+_DIRECTION, _PRIORITY, _SECONDS = one_of(Direction), number(-100, 100), number(-1e7, 1e7)
 _POSITION = attrgetter("position")
-_WHICH = {"real": _METRES, "which": made(int, number(0, 9999))}
-_POST = either(list, row(lambda real, which: Repeated(real, which), _WHICH), _METRES, Repeated)
+_REPEATED = {"real": _ANY_POST, "which": made(int, number(0, 9999))}
+_POST = either(list, row(lambda real, which: Repeated(real, which), _REPEATED), _ANY_POST, Repeated)
 
-_JUMP = row(Jump, {"position": _PLACE, "post": _METRES, "direction": _DIRECTION})
+_JUMP = row(Jump, {"position": _PLACE, "post": _ANY_POST, "direction": _DIRECTION})
 _JUMPS = {
     "posts.jumps": many(_JUMP, rising=_POSITION),
     "posts.length": nullable(_LENGTH, inf),
@@ -120,7 +120,7 @@ _LINE = {
     "curvature": _steps(number(0, 1 / limits.RADIUS.low)),
     "limit": _steps(_LIMIT),
     "stops": many(row(Stop, {"name": TEXT, "position": _PLACE}), 2, _POSITION),
-    "posts": row(None, {"posts.origin": _METRES, "posts.direction": _DIRECTION}),
+    "posts": row(None, {"posts.origin": _ANY_POST, "posts.direction": _DIRECTION}),
     "jumps": since(1, nullable(row(None, _JUMPS))),
     "special_limits": since(1, nullable(row(SpecialLimits, _SPECIALS))),
     "curve_constant": number(0, 10),
@@ -133,19 +133,19 @@ _LINE = {
 }
 
 _EFFORT = nullable(
-    _table(Effort, speeds=_SPEED, forces=many(_FORCE), power=nullable(number(1, 1e9), inf))
+    _table(Effort, speeds=_VELOCITY, forces=many(_ANY_FORCE), power=nullable(number(1, 1e9), inf))
 )
 _VEHICLE = {
     "name": TEXT,
     "mass": _within(limits.MASS),
     "length": _within(limits.VEHICLE_LENGTH),
-    "resistance": row(Resistance, {"a": _FORCE, "b": number(0, 2e6), "c": number(0, 4e5)}),
+    "resistance": row(Resistance, {"a": _ANY_FORCE, "b": number(0, 2e6), "c": number(0, 4e5)}),
     "rotating_factor": _within(limits.ROTATING_FACTOR),
     "driven_mass": _within(limits.MASS._replace(low=0)),
-    "starting_resistance": since(1, _FORCE),
-    "shoes": since(1, row(Shoes, {"force_per_psi": _FORCE, "spring_psi": number(0, 12)})),
-    "independent_brake": since(1, _FORCE),
-    "continuous_force": since(1, nullable(_FORCE, inf)),
+    "starting_resistance": since(1, _ANY_FORCE),
+    "shoes": since(1, row(Shoes, {"force_per_psi": _ANY_FORCE, "spring_psi": number(0, 12)})),
+    "independent_brake": since(1, _ANY_FORCE),
+    "continuous_force": since(1, nullable(_ANY_FORCE, inf)),
     "fuel_rates": since(1, many(number(0, 3))),
     "traction": _EFFORT,
     "electric_brake": _EFFORT,
@@ -187,7 +187,7 @@ _TRAIN = {
 _ROLLING_STOCK = keyed(Train, _TRAIN, brakes=Brakes)
 
 _TIMES = {
-    f"{window}.{end}": nullable(_TIME, null)
+    f"{window}.{end}": nullable(_SECONDS, null)
     for window in ("arrival", "departure")
     for end, null in (("earliest", -inf), ("latest", inf))
 }
@@ -213,7 +213,7 @@ _NATIONAL_VALUES = {
     "kt": _CORRECTION,
     "available_adhesion": _SHARE,
     "reduced_adhesion": many(_RATE, 3, most=3),
-    "release_speed": _SPEED,
+    "release_speed": _VELOCITY,
     "service_brake": FLAG,
     "speed_error_compensated": FLAG,
 }

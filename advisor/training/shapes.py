@@ -23,7 +23,7 @@ class Shape:
     write: Callable[[Any], Any] = lambda value: value
     since: int = 0
     is_spread: bool = False
-    """It holds several attributes of the model around it, and has no model of its own."""
+    """Its fields are attributes of the enclosing model, which only the JSON groups together."""
 
 
 def require(holds: object, complaint: str) -> None:

@@ -20,8 +20,8 @@ ROLLING = 1.0
 UNCHARGED_PSI = 3.0
 """With the pipe this far short at the tail, the lightest reduction brakes only half as hard."""
 TOO_MANY, WITHIN = 5, 4.0
-"""Notches in seconds. That is twice as fast as the advice ever moves the handle."""
-AS_ADVISED = 2
+"""This many notches within these seconds is too fast: twice the advice's fastest pace."""
+ALLOWED_LAG = 2
 """Notches by which a driver who follows the advice may lag it."""
 ONE_EVENT = 20.0
 """Seconds within which rough forces, or fast moves, count as one."""
@@ -69,7 +69,7 @@ def _early_releases(leg: Driven) -> Iterator[HandlingError]:
 
 def _fast_notching(leg: Driven) -> Iterator[HandlingError]:
     notch, advised = _notches(leg.handle), _notches(leg.advised_handle)
-    is_off = np.abs(notch - advised) > AS_ADVISED
+    is_off = np.abs(notch - advised) > ALLOWED_LAG
     notch = np.where(leg.speed < ROLLING, np.maximum(notch, 0), notch)
     earlier = leg.time.searchsorted(leg.time - WITHIN)
     # Taking off the parking brake as the train starts to roll is not fast notching.

@@ -22,7 +22,7 @@ from advisor.training.deviations import Deviation, WasteCause, deviations
 from advisor.training.driven import Driven
 from advisor.training.phrase import Phrase, Quantity, phrase, place
 
-STYLE = IDEAL._replace(staged_braking=False)
+OPTIMUM_STYLE = IDEAL._replace(staged_braking=False)
 """The optimum brakes as the advice does: at one rate, with a driver's reserve."""
 MOST_PRICED = 10
 """Costing a deviation takes two plans, so only this many of the longest are costed singly. The
@@ -50,7 +50,7 @@ class Cost(NamedTuple):
 
 
 class Waste:
-    """For a leg that was driven to its end. Each halt divides it, as a stop would."""
+    """For a leg that was driven to its end. The sections between its halts are judged apart."""
 
     def __init__(self, leg: Driven) -> None:
         firsts = [leg.left, *(rows.stop - 1 for rows in leg.halts)]
@@ -63,7 +63,7 @@ class Waste:
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
         train = leg.planned.route.train
-        # No way of driving saves auxiliary power in a given time.
+        # Auxiliary energy depends only on the time taken, so the optimum uses the same.
         self.optimum = train.auxiliary_power * float(leg.time[-1] - leg.time[0])
         self.optimum += sum(section.optimum for section in self._sections)
         # The speed's error makes the kinetic energy uncertain, so that much excess is not charged.
@@ -117,7 +117,7 @@ class _Section:
         """Seconds that its notches and air brake cost a long train, against a single mass."""
         long = LongLeg(self._leg.planned.route, self._planner)
         state = long.state_at(start)
-        guide = partial(self._planner.least_energy, start, style=STYLE)
+        guide = partial(self._planner.least_energy, start, style=OPTIMUM_STYLE)
         timing = Timing(long, state, self._arrival, self._leg.planned.booked.timing_points)
         run = timing.best(guide, long.march(state))
         if run.pace.is_guided:
@@ -167,19 +167,19 @@ class _Section:
             if start.position < point.position < end
         ]
         march = self._march if start is self._start else None
-        return self._planner.least_energy(start, arrival, timing_points, STYLE, march).trace
+        return self._planner.least_energy(start, arrival, timing_points, OPTIMUM_STYLE, march).trace
 
     @cached_property
     def _price_of_time(self) -> float:
         if self._due < self._march.trace.end.time + 1:
-            # Flat out, one more second would save without bound, so the mean of several is taken.
+            # At the fastest run the price of time is infinite, so a mean over seconds is used.
             return self.saving(self._due - self._arrival + ON_TIME) / self._inertia / ON_TIME
         return self._planner.price_of_time(self._march.trace, self._due)
 
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
         leg, course = self._leg, self._planner.course
-        # Auxiliary power is counted up to the arrival at every row, so no stretch bears it.
+        # Every total includes the auxiliary energy up to the arrival, so it cancels between rows.
         left = self._arrival - float(leg.time[row])
         used = float(leg.energy[row]) + leg.planned.route.train.auxiliary_power * left
         if row in (self._first, self._last):

@@ -7,7 +7,7 @@ from advisor.training.faults import WEIGHTS
 from advisor.words.language import _, decimal, later
 from advisor.words.measures import shown
 
-_CAUSES = {
+_CAUSE_WORDS = {
     WasteCause.LATE_COASTING: later("late coasting"),
     WasteCause.HIGH_SPEED: later("too high a speed"),
     WasteCause.NEEDLESS_BRAKING: later("needless braking"),
@@ -95,7 +95,7 @@ def excess(debrief: Debrief) -> str:
 def causes(debrief: Debrief) -> list[tuple[str, str, float]]:
     """Each cause that cost anything: its name, its energy, and that as a share of the excess."""
     return [
-        (_(_CAUSES[cause]), f"{decimal(kwh, 1)} kWh", debrief.causes[cause] / debrief.excess)
+        (_(_CAUSE_WORDS[cause]), f"{decimal(kwh, 1)} kWh", debrief.causes[cause] / debrief.excess)
         for cause, kwh in rounded_causes(debrief, 1).items()
         if kwh
     ]

@@ -5,14 +5,14 @@ import threading
 
 import pytest
 
-from advisor.cab.pace import Pace
+from advisor.cab.pace import Pacer
 from advisor.cab.stepper import Finished, Frame, Stepper
 from tests.cab.fakes import FakeRun
 
 
 @pytest.mark.parametrize("speed_up", [0.5, 1.0, 8.0])
 def test_simulated_time_follows_the_clock_despite_slow_steps_and_lost_samples(speed_up):
-    pace, now = Pace(), 100.0
+    pace, now = Pacer(), 100.0
     pace.speed_up = speed_up
     for step in range(100):
         now += pace.wait(now) + 0.002
@@ -21,7 +21,7 @@ def test_simulated_time_follows_the_clock_despite_slow_steps_and_lost_samples(sp
 
 
 def test_time_lost_in_a_pause_is_not_made_up():
-    pace, now = Pace(), 60.0
+    pace, now = Pacer(), 60.0
     pace.stepped(0.0, 0.0)
     for step in range(1, 11):
         pace.stepped(step / 10, now)

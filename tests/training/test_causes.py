@@ -8,7 +8,7 @@ import pytest
 
 from advisor.base.units import KMH, KWH
 from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
-from advisor.cab.drawing.grid import Grid
+from advisor.cab.drawing.grid import TextGrid
 from advisor.model.loading import Loading
 from advisor.onboard.learning import Learned
 from advisor.report.debrief_page import debrief_page
@@ -54,7 +54,7 @@ def driven(cause):
 
 
 def sheet(draw, debrief, width=80, height=23):
-    grid = Grid(width, height)
+    grid = TextGrid(width, height)
     draw(grid, debrief)
     return "\n".join(grid.lines())
 

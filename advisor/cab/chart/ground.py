@@ -5,19 +5,19 @@ from itertools import groupby
 import numpy as np
 
 from advisor.base.units import PER_MILLE
-from advisor.cab.chart.route import Route
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.chart.route import ChartRoute
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.model.line import Line
 from advisor.words.language import _
 
-_EIGHTHS = " ▁▂▃▄▅▆▇█"
+_HILL_BLOCKS = " ▁▂▃▄▅▆▇█"
 # Gentle ground should look gentle: only this mean gradient or more fills the height.
 _FULL_HEIGHT_GRADIENT = 5 * PER_MILLE
 
 
-def draw_gradients(row: Grid, window: Window, line: Line) -> None:
+def draw_gradients(row: TextGrid, window: Viewport, line: Line) -> None:
     """A band for each gradient, with its direction and per mille."""
     on_line = (window.middles > -window.cell) & (window.middles < line.length + window.cell)
     gradients = np.rint(line.gradient.at(window.middles[on_line]) / PER_MILLE).astype(int)
@@ -32,7 +32,7 @@ def draw_gradients(row: Grid, window: Window, line: Line) -> None:
         x = row.write(x, 0, Span(label.ljust(width), ink))
 
 
-def draw_works(plot: Grid, window: Window, route: Route) -> None:
+def draw_works(plot: TextGrid, window: Viewport, route: ChartRoute) -> None:
     """Tunnels and neutral sections, along the plot's foot. The shortest still takes a cell."""
     for steps, usual, mark in (
         (route.tunnels, 1.0, Span("∩", Ink.MUTED)),
@@ -47,7 +47,7 @@ def draw_works(plot: Grid, window: Window, route: Route) -> None:
                     plot.put(x, plot.height - 1, mark)
 
 
-def draw_hills(grid: Grid, window: Window, route: Route) -> None:
+def draw_hills(grid: TextGrid, window: Viewport, route: ChartRoute) -> None:
     """The line's profile in silhouette."""
     near = window.within(route.knots)
     near = slice(max(near.start - 1, 0), near.stop + 1)
@@ -58,5 +58,5 @@ def draw_hills(grid: Grid, window: Window, route: Route) -> None:
     eighths[(window.middles <= -window.cell) | (window.middles >= length + window.cell)] = 0
     for level in range(grid.height):
         blocks = np.clip(eighths - 8 * level, 0, 8).astype(int).tolist()
-        text = "".join(_EIGHTHS[block] for block in blocks)
+        text = "".join(_HILL_BLOCKS[block] for block in blocks)
         grid.write(0, grid.height - 1 - level, Span(text, Ink.GROUND))

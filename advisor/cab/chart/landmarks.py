@@ -4,8 +4,8 @@ from bisect import bisect_left
 
 from rich.cells import cell_len
 
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.model.line import Line
 from advisor.model.posts import Posts
@@ -18,7 +18,7 @@ _CELLS_PER_POST = 9
 
 
 def draw_stations(
-    names: Grid, plot: Grid, window: Window, line: Line, moment: Moment | None
+    names: TextGrid, plot: TextGrid, window: Viewport, line: Line, moment: Moment | None
 ) -> None:
     first, last = (
         bisect_left(line.stops, edge, key=lambda stop: stop.position)
@@ -40,19 +40,19 @@ def draw_stations(
             names.write(x + 2, 0, Span(shorten(stop.name, room), ink))
 
 
-def draw_front(plot: Grid, window: Window, front: float) -> None:
+def draw_front(plot: TextGrid, window: Viewport, front: float) -> None:
     for y in range(plot.height):
         plot.put(window.column(front), y, Span("│", Ink.FAINT))
 
 
-def draw_train(plot: Grid, window: Window, front: float, length: float) -> None:
+def draw_train(plot: TextGrid, window: Viewport, front: float, length: float) -> None:
     """To scale where it can be, since a limit binds until the tail has cleared it."""
     cells = min(max(round(length / window.cell), 2), plot.width)
     body = "■" * (cells - 1) + "▶"
     plot.write(window.column(front) - cells + 1, plot.height - 1, Span(body, Ink.STRONG))
 
 
-def draw_posts(row: Grid, window: Window, posts: Posts) -> None:
+def draw_posts(row: TextGrid, window: Viewport, posts: Posts) -> None:
     """Round posts, and a `≠` where they jump."""
     unit = shown().post
     roomy = (step for step in _POST_STEPS if step * unit.size >= _CELLS_PER_POST * window.cell)

@@ -13,7 +13,7 @@ from advisor.model.tunnels import tunnel_factors
 _HEADROOM_KMH = 10
 
 
-class Route:
+class ChartRoute:
     def __init__(self, scenario: Scenario) -> None:
         line = scenario.line
         self.scenario = scenario

@@ -1,7 +1,7 @@
 """The signals ahead, and what each shows."""
 
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.model.signalling import DISTANT
 from advisor.run.state import Moment
@@ -30,6 +30,6 @@ def next_aspect(moment: Moment) -> tuple[float, str] | None:
     return next(iter(aspects(moment, moment.scenario.line.length)), None)
 
 
-def draw_signals(plot: Grid, window: Window, moment: Moment) -> None:
+def draw_signals(plot: TextGrid, window: Viewport, moment: Moment) -> None:
     for position, aspect in aspects(moment, window.end):
         plot.put(window.column(position), plot.height - 1, ASPECTS[aspect][0])

@@ -10,10 +10,10 @@ from advisor.analysis.ghost import Ghost
 from advisor.base.steps import Steps
 from advisor.base.units import Floats
 from advisor.cab import wording
-from advisor.cab.chart.route import Route
-from advisor.cab.chart.window import Window
+from advisor.cab.chart.route import ChartRoute
+from advisor.cab.chart.window import Viewport
 from advisor.cab.drawing.braille import DOTS_ACROSS, DOTS_DOWN, draw_curve
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.inks import REGIME_INKS
 from advisor.cab.trail import Trail
@@ -27,7 +27,7 @@ _POINT_LETTERS = {Regime.COAST: later("C"), Regime.BRAKE: later("B")}
 _AXIS_STEPS = (10, 20, 40, 50, 100, 200)
 
 
-def draw_limits(plot: Grid, window: Window, route: Route) -> None:
+def draw_limits(plot: TextGrid, window: Viewport, route: ChartRoute) -> None:
     limits, temporary = _limits(window, route)
     for x, (limit, restricted) in enumerate(_by_cell(limits, temporary)):
         if restricted:
@@ -39,7 +39,7 @@ def draw_limits(plot: Grid, window: Window, route: Route) -> None:
         draw_curve(plot, np.where(with_risers, limits / route.full_scale, np.nan), Ink.RESTRICTION)
 
 
-def label_limits(plot: Grid, window: Window, route: Route) -> None:
+def label_limits(plot: TextGrid, window: Viewport, route: ChartRoute) -> None:
     """Each limit's figure, at its start and clear of the curves where there is room."""
     end = 0
     for (limit, restricted), cells in groupby(_by_cell(*_limits(window, route))):
@@ -55,7 +55,7 @@ def label_limits(plot: Grid, window: Window, route: Route) -> None:
             plot.write(start + 1, y - 1 if above else y, Span(label, Ink.LIMIT))
 
 
-def draw_plan(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
+def draw_plan(plot: TextGrid, window: Viewport, route: ChartRoute, plan: Plan) -> None:
     phases, profile = _phases(window, plan), plan.profile
     near = window.within(profile.position)
     near = slice(max(near.start - 1, 0), near.stop + 1)
@@ -71,35 +71,35 @@ def draw_plan(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
         draw_curve(plot, np.where(inside, heights, np.nan), REGIME_INKS[phase.regime], thickness=2)
 
 
-def mark_points(plot: Grid, window: Window, route: Route, plan: Plan) -> None:
+def mark_points(plot: TextGrid, window: Viewport, route: ChartRoute, plan: Plan) -> None:
     for phase in _phases(window, plan):
         if letter := _POINT_LETTERS.get(phase.regime):
             point = Span(_(letter), REGIME_INKS[phase.regime], filled=True)
             plot.put(window.column(phase.start), _row(plot, route, phase.start_speed), point)
 
 
-def draw_driven(plot: Grid, window: Window, route: Route, trail: Trail) -> None:
+def draw_driven(plot: TextGrid, window: Viewport, route: ChartRoute, trail: Trail) -> None:
     draw_curve(plot, trail.speed_at(window.dots) / route.full_scale, Ink.STRONG)
 
 
-def draw_ghost(plot: Grid, window: Window, route: Route, ghost: Ghost) -> None:
+def draw_ghost(plot: TextGrid, window: Viewport, route: ChartRoute, ghost: Ghost) -> None:
     draw_curve(plot, ghost.speed_at(window.dots) / route.full_scale, Ink.MUTED)
 
 
-def mark_ghost(plot: Grid, window: Window, route: Route, ghost: Ghost) -> None:
+def mark_ghost(plot: TextGrid, window: Viewport, route: ChartRoute, ghost: Ghost) -> None:
     if window.start <= ghost.position < window.end:
         y = _row(plot, route, float(ghost.speed_at(np.array([ghost.position]))[0]))
         plot.put(window.column(ghost.position), y, Span("○", Ink.KEY))
 
 
-def mark_speed(plot: Grid, window: Window, route: Route, sample: Sample) -> None:
+def mark_speed(plot: TextGrid, window: Viewport, route: ChartRoute, sample: Sample) -> None:
     y = _row(plot, route, abs(sample.speed))
     # On the bottom row the train itself is the mark.
     if y < plot.height - 1:
         plot.put(window.column(sample.position), y, Span("●", Ink.STRONG))
 
 
-def axis_labels(plot: Grid, route: Route) -> dict[int, str]:
+def axis_labels(plot: TextGrid, route: ChartRoute) -> dict[int, str]:
     """Round speeds by row."""
     unit = shown().speed.size
     top = round(route.full_scale / unit)
@@ -109,17 +109,17 @@ def axis_labels(plot: Grid, route: Route) -> dict[int, str]:
     return {_row(plot, route, speed * unit): str(speed) for speed in range(0, top + 1, step)}
 
 
-def _row(plot: Grid, route: Route, speed: float) -> int:
+def _row(plot: TextGrid, route: ChartRoute, speed: float) -> int:
     share = min(speed / route.full_scale, 1.0)
     return round((1 - share) * (plot.height * DOTS_DOWN - 1)) // DOTS_DOWN
 
 
-def _phases(window: Window, plan: Plan) -> tuple[Phase, ...]:
+def _phases(window: Viewport, plan: Plan) -> tuple[Phase, ...]:
     first = bisect_right(plan.phases, window.start, key=lambda phase: phase.end)
     return plan.phases[first : bisect_left(plan.phases, window.end, key=lambda phase: phase.start)]
 
 
-def _limits(window: Window, route: Route) -> tuple[Floats, NDArray[np.bool_]]:
+def _limits(window: Viewport, route: ChartRoute) -> tuple[Floats, NDArray[np.bool_]]:
     """The limit in each dot column, NaN off the line, and whether it is a temporary one."""
     scenario = route.scenario
     limits = lowest_by_dot(window, route.limit)
@@ -128,7 +128,7 @@ def _limits(window: Window, route: Route) -> tuple[Floats, NDArray[np.bool_]]:
     return limits, limits < permanent
 
 
-def lowest_by_dot(window: Window, steps: Steps) -> Floats:
+def lowest_by_dot(window: Viewport, steps: Steps) -> Floats:
     """The least value in each dot column, so that no restriction is too short to be seen."""
     values, changes = steps.at(window.dots), window.within(steps.starts)
     columns = window.dots.searchsorted(steps.starts[changes], side="right") - 1

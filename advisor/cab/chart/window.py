@@ -13,14 +13,14 @@ _SHARE_BEHIND = 0.18
 
 
 @dataclass(frozen=True)
-class Window:
+class Viewport:
     start: float
     cell: float
     """Metres to a character cell."""
     width: int
 
     @classmethod
-    def around(cls, front: float, span: float, width: int) -> "Window":
+    def around(cls, front: float, span: float, width: int) -> "Viewport":
         """Moves by whole dots, so that curves slide without shimmering."""
         dot = span / width / DOTS_ACROSS
         behind = round(width * _SHARE_BEHIND) * DOTS_ACROSS + 1

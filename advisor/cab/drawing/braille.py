@@ -3,7 +3,7 @@
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 
 DOTS_ACROSS = 2
@@ -13,7 +13,7 @@ _BLANK = 0x2800
 _BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 
 
-def draw_curve(grid: Grid, heights: Floats, ink: Ink, thickness: int = 1) -> None:
+def draw_curve(grid: TextGrid, heights: Floats, ink: Ink, thickness: int = 1) -> None:
     """Draw an unbroken curve through one height a dot column, over whatever is there.
 
     Heights run from 0 at the bottom of the grid to 1 at the top; NaN leaves a gap.

@@ -31,7 +31,7 @@ def shorten(text: str, width: int) -> str:
     return set_cell_size(text, width - 1).rstrip() + "…" if width > 0 else ""
 
 
-class Grid:
+class TextGrid:
     """Whatever is drawn outside the rectangle is dropped."""
 
     def __init__(self, width: int, height: int) -> None:
@@ -78,7 +78,7 @@ class Grid:
         self.write(x, y, *spans)
         return x
 
-    def paste(self, x: int, y: int, other: "Grid") -> None:
+    def paste(self, x: int, y: int, other: "TextGrid") -> None:
         """Copy in a grid that lies wholly inside this one."""
         for row, cells in zip(self._cells[y:], other._cells, strict=False):
             row[x : x + other.width] = cells

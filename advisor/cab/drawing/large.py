@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 
 _SHEETS = {
@@ -64,7 +64,7 @@ def large_size(text: str, scale: int) -> tuple[int, int]:
     return len(rows[0]), len(rows)
 
 
-def write_large(grid: Grid, x: int, y: int, text: str, ink: Ink, scale: int) -> int:
+def write_large(grid: TextGrid, x: int, y: int, text: str, ink: Ink, scale: int) -> int:
     """Write with the top left corner at `x`, `y`, and return the column after the text."""
     rows = large(text, scale)
     for offset, row in enumerate(rows):

@@ -35,7 +35,7 @@ from advisor.training.instructor import Lever
 Choice = TypeVar("Choice")
 _NOTCHES = 10
 _OWN_PANELS = {UNIT: [], LONG_TRAIN: [LongTrainPanel]}
-_ROOMY_WIDTH, _ROOMY_HEIGHT = 144, 36
+_ROOMY_COLUMNS, _ROOMY_ROWS = 144, 36
 
 
 class CabScreen(Screen[None]):
@@ -76,7 +76,7 @@ class CabScreen(Screen[None]):
 
     def on_resize(self, event: Resize) -> None:
         width, height = event.size
-        self.set_class(width >= _ROOMY_WIDTH and height >= _ROOMY_HEIGHT, "roomy")
+        self.set_class(width >= _ROOMY_COLUMNS and height >= _ROOMY_ROWS, "roomy")
         self.set_class(width < SMALLEST.width or height < SMALLEST.height, "too-small")
         self._update()
 

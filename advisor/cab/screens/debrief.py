@@ -5,7 +5,7 @@ from textual.events import Key
 from textual.screen import Screen
 
 from advisor.cab.debrief_sheet import WHOLE_HEIGHT, draw_debrief, draw_details, draw_whole_debrief
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.widgets.panel import Canvas
 from advisor.training.debrief import Debrief
@@ -17,8 +17,8 @@ class DebriefPanel(Canvas[Debrief]):
 
     shows_details = False
 
-    def draw(self, grid: Grid, view: Debrief) -> None:
-        sheet = Grid(grid.width, max(grid.height - 1, 0))
+    def draw(self, grid: TextGrid, view: Debrief) -> None:
+        sheet = TextGrid(grid.width, max(grid.height - 1, 0))
         keys = [Span("Enter ", Ink.KEY), Span(f"{_('leave')}   ", Ink.MUTED)]
         if sheet.height >= WHOLE_HEIGHT:
             draw_whole_debrief(sheet, view)

@@ -4,7 +4,7 @@ import textwrap
 
 from advisor.cab.briefing import Briefing, brief
 from advisor.cab.drawing.bar import thin_bar
-from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.view import View
@@ -19,7 +19,7 @@ class AdvicePanel(Panel):
     def on_mount(self) -> None:
         self.border_title = _("advice")
 
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         briefing = brief(view)
         if (self.border_subtitle or "") != briefing.mark:
             self.border_subtitle = briefing.mark
@@ -32,7 +32,7 @@ class AdvicePanel(Panel):
             grid.write(0, row, *spans)
 
 
-def _draw_headline(grid: Grid, briefing: Briefing, roomy: bool) -> int:
+def _draw_headline(grid: TextGrid, briefing: Briefing, roomy: bool) -> int:
     """Returns the first free row."""
     scale, top = (2, 1) if roomy else (1, 0)
     bottom = top + large_size(briefing.word, scale)[1]

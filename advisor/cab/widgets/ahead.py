@@ -3,9 +3,9 @@
 from advisor.base.units import KM
 from advisor.cab import wording
 from advisor.cab.chart import ground, landmarks, signals, speeds
-from advisor.cab.chart.route import Route
-from advisor.cab.chart.window import Window
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.chart.route import ChartRoute
+from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
@@ -23,9 +23,9 @@ _ROWS_PER_HILL_ROW = 8
 class AheadPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self._route: Route | None = None
+        self._route: ChartRoute | None = None
 
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         # A resize passes through sizes that the screen is about to refuse.
         if grid.width < _SMALLEST[0] or grid.height < _SMALLEST[1]:
             return
@@ -35,14 +35,14 @@ class AheadPanel(Panel):
             self.border_title = title
         scenario, moment = view.scenario, view.moment
         if self._route is None or self._route.scenario is not scenario:
-            self._route = Route(scenario)
+            self._route = ChartRoute(scenario)
         route, width = self._route, grid.width - _AXIS_WIDTH
         front = moment.sample.position if moment else scenario.position(scenario.timetable.calls[0])
-        window = Window.around(front, view.span, width)
+        window = Viewport.around(front, view.span, width)
 
         hill_rows = grid.height // _ROWS_PER_HILL_ROW if grid.height >= 16 else 0
-        names, hills, slopes, posts = (Grid(width, rows) for rows in (1, hill_rows, 1, 1))
-        plot = Grid(width, grid.height - 3 - hill_rows)
+        names, hills, slopes, posts = (TextGrid(width, rows) for rows in (1, hill_rows, 1, 1))
+        plot = TextGrid(width, grid.height - 3 - hill_rows)
         landmarks.draw_stations(names, plot, window, scenario.line, moment)
         landmarks.draw_front(plot, window, front)
         _draw_speeds(plot, window, route, view, front)
@@ -61,7 +61,9 @@ class AheadPanel(Panel):
             grid.write(0, row, Span(unit.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
 
 
-def _draw_speeds(plot: Grid, window: Window, route: Route, view: View, front: float) -> None:
+def _draw_speeds(
+    plot: TextGrid, window: Viewport, route: ChartRoute, view: View, front: float
+) -> None:
     """From the back to the front."""
     moment = view.moment
     plan = moment.plan if moment and view.shows_advice else None

@@ -3,7 +3,7 @@
 import math
 
 from advisor.cab import wording
-from advisor.cab.drawing.grid import Grid, Span, shorten, width_of
+from advisor.cab.drawing.grid import Span, TextGrid, shorten, width_of
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View, levers_held, to_the_mark
 from advisor.cab.widgets.panel import Panel
@@ -15,7 +15,7 @@ _WIDE = 120
 
 
 class FooterPanel(Panel):
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         wide = grid.width >= _WIDE
         x, moment = 0, view.moment
         if moment is None or moment.has_handle:

@@ -5,7 +5,7 @@ import math
 from rich.cells import cell_len
 
 from advisor.cab import wording
-from advisor.cab.drawing.grid import Grid, Span, shorten
+from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
@@ -17,7 +17,7 @@ _GAP = Span("  ")
 
 
 class HeaderPanel(Panel):
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         timetable = view.scenario.timetable
         elapsed = view.moment.sample.time if view.moment else 0.0
         right = [*_pace(view), Span(clock((timetable.start + elapsed) // 1), Ink.STRONG), _GAP]

@@ -1,6 +1,6 @@
 """The keys that matter most, as many as fit."""
 
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.keys import HINTS, Hint
 from advisor.cab.view import View
@@ -11,7 +11,7 @@ _LEAST_GAP, _MOST_GAP = 2, 4
 
 
 class HintsPanel(Panel):
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         hints = [
             hint._replace(label=_(hint.label), meaning=_(hint.meaning))
             for hint in HINTS

@@ -5,7 +5,7 @@ import numpy as np
 from advisor.base.units import KN
 from advisor.cab import wording
 from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
@@ -13,11 +13,11 @@ from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.freight import rough_force
 from advisor.words.language import _
 
-_TEXT_WIDTH, _AXIS_WIDTH = 31, 10
+_TEXT_WIDTH, _FORCES_WIDTH = 31, 10
 
 
 class LongTrainPanel(Panel):
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         moment = view.live
         if moment is None or grid.width < 2 * _TEXT_WIDTH:
             return
@@ -35,7 +35,7 @@ class LongTrainPanel(Panel):
         grid.write(0, top + 2, _label(_("fuel")), Span(f"{state.fuel_l:.0f} l"))
 
         forces, rough = np.array(state.forces[::-1]), rough_force(view.scenario.train)
-        plot = Grid(grid.width - _TEXT_WIDTH - _AXIS_WIDTH - 2, grid.height)
+        plot = TextGrid(grid.width - _TEXT_WIDTH - _FORCES_WIDTH - 2, grid.height)
         plot.write(0, plot.height // 2, Span("·" * plot.width, Ink.FAINT))
         places = np.linspace(0, len(forces) - 1, plot.width * DOTS_ACROSS)
         heights = 0.5 + np.interp(places, np.arange(len(forces)), forces) / (2 * rough)

@@ -8,7 +8,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 
@@ -25,7 +25,7 @@ class Canvas(Widget, Generic[Shown]):
         self._rows: list[list[Span]] = []
         self._inks: dict[tuple[Ink, bool], Style] = {}
 
-    def draw(self, grid: Grid, view: Shown) -> None:
+    def draw(self, grid: TextGrid, view: Shown) -> None:
         """Fill a blank grid the size of the panel."""
         raise NotImplementedError
 
@@ -34,7 +34,7 @@ class Canvas(Widget, Generic[Shown]):
         width, height = self.size
         if not (width and height):
             return
-        grid = Grid(width, height)
+        grid = TextGrid(width, height)
         self.draw(grid, view)
         before, self._rows = self._rows, grid.rows()
         for y, row in enumerate(self._rows):

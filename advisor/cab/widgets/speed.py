@@ -4,7 +4,7 @@ import math
 
 from advisor.cab import wording
 from advisor.cab.drawing.bar import bar
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.inks import REGIME_INKS, STATUS_INKS
@@ -18,7 +18,7 @@ from advisor.words.measures import shown
 
 _ROOMY_HEIGHT = 11
 _DIAL_STEP = 20
-_STATUSES = (
+_STATUS_WORDS = (
     later("NORMAL"),
     later("INDICATION"),
     later("OVERSPEED"),
@@ -32,7 +32,7 @@ class SpeedPanel(Panel):
     def on_mount(self) -> None:
         self.border_title = _("speed")
 
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         moment, roomy = view.live, grid.height >= _ROOMY_HEIGHT
         status = moment.advice.status if moment else Status.NORMAL
         # Without a position the speed is only the last known.
@@ -55,12 +55,12 @@ class SpeedPanel(Panel):
         grid.write_right(top + 1, Span(sign, Ink.STRONG, filled=True))
         _draw_dial(grid, top + height, moment, roomy, view.shows_advice)
         _draw_legend(grid, grid.height - 2, moment, roomy, view.shows_advice)
-        verdict = _("ROLLING BACK") if moment.is_rolling_back else _(_STATUSES[status])
+        verdict = _("ROLLING BACK") if moment.is_rolling_back else _(_STATUS_WORDS[status])
         band = Span(verdict.center(grid.width), ink, filled=bool(status) or moment.is_rolling_back)
         grid.write(0, grid.height - 1, band)
 
 
-def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool, has_target: bool) -> None:
+def _draw_dial(grid: TextGrid, y: int, moment: Moment, numbered: bool, has_target: bool) -> None:
     advice, speed = moment.advice, abs(moment.sample.speed)
     unit = shown().speed.size
     steps = int(moment.scenario.train.top_speed / unit + 0.5) // _DIAL_STEP + 1
@@ -85,7 +85,7 @@ def _draw_dial(grid: Grid, y: int, moment: Moment, numbered: bool, has_target: b
             grid.write(x, y + 2, Span(label, Ink.MUTED))
 
 
-def _draw_legend(grid: Grid, y: int, moment: Moment, roomy: bool, has_target: bool) -> None:
+def _draw_legend(grid: TextGrid, y: int, moment: Moment, roomy: bool, has_target: bool) -> None:
     advice, space = moment.advice, " " if roomy else ""
     if has_target and math.isfinite(advice.now.target_speed):
         grid.write(

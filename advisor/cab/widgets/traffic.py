@@ -6,21 +6,21 @@ from advisor.base.units import KM
 from advisor.cab import wording
 from advisor.cab.chart.signals import ASPECTS, next_aspect
 from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
-from advisor.cab.drawing.grid import Grid, Span
+from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
 from advisor.words.language import _
 
 PAST, FUTURE = 120.0, 600.0
-BEHIND, AHEAD = 3 * KM, 12 * KM
+SHOWN_BEHIND, SHOWN_AHEAD = 3 * KM, 12 * KM
 
 
 class TrafficPanel(Panel):
     def on_mount(self) -> None:
         self.border_title = _("traffic")
 
-    def draw(self, grid: Grid, view: View) -> None:
+    def draw(self, grid: TextGrid, view: View) -> None:
         if (moment := view.live) is None or grid.height < 4 or grid.width < 10:
             return
         now, front, *_rest = moment.sample
@@ -29,10 +29,13 @@ class TrafficPanel(Panel):
             mark, word = ASPECTS[aspect]
             grid.write(0, 0, mark, Span(f" {_(word)}", mark.ink))
             grid.write_right(0, Span(wording.distance(position - front)))
-        plot = Grid(grid.width, grid.height - 2)
+        plot = TextGrid(grid.width, grid.height - 2)
 
         def row_of(position: float) -> int:
-            return round((1 - (position - front + BEHIND) / (BEHIND + AHEAD)) * (plot.height - 1))
+            return round(
+                (1 - (position - front + SHOWN_BEHIND) / (SHOWN_BEHIND + SHOWN_AHEAD))
+                * (plot.height - 1)
+            )
 
         for loop in moment.scenario.line.loops:
             plot.write(0, row_of((loop.start + loop.end) / 2), Span("┈" * plot.width, Ink.FAINT))
@@ -41,8 +44,8 @@ class TrafficPanel(Panel):
         if view.shows_advice:
             curves.append((moment.plan.profile.time, moment.plan.profile.position, Ink.COAST))
         for time, positions, ink in curves:
-            heights = (np.interp(times, time, positions, np.nan, np.nan) - front + BEHIND) / (
-                BEHIND + AHEAD
+            heights = (np.interp(times, time, positions, np.nan, np.nan) - front + SHOWN_BEHIND) / (
+                SHOWN_BEHIND + SHOWN_AHEAD
             )
             draw_curve(plot, np.where((heights >= 0) & (heights <= 1), heights, np.nan), ink)
         column = round(PAST / (PAST + FUTURE) * plot.width)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from advisor.base.errors import InputError, warn
 from advisor.files.core import limits
 from advisor.files.core.posts import post_on
-from advisor.files.core.record import Record
+from advisor.files.core.record import InputRecord
 from advisor.files.core.restriction import extent
 from advisor.files.core.times import Timeline
 from advisor.files.core.unread import some_of
@@ -20,7 +20,7 @@ STATION_REACH = 1000.0
 """Metres by which a timetable's rounded post may miss the station that it names."""
 
 
-def calls_of(records: Sequence[Record], line: Line) -> tuple[Call, ...]:
+def calls_of(records: Sequence[InputRecord], line: Line) -> tuple[Call, ...]:
     """Two or more calls, checked to run one way along the line and forwards in time."""
     timeline = Timeline()
     calls = tuple(_call(record, line, timeline) for record in records)
@@ -63,7 +63,7 @@ def _with_halts(calls: tuple[Call, ...], line: Line) -> tuple[Call, ...]:
     return tuple(places[position] for position in sorted(places))
 
 
-def _call(record: Record, line: Line, timeline: Timeline) -> Call:
+def _call(record: InputRecord, line: Line, timeline: Timeline) -> Call:
     name, position = _place(record, line)
     post = line.posts.post(position)
     if "pass" in record:
@@ -81,7 +81,7 @@ def _call(record: Record, line: Line, timeline: Timeline) -> Call:
     return Call(name, post, arrival=arrival, departure=departure, dwell=dwell)
 
 
-def _place(record: Record, line: Line) -> tuple[str, float]:
+def _place(record: InputRecord, line: Line) -> tuple[str, float]:
     if "km" in record:
         return _place_by_post(record, line)
     if "station" not in record:
@@ -94,7 +94,7 @@ def _place(record: Record, line: Line) -> tuple[str, float]:
     return stop.name, stop.position
 
 
-def _place_by_post(record: Record, line: Line) -> tuple[str, float]:
+def _place_by_post(record: InputRecord, line: Line) -> tuple[str, float]:
     post = record.post("km")
     label = line.posts.as_written(post)
     name = record.text("station") if "station" in record else label

@@ -4,7 +4,7 @@ import math
 import re
 from datetime import date
 
-from advisor.files.core.record import Record
+from advisor.files.core.record import InputRecord
 from advisor.files.core.times import DAY, time_of_day
 from advisor.model.timetable import Window
 
@@ -15,7 +15,7 @@ _BETWEEN = re.compile(r"\s*(?:\.\.|[-–—]|\bto\b)\s*")
 _AFTER_A_DATE = re.compile(r"[ T,]+(\d{1,2}:\d\d.*)")
 
 
-def has_hours(record: Record) -> bool:
+def has_hours(record: InputRecord) -> bool:
     dated = (record.text(key) for key in ("from_date", "to_date") if key in record)
     # A spreadsheet may write midnight after a plain date.
     times = (match[1] for text in dated if (match := _AFTER_A_DATE.search(text)))
@@ -23,7 +23,10 @@ def has_hours(record: Record) -> bool:
 
 
 def hours_of(
-    record: Record, day: date | None = None, first: date | None = None, last: date | None = None
+    record: InputRecord,
+    day: date | None = None,
+    first: date | None = None,
+    last: date | None = None,
 ) -> tuple[Window, ...] | None:
     """None for all day. `day` is the run's, and `first` and `last` the restriction's own dates."""
     if not has_hours(record):
@@ -43,7 +46,7 @@ def hours_of(
     return tuple(spell for spell in spells if begins <= spell.earliest < ends)
 
 
-def _daily(record: Record) -> Window | None:
+def _daily(record: InputRecord) -> Window | None:
     if "hours" in record:
         for key in HOUR_KEYS[1:]:
             if key in record:
@@ -59,12 +62,12 @@ def _daily(record: Record) -> Window | None:
     return Window(start, end + DAY * (end <= start))
 
 
-def _time_after(record: Record, key: str) -> float | None:
+def _time_after(record: InputRecord, key: str) -> float | None:
     match = _AFTER_A_DATE.search(record.text(key)) if key in record else None
     return _time(match[1], record, key) if match else None
 
 
-def _time(text: str, record: Record, key: str) -> float:
+def _time(text: str, record: InputRecord, key: str) -> float:
     if (time := time_of_day(text)) is None or time > DAY:
         raise record.error(f"'{text:.40}' is not a time of day. Write one such as 22:00.", key)
     return time

@@ -5,7 +5,7 @@ import re
 from advisor.base.errors import InputError
 from advisor.base.units import KM, MILE
 from advisor.files.core.numbers import parse_mileage, parse_number, parse_post, split_unit
-from advisor.files.core.record import Record
+from advisor.files.core.record import InputRecord
 from advisor.model.line import Line
 from advisor.words.posts import numbered
 
@@ -29,12 +29,12 @@ def post_in(text: str) -> float | None:
     return None if post is None else numbered(post, which)
 
 
-def post_on(line: Line | None, record: Record, key: str) -> float:
+def post_on(line: Line | None, record: InputRecord, key: str) -> float:
     """Checked to name one place, if the line is known."""
     return checked_on(line, record.post(key), record, key)
 
 
-def checked_on(line: Line | None, post: float, record: Record, key: str) -> float:
+def checked_on(line: Line | None, post: float, record: InputRecord, key: str) -> float:
     try:
         if line:
             line.posts.checked(post)

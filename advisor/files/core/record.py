@@ -6,7 +6,7 @@ from advisor.base.errors import InputError
 from advisor.files.core.limits import Range
 
 
-class Record(Protocol):
+class InputRecord(Protocol):
     def __contains__(self, key: str) -> bool:
         """Whether a value is given."""
 

@@ -3,7 +3,7 @@
 from advisor.base.errors import suggest
 from advisor.files.core import limits
 from advisor.files.core.posts import post_on
-from advisor.files.core.record import Record
+from advisor.files.core.record import InputRecord
 from advisor.files.core.spelling import fold
 from advisor.model.line import Line, Restriction
 from advisor.model.posts import Direction
@@ -20,7 +20,7 @@ _DIRECTIONS = {
 }
 
 
-def restriction_of(record: Record, line: Line | None = None) -> Restriction:
+def restriction_of(record: InputRecord, line: Line | None = None) -> Restriction:
     direction = fold(record.text("direction")) if "direction" in record else "both"
     if direction not in _DIRECTIONS:
         raise record.error(

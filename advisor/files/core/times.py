@@ -5,7 +5,7 @@ import re
 from datetime import date
 
 from advisor.files.core.dates import readings_of
-from advisor.files.core.record import Record
+from advisor.files.core.record import InputRecord
 from advisor.model.timetable import OPEN, Window
 from advisor.words.measures import clock
 
@@ -42,7 +42,7 @@ class Timeline:
         self._first_date: dict[str, date] = {}
         self._first_day, self._dates_differ = 0, False
 
-    def window(self, record: Record, key: str) -> Window:
+    def window(self, record: InputRecord, key: str) -> Window:
         """`10:42` is that time exactly; `10:42..10:44` is a window, and either end may be empty."""
         if key not in record:
             return OPEN
@@ -63,7 +63,7 @@ class Timeline:
         self._not_before = max(self._not_before, window.earliest)
         return window
 
-    def _time(self, text: str, record: Record, key: str) -> float:
+    def _time(self, text: str, record: InputRecord, key: str) -> float:
         match = _CALL_TIME.fullmatch(text)
         if match is None:
             raise record.error(
@@ -74,7 +74,7 @@ class Timeline:
         self._last = time + DAY * (self._dated(match[1], day, record, key) if match[1] else day)
         return self._last
 
-    def _dated(self, text: str, likely: int, record: Record, key: str) -> int:
+    def _dated(self, text: str, likely: int, record: InputRecord, key: str) -> int:
         """The day of the run that a date is. `likely` is the day by the order of the times."""
         if not (readings := readings_of(text)):
             raise record.error(f"'{text}' is not a date. Write one such as 2030-01-31.", key)

@@ -10,7 +10,7 @@ from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.rides import points
 from advisor.files.rides.stamps import STAMP_UNITS, read_times
-from advisor.files.tables.header import SPEED_UNITS, Kind, Layout, spelt
+from advisor.files.tables.header import SPEED_UNITS, Kind, TableLayout, spelt
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import InputTable
 from advisor.model.geography import step_lengths
@@ -19,7 +19,7 @@ from advisor.model.ride import Ride
 _SPEED_SPELLINGS = SPEED_UNITS | spelt(("ms mps", 1.0), ("kn kt kts knots", 1852 / 3600))
 _METRE_UNITS = spelt(("m metres meters", 1.0), ("ft feet", 0.3048))
 _DEGREE_UNITS = {"deg": 1.0, "degrees": 1.0}
-LAYOUT = Layout(
+RIDE_TABLE = TableLayout(
     "ride",
     example="time,latitude,longitude,speed_kmh",
     columns={
@@ -51,14 +51,14 @@ SAME_UNIT = 0.07
 
 def is_ride_table(source: Source) -> bool:
     """A line table may have coordinates too, but it has no times."""
-    header = find_header(source, LAYOUT)
+    header = find_header(source, RIDE_TABLE)
     headings = next(header.rows())[1] if header.fit.known else []
-    found = {heading.column for heading in map(LAYOUT.heading, headings) if heading}
+    found = {heading.column for heading in map(RIDE_TABLE.heading, headings) if heading}
     return found >= {"time", "latitude", "longitude"}
 
 
 def read_ride_table(source: Source) -> Ride:
-    table = read_table(source, LAYOUT)
+    table = read_table(source, RIDE_TABLE)
     table.require("time", "latitude", "longitude")
     if not len(table):
         raise source.error("the table has no rows. Check that the ride was recorded.")
@@ -87,7 +87,7 @@ def _numbers(table: InputTable, column: str, within: Range) -> Floats:
 
 def _warn_of_unread(table: InputTable) -> None:
     """Loggers write many columns, so only one that looks like a missing one is worth a word."""
-    _, headings = next(find_header(table.source, LAYOUT).rows())
+    _, headings = next(find_header(table.source, RIDE_TABLE).rows())
     ignored = set(map(fold, table.source.hints.ignore_column))
     for column, pattern in _LIKE.items():
         alike = [h for h in headings if re.search(pattern, fold(h)) and fold(h) not in ignored]

@@ -7,7 +7,7 @@ from advisor.base.steps import Steps
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.core.unread import note_read, note_unread
-from advisor.files.sfera.consist import CANT_DEFICIENCIES, TYPES, Consist
+from advisor.files.sfera.consist import CANT_DEFICIENCIES, TYPES, Formation
 from advisor.files.sfera.segment import Segment, lowest
 from advisor.files.sfera.speeds import static_limits
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
@@ -29,7 +29,7 @@ class Categories(NamedTuple):
     """The categories for which it is known of every limit whether it applies."""
 
     @classmethod
-    def of(cls, source: Source, segments: list[Segment], consists: list[Consist]) -> "Categories":
+    def of(cls, source: Source, segments: list[Segment], consists: list[Formation]) -> "Categories":
         general, is_settled = static_limits(segments, consists)
         limits, settled = {}, set()
         if not is_settled:
@@ -53,23 +53,23 @@ class Categories(NamedTuple):
             note_read(self.source, _UNSETTLED)
 
 
-def _kinds(segments: list[Segment]) -> dict[str, list[Consist]]:
+def _kinds(segments: list[Segment]) -> dict[str, list[Formation]]:
     """What each category that the segments tell apart may mean."""
     others = [node for segment in segments for node in segment.profile.all("OtherSpecificSSP")]
-    kinds: dict[str, list[Consist]] = {}
+    kinds: dict[str, list[Formation]] = {}
     if any(segment.profile.all("CantDeficiencySSP") for segment in segments):
-        kinds |= {cant: [Consist(cant_deficiency=cant)] for cant in CANT_DEFICIENCIES}
+        kinds |= {cant: [Formation(cant_deficiency=cant)] for cant in CANT_DEFICIENCIES}
     if any(node.has("SSP_NC_DIFF") for node in others):
-        kinds |= {name: [Consist(type=each) for each in types] for name, types in _TYPES.items()}
+        kinds |= {name: [Formation(type=each) for each in types] for name, types in _TYPES.items()}
     for code in dict.fromkeys(filter(None, (node.get("trainCategoryCode") for node in others))):
         kinds[fold(code)] = [
-            each._replace(code=code) for each in kinds.get(fold(code), [Consist()])
+            each._replace(code=code) for each in kinds.get(fold(code), [Formation()])
         ]
     kinds.pop("", None)
     return kinds
 
 
-def _taken_as(consist: Consist, kind: Consist) -> Consist:
+def _taken_as(consist: Formation, kind: Formation) -> Formation:
     return consist._replace(
         code=consist.code or kind.code,
         type=consist.type or kind.type,

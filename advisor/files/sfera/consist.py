@@ -17,7 +17,7 @@ AXLE_LOADS = ("A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL
 _BOUND = Range(0, math.inf, "m")
 
 
-class Consist(NamedTuple):
+class Formation(NamedTuple):
     """The train from a position on. None is what the file does not say."""
 
     start: float = 0.0
@@ -54,18 +54,18 @@ def any_of(answers: list[bool | None]) -> bool | None:
     return any(answers) or (False if answers and None not in answers else None)
 
 
-def consists_of(segments: list[Segment], catalogue: Catalogue) -> list[Consist]:
+def consists_of(segments: list[Segment], catalogue: Catalogue) -> list[Formation]:
     """In order, and never empty. The first holds from the start."""
     consists = [
         _consist(segment, reference, catalogue)
         for segment in segments
         for reference in segment.reference.all("TrainCharacteristicsRef")
     ]
-    first, *later = sorted(consists, key=lambda consist: consist.start) or [Consist()]
+    first, *later = sorted(consists, key=lambda consist: consist.start) or [Formation()]
     return [first._replace(start=0.0), *later]
 
 
-def consists_on(consists: list[Consist], start: float, end: float) -> list[Consist]:
+def consists_on(consists: list[Formation], start: float, end: float) -> list[Formation]:
     at_start = [consist for consist in consists if consist.start <= start][-1]
     return [at_start, *(consist for consist in consists if start < consist.start < end)]
 
@@ -75,13 +75,13 @@ def systems_in(node: Node | None) -> frozenset[str]:
     return frozenset(name.text.casefold() for name in names)
 
 
-def systems_in_use(segment: Segment, consist: Consist, offered: frozenset[str]) -> frozenset[str]:
+def systems_in_use(segment: Segment, consist: Formation, offered: frozenset[str]) -> frozenset[str]:
     """Of those offered: the ones that the user picked, or else the train's."""
     picked = {name.casefold() for name in segment.reference.source.hints.pick}
     return offered & picked or offered & consist.systems
 
 
-def _consist(segment: Segment, reference: Node, catalogue: Catalogue) -> Consist:
+def _consist(segment: Segment, reference: Node, catalogue: Catalogue) -> Formation:
     found = catalogue.find(reference, "TrainCharacteristics")
     if found is None:
         lack = catalogue.lack(reference, "TrainCharacteristics")
@@ -92,7 +92,7 @@ def _consist(segment: Segment, reference: Node, catalogue: Catalogue) -> Consist
     speeds = [node.optional("trainMaxSpeed", limits.TOP_SPEED) for node in (reference, own)]
     lengths = [node.optional("trainLength", limits.VEHICLE_LENGTH) for node in (reference, own)]
     wagons = [_wagon_speed(node) for node in own.all("WagonMaxSpeed")]
-    return Consist(
+    return Formation(
         _start(segment, reference),
         reference,
         features,

@@ -1,12 +1,12 @@
 """Finds the timing point of a segment that a journey means, by its name or by its zone."""
 
-from advisor.files.sfera.consist import Consist
+from advisor.files.sfera.consist import Formation
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.segment import Segment
 
 
 class Places:
-    def __init__(self, segment: Segment, consist: Consist, before: set[str]) -> None:
+    def __init__(self, segment: Segment, consist: Formation, before: set[str]) -> None:
         """`before` names the segments that the train has come over."""
         self.segment, self.consist, self._before = segment, consist, before
         self._points = {point.get("TP_ID"): point for point in segment.profile.all("TimingPoint")}

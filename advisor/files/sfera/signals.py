@@ -8,7 +8,7 @@ from typing import NamedTuple
 from advisor.files.core import limits
 from advisor.files.sfera.consist import (
     CANT_DEFICIENCIES,
-    Consist,
+    Formation,
     any_of,
     consists_on,
     systems_in,
@@ -43,7 +43,7 @@ class Placed(NamedTuple):
     """Whether its orders are for this train. None if the file does not say enough of the train."""
 
 
-def signals_met(segments: list[Segment], consists: list[Consist], period: Period) -> list[Placed]:
+def signals_met(segments: list[Segment], consists: list[Formation], period: Period) -> list[Placed]:
     met = []
     for segment in segments:
         for node in _in_use(segment, period):
@@ -96,7 +96,7 @@ def _identity(signal: Node) -> tuple[str, str | None]:
 
 
 def _applies(
-    node: Node, segment: Segment, segments: list[Segment], consist: Consist
+    node: Node, segment: Segment, segments: list[Segment], consist: Formation
 ) -> bool | None:
     answers: list[bool | None] = []
     if systems := systems_in(node.first("Signal_ATP_Systems")):
@@ -120,7 +120,7 @@ def _applies(
     return True
 
 
-def _is_in(category: Node, consist: Consist) -> bool | None:
+def _is_in(category: Node, consist: Formation) -> bool | None:
     answers = [consist.is_of(n, "NC_Train") for n in category.all("Signal_OtherTrainCategory")]
     for node in category.all("Signal_CantDeficiencyTrainCategory"):
         cant = node.choice("NC_CDTrain", CANT_DEFICIENCIES)

@@ -13,7 +13,7 @@ from advisor.files.sfera import sbb
 from advisor.files.sfera.consist import (
     AXLE_LOADS,
     CANT_DEFICIENCIES,
-    Consist,
+    Formation,
     consists_on,
     systems_in,
     systems_in_use,
@@ -25,7 +25,7 @@ _PROFILE_KINDS = ("Cant_Deficiency_SSP", "Other_SSP_Replaces_CDSSP", "Other_SSP_
 
 
 def static_limits(
-    segments: list[Segment], consists: list[Consist], *, is_quiet: bool = False
+    segments: list[Segment], consists: list[Formation], *, is_quiet: bool = False
 ) -> tuple[Steps, bool]:
     """With whether enough is known of the train to choose among the limits by category."""
     unsettled: list[Node] = []
@@ -34,7 +34,7 @@ def static_limits(
 
 
 def _completed(
-    segments: list[Segment], consists: list[Consist], parts: list[Steps | None], is_quiet: bool
+    segments: list[Segment], consists: list[Formation], parts: list[Steps | None], is_quiet: bool
 ) -> Steps:
     """Where a segment has no profile, SBB's own line speeds serve, or else the user's limit."""
     steps = chained(segments, (part or Steps.constant(math.inf) for part in parts))
@@ -55,11 +55,11 @@ def _completed(
     return Steps.of(steps.starts, np.where(np.isinf(steps.values), given, steps.values))
 
 
-def curve_limits(segments: list[Segment], consists: list[Consist]) -> Iterator[Stretch]:
+def curve_limits(segments: list[Segment], consists: list[Formation]) -> Iterator[Stretch]:
     return sbb.curve_speeds(segments, _series(consists))
 
 
-def _series(consists: list[Consist]) -> list[sbb.Series]:
+def _series(consists: list[Formation]) -> list[sbb.Series]:
     return [(consist.code, consist.brake_percent) for consist in consists]
 
 
@@ -68,7 +68,7 @@ def _is_limited(steps: Steps, segment: Segment) -> bool:
     return bool(np.isfinite(steps.values[steps.index_at(segment.start) : last]).all())
 
 
-def _of_segment(segment: Segment, consists: list[Consist], unsettled: list[Node]) -> Steps | None:
+def _of_segment(segment: Segment, consists: list[Formation], unsettled: list[Node]) -> Steps | None:
     profiles = segment.profile.all("StaticSpeedProfile")
     if not profiles and segment.profile.first("StaticSpeedProfileStart"):
         profiles = [segment.profile]
@@ -87,7 +87,9 @@ def _of_segment(segment: Segment, consists: list[Consist], unsettled: list[Node]
     return lowest(parts)
 
 
-def _of_profile(segment: Segment, profile: Node, consist: Consist, unsettled: list[Node]) -> Steps:
+def _of_profile(
+    segment: Segment, profile: Node, consist: Formation, unsettled: list[Node]
+) -> Steps:
     basic: float | None = None
 
     def speed(node: Node) -> float:
@@ -100,7 +102,7 @@ def _of_profile(segment: Segment, profile: Node, consist: Consist, unsettled: li
     return segment.steps(profile, "StaticSpeedProfile", speed)
 
 
-def _for_category(node: Node, basic: float, consist: Consist, unsettled: list[Node]) -> float:
+def _for_category(node: Node, basic: float, consist: Formation, unsettled: list[Node]) -> float:
     """As ETCS chooses: the speed for the nearest cant deficiency at or under the train's takes the
     place of the basic one. One for another category of the train replaces that, or only caps it."""
     by_cant = {-1: basic}
@@ -124,7 +126,7 @@ def _for_category(node: Node, basic: float, consist: Consist, unsettled: list[No
     return min((replacing or [by_cant[max(by_cant)]]) + capping)
 
 
-def axle_load_limits(segment: Segment, consists: list[Consist]) -> Iterator[Stretch]:
+def axle_load_limits(segment: Segment, consists: list[Formation]) -> Iterator[Stretch]:
     """A train whose axle load is unknown is taken to be heavy."""
     for node in segment.profile.all("AxleLoadSpeedProfile"):
         start, end = sorted(segment.extent(node))
@@ -138,9 +140,9 @@ def axle_load_limits(segment: Segment, consists: list[Consist]) -> Iterator[Stre
             yield Stretch(start, end, speed)
 
 
-def consist_limits(consists: list[Consist], length: float) -> Iterator[Stretch]:
+def consist_limits(consists: list[Formation], length: float) -> Iterator[Stretch]:
     """A train has one top speed, so where its make-up changes, the lower ones become limits."""
     highest = max(consist.top_speed or math.inf for consist in consists)
-    for consist, after in pairwise([*consists, Consist(length)]):
+    for consist, after in pairwise([*consists, Formation(length)]):
         if consist.top_speed and consist.top_speed < highest and consist.start < after.start:
             yield Stretch(consist.start, after.start, consist.top_speed)

@@ -11,7 +11,7 @@ from advisor.base.steps import Steps
 from advisor.files.core import limits
 from advisor.files.core.limits import Range
 from advisor.files.core.source import Source
-from advisor.files.sfera.consist import Consist, consists_on
+from advisor.files.sfera.consist import Formation, consists_on
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.places import Places
 from advisor.files.sfera.segment import Segment
@@ -48,7 +48,7 @@ class Point(NamedTuple):
         return both._replace(stops=self.stops or other.stops, ends=self.ends or other.ends)
 
 
-def timing_points(segments: list[Segment], consists: list[Consist]) -> list[Point]:
+def timing_points(segments: list[Segment], consists: list[Formation]) -> list[Point]:
     """In order. One that stands at the end of a segment and the start of the next counts once."""
     entries = [segment.reference.all("TimingPointConstraints") for segment in segments]
     # The planned time is for display. It serves only in a journey that has no other.
@@ -114,7 +114,7 @@ def _point(node: Node, target: str, places: Places) -> Point:
     )
 
 
-def _alignment(node: Node, consist: Consist) -> float:
+def _alignment(node: Node, consist: Formation) -> float:
     share = _SHARE_AHEAD[node.choice("TP_alignment", _SHARE_AHEAD) or "Front"]
     if share and consist.length is None:
         what = "a timing point's alignment with the middle or rear of a train of unknown length"

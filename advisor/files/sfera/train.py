@@ -12,7 +12,7 @@ from advisor.files.core import limits
 from advisor.files.core.limits import Range
 from advisor.files.core.source import Source
 from advisor.files.core.unread import note_unread
-from advisor.files.sfera.consist import TYPES, Consist
+from advisor.files.sfera.consist import TYPES, Formation
 from advisor.files.sfera.element import Node
 from advisor.model.etcs import BrakePosition, EtcsData, check_conversion
 from advisor.model.freight import air_brakes
@@ -27,7 +27,7 @@ _ROTATING_FACTOR, _SERVICE_RATE = 1.06, 0.5
 _ELECTRIC, _DIESEL = 0.8, 0.33
 
 
-def own_train(consists: list[Consist]) -> Train | None:
+def own_train(consists: list[Formation]) -> Train | None:
     """As it starts, if the file gives its weight, length, top speed and tractive effort."""
     _, reference, features, top_speed, length, *_ = consists[0]
     if not (reference and features and top_speed and length):
@@ -169,7 +169,7 @@ class Demands(NamedTuple):
         return replace(train, etcs=etcs)
 
 
-def demands_of(source: Source, consists: list[Consist], supply: float) -> Demands:
+def demands_of(source: Source, consists: list[Formation], supply: float) -> Demands:
     """Of a train that changes on the way: its greatest length, and its weakest brakes."""
     braked = [(c.brake_percent, c.type) for c in consists if c.brake_percent and c.type]
     for consist in consists:

@@ -15,7 +15,7 @@ from advisor.files.sheets.merges import unmerged
 from advisor.files.sheets.parts import Marks, Workbook, cell_name, column_letters
 from advisor.files.tables.comments import is_prose, starts_with_hash
 from advisor.files.tables.delimited import Rows
-from advisor.files.tables.header import MOST_TITLE_ROWS, Layout
+from advisor.files.tables.header import MOST_TITLE_ROWS, TableLayout
 from advisor.files.tables.layouts import best_kinds, layouts
 
 
@@ -36,7 +36,7 @@ class Book:
         visible = (name for name, is_shown in self._workbook.shown.items() if is_shown)
         return {name: kinds for name in visible if (kinds := self._kinds_of(name))}
 
-    def sheet_for(self, layout: Layout) -> str | None:
+    def sheet_for(self, layout: TableLayout) -> str | None:
         """One workbook may hold the line, its restrictions and its timetable."""
         sheets = [name for name, kinds in self.kinds.items() if layout in map(layouts().get, kinds)]
         sheets = sheets or [name for name, is_shown in self._workbook.shown.items() if is_shown]
@@ -66,7 +66,12 @@ class Book:
             yield from unmerged(self._own_rows(name), self._marks[name].merges, header, width, once)
 
     def check_marks(
-        self, name: str, layout: Layout, header: int, rows: Sequence[int], columns: Collection[int]
+        self,
+        name: str,
+        layout: TableLayout,
+        header: int,
+        rows: Sequence[int],
+        columns: Collection[int],
     ) -> None:
         """Of the table with these rows and columns."""
         source, marks = self._source._replace(sheet=name), self._marks[name]
@@ -91,7 +96,7 @@ class Book:
         if marks.has_drawings:
             note_unread(source, "its pictures, charts and text boxes", may_restrict=False)
 
-    def note_other_sheets(self, taken: str, layout: Layout) -> None:
+    def note_other_sheets(self, taken: str, layout: TableLayout) -> None:
         for name, is_shown in self._workbook.shown.items():
             what = f"{'' if is_shown else 'hidden '}sheet '{name}'"
             if name == taken:
@@ -100,7 +105,7 @@ class Book:
                 may_restrict = layout.may_restrict and self._may_restrict(name, layout)
                 note_unread(self._source, what, may_restrict=may_restrict)
 
-    def _may_restrict(self, name: str, taken: Layout) -> bool:
+    def _may_restrict(self, name: str, taken: TableLayout) -> bool:
         if kinds := [layouts()[kind] for kind in self._kinds_of(name)]:
             is_passed_over = taken is kinds[0] and self._source.hints.pick and name in self.kinds
             if kinds[0].best_row(self.opening(name))[0].known > 1:
@@ -147,7 +152,7 @@ def _open(source: Source) -> Workbook:
     return Xlsx(source)
 
 
-def _note_comments(source: Source, marks: Marks, layout: Layout) -> None:
+def _note_comments(source: Source, marks: Marks, layout: TableLayout) -> None:
     by_risk: dict[bool, list[str]] = {}
     for place, text in sorted(marks.comments.items()):
         is_risky = layout.may_restrict and (

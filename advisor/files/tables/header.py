@@ -67,7 +67,7 @@ class Heading(NamedTuple):
     """The unit in SI, if the heading states or implies one."""
 
 
-class Layout:
+class TableLayout:
     """The columns of one kind of table."""
 
     def __init__(
@@ -137,7 +137,7 @@ def is_units_row(cells: Sequence[str]) -> bool:
 
 
 def match_header(
-    cells: Sequence[str], layout: Layout, source: Source, row: int
+    cells: Sequence[str], layout: TableLayout, source: Source, row: int
 ) -> dict[str, tuple[int, float | None]]:
     """The index and the unit of each column that is present."""
     found: dict[str, tuple[int, float | None]] = {}

@@ -6,18 +6,18 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from advisor.files.tables.header import Fit, Layout
+from advisor.files.tables.header import Fit, TableLayout
 
-_registered: dict[str, tuple[int, Layout]] = {}
+_registered: dict[str, tuple[int, TableLayout]] = {}
 
 
-def register(name: str, layout: Layout, *, rank: int) -> None:
+def register(name: str, layout: TableLayout, *, rank: int) -> None:
     """`name` is that of `check --as`. Of kinds that a header fits alike, the lowest rank wins."""
     _registered[name] = rank, layout
 
 
 @cache
-def layouts() -> dict[str, Layout]:
+def layouts() -> dict[str, TableLayout]:
     for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
         importlib.import_module(f"{__package__}.{module.name}")
     return {
@@ -25,7 +25,7 @@ def layouts() -> dict[str, Layout]:
     }
 
 
-def best_kinds(fit_of: Callable[[Layout], Fit]) -> list[str]:
+def best_kinds(fit_of: Callable[[TableLayout], Fit]) -> list[str]:
     """Those that fit best, by rank. Empty if none fits at all."""
     fits = {name: fit_of(layout) for name, layout in layouts().items()}
     best = max(fits.values())

@@ -7,14 +7,14 @@ from advisor.files.core.spelling import fold
 from advisor.files.core.unread import names_a_speed, note_unread, some_of
 from advisor.files.sheets.parts import column_letters
 from advisor.files.tables.comments import has_figures, is_figure, starts_with_hash
-from advisor.files.tables.header import Layout, is_remark
+from advisor.files.tables.header import TableLayout, is_remark
 
 
 class Leftovers:
     """Sees every row as it is read, and then names what nothing took."""
 
     def __init__(
-        self, source: Source, layout: Layout, headings: Sequence[str], taken: Collection[int]
+        self, source: Source, layout: TableLayout, headings: Sequence[str], taken: Collection[int]
     ) -> None:
         self._source, self._layout, self._headings = source, layout, headings
         ignored = {*layout.unused, *map(fold, source.hints.ignore_column)}

@@ -11,7 +11,7 @@ from advisor.files.core import limits
 from advisor.files.core.limits import SAME_PLACE, Range
 from advisor.files.core.line_file import stops_with_ends
 from advisor.files.core.source import Source
-from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS, SPEED_UNITS, Kind, Layout
+from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS, SPEED_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.neutral import neutral_of
 from advisor.files.tables.posts import posts_of
@@ -41,7 +41,7 @@ ENDS = (
 MILEAGES = "mileage milepost mile_post miles=miles mile=miles miles_chains=miles_chains"
 LIMIT_HEADINGS = "limit speed speed_limit max_speed vmax velocidade velocidade_maxima limite"
 _PROPERTIES = ("gradient_permille", "radius_m", "limit_kmh", "station")
-LAYOUT = Layout(
+LINE_TABLE = TableLayout(
     "line table",
     example="km,gradient_permille,radius_m,limit_kmh,station",
     columns={
@@ -82,13 +82,13 @@ LAYOUT = Layout(
     may_restrict=True,
     family=special_heading,
 )
-register("line", LAYOUT, rank=2)
+register("line", LINE_TABLE, rank=2)
 _STRAIGHT = frozenset(("∞", "-∞", "+∞", "inf", "infinity", "infinito", "straight", "recta", "reta"))
 _SIGNED_RADIUS = Range(-limits.RADIUS.high, limits.RADIUS.high, "m")
 
 
 def read_line(source: Source) -> Line:
-    table = read_table(source, LAYOUT)
+    table = read_table(source, LINE_TABLE)
     _settle(table)
     posts, positions = posts_of(table)
     length = float(positions[-1])

@@ -2,14 +2,14 @@
 
 from advisor.files.core.limits import Range
 from advisor.files.core.source import Source
-from advisor.files.tables.header import TIME_UNITS, Kind, Layout
+from advisor.files.tables.header import TIME_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.table import Row
 from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.levers import NOTCHES, Levers, Move
 
-LAYOUT = Layout(
+SCRIPT = TableLayout(
     "script of moves",
     example="time_s,notch,reduction_psi,independent",
     columns={
@@ -20,13 +20,13 @@ LAYOUT = Layout(
     },
     required=("time_s",),
 )
-register("script", LAYOUT, rank=5)
+register("script", SCRIPT, rank=5)
 SCRIPT_TIME = Range(0, 4 * 3600, "s")
 
 
 def read_moves(source: Source) -> list[Move]:
     """An empty cell keeps its lever as it was. The last row ends the script."""
-    table = read_table(source, LAYOUT)
+    table = read_table(source, SCRIPT)
     moves: list[Move] = []
     for row in table:
         time, levers = row.number("time_s", SCRIPT_TIME), moves[-1].levers if moves else Levers()

@@ -10,12 +10,12 @@ from advisor.files.core.spelling import fold
 from advisor.files.tables import delimited
 from advisor.files.tables.book import Book
 from advisor.files.tables.delimited import Rows
-from advisor.files.tables.header import Fit, Layout, is_units_row, match_header
+from advisor.files.tables.header import Fit, TableLayout, is_units_row, match_header
 from advisor.files.tables.leftovers import Leftovers
 from advisor.files.tables.table import Column, InputTable
 
 
-class Header(NamedTuple):
+class TableStart(NamedTuple):
     """Where a table may start."""
 
     fit: Fit
@@ -29,7 +29,7 @@ class Header(NamedTuple):
     book: Book | None = None
 
 
-def read_table(source: Source, layout: Layout) -> InputTable:
+def read_table(source: Source, layout: TableLayout) -> InputTable:
     source.expect(TABLES, f"a {layout.kind} is a table")
     best = find_header(source, layout)
     if not best.fit.known:
@@ -95,7 +95,7 @@ def _take(
     return row_numbers
 
 
-def find_header(source: Source, layout: Layout) -> Header:
+def find_header(source: Source, layout: TableLayout) -> TableStart:
     """The row that names the most known columns; the first, if several do."""
     if source.syntax is Syntax.WORKBOOK:
         return _in_workbook(source, layout)
@@ -104,7 +104,7 @@ def find_header(source: Source, layout: Layout) -> Header:
         raise source.error(f"the table has over {MAX_ROWS:,} rows. Split it, or merge equal rows.")
     found = [(*layout.best_row(delimited.opening_rows(text, d)), d) for d in delimited.DELIMITERS]
     fit, row, delimiter = max(found, key=lambda each: (each[0].known, -each[1]))
-    return Header(
+    return TableStart(
         fit,
         row,
         delimiter,
@@ -113,12 +113,12 @@ def find_header(source: Source, layout: Layout) -> Header:
     )
 
 
-def _in_workbook(source: Source, layout: Layout) -> Header:
+def _in_workbook(source: Source, layout: TableLayout) -> TableStart:
     book = Book(source)
     if (sheet := book.sheet_for(layout)) is None:
-        return Header(Fit(), 0, "", lambda: iter(()), lambda: iter(()))
+        return TableStart(Fit(), 0, "", lambda: iter(()), lambda: iter(()))
     fit, row = layout.best_row(book.opening(sheet))
-    return Header(
+    return TableStart(
         fit,
         row,
         sheet,

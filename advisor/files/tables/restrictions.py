@@ -8,7 +8,7 @@ from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.core.times import DAY
 from advisor.files.tables.dates import Dates
-from advisor.files.tables.header import LENGTH_UNITS, SPEED_UNITS, Kind, Layout
+from advisor.files.tables.header import LENGTH_UNITS, SPEED_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import ENDS, LIMIT_HEADINGS, STARTS
 from advisor.files.tables.reader import read_table
@@ -19,7 +19,7 @@ from advisor.model.timetable import Window
 
 Hours = tuple[Window, ...] | None
 DATES = ("date", "from_date", "to_date")
-LAYOUT = Layout(
+RESTRICTION_LIST = TableLayout(
     "restriction list",
     example="from_km,to_km,limit_kmh",
     columns={
@@ -42,11 +42,11 @@ LAYOUT = Layout(
     may_restrict=True,
 )
 # A table of only from, to and limit could be a line too. It is usually a list.
-register("restrictions", LAYOUT, rank=1)
+register("restrictions", RESTRICTION_LIST, rank=1)
 
 
 def restriction_table(source: Source, line: Line | None = None) -> InputTable:
-    table = read_table(source, LAYOUT)
+    table = read_table(source, RESTRICTION_LIST)
     settle_posts(table, ("from_km", "to_km"), RESTRICTIONS, line)
     return table
 

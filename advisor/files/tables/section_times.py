@@ -5,11 +5,11 @@ from typing import NamedTuple
 from advisor.files.core.limits import Range
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
-from advisor.files.tables.header import TIME_UNITS, Kind, Layout
+from advisor.files.tables.header import TIME_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.reader import read_table
 
-LAYOUT = Layout(
+SECTION_TIMES = TableLayout(
     "table of section times",
     example="from,to,up_min,down_min",
     columns={
@@ -20,7 +20,7 @@ LAYOUT = Layout(
     },
     required=("from", "to", "up_min", "down_min"),
 )
-register("section-times", LAYOUT, rank=4)
+register("section-times", SECTION_TIMES, rank=4)
 _MINUTES = Range(0.1, 1440, "min", 60.0)
 
 
@@ -32,7 +32,7 @@ class SectionTime(NamedTuple):
 
 
 def read_section_times(source: Source) -> tuple[SectionTime, ...]:
-    table = read_table(source, LAYOUT)
+    table = read_table(source, SECTION_TIMES)
     sections: list[SectionTime] = []
     for row in table:
         if sections and fold(row.text("from")) != fold(sections[-1].end):

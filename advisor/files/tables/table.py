@@ -25,7 +25,13 @@ from advisor.files.core.posts import split_which
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.core.unread import note_unread
-from advisor.files.tables.header import LENGTH_UNITS, MILES_AND_CHAINS, TIME_UNITS, Layout, is_unit
+from advisor.files.tables.header import (
+    LENGTH_UNITS,
+    MILES_AND_CHAINS,
+    TIME_UNITS,
+    TableLayout,
+    is_unit,
+)
 from advisor.words.posts import numbered
 
 _MARKS = {"point": ".", "comma": ","}
@@ -43,7 +49,11 @@ class InputTable:
     """Rows are by index; errors give their number in the file, as a spreadsheet shows it."""
 
     def __init__(
-        self, source: Source, layout: Layout, columns: dict[str, Column], row_numbers: list[int]
+        self,
+        source: Source,
+        layout: TableLayout,
+        columns: dict[str, Column],
+        row_numbers: list[int],
     ) -> None:
         self.source, self._layout = source, layout
         self._columns, self._row_numbers = columns, row_numbers

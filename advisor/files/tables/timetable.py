@@ -3,7 +3,7 @@
 from advisor.files.core.calls import TOO_FEW_CALLS, calls_of
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
-from advisor.files.tables.header import LENGTH_UNITS, TIME_UNITS, Kind, Layout
+from advisor.files.tables.header import LENGTH_UNITS, TIME_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
 from advisor.files.tables.line import MILEAGES
 from advisor.files.tables.reader import read_table
@@ -11,7 +11,7 @@ from advisor.files.tables.units import SECTIONS, settle_posts
 from advisor.model.line import Line
 from advisor.model.timetable import Timetable
 
-LAYOUT = Layout(
+TIMETABLE = TableLayout(
     "timetable",
     example="station,arrival,departure",
     columns={
@@ -29,11 +29,11 @@ LAYOUT = Layout(
     unused="platform plataforma cais",
     may_restrict=True,
 )
-register("timetable", LAYOUT, rank=3)
+register("timetable", TIMETABLE, rank=3)
 
 
 def read_timetable(source: Source, line: Line) -> Timetable:
-    table = read_table(source, LAYOUT)
+    table = read_table(source, TIMETABLE)
     if line.posts.is_in_miles or "mile" in fold(table.heading("km")) or table.is_in_miles("km"):
         settle_posts(table, ("km",), SECTIONS, line)
     rows = list(table)

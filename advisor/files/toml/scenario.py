@@ -20,7 +20,7 @@ from advisor.files.load import load_line_file, load_restrictions, load_timetable
 from advisor.files.toml.etcs import national_values_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.traffic import PRIORITY, signalling_of, traffic_of
-from advisor.model.events import Change, Delay, Event, Lesson, SensorFault
+from advisor.model.events import Change, Delay, Lesson, ScriptedEvent, SensorFault
 from advisor.model.in_force import with_hours_applied
 from advisor.model.line import Line, Restriction
 from advisor.model.loading import AS_BOOKED, Loading
@@ -170,7 +170,7 @@ def _restriction(entry: Section, line: Line, more_keys: tuple[str, ...] = ()) ->
     return restriction
 
 
-def _event(entry: Section, line: Line) -> Event:
+def _event(entry: Section, line: Line) -> ScriptedEvent:
     changes: dict[str, Callable[[], Change]] = {
         "restriction": lambda: _restriction(entry.section("restriction"), line),
         "rail": lambda: _rail(entry),
@@ -188,7 +188,7 @@ def _event(entry: Section, line: Line) -> Event:
     if post is not None and not 0 <= line.posts.position(post) <= line.length:
         raise entry.error(f"it is not on {extent(line)}. Correct it.", "at_km")
     time = entry.number("at_s", limits.DWELL) if "at_s" in entry else None
-    return Event(changes[given[0]](), post, time)
+    return ScriptedEvent(changes[given[0]](), post, time)
 
 
 def _loading(entry: Section) -> Loading:

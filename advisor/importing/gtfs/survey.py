@@ -7,7 +7,7 @@ import numpy as np
 from advisor.base.errors import InputError, warn
 from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, lengths, points_of, without_cusps
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.gtfs.choice import Candidate
 from advisor.importing.gtfs.feed import Feed, StopTime
 from advisor.importing.osm.network import MapNetwork
@@ -22,7 +22,9 @@ SAME_MINUTE_DWELL = 20.0
 _SHAPE_CHORD = 200.0
 
 
-def draft_of_trip(feed: Feed, run: Candidate, network: MapNetwork | None, signals: bool) -> Draft:
+def draft_of_trip(
+    feed: Feed, run: Candidate, network: MapNetwork | None, signals: bool
+) -> LineDraft:
     trip, calls = run.trip, _merged(feed, run.calls)
     names = [feed.name(call.stop) for call in calls]
     stops = points_of(*np.transpose([feed.place(call.stop) for call in calls]))
@@ -47,7 +49,7 @@ def draft_of_trip(feed: Feed, run: Candidate, network: MapNetwork | None, signal
         f"Timetable: {agency['agency_name']} {agency['agency_url']}, GTFS trip {trip.id}"
     )
     draft.name, draft.service = f"{names[0]} – {names[-1]}", trip.number
-    draft.note("stations", Status.MEASURED, "from the feed")
+    draft.note("stations", Basis.MEASURED, "from the feed")
     if calls[0].departure is not None:
         _check_order(feed, trip.id, calls)
         zone = agency["agency_timezone"] or "the local zone"
@@ -69,7 +71,7 @@ def _merged(feed: Feed, calls: list[StopTime]) -> list[StopTime]:
 
 def _along_shape(
     degrees: list[tuple[float, float]], stops: Floats, names: list[str]
-) -> Draft | None:
+) -> LineDraft | None:
     if len(degrees) < 2:
         return None
     points = without_cusps(points_of(*np.transpose(degrees)))
@@ -83,20 +85,20 @@ def _along_shape(
             f"the trip's shape misses {names[aside.argmax()]} by {aside.max():.0f} m, so is unused."
         )
         return None
-    draft = Draft("the trip", shape.part(along[0], along[-1]), [])
+    draft = LineDraft("the trip", shape.part(along[0], along[-1]), [])
     draft.stations = list(map(Stop, names, (along - along[0]).tolist()))
-    draft.note("track", Status.MEASURED, "from the feed's shape")
+    draft.note("track", Basis.MEASURED, "from the feed's shape")
     draft.radius = draft.alignment.radii(_SHAPE_CHORD)
-    draft.note("curves", Status.GUESSED, "from the feed's shape, which is drawn for maps")
+    draft.note("curves", Basis.GUESSED, "from the feed's shape, which is drawn for maps")
     return draft
 
 
-def _straight(stops: Floats, names: list[str]) -> Draft:
-    draft = Draft("the trip", Alignment(stops), [])
+def _straight(stops: Floats, names: list[str]) -> LineDraft:
+    draft = LineDraft("the trip", Alignment(stops), [])
     positions = np.append(0.0, lengths(np.diff(stops, axis=0)).cumsum())
     draft.stations = list(map(Stop, names, positions.tolist()))
-    draft.note("track", Status.GUESSED, "straight from stop to stop, so too short; add a map")
-    draft.note("curves", Status.MISSING, "the feed has no shape")
+    draft.note("track", Basis.GUESSED, "straight from stop to stop, so too short; add a map")
+    draft.note("curves", Basis.MISSING, "the feed has no shape")
     return draft
 
 

@@ -22,7 +22,7 @@ def read_features(path: Path) -> MapNetwork:
         raise source.error("this JSON is not a map: it has neither 'elements' nor 'features'.")
     if "error" in str(root.get("remark")):
         source.warn(f"Overpass did not finish, so track may be missing: {root['remark']}")
-    reader, number = _Reader(builder), 0
+    reader, number = _FeatureReader(builder), 0
     try:
         items = root["elements"] if "elements" in root else root.get("features", [root])
         # Someone's own drawing of a track has no tags.
@@ -39,7 +39,7 @@ def read_features(path: Path) -> MapNetwork:
     return builder.network()
 
 
-class _Reader:
+class _FeatureReader:
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
         self._ids: dict[tuple[float, float], int] = {}

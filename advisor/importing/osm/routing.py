@@ -62,13 +62,13 @@ def find_route(
     near = np.flatnonzero(is_near[network.ends].any(1))
     if len(near) < len(network.ends):
         try:
-            return _Search(network, near, shape).through(places)
+            return _RouteSearch(network, near, shape).through(places)
         except NoRouteError:
             pass
-    return _Search(network, np.arange(len(network.ends)), shape).through(places)
+    return _RouteSearch(network, np.arange(len(network.ends)), shape).through(places)
 
 
-class _Search:
+class _RouteSearch:
     """States are numbered afresh here, and keep their pairs: `n ^ 1` is `n` run backwards."""
 
     def __init__(self, network: MapNetwork, segments: Indices, shape: Alignment | None) -> None:

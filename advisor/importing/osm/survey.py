@@ -12,7 +12,7 @@ from advisor.base.errors import InputError, warn
 from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import STEP, Alignment, Indices, Mask, lengths, projected, units
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.osm.network import CREDIT, MapNetwork
 from advisor.importing.osm.places import Place
 from advisor.importing.osm.routing import TRACK_REACH, find_route
@@ -27,7 +27,7 @@ _BESIDE, _PARALLEL = 60.0, np.cos(np.radians(25))
 
 def draft_of_route(
     network: MapNetwork, places: Sequence[Place], signals: bool, shape: Alignment | None = None
-) -> Draft:
+) -> LineDraft:
     """Its stations are the places."""
     for first, second in pairwise(places):
         if np.array_equal(first.points, second.points):
@@ -36,7 +36,7 @@ def draft_of_route(
     nodes = np.append(network.tails(states[:1]), network.heads(states))
     whole = Alignment(network.points[nodes])
     name = f"{places[0].name} – {places[-1].name}"
-    draft = Draft(name, whole.part(stops[0], stops[-1]), [CREDIT])
+    draft = LineDraft(name, whole.part(stops[0], stops[-1]), [CREDIT])
     draft.stations = [Stop(p.name, at - stops[0]) for p, at in zip(places, stops, strict=True)]
     for (start, first), (end, second) in pairwise(zip(stops, places, strict=True)):
         if end - start > 3 * lengths(np.subtract(*whole.at([start, end]))) + 5 * KM:
@@ -48,14 +48,14 @@ def draft_of_route(
     _take_tags(draft, network, starts, states, np.ones(len(states), bool))
     draft.radius = draft.alignment.radii(_CURVE_CHORD)
     for subject in ("track", "curves"):
-        draft.note(subject, Status.MEASURED, "from the map")
+        draft.note(subject, Basis.MEASURED, "from the map")
     _note_tunnels(draft, np.ones(len(draft.alignment.grid), bool))
     if signals:
         _take_signals(draft, network, starts, states)
     return draft
 
 
-def overlay(draft: Draft, network: MapNetwork, signals: bool) -> None:
+def overlay(draft: LineDraft, network: MapNetwork, signals: bool) -> None:
     """Takes the tags of the map's track that runs beside a shape or a ride."""
     alignment, grid = draft.alignment, draft.alignment.grid
     spans = lengths(np.subtract(*network.points[network.ends.T]))
@@ -94,7 +94,7 @@ def overlay(draft: Draft, network: MapNetwork, signals: bool) -> None:
 
 
 def _take_tags(
-    draft: Draft, network: MapNetwork, starts: Floats, states: Indices, known: Mask
+    draft: LineDraft, network: MapNetwork, starts: Floats, states: Indices, known: Mask
 ) -> None:
     forward, backward = (network.tag(f"{way}_limit", states) for way in ("forward", "backward"))
     draft.limit = Steps.of(starts, np.where(states % 2, backward, forward) * known)
@@ -104,12 +104,12 @@ def _take_tags(
     )
 
 
-def _note_tunnels(draft: Draft, is_mapped: Mask) -> None:
-    draft.note("tunnels", Status.MEASURED, "from the map", is_mapped)
-    draft.note("tunnels", Status.MISSING, "the map has no track here", ~is_mapped)
+def _note_tunnels(draft: LineDraft, is_mapped: Mask) -> None:
+    draft.note("tunnels", Basis.MEASURED, "from the map", is_mapped)
+    draft.note("tunnels", Basis.MISSING, "the map has no track here", ~is_mapped)
 
 
-def _take_signals(draft: Draft, network: MapNetwork, starts: Floats, states: Indices) -> None:
+def _take_signals(draft: LineDraft, network: MapNetwork, starts: Floats, states: Indices) -> None:
     nodes = network.ids[network.tails(states)].tolist()
     for position, node, state in sorted(zip(starts.tolist(), nodes, states.tolist(), strict=True)):
         signal = network.signals.get(node)
@@ -118,9 +118,9 @@ def _take_signals(draft: Draft, network: MapNetwork, starts: Floats, states: Ind
         if signal and faces_us and last + 2 * STEP < position < draft.alignment.length - STEP:
             draft.signals.append(Stop(signal.name or f"S{len(draft.signals) + 1}", position))
     if draft.signals:
-        draft.note("signals", Status.MEASURED, "the main signals that the map has")
+        draft.note("signals", Basis.MEASURED, "the main signals that the map has")
     else:
-        draft.note("signals", Status.MISSING, "the map has no main signal for this direction")
+        draft.note("signals", Basis.MISSING, "the map has no main signal for this direction")
 
 
 def stations_along(network: MapNetwork, alignment: Alignment) -> list[tuple[Stop, bool]]:
@@ -145,19 +145,19 @@ def stations_along(network: MapNetwork, alignment: Alignment) -> list[tuple[Stop
     return found
 
 
-def add_stations(draft: Draft, network: MapNetwork) -> None:
+def add_stations(draft: LineDraft, network: MapNetwork) -> None:
     """Those that the route passes, between the places that it was asked for."""
-    draft.note("stations", Status.MEASURED, "from the map")
+    draft.note("stations", Basis.MEASURED, "from the map")
     for stop, is_own in stations_along(network, draft.alignment):
         if not any(_is_same(stop, other) for other in draft.stations):
             draft.stations.append(stop)
             if not is_own:
                 is_here = np.abs(draft.alignment.grid - stop.position) <= STEP / 2
-                draft.note("stations", Status.GUESSED, "beside the track, not on it", is_here)
+                draft.note("stations", Basis.GUESSED, "beside the track, not on it", is_here)
     draft.stations.sort(key=lambda stop: stop.position)
 
 
-def name_stands(draft: Draft, network: MapNetwork) -> None:
+def name_stands(draft: LineDraft, network: MapNetwork) -> None:
     """Gives the places where rides stood the names of the stations there."""
     stations, names = [stop for stop, _ in stations_along(network, draft.alignment)], {}
     for station in reversed(stations):

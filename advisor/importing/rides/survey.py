@@ -9,7 +9,7 @@ from advisor.base.errors import InputError, warn
 from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
 from advisor.importing.alignment import Alignment, Mask, interpolated
-from advisor.importing.draft import Draft, Status
+from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.rides.cleaning import PHONE_AT_REST, SAME_STAND, SPARSE, CleanRide, cleaned
 from advisor.model.line import Stop
 from advisor.model.ride import Ride
@@ -39,7 +39,7 @@ class _Trace(NamedTuple):
     """Whether the fixes are close enough to draw the track. Speeds and heights need fewer."""
 
 
-def draft_of_rides(rides: Sequence[Ride]) -> Draft:
+def draft_of_rides(rides: Sequence[Ride]) -> LineDraft:
     """The line runs the way of the first ride, whose times make the timetable."""
     runs = [cleaned(ride) for ride in rides]
     alignment = _joined(runs)
@@ -47,25 +47,25 @@ def draft_of_rides(rides: Sequence[Ride]) -> Draft:
     if len(runs) > 1:
         alignment = _averaged(alignment, traces)
         traces = [_trace(run, alignment) for run in runs]
-    draft = Draft(runs[0].name, alignment, [_credit(rides)])
+    draft = LineDraft(runs[0].name, alignment, [_credit(rides)])
     seen = np.any([trace.seen for trace in traces], axis=0)
-    draft.note("track", Status.MEASURED, "from the rides' fixes", seen)
-    draft.note("track", Status.GUESSED, "drawn straight where there is no fix", ~seen)
+    draft.note("track", Basis.MEASURED, "from the rides' fixes", seen)
+    draft.note("track", Basis.GUESSED, "drawn straight where there is no fix", ~seen)
     # Across a gap, the corner at each fix is no curve of the track's.
     radii = alignment.radii(_RIDE_CHORD).at(alignment.grid)
     draft.radius = Steps.of(alignment.grid, np.where(seen, radii, 0.0))
-    draft.note("curves", Status.MEASURED, "from the rides' fixes", seen)
-    draft.note("curves", Status.MISSING, "there is no fix", ~seen)
+    draft.note("curves", Basis.MEASURED, "from the rides' fixes", seen)
+    draft.note("curves", Basis.MISSING, "there is no fix", ~seen)
     draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
     draft.heights = _heights(traces)
     draft.stations = _stations(runs, traces, alignment)
-    draft.note("stations", Status.GUESSED, "where the rides stood; some may be signals")
+    draft.note("stations", Basis.GUESSED, "where the rides stood; some may be signals")
     draft.calls = _calls(runs[0], draft)
     draft.clock = f"The times of {runs[0].name}, in UTC."
     return draft
 
 
-def lay_rides(draft: Draft, rides: Sequence[Ride]) -> None:
+def lay_rides(draft: LineDraft, rides: Sequence[Ride]) -> None:
     """Takes the rides' heights and speeds for a track that is known from another source."""
     traces = [_trace(cleaned(ride), draft.alignment) for ride in rides]
     draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
@@ -197,7 +197,7 @@ def _stands_on(run: CleanRide, alignment: Alignment) -> list[tuple[float, float,
     return found
 
 
-def _calls(run: CleanRide, draft: Draft) -> list[Call]:
+def _calls(run: CleanRide, draft: LineDraft) -> list[Call]:
     """The run's own stops and times. Where it began or ended under way, so does the timetable."""
     alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()

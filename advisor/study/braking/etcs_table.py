@@ -7,7 +7,7 @@ from typing import NamedTuple
 from advisor.predict.etcs import EtcsCurves
 
 
-class Row(NamedTuple):
+class CurveRow(NamedTuple):
     """None where there is no such curve, or where the brake cannot slow the train."""
 
     speed: float
@@ -23,13 +23,13 @@ class Row(NamedTuple):
 CURVE_NAMES = ("EBD", "SBD", "EBI", "SBI", "warning", "permitted", "indication")
 
 
-def distances(curves: EtcsCurves, speeds: Iterable[float]) -> list[Row]:
+def distances(curves: EtcsCurves, speeds: Iterable[float]) -> list[CurveRow]:
     """For a train that is not accelerating, and has no position error."""
 
     def before(place: float | None) -> float | None:
         return None if place is None or math.isinf(place) else curves.target.position - place
 
     return [
-        Row(speed, *map(before, (curves.ebd(speed), curves.sbd(speed), *curves.limits(speed))))
+        CurveRow(speed, *map(before, (curves.ebd(speed), curves.sbd(speed), *curves.limits(speed))))
         for speed in speeds
     ]

@@ -21,7 +21,7 @@ LEAST_SLACK, SLACK_SHARE = 0.5, 0.001
 """Metres, or a share of the braking distance, by which two integrators may differ."""
 
 
-class Plant(Protocol):
+class BrakedPlant(Protocol):
     @property
     def position(self) -> float: ...
 
@@ -31,7 +31,7 @@ class Plant(Protocol):
     def step(self, dt: float, handle: float, emergency: bool = False) -> None: ...
 
 
-PlantMaker: TypeAlias = Callable[[Line, Train, Rail, float, float], Plant]
+PlantMaker: TypeAlias = Callable[[Line, Train, Rail, float, float], BrakedPlant]
 """Makes a coasting train at a position and a speed."""
 
 

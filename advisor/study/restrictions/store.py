@@ -22,7 +22,7 @@ MIGRATIONS = (
     """ALTER TABLE listings ADD COLUMN from_which INTEGER;
     ALTER TABLE listings ADD COLUMN to_which INTEGER""",
 )
-_COLUMNS = "line, from_m, to_m, limit_kmh, direction, since, until, from_which, to_which"
+_LISTING_COLUMNS = "line, from_m, to_m, limit_kmh, direction, since, until, from_which, to_which"
 _Row = tuple[str, float, float, float, int | None, str | None, str | None, int | None, int | None]
 
 
@@ -41,7 +41,7 @@ class Store:
             for day, listings in lists.items():
                 key, rows = day.isoformat(), set(map(_row, listings))
                 is_new = database.execute("INSERT OR IGNORE INTO days VALUES (?)", (key,)).rowcount
-                query = f"SELECT {_COLUMNS} FROM listings WHERE day = ?"
+                query = f"SELECT {_LISTING_COLUMNS} FROM listings WHERE day = ?"
                 stored = database.execute(query, (key,)).fetchall()
                 lines = {row[0] for row in rows or stored}
                 if is_new or rows != {row for row in stored if row[0] in lines}:
@@ -68,7 +68,7 @@ class Store:
             listing = cache(_listing)
             with transaction(self.path, MIGRATIONS, "the store") as database:
                 days = {day: [] for (day,) in database.execute("SELECT day FROM days")}
-                for row in database.execute(f"SELECT day, {_COLUMNS} FROM listings"):
+                for row in database.execute(f"SELECT day, {_LISTING_COLUMNS} FROM listings"):
                     days[row[0]].append(listing(row[1:]))
         if not days:
             raise InputError(

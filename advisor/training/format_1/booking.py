@@ -1,5 +1,5 @@
-"""The legs as the two releases planned them. A timetable with no times took its times from these
-plans, and the optimum of the score kept their reserves."""
+"""The legs as the two releases of format 1 planned them. The debrief needs those plans: they timed
+any timetable that had no times, and the score's optimum kept the same safety margins."""
 
 import math
 from dataclasses import replace
@@ -26,21 +26,23 @@ from advisor.words.reasons import NO_REASON
 
 POSITION_ERROR, TRUSTED_ERROR, SHORT_OF_MARK = 5.0, 300.0, 15.0
 UNDER_LIMIT = 2 * KMH
-REACTION, PERMITTED_LEAD, DWELL = 2.0, 4.0, 30.0
+REACTION, PERMITTED_LEAD, DEFAULT_DWELL = 2.0, 4.0, 30.0
 LONG_START = 30.0
 """Seconds that the first release allowed a long train for releasing and notching up."""
-_BRAKING = {UNIT: (0.6, 0.1), LONG_TRAIN: (0.4, 0.06)}
+_BRAKE_USE = {UNIT: (0.6, 0.1), LONG_TRAIN: (0.4, 0.06)}
 """The share of the brake that a plan used at most, and the m/s² it kept on a descent."""
 
 
-class Booking:
+class Format1Booking:
     def __init__(self, header: Header) -> None:
         self.is_first_release = header.edition == Edition.FIRST_RELEASE
         self._share, self.loading, scenario = header.brake_share, AS_BOOKED, header.scenario
         calls = scenario.timetable.calls
         if self.is_first_release:
-            # It never cut a dwell short to fit the timetable.
-            calls = tuple(replace(c, dwell=DWELL if c.dwell is None else c.dwell) for c in calls)
+            # That release always stood the full dwell, even where the timetable left less.
+            calls = tuple(
+                replace(c, dwell=DEFAULT_DWELL if c.dwell is None else c.dwell) for c in calls
+            )
         self._revise(replace(scenario, timetable=replace(scenario.timetable, calls=calls)))
         runs: list[MarchedLeg] = []
         now = 0.0
@@ -129,7 +131,7 @@ class Booking:
 
     def _revise(self, scenario: Scenario) -> None:
         self.scenario, self.route = scenario, Route.of(scenario)
-        self.legs = booked_legs_of(scenario, DWELL)
+        self.legs = booked_legs_of(scenario, DEFAULT_DWELL)
 
 
 def uncertainty_of(error: float) -> float:
@@ -143,7 +145,7 @@ def _share_for(route: Route, booked: BookedLeg) -> float:
     usual = min(0.6, 0.85 * supervised_share(route, top))
     if train.brakes.regulated:
         return usual
-    most, least = _BRAKING[kind_of(train)]
+    most, least = _BRAKE_USE[kind_of(train)]
     share = min(most, usual)
     needed = route.course(booked.start, booked.end).steepest_descent() + least
     return min(max(needed / (train.brakes.service * route.rail.brake_factor), share), 1.0)

@@ -8,14 +8,14 @@ from advisor.link.messages import LongTrain
 from advisor.onboard.positioning.report import Estimate
 from advisor.run.overspeed import OverspeedWatch
 from advisor.run.state import Outcome
-from advisor.training.format_1.booking import Booking
+from advisor.training.format_1.booking import Format1Booking
 
-OVERRUN, NEAR_A_SIGNAL = 100.0, 400.0
+NEAR_A_STOP, NEAR_A_SIGNAL = 100.0, 400.0
 """Metres from a stop within which a train has arrived, and from a signal within which it waits."""
 
 
 @dataclass
-class Figures:
+class OutcomeFigures:
     energy: float = 0.0
     fuel_l: float = 0.0
     time: float = 0.0
@@ -31,7 +31,7 @@ class Figures:
     has_missed_a_stop: bool = False
     is_estimated: bool = False
 
-    def see_speed(self, booking: Booking, known: Estimate) -> None:
+    def see_speed(self, booking: Format1Booking, known: Estimate) -> None:
         limits = booking.route.limits.lookup
         if known.speed > limits.least(known.position - known.error, known.position + known.error):
             self.overspeeds = self.overspeeds.seeing(limits, known)
@@ -42,22 +42,24 @@ class Figures:
         self.max_coupler, self.parted = max(self.max_coupler or 0.0, abs(state.peak)), state.parted
 
     def see_signals(
-        self, booking: Booking, dangers: Iterable[float], last: Estimate, known: Estimate
+        self, booking: Format1Booking, dangers: Iterable[float], last: Estimate, known: Estimate
     ) -> None:
         for signal in dangers:
             if last.position - last.error <= signal < known.position - known.error:
                 self.signal_passed = signal
             elif not known.speed and 0 < signal - known.position < NEAR_A_SIGNAL + known.error:
                 stops = (x for leg in booking.legs for x in (leg.start, leg.end))
-                if all(abs(stop - known.position) > OVERRUN for stop in stops):
+                if all(abs(stop - known.position) > NEAR_A_STOP for stop in stops):
                     self.waited_at |= {signal}
 
-    def see_stop(self, booking: Booking, mark: float, known: Estimate) -> None:
+    def see_stop(self, booking: Format1Booking, mark: float, known: Estimate) -> None:
         error = abs(known.position - mark)
         self.stop_error = max(self.stop_error, error)
-        self.has_missed_a_stop |= error > max(OVERRUN + known.error, booking.tolerance(known.error))
+        self.has_missed_a_stop |= error > max(
+            NEAR_A_STOP + known.error, booking.tolerance(known.error)
+        )
 
-    def outcome(self, booking: Booking, *, is_finished: bool) -> Outcome:
+    def outcome(self, booking: Format1Booking, *, is_finished: bool) -> Outcome:
         fuel = self.energy / DIESEL_LITRE if self.max_coupler is None else self.fuel_l
         return Outcome(
             is_finished and not self.has_missed_a_stop,

@@ -1,4 +1,4 @@
-"""No frame says that supervision braked, so that is read from the speeds and the brake."""
+"""A record of format 1 does not mark interventions, so they are inferred from its samples."""
 
 from collections import deque
 
@@ -8,19 +8,20 @@ from advisor.model.regime import Regime
 from advisor.predict.limits import Tolerances
 from advisor.training.format_1.samples import RecordedSample
 
-LEAD, LEAD_WITH_BRAKE = 4.0, 2.5
-"""Seconds past the permitted curve at which supervision braked. Fewer are proof enough where the
-full brake comes on at that very sample, which a driver seldom does."""
+INTERVENTION_LEAD, SUDDEN_BRAKE_LEAD = 4.0, 2.5
+"""Seconds past the permitted curve from which a full brake is taken as an intervention. The second
+applies if the brake went full at that very sample, since a driver seldom brakes so suddenly."""
 
 
 class Interventions:
     def __init__(self, *, needs_a_command: bool) -> None:
-        """The first release counted one even on a train that took no commands."""
+        """`needs_a_command` is False for the first release, which counted an intervention even
+        on a train that takes no commands."""
         self._needs_a_command, self.is_on, self._was_full = needs_a_command, False, False
         self._permitted: deque[tuple[float, float]] = deque(maxlen=1000)
 
     def see(self, sample: RecordedSample, advice: AdviceFrame, limit: float) -> bool:
-        """Returns whether one begins."""
+        """Returns whether an intervention begins at this sample."""
         was_on, speed, permitted = self.is_on, sample.speed, advice.permitted
         is_full = sample.command == -1 or (sample.command is None and not self._needs_a_command)
         is_sudden, self._was_full = is_full and not self._was_full, is_full
@@ -33,7 +34,7 @@ class Interventions:
             allowed = (x for x, v in reversed(self._permitted) if v >= speed)
             past = sample.position - next(allowed, self._permitted[0][0])
             self.is_on = (
-                past >= speed * (LEAD_WITH_BRAKE if is_sudden else LEAD)
+                past >= speed * (SUDDEN_BRAKE_LEAD if is_sudden else INTERVENTION_LEAD)
                 and permitted < limit - 0.1 * KMH
             )
             self.is_on |= speed > Tolerances.over(limit).service - 0.1 * KMH

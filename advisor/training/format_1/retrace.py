@@ -17,18 +17,18 @@ from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
 from advisor.run.energy import EnergyEstimate
 from advisor.training.debrief import Debrief, debrief_of
-from advisor.training.format_1.booking import SHORT_OF_MARK, Booking, uncertainty_of
-from advisor.training.format_1.figures import Figures
+from advisor.training.format_1.booking import SHORT_OF_MARK, Format1Booking, uncertainty_of
+from advisor.training.format_1.figures import OutcomeFigures
 from advisor.training.format_1.interventions import Interventions
 from advisor.training.format_1.samples import RecordedSample, samples_of, speed_noise
 from advisor.training.header import Header
 from advisor.training.log import REGIMES, Findings, LegLog, PlannedLeg, RunLog, pack_row
 
-STANDING, DRAWING_UP = 0.05, 2.8
+STANDING, DRAWING_UP_SPEED = 0.05, 2.8
 """In m/s."""
 MISSED, STANDOFF, ANCHOR_ERROR = 300.0, 30.0, 25.0
 """Metres."""
-SETTLING, SPARE, NOTICE, UNSEEN, DAY = 10.0, 4.0, 9.0, 20.0, 86_400.0
+RESTART_WAIT, SPARE, SIGNAL_NOTICE, UNSEEN, DAY = 10.0, 4.0, 9.0, 20.0, 86_400.0
 """Seconds."""
 _CHANGES = messages.HoldDeparture | messages.NewRail | messages.NewRestriction | messages.NewTime
 
@@ -43,13 +43,13 @@ def retraced(header: Header, frames: bytes) -> Debrief:
 
 class _Retrace:
     def __init__(self, header: Header, noise: float) -> None:
-        self._header, self._booking = header, Booking(header)
+        self._header, self._booking = header, Format1Booking(header)
         self._is_first_release = self._is_joined = self._booking.is_first_release
         self._noise = 0.0 if self._is_first_release else noise
         self._interventions = Interventions(needs_a_command=not self._is_first_release)
         self._learning = Learning(self._booking.route)
         self._estimated, self._meters = EnergyEstimate(header.scenario), (0.0, 0.0)
-        self._figures, self._at_departure = Figures(), Figures()
+        self._figures, self._at_departure = OutcomeFigures(), OutcomeFigures()
         self._legs: list[LegLog] = []
         self._dangers: set[float] = set()
         self._cleared: dict[float, TimingPoint] = {}
@@ -58,7 +58,7 @@ class _Retrace:
         self._known = self._seen = Estimate(header.start_time, self._booking.legs[0].start, 0.0)
         """The last state: the true one if a simulator gave it, and the one that the advisor saw."""
         self._seen_at, self._gap = math.inf, (math.inf, math.inf)
-        """When it last saw the train, and the ends of the last stretch on which it did not."""
+        """When the advisor last had a position, and the ends of the last stretch without one."""
         self._correction = self._stood_at = self._plan_energy = 0.0
 
     def debrief(self) -> Debrief:
@@ -105,9 +105,9 @@ class _Retrace:
         return Estimate(time, position, sample.speed, error, noise + scale_error, noise)
 
     def _join(self, sample: RecordedSample, advice: messages.AdviceFrame) -> None:
-        """The first advice shows where the train was found on its run, which set the clock."""
+        """Finds the leg on which the first advice was given, and starts the timetable there."""
         booking, header, position = self._booking, self._header, sample.position
-        is_slow, self._is_joined = sample.speed < DRAWING_UP, True
+        is_slow, self._is_joined = sample.speed < DRAWING_UP_SPEED, True
         short = self._booking.tolerance(advice.error or 0.0) * is_slow
         number = sum(position >= leg.end - short for leg in booking.legs[:-1])
         booked, timetable = booking.legs[number], header.scenario.timetable
@@ -146,7 +146,7 @@ class _Retrace:
                 self._replan().excused += max(self._lateness(self._state()) - late, 0.0)
 
     def _restart(self, *, is_open: bool) -> None:
-        self._zero += self._departure - SETTLING - self._seen.time
+        self._zero += self._departure - RESTART_WAIT - self._seen.time
         self._seen = self._known = Estimate(
             self._departure, self._booking.legs[self._number].start, 0
         )
@@ -164,11 +164,12 @@ class _Retrace:
             message.is_clear and was_at_danger and is_open and state.position < signal < booked.end
         ):
             return
-        # The optimum has to wait as the train did, short of where it would have had to brake.
-        braking = state.speed * (NOTICE + state.speed / (1.2 * train.brakes.service))
+        # The optimum must be held up by the signal too. So it may not pass the braking point for
+        # the signal until the signal has cleared.
+        braking = state.speed * (SIGNAL_NOTICE + state.speed / (1.2 * train.brakes.service))
         place = max(signal - STANDOFF - braking, state.position + SPARE * state.speed)
         self._cleared[signal] = TimingPoint(place, self._seen.time + SPARE, math.inf)
-        # No more is excused than a train that had waited at the signal would have lost.
+        # Lateness is excused only up to what a train standing at the signal would have lost.
         waiting = State(max(signal - STANDOFF, state.position), 0.0, self._seen.time)
         leg = self._replan()
         leg.excused = max(leg.excused, min(self._lateness(state), self._lateness(waiting)))
@@ -181,7 +182,7 @@ class _Retrace:
         )
 
     def _lateness(self, state: State) -> float:
-        """Of the fastest run from there."""
+        """Seconds by which even the fastest run from this state would be late."""
         booking = self._booking
         march = booking.march(booking.planner(booking.legs[self._number]), state)
         return max(booking.window(self._number).miss(march.end.time), 0.0)
@@ -283,7 +284,7 @@ class _Retrace:
         is_there = (
             self._stands_at_stop(advice, is_last) if booked.destination.stops else beyond > -1
         )
-        # The record of a run that reached its end ends with that sample.
+        # A run stopped recording when it reached its last call, so only the last sample counts.
         if not (is_missed or is_there) or (is_last_leg and not is_last):
             return
         attendance = Attendance.MISSED if is_missed else Attendance.MADE

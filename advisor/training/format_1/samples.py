@@ -14,11 +14,11 @@ from advisor.model.line import Line
 
 RECEIVER_STANDING, LEAST_NOISE = 0.3, 0.02
 """In m/s."""
-SMOOTHING = 0.25
+AVERAGING_TIME = 0.25
 """Seconds over which the filter in effect averaged a fast feed."""
 WILD, REACQUIRING = 50.0, 8.0
 """Metres beyond a possible move, and the seconds for which such a position was disbelieved."""
-LONGEST_STEP = 300_000
+LONGEST_SAMPLE_GAP = 300_000
 """Milliseconds between two samples, beyond which the device's clock was set."""
 
 
@@ -62,7 +62,7 @@ def samples_of(line: Line, frames: bytes) -> Iterator[tuple[RecordedSample, mess
 
     def move(t_ms: int, position: float, speed: float | None) -> None:
         unseen = abs(position - sample.position) / max(sample.speed, 1.0)
-        if (elapsed := clock.seconds(t_ms, unseen, LONGEST_STEP)) is not None:
+        if (elapsed := clock.seconds(t_ms, unseen, LONGEST_SAMPLE_GAP)) is not None:
             sample.move(elapsed, position, speed)
 
     for message, text in Framer().feed_lines(frames):
@@ -91,7 +91,7 @@ def speed_noise(samples: list[RecordedSample]) -> float:
     # For white noise, the median of the second differences is 1.65 standard deviations.
     deviation = max(float(np.median(np.abs(np.diff(moving[:, 1], 2)))) / 1.65, LEAST_NOISE)
     period = float(np.median(np.diff(moving[:, 0])))
-    return 3 * deviation * math.sqrt(min(period / SMOOTHING, 1.0))
+    return 3 * deviation * math.sqrt(min(period / AVERAGING_TIME, 1.0))
 
 
 def _note(sample: RecordedSample, message: messages.Message) -> None:
