@@ -97,7 +97,7 @@ _ANY_POST, _SHARE, _ANY_FORCE = _within(limits.POST), _within(limits.SHARE), _wi
 _LIMIT, _VELOCITY, _RATE = map(_within, (limits.SPEED_LIMIT, limits.SPEED, limits.ACCELERATION))
 _PLACE, _LENGTH = number(-1e4, 2e7), _within(limits.LINE_LENGTH)
 _BUILD_UP, _CORRECTION = _within(limits.BUILD_UP), _within(limits.CORRECTION)
-_DIRECTION, _PRIORITY, _SECONDS = one_of(Direction), number(-100, 100), number(-1e7, 1e7)
+_DIRECTION, _PRIORITY, _CLOCK_TIME = one_of(Direction), number(-100, 100), number(-1e7, 1e7)
 _POSITION = attrgetter("position")
 _REPEATED = {"real": _ANY_POST, "which": made(int, number(0, 9999))}
 _POST = either(list, row(lambda real, which: Repeated(real, which), _REPEATED), _ANY_POST, Repeated)
@@ -187,7 +187,7 @@ _TRAIN = {
 _ROLLING_STOCK = keyed(Train, _TRAIN, brakes=Brakes)
 
 _TIMES = {
-    f"{window}.{end}": nullable(_SECONDS, null)
+    f"{window}.{end}": nullable(_CLOCK_TIME, null)
     for window in ("arrival", "departure")
     for end, null in (("earliest", -inf), ("latest", inf))
 }
