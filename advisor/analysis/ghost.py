@@ -70,8 +70,7 @@ class Ghost:
 
     def speed_at(self, positions: Floats) -> Floats:
         """NaN where it did not run."""
-        speeds: Floats = np.interp(positions, self._position, self._speed, np.nan, np.nan)
-        return speeds
+        return np.interp(positions, self._position, self._speed, np.nan, np.nan)
 
     def _passes(self, position: float) -> float:
         return float(np.interp(position, self._position, self._time, np.nan, np.nan))

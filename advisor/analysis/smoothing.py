@@ -223,7 +223,4 @@ def _on_the_line(run: Floats, readings: Pass, elapsed: Floats) -> tuple[Floats, 
 
 def _near(times: Floats, seconds: int, reach: float) -> np.ndarray:
     each = np.arange(seconds)
-    is_near: np.ndarray = times.searchsorted(each + reach, "right") > times.searchsorted(
-        each - reach
-    )
-    return is_near
+    return times.searchsorted(each + reach, "right") > times.searchsorted(each - reach)

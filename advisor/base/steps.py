@@ -55,8 +55,7 @@ class Steps:
     def at(self, positions: ArrayLike) -> Floats:
         """The values at these positions; on a change, the value that starts there."""
         index = self.starts[1:].searchsorted(np.asarray(positions), side="right")
-        values: Floats = self.values[index]
-        return values
+        return self.values[index]
 
     def index_at(self, position: float) -> int:
         return self.lookup.index_at(position)
@@ -76,11 +75,6 @@ class Steps:
     def mean(self, start: float, end: float) -> float:
         """Between two positions, in order."""
         return self.lookup.mean(start, end)
-
-    @cached_property
-    def joined(self) -> "Steps":
-        """With equal neighbours as one, however these were made."""
-        return Steps.of(self.starts, self.values)
 
     @cached_property
     def rows(self) -> Rows:

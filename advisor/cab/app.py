@@ -10,7 +10,7 @@ from advisor.cab.screens.cab import CabScreen
 from advisor.cab.screens.debrief import DebriefScreen
 from advisor.cab.screens.start import Menu, Started, StartScreen
 from advisor.cab.stepper import Failed, Finished
-from advisor.training.exercise import CabRun
+from advisor.training.exercise import Exercise
 
 
 class CabApp(App[None]):
@@ -23,7 +23,7 @@ class CabApp(App[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
     def __init__(
-        self, opening: CabRun | Menu, *, bell: bool = False, ghost: Ghost | None = None
+        self, opening: Exercise | Menu, *, bell: bool = False, ghost: Ghost | None = None
     ) -> None:
         super().__init__()
         self._opening, self._rings, self._ghost = opening, bell, ghost

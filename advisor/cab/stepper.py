@@ -11,7 +11,7 @@ from advisor.cab.pace import Pacer
 from advisor.onboard.advice import Sample
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief
-from advisor.training.exercise import CabRun
+from advisor.training.exercise import Exercise
 
 # Just under a step, so that in real time every step gets its frame.
 _FRAME_INTERVAL = 0.09
@@ -41,7 +41,7 @@ class Failed(Message):
 class Stepper:
     """At most one frame is ever waiting to be drawn: the next is sent only after `drawn`."""
 
-    def __init__(self, run: CabRun, post: Callable[[Message], object]) -> None:
+    def __init__(self, run: Exercise, post: Callable[[Message], object]) -> None:
         self.pace = Pacer()
         self.held = False
         """Stops simulated time. A device keeps its own."""

@@ -34,7 +34,6 @@ class Trail:
         first = max(bisect_left(self._positions, positions[0]) - 1, 0)
         if not self._positions:
             return np.full_like(positions, np.nan)
-        speeds: Floats = np.interp(
+        return np.interp(
             positions, self._positions[first:], self._speeds[first:], left=np.nan, right=np.nan
         )
-        return speeds

@@ -14,7 +14,7 @@ from advisor.analysis.ride import DrivenRide
 from advisor.analysis.summary import Record, summarise
 from advisor.base.errors import InputError
 from advisor.cli.options import OUTPUT, json_option
-from advisor.cli.output import fail, print_json, print_page, progress, write_file
+from advisor.cli.output import fail, print_result, progress, write_file
 from advisor.console.options import empty_option, hint_options, rail_option
 from advisor.files import assemble
 from advisor.files.core.hints import Hints
@@ -41,16 +41,13 @@ MOST_RIDES = 5000
 @json_option
 def command(
     paths: tuple[str, ...],
-    line: str,
-    train: str,
     empty: bool,
-    restrictions: str | None,
-    rail: str | None,
     fit: bool,
     csv: Path | None,
     html: Path | None,
     hints: Hints,
     as_json: bool,
+    **parts: str | None,
 ) -> None:
     """Set recorded rides against the least energy for the same times.
 
@@ -66,9 +63,7 @@ def command(
         raise InputError(
             f"{len(paths):,} rides are over the {MOST_RIDES:,} of one run. Give fewer."
         )
-    scenario = assemble(
-        line=line, train=train, restrictions=restrictions, rail=rail, empty=empty, hints=hints
-    )
+    scenario = assemble(**parts, empty=empty, hints=hints)
     coordinates_of(scenario.line)
     for path in paths:
         note_input(Path(path))
@@ -88,10 +83,7 @@ def command(
         write_file(html, rides_page(result, rides, route).encode(errors="replace"))
     for output in filter(None, (csv, html)):
         click.echo(f"Wrote {output}", err=True)
-    if as_json:
-        print_json(result)
-    else:
-        print_page(ride_tables.rides_text(result))
+    print_result(result, ride_tables.rides_text(result), as_json)
     fail(errors)
 
 

@@ -8,13 +8,7 @@ from advisor.base.errors import InputError
 from advisor.base.units import KMH, PER_MILLE, figure
 from advisor.cli.options import SPEED_TYPE, Finite, json_option, plot_option
 from advisor.cli.output import fail, print_json, print_table
-from advisor.console.options import (
-    empty_option,
-    hint_options,
-    rail_option,
-    restrictions_option,
-    train_option,
-)
+from advisor.console import options
 from advisor.files import load_train
 from advisor.files.assembly import DEFAULT_TRAIN, assemble
 from advisor.files.core.hints import Hints
@@ -40,35 +34,31 @@ _GOES_WITH = {
 @click.option("--etcs", is_flag=True, help="The ETCS curves to the scenario's last stop.")
 @click.option("--verify", is_flag=True, help="Test the curves at every restriction and stop.")
 @click.option("--line", metavar="NAME|FILE", help="A built-in line or a file.")
-@train_option
-@empty_option
-@restrictions_option
+@options.train_option
+@options.empty_option
+@options.restrictions_option
 @click.option(
     "--speed", type=SPEED_TYPE, metavar="KMH", help="From this speed. Default: top speed."
 )
 @click.option("--to", "to_speed", type=SPEED_TYPE, metavar="KMH", help="Default: to a stand.")
 @click.option("--gradient", type=Finite(-250, 250), metavar="PERMILLE", help="Up is positive.")
 @click.option("--emergency", is_flag=True, help="Use the emergency brake.")
-@rail_option
+@options.rail_option
 @plot_option
-@hint_options
+@options.hint_options
 @json_option
 def command(
-    scenario: str | None,
     etcs: bool,
     verify: bool,
-    line: str | None,
-    train: str | None,
     empty: bool,
-    restrictions: str | None,
     speed: float | None,
     to_speed: float | None,
     gradient: float | None,
     emergency: bool,
-    rail: str | None,
     plot: Path | None,
     hints: Hints,
     as_json: bool,
+    **parts: str | None,
 ) -> None:
     """Print the distance and time to brake, or the ETCS curves, or test the curves.
 
@@ -85,23 +75,14 @@ def command(
             "give --etcs or --verify, not both. --verify picks the train's own curves."
         )
     mode = "--etcs" if etcs else "--verify" if verify else _DISTANCES
-    given = (line, restrictions, speed, to_speed, gradient, emergency or None, plot)
-    for (option, modes), value in zip(_GOES_WITH.items(), given, strict=True):
-        if value is not None and mode not in modes:
+    for option in options.given_options().values():
+        if mode not in (modes := _GOES_WITH.get(option, (mode,))):
             raise InputError(f"{option} is for {' or '.join(modes)}, not for {mode}.")
-    if scenario is None and mode == _DISTANCES:
-        stock = load_train(train or DEFAULT_TRAIN, hints)
-        stock, condition = emptied(stock) if empty else stock, rail_named(rail or "dry")
+    if parts["scenario"] is None and mode == _DISTANCES:
+        stock = load_train(parts["train"] or DEFAULT_TRAIN, hints)
+        stock, condition = emptied(stock) if empty else stock, rail_named(parts["rail"] or "dry")
     else:
-        run = assemble(
-            scenario=scenario,
-            line=line,
-            train=train,
-            restrictions=restrictions,
-            rail=rail,
-            empty=empty,
-            hints=hints,
-        )
+        run = assemble(**parts, empty=empty, hints=hints)
         stock, condition = run.train, run.rail
     speed, to_speed = figure(stock.top_speed / KMH) if speed is None else speed, to_speed or 0.0
     if to_speed > speed:
@@ -141,12 +122,8 @@ def _show_distances(
     place = f"{gradient:g}‰" if gradient else "the level"
     result = brake(speed)
     if as_json:
-        print_json(
-            {
-                "distance_m": figure(result.position) if result else None,
-                "time_s": figure(result.time) if result else None,
-            }
-        )
+        metres, seconds = (figure(result.position), figure(result.time)) if result else (None, None)
+        print_json({"distance_m": metres, "time_s": seconds})
     elif result:
         click.echo(f"{stock.name}, {kind} brake, on {place}, {condition.name} rail\n")
         lower = (kmh for kmh in range(int(speed) // 10 * 10, 0, -10) if to_speed < kmh < speed)

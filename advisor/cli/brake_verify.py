@@ -1,6 +1,6 @@
 """`advisor brake --verify`: the curves' properties, against the simulated train."""
 
-from advisor.cli.output import fail, print_json, print_page, progress
+from advisor.cli.output import fail, print_result, progress
 from advisor.model.kinds import kind_of
 from advisor.model.scenario import Scenario
 from advisor.report.verification import verification_json, verification_text
@@ -11,10 +11,7 @@ from firmware_sim.firmware import PLANTS
 def show_verification(scenario: Scenario, as_json: bool) -> None:
     with progress("Braking at every target") as advance:
         found = verify(scenario, PLANTS[kind_of(scenario.train)], advance)
-    if as_json:
-        print_json(verification_json(scenario, found))
-    else:
-        print_page(verification_text(scenario, found))
+    print_result(verification_json(scenario, found), verification_text(scenario, found), as_json)
     fail(_complaint(each) for each in found.properties.values() if each.failures)
 
 

@@ -7,7 +7,7 @@ import click
 from advisor.base.errors import InputError
 from advisor.base.units import TONNE
 from advisor.cli.options import OUTPUT, Finite, json_option, plot_option
-from advisor.cli.output import print_json, print_page, write_file, write_plot
+from advisor.cli.output import print_result, write_file, write_plot
 from advisor.console.options import hint_options, train_option
 from advisor.files import assemble
 from advisor.files.core.hints import Hints
@@ -78,7 +78,4 @@ def command(
         from advisor.report.train_graph import train_graph
 
         write_plot(plot, train_graph(capacity, maintenance))
-    if as_json:
-        print_json(summary)
-    else:
-        print_page(capacity_text(summary, maintenance_min))
+    print_result(summary, capacity_text(summary, maintenance_min), as_json)

@@ -6,13 +6,7 @@ import click
 
 from advisor.cli.options import MARGIN_TYPE, json_option, prices_option
 from advisor.cli.output import fail, print_json, print_page
-from advisor.console.options import (
-    from_option,
-    hint_options,
-    rail_option,
-    restrictions_option,
-    to_option,
-)
+from advisor.console import options
 from advisor.files import assemble, load_train
 from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
@@ -38,32 +32,29 @@ for a mean speed under the paper's 50 km/h."""
 @click.argument("scenario", required=False)
 @click.option("--train", "trains", multiple=True, metavar="NAME|FILE", help="Once for each train.")
 @click.option("--line", metavar="NAME|FILE", help="Default: heavy-haul for freight, or regional.")
-@from_option
-@to_option
-@restrictions_option
+@options.from_option
+@options.to_option
+@options.restrictions_option
 @click.option(
     "--margin", type=MARGIN_TYPE, metavar="PERCENT", help="Over each fastest run. Default: 6."
 )
 @click.option("--non-stop", is_flag=True, help="Pass the stations on the way.")
 @click.option("--return-empty", is_flag=True, help="Add the run back, with no load.")
-@rail_option
+@options.rail_option
 @prices_option
-@hint_options
+@options.hint_options
 @json_option
 def command(
     scenario: str | None,
     trains: tuple[str, ...],
     line: str | None,
-    first: str | None,
-    last: str | None,
-    restrictions: str | None,
     margin: float | None,
     non_stop: bool,
     return_empty: bool,
-    rail: str | None,
     prices: str | None,
     hints: Hints,
     as_json: bool,
+    **parts: str | None,
 ) -> None:
     """Set trains side by side: time, energy, fuel, CO₂e, cost and tonnage ratings.
 
@@ -74,16 +65,15 @@ def command(
     Example:
       advisor compare --line regional --train utd600 --train ute2240
     """
-    is_grain_study = (
-        not (scenario or trains or line or first or last or restrictions) and margin is None
-    )
+    places = parts["first"] or parts["last"] or parts["restrictions"]
+    is_grain_study = not (scenario or trains or line or places) and margin is None
     if is_grain_study:
         margin, non_stop, return_empty = GRAIN_MARGIN, True, True
     names = trains or (() if scenario else GRAIN_TRAINS)
     stock, tariff = [load_train(name, hints) for name in names], load_prices(prices)
     if not (scenario or line):
         line = _USUAL_LINES[kind_of(stock[0])]
-    parts = {"first": first, "last": last, "restrictions": restrictions, "rail": rail}
+
     run = assemble(scenario=scenario, line=line, **parts, empty=False, hints=hints).untimed()
     stock = [run.train, *stock] if scenario else stock
     calls = run.timetable.calls

@@ -85,9 +85,7 @@ if TYPE_CHECKING:
 @click.option("--ghost", metavar="RIDE", help="A recorded ride to drive against.")
 @click.option("--trainee", metavar="NAME", help="For the history. Default: your login name.")
 @click.option(
-    "--record",
-    type=OUTPUT,
-    help="Record to this new file. Default: one in the data folder.",
+    "--record", type=OUTPUT, help="Record to this new file. Default: one in the data folder."
 )
 @click.option("--no-record", is_flag=True, help="Keep no record, and no line in the history.")
 @training.bell_option

@@ -8,7 +8,7 @@ import numpy as np
 from advisor.base.errors import InputError
 from advisor.base.units import KM, KMH, KN
 from advisor.cli.options import OUTPUT, SPEED_TYPE, json_option, plot_option
-from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
+from advisor.cli.output import fail, print_result, write_file, write_plot
 from advisor.console.options import POST_TYPE, empty_option, hint_options, rail_option, train_option
 from advisor.files import load_line, load_train
 from advisor.files.core.hints import Hints
@@ -39,11 +39,7 @@ from firmware_sim.trial import run_trial, trial_json
 @click.option("--start-speed", type=SPEED_TYPE, default=0, metavar="KMH", help="Default: at rest.")
 @click.option("--slack", type=click.Choice(list(SLACK_WAYS)), default="equilibrium")
 @rail_option
-@click.option(
-    "--csv",
-    type=OUTPUT,
-    help="Write the force by time and vehicle.",
-)
+@click.option("--csv", type=OUTPUT, help="Write the force by time and vehicle.")
 @plot_option
 @hint_options
 @json_option
@@ -70,10 +66,8 @@ def command(
     Example:
       advisor dynamics --train ore-104 --slack bunched --plot forces.png
     """
-    moves, stock = (
-        read_moves(open_source(script, "script", hints)),
-        load_train(train or "ore-104", hints),
-    )
+    moves = read_moves(open_source(script, "script", hints))
+    stock = load_train(train or "ore-104", hints)
     if kind_of(stock) is not LONG_TRAIN:
         raise InputError(f"{stock.name} has no couplers. Give a long train, such as ore-104.")
     stock = emptied(stock) if empty else stock
@@ -103,9 +97,6 @@ def command(
         write_plot(plot, coupler_figure(stock.name, trial.time, trial.speed, trial.forces))
     parted = plant.consist.parted
     summary = trial_json(trial, plant)
-    if as_json:
-        print_json(summary)
-    else:
-        print_page(trial_text(stock.name, summary, trial.least, trial.most))
+    print_result(summary, trial_text(stock.name, summary, trial.least, trial.most), as_json)
     when = f"after {trial.time[-1]:.1f} s"
     fail([f"a coupler parted behind vehicle {parted}, {when}"] if parted else [])

@@ -53,12 +53,7 @@ _FOR_A_SEARCH = ("seed", "line", "train")
     show_default=True,
     help="The folder for each case's bytes and record, or for the random runs that fail.",
 )
-@click.option(
-    "--junit",
-    "report",
-    type=OUTPUT,
-    help="Default: junit.xml in the output folder.",
-)
+@click.option("--junit", "report", type=OUTPUT, help="Default: junit.xml in the output folder.")
 @json_option
 def command(
     suite: str | None,

@@ -12,17 +12,8 @@ from advisor.words.measures import Units, use_units
 
 COMMANDS = (
     *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
-    *(
-        "dynamics",
-        "compare",
-        "restrictions",
-        "capacity",
-        "import",
-        "analyse",
-        "check",
-        "new",
-        "list",
-    ),
+    *("dynamics", "compare", "restrictions", "capacity", "import", "analyse", "check"),
+    *("new", "list"),
 )
 
 

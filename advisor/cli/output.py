@@ -73,3 +73,10 @@ def fail(messages: Iterable[str]) -> None:
     """Ends with exit code 1 if there is anything to report."""
     if text := "\n".join(messages):
         raise click.ClickException(text)
+
+
+def print_result(result: Mapping[str, object], page: Page, as_json: bool) -> None:
+    if as_json:
+        print_json(result)
+    else:
+        print_page(page)

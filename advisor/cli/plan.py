@@ -6,15 +6,8 @@ from pathlib import Path
 import click
 
 from advisor.base.units import KMH
-from advisor.cli.options import (
-    OUTPUT,
-    SHARE_TYPE,
-    SPEED_TYPE,
-    json_option,
-    plot_option,
-    scenario_options,
-)
-from advisor.cli.output import fail, print_json, print_page, write_file, write_plot
+from advisor.cli import options
+from advisor.cli.output import fail, print_result, write_file, write_plot
 from advisor.console.options import POST_TYPE
 from advisor.model.scenario import Scenario
 from advisor.predict.planner import plan
@@ -23,7 +16,7 @@ from advisor.report.sheet import sheet
 
 
 @click.command("plan")
-@scenario_options
+@options.scenario_options
 @click.option(
     "--start-km",
     "start_post",
@@ -32,24 +25,22 @@ from advisor.report.sheet import sheet
     help="Start at this post, not at a stop.",
 )
 @click.option(
-    "--start-speed", type=SPEED_TYPE, metavar="KMH", help="Default: at rest, from a stop."
+    "--start-speed", type=options.SPEED_TYPE, metavar="KMH", help="Default: at rest, from a stop."
 )
-@click.option("--end-speed", type=SPEED_TYPE, default=0, metavar="KMH", help="Default: at rest.")
+@click.option(
+    "--end-speed", type=options.SPEED_TYPE, default=0, metavar="KMH", help="Default: at rest."
+)
 @click.option(
     "--brake-share",
-    type=SHARE_TYPE,
+    type=options.SHARE_TYPE,
     default=1,
     metavar="SHARE",
     help="The part of the service brake that the plan may use. Default: 1.",
 )
 @click.option("--ideal", is_flag=True, help="The optimum, however hard it is to drive.")
-@click.option(
-    "--profile",
-    type=OUTPUT,
-    help="Write the speed by position as CSV.",
-)
-@plot_option
-@json_option
+@click.option("--profile", type=options.OUTPUT, help="Write the speed by position as CSV.")
+@options.plot_option
+@options.json_option
 def command(
     scenario: Scenario,
     start_post: float | None,
@@ -87,8 +78,6 @@ def command(
         from advisor.report.profiles import plan_figure
 
         write_plot(plot, plan_figure(scenario, result))
-    if as_json:
-        print_json(plan_json(scenario, result, solve_time))
-    else:
-        print_page(sheet(scenario if position is None else scenario.starting_at(position), result))
+    run = scenario if position is None else scenario.starting_at(position)
+    print_result(plan_json(scenario, result, solve_time), sheet(run, result), as_json)
     fail(problem.message for problem in result.problems)

@@ -9,7 +9,6 @@ from advisor.base.errors import InputError
 from advisor.cli import storing
 from advisor.cli.options import OUTPUT, Finite, json_option, prices_option
 from advisor.cli.output import print_json, print_table, progress, write_file
-from advisor.cli.what_if import what_if_options
 from advisor.console.options import DATE_TYPE, from_option, hint_options, to_option, train_option
 from advisor.files.core.hints import Hints
 from advisor.files.toml.prices import load_prices
@@ -42,7 +41,10 @@ from advisor.study.restrictions.statement import Json, saving, statement_of, sto
     "--stops", "dwell", type=Finite(0, 86_400), metavar="DWELL_S", help="Price stops too."
 )
 @prices_option
-@what_if_options
+@click.option("--lift", multiple=True, metavar="[LINE:]KM", help="What if it were gone.")
+@click.option("--raise", "raise_", multiple=True, metavar="[LINE:]KM=KMH", help="Or faster.")
+@click.option("--shorten", multiple=True, metavar="[LINE:]KM=METRES", help="Or this long.")
+@click.option("--swap", multiple=True, metavar="TRAIN=TRAIN", help="What if other stock ran.")
 @click.option("--by", type=click.Choice(GROUPINGS), help="Add up, in the table and the CSV.")
 @click.option("--top", type=click.IntRange(1), default=20, show_default=True)
 @click.option("--csv", type=OUTPUT, help="Write every row.")
@@ -65,13 +67,13 @@ def command(
     method: str,
     dwell: float | None,
     prices: str | None,
-    changes: Changes,
     by: str | None,
     top: int,
     csv: Path | None,
     html: Path | None,
     hints: Hints,
     as_json: bool,
+    **what_if: tuple[str, ...],
 ) -> None:
     """Price each speed restriction in time, energy, fuel, CO₂e and money, costliest first.
 
@@ -100,6 +102,7 @@ def command(
     is_dated, is_formula = studied.ANY_DAY not in found.lists, method == "formula"
     period = [(day.date() if day else hints.date) if is_dated else None for day in (since, until)]
     calendar = calendar_of(found.network, found.lists, *period)
+    changes = Changes(**what_if)
     changed = changes.made_to(found.network, calendar)
     tariff = load_prices(prices or found.prices)
 

@@ -24,7 +24,7 @@ def open_start_screen(language: str | None, units: Units, bell: bool) -> None:
     use_units(units)
     app = CabApp(menu(units), bell=bell)
     run_screen(app)
-    if isinstance(app.last_run, Exercise):
+    if app.last_run:
         training.print_debrief(app.last_run.debrief, as_json=False, after_cab=True)
         training.report_warnings(app.last_run)
 

@@ -5,12 +5,7 @@ from dataclasses import replace
 from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.core.source import Location, Syntax, open_source
 from advisor.files.core.unread import reading_together
-from advisor.files.load import (
-    load_line_file,
-    load_restrictions,
-    load_timetable,
-    load_train,
-)
+from advisor.files.load import load_line_file, load_restrictions, load_timetable, load_train
 from advisor.files.uncertain_limits import warn_of_uncertain_limits
 from advisor.model.etcs import DEFAULT_NATIONAL_VALUES
 from advisor.model.freight import emptied

@@ -1,11 +1,8 @@
 """What is known of a line so far, and how each part of it came to be known."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
-
-import numpy as np
 
 from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
@@ -66,8 +63,3 @@ class LineDraft:
 
     def knows(self, subject: str) -> bool:
         return any(finding.subject == subject for finding in self.findings)
-
-    def spans(self, steps: Steps) -> Iterator[tuple[float, float, float]]:
-        """The start, end and value of each step."""
-        ends = np.append(steps.starts[1:], self.alignment.length)
-        return zip(steps.starts.tolist(), ends.tolist(), steps.values.tolist(), strict=True)

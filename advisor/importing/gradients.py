@@ -44,20 +44,15 @@ def complete_gradients(draft: LineDraft, ground: Floats | None) -> None:
     steepest = GRADIENT.high * PER_MILLE
     values = np.clip(Steps(starts, fitted.values).at(grid), -steepest, steepest)
     draft.gradient = Steps.of(grid, np.where(outside, 0.0, values))
-    draft.note("gradients", Basis.MEASURED, f"fitted to {source}", ~outside & ~unknown & ~straight)
-    draft.note(
-        "gradients", Basis.GUESSED, "straight across a tunnel or bridge", straight & ~outside
-    )
-    draft.note(
-        "gradients",
-        Basis.GUESSED,
-        "straight across a gap in the heights",
-        unknown & ~outside & ~straight,
-    )
-    draft.note("gradients", Basis.MISSING, "taken as level: there are no heights", outside)
-    if steep := [
-        start for start, _, value in draft.spans(draft.gradient) if abs(value) > _TOO_STEEP
-    ]:
+    for status, how, where in (
+        (Basis.MEASURED, f"fitted to {source}", ~outside & ~unknown & ~straight),
+        (Basis.GUESSED, "straight across a tunnel or bridge", straight & ~outside),
+        (Basis.GUESSED, "straight across a gap in the heights", unknown & ~outside & ~straight),
+        (Basis.MISSING, "taken as level: there are no heights", outside),
+    ):
+        draft.note("gradients", status, how, where)
+    grades = draft.gradient.spans(draft.alignment.length)
+    if steep := [start for start, _, value in grades if abs(value) > _TOO_STEEP]:
         warn(
             f"{len(steep)} grades are over 40 per mille, the first at km {steep[0] / KM:.1f}. "
             "Check them: the heights may follow a hill over a tunnel."

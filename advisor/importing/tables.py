@@ -34,7 +34,7 @@ def line_rows(draft: LineDraft) -> Rows:
         ("limit_kmh", draft.limit, KMH),
         ("tunnel_factor", tunnel, 1.0),
     ):
-        for start, _, value in draft.spans(steps):
+        for start, value in zip(*steps.rows, strict=True):
             if round(start) < end:
                 number = figure(value / unit, 1)
                 cells[round(start)][column] = int(number) if number.is_integer() else number
@@ -60,9 +60,8 @@ def _notes(draft: LineDraft, cells: dict[int, dict[str, object]]) -> dict[int, l
     """Where each doubt starts, and again on every row that gives a value under it."""
     columns = {"limits": "limit_kmh", "stations": "station", "gradients": "gradient_permille"}
     notes = defaultdict(list)
-    for start, _, is_in_tunnel in draft.spans(draft.tunnel):
-        if is_in_tunnel:
-            notes[round(start)].append("tunnel_factor assumed")
+    for start, *_ in draft.tunnel.spans(draft.alignment.length):
+        notes[round(start)].append("tunnel_factor assumed")
     for subject, status, start, end, how in draft.findings:
         if status is not Basis.MEASURED and subject != "times":
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")

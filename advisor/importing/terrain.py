@@ -119,10 +119,8 @@ def _from_geotiff(name: str, north: Floats, east: Floats) -> Floats:
             (rows >= 0) & (rows <= tile.height) & (columns >= 0) & (columns <= tile.width)
         )
         # A cell's value is that of its centre.
-        rows, columns = (
-            np.clip(rows - 0.5, 0, tile.height - 1),
-            np.clip(columns - 0.5, 0, tile.width - 1),
-        )
+        rows = np.clip(rows - 0.5, 0, tile.height - 1)
+        columns = np.clip(columns - 0.5, 0, tile.width - 1)
         scale = tile.scales[0] * (0.3048 if tile.units[0] in ("ft", "foot", "feet") else 1)
         for batch in np.split(on, np.flatnonzero(np.diff(on // _BATCH)) + 1) if len(on) else ():
             top, left = int(rows[batch].min()), int(columns[batch].min())

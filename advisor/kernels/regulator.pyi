@@ -1,15 +1,3 @@
-from advisor.base.units import Floats
-from advisor.kernels.course import Course
-from advisor.kernels.dynamics import Dynamics
-
-def curve(
-    train: Dynamics, course: Course, position: float, speed: float, top_speed: float
-) -> tuple[Floats, Floats]: ...
-def run_out(
-    train: Dynamics,
-    course: Course,
-    position: float,
-    speed: float,
-    target_speed: float,
-    bound: float,
-) -> tuple[float, float, float]: ...
+# The same two functions as the plain brake's, for a brake whose regulator lags.
+from advisor.kernels.braking import curve as curve
+from advisor.kernels.braking import run_out as run_out

@@ -103,9 +103,8 @@ class NmeaReader:
             return None, None
         if (age := abs(ms_between(self._speed.of_day, of_day))) > SPEED_LIFE_MS:
             return None, None
-        return self._speed.value, math.hypot(
-            CARRIED_SPEED_ERROR, SPEED_CHANGE * age / 1000
-        ) if age else None
+        error = math.hypot(CARRIED_SPEED_ERROR, SPEED_CHANGE * age / 1000)
+        return self._speed.value, error if age else None
 
 
 def _of_day(parsed: pynmea2.TalkerSentence) -> int | None:

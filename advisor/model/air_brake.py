@@ -60,8 +60,7 @@ class Pipe(NamedTuple):
         bites, turns = (self.delay + psi / self.rise_psi_s for psi in (spring_psi, knee_psi))
         settles = np.maximum(final_psi / self.settling_psi_s + 12, turns + 1)
         left = np.clip((final_psi - knee_psi) / np.maximum(final_psi - spring_psi, 1e-9), 0, 1)
-        delay: Floats = bites + (turns - bites) * (1 + left) / 2 + (settles - turns) * left / 3
-        return delay
+        return bites + (turns - bites) * (1 + left) / 2 + (settles - turns) * left / 3
 
 
 def cylinder_psi(reduction_psi: float, spent_psi: float = 0.0) -> float:

@@ -91,8 +91,7 @@ def flattened(latitude: Floats, longitude: Floats, north: float, east: float) ->
 def step_lengths(latitude: Floats, longitude: Floats) -> Floats:
     """The metres from each point to the next, which is nearby."""
     across = _wrapped(np.diff(longitude)) * np.cos(np.radians(latitude[1:]))
-    metres: Floats = np.hypot(np.diff(latitude), across) * METRES_PER_DEGREE
-    return metres
+    return np.hypot(np.diff(latitude), across) * METRES_PER_DEGREE
 
 
 def _wrapped(degrees: Floats) -> Floats:

@@ -253,8 +253,6 @@ def _feasible_runs(
 
 
 def _joined(profiles: Sequence[Profile], start: State) -> Profile:
-    if len(profiles) == 1:
-        return profiles[0]
     if not profiles:
         return Profile(*np.array([[start.position], [start.speed], [0.0], [0.0]]))
     used = np.cumsum([0.0, *(profile.energy[-1] for profile in profiles[:-1])])

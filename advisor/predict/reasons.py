@@ -27,7 +27,7 @@ _EARLY, _ENOUGH, _KEEPING_TIME = map(Reason, (Cause.EARLY, Cause.ENOUGH, Cause.K
 def limit_reason(route: Route, position: float, *, is_ahead: bool = True) -> Reason:
     """The posted limit in force at a position, placed by its start if the train has yet to meet
     it, and else by its end."""
-    return _Surroundings(route).limit(position, is_ahead)
+    return _Surroundings(route).limit_of(route.posted_limits.index_at(position), position, is_ahead)
 
 
 def reasons_for(
@@ -61,12 +61,8 @@ class _Surroundings:
         self._line_limit, self._gradient = line.limit.lookup, line.gradient.lookup
         self._train_length, self._top_speed = train.length, train.top_speed
         self._line_length = line.length
-        self._has_neutral = route.has_neutral
 
-    def limit(self, position: float, is_ahead: bool) -> Reason:
-        return self._limit_of(self._posted.index_at(position), position, is_ahead)
-
-    def _limit_of(self, index: int, position: float, is_ahead: bool) -> Reason:
+    def limit_of(self, index: int, position: float, is_ahead: bool) -> Reason:
         starts, speed = self._starts, self._limits[index]
         if speed >= self._line_limit.value_at(position):
             ahead, until, endless = _LIMITS
@@ -86,7 +82,7 @@ class _Surroundings:
         if regime is Regime.BRAKE:
             return self._braking(x0, x1, v0, v1, slope)
         if regime is Regime.COAST:
-            if self._has_neutral and (neutral := self._neutral(x0, x1)):
+            if neutral := self._neutral(x0, x1):
                 return neutral
             return self._coasting(x0, x1, v0, v1, slope) if braking_next is None else braking_next
         if regime is Regime.HOLD:
@@ -102,7 +98,7 @@ class _Surroundings:
         last = self._posted.index_at(position + _LEAD + _LEAD_TIME * speed)
         for index in range(self._posted.index_at(position - _SAME_PLACE) + 1, last + 1):
             if self._runs_along(index, speed) and self._limits[index] < self._limits[index - 1]:
-                return self._limit_of(index, self._starts[index], True)
+                return self.limit_of(index, self._starts[index], True)
         return None
 
     def _binding_limit(self, position: float, speed: float) -> Reason | None:
@@ -110,7 +106,7 @@ class _Surroundings:
         first = self._posted.index_at(position - self._train_length - _TAIL_ROOM)
         for index in range(self._posted.index_at(position), first - 1, -1):
             if self._runs_along(index, speed):
-                return self._limit_of(index, self._starts[index], False)
+                return self.limit_of(index, self._starts[index], False)
         return self._limit_ahead(position, speed)
 
     def _hill(self, position: float, slope: float) -> Reason:
@@ -125,9 +121,7 @@ class _Surroundings:
         return None
 
     def _braking(self, x0: float, x1: float, v0: float, v1: float, slope: float) -> Reason:
-        if (limit := self._limit_ahead(x1, v1)) is not None:
-            return limit
-        if (limit := self._binding_limit(x1, v1)) is not None:
+        if limit := self._limit_ahead(x1, v1) or self._binding_limit(x1, v1):
             return limit
         return self._hill(x0, slope) if v1 > v0 else _EARLY
 
@@ -154,7 +148,7 @@ class _Surroundings:
     def _powering(self, x0: float, x1: float, v0: float, v1: float, slope: float) -> Reason:
         if v0 == 0:
             return Reason(Cause.DEPARTURE)
-        if self._has_neutral and self._route.neutral_section(x0 - _TAIL_ROOM, x0):
+        if self._route.neutral_section(x0 - _TAIL_ROOM, x0):
             return Reason(Cause.NEUTRAL_ENDS)
         if slope > _STEEP and v1 < v0 + _SLIGHT_GAIN:
             return self._hill(x0, slope)

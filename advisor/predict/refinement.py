@@ -161,10 +161,8 @@ class Refinement:
     def _attempt(self, attempt: _Attempt) -> Refined | None:
         binding = self._binding_points()
         while True:
-            program, sections = (
-                program_of(self._envelope, self._orders, self._start),
-                binding.sections(),
-            )
+            program = program_of(self._envelope, self._orders, self._start)
+            sections = binding.sections()
             for section in sections:
                 stiffness = attempt.firmness * self._stiffness(section)
                 program.bind(section.start, self._prices[section.end], stiffness)
@@ -208,16 +206,6 @@ class Refinement:
         )
         due = section.end_time - self._start.time
         early, late = self._style.tolerances(is_end=section.end == self._envelope.end)
-        search.improve(
-            program, section.start, due, drivability * scale, WORTH_A_PASS * scale, self._step
-        )
-        timing.meet(
-            program,
-            section.start,
-            due,
-            early,
-            late,
-            drivability * scale,
-            WORTH_A_SEARCH * scale,
-            self._step,
-        )
+        weight, start = drivability * scale, section.start
+        search.improve(program, start, due, weight, WORTH_A_PASS * scale, self._step)
+        timing.meet(program, start, due, early, late, weight, WORTH_A_SEARCH * scale, self._step)

@@ -51,16 +51,14 @@ class Profile:
     """Net energy from the supply since the first point, in joules."""
 
     def speed_at(self, positions: Floats) -> Floats:
-        speeds: Floats = np.sqrt(np.interp(positions, self.position, self._squares))
-        return speeds
+        return np.sqrt(np.interp(positions, self.position, self._squares))
 
     def time_at(self, positions: Floats) -> Floats:
         """When the train first reaches each position on the run."""
         before = np.maximum(self.position.searchsorted(positions) - 1, 0)
         mean_speeds = (self.speed[before] + self.speed_at(positions)) / 2
         run = positions - self.position[before]
-        times: Floats = self.time[before] + run / np.maximum(mean_speeds, 1e-9)
-        return times
+        return self.time[before] + run / np.maximum(mean_speeds, 1e-9)
 
     def drawing(self, power: float) -> "Profile":
         """With this power drawn as well, all the time."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.steps import Steps
+from advisor.base.steps import Steps, merged
 from advisor.base.units import Floats
 from advisor.kernels.course import Course, lowest_cover
 from advisor.kernels.dynamics import Dynamics
@@ -18,7 +18,7 @@ from advisor.model.neutral import NeutralSection, neutral_for, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from advisor.predict.works import works_of
+from advisor.model.tunnels import tunnel_factors
 from advisor.words.measures import Units
 
 SPEED_STEP = 0.25
@@ -65,8 +65,6 @@ class Route:
     def posted_limits(self) -> Steps:
         """The line's limits and the restrictions, no higher than the train's top speed."""
         limits = self.line.restricted(self.restrictions)
-        if max(limits.rows.values) <= self.train.top_speed:
-            return limits.joined
         return Steps.of(limits.starts, np.minimum(limits.values, self.train.top_speed))
 
     @cached_property
@@ -182,3 +180,22 @@ class Route:
     @cached_property
     def _tables(self) -> _Tables:
         return _tables_of(self.train, self.rail)
+
+
+PORTAL_STEPS = 8
+"""While the train passes a portal its resistance is a ramp, which is cut into this many steps."""
+_NONE = np.array([[0.0], [0.0], [1.0]])
+
+
+def works_of(line: Line, train: Train) -> Floats:
+    """Three rows, as a `Course` takes them: the starts, what tunnels add to the square term per
+    unit of inertia, and 1 where the supply is live."""
+    factors, neutral = tunnel_factors(line, train), neutral_for(line, train)
+    if factors.rows.values == [1.0] and neutral.rows.values == [0.0]:
+        return _NONE
+    ramps = factors.starts[1:, None] + np.linspace(0.0, train.length, PORTAL_STEPS + 1)
+    starts = merged(ramps, neutral.starts)
+    middles = (starts + np.append(starts[1:], starts[-1] + 1)) / 2
+    means = np.array([factors.mean(x - train.length, x) for x in middles.tolist()])
+    added = (means - 1) * train.resistance.c / train.inertia
+    return np.array([starts, added, 1 - neutral.at(middles)])

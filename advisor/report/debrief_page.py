@@ -23,30 +23,19 @@ def _figure(debrief: Debrief) -> Figure:
     line, speeds = debrief.header.scenario.line, debrief.speeds
     figure, panels = plots.figure_along(line, speeds.position, [3.2, 1.3, 1.6, 1])
     speed, handle, energy, height = panels
-    km = plots.abscissas(line, speeds.position)
-    speed.plot(
-        km, speeds.limit / shown().speed.size, color=plots.LIMIT, linewidth=1, label=_("limit")
-    )
-    speed.plot(
-        km, speeds.advised / shown().speed.size, "--", color=plots.ADVISED, label=_("advised")
-    )
-    speed.plot(
-        km, speeds.driven / shown().speed.size, color=plots.INK, linewidth=1.3, label=_("driven")
-    )
+    km, unit = plots.abscissas(line, speeds.position), shown().speed.size
+    speed.plot(km, speeds.limit / unit, color=plots.LIMIT, linewidth=1, label=_("limit"))
+    speed.plot(km, speeds.advised / unit, "--", color=plots.ADVISED, label=_("advised"))
+    speed.plot(km, speeds.driven / unit, color=plots.INK, linewidth=1.3, label=_("driven"))
     for number, remark in enumerate(debrief.moments, 1):
-        at = (
-            np.interp(remark.position, speeds.position, np.nan_to_num(speeds.driven))
-            / shown().speed.size
-        )
+        at = np.interp(remark.position, speeds.position, np.nan_to_num(speeds.driven)) / unit
         speed.annotate(
             str(number),
             (plots.abscissas(line, np.array([remark.position]))[0], at),
             (0, 14 * number),
-            textcoords="offset points",
-            ha="center",
             annotation_clip=False,
-            bbox={"boxstyle": "circle", "facecolor": "#ffd166", "edgecolor": plots.INK},
             arrowprops={"arrowstyle": "-"},
+            **plots.BADGE,
         )
     plots.label_speeds(speed)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)

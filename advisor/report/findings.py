@@ -7,16 +7,10 @@ from typing import NamedTuple
 from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.units import KM, KWH, figure
-from advisor.files import built_in_names, load_scenario
+from advisor.files import built_in_names, load, load_scenario
 from advisor.files.core.hints import Hints
 from advisor.files.core.source import Source, open_source
 from advisor.files.kinds import kind_of
-from advisor.files.load import (
-    load_line_file,
-    load_restrictions,
-    load_timetable,
-    load_train,
-)
 from advisor.files.railtoolkit.stock import UnpoweredError
 from advisor.files.rides.load import is_capture, load_ride
 from advisor.files.tables.moves import read_moves
@@ -39,8 +33,12 @@ class FileFacts(NamedTuple):
     warnings: list[str] = []  # noqa: RUF012
 
 
+def _form(source: Source) -> Fact:
+    return facts.word("format", source.form)
+
+
 def _line(source: Source, _line: Line | None) -> FileFacts:
-    line_file = load_line_file(source.path, source.hints)
+    line_file = load.load_line_file(source.path, source.hints)
     line, kind, national = line_file.line, line_file.format, line_file.national_values
     timetable, restrictions, train = line_file.timetable, line_file.restrictions, line_file.train
     found = [
@@ -57,25 +55,17 @@ def _line(source: Source, _line: Line | None) -> FileFacts:
 
 def _train(source: Source, _line: Line | None) -> FileFacts:
     try:
-        train = load_train(source.path, source.hints)
+        train = load.load_train(source.path, source.hints)
     except UnpoweredError as error:
-        return FileFacts(
-            [facts.word("format", source.form), *facts.of_wagons(error.vehicles)],
-            None,
-            [str(error)],
-        )
+        return FileFacts([_form(source), *facts.of_wagons(error.vehicles)], None, [str(error)])
     level = Route(straight_line(KM, 0.0, train.top_speed), train)
-    found = [facts.word("format", source.form), *facts.of_train(train)]
+    found = [_form(source), *facts.of_train(train)]
     return FileFacts(found, warnings=shortfalls(level))
 
 
 def _scenario(source: Source, _line: Line | None) -> FileFacts:
     run = load_scenario(source.path, source.hints)
-    found = [
-        facts.word("format", source.form),
-        facts.word("name", run.name),
-        facts.word("train", run.train.name),
-    ]
+    found = [_form(source), facts.word("name", run.name), facts.word("train", run.train.name)]
     found += [facts.word("rail", run.rail.name), *facts.of_line(run.line)]
     found += [facts.of_restrictions(run.restrictions, run.line), facts.of_timetable(run.timetable)]
     if run.dormant:
@@ -91,18 +81,16 @@ def _scenario(source: Source, _line: Line | None) -> FileFacts:
 
 
 def _restrictions(source: Source, line: Line | None) -> FileFacts:
-    restrictions = load_restrictions(source.path, line, source.hints)
+    restrictions = load.load_restrictions(source.path, line, source.hints)
     profile = (line, line.restricted(restrictions)) if line else None
-    return FileFacts(
-        [facts.word("format", source.form), facts.of_restrictions(restrictions, line)], profile
-    )
+    return FileFacts([_form(source), facts.of_restrictions(restrictions, line)], profile)
 
 
 def _timetable(source: Source, line: Line | None) -> FileFacts:
     if line is None:
         raise InputError(f"{source.path}: this is a timetable. Give its line with --line.")
-    timetable = load_timetable(source.path, line, source.hints)
-    found = [facts.word("format", source.form), facts.of_timetable(timetable)]
+    timetable = load.load_timetable(source.path, line, source.hints)
+    found = [_form(source), facts.of_timetable(timetable)]
     unchecked = facts.word(
         "running", "times are not checked: `advisor plan` does that, for a train"
     )
@@ -122,12 +110,7 @@ def _section_times(source: Source, _line: Line | None) -> FileFacts:
     ]
     items = [dict(zip(("from", "to", "up_min", "down_min"), row, strict=True)) for row in rows]
     texts = [f"{start} to {end}: {up:g} min up, {down:g} down" for start, end, up, down in rows]
-    return FileFacts(
-        [
-            facts.word("format", source.form),
-            facts.listed("sections", zip(items, texts, strict=True)),
-        ]
-    )
+    return FileFacts([_form(source), facts.listed("sections", zip(items, texts, strict=True))])
 
 
 def _network(source: Source, _line: Line | None) -> FileFacts:

@@ -77,5 +77,4 @@ def _inner_positions(profile: Profile, phase: Phase) -> Floats:
     even = np.linspace(phase.start, phase.end, pieces + 1)[1:-1]
     own = slice(*profile.position.searchsorted((phase.start + 0.05, phase.end - 0.05)))
     slow = profile.position[own][profile.speed[own] < SLOW]
-    positions: Floats = np.unique(np.concatenate((even, slow)).round(3))
-    return positions
+    return np.unique(np.concatenate((even, slow)).round(3))

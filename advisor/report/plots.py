@@ -18,6 +18,11 @@ from advisor.words.measures import shown
 
 INK, LIMIT, ADVISED, GROUND = "#14213d", "#c0392b", "#1b9e77", "#c9c2b2"
 MOST_NAMES = 25
+BADGE: dict[str, Any] = {
+    "textcoords": "offset points",
+    "ha": "center",
+    "bbox": {"boxstyle": "circle", "facecolor": "#ffd166", "edgecolor": INK},
+}
 
 
 def figure_along(line: Line, positions: Floats, heights: list[float]) -> tuple[Figure, list[Axes]]:
@@ -44,8 +49,7 @@ def figure_along(line: Line, positions: Floats, heights: list[float]) -> tuple[F
 
 def abscissas(line: Line, positions: Floats) -> Floats:
     """Where positions are drawn: at their posts, or at those they would have if none jumped."""
-    posts: Floats = (line.posts.origin + line.posts.direction * positions) / shown().post.size
-    return posts
+    return (line.posts.origin + line.posts.direction * positions) / shown().post.size
 
 
 def _label_posts(panels: list[Axes], line: Line, start: float, end: float) -> None:

@@ -24,11 +24,6 @@ CHART_LENGTH, MOST_CHARTS = 45 * KM, 8
 MOST_POINTS = 1200
 """For one ride in one chart."""
 OTHERS = "#8fa3bf"
-_BADGE: dict[str, Any] = {
-    "textcoords": "offset points",
-    "ha": "center",
-    "bbox": {"boxstyle": "circle", "facecolor": "#ffd166", "edgecolor": plots.INK},
-}
 
 
 def rides_page(result: Record, rides: Sequence[DrivenRide], route: Route) -> str:
@@ -92,7 +87,7 @@ def _chart(
         if place.end > ends[0] and place.start < ends[1]:
             km = plots.abscissas(line, np.array([place.start, place.end]).clip(*shown))
             speed.axvspan(km[0], km[1], color="#ffd166", alpha=0.3, lw=0)
-            speed.annotate(str(number), (km.mean(), 0), (0, 8), **_BADGE)
+            speed.annotate(str(number), (km.mean(), 0), (0, 8), **plots.BADGE)
     plots.label_speeds(speed)
     for text in figure.legend(loc="outside lower center", ncols=4, frameon=False).get_texts():
         text.set_parse_math(False)
@@ -134,7 +129,7 @@ def _map(line: Line, rides: Sequence[DrivenRide], places: list[CostlyPlace]) -> 
         centre = (place.start + place.end) / 2
         x, y = at(np.array([line.length - centre if place.is_reversed else centre]))[0]
         offset = (12 * (number - 3), -26)
-        panel.annotate(str(number), (x, y), offset, arrowprops={"arrowstyle": "-"}, **_BADGE)
+        panel.annotate(str(number), (x, y), offset, arrowprops={"arrowstyle": "-"}, **plots.BADGE)
     panel.set(xlabel="km east", ylabel="km north")
     panel.set_aspect("equal", "datalim")
     panel.margins(0.12)

@@ -35,10 +35,6 @@ class WasteCause(StrEnum):
     AS_ADVISED = auto()
     SENSOR_ERROR = auto()
 
-    @property
-    def is_drivers(self) -> bool:
-        return self not in (WasteCause.AS_ADVISED, WasteCause.SENSOR_ERROR)
-
 
 class Deviation(NamedTuple):
     """A spell of driving otherwise than advised, during which the advice did not change."""

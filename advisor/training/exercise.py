@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import Protocol
 
 from advisor.base.units import KMH
 from advisor.link.messages import PutBack
@@ -17,7 +16,6 @@ from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample, Status
 from advisor.onboard.thresholds import MISSED
 from advisor.run.changes import frame_of
-from advisor.run.controls import Controls
 from advisor.run.session import Session
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief, debrief_of
@@ -37,35 +35,12 @@ OFF_TIME = 20.0
 """Seconds early, or late beyond what is excused, that practice mode counts as a mistake."""
 
 
-class CabRun(Protocol):
-    """What the cab drives. `step` and `debrief` may block, so it calls them from a worker."""
-
-    controls: Controls
-    mode: Mode
-    owns_time: bool
-    """Each `step` advances a built-in train or a record, so the caller sets the pace."""
-
-    @property
-    def scenario(self) -> Scenario: ...
-    @property
-    def finished(self) -> bool: ...
-    @property
-    def link_state(self) -> str: ...
-    @property
-    def shows_advice(self) -> bool: ...
-    @property
-    def notice(self) -> str: ...
-    @property
-    def debrief(self) -> Debrief: ...
-    def step(self) -> Moment | None: ...
-    def ask_for_advice(self) -> None: ...
-    def restart_leg(self) -> None: ...
-    def pull(self, lever: Lever) -> None: ...
-    def hold_speed(self) -> None: ...
-
-
 class Exercise:
-    """A `CabRun`. A replay can change nothing, and ends with the `recorded` debrief, if given."""
+    """What the cab drives. `step` and `debrief` may block, so it calls them from a worker.
+
+    With `owns_time`, each `step` advances a built-in train or a record, so the caller sets the
+    pace. A replay can change nothing, and ends with the `recorded` debrief, if given.
+    """
 
     def __init__(
         self,

@@ -1,6 +1,5 @@
 """The units of what a driver reads. Like the language, they are metric until a command chooses."""
 
-import math
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -31,12 +30,7 @@ class Unit(NamedTuple):
         return decimal(amount, digits) if digits > 0 else f"{round(amount, digits):z.0f}"
 
     def text(self, value: float, digits: int = 0) -> str:
-        figure = self.figure(value, digits) if digits else _whole(value / self.size)
-        return f"{figure} {self.symbol}"
-
-
-def _whole(amount: float) -> str:
-    return str(round(amount)) if math.isfinite(amount) else str(amount)
+        return f"{self.figure(value, digits)} {self.symbol}"
 
 
 class Measures(NamedTuple):

@@ -1,10 +1,9 @@
 """Reasons and alerts as data, and the one table that puts them into a driver's words."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from enum import Enum
-from functools import cache
-from string import Formatter
 from typing import NamedTuple
 
 from advisor.base.units import KMH, PER_MILLE
@@ -112,10 +111,8 @@ class Reason(NamedTuple):
         return self.cause is not Cause.NONE
 
     def __str__(self) -> str:
-        text, pieces = _parsed(translated(self.cause._value_))
-        for field, after in pieces:
-            text = f"{text}{field(self)}{after}"
-        return text
+        wording = translated(self.cause.value)
+        return _FIELD_NAME.sub(lambda field: _WORDED_FIELDS[field[1]](self), wording)
 
 
 NO_REASON = Reason(Cause.NONE)
@@ -134,12 +131,11 @@ class Worded(str):
 
 
 def foremost(alerts: Iterable[Reason]) -> Reason:
-    found = [alert for alert in alerts if alert is not NO_REASON and alert]
-    return min(found, key=lambda alert: ALERTS.index(alert.cause)) if found else NO_REASON
+    return min(filter(None, alerts), key=lambda alert: ALERTS.index(alert.cause), default=NO_REASON)
 
 
-_Field = Callable[[Reason], str]
-_WORDED_FIELDS: dict[str, _Field] = {
+_FIELD_NAME = re.compile(r"{(\w+)}")
+_WORDED_FIELDS: dict[str, Callable[[Reason], str]] = {
     "speed": lambda reason: shown().speed.text(reason.speed),
     "place": lambda reason: post_label(reason.post),
     "permille": lambda reason: str(round(abs(reason.amount) / PER_MILLE)),
@@ -149,15 +145,6 @@ _WORDED_FIELDS: dict[str, _Field] = {
     "name": lambda reason: reason.name,
     "about": lambda reason: str(reason.about),
 }
-
-
-@cache
-def _parsed(wording: str) -> tuple[str, tuple[tuple[_Field, str], ...]]:
-    """The text before the first field, and each field with the text after it."""
-    parts = list(Formatter().parse(wording))
-    first, *rest = [text for text, *_field in parts] + [""]
-    fields = [_WORDED_FIELDS[name] for _text, name, *_form in parts if name]
-    return first, tuple(zip(fields, rest, strict=False))
 
 
 def _rounded_up(value: float, unit: Unit) -> str:

@@ -10,7 +10,7 @@ from textual.pilot import Pilot
 
 from advisor.cab.app import CabApp
 from advisor.cab.drawing.large import large
-from advisor.training.exercise import CabRun
+from advisor.training.exercise import Exercise
 
 SMALL, LARGE = (80, 24), (160, 48)
 
@@ -41,7 +41,7 @@ class Cab:
 
 
 @asynccontextmanager
-async def driving(run: CabRun, size: tuple[int, int] = SMALL) -> AsyncIterator[Cab]:
+async def driving(run: Exercise, size: tuple[int, int] = SMALL) -> AsyncIterator[Cab]:
     app = CabApp(run)
     async with app.run_test(size=size) as pilot:
         yield Cab(app, pilot)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.model.neutral import neutral_for
 from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
+from advisor.predict.route import Route
 
 _HEADROOM_KMH = 10
 
@@ -17,10 +17,7 @@ class ChartRoute:
     def __init__(self, scenario: Scenario) -> None:
         line = scenario.line
         self.scenario = scenario
-        restricted = line.restricted(scenario.restrictions)
-        self.limit = Steps.of(
-            restricted.starts, np.minimum(restricted.values, scenario.train.top_speed)
-        )
+        self.limit = Route.of(scenario).posted_limits
         self.full_scale: float = (math.ceil(self.limit.values.max() / KMH) + _HEADROOM_KMH) * KMH
         """The speed at the top of the plot."""
         self.neutral = neutral_for(line, scenario.train)

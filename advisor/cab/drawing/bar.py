@@ -3,16 +3,13 @@
 from advisor.cab.drawing.grid import Span
 from advisor.cab.drawing.ink import Ink
 
-_EIGHTHS = ("", "▏", "▎", "▍", "▌", "▋", "▊", "▉")
 
-
-def bar(share: float, width: int, ink: Ink) -> tuple[Span, Span]:
-    whole, eighths = divmod(round(min(1.0, max(0.0, share)) * width * 8), 8)
-    filled = "█" * whole + _EIGHTHS[eighths]
+def bar(share: float, width: int, ink: Ink, blocks: str = "▏▎▍▌▋▊▉█") -> tuple[Span, Span]:
+    """`blocks` fill a cell by equal steps."""
+    whole, part = divmod(round(min(1.0, max(0.0, share)) * width * len(blocks)), len(blocks))
+    filled = blocks[-1] * whole + blocks[:part][-1:]
     return Span(filled, ink), Span("·" * (width - len(filled)), Ink.FAINT)
 
 
 def thin_bar(share: float, width: int, ink: Ink) -> tuple[Span, Span]:
-    whole, half = divmod(round(min(1.0, max(0.0, share)) * width * 2), 2)
-    filled = "━" * whole + "╸" * half
-    return Span(filled, ink), Span("·" * (width - len(filled)), Ink.FAINT)
+    return bar(share, width, ink, "╸━")

@@ -29,7 +29,7 @@ from advisor.cab.widgets.too_small import SMALLEST, TooSmall
 from advisor.cab.widgets.traffic import TrafficPanel
 from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.levers import Levers
-from advisor.training.exercise import CabRun
+from advisor.training.exercise import Exercise
 from advisor.training.instructor import Lever
 
 Choice = TypeVar("Choice")
@@ -41,7 +41,7 @@ _ROOMY_COLUMNS, _ROOMY_ROWS = 144, 36
 class CabScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = bindings()
 
-    def __init__(self, run: CabRun, bell: bool = False, ghost: Ghost | None = None) -> None:
+    def __init__(self, run: Exercise, bell: bool = False, ghost: Ghost | None = None) -> None:
         super().__init__()
         self._run, self._bell, self._ghost = run, Bell(bell), ghost
         self._kind = kind_of(run.scenario.train)

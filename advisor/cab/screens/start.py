@@ -16,7 +16,7 @@ from textual.widgets import Button, Input, Label, Select
 from advisor.base.errors import InputError
 from advisor.model.rail import RAILS
 from advisor.model.scenario import Scenario
-from advisor.training.exercise import CabRun
+from advisor.training.exercise import Exercise
 from advisor.training.mode import MEANINGS, Mode
 from advisor.words.language import _
 from advisor.words.measures import shown
@@ -37,13 +37,13 @@ class Menu:
     scenarios: Mapping[str, Scenario]
     trains: Sequence[str]
     trainee: str
-    start: Callable[[Choices], CabRun]
+    start: Callable[[Choices], Exercise]
     """May block, and may raise InputError."""
 
 
 @dataclass
 class Started(Message):
-    run: CabRun
+    run: Exercise
 
 
 class StartScreen(Screen[None]):

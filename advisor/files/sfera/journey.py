@@ -11,17 +11,16 @@ from advisor.files.core import limits
 from advisor.files.core.line_file import LineFile, stops_with_ends
 from advisor.files.core.source import Source
 from advisor.files.core.unread import some_of
-from advisor.files.sfera import signals, speeds, temporary, timing
+from advisor.files.sfera import sbb, signals, speeds, temporary, timing
 from advisor.files.sfera.catalogue import Catalogue
 from advisor.files.sfera.categories import Categories
 from advisor.files.sfera.consist import consists_of
 from advisor.files.sfera.element import Node
 from advisor.files.sfera.posts import posts_of
-from advisor.files.sfera.power import supply_limit
 from advisor.files.sfera.segment import Segment, Stretch, chained
 from advisor.files.sfera.timing import Point
 from advisor.files.sfera.train import demands_of
-from advisor.files.sfera.works import neutral_sections, tunnel_areas
+from advisor.files.sfera.works import neutral_sections, supply_limit, tunnel_areas
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.timetable import OPEN, Call, Timetable, Window
@@ -59,7 +58,7 @@ def read_journey(source: Source) -> LineFile:
     )
     lower = [
         *(stretch for each in segments for stretch in speeds.axle_load_limits(each, consists)),
-        *speeds.curve_limits(segments, consists),
+        *sbb.curve_speeds(segments, speeds.series_of(consists)),
         *speeds.consist_limits(consists, length),
         *signals.signal_limits(met, segments),
     ]
@@ -91,13 +90,7 @@ def read_journey(source: Source) -> LineFile:
     _check_dates(catalogue.used, period)
     catalogue.report_unread()
     return LineFile(
-        line,
-        "SFERA journey",
-        timetable,
-        restrictions,
-        train=demands.own,
-        fit=fitted,
-        rail=rail,
+        line, "SFERA journey", timetable, restrictions, train=demands.own, fit=fitted, rail=rail
     )
 
 

@@ -40,7 +40,7 @@ def _completed(
     steps = chained(segments, (part or Steps.constant(math.inf) for part in parts))
     if None not in parts:
         return steps
-    steps = lowest([steps, sbb.line_speeds(segments, _series(consists))])
+    steps = lowest([steps, sbb.line_speeds(segments, series_of(consists))])
     bare = [s for s in segments if not _is_limited(steps, s)]
     if not bare:
         return steps
@@ -55,11 +55,7 @@ def _completed(
     return Steps.of(steps.starts, np.where(np.isinf(steps.values), given, steps.values))
 
 
-def curve_limits(segments: list[Segment], consists: list[Formation]) -> Iterator[Stretch]:
-    return sbb.curve_speeds(segments, _series(consists))
-
-
-def _series(consists: list[Formation]) -> list[sbb.Series]:
+def series_of(consists: list[Formation]) -> list[sbb.Series]:
     return [(consist.code, consist.brake_percent) for consist in consists]
 
 

@@ -11,8 +11,7 @@ from advisor.base.errors import InputError
 from advisor.files.core.limits import MAX_ROWS
 from advisor.files.core.source import Source
 from advisor.files.core.unread import note_read, note_unread, some_of, sounds_restricting
-from advisor.files.sheets.merges import unmerged
-from advisor.files.sheets.parts import Marks, Workbook, cell_name, column_letters
+from advisor.files.sheets.parts import Marks, Workbook, cell_name, column_letters, unmerged
 from advisor.files.tables.comments import is_prose, starts_with_hash
 from advisor.files.tables.delimited import Rows
 from advisor.files.tables.header import MOST_TITLE_ROWS, TableLayout

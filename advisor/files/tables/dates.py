@@ -13,9 +13,8 @@ class Dates:
 
     def __init__(self, table: InputTable, columns: tuple[str, ...]) -> None:
         cells = {cell for column in columns for cell in table.cells(column)}
-        proven = {next(iter(found)) for cell in cells if len(found := readings_of(cell)) == 1} - {
-            ""
-        }
+        readings = map(readings_of, cells)
+        proven = {next(iter(found)) for found in readings if len(found) == 1} - {""}
         self._order = table.source.hints.date_order or (proven.pop() if len(proven) == 1 else None)
 
     def check(self, row: Row, column: str) -> dict[str, date]:

@@ -13,7 +13,6 @@ from advisor.files.core.line_file import stops_with_ends
 from advisor.files.core.source import Source
 from advisor.files.tables.header import LENGTH_UNITS, SLOPE_UNITS, SPEED_UNITS, Kind, TableLayout
 from advisor.files.tables.layouts import register
-from advisor.files.tables.neutral import neutral_of
 from advisor.files.tables.posts import posts_of
 from advisor.files.tables.reader import read_table
 from advisor.files.tables.signals import loops_of, signals_of
@@ -214,5 +213,18 @@ def _geography(table: InputTable, positions: Floats) -> Geography | None:
 def _carried_down(values: Floats) -> Floats:
     """Each empty cell takes the value above it, or 0 if there is none."""
     last_given = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
-    carried: Floats = np.nan_to_num(values[last_given])
-    return carried
+    return np.nan_to_num(values[last_given])
+
+
+_YES = ("yes", "y", "true", "1", "sim", "s", "verdadeiro")
+_NO = ("no", "n", "false", "0", "não", "nao", "falso")
+_ANSWERS = {"": np.nan} | dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+
+
+def neutral_of(table: InputTable, rows: int) -> Floats:
+    """1 for yes, 0 for no, and NaN for an empty cell."""
+    cells = table.cells("neutral")[:rows]
+    for row, cell in enumerate(cells):
+        if cell.casefold() not in _ANSWERS:
+            raise table.error(f"'{cell:.40}' is not yes or no. Write one of them.", row, "neutral")
+    return np.array([_ANSWERS[cell.casefold()] for cell in cells])

@@ -51,8 +51,7 @@ def faster_direction(table: InputTable, rows: int) -> Floats:
         if np.isinf(values).any():
             message = "there is no limit for this direction. Give one, or a column 'limit_kmh'."
             raise table.error(message, int(np.isinf(values).argmax()), f"limit_{direction}_kmh")
-    faster: Floats = np.maximum(*directions)
-    return faster
+    return np.maximum(*directions)
 
 
 def special_limits(

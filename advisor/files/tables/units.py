@@ -92,10 +92,8 @@ def _imperial_unit(table: InputTable, columns: list[str], line: Line | None) -> 
 def settle_gradient(table: InputTable, column: str) -> None:
     if not table.lacks_unit(column):
         return
-    unit, steepest = (
-        table.source.hints.gradient_unit,
-        np.abs(_bare_figures(table, column)).max(initial=0),
-    )
+    unit = table.source.hints.gradient_unit
+    steepest = np.abs(_bare_figures(table, column)).max(initial=0)
     if unit is None and 0 < steepest <= STEEPEST_PERCENT:
         raise table.source.error(
             f"gradients of up to {steepest:g} may be in per mille or in percent. "

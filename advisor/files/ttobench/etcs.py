@@ -3,20 +3,8 @@
 from advisor.files.core import limits
 from advisor.files.core.bands import bands_of
 from advisor.files.core.document import Section
-from advisor.files.ttobench.parse import (
-    UNITS_FOR,
-    quantity,
-    rows_of,
-    unit_in_si,
-)
-from advisor.model.etcs import (
-    DEFAULT_NATIONAL_VALUES,
-    Bands,
-    BrakeModel,
-    BrakePosition,
-    EtcsData,
-    NationalValues,
-)
+from advisor.files.ttobench.parse import UNITS_FOR, quantity, rows_of, unit_in_si
+from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 
 KEY = "ETCS braking data"
 
@@ -45,7 +33,7 @@ def read_etcs(root: Section) -> EtcsData | None:
 def read_national_values(root: Section) -> NationalValues | None:
     if KEY not in root:
         return None
-    data, usual = root.section(KEY), DEFAULT_NATIONAL_VALUES
+    data, usual = root.section(KEY), NationalValues()
     return usual._replace(
         kt=quantity(data, "Kt_int", limits.CORRECTION, usual.kt),
         available_adhesion=quantity(data, "M_NVAVADH", limits.SHARE, usual.available_adhesion),

@@ -7,13 +7,7 @@ from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
 from advisor.files.ttobench.etcs import read_etcs
-from advisor.files.ttobench.parse import (
-    RESISTANCE_UNITS,
-    UNITS_FOR,
-    in_si,
-    name_of,
-    quantity,
-)
+from advisor.files.ttobench.parse import RESISTANCE_UNITS, UNITS_FOR, in_si, name_of, quantity
 from advisor.files.ttobench.tunnels import read_tunnel_factors
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 

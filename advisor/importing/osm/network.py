@@ -91,9 +91,8 @@ class MapNetwork:
 
     def tag(self, name: str, states: Indices) -> Floats:
         """A field of `TrackTags` that is a number or a flag."""
-        return np.array([getattr(track, name) for track in self.tracks], float)[
-            self.kinds[states // 2]
-        ]
+        values = np.array([getattr(track, name) for track in self.tracks], float)
+        return values[self.kinds[states // 2]]
 
 
 class Builder:

@@ -71,8 +71,7 @@ class LongRun(NamedTuple):
     def stands(self) -> Floats:
         """Where it comes to a stand on the way."""
         is_moving = self.trace.rows[:-1, 1] > 0
-        places: Floats = self.trace.position[1:-1][is_moving[:-1] & ~is_moving[1:]]
-        return places
+        return self.trace.position[1:-1][is_moving[:-1] & ~is_moving[1:]]
 
     @property
     def top_speed(self) -> float:

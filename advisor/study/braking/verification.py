@@ -122,10 +122,8 @@ def _check_curves(
 ) -> None:
     others = [(name, curves_for(route, curves.target), better) for name, route, better in changes]
     for speed in speeds:
-        limits, where = (
-            curves.limits(speed),
-            f"{speed / KMH:.0f} km/h to the {curves.target.reason}",
-        )
+        limits = curves.limits(speed)
+        where = f"{speed / KMH:.0f} km/h to the {curves.target.reason}"
         in_order = all(later >= earlier for later, earlier in pairwise(limits))
         found.note(ORDER, in_order, f"the limits are out of order from {where}")
         pairs = [

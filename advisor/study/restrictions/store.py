@@ -81,10 +81,8 @@ def _row(listing: Listing) -> _Row:
     line, r, since, until = listing
     first, last = (day.isoformat() if day else None for day in (since, until))
     metres = round(r.from_post, 3), round(r.to_post, 3)
-    direction, which = (
-        r.direction and int(r.direction),
-        (which_of(r.from_post), which_of(r.to_post)),
-    )
+    direction = r.direction and int(r.direction)
+    which = which_of(r.from_post), which_of(r.to_post)
     return line, *metres, round(r.limit / KMH, 6), direction, first, last, *which
 
 

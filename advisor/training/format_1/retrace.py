@@ -313,11 +313,8 @@ class _Retrace:
         return seen.speed < STANDING and advice.regime is not Regime.BRAKE
 
     def _visit(self, call: Call, window: Window, attendance: Attendance) -> None:
-        time, mark, (lost, found) = (
-            self._seen.time,
-            self._booking.scenario.position(call),
-            self._gap,
-        )
+        time, mark = self._seen.time, self._booking.scenario.position(call)
+        lost, found = self._gap
         is_in_gap = lost - self._booking.tolerance(self._seen.error) <= mark <= found
         if is_in_gap and not (call.stops and attendance is Attendance.MADE):
             self._legs[-1].visits.append(Visit(call, time, 0.0, Attendance.UNSEEN))
