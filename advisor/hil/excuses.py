@@ -1,6 +1,6 @@
 """What no advisor could have known or prevented, worked out from the faults that a case injects.
 
-docs/hardware.md states each of these limits. Nothing here asks the advisor whether it was in
+docs/search.md states each of these limits. Nothing here asks the advisor whether it was in
 trouble, or a fault in the advisor could excuse itself.
 """
 
@@ -83,8 +83,8 @@ class Excuses:
         for fault in self._faults:
             if time < fault.start:
                 self._before[fault] = train.reading.position
-            elif fault not in self._hidden:
-                self._hidden[fault] = self._hidden_part(fault)
+            elif fault not in self._hidden or (fault.kind == "jump" and time < fault.end):
+                self._hidden[fault] = max(self._hidden.get(fault, 0.0), self._hidden_part(fault))
             # An odometer never gets back what it has once miscounted.
             is_kept = any(
                 f.kind == "restart" and fault.start <= f.end and f.start < fault.end + train.period
@@ -135,10 +135,10 @@ class Excuses:
             for spell in due:
                 spell.is_open, spell.until = is_pressed, time + 1
         self._heard_at, self._loading = time, train.loading
-        if train.is_sensor_sound and not any(
-            f.kind in _BLINDING and f.start <= time < f.end for f in self._faults
-        ):
-            self._sound_at, self._error = time, min(moment.sample.error, TRUSTED_ERROR)
+        if train.is_sensor_sound:
+            self._sound_at = time
+            if not any(f.kind == "jump" and f.start <= time < f.end for f in self._faults):
+                self._error = min(moment.sample.error, TRUSTED_ERROR)
 
     @property
     def is_forced(self) -> bool:

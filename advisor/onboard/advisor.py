@@ -105,7 +105,7 @@ class Advisor:
         it is told to be clear. `clears` is when it should be, in seconds of the timetable."""
         if not math.isfinite(position):
             raise InputError(f"a signal's position must be a finite number, not {position}")
-        if clears is not None and not clears > -math.inf:
+        if clears is not None and (math.isnan(clears) or clears == -math.inf):
             raise InputError(f"the time at which a signal clears must be a number, not {clears}")
         expected = None if is_clear else math.inf if clears is None else clears
         if self.itinerary.note_signal(position, expected):

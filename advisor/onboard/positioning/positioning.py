@@ -198,7 +198,8 @@ class Positioning:
             if (refusal := self._follow(tracker, reading, sensor)) is NO_REASON:
                 return trouble
             # A sensor that froze at a stand comes back with the train already under way.
-            reach = self._last.unseen and self._bounds.unseen + POSITION_TOLERANCE
+            is_moving = reading.speed is None or reading.speed > RECEIVER_MOVING
+            reach = is_moving and self._last.unseen and self._bounds.unseen + POSITION_TOLERANCE
             if position is None or not abs(position - self._last.position) < reach:
                 return refusal
         if position is not None:

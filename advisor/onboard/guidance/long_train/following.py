@@ -27,6 +27,8 @@ RERUN_SHARE, RETIME_SHARE = 0.01, 0.04
 """The same as shares of the time to go, since far from the stop there is no hurry."""
 HERE = 20.0
 """Metres. A plan that gets no further than this has not moved off."""
+HOLDING = 30.0
+"""Seconds with the air on and no power, after which a train that has not moved is held."""
 SWING = 2.0
 """Times as far as another train may be off its plan: the front of a long one swings."""
 
@@ -35,6 +37,7 @@ class LongFollowing:
     def __init__(self, guided: GuidedLeg, pacing: Pacing, start: State, handling: Handling) -> None:
         self._pacing, self._handling, self._index = pacing, handling, 0
         self._behind = self._named_at = self._rerun_at = self._retimed_at = 0.0
+        self._free_at = start.time
         self._begin(guided, start)
         self.first_script = self.script
 
@@ -50,9 +53,18 @@ class LongFollowing:
     def update(self, estimate: Estimate) -> Decision:
         if self._handling.decide(estimate) or self._is_outdated:
             self._keep_plan()
+        self._watch_for_a_hold(estimate)
         phase, arrival = self.script.phases[self._index], self.script.arrival + self._behind
         countdown = phase.end_time + self._behind - estimate.time
         return self.script.decision(self._index, phase.end - estimate.position, countdown, arrival)
+
+    def _watch_for_a_hold(self, estimate: Estimate) -> None:
+        """The air may hold a train that the forecast expects to roll, as after an emergency."""
+        levers = self._handling.levers
+        if estimate.speed or levers.notch > 0 or not levers.reduction_psi:
+            self._free_at = estimate.time
+        elif estimate.time > self._free_at + HOLDING:
+            self.stall = Reason(Cause.HELD)
 
     def _begin(self, guided: GuidedLeg, start: State) -> None:
         self.guided, self._is_outdated = guided, False
