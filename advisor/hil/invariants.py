@@ -11,7 +11,7 @@ from advisor.base.units import KMH
 from advisor.hil.excuses import Excuses
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Status
-from advisor.onboard.thresholds import TRUSTED_ERROR
+from advisor.onboard.thresholds import TRUSTED_ERROR, UNKNOWN_ERROR
 from advisor.predict.route import Route
 from advisor.run.state import Moment
 from advisor.training.debrief import Debrief
@@ -129,10 +129,13 @@ class Witness:
         return ""
 
     def judge_ending(self, trouble: str, *, is_finished: bool, size: int) -> None:
-        """A run that gives up must say why, and not merely leave the train told to wait."""
+        """A run that gives up must say why, and not merely leave the train told to wait or lost."""
         train, last = self._train, self._last
         if not (is_finished or trouble):
             self._at_once(Invariant.ENDS, "the run had still not ended")
+        elif trouble and last and last.sample.error == UNKNOWN_ERROR:
+            if train.has_fix and 0 <= train.plant.position <= last.scenario.line.length:
+                self._at_once(Invariant.ENDS, f"{trouble}, though its sensor is sound")
         elif trouble and last and not (last.advice.alert or last.sample.error > TRUSTED_ERROR):
             is_trying = last.advice.now.regime in (Regime.POWER, Regime.NONE)
             if not is_trying:

@@ -9,7 +9,7 @@ import numpy as np
 from advisor.base.units import GRAVITY, Floats
 from advisor.model import freight
 from advisor.model.levers import DETENTS, NOTCHES, PARKED, Levers
-from advisor.model.rail import Rail
+from advisor.model.rail import DRY, Rail
 from advisor.model.train import Train
 
 
@@ -70,8 +70,8 @@ class _LongTrain(TrainKind):
         return Levers.of(handle).notch, 1.0
 
     def brake_load(self, train: Train, speeds: Floats, rail: Rail) -> Floats:
-        # The dynamic brake is whole at half of the handle's travel.
-        force = -2 * freight.train_efforts(train, speeds, rail)[0]
+        # The dynamic brake is whole at half of the handle's travel, and a poor rail only caps it.
+        force = -2 * freight.train_efforts(train, speeds, DRY)[0]
         load: Floats = force / (rail.adhesion_at(speeds) * GRAVITY * train.driven_mass)
         return load
 

@@ -5,6 +5,7 @@ import pytest
 from advisor.training.faults import WEIGHTS, Part
 from tests.hil.drafts import debriefed, draft, line
 
+HELD_BACK = {"from_s": 0, "to_s": 10, "at": -1}
 LONG_TRAIN = {
     "top_speed_kmh": 80,
     "efficiency": 0.33,
@@ -119,4 +120,9 @@ def test_a_receiver_that_never_has_a_fix_ends_its_run(tmp_path):
 )
 def test_a_change_at_time_zero_is_as_if_it_had_always_been_so(tmp_path, change):
     case = draft(line(1500), scenario={"events": [{"at_s": 0, **change}]})
+    assert debriefed(case, tmp_path).outcome.arrived
+
+
+def test_a_board_that_restarts_before_the_train_has_moved_is_found_again(tmp_path):
+    case = draft(line(500), sensor="wheel", faults=["restart@2.5+3"], handle=[HELD_BACK])
     assert debriefed(case, tmp_path).outcome.arrived

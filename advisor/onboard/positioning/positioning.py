@@ -114,6 +114,8 @@ class Positioning:
             bounds.hear_nothing_new(seconds, self._last.position, handle)
         if not report.is_fix:
             report = self._counted(report, seconds, handle, is_emergency)
+        if self._tracker is None:
+            self._sensor.start_afresh()
         reading, trouble = self._sensor.read(self._possible(report))
         trouble = self._track(reading, self._sensor, trouble)
         if self._tracker is None:

@@ -87,6 +87,10 @@ class Sensor:
         self.step = 0.0
         """Metres from one position to the next, if the feed holds each for several reports."""
 
+    def start_afresh(self) -> None:
+        """Its next position is news, even if it is the same as the last."""
+        self._last = replace(self._last, position=None)
+
     def read(self, report: Report) -> tuple[Measurement, Reason]:
         """A repeated position is no news: it is a step not yet made, a stale fix or a frozen
         sensor."""
