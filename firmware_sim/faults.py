@@ -85,7 +85,7 @@ def misread(
     return reading._replace(position=position, has_speed=has_speed)
 
 
-class Report(NamedTuple):
+class Outgoing(NamedTuple):
     seq: int
     data: bytes
 
@@ -95,10 +95,10 @@ class FaultyWire:
 
     def __init__(self, seed: int, period: float) -> None:
         self._random, self._period = random.Random(seed), period
-        self._delayed: deque[Report] = deque()
+        self._delayed: deque[Outgoing] = deque()
         self._overtaken = self._rest = b""
 
-    def carry(self, report: Report, faults: dict[str, float]) -> tuple[bytes, bytes, int | None]:
+    def carry(self, report: Outgoing, faults: dict[str, float]) -> tuple[bytes, bytes, int | None]:
         """Returns the end of a line split in the last period, what else leaves in this one, and the
         `seq` of the last report that leaves whole, if any does."""
         rest, self._rest = self._rest, b""

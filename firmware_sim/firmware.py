@@ -29,7 +29,7 @@ from advisor.model.levers import Levers
 from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario
 from advisor.model.train import Train
-from firmware_sim.faults import Fault, FaultyWire, Report, active, misread
+from firmware_sim.faults import Fault, FaultyWire, Outgoing, active, misread
 from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
@@ -181,7 +181,7 @@ class Firmware:
         data = self._sensor.report(self.reading, seq, t_ms)
         rest, self.awaited = b"", seq
         if self._faults:
-            rest, data, self.awaited = self._wire.carry(Report(seq, data), faults)
+            rest, data, self.awaited = self._wire.carry(Outgoing(seq, data), faults)
         # The truth is the test's instrument, so the wire's faults leave it alone.
         return rest + self._truth(seq, t_ms) + data
 

@@ -1,13 +1,11 @@
 """The train as a point mass, stepped in time. It shares no integrator with the predictor."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from advisor.base.units import GRAVITY, Floats
 from advisor.model.line import Line
-from advisor.model.loading import Loading
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Train
@@ -191,21 +189,3 @@ class Plant:
             if trim:
                 brake = min(max(brake + trim, 0.0), self._brake_limit.at(speed))
         return (traction - pull - direction * (resistance + brake)) / self._inertia, traction, brake
-
-
-def perturbed(
-    train: Train, mass_factor: float, resistance_factor: float, brake_factor: float = 1.0
-) -> Train:
-    """A train that differs from the model. Its brake follows the load, so only `brake_factor`
-    changes the rates. Its ETCS data stay: they are what is believed of it."""
-    vehicles = tuple(
-        replace(v, shoes=v.shoes._replace(force_per_psi=v.shoes.force_per_psi * brake_factor))
-        for v in Loading(mass_factor, resistance_factor).of(train).vehicles
-    )
-    brakes = replace(
-        train.brakes,
-        service=train.brakes.service * brake_factor,
-        emergency=train.brakes.emergency * brake_factor,
-        friction_force=train.brakes.friction_force * brake_factor,
-    )
-    return replace(train, vehicles=vehicles, brakes=brakes)

@@ -11,7 +11,7 @@ from advisor.model.air_brake import CHARGED_PSI
 from advisor.model.levers import Move
 from firmware_sim.long_plant import LongPlant
 
-PERIOD = 0.1
+TRIAL_STEP = 0.1
 MOST_ROWS = 2000
 
 
@@ -33,13 +33,13 @@ class Trial(NamedTuple):
 def run_trial(plant: LongPlant, moves: Sequence[Move]) -> Trial:
     """To the last move's time, or until a coupler parts."""
     times, consist = [move.time for move in moves], plant.consist
-    ticks = max(round((times[-1] - times[0]) / PERIOD), 1)
+    ticks = max(round((times[-1] - times[0]) / TRIAL_STEP), 1)
     every = -(-ticks // MOST_ROWS)
     rows = [(times[0], plant.position, plant.speed, *consist.take_extremes())]
     for tick in range(1, ticks + 1):
-        now = times[0] + tick * PERIOD
-        levers = moves[bisect_right(times, now - PERIOD / 2) - 1].levers
-        plant.work(PERIOD, levers, emergency=levers.reduction_psi >= CHARGED_PSI)
+        now = times[0] + tick * TRIAL_STEP
+        levers = moves[bisect_right(times, now - TRIAL_STEP / 2) - 1].levers
+        plant.work(TRIAL_STEP, levers, emergency=levers.reduction_psi >= CHARGED_PSI)
         if tick % every == 0 or tick == ticks or consist.parted:
             rows.append((now, plant.position, plant.speed, *consist.take_extremes()))
         if consist.parted:

@@ -6,7 +6,6 @@ from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-STILL_SHARED = {"GLANCE", "NEAR_ENOUGH", "OVERRUN", "PERIOD", "RAILS", "SLOWEST", "TRANSITIONS"}
 CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]+")
 CYTHON_CONSTANTS = re.compile(r"^(?:cdef (?:double|int) |    )([A-Z][A-Z0-9_]+ = .*)", re.MULTILINE)
 
@@ -41,4 +40,4 @@ def test_no_constant_has_two_values():
             for name, value in constants(path) if path.suffix in (".py", ".pyx", ".pxd") else ():
                 found[name][value] = str(path.relative_to(ROOT))
     clashes = {name: places for name, places in found.items() if len(places) > 1}
-    assert {name: clashes[name] for name in clashes.keys() - STILL_SHARED} == {}
+    assert clashes == {}

@@ -9,7 +9,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH
 from advisor.link.messages import AdviceFrame
 from advisor.model.forces import drag, track_pull
-from advisor.model.kinds import LONG_TRAIN, kind_of
+from advisor.model.kinds import kind_of
 from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
@@ -112,7 +112,7 @@ class Follower:
         return self._for_acceleration(wanted, position, speed, position)
 
     def _holding_brake(self, position: float) -> float:
-        if (kind := kind_of(self._train)) is LONG_TRAIN:
+        if (kind := kind_of(self._train)).has_levers:
             return kind.parked_handle
         grade = self._grade.mean_under(self._length, position, 0.0)
         pull = abs(track_pull(self._train, grade)) / self._inertia

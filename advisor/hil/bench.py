@@ -12,7 +12,7 @@ from advisor.base.errors import InputError
 from advisor.drivers.scripted import scripted_driver
 from advisor.hil.checks import Observed, failures
 from advisor.hil.excuses import Excuses
-from advisor.hil.invariants import LONGEST_LEG, LONGEST_RUN, SLOWEST, Invariant, Witness
+from advisor.hil.invariants import LONGEST_LEG, LONGEST_RUN, SLOWEST_RUN, Invariant, Witness
 from advisor.hil.junit import Result
 from advisor.hil.probe import Probe
 from advisor.hil.serving import Wiring, served
@@ -177,7 +177,7 @@ def _time_allowed(scenario: Scenario) -> float:
     booked = (time for call in calls for time in (*call.arrival, *call.departure))
     last = max((time - scenario.timetable.start for time in booked if abs(time) < 1e9), default=0)
     length = scenario.position(calls[-1]) - scenario.position(calls[0])
-    return max(last, 0) + LONGEST_RUN + LONGEST_LEG * len(calls) + length / SLOWEST
+    return max(last, 0) + LONGEST_RUN + LONGEST_LEG * len(calls) + length / SLOWEST_RUN
 
 
 def _replayed(path: Path, exercise: Exercise, note: Callable[[Invariant, str], None]) -> bytes:

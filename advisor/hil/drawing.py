@@ -17,7 +17,7 @@ from advisor.words.measures import clock
 from advisor.words.posts import mark_of
 
 UNITS = ("ute2240", "allan350", "udd450", "utd600", "emu160", "emu160")
-RAILS = ("dry", "wet", "greasy")
+RAIL_NAMES = ("dry", "wet", "greasy")
 RATES = {0.2: 1, 0.5: 2, 1: 6, 2: 3, 5: 2, 10: 2, 20: 1}
 """In Hz, each with its weight."""
 LONG_TRAIN_RATE = 0.5
@@ -74,7 +74,7 @@ class _Drawing(random.Random):
         return range(self.choices(range(len(weights)), weights)[0])
 
     def draft(self) -> CaseDraft:
-        scenario: Keys = {"rail": self.choice(("dry", *RAILS))}
+        scenario: Keys = {"rail": self.choice(("dry", *RAIL_NAMES))}
         if self._given.line:
             scenario["line"], rows = self._given.line[0], []
             self._take_stops(self._given.line[1])
@@ -264,7 +264,7 @@ class _Drawing(random.Random):
             (
                 {"restriction": self._restriction()},
                 {"restriction": self._restriction()},
-                {"rail": self.choice(RAILS)},
+                {"rail": self.choice(RAIL_NAMES)},
                 {"real_train": self._loading()},
                 {"delay_s": round(self.sized(1, 60))},
                 {"sensor_fault_s": round(self.sized(1, 20))},

@@ -173,9 +173,13 @@ class Excuses:
 
     def _has_gained_unseen(self) -> bool:
         """Whether the train has gained more than the reserve under a limit while its speedometer
-        could not show that: between the reports of a slow feed, or with no speed in the feed."""
+        could not show that: between the reports of a slow feed, or with no speed in the feed. A
+        speed that comes from spoilt positions may be anything."""
         train, speeds = self._train, self._speeds
-        is_derived = self._is_fix and bool(active(self._faults, train.time).keys() & _SPEEDLESS)
+        kinds = active(self._faults, train.time).keys()
+        is_derived = self._is_fix and bool(kinds & _SPEEDLESS)
+        if is_derived and kinds & {"steps", "scatter"}:
+            return True
         blind = train.period + self.lag + DERIVED_SPEED_LAG * is_derived
         speeds.append((train.time, train.plant.speed))
         while len(speeds) > 1 and speeds[1][0] <= train.time - blind + 0.1:

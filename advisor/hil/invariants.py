@@ -20,7 +20,7 @@ from advisor.training.faults import WEIGHTS, DrivingFault, Part, faults_of
 from advisor.training.log import RunLog
 from firmware_sim.firmware import Firmware
 
-LONGEST_RUN, LONGEST_LEG, SLOWEST = 3600.0, 600.0, 5 * KMH
+LONGEST_RUN, LONGEST_LEG, SLOWEST_RUN = 3600.0, 600.0, 5 * KMH
 """A run must end within the first, with the second for each call and its length at the third."""
 LARGEST_REPORT = 1000
 """Bytes that a record may take for each report."""
@@ -30,7 +30,7 @@ ROUNDING = 0.5
 """Metres by which the truth may lie outside an interval."""
 SPEEDING = 1 * KMH
 """As in the score, a smaller overspeed does not count."""
-OVERRUN, OVERRUN_SHARE = 10.0, 0.01
+LEAST_OVERRUN, OVERRUN_SHARE = 10.0, 0.01
 """An overrun is over these metres, and this share of the train's length, past the mark."""
 
 
@@ -121,7 +121,7 @@ class Witness:
         over = speed * (1 - self._excuses.under_reading) - SPEEDING
         if over > max(self._limits.value_at(position + x) for x in (-hidden, 0.0, hidden)):
             return f"a driver who obeyed was over a limit of {advice.limit / KMH:.0f} km/h"
-        allowed = OVERRUN + OVERRUN_SHARE * scenario.train.length + error + hidden
+        allowed = LEAST_OVERRUN + OVERRUN_SHARE * scenario.train.length + error + hidden
         if speed > 0 and advice.stop.stops and position > scenario.position(advice.stop) + allowed:
             return f"a driver who obeyed overran {advice.stop.name} by over {allowed:.0f} m"
         if last and any(last.truth.position <= x < position - hidden for x in moment.dangers):
@@ -161,14 +161,16 @@ class Witness:
 
 
 def _grave_faults(debrief: Debrief, log: RunLog) -> Iterator[DrivingFault]:
-    """The overspeeds, interventions and bad stops that the driver is blamed for."""
+    """The overspeeds, interventions and overruns that the driver is blamed for."""
     overspeeds = debrief.outcome.overspeeds
     for leg in map(Driven, log.legs):
         times = {each.time for each in overspeeds}
         times |= {leg.time[rows.start] for rows in stretches(leg.status >= Status.INTERVENTION)}
         for fault in faults_of(leg, overspeeds):
-            is_bad_stop = fault.part is Part.STOPPING and fault.loss > 0.5
-            if is_bad_stop or (fault.part is Part.SAFETY and fault.time in times):
+            is_overrun = (
+                fault.part is Part.STOPPING and leg.position[-1] > fault.position + LEAST_OVERRUN
+            )
+            if is_overrun or (fault.part is Part.SAFETY and fault.time in times):
                 yield fault
 
 

@@ -22,7 +22,7 @@ BATCH = 2000
 """Runs that are handed out at one time, so that a long search holds little in memory."""
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     name: str
     seconds: float
     ending: str
@@ -30,7 +30,7 @@ class Trial(NamedTuple):
     breaches: list[Breach]
 
 
-def tried(draft: CaseDraft) -> Trial:
+def tried(draft: CaseDraft) -> Attempt:
     started, breaches = time.monotonic(), []
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
@@ -44,14 +44,14 @@ def tried(draft: CaseDraft) -> Trial:
             where = traceback.extract_tb(error.__traceback__)[-1]
             text = f"{error!r} at {Path(where.filename).name}, line {where.lineno}"
             ending, breaches = "crashed", [Breach(Invariant.ENDS, text)]
-    return Trial(draft.name, time.monotonic() - started, ending, breaches)
+    return Attempt(draft.name, time.monotonic() - started, ending, breaches)
 
 
-def _tried_seed(given: Given, seed: int) -> Trial:
+def _tried_seed(given: Given, seed: int) -> Attempt:
     return tried(draw(seed, given))
 
 
-def search(seeds: range, given: Given) -> Iterator[tuple[int, Trial]]:
+def search(seeds: range, given: Given) -> Iterator[tuple[int, Attempt]]:
     """In the order of the seeds."""
     pool = ProcessPoolExecutor(min(os.cpu_count() or 1, len(seeds)))
     try:
@@ -62,7 +62,7 @@ def search(seeds: range, given: Given) -> Iterator[tuple[int, Trial]]:
         pool.shutdown(cancel_futures=True)
 
 
-def write_failure(seed: int, given: Given, trial: Trial, folder: Path, *, shrinks: bool) -> Path:
+def write_failure(seed: int, given: Given, trial: Attempt, folder: Path, *, shrinks: bool) -> Path:
     """Returns the suite's file."""
     draft, broken, last = draw(seed, given), trial.breaches[0].invariant, trial
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from advisor.base.units import GRAVITY, Floats
 from advisor.model import freight
-from advisor.model.levers import DETENTS, NOTCHES, PARKED, Levers
+from advisor.model.levers import DETENTS, HANDOVER_SPEED, NOTCHES, PARKED, Levers
 from advisor.model.rail import DRY, Rail
 from advisor.model.train import Train
 
@@ -70,8 +70,10 @@ class _LongTrain(TrainKind):
         return Levers.of(handle).notch, 1.0
 
     def brake_load(self, train: Train, speeds: Floats, rail: Rail) -> Floats:
-        # The dynamic brake is whole at half of the handle's travel, and a poor rail only caps it.
-        force = -2 * freight.train_efforts(train, speeds, DRY)[0]
+        # The locomotives' brakes are whole at half of the travel, and a poor rail only caps them.
+        independent = rail.brake_factor * sum(each.independent_brake for each in train.vehicles)
+        handover = np.maximum(1 - speeds / HANDOVER_SPEED, 0.0)
+        force = 2 * (independent * handover - freight.train_efforts(train, speeds, DRY)[0])
         load: Floats = force / (rail.adhesion_at(speeds) * GRAVITY * train.driven_mass)
         return load
 

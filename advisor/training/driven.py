@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
 from advisor.model.forces import effort
+from advisor.model.kinds import kind_of
 from advisor.model.regime import Regime
 from advisor.model.tunnels import tunnel_factors
 from advisor.onboard.advice import Status
@@ -89,7 +90,9 @@ class Driven:
     def _half_window(self) -> float:
         """Seconds either side over which acceleration is taken. A long train's front surges and a
         sensor is noisy, so both need longer."""
-        return 5.0 if self.planned.route.train.couplers else 2.0 if self.log.is_estimated else 0.5
+        return max(
+            kind_of(self.planned.route.train).surge_time, 2 if self.log.is_estimated else 0.5
+        )
 
     @cached_property
     def steps(self) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 
 from advisor.base.stretches import stretches
 from advisor.base.units import KM, KMH
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
@@ -59,7 +60,7 @@ def ramp(value: float, free: float, worst: float) -> float:
 def faults_of(leg: Driven, overspeeds: Iterable[Overspeed]) -> list[DrivingFault]:
     """Leaves out whatever the sensor's error could explain, and what a surprise forced on the
     driver. `overspeeds` are the whole run's."""
-    comfort = _handling if leg.planned.route.train.couplers else _comfort
+    comfort = _COMFORT[kind_of(leg.planned.route.train)]
     found = (
         *_speeding(leg, overspeeds),
         *_safety(leg),
@@ -146,7 +147,7 @@ def _stopping(leg: Driven) -> Iterator[DrivingFault]:
     else:
         text = later("stopped {far} short of the mark at {name}")
     train = leg.planned.route.train
-    scale = 1 + train.length / KM if train.couplers else 1
+    scale = 1 if kind_of(train).can_inch else 1 + train.length / KM
     yield DrivingFault(
         Part.STOPPING,
         sum(ramp(each / scale, 2, 25) for each in sure_errors.tolist()) / 2,
@@ -191,3 +192,6 @@ def _handling(leg: Driven) -> Iterator[DrivingFault]:
             yield DrivingFault(
                 Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value, time
             )
+
+
+_COMFORT = {UNIT: _comfort, LONG_TRAIN: _handling}

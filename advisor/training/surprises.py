@@ -20,7 +20,7 @@ FAIR_REACTION = 5.0
 """Seconds that a driver is given to answer, besides the wait for the next report."""
 LOST_REPORTS = 1.0
 """Seconds by which a gap between reports must outlast the usual one, to count as a surprise."""
-HARD_HANDLE, NEAR_ENOUGH = -0.75, 0.3
+HARD_HANDLE, HEEDED = -0.75, 0.3
 """Advice for more brake than the first is urgent, and a handle within the second answers it."""
 SLOW_FEED = 1.2
 """Seconds between reports, beyond which a train can gain speed before its driver sees that."""
@@ -89,7 +89,7 @@ class Surprises:
         advice, time = moment.advice, moment.sample.time
         wanted = 0.0 if advice.handle is None else advice.handle
         is_urged = advice.status >= Status.WARNING or wanted <= HARD_HANDLE
-        if not is_urged or not moment.has_handle or moment.handle <= wanted + NEAR_ENOUGH:
+        if not is_urged or not moment.has_handle or moment.handle <= wanted + HEEDED:
             self._heeded_at = time
         elif advice.status < Status.INTERVENTION and time > self._heeded_at + self._reaction:
             self._until = time

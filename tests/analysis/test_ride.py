@@ -17,9 +17,8 @@ from advisor.model.line import Restriction, Stop
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.predict.planner import plan
-from firmware_sim.plant import perturbed
 from tests.analysis.journeys import analysed, joined, planned, recorded, run
-from tests.builders import make_line, make_scenario
+from tests.builders import make_line, make_scenario, perturbed
 from tests.support.phone import PHONES, Phone, Truth, record, simulate
 
 

@@ -9,7 +9,7 @@ from advisor.files.assembly import assemble
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.freight import emptied
 from advisor.training.scenario_json import SCENARIO
-from firmware_sim.plant import perturbed
+from tests.builders import perturbed
 from tests.files import test_ttobench as ttobench
 from tests.training.trainee import recorded
 

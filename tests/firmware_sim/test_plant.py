@@ -11,8 +11,8 @@ from advisor.link.frames import encode
 from advisor.link.messages import Command, Odometry, Truth
 from advisor.model.rail import DRY
 from firmware_sim.firmware import Firmware
-from firmware_sim.plant import Plant, perturbed
-from tests.builders import make_line, make_scenario, plain_train
+from firmware_sim.plant import Plant
+from tests.builders import make_line, make_scenario, perturbed, plain_train
 from tests.predict.reference import Motion
 from tests.strategies import lines, rails, trains
 

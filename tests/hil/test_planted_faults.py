@@ -10,7 +10,7 @@ from advisor.onboard.guidance import calm
 from advisor.onboard.positioning import odometry
 from advisor.onboard.positioning.dispute import Dispute
 from advisor.onboard.supervision import targets
-from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
+from advisor.onboard.supervision.latch import LATCH, Brake, Finding
 
 SEEDS = range(300)
 pytestmark = pytest.mark.sweep
@@ -32,7 +32,7 @@ def test_positioning_that_is_sure_of_itself_after_a_jump(monkeypatch):
 
 
 def test_supervision_that_releases_the_emergency_brake_at_a_permitted_speed(monkeypatch):
-    monkeypatch.setitem(TRANSITIONS, (Brake.EMERGENCY, Finding.PERMITTED), Brake.RELEASED)
+    monkeypatch.setitem(LATCH, (Brake.EMERGENCY, Finding.PERMITTED), Brake.RELEASED)
     assert is_caught(Invariant.EMERGENCY)
 
 

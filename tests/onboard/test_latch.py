@@ -21,14 +21,14 @@ from advisor.link.messages import (
 )
 from advisor.model.rail import RAILS
 from advisor.onboard.advice import Status
-from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
+from advisor.onboard.supervision.latch import LATCH, Brake, Finding
 from advisor.run.controls import Controls
 from advisor.run.session import Session
 from tests.builders import make_line, make_scenario
 
 
 def test_only_a_stand_releases_the_emergency_brake_and_a_permitted_speed_the_service_brake():
-    releases = {key for key, brake in TRANSITIONS.items() if brake.value < key[0].value}
+    releases = {key for key, brake in LATCH.items() if brake.value < key[0].value}
     assert releases == {
         (Brake.EMERGENCY, Finding.STANDS),
         (Brake.SERVICE, Finding.STANDS),

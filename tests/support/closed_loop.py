@@ -16,7 +16,7 @@ from advisor.onboard.advisor import Advisor
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
 from advisor.run.state import Outcome
-from firmware_sim.plant import perturbed
+from tests.builders import perturbed
 from tests.support.synthetic import random_scenario
 
 PUNCTUAL = 5.0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from advisor.model.regime import Regime
 from advisor.model.timetable import Window
 from advisor.onboard.advice import Instruction
+from advisor.onboard.guidance.calm import TIME_TO_ACT
 from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.margins import Allowance, leg_with_margins
 from advisor.onboard.thresholds import GENTLE_STOP
@@ -62,10 +63,15 @@ def braking_lead(guided: GuidedLeg, before: Phase, braking: Phase) -> float:
     as if he coasted through it, but his power is still on. At speed, the spare brake makes up for
     that. At a crawl, it cannot."""
     speed, reaction, route = braking.start_speed, guided.allowance.reaction, guided.route
-    if before.regime is Regime.COAST or not speed or not before.duration:
+    is_coast = before.regime is Regime.COAST
+    if not (speed and before.duration) or (is_coast and before.duration > TIME_TO_ACT):
         return 0.0
     coasting = route.coasting(braking.start, speed)
-    gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
+    if is_coast:
+        # It is too short to be shown, so he holds his speed through that as well.
+        gained = -coasting * (reaction + before.duration)
+    else:
+        gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
     whole = route.train.brakes.service * route.rail.brake_factor
     planned = max(guided.leg.dynamics.share * whole - coasting, GENTLE_STOP)
     spare = (

@@ -17,7 +17,7 @@ from advisor.predict.result import Phase
 
 _ANSWER = 0.09
 """The least move of the handle that answers an instruction: one notch."""
-GLANCE = 0.45
+HAND_RESTS = 0.45
 """Seconds. A person leaves the handle where it is for longer than this."""
 RESTLESS = 15
 """Samples in a row at which the handle moves."""
@@ -54,10 +54,10 @@ class Habits:
         self.period, self._last_gap = min(seconds, self._last_gap), seconds
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
-            self._restless = self._restless + 1 if has_moved and seconds < GLANCE else 0
+            self._restless = self._restless + 1 if has_moved and seconds < HAND_RESTS else 0
         if has_moved or not speed:
             self._handle, self._moved_at = handle, time
-        elif handle and abs(handle) < 1 and time > self._moved_at + GLANCE:
+        elif handle and abs(handle) < 1 and time > self._moved_at + HAND_RESTS:
             self._rests_a_hand = True
 
     def observe(self, time: float, decision: Decision, speed: float, speed_error: float) -> None:

@@ -18,7 +18,7 @@ from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
 from advisor.words.reasons import Cause, Reason
 
-SLOWEST = 15 * KMH
+SLOWEST_APPROACH = 15 * KMH
 """A signal that needs a lower mean speed than this is stopped at."""
 SPARE = 4.0
 """Seconds after a signal should clear that the plan reaches the point of deciding to brake."""
@@ -111,10 +111,10 @@ class Signals:
         known = self._timing_points.get(position)
         if known and known.earliest == clears and known.position > start.position:
             return known
-        speed, top = SLOWEST, guided.route.train.top_speed
+        speed, top = SLOWEST_APPROACH, guided.route.train.top_speed
         for _round in range(5):
             place = curve.braking_point(min(speed, top)) - LEAST_NOTICE * speed
-            if not place - start.position > max(SLOWEST * (clears - start.time), 1.0):
+            if not place - start.position > max(SLOWEST_APPROACH * (clears - start.time), 1.0):
                 return None
             point = TimingPoint(place, clears, math.inf)
             timing_points = [

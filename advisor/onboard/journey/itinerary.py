@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from advisor.base.errors import InputError, suggest
+from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import OPEN, Window
 from advisor.onboard.margins import leg_with_margins
@@ -35,12 +36,12 @@ class Itinerary:
         self.revise(scenario)
         runs: list[MarchedLeg] = []
         found: list[Problem] = []
-        now = 0.0
+        now, fastest = 0.0, _MARCHES[kind_of(scenario.train)]
         for booked in self.booked_legs:
             leg = leg_with_margins(self.route, booked, self.brake_share)
             speed = 0.0 if runs else scenario.entry_speed
             arrival, waited = runs[-1].march if runs else None, booked.leaves(now) - now
-            march, obstacle = _march(self.route, leg, State(booked.start, speed), arrival, waited)
+            march, obstacle = fastest(self.route, leg, State(booked.start, speed), arrival, waited)
             now += waited + march.end.time
             found += problems.stops_in_neutral(self.route, booked, leg, march, is_first=not runs)
             found += [obstacle] if obstacle else []
@@ -117,15 +118,22 @@ class Itinerary:
             self._zero += state.time - self.on_time_at(number, state.position, state.speed)
 
 
-def _march(
+def _long_march(
     route: Route, leg: Leg, start: State, arrival: Trace | None, waited: float
 ) -> tuple[Trace, Problem | None]:
-    """The fastest run that the advice could give, and what makes it impossible."""
-    if route.train.couplers:
-        long = LongLeg(route, leg)
-        run = long.march(long.state_at(start, arrival, waited))
-        return run.trace, obstacles.obstacle(long, run)
+    long = LongLeg(route, leg)
+    run = long.march(long.state_at(start, arrival, waited))
+    return run.trace, obstacles.obstacle(long, run)
+
+
+def _unit_march(
+    route: Route, leg: Leg, start: State, arrival: Trace | None, waited: float
+) -> tuple[Trace, Problem | None]:
     march = leg.march(start).trace
     if not math.isnan(leg.envelope.runaway):
         return march, problems.runaway(route, leg)
     return march, None if march.arrives else problems.stall(route, march.end.position)
+
+
+_MARCHES = {UNIT: _unit_march, LONG_TRAIN: _long_march}
+"""Each gives the fastest run that the advice could give, and what makes it impossible."""

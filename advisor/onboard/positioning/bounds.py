@@ -76,10 +76,14 @@ class SpeedBounds:
         elif speed:
             self.is_sliding = False
 
-    def unseen_lock(self) -> float:
-        """The speed under which a wheel can lock between two readings with no sudden fall to show.
-        A speed that is counted over a period spreads the fall over two."""
-        return 2 * self._hardest * (self._time - self._read_at) + SPEED_TOLERANCE
+    def unseen_slide(self, before: float, speed: float) -> float:
+        """The metres that a fall of the speed may hide. At a low speed a wheel can lock between two
+        readings with no sudden fall to show, and a speed that is counted over a period spreads the
+        fall over two."""
+        if not speed < before < 2 * self._hardest * (self._time - self._read_at) + SPEED_TOLERANCE:
+            return 0.0
+        building_up = min(max(self._bites_at - self._time, 0.0), self.adhesion.build_up)
+        return (before - speed) * (building_up + (before + speed) / (2 * self._weakest))
 
     def trust(self, speed: float) -> None:
         """For a speed that the caller vouches for, unless it falls faster than a train can."""

@@ -22,9 +22,11 @@ class Dispute:
         self.miscounted += jump if math.isinf(believed_at) else 0.0
 
     def is_undone_by(self, jump: float, tolerance: float) -> bool:
-        return bool(self._jumped) and abs(self._jumped + jump) < tolerance + self._spread
+        return bool(self._jumped) and abs(
+            self._jumped + jump
+        ) < tolerance + self._spread + 0.1 * abs(jump)
 
     def error(self, time: float) -> float:
         if time > self._until:
             self._jumped = self._spread = 0.0
-        return abs(self._jumped) + self._spread
+        return max(abs(self._jumped), abs(self.miscounted)) + self._spread

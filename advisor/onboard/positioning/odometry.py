@@ -81,18 +81,22 @@ class Odometry:
         is_emergency: bool,
     ) -> float:
         """Allows for the wheel's slip and slide since the last reading. Returns the train's speed,
-        which in a slide is taken to lie midway between its bounds."""
+        which in a slide is a guess between its bounds."""
         bounds.watch_wheel(wheel_speed)
-        speed = (bounds.least + bounds.most) / 2 if bounds.is_sliding else wheel_speed
-        before, self._speed, missing = self._speed, speed, max(speed - wheel_speed, 0.0)
+        before, speed, unknown = self._speed, wheel_speed, 0.0
+        if bounds.is_sliding:
+            slowed = max(before - bounds.adhesion.weakest * seconds, bounds.least)
+            speed = min(slowed, (bounds.least + bounds.most) / 2)
+            unknown = (bounds.most - speed) * seconds
+        self._speed, missing = speed, max(speed - wheel_speed, 0.0)
         slid, self._missing_speed = (self._missing_speed + missing) / 2 * seconds, missing
-        self.shift, self._lost = self.shift + slid, self._lost + slid
+        self.shift, self._lost = self.shift + slid, self._lost + max(slid, unknown)
         # A drift that the device or the user states is taken to include any lesser slip.
         if handle is not None and self.chosen_drift is None and not self._stated:
             share = bounds.adhesion.slip(speed, handle, is_emergency)
             self._slip += share * max(before, speed) * seconds
-            if share and is_emergency and speed < before < bounds.unseen_lock():
-                self._slip += (before**2 - speed**2) / (2 * bounds.adhesion.weakest)
+            if share and is_emergency:
+                self._slip += bounds.unseen_slide(before, speed)
         return speed
 
     @property

@@ -185,12 +185,16 @@ class Positioning:
             self._tracker = self._rival = self._audit = None
 
     def _possible(self, report: Report) -> Report:
-        position, speed = report.position, report.speed
-        if position is not None and not -OFF_THE_LINE < position < self._length + OFF_THE_LINE:
+        position, speed, shift = report.position, report.speed, self.odometry.shift
+        # A jump back undoes the odometer's shift, so a reading may be on the line without it.
+        if position is not None and self._is_off(position) and self._is_off(position - shift):
             return replace(report, position=None, speed=None, trouble=Reason(Cause.OFF_THE_LINE))
         if speed is not None and speed > self._fastest:
             return replace(report, position=None, speed=None, trouble=Reason(Cause.WILD_SPEED))
         return report
+
+    def _is_off(self, position: float) -> bool:
+        return not -OFF_THE_LINE < position < self._length + OFF_THE_LINE
 
     def _track(self, reading: Measurement, sensor: Sensor, trouble: Reason) -> Reason:
         """Returns what is wrong with the reading."""
@@ -283,7 +287,7 @@ class Positioning:
             speed_error += self.odometry.drift * speed
             drift = 0.0 if self.odometry.has_beacons else self.odometry.drift
         if bounds.is_sliding:
-            speed_error += (bounds.most - bounds.least) / 2
+            speed_error += max(bounds.most - speed, 0.0)
         self._own_error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
         # Any faster, and a frozen sensor soon gives itself away by the distance that it omits.
         is_under_way = speed > RECEIVER_MOVING and tracker.has_speed

@@ -22,7 +22,7 @@ class Finding(IntEnum):
     PAST_EMERGENCY_LIMIT = auto()
 
 
-TRANSITIONS = {
+LATCH = {
     (Brake.RELEASED, Finding.PAST_SERVICE_LIMIT): Brake.SERVICE,
     (Brake.RELEASED, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,
     (Brake.SERVICE, Finding.PAST_EMERGENCY_LIMIT): Brake.EMERGENCY,

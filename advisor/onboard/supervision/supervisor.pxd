@@ -4,7 +4,7 @@ from advisor.onboard.positioning.report cimport Estimate
 from advisor.onboard.supervision.targets cimport Targets
 
 cdef double DEAD_BAND, LEAST_CALL, POSITION_ERROR
-cdef dict TRANSITIONS, _COMMANDED
+cdef dict LATCH, _COMMANDED
 
 
 @cython.final

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from advisor.onboard.advice import Status
 from advisor.onboard.positioning.report import Estimate, Quality
-from advisor.onboard.supervision.latch import TRANSITIONS, Brake, Finding
+from advisor.onboard.supervision.latch import LATCH, Brake, Finding
 from advisor.onboard.supervision.reservoirs import Reservoirs
 from advisor.onboard.supervision.targets import Targets
 from advisor.onboard.thresholds import DEAD_BAND, DRAWING_UP, LEAST_CALL, POSITION_ERROR, TRIM
@@ -46,7 +46,7 @@ class Supervisor:
         status, permitted, target = alone.status, alone.permitted, alone.target
         is_urgent = alone.is_urgent
         finding = self._finding(estimate, status if has_the_brake else Status.NORMAL, permitted)
-        self._brake = TRANSITIONS.get((self._brake, finding), self._brake)
+        self._brake = LATCH.get((self._brake, finding), self._brake)
         last, speed = self._last, estimate.speed
         is_called = speed > permitted - DEAD_BAND or estimate.time < self._called + LEAST_CALL
         if last.target is None:
