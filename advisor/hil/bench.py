@@ -16,7 +16,7 @@ from advisor.hil.invariants import LONGEST_LEG, LONGEST_RUN, SLOWEST_RUN, Invari
 from advisor.hil.junit import Result
 from advisor.hil.probe import Probe
 from advisor.hil.serving import Wiring, served
-from advisor.hil.suite import Case
+from advisor.hil.suite import Case, Takeover
 from advisor.link.messages import AdviceFrame
 from advisor.link.transport import ReconnectingPort, Transport
 from advisor.model.kinds import kind_of
@@ -29,6 +29,7 @@ from advisor.run.changes import frame_of
 from advisor.run.controls import Controls, Driver
 from advisor.run.headless import LONGEST_STAND, run_to_end
 from advisor.run.session import Session
+from advisor.run.state import Moment
 from advisor.storage.writing import written_aside
 from advisor.training.exercise import Exercise
 from advisor.training.faults import Part
@@ -116,9 +117,7 @@ def witnessed(case: Case, record: Path) -> tuple[Witness, Exercise]:
 
 
 def _witness(case: Case, train: Firmware) -> Witness:
-    takeovers = [(each.start, each.end) for each in case.takeovers]
-    excuses = Excuses(train, equipment_of(case), takeovers)
-    return Witness(train, excuses, obeys=case.driver == "follow")
+    return Witness(train, Excuses(train, equipment_of(case)), obeys=case.driver == "follow")
 
 
 def _exercise(case: Case, port: Transport, advisor: Advisor) -> Exercise:
@@ -133,21 +132,30 @@ def _driver(case: Case, session: Session) -> Driver:
     driver = scripted_driver(case.driver, case.scenario, case.seed, None, by_hand=case.by_hand)
 
     def hands(time: float, position: float, speed: float, advice: AdviceFrame) -> float:
-        handle, elapsed = driver.hands(time, position, speed, advice), session.clock.elapsed
-        for takeover in case.takeovers:
-            if takeover.start <= elapsed < takeover.end:
-                session.controls.emergency |= takeover.is_emergency
-                return takeover.handle
-        return handle
+        handle = driver.hands(time, position, speed, advice)
+        if takeover := _takeover(case, session):
+            session.controls.emergency |= takeover.is_emergency
+        return takeover.handle if takeover else handle
 
     return driver._replace(hands=hands) if case.takeovers else driver
+
+
+def _takeover(case: Case, session: Session) -> Takeover | None:
+    elapsed = session.clock.elapsed
+    return next((each for each in case.takeovers if each.start <= elapsed < each.end), None)
 
 
 def _recorded(case: Case, exercise: Exercise, path: Path, witness: Witness | None) -> str:
     """Runs the exercise to its end. Returns why it gave up, if it did."""
     session, until = exercise.session, case.until
     if witness:
-        session.on_moment.append(witness.observe)
+
+        def observe(moment: Moment) -> None:
+            if _takeover(case, session):
+                witness.excuses.note_takeover()
+            witness.observe(moment)
+
+        session.on_moment.append(observe)
         until = min(until, _time_allowed(case.scenario))
     with contextlib.closing(Recorder(path, exercise.header, in_blocks=bool(witness))) as recorder:
         session.tap = recorder.write

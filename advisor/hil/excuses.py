@@ -6,7 +6,6 @@ trouble, or a fault in the advisor could excuse itself.
 
 import math
 from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from advisor.base.units import KMH
@@ -55,11 +54,9 @@ class _Spell:
 
 
 class Excuses:
-    def __init__(
-        self, train: Firmware, equipment: Equipment, takeovers: Sequence[tuple[float, float]]
-    ) -> None:
+    def __init__(self, train: Firmware, equipment: Equipment) -> None:
         self._train, self._faults, period = train, equipment.faults, train.period
-        self._is_fix, self._takeovers = equipment.sensor == "gnss", takeovers
+        self._is_fix, self._is_taken_over = equipment.sensor == "gnss", False
         late = [f.amount if f.kind == "delay" else period for f in self._faults if _delays(f)]
         self.lag = sum(late) + period * (bool(late) + 0.01)
         """Seconds by which a report may be older than the train's present state."""
@@ -74,6 +71,10 @@ class Excuses:
         self._sound_at = self._heard_at = self._error = 0.0
         self._unsettled, self._forced = _Spell(), _Spell()
         self._loading = train.loading
+
+    def note_takeover(self) -> None:
+        """The driver holds the handle against the advice, until the next moment."""
+        self._is_taken_over = True
 
     def hidden_error(self) -> float:
         """The metres by which the position may be false with nothing to show it."""
@@ -109,6 +110,10 @@ class Excuses:
         kind, size, train = fault.kind, abs(fault.amount), self._train
         speed, unseen = abs(train.plant.speed), train.time - self._sound_at + train.period
         if kind == "jump":
+            # Nothing tells how long a device that restarts was off.
+            boots = (f for f in self._faults if f.kind in ("reboot", "restart"))
+            if any(f.start <= train.time and fault.start < f.end + 3 * train.period for f in boots):
+                return size
             reach = SMALLEST_JUMP + speed * (1.5 * unseen + 0.3) + 2 * unseen**2 + self._error
             # A receiver's time may be rounded to the second, and its error is three deviations.
             reach += (1.2 * speed + 3 * self._error) * self._is_fix
@@ -154,6 +159,7 @@ class Excuses:
     def _surprise(self, moment: Moment, last: Moment | None) -> float | None:
         """The seconds that positioning needs to get over one that is under way now, if any is."""
         train, time, then = self._train, self._train.time, self._heard_at
+        is_taken_over, self._is_taken_over = self._is_taken_over, False
         if not train.is_sensor_sound or time > then + train.period + 1:
             return _RECOVERY
         for kind, _amount, start, end in self._faults:
@@ -166,7 +172,7 @@ class Excuses:
             or (train.plant.speed > 0 if last is None else moment.scenario is not last.scenario)
             or (last and moment.dangers.keys() - last.dangers)
             or train.loading != self._loading
-            or any(start <= time and then < end for start, end in self._takeovers)
+            or is_taken_over
             or abs(train.plant.position - moment.sample.position) > TRUSTED_ERROR - POSITION_ERROR
         )
         return 0.0 if is_news else None

@@ -56,7 +56,7 @@ class Witness:
     breach of each invariant."""
 
     def __init__(self, train: Firmware, excuses: Excuses, *, obeys: bool) -> None:
-        self._train, self._excuses, self._obeys = train, excuses, obeys
+        self._train, self.excuses, self._obeys = train, excuses, obeys
         self._found: dict[Invariant, Breach] = {}
         self._trail: deque[tuple[float, float]] = deque()
         self._last: Moment | None = None
@@ -77,7 +77,7 @@ class Witness:
         # What is on the wire when a device falls silent arrives when it speaks again.
         self._wire_time += train.period * bool(data)
         self._trail.append((self._wire_time, train.plant.position))
-        while self._trail[0][0] < self._wire_time - self._excuses.lag:
+        while self._trail[0][0] < self._wire_time - self.excuses.lag:
             self._trail.popleft()
         return data
 
@@ -96,19 +96,19 @@ class Witness:
         if last is None or moment.scenario is not last.scenario:
             self._limits = Route.of(moment.scenario).limits.lookup
         sample, places = moment.sample, [position for _time, position in self._trail]
-        hidden = self._excuses.hidden_error()
+        hidden = self.excuses.hidden_error()
         off = max(min(places) - sample.position, sample.position - max(places))
         if sample.error <= TRUSTED_ERROR and off > sample.error + hidden + ROUNDING:
             text = f"the position was {off:.1f} m off, with a stated error of {sample.error:.1f} m"
             self._at_once(Invariant.POSITION, text)
-        self._excuses.observe(moment, last)
+        self.excuses.observe(moment, last)
         if not self._obeys:
             return
-        if self._excuses.is_forced:
+        if self.excuses.is_forced:
             if last is None or not self._forced or self._forced[-1][1] < last.sample.time:
                 self._forced.append((sample.time, sample.time))
             self._forced[-1] = self._forced[-1][0], sample.time
-        is_free = not self._excuses.may_be_forced and hidden < math.inf
+        is_free = not self.excuses.may_be_forced and hidden < math.inf
         if is_free and (fault := self._fault(moment, last, hidden)):
             self._at_once(Invariant.OBEDIENCE, fault)
 
@@ -118,7 +118,7 @@ class Witness:
         position, speed, error = plant.position, plant.speed, moment.sample.error
         if advice.status >= Status.INTERVENTION > (last.advice.status if last else Status.NORMAL):
             return "supervision braked a driver who obeyed"
-        over = speed * (1 - self._excuses.under_reading) - SPEEDING
+        over = speed * (1 - self.excuses.under_reading) - SPEEDING
         if over > max(self._limits.value_at(position + x) for x in (-hidden, 0.0, hidden)):
             return f"a driver who obeyed was over a limit of {advice.limit / KMH:.0f} km/h"
         allowed = LEAST_OVERRUN + OVERRUN_SHARE * scenario.train.length + error + hidden

@@ -28,6 +28,8 @@ BRAKE_SHARE = {UNIT: 0.6, LONG_TRAIN: 0.4}
 """Of the service brake, unless a descent needs more. A long train's can only be applied further."""
 LEAST_DECELERATION = {UNIT: 0.1, LONG_TRAIN: 0.06}
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
+SPARE_SHARE, SPARE_TIME = 0.85, 3.0
+"""Where a descent takes more of a unit's brake than the first, these seconds are its reserve."""
 STOPPING_TOLERANCE = 12.0
 """Metres by which a driver may pass his mark at a signal and still be under its permitted curve."""
 ETCS_SHARE = 0.85
@@ -72,10 +74,14 @@ def leg_with_margins(
     lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
     course = route.course(booked.start if start is None else start, booked.end, lowered)
     end_speed = 0.0 if booked.destination.stops else None
-    leg = Leg(route.dynamics(share, reaction=allowance.reaction), course, end_speed, route.units)
-    if brake_share is None and not math.isnan(leg.envelope.runaway):
-        return Leg(route.dynamics(1.0, reaction=allowance.reaction), course, end_speed, route.units)
-    return leg
+
+    def leg_at(share: float) -> Leg:
+        is_stretched = brake_share is None and share > SPARE_SHARE and kind_of(route.train) is UNIT
+        reaction = allowance.reaction + SPARE_TIME * is_stretched
+        return Leg(route.dynamics(share, reaction=reaction), course, end_speed, route.units)
+
+    leg = leg_at(share)
+    return leg_at(1.0) if brake_share is None and not math.isnan(leg.envelope.runaway) else leg
 
 
 def platform_overlap(route: Route, booked: BookedLeg) -> float:

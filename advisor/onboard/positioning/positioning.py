@@ -142,9 +142,9 @@ class Positioning:
         return good.position + good.speed * unseen, reach
 
     def time_to(self, position: float, speed: float) -> float:
-        """How long the train must have taken from its last good reading; 0 if it was too slow."""
+        """How long the train must have taken from its last good reading; 0 if that is not known."""
         good = self._good
-        if good is None or good.speed + speed < 2:
+        if good is None or self._rival or good.speed + speed < 2:
             return 0.0
         if not self._is_fix:
             position = self.odometry.corrected(position + self.odometry.shift)[0]

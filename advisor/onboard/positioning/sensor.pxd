@@ -32,7 +32,7 @@ cdef class Sensor:
     cdef Scatter _positions, _speeds
     cdef object _periods, _changes
     cdef Report _last
-    cdef double _changed_at, _between_changes, _run_since
+    cdef double _changed_at, _between_changes, _run_since, _same_for
     cdef bint _was_repeated
 
     @cython.locals(seconds=double, variance=double, speed_variance=double)

@@ -79,7 +79,7 @@ class Sensor:
         self._changes: deque[tuple[float, bool]] = deque(maxlen=3)
         self._last = replace(first, position=None)
         self._changed_at, self._between_changes, self._run_since = first.time, 0.0, 0.0
-        self._was_repeated = False
+        self._was_repeated, self._same_for = False, 0.0
         self.patience = DEAD_RECKONING
         """Seconds without a good reading after which the position is lost."""
         self.noise = math.sqrt(self._positions.variance)
@@ -111,7 +111,8 @@ class Sensor:
         elif position is not None and speed is not None and not has_halted:
             self._was_repeated |= speed > 0
             self._run_since += speed * seconds
-            position, trouble = None, self._stuck(is_speed_too=0 < speed == last.speed)
+            self._same_for = self._same_for + seconds if 0 < speed == last.speed else 0.0
+            position, trouble = None, self._stuck()
             speed = None if trouble else speed
         if speed:
             self._speeds.add(time, speed)
@@ -141,10 +142,11 @@ class Sensor:
                 is_stepped = sum([was_held for _size, was_held in self._changes]) > 1
                 self.step = min(self._changes)[0] if is_stepped else 0.0
         self._between_changes, self._changed_at = time - self._changed_at, time
-        self._run_since, self._was_repeated = 0.0, False
+        self._run_since, self._same_for, self._was_repeated = 0.0, 0.0, False
 
-    def _stuck(self, *, is_speed_too: bool) -> Reason:
+    def _stuck(self) -> Reason:
+        """A feed that has yet to move may come in large steps, so it is given more time."""
         most = _STEPS_UNSEEN * self.step + 0.5
-        if not is_speed_too or not self._changes:
+        if self._same_for <= (0.0 if self._changes else self.patience / 2):
             most = max(most, _LARGEST_STEP)
         return Reason(Cause.FROZEN) if self._run_since > most else NO_REASON
