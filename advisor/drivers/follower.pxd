@@ -17,6 +17,7 @@ cdef class Follower:
         distance=double, permitted=double,
     )
     cpdef double handle(self, double time, double position, double speed, advice)
+    cdef tuple _hear(self, double time, double position, double speed, advice)
 
     @cython.locals(aim=double)
     cdef double _braking(self, double position, double speed, double target, double to_go)

@@ -14,6 +14,8 @@ from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
+from advisor.onboard.guidance.handle import MORE_BRAKE
+from advisor.onboard.thresholds import DEAD_BAND
 
 REACTION_TIMES = (1.0, 3.0)
 """Seconds, the quickest and the slowest."""
@@ -40,7 +42,7 @@ class Follower:
         self._length, self._inertia = train.length, train.inertia
         self._grade = scenario.line.grade.lookup
         self._air = tunnel_factors(scenario.line, train).lookup
-        self._heard: deque[tuple[float, float, AdviceFrame]] = deque()
+        self._heard: deque[tuple[float, float, float, AdviceFrame]] = deque()
         self._is_braking, self._advised_at, self._period = False, -math.inf, 1.0
         self.notice(scenario)
 
@@ -54,14 +56,8 @@ class Follower:
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""
-        heard, until = self._heard, time - self._reaction
-        if heard and time < heard[-1][0]:
-            heard.clear()
-        self._period = max(time - heard[-1][0], 1.0) if heard else 1.0
-        heard.append((time, position, advice))
-        while len(heard) > 1 and heard[1][0] <= until:
-            heard.popleft()
-        told_at, told_where, advice = heard[0]
+        until = time - self._reaction
+        told_at, told_where, told_speed, advice = self._hear(time, position, speed, advice)
         if advice.regime is Regime.NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
@@ -79,6 +75,8 @@ class Follower:
         most = max(permitted - UNDER_LIMIT, 0.8 * permitted)
         if regime is Regime.BRAKE:
             handle = self._braking(position, speed, advice.target_speed, to_go)
+            if told_speed > permitted + DEAD_BAND and speed > advice.target_speed:
+                return max(min(handle, 0.0) - MORE_BRAKE, -1.0)
             if self._is_braking or speed < most:
                 return handle
             # While he lets the train run on, a descent must not take it over the limit.
@@ -89,6 +87,19 @@ class Follower:
             most = min(most, advice.target_speed)
         handle = self._towards(most, position, speed)
         return min(handle, 0.0) if regime is Regime.COAST else handle
+
+    def _hear(
+        self, time: float, position: float, speed: float, advice: AdviceFrame
+    ) -> tuple[float, float, float, AdviceFrame]:
+        """Returns the newest of these that he has had time to take in."""
+        heard = self._heard
+        if heard and time < heard[-1][0]:
+            heard.clear()
+        self._period = max(time - heard[-1][0], 1.0) if heard else 1.0
+        heard.append((time, position, speed, advice))
+        while len(heard) > 1 and heard[1][0] <= time - self._reaction:
+            heard.popleft()
+        return heard[0]
 
     def _braking(self, position: float, speed: float, target: float, to_go: float) -> float:
         if target == 0 and (to_go < 0.3 or speed < 0.2):

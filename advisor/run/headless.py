@@ -48,7 +48,15 @@ def run_to_end(
         end = moment.scenario.line.length + OFF_THE_LINE
         if is_waiting or furthest + HEADWAY < truth.position < end:
             furthest, advanced_at = truth.position, elapsed
-        elif elapsed > advanced_at + longest_stand or untimed > MOST_UNTIMED:
+            continue
+        # A train that has rolled back has ground to make up first.
+        is_regaining = (
+            truth.speed > 1
+            and truth.position < furthest + HEADWAY < end
+            and not moment.is_rolling_back
+        )
+        is_overdue = elapsed > advanced_at + longest_stand and not is_regaining
+        if is_overdue or untimed > MOST_UNTIMED:
             place = moment.scenario.line.posts.label(truth.position)
             return f"the train is stuck at {place}: {advice.alert or advice.now.reason}"
     return ""

@@ -18,6 +18,8 @@ from advisor.run.state import Moment
 
 FAIR_REACTION = 5.0
 """Seconds that a driver is given to answer, besides the wait for the next report."""
+NEW_WARNING = 1.0
+"""Seconds. A frozen sensor can bring on a warning this long before it is seen to be frozen."""
 LOST_REPORTS = 1.0
 """Seconds by which a gap between reports must outlast the usual one, to count as a surprise."""
 HARD_HANDLE, HEEDED = -0.75, 0.3
@@ -37,7 +39,7 @@ class Surprises:
         self._settling = kind_of(train).settling_time + 2 * train.brakes.build_up
         self._last: Moment | None = None
         self._period, self._until, self._heeded_at = math.inf, -math.inf, 0.0
-        self._is_expected = False
+        self._is_expected, self._unwarned_at = False, 0.0
 
     def expect_one(self) -> None:
         """For a change that no moment shows, such as one of the train's load."""
@@ -53,7 +55,11 @@ class Surprises:
                 self.spells = [spell for spell in self.spells if spell[1] < time]
             self._until, last = -math.inf, moment
         is_open = last.sample.time <= self._until
-        if self._is_surprise(moment, last, seconds) and (is_open or not _is_pressed(last, moment)):
+        if last is moment or last.advice.status < Status.WARNING:
+            self._unwarned_at = time
+        # A driver who has long been warned is not excused by what comes after.
+        is_heedless = time > self._unwarned_at + NEW_WARNING
+        if self._is_surprise(moment, last, seconds) and (is_open or not is_heedless):
             self._heeded_at = time
             if not is_open:
                 self.spells.append((last.sample.time, time))
@@ -106,8 +112,3 @@ def meets_slope_unseen(moment: Moment) -> bool:
         return False
     grade, length = moment.scenario.line.grade.lookup, moment.scenario.train.length
     return grade.mean_under(length, seen, 0.0) - grade.mean_under(length, true, 0.0) > UNSEEN_FALL
-
-
-def _is_pressed(last: Moment, moment: Moment) -> bool:
-    """A driver who was already being warned is not excused by what comes after."""
-    return last is not moment and last.advice.status >= Status.WARNING

@@ -10,7 +10,7 @@ from advisor.model.regime import Regime
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.thresholds import SLOWEST_FEED
+from advisor.onboard.thresholds import DEAD_BAND, SLOWEST_FEED
 from advisor.predict.route import SPEED_STEP, Route
 
 NOTCH = 0.1
@@ -20,6 +20,8 @@ SETTLING = 12.0
 """Seconds in which a speed is regained. Sooner, and a person would hunt between power and brake."""
 NEARING = 3.0
 """Seconds ahead for which power is eased, so that a late hand does not pass the speed."""
+MORE_BRAKE = 0.3
+"""The share of the brake that is added while a train that brakes is over its permitted speed."""
 HOLDING_BRAKE = 0.4
 """The share of the brake that holds a standing train on the level, with a reserve."""
 
@@ -42,6 +44,8 @@ class HandleAdvice:
         self, route: Route, estimate: Estimate, decision: Decision, permitted: float
     ) -> float:
         needed = self._needed(route, estimate, decision, permitted)
+        if decision.now.regime is Regime.BRAKE and estimate.speed > permitted + DEAD_BAND:
+            needed = max(needed - MORE_BRAKE, -1.0)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):

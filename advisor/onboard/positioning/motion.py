@@ -91,6 +91,9 @@ class Audit:
         then, before = self._last
         self._last = time, speed
         self._run += (before + speed) / 2 * (time - then)
+        if not (speed or before):
+            # A stand can show no disagreement, and the train must be let move to be audited again.
+            self.is_at_odds = False
         if position is None or time < self._start[0] + AUDIT_TIME:
             return
         moved = position - self._start[1]
