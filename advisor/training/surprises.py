@@ -13,6 +13,7 @@ from advisor.model.regime import Regime
 from advisor.model.train import Train
 from advisor.onboard.advice import Status
 from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.positioning.report import EstimatedSample, Quality
 from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR
 from advisor.run.state import Moment
 
@@ -78,6 +79,7 @@ class Surprises:
         run = (last.sample.speed + sample.speed) / 2 * seconds
         return (
             is_expected
+            or (isinstance(sample, EstimatedSample) and not _is_measured(sample))
             or (moment is last and truth.speed > 0)
             or moment.scenario is not last.scenario
             or bool(moment.dangers is not last.dangers and moment.dangers.keys() - last.dangers)
@@ -103,6 +105,10 @@ class Surprises:
             return False
         is_braking_hard = wanted <= HARD_HANDLE and advice.now.regime is Regime.BRAKE
         return advice.status >= Status.OVERSPEED or is_braking_hard
+
+
+def _is_measured(sample: EstimatedSample) -> bool:
+    return sample.estimate is None or sample.estimate.quality is Quality.MEASURED
 
 
 def meets_slope_unseen(moment: Moment) -> bool:

@@ -17,6 +17,7 @@ from advisor.onboard.margins import REACTION, UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
 from advisor.onboard.thresholds import (
     DECISION_PERIOD,
+    DRAWING_UP,
     EARLIER,
     GENTLE_STOP,
     IN_HAND,
@@ -84,21 +85,25 @@ class Following:
         decision = self.script.decision(self._index, distance, countdown, arrival)
         regime, target, _reason = decision.now
         if regime is Regime.BRAKE or (regime is Regime.HOLD and target < TRIM / 2):
-            return self._near_the_mark(decision, estimate.speed)
+            return self._near_the_mark(decision, estimate)
         self._is_drawing_up = False
         return decision
 
-    def _near_the_mark(self, planned: Decision, speed: float) -> Decision:
+    def _near_the_mark(self, planned: Decision, estimate: Estimate) -> Decision:
         """A train that stands or crawls here has not arrived, and has too little room for its plan
         to move it. So it is drawn up at walking pace."""
-        lead = speed * (REACTION + self.guided.leg.dynamics.build_up) + speed**2 / (2 * GENTLE_STOP)
-        is_dying = speed < WALKING_PACE / 2 and planned.distance > lead + 2 * ON_THE_MARK
+        speed, guided = estimate.speed, self.guided
+        lead = speed * (REACTION + guided.leg.dynamics.build_up) + speed**2 / (2 * GENTLE_STOP)
+        is_dying = speed < DRAWING_UP and planned.distance > lead + 2 * ON_THE_MARK
+        if is_dying:
+            slowing = max(-guided.route.coasting(estimate.position, speed), 0.0)
+            is_dying = speed - slowing * guided.allowance.reaction < WALKING_PACE / 2
         self._is_drawing_up &= planned.distance > lead
         self._is_drawing_up |= is_dying or not speed
         if not self._is_drawing_up:
             is_braking = planned.now.regime is Regime.BRAKE
             return self._calm.without_needless_braking(planned, speed) if is_braking else planned
-        reason = Reason(Cause.DRAW_UP, about=self.guided.destination)
+        reason = Reason(Cause.DRAW_UP, about=guided.destination)
         distance = max(planned.distance - lead, 0.0)
         hold, seconds = Instruction.of(Regime.HOLD, WALKING_PACE, reason), distance / WALKING_PACE
         return Decision(hold, planned.now, planned.next, distance, seconds, planned.arrival)

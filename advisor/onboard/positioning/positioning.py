@@ -276,16 +276,17 @@ class Positioning:
     def _estimate(self, tracker: Tracker, report: Report, sensor: Sensor) -> Estimate:
         kalman, bounds, speed, drift = tracker.filter, self._bounds, tracker.speed, 0.0
         position = kalman.position if speed or tracker.has_speed else tracker.standstill.place
+        filtered = position
         speed_error = noise = SIGMAS * math.sqrt(kalman.vv)
         if report.is_fix:
             error = SIGMAS * report.accuracy if report.accuracy else RECEIVER_ERROR
-            if report.position is not None and not self._rival:
-                # After a gap the filter may lag, so the interval also covers most of the fix's own.
-                error = max(error, abs(report.position - position) + error / 2)
         else:
             position, error = self.odometry.corrected(position)
             speed_error += self.odometry.drift * speed
             drift = 0.0 if self.odometry.has_beacons else self.odometry.drift
+        if report.position is not None and not self._rival:
+            # The filter may lag, as after a gap, so the interval covers the reading too.
+            error = max(error, abs(report.position - filtered) + error / 2 * report.is_fix)
         if bounds.is_sliding:
             speed_error += max(bounds.most - speed, 0.0)
         self._own_error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
