@@ -11,7 +11,8 @@ cdef class Learning:
     cdef Estimate _start, _last
     cdef object _rows, _fit, _route, _kind, _efforts, _top
     cdef list _surprises
-    cdef double _traction, _resistance, _pull, _braked_until, _noted_at, _power, _window, _release
+    cdef double _traction, _resistance, _pull, _braked_until, _noted_at, _power
+    cdef double _period, _window, _release
     cdef bint _has_braked, _is_handle_known
 
     cpdef update(self, Estimate estimate, handle)

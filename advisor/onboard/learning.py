@@ -57,7 +57,9 @@ class Learned(NamedTuple):
 
 
 class Learning:
-    def __init__(self, route: Route) -> None:
+    def __init__(self, route: Route, period: float = DECISION_PERIOD) -> None:
+        """`period` is the least seconds between the estimates that it uses."""
+        self._period = period
         self.learned, self.in_use = Learned(), AS_BOOKED
         self._rows: Floats = np.empty((0, 4))
         """Mean traction, resistance, and acceleration with the gradient taken out, and its
@@ -94,7 +96,7 @@ class Learning:
         else:
             self._power += handle * (time - self._noted_at)
         self._noted_at = time
-        if last is None or not last.time <= time < last.time + DECISION_PERIOD:
+        if last is None or not last.time <= time < last.time + self._period:
             self._observe(estimate)
 
     def _load_routes(self) -> None:

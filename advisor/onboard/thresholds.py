@@ -109,7 +109,7 @@ SMOOTHING = 1.5
 SETTLING_IN = 15.0
 """Seconds that a driver takes to find the handle for a hold."""
 MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
-"""Further off a hold, or later to answer, he is doing something else and shows no habit."""
+"""In m/s and seconds. A larger error in a hold, or a later answer, is not learned as a habit."""
 STOPPING_LOSS = 0.085
 """The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
 brakes a little early, for safety, and eases off towards the mark."""

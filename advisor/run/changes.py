@@ -68,7 +68,7 @@ def apply_change(advisor: Advisor, message: Message | None) -> None:
 
 
 def _widest(posts: Posts, restriction: Restriction) -> Restriction:
-    """A frame cannot be asked which of two like posts it means, so it covers all that it may."""
+    """Where a post repeats, a frame cannot say which it means, so it applies to each."""
     places = [*posts.readings(restriction.from_post), *posts.readings(restriction.to_post)]
     if len(places) == 2:
         return restriction
@@ -76,7 +76,7 @@ def _widest(posts: Posts, restriction: Restriction) -> Restriction:
 
 
 def _signals_meant(line: Line, message: SignalState) -> list[float]:
-    """Of posts that repeat, those that have a signal, or else all."""
+    """Where a post repeats, the places that have a signal, or all of them if none has."""
     places = line.posts.readings(message.post)
     if len(places) == 1:
         return places

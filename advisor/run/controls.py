@@ -17,7 +17,7 @@ Hands: TypeAlias = Callable[[float, float, float, AdviceFrame], float]
 
 
 NEVER = 99_999.0
-"""Metres of overshoot that stand for a target that is never reached."""
+"""Metres of overshoot that are sent for a target speed that the train would never reach."""
 HOLDING_TIME = 3.0
 """Seconds in which the speed hold puts an error right."""
 
@@ -50,7 +50,7 @@ class Controls:
             self.is_connected |= self.handle != self._untouched or self.emergency
 
     def hold_speed(self, route: Route, estimate: Estimate, status: Status) -> None:
-        """It lets go at an intervention, and without a position."""
+        """Works the handle to keep `held_speed`. An intervention or a lost position ends that."""
         if self.held_speed is None:
             return
         if status >= Status.INTERVENTION or estimate.quality is Quality.LOST:
@@ -84,7 +84,7 @@ class Controls:
 
 
 def _as_on_the_wire(handle: float) -> float:
-    """So that a replay learns from the very same handle."""
+    """Rounded as on the wire, so that a replay learns from the very same handle."""
     return round(handle * 1000) / 1000
 
 

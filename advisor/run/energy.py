@@ -9,12 +9,12 @@ from advisor.onboard.positioning.report import Estimate
 STRETCH = 50.0
 """Metres over which the force is averaged."""
 LEAST_DRAW_UP = 0.5
-"""Metres, for a stretch that ends in a stand."""
+"""The least metres that count as motion, in a stretch that ends in a stand."""
 
 
 class EnergyEstimate:
     """Noise on the speed looks like power and brake by turns, and the losses of each would add up.
-    So work is held back, as in a loose coupling, until there is more than the noise can explain."""
+    So work counts only once it has built up to more than the noise can explain."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -28,7 +28,7 @@ class EnergyEstimate:
         start = self._start = self._start or end
         distance = end.position - start.position
         if end.speed == start.speed == 0 and distance < STRETCH:
-            # What a fix wanders at rest is no work.
+            # A fix wanders while the train stands, and that takes no energy.
             self._start = end
         elif distance >= (STRETCH if end.speed else LEAST_DRAW_UP):
             line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail

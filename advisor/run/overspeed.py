@@ -6,7 +6,7 @@ from advisor.base.lookup import Lookup
 from advisor.onboard.positioning.report import Estimate
 
 PLACES = 9
-"""Across the interval, at which the train is tried."""
+"""How many places, spread over the position's interval, are checked against the limits."""
 
 
 class Overspeed(NamedTuple):
@@ -23,7 +23,7 @@ class OverspeedWatch(NamedTuple):
 
     past: tuple[Overspeed, ...] = ()
     worst: tuple[Overspeed | None, ...] = ()
-    """At each place, since the train was last under every limit in its interval."""
+    """The worst excess at each place, since the train was last under every limit nearby."""
 
     @property
     def found(self) -> tuple[Overspeed, ...]:

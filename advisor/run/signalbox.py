@@ -14,7 +14,7 @@ from advisor.traffic.dispatch import Dispatcher
 
 PERIOD = 1.0
 AHEAD = 6.0
-"""Seconds. A block that the driven train has not left is booked for at least half of this more."""
+"""Seconds by which a block's booking is extended while the driven train is still in it."""
 
 
 class Path(NamedTuple):

@@ -30,7 +30,7 @@ class Silence:
         self._noise = 0 if intact_lines else self._noise + count
 
     def note_sample(self, moment: Moment, patience: float) -> None:
-        """`patience` is the seconds that the next may take."""
+        """`patience` is the seconds that the next sample may take before advice is withdrawn."""
         self._last, self._heard, self._patience = moment, time.monotonic(), patience
 
     @property

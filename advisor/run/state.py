@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     truth: Estimate
     """The train's true state where a simulator gives it, and otherwise the estimate."""
     long_train: LongTrain | None = None
-    """Its last report of its couplers, pipe and fuel."""
+    """A long train's last report of its couplers, pipe and fuel."""
     dangers: Mapping[float, float] = {}
     """The signals at danger, by position, with when each should clear."""
     traffic: tuple[Path, ...] = ()
@@ -48,7 +48,7 @@ class Outcome:
     overspeed: float
     stop_error: float
     lateness: float
-    """Signed: negative is early."""
+    """Seconds outside the booked time. Negative is early."""
     energy: float
     time: float
     interventions: int

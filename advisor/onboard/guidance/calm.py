@@ -93,7 +93,8 @@ def would_surprise(new: Sequence[Phase], on_show: Sequence[Phase], state: State)
 
 
 def commitment(phases: Sequence[Phase], trace: Trace, state: State) -> State | None:
-    """Where the announced phases of a run stop binding a new plan. None if they are no use."""
+    """The state up to which a new plan must keep the phases that have been announced. None if
+    the train stands or is about to stall, since then they bind nothing."""
     if state.speed == 0 or (not trace.arrives and trace.end.time < state.time + 3 * NOTICE):
         return None
     until, since, regime = state.time + NOTICE, state.time - state.age, state.regime

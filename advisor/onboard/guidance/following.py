@@ -156,7 +156,7 @@ class Following:
             <= position
             <= phase.end
         ):
-            # Braking is left alone, unless it has been so hard that the next is far off.
+            # A braking is not replanned, unless it was so hard that the train can run on a while.
             ahead = position + (NOTICE + self.guided.leg.dynamics.build_up) * speed + 1
             envelope = self.guided.leg.envelope
             has_room = ahead < phase.end if phase.regime is Regime.BRAKE else ahead < phase.start
@@ -205,7 +205,7 @@ class Following:
         )
         if is_new:
             other = self._replanned(draft, state)
-            # Time in hand can be braked away later at no more cost, and may yet be needed.
+            # An early train is not braked yet: that costs no more later, and it may need the time.
             if other.script.brakings <= script.brakings or not self._can_wait(trace, state.time):
                 draft = other
         is_near = abs(self._speed_error - self._held_error) < UNDER_LIMIT

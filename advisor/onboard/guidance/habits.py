@@ -20,7 +20,7 @@ _ANSWER = 0.09
 HAND_RESTS = 0.45
 """Seconds. A person leaves the handle where it is for longer than this."""
 RESTLESS = 15
-"""Samples in a row at which the handle moves."""
+"""A handle that moves at this many samples in a row is worked by a controller, not a hand."""
 
 
 class Habits:
@@ -82,7 +82,7 @@ class Habits:
             self._stopping_losses.append(min(max((time - began) / planned - 1, -0.1), 0.3))
         is_settled = regime is Regime.HOLD and time > self._since + SETTLING_IN
         if is_settled and abs(speed_error) < MOST_HOLD_ERROR and 0 < seconds < SETTLING_IN:
-            # He is taken to have held exactly for a while, so that one dip is no habit.
+            # The mean starts from some seconds of no error, so that one dip makes no habit.
             self._held = min(self._held + seconds, HABIT_MEMORY)
             self.hold_error += (
                 (speed_error - self.hold_error) * seconds / (self._held + SETTLING_IN)
@@ -96,7 +96,7 @@ class Habits:
             is_from_hold = before and before.regime is Regime.HOLD and position < before.end
             if phase.regime is Regime.HOLD or (phase.regime is Regime.COAST and is_from_hold):
                 metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
-                # The energy of the error stays, so in speed it grows as a coast slows.
+                # The error keeps its kinetic energy, so as a speed it grows while a coast slows.
                 last_speed = max(phase.end_speed, 2 * MOST_HOLD_ERROR)
                 mean = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
                 lost -= self.hold_error * metres / (mean * last_speed)

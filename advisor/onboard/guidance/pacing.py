@@ -14,7 +14,7 @@ class Pacing:
     keeps_time = True
     """Otherwise the train leaves as soon as its dwell is over, and spares no coupler."""
     is_advised = True
-    """It knows when signals will clear, and what a second is worth."""
+    """It is the advisor's own, and so plans around signals and trades time against energy."""
 
     def run(
         self, leg: Leg, start: State, due: float, timing_points: Sequence[TimingPoint], style: Style

@@ -70,7 +70,7 @@ class Replanner:
             # An announcement is withdrawn if the train no longer needs what it told of.
             free = self._draft(self._optimised(state, due))
             found += [] if surprises(free.script) else [free]
-        # No more can be asked of the others than the new plan achieves.
+        # The other drafts need keep time only as well as the new plan does.
         fresh = found[0].solution.trace
         times = [(point, fresh.time_at(point.position)) for point in self._timing_points(state)]
         timing_points = [

@@ -52,7 +52,7 @@ def stop_tolerance(train: Train, uncertainty: float) -> float:
 
 
 def platform_spare(uncertainty: float) -> float:
-    """The part of that which comes of the position's error."""
+    """The part of a stop's tolerance that allows for the position's error."""
     return uncertainty + min(PLATFORM_GROWTH * uncertainty, PLATFORM)
 
 
@@ -117,7 +117,7 @@ class Journey:
             self._run += estimate.least_speed * max(estimate.time - last.time, 0.0)
         if estimate.time > last.time + UNSEEN:
             self._unseen = last.position, estimate.position
-        # Each turn moves the journey on, and a train is found behind only once.
+        # This ends: every event moves the journey on, except FOUND_BEHIND, which cannot repeat.
         while event := self._event(estimate):
             self.state = TRANSITIONS[self.state, event]
             self._act(event, estimate)

@@ -292,6 +292,8 @@ class Positioning:
         self._own_error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
         # Any faster, and a frozen sensor soon gives itself away by the distance that it omits.
         is_under_way = speed > RECEIVER_MOVING and tracker.has_speed
+        # A train that creeps may be rolling back while it is counted forwards.
+        unseen = 0.0 if is_under_way else bounds.unseen * (2 if speed else 1)
         return Estimate(
             report.time,
             position,
@@ -305,7 +307,7 @@ class Positioning:
             Quality.MEASURED,
             NO_REASON,
             not (speed or bounds.most),
-            0.0 if is_under_way else max(bounds.unseen - NOISE_FLOOR, 0.0),
+            max(unseen - NOISE_FLOOR, 0.0),
         )
 
     def _judged(self, estimate: Estimate, trouble: Reason) -> Estimate:

@@ -15,8 +15,8 @@ _MEMORY = 30
 _FORESEEN = 2.5
 """Seconds between readings beyond which the train's own changes of speed would pass for noise."""
 _STEPS_UNSEEN, _LARGEST_STEP = 1.5, 100.0
-"""A position that stays for this many of its steps is stuck; for these metres, if the speed
-lives."""
+"""A position is stuck once the train has run this many of its steps without a change in it. While
+the speed still changes, the train must also have run these metres."""
 
 
 class Measurement:
@@ -39,7 +39,7 @@ class Measurement:
 class Scatter:
     """The variance of a quantity's noise: what a polynomial through its last values cannot foresee.
 
-    It owes nothing to the filter, so the two cannot talk each other into a wrong size.
+    It does not use the filter, so an error in either cannot reinforce itself through the other.
     """
 
     def __init__(self, points: int, guess: float, least: float) -> None:

@@ -14,13 +14,13 @@ from advisor.predict.route import Route
 
 TENTHS = 10
 ROUNDED_AWAY_PSI = 0.4
-"""A shortfall that is rounded away, or reservoirs would never count as charged."""
+"""In psi. Reservoirs only approach their full charge, so a smaller shortfall counts as none."""
 PERIOD = 1.0
 """Seconds for which a state stands, unless the pipe moves. The air changes little in that time."""
 
 
 class AirState(NamedTuple):
-    """In steps, each on the safe side, so that curves are seldom drawn again."""
+    """Rounded to coarse steps on the safe side, so that curves are seldom drawn again."""
 
     applied: float = 0.0
     """The share of the brake that is on already, and needs no build-up."""

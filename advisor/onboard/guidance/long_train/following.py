@@ -30,7 +30,7 @@ HERE = 20.0
 HOLDING = 30.0
 """Seconds with the air on and no power, after which a train that has not moved is held."""
 SWING = 2.0
-"""Times as far as another train may be off its plan: the front of a long one swings."""
+"""A long train may be this many times as far off its plan as a unit, since its front swings."""
 
 
 class LongFollowing:
@@ -47,7 +47,7 @@ class LongFollowing:
         self._is_outdated = True
 
     def is_over_plan(self, estimate: Estimate) -> bool:
-        """Its forecast brakes later than its plan, and supervision watches that."""
+        """Never: its levers brake later than the plan's curve, so supervision alone judges that."""
         return False
 
     def update(self, estimate: Estimate) -> Decision:

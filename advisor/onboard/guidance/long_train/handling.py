@@ -85,7 +85,7 @@ class Handling:
         self._reported_psi = psi
 
     def is_due(self, time: float) -> bool:
-        """The levers keep a beat of their own, which the plan counts on."""
+        """The levers are decided once a second, whatever the feed's rate, as the plan assumes."""
         return not self._time <= time < self._beat + DECIDING - 0.01
 
     def decide(self, estimate: Estimate) -> bool:
