@@ -21,12 +21,16 @@ endif
 run: $(BUILT)
 	$(BIN)/advisor drive regional
 
+PYTEST = -m pytest -n auto
 test: $(BUILT) .venv/.has-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python $(PYTEST)
 
 # The sweeps too. SlipCover removes each probe once it is hit, so branches cost almost no time.
-coverage: $(BUILT) .venv/.has-test .venv/.has-coverage
-	$(BIN)/python -m slipcover --branch --source advisor,firmware_sim --skip-covered -m pytest -m ""
+# Under it pytest cannot import the benchmarks, so their tests run apart.
+SLIPCOVER = -m slipcover --branch --source advisor,firmware_sim --skip-covered
+coverage: .venv/.has-coverage
+	$(MAKE) test PYTEST='-m pytest benchmarks'
+	$(MAKE) test PYTEST='$(SLIPCOVER) -m pytest tests -m ""'
 
 lint: $(BUILT) .venv/.has-lint
 	$(BIN)/ruff check .
