@@ -6,7 +6,6 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE
 from advisor.files import load_train
 from advisor.model.line import Line, Stop
-from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
@@ -42,19 +41,3 @@ def plain_train(accelerate=0.5, brake=0.5, build_up=0.0, length=0.0, drag=(0.0, 
 
 def regimes(plan):
     return [str(phase.regime) for phase in plan.phases]
-
-
-def perturbed(train, mass_factor, resistance_factor, brake_factor=1.0):
-    """A train that differs from the model. Its brake follows the load, so only `brake_factor`
-    changes the rates. Its ETCS data stay: they are what is believed of it."""
-    vehicles = tuple(
-        replace(v, shoes=v.shoes._replace(force_per_psi=v.shoes.force_per_psi * brake_factor))
-        for v in Loading(mass_factor, resistance_factor).of(train).vehicles
-    )
-    brakes = replace(
-        train.brakes,
-        service=train.brakes.service * brake_factor,
-        emergency=train.brakes.emergency * brake_factor,
-        friction_force=train.brakes.friction_force * brake_factor,
-    )
-    return replace(train, vehicles=vehicles, brakes=brakes)

@@ -18,8 +18,9 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.predict.planner import plan
 from tests.analysis.journeys import analysed, joined, planned, recorded, run
-from tests.builders import make_line, make_scenario, perturbed
+from tests.builders import make_line, make_scenario
 from tests.support.phone import PHONES, Phone, Truth, record, simulate
+from tests.support.trains import perturbed
 
 
 @cache

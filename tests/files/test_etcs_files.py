@@ -9,8 +9,8 @@ from advisor.files.assembly import assemble
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.freight import emptied
 from advisor.training.scenario_json import SCENARIO
-from tests.builders import perturbed
 from tests.files import test_ttobench as ttobench
+from tests.support.trains import perturbed
 from tests.training.trainee import recorded
 
 PERCENT, RATES = "train_etcs_percent_1.toml", "train_etcs_rates_1.toml"

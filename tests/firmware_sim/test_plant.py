@@ -12,9 +12,10 @@ from advisor.link.messages import Command, Odometry, Truth
 from advisor.model.rail import DRY
 from firmware_sim.firmware import Firmware
 from firmware_sim.plant import Plant
-from tests.builders import make_line, make_scenario, perturbed, plain_train
+from tests.builders import make_line, make_scenario, plain_train
 from tests.predict.reference import Motion
 from tests.strategies import lines, rails, trains
+from tests.support.trains import perturbed
 
 
 def run(plant, seconds, handle):

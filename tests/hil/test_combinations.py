@@ -126,3 +126,12 @@ def test_a_change_at_time_zero_is_as_if_it_had_always_been_so(tmp_path, change):
 def test_a_board_that_restarts_before_the_train_has_moved_is_found_again(tmp_path):
     case = draft(line(500), sensor="wheel", faults=["restart@2.5+3"], handle=[HELD_BACK])
     assert debriefed(case, tmp_path).outcome.arrived
+
+
+def test_a_long_train_that_its_air_holds_on_a_descent_is_told_so(tmp_path):
+    rows = line(512, limits=((0, 120), (425, 10), (435, 120)), gradients=((0, -13),))
+    train = LONG_TRAIN | {"vehicles": [{"like": "u20c"}, {"like": "box-car", "count": 13}]}
+    real = {"mass_percent": 90, "resistance_percent": 157, "head_wind_kmh": -38}
+    scenario = {"rail": "greasy", "real_train": real}
+    case = draft(rows, train, scenario, rate_hz=1, join_km=0.141, join_kmh=60)
+    assert debriefed(case, tmp_path).outcome.interventions == 1

@@ -16,8 +16,8 @@ from advisor.onboard.advisor import Advisor
 from advisor.run.headless import run_to_end
 from advisor.run.session import Session
 from advisor.run.state import Outcome
-from tests.builders import perturbed
 from tests.support.synthetic import random_scenario
+from tests.support.trains import perturbed
 
 PUNCTUAL = 5.0
 """Seconds either side of its time within which an arrival has kept it."""
