@@ -154,6 +154,8 @@ def _search(
                 if not sys.stderr.isatty() and len(results) % max(len(seeds) // 10, 100) == 0:
                     click.echo(f"{len(results)} of {len(seeds)}, {len(failures)} failed", err=True)
         for number, (index, seed, trial) in enumerate(failures):
+            if number < MOST_SHRUNK:
+                click.echo(f"Shrinking {trial.name}, which may take a few minutes", err=True)
             if number < MOST_WRITTEN:
                 path = write_failure(seed, given, trial, output, shrinks=number < MOST_SHRUNK)
                 results[index] = results[index]._replace(suite=str(path))
