@@ -27,6 +27,7 @@ cdef class Session:
 
     cpdef step(self)
     cdef _take_all(self)
+    cdef _take_injected(self)
     cdef list _read(self)
     cdef _take(self, message, bytes line)
     cdef _note(self, message)

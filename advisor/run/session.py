@@ -112,16 +112,21 @@ class Session:
         return moment
 
     def _take_all(self) -> Moment | None:
+        self._take_injected()
+        moment = None
+        for message_or_none, line in self._read():
+            if not self.advisor.finished:
+                # What one sample brings about comes before the next, however the reads fall.
+                self._take_injected()
+                moment = self._take(message_or_none, line) or moment
+        return moment
+
+    def _take_injected(self) -> None:
         while self._injected:
             message = self._injected.popleft()
             self._take(message, encode(message))
             if isinstance(message, FOR_THE_TRAIN):
                 self._transport.write(encode(message))
-        moment = None
-        for message_or_none, line in self._read():
-            if not self.advisor.finished:
-                moment = self._take(message_or_none, line) or moment
-        return moment
 
     def _read(self) -> list[tuple[Message | None, bytes]]:
         try:

@@ -135,3 +135,14 @@ def test_a_long_train_that_its_air_holds_on_a_descent_is_told_so(tmp_path):
     scenario = {"rail": "greasy", "real_train": real}
     case = draft(rows, train, scenario, rate_hz=1, join_km=0.141, join_kmh=60)
     assert debriefed(case, tmp_path).outcome.interventions == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_signal_that_clears_between_two_samples_of_one_read_replays_alike(tmp_path, seed):
+    rows = line(1500)
+    rows.insert(1, {"km": 0.7, "signal": "S1"})
+    ahead = {"name": "X", "train": "allan350", "stops": ["A", "B"], "departure": "09:59:30"}
+    calls = [{"station": "A", "departure": "10:00:00"}, {"station": "B"}]
+    scenario = {"timetable": calls, "traffic": [ahead | {"priority": 1}]}
+    case = draft(rows, scenario=scenario, faults=["split=0.5"], seed=seed)
+    assert debriefed(case, tmp_path).outcome.arrived
