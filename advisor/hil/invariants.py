@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from advisor.base.stretches import stretches
 from advisor.base.units import KMH
 from advisor.hil.excuses import Excuses
 from advisor.model.regime import Regime
@@ -165,7 +164,7 @@ def _grave_faults(debrief: Debrief, log: RunLog) -> Iterator[DrivingFault]:
     overspeeds = debrief.outcome.overspeeds
     for leg in map(Driven, log.legs):
         times = {each.time for each in overspeeds}
-        times |= {leg.time[rows.start] for rows in stretches(leg.status >= Status.INTERVENTION)}
+        times |= {leg.time[row] for row in leg.interventions}
         for fault in faults_of(leg, overspeeds):
             is_overrun = (
                 fault.part is Part.STOPPING and leg.position[-1] > fault.position + LEAST_OVERRUN

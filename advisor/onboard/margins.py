@@ -93,8 +93,9 @@ def platform_overlap(route: Route, booked: BookedLeg) -> float:
 def route_at_stop(route: Route, booked: BookedLeg) -> Route:
     """The route whose curves supervise a stop. On a descent where ETCS counts on no braking, its
     curves would keep the train from its platform, so the simple ones stand in."""
-    lead = _lead_to_stop(route, booked.end, _share_for(route, booked), True)
-    if route.train.etcs is None or lead < route.line.length:
+    if route.train.etcs is None:
+        return route
+    if _lead_to_stop(route, booked.end, _share_for(route, booked), True) < route.line.length:
         return route
     return replace(route, train=replace(route.train, etcs=None))
 

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.base.steps import merged
-from advisor.base.stretches import stretches
 from advisor.base.units import Floats
-from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.run.state import Outcome
 from advisor.training.deviations import WasteCause
@@ -181,11 +179,7 @@ def _own_outcome(outcome: Outcome, legs: list[Driven]) -> Outcome:
     if not legs:
         return outcome
     was_surprised = legs[-1].was_surprised
-    braked = (
-        leg.time[rows.start]
-        for leg in legs
-        for rows in stretches(leg.status >= Status.INTERVENTION)
-    )
+    braked = (leg.time[row] for leg in legs for row in leg.interventions)
     own = (each.excess for each in outcome.overspeeds if not was_surprised(each.time))
     interventions = max(outcome.interventions - sum(map(was_surprised, braked)), 0)
     outcome = replace(outcome, overspeed=max(own, default=0.0), interventions=interventions)

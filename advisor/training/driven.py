@@ -65,6 +65,11 @@ class Driven:
         held_up = np.diff(self.time)[(is_held_up & self.is_surprised)[:-1]].sum()
         return self.log.excused + float(held_up) + sum(seconds + slowing for seconds in stood)
 
+    @cached_property
+    def interventions(self) -> list[int]:
+        """The rows at which supervision began to brake."""
+        return [rows.start for rows in stretches(self.status >= Status.INTERVENTION)]
+
     def was_surprised(self, time: float) -> bool:
         return any(start <= time <= end for start, end in self.log.surprises)
 

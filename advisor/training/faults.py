@@ -13,7 +13,6 @@ import numpy as np
 from advisor.base.stretches import stretches
 from advisor.base.units import KM, KMH
 from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
-from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance
 from advisor.onboard.thresholds import RECEIVER_ERROR
 from advisor.run.overspeed import Overspeed
@@ -91,9 +90,9 @@ def _safety(leg: Driven) -> Iterator[DrivingFault]:
         loss = points / WEIGHTS[Part.SAFETY]
         return DrivingFault(Part.SAFETY, loss, position, words, time=float(leg.time[row]))
 
-    for rows in stretches(leg.status >= Status.INTERVENTION):
+    for row in leg.interventions:
         text = later("supervision had to brake the train at {place}, from {speed}")
-        yield fault(15, rows.start, text, speed=Quantity("speed", leg.speed[rows.start]))
+        yield fault(15, row, text, speed=Quantity("speed", leg.speed[row]))
     back = np.maximum.accumulate(leg.position) - leg.position
     # A sensor's position wanders, so it counts only if the speed also shows a roll back.
     is_back = back > 1 + np.minimum(leg.error, RECEIVER_ERROR)
