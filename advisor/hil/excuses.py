@@ -1,7 +1,6 @@
 """What no advisor could have known or prevented, worked out from the faults that a case injects.
 
-docs/search.md states each of these limits. Nothing here asks the advisor whether it was in
-trouble, or a fault in the advisor could excuse itself.
+docs/search.md states each of these limits, and where the advisor's own output bears on an excuse.
 """
 
 import math
