@@ -8,7 +8,7 @@ import numpy as np
 from advisor.base.units import Floats
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.predict.leg import Leg
-from advisor.predict.orders import TIME_KEPT, BindingPoints, Section, Solution, TimingPoint
+from advisor.predict.orders import TIME_KEPT, BindingPoints, Solution, TimedSection, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import CRAWL, State
 
@@ -56,7 +56,7 @@ class _Habits:
     top: float
     """The highest speed that the leg allows."""
 
-    def timed(self, orders: Floats, section: Section) -> Solution:
+    def timed(self, orders: Floats, section: TimedSection) -> Solution:
         """The run with the least haste over `section` that ends it on time, or else the fastest."""
         before = orders[orders[:, 0] < section.start]
         slow, fast = 0.0, 2.0
@@ -72,7 +72,7 @@ class _Habits:
                 slow = haste
         return best
 
-    def _driven(self, before: Floats, section: Section, haste: float) -> Solution:
+    def _driven(self, before: Floats, section: TimedSection, haste: float) -> Solution:
         """Up to a `haste` of 1 the cruising speed rises, and from there to 2 the coast shrinks."""
         speed = max(min(haste, 1.0) * self.top, CRAWL)
         aims = [(section.start, speed)]

@@ -167,7 +167,7 @@ def _recorded(case: Case, exercise: Exercise, path: Path, witness: Witness | Non
         frames = _replayed(path, exercise, witness.note)
         is_finished = session.finished or session.clock.elapsed >= case.until
         witness.judge_ending(trouble, is_finished=is_finished, size=len(frames))
-        witness.judge_debrief(exercise.debrief, exercise.log, is_own_doing=bool(case.takeovers))
+        witness.judge_debrief(exercise.debrief, exercise.log)
         _compare_from_the_start(case, frames, until, witness.note)
     return trouble
 

@@ -29,6 +29,8 @@ SMALLEST_JUMP = 20.0
 """Metres. A jump within this, and within what the train could have run unseen, passes for noise."""
 SHARE_OF_BRAKE = 0.85
 """A target that needs more of the real service brake than this is beyond a driver's judgement."""
+WARNED_SHARE, WARNED_LEAD = 0.5, 6.0
+"""A warning is false if that share of the brake, these seconds from now, would still do."""
 DERIVED_SPEED_LAG = 3.0
 """Seconds by which a speed that is worked out from positions lags."""
 _BLINDING = ("freeze", "jump", "reboot", "restart", "unplug")
@@ -70,10 +72,14 @@ class Excuses:
         self._sound_at = self._heard_at = self._error = 0.0
         self._unsettled, self._forced = _Spell(), _Spell()
         self._loading = train.loading
+        self.is_own_doing = False
+        """The driver has taken the handle, and may be blamed until its effects have passed."""
+        self._was_upset = False
+        """The sensor or the wire has failed at some time, so the position may be lost for good."""
 
     def note_takeover(self) -> None:
         """The driver holds the handle against the advice, until the next moment."""
-        self._is_taken_over = True
+        self._is_taken_over = self.is_own_doing = True
 
     def hidden_error(self) -> float:
         """The metres by which the position may be false with nothing to show it."""
@@ -132,12 +138,15 @@ class Excuses:
             stock = moment.scenario.train
             braking = kind_of(stock).settling_time + 2 * stock.brakes.build_up
             answered = time + SLOWEST_ANSWER + 2 * train.period + self.lag + braking
+            self._was_upset |= recovery > 0
             self._forced.open_until(answered)
             self._unsettled.open_until(answered + recovery)
         if due := [spell for spell in (self._forced, self._unsettled) if spell.is_due(time)]:
-            is_pressed = moment.advice.status >= Status.WARNING or not self._can_be_saved(moment)
+            is_warned = moment.advice.status >= Status.WARNING
+            is_pressed = not self._can_be_saved(moment, is_warned=is_warned)
             for spell in due:
                 spell.is_open, spell.until = is_pressed, time + 1
+        self.is_own_doing &= self._unsettled.is_open
         self._heard_at, self._loading = time, train.loading
         if train.is_sensor_sound:
             self._sound_at = time
@@ -165,6 +174,7 @@ class Excuses:
             is_blinding = kind in _BLINDING and start <= time and then < end
             if is_blinding or then < start <= time or then < end <= time:
                 return _RECOVERY
+        off = abs(train.plant.position - moment.sample.position)
         is_news = (
             self._has_gained_unseen()
             or meets_slope_unseen(moment)
@@ -172,7 +182,7 @@ class Excuses:
             or (last and moment.dangers.keys() - last.dangers)
             or train.loading != self._loading
             or is_taken_over
-            or abs(train.plant.position - moment.sample.position) > TRUSTED_ERROR - POSITION_ERROR
+            or (self._was_upset and off > TRUSTED_ERROR - POSITION_ERROR)
         )
         return 0.0 if is_news else None
 
@@ -191,17 +201,23 @@ class Excuses:
             speeds.popleft()
         return blind > SLOW_FEED and train.plant.speed > speeds[0][1] + UNDER_LIMIT
 
-    def _can_be_saved(self, moment: Moment) -> bool:
-        """Whether the real train, braked now, would keep every limit, signal and its stop."""
+    def _can_be_saved(self, moment: Moment, *, is_warned: bool) -> bool:
+        """Whether the real train, braked now, would keep every limit, signal and its stop. One
+        that `is_warned` must do so with all the reserves that supervision may rightly keep."""
         scenario, plant, stop = moment.scenario, self._train.plant, moment.advice.stop
         route = Route.of(replace(scenario, train=self._loading.of(scenario.train)))
         position, speed = plant.position, max(plant.speed, 0.0)
-        if speed > route.limits.value_at(position) - 0.5 * KMH:
+        share, reaction, error = SHARE_OF_BRAKE, 1 + self._train.period, 0.0
+        if is_warned:
+            share, reaction = WARNED_SHARE, reaction + WARNED_LEAD + route.train.brakes.build_up
+            error = POSITION_ERROR + moment.sample.error + abs(moment.sample.position - position)
+            error, speed = min(error, 2 * TRUSTED_ERROR), max(speed, moment.sample.speed)
+        if speed > route.limits.lookup.least(position - error, position + error) - 0.5 * KMH:
             return False
-        dynamics = route.dynamics(SHARE_OF_BRAKE, reaction=1 + self._train.period)
+        dynamics, position = route.dynamics(share, reaction=reaction), position + error
         course = route.course(position - 1, max(position, scenario.line.length) + 5000)
         reach = brake_from(dynamics, course, position, speed).position
-        stops = [x for x in moment.dangers if x > position - TRUSTED_ERROR]
+        stops = [x for x in moment.dangers if x > plant.position - TRUSTED_ERROR]
         stops += [scenario.position(stop)] * stop.stops
         targets = [*lower_limits(route, position, reach), *(Target(x, 0, NO_REASON) for x in stops)]
         return not (speed and any(miss(dynamics, course, x, position, speed) for x in targets))

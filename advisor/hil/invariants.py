@@ -103,7 +103,7 @@ class Witness:
         self.excuses.observe(moment, last)
         if not self._obeys:
             return
-        if self.excuses.is_forced:
+        if self.excuses.is_forced and not self.excuses.is_own_doing:
             if last is None or not self._forced or self._forced[-1][1] < last.sample.time:
                 self._forced.append((sample.time, sample.time))
             self._forced[-1] = self._forced[-1][0], sample.time
@@ -142,9 +142,8 @@ class Witness:
         if size > LARGEST_REPORT * (train.time / train.period + 1):
             self.note(Invariant.ENDS, f"the record has {size} bytes for {train.time:.0f} s")
 
-    def judge_debrief(self, debrief: Debrief, log: RunLog, *, is_own_doing: bool) -> None:
-        """A driver who took the handle himself may be blamed for what came of that."""
-        for fault in () if is_own_doing else _grave_faults(debrief, log):
+    def judge_debrief(self, debrief: Debrief, log: RunLog) -> None:
+        for fault in _grave_faults(debrief, log):
             if any(start <= fault.time <= end for start, end in self._forced):
                 text = f"the driver was blamed for what he could not help: {fault.phrase}"
                 self.note(Invariant.OBEDIENCE, text)
@@ -167,7 +166,8 @@ def _grave_faults(debrief: Debrief, log: RunLog) -> Iterator[DrivingFault]:
         times |= {leg.time[row] for row in leg.interventions}
         for fault in faults_of(leg, overspeeds):
             is_overrun = (
-                fault.part is Part.STOPPING and leg.position[-1] > fault.position + LEAST_OVERRUN
+                fault.part is Part.STOPPING
+                and leg.position[-1] - leg.error[-1] > fault.position + LEAST_OVERRUN
             )
             if is_overrun or (fault.part is Part.SAFETY and fault.time in times):
                 yield fault

@@ -14,11 +14,11 @@ class DeviceClock:
     def __init__(self) -> None:
         self._last: int | None = None
         self._suspect: int | None = None
-        self._elapsed = 0
+        self._elapsed = self._step = 0
         self.is_suspect = False
         """The last time given jumped, and has not been taken."""
         self.has_restarted = False
-        """The last time taken was the first after the clock went back, or was set."""
+        """The last time taken was the first after the clock went back or was set, or may have."""
 
     @property
     def has_jumped(self) -> bool:
@@ -44,7 +44,9 @@ class DeviceClock:
             self.has_restarted = is_from_zero or not 0 < step <= LONGEST_GAP
             if self.has_restarted:
                 step = max(round(unseen * 1000), follows)
-        self._last, self._suspect = t_ms, None
+        # In a gap, a clock that wraps cannot be told from one that has restarted.
+        self.has_restarted |= t_ms < step > 2 * self._step
+        self._last, self._suspect, self._step = t_ms, None, step
         self._elapsed += step
         return self._elapsed / 1000
 

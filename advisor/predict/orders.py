@@ -41,7 +41,7 @@ def program_of(envelope: SpeedEnvelope, orders: Floats, start: State) -> Program
     return Program(envelope, orders, start.position, start.speed, regime, start.age)
 
 
-class Section(NamedTuple):
+class TimedSection(NamedTuple):
     """A part of a run that ends at a fixed time."""
 
     start: float
@@ -74,6 +74,6 @@ class BindingPoints:
             self.bind(found[0], is_late=found[1])
         return found is not None
 
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[TimedSection]:
         points = [(self._start.position, self._start.time), *sorted(self._times.items())]
-        return [Section(x0, x1, t0, t1) for (x0, t0), (x1, t1) in pairwise(points)]
+        return [TimedSection(x0, x1, t0, t1) for (x0, t0), (x1, t1) in pairwise(points)]

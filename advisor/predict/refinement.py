@@ -14,8 +14,8 @@ from advisor.model.timetable import Window
 from advisor.predict.orders import (
     PASSING_TOLERANCE,
     BindingPoints,
-    Section,
     Solution,
+    TimedSection,
     TimingPoint,
     program_of,
 )
@@ -193,14 +193,14 @@ class Refinement:
                 binding.bind(point, is_late=before > after)
         return binding
 
-    def _stiffness(self, section: Section) -> float:
+    def _stiffness(self, section: TimedSection) -> float:
         """The price of time falls by about a factor e as the slack doubles."""
         duration = section.end_time - section.start_time
         slack = duration - (self._march.time_at(section.end) - self._march.time_at(section.start))
         price = max(abs(self._prices[section.end]), 0.1 * max(self._prices.values()), 1e-3)
         return 2 * price / max(min(slack, duration / 3), 0.5)
 
-    def _tune(self, program: Program, section: Section, drivability: float) -> None:
+    def _tune(self, program: Program, section: TimedSection, drivability: float) -> None:
         scale = self._scale * min(
             TYPICAL_LEG / (self._timing_points[-1].latest - self._start.time), 1.0
         )

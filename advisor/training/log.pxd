@@ -3,6 +3,7 @@ cimport cython
 from advisor.onboard.guidance.guidance cimport Guidance
 from advisor.onboard.journey.journey cimport Journey
 from advisor.onboard.positioning.report cimport Estimate
+from advisor.training.surprises cimport Surprises
 
 
 @cython.final
@@ -13,7 +14,7 @@ cdef class Log:
     cdef object _guided
     cdef Guidance _guidance
     cdef object _learning
-    cdef readonly object surprises
+    cdef readonly Surprises surprises
     cdef Py_ssize_t _visits_seen, _number
     cdef double _delay, _time
     cdef bint _is_open

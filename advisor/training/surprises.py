@@ -20,7 +20,8 @@ from advisor.run.state import Moment
 FAIR_REACTION = 5.0
 """Seconds that a driver is given to answer, besides the wait for the next report."""
 NEW_WARNING = 1.0
-"""Seconds. A frozen sensor can bring on a warning this long before it is seen to be frozen."""
+"""Seconds, or one report of a slower feed. A frozen sensor can bring on a warning this long before
+it is seen to be frozen."""
 LOST_REPORTS = 1.0
 """Seconds by which a gap between reports must outlast the usual one, to count as a surprise."""
 HARD_HANDLE, HEEDED = -0.75, 0.3
@@ -59,7 +60,7 @@ class Surprises:
         if last is moment or last.advice.status < Status.WARNING:
             self._unwarned_at = time
         # A driver who has long been warned is not excused by what comes after.
-        is_heedless = time > self._unwarned_at + NEW_WARNING
+        is_heedless = time > self._unwarned_at + max(NEW_WARNING, self._period)
         if self._is_surprise(moment, last, seconds) and (is_open or not is_heedless):
             self._heeded_at = time
             if not is_open:
@@ -74,9 +75,10 @@ class Surprises:
         return FAIR_REACTION + 2 * min(self._period, FAIR_REACTION)
 
     def _is_surprise(self, moment: Moment, last: Moment, seconds: float) -> bool:
-        sample, truth = moment.sample, moment.truth
+        sample, before, truth = moment.sample, last.sample, moment.truth
+        position, speed, error = sample.position, sample.speed, sample.error
         is_expected, self._is_expected = self._is_expected, False
-        run = (last.sample.speed + sample.speed) / 2 * seconds
+        run = (before.speed + speed) / 2 * seconds
         return (
             is_expected
             or (isinstance(sample, EstimatedSample) and not _is_measured(sample))
@@ -84,12 +86,12 @@ class Surprises:
             or moment.scenario is not last.scenario
             or bool(moment.dangers is not last.dangers and moment.dangers.keys() - last.dangers)
             or seconds > self._period + LOST_REPORTS
-            or (seconds > SLOW_FEED and sample.speed > last.sample.speed + UNDER_LIMIT)
-            or not sample.error <= min(last.sample.error + POSITION_ERROR, TRUSTED_ERROR)
-            or abs(sample.position - last.sample.position - run) > POSITION_ERROR
-            or abs(truth.position - sample.position) > sample.error + POSITION_ERROR
+            or (seconds > SLOW_FEED and speed > before.speed + UNDER_LIMIT)
+            or not error <= min(before.error + POSITION_ERROR, TRUSTED_ERROR)
+            or abs(position - before.position - run) > POSITION_ERROR
+            or abs(truth.position - position) > error + POSITION_ERROR
             or meets_slope_unseen(moment)
-            or abs(truth.speed - sample.speed) > MISREAD_SPEED
+            or abs(truth.speed - speed) > MISREAD_SPEED
         )
 
     def _is_still_excused(self, moment: Moment) -> bool:

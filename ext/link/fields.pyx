@@ -263,7 +263,8 @@ cdef class Layout:
                 if i < self.required:
                     raise
                 break
-        message = self.kind(*values)
+        # As `_make` does, since the values are already complete.
+        message = tuple.__new__(self.kind, values)
         return message if self.mend is None else self.mend(message)
 
 

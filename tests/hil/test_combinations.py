@@ -2,6 +2,7 @@
 
 import pytest
 
+from advisor.hil.bench import witnessed
 from advisor.training.faults import WEIGHTS, Part
 from tests.hil.drafts import debriefed, draft, line
 
@@ -145,4 +146,48 @@ def test_a_signal_that_clears_between_two_samples_of_one_read_replays_alike(tmp_
     calls = [{"station": "A", "departure": "10:00:00"}, {"station": "B"}]
     scenario = {"timetable": calls, "traffic": [ahead | {"priority": 1}]}
     case = draft(rows, scenario=scenario, faults=["split=0.5"], seed=seed)
+    assert debriefed(case, tmp_path).outcome.arrived
+
+
+def unit(force_kn, service):
+    return {
+        "top_speed_kmh": 60,
+        "efficiency": 0.85,
+        "mass_t": 100,
+        "length_m": 25,
+        "resistance_permille": [1.3, 0.01, 0.0004],
+        "traction": {"force_kn": force_kn, "power_kw": 900},
+        "brakes": {"service_ms2": service, "emergency_ms2": 1.2 * service, "build_up_s": 1},
+    }
+
+
+def test_the_emergency_brake_holds_a_train_whose_sensor_has_never_worked(tmp_path):
+    handle = [{"from_s": 0, "to_s": 3, "at": 1, "emergency": True}]
+    joins = {"join_km": 0.3, "join_kmh": 40, "faults": ["freeze@0.1+20"], "handle": handle}
+    assert debriefed(draft(line(1500), sensor="wheel", **joins), tmp_path).outcome.arrived
+
+
+def test_a_restart_is_seen_even_as_the_clock_is_about_to_wrap(tmp_path):
+    faults, late = ["wrap", "restart@90.1+2.9"], {"from_s": 0, "to_s": 84, "at": -1}
+    case = draft(line(1500), sensor="tachometer", faults=faults, handle=[late])
+    assert debriefed(case, tmp_path).outcome.position_error > 100
+
+
+@pytest.mark.parametrize("jump", [1080, 1100])
+def test_readings_off_the_line_do_not_open_the_way_for_a_jump(tmp_path, jump):
+    case = draft(line(3000), sensor="tachometer", rate_hz=1, faults=[f"jump=-{jump}@13+7"])
+    assert debriefed(case, tmp_path).outcome.stop_error < 3
+
+
+def test_a_train_that_rolls_back_under_full_power_is_told_that_it_has_stalled(tmp_path):
+    heavy = {"events": [{"at_s": 10, "real_train": {"mass_percent": 130}}]}
+    case = draft(line(400, gradients=((0, 35),)), unit(40, 0.7), heavy)
+    witness, exercise = witnessed(case.loaded(tmp_path), tmp_path / "record.run")
+    assert witness.breaches == []
+    assert "will stall" in exercise.step().advice.alert
+
+
+def test_power_is_kept_on_a_climb_that_the_brake_cannot_hold(tmp_path):
+    rows = line(800, gradients=((0, 42), (200, 0)))
+    case = draft(rows, unit(45, 0.41), {"rail": "wet"}, rate_hz=1)
     assert debriefed(case, tmp_path).outcome.arrived

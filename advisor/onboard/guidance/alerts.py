@@ -18,6 +18,7 @@ from advisor.onboard.thresholds import (
     NEUTRAL_NOTICE,
     NEUTRAL_REACH,
     POSITION_ERROR,
+    POSITION_TOLERANCE,
     TRUSTED_ERROR,
 )
 from advisor.predict import problems
@@ -33,6 +34,8 @@ class Alerts:
     def __init__(self, journey: Journey) -> None:
         self._journey, self._braking_since = journey, math.inf
         self._shown, self._found_at = NO_REASON, -math.inf
+        self._beaten_at = -math.inf
+        """Where the train last gathered speed backwards under full power."""
 
     def shown(self, time: float, found: list[Reason]) -> Reason:
         """The foremost. One that has just gone stays long enough to be read."""
@@ -41,6 +44,17 @@ class Alerts:
         if self._shown in found:
             self._found_at = time
         return self._shown
+
+    def of_a_failed_start(self, estimate: Estimate, handle: float | None, route: Route) -> Reason:
+        """The booked train may climb where the real one cannot, and then no plan foresees it."""
+        position = estimate.position
+        if estimate.is_rolling_back and handle == 1 and estimate.acceleration < 0:
+            self._beaten_at = position
+        elif position > self._beaten_at + estimate.error + POSITION_TOLERANCE:
+            self._beaten_at = -math.inf
+        if math.isinf(self._beaten_at):
+            return NO_REASON
+        return Reason(Cause.STALL, route.line.posts.post(self._beaten_at))
 
     def of(
         self, estimate: Estimate, verdict: Verdict, decision: Decision, following: AnyFollowing

@@ -43,7 +43,7 @@ def _is_slight(phase: Phase) -> bool:
 def _run_on(kept: list[Phase], shown: Regime) -> None:
     """Early braking costs time, so a hold or a coast goes on over a short phase before it."""
     before = kept[-2].regime if len(kept) > 1 else shown
-    if not kept or not _is_slight(kept[-1]):
+    if not kept or not _is_slight(kept[-1]) or not kept[-1].start_speed:
         return
     if before is Regime.COAST or (before is Regime.HOLD and kept[-1].regime is not Regime.HOLD):
         short = kept.pop()

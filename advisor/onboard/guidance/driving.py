@@ -11,7 +11,7 @@ from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.following import Following
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.habits import Habits
-from advisor.onboard.guidance.handle import HandleAdvice
+from advisor.onboard.guidance.handle import HandleAdvice, is_best_held_by_brake
 from advisor.onboard.guidance.long_train.following import LongFollowing
 from advisor.onboard.guidance.long_train.handling import Handling
 from advisor.onboard.guidance.pacing import Pacing
@@ -46,7 +46,8 @@ class ByHandle:
         return False
 
     def shown(self, wanted: Decision, estimate: Estimate) -> Decision:
-        if estimate.is_rolling_back and wanted.now.regime is not Regime.STAND:
+        is_slipping = estimate.is_rolling_back and wanted.now.regime is not Regime.STAND
+        if is_slipping and is_best_held_by_brake(self.following.guided.route, estimate.position):
             brake = Instruction.of(Regime.BRAKE, 0.0, Reason(Cause.ROLLING_BACK))
             wanted = Decision(brake, wanted.now, None, 0.0, 0.0, wanted.arrival)
         shown = self._calm.show(wanted, estimate.time, estimate.forwards.speed)

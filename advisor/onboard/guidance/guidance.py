@@ -90,6 +90,7 @@ class Guidance:
         self._keep_plan()
         shown = self.driving.shown(self._instructed(verdict), estimate)
         alerts = [*self._alerts.of(estimate, verdict, shown, self.following)]
+        alerts.append(self._alerts.of_a_failed_start(estimate, handle, self.guided.route))
         aids = self.driving.aids(shown, self._estimate, verdict, handle)
         alert = self._alerts.shown(estimate.time, [*alerts, self.driving.warning])
         return Decision(*shown[:6], str(alert) if alert else "", *aids)

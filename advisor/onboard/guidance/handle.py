@@ -111,6 +111,12 @@ def holding(route: Route, position: float, speed: float, target: float) -> float
     return handle_for(route, (target - speed) / SETTLING, position, speed, NEARING * speed)
 
 
+def is_best_held_by_brake(route: Route, position: float) -> bool:
+    """On a climb that is too steep for the service brake, power may do more against a roll-back."""
+    coasting, traction, brake = _reach(route, position, 0.0, 0.0)
+    return brake > min(-coasting, traction)
+
+
 def handle_for(
     route: Route, acceleration: float, position: float, speed: float, run: float = 0.0
 ) -> float:

@@ -35,6 +35,9 @@ class Adhesion:
         self.may_lock = route.rail.adhesion < DRY.adhesion
         """That brake may ask more of the rail than it has."""
 
+    def line_speed(self, position: float) -> float:
+        return self._route.limits.value_at(position)
+
     def least_slowing(self, position: float, speed: float, is_sliding: bool) -> float:
         """Under the emergency brake, on the worst gradient within its reach."""
         route, rate = self._route, min(self.weakest, LOCKED_BRAKING) if is_sliding else self.weakest
@@ -45,9 +48,13 @@ class Adhesion:
     def most_gain(self, position: float, speed: float, handle: float) -> float:
         """The acceleration with the brake off. A climb counts as a descent, for a roll-back."""
         route, (row, share) = self._route, self._kind.power(max(handle, 0.0))
-        pull = GRAVITY * abs(route.line.gradient.mean(position - route.train.length, position))
         traction = share * self._tractions.item(row, self._column(speed)) / route.train.inertia
-        return STRONGEST_SHARE * traction + pull
+        return STRONGEST_SHARE * traction + self.pull(position)
+
+    def pull(self, position: float) -> float:
+        """The gradient's acceleration, either way."""
+        line, length = self._route.line, self._route.train.length
+        return GRAVITY * abs(line.gradient.lookup.mean(position - length, position))
 
     def slip(self, speed: float, handle: float, is_emergency: bool) -> float:
         """The share of the distance by which the wheel may miscount, beyond its drift."""

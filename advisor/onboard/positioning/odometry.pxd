@@ -6,7 +6,7 @@ cdef double POSITION_ERROR
 
 
 @cython.final
-cdef class Odometry:
+cdef class OdometerBounds:
     cdef public object chosen_drift
     cdef public bint has_a_view, has_beacons
     cdef object _marks, _stated, _standing_since, _reference, _beacon

@@ -14,7 +14,7 @@ from advisor.onboard.thresholds import (
 )
 
 
-class Odometry:
+class OdometerBounds:
     """The error grows from the last reference: the first reading, a beacon or a stop.
 
     A stop is a reference only if the driver found its mark by sight. A driver who follows our

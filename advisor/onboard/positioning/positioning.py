@@ -11,9 +11,9 @@ from advisor.onboard.positioning.adhesion import Adhesion
 from advisor.onboard.positioning.bounds import SpeedBounds
 from advisor.onboard.positioning.dispute import Dispute
 from advisor.onboard.positioning.motion import Audit, RunningDirection
-from advisor.onboard.positioning.odometry import Odometry
+from advisor.onboard.positioning.odometry import OdometerBounds
 from advisor.onboard.positioning.report import Estimate, Quality, Report
-from advisor.onboard.positioning.sensor import Measurement, Sensor
+from advisor.onboard.positioning.sensor import Measurement, SensorModel
 from advisor.onboard.positioning.tracker import JUMPED, Tracker
 from advisor.onboard.thresholds import (
     CLOCK_TOLERANCE,
@@ -44,8 +44,8 @@ class Positioning:
         calls = scenario.timetable.calls
         self._length, self._fastest = scenario.line.length, TABLE_REACH * scenario.train.top_speed
         self._start = scenario.position(calls[0])
-        self.odometry = Odometry([scenario.position(call) for call in calls if call.stops])
-        self._sensor: Sensor | None = None
+        self.odometry = OdometerBounds([scenario.position(call) for call in calls if call.stops])
+        self._sensor: SensorModel | None = None
         self._is_fix, self._bounds = False, SpeedBounds(Adhesion(Route.of(scenario)))
         self.forget()
 
@@ -64,6 +64,8 @@ class Positioning:
         self._had_a_break = self._was_moving = False
         self._is_untimed = False
         """The device has restarted since the last good reading, so nothing can be reckoned."""
+        self._is_unproven = False
+        """The feed began out on the line and has not changed since, so it may be frozen."""
         self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
         self._own_error = 0.0
         """The last error, apart from any dispute."""
@@ -100,7 +102,7 @@ class Positioning:
     ) -> Estimate:
         """The handle, if it is known, and the emergency brake are those since the last report."""
         if self._sensor is None or report.is_fix != self._is_fix:
-            self._sensor, self._is_fix = Sensor(report), report.is_fix
+            self._sensor, self._is_fix = SensorModel(report), report.is_fix
         bounds, last, self._raw = self._bounds, self._raw, report
         seconds = max(report.time - last.time, 0.0)
         is_new = report.position is not None and (
@@ -109,6 +111,10 @@ class Positioning:
         if report.uptime is not None:
             bounds.skip_to(report.time)
             self._is_untimed = True
+        if self._is_unproven and (is_new or is_emergency):
+            self._is_unproven = False
+            if not is_new:
+                bounds.doubt(self._last.position)
         bounds.carry(report.time, self._last.position, handle, is_emergency)
         if not is_new:
             bounds.hear_nothing_new(seconds, self._last.position, handle)
@@ -116,17 +122,25 @@ class Positioning:
             report = self._counted(report, seconds, handle, is_emergency)
         if self._tracker is None:
             self._sensor.start_afresh()
-        reading, trouble = self._sensor.read(self._possible(report))
+        report = self._possible(report)
+        reading, trouble = self._sensor.read(report)
         trouble = self._track(reading, self._sensor, trouble)
         if self._tracker is None:
             return self.lost(report.time, trouble or Reason(Cause.NO_FIX))
         if is_new:
-            speed = self._raw.speed
-            is_filtered = speed is None or report.is_fix or speed > self._fastest
-            bounds.hear(self._tracker.speed if is_filtered else speed or 0.0)
+            bounds.hear(self._speed_heard(self._tracker, handle))
         is_at_odds = self._is_at_odds(reading)
-        estimate = self._judged(self._estimate(self._tracker, report, self._sensor), trouble)
+        estimate = self._judged(
+            self._estimate(self._tracker, report, self._sensor, handle), trouble
+        )
         return self.lost(report.time, Reason(Cause.AT_ODDS)) if is_at_odds else estimate
+
+    def _speed_heard(self, tracker: Tracker, handle: float | None) -> float:
+        speed = self._raw.speed
+        if speed is None and handle is not None and handle > 0:
+            # A speed that comes from positions lags a train under power.
+            return tracker.speed + SIGMAS * math.sqrt(tracker.filter.vv)
+        return tracker.speed if speed is None or self._is_fix or speed > self._fastest else speed
 
     def lost(self, time: float, trouble: Reason) -> Estimate:
         """The last that was known, for a report that cannot be used at all."""
@@ -196,7 +210,7 @@ class Positioning:
     def _is_off(self, position: float) -> bool:
         return not -OFF_THE_LINE < position < self._length + OFF_THE_LINE
 
-    def _track(self, reading: Measurement, sensor: Sensor, trouble: Reason) -> Reason:
+    def _track(self, reading: Measurement, sensor: SensorModel, trouble: Reason) -> Reason:
         """Returns what is wrong with the reading."""
         tracker, position = self._tracker, reading.position
         if tracker is not None:
@@ -212,9 +226,10 @@ class Positioning:
             self._tracker, self._rival = Tracker(reading, position), None
             if reading.time < self._began:
                 self._began, self._origin = reading.time, position
+                self._is_unproven = abs(position - self._start) > POSITION_TOLERANCE
         return trouble
 
-    def _follow(self, tracker: Tracker, reading: Measurement, sensor: Sensor) -> Reason:
+    def _follow(self, tracker: Tracker, reading: Measurement, sensor: SensorModel) -> Reason:
         # At a beacon, a reading may rightly jump by the odometer's whole error.
         tolerance = sensor.step + (self._own_error if self.odometry.has_beacons else 0.0)
         noise = sensor.step + 2 * SIGMAS * sensor.noise + POSITION_ERROR * reading.is_fix
@@ -273,7 +288,9 @@ class Positioning:
             self._audit.add(time, position, speed, SIGMAS * math.sqrt(reading.variance) + beacon)
         return bool(self._audit and self._audit.is_at_odds)
 
-    def _estimate(self, tracker: Tracker, report: Report, sensor: Sensor) -> Estimate:
+    def _estimate(
+        self, tracker: Tracker, report: Report, sensor: SensorModel, handle: float | None
+    ) -> Estimate:
         kalman, bounds, speed, drift = tracker.filter, self._bounds, tracker.speed, 0.0
         position = kalman.position if speed or tracker.has_speed else tracker.standstill.place
         filtered = position
@@ -294,6 +311,11 @@ class Positioning:
         is_under_way = speed > RECEIVER_MOVING and tracker.has_speed
         # A train that creeps may be rolling back while it is counted forwards.
         unseen = 0.0 if is_under_way else bounds.unseen * (2 if speed else 1)
+        acceleration = kalman.acceleration if speed else 0.0
+        if acceleration > 0 and handle is not None and handle <= 0:
+            # With no power on, any gain beyond the gradient's is the filter's noise. ETCS would
+            # carry it on through the brake's whole build-up.
+            acceleration = min(acceleration, bounds.adhesion.pull(position))
         return Estimate(
             report.time,
             position,
@@ -301,7 +323,7 @@ class Positioning:
             self._own_error + self._dispute.error(report.time),
             speed_error,
             noise,
-            kalman.acceleration if speed else 0.0,
+            acceleration,
             drift,
             tracker.is_rolling_back,
             Quality.MEASURED,
@@ -316,9 +338,9 @@ class Positioning:
         assert tracker
         # After a gap, one reading of zero does not prove a standstill, so it must not release the
         # brake.
-        is_unproven = self._had_a_break and not estimate.speed and self._was_moving
+        is_first_stand = self._had_a_break and not estimate.speed and self._was_moving
         self._had_a_break, self._was_moving = trouble is not NO_REASON, estimate.speed > 0
-        if self._had_a_break or is_unproven or not (self._good or tracker.knows_speed):
+        if self._had_a_break or is_first_stand or not (self._good or tracker.knows_speed):
             estimate = self._reckoned(tracker, estimate, trouble or Reason(Cause.NO_SPEED))
         else:
             self._good, self._is_untimed = estimate, False

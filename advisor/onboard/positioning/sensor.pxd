@@ -27,7 +27,7 @@ cdef class Scatter:
 
 
 @cython.final
-cdef class Sensor:
+cdef class SensorModel:
     cdef readonly double patience, noise, step
     cdef Scatter _positions, _speeds
     cdef object _periods, _changes

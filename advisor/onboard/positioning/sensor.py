@@ -71,7 +71,7 @@ class Scatter:
         values.append(value)
 
 
-class Sensor:
+class SensorModel:
     def __init__(self, first: Report) -> None:
         self._positions = Scatter(3, 3.0 if first.is_fix else 0.5, 0.05)
         self._speeds = Scatter(2, 0.2 if first.is_fix else 0.05, 0.02)
