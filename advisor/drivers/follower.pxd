@@ -7,7 +7,7 @@ cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
 
 @cython.final
 cdef class Follower:
-    cdef object _train, _heard
+    cdef object _train, _heard, _route
     cdef Lookup _traction, _brake_limit, _grade, _air
     cdef double _reaction, _brake_rate, _advised_at, _length, _inertia, _period
     cdef bint _is_braking

@@ -16,6 +16,7 @@ from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
 from advisor.onboard.guidance.handle import MORE_BRAKE
 from advisor.onboard.thresholds import DEAD_BAND
+from advisor.predict.route import Route
 
 REACTION_TIMES = (1.0, 3.0)
 """Seconds, the quickest and the slowest."""
@@ -44,15 +45,18 @@ class Follower:
         self._air = tunnel_factors(scenario.line, train).lookup
         self._heard: deque[tuple[float, float, float, AdviceFrame]] = deque()
         self._is_braking, self._advised_at, self._period = False, -math.inf, 1.0
-        self.notice(scenario)
+        self._route: Route | None = None
+        self.notice(Route.of(scenario))
 
-    def notice(self, scenario: Scenario) -> None:
+    def notice(self, route: Route) -> None:
         """He knows what his handle does on the rail as it is now."""
-        train, rail = self._train, scenario.rail
+        if route is self._route:
+            return
+        train, rail, self._route = self._train, route.rail, route
         speeds = np.arange(0.0, 1.5 * train.top_speed, 0.25)
         self._traction = Steps(speeds, train.traction(speeds, rail)).lookup
         self._brake_limit = Steps(speeds, train.brake_force_limit(speeds, rail)).lookup
-        self._brake_rate = train.brakes.service * rail.brake_factor
+        self._brake_rate = route.train.brakes.service * rail.brake_factor
 
     def handle(self, time: float, position: float, speed: float, advice: AdviceFrame) -> float:
         """From -1 to 1. Takes every piece of advice as it is given."""

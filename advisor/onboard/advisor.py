@@ -87,7 +87,7 @@ class Advisor:
     @property
     def planned_route(self) -> Route:
         """With the train as it has been learned."""
-        return self.learning.planned_route
+        return self.learning.driven_route
 
     def has_run_off(self, estimate: Estimate) -> bool:
         """Whether the train has run through its last stop."""
@@ -168,7 +168,9 @@ class Advisor:
         estimate = sample.estimate if isinstance(sample, EstimatedSample) else None
         if estimate is None:
             estimate = self.positioning.given(sample, self._is_emergency)
-        advice = self._stages.advise_on(estimate, self._handle, self._has_the_brake)
+        advice = self._stages.advise_on(
+            estimate, self._handle, self._has_the_brake, self._is_emergency
+        )
         self._is_emergency = advice.status is Status.EMERGENCY
         return advice
 

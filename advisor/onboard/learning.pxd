@@ -7,13 +7,14 @@ cdef double DECISION_PERIOD
 
 @cython.final
 cdef class Learning:
-    cdef readonly object learned, in_use, supervised_route, planned_route
+    cdef readonly object learned, in_use, supervised_route, planned_route, driven_route, brake
     cdef Estimate _start, _last
-    cdef object _rows, _fit, _route, _kind, _efforts, _top
+    cdef object _rows, _fit, _route, _kind, _efforts, _top, _as_loaded
     cdef list _surprises
     cdef double _traction, _resistance, _pull, _braked_until, _noted_at, _power
-    cdef double _period, _window, _release
-    cdef bint _has_braked, _is_handle_known
+    cdef double _period, _window, _release, _braking
+    cdef readonly double brake_in_use
+    cdef bint _has_braked, _is_handle_known, _learns_brake
 
     cpdef update(self, Estimate estimate, handle)
     cdef _observe(self, Estimate estimate)

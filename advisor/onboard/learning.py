@@ -1,5 +1,5 @@
-"""Learns the train's mass and resistance from its handle and its motion. Its result is the route
-that supervision uses, and the one that guidance plans on.
+"""Learns the train's mass and resistance from its handle and its motion. With the brake's strength,
+they give the route that supervision uses, and the one that guidance plans on.
 
 While the brake is off, the change of speed over a few seconds is what traction gives, less what
 resistance and the gradient take. The first two are the booked train's times unknown factors, and
@@ -17,6 +17,7 @@ from advisor.model.forces import air_under, drag, grade_under
 from advisor.model.kinds import kind_of
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.train import Brakes
+from advisor.onboard.brake_strength import BrakeStrength
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.thresholds import DECISION_PERIOD
 from advisor.predict.route import SPEED_STEP, Route
@@ -57,9 +58,12 @@ class Learned(NamedTuple):
 
 
 class Learning:
-    def __init__(self, route: Route, period: float = DECISION_PERIOD) -> None:
+    def __init__(
+        self, route: Route, period: float = DECISION_PERIOD, *, learns_brake: bool = True
+    ) -> None:
         """`period` is the least seconds between the estimates that it uses."""
         self._period = period
+        self._learns_brake = learns_brake and not kind_of(route.train).has_levers
         self.learned, self.in_use = Learned(), AS_BOOKED
         self._rows: Floats = np.empty((0, 4))
         """Mean traction, resistance, and acceleration with the gradient taken out, and its
@@ -72,6 +76,8 @@ class Learning:
         self._noted_at = self._power = 0.0
         """The second is the handle's power, summed over the time since the last estimate."""
         self._has_braked, self._is_handle_known = False, True
+        self.brake, self._braking, self.brake_in_use = BrakeStrength(), 0.0, 1.0
+        """The last is the strength that the curves and the plan count on, which is at most 1."""
         self.take(route)
 
     def take(self, route: Route) -> None:
@@ -93,6 +99,7 @@ class Learning:
             self._is_handle_known = False
         elif handle < 0:
             self._has_braked = True
+            self._braking -= handle * (time - self._noted_at)
         else:
             self._power += handle * (time - self._noted_at)
         self._noted_at = time
@@ -103,16 +110,37 @@ class Learning:
         """Supervision takes only the findings that are against it: more mass, and less
         resistance. A plan takes all, but must not count on a better brake than supervision does."""
         route, (mass, resistance, _wind) = self._route, self.in_use
+        self._as_loaded, route = _loaded(route, self.in_use), _braked(route, self.brake_in_use)
         self.supervised_route = _loaded(route, Loading(max(mass, 1.0), min(resistance, 1.0)))
         brakes = self.supervised_route.train.brakes
         if mass < 1:
             brakes = replace(brakes, friction_force=brakes.friction_force * mass)
         self.planned_route = _loaded(route, self.in_use, brakes)
+        self._load_brake()
+
+    def _load_brake(self) -> None:
+        strength = self.brake.factor / self.brake_in_use
+        self.driven_route = _braked(self.planned_route, strength)
+        """With the brake as it has been found, weak or strong, for the advised handle."""
+
+    def _learn_brake(self, last: Estimate, estimate: Estimate, is_clean: bool) -> None:
+        known, demand = self.brake.factor, min(self._braking / (estimate.time - last.time), 1.0)
+        is_clean &= estimate.speed > SLOWEST and estimate.speed_error < SLOWEST / 2
+        is_clean &= last.quality is estimate.quality is Quality.MEASURED
+        self.brake.observe(self._as_loaded, last, estimate, demand, is_clean=is_clean)
+        # The curves do not move under a train that is braking on them.
+        if not (demand and estimate.speed) and min(self.brake.factor, 1) != self.brake_in_use:
+            self.brake_in_use = min(self.brake.factor, 1.0)
+            self._load_routes()
+        elif self.brake.factor != known:
+            self._load_brake()
 
     def _observe(self, estimate: Estimate) -> None:
         last, self._last = self._last, estimate
         power, has_braked, is_known = self._power, self._has_braked, self._is_handle_known
-        self._power, self._has_braked, self._is_handle_known = 0.0, False, True
+        if last and estimate.time > last.time and self._learns_brake:
+            self._learn_brake(last, estimate, is_known and not power)
+        self._power, self._braking, self._has_braked, self._is_handle_known = 0.0, 0.0, False, True
         # In a neutral section the handle says nothing of the effort, which returns slowly.
         front, error = estimate.position, estimate.error
         is_dead = self._route.neutral_section((last or estimate).position - error, front + error)
@@ -218,6 +246,15 @@ def _loaded(route: Route, loading: Loading, brakes: Brakes | None = None) -> Rou
         return route
     train = loading.of(route.train)
     return replace(route, train=replace(train, brakes=brakes or train.brakes))
+
+
+def _braked(route: Route, strength: float) -> Route:
+    if strength == 1:
+        return route
+    brakes = route.train.brakes
+    rates = brakes.service * strength, brakes.emergency * strength
+    brakes = replace(brakes, service=rates[0], emergency=rates[1])
+    return replace(route, train=replace(route.train, brakes=brakes))
 
 
 def _followed(in_use: float, fitted: float, least: float) -> float:

@@ -21,11 +21,17 @@ from advisor.predict.target_curves import plan_lead, supervised_share
 from advisor.words.reasons import NO_REASON
 
 UNDER_LIMIT = 2 * KMH
-"""The plan runs this far under every limit. Advice names the limit itself."""
+"""The plan runs this far under every limit."""
+CLEARANCE = 1.0
+"""Metres past the place where supervision lets a limit go, at which the plan does."""
 REACTION = 2.0
 """Seconds by which BRAKE is called ahead of the point where the handle must move."""
 BRAKE_SHARE = {UNIT: 0.6, LONG_TRAIN: 0.4}
 """Of the service brake, unless a descent needs more. A long train's can only be applied further."""
+GENTLER_SHARES = (0.53, 0.46)
+"""Of the service brake, for a leg on which the electric brake then does enough more of the work."""
+FIRMEST_SHARE = 0.7
+"""Of a service brake that has been found weaker than booked."""
 LEAST_DECELERATION = {UNIT: 0.1, LONG_TRAIN: 0.06}
 """In m/s², that the planned share of the brake must leave on the steepest descent."""
 SPARE_SHARE, SPARE_TIME = 0.85, 3.0
@@ -65,7 +71,7 @@ def leg_with_margins(
     """The leg as the plan may use it: under the limits and inside the permitted curves."""
     share, posted = _planned_share(route, booked, brake_share), route.posted_limits
     before = POSITION_ERROR + _leads(route, share)
-    after = np.full(len(before) - 1, 2 * POSITION_ERROR)
+    after = np.full(len(before) - 1, POSITION_ERROR + CLEARANCE)
     if allowance.metres or allowance.drift:
         before += [allowance.at(x) for x in posted.rows.starts]
         clear = (x + route.train.length for x in posted.rows.starts[1:])
@@ -122,7 +128,10 @@ def _leads(route: Route, share: float) -> Floats:
     starts, limits = route.posted_limits.rows
     if route.train.etcs is None:
         leads = _simple_lead(route, share, route.posted_limits.values)
-        return np.maximum(leads, _steep_leads(route, share))
+        # The plan is down to the limit a little before its braking ends, under the limit.
+        spare = route.posted_limits.values * UNDER_LIMIT / 2 / _service_rate(route) / share
+        spare *= kind_of(route.train) is UNIT and share <= BRAKE_SHARE[UNIT]
+        return np.maximum(leads - np.minimum(spare, leads / 3), _steep_leads(route, share))
     leads = np.zeros(len(starts))
     for index in range(1, len(starts)):
         if limits[index] < limits[index - 1]:
@@ -186,9 +195,25 @@ def _service_rate(route: Route) -> float:
 def _share_for(route: Route, booked: BookedLeg) -> float:
     posted = route.posted_limits
     top = posted.values[posted.index_at(booked.start) : posted.index_at(booked.end) + 1].max()
-    kind = kind_of(route.train)
-    usual = min(BRAKE_SHARE[kind], ETCS_SHARE * supervised_share(route, top))
+    usual = min(BRAKE_SHARE[kind_of(route.train)], ETCS_SHARE * supervised_share(route, top))
+    return min(max(_share_for_descents(route, booked), usual), 1.0)
+
+
+def _share_for_descents(route: Route, booked: BookedLeg) -> float:
     if route.train.brakes.regulated:
-        return usual
+        return 0.0
     pull = route.course(booked.start, booked.end).steepest_descent()
-    return min(max((pull + LEAST_DECELERATION[kind]) / _service_rate(route), usual), 1.0)
+    return (pull + LEAST_DECELERATION[kind_of(route.train)]) / _service_rate(route)
+
+
+def share_of_a_weak_brake(route: Route, booked: BookedLeg, strength: float) -> float | None:
+    """The share that keeps the rate for which the timetable was made, as far as leaves a reserve.
+    None for the usual one."""
+    usual = _share_for(route, booked) if strength < 1 else 1.0
+    return min(usual / strength, FIRMEST_SHARE) if usual <= BRAKE_SHARE[UNIT] else None
+
+
+def gentler_shares(route: Route, booked: BookedLeg) -> list[float]:
+    """Those that a plan may use in place of the usual one, from the hardest."""
+    usual, least = _share_for(route, booked), _share_for_descents(route, booked)
+    return [share for share in GENTLER_SHARES if least <= share < usual]

@@ -18,5 +18,5 @@ cdef class Stages:
     cdef Lookup _limits
     cdef double _auxiliary_power
 
-    cpdef advise_on(self, Estimate estimate, handle, bint has_the_brake)
+    cpdef advise_on(self, Estimate estimate, handle, bint has_the_brake, bint is_emergency)
     cdef _take(self, decision)

@@ -26,14 +26,16 @@ class Stages:
         self._supervisor, self._guidance = supervisor, guidance
         self._decision: Decision | None = None
 
-    def advise_on(self, estimate: Estimate, handle: float | None, has_the_brake: bool) -> Advice:
+    def advise_on(
+        self, estimate: Estimate, handle: float | None, has_the_brake: bool, is_emergency: bool
+    ) -> Advice:
         journey, learning, guidance = self._journey, self._learning, self._guidance
         is_located = estimate.quality is not Quality.LOST
         if is_located:
             journey.update(estimate)
         booked = None if journey.state is JourneyState.JOINING else journey.booked
         if is_located and booked is not None:
-            learning.update(estimate.forwards, handle)
+            learning.update(estimate.forwards, None if is_emergency else handle)
         self._supervisor.targets.set(learning.supervised_route, booked, self._itinerary.dangers)
         verdict = self._supervisor.check(estimate, has_the_brake)
         if (decision := guidance.update(estimate, verdict, handle)) is not self._decision:

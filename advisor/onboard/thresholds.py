@@ -99,6 +99,11 @@ SPEED_OFF_PLAN, TIME_OFF_PLAN = 0.7 * KMH, 1.0
 """Off the plan by either, the same orders are run again from the live state."""
 LATER, EARLIER = 1.0, 1.5
 """If that moves the arrival by these seconds, new orders are sought."""
+DEAR, GRACE = 2.0, 3.0
+"""A second is not bought at over this many times the leg's own price of time, unless the train
+would be over these seconds late."""
+SLIDE = 8.0
+"""Seconds by which a call to coast may move, so that the coast starts at the speed that it needs."""
 IN_HAND, LAST_CHANCE = 0.08, 120.0
 """A train may be early by this share of the time to go, less these seconds, before it is told to
 brake for it."""
@@ -112,7 +117,9 @@ MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
 """In m/s and seconds. A larger error in a hold, or a later answer, is not learned as a habit."""
 STOPPING_LOSS = 0.085
 """The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
-brakes a little early, for safety, and eases off towards the mark."""
+brakes a little early, for safety, and eases off at the end, unless he follows the advised handle."""
+USUAL_REACTION = 1.5
+"""Seconds that a person takes to answer an instruction, until his own time is seen."""
 HABIT_MEMORY = 120.0
 """Seconds of holding over which his habit is averaged."""
 ON_THE_MARK, INCHING = 3.0, 2.7

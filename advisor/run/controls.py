@@ -5,7 +5,6 @@ from typing import NamedTuple, TypeAlias
 
 from advisor.link.frames import encode
 from advisor.link.messages import AdviceFrame, Command, Emergency
-from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Advice, Sample, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.handle import handle_for
@@ -28,8 +27,8 @@ class Driver(NamedTuple):
     hands: Hands
     coach: Advisor | None = None
     """Whose advice he follows, if not the run's own."""
-    notice: Callable[[Scenario], None] | None = None
-    """Tells him of a change that the cab announces, such as the state of the rail."""
+    notice: Callable[[Route], None] | None = None
+    """Tells him what the cab announces: the state of the rail, and the strength of the brake."""
 
 
 class Controls:

@@ -165,8 +165,6 @@ class Session:
                 for advisor in self._advisors():
                     apply_change(advisor, message)
                 self._referee.set_scenario(self.advisor.scenario)
-                if (driver := self.controls.driver) and driver.notice:
-                    driver.notice(self.advisor.scenario)
 
     def _advisors(self) -> list[Advisor]:
         driver = self.controls.driver
@@ -204,6 +202,8 @@ class Session:
         status, reply = advice.status, advice_frame(seq, advice, sample.error)
         if controls.held_speed is not None:
             controls.hold_speed(advisor.planned_route, estimate, status)
+        if controls.driver and controls.driver.notice:
+            controls.driver.notice(advisor.planned_route)
         handle, has_handle = controls.handle_at(sample, reply), self._is_commanded or self._has_desk
         if has_handle:
             for each in self._advisors():

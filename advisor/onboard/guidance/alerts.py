@@ -66,7 +66,7 @@ class Alerts:
             yield Reason(Cause.ROLLING_BACK)
         yield from self._of_the_run(estimate, verdict)
         yield _neutral_alert(following.guided.route, estimate, following.guided.booked.end)
-        yield NO_REASON if estimate.speed else following.stall
+        yield NO_REASON if estimate.forwards.speed else following.stall
         if decision.now.regime is Regime.BRAKE:
             self._braking_since = min(self._braking_since, time)
             if miss := self._miss(estimate, verdict.target, following):

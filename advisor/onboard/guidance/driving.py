@@ -56,7 +56,12 @@ class ByHandle:
         return shown
 
     def aids(
-        self, shown: Decision, estimate: Estimate, verdict: Verdict, handle: float | None
+        self,
+        route: Route,
+        shown: Decision,
+        estimate: Estimate,
+        verdict: Verdict,
+        handle: float | None,
     ) -> tuple[None, float | None, float | None]:
         """The levers and the handle to have, and the overshoot at the driver's own `handle`."""
         guided, overshoot = self.following.guided, None
@@ -64,11 +69,12 @@ class ByHandle:
             return None, None, None
         is_braking = shown.now.regime is Regime.BRAKE and estimate.speed > shown.now.target_speed
         if is_braking and handle is not None:
-            overshoot = self._advice.overshoot(guided.route, estimate, shown, handle)
+            overshoot = self._advice.overshoot(route, estimate, shown, handle)
             if not shown.now.target_speed:
                 # The distance to go stays at 0 once the mark is passed.
                 overshoot += max(estimate.position - guided.booked.end, 0.0)
-        advised = self._advice.advised(guided.route, estimate, shown, verdict.permitted)
+        advised = self._advice.advised(route, estimate, shown, verdict.permitted)
+        self._habits.note_mark(estimate.time, advised)
         return None, -1.0 if verdict.status >= Status.INTERVENTION else advised, overshoot
 
 
@@ -99,7 +105,12 @@ class ByLevers:
         return wanted
 
     def aids(
-        self, shown: Decision, estimate: Estimate, verdict: Verdict, handle: float | None
+        self,
+        route: Route,
+        shown: Decision,
+        estimate: Estimate,
+        verdict: Verdict,
+        handle: float | None,
     ) -> tuple[Levers, float, float | None]:
         levers = self._handling.under(shown, estimate, verdict, handle)
         return levers, levers.handle, self._handling.overshoot(shown, handle)

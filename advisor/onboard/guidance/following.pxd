@@ -20,6 +20,9 @@ cdef class Following:
     @cython.locals(planned_speed=double, planned_time=double, lead=double)
     cpdef update(self, Estimate estimate)
     cdef double _lead(self, Py_ssize_t index)
+
+    @cython.locals(speed=double, ahead=double, force=double)
+    cdef double _slide(self, Estimate estimate)
     cdef _advance(self, Estimate estimate)
     cdef bint _has_left_plan(self, Estimate estimate)
     cdef double _most_in_hand(self, double time)

@@ -25,14 +25,19 @@ from advisor.onboard.thresholds import (
     LATER,
     LONGEST_REACTION,
     ON_THE_MARK,
+    SLIDE,
     SMOOTHING,
     SPEED_OFF_PLAN,
     TIME_OFF_PLAN,
     TRIM,
     WALKING_PACE,
 )
+from advisor.predict.route import SPEED_STEP
 from advisor.predict.trace import KERNEL_REGIMES, State, Trace
 from advisor.words.reasons import NO_REASON, Cause, Reason
+
+LEAST_FORCE = 0.01
+"""In m/s². A hold that takes less is as good as a coast."""
 
 
 class Following:
@@ -79,8 +84,10 @@ class Following:
                 self._speed_error = self._held_error = speed - state.speed
                 self._advance(estimate)
         phase, lead = self.script.phases[self._index], self._lead(self._index)
-        distance = phase.end - lead * speed - position
-        countdown = phase.end_time - lead + self._behind - time
+        slide = self._slide(estimate)
+        distance = phase.end + slide - lead * speed - position
+        countdown = max(phase.end_time + self._behind - time, 0.0) - lead
+        countdown += slide and (slide - max(position - phase.end, 0.0)) / estimate.speed
         arrival = self.script.arrival + self._behind + self._lost
         decision = self.script.decision(self._index, distance, countdown, arrival)
         regime, target, _reason = decision.now
@@ -117,19 +124,43 @@ class Following:
         return speed - phase.end_speed if phase.regime is Regime.HOLD else math.inf
 
     def _lead(self, index: int) -> float:
-        """Seconds before its end that a phase gives way, so that a late driver acts on time. Power
-        has none, since it may be waiting for the tail to clear a limit, or for the end of a neutral
-        section."""
+        """Seconds before its end that a phase gives way, so that a late driver acts on time."""
         phases = self.script.phases
         if index + 1 == len(phases) or phases[index].regime is Regime.BRAKE:
             return 0.0
         if phases[index + 1].regime is Regime.BRAKE:
             return braking_lead(self.guided, phases[index], phases[index + 1])
-        end = phases[index].end - 0.1
-        is_waiting = phases[index + 1].regime is Regime.POWER or (
-            phases[index].regime is Regime.COAST and self.guided.route.neutral_section(end, end)
-        )
-        return 0.0 if is_waiting else self._habits.reaction
+        route, phase, reaction = self.guided.route, phases[index], self._habits.expected_reaction
+        if route.neutral_section(phase.end - 0.1, phase.end - 0.1):
+            return 0.0
+        if phases[index + 1].regime is not Regime.POWER:
+            return reaction
+        # The tail may still be in a limit, so even a prompt answer must use only the reserve.
+        gain = route.traction.item(round(phase.end_speed / SPEED_STEP))
+        gain += max(route.coasting(phase.end, phase.end_speed), 0.0)
+        return min(reaction, UNDER_LIMIT / max(gain, LEAST_FORCE))
+
+    def _slide(self, estimate: Estimate) -> float:
+        """Metres by which power should outlast its phase, to leave the train with the speed that
+        the next coast needs. A long coast makes much of a small error."""
+        phases, index, speed = self.script.phases, self._index, estimate.speed
+        phase = phases[index]
+        ahead = phase.end - estimate.position
+        if index + 1 == len(phases) or not speed or ahead > 2 * NOTICE * speed:
+            return 0.0
+        route, coast = self.guided.route, phases[index + 1]
+        if coast.regime is not Regime.COAST or coast.duration < 2 * NOTICE or route.has_neutral:
+            return 0.0
+        if phase.regime is Regime.POWER:
+            force = route.traction.item(round(phase.end_speed / SPEED_STEP))
+        else:
+            force = -route.coasting(phase.end, speed) * (phase.regime is Regime.HOLD)
+        if force < LEAST_FORCE:
+            return 0.0
+        # It comes in gradually, since an earlier error will have been put right by then.
+        share = min(2 - ahead / (NOTICE * speed), 1.0)
+        metres = max(-ahead, 0.0) - share * self._speed_error * speed / force
+        return min(max(metres, -SLIDE * speed), SLIDE * speed)
 
     def _advance(self, estimate: Estimate) -> None:
         phases = self.script.phases
@@ -140,10 +171,13 @@ class Following:
                 and phases[self._index + 1].regime is Regime.HOLD
                 and estimate.speed <= phase.end_speed + SPEED_OFF_PLAN <= phase.start_speed
             )
-            end = phase.end - self._lead(self._index) * estimate.speed
+            end = phase.end + self._slide(estimate) - self._lead(self._index) * estimate.speed
             if estimate.position < end and not is_down_to_hold:
                 return
             self._index += 1
+            if phases[self._index].regime is Regime.COAST:
+                # An error that a hold would have put right stays with a coast.
+                self._held_error = 0.0
 
     def _has_left_plan(self, estimate: Estimate) -> bool:
         position, speed = estimate.position, estimate.speed

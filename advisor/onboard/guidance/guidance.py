@@ -10,6 +10,7 @@ from advisor.onboard.guidance.cadence import Cadence
 from advisor.onboard.guidance.calm import Calm
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.driving import DRIVING, AnyFollowing
+from advisor.onboard.guidance.electric_braking import cheapest_share
 from advisor.onboard.guidance.guided_leg import GuidedLeg, guided_leg_of
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.pacing import Pacing
@@ -18,10 +19,10 @@ from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.learning import Learning
-from advisor.onboard.margins import REACTION, Allowance
+from advisor.onboard.margins import REACTION, Allowance, share_of_a_weak_brake
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
-from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, SLOWEST_FEED
+from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, GRACE, SLOWEST_FEED
 from advisor.predict.problems import Target
 from advisor.predict.trace import State
 from advisor.words.reasons import Cause, Reason
@@ -59,6 +60,11 @@ class Guidance:
         self._begin_following()
 
     def replan(self) -> None:
+        """For a change of the line, the rail or the times, which may need all the usual brake."""
+        self._gentle_share = None
+        self._refit()
+
+    def _refit(self) -> None:
         self.cadence.forget()
         if self._journey.is_waiting:
             self._begin_following()
@@ -91,7 +97,9 @@ class Guidance:
         shown = self.driving.shown(self._instructed(verdict), estimate)
         alerts = [*self._alerts.of(estimate, verdict, shown, self.following)]
         alerts.append(self._alerts.of_a_failed_start(estimate, handle, self.guided.route))
-        aids = self.driving.aids(shown, self._estimate, verdict, handle)
+        aids = self.driving.aids(
+            self._learning.driven_route, shown, self._estimate, verdict, handle
+        )
         alert = self._alerts.shown(estimate.time, [*alerts, self.driving.warning])
         return Decision(*shown[:6], str(alert) if alert else "", *aids)
 
@@ -118,8 +126,10 @@ class Guidance:
                 self._energy_before = self.plan_energy(math.inf)
             self._beginnings = journey.beginnings
             self._begin_following()
-        elif is_outdated:
+        elif self._gentle_share and self.following.script.arrival > self.guided.due + GRACE:
             self.replan()
+        elif is_outdated:
+            self._refit()
         if self._signals.is_too_near(self._estimate):
             self.replan()
 
@@ -154,12 +164,22 @@ class Guidance:
 
     def _new_guided_leg(self, start: State) -> GuidedLeg:
         route, number = self._learning.planned_route, self._journey.number
-        guided = guided_leg_of(self._itinerary, route, number, self._allowance, start.position)
+        share = self._itinerary.brake_share or self._gentle_share
+        share = share or share_of_a_weak_brake(
+            route, self._journey.booked, self._learning.brake_in_use
+        )
+        guided = guided_leg_of(
+            self._itinerary, route, number, self._allowance, start.position, share
+        )
         return self._signals.fitted(guided, start)
 
     def _begin_following(self) -> None:
-        start = self._state()
-        self.driving.begin(self._new_guided_leg(start), self._pacing, start)
+        self._gentle_share: float | None = None
+        guided = self._new_guided_leg(start := self._state())
+        if not (self._itinerary.brake_share or start.speed or self._itinerary.dangers):
+            self._gentle_share = cheapest_share(guided, self._pacing, start)
+            guided = self._new_guided_leg(start) if self._gentle_share else guided
+        self.driving.begin(guided, self._pacing, start)
         self.following: AnyFollowing = self.driving.following
 
     def _instructed(self, verdict: Verdict) -> Decision:

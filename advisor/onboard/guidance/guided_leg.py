@@ -46,12 +46,17 @@ class GuidedLeg(NamedTuple):
 
 
 def guided_leg_of(
-    itinerary: Itinerary, route: Route, number: int, allowance: Allowance, position: float
+    itinerary: Itinerary,
+    route: Route,
+    number: int,
+    allowance: Allowance,
+    position: float,
+    brake_share: float | None,
 ) -> GuidedLeg:
     """The course reaches back to a train at `position` that is short of the leg's start."""
     booked = itinerary.booked_legs[number]
     start = position if position < booked.start - 1 else booked.start
-    leg = leg_with_margins(route, booked, itinerary.brake_share, allowance, start)
+    leg = leg_with_margins(route, booked, brake_share, allowance, start)
     cause = Cause.STOP if booked.destination.stops else Cause.END
     destination = Reason(cause, name=booked.destination.name)
     window, due = itinerary.window(number), itinerary.due(number)

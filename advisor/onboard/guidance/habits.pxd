@@ -8,13 +8,14 @@ cdef int RESTLESS
 cdef class Habits:
     cdef readonly double hold_error, reaction, period
     cdef object _regime, _awaited, _handle, _stopping, _stopping_losses
-    cdef double _held, _since, _time, _moved_at, _noted_at, _last_gap
-    cdef int _reactions, _restless
+    cdef dict _marks
+    cdef double _held, _since, _time, _moved_at, _noted_at, _last_gap, _own_moves
+    cdef int _moves, _reactions, _restless
     cdef bint _rests_a_hand
 
     @cython.locals(has_moved=bint)
     cpdef note_handle(self, double time, handle, double speed)
     cpdef observe(self, double time, decision, double speed, double speed_error)
 
-    @cython.locals(metres=double, last_speed=double, mean=double, left=double)
+    @cython.locals(metres=double, left=double)
     cpdef double time_lost(self, phases, double position, double until=*)

@@ -12,6 +12,7 @@ from advisor.onboard.thresholds import (
     MOST_HOLD_ERROR,
     SETTLING_IN,
     STOPPING_LOSS,
+    USUAL_REACTION,
 )
 from advisor.predict.result import Phase
 
@@ -19,6 +20,8 @@ _ANSWER = 0.09
 """The least move of the handle that answers an instruction: one notch."""
 HAND_RESTS = 0.45
 """Seconds. A person leaves the handle where it is for longer than this."""
+MARK_HEEDED = 4.0
+"""Seconds. A handle that is put where it was advised so lately is following the mark."""
 RESTLESS = 15
 """A handle that moves at this many samples in a row is worked by a controller, not a hand."""
 
@@ -37,6 +40,10 @@ class Habits:
         """The handle when the instruction came, and the way that it should move."""
         self._handle: float | None = None
         self._restless, self._rests_a_hand, self._moved_at, self._noted_at = 0, False, 0.0, 0.0
+        self._marks: dict[float, float] = {}
+        """Each handle that has been advised, with when it last was."""
+        self._moves, self._own_moves = 0, 0.5
+        """Of the handle to a part load, and those of them that were not to its mark."""
         self._stopping: tuple[float, float] | None = None
         """When braking for the stop began, and the seconds that it should take."""
         self._stopping_losses: deque[float] = deque(maxlen=4)
@@ -44,9 +51,17 @@ class Habits:
     @property
     def stopping_loss(self) -> float:
         """The share by which his braking to a stop outlasts the plan's."""
-        is_person = self._rests_a_hand and self._restless < RESTLESS
         seen = self._stopping_losses
-        return (STOPPING_LOSS * is_person + sum(seen)) / (1 + len(seen))
+        usual = STOPPING_LOSS * self._is_person * self._own_moves / (self._moves + 1)
+        return (usual + sum(seen)) / (1 + len(seen))
+
+    @property
+    def expected_reaction(self) -> float:
+        return self.reaction if self._reactions else USUAL_REACTION * self._is_person
+
+    @property
+    def _is_person(self) -> bool:
+        return self._rests_a_hand and self._restless < RESTLESS
 
     def note_handle(self, time: float, handle: float | None, speed: float) -> None:
         """At every sample."""
@@ -55,10 +70,16 @@ class Habits:
         if handle is not None and self._restless < RESTLESS:
             # No hand moves at every sample. A controller does, and has no habits of a hand.
             self._restless = self._restless + 1 if has_moved and seconds < HAND_RESTS else 0
+        if has_moved and handle and abs(handle) < 1 and speed:
+            self._moves += 1
+            self._own_moves += time > self._marks.get(handle, -math.inf) + MARK_HEEDED
         if has_moved or not speed:
             self._handle, self._moved_at = handle, time
         elif handle and abs(handle) < 1 and time > self._moved_at + HAND_RESTS:
             self._rests_a_hand = True
+
+    def note_mark(self, time: float, advised: float) -> None:
+        self._marks[advised] = time
 
     def observe(self, time: float, decision: Decision, speed: float, speed_error: float) -> None:
         """`decision` is on show. `speed_error` is against the plan's speed for a hold."""
@@ -91,15 +112,10 @@ class Habits:
     def time_lost(self, phases: Sequence[Phase], position: float, until: float = math.inf) -> float:
         """Seconds that his habits will add to these phases, between two positions."""
         lost, last = 0.0, phases[-1]
-        for before, phase in zip((None, *phases), phases, strict=False):
-            # A coast that starts from a hold starts off the plan's speed too, and stays so.
-            is_from_hold = before and before.regime is Regime.HOLD and position < before.end
-            if phase.regime is Regime.HOLD or (phase.regime is Regime.COAST and is_from_hold):
+        for phase in phases:
+            if phase.regime is Regime.HOLD:
                 metres = max(min(phase.end, until) - max(phase.start, position), 0.0)
-                # The error keeps its kinetic energy, so as a speed it grows while a coast slows.
-                last_speed = max(phase.end_speed, 2 * MOST_HOLD_ERROR)
-                mean = max((phase.start_speed + phase.end_speed) / 2, 2 * MOST_HOLD_ERROR)
-                lost -= self.hold_error * metres / (mean * last_speed)
+                lost -= self.hold_error * metres / max(phase.end_speed, 2 * MOST_HOLD_ERROR) ** 2
         if last.regime is Regime.BRAKE and not last.end_speed and position < last.end <= until + 1:
             left = min((last.end - position) / (last.end - last.start), 1.0)
             # Most of it comes in the last metres.

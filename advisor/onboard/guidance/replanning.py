@@ -12,7 +12,7 @@ from advisor.onboard.guidance.calm import commitment
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.script import Script
-from advisor.onboard.thresholds import INSTRUCTION_PRICE
+from advisor.onboard.thresholds import DEAR, GRACE, INSTRUCTION_PRICE, LATER
 from advisor.predict.orders import Solution, TimingPoint
 from advisor.predict.refinement import Style
 from advisor.predict.trace import State, Trace
@@ -38,6 +38,9 @@ class Replanner:
         self._scale = max(solution.trace.energy, LEAST_SCALE)
         # A replan weighs its phases against the whole leg's energy, as the first plan did.
         self._style = STYLE._replace(least_scale=self._scale)
+        leg, seconds = self.guided.leg, max(solution.trace.end.time - start.time, 1.0)
+        own_price = max(leg.price_of_time(leg.march(start).trace, due), self._scale / seconds)
+        self._dearest = DEAR * own_price
         return self._draft(solution)
 
     def rerun(self, orders: Floats, state: State) -> Draft:
@@ -61,7 +64,7 @@ class Replanner:
         if not self._pacing.is_advised or not found[0].solution.trace.arrives:
             arrives = found[0].solution.trace.arrives
             return found[0] if arrives else self._draft(self._optimised(state, due))
-        price = leg.price_of_time(leg.march(state).trace, due)
+        price = min(leg.price_of_time(leg.march(state).trace, due), self._dearest)
         phase_price = INSTRUCTION_PRICE * self._scale
         if same.solution.trace.arrives:
             retimed = leg.retimed(same.solution.orders, kept, due, price, self._style)
@@ -76,13 +79,13 @@ class Replanner:
         timing_points = [
             TimingPoint(x, earliest, max(latest, time)) for (x, earliest, latest), time in times
         ]
-        timing_points.append(
-            TimingPoint(leg.course.end, due, max(due, fresh.end.time - self._style.late))
-        )
+        latest = max(due + GRACE, fresh.end.time) - self._style.late
+        timing_points.append(TimingPoint(leg.course.end, due, latest))
 
         def rank(draft: Draft) -> tuple[float, float]:
             trace = draft.solution.trace
             cost = trace.energy + price * trace.end.time + phase_price * draft.script.workload
+            cost += (self._dearest - price) * max(trace.end.time - due - LATER, 0.0)
             return round(self._style.miss(timing_points, trace) / 2), cost
 
         return min((draft for draft in found if draft.solution.trace.arrives), key=rank)

@@ -64,9 +64,7 @@ class Script:
                     for phase, reason in zip(phases, reasons, strict=True)
                 ]
         self.phases = worded(phases, reasons)
-        self.instructions = [
-            _instruction(p, r, route) for p, r in zip(phases, reasons, strict=True)
-        ]
+        self.instructions = _instructions(phases, reasons, route)
         """One for each phase, and one for the end."""
         self.instructions.append(guided.at_end)
         profile = trace.profile(route.train.inertia)
@@ -108,10 +106,16 @@ def _is_waiting(phase: Phase, reason: Reason, point: float) -> bool:
     return phase.start < point and (is_idling or phase.regime is Regime.COAST)
 
 
-def _instruction(phase: Phase, reason: Reason, route: Route) -> Instruction:
-    speed = phase.end_speed
-    if speed > 0 and phase.regime is not Regime.COAST:
-        named = speed + UNDER_LIMIT
-        if any(abs(named - limit) < 0.01 for limit in route.limit_speeds):
+def _instructions(phases: list[Phase], reasons: list[Reason], route: Route) -> list[Instruction]:
+    """A speed just under a limit is named as that limit, except on the way to a coast. A person
+    who holds a limit hovers at it, and would start the coast too close to it to leave the brake."""
+    found, is_before_coast = [], False
+    for phase, reason in zip(reversed(phases), reversed(reasons), strict=True):
+        speed, named = phase.end_speed, phase.end_speed + UNDER_LIMIT
+        if phase.regime in (Regime.COAST, Regime.BRAKE):
+            is_before_coast = phase.regime is Regime.COAST
+        if speed and not is_before_coast and any(abs(named - x) < 0.01 for x in route.limit_speeds):
             speed = named
-    return Instruction.of(phase.regime, speed, reason)
+        found.append(Instruction.of(phase.regime, speed, reason))
+        is_before_coast &= phase.regime is not Regime.POWER
+    return found[::-1]

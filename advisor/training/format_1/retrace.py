@@ -47,7 +47,7 @@ class _Retrace:
         self._is_first_release = self._is_joined = self._booking.is_first_release
         self._noise = 0.0 if self._is_first_release else noise
         self._interventions = Interventions(needs_a_command=not self._is_first_release)
-        self._learning = Learning(self._booking.route, period=0.0)
+        self._learning = Learning(self._booking.route, period=0.0, learns_brake=False)
         self._estimated, self._meters = EnergyEstimate(header.scenario), (0.0, 0.0)
         self._figures, self._at_departure = OutcomeFigures(), OutcomeFigures()
         self._legs: list[LegLog] = []
