@@ -28,7 +28,7 @@ REACTION = 2.0
 """Seconds by which BRAKE is called ahead of the point where the handle must move."""
 BRAKE_SHARE = {UNIT: 0.6, LONG_TRAIN: 0.4}
 """Of the service brake, unless a descent needs more. A long train's can only be applied further."""
-GENTLER_SHARES = (0.53, 0.46)
+GENTLE_SHARE = 0.53
 """Of the service brake, for a leg on which the electric brake then does enough more of the work."""
 FIRMEST_SHARE = 0.7
 """Of a service brake that has been found weaker than booked."""
@@ -213,7 +213,5 @@ def share_of_a_weak_brake(route: Route, booked: BookedLeg, strength: float) -> f
     return min(usual / strength, FIRMEST_SHARE) if usual <= BRAKE_SHARE[UNIT] else None
 
 
-def gentler_shares(route: Route, booked: BookedLeg) -> list[float]:
-    """Those that a plan may use in place of the usual one, from the hardest."""
-    usual, least = _share_for(route, booked), _share_for_descents(route, booked)
-    return [share for share in GENTLER_SHARES if least <= share < usual]
+def may_brake_gently(route: Route, booked: BookedLeg) -> bool:
+    return _share_for_descents(route, booked) <= GENTLE_SHARE < _share_for(route, booked)

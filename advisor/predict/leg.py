@@ -81,7 +81,7 @@ class Leg:
 
     def price_of_time(self, march: Trace, due: float) -> float:
         """The energy, per unit of inertia, that one more second would save; 0 if unknown."""
-        if not march.arrives:
+        if not march.arrives or march.end.time <= march.start_time:
             return 0.0
         grid, is_solved = self._guide(march, [TimingPoint(self.course.end, due, due)])
         return max(grid.price_at(self.course.end), 0.0) if is_solved else 0.0

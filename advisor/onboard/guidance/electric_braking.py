@@ -1,6 +1,6 @@
-"""Chooses a gentler share of the brake for a leg, where that keeps the friction brake off.
+"""Finds whether a leg is better braked gently, so that the friction brake stays off.
 
-Gentle braking takes time, which has to be won back with power. So each share is priced by a plan.
+Gentle braking takes time, which has to be won back with power. So both ways are priced by a plan.
 """
 
 import math
@@ -10,7 +10,8 @@ from functools import lru_cache
 from advisor.model.train import Effort, Train
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.guidance.pacing import Pacing
-from advisor.onboard.margins import gentler_shares, leg_with_margins
+from advisor.onboard.guidance.replanning import LEAST_SCALE
+from advisor.onboard.margins import GENTLE_SHARE, leg_with_margins, may_brake_gently
 from advisor.predict.refinement import IDEAL
 from advisor.predict.trace import State
 
@@ -18,14 +19,15 @@ MISJUDGEMENT = 0.05
 """The share by which a person brakes harder than he needs to, for part of most brakings."""
 TIME_KEPT_BACK = 3.0
 """Seconds of the leg's slack that gentle braking may not use, since a driver loses about so much."""
+WORTH_GENTLENESS = 0.01
+"""The share of the energy that it must save, since any driver is a little gentler than his plan."""
 _ONE_RATE = IDEAL._replace(staged_braking=False)
 
 
-def cheapest_share(guided: GuidedLeg, pacing: Pacing, start: State) -> float | None:
-    """None if the share that the leg has is the best."""
+def pays_to_brake_gently(guided: GuidedLeg, pacing: Pacing, start: State) -> bool:
     route, booked, due = guided.route, guided.booked, guided.due - TIME_KEPT_BACK
-    if not (pacing.keeps_time and route.train.regeneration):
-        return None
+    if not (pacing.keeps_time and route.train.regeneration and may_brake_gently(route, booked)):
+        return False
     misjudged = replace(route, train=_misjudged(route.train))
 
     def energy(share: float) -> float:
@@ -34,13 +36,8 @@ def cheapest_share(guided: GuidedLeg, pacing: Pacing, start: State) -> float | N
         is_on_time = not _ONE_RATE.miss(booked.timing_points, trace) and trace.end.time < due + 1
         return trace.energy if trace.arrives and is_on_time else math.inf
 
-    best, least = None, math.nan
-    for share in gentler_shares(route, booked):
-        least = energy(guided.leg.dynamics.share) if best is None else least
-        if not (cost := energy(share)) < least:
-            break
-        best, least = share, cost
-    return best
+    usual = energy(guided.leg.dynamics.share)
+    return energy(GENTLE_SHARE) < usual - WORTH_GENTLENESS * max(abs(usual), LEAST_SCALE)
 
 
 @lru_cache(maxsize=8)

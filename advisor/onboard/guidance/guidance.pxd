@@ -19,7 +19,7 @@ cdef class Guidance:
     cdef Lookup _neutral
     cdef Estimate _estimate
     cdef object _itinerary, _pacing, _signals, _calm, _alerts, _decision, _allowance
-    cdef object _gentle_share
+    cdef bint _is_gentle
     cdef double _needed_at, _energy_before
     cdef Py_ssize_t _beginnings
 

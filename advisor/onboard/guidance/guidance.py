@@ -10,7 +10,7 @@ from advisor.onboard.guidance.cadence import Cadence
 from advisor.onboard.guidance.calm import Calm
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.driving import DRIVING, AnyFollowing
-from advisor.onboard.guidance.electric_braking import cheapest_share
+from advisor.onboard.guidance.electric_braking import pays_to_brake_gently
 from advisor.onboard.guidance.guided_leg import GuidedLeg, guided_leg_of
 from advisor.onboard.guidance.habits import Habits
 from advisor.onboard.guidance.pacing import Pacing
@@ -19,7 +19,7 @@ from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.learning import Learning
-from advisor.onboard.margins import REACTION, Allowance, share_of_a_weak_brake
+from advisor.onboard.margins import GENTLE_SHARE, REACTION, Allowance, share_of_a_weak_brake
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, GRACE, SLOWEST_FEED
@@ -61,7 +61,7 @@ class Guidance:
 
     def replan(self) -> None:
         """For a change of the line, the rail or the times, which may need all the usual brake."""
-        self._gentle_share = None
+        self._is_gentle = False
         self._refit()
 
     def _refit(self) -> None:
@@ -126,7 +126,7 @@ class Guidance:
                 self._energy_before = self.plan_energy(math.inf)
             self._beginnings = journey.beginnings
             self._begin_following()
-        elif self._gentle_share and self.following.script.arrival > self.guided.due + GRACE:
+        elif self._is_gentle and self.following.script.arrival > self.guided.due + GRACE:
             self.replan()
         elif is_outdated:
             self._refit()
@@ -164,7 +164,7 @@ class Guidance:
 
     def _new_guided_leg(self, start: State) -> GuidedLeg:
         route, number = self._learning.planned_route, self._journey.number
-        share = self._itinerary.brake_share or self._gentle_share
+        share = self._itinerary.brake_share or (GENTLE_SHARE if self._is_gentle else None)
         share = share or share_of_a_weak_brake(
             route, self._journey.booked, self._learning.brake_in_use
         )
@@ -174,11 +174,11 @@ class Guidance:
         return self._signals.fitted(guided, start)
 
     def _begin_following(self) -> None:
-        self._gentle_share: float | None = None
+        self._is_gentle = False
         guided = self._new_guided_leg(start := self._state())
         if not (self._itinerary.brake_share or start.speed or self._itinerary.dangers):
-            self._gentle_share = cheapest_share(guided, self._pacing, start)
-            guided = self._new_guided_leg(start) if self._gentle_share else guided
+            self._is_gentle = pays_to_brake_gently(guided, self._pacing, start)
+            guided = self._new_guided_leg(start) if self._is_gentle else guided
         self.driving.begin(guided, self._pacing, start)
         self.following: AnyFollowing = self.driving.following
 
