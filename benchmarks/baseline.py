@@ -12,9 +12,11 @@ from typing import Any
 
 import casadi
 import numpy as np
+from scipy.optimize import nnls
 
 from advisor.base.units import GRAVITY
 from advisor.model.scenario import Scenario
+from advisor.model.train import Train
 from advisor.predict.planner import plan
 
 SLOWEST = 1.0
@@ -35,7 +37,8 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     traction, electric = train.vehicles[0].traction, train.vehicles[0].electric_brake
     assert traction is not None
     assert electric is not None
-    assert scenario.running_time is not None
+    seconds = scenario.running_time
+    assert seconds is not None
     # Every change of limit is a node, so that the limits are exact.
     changes = np.append(line.limit.starts, line.length)
     zones = (np.linspace(a, b, max(round((b - a) / step), 1) + 1)[1:] for a, b in pairwise(changes))
@@ -52,25 +55,43 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     a, b, c = train.resistance
     drag = a + speed * (b + speed * c) + grades * GRAVITY * train.mass
     force = acceleration + drag / train.inertia
+    if train.losses:
+        # The second unknown of a step is then the electric brake's force, and the third traction.
+        braked, pulled = cost, casadi.SX.sym("pulled", len(lengths))
+        lost = _fitted_losses(train, speed, pulled, braked)
+        unknowns, cost = casadi.vertcat(braked, pulled), pulled - braked + lost / speed
+        bounds = [pulled - braked - force, electric.power / train.inertia - braked * speed]
+        least = np.zeros(2 * len(lengths))
+        most = np.repeat([electric.forces[0] / train.inertia, np.inf], len(lengths))
+    else:
+        unknowns = cost
+        bounds = [
+            cost - force / train.efficiency,
+            cost - train.regeneration * force,
+            cost * speed + train.regeneration * electric.power / train.inertia,
+        ]
+        least = np.full_like(lengths, -train.regeneration * electric.forces[0] / train.inertia)
+        most = np.full_like(lengths, np.inf)
     not_negative = casadi.vertcat(
-        cost - force / train.efficiency,
-        cost - train.regeneration * force,
-        cost * speed + train.regeneration * electric.power / train.inertia,
+        *bounds,
         traction.forces[0] / train.inertia - force,
         traction.power / train.inertia - force * speed,
         acceleration + train.brakes.service,
-        scenario.running_time - casadi.sum1(lengths / speed),
+        seconds - casadi.sum1(lengths / speed),
     )
-    problem = {"x": casadi.vertcat(free, cost), "f": casadi.dot(lengths, cost), "g": not_negative}
+    problem = {
+        "x": casadi.vertcat(free, unknowns),
+        "f": casadi.dot(lengths, cost),
+        "g": not_negative,
+    }
     solver = casadi.nlpsol("lean", "ipopt", problem, OPTIONS)
 
     march = plan(replace(scenario, running_time=None, margin=0.0)).profile
     guess = np.maximum(0.8 * march.speed_at(nodes[1:-1]) ** 2 / 2, bottom)
-    least_cost = -train.regeneration * electric.forces[0] / train.inertia
     arguments: dict[str, Any] = {
-        "x0": np.append(guess, np.zeros_like(lengths)),
-        "lbx": np.append(np.full_like(top, bottom), np.full_like(lengths, least_cost)),
-        "ubx": np.append(top, np.full_like(lengths, np.inf)),
+        "x0": np.append(guess, np.zeros_like(least)),
+        "lbx": np.append(np.full_like(top, bottom), least),
+        "ubx": np.append(top, most),
         "lbg": 0.0,
         "ubg": np.inf,
     }
@@ -78,6 +99,28 @@ def model_of(scenario: Scenario, step: float = STEP) -> Callable[[], float]:
     def solve() -> float:
         solution = solver(**arguments)
         assert solver.stats()["success"]
-        return float(solution["f"]) * train.inertia
+        return float(solution["f"]) * train.inertia + train.auxiliary_power * seconds
 
     return solve
+
+
+def _fitted_losses(train: Train, speed: Any, pulled: Any, braked: Any) -> Any:
+    """A polynomial in the force and the power, which IPOPT takes far quicker than a spline."""
+    assert train.losses is not None
+
+    def terms(force: Any, power: Any) -> list[Any]:
+        return [force, force**2, power, power**2, power**3]
+
+    speeds, loads = np.meshgrid(np.linspace(1, train.top_speed, 40), np.linspace(0, 1, 11))
+    total = 0
+    for table, rated, force in zip(
+        train.losses, train.rated_forces(speeds), (pulled, braked), strict=True
+    ):
+        assert table is not None
+        forces = (rated * loads).ravel() / train.inertia
+        known = np.array(terms(forces, forces * speeds.ravel())).T
+        fit = nnls(known, table.at(speeds, loads).ravel() / train.inertia)[0]
+        total += sum(
+            c * term for c, term in zip(fit, terms(force, force * speed), strict=True) if c
+        )
+    return total

@@ -1,6 +1,6 @@
 """The planner's speed, as ratios to baselines measured in the same run.
 
-python -m benchmarks.speed [solve] [accuracy] [march] [advice] [scaling] [start-up]
+python -m benchmarks.speed [solve] [losses] [accuracy] [march] [advice] [scaling] [start-up]
 
 With no name it runs all but `march`, whose baseline pins its own version of numpy.
 """
@@ -19,9 +19,10 @@ from statistics import mean, median
 
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.model.scenario import Scenario
+from advisor.model.train import Train
 from advisor.onboard.advisor import Advisor
 from advisor.predict.planner import plan
-from tests.support.synthetic import main_line
+from tests.support.synthetic import intercity_with_losses, main_line
 
 LEG_LENGTH, MARGIN, SEEDS = 36e3, 0.08, range(24)
 FINE_STEP = 10.0
@@ -42,21 +43,22 @@ def fastest(
 least_cpu = partial(fastest, clock=time.process_time)
 
 
-def long_leg(seed: int) -> Scenario:
-    return replace(main_line(seed, LEG_LENGTH), margin=MARGIN)
+def long_leg(seed: int, train: Train | None = None) -> Scenario:
+    scenario = main_line(seed, LEG_LENGTH)
+    return replace(scenario, margin=MARGIN, train=train or scenario.train)
 
 
-def _repeated_call(seed: int, ideal: bool) -> float:
-    return least_cpu(partial(plan, long_leg(seed), ideal=ideal), 20)
+def _repeated_call(seed: int, train: Train | None, ideal: bool) -> float:
+    return least_cpu(partial(plan, long_leg(seed, train), ideal=ideal), 20)
 
 
-def _first_call(seed: int, ideal: bool) -> float:
+def _first_call(seed: int, train: Train | None, ideal: bool) -> float:
     """On a line and a train of which nothing has been worked out yet."""
 
     def once() -> float:
-        scenario = long_leg(seed)
-        train = replace(scenario.train, name=f"intercity {time.time_ns()}")
-        return least_cpu(partial(plan, replace(scenario, train=train), ideal=ideal), 1)
+        scenario = long_leg(seed, train)
+        new = replace(scenario.train, name=f"intercity {time.time_ns()}")
+        return least_cpu(partial(plan, replace(scenario, train=new), ideal=ideal), 1)
 
     return min(once() for _ in range(5))
 
@@ -69,7 +71,7 @@ CALLS = {
 }
 
 
-def solve() -> None:
+def solve(train: Train | None = None) -> None:
     """Every leg counts, and the difference in energy stands beside each ratio."""
     # Idle threads of the baseline's linear algebra would add to its processor time.
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -77,14 +79,14 @@ def solve() -> None:
 
     rows, excesses = [], []
     for seed in SEEDS:
-        scenario = long_leg(seed)
+        scenario = long_leg(seed, train)
         due = plan(scenario).min_time * (1 + MARGIN)
         model = baseline.model_of(replace(scenario, running_time=due))
         theirs = model()
         excesses.append([plan(scenario, ideal=i).energy / theirs - 1 for _, i in CALLS.values()])
         # In turns, so that both meet the same load on the machine.
         turns = [
-            (least_cpu(model, 1), *(timed(seed, ideal) for timed, ideal in CALLS.values()))
+            (least_cpu(model, 1), *(timed(seed, train, ideal) for timed, ideal in CALLS.values()))
             for _ in range(3)
         ]
         rows.append([min(times) for times in zip(*turns, strict=True)])
@@ -182,6 +184,7 @@ def start_up() -> None:
 
 BENCHMARKS = {
     "solve": solve,
+    "losses": lambda: solve(intercity_with_losses()),
     "accuracy": accuracy,
     "march": march,
     "advice": advice,

@@ -1,7 +1,7 @@
 """The phases that a driver sees in a run, and the penalty for a run that is hard to drive.
 
-A phase is a stretch in one regime. A braking phase starts where the handle must move, which is one
-build-up time before the brake acts. A few seconds off a hold, on a hump or in a dip, count as part
+A phase is a stretch in one regime, at one load. A braking phase starts where the handle must
+move, which is one build-up time before the brake acts. A few seconds off a hold, on a hump or in a dip, count as part
 of the hold. `phases` lists a finished run by these rules, and `weigh` applies them to each change
 of regime in a trial run of the search.
 
@@ -40,6 +40,7 @@ ctypedef struct Phase:
     double regime
     Instant start, end
     double electric_until  # where the electric brake stops working alone; NaN if it does not
+    double load
 
 
 cdef void weigh(
@@ -122,7 +123,10 @@ cdef Py_ssize_t _append(Phase* phases, Py_ssize_t count, Phase phase) noexcept n
         ) or (last.regime == <int>POWER and _duration(last) < TAKING_UP):
             count -= 1
             phases[count - 1].end = last.end
-    if count and (phases[count - 1].regime == phase.regime or _duration(&phase) < SLIVER):
+    last = &phases[count - 1] if count else NULL
+    if last and (
+        (last.regime == phase.regime and last.load == phase.load) or _duration(&phase) < SLIVER
+    ):
         phases[count - 1].end = phase.end
         return count
     phases[count] = phase
@@ -137,6 +141,7 @@ cdef _made(const Phase* phase, tuple regimes, kind):
         phase.start.v, phase.end.v,
         "",
         None if isnan(phase.electric_until) else phase.electric_until,
+        phase.load,
     )
 
 
@@ -152,15 +157,20 @@ def phases(const double[:, ::1] points, double build_up, tuple regimes, kind):
     cdef Phase phase
     with nogil:
         for last in range(1, points.shape[0]):
-            if last + 1 < points.shape[0] and trace[last + 1].regime == trace[last].regime:
+            if last + 1 < points.shape[0] and trace[last + 1].regime == trace[last].regime and (
+                trace[last + 1].load == trace[last].load
+            ):
                 continue
-            phase = Phase(trace[last].regime, _instant(&trace[first]), _instant(&trace[last]), NAN)
+            phase = Phase(
+                trace[last].regime, _instant(&trace[first]), _instant(&trace[last]), NAN,
+                trace[last].load,
+            )
             if phase.regime == <int>BRAKE:
                 for row in range(first + 1, last + 1):
                     if not trace[row].is_electric:
                         break
                     phase.electric_until = trace[row].x
-                if build_up:
+                if build_up and (not first or trace[first].regime != <int>BRAKE):
                     phase.start = _at_time(trace, first, phase.start.time - build_up)
                     count = _make_room(found, count, &phase.start)
             count, first = _append(found, count, phase), last

@@ -28,10 +28,29 @@ cdef extern from *:
     const double LEAST_ELECTRIC "0.05"
     const double LEAST_SLOWING "0.1"
 
+# The columns of a loss table, by speed: what turns each force into a load, and then the power that
+# is lost at evenly spaced loads of the traction and of the electric brake.
+cdef enum:
+    LOADS = 21
+    PER_TRACTION = 0
+    PER_BRAKE = 1
+    TRACTION_LOSSES = 2
+    BRAKE_LOSSES = TRACTION_LOSSES + LOADS
+
+# The columns of its convex guide: the cost of a metre with no force, the terms in a force of
+# traction and of the electric brake to the third power, and that brake's most force and its cost.
+cdef enum:
+    IDLE_COST = 0
+    TRACTION_TERMS = 1
+    BRAKE_TERMS = 4
+    MOST_ELECTRIC = 7
+    ELECTRIC_SPENT = 8
+
 cdef enum Action:
-    FULL_TRACTION
+    FULL_TRACTION  # less `blend` of it
     COASTING
     PARTIAL_BRAKE  # the electric brake and, by `blend` from 0 to 1, the rest of the planned brake
+    # A blend from -1 to 0 is that much short of the whole electric brake.
     FULL_BRAKE  # the whole brake, reserve included
 
 # What the track does to a train at one place.
@@ -57,6 +76,8 @@ cdef class Dynamics:
     # The net brake rate on the level, and the part of it that a plan may use.
     cdef readonly double rate, share, build_up
     cdef bint regulated
+    cdef readonly bint has_losses
+    cdef const double[:, ::1] loss_table, cost_curves
     cdef double traction_cost
     cdef readonly double regeneration
     # The part of the build-up that is the driver's, and the time constant of the regulator.
@@ -130,7 +151,7 @@ cdef inline double partial_brake(
     gentle = track.live * electric(train, v)
     if gentle < LEAST_ELECTRIC:
         return whole
-    gentle += blend * (whole - gentle)
+    gentle += blend * (gentle if blend < 0 else whole - gentle)
     return least(most(gentle, LEAST_SLOWING - resistance(train, v) - grade), whole)
 
 
@@ -140,14 +161,31 @@ cdef inline double force_of(
     if action == COASTING:
         return 0
     if action == FULL_TRACTION:
-        return track.live * traction(train, v)
+        return (1 - blend) * track.live * traction(train, v)
     if action == PARTIAL_BRAKE:
         return -partial_brake(train, v, track, blend)
     return -brake(train, v, pull_of(track, v), 1)
 
 
+cdef inline double _loss_in(const double* row, double force) noexcept nogil:
+    cdef double load = force * row[PER_TRACTION] if force >= 0 else -force * row[PER_BRAKE]
+    load = least(load * (LOADS - 1), LOADS - 1 - 1e-9)
+    return between(&row[(TRACTION_LOSSES if force >= 0 else BRAKE_LOSSES) + <int>load], load)
+
+
+cdef inline double loss(Dynamics train, double force, double v) noexcept nogil:
+    """The power that the drive loses at this force of its own."""
+    cdef double row = row_at(train, v)
+    cdef Py_ssize_t below = <Py_ssize_t>row
+    cdef double slow = _loss_in(&train.loss_table[below, 0], force)
+    return slow + (row - below) * (_loss_in(&train.loss_table[below + 1, 0], force) - slow)
+
+
 cdef inline double supply(Dynamics train, double force, double v, TrackForces track) noexcept nogil:
     """Energy from the supply for each metre run under this force."""
+    if train.has_losses:
+        force = most(force, -track.live * electric(train, v))
+        return force + loss(train, force, v) / most(v, 0.05)
     if force >= 0:
         return force * train.traction_cost
     return train.regeneration * most(force, -track.live * electric(train, v))

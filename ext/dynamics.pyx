@@ -5,6 +5,8 @@ The equation of motion and its integrator are in dynamics.pxd, so that they can 
 
 cimport cython
 
+LOSS_LOADS = LOADS
+
 
 @cython.final
 cdef class Dynamics:
@@ -24,6 +26,7 @@ cdef class Dynamics:
         double lag,
         double efficiency,
         double regeneration,
+        losses=None,
     ):
         if not 2 <= traction.shape[0] == electric.shape[0] == brake_limit.shape[0]:
             raise ValueError("the force tables need the same length, of 2 or more")
@@ -39,5 +42,8 @@ cdef class Dynamics:
         self.reaction = reaction
         self.regulated = regulated
         self.lag = lag
+        self.has_losses = losses is not None
+        if self.has_losses:
+            self.loss_table, self.cost_curves = losses
         self.traction_cost = 1 / efficiency
         self.regeneration = regeneration

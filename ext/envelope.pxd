@@ -7,6 +7,7 @@ ctypedef struct Cell:
     TrackForces track
     double top  # the highest w at `start`
     double slope  # of that bound: 0 under a limit
+    double blend  # of the brake along a curve
     bint is_curve
 
 

@@ -125,6 +125,7 @@ cdef bint _lay_top(
                     step.w = limit
             cell.start = edge if step.length > x - edge - 1e-6 else x - step.length
             cell.end, cell.track, cell.top = x, track_at(course, i), step.w
+            cell.blend = blends[blend]
             cell.slope = (w - step.w) / (x - cell.start)
             x, w = cell.start, step.w
     return True

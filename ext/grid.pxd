@@ -29,3 +29,8 @@ cdef class Grid:
 
 cdef inline Node* node_at(Grid grid, Py_ssize_t index) noexcept nogil:
     return <Node*>&grid.rows[index, 0]
+
+
+cdef inline bint is_on_top(const Node* node) noexcept nogil:
+    """Whether the run is as fast as the march there. The solver stays just inside that bound."""
+    return node.w >= node.top * (1 - 2e-4) - 1e-3

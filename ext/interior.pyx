@@ -2,11 +2,13 @@
 
 The unknowns are w = v²/2 at each node and the cost c of a metre in each cell. A cell's force is
 `u = Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The sum of `c·Δs` is made
-least under the bounds listed below and the time windows.
+least under the bounds listed below and the time windows. With constant efficiencies the costs are
+linear in u, and with a loss table they are the convex curves of `predict/losses.py`.
 
 The method is a primal-dual interior point with a predictor and a corrector (S. Mehrotra, "On the
 implementation of a primal-dual interior point method", SIAM J. Optim. 2, 1992). The bounds keep
-their first derivatives, and the time its second too. Each c is eliminated in its own cell. What is
+their first derivatives. The time keeps its second too, and so does a cost by the force.
+ Each c is eliminated in its own cell. What is
 left is a chain in w and the elapsed time, which a Riccati recursion solves by one sweep back and
 one forward (C. V. Rao, S. J. Wright and J. B. Rawlings, "Application of interior-point methods to
 model predictive control", J. Optim. Theory Appl. 99, 1998). So an iteration takes time in
@@ -21,7 +23,18 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from .dynamics cimport Dynamics, brake_within, least, most, row_at
+from .dynamics cimport (
+    BRAKE_TERMS,
+    ELECTRIC_SPENT,
+    IDLE_COST,
+    MOST_ELECTRIC,
+    TRACTION_TERMS,
+    Dynamics,
+    brake_within,
+    least,
+    most,
+    row_at,
+)
 from .grid cimport Grid, Node, node_at
 from .motion cimport crawl_w
 
@@ -31,8 +44,8 @@ cdef extern from "vectorised.h":
 
 cdef enum:
     # The bounds of a cell, each as a quantity that must not be negative.
-    OVER_TRACTION = 0  # c - u/efficiency
-    OVER_REGENERATION = 1  # c - regeneration·u
+    OVER_TRACTION = 0  # c less the cost of u as traction
+    OVER_REGENERATION = 1  # c less its cost as electric braking
     OVER_FRICTION = 2  # c less the cost once the electric brake is spent
     TRACTION_LEFT = 3
     BRAKE_LEFT = 4
@@ -77,6 +90,9 @@ cdef double TINY_SPEED = 1e-6
 ctypedef struct Sloped:
     double value, slope
 
+ctypedef struct Curved:
+    double value, slope, bend
+
 # Cell j of a block runs from its node j to its node j + 1. Blocks share their end nodes.
 ctypedef struct Block:
     # By node.
@@ -108,7 +124,9 @@ ctypedef struct Block:
     double u_right[WIDTH]
     double time_left[WIDTH]
     double time_right[WIDTH]
-    double friction_by_v[WIDTH]
+    double bound_by_u[2][WIDTH]  # of the cost in each bound on c. Friction's is a constant.
+    double bound_by_v[COST_BOUNDS][WIDTH]
+    double bend[WIDTH]  # the second derivative by the force, weighted by the duals
     double traction_by_v[WIDTH]
     double cost_by_u[WIDTH]  # once c is eliminated
     double cost_by_v[WIDTH]
@@ -182,13 +200,75 @@ cdef inline void _clear(double* terms) noexcept nogil:
         terms[j] = 0
 
 
+cdef inline void _linear_costs(
+    Block* b, Dynamics train, Tariff tariff, double peak_speed
+) noexcept nogil:
+    """The residuals and the derivatives of the bounds on c, with constant efficiencies."""
+    cdef double[WIDTH] electric, electric_slope
+    cdef double friction = FRICTION_CREDIT, credit, u
+    cdef Py_ssize_t j
+    cdef Sloped limit
+    for j in range(b.cells):
+        limit = _sloped(train, &train.electric_table[0], most(b.v[j], peak_speed))
+        electric[j], electric_slope[j] = limit.value, limit.slope * (b.v[j] > peak_speed)
+    for j in range(b.cells):
+        u, credit = b.force[j], (tariff.regeneration - friction) * b.live[j]
+        b.bound_by_v[OVER_FRICTION][j] = -credit * electric_slope[j]
+        b.residual[OVER_TRACTION][j] = b.cost[j] - tariff.traction * u
+        b.residual[OVER_REGENERATION][j] = b.cost[j] - tariff.regeneration * u
+        b.residual[OVER_FRICTION][j] = b.cost[j] - friction * u + credit * electric[j]
+
+
+cdef inline Curved _cubic(const double* terms, double force, double last) noexcept nogil:
+    """A cubic in a force from 0 to `last`, which goes on straight at both ends."""
+    cdef double x = least(most(force, 0), last)
+    cdef double slope = terms[0] + x * (2 * terms[1] + 3 * x * terms[2])
+    return Curved(
+        x * (terms[0] + x * (terms[1] + x * terms[2])) + slope * (force - x),
+        slope,
+        (2 * terms[1] + 6 * x * terms[2]) * (x == force),
+    )
+
+
+cdef inline void _costs_in(const double* row, double u, double live, Curved* costs) noexcept nogil:
+    """Of each bound on c, at one speed of a loss table's guide."""
+    cdef double spent = row[ELECTRIC_SPENT] + FRICTION_CREDIT * row[MOST_ELECTRIC]
+    cdef int k
+    costs[OVER_TRACTION] = _cubic(&row[TRACTION_TERMS], u, INFINITY)
+    costs[OVER_REGENERATION] = _cubic(&row[BRAKE_TERMS], -u, row[MOST_ELECTRIC])
+    costs[OVER_REGENERATION].slope *= -1
+    costs[OVER_FRICTION] = Curved(live * spent + FRICTION_CREDIT * u, FRICTION_CREDIT, 0)
+    for k in range(COST_BOUNDS):
+        costs[k].value += row[IDLE_COST]
+
+
+cdef void _curved_costs(Block* b, Dynamics train) noexcept nogil:
+    """The same as `_linear_costs`, with a loss table."""
+    cdef Curved[COST_BOUNDS] slow, fast
+    cdef double part, rise
+    cdef Py_ssize_t j, k, row
+    for j in range(b.cells):
+        part = row_at(train, b.v[j])
+        row = <Py_ssize_t>part
+        part, b.bend[j] = part - row, 0
+        _costs_in(&train.cost_curves[row, 0], b.force[j], b.live[j], slow)
+        _costs_in(&train.cost_curves[row + 1, 0], b.force[j], b.live[j], fast)
+        for k in range(COST_BOUNDS):
+            rise = fast[k].value - slow[k].value
+            b.residual[k][j] = b.cost[j] - slow[k].value - part * rise
+            b.bound_by_v[k][j] = rise * train.rows_per_speed
+        for k in range(OVER_FRICTION):
+            b.bound_by_u[k][j] = slow[k].slope + part * (fast[k].slope - slow[k].slope)
+            b.bend[j] += b.dual[k][j] * slow[k].bend
+
+
 cdef inline void _linearise_block(
     Block* b, Dynamics train, Tariff tariff, double peak_speed
 ) noexcept nogil:
     """Takes forces, residuals and derivatives at the present w. Leaves each cell's own time."""
-    cdef double[WIDTH] electric, electric_slope, traction, traction_slope, braking
-    cdef double r0 = train.r0, r1 = train.r1, r2 = train.r2, v, u, per_v, slope, credit, bound
-    cdef double friction = FRICTION_CREDIT, standing = TINY_SPEED
+    cdef double[WIDTH] traction, traction_slope, braking
+    cdef double r0 = train.r0, r1 = train.r1, r2 = train.r2, v, u, per_v, slope, bound
+    cdef double standing = TINY_SPEED
     cdef Py_ssize_t j, cells = b.cells
     cdef Sloped limit
     for j in range(cells + 1):
@@ -198,8 +278,6 @@ cdef inline void _linearise_block(
         b.v[j] = most(0.5 * (b.speed[j] + b.speed[j + 1]), standing)
     for j in range(cells):
         v = b.v[j]
-        limit = _sloped(train, &train.electric_table[0], most(v, peak_speed))
-        electric[j], electric_slope[j] = limit.value, limit.slope * (v > peak_speed)
         limit = _sloped(train, &train.traction_table[0], v)
         traction[j], traction_slope[j] = limit.value, limit.slope
         # The brake changes so little with the speed that its slope is not worth taking.
@@ -217,27 +295,26 @@ cdef inline void _linearise_block(
         b.u_right[j] = slope * b.v_by_w[j + 1] + b.per_length[j]
         b.time_left[j] = -b.time[j] * per_v * b.v_by_w[j]
         b.time_right[j] = -b.time[j] * per_v * b.v_by_w[j + 1]
-        credit = (tariff.regeneration - friction) * b.live[j]
-        b.friction_by_v[j] = credit * electric_slope[j]
         b.traction_by_v[j] = b.live[j] * traction_slope[j]
-        b.residual[OVER_TRACTION][j] = b.cost[j] - tariff.traction * u
-        b.residual[OVER_REGENERATION][j] = b.cost[j] - tariff.regeneration * u
-        b.residual[OVER_FRICTION][j] = b.cost[j] - friction * u + credit * electric[j]
         b.residual[TRACTION_LEFT][j] = b.live[j] * traction[j] + b.extra_traction[j] - u
         b.residual[BRAKE_LEFT][j] = braking[j] + b.extra_brake[j] + u
         # Where w is given, its bounds are always met.
         bound = 1 - b.is_free[j + 1]
         b.residual[UNDER_TOP][j] = b.is_free[j + 1] * (b.top[j] - b.w[j + 1]) + bound
         b.residual[OVER_CRAWL][j] = b.is_free[j + 1] * (b.w[j + 1] - b.crawl[j]) + bound
+    if train.has_losses:
+        _curved_costs(b, train)
+    else:
+        _linear_costs(b, train, tariff, peak_speed)
 
 
 cdef inline void _second_order(
-    Block* b, Tariff tariff, double* by_lefts, double* crosses, double* by_rights
+    Block* b, double* by_lefts, double* crosses, double* by_rights
 ) noexcept nogil:
     """Each cell's second derivatives by w at its two ends, with its cost eliminated."""
     cdef double[BOUNDS][WIDTH] weight
-    cdef double friction = FRICTION_CREDIT, per_both, by_u, by_v, uu, uv, vv, a0, a1, a2, b2, b3
-    cdef double w0, w1, w2, w3, left, right, per_v, bend
+    cdef double friction = FRICTION_CREDIT, per_both, by_u, by_v, uu, uv, vv, a0, a1, a2
+    cdef double b0, b1, b2, b3, w0, w1, w2, w3, left, right, per_v, bend
     cdef Py_ssize_t j, k, cells = b.cells
     for k in range(BOUNDS):
         for j in range(cells):
@@ -249,16 +326,18 @@ cdef inline void _second_order(
         w0, w1 = weight[OVER_TRACTION][j], weight[OVER_REGENERATION][j]
         w2, w3 = weight[OVER_FRICTION][j], weight[TRACTION_LEFT][j]
         b.per_cost_weight[j] = 1 / (w0 + w1 + w2)
-        by_u = (w0 * tariff.traction + w1 * tariff.regeneration + w2 * friction)
-        by_u *= b.per_cost_weight[j]
-        by_v = -w2 * b.friction_by_v[j] * b.per_cost_weight[j]
+        a0, a1 = b.bound_by_u[OVER_TRACTION][j], b.bound_by_u[OVER_REGENERATION][j]
+        b0, b1 = b.bound_by_v[OVER_TRACTION][j], b.bound_by_v[OVER_REGENERATION][j]
+        b2, b3 = b.bound_by_v[OVER_FRICTION][j], b.traction_by_v[j]
+        by_u = (w0 * a0 + w1 * a1 + w2 * friction) * b.per_cost_weight[j]
+        by_v = (w0 * b0 + w1 * b1 + w2 * b2) * b.per_cost_weight[j]
         b.cost_by_u[j], b.cost_by_v[j] = by_u, by_v
         # The bounds' derivatives by the force (a) and by the speed (b), the cost following.
-        a0, a1, a2 = by_u - tariff.traction, by_u - tariff.regeneration, by_u - friction
-        b2, b3 = by_v + b.friction_by_v[j], b.traction_by_v[j]
-        uu = w0 * a0 * a0 + w1 * a1 * a1 + w2 * a2 * a2 + w3 + weight[BRAKE_LEFT][j]
-        uv = (w0 * a0 + w1 * a1) * by_v + w2 * a2 * b2 - w3 * b3
-        vv = (w0 + w1) * by_v * by_v + w2 * b2 * b2 + w3 * b3 * b3
+        a0, a1, a2 = by_u - a0, by_u - a1, by_u - friction
+        b0, b1, b2 = by_v - b0, by_v - b1, by_v - b2
+        uu = w0 * a0 * a0 + w1 * a1 * a1 + w2 * a2 * a2 + w3 + weight[BRAKE_LEFT][j] + b.bend[j]
+        uv = w0 * a0 * b0 + w1 * a1 * b1 + w2 * a2 * b2 - w3 * b3
+        vv = w0 * b0 * b0 + w1 * b1 * b1 + w2 * b2 * b2 + w3 * b3 * b3
         left, right = b.v_by_w[j], b.v_by_w[j + 1]
         by_u, by_v = uu * b.u_left[j] + uv * left, uv * b.u_left[j] + vv * left
         # A negative price makes the problem concave; its size still scales the step well.
@@ -276,7 +355,7 @@ cdef inline void _second_order(
 
 
 cdef inline void _first_order(
-    Block* b, Tariff tariff, double aim, double correction, double* lefts, double* rights
+    Block* b, double aim, double correction, double* lefts, double* rights
 ) noexcept nogil:
     """Each cell's first derivatives by w at its two ends, likewise."""
     cdef double friction = FRICTION_CREDIT, p0, p1, p2, p3, spare, by_u, by_v, error
@@ -290,9 +369,12 @@ cdef inline void _first_order(
         p2, p3 = b.pull[OVER_FRICTION][j], b.pull[TRACTION_LEFT][j]
         spare = p0 + p1 + p2 - 1
         b.own_cost[j] = spare * b.per_cost_weight[j]
-        by_u = p0 * tariff.traction + p1 * tariff.regeneration + p2 * friction
+        by_u = p0 * b.bound_by_u[OVER_TRACTION][j] + p1 * b.bound_by_u[OVER_REGENERATION][j]
+        by_u += p2 * friction
         by_u += p3 - b.pull[BRAKE_LEFT][j] - spare * b.cost_by_u[j]
-        by_v = -p2 * b.friction_by_v[j] - p3 * b.traction_by_v[j] - spare * b.cost_by_v[j]
+        by_v = p0 * b.bound_by_v[OVER_TRACTION][j] + p1 * b.bound_by_v[OVER_REGENERATION][j]
+        by_v += p2 * b.bound_by_v[OVER_FRICTION][j]
+        by_v = by_v - p3 * b.traction_by_v[j] - spare * b.cost_by_v[j]
         lefts[j] = b.length[j] * (by_u * b.u_left[j] + by_v * b.v_by_w[j])
         rights[j] = b.length[j] * (
             by_u * b.u_right[j] + by_v * b.v_by_w[j + 1]
@@ -312,18 +394,18 @@ cdef inline Rest _cell_back(
     )
 
 
-cdef inline void _bound_changes(Block* b, Tariff tariff) noexcept nogil:
+cdef inline void _bound_changes(Block* b) noexcept nogil:
     """From d_w, the change in each cell's cost, and in `d_slack` that of each bound's value."""
     cdef double friction = FRICTION_CREDIT, d_u, d_v, d_cost
-    cdef Py_ssize_t j
+    cdef Py_ssize_t j, k
     for j in range(b.cells):
         d_u = b.u_left[j] * b.d_w[j] + b.u_right[j] * b.d_w[j + 1]
         d_v = b.v_by_w[j] * b.d_w[j] + b.v_by_w[j + 1] * b.d_w[j + 1]
         d_cost = b.own_cost[j] + b.cost_by_u[j] * d_u + b.cost_by_v[j] * d_v
         b.d_cost[j] = d_cost
-        b.d_slack[OVER_TRACTION][j] = d_cost - tariff.traction * d_u
-        b.d_slack[OVER_REGENERATION][j] = d_cost - tariff.regeneration * d_u
-        b.d_slack[OVER_FRICTION][j] = d_cost - friction * d_u + b.friction_by_v[j] * d_v
+        for k in range(OVER_FRICTION):
+            b.d_slack[k][j] = d_cost - b.bound_by_u[k][j] * d_u - b.bound_by_v[k][j] * d_v
+        b.d_slack[OVER_FRICTION][j] = d_cost - friction * d_u - b.bound_by_v[OVER_FRICTION][j] * d_v
         b.d_slack[TRACTION_LEFT][j] = b.traction_by_v[j] * d_v - d_u
         b.d_slack[BRAKE_LEFT][j] = d_u
         b.d_slack[UNDER_TOP][j] = -b.d_w[j + 1]
@@ -379,6 +461,8 @@ cdef class _Solver:
             b.cells, b.length[j], b.per_length[j] = j + 1, node.length, 1 / node.length
             b.grade[j], b.tunnel[j] = node.track.grade, node.track.tunnel
             b.live[j] = node.track.live
+            b.bound_by_u[OVER_TRACTION][j] = self.tariff.traction
+            b.bound_by_u[OVER_REGENERATION][j] = self.tariff.regeneration
             b.extra_traction[j], b.extra_brake[j] = node.extra_traction, node.extra_brake
             b.top[j], b.crawl[j] = node.top, least(crawl, 0.1 * node.top)
             b.w[j], b.is_free[j] = w, i > 0
@@ -503,8 +587,8 @@ cdef class _Solver:
         self.pull_windows(0, 0)
         for i in range(self.block_count - 1, -1, -1):
             b = &self.blocks[i]
-            _second_order(b, self.tariff, by_lefts, crosses, by_rights)
-            _first_order(b, self.tariff, 0, 0, lefts, rights)
+            _second_order(b, by_lefts, crosses, by_rights)
+            _first_order(b, 0, 0, lefts, rights)
             for j in range(b.cells - 1, -1, -1):
                 left, right = b.time_left[j], b.time_right[j]
                 per_pivot = b.is_free[j + 1] / (
@@ -532,7 +616,7 @@ cdef class _Solver:
         self.pull_windows(aim, correction)
         for i in range(self.block_count - 1, -1, -1):
             b = &self.blocks[i]
-            _first_order(b, self.tariff, aim, correction, lefts, rights)
+            _first_order(b, aim, correction, lefts, rights)
             for j in range(b.cells - 1, -1, -1):
                 rest = _cell_back(b, j, rest, lefts[j], rights[j])
 
@@ -557,7 +641,7 @@ cdef class _Solver:
                     + b.time_right[j] * b.own_w[j],
                 )
                 b.d_w[j + 1], b.d_time[j] = d_w, d_time
-            _bound_changes(b, self.tariff)
+            _bound_changes(b)
             for k in range(BOUNDS):
                 for j in range(b.cells):
                     change = b.d_slack[k][j]

@@ -19,12 +19,14 @@ ctypedef struct Order:
     double start
     double aim
     Manner manner
+    double load  # the share of the traction that it powers with
 
 # What the run from here on depends on.
 ctypedef struct State:
     double x, w
     Py_ssize_t cell
     Regime regime
+    double load  # of the order under which it last powered
     bint is_forced  # it runs along a limit or a curve, or coasts through a neutral section
     bint is_flat_out  # at full power to the end, to reach the end speed
 
@@ -43,12 +45,13 @@ cdef enum Outcome:
     CHANGED
     STALLED
 
-# One row of a trace. The last two describe the step that ends here.
+# One row of a trace. The last three describe the step that ends here.
 ctypedef struct Point:
     double x, w, time, energy
     double climb  # the integral of the grade
     double regime
     double is_electric  # the electric brake works alone
+    double load  # the share of the traction or of the electric brake that was asked for
 
 ctypedef struct Recorder:
     Point* points  # the first is given

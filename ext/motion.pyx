@@ -1,7 +1,7 @@
 """The forward pass of a running-time calculation: a train obeys an order under its speed envelope.
 
-An order asks for one of the regimes of an energy-optimal run: full power, holding a speed, coasting
-or braking. See A. Albrecht, P. Howlett, P. Pudney, X. Vu and P. Zhou, "The key principles of
+An order asks for one of the regimes of an energy-optimal run: power, holding a speed, coasting or
+braking. Only a loss table makes part power pay. See A. Albrecht, P. Howlett, P. Pudney, X. Vu and P. Zhou, "The key principles of
 optimal train control", Transportation Research B 94, 2016. The envelope overrules the order where
 the train meets it. Steps are those of `dynamics.advance`, cut short where the train meets its aim
 or the envelope, so that each switching point is found and not rounded to a step.
@@ -18,7 +18,6 @@ from .dynamics cimport (
     Action,
     Dynamics,
     Step,
-    TrackForces,
     advance,
     brake,
     electric,
@@ -76,7 +75,7 @@ cdef Outcome obey(
         else:
             end = least(end, envelope.floor_start)
         if state.is_flat_out:
-            order.manner, order.aim = CRUISE, INFINITY
+            order.manner, order.aim, order.load = CRUISE, INFINITY, 1
 
         move = _choose(envelope.train, cell, order, state, v, end - state.x)
         if state.x >= envelope.floor_start and not state.is_flat_out:
@@ -97,19 +96,19 @@ cdef Outcome obey(
             envelope.train, move.step.force, move.step.speed, cell.track
         )
         if seconds > SLIVER_STEP:
-            if move.regime != state.regime:
+            if move.regime != state.regime or (move.regime == POWER and order.load != state.load):
                 change[0] = Change(
                     state.x, state.w, tally.time, state.regime, move.regime, state.is_forced,
                     move.is_forced,
                 )
-                state.regime, has_changed = move.regime, True
+                state.regime, state.load, has_changed = move.regime, order.load, True
             state.is_forced = move.is_forced or (move.regime == COAST and not cell.track.live)
         state.x = end if move.step.length > end - state.x - SAME else state.x + move.step.length
         state.w, v = move.step.w, end_v
         tally.time += seconds
         tally.energy += energy
         if recorder != NULL:
-            _record(recorder, envelope.train, state, &move, seconds, energy, cell.track)
+            _record(recorder, envelope.train, state, &move, seconds, energy, cell)
         if stalls:
             return STALLED
     return CHANGED if has_changed else REACHED
@@ -135,7 +134,7 @@ cdef inline Move _choose(
     if order.manner == DRIFT:
         floor = least(order.aim, crawl_w())
         if w < floor - SAME or (w <= floor + SAME and drag > 0):
-            order.manner, order.aim = CRUISE, floor
+            order.manner, order.aim, order.load = CRUISE, floor, 1
 
     if w < order.aim - SAME:
         action = COASTING if order.manner == DRIFT else FULL_TRACTION
@@ -152,8 +151,9 @@ cdef inline Move _choose(
     if action == FULL_TRACTION and not cell.track.live:
         action, holds = COASTING, False
 
+    cdef double ease = 1 - order.load if action == FULL_TRACTION else 0
     if w >= top - SAME and cell.slope <= (
-        0 if holds else force_of(train, action, 0, v, cell.track) - drag
+        0 if holds else force_of(train, action, ease, v, cell.track) - drag
     ):
         return _follow_top(train, cell, state, v, room)
 
@@ -162,7 +162,7 @@ cdef inline Move _choose(
         move.step = Step(room, w, drag, v)
     else:
         move.regime = POWER if action == FULL_TRACTION else COAST if action == COASTING else BRAKE
-        move.step = advance(train, action, 0, v, cell.track, room, 1)
+        move.step = advance(train, action, ease, v, cell.track, room, 1)
         if fabs(w - order.aim) > SAME and (w < order.aim) == (move.step.w > order.aim):
             _cut(&move.step, w, fabs(w - order.aim), -fabs(move.step.w - order.aim))
             move.step.w = order.aim
@@ -205,10 +205,14 @@ cdef inline void _record(
     const Move* move,
     double seconds,
     double energy,
-    TrackForces track,
+    const Cell* cell,
 ) noexcept nogil:
-    cdef double gentle = track.live * electric(train, move.step.speed)
+    cdef double gentle = cell.track.live * electric(train, move.step.speed), load = 1
     cdef Point* last
+    if state.regime == POWER:
+        load = state.load
+    elif state.regime == BRAKE and move.is_forced:
+        load += least(cell.blend, 0)
     if recorder.count < recorder.capacity:
         last = &recorder.points[recorder.count - 1]
         recorder.points[recorder.count] = Point(
@@ -216,13 +220,16 @@ cdef inline void _record(
             state.w,
             last.time + seconds,
             last.energy + energy,
-            last.climb + track.grade * move.step.length,
+            last.climb + cell.track.grade * move.step.length,
             <int>(move.regime if state.regime == STAND else state.regime),
             gentle > LEAST_ELECTRIC and 0 < -move.step.force < ELECTRIC_TOLERANCE * gentle,
+            load,
         )
     recorder.count += 1
 
 
 cdef bint same_future(const State* a, const State* b) noexcept nogil:
     """Whether two trains at one place will run alike from here, given the same orders."""
-    return fabs(a.w - b.w) < SAME and a.regime == b.regime and a.is_flat_out == b.is_flat_out
+    return fabs(a.w - b.w) < SAME and a.regime == b.regime and a.is_flat_out == b.is_flat_out and (
+        a.regime != POWER or a.load == b.load
+    )

@@ -1,8 +1,9 @@
 cimport cython
+from libc.math cimport INFINITY
 
 from .drivability cimport History, Penalty
 from .envelope cimport SpeedEnvelope
-from .motion cimport DRIFT, STEADY, Order, State, Tally
+from .motion cimport CRUISE, DRIFT, STEADY, Order, State, Tally
 
 # A train part of the way through an entry, with what it has used since the entry's start.
 ctypedef struct Progress:
@@ -51,13 +52,26 @@ cdef class Program:
 
 
 cdef inline bint same_order(Order a, Order b) noexcept nogil:
-    return a.aim == b.aim and a.manner == b.manner
+    return a.aim == b.aim and a.manner == b.manner and a.load == b.load
+
+
+cdef inline Order flat_out(double start) noexcept nogil:
+    return Order(start, INFINITY, CRUISE, 1)
+
+
+cdef inline Order coasting(double start) noexcept nogil:
+    return Order(start, INFINITY, DRIFT, 1)
+
+
+cdef inline Order moved(Order order, double start) noexcept nogil:
+    order.start = start
+    return order
 
 
 cdef inline Order capped(Order order, double cap) noexcept nogil:
     if order.aim <= cap:
         return order
-    return Order(order.start, cap, DRIFT if order.manner == DRIFT else STEADY)
+    return Order(order.start, cap, DRIFT if order.manner == DRIFT else STEADY, order.load)
 
 
 cdef inline ProgramEntry* entry_at(Program program, Py_ssize_t index) noexcept nogil:

@@ -32,7 +32,7 @@ from .motion cimport (
     same_future,
 )
 
-FLAT_OUT = np.array([[-INFINITY, INFINITY, <int>CRUISE]])
+FLAT_OUT = np.array([[-INFINITY, INFINITY, <int>CRUISE, 1]])
 
 # Room for the orders that binding and timing add.
 cdef Py_ssize_t SPARE_ROWS = 64
@@ -92,9 +92,9 @@ cdef class Program:
         int regime=STAND,
         double age=INFINITY,
     ):
-        """`orders` has rows of start, aim (as w) and manner. The train starts in this state,
-        having been in `regime` for `age` seconds."""
-        if not (orders.shape[0] and envelope.start <= position < envelope.end):
+        """`orders` has rows of start, aim (as w), manner and load. The train starts in this
+        state, having been in `regime` for `age` seconds."""
+        if not (orders.shape[0] and orders.shape[1] == 4 and envelope.start <= position < envelope.end):
             raise ValueError("a program needs an order, and must start inside its envelope")
         cdef Py_ssize_t i
         cdef ProgramEntry* entry
@@ -108,6 +108,7 @@ cdef class Program:
             entry = entry_at(self, self.count)
             entry.order.start, entry.order.aim = orders[i, 0], orders[i, 1]
             entry.order.manner = <Manner><int>orders[i, 2]
+            entry.order.load = orders[i, 3]
             _clear(entry)
             self.count += 1
         entry = entry_at(self, self.count)
@@ -116,6 +117,7 @@ cdef class Program:
         entry.order.start, entry.is_binding = position, True
         entry.state.x, entry.state.w = position, 0.5 * speed * speed
         entry.state.cell, entry.state.regime = envelope.find(position), <Regime>regime
+        entry.state.load = entry.order.load
         entry.history = History(age, position, False, -1, 0)
 
     cdef Effect rerun(self, Py_ssize_t first, Py_ssize_t last, bint keep) noexcept nogil:
@@ -256,13 +258,14 @@ cdef class Program:
 
     def orders(self):
         """Rows as the constructor takes them."""
-        rows = np.empty((self.count, 3))
+        rows = np.empty((self.count, 4))
         cdef double[:, ::1] out = rows
         cdef Order order
         cdef Py_ssize_t i
         for i in range(self.count):
             order = entry_at(self, i).order
             out[i, 0], out[i, 1], out[i, 2] = order.start, order.aim, <int>order.manner
+            out[i, 3] = order.load
         return rows
 
     def trace(self, double time=0):
@@ -278,7 +281,7 @@ cdef class Program:
             points = rows
             run = Progress(state, entry_at(self, 0).history, Tally(0, 0), Penalty(0, 0, 0, 0))
             recorder = Recorder(<Point*>&points[0, 0], capacity, 1)
-            recorder.points[0] = Point(state.x, state.w, time, 0, 0, <int>state.regime, 0)
+            recorder.points[0] = Point(state.x, state.w, time, 0, 0, <int>state.regime, 0, 1)
             with nogil:
                 for i in range(self.count):
                     arrives = _run(

@@ -11,16 +11,14 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 
 from .dynamics cimport brake, electric, least, most, pull_of, resistance, speed_of, traction
-from .grid cimport Grid, Node, node_at
+from .grid cimport Grid, Node, is_on_top, node_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 
 # Forces and accelerations below this, in m/s², are what the solver leaves of zero.
 cdef double NO_FORCE = 0.002
 # Speeds closer than this, in m/s, are one hold.
 cdef double ONE_HOLD = 0.15
-# The solver stays inside its bounds. A w within this share and this amount of the march's is on it.
-cdef double TOP_SHARE = 2e-4, TOP_GAP = 1e-3
-# Likewise, a blend this near to none or all of the friction brake is that.
+# The solver stays inside its bounds, so a blend this near to none or all of the friction brake is that.
 cdef double BLEND_GAP = 0.02
 
 cdef enum Kind:
@@ -31,10 +29,6 @@ cdef enum Kind:
     BRAKING
 
 
-cdef inline bint _is_on_top(const Node* node) noexcept nogil:
-    return node.w >= node.top * (1 - TOP_SHARE) - TOP_GAP
-
-
 cdef inline bint _is_steady(Grid grid, Py_ssize_t i) noexcept nogil:
     cdef Node* node = node_at(grid, i)
     return fabs(node.w - node_at(grid, i - 1).w) < NO_FORCE * node.length
@@ -43,7 +37,7 @@ cdef inline bint _is_steady(Grid grid, Py_ssize_t i) noexcept nogil:
 cdef inline bint _is_at_limit(Grid grid, Py_ssize_t i) noexcept nogil:
     cdef Node* node = node_at(grid, i)
     cdef Node* before = node_at(grid, i - 1)
-    return node.top == before.top and _is_on_top(node) and _is_on_top(before)
+    return node.top == before.top and is_on_top(node) and is_on_top(before)
 
 
 cdef inline double _most_traction(Grid grid, Py_ssize_t i) noexcept nogil:
@@ -59,7 +53,7 @@ cdef Kind _kind_by_force(Grid grid, Py_ssize_t i) noexcept nogil:
         return BRAKING
     if node.force < NO_FORCE:
         return COASTING
-    if _is_on_top(node) and _is_on_top(node_at(grid, i - 1)):
+    if is_on_top(node) and is_on_top(node_at(grid, i - 1)):
         return FLAT_OUT
     if node.force > _most_traction(grid, i) + node.extra_traction - NO_FORCE:
         return FLAT_OUT
@@ -133,10 +127,10 @@ cdef class _Reader:
         cdef Py_ssize_t i
         cdef Node* end = node_at(self.grid, last)
         for i in range(first, last + 1):
-            if _is_steady(self.grid, i) and not _is_on_top(node_at(self.grid, i)):
+            if _is_steady(self.grid, i) and not is_on_top(node_at(self.grid, i)):
                 return node_at(self.grid, i).w
         # The cell after may brake for a part of its length and then power.
-        if _is_on_top(end) or end.w > node_at(self.grid, first - 1).w:
+        if is_on_top(end) or end.w > node_at(self.grid, first - 1).w:
             return INFINITY
         return end.w
 
@@ -148,7 +142,7 @@ cdef class _Reader:
         cdef double work = 0, full = 0, holding = 0, part, v
         cdef bint is_held = before == HOLDING or (
             before == FLAT_OUT and _is_steady(self.grid, first - 1)
-            and _is_on_top(node_at(self.grid, first - 1))
+            and is_on_top(node_at(self.grid, first - 1))
             and not node_at(self.grid, first - 1).starts_power
         )
         cdef Py_ssize_t i
@@ -183,8 +177,8 @@ cdef class _Reader:
 
 
 def orders(Grid grid):
-    """Rows of start, aim and manner, as a Program takes them."""
-    rows = np.empty((2 * grid.cells + 1, 3))
+    """Rows of start, aim, manner and load, as a Program takes them."""
+    rows = np.ones((2 * grid.cells + 1, 4))
     cdef _Reader reader = _Reader()
     reader.grid, reader.orders = grid, rows
     with nogil:

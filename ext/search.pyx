@@ -13,8 +13,17 @@ from libc.math cimport INFINITY, isfinite
 from .dynamics cimport least, most, speed_of
 from .envelope cimport Cell, cell_at
 from .motion cimport CRUISE, DRIFT, GLIDE, Order, State
-from .program cimport Effect, ProgramEntry, Program, entry_at, same_order
-from .steps cimport nearest_step, step_above, step_below
+from .program cimport (
+    Effect,
+    Program,
+    ProgramEntry,
+    coasting,
+    entry_at,
+    flat_out,
+    moved,
+    same_order,
+)
+from .steps cimport LOAD_STEP, nearest_load, nearest_step, step_above, step_below
 
 # Passes over a section. Each gains far less than the one before.
 cdef int MOST_PASSES = 4
@@ -65,8 +74,7 @@ cdef class _Search:
         cdef double merit
         if same_order(order, old_head) and same_order(order, old_tail):
             return
-        head.aim, head.manner = order.aim, order.manner
-        tail.aim, tail.manner = order.aim, order.manner
+        head[0], tail[0] = moved(order, old_head.start), moved(order, old_tail.start)
         merit = self.merit(self.program.rerun(first, last, False))
         head[0], tail[0] = old_head, old_tail
         if merit < self.best.merit:
@@ -79,26 +87,35 @@ cdef class _Search:
         cdef Order order = entry.order
         cdef bint has_short_phase = self.has_short_phase(i)
         cdef bint is_brief = has_short_phase or entry.tally.time < BRIEF
+        cdef bint has_steps = self.program.envelope.train.has_losses
+        cdef double load
+        cdef int side
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
-            self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner))
-            self.try_order(i, i, Order(0, step_below(order.aim, self.step), order.manner))
+            self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner, order.load))
+            self.try_order(i, i, Order(0, step_below(order.aim, self.step), order.manner, order.load))
+        if has_steps and order.manner != DRIFT:
+            for side in range(-1, 2, 2):
+                load = nearest_load(order.load + side * LOAD_STEP)
+                self.try_order(i, i, Order(0, order.aim, order.manner, load))
+            # Two steps of power may as well be one.
+            is_brief = True
         if is_brief and i > 0:
             self.try_order(i, i, entry_at(self.program, i - 1).order)
         # Power that overshoots the hold after it makes a needless coast.
         if i + 1 < self.program.count and (is_brief or after.state.w > after.order.aim + 1e-6):
             self.try_order(i, i, after.order)
         if has_short_phase:
-            self.try_order(i, i, Order(0, INFINITY, DRIFT))
-            self.try_order(i, i, Order(0, INFINITY, CRUISE))
-            self.try_order(i, i, Order(0, self.hold_near(&entry.state), CRUISE))
-            order = Order(0, self.hold_near(&after.state), CRUISE)
+            self.try_order(i, i, coasting(0))
+            self.try_order(i, i, flat_out(0))
+            self.try_order(i, i, Order(0, self.hold_near(&entry.state), CRUISE, order.load))
+            order = Order(0, self.hold_near(&after.state), CRUISE, order.load)
             self.try_order(i, i, order)
             if not entry.is_binding:
                 self.try_order(i - 1, i, order)
         for i in range(self.best.first, self.best.last + 1):
             entry = entry_at(self.program, i)
-            entry.order.aim, entry.order.manner = self.best.order.aim, self.best.order.manner
+            entry.order = moved(self.best.order, entry.order.start)
         if self.best.first <= self.best.last:
             self.keep(self.best.first, self.best.last)
 
@@ -133,9 +150,9 @@ cdef class _Search:
             reach, added = end + 0.5 * (end - start), 0
             if start > order.start + 1 or entry.tally.time > BRIEF:
                 if order.start < reach < entry_at(self.program, i + 1).order.start - (end - start):
-                    added += self.program.insert(i + 1, Order(reach, order.aim, order.manner))
+                    added += self.program.insert(i + 1, moved(order, reach))
                 if start > order.start + 1:
-                    added += self.program.insert(i + 1, Order(start, order.aim, order.manner))
+                    added += self.program.insert(i + 1, moved(order, start))
             if added:
                 self.error += self.program.rerun(i, i + added, True).time
 
@@ -219,12 +236,12 @@ def get_moving(Program program):
     cdef Order* order
     while not program.run():
         i = program.stalled_in
-        while same_order(entry_at(program, i).order, Order(0, INFINITY, CRUISE)):
+        while same_order(entry_at(program, i).order, flat_out(0)):
             if i == 0:
                 return False
             i -= 1
         order = &entry_at(program, i).order
-        order.manner, order.aim = CRUISE, INFINITY
+        order[0] = flat_out(order.start)
     return True
 
 

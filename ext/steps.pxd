@@ -1,13 +1,19 @@
-# The speeds that a driver is asked to hold: multiples of a step, which is given in km/h.
+# The loads that a driver is asked for, and the speeds: multiples of a step that is given in km/h.
 
 from libc.math cimport ceil, floor
 
-from .dynamics cimport most, speed_of
+from .dynamics cimport least, most, speed_of
 
 cdef extern from *:
     const double KMH_PER_MS "3.6"
     # One step, and a little more so that a speed on a step is not lost to rounding.
     const double ONE_STEP "1.001"
+    # The handle's notch, as a share of the whole force.
+    const double LOAD_STEP "0.1"
+
+
+cdef inline double nearest_load(double load) noexcept nogil:
+    return least(most(floor(load / LOAD_STEP + 0.5) * LOAD_STEP, LOAD_STEP), 1)
 
 
 cdef inline double _steps_in(double w, double step) noexcept nogil:

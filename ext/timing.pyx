@@ -12,8 +12,8 @@ from libc.math cimport INFINITY, fabs, isfinite
 from .dynamics cimport least, most, speed_of
 from .envelope cimport cell_at
 from .motion cimport CRUISE, DRIFT, STEADY, Order
-from .program cimport Effect, ProgramEntry, Program, capped, entry_at
-from .steps cimport step_above, step_below
+from .program cimport Effect, ProgramEntry, Program, capped, coasting, entry_at, flat_out
+from .steps cimport LOAD_STEP, nearest_load, step_above, step_below
 
 # A section ends between 0 and twice this many seconds before it is due.
 cdef double TOLERANCE = 0.01
@@ -106,16 +106,20 @@ cdef class _Timer:
         if kind == COASTING_POINT:
             if order.manner == DRIFT or self.error > 0:
                 return False
-            order.manner, order.aim = DRIFT, INFINITY
+            order = coasting(0)
         elif self.error > 0:
             if order.manner == DRIFT and not isfinite(order.aim):
                 order.manner = CRUISE
             elif isfinite(order.aim):
                 order.aim = step_above(order.aim, self.step)
+            elif order.load < 1:
+                order.load = nearest_load(order.load + LOAD_STEP)
             else:
                 return False
         elif isfinite(order.aim):
             order.aim = step_below(order.aim, self.step)
+        elif LOAD_STEP < order.load < 1:
+            order.load = nearest_load(order.load - LOAD_STEP)
         else:
             speed = (after.order.start - order.start) / most(entry.tally.time, 1e-9)
             order.aim = step_below(0.5 * speed * speed, self.step)
@@ -213,7 +217,7 @@ cdef class _Timer:
         for i in range(self.program.section_end(self.first) - 1, self.first - 1, -1):
             if self.error > TOLERANCE:
                 order = &entry_at(self.program, i).order
-                order.manner, order.aim = CRUISE, INFINITY
+                order[0] = flat_out(order.start)
                 self.error += self.program.rerun(i, i, True).time
         self.program.tidy()
 
@@ -235,7 +239,7 @@ cdef class _Timer:
 
 cdef inline double _pace(Order order) noexcept nogil:
     """Ranks orders from slow to fast."""
-    return -1 / (1 + order.aim) if order.manner == DRIFT else 1 + order.aim
+    return -1 / (1 + order.aim) if order.manner == DRIFT else least(order.aim, FASTEST) + order.load
 
 
 cdef inline bint _is_better(Choice choice, Choice best, double error) noexcept nogil:
@@ -296,7 +300,7 @@ def hold_steady(Program program, double position, double due):
     cdef Order* order = &entry_at(program, first).order
     for i in range(program.section_end(first) - 1, first, -1):
         program.remove(i)
-    order.manner, order.aim = STEADY, INFINITY
+    order.manner, order.aim, order.load = STEADY, INFINITY, 1
     if not program.run():
         return INFINITY
     cdef _Timer timer = _timer(program, position, due)

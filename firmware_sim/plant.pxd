@@ -19,13 +19,13 @@ cdef class Plant:
     cdef public double position, speed, energy, adhesion_used
     cdef object _train
     cdef Lookup _grade, _tunnels, _neutral
-    cdef _Table _traction, _electric, _brake_limit, _grip
+    cdef _Table _traction, _electric, _brake_limit, _grip, _rated_traction, _rated_brake
     cdef double _mass, _inertia, _length, _driven_mass, _a, _b, _c, _tail_wind
     cdef public double _emergency  # a test makes it follow the speed
     cdef double _service, _build_up, _lag, _applied, _trim
     cdef bint _is_emergency, _is_ideal
 
-    @cython.locals(direction=double, rate=double, traction=double, brake=double, recovered=double)
+    @cython.locals(direction=double, rate=double, traction=double, brake=double, electric=double)
     cpdef step(self, double dt, double handle, bint emergency=*)
     cpdef take_brake(self, Plant other)
     cdef double _move_brake(self, double dt, double demand, bint emergency)

@@ -6,6 +6,7 @@ import numpy as np
 
 from advisor.base.units import GRAVITY, Floats
 from advisor.model.line import Line
+from advisor.model.losses import LossTable
 from advisor.model.neutral import neutral_for
 from advisor.model.rail import Rail
 from advisor.model.train import Train
@@ -71,6 +72,7 @@ class Plant:
         speeds = np.arange(0.0, 1.5 * train.top_speed + 5, _TABLE_STEP)
         self._traction = _Table(train.traction(speeds, rail))
         self._electric = _Table(train.electric_brake(speeds, rail))
+        self._rated_traction, self._rated_brake = map(_Table, train.rated_forces(speeds))
         self._brake_limit = _Table(train.brake_force_limit(speeds, rail))
         self._grip = _Table(rail.adhesion_at(speeds) * GRAVITY)
         self._driven_mass = train.driven_mass
@@ -104,8 +106,20 @@ class Plant:
         train = self._train
         used = traction / self._driven_mass - brake / self._mass
         self.adhesion_used = used / self._grip.at(abs(half))
-        recovered = live * train.regeneration * min(brake, self._electric.at(abs(half)))
-        self.energy += (traction / train.efficiency - recovered) * abs(distance)
+        electric = live * min(brake, self._electric.at(abs(half)))
+        if train.losses:
+            self.energy += self._drawn(train.losses, traction, electric, abs(half)) * dt
+        else:
+            used = traction / train.efficiency - train.regeneration * electric
+            self.energy += used * abs(distance)
+
+    def _drawn(self, losses: LossTable, traction: float, electric: float, speed: float) -> float:
+        """The power from the supply, by a loss table."""
+        if electric > traction and losses.braking:
+            lost = losses.braking.at_one(speed, electric / self._rated_brake.at(speed))
+            return (traction - electric) * speed + lost
+        load = traction / max(self._rated_traction.at(speed), 1.0)
+        return traction * speed + losses.traction.at_one(speed, load)
 
     def _move_brake(self, dt: float, demand: float, emergency: bool) -> float:
         """Ramps the brake towards the demand. Returns the share applied in mid-step.

@@ -80,5 +80,5 @@ class _Habits:
             shut_off = section.end - min(2 - haste, 1.0) * SHUT_OFF * speed
             aims += [(max(shut_off, section.start), max(LEAST_SHARE * speed, CRAWL))]
         aims += [(section.end, np.inf)]
-        orders = [(position, aim * aim / 2, GLIDE) for position, aim in aims]
+        orders = [(position, aim * aim / 2, GLIDE, 1.0) for position, aim in aims]
         return self.leg.follow(np.vstack((before, orders)), self.start)

@@ -90,6 +90,9 @@ class Follower:
         if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
         handle = self._towards(most, position, speed)
+        if regime is Regime.POWER and self._train.losses and advice.handle is not None:
+            # The mark gives him the part load that the cab names.
+            return min(handle, advice.handle)
         return min(handle, 0.0) if regime is Regime.COAST else handle
 
     def _hear(

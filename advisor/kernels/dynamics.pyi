@@ -1,6 +1,9 @@
 from advisor.base.units import Floats
 
+LOSS_LOADS: int
+
 class Dynamics:
+    has_losses: bool
     rate: float
     share: float
     build_up: float
@@ -23,4 +26,5 @@ class Dynamics:
         lag: float,
         efficiency: float,
         regeneration: float,
+        losses: tuple[Floats, Floats] | None = None,
     ) -> None: ...

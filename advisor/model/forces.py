@@ -12,6 +12,8 @@ from advisor.model.train import Train
 from advisor.model.tunnels import tunnel_factors
 
 Amount = TypeVar("Amount", float, Floats)
+SLOWEST_LOSS = 0.05
+"""In m/s. A drive's loss is a power, which a train that stands cannot spread over any distance."""
 
 
 def grade_under(line: Line, train: Train, front: float, run: float = 0.0) -> float:
@@ -52,7 +54,24 @@ def supply(train: Train, rail: Rail, force: float, speed: float, live: float = 1
 
     Only the `live` share of the way returns any. All the traction was had in that share.
     """
-    if force >= 0:
+    if force >= 0 and not train.losses:
         return force / train.efficiency if live else 0.0
-    electric = float(train.electric_brake(np.array([speed]), rail)[0])
-    return -live * train.regeneration * min(-force, electric)
+    force = min(force, 0.0) if not live else force
+    return float(supplied(train, rail, np.array([force]), np.array([speed]), live)[0])
+
+
+def supplied(
+    train: Train, rail: Rail, forces: Floats, speeds: Floats, live: Floats | float = 1.0
+) -> Floats:
+    """As `supply`, for many steps at once."""
+    pulled = np.maximum(forces, 0.0)
+    braked = live * np.clip(-forces, 0.0, train.electric_brake(speeds, rail))
+    if train.losses is None:
+        return pulled / train.efficiency - train.regeneration * braked
+    traction, electric = (np.maximum(force, 1.0) for force in train.rated_forces(speeds))
+    lost = train.losses.traction.at(speeds, pulled / traction)
+    if train.losses.braking is None:
+        braked = np.zeros_like(braked)
+    else:
+        lost = np.where(braked > 0, train.losses.braking.at(speeds, braked / electric), lost)
+    return pulled - braked + lost / np.maximum(speeds, SLOWEST_LOSS)

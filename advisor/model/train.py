@@ -13,6 +13,7 @@ import numpy as np
 from advisor.base.units import GRAVITY, Floats
 from advisor.model.air_brake import FULL_SERVICE_PSI, Shoes
 from advisor.model.etcs import EtcsData
+from advisor.model.losses import LossTable
 from advisor.model.rail import Rail
 
 NO_SHOES = Shoes(0.0, 0.0)
@@ -117,7 +118,7 @@ class Train:
     top_speed: float
     brakes: Brakes
     efficiency: float
-    """Work at the wheel over energy from the supply."""
+    """Work at the wheel over energy from the supply. With `losses`, this and the next are means."""
     regeneration: float = 0.0
     """The share of the electric brake's work that returns to the supply."""
     couplers: Couplers | None = None
@@ -132,6 +133,7 @@ class Train:
     """Its own factor on the square term of resistance, by a tunnel's cross-section in m²."""
     category: str = ""
     """Chooses among a line's limits, such as `freight`."""
+    losses: LossTable | None = None
 
     def __hash__(self) -> int:
         """Enough to tell most trains apart. Hashing every vehicle would slow each look-up."""
@@ -176,6 +178,14 @@ class Train:
     def electric_brake(self, speeds: Floats, rail: Rail) -> Floats:
         efforts = ((v.electric_brake, v.driven_mass) for v in self.vehicles)
         return _within_adhesion(efforts, speeds, rail)
+
+    def rated_forces(self, speeds: Floats) -> tuple[Floats, Floats]:
+        """Of the traction and the electric brake on any rail. A load is a share of these."""
+        traction, electric = np.zeros_like(speeds), np.zeros_like(speeds)
+        for vehicle in self.vehicles:
+            traction += vehicle.traction.at(speeds) if vehicle.traction else 0.0
+            electric += vehicle.electric_brake.at(speeds) if vehicle.electric_brake else 0.0
+        return traction, electric
 
     def brake_force_limit(self, speeds: Floats, rail: Rail) -> Floats:
         """The most brake force that the equipment and the rail allow, with every axle braked.

@@ -44,6 +44,17 @@ class Instruction(NamedTuple):
     def of(cls, regime: Regime, speed: float = 0.0, reason: Reason = NO_REASON) -> "Instruction":
         return cls(regime, speed, Worded.of(reason))
 
+    @property
+    def load(self) -> float:
+        """The share of the power to use under POWER. It is under 1 only with a loss table."""
+        return 1.0
+
+
+class PartPower(Instruction):
+    """An instruction still unpacks into three values, so this keeps its load beside them."""
+
+    load: float = 1.0
+
 
 class Advice(NamedTuple):
     now: Instruction

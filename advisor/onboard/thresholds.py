@@ -103,7 +103,7 @@ DEAR, GRACE = 2.0, 3.0
 """A second is not bought at over this many times the leg's own price of time, unless the train
 would be over these seconds late."""
 SLIDE = 8.0
-"""Seconds by which a call to coast may move, so that the coast starts at the speed that it needs."""
+"""Seconds by which a call to coast may move, so that the coast starts at the right speed."""
 IN_HAND, LAST_CHANCE = 0.08, 120.0
 """A train may be early by this share of the time to go, less these seconds, before it is told to
 brake for it."""
@@ -117,7 +117,7 @@ MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
 """In m/s and seconds. A larger error in a hold, or a later answer, is not learned as a habit."""
 STOPPING_LOSS = 0.085
 """The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
-brakes a little early, for safety, and eases off at the end, unless he follows the advised handle."""
+brakes a little early, for safety, and eases off at the end, unless he follows the mark."""
 USUAL_REACTION = 1.5
 """Seconds that a person takes to answer an instruction, until his own time is seen."""
 HABIT_MEMORY = 120.0

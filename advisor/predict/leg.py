@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from advisor.base.units import Floats
-from advisor.kernels import interior, reading, timing
+from advisor.kernels import interior, part_loads, reading, timing
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.kernels.envelope import SpeedEnvelope
@@ -111,10 +111,12 @@ class Leg:
         found = []
         grid, is_solved = self._best_guide(start, march.trace, timing_points)
         if is_solved or np.isfinite([*grid.energies(), grid.price_at(self.course.end)]).all():
+            has_losses = self.dynamics.has_losses
+            orders = part_loads.orders(grid, style.drivable) if has_losses else reading.orders(grid)
             for envelope in self._envelopes(grid, style):
                 step = self.units.hold_step_kmh
                 refinement = Refinement(
-                    envelope, grid, march.trace, start, timing_points, style, step
+                    envelope, orders, grid, march.trace, start, timing_points, style, step
                 )
                 if result := refinement.solve():
                     if is_solved and not result.miss:
@@ -147,7 +149,9 @@ class Leg:
 
     def _envelopes(self, grid: Grid, style: Style) -> Iterator[SpeedEnvelope]:
         if style.staged_braking and self.dynamics.regeneration:
-            yield SpeedEnvelope(self.dynamics, self.course, self.end_speed, reading.blends(grid))
+            has_losses = self.dynamics.has_losses
+            blends = part_loads.blends(grid, style.drivable) if has_losses else reading.blends(grid)
+            yield SpeedEnvelope(self.dynamics, self.course, self.end_speed, blends)
         yield self.envelope
 
     def _guide(self, march: Trace, timing_points: Sequence[TimingPoint]) -> tuple[Grid, bool]:

@@ -26,7 +26,7 @@ class TimingPoint(NamedTuple):
 
 class Solution(NamedTuple):
     orders: Floats
-    """Rows of start, aim and manner, as in ext/motion.pxd, which `Leg.follow` can run again."""
+    """Rows of start, aim, manner and load, as in ext/motion.pxd, for `Leg.follow` to run again."""
     trace: Trace
     is_fallback: bool = False
     """The optimiser failed, so this run holds one speed."""

@@ -39,6 +39,8 @@ def reasons_for(
         is_braking = phase.regime is Regime.BRAKE
         if is_braking and phase.end >= end - _SAME_PLACE:
             reason = destination
+        elif is_braking and braking_next:
+            reason = braking_next
         else:
             reason = surroundings.reason(phase, braking_next)
         reasons.append(reason)
@@ -77,7 +79,7 @@ class _Surroundings:
         return Reason(endless, speed=speed)
 
     def reason(self, phase: Phase, braking_next: Reason | None) -> Reason:
-        regime, x0, x1, _t0, _t1, v0, v1, _words, _until = phase
+        regime, x0, x1, _t0, _t1, v0, v1, *_ = phase
         slope = self._gradient.mean(x0, x1)
         if regime is Regime.BRAKE:
             return self._braking(x0, x1, v0, v1, slope)
@@ -87,7 +89,8 @@ class _Surroundings:
             return self._coasting(x0, x1, v0, v1, slope) if braking_next is None else braking_next
         if regime is Regime.HOLD:
             return self._holding(x0, x1, v1, slope)
-        return self._powering(x0, x1, v0, v1, slope)
+        reason = self._powering(x0, x1, v0, v1, slope)
+        return Reason(Cause.PART_LOAD) if phase.load < 1 and reason is _KEEPING_TIME else reason
 
     def _runs_along(self, index: int, speed: float) -> bool:
         gap = self._limits[index] - speed

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from advisor.kernels import reading, search, timing
+from advisor.base.units import Floats
+from advisor.kernels import search, timing
 from advisor.kernels.drivability import UNFORCED_WEIGHT
 from advisor.kernels.envelope import SpeedEnvelope
 from advisor.kernels.grid import Grid
@@ -98,6 +99,7 @@ class Refinement:
     def __init__(
         self,
         envelope: SpeedEnvelope,
+        orders: Floats,
         grid: Grid,
         march: Trace,
         start: State,
@@ -105,10 +107,10 @@ class Refinement:
         style: Style,
         step_kmh: float = 5.0,
     ) -> None:
-        """The last timing point is the end of the run."""
+        """`orders` are as read off the grid. The last timing point is the end of the run."""
         self._envelope, self._march, self._step = envelope, march, step_kmh
         self._start, self._timing_points, self._style = start, timing_points, style
-        self._orders = reading.orders(grid)
+        self._orders = orders
         self._as_read: tuple[float, float] | None = None
         """The time and the energy of those orders, once they have been run."""
         self._prices = {point.position: grid.price_at(point.position) for point in timing_points}

@@ -26,6 +26,8 @@ class Phase(NamedTuple):
     reason: str = ""
     electric_until: float | None = None
     """In a BRAKE that starts with the electric brake alone, where that ends."""
+    load: float = 1.0
+    """The share of the power, or of the electric brake. It is under 1 only with a loss table."""
 
     @property
     def duration(self) -> float:

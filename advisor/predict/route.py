@@ -34,6 +34,7 @@ class _Tables(NamedTuple):
     traction: Floats
     electric: Floats
     brake_limit: Floats
+    losses: tuple[Floats, Floats] | None = None
 
 
 @lru_cache(maxsize=32)
@@ -41,7 +42,13 @@ def _tables_of(train: Train, rail: Rail) -> _Tables:
     """A study or a run makes many routes for one train."""
     speeds = np.arange(0.0, TABLE_REACH * train.top_speed + 5, SPEED_STEP)
     forces = (train.traction, train.electric_brake, train.brake_force_limit)
-    return _Tables(speeds, *(force(speeds, rail) / train.inertia for force in forces))
+    traction, electric, brake = (force(speeds, rail) / train.inertia for force in forces)
+    if train.losses is None:
+        return _Tables(speeds, traction, electric, brake)
+    from advisor.predict.losses import loss_tables
+
+    losses = loss_tables(train, train.losses, speeds, electric)
+    return _Tables(speeds, traction, electric, brake, losses)
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +168,7 @@ class Route:
             lag=lag,
             efficiency=train.efficiency,
             regeneration=train.regeneration,
+            losses=tables.losses,
         )
 
     @property

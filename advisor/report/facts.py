@@ -13,6 +13,7 @@ from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, figure
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
 from advisor.model.geography import step_lengths
 from advisor.model.line import Line, Restriction
+from advisor.model.losses import LossTable
 from advisor.model.posts import Posts
 from advisor.model.rail import DRY
 from advisor.model.ride import Ride
@@ -149,11 +150,21 @@ def of_train(train: Train) -> list[Fact]:
         amount("effort_kn", round(forces[0] / KN, 1), "kN at rest"),
         amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
         span("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
-        amount("efficiency", train.efficiency, ""),
+        amount("efficiency", train.efficiency, "at half to full load" if train.losses else ""),
+        of_losses(train.losses),
         Fact("energy", energy, energy if train.energy else f"{energy}, by its efficiency"),
         amount("auxiliary_kw", train.auxiliary_power / KW, "kW"),
         of_etcs(train.etcs),
     ]
+
+
+def of_losses(table: LossTable | None) -> Fact:
+    if table is None:
+        return Fact("losses", None, "no table")
+    speeds, loads = table.traction.speeds, table.traction.loads
+    value = {"speeds": len(speeds), "loads": len(loads), "regenerates": bool(table.braking)}
+    text = f"{len(loads)} loads at {len(speeds)} speeds up to {speeds[-1] / KMH:.0f} km/h"
+    return Fact("losses", value, text + (", both ways" if table.braking else ", under power"))
 
 
 def of_wagons(vehicles: Sequence[Vehicle]) -> list[Fact]:

@@ -113,6 +113,12 @@ def _section_times(source: Source, _line: Line | None) -> FileFacts:
     return FileFacts([_form(source), facts.listed("sections", zip(items, texts, strict=True))])
 
 
+def _losses(source: Source, _line: Line | None) -> FileFacts:
+    from advisor.files.tables.losses import read_losses
+
+    return FileFacts([_form(source), facts.of_losses(read_losses(source))])
+
+
 def _network(source: Source, _line: Line | None) -> FileFacts:
     network = read_network(source).network
     lines = [(name, figure(line.length)) for name, line in network.lines.items()]
@@ -152,4 +158,5 @@ _READERS: dict[str, Callable[[Source, Line | None], FileFacts]] = {
     "restrictions": _restrictions,
     "timetable": _timetable,
     "section-times": _section_times,
+    "losses": _losses,
 }

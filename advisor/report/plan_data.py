@@ -37,6 +37,7 @@ def plan_json(scenario: Scenario, result: Plan, solve_time: float) -> dict[str, 
                 "start_kmh": figure(phase.start_speed / KMH),
                 "end_kmh": figure(phase.end_speed / KMH),
                 "reason": phase.reason,
+                "load_percent": figure(100 * phase.load, 1),
             }
             for phase in result.phases
         ],

@@ -63,7 +63,11 @@ def _rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
 
 def _actions(phase: Phase, plan: Plan) -> list[tuple[str, Phase]]:
     """A phase is one action, unless it starts with the electric brake alone."""
-    place = phase.electric_until
+    place, percent = phase.electric_until, round(100 * phase.load)
+    if percent < 100:
+        return [
+            (f"{phase.regime} {percent}%" + " electric" * (phase.regime is Regime.BRAKE), phase)
+        ]
     if place is None:
         return [(phase.regime, phase)]
     if place >= phase.end:

@@ -18,6 +18,7 @@ from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, Natio
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
 from advisor.model.line import Line, Restriction, Stop
+from advisor.model.losses import LossMap, LossTable
 from advisor.model.posts import Direction, Jump, Posts
 from advisor.model.rail import Rail
 from advisor.model.scenario import OtherTrain, Scenario
@@ -150,6 +151,22 @@ _VEHICLE = {
     "traction": _EFFORT,
     "electric_brake": _EFFORT,
 }
+
+
+def _loss_map(speeds: tuple[float, ...], loads: tuple[float, ...], watts: Any) -> LossMap:
+    require([len(each) for each in watts] == [len(loads)] * len(speeds), "should be a whole grid")
+    require(len({*speeds}) * len({*loads}) == len(speeds) * len(loads), "should repeat no point")
+    return LossMap(speeds, loads, watts)
+
+
+_LOSSES = row(
+    _loss_map,
+    {
+        "speeds": many(_VELOCITY, 2, float),
+        "loads": many(_SHARE, 2, float),
+        "watts": many(many(number(-1e8, 1e8))),
+    },
+)
 _COUPLERS = {"slack": number(0, 0.5), "stiffness": number(0, 5e8), "strength": number(1e4, 5e7)}
 _BRAKE_MODEL = {
     "rates": row(None, dict.fromkeys(("emergency", "service"), _bands(_RATE))),
@@ -183,6 +200,9 @@ _TRAIN = {
     "energy": since(1, nullable(one_of(Energy))),
     "auxiliary_power": since(1, _within(limits.AUXILIARY_POWER)),
     "tunnel_factors": since(1, many(many(number(0, 1000), 2, most=2))),
+    "losses": since(
+        3, nullable(row(LossTable, {"traction": _LOSSES, "braking": nullable(_LOSSES)}))
+    ),
 }
 _ROLLING_STOCK = keyed(Train, _TRAIN, brakes=Brakes)
 

@@ -34,6 +34,7 @@ class Cause(Enum):
     DEPARTURE = later("departure")
     MOVING_ON = later("when the line is clear")
     KEEPING_TIME = later("to keep time")
+    PART_LOAD = later("part power loses less")
     ENOUGH = later("enough to keep time")
     EARLY = later("running early")
     STOP = later("stop at {name}")

@@ -5,7 +5,7 @@ import json
 import openpyxl
 import pytest
 
-from advisor.files import built_in_names, load_train
+from advisor.files import built_in_names
 from tests.cli.running import advisor, advisor_json
 from tests.files.test_sfera_kinds import on
 
@@ -78,8 +78,3 @@ def test_a_toml_key_that_another_overrides_is_named(write, samples):
 def test_built_ins_are_read_whole(kind):
     for name in built_in_names(kind):
         assert advisor_json("check", name, "--as", kind)["unread"] == []
-
-
-def test_a_loss_table_is_refused_by_name(refusal):
-    train = {"mass": {}, "efficiency traction": {"units": {}, "values": [[0, 0, 36]]}}
-    assert "'efficiency traction': this is a loss table" in refusal(load_train, json.dumps(train))

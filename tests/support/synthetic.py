@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE, Floats
 from advisor.files import load_train
+from advisor.files.core.losses import with_losses
 from advisor.model.line import Line, Restriction, Stop
+from advisor.model.losses import LossMap, LossTable
 from advisor.model.scenario import Scenario
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
@@ -55,6 +58,20 @@ def intercity() -> Train:
     traction, electric = Effort((0.0,), (215e3,), 2200e3), Effort((0.0,), (140e3,), 3600e3)
     unit = Vehicle("unit", mass, 0.0, Resistance(5900, 75, 13), 1.06, mass, traction, electric)
     return Train("intercity", (unit,), 140 * KMH, Brakes(0.66, 0.66, regulated=True), 0.875, 0.7)
+
+
+def intercity_with_losses() -> Train:
+    """Its invented losses rise with the load as a real drive's do, to a third at full power."""
+    speeds, loads = np.linspace(0, 160 * KMH, 17), np.linspace(0, 1, 11)
+    train = intercity()
+
+    def losses(rated: Floats, steepness: float) -> LossMap:
+        power = (rated * speeds)[:, None]
+        watts = 30e3 + (50e3 + 0.08 * power) * loads + (100e3 + steepness * power) * loads**2.5
+        return LossMap(tuple(speeds), tuple(loads), tuple(map(tuple, watts.tolist())))
+
+    traction, electric = train.rated_forces(speeds)
+    return with_losses(train, LossTable(losses(traction, 0.2), losses(electric, 0.08)), InputError)
 
 
 def main_line(seed: int, length: float) -> Scenario:

@@ -1,6 +1,7 @@
 """Finds a file or a built-in, decodes it, and tells its syntax from its content."""
 
 import codecs
+import math
 import os
 import re
 import unicodedata
@@ -21,7 +22,7 @@ _FOLDERS = {
     kind: f"{kind}s"
     for kind in ("line", "train", "vehicle", "scenario", "suite", "script", "network")
 }
-_FOLDERS["price list"] = "prices"
+_FOLDERS |= {"price list": "prices", "loss table": "losses"}
 _OPENING_CHARACTERS = 65536
 # `sep=;` is how a spreadsheet names its delimiter.
 _TOML_LINE = re.compile(r"(?!sep=)[\w\"'.-]+\s*=|\[\[?[\w. ]+\]\]?\s*(#|$)")
@@ -97,7 +98,11 @@ class Source(NamedTuple):
 
 def built_in_names(kind: str) -> list[str]:
     """The names of the built-ins of a kind, such as `line`. Lessons come first."""
-    return sorted(_built_ins(kind), key=lambda name: (not name.startswith("lesson"), name))
+
+    def rank(name: str) -> tuple[float, str]:
+        return int(name.split("-")[1]) if name.startswith("lesson-") else math.inf, name
+
+    return sorted(_built_ins(kind), key=rank)
 
 
 def locate(name: str, kind: str, folder: Path) -> Location:

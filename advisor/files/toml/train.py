@@ -14,7 +14,7 @@ from advisor.model.freight import air_brakes
 from advisor.model.train import Brakes, Couplers, Energy, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
-_OPTIONAL_KEYS = ("category", "energy", "auxiliary_kw")
+_OPTIONAL_KEYS = ("category", "energy", "auxiliary_kw", "losses")
 _GEARS = ("mark-50", "linear")
 LINEAR_GEAR = 4.33e6
 
@@ -38,7 +38,7 @@ def read_train(source: Source) -> Train:
         vehicles=vehicles,
         top_speed=top_speed,
         brakes=_air_brakes(root, vehicles) if is_long else _brakes(root.section("brakes")),
-        efficiency=root.number("efficiency", limits.EFFICIENCY),
+        efficiency=1.0 if "losses" in root else root.number("efficiency", limits.EFFICIENCY),
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
@@ -47,8 +47,26 @@ def read_train(source: Source) -> Train:
         # Spelt as it is in a line table's headings.
         category=fold(root.text("category", "")),
     )
+    train = _with_losses(root, train) if "losses" in root else train
     root.note_unread(may_restrict=False)
     return train
+
+
+def _with_losses(root: Section, train: Train) -> Train:
+    from advisor.files.core.losses import with_losses
+    from advisor.files.tables.losses import read_losses
+
+    for key in ("efficiency", "regeneration"):
+        if key in root:
+            raise root.error("the table of 'losses' stands in its place. Remove one.", key)
+    with root.blaming("losses"):
+        location = locate(root.text("losses"), "loss table", root.source.path.parent)
+        table = read_losses(open_source(location, "loss table"))
+    if table.traction.speeds[-1] < 0.99 * train.top_speed:
+        root.warn("it ends below the top speed, so its last speed's losses hold above.", "losses")
+    if not table.braking and any(vehicle.electric_brake for vehicle in train.vehicles):
+        root.warn("it has no 'regen_loss_kw', so the electric brake returns nothing.", "losses")
+    return with_losses(train, table, lambda message: root.error(message, "losses"))
 
 
 def _energy(root: Section) -> Energy:

@@ -7,11 +7,12 @@ from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
 from advisor.files.ttobench.etcs import read_etcs
+from advisor.files.ttobench.losses import BRAKE_KEY, TRACTION_KEY, is_table, with_tables
 from advisor.files.ttobench.parse import RESISTANCE_UNITS, UNITS_FOR, in_si, name_of, quantity
 from advisor.files.ttobench.tunnels import read_tunnel_factors
 from advisor.model.train import Brakes, Effort, Resistance, Train, Vehicle
 
-_REGENERATION_KEYS = ("max reg braking force", "max reg braking power", "efficiency reg brake")
+_REGENERATION_KEYS = ("max reg braking force", "max reg braking power", BRAKE_KEY)
 
 
 def read_train(root: Section) -> Train:
@@ -19,7 +20,6 @@ def read_train(root: Section) -> Train:
         raise root.source.error(
             "there is no 'mass', so this is not a TTOBench train. Give a train."
         )
-    _refuse_loss_tables(root)
     name = name_of(root)
     mass = quantity(root, "mass", limits.MASS)
     rotating_factor, resistance = _rotating_factor(root), _resistance(root, mass)
@@ -41,24 +41,19 @@ def read_train(root: Section) -> Train:
         vehicles=(vehicle,),
         top_speed=quantity(root, "max speed", limits.TOP_SPEED),
         brakes=_brakes(root, vehicle),
-        efficiency=quantity(root, "efficiency traction", limits.EFFICIENCY, 1.0),
-        regeneration=quantity(root, "efficiency reg brake", limits.SHARE, 0.0),
+        efficiency=_constant(root, TRACTION_KEY, limits.EFFICIENCY, 1.0),
+        regeneration=_constant(root, BRAKE_KEY, limits.SHARE, 0.0),
         etcs=read_etcs(root),
         tunnel_factors=read_tunnel_factors(root, resistance),
     )
+    train = with_tables(train, root)
     root.skip("num seats", "num coaches")
     root.note_unread()
     return train
 
 
-def _refuse_loss_tables(root: Section) -> None:
-    for key in ("efficiency traction", "efficiency reg brake"):
-        if key in root and "values" in root.section(key):
-            raise root.error(
-                "this is a loss table, by load and speed, and the model has one efficiency. "
-                'Give one, such as {"unit": "%", "value": 85}.',
-                key,
-            )
+def _constant(root: Section, key: str, within: Range, default: float) -> float:
+    return default if is_table(root, key) else quantity(root, key, within, default)
 
 
 def _rotating_factor(root: Section) -> float:

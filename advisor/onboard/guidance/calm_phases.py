@@ -71,6 +71,8 @@ def _without_trim(phase: Phase) -> Phase:
 def _gives_way(kept: list[Phase], phase: Phase, shown: Regime) -> bool:
     last = kept[-1]
     if last.regime is phase.regime:
+        if phase.load != last.load:
+            return min(last.duration, phase.duration) < TIME_TO_ACT
         is_same_hold = abs(phase.end_speed - last.end_speed) < 0.01
         is_lower = phase.end_speed < last.end_speed and last.duration < TIME_TO_ACT
         return phase.regime is not Regime.HOLD or is_same_hold or is_lower
@@ -103,6 +105,10 @@ def _drawn_out(kept: list[Phase], brake: Phase, trace: Trace) -> Phase:
 
 
 def _starting_with(first: Phase, second: Phase) -> Phase:
+    is_longer = first.regime is second.regime and first.duration > second.duration
     return second._replace(
-        start=first.start, start_time=first.start_time, start_speed=first.start_speed
+        start=first.start,
+        start_time=first.start_time,
+        start_speed=first.start_speed,
+        load=first.load if is_longer else second.load,
     )

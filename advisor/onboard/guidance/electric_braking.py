@@ -18,7 +18,7 @@ from advisor.predict.trace import State
 MISJUDGEMENT = 0.05
 """The share by which a person brakes harder than he needs to, for part of most brakings."""
 TIME_KEPT_BACK = 3.0
-"""Seconds of the leg's slack that gentle braking may not use, since a driver loses about so much."""
+"""Seconds of the leg's slack that gentle braking may not use, since a driver loses them."""
 WORTH_GENTLENESS = 0.01
 """The share of the energy that it must save, since any driver is a little gentler than his plan."""
 _ONE_RATE = IDEAL._replace(staged_braking=False)

@@ -90,7 +90,7 @@ class HandleAdvice:
         elif regime is Regime.POWER and decision.next.regime is Regime.HOLD:
             most = min(most, max(target, decision.next.target_speed))
         limited = handle_for(route, (most - speed) / self._nearing, position, speed)
-        return min(limited, 0.0) if regime is Regime.COAST else limited
+        return min(limited, 0.0 if regime is Regime.COAST else decision.now.load)
 
     def _braking(self, route: Route, estimate: Estimate, decision: Decision) -> float:
         position, speed, target = estimate.position, estimate.speed, decision.now.target_speed

@@ -5,7 +5,7 @@ from bisect import bisect_right
 
 from advisor.base.lookup import Graph
 from advisor.model.regime import Regime
-from advisor.onboard.advice import Instruction
+from advisor.onboard.advice import Instruction, PartPower
 from advisor.onboard.guidance.calm import TIME_TO_ACT, announced
 from advisor.onboard.guidance.calm_phases import calmed
 from advisor.onboard.guidance.decision import Decision
@@ -116,6 +116,10 @@ def _instructions(phases: list[Phase], reasons: list[Reason], route: Route) -> l
             is_before_coast = phase.regime is Regime.COAST
         if speed and not is_before_coast and any(abs(named - x) < 0.01 for x in route.limit_speeds):
             speed = named
-        found.append(Instruction.of(phase.regime, speed, reason))
+        instruction = Instruction.of(phase.regime, speed, reason)
+        if phase.regime is Regime.POWER and phase.load < 1:
+            instruction = PartPower(*instruction)
+            instruction.load = phase.load
+        found.append(instruction)
         is_before_coast &= phase.regime is not Regime.POWER
     return found[::-1]
