@@ -18,7 +18,7 @@ from .steps cimport nearest_load
 
 # What a step must take off the squared error of the load, summed over its seconds: for the optimum,
 # and for a plan that a person is to drive. In that, a step should also last LEAST_STEP seconds.
-cdef double FINE_PRICE = 0.02, DRIVABLE_PRICE = 0.6, LEAST_STEP = 15
+cdef double FINE_PRICE = 0.06, DRIVABLE_PRICE = 0.6, LEAST_STEP = 15
 # Cells. A longer step is cut, which bounds the work on a long leg, and joined again by its load.
 cdef Py_ssize_t LONGEST_STEP = 150
 # A lighter load is what the solver leaves of none.

@@ -24,8 +24,8 @@ class LossMap:
     def at(self, speeds: Floats, loads: Floats) -> Floats:
         """The two are broadcast together."""
         all_speeds, all_loads, watts = self._arrays
-        row, down = _cell(all_speeds, speeds)
-        column, across = _cell(all_loads, loads)
+        row, down = cell_of(all_speeds, speeds)
+        column, across = cell_of(all_loads, loads)
         slow, fast = (
             watts[i, column] + across * (watts[i, column + 1] - watts[i, column])
             for i in (row, row + 1)
@@ -59,7 +59,7 @@ class LossTable(NamedTuple):
     """None if the electric brake returns nothing."""
 
 
-def _cell(axis: Floats, values: Floats) -> tuple[NDArray[np.intp], Floats]:
+def cell_of(axis: Floats, values: Floats) -> tuple[NDArray[np.intp], Floats]:
     """The interval that holds each value, and how far along it the value is."""
     place = np.interp(values, axis, np.arange(len(axis)))
     index = np.minimum(place.astype(np.intp), len(axis) - 2)

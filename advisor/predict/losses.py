@@ -8,7 +8,7 @@ import numpy as np
 
 from advisor.base.units import Floats
 from advisor.kernels.dynamics import LOSS_LOADS
-from advisor.model.losses import LossMap, LossTable
+from advisor.model.losses import LossMap, LossTable, cell_of
 from advisor.model.train import Train
 
 SLOWEST_GUIDED = 1.0
@@ -32,22 +32,24 @@ def loss_tables(
     per_traction, per_brake = (
         train.inertia / np.maximum(force, 1.0) for force in train.rated_forces(speeds)
     )
-    pulling = _sampled(table.traction, speeds) / train.inertia
+    pulling, drawn = _sampled(table.traction, speeds, train.inertia)
     if table.braking:
-        braking = _sampled(table.braking, speeds) / train.inertia
+        braking, returned = _sampled(table.braking, speeds, train.inertia)
     else:
         braking = pulling[:, :1] + np.outer(speeds / per_brake, _LOADS)
+        returned = np.outer((1, 0, 0), speeds / per_brake)
     per_metre = 1 / np.maximum(speeds, SLOWEST_GUIDED)
     idle, orders = pulling[:, 0] * per_metre, np.arange(1, 4)[:, None]
-    drawn = _convex_fit(pulling) * per_metre * per_traction**orders
+    drawn *= per_metre * _to_the_third(per_traction)
     drawn[0] += 1
-    returned = _convex_fit(braking) * per_metre * per_brake**orders
+    returned *= per_metre * _to_the_third(per_brake)
     returned[0] -= 1
     # The electric brake fades towards a stand, and following that would not be convex.
     most = np.where(np.arange(len(speeds)) < electric.argmax(), electric.max(), electric)
-    spent = (returned * most**orders).sum(axis=0)
+    terms = returned * _to_the_third(most)
+    spent = terms.sum(axis=0)
     # Where its last part would cost more than it returns, one mean rate stands for the curve.
-    is_flat = (orders * returned * most ** (orders - 1)).sum(axis=0) > -LEAST_RETURN
+    is_flat = (orders * terms).sum(axis=0) >= -LEAST_RETURN * most
     mean = np.minimum(spent / np.maximum(most, 1e-9), -LEAST_RETURN)
     returned = np.where(is_flat, mean * (orders == 1), returned)
     spent = np.where(is_flat, mean * most, spent)
@@ -57,8 +59,19 @@ def loss_tables(
     )
 
 
-def _sampled(losses: LossMap, speeds: Floats) -> Floats:
-    return losses.at(speeds[:, None], _LOADS)
+def _sampled(losses: LossMap, speeds: Floats, inertia: float) -> tuple[Floats, Floats]:
+    """The losses at each speed and load, and the terms of their fit by speed."""
+    own = np.array(losses.speeds)
+    rows = losses.at(own[:, None], _LOADS) / inertia
+    rows = np.hstack((rows, _convex_fit(rows).T))
+    index, part = cell_of(own, speeds)
+    found = rows[index] + part[:, None] * np.diff(rows, axis=0)[index]
+    return found[:, :LOSS_LOADS], found[:, LOSS_LOADS:].T
+
+
+def _to_the_third(values: Floats) -> Floats:
+    squares = values * values
+    return np.array((values, squares, squares * values))
 
 
 def _convex_fit(losses: Floats) -> Floats:

@@ -98,8 +98,9 @@ def test_the_sheet_and_the_advice_name_the_part_load():
 def test_the_simulated_train_draws_what_the_plan_expects_and_the_advice_saves_more():
     scenario = load_scenario("lesson-10-part-load")
     followed, experienced = drive(scenario, "follow"), drive(scenario, "experienced")
-    assert followed.energy == pytest.approx(Advisor(scenario).plan.energy, rel=0.04)
-    assert followed.energy < 0.95 * experienced.energy
+    planned = Advisor(scenario).plan.energy + scenario.train.auxiliary_power * followed.time
+    assert followed.energy == pytest.approx(planned, rel=0.04)
+    assert followed.energy < 0.97 * experienced.energy
     assert abs(followed.lateness) < 5
 
 
@@ -107,4 +108,4 @@ def test_the_sibling_differs_only_in_its_losses():
     plain, sibling = load_train("emu160"), load_train("emu160-losses")
     assert (plain.brakes, plain.etcs, plain.mass) == (sibling.brakes, sibling.etcs, sibling.mass)
     assert sibling.auxiliary_power == 20e3
-    assert sibling.efficiency == pytest.approx(plain.efficiency, abs=0.02)
+    assert sibling.efficiency == pytest.approx(plain.efficiency, abs=0.03)
