@@ -49,9 +49,8 @@ def reasons_for(
 
 
 def worded(phases: Sequence[Phase], reasons: Sequence[Reason]) -> list[Phase]:
-    words = {reason: str(reason) for reason in set(reasons)}
     pairs = zip(phases, reasons, strict=True)
-    return [phase._replace(reason=words[reason]) for phase, reason in pairs]
+    return [phase._replace(reason=str(reason)) for phase, reason in pairs]
 
 
 class _Surroundings:
