@@ -1,5 +1,6 @@
 """Several rides side by side: the spread on each leg, the best ride, and the costliest places."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -63,7 +64,7 @@ def best_ride(rides: Sequence[DrivenRide]) -> DrivenRide:
 
 def costliest_places(rides: Sequence[DrivenRide], length: float) -> list[CostlyPlace]:
     """By what all the rides together lost there."""
-    count = int(length // PLACE) + 1
+    count = math.ceil(length / PLACE)
     costs, passed = np.zeros((2, 3, count)), np.zeros((2, count), dtype=int)
     for ride in rides:
         was_there = np.zeros_like(passed)

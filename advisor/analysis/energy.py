@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import NOISE_AT_REST
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
-from advisor.model.forces import air_under, drag, effort, grade_under, live_share, supply
+from advisor.model.forces import air_under, drag, effort, grade_under
 from advisor.model.train import Train
+from advisor.onboard.positioning.report import Estimate
 from advisor.predict.result import Profile
 from advisor.predict.route import Route
+from advisor.recordings.readings import NOISE_AT_REST
+from advisor.recordings.smoothing import Motion
+from advisor.run.energy import LEAST_DRAW_UP, EnergyEstimate
 
 MASS_ERROR, RESISTANCE_ERROR = 0.025, 0.1
 """Assumed standard deviations of a train file's figures on the day, as shares."""
@@ -23,6 +25,9 @@ PULLING = 0.015
 """In m/s²: less effort than this is coasting."""
 RIPPLE = 3.0
 """Standard deviations of the energy of motion, within which a spell of power or brake is noise."""
+PASSING_ERROR = 0.5
+"""The share of the smoothed speed's error that the meter takes for noise. On simulated runs, more
+counts too little energy, and less too much."""
 UNCERTAIN_SPELL = 20
 """Seconds over which an error in the smoothed speed lasts."""
 
@@ -49,20 +54,21 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     speed[[0, -1]] *= speed[[0, -1]] > NOISE_AT_REST
     metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
     fronts = list(zip(position.tolist(), metres.tolist(), strict=False))
-    grade, air, live = (
+    grade, air = (
         np.array([mean_of(line, train, front, run) for front, run in fronts])
-        for mean_of in (grade_under, air_under, live_share)
+        for mean_of in (grade_under, air_under)
     )
     # By the work done, so that the energy of motion adds up whatever the line's own metres are.
     acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
     force = effort(train, mean, acceleration, grade, air)
     uncertainty = train.inertia * speed * motion.speed_error[rows]
-    net = _without_ripple(force, metres, RIPPLE * uncertainty)
-    each = zip(net.tolist(), mean.tolist(), live.tolist(), strict=True)
-    drawn = np.array([supply(train, route.rail, *step) for step in each])
-    energy = np.append(0.0, np.cumsum(drawn * metres))
+    time = motion.time[rows]
+    energy, net = _metered(route, time, position, speed, PASSING_ERROR * motion.speed_error[rows])
+    drawn = (np.diff(energy) - train.auxiliary_power) / np.maximum(metres, 1e-3)
     # What one more joule at the wheel would cost in each step.
-    price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0)
+    price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0).clip(
+        0, 1 / train.efficiency
+    )
     running = float((price * metres) @ drag(train, mean, np.zeros_like(mean), air))
     unsure = _sensor_error(uncertainty, price, motion.is_seen[rows], train)
     pulls = [
@@ -71,26 +77,25 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
         if net[steps] @ metres[steps] > 2 * RIPPLE * uncertainty[steps].max()
     ]
     return Work(
-        Profile(position, speed, motion.time[rows], energy).drawing(train.auxiliary_power),
+        Profile(position, speed, time, energy),
         force,
         air,
         pulls,
         math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),
-        MASS_ERROR * (energy[-1] - running),
+        MASS_ERROR * (drawn @ metres - running),
         RESISTANCE_ERROR * running,
     )
 
 
-def _without_ripple(force: Floats, metres: Floats, noise: Floats) -> Floats:
-    """In a coast, noise looks like power and brake by turns, and the losses of each would add up.
-    So where turns follow each other whose work is within the noise, only their sum counts."""
-    starts = np.append(0, np.flatnonzero(np.diff(force > 0)) + 1)
-    is_slight = np.abs(np.add.reduceat(force * metres, starts)) < np.maximum.reduceat(noise, starts)
-    edges, net = np.append(starts, len(force)), force.copy()
-    for turns in stretches(is_slight):
-        steps = slice(edges[turns.start], edges[turns.stop])
-        net[steps] = force[steps] @ metres[steps] / max(metres[steps].sum(), 1e-3)
-    return net
+def _metered(route: Route, *columns: Floats) -> tuple[Floats, Floats]:
+    """By the meter of a live run, from the times, positions, speeds and their noise: the energy at
+    each row, and the force that it counts in each step."""
+    meter, rows = EnergyEstimate(route, LEAST_DRAW_UP), []
+    for time, position, speed, noise in np.column_stack(columns).tolist():
+        meter.observe(Estimate(time, position, speed, speed_noise=noise))
+        rows.append((meter.energy, meter.force))
+    energy, force = np.array(rows).T
+    return energy, force[1:]
 
 
 def _sensor_error(uncertainty: Floats, price: Floats, is_seen: np.ndarray, train: Train) -> float:

@@ -5,13 +5,13 @@ from bisect import bisect_right
 
 import numpy as np
 
-from advisor.analysis.ride import motions_of
-from advisor.analysis.smoothing import Motion
-from advisor.analysis.stands import CALL_REACH, legs_of
+from advisor.analysis.legs import CALL_REACH, legs_of
+from advisor.analysis.matching import match
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
+from advisor.recordings.smoothing import Motion
 
 SAME_STOP = 50.0
 """Metres."""
@@ -28,24 +28,31 @@ class Ghost:
         def shared(motion: Motion) -> float:
             return float(min(motion.position[-1], last) - max(motion.position[0], first))
 
-        motions = [m for m in motions_of(ride, line)[0] if not m.is_reversed]
+        motions = [motion for is_reversed, motion in match(ride, line)[0] if not is_reversed]
         if not motions:
             raise InputError("it runs the other way. Turn the run round with --from and --to.")
-        motion = max(motions, key=shared)
-        legs = legs_of(motion, line, scenario.train.length)
-        if not legs or shared(motion) < CALL_REACH + scenario.train.length:
-            ends = " to ".join(map(line.posts.label, motion.position[[0, -1]].tolist()))
+        # The best on each side of a reversal.
+        best = {
+            bisect_right(line.reversals, m.position.mean()): m for m in sorted(motions, key=shared)
+        }
+        parts = [(m, legs_of(m, line, scenario.train.length)) for _, m in sorted(best.items())]
+        parts = [x for x in parts if x[1] and shared(x[0]) >= CALL_REACH + scenario.train.length]
+        if not parts:
+            nearest = max(motions, key=shared).position[[0, -1]].tolist()
+            ends = " to ".join(map(line.posts.label, nearest))
             raise InputError(f"it runs from {ends}, which is not part of this run.")
-        rows = slice(legs[0].sections[0].start, legs[-1].sections[-1].stop)
-        self._time, self._position = motion.time[rows], motion.position[rows]
-        self._speed = motion.speed[rows]
-        # A phone is seldom at the mark, so the ghost's call is found by the station's name.
-        leaves = {leg.origin: float(motion.time[leg.sections[0].start]) for leg in legs}
-        self._departures = [
-            leaves.get(call.name, self._passes(scenario.position(call)))
-            for call in calls[:-1]
-            if call.stops
-        ]
+        columns, leaves, now = [], dict[int, float](), -math.inf
+        for motion, legs in parts:
+            rows = slice(legs[0].sections[0].start, legs[-1].sections[-1].stop)
+            # Its passes may have been recorded in another order than the run's.
+            time = motion.time + max(now + 1 - motion.time[rows.start], 0.0)
+            columns.append((time[rows], motion.position[rows], motion.speed[rows]))
+            now = time[rows.stop - 1]
+            # A phone is seldom at the mark, so the ghost's call is found by its station.
+            leaves |= {leg.start: float(time[leg.sections[0].start]) for leg in legs}
+        self._time, position, self._speed = np.hstack(columns)
+        self._position = np.maximum.accumulate(position)
+        self._departures = [leaves.get(round(stop), self._passes(stop)) for stop in self._stops]
         self._clock = math.nan
         """The ghost's time less the train's."""
         self.position = self.lead = math.nan
@@ -70,7 +77,8 @@ class Ghost:
 
     def speed_at(self, positions: Floats) -> Floats:
         """NaN where it did not run."""
-        return np.interp(positions, self._position, self._speed, np.nan, np.nan)
+        speeds: Floats = np.interp(positions, self._position, self._speed, np.nan, np.nan)
+        return speeds
 
     def _passes(self, position: float) -> float:
         return float(np.interp(position, self._position, self._time, np.nan, np.nan))

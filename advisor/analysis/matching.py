@@ -1,12 +1,13 @@
-"""Finds where on a line each fix of a ride is, and cuts the ride into passes that run one way."""
+"""Finds where on a line each pass of a ride runs, and follows the train along it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
+from advisor.base.earth import degrees_of
 from advisor.base.errors import InputError
 from advisor.base.units import KM, Floats
 from advisor.model.geography import (
@@ -15,73 +16,61 @@ from advisor.model.geography import (
     SIDEWAYS_ERROR,
     Geography,
     flattened,
-    step_lengths,
 )
 from advisor.model.line import Line
+from advisor.model.reversal import turned
 from advisor.model.ride import Ride
+from advisor.recordings.cleaning import SHORTEST_PASS, cleaned
+from advisor.recordings.fixes import FEWEST_FIXES, Fixes
+from advisor.recordings.motion import LONGEST_BRIDGED, follow, moves_of, unbroken
+from advisor.recordings.passes import SHORTEST_RETURN, metres_run
+from advisor.recordings.readings import MOVING, running_median
+from advisor.recordings.smoothing import Motion
 
 FIXES_AT_ONCE = 64
 """Fixes that are set against the same few segments at once."""
-TURN = 500.0
-"""Metres that a train must run back before it counts as having turned round."""
-LONGEST_BRIDGED = 300.0
-"""Seconds with no fix that are bridged while the train runs."""
-LONGEST_PAUSE = 7200.0
-"""The same while it stands."""
-LONGEST_PASS = 48 * 3600.0
-SHORTEST_PASS = 100.0
 CROSSING = 2 * KM
 """Another line that crosses this one, or leaves it, may stay within `MOST_OFFSET` for this far."""
-FASTEST_TRAIN = 170.0
-"""In m/s. No train is faster."""
-FEWEST_FIXES = 8
+AS_GOOD = 0.95
+"""A side of a reversal that holds this share of the most that any does may be the one."""
 
 
-class Pass(NamedTuple):
-    """Part of a ride that runs one way, with at most one reading a second. NaN is unknown."""
-
+class MatchedPass(NamedTuple):
     is_reversed: bool
-    time: Floats
-    position: Floats
-    """Along the line as it is turned for this pass, so it rises."""
-    speed: Floats
-    uncertainty: Floats
-    """How much worse than usual the receiver thought each fix was, as a factor."""
+    motion: Motion
+    """Along the line as it is turned for this pass."""
 
 
-def match(ride: Ride, line: Line) -> tuple[list[Pass], list[str]]:
+class _Piece(NamedTuple):
+    """Fixes that run one way along one side of the line's reversals."""
+
+    side: int
+    rows: np.ndarray
+    along: Floats
+    run: float
+    """Negative against the line."""
+
+
+def match(ride: Ride, line: Line) -> tuple[list[MatchedPass], list[str]]:
     """The passes in order of time, and a note of whatever is left out."""
-    geography = coordinates_of(line)
-    fixed = np.flatnonzero(np.isfinite(ride.latitude))
-    rows = fixed[np.unique(np.rint(ride.time[fixed] - ride.time[fixed[0]]), return_index=True)[1]]
-    if len(rows) < FEWEST_FIXES:
-        raise InputError(f"it has fixes for only {len(rows)} s. Give a longer recording.")
-    time, latitude, longitude = ride.time[rows], ride.latitude[rows], ride.longitude[rows]
-    along = _along(geography, latitude, longitude)
-    on_line = np.flatnonzero(np.isfinite(along))
-    ground = _ground_run(time, latitude, longitude)
-    if len(on_line) >= FEWEST_FIXES and ground[-1] < SHORTEST_PASS:
-        raise InputError("the train never moves. Give a recording of a run.")
-    shortest = max(min(CROSSING, ground[-1] / 2, line.length / 2), SHORTEST_PASS)
-    uncertainty, passes, used = _uncertainty(ride)[rows], [], np.zeros(len(rows), dtype=bool)
-    for part, run in _one_direction(time[on_line], along[on_line]):
-        kept = on_line[part]
-        if len(kept) < FEWEST_FIXES or abs(run) < shortest:
-            continue
-        _check_clock(time[kept[-1]] - time[kept[0]], abs(run))
-        position = line.length - along[kept] if run < 0 else along[kept]
-        passes.append(
-            Pass(run < 0, time[kept], position, ride.speed[rows[kept]], uncertainty[kept])
-        )
-        used[kept[0] : kept[-1]] = True
-    if not passes:
-        raise InputError(_elsewhere(line, geography, latitude, longitude, len(on_line)))
-    left_out = float(np.diff(ground)[~used[:-1]].sum())
+    sides, (journeys, _, notes) = _sides(line.whole), cleaned(ride)
+    passes = [fixes for journey in journeys for fixes in journey]
+    matched, left_out, side = [], 0.0, -1
+    for fixes in passes:
+        ground = metres_run(fixes)
+        left_out += ground[-1]
+        for piece in _best_side(fixes, float(ground[-1]), sides, side):
+            found, more = _followed(fixes[piece.rows], piece, line)
+            matched.append(found)
+            notes += [note for note in more if note not in notes]
+            left_out, side = left_out - np.ptp(ground[piece.rows]), piece.side
+    if not matched:
+        raise InputError(_elsewhere(line, np.vstack([fixes.points for fixes in passes])))
     note = (
         f"{left_out / KM:.1f} km of the ride are left out: they are off the line, or have no fix "
         f"for over {LONGEST_BRIDGED / 60:.0f} minutes."
     )
-    return passes, [note] * (left_out > MOST_OFFSET)
+    return matched, notes + [note] * bool(left_out > MOST_OFFSET)
 
 
 def coordinates_of(line: Line) -> Geography:
@@ -93,22 +82,65 @@ def coordinates_of(line: Line) -> Geography:
     return line.geography
 
 
-def running_median(values: Floats, reach: int) -> Floats:
-    return np.asarray(median_filter(values, 2 * reach + 1, mode="nearest"))
+def _sides(line: Line) -> list[Geography]:
+    """The line from one reversal to the next. They share track, so each is tried by itself."""
+    geography = coordinates_of(line)
+    if not line.reversals:
+        return [geography]
+    sides, known = [], geography.positions
+    for start, end in pairwise([0.0, *line.reversals, line.length]):
+        positions = np.array([start, *known[(known > start) & (known < end)], end])
+        sides.append(Geography(positions, *np.transpose([*map(geography.place, positions)])))
+    return sides
 
 
-def _ground_run(time: Floats, latitude: Floats, longitude: Floats) -> Floats:
-    """Roughly, the metres run up to each fix, without what a standing receiver wanders."""
-    # Mirrored at the ends, since a receiver's first fix is the likeliest to be wild.
-    north, east = (
-        median_filter(degrees, 7, mode="mirror")
-        for degrees in (latitude, np.unwrap(longitude, period=360))
-    )
-    marks = np.append(np.arange(0, len(north) - 1, 10), len(north) - 1)
-    steps = step_lengths(north[marks], east[marks])
-    run = np.append(0.0, np.cumsum(np.where(steps > SIDEWAYS_ERROR, steps, 0.0)))
-    metres: Floats = np.interp(time, time[marks], run)
-    return metres
+def _best_side(fixes: Fixes, metres: float, sides: list[Geography], last: int) -> list[_Piece]:
+    """Of sides that hold the pass alike, one that runs its way, and then one after the `last`."""
+    tried = [list(_pieces(fixes, metres, n, side)) for n, side in enumerate(sides)]
+    held = [sum(abs(piece.run) for piece in pieces) for pieces in tried]
+    good = [x for x, run in zip(tried, held, strict=True) if x and run >= AS_GOOD * max(held)]
+    return max(good, key=lambda x: (x[0].run > 0, x[0].side > last), default=[])
+
+
+def _pieces(fixes: Fixes, metres: float, number: int, side: Geography) -> Iterator[_Piece]:
+    along = _along(side, *degrees_of(fixes.points))
+    (on_line,) = np.nonzero(np.isfinite(along))
+    shortest = max(min(CROSSING, metres / 2, np.ptp(side.positions) / 2), SHORTEST_PASS)
+    for part in unbroken(fixes.time[on_line], along[on_line]):
+        rows = on_line[part]
+        for one_way in _without_loops(running_median(along[rows], 1)):
+            kept = rows[one_way]
+            run = float(along[kept[-1]] - along[kept[0]])
+            if abs(run) >= shortest and len(kept) >= FEWEST_FIXES:
+                yield _Piece(number, kept, along[kept], run)
+
+
+def _without_loops(along: Floats) -> Iterator[slice]:
+    """A train that goes round a loop or a triangle comes back along the line without reversing."""
+    positions, first, direction, furthest = along.tolist(), 0, 0, 0
+    for row, position in enumerate(positions):
+        gain = position - positions[furthest]
+        if gain * direction > 0:
+            furthest = row
+        elif abs(gain) > SHORTEST_RETURN:
+            if direction:
+                yield slice(first, furthest + 1)
+                first = furthest
+            direction, furthest = (1 if gain > 0 else -1), row
+    yield slice(first, None)
+
+
+def _followed(fixes: Fixes, piece: _Piece, line: Line) -> tuple[MatchedPass, list[str]]:
+    is_reversed, along, behind = piece.run < 0, piece.along, piece.side
+    if is_reversed:
+        line, along, behind = turned(line), line.whole.length - along, len(line.reversals) - behind
+    motion, notes = follow(fixes, along - behind * line.cut)
+    if behind and (moves := moves_of(motion)) and motion.speed[moves[0].start] < MOVING:
+        # A receiver that stays in its place during the change of ends is then behind the front.
+        short = line.reversals[behind - 1] - motion.position[moves[0].start]
+        if short < line.cut + MOST_OFFSET:
+            motion = replace(motion, position=motion.position + np.clip(short, 0, line.cut))
+    return MatchedPass(is_reversed, motion), notes
 
 
 def _along(geography: Geography, latitude: Floats, longitude: Floats) -> Floats:
@@ -160,52 +192,9 @@ def _nearest_two(geography: Geography, segments: np.ndarray, fixes: Floats) -> F
     return np.where([np.isfinite(least), is_rival], [best, along[each, second]], np.nan)
 
 
-def _one_direction(time: Floats, along: Floats) -> Iterator[tuple[slice, float]]:
-    """The stretches with no long gap and no turn, each with the signed metres that it runs."""
-    if not len(time):
-        return
-    waits, moves = np.diff(time), np.abs(np.diff(along))
-    breaks = np.flatnonzero(waits > np.where(moves > TURN, LONGEST_BRIDGED, LONGEST_PAUSE)) + 1
-    for start, end in pairwise([0, *breaks.tolist(), len(time)]):
-        # With few fixes, a median would cut the corners off.
-        is_dense = end - start > 1 and np.median(waits[start : end - 1]) < 3
-        steady = running_median(along[start:end], 10 if is_dense else 1)
-        for first, last in pairwise([0, *_turns(steady.tolist()), end - start - 1]):
-            yield slice(start + first, start + last + 1), float(steady[last] - steady[first])
-
-
-def _turns(along: list[float]) -> Iterator[int]:
-    direction, furthest = 0, 0
-    for row, position in enumerate(along):
-        gain = position - along[furthest]
-        if gain * direction > 0:
-            furthest = row
-        elif abs(gain) > TURN:
-            if direction:
-                yield furthest
-            direction, furthest = (1 if gain > 0 else -1), row
-
-
-def _uncertainty(ride: Ride) -> Floats:
-    for stated in (ride.accuracy, ride.hdop):
-        if np.isfinite(stated).any():
-            return np.nan_to_num(stated / np.nanmedian(stated), nan=1.0).clip(1, 10)
-    return np.ones(len(ride))
-
-
-def _check_clock(seconds: float, metres: float) -> None:
-    if seconds > LONGEST_PASS:
-        raise InputError(f"it runs one way for over {LONGEST_PASS / 3600:.0f} hours. Split it.")
-    if metres > FASTEST_TRAIN * seconds:
-        raise InputError(
-            f"it runs {metres / KM:.1f} km in {seconds:.0f} s, which no train can. Check its times."
-        )
-
-
-def _elsewhere(
-    line: Line, geography: Geography, latitude: Floats, longitude: Floats, on_line: int
-) -> str:
-    if on_line:
+def _elsewhere(line: Line, points: Floats) -> str:
+    geography, (latitude, longitude) = coordinates_of(line), degrees_of(points)
+    if on_line := np.isfinite(_along(geography, latitude, longitude)).sum():
         found = (
             f"only touches it, with {on_line} of {len(latitude)} fixes within {MOST_OFFSET:.0f} m"
         )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.energy import Work
-from advisor.analysis.stands import SHORTEST_MOVE
 from advisor.base.steps import Steps
 from advisor.base.units import KMH, Floats
+from advisor.judging.yardstick import Yardstick
 from advisor.model.regime import Regime
 from advisor.predict.leg import Leg
 from advisor.predict.phases import phases_of
@@ -16,11 +16,10 @@ from advisor.predict.refinement import IDEAL
 from advisor.predict.result import Profile
 from advisor.predict.route import TABLE_REACH, Route
 from advisor.predict.trace import State
+from advisor.recordings.motion import SHORTEST_MOVE
 
 SECTION_TIME_ERROR = 2.0
 """Seconds. A section's time is known no better."""
-LEAST_MARGIN = 0.02
-"""Time is priced at no less a margin, since the last second of a type march has no finite price."""
 SHORTEST_COAST = 8.0
 """Seconds. A shorter one is no advice to a driver."""
 
@@ -55,13 +54,13 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     for is_above_limits in (False, True):
         limits = _as_driven(route.limits, driven) if is_above_limits else route.limits
         leg = Leg(route.dynamics(), route.course(first, last, limits), leaving)
-        march = leg.march(start)
-        end = march.trace.end
+        yardstick = Yardstick(leg, IDEAL, start, due)
+        end = yardstick.march.trace.end
         if end.time <= due + SECTION_TIME_ERROR and end.speed > leaving - KMH:
             break
-    if not march.trace.arrives or not np.isnan(leg.envelope.runaway):
+    if not yardstick.march.trace.arrives or not np.isnan(leg.envelope.runaway):
         return None
-    trace = leg.least_energy(start, due, (), IDEAL, march).trace
+    trace = yardstick.run
     best, late = trace.profile(train.inertia).drawing(train.auxiliary_power), trace.end.time - due
     pulls = [
         (float(driven.position[rows.start]), float(driven.position[rows.stop]))
@@ -77,8 +76,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
         for phase in phases_of(trace, 0.0)
         if phase.regime is Regime.COAST and phase.duration >= SHORTEST_COAST
     ]
-    priced = max(due, march.trace.end.time * (1 + LEAST_MARGIN))
-    price = leg.price_of_time(march.trace, priced) * train.inertia - train.auxiliary_power
+    price = yardstick.price_of_time * train.inertia - train.auxiliary_power
     excess = _excess(driven, best, price, train.inertia / train.efficiency)
     return Optimum(
         best, coasts, excess, is_above_limits, late if late > SECTION_TIME_ERROR else 0.0

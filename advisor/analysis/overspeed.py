@@ -1,20 +1,18 @@
-"""Where a ride was over the limit by more than its receiver can be wrong."""
+"""Where a ride was over the limit, by the watch that a live run has."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from advisor.analysis.smoothing import Motion
 from advisor.base.stretches import stretches
-from advisor.base.units import KMH
+from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.thresholds import SIGMAS
 from advisor.predict.route import Route
+from advisor.recordings.smoothing import Motion
+from advisor.run.overspeed import OverspeedWatch
 
-SIGMAS = 3.0
-LEAST_SPEED_ERROR = 1 * KMH
 LEAST_POSITION_ERROR = 20.0
 """Metres, for what a receiver and a line's coordinates may both be out by for minutes on end."""
-SHORTEST_OVERSPEED = 3
-"""Seconds."""
 
 
 class RideOverspeed(NamedTuple):
@@ -25,20 +23,28 @@ class RideOverspeed(NamedTuple):
     limit: float
     error: float
     """What was allowed for the sensor. These three are at the worst moment."""
+    is_of_the_tail: bool
+    """The front had left the limit."""
 
 
 def overspeeds(motion: Motion, rows: slice, route: Route) -> list[RideOverspeed]:
-    """The receiver may be anywhere in the train, so only the limit at its own place is sure."""
-    position, speed = motion.position[rows], motion.speed[rows]
+    time, position, speed = motion.time[rows], motion.position[rows], motion.speed[rows]
     reach = LEAST_POSITION_ERROR + SIGMAS * motion.position_error[rows]
-    limit = np.max([route.posted_limits.at(position + side * reach) for side in (-1, 0, 1)], axis=0)
-    error = np.maximum(SIGMAS * motion.speed_error[rows], LEAST_SPEED_ERROR)
-    is_sure, found = (speed - error > limit) & motion.is_seen[rows], []
-    for above in stretches(speed > limit):
-        if len(sure := above.start + np.flatnonzero(is_sure[above])) >= SHORTEST_OVERSPEED:
-            over = slice(int(sure[0]), int(sure[-1]) + 1)
-            worst = over.start + int(np.where(is_sure, speed - limit, 0.0)[over].argmax())
-            start, end = position[[over.start, over.stop - 1]].tolist()
-            figures = (float(column[worst]) for column in (speed, limit, error))
-            found.append(RideOverspeed(start, end, over.stop - over.start, *figures))
+    error, is_seen, limits = motion.speed_tolerance[rows], motion.is_seen[rows], route.limits
+    lowest = np.array(
+        [*map(limits.least, (position - reach).tolist(), (position + reach).tolist())]
+    )
+    columns, found = np.column_stack((time, position, speed, reach, error)), []
+    for above in stretches(speed > lowest):
+        watch = OverspeedWatch()
+        for row in columns[above][is_seen[above]].tolist():
+            watch = watch.seeing(limits.lookup, Estimate(*row))
+        for moment, place, excess, limit in watch.found:
+            worst = int(time.searchsorted(moment))
+            is_over = (speed - error > limits.at(position))[above]
+            over = np.append(above.start + np.flatnonzero(is_over), worst)
+            start, end = position[[over.min(), over.max()]].tolist()
+            figures = limit + excess, limit, float(error[worst])
+            is_of_the_tail = route.posted_limits.value_at(place) > limit
+            found.append(RideOverspeed(start, end, int(np.ptp(over)) + 1, *figures, is_of_the_tail))
     return found

@@ -9,19 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.energy import Work, work_of
+from advisor.analysis.legs import RideLeg, legs_of
 from advisor.analysis.matching import match
 from advisor.analysis.optimum import Coast, Optimum, optimum_of, optimum_to_halt
 from advisor.analysis.overspeed import RideOverspeed, overspeeds
-from advisor.analysis.readings import believed
 from advisor.analysis.resistance import Coasted, coasted
-from advisor.analysis.smoothing import Motion, smooth
-from advisor.analysis.stands import RideLeg, legs_of
 from advisor.base.errors import InputError
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
-from advisor.model.line import Line
+from advisor.model.reversal import turned
 from advisor.model.ride import Ride
 from advisor.predict.route import Route
+from advisor.recordings.smoothing import Motion
 
 NOTABLE_GAP = 15
 """Seconds."""
@@ -118,29 +117,24 @@ def total(parts: Iterable[Figures]) -> Figures:
 
 def both_directions(route: Route) -> tuple[Route, Route]:
     """To be indexed by `is_reversed`."""
-    return route, replace(route, line=route.line.reversed())
-
-
-def motions_of(ride: Ride, line: Line) -> tuple[list[Motion], list[str]]:
-    passes, notes = match(ride, line)
-    checked = [believed(each) for each in passes]
-    notes += [note for _, more in checked for note in more]
-    return [smooth(readings) for readings, _ in checked], notes
+    return route, replace(route, line=turned(route.line))
 
 
 def analyse_ride(ride: Ride, routes: tuple[Route, Route]) -> DrivenRide:
-    motions, notes = motions_of(ride, routes[0].line)
+    passes, notes = match(ride, routes[0].line)
     result = DrivenRide(ride.name, [], [], notes)
-    for motion in motions:
-        route = routes[motion.is_reversed]
+    for is_reversed, motion in passes:
+        route = routes[is_reversed]
         for leg in legs_of(motion, route.line, route.train.length):
-            _add_leg(result, leg, motion, route)
+            _add_leg(result, leg, motion, route, is_reversed)
     if not result.legs:
         raise InputError("the train never moves on the line. Give a recording of a run.")
     return result
 
 
-def _add_leg(ride: DrivenRide, leg: RideLeg, motion: Motion, route: Route) -> None:
+def _add_leg(
+    ride: DrivenRide, leg: RideLeg, motion: Motion, route: Route, is_reversed: bool
+) -> None:
     works = [work_of(motion, rows, route) for rows in leg.sections]
     optima = [*(optimum_to_halt(work, route) for work in works[:-1]), optimum_of(works[-1], route)]
     for rows, work, optimum in zip(leg.sections, works, optima, strict=True):
@@ -159,7 +153,7 @@ def _add_leg(ride: DrivenRide, leg: RideLeg, motion: Motion, route: Route) -> No
     driven = DrivenLeg(
         leg.origin,
         leg.destination,
-        motion.is_reversed,
+        is_reversed,
         float(motion.time[first]),
         figures,
         halts,
@@ -168,6 +162,12 @@ def _add_leg(ride: DrivenRide, leg: RideLeg, motion: Motion, route: Route) -> No
         Curves(*map(np.concatenate, columns)),
     )
     ride.legs.append(driven)
+    ride.notes.extend(
+        f"{leg.origin} to {leg.destination}: only the tail was under the limit that was broken at "
+        f"{route.line.posts.label(over.start)}, so that holds if the receiver was at the front."
+        for over in driven.overspeeds
+        if over.is_of_the_tail
+    )
 
 
 def _figures(work: Work, optimum: Optimum | None) -> Figures:

@@ -128,7 +128,7 @@ def _spread(spread: comparison.Spread) -> Record:
 def _place(place: comparison.CostlyPlace, line: Line) -> Record:
     return {
         **_posts(line, from_km=place.start, to_km=place.end),
-        "before": next(stop.name for stop in line.stops if stop.position > place.start),
+        "before": next((x for x in line.stops if x.position > place.start), line.stops[-1]).name,
         "excess_kwh": figure(place.excess / KWH),
         "rides": place.rides,
         "cause": place.cause,

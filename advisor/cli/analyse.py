@@ -51,8 +51,8 @@ def command(
 ) -> None:
     """Set recorded rides against the least energy for the same times.
 
-    A RIDE is a GPX file, a table, or a capture of NMEA or gpsd. It may run either way, over any
-    part of the line.
+    A RIDE is a GPX, TCX, KML or FIT file, a table, or a capture of NMEA or gpsd. It may run either
+    way, over any part of the line.
 
     \b
     Examples:

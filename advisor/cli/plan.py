@@ -62,6 +62,10 @@ def command(
       advisor plan regional --from Ribeira --to Castelo --margin 8
     """
     position = None if start_post is None else scenario.line.posts.checked(start_post)
+    if scenario.cab_times and position is None:
+        from advisor.onboard.journey.booking import with_cab_times
+
+        scenario = with_cab_times(scenario)
     started = time.perf_counter()
     result = plan(
         scenario,

@@ -1,16 +1,12 @@
-"""The track's course over the ground.
+"""The track's course over the ground, as earth-centred points."""
 
-Points are earth-centred, in metres, on the ellipsoid. Unlike a map projection, that holds for a
-line of any length, anywhere.
-"""
-
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Transformer
 from scipy.spatial import KDTree
 
+from advisor.base.earth import interpolated, lengths, run_along, units
 from advisor.base.errors import InputError
 from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
@@ -25,40 +21,6 @@ STEP = 10.0
 SHORTEST_LINE = 100.0
 STRAIGHT = 4000.0
 """Metres of radius. A wider curve resists by under 0.2 per mille, and is lost in the noise."""
-
-
-@cache
-def _earth() -> Transformer:
-    return Transformer.from_crs("EPSG:4979", "EPSG:4978")
-
-
-def points_of(latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
-    north, east = np.ravel(latitudes), np.ravel(longitudes)
-    return _transformed(np.column_stack((north, east, np.zeros(len(north)))), "FORWARD")
-
-
-def degrees_of(points: Floats) -> tuple[Floats, Floats]:
-    north, east, _ = _transformed(points, "INVERSE").T
-    return north, east
-
-
-def _transformed(rows: Floats, direction: str) -> Floats:
-    # With a row more, since pyproj takes an array of one for a scalar.
-    x, y, z = np.vstack((rows, rows[:1])).T
-    return np.column_stack(_earth().transform(x, y, z, direction=direction))[: len(rows)]
-
-
-def lengths(vectors: Floats) -> Floats:
-    result: Floats = np.linalg.norm(vectors, axis=-1)
-    return result
-
-
-def units(vectors: Floats) -> Floats:
-    return vectors / np.maximum(lengths(vectors), 1e-9)[..., None]
-
-
-def interpolated(at: ArrayLike, known: Floats, points: Floats) -> Floats:
-    return np.column_stack([np.interp(np.atleast_1d(at), known, axis) for axis in points.T])
 
 
 def corners(points: Floats, tolerance: float) -> Indices:
@@ -86,7 +48,7 @@ class Alignment:
 
     def __init__(self, points: Floats) -> None:
         self.points = points
-        self.positions: Floats = np.append(0.0, lengths(np.diff(points, axis=0)).cumsum())
+        self.positions = run_along(points)
         self.length = float(self.positions[-1])
         if not SHORTEST_LINE <= self.length <= LINE_LENGTH.high * KM:
             raise InputError(
@@ -156,13 +118,14 @@ class Alignment:
         return Steps.of(grid[:-1], radii)
 
 
-def without_cusps(points: Floats) -> Floats:
-    """No track turns by over 60° at a point: that is a stray fix, or a spur drawn to a platform."""
-    points = points.compress(np.append(True, lengths(np.diff(points, axis=0)) > 0.1), axis=0)
-    while len(points) > 2:
-        heading = units(np.diff(points, axis=0))
+def without_cusps(points: Floats) -> Indices:
+    """The points to keep. No track turns by over 60° at a point: that is a stray fix, or a spur
+    drawn to a platform."""
+    kept = np.flatnonzero(np.append(True, lengths(np.diff(points, axis=0)) > 0.1))
+    while len(kept) > 2:
+        heading = units(np.diff(points[kept], axis=0))
         turns = (heading[:-1] * heading[1:]).sum(1)
         if not (sharp := stretch_ends(turns < 0.5)):
             break
-        points = np.delete(points, [a + 1 + turns[a:b].argmin() for a, b in sharp], axis=0)
-    return points
+        kept = np.delete(kept, [a + 1 + turns[a:b].argmin() for a, b in sharp])
+    return kept

@@ -5,19 +5,29 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from advisor.base.errors import InputError
+from advisor.base.units import Floats
+from advisor.files import load_train
+from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.rides import load_ride
+from advisor.importing.choosing import suitable_train, warn_of_misfit
 from advisor.importing.draft import Basis, LineDraft
 from advisor.importing.gradients import complete_gradients
 from advisor.importing.gtfs.choice import chosen
 from advisor.importing.gtfs.feed import Feed
-from advisor.importing.gtfs.survey import draft_of_trip
-from advisor.importing.limits import complete_limits
+from advisor.importing.gtfs.survey import drafts_of_trip
+from advisor.importing.joining import joined
+from advisor.importing.limits import complete_limits, warn_of_doubts
 from advisor.importing.osm.network import MapNetwork
-from advisor.importing.osm.places import place_named, station_hint
-from advisor.importing.osm.survey import add_stations, draft_of_route, name_stands, overlay
-from advisor.importing.rides.survey import draft_of_rides, lay_rides
+from advisor.importing.osm.places import nearest_system, places_named, station_hint
+from advisor.importing.osm.routing import Running
+from advisor.importing.osm.stations import add_stations, name_stands
+from advisor.importing.osm.survey import drafts_of_route, overlay
+from advisor.importing.rides.survey import drafts_of_rides, lay_rides
 from advisor.importing.sources import Sources, is_tile, read_map
+from advisor.importing.systems import System, system_of
 from advisor.importing.terrain import ground_heights
 from advisor.importing.timing import complete_times
 from advisor.model.train import Train
@@ -32,11 +42,24 @@ class Request(NamedTuple):
     heights: tuple[Path, ...] = ()
     limit: float | None = None
     signals: bool = False
+    train: str | None = None
+    hints: Hints = NO_HINTS
+
+
+class ImportedLine(NamedTuple):
+    draft: LineDraft
+    train: str
+    """As it was given, or a built-in's name."""
+    why: str
+    """Why that train was chosen, if none was given."""
+    network: MapNetwork | None
 
 
 def import_line(
-    sources: Sources, request: Request, train: Train, advance: Callable[[float], None]
-) -> LineDraft:
+    sources: Sources, request: Request, advance: Callable[[float], None]
+) -> ImportedLine:
+    """Each stretch between reversals is drafted by itself, since they share track."""
+    train = None if request.train is None else load_train(request.train, request.hints)
     ride_paths = [*sources.rides, *(path for path in request.heights if not is_tile(path))]
     parts = bool(sources.map) + bool(sources.feed) + len(ride_paths)
 
@@ -45,7 +68,7 @@ def import_line(
 
     rides = []
     for path in ride_paths:
-        rides.append(load_ride(path))
+        rides.append(load_ride(path, request.hints))
         advance_part(1.0)
     # Only now, since an empty or unknown file counts as a ride, and its own fault says more.
     _refuse_idle_options(sources, request)
@@ -54,36 +77,63 @@ def import_line(
     run = feed and chosen(feed, request.trip or "", request.day, request.first, request.last)
     network = read_map(sources.map, advance_part) if sources.map else None
     if feed and run:
-        draft = draft_of_trip(feed, run, network, request.signals)
+        drafts = drafts_of_trip(feed, run, network, train, request.signals)
     elif network and (request.first or request.last or not sources.rides):
-        draft = _routed(network, request)
+        drafts = _routed(network, request, train)
     else:
-        draft, rides = draft_of_rides(rides), []
+        drafts, rides = drafts_of_rides(rides), []
         if network:
-            overlay(draft, network, request.signals)
-            name_stands(draft, network)
+            _lay_map(drafts, network, train, request.signals)
     if rides:
-        lay_rides(draft, rides)
-    ground = None
+        lay_rides(drafts, rides)
+    _complete(drafts, request, train)
+    draft = joined(drafts)
+    name, why = suitable_train(draft) if request.train is None else (request.train, "")
+    if train:
+        warn_of_misfit(draft, train)
+    complete_times(draft, train or load_train(name))
+    return ImportedLine(draft, name, why, network)
+
+
+def _complete(drafts: list[LineDraft], request: Request, train: Train | None) -> None:
+    grounds: list[Floats | None] = [None] * len(drafts)
     if tiles := [path for path in request.heights if is_tile(path)]:
-        ground, used = ground_heights(tiles, draft.alignment)
-        draft.credits.append(f"Heights: {', '.join(used)}.")
-    if not draft.knows("tunnels"):
-        draft.note("tunnels", Basis.MISSING, "only a map has them")
-    complete_limits(draft, request.limit)
-    complete_gradients(draft, ground)
-    complete_times(draft, train)
-    return draft
+        places = [draft.alignment.at(draft.alignment.grid) for draft in drafts]
+        heights, used = ground_heights(tiles, np.vstack(places))
+        grounds = [*np.split(heights, np.cumsum([len(each) for each in places[:-1]], dtype=int))]
+        drafts[0].credits.append(f"Heights: {', '.join(used)}.")
+    for draft, ground in zip(drafts, grounds, strict=True):
+        if not draft.knows("tunnels"):
+            draft.note("tunnels", Basis.MISSING, "only a map has them")
+        complete_limits(draft, request.limit, train.length if train else 0.0)
+        complete_gradients(draft, ground)
+    warn_of_doubts(drafts)
 
 
-def _routed(network: MapNetwork, request: Request) -> LineDraft:
+def _routed(network: MapNetwork, request: Request, train: Train | None) -> list[LineDraft]:
     if not request.first or not request.last:
         hint = station_hint("", [station.names[0] for station in network.stations])
         raise InputError(f"a map needs --from and --to. {hint}")
-    places = [place_named(network, name) for name in (request.first, *request.via, request.last)]
-    draft = draft_of_route(network, places, request.signals)
-    add_stations(draft, network)
-    return draft
+    names = (request.first, *request.via, request.last)
+    places, system = places_named(network, names, system_of(train) if train else None)
+    drafts = drafts_of_route(network, places, Running(system, train), request.signals)
+    for draft in drafts:
+        add_stations(draft, network)
+    return drafts
+
+
+def _lay_map(
+    drafts: list[LineDraft], network: MapNetwork, train: Train | None, signals: bool
+) -> None:
+    own = system_of(train) if train else System.MAIN_LINE
+    places = np.vstack([draft.alignment.at(draft.alignment.grid) for draft in drafts])
+    system = nearest_system(network, places, list(System) if own is System.MAIN_LINE else [own])
+    if not sum(overlay(draft, network, system, signals) for draft in drafts):
+        raise InputError(
+            f"{network.name} has no track along {drafts[0].name}. Give a map that does."
+        )
+    for draft in drafts:
+        name_stands(draft, network)
 
 
 def _refuse_idle_options(sources: Sources, request: Request) -> None:

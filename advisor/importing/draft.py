@@ -8,7 +8,8 @@ from advisor.base.steps import Steps
 from advisor.base.stretches import stretch_ends
 from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, Mask
-from advisor.model.line import Stop
+from advisor.importing.systems import System
+from advisor.model.line import NOWHERE, Stop
 from advisor.model.timetable import Call
 
 
@@ -27,25 +28,46 @@ class Provenance(NamedTuple):
     how: str
 
 
+class Doubt(NamedTuple):
+    """Something on the map that could lower the limit, and that is not known to hold here."""
+
+    start: float
+    end: float
+    ceiling: float
+    """The limit that it is taken to set. Infinite if it gives none that can be taken."""
+    what: str
+
+
 @dataclass(eq=False)
 class LineDraft:
     name: str
     alignment: Alignment
     credits: list[str]
+    system: System | None = None
     stations: list[Stop] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     """With a position as each post. If there are none, the train calls at every station."""
     service: str = ""
     clock: str = ""
     """What the calls' times are, for whoever reads the timetable."""
-    limit: Steps = field(default_factory=lambda: Steps.constant(0.0))
+    rough_times: dict[str, str] = field(default_factory=dict)
+    """By a call's name, why its time is not exact."""
+    limit: Steps = NOWHERE
     """0 where it is not known."""
-    gradient: Steps = field(default_factory=lambda: Steps.constant(0.0))
-    radius: Steps = field(default_factory=lambda: Steps.constant(0.0))
-    tunnel: Steps = field(default_factory=lambda: Steps.constant(0.0))
-    """1 in a tunnel. The next two are likewise."""
-    bridge: Steps = field(default_factory=lambda: Steps.constant(0.0))
-    side_track: Steps = field(default_factory=lambda: Steps.constant(0.0))
+    category_limits: dict[str, Steps] = field(default_factory=dict)
+    """0 where the general one holds."""
+    doubts: list[Doubt] = field(default_factory=list)
+    gradient: Steps = NOWHERE
+    radius: Steps = NOWHERE
+    tunnel: Steps = NOWHERE
+    """1 in a tunnel. The next four are likewise."""
+    bridge: Steps = NOWHERE
+    side_track: Steps = NOWHERE
+    neutral: Steps = NOWHERE
+    unwired: Steps = NOWHERE
+    track_system: Steps = NOWHERE
+    """The index in `System` of the track that is run on."""
+    reversals: list[float] = field(default_factory=list)
     signals: list[Stop] = field(default_factory=list)
     heights: Floats | None = None
     """Of the track itself, on the alignment's grid. NaN is unknown."""

@@ -3,12 +3,15 @@
 import json
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from advisor.base.steps import Steps
+from advisor.base.earth import degrees_of
+from advisor.base.steps import Steps, merged
 from advisor.base.units import KM, KMH, PER_MILLE, figure
-from advisor.importing.alignment import corners, degrees_of
+from advisor.files.core.unread import names_a_speed
+from advisor.importing.alignment import corners
 from advisor.importing.draft import Basis, LineDraft
 from advisor.model.timetable import OPEN, Window
 
@@ -25,7 +28,10 @@ def line_rows(draft: LineDraft) -> Rows:
     alignment, end = draft.alignment, round(draft.alignment.length)
     cells: dict[int, dict[str, object]] = defaultdict(dict)
     tunnel = Steps(draft.tunnel.starts, np.where(draft.tunnel.values, ASSUMED_TUNNEL_FACTOR, 1.0))
-    columns = ["gradient_permille", "radius_m", "limit_kmh", "station"]
+    columns = ["gradient_permille", "radius_m", "limit_kmh"]
+    columns += [*(f"limit_{name}_kmh" for name in draft.category_limits), "station"]
+    columns += ["reverse"] * bool(draft.reversals)
+    columns += ["neutral"] * bool(draft.neutral.values.any())
     columns += ["tunnel_factor"] * bool(draft.tunnel.values.any())
     columns += ["signal"] * bool(draft.signals)
     for column, steps, unit in (
@@ -36,13 +42,11 @@ def line_rows(draft: LineDraft) -> Rows:
     ):
         for start, value in zip(*steps.rows, strict=True):
             if round(start) < end:
-                number = figure(value / unit, 1)
-                cells[round(start)][column] = int(number) if number.is_integer() else number
-    for column, places in (("station", draft.stations), ("signal", draft.signals)):
-        for place in places:
-            cells[round(place.position)][column] = _one_line(place.name)
+                cells[round(start)][column] = _number(value / unit)
+    for position, column, text in _marks(draft):
+        cells[round(position)][column] = text
     for position, notes in _notes(draft, cells).items():
-        cells[position]["note"] = "; ".join(notes)
+        cells[position]["note"] = _one_line("; ".join(notes))
     for position in alignment.positions[corners(alignment.points, BEND)]:
         cells.setdefault(round(position), {})
     posts = sorted(cells)
@@ -56,14 +60,37 @@ def line_rows(draft: LineDraft) -> Rows:
     return rows
 
 
+def _number(value: float) -> float:
+    number = figure(value, 1)
+    return int(number) if number.is_integer() else number
+
+
+def _marks(draft: LineDraft) -> Iterator[tuple[float, str, object]]:
+    for column, places in (("station", draft.stations), ("signal", draft.signals)):
+        yield from ((place.position, column, _one_line(place.name)) for place in places)
+    for position in draft.reversals:
+        yield position, "reverse", "yes"
+    for start, end, _ in draft.neutral.spans(draft.alignment.length):
+        yield from ((start, "neutral", "yes"), (end, "neutral", "no"))
+    for name, own in draft.category_limits.items():
+        # Said again wherever the general limit changes, since a fall in that would lower it.
+        starts = merged(own.starts, draft.limit.starts[own.at(draft.limit.starts) > 0])
+        for start, limit in zip(starts.tolist(), own.at(starts).tolist(), strict=True):
+            yield start, f"limit_{name}_kmh", _number(limit / KMH) if limit else "–"
+
+
 def _notes(draft: LineDraft, cells: dict[int, dict[str, object]]) -> dict[int, list[str]]:
     """Where each doubt starts, and again on every row that gives a value under it."""
     columns = {"limits": "limit_kmh", "stations": "station", "gradients": "gradient_permille"}
     notes = defaultdict(list)
     for start, *_ in draft.tunnel.spans(draft.alignment.length):
         notes[round(start)].append("tunnel_factor assumed")
+    for start, end, _ in draft.unwired.spans(draft.alignment.length):
+        notes[round(start)].append(f"not electrified to km {end / KM:.3f}")
     for subject, status, start, end, how in draft.findings:
         if status is not Basis.MEASURED and subject != "times":
+            # A note that names a speed would be taken for a limit that nobody has read.
+            how = "a doubtful tag on the map" if names_a_speed(how) else how
             notes[round(start)].append(f"{subject} {status} to km {end / KM:.3f}: {how}")
             column = columns.get(subject)
             for position, row in cells.items() if column else ():
@@ -98,7 +125,7 @@ def scenario_text(draft: LineDraft, train: str) -> str:
         # A JSON string with no control characters is a TOML string.
         text = text if key == "train" else _one_line(text)
         lines += [f"{key} = {json.dumps(text, ensure_ascii=False)}"] if text else []
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, "cab_times = true"]) + "\n"
 
 
 def _window(window: Window) -> str:

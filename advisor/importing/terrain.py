@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from scipy.ndimage import map_coordinates
 
-from advisor.base.errors import InputError
+from advisor.base.earth import degrees_of
+from advisor.base.errors import InputError, warn
 from advisor.base.units import Floats
-from advisor.importing.alignment import Alignment, degrees_of
+from advisor.files.core.spelling import fold
 from advisor.storage.inputs import note_input
 
 SUFFIXES = (".hgt", ".zip", ".gz", ".tif", ".tiff")
@@ -24,13 +25,15 @@ _CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)
 _LARGEST_HGT = 2 * 3601**2
 _LOWEST, _HIGHEST = -500, 9000
 """Metres. Anything else marks a void."""
+_FOOT, _SURVEY_FOOT = 0.3048, 1200 / 3937
+_METRIC_HEIGHTS = {"m": 1.0, "metre": 1.0, "meter": 1.0, "dm": 0.1, "cm": 0.01, "centimetre": 0.01}
 _BATCH = 100
 """Points for each window read from a GeoTIFF, which may be far larger than memory."""
 
 
-def ground_heights(paths: Sequence[Path], alignment: Alignment) -> tuple[Floats, list[str]]:
-    """On the alignment's grid, with NaN where no tile has any; and the files that gave some."""
-    north, east = degrees_of(alignment.at(alignment.grid))
+def ground_heights(paths: Sequence[Path], points: Floats) -> tuple[Floats, list[str]]:
+    """At each point, with NaN where no tile has any; and the files that gave some."""
+    north, east = degrees_of(points)
     heights, used = np.full(len(north), np.nan), []
     for path in (tile for given in paths for tile in _files(given)):
         note_input(path)
@@ -106,7 +109,8 @@ def _from_geotiff(name: str, north: Floats, east: Floats) -> Floats:
             f"{name}: GeoTIFF needs the extra geotiff. In the checkout: pip install '.[geotiff]'"
         ) from None
     heights = np.full(len(north), np.nan)
-    with warnings.catch_warnings():
+    # GDAL reports the vertical part of a reference system only if it is asked to.
+    with warnings.catch_warnings(), rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         tile = rasterio.open(name, driver="GTiff")
     with tile:
@@ -121,11 +125,32 @@ def _from_geotiff(name: str, north: Floats, east: Floats) -> Floats:
         # A cell's value is that of its centre.
         rows = np.clip(rows - 0.5, 0, tile.height - 1)
         columns = np.clip(columns - 0.5, 0, tile.width - 1)
-        scale = tile.scales[0] * (0.3048 if tile.units[0] in ("ft", "foot", "feet") else 1)
+        unit = _height_unit(name, tile.units[0], CRS(tile.crs.to_wkt())) if len(on) else 1.0
+        scale = tile.scales[0] * unit
         for batch in np.split(on, np.flatnonzero(np.diff(on // _BATCH)) + 1) if len(on) else ():
             top, left = int(rows[batch].min()), int(columns[batch].min())
             window = (top, int(rows[batch].max()) + 2), (left, int(columns[batch].max()) + 2)
             cells = tile.read(1, window=window, masked=True).astype(float).filled(np.nan)
-            cells = cells * scale + tile.offsets[0]
+            cells = cells * scale + tile.offsets[0] * unit
             heights[batch] = _between(cells, rows[batch] - top, columns[batch] - left)
     return heights
+
+
+def _height_unit(name: str, stated: str | None, system: CRS) -> float:
+    """In metres: as the band says, or its vertical axis, or else its map's own axes."""
+    words = fold(stated or "")
+    if re.search("f(oo|ee)?t", words):
+        return _SURVEY_FOOT if re.search("us|survey", words) else _FOOT
+    if words.removesuffix("s") in _METRIC_HEIGHTS:
+        return _METRIC_HEIGHTS[words.removesuffix("s")]
+    for axis in system.axis_info:
+        if axis.direction == "up":
+            return axis.unit_conversion_factor
+    across = system.axis_info[0]
+    is_in_feet = system.is_projected and abs(across.unit_conversion_factor - _FOOT) < 1e-3
+    if is_in_feet or words:
+        warn(
+            f"{Path(name).name}: its heights have no unit that is known, and are taken to be in "
+            f"{'feet, as its map is' if is_in_feet else 'metres'}. Check the gradients."
+        )
+    return across.unit_conversion_factor if is_in_feet else 1.0

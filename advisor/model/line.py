@@ -75,6 +75,19 @@ class Line:
     category: str = ""
     halts: tuple[Call, ...] = ()
     """Stops that signals and crossings order in this direction, whatever the timetable."""
+    reversals: tuple[float, ...] = ()
+    """The positions of the stops at which a train changes ends."""
+    cut: float = 0.0
+    """Metres that `model.reversal` has cut out after each, for a train of that length."""
+    uncut: "Line | None" = None
+
+    @property
+    def whole(self) -> "Line":
+        """As its file has it, with nothing cut out."""
+        return self.uncut or self
+
+    def reverses_at(self, position: float) -> bool:
+        return any(abs(position - each) < 1 for each in self.reversals)
 
     def for_category(self, category: str) -> "Line":
         """With the limits for such a train."""
@@ -83,7 +96,9 @@ class Line:
         return replace(self, limit=self.special_limits.of(category), category=category)
 
     def reversed(self) -> "Line":
-        """The same track run the other way."""
+        """The same track run the other way, with nothing cut out."""
+        if self.uncut:
+            return self.uncut.for_category(self.category).reversed()
         special = self.special_limits and self.special_limits.mirrored(self.length)
         return replace(
             self,
@@ -100,18 +115,26 @@ class Line:
             tunnel_factor=self.tunnel_factor.mirrored(self.length),
             tunnel_area=self.tunnel_area.mirrored(self.length),
             loops=tuple(loop.mirrored(self.length) for loop in reversed(self.loops)),
+            reversals=tuple(self.length - position for position in reversed(self.reversals)),
         )
 
     def stop(self, name: str) -> Stop:
-        """The stop of that name, in any letter case and with or without accents."""
+        """The stop of that name, in any letter case and with or without accents. Of several,
+        `Birch#2` is the second in the direction of travel."""
         exact = [stop for stop in self.stops if stop.name == name]
         found = exact or [s for s in self.stops if _plain(s.name) == _plain(name)]
+        stem, _, which = name.rpartition("#")
+        if not found and which.isdecimal() and len(which) < 9 and int(which):
+            found = [s for s in self.stops if _plain(s.name) == _plain(stem)][int(which) - 1 :][:1]
         if not found:
             hint = suggest(name, (stop.name for stop in self.stops))
             raise InputError(f"line '{self.name}' has no stop '{name}'. {hint}")
         if len(found) > 1:
             places = " and ".join(self.posts.label(stop.position) for stop in found)
-            raise InputError(f"line '{self.name}' has a stop '{name}' at {places}. Rename one.")
+            raise InputError(
+                f"line '{self.name}' has a stop '{name}' at {places}. Rename one, or write "
+                f"'{name}#2' for the second."
+            )
         return found[0]
 
     @cached_property

@@ -14,6 +14,7 @@ from advisor.model.events import Lesson, ScriptedEvent
 from advisor.model.line import Line, Restriction
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.rail import DRY, Rail
+from advisor.model.reversal import for_length, turned, with_changes_of_ends
 from advisor.model.signalling import Signalling
 from advisor.model.timetable import Call, Timetable
 from advisor.model.train import Train
@@ -59,10 +60,19 @@ class Scenario:
     """Restrictions whose hours the run is not expected to meet."""
     units: Units = Units.METRIC
     """Those of the driver's speedometer, on whose steps holds fall."""
+    cab_times: bool = False
+    """The driver's sheet keeps the cab's times, with its dwells and its reserves."""
 
     def __post_init__(self) -> None:
         # Here, so that the limits follow the train wherever one is put in the place of another.
-        object.__setattr__(self, "line", self.line.for_category(self.train.category))
+        line = for_length(self.line, self.train.length).for_category(self.train.category)
+        object.__setattr__(self, "line", line)
+        object.__setattr__(self, "timetable", with_changes_of_ends(self.timetable, line))
+        if line.reversals and self.traffic:
+            raise InputError(
+                f"line '{line.name}' has a reversal, and its signals cannot know that the ways in "
+                "and out share a track. Leave out the other trains, or use one side of it."
+            )
 
     @classmethod
     def calling_everywhere(cls, line: Line, train: Train) -> "Scenario":
@@ -111,9 +121,10 @@ class Scenario:
                 f"the run starts and ends at {line.posts.label(start)}. Name two different stops."
             )
         if start > end:
-            back = line.reversed()
-            timetable = _all_stops(back, line.length - start, line.length - end)
-            return replace(self, line=back, timetable=timetable)
+            back = turned(line)
+            # A reversal's own stop is not mirrored, since the train stands on one side of it.
+            start, end = (line.length - x + line.cut * line.reverses_at(x) for x in (start, end))
+            return replace(self, line=back, timetable=_all_stops(back, start, end))
         kept = [call for call in calls if _within(self.position(call), start, end)]
         own_ends = (calls[0], calls[-1])
         ends = [c for c in kept if not start + 1e-3 < self.position(c) < end - 1e-3]
@@ -140,7 +151,9 @@ class Scenario:
         first, *later = self.timetable.calls
         stops = [Call(call.name, call.post) for call in later[:-1] if call.stops]
         last = Call(later[-1].name, later[-1].post, later[-1].stops)
-        return replace(self, timetable=replace(self.timetable, calls=(first, *stops, last)))
+        return replace(
+            self, timetable=replace(self.timetable, calls=(first, *stops, last)), cab_times=False
+        )
 
 
 def _within(position: float, start: float, end: float) -> bool:
@@ -149,5 +162,8 @@ def _within(position: float, start: float, end: float) -> bool:
 
 
 def _all_stops(line: Line, start: float, end: float) -> Timetable:
-    stops = (stop for stop in line.stops if _within(stop.position, start, end))
-    return Timetable(tuple(Call(stop.name, line.posts.post(stop.position)) for stop in stops))
+    # By the posts of the whole line, which hold for a train of any length.
+    whole = line.whole
+    pairs = zip(line.stops, whole.stops, strict=True)
+    stops = (listed for stop, listed in pairs if _within(stop.position, start, end))
+    return Timetable(tuple(Call(stop.name, whole.posts.post(stop.position)) for stop in stops))

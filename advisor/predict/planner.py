@@ -108,6 +108,12 @@ def destination_reason(booked: BookedLeg, end_speed: float | None) -> Reason:
     return Reason(cause, speed=end_speed or 0.0, name=booked.destination.name)
 
 
+def standing_reason(route: Route, booked: BookedLeg) -> Reason:
+    """Why the train stands before this leg."""
+    cause = Cause.CHANGE_ENDS if route.line.reverses_at(booked.start) else Cause.STOP
+    return Reason(cause, name=booked.origin.name)
+
+
 @dataclass
 class _Draft:
     """A plan as it is put together, for a train that moves as one mass."""
@@ -149,7 +155,7 @@ class _Draft:
 
     def _stand(self, booked: BookedLeg, leaves: float) -> None:
         if self.phases and leaves > (arrived := self.phases[-1].end_time):
-            place, reason = booked.start, str(Reason(Cause.STOP, name=booked.origin.name))
+            place, reason = booked.start, str(standing_reason(self.route, booked))
             self.phases.append(Phase(Regime.STAND, place, place, arrived, leaves, 0.0, 0.0, reason))
 
     def finish(self, start: State, min_time: float) -> Plan:

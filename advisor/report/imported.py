@@ -3,10 +3,22 @@
 from collections import defaultdict
 
 from advisor.base.units import KM, figure
+from advisor.importing.assembly import ImportedLine
 from advisor.importing.draft import LineDraft, Provenance
 from advisor.report.table import Page, TextTable
 
-_SUBJECTS = ("track", "curves", "gradients", "limits", "tunnels", "stations", "signals", "times")
+_SUBJECTS = (
+    "track",
+    "curves",
+    "gradients",
+    "limits",
+    "wires",
+    "tunnels",
+    "stations",
+    "reversals",
+    "signals",
+    "times",
+)
 _SPANS_SHOWN = 8
 
 
@@ -21,11 +33,15 @@ def _findings(draft: LineDraft) -> list[Provenance]:
     return joined
 
 
-def draft_json(draft: LineDraft) -> dict[str, object]:
+def import_json(result: ImportedLine) -> dict[str, object]:
+    draft = result.draft
     return {
         "name": draft.name,
         "length_m": round(draft.alignment.length),
         "stations": [{"name": s.name, "km": figure(s.position / KM)} for s in draft.stations],
+        "reversals_km": [figure(position / KM) for position in draft.reversals],
+        "system": draft.system,
+        "train": result.train,
         "credits": draft.credits,
         "report": [
             {"subject": subject, "status": status, "how": how}
@@ -35,7 +51,22 @@ def draft_json(draft: LineDraft) -> dict[str, object]:
     }
 
 
-def draft_text(draft: LineDraft) -> Page:
+def import_text(result: ImportedLine) -> Page:
+    yield from sentences(result)
+    yield findings_table(result.draft)
+
+
+def sentences(result: ImportedLine) -> list[str]:
+    draft = result.draft
+    found = [f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations."]
+    if names := [stop.name for stop in draft.stations if stop.position in draft.reversals]:
+        found.append(f"The train reverses at {' and '.join(names)}.")
+    if result.why:
+        found.append(f"The train is {result.train}, since {result.why}. Give another with --train.")
+    return found
+
+
+def findings_table(draft: LineDraft) -> TextTable:
     spans = defaultdict(list)
     for subject, status, start, end, how in _findings(draft):
         spans[subject, status, how].append((start / KM, end / KM))
@@ -46,5 +77,4 @@ def draft_text(draft: LineDraft) -> Page:
             listed[_SPANS_SHOWN:] = [f"and {len(listed) - _SPANS_SHOWN} more"]
         total = f"{sum(end - start for start, end in places):.1f}"
         rows.append((subject.capitalize(), status, total, ", ".join(listed), how))
-    yield (f"{draft.name}: {draft.alignment.length / KM:.2f} km, {len(draft.stations)} stations.")
-    yield TextTable("", ("What", "Status", "km", "At km", "How"), rows, "<<><<")
+    return TextTable("", ("What", "Status", "km", "At km", "How"), rows, "<<><<")

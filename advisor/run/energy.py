@@ -1,10 +1,11 @@
-"""The energy that the model needs for the motion seen, for a device that reports none."""
+"""The energy that the model needs for the motion of a ride, or of a device that reports none."""
 
 import math
 
 from advisor.model.forces import air_under, effort, grade_under, live_share, supply
 from advisor.model.scenario import Scenario
 from advisor.onboard.positioning.report import Estimate
+from advisor.predict.route import Route
 
 STRETCH = 50.0
 """Metres over which the force is averaged."""
@@ -16,8 +17,11 @@ class EnergyEstimate:
     """Noise on the speed looks like power and brake by turns, and the losses of each would add up.
     So work counts only once it has built up to more than the noise can explain."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario | Route, stretch: float = STRETCH) -> None:
+        """A motion that is smoothed already can do with a shorter `stretch`."""
+        self._scenario, self._stretch = scenario, stretch
+        self.force = 0.0
+        """As it was counted over the last stretch."""
         self._start: Estimate | None = None
         self._held = self.energy = 0.0
         self._time = math.inf
@@ -30,7 +34,7 @@ class EnergyEstimate:
         if end.speed == start.speed == 0 and distance < STRETCH:
             # A fix wanders while the train stands, and that takes no energy.
             self._start = end
-        elif distance >= (STRETCH if end.speed else LEAST_DRAW_UP):
+        elif distance >= (self._stretch if end.speed else LEAST_DRAW_UP):
             line, train, rail = self._scenario.line, self._scenario.train, self._scenario.rail
             speed = (start.speed + end.speed) / 2
             acceleration = (end.speed**2 - start.speed**2) / (2 * distance)
@@ -39,5 +43,5 @@ class EnergyEstimate:
             work = self._held + effort(train, speed, acceleration, grade, air) * distance
             noise = train.inertia * end.speed * end.speed_noise / 2
             self._start, self._held = end, min(max(work, -noise), noise)
-            force = (work - self._held) / distance
+            self.force = force = (work - self._held) / distance
             self.energy += supply(train, rail, force, speed, live_share(*under)) * distance

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
+from advisor.judging.halts import AT_THE_STOP as AT_THE_STOP
+from advisor.judging.halts import halts_of
 from advisor.model.forces import effort
 from advisor.model.kinds import kind_of
 from advisor.model.regime import Regime
@@ -14,10 +16,6 @@ from advisor.model.tunnels import tunnel_factors
 from advisor.onboard.advice import Status
 from advisor.training.log import COLUMNS, REGIMES, LegLog
 
-HALT = 10.0
-"""Seconds. On a real train, a stand as long as this between stops is taken to be for a signal."""
-AT_THE_STOP = 200.0
-"""Metres short of a mark within which a stand is an attempt at it."""
 AS_ADVISED, LAST_SECONDS = 0.15, 20.0
 """A stand was as advised if the handle kept this near to the advised one, for these seconds."""
 
@@ -43,16 +41,9 @@ class Driven:
 
     @cached_property
     def halts(self) -> list[slice]:
-        """A real train's stands between its stops. Nothing tells us of its signals, and they are
-        not the driver's doing."""
-        stands = stretches(self.speed == 0) if self.log.is_estimated else []
-        return [
-            rows
-            for rows in stands
-            if rows.start > self.left
-            and self.time[rows.stop - 1] >= self.time[rows.start] + HALT
-            and self.position[rows.start] < self.planned.booked.end - AT_THE_STOP
-        ]
+        """A simulated train's signals are known, so it has none."""
+        is_standing = (self.speed == 0) & self.log.is_estimated
+        return halts_of(self.time, self.position, is_standing, self.left, self.planned.booked.end)
 
     @cached_property
     def excused(self) -> float:

@@ -5,19 +5,21 @@ make a total. It starts as the optimum and ends as the energy used, so its rises
 of the leg add up to the excess. Each rise is put down to what the driver did on that stretch.
 """
 
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.base.units import KMH, Floats
+from advisor.judging.halts import sections_between
+from advisor.judging.yardstick import Yardstick
 from advisor.model.kinds import kind_of
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.long_train.timing import Timing
 from advisor.predict.refinement import IDEAL
-from advisor.predict.trace import State, Trace
+from advisor.predict.trace import State
 from advisor.training.deviations import Deviation, WasteCause, deviations
 from advisor.training.driven import Driven
 from advisor.training.phrase import Phrase, Quantity, phrase, place
@@ -53,12 +55,10 @@ class Waste:
     """For a leg that was driven to its end. The sections between its halts are judged apart."""
 
     def __init__(self, leg: Driven) -> None:
-        firsts = [leg.left, *(rows.stop - 1 for rows in leg.halts)]
-        lasts = [*(rows.start for rows in leg.halts), len(leg.time) - 1]
         self._leg = leg
         self._sections = [
             _Section(leg, first, last)
-            for first, last in zip(firsts, lasts, strict=True)
+            for first, last in sections_between(leg.halts, leg.left, len(leg.time) - 1)
             if leg.position[first] + 2 < min(leg.position[last], leg.planned.booked.end)
         ]
         self.used = float(leg.energy[-1] - leg.energy[0])
@@ -106,11 +106,9 @@ class _Section:
             start = start._replace(position=planned.booked.start)
         if kind_of(train).has_levers:
             start = start._replace(time=start.time + self._lost_by_levers(start))
-        self._start, self._ends_in_halt = start, last + 1 < len(leg.time)
-        # A driver who broke the limits may have arrived sooner than any plan can.
-        self._march = self._planner.march(start)
-        self._due = max(self._arrival, self._march.trace.end.time)
-        energy = self._best(start, self._due).profile(self._inertia).energy
+        self._ends_in_halt, points = last + 1 < len(leg.time), planned.booked.timing_points
+        self._yardstick = Yardstick(self._planner, OPTIMUM_STYLE, start, self._arrival, points)
+        energy = self._yardstick.run.profile(self._inertia).energy
         self.optimum, self.drawn = float(energy[-1]), float(np.maximum(np.diff(energy), 0).sum())
 
     def _lost_by_levers(self, start: State) -> float:
@@ -126,8 +124,7 @@ class _Section:
         return max(min(run.trace.end.time, self._arrival) - fastest.end.time, 0.0)
 
     def saving(self, seconds: float) -> float:
-        slower = self._best(self._start, self._arrival + seconds)
-        return max(self.optimum - slower.energy * self._inertia, 0.0)
+        return self._yardstick.saving(seconds) * self._inertia
 
     def costs(self, of_leg: list[Deviation]) -> list[Cost]:
         own = [each for each in of_leg if self._first <= each.rows.start < self._last]
@@ -159,37 +156,16 @@ class _Section:
         delay = leg.log.visits[-1].delay
         return _LOSE_TIME if delay > leg.excused + ON_TIME else _GAIN_TIME * (delay < -ON_TIME)
 
-    def _best(self, start: State, arrival: float) -> Trace:
-        end = self._planner.course.end
-        timing_points = [
-            point
-            for point in self._leg.planned.booked.timing_points
-            if start.position < point.position < end
-        ]
-        march = self._march if start is self._start else None
-        return self._planner.least_energy(start, arrival, timing_points, OPTIMUM_STYLE, march).trace
-
-    @cached_property
-    def _price_of_time(self) -> float:
-        if self._due < self._march.trace.end.time + 1:
-            # At the fastest run the price of time is infinite, so a mean over seconds is used.
-            return self.saving(self._due - self._arrival + ON_TIME) / self._inertia / ON_TIME
-        return self._planner.price_of_time(self._march.trace, self._due)
-
     def _best_total(self, row: int) -> float:
         """The energy used up to a row, and the least that the rest needed."""
-        leg, course = self._leg, self._planner.course
+        leg = self._leg
         # Every total includes the auxiliary energy up to the arrival, so it cancels between rows.
         left = self._arrival - float(leg.time[row])
         used = float(leg.energy[row]) + leg.planned.route.train.auxiliary_power * left
         if row in (self._first, self._last):
             return used + self.optimum * (row == self._first)
-        position = min(max(float(leg.position[row]), course.start), course.end - 0.01)
-        rest = self._best(State(position, float(leg.speed[row]), float(leg.time[row])), self._due)
-        late = rest.end.time - self._due
-        return (
-            used + (rest.energy + (self._price_of_time * late if late > 0 else 0)) * self._inertia
-        )
+        state = State(float(leg.position[row]), float(leg.speed[row]), float(leg.time[row]))
+        return used + self._yardstick.rest_from(state) * self._inertia
 
 
 def _share(energy: float, among: list[int], own: list[Deviation], costs: dict[int, float]) -> float:

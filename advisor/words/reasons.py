@@ -37,6 +37,7 @@ class Cause(Enum):
     ENOUGH = later("enough to keep time")
     EARLY = later("running early")
     STOP = later("stop at {name}")
+    CHANGE_ENDS = later("change ends at {name}")
     DRAW_UP = later("draw up to the {about}")
     END = later("the journey ends at {name}")
     END_SPEED = later("{speed} at {name}")

@@ -169,7 +169,7 @@ def test_a_spiral_that_crosses_itself():
     scenario = make_scenario(replace(make_line(along[-1]), geography=geography))
     time = np.arange(0.0, along[-1] / 15)
     truth = Truth(time, 15 * time, np.full_like(time, 15), time)
-    (found,), _ = match(recorded(truth, scenario), scenario.line)
+    ((_, found),), _ = match(recorded(truth, scenario), scenario.line)
     assert np.abs(np.diff(found.position)).max() < 40
 
 

@@ -75,3 +75,12 @@ def test_errors(words, message):
     assert result.exit_code == 2
     assert message in result.stderr
     assert result.stderr.count("\n") == 1
+
+
+def test_a_ride_that_runs_past_the_end_of_a_whole_number_of_kilometres():
+    whole = run().line
+    places = [(x / 1000, *whole.geography.place(x)) for x in range(0, 5001, 100)]
+    rows = (f"{km},100,{north},{east}" for km, north, east in places)
+    Path("line.csv").write_text("\n".join(["km,limit_kmh,lat,lon", *rows]))
+    result = advisor_json("analyse", "a.gpx", *ON, "--line", "line.csv")
+    assert max(place["to_km"] for place in result["places"]) == 5

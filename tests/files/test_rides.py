@@ -1,8 +1,12 @@
+import io
 import json
+import struct
+import zipfile
 from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from fitdecode.utils import compute_crc
 
 from advisor.base.errors import InputError, InputWarning
 from advisor.files.core.hints import Hints
@@ -131,7 +135,7 @@ def test_nothing_passes_in_silence(read, content, warning, points):
     ("content", "cause"),
     [
         ("", "empty"),
-        ("<kml/>", "not GPX"),
+        ("<svg/>", "not GPX"),
         (gpx(), "no track points"),
         (gpx(""), "no times"),
         (gpx(TIME)[:-9], "not valid XML, since it is cut short"),
@@ -176,3 +180,89 @@ def test_check_describes_a_ride_and_names_what_it_did_not_read(write, content, u
     found = advisor_json("check", write(content))
     assert (found["kind"], found["fixes"], found["start"]) == ("ride", 1, "2030-01-01T10:00:00Z")
     assert [each["what"] for each in found["unread"]] == unread
+
+
+def fit(*points):
+    """A file of `record` messages: a time, a place, a height and a speed."""
+    fields = [(253, 4, 0x86), (0, 4, 0x85), (1, 4, 0x85), (2, 2, 0x84), (6, 2, 0x84)]
+    body = struct.pack("<BBBHB", 0x40, 0, 0, 20, 5) + bytes(x for each in fields for x in each)
+    for second, north, east in points:
+        place = (round(degrees * 2**31 / 180) for degrees in (north, east))
+        body += struct.pack("<BIiiHH", 0, round(START) - 631_065_600 + second, *place, 3000, 12_500)
+    data = struct.pack("<BBHI4s", 12, 16, 2000, len(body), b".FIT") + body
+    return data + struct.pack("<H", compute_crc(data))
+
+
+def kmz(text):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("doc.kml", text)
+    return packed.getvalue()
+
+
+STAMPS = "2030-05-17T10:52:00Z", "2030-05-17T10:52:01Z"
+TCX = "<TrainingCenterDatabase xmlns='urn:t'><Track>{}</Track></TrainingCenterDatabase>".format(
+    "".join(
+        f"<Trackpoint><Time>{stamp}</Time><Position><LatitudeDegrees>40</LatitudeDegrees>"
+        "<LongitudeDegrees>-8</LongitudeDegrees></Position><AltitudeMeters>100</AltitudeMeters>"
+        "<Extensions><TPX><Speed>12.5</Speed></TPX></Extensions></Trackpoint>"
+        for stamp in STAMPS
+    )
+)
+KML_TRACK = "<kml xmlns='urn:k' xmlns:gx='urn:g'><gx:Track>{}{}</gx:Track></kml>".format(
+    "".join(f"<when>{stamp}</when>" for stamp in STAMPS), "<gx:coord>-8 40 100</gx:coord>" * 2
+)
+KML_MARKS = "<kml>{}</kml>".format(
+    "".join(
+        f"<Placemark><TimeStamp><when>{stamp}</when></TimeStamp>"
+        "<Point><coordinates>-8,40,100</coordinates></Point></Placemark>"
+        for stamp in STAMPS
+    )
+)
+TRACKS = {
+    "fit": fit((0, 40, -8), (1, 40, -8)),
+    "tcx": TCX,
+    "kml": KML_TRACK,
+    "placemarks": KML_MARKS,
+    "kmz": kmz(KML_TRACK),
+}
+
+
+@pytest.mark.parametrize("name", TRACKS)
+def test_watches_and_globes_tracks(read, tmp_path, name):
+    ride = read(TRACKS[name])
+    assert ride.time.tolist() == [START, START + 1]
+    assert (ride.latitude[1], ride.longitude[1], ride.height[1]) == pytest.approx((40, -8, 100))
+    assert ride.speed[1] == pytest.approx(12.5 if name in ("fit", "tcx") else NAN, nan_ok=True)
+    assert advisor_json("check", tmp_path / "ride")["kind"] == "ride"
+
+
+def test_tracks_that_are_damaged_or_untimed(read):
+    with pytest.warns(InputWarning, match="cut short, and its first 1 points"):
+        read(TRACKS["fit"][:-6])
+    for content, cause in (
+        (TRACKS["fit"][:20], "damaged"),
+        (fit(), "no timed points"),
+        (KML_TRACK.replace("<gx:coord>-8 40 100</gx:coord>", "", 1), "2 times for 1 places"),
+        ("<kml><LineString><coordinates>1,2 3,4</coordinates></LineString></kml>", "no times"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            read(content)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("time,timestamp_ms", ["2030-05-17T10:51:59Z,1905245519000", f"{STAMPS[0]},1905245520000"]),
+        ("elapsed,timestamp", ["0,1905245519", "1,1905245520"]),
+        ("year,month,day,hour,minute,seconds", ["2030,5,17,10,51,59", "2030,5,17,10,52,0"]),
+        ("Date,Time", ["2030-05-17,105159", "2030-05-17,105200"]),
+        ("Date", ["2030-05-17 10:51:59", "2030-05-17 10:52:00"]),
+        (
+            "LOCAL DATE,LOCAL TIME,UTC DATE,UTC TIME",
+            [f"2030/05/18,00:{end},2030/05/17,10:{end}" for end in ("51:59", "52:00")],
+        ),
+    ],
+)
+def test_a_time_in_several_columns(read, headings, cells):
+    ride = read("\n".join([f"{headings},lat,lon,E/W", *(f"{row},40,8,W" for row in cells)]))
+    assert (ride.time.tolist(), ride.longitude[0]) == ([START - 1, START], -8)

@@ -1,9 +1,13 @@
 import shutil
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
 from advisor import load_scenario
+from advisor.importing import packing
+from advisor.importing.gtfs.choice import candidates
+from advisor.importing.gtfs.feed import Feed
 from tests.cli.running import advisor, advisor_json
 from tests.importing.synthetic import degrees, imported, limits, main_line, refusal, spans
 
@@ -105,3 +109,76 @@ def test_trains_are_listed_and_chosen():
 )
 def test_faults_are_named(changes, complaint):
     assert complaint in refusal(feed(**changes), "--trip", 101)
+
+
+def test_a_trip_that_repeats_is_listed_at_each_start_and_chosen_by_it():
+    source = feed(
+        frequencies="trip_id,start_time,end_time,headway_secs\nnight,6:30:00,7:30:00,1800"
+    )
+    trips = advisor_json("import", source, "--from", "Birch", "--to", "Cedar")["trips"]
+    found = [(trip["id"], trip["departure"], trip["stops"]) for trip in trips]
+    assert found == [("night", "06:34:00", 2), ("night@07:00:00", "07:04:00", 2)]
+    for name, start in (("night", 23_400), ("night@7:00", 25_200), ("101@07:00:00", 25_200)):
+        result, _ = imported(source, "--trip", name, "--limit", 100)
+        assert load_scenario("out/scenario.toml").timetable.start == start
+        assert not spans(result, "times", "measured")
+    assert "nearest is night@07:00:00" in refusal(source, "--trip", "night@7:30")
+
+
+def test_stops_that_share_a_name_are_one_call_only_if_they_are_one_place():
+    def stops(east):
+        places = (("A", "Alder", 0), ("B", "Boston", east), ("C", "Boston", 6000))
+        rows = ("{},{},{},{}".format(*x[:2], *degrees(x[2], 0)) for x in places)
+        return feed(stops="\n".join(["stop_id,stop_name,stop_lat,stop_lon", *rows]))
+
+    words = "--trip", "night", "--limit", 100
+    assert len(imported(stops(5950), *words)[1].stops) == 2
+    _, line = imported(stops(2200), *words)
+    assert line.stop("boston#2").position == line.length == pytest.approx(6010, abs=10)
+    assert "stop_id, such as 'C'" in imported("feed", *words, "--to", "Boston")[0]["warnings"][0]
+    assert len(imported("feed", *words, "--to", "C")[1].stops) == 3
+
+
+def test_request_stops_and_approximate_times_are_named():
+    times = STOP_TIMES.replace("sequence", "sequence,pickup_type,drop_off_type,timepoint")
+    result, _ = imported(
+        feed(stop_times=times.replace("B,2", "B,2,3,1,0")), "--trip", 101, "--limit", 100
+    )
+    assert [
+        "request stop: Birch" in x or "(timepoint=0) at Birch" in x for x in result["warnings"]
+    ] == [True] * 2
+    assert spans(result, "stations", "guessed") == [(2.2, 2.2)]
+    assert spans(result, "times", "guessed") == [(0, 2.2)]
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+def test_other_separators(separator):
+    expected = imported(feed(), "--trip", 101, "--limit", 100)[1].stops
+    for path in Path("feed").iterdir():
+        text = path.read_text("utf-8").replace(",", separator)
+        path.write_text(text.replace(".", ","), "utf-8")
+    assert imported("feed", "--trip", 101, "--limit", 100)[1].stops == expected
+
+
+def test_a_date_outside_the_feed_is_told_its_dates():
+    assert "from 2030-06-02 to 2030-06-03" in refusal(feed(), "--date", "2031-01-01")
+
+
+def test_a_feed_that_is_padded_is_refused(monkeypatch):
+    assert "a row is over" in refusal(feed(stop_times=STOP_TIMES + "," * 200_000))
+    monkeypatch.setattr(packing, "MAX_FILE_BYTES", 1_000_000)
+    packed = shutil.make_archive("gtfs", "zip", feed(stop_times=STOP_TIMES + "\n" * 5_000_000))
+    assert "times its size" in refusal(packed)
+
+
+def test_a_listing_does_not_keep_the_stop_times():
+    def peak(calls):
+        rows = "".join(f"night,9:00:00,9:00:00,B,{n}\n" for n in range(11, calls))
+        source = Feed(Path(feed(stop_times=STOP_TIMES + rows)), lambda _: None)
+        tracemalloc.start()
+        assert len(candidates(source, None, None, None)) == 3
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(10_000) < peak(1000) + 100_000

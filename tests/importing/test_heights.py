@@ -32,15 +32,33 @@ def zipped():
     return "tiles.zip"
 
 
-def geotiff(width=300):
-    """In UTM, with cells of 30 m."""
-    to_utm = Transformer.from_crs(4326, 32632, always_xy=True)
+def geotiff(width=300, crs="EPSG:32632", unit=None, metres=1.0):
+    """In UTM, with cells of 30 of its units."""
+    to_utm = Transformer.from_crs(4326, crs, always_xy=True)
     west, north = np.add(to_utm.transform(11.5, 50.5), (-600, 900))
     x, y = np.meshgrid(west + 15 + 30 * np.arange(width), north - 15 - 30 * np.arange(60))
-    place = {"crs": "EPSG:32632", "transform": rasterio.Affine(30, 0, west, 0, -30, north)}
+    place = {"crs": crs, "transform": rasterio.Affine(30, 0, west, 0, -30, north)}
     with rasterio.open("dem.tif", "w", "GTiff", width, 60, 1, dtype="float32", **place) as tile:
-        tile.write(ground(to_utm.transform(x, y, direction="INVERSE")[0]), 1)
+        tile.write(ground(to_utm.transform(x, y, direction="INVERSE")[0]) / metres, 1)
+        if unit:
+            tile.units = [unit]
     return "dem.tif"
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"unit": "US survey foot"},
+        {"unit": "ftUS"},
+        {"crs": "EPSG:32632+6360"},
+        {"crs": "+proj=tmerc +lon_0=11.5 +datum=WGS84 +units=us-ft", "width": 800},
+    ],
+)
+def test_heights_in_survey_feet(stated):
+    tile = geotiff(**stated, metres=1200 / 3937)
+    result, line = imported(main_line().xml(), *ENDS, "--heights", tile)
+    assert line.gradient.values == pytest.approx(0.01, abs=3e-4)
+    assert bool(result["warnings"]) == ("width" in stated)
 
 
 @pytest.mark.parametrize("write", [hgt, zipped, geotiff, lambda: Path(hgt()).parent])

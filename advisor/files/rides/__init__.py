@@ -1,4 +1,4 @@
-"""Recorded rides: GPX, tables, and captures of NMEA or of gpsd."""
+"""Recorded rides: GPX, TCX, KML, FIT, tables, and captures of NMEA or of gpsd."""
 
 from advisor.files.rides.load import load_ride, open_recording
 

@@ -1,6 +1,7 @@
 """A ride as a table, with a row for each point."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from advisor.files.core.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.rides import points
-from advisor.files.rides.stamps import STAMP_UNITS, read_times
+from advisor.files.rides.stamps import STAMP_UNITS, clock_column, read_times
 from advisor.files.tables.header import SPEED_UNITS, Kind, TableLayout, spelt
 from advisor.files.tables.reader import find_header, read_table
 from advisor.files.tables.table import InputTable
@@ -25,10 +26,19 @@ RIDE_TABLE = TableLayout(
     columns={
         "time": Kind(
             "time t timestamp time_stamp datetime date_time utc time_utc utc_time timestamp_utc "
-            "gps_time unix_time epoch seconds=s elapsed hora tempo data_hora",
+            "gps_time unix_time epoch seconds=s elapsed hora tempo data_hora local_time",
             STAMP_UNITS,
         ),
-        "date": Kind("date utc_date date_utc data"),
+        "date": Kind("date utc_date date_utc gps_date data local_date"),
+        "year": Kind("year yyyy ano"),
+        "month": Kind("month mes"),
+        "day": Kind("day dia"),
+        "hour": Kind("hour hours hh"),
+        "minute": Kind("minute minutes min minuto"),
+        "second": Kind("second sec ss segundo"),
+        "millisecond": Kind("millisecond milliseconds"),
+        "north_south": Kind("n_s ns"),
+        "east_west": Kind("e_w ew"),
         "latitude": Kind("latitude lat gps_lat gps_latitude", _DEGREE_UNITS),
         "longitude": Kind("longitude lon lng long gps_lon gps_longitude", _DEGREE_UNITS),
         "speed": Kind("speed velocity gps_speed ground_speed velocidade", _SPEED_SPELLINGS),
@@ -54,18 +64,18 @@ def is_ride_table(source: Source) -> bool:
     header = find_header(source, RIDE_TABLE)
     headings = next(header.rows())[1] if header.fit.known else []
     found = {heading.column for heading in map(RIDE_TABLE.heading, headings) if heading}
-    return found >= {"time", "latitude", "longitude"}
+    return found >= {"latitude", "longitude"} and bool(found & {"time", "hour"})
 
 
 def read_ride_table(source: Source) -> Ride:
-    table = read_table(source, RIDE_TABLE)
-    table.require("time", "latitude", "longitude")
+    table = read_table(_with_one_clock(source), RIDE_TABLE)
+    table.require(clock_column(table), "latitude", "longitude")
     if not len(table):
         raise source.error("the table has no rows. Check that the ride was recorded.")
     _warn_of_unread(table)
     time = read_times(table)
-    latitude = _numbers(table, "latitude", LATITUDE)
-    longitude = _numbers(table, "longitude", LONGITUDE)
+    latitude = _signed(_numbers(table, "latitude", LATITUDE), table.cells("north_south"), "S")
+    longitude = _signed(_numbers(table, "longitude", LONGITUDE), table.cells("east_west"), "W")
     speed = _numbers(table, "speed", points.FIX_SPEED)
     if table.lacks_unit("speed") and (speed > 0).any() and not _cells_have_units(table):
         speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
@@ -74,6 +84,27 @@ def read_ride_table(source: Source) -> Ride:
     return points.ride_of(
         source.path.stem, np.array([time, latitude, longitude, speed, height, *errors])
     )
+
+
+def _with_one_clock(source: Source) -> Source:
+    """Many loggers give the time in several forms. The fullest is read, and UTC before local."""
+    header = find_header(source, RIDE_TABLE)
+    rows = [cells for _, cells in islice(header.rows(), 2)] if header.fit.known else []
+    ignored, spare = set(map(fold, source.hints.ignore_column)), list[str]()
+    firsts = dict(zip(*rows, strict=False)) if len(rows) == 2 else {}
+    columns = {
+        x: y.column for x in firsts if (y := RIDE_TABLE.heading(x)) and fold(x) not in ignored
+    }
+    for column in ("time", "date"):
+        alike = [heading for heading, own in columns.items() if own == column]
+        alike.sort(key=lambda heading: ("local" in fold(heading), -len(firsts[heading].strip())))
+        spare += [heading for heading in alike[1:] if fold(heading) != fold(alike[0])]
+    hints = source.hints._replace(ignore_column=(*source.hints.ignore_column, *spare))
+    return source._replace(hints=hints)
+
+
+def _signed(degrees: Floats, sides: list[str], negative: str) -> Floats:
+    return np.where([side.upper() == negative for side in sides], -np.abs(degrees), degrees)
 
 
 def _numbers(table: InputTable, column: str, within: Range) -> Floats:

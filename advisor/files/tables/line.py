@@ -64,6 +64,7 @@ LINE_TABLE = TableLayout(
             "station stop station_name location name nodename estacao paragem dependencia",
             is_point=True,
         ),
+        "reverse": Kind("reverse reversal inversao", is_point=True),
         "gauge_m": Kind("gauge=m bitola=m", LENGTH_UNITS | {"mm": 1e-3}),
         "curve_constant": Kind("curve_constant"),
         "neutral": Kind("neutral neutral_section zona_neutra"),
@@ -124,12 +125,13 @@ def read_line(source: Source) -> Line:
         special_limits=special,
         stops=stops_with_ends(stations, length),
         posts=posts,
-        neutral=Steps.of(starts, _carried_down(neutral_of(table, rows))),
+        neutral=Steps.of(starts, _carried_down(_answers(table, "neutral", rows))),
         tunnel_factor=Steps.of(starts, np.maximum(_carried_down(tunnel_factor), 1.0)),
         curve_constant=_curve_constant(table),
         geography=_geography(table, positions),
         signals=signals_of(table, positions),
         loops=loops_of(table, positions, stations, posts),
+        reversals=_reversals(table, positions),
     )
     table.note_unread()
     return line
@@ -201,6 +203,17 @@ def _stations(table: InputTable, positions: Floats) -> list[Stop]:
     return [Stop(" ".join(name.split()), float(positions[row])) for row, name in named]
 
 
+def _reversals(table: InputTable, positions: Floats) -> tuple[float, ...]:
+    rows = np.flatnonzero(_answers(table, "reverse", len(table)) == 1).tolist()
+    for row in rows:
+        if not table.cell("station", row):
+            raise table.error(
+                "a train reverses at a stop. Give this row a station.", row, "reverse"
+            )
+    places = (float(positions[row]) for row in rows)
+    return tuple(x for x in places if SAME_PLACE <= x <= positions[-1] - SAME_PLACE)
+
+
 def _geography(table: InputTable, positions: Floats) -> Geography | None:
     lat, lon = table.numbers("lat", limits.LATITUDE), table.numbers("lon", limits.LONGITUDE)
     if (row := first_of(np.isnan(lat) != np.isnan(lon))) is not None:
@@ -221,10 +234,10 @@ _NO = ("no", "n", "false", "0", "não", "nao", "falso")
 _ANSWERS = {"": np.nan} | dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
 
 
-def neutral_of(table: InputTable, rows: int) -> Floats:
+def _answers(table: InputTable, column: str, rows: int) -> Floats:
     """1 for yes, 0 for no, and NaN for an empty cell."""
-    cells = table.cells("neutral")[:rows]
+    cells = table.cells(column)[:rows]
     for row, cell in enumerate(cells):
         if cell.casefold() not in _ANSWERS:
-            raise table.error(f"'{cell:.40}' is not yes or no. Write one of them.", row, "neutral")
+            raise table.error(f"'{cell:.40}' is not yes or no. Write one of them.", row, column)
     return np.array([_ANSWERS[cell.casefold()] for cell in cells])

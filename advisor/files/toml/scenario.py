@@ -49,6 +49,7 @@ _KEYS = (
     "national_values",
     "real_train",
     "speed_hold",
+    "cab_times",
     "units",
 )
 Part = TypeVar("Part")
@@ -88,6 +89,7 @@ def read_scenario(source: Source) -> Scenario:
         lesson=_lesson(root.section("lesson")) if "lesson" in root else None,
         real_train=_loading(root.section("real_train")) if "real_train" in root else AS_BOOKED,
         speed_hold=root.flag("speed_hold"),
+        cab_times=root.flag("cab_times"),
         units=Units(root.choice("units", list(Units), Units.METRIC)),
     )
     root.note_unread()

@@ -1,26 +1,35 @@
-"""Reads trips out of a GTFS feed, a zip or a folder. Tables are streamed: a country's are large."""
+"""What the tables of a GTFS feed mean."""
 
 import contextlib
-import csv
-import io
-import itertools
 import re
-import zipfile
-import zlib
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from advisor.base.errors import InputError
+from advisor.importing.gtfs.tables import FeedTables, Row
+from advisor.importing.systems import System
 
-Row = dict[str, str]
-
-_RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 118), *range(300, 406), *range(900, 907), 1400}
+MOST_OF_A_TRIP = 1_000_000
+"""Stop times, or points of a shape."""
+_SUBURBAN, _STREET = (System.MAIN_LINE, System.LIGHT_RAIL), (System.TRAM, System.LIGHT_RAIL)
+_ROUTE_TYPES: dict[int, tuple[System, ...]] = {
+    **dict.fromkeys((2, *range(100, 118)), (System.MAIN_LINE,)),
+    **dict.fromkeys((109, 300), _SUBURBAN),
+    **dict.fromkeys((0, 5, *range(900, 907)), _STREET),
+    **dict.fromkeys((1, 401, 402, 500, 600), (System.METRO,)),
+    **dict.fromkeys((400, 403, 404), (System.METRO, System.LIGHT_RAIL, System.MAIN_LINE)),
+    **dict.fromkeys((12, 405), (System.MONORAIL,)),
+    **dict.fromkeys((7, 1400), (System.FUNICULAR,)),
+}
+"""The reference's own, and Google's extended ones. A map's track chooses among several."""
 _STOP_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 _DAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_ARRANGED = ("2", "3")
+Each = TypeVar("Each")
 
 
 class StopTime(NamedTuple):
@@ -29,167 +38,168 @@ class StopTime(NamedTuple):
     arrival: int | None
     departure: int | None
     """Seconds of the service day, which may pass 24 hours."""
-    is_served: bool
+    is_served: bool = True
+    is_on_request: bool = False
+    is_approximate: bool = False
+
+    def later(self, seconds: int) -> "StopTime":
+        if self.arrival is None or self.departure is None:
+            return self
+        return self._replace(arrival=self.arrival + seconds, departure=self.departure + seconds)
 
 
 class Trip(NamedTuple):
     id: str
     number: str
-    service: str
     shape: str
-    is_rail: bool
+    systems: tuple[System, ...]
+    """Empty for a bus, a boat or a cable car."""
     agency: str
 
 
-class Feed:
-    def __init__(self, path: Path, advance: Callable[[float], None]) -> None:
-        self.path, self._advance = path, advance
+class Frequency(NamedTuple):
+    starts: range
+    is_exact: bool
 
-    @contextlib.contextmanager
-    def _open(self, name: str) -> Iterator[tuple[IO[bytes], int] | None]:
-        if self.path.is_dir():
-            if (file := self.path / name).is_file():
-                with file.open("rb") as opened:
-                    yield opened, file.stat().st_size
-                return
-        else:
-            with zipfile.ZipFile(self.path) as archive:
-                for member in archive.infolist():
-                    if PurePosixPath(member.filename).name == name:
-                        with archive.open(member) as opened:
-                            yield opened, member.file_size
-                        return
-        yield None
 
-    def _rows(
-        self, name: str, columns: str, only: Container[str] | None = None, is_needed: bool = True
-    ) -> Iterator[Row]:
-        """`columns` must be there. With `only`, the rows whose first of those is among them."""
-        try:
-            with self._open(name) as found:
-                if found is not None:
-                    yield from self._read(name, *found, columns.split(), only)
-                elif is_needed:
-                    raise self.error(name, "the feed has no such table. Give a whole GTFS feed.")
-        except UnicodeDecodeError:
-            raise self.error(name, "this is not UTF-8, as GTFS must be. Save it so.") from None
-        except (
-            OSError,
-            EOFError,
-            RuntimeError,
-            csv.Error,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
-            raise self.error(name, f"it cannot be read ({error}).") from None
+class _StopRow(NamedTuple):
+    name: str
+    parent: str
+    latitude: str
+    longitude: str
 
-    def _read(
-        self, name: str, file: IO[bytes], size: int, needed: list[str], only: Container[str] | None
-    ) -> Iterator[Row]:
-        lines = io.TextIOWrapper(file, "utf-8", newline="")
-        # A file that has been through two programs may have a byte-order mark from each.
-        first = lines.readline().lstrip("\ufeff")
-        reader = csv.reader(itertools.chain([first], lines), skipinitialspace=True)
-        header = [cell.strip().lower() for cell in next(filter(None, reader), needed)]
-        if lacking := [column for column in needed if column not in header]:
-            raise self.error(name, f"there is no column '{lacking[0]}'.")
-        key, done = header.index(needed[0]), 0
-        for count, cells in enumerate(reader, 1):
-            if len(cells) > key and cells[key] and (only is None or cells[key].strip() in only):
-                yield defaultdict(str, zip(header, map(str.strip, cells), strict=False))
-            if name == "stop_times.txt" and count % 100_000 == 0:
-                self._advance((file.tell() - done) / size)
-                done = file.tell()
 
-    def error(self, table: str, message: str) -> InputError:
-        return InputError(f"{self.path}, {table}: {message}")
-
-    def _number(self, table: str, row: Row, column: str, most: float = 1e18) -> float:
+class Feed(FeedTables):
+    def _number(self, table: str, text: str, what: str, most: float = 1e18) -> float:
         with contextlib.suppress(ValueError):
-            if abs(number := float(row[column])) <= most:
+            # A spreadsheet that separates by semicolons writes decimal commas.
+            if abs(number := float(text.replace(",", "."))) <= most:
                 return number
-        owner = row.get("trip_id") or row.get("stop_id") or row.get("shape_id")
-        raise self.error(table, f"'{row[column]}' cannot be the {column} of '{owner}'. Correct it.")
+        raise self.error(table, f"'{text:.40}' cannot be the {what}. Correct it.")
 
-    def trips(self, day: date | None) -> list[Trip]:
-        routes = {row["route_id"]: row for row in self._rows("routes.txt", "route_id")}
+    def bounded(self, table: str, rows: Iterable[Each]) -> list[Each]:
+        if len(kept := list(islice(rows, MOST_OF_A_TRIP + 1))) > MOST_OF_A_TRIP:
+            raise self.error(table, f"the trip has over {MOST_OF_A_TRIP:,} rows. Fetch it again.")
+        return kept
+
+    def trips(self, day: date | None) -> Iterator[Trip]:
+        routes = {row["route_id"]: row for row in self.rows("routes.txt", "route_id")}
         running = self._services(day) if day else None
-        trips = []
-        for row in self._rows("trips.txt", "trip_id route_id"):
-            route = routes.get(row["route_id"], defaultdict(str))
-            is_rail = not route["route_type"].isdecimal() or int(route["route_type"]) in _RAIL_TYPES
-            number = row["trip_short_name"] or route["route_short_name"]
+        for row in self.rows("trips.txt", "trip_id route_id"):
             if running is None or row["service_id"] in running:
-                ids = row["service_id"], row["shape_id"]
-                trips.append(Trip(row["trip_id"], number, *ids, is_rail, route["agency_id"]))
-        return trips
+                route = routes.get(row["route_id"], defaultdict(str))
+                kind, number = (
+                    route["route_type"],
+                    row["trip_short_name"] or route["route_short_name"],
+                )
+                systems = _ROUTE_TYPES.get(int(kind[:9]), ()) if kind.isdecimal() else tuple(System)
+                yield Trip(row["trip_id"], number, row["shape_id"], systems, route["agency_id"])
 
     def _services(self, day: date) -> set[str]:
-        stamp = f"{day:%Y%m%d}"
-        running = {
-            row["service_id"]
-            for row in self._rows("calendar.txt", "service_id", is_needed=False)
-            if row[_DAY_COLUMNS[day.weekday()]] == "1"
-            and row["start_date"] <= stamp <= row["end_date"]
-        }
-        for row in self._rows("calendar_dates.txt", "date service_id", {stamp}, is_needed=False):
-            (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
+        stamp, running, days = f"{day:%Y%m%d}", set(), set()
+        for row in self.rows("calendar.txt", "service_id", is_needed=False):
+            first, last = (row[key].replace("-", "") for key in ("start_date", "end_date"))
+            days |= {first, last}
+            if row[_DAY_COLUMNS[day.weekday()]] == "1" and first <= stamp <= last:
+                running.add(row["service_id"])
+        for row in self.rows("calendar_dates.txt", "date service_id", is_needed=False):
+            is_added, its_day = row["exception_type"] == "1", row["date"].replace("-", "")
+            days |= {its_day} if is_added else set()
+            if its_day == stamp:
+                (running.add if is_added else running.discard)(row["service_id"])
+        if not (days := days - {""}):
+            raise InputError(f"{self.path} has no calendar. Leave out --date.")
+        if not min(days) <= stamp <= max(days):
+            first, last = (f"{x[:4]}-{x[4:6]}-{x[6:8]}" for x in (min(days), max(days)))
+            raise InputError(
+                f"{self.path} runs from {first} to {last}, and not on {day}. Give a --date between "
+                "those, or none."
+            )
         return running
 
-    def stop_times(self, trips: Container[str]) -> dict[str, list[StopTime]]:
-        found = defaultdict(list)
-        for row in self._rows("stop_times.txt", "trip_id stop_id stop_sequence", trips):
-            arrival, departure = (
-                self._time(row, key) for key in ("arrival_time", "departure_time")
-            )
-            found[row["trip_id"]].append(
+    def frequencies(self, trips: Container[str]) -> dict[str, list[Frequency]]:
+        """The stop times of such a trip say only how long after its start each call is."""
+        found, table = defaultdict(list), "frequencies.txt"
+        for row in self.rows(table, "trip_id start_time end_time headway_secs", trips, False):
+            start, end = (self._time(table, row, key) for key in ("start_time", "end_time"))
+            what = f"headway_secs of '{row['trip_id']}'"
+            headway = round(self._number(table, row["headway_secs"], what))
+            if start is None or end is None or end < start or headway < 1:
+                message = f"trip '{row['trip_id']}' needs a start, a later end and a headway."
+                raise self.error(table, message)
+            starts = range(start, max(end, start + 1), headway)
+            found[row["trip_id"]].append(Frequency(starts, row["exact_times"] == "1"))
+        return found
+
+    def stop_times(self, trips: Container[str]) -> Iterator[tuple[str, StopTime]]:
+        """Each with its trip, in the file's order."""
+        table = "stop_times.txt"
+        for row in self.rows(table, "trip_id stop_id stop_sequence", trips):
+            arrival = self._time(table, row, "arrival_time")
+            departure = self._time(table, row, "departure_time")
+            trip, kinds = row["trip_id"], (row["pickup_type"], row["drop_off_type"])
+            is_regular = any(kind not in ("1", *_ARRANGED) for kind in kinds)
+            yield (
+                trip,
                 StopTime(
-                    self._number("stop_times.txt", row, "stop_sequence"),
-                    row["stop_id"],
+                    self._number(table, row["stop_sequence"], f"stop_sequence of '{trip}'"),
+                    row["stop_id"] or row["location_id"] or row["location_group_id"],
                     departure if arrival is None else arrival,
                     arrival if departure is None else departure,
-                    not row["pickup_type"] == row["drop_off_type"] == "1",
-                )
+                    kinds != ("1", "1"),
+                    not is_regular and kinds != ("1", "1"),
+                    row["timepoint"] == "0",
+                ),
             )
-        return {trip: sorted(calls, key=lambda c: c.sequence) for trip, calls in found.items()}
 
-    def _time(self, row: Row, column: str) -> int | None:
+    def _time(self, table: str, row: Row, column: str) -> int | None:
         if not row[column]:
             return None
         if match := _STOP_TIME.fullmatch(row[column]):
             return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
-        message = f"'{row[column]}' in trip '{row['trip_id']}' is not a time. Write 10:42:00."
-        raise self.error("stop_times.txt", message)
+        message = f"'{row[column]:.40}' in trip '{row['trip_id']}' is not a time. Write 10:42:00."
+        raise self.error(table, message)
 
     @cached_property
-    def _stops(self) -> dict[str, Row]:
-        return {row["stop_id"]: row for row in self._rows("stops.txt", "stop_id stop_lat stop_lon")}
+    def stops(self) -> dict[str, _StopRow]:
+        return {
+            row["stop_id"]: _StopRow(
+                row["stop_name"], row["parent_station"], row["stop_lat"], row["stop_lon"]
+            )
+            for row in self.rows("stops.txt", "stop_id stop_lat stop_lon")
+        }
 
-    def _stop(self, stop: str) -> Row:
-        if stop not in self._stops:
+    def _stop(self, stop: str) -> _StopRow:
+        if stop not in self.stops:
             raise self.error("stops.txt", f"there is no stop '{stop}', at which a trip calls.")
-        return self._stops[stop]
+        return self.stops[stop]
 
     def name(self, stop: str) -> str:
         """A platform goes by its station's name."""
         row = self._stop(stop)
-        return self._stops.get(row["parent_station"], row)["stop_name"] or row["stop_name"] or stop
+        return self.stops.get(row.parent, row).name or row.name or stop
 
     def place(self, stop: str) -> tuple[float, float]:
         row = self._stop(stop)
-        row = row if row["stop_lat"] else self._stops.get(row["parent_station"], row)
-        return self._degrees("stops.txt", row, "stop")
+        row = row if row.latitude else self.stops.get(row.parent, row)
+        return self._degrees("stops.txt", row.latitude, row.longitude, stop)
 
-    def _degrees(self, table: str, row: Row, prefix: str) -> tuple[float, float]:
-        north = self._number(table, row, f"{prefix}_lat", 90)
-        return north, self._number(table, row, f"{prefix}_lon", 180)
+    def _degrees(self, table: str, north: str, east: str, owner: str) -> tuple[float, float]:
+        latitude = self._number(table, north, f"latitude of '{owner}'", 90)
+        return latitude, self._number(table, east, f"longitude of '{owner}'", 180)
 
     def shape(self, shape: str) -> list[tuple[float, float]]:
-        rows = self._rows("shapes.txt", "shape_id", {shape}, is_needed=False) if shape else ()
-        ordered = sorted(rows, key=lambda row: self._number("shapes.txt", row, "shape_pt_sequence"))
-        return [self._degrees("shapes.txt", row, "shape_pt") for row in ordered]
+        table = "shapes.txt"
+        points = (
+            (
+                self._number(table, row["shape_pt_sequence"], f"shape_pt_sequence of '{shape}'"),
+                self._degrees(table, row["shape_pt_lat"], row["shape_pt_lon"], shape),
+            )
+            for row in (self.rows(table, "shape_id", {shape}, is_needed=False) if shape else ())
+        )
+        return [place for _, place in sorted(self.bounded(table, points), key=lambda x: x[0])]
 
     def agency(self, agency: str) -> Row:
-        rows = list(self._rows("agency.txt", "agency_name", is_needed=False))
+        rows = self.bounded("agency.txt", self.rows("agency.txt", "agency_name", is_needed=False))
         unnamed = rows[0] if rows else defaultdict(str, agency_name=self.path.name)
         return next((row for row in rows if row["agency_id"] == agency), unnamed)

@@ -7,6 +7,7 @@ do: it takes a bit for every id up to the highest, which is 1.5 GB for any real 
 
 import contextlib
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +19,7 @@ from osmium.osm import NODE, WAY, Node, Way
 
 from advisor.base.errors import InputError
 from advisor.importing.osm.network import Builder, Ids, MapNetwork
+from advisor.importing.osm.xml_scan import deleted_in
 
 PIECE_BYTES = 8_000_000
 _LARGEST_BLOCK = 32 * 2**20
@@ -30,8 +32,9 @@ def read_extract(path: Path, syntax: str, advance: Callable[[float], None]) -> M
     """`syntax` is osmium's name for it, such as `pbf` or `osm.gz`."""
     builder, firsts = Builder(path), []
     try:
+        deleted = set() if syntax == "pbf" else deleted_in(path, syntax)
         for piece, share in _pieces(path, syntax):
-            _read_railway(piece, builder)
+            _read_railway(piece, builder, deleted)
             firsts.append(next((node.id for node in osmium.FileProcessor(piece, NODE)), None))
             advance(share / 2)
         wanted = _shared_out(builder.unplaced(), firsts)
@@ -41,7 +44,15 @@ def read_extract(path: Path, syntax: str, advance: Callable[[float], None]) -> M
             advance(share / 2)
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+    except (
+        RuntimeError,
+        ValueError,
+        IndexError,
+        OSError,
+        EOFError,
+        zlib.error,
+        osmium.InvalidLocationError,
+    ) as error:
         raise InputError(f"{path}: the map is damaged ({error}). Fetch it again.") from None
     return builder.network()
 
@@ -85,9 +96,12 @@ def _varint(data: bytes, at: int) -> tuple[int, int]:
     return number | data[at] << shift, at + 1
 
 
-def _read_railway(piece: Piece, builder: Builder) -> None:
-    railway = osmium.filter.KeyFilter("railway", "train")
+def _read_railway(piece: Piece, builder: Builder, deleted: set[tuple[str, int]]) -> None:
+    railway = osmium.filter.KeyFilter("railway", "train", "subway", "light_rail", "tram")
     for element in osmium.FileProcessor(piece, NODE | WAY).with_filter(railway):
+        is_hidden = isinstance(element, Node | Way) and not element.visible
+        if is_hidden or (element.type_str(), element.id) in deleted:
+            continue
         if isinstance(element, Node) and element.location.valid():
             builder.place(element.id, element.lat, element.lon)
             builder.node(element.id, dict(element.tags))

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from advisor.files.core.source import open_source
-from advisor.importing.osm.network import Builder, MapNetwork, Tags
+from advisor.importing.osm.network import Builder, MapNetwork
+from advisor.importing.osm.tags import Tags
 
 _OTHER_TAG = re.compile(r'"([^"]*)"=>"([^"]*)"')
 """How GDAL, and so QGIS, writes the tags that have no column."""

@@ -1,68 +1,49 @@
-"""The railways of a map: what their tags mean, and their track as segments between nodes."""
+"""The railways of a map, with their track as segments between nodes."""
 
-import re
 from array import array
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.base.earth import lengths, points_of
 from advisor.base.errors import InputError, warn
 from advisor.base.units import Floats
-from advisor.files.core.limits import SPEED_LIMIT
-from advisor.files.tables.header import SPEED_UNITS
-from advisor.importing.alignment import Indices, points_of
+from advisor.importing.alignment import Indices, projected
+from advisor.importing.osm.maxspeed import speed_of
+from advisor.importing.osm.tags import (
+    TRACK_SYSTEMS,
+    MainSignal,
+    StationTags,
+    Tags,
+    TrackTags,
+    is_out_of_use,
+    signal_of,
+    station_of,
+    track_of,
+)
+from advisor.importing.systems import System
 
 CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
 MAX_TRACK_NODES = 20_000_000
-Tags = Mapping[str, str]
+TRACK_REACH, BUILDING = 400.0, 150.0
+"""Metres from its track: of a place that is asked for, and of any other station."""
 Ids = NDArray[np.int64]
-
-_SYSTEMS = dict.fromkeys(("rail", "narrow_gauge", "light_rail", "preserved"), "rail")
-_SYSTEMS |= {"subway": "subway", "tram": "tram"}
-_NAMES = [
-    "name",
-    "name:en",
-    "official_name",
-    "alt_name",
-    "short_name",
-    "uic_name",
-    "railway:ref",
-    "uic_ref",
-]
-_MAXSPEED = re.compile(r"(\d+(?:\.\d+)?) *(mph|km/h|kmh|kph)?")
-
-
-class TrackTags(NamedTuple):
-    """What a way's tags say. Forward is the order of its nodes."""
-
-    system: str
-    forward_limit: float
-    backward_limit: float
-    """0 if unknown."""
-    preferred: int
-    """The usual way of running: 1 forward, -1 backward, 0 either."""
-    is_one_way: bool
-    is_side: bool
-    is_tunnel: bool
-    is_bridge: bool
-    gauges: frozenset[str]
 
 
 class Station(NamedTuple):
     names: tuple[str, ...]
-    system: str
-    is_on_track: bool
+    systems: frozenset[System]
+    """By its tags, or else by its track. Empty if neither says."""
+    tracks: frozenset[System]
+    """Those of the ways that it is a node of."""
+    is_stopping_point: bool
     point: Floats
-
-
-class MainSignal(NamedTuple):
-    name: str
-    facing: int
-    """As `TrackTags.preferred`, for the trains that it governs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +60,11 @@ class MapNetwork:
     tracks: list[TrackTags]
     stations: list[Station]
     signals: dict[int, MainSignal]
-    switches: set[int]
+    switches: dict[int, tuple[float, float]]
+    """With the limits of the straight way and of the branch, or 0."""
     crossings: set[int]
-    """These three are by node id."""
+    supply_changes: set[int]
+    """These four are by node id."""
 
     def tails(self, states: Indices) -> Indices:
         return self.ends.ravel()[states]
@@ -89,10 +72,27 @@ class MapNetwork:
     def heads(self, states: Indices) -> Indices:
         return self.tails(states ^ 1)
 
-    def tag(self, name: str, states: Indices) -> Floats:
-        """A field of `TrackTags` that is a number or a flag."""
-        values = np.array([getattr(track, name) for track in self.tracks], float)
-        return values[self.kinds[states // 2]]
+    def each(self, read: Callable[[TrackTags, bool], float], states: Indices) -> Floats:
+        """What `read` makes of each state's track, and of whether it is run backward."""
+        values = [
+            read(track, is_backward) for track in self.tracks for is_backward in (False, True)
+        ]
+        found: Floats = np.array(values, float)[2 * self.kinds[states // 2] + states % 2]
+        return found
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The length of each segment."""
+        return lengths(np.subtract(*self.points[self.ends.T]))
+
+    def distances(self, point: Floats) -> dict[System, float]:
+        """To the track of each system that has any within `TRACK_REACH`."""
+        (near,) = np.nonzero(
+            lengths(self.points - point)[self.ends[:, 0]] < TRACK_REACH + self.spans
+        )
+        aside = projected(point, *self.points[self.ends[near].T])[1]
+        order = (n for n in aside.argsort()[::-1] if aside[n] <= TRACK_REACH)
+        return {self.tracks[self.kinds[near[n]]].system: float(aside[n]) for n in order}
 
 
 class Builder:
@@ -103,9 +103,10 @@ class Builder:
         self._refs, self._counts, self._kinds = array("q"), array("q"), array("q")
         self._tracks: dict[TrackTags, int] = {}
         self._ids, self._degrees = array("q"), array("d")
-        self._stations: list[tuple[tuple[str, ...], str, bool, list[int]]] = []
+        self._stations: list[tuple[StationTags, list[int]]] = []
         self._signals: dict[int, MainSignal] = {}
-        self._switches: set[int] = set()
+        self._switches: dict[int, tuple[float, float]] = {}
+        self._supply_changes: set[int] = set()
         self._crossings: set[int] = set()
 
     def place(self, node: int, latitude: float, longitude: float) -> None:
@@ -120,40 +121,40 @@ class Builder:
     def node(self, node: int, tags: Tags) -> None:
         kind = tags.get("railway")
         if kind == "switch":
-            self._switches.add(node)
+            straight, branch = (
+                tags.get(f"railway:maxspeed:{x}", "") for x in ("straight", "diverging")
+            )
+            self._switches[node] = speed_of(straight), speed_of(branch)
         elif kind == "railway_crossing":
             self._crossings.add(node)
+        elif is_out_of_use(tags):
+            return
+        elif kind == "isolated_track_section":
+            self._supply_changes.add(node)
         elif kind == "signal":
-            if tags.get("railway:signal:main", "no") != "no":
-                facing = _direction_of(tags.get("railway:signal:direction"))
-                self._signals[node] = MainSignal(tags.get("ref", ""), facing)
+            if signal := signal_of(tags):
+                self._signals[node] = signal
         else:
             self._station(tags, [node])
 
     def way(self, nodes: Iterable[int], tags: Tags) -> None:
-        if tags.get("railway") not in _SYSTEMS or tags.get("area") == "yes":
+        if is_out_of_use(tags):
+            return
+        if tags.get("railway") not in TRACK_SYSTEMS or tags.get("area") == "yes":
             self._station(tags, nodes)
             return
         before = len(self._refs)
         self._refs.extend(nodes)
         self._counts.append(len(self._refs) - before)
-        self._kinds.append(self._tracks.setdefault(_track(tags), len(self._tracks)))
+        self._kinds.append(self._tracks.setdefault(track_of(tags), len(self._tracks)))
         if len(self._refs) > MAX_TRACK_NODES:
             raise InputError(
                 f"{self._path}: its track has over {MAX_TRACK_NODES:,} nodes. Cut it down."
             )
 
     def _station(self, tags: Tags, nodes: Iterable[int]) -> None:
-        kind, role = tags.get("railway"), tags.get("public_transport")
-        is_for_trains = role in ("station", "stop_position") and tags.get("train") == "yes"
-        if kind in ("station", "halt", "stop", "tram_stop") or is_for_trains:
-            names = tuple(tags[key] for key in _NAMES if tags.get(key, "").strip())
-            is_subway = tags.get("station") == "subway" or tags.get("subway") == "yes"
-            system = "subway" if is_subway and tags.get("train") != "yes" else "rail"
-            system = "tram" if kind == "tram_stop" else system
-            if names:
-                is_on_track = kind == "stop" or role == "stop_position"
-                self._stations.append((names, system, is_on_track, list(nodes)))
+        if station := station_of(tags):
+            self._stations.append((station, list(nodes)))
 
     def unplaced(self) -> Ids:
         """The nodes that are needed and have no place yet, in order."""
@@ -165,7 +166,7 @@ class Builder:
         ids, first = np.unique(np.asarray(self._ids), return_index=True)
         if not len(self._refs) or not len(ids):
             raise InputError(
-                f"{self._path}: the map has no track. It needs ways tagged railway=rail, "
+                f"{self._path}: the map has no track. It needs ways in use tagged railway=rail, "
                 "with their nodes."
             )
         points = points_of(*np.asarray(self._degrees).reshape(-1, 2)[first].T)
@@ -180,12 +181,14 @@ class Builder:
         way = np.repeat(np.arange(len(self._counts)), self._counts)
         tail, head = nodes[:-1], nodes[1:]
         joins = (way[:-1] == way[1:]) & (tail >= 0) & (head >= 0) & (tail != head)
-        stations = []
-        for names, system, is_on_track, outline in self._stations:
+        stations, under = [], self._systems_under_stations(way)
+        for (names, systems, is_stopping_point), outline in self._stations:
             if (known := indices(np.array(outline, np.int64))).max(initial=-1) >= 0:
-                stations.append(
-                    Station(names, system, is_on_track, points[known[known >= 0]].mean(0))
-                )
+                tracks = frozenset(under[outline[0]] if len(outline) == 1 else ())
+                # A station may be drawn on any one of its tracks, but a tram stop is on its own.
+                is_stopping_point |= System.TRAM in tracks
+                point = points[known[known >= 0]].mean(0)
+                stations.append(Station(names, systems or tracks, tracks, is_stopping_point, point))
         return MapNetwork(
             self._path.name,
             ids,
@@ -197,31 +200,13 @@ class Builder:
             self._signals,
             self._switches,
             self._crossings,
+            self._supply_changes,
         )
 
-
-def _track(tags: Tags) -> TrackTags:
-    both = _limit(tags.get("maxspeed"))
-    one_way = {"yes": 1, "-1": -1}.get(tags.get("oneway", ""), 0)
-    return TrackTags(
-        _SYSTEMS[tags["railway"]],
-        _limit(tags.get("maxspeed:forward")) or both,
-        _limit(tags.get("maxspeed:backward")) or both,
-        one_way or _direction_of(tags.get("railway:preferred_direction")),
-        bool(one_way),
-        "service" in tags or tags.get("usage") in ("industrial", "military", "test"),
-        tags.get("tunnel", "no") not in ("no", "building_passage"),
-        tags.get("bridge", "no") != "no",
-        frozenset(tags.get("gauge", "").replace("standard", "1435").replace(";", " ").split()),
-    )
-
-
-def _direction_of(text: str | None) -> int:
-    return {"forward": 1, "backward": -1}.get(text or "", 0)
-
-
-def _limit(text: str | None) -> float:
-    """The lowest of a list such as `100;80`, and 0 for words such as `signals`."""
-    found = (_MAXSPEED.fullmatch(part.strip()) for part in re.split("[;|]", text or ""))
-    speeds = (float(m[1]) * SPEED_UNITS["mph" if m[2] == "mph" else "kmh"] for m in found if m)
-    return min(filter(SPEED_LIMIT.admits, speeds), default=0.0)
+    def _systems_under_stations(self, way: Indices) -> dict[int, set[System]]:
+        """By node id. `way` is that of each of the track's nodes."""
+        refs, tracks, under = np.asarray(self._refs), list(self._tracks), defaultdict(set)
+        nodes = [outline[0] for _, outline in self._stations if len(outline) == 1]
+        for n in np.flatnonzero(np.isin(refs, nodes)).tolist():
+            under[int(refs[n])].add(tracks[self._kinds[way[n]]].system)
+        return under

@@ -5,15 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.base.earth import interpolated
 from advisor.base.errors import InputError, warn
 from advisor.base.steps import Steps
 from advisor.base.units import KM, Floats
-from advisor.importing.alignment import Alignment, Mask, interpolated
+from advisor.importing.alignment import Alignment, Indices, Mask
 from advisor.importing.draft import Basis, LineDraft
-from advisor.importing.rides.cleaning import PHONE_AT_REST, SAME_STAND, SPARSE, CleanRide, cleaned
+from advisor.importing.rides.runs import RideRun, runs_of
+from advisor.judging.halts import AT_THE_STOP
 from advisor.model.line import Stop
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Window
+from advisor.recordings.cleaning import SPARSE
+from advisor.recordings.readings import NOISE_AT_REST
 from advisor.words.posts import post_label
 
 _BESIDE = 60.0
@@ -39,15 +43,42 @@ class _Trace(NamedTuple):
     """Whether the fixes are close enough to draw the track. Speeds and heights need fewer."""
 
 
-def draft_of_rides(rides: Sequence[Ride]) -> LineDraft:
-    """The line runs the way of the first ride, whose times make the timetable."""
-    runs = [cleaned(ride) for ride in rides]
-    alignment = _joined(runs)
+def drafts_of_rides(rides: Sequence[Ride]) -> list[LineDraft]:
+    """One from each reversal to the next. The line runs the way of the first ride, whose times
+    make the timetable."""
+    (trip, *later), *others = map(runs_of, rides)
+    rest = [run for journeys in (later, *others) for journey in journeys for run in journey]
+    midnight, used = (trip[0].time[0] - 3600) // 86_400 * 86_400, set()
+    drafts: list[LineDraft] = []
+    for lead in trip:
+        alignment, runs = _joined(lead, rest, may_grow=len(trip) == 1)
+        draft = _drafted(alignment, runs, [_credit(rides)])
+        named = sum(len(each.stations) - 1 for each in drafts)
+        draft.stations = [
+            Stop(f"Stop {n}", x.position) for n, x in enumerate(draft.stations, named + 1)
+        ]
+        draft.calls, draft.clock = (
+            _calls(lead, draft, midnight),
+            f"The times of {lead.name}, in UTC.",
+        )
+        drafts.append(draft)
+        used |= set(runs)
+    for run in rest:
+        if run.name not in {each.name for each in used}:
+            raise InputError(
+                f"{run.name} shares no track with {trip[0].name}. Import it by itself."
+            )
+        if run not in used:
+            warn(f"{run.name}: {run.course.length / KM:.1f} km are on other track, and left out.")
+    return drafts
+
+
+def _drafted(alignment: Alignment, runs: Sequence[RideRun], credits: list[str]) -> LineDraft:
     traces = [_trace(run, alignment) for run in runs]
     if len(runs) > 1:
         alignment = _averaged(alignment, traces)
         traces = [_trace(run, alignment) for run in runs]
-    draft = LineDraft(runs[0].name, alignment, [_credit(rides)])
+    draft = LineDraft(runs[0].name, alignment, credits)
     seen = np.any([trace.seen for trace in traces], axis=0)
     draft.note("track", Basis.MEASURED, "from the rides' fixes", seen)
     draft.note("track", Basis.GUESSED, "drawn straight where there is no fix", ~seen)
@@ -60,37 +91,47 @@ def draft_of_rides(rides: Sequence[Ride]) -> LineDraft:
     draft.heights = _heights(traces)
     draft.stations = _stations(runs, traces, alignment)
     draft.note("stations", Basis.GUESSED, "where the rides stood; some may be signals")
-    draft.calls = _calls(runs[0], draft)
-    draft.clock = f"The times of {runs[0].name}, in UTC."
     return draft
 
 
-def lay_rides(draft: LineDraft, rides: Sequence[Ride]) -> None:
+def lay_rides(drafts: Sequence[LineDraft], rides: Sequence[Ride]) -> None:
     """Takes the rides' heights and speeds for a track that is known from another source."""
-    traces = [_trace(cleaned(ride), draft.alignment) for ride in rides]
-    draft.speeds = np.fmax.reduce([trace.speed for trace in traces])
-    draft.heights = _heights(traces)
-    draft.credits.append(_credit(rides))
+    traces: list[list[_Trace]] = [[] for _ in drafts]
+    for ride in rides:
+        runs = [run for journey in runs_of(ride) for run in journey]
+        on = [
+            (n, x)
+            for n, draft in enumerate(drafts)
+            for x in runs
+            if len(_on(x, draft.alignment)[0]) > 1
+        ]
+        if not on:
+            raise InputError(f"{ride.name}: the ride is not on this line. Leave it out.")
+        for n, run in on:
+            traces[n].append(_trace(run, drafts[n].alignment))
+    for draft, own in zip(drafts, traces, strict=True):
+        if own:
+            draft.speeds, draft.heights = np.fmax.reduce([x.speed for x in own]), _heights(own)
+            draft.credits.append(_credit(rides))
 
 
 def _credit(rides: Sequence[Ride]) -> str:
     return f"Recorded on board: {', '.join(ride.name for ride in rides)}."
 
 
-def _joined(runs: Sequence[CleanRide]) -> Alignment:
-    """The first run's course, carried on at either end by any run that goes further."""
-    alignment, waiting = runs[0].course, list(runs[1:])
-    while waiting:
-        for run in waiting:
-            if longer := _extended(alignment, run.course):
-                alignment = longer
-                waiting.remove(run)
+def _joined(
+    lead: RideRun, others: Sequence[RideRun], *, may_grow: bool
+) -> tuple[Alignment, list[RideRun]]:
+    """The lead's course, carried on at either end by any run that goes further, and its runs."""
+    alignment, runs = lead.course, [lead]
+    while True:
+        for run in others:
+            if run not in runs and (longer := _extended(alignment, run.course)):
+                alignment = longer if may_grow else alignment
+                runs.append(run)
                 break
         else:
-            raise InputError(
-                f"{waiting[0].name} shares no track with {runs[0].name}. Import it by itself."
-            )
-    return alignment
+            return alignment, runs
 
 
 def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
@@ -107,14 +148,18 @@ def _extended(alignment: Alignment, course: Alignment) -> Alignment | None:
     return Alignment(np.vstack((course.points[before], alignment.points, course.points[after])))
 
 
-def _trace(run: CleanRide, alignment: Alignment) -> _Trace:
-    grid = alignment.grid
+def _on(run: RideRun, alignment: Alignment) -> tuple[Indices, Floats]:
+    """The fixes of the moving train that are on the track, in its order, and their positions."""
     along, aside = alignment.locate(run.points)
-    (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= PHONE_AT_REST))
-    if len(fixes) < 2:
-        raise InputError(f"{run.name}: the ride is not on this line. Leave it out.")
+    (fixes,) = np.nonzero((aside < _BESIDE) & (run.speed >= NOISE_AT_REST))
     fixes = fixes[along[fixes].argsort()]
-    at = along[fixes]
+    return fixes, along[fixes]
+
+
+def _trace(run: RideRun, alignment: Alignment) -> _Trace:
+    grid, (fixes, at) = alignment.grid, _on(run, alignment)
+    if len(fixes) < 2:
+        raise InputError(f"{run.name}: the train hardly moves on this line. Leave it out.")
     after = np.clip(at.searchsorted(grid), 1, len(at) - 1)
     gap = np.where(np.diff(at) > _SPARSE_GAP, np.abs(np.diff(run.time[fixes])), 0.0)[after - 1]
     gap[(grid < at[0] - _SPARSE_GAP) | (grid > at[-1] + _SPARSE_GAP)] = np.inf
@@ -161,14 +206,14 @@ def _heights(traces: Sequence[_Trace]) -> Floats | None:
 
 
 def _stations(
-    runs: Sequence[CleanRide], traces: Sequence[_Trace], alignment: Alignment
+    runs: Sequence[RideRun], traces: Sequence[_Trace], alignment: Alignment
 ) -> list[Stop]:
     """Both ends, and wherever more than half of the rides that came by stood."""
     stood: list[tuple[float, int]] = []
     for number, run in enumerate(runs):
         stood += [(position, number) for position, _, _ in _stands_on(run, alignment)]
     groups: list[list[tuple[float, int]]] = []
-    reach = _SAME_CALL if len(runs) > 1 else SAME_STAND
+    reach = _SAME_CALL if len(runs) > 1 else AT_THE_STOP
     for position, number in sorted(stood):
         if not groups or position - groups[-1][0][0] > reach:
             groups.append([])
@@ -184,10 +229,10 @@ def _stations(
     if passed:
         listed = ", ".join(f"{place / KM:.1f}" for place in passed)
         warn(f"no station is made at km {listed}, where at most half of the rides stood.")
-    return [Stop(f"Stop {n}", at) for n, at in enumerate([*places, alignment.length], 1)]
+    return [Stop("", at) for at in (*places, alignment.length)]
 
 
-def _stands_on(run: CleanRide, alignment: Alignment) -> list[tuple[float, float, float]]:
+def _stands_on(run: RideRun, alignment: Alignment) -> list[tuple[float, float, float]]:
     """The position, arrival and departure of each."""
     found = []
     for point, arrival, departure in run.stands:
@@ -197,9 +242,9 @@ def _stands_on(run: CleanRide, alignment: Alignment) -> list[tuple[float, float,
     return found
 
 
-def _calls(run: CleanRide, draft: LineDraft) -> list[Call]:
+def _calls(run: RideRun, draft: LineDraft, midnight: float) -> list[Call]:
     """The run's own stops and times. Where it began or ended under way, so does the timetable."""
-    alignment, midnight = draft.alignment, (run.time[0] - 3600) // 86_400 * 86_400
+    alignment = draft.alignment
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
     first, last = (_nearest(draft.stations, end, post_label(end)) for end in ends)
     stands: dict[Stop, tuple[float, float]] = {}

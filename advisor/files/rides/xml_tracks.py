@@ -1,5 +1,5 @@
-"""GPX 1.0 and 1.1. Elements are taken by name at any depth, because loggers put the speed in
-extensions of their own, or where the schema has no place for it."""
+"""GPX 1.0 and 1.1, TCX and KML. Elements are taken by name at any depth, because loggers put the
+speed in extensions of their own, or where the schema has no place for it."""
 
 import contextlib
 import math
@@ -18,15 +18,21 @@ from advisor.model.ride import Ride
 
 _ACCURACY = ("accuracy", "hacc", "horizontalaccuracy", "horizontal_accuracy")
 _READ = ("trkpt", "extensions", "time", "fix", "speed", "ele", "hdop")
+_TCX_NAMES = {"latitudedegrees": "lat", "longitudedegrees": "lon", "altitudemeters": "ele"}
 _OTHER_PARTS = {"wpt": "waypoint(s)", "rte": "route(s)"}
 
 
-def read_gpx(source: Source) -> Ride:
+def read_xml_track(source: Source) -> Ride:
     """The points of every track and segment, in the file's order."""
     root = _root(source)
-    if root.tag != "gpx":
-        raise source.error(f"this is XML with <{root.tag:.40}>, and not GPX. Export it as GPX.")
-    points = [_values(point) for point in root.element.iterfind(".//{*}trkpt")]
+    if root.tag not in _POINT_FINDERS:
+        raise source.error(
+            f"this is XML with <{root.tag:.40}>, and not GPX, TCX or KML. Export it as GPX."
+        )
+    try:
+        points = _POINT_FINDERS[root.tag](root.element)
+    except ValueError as error:
+        raise source.error(str(error)) from None
     if not points:
         raise source.error("it has no track points. Export the recorded track, and not a route.")
     timed = [(number, point) for number, point in enumerate(points, 1) if point.get("time")]
@@ -40,7 +46,8 @@ def read_gpx(source: Source) -> Ride:
             rows.append(_row(point))
         except ValueError as error:
             raise source.error(str(error), f"point {number}") from None
-    _note_unread(source, root.element)
+    if root.tag == "gpx":
+        _note_unread(source, root.element)
     return ride_of(source.path.stem, np.array(rows).T)
 
 
@@ -74,6 +81,44 @@ def _root(source: Source) -> Node:
 def _values(point: Element) -> dict[str, str]:
     values = {_name(e): (e.text or "").strip() for e in point.iter()}
     return values | point.attrib
+
+
+def _gpx_points(root: Element) -> list[dict[str, str]]:
+    return [_values(point) for point in root.iterfind(".//{*}trkpt")]
+
+
+def _tcx_points(root: Element) -> list[dict[str, str]]:
+    """Under the names of GPX. A point with no position was recorded with no fix."""
+    points = (_values(point) for point in root.iterfind(".//{*}Trackpoint"))
+    unplaced = {"lat": "nan", "lon": "nan"}
+    return [unplaced | {_TCX_NAMES.get(k, k): v for k, v in each.items()} for each in points]
+
+
+def _kml_points(root: Element) -> list[dict[str, str]]:
+    """Those of its tracks, or else its timed placemarks. A plain line has no times."""
+    pairs: list[tuple[str, str]] = []
+    for track in root.iterfind(".//{*}Track"):
+        times, places = (
+            [x.text or "" for x in track.iterfind(f"{{*}}{y}")] for y in ("when", "coord")
+        )
+        if len(times) != len(places):
+            raise ValueError(
+                f"a track has {len(times)} times for {len(places)} places. Export it again."
+            )
+        pairs += zip(times, places, strict=True)
+    for mark in () if pairs else root.iterfind(".//{*}Placemark"):
+        if (place := mark.findtext(".//{*}Point/{*}coordinates")) is not None:
+            pairs.append((mark.findtext("{*}TimeStamp/{*}when", ""), place))
+    if not pairs and root.find(".//{*}LineString") is not None:
+        raise ValueError("its line has no times. Export the recorded track with them, or as GPX.")
+    return [
+        {"time": time.strip(), "lon": "nan", "lat": "nan"}
+        | dict(zip(("lon", "lat", "ele"), place.replace(",", " ").split(), strict=False))
+        for time, place in pairs
+    ]
+
+
+_POINT_FINDERS = {"gpx": _gpx_points, "TrainingCenterDatabase": _tcx_points, "kml": _kml_points}
 
 
 def _row(point: dict[str, str]) -> tuple[float, ...]:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from advisor.analysis.matching import Pass, running_median
-from advisor.analysis.readings import HARDEST_SUSTAINED, Noise, noise_of
 from advisor.base.errors import InputError
-from advisor.base.units import Floats
+from advisor.base.units import KMH, Floats
 from advisor.kernels import banded
+from advisor.recordings.readings import HARDEST_SUSTAINED, Noise, Readings, noise_of, running_median
+from advisor.recordings.silences import silent_stands
 
 USUAL_JERK = 0.03
 """In m/s³: the mean size of the change in acceleration."""
@@ -37,6 +37,7 @@ CATCHING_UP = 3.0
 """The root of the seconds for which fixes and speeds stay at odds."""
 OFFSET_STEP, OFFSET_REACH = 50.0, 10
 """The offset is taken every so many metres, and averaged over so many of those either way."""
+LEAST_SPEED_ERROR = 1 * KMH
 _WIDTH = 7
 _STILL = 0.01
 """Metres. It stands for no wander at all."""
@@ -48,7 +49,6 @@ _LOOSE = 1e-6
 class Motion:
     """A row for each second. Errors are standard deviations."""
 
-    is_reversed: bool
     time: Floats
     position: Floats
     """It never falls."""
@@ -58,6 +58,11 @@ class Motion:
     is_seen: np.ndarray
     """Whether there is a reading close to this second."""
     noise: Noise
+
+    @property
+    def speed_tolerance(self) -> Floats:
+        """By how much the speed may be too high."""
+        return np.maximum(OUTLIER * self.speed_error, LEAST_SPEED_ERROR)
 
 
 class _Equations(NamedTuple):
@@ -75,15 +80,17 @@ class _Equations(NamedTuple):
         return misses
 
 
-def smooth(readings: Pass) -> Motion:
+def smooth(readings: Readings) -> Motion:
     noise, elapsed = noise_of(readings), readings.time - readings.time[0]
     seconds = round(elapsed[-1]) + 1
     knots = np.arange(seconds + 2)
     wander = _gathered(
-        _wander(readings, knots[:-1], noise), elapsed[np.isfinite(readings.position)]
+        np.maximum(_wander(readings, knots[:-1], noise), _slips(readings, seconds + 1, noise)),
+        elapsed[np.isfinite(readings.position)],
     )
     systems = (
         *_observed(readings, elapsed, noise),
+        _differences(2 * silent_stands(readings), [-1, 0, 1], _STILL),
         _differences(2 * knots[:-1] + 1, [-1, 0, 1], wander),
         _differences(2 * knots[:-3], [-1, 0, 3, 0, -3, 0, 1], UNSEEN_JERK),
     )
@@ -116,9 +123,7 @@ def smooth(readings: Pass) -> Motion:
     is_read = np.isfinite(readings.position) | np.isfinite(readings.speed)
     is_seen = _near(elapsed[is_read], seconds, 2 * float(np.median(np.diff(elapsed))))
     time, error = readings.time[0] + knots[:seconds], np.sqrt(variance.clip(0))
-    return Motion(
-        readings.is_reversed, time, position, speed, error, position_error, is_seen, noise
-    )
+    return Motion(time, position, speed, error, position_error, is_seen, noise)
 
 
 def _reweighted(
@@ -138,7 +143,7 @@ def _around(values: Floats) -> Floats:
     return np.convolve(values, np.ones(MOVE_SECONDS))[MOVE_SECONDS // 2 :][: len(values)]
 
 
-def _wander(readings: Pass, seconds: np.ndarray, noise: Noise) -> Floats:
+def _wander(readings: Readings, seconds: np.ndarray, noise: Noise) -> Floats:
     """More where the fixes outrun the speeds, as they do while a receiver catches up."""
     time, speed = readings.time, readings.speed
     miss = np.diff(readings.position) / np.diff(time) - (speed[1:] + speed[:-1]) / 2
@@ -147,6 +152,19 @@ def _wander(readings: Pass, seconds: np.ndarray, noise: Noise) -> Floats:
     lasting = np.abs(running_median(miss[known], 4))
     wander: Floats = np.interp(seconds, time[1:][known] - time[0], CATCHING_UP * lasting)
     return wander.clip(noise.wander)
+
+
+def _slips(readings: Readings, count: int, noise: Noise) -> Floats:
+    """For each second, the metres by which a fix leaps because the stamps slip by a second there.
+    With no speed to say otherwise, exact fixes would make a burst of speed of that."""
+    known = np.isfinite(readings.position)
+    time, slips = readings.time[known] - readings.time[0], np.zeros(count)
+    steps, seconds = np.diff(readings.position[known]), np.diff(time)
+    pace = running_median(steps / seconds, 2)
+    leaps = np.abs(steps - pace * seconds)
+    is_slip = (np.abs(leaps - pace) < pace / 3) & (leaps > 2 * OUTLIER * noise.position)
+    slips[time[1:][is_slip].astype(np.intp).clip(1) - 1] = leaps[is_slip]
+    return slips
 
 
 def _gathered(wander: Floats, fixes: Floats) -> Floats:
@@ -158,7 +176,7 @@ def _gathered(wander: Floats, fixes: Floats) -> Floats:
     return gathered
 
 
-def _observed(readings: Pass, elapsed: Floats, noise: Noise) -> tuple[_Equations, _Equations]:
+def _observed(readings: Readings, elapsed: Floats, noise: Noise) -> tuple[_Equations, _Equations]:
     firsts, part = 2 * elapsed.astype(np.intp), elapsed % 1
     rest, zero = 1 - part, np.zeros_like(part)
 
@@ -203,7 +221,7 @@ def _solved(
     return cho_solve_banded((factors, True), step), np.ascontiguousarray(factors.T)
 
 
-def _on_the_line(run: Floats, readings: Pass, elapsed: Floats) -> tuple[Floats, Floats]:
+def _on_the_line(run: Floats, readings: Readings, elapsed: Floats) -> tuple[Floats, Floats]:
     """The distance run, brought to the fixes gradually, so that a standing train stays put."""
     kept = np.isfinite(readings.position)
     at = np.interp(elapsed[kept], np.arange(len(run)), run)

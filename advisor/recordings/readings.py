@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from advisor.analysis.matching import FEWEST_FIXES, Pass, running_median
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
+from advisor.recordings.fixes import FEWEST_FIXES, usual_interval
 
 HARDEST_SUSTAINED = 1.5
 """In m/s². No train gains or loses speed faster for seconds on end."""
@@ -18,10 +19,19 @@ SAME_SPEED = 0.1
 """The share by which speeds may differ from the distances run before they are not believed."""
 POSITION_JUMP = 40.0
 """Metres that a fix may seem to leap when its stamp is rounded to the second."""
-SPARSE = 5
-"""Seconds between fixes, beyond which the energy is no longer good to a few per cent."""
+NOISE_AT_REST = 1.0
+"""In m/s. A noisy receiver at rest shows speeds up to this, and a good one up to half of it."""
 LEAST_SPEED_NOISE = 0.03
 _MEDIAN_TO_DEVIATION = 1.4826
+
+
+class Readings(NamedTuple):
+    """Of a train that runs one way, with at most one a second. NaN is unknown."""
+
+    time: Floats
+    position: Floats
+    speed: Floats
+    uncertainty: Floats
 
 
 class Noise(NamedTuple):
@@ -35,14 +45,13 @@ class Noise(NamedTuple):
     """Of the white noise that would be as hard to average away as the speed's own."""
 
 
-def believed(recorded: Pass) -> tuple[Pass, list[str]]:
-    """The same pass, with NaN for each reading that cannot be true."""
+def running_median(values: Floats, reach: int) -> Floats:
+    return np.asarray(median_filter(values, 2 * reach + 1, mode="nearest"))
+
+
+def believed(recorded: Readings) -> tuple[Readings, list[str]]:
+    """With NaN for each reading that cannot be true."""
     time, speed, notes = recorded.time, recorded.speed.copy(), []
-    if (interval := round(float(np.median(np.diff(time))))) > SPARSE:
-        notes.append(
-            f"It has a fix only every {interval} s, so peaks of speed and stops may be missed, and "
-            "its energy comes out low. Record one each second."
-        )
     pace = running_median(np.gradient(recorded.position, time), 4)
     is_stale = _stale(time, recorded.position)
     speed[is_stale & (np.diff(speed, prepend=np.nan) == 0)] = np.nan
@@ -52,7 +61,7 @@ def believed(recorded: Pass) -> tuple[Pass, list[str]]:
         ratio = float(np.median(speed[telling] / pace[telling]))
         if abs(ratio - 1) > SAME_SPEED:
             speed[:] = np.nan
-            notes.append(f"Its speeds are {ratio:.2f} times what its fixes show, and are not used.")
+            notes.append(f"its speeds are {ratio:.2f} times what its fixes show, and are not used.")
     if len(known := np.flatnonzero(np.isfinite(speed))):
         # A receiver that holds its speed back holds its position back with it.
         lags = _left_behind(time, recorded.position, np.fmax(speed, pace))
@@ -64,10 +73,10 @@ def believed(recorded: Pass) -> tuple[Pass, list[str]]:
     return recorded._replace(position=position, speed=speed), notes
 
 
-def noise_of(readings: Pass) -> Noise:
+def noise_of(readings: Readings) -> Noise:
     """From high differences of the readings, in which the train's own motion nearly cancels."""
     time = readings.time - readings.time[0]
-    interval = max(round(float(np.median(np.diff(time)))), 1)
+    interval = usual_interval(time)
     is_moving = running_median(np.gradient(np.nan_to_num(readings.position), time), 2) > 1
     even = np.arange(0, time[-1], interval)
     # A gap would pass for perfectly smooth readings.
