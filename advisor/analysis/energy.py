@@ -7,7 +7,7 @@ import numpy as np
 
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
-from advisor.model.forces import air_under, drag, effort, grade_under
+from advisor.model.forces import drag, effort
 from advisor.model.train import Train
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.result import Profile
@@ -49,21 +49,16 @@ class Work(NamedTuple):
 
 
 def work_of(motion: Motion, rows: slice, route: Route) -> Work:
-    line, train = route.line, route.train
+    train = route.train
     position, speed = motion.position[rows], motion.speed[rows].copy()
     speed[[0, -1]] *= speed[[0, -1]] > NOISE_AT_REST
     metres, mean = np.diff(position), (speed[1:] + speed[:-1]) / 2
-    fronts = list(zip(position.tolist(), metres.tolist(), strict=False))
-    grade, air = (
-        np.array([mean_of(line, train, front, run) for front, run in fronts])
-        for mean_of in (grade_under, air_under)
-    )
+    time, noise = motion.time[rows], PASSING_ERROR * motion.speed_error[rows]
+    energy, (net, grade, air) = _metered(route, time, position, speed, noise)
     # By the work done, so that the energy of motion adds up whatever the line's own metres are.
     acceleration = np.diff(speed**2) / (2 * np.maximum(metres, 1e-3))
     force = effort(train, mean, acceleration, grade, air)
     uncertainty = train.inertia * speed * motion.speed_error[rows]
-    time = motion.time[rows]
-    energy, net = _metered(route, time, position, speed, PASSING_ERROR * motion.speed_error[rows])
     drawn = (np.diff(energy) - train.auxiliary_power) / np.maximum(metres, 1e-3)
     # What one more joule at the wheel would cost in each step.
     price = np.divide(drawn, net, out=np.zeros_like(net), where=net != 0).clip(
@@ -82,20 +77,20 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
         air,
         pulls,
         math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),
-        MASS_ERROR * (drawn @ metres - running),
+        MASS_ERROR * (float(drawn @ metres) - running),
         RESISTANCE_ERROR * running,
     )
 
 
 def _metered(route: Route, *columns: Floats) -> tuple[Floats, Floats]:
     """By the meter of a live run, from the times, positions, speeds and their noise: the energy at
-    each row, and the force that it counts in each step."""
+    each row, and the force, the grade and the tunnels' factor in each step."""
     meter, rows = EnergyEstimate(route, LEAST_DRAW_UP), []
     for time, position, speed, noise in np.column_stack(columns).tolist():
         meter.observe(Estimate(time, position, speed, speed_noise=noise))
-        rows.append((meter.energy, meter.force))
-    energy, force = np.array(rows).T
-    return energy, force[1:]
+        rows.append((meter.energy, meter.force, meter.grade, meter.air))
+    found = np.array(rows).T
+    return found[0], found[1:, 1:]
 
 
 def _sensor_error(uncertainty: Floats, price: Floats, is_seen: np.ndarray, train: Train) -> float:

@@ -65,6 +65,11 @@ def command(
     else:
         scenario = scenario or (None if line else "single-track")
         run = assemble(scenario=scenario, line=line, train=train, hints=hints)
+        if run.line.reversals:
+            raise InputError(
+                f"line '{run.line.name}' has a reversal, so it lists some track twice. Give a line "
+                "that runs one way."
+            )
         sections = tuple(sections_of(run))
         load_t = load_t or sum(vehicle.load for vehicle in run.train.vehicles) / TONNE
     capacity = Capacity(sections, crossing_min * 60)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from advisor.base.errors import InputError
+from advisor.base.errors import InputError, InputWarning
 from advisor.base.units import KMH
 from advisor.cli.options import OUTPUT, Finite, json_option
 from advisor.cli.output import print_json, print_page, print_table, progress, write_file
@@ -162,7 +162,7 @@ def _warnings_kept() -> Iterator[list[str]]:
     kept, show = list[str](), warnings.showwarning
 
     def keep(message: Warning | str, *where: Any, **more: Any) -> None:
-        kept.append(str(message))
+        kept.extend([str(message)] * isinstance(message, InputWarning))
         show(message, *where, **more)
 
     with warnings.catch_warnings():

@@ -23,13 +23,12 @@ def suitable_train(draft: LineDraft) -> tuple[str, str]:
         if is_slow and stops > 3 and draft.alignment.length < TRAM_SPACING * (stops - 1):
             return "tram", "the line is slow, and its stops are close"
         return "emu160", "nothing says what kind of line it is"
-    name = {
-        System.MAIN_LINE: "emu160",
-        System.LIGHT_RAIL: "tram" if is_slow else "metro",
-        System.METRO: "metro",
-        System.MONORAIL: "metro",
-    }.get(draft.system, "tram")
-    return name, f"the line is {'' if draft.system is System.LIGHT_RAIL else 'a '}{draft.system}"
+    why = f"it runs on {draft.system} track"
+    if draft.system is System.MAIN_LINE:
+        return "emu160", why
+    # Feeds and maps call anything from a streetcar to a suburban railway light rail.
+    is_tram = is_slow and draft.system not in (System.METRO, System.MONORAIL)
+    return "tram" if is_tram else "metro", why
 
 
 def warn_of_misfit(draft: LineDraft, train: Train) -> None:

@@ -17,7 +17,7 @@ from advisor.recordings.smoothing import LEAST_SPEED_ERROR
 
 SIDE_TRACK_LIMIT = 40 * KMH
 """Assumed for a crossover, siding or yard track: the speed of an ordinary turnout."""
-SHORTEST_GAP, SHORTEST_GUESS = 100.0, 300.0
+SHORTEST_GAP, SHORTEST_GUESS = 100.0, 200.0
 """Metres: the shortest gap in a map's limits that is kept, and the shortest guess from a ride."""
 _MAPPED, _BY_NEIGHBOURS = "from the map", "the lower of the limits on either side"
 _USUAL_LENGTH = 150.0

@@ -19,8 +19,9 @@ from advisor.report import imported, page, plots
 from advisor.report.table import TextTable
 
 GUESS = "#f08c00"
-_OTHER_TRACKS = {System.MAIN_LINE: "#9aa3b2", System.METRO: "#74b9e7"}
-_STREET_TRACK = "#c9a6dd"
+_TRACK_COLOURS = dict(
+    zip(System, ("#9aa3b2", "#c9a6dd", "#74b9e7", "#8fcfa0", "#c9c2b2", "#c9c2b2"), strict=True)
+)
 _MOST_DRAWN = 4000
 """Points of the route."""
 
@@ -65,9 +66,8 @@ def route_figure(draft: LineDraft, network: MapNetwork | None) -> Figure:
                 # One broken line, as a picture: a country's segments would each be an element.
                 pairs = np.full((2, len(ends), 3), np.nan)
                 pairs[:, :, :2] = flat(network.points[ends.ravel()]).reshape(2, -1, 2)
-                colour = _OTHER_TRACKS.get(system, _STREET_TRACK)
-                style = {"lw": 0.7, "rasterized": True, "scalex": False, "scaley": False}
-                panel.plot(*pairs.reshape(2, -1), color=colour, label=system.value, **style)  # type: ignore[arg-type]
+                colour, broken = _TRACK_COLOURS[system], pairs.reshape(2, -1)
+                panel.plot(*broken, color=colour, label=system.value, lw=0.7, rasterized=True)
     panel.plot(*route, color=plots.INK, lw=2.5, label="the route")
     for subject, colour, thickness in (("limits", GUESS, 2.5), ("track", plots.LIMIT, 1.2)):
         if (is_guessed := _is_guessed(draft, subject, along)).any():
@@ -88,32 +88,43 @@ def route_figure(draft: LineDraft, network: MapNetwork | None) -> Figure:
 
 def _mark_stations(panel: Axes, draft: LineDraft, places: Floats) -> None:
     panel.plot(*places, "o", color="white", markeredgecolor=plots.INK, markersize=5, zorder=3)
-    every, last = len(draft.stations) // (2 * plots.MOST_NAMES) + 1, len(draft.stations) - 1
-    is_wide = np.ptp(places[0]) > 2 * np.ptp(places[1])
-    for n, (stop, (x, y)) in enumerate(zip(draft.stations, places.T, strict=True)):
-        reverses = stop.position in draft.reversals
-        if reverses or n == last or not n % every:
-            panel.annotate(
-                stop.name + " (reverses)" * reverses,
-                (x, y),
-                (6, 4),
-                textcoords="offset points",
-                parse_math=False,
-                fontsize=8,
-                rotation=50 * is_wide,
-                fontweight="bold" if reverses or n in (0, last) else "normal",
-            )
+    is_wide = np.ptp(places[0]) > np.ptp(places[1])
+    for n in _named(draft, places.T, np.ptp(places, axis=1).max() / 35):
+        stop = draft.stations[n]
+        panel.annotate(
+            stop.name + " (reverses)" * (stop.position in draft.reversals),
+            (places[0, n], places[1, n]),
+            (-2, 6) if is_wide else (6, 0),
+            textcoords="offset points",
+            parse_math=False,
+            fontsize=8,
+            rotation=70 * is_wide,
+        )
+
+
+def _named(draft: LineDraft, places: Floats, room: float) -> list[int]:
+    """The stations that have room for their names. The ends and the reversals come first."""
+    ends = [n for n, stop in enumerate(draft.stations) if stop.position in draft.reversals]
+    named: list[int] = []
+    for n in (0, len(places) - 1, *ends, *range(len(places))):
+        if (lengths(places[named] - places[n]) > room).all():
+            named.append(n)
+    return sorted(named)
 
 
 def profile_figure(draft: LineDraft) -> Figure:
     length, along = draft.alignment.length, _samples(draft)
-    line = Line(draft.name, length, draft.gradient, NOWHERE, draft.limit, tuple(draft.stations))
+    places = np.array([[stop.position] for stop in draft.stations])
+    stops = tuple(draft.stations[n] for n in _named(draft, places, length / 8))
+    line = Line(draft.name, length, draft.gradient, NOWHERE, draft.limit, stops)
     figure, (speed, slope, height) = plots.figure_along(line, along, [2.6, 1.3, 1.1])
 
     def stairs(panel: Axes, steps: Steps, unit: float, colour: str, label: str = "") -> None:
         values = np.where(steps.values == 0, np.nan, steps.values) if label else steps.values
         edges = plots.abscissas(line, np.append(steps.starts, length))
-        panel.stairs(values / unit, edges, baseline=None, color=colour, label=label or None)
+        panel.stairs(
+            values / unit, edges, baseline=None, zorder=3, color=colour, label=label or None
+        )
 
     stairs(speed, draft.limit, KMH, plots.LIMIT, "limit")
     for (name, own), colour in zip(draft.category_limits.items(), ("C0", "C2"), strict=False):

@@ -20,8 +20,8 @@ class EnergyEstimate:
     def __init__(self, scenario: Scenario | Route, stretch: float = STRETCH) -> None:
         """A motion that is smoothed already can do with a shorter `stretch`."""
         self._scenario, self._stretch = scenario, stretch
-        self.force = 0.0
-        """As it was counted over the last stretch."""
+        self.force, self.grade, self.air = 0.0, 0.0, 1.0
+        """Over the last stretch: the force that was counted, the grade, and the tunnels' factor."""
         self._start: Estimate | None = None
         self._held = self.energy = 0.0
         self._time = math.inf
@@ -39,7 +39,7 @@ class EnergyEstimate:
             speed = (start.speed + end.speed) / 2
             acceleration = (end.speed**2 - start.speed**2) / (2 * distance)
             under = line, train, start.position, distance
-            grade, air = grade_under(*under), air_under(*under)
+            self.grade, self.air = grade, air = grade_under(*under), air_under(*under)
             work = self._held + effort(train, speed, acceleration, grade, air) * distance
             noise = train.inertia * end.speed * end.speed_noise / 2
             self._start, self._held = end, min(max(work, -noise), noise)

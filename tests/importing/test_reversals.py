@@ -72,6 +72,12 @@ def test_a_feeds_trip_is_imported_whole(places, has_map):
     assert advisor("plan", "out/scenario.toml").exit_code == 0
 
 
+def test_a_zigzag_in_a_shape_is_no_reversal():
+    source = feed(shapes=shape((0, 0), (2200, 0), (2450, 0), (2200, 5), (6000, 5)))
+    result, line = imported(source, "--trip", "night", "--limit", 120)
+    assert (result["reversals_km"], line.length) == ([], pytest.approx(6000, abs=15))
+
+
 def test_a_shape_that_reverses_away_from_any_stop_gets_a_stop_there():
     times = THERE_AND_BACK.replace("night,8:07:00,8:12:00,C,3\n", "")
     source = feed(

@@ -110,7 +110,7 @@ def test_a_guessed_limit_is_no_sliver_and_its_ride_does_not_break_it():
     time, east, speed = run((900, 42), (400, 25), (5000, 122), (1500, 62))
     ride = record(time, east, speed)
     _, line = imported(ride)
-    assert min(end - start for start, end, _ in line.limit.spans(line.length)) >= 290
+    assert min(end - start for start, end, _ in line.limit.spans(line.length)) >= 190
     assert max(limits(line)) == 125
     legs = advisor_json("analyse", ride, "--line", "out/line.csv", "--train", "emu160")["legs"]
     assert not any(leg["overspeeds"] for leg in legs)

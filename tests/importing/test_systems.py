@@ -115,7 +115,7 @@ def test_neutral_sections_switches_and_signals():
     drawn.way((0, 0), (500, 0), (1000, 0), maxspeed="100", electrified="contact_line")
     drawn.way((1000, 0), (1200, 0), maxspeed="100", electrified="contact_line", voltage="0")
     drawn.way((1200, 0), (1500, 0), (2000, 0), (3000, 0), (4000, 0), maxspeed="100")
-    drawn.way((3000, 0), (4000, 200), maxspeed="100")
+    drawn.way((3000, 0), (4000, 200), maxspeed="100", service="spur")
     drawn.node((2000, 0), railway="isolated_track_section")
     drawn.node((3000, 0), railway="switch", railway__maxspeed__diverging="60")
     drawn.node((500, 0), railway="signal", ref="A", railway__signal__combined="DE-ESO:ks")

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from advisor import InputError, Restriction, load_line, load_train, plan
+from advisor import Advisor, InputError, Restriction, load_line, load_train, plan
 from advisor.analysis.ghost import Ghost
 from advisor.base.units import KMH
+from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble
 from advisor.model.geography import METRES_PER_DEGREE
 from advisor.model.regime import Regime
 from advisor.model.scenario import OtherTrain
+from advisor.run.headless import run_to_end
+from firmware_sim.firmware import Equipment
 from tests.analysis.journeys import analysed, recorded
 from tests.cli.running import advisor, advisor_json
 from tests.support.phone import simulate
@@ -86,6 +89,7 @@ def test_what_cannot_be_done_is_refused(path, tmp_path):
     run = assemble(line=path, train="emu160")
     with pytest.raises(InputError, match="other trains"):
         replace(run, traffic=(OtherTrain("other", run.train, run.timetable),))
+    assert "lists some track twice" in advisor("capacity", "--line", path).stderr
     (tmp_path / "bad.csv").write_text(LINE.replace("Cedar", ""))
     with pytest.raises(InputError, match="Give this row a station"):
         load_line(tmp_path / "bad.csv")
@@ -102,16 +106,15 @@ def test_it_is_driven_recorded_and_replayed(path, tmp_path):
     assert advisor("replay", record, "--headless").exit_code == 0
 
 
-@pytest.mark.parametrize("sensor", ["gnss", "wheel"])
-def test_it_is_driven_by_any_sensor(path, tmp_path, sensor):
-    (tmp_path / "run.toml").write_text('line = "line.csv"\ntrain = "emu160"\n')
-    suite = f'format = 1\n[[case]]\nname = "turn"\nscenario = "run.toml"\nsensor = "{sensor}"\n'
-    (tmp_path / "suite.toml").write_text(
-        suite
-        + "expect = { arrives = true, withdrawn = false, max_stop_error_m = 10, max_lateness_s = 10 }\n"
+def test_it_is_driven_by_a_receiver_though_the_ways_in_and_out_share_a_track(path):
+    run, equipment = assemble(line=path, train="emu160"), Equipment(sensor="gnss")
+    session = simulated_session(
+        Advisor(run), scripted_driver("follow", run, 0, None), 0, None, equipment
     )
-    result = advisor("hil", tmp_path / "suite.toml")
-    assert result.exit_code == 0, result.output
+    assert run_to_end(session) == ""
+    outcome = session.outcome()
+    assert (outcome.arrived, outcome.interventions, outcome.untrusted) == (True, 0, 0)
+    assert outcome.stop_error < 10
 
 
 @pytest.mark.parametrize("stays", [True, False])

@@ -98,7 +98,8 @@ class _Stamps:
 
     def dated(self, times_of_day: Floats) -> Floats:
         days = [((self._day(row) or _FIRST_DAY) - _FIRST_DAY).days for row in self._table]
-        return times_of_day + DAY * np.array(days, float)
+        times: Floats = times_of_day + DAY * np.array(days)
+        return times
 
     def _day(self, row: Row, column: str = "date") -> date | None:
         day = self._dates.read(row, column)

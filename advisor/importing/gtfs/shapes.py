@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from advisor.base.earth import folds, lengths, points_of, run_along, spread, units
+from advisor.base.earth import folds, interpolated, lengths, points_of, run_along, spread, units
 from advisor.base.errors import warn
 from advisor.base.units import Floats
 from advisor.importing.alignment import Alignment, without_cusps
@@ -17,6 +17,8 @@ UNLISTED = "Reversal"
 _SHAPE_CHORD = 200.0
 _CUSP = 30.0
 """Metres. The places this far before and after a reversal are nearer than that, unlike a loop's."""
+_FAR, _GOING_ON = 1000.0, np.cos(np.radians(120))
+"""A shape that is on its old way again within these metres was only drawn with a zigzag."""
 _TURNING_BACK = np.cos(np.radians(150))
 
 _Part = tuple[Alignment, list[Stop]]
@@ -62,8 +64,10 @@ def straight(stops: Floats, names: list[str]) -> list[LineDraft]:
 def _with_turns(points: Floats) -> tuple[Alignment, list[float]]:
     """The shape without its spurs, and the positions at which it reverses."""
     points = points[np.append(True, lengths(np.diff(points, axis=0)) > 0.1)]
-    apart = spread(points, _CUSP)
-    ends = pairwise([0, *(n for n in folds(points) if apart[n] < _CUSP), len(points) - 1])
+    run = run_along(points)
+    behind, ahead = (units(interpolated(run + x, run, points) - points) for x in (-_FAR, _FAR))
+    is_reversal = (spread(points, _CUSP) < _CUSP) & ((behind * ahead).sum(1) > _GOING_ON)
+    ends = pairwise([0, *(n for n in folds(points) if is_reversal[n]), len(points) - 1])
     parts = [points[a : b + 1][without_cusps(points[a : b + 1])] for a, b in ends]
     turns = np.cumsum([run_along(part)[-1] for part in parts[:-1]])
     return Alignment(np.vstack(parts)), turns.tolist()

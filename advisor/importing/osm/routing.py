@@ -284,8 +284,9 @@ class _RouteSearch:
         opening = f"there is no route from {origin.name} to {goal.name}"
         if set(part[self._heads[here.states]]) & set(part[self._heads[there.states]]):
             return NoRouteError(
-                f"{opening} without reversing away from a station, or changing gauge. Check the "
-                "order of the places, or give the place to reverse at as --via LAT,LON."
+                f"{opening} without reversing away from a station, changing gauge or running "
+                "against a one-way track. The map may lack a part of it, or --via LAT,LON may give "
+                "a place to reverse at."
             )
         reached = points[self._heads[np.isfinite(costs)]]
         (north,), (east,) = degrees_of(reached[[lengths(reached - goal.points[0]).argmin()]])

@@ -176,10 +176,15 @@ def _take_nodes(draft: LineDraft, network: MapNetwork, route: MapRoute) -> None:
     """The limits of switches, and the changes of supply that have no neutral way."""
     grid, length = draft.alignment.grid, draft.alignment.length
     nodes, starts = network.ids[network.tails(route.states)], draft.alignment.positions
-    gaps = draft.neutral.spans(length)
+    gaps, is_side = (
+        draft.neutral.spans(length),
+        network.each(lambda x, _: x.is_side, route.states) > 0,
+    )
+    # On a curve, a drawing cannot show which way is the branch. One to a side track must be.
+    takes_branch = route.diverges & (is_side | np.roll(is_side, 1))
     for n in np.flatnonzero(route.is_at_node).tolist():
         start, end = max(starts[n] - _POINT_REACH, 0.0), min(starts[n] + _POINT_REACH, length)
-        if limit := network.switches.get(nodes[n], (0, 0))[int(route.diverges[n])]:
+        if limit := network.switches.get(nodes[n], (0, 0))[int(takes_branch[n])]:
             if limit < (draft.limit.least(start, end) or np.inf):
                 tag = "railway:maxspeed on a switch"
                 draft.doubts.append(Doubt(start, end, limit, tag))

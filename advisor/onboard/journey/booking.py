@@ -1,9 +1,10 @@
 """A run with the cab's own times written into its timetable, so that a plan can keep them."""
 
+import math
 from dataclasses import replace
 
 from advisor.model.scenario import Scenario
-from advisor.model.timetable import Window
+from advisor.model.timetable import OPEN, Window
 from advisor.onboard.journey.itinerary import Itinerary
 
 
@@ -14,12 +15,11 @@ def with_cab_times(scenario: Scenario) -> Scenario:
         return scenario
     legs, timed = itinerary.booked_legs, {}
     for number, booked in enumerate(legs):
-        due = itinerary.due(number)
-        call = replace(booked.destination, arrival=Window(*[timetable.start + due] * 2))
-        if number + 1 < len(legs):
-            leaves = legs[number + 1].leaves(due)
-            dwell = min(legs[number + 1].dwell, leaves - due)
-            call = replace(call, departure=Window(timetable.start + leaves), dwell=dwell)
+        call = booked.destination
+        if math.isinf(booked.arrival.latest):
+            call = replace(call, arrival=Window(*[timetable.start + itinerary.due(number)] * 2))
+        if number + 1 < len(legs) and call.departure == OPEN:
+            call = replace(call, dwell=legs[number + 1].dwell)
         timed[booked.destination] = call
     calls = tuple(timed.get(call, call) for call in timetable.calls)
     return replace(scenario, timetable=replace(timetable, calls=calls))
