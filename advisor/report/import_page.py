@@ -89,7 +89,9 @@ def route_figure(draft: LineDraft, network: MapNetwork | None) -> Figure:
 def _mark_stations(panel: Axes, draft: LineDraft, places: Floats) -> None:
     panel.plot(*places, "o", color="white", markeredgecolor=plots.INK, markersize=5, zorder=3)
     is_wide = np.ptp(places[0]) > np.ptp(places[1])
-    for n in _named(draft, places.T, np.ptp(places, axis=1).max() / 35):
+    # A name is far longer than it is high.
+    squeezed = places.T * ((1, 0.2) if is_wide else (0.2, 1))
+    for n in _named(draft, squeezed, np.ptp(places, axis=1).max() / 35):
         stop = draft.stations[n]
         panel.annotate(
             stop.name + " (reverses)" * (stop.position in draft.reversals),
@@ -130,6 +132,7 @@ def profile_figure(draft: LineDraft) -> Figure:
     for (name, own), colour in zip(draft.category_limits.items(), ("C0", "C2"), strict=False):
         stairs(speed, own, KMH, colour, f"{name} limit")
     stairs(slope, draft.gradient, PER_MILLE, plots.INK)
+    plots.draw_height(height, line, along)
     places = plots.abscissas(line, along)
     for panel, where, colour, label in (
         (speed, _is_guessed(draft, "limits", along), GUESS, "guessed or missing"),
@@ -144,7 +147,6 @@ def profile_figure(draft: LineDraft) -> Figure:
             )
     speed.set(ylabel="km/h", ylim=(0, None))
     slope.set_ylabel("‰")
-    plots.draw_height(height, line, along)
     figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return figure
 
