@@ -215,9 +215,12 @@ def _check_clock(scenario: Scenario, utc_offset: float | None, depart_in: float)
 
 def _ghost_of(path: str, scenario: Scenario) -> "Ghost":
     from advisor.analysis.ghost import Ghost
+    from advisor.files.core.hints import Hints
     from advisor.files.rides import load_ride
 
-    ride = load_ride(path)
+    given = click.get_current_context().params
+    about_tables = ("decimal_mark", "date_order", "pick", "ignore_column")
+    ride = load_ride(path, Hints(**{name: given[name] for name in about_tables}))
     try:
         return Ghost(ride, scenario)
     except InputError as error:

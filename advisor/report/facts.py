@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -114,6 +114,7 @@ def _stops(line: Line) -> Iterator[Item]:
 def of_line(line: Line) -> list[Fact]:
     posts, curved = line.posts, line.curvature.values[line.curvature.values > 0]
     factors = _stretches(line, line.tunnel_factor, "factor", usual=1.0)
+    reverses = [line.reverses_at(stop.position) for stop in line.stops]
     ends = np.array([posts.post(0), posts.post(line.length)])
     return [
         amount("length_m", line.length, "m"),
@@ -132,6 +133,7 @@ def of_line(line: Line) -> list[Fact]:
         listed("neutral_sections", _stretches(line, line.neutral)),
         listed("tunnels", [*factors, *_stretches(line, line.tunnel_area, "area_m2")]),
         listed("stops", _stops(line)),
+        listed("reversals", compress(_stops(line), reverses)),
     ]
 
 

@@ -22,9 +22,9 @@ from advisor.onboard.margins import REACTION, Allowance
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, SLOWEST_FEED
+from advisor.predict.planner import standing_reason
 from advisor.predict.problems import Target
 from advisor.predict.trace import State
-from advisor.words.reasons import Cause, Reason
 
 
 class Guidance:
@@ -175,7 +175,7 @@ class Guidance:
         return planned
 
     def _waiting(self, time: float) -> Decision:
-        stop = Reason(Cause.STOP, name=self.guided.booked.origin.name)
+        stop = standing_reason(self.guided.route, self.guided.booked)
         stand, script = Instruction.of(Regime.STAND, 0.0, stop), self.following.script
         wait = self._journey.departure - time
         return Decision(stand, script.instructions[0], None, 0.0, wait, script.arrival)
