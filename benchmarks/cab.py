@@ -1,49 +1,92 @@
-"""Drawing one frame of the cab, against Textual's painting of it.
+"""The share of a core that a cab takes, in real time on a terminal, against another checkout's.
 
-python -m benchmarks.cab
+python -m benchmarks.cab [OTHER_CHECKOUT] [--seconds 120]
+
+The cabs run side by side, so that both meet the same load. Linux only.
 """
 
-import asyncio
+import argparse
+import contextlib
+import os
+import pty
+import select
+import subprocess
+import sys
+import termios
+import time
+from collections.abc import Iterator
+from pathlib import Path
 
-from textual.geometry import Region
-
-from advisor.cab.app import CabApp
-from advisor.cab.screens.cab import CabScreen
-from advisor.cab.widgets.panel import Panel
-from advisor.cli.training import header_of
-from advisor.cli.wiring import scripted_driver, simulated_session
-from advisor.files import load_scenario
-from advisor.onboard.advisor import Advisor
-from advisor.training.exercise import Exercise
-from advisor.training.mode import Mode
-from benchmarks.speed import fastest
+CASES = {
+    "regional": (80, 24),
+    "single-track": (160, 48),
+    "lesson-1-stop": (120, 34),
+    "lesson-6-long-train": (120, 34),
+}
+STARTING = 10.0
+"""Seconds from the first frame to the departure, which are left out."""
 
 
-async def measure(name: str, size: tuple[int, int]) -> None:
-    scenario = load_scenario(name)
-    session = simulated_session(Advisor(scenario), scripted_driver("follow", scenario, 0, None), 0)
-    exercise = Exercise(session, header_of(session, "", Mode.DEMO, None))
-    for _ in range(1500):
-        exercise.step()
-    app = CabApp(exercise)
-    async with app.run_test(size=size) as pilot:
-        await pilot.pause(0.5)
-        await pilot.press("p")
-        screen = app.screen
-        assert isinstance(screen, CabScreen)
+def cpu_seconds(process: int) -> float:
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
-        def paint() -> None:
-            for panel in screen.query(Panel):
-                panel.refresh()
-                panel.render_lines(Region(0, 0, *panel.outer_size))
 
-        ours, theirs = fastest(screen._update), fastest(paint)
-    print(
-        f"{name} at {size[0]}x{size[1]}: drawing {ours * 1e3:.1f} ms = {ours / theirs:.1f}x "
-        f"painting every row, {theirs * 1e3:.1f} ms"
-    )
+@contextlib.contextmanager
+def cab(checkout: Path, scenario: str) -> Iterator[tuple[int, int]]:
+    """Its process and its terminal, once it has drawn."""
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, CASES[scenario][::-1])
+    words = ["-m", "advisor", "drive", scenario, "--mode", "demo", "--no-record"]
+    environment = os.environ | {"PYTHONPATH": str(checkout), "COLORTERM": "truecolor"}
+    with subprocess.Popen(
+        [sys.executable, *words],
+        cwd=checkout,
+        env=environment,
+        stdin=theirs,
+        stdout=theirs,
+        stderr=theirs,
+    ) as process:
+        os.close(theirs)
+        try:
+            while b"kWh" not in os.read(ours, 1 << 16):
+                pass
+            yield process.pid, ours
+        finally:
+            process.kill()
+            os.close(ours)
+
+
+def watch(terminals: list[int], seconds: float) -> None:
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        for terminal in select.select(terminals, [], [], left)[0]:
+            os.read(terminal, 1 << 16)
+
+
+def measure(checkouts: list[Path], scenario: str, seconds: float) -> str:
+    with contextlib.ExitStack() as stack:
+        cabs = dict(stack.enter_context(cab(each, scenario)) for each in checkouts)
+        watch(list(cabs.values()), STARTING)
+        before = {process: cpu_seconds(process) for process in cabs}
+        watch(list(cabs.values()), seconds)
+        ours, *other = ((cpu_seconds(process) - before[process]) / seconds for process in cabs)
+    against = "".join(f" = {ours / each:.2f} of the other's {each:.1%}" for each in other)
+    columns, rows = CASES[scenario]
+    return f"{scenario} at {columns}x{rows}: {ours:.1%} of a core{against}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("other", nargs="?", type=Path)
+    parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--scenario", choices=CASES, action="append")
+    options = parser.parse_args()
+    checkouts = [Path(__file__).parents[1], *filter(None, [options.other])]
+    for scenario in options.scenario or CASES:
+        print(measure(checkouts, scenario, options.seconds), flush=True)
+    print(f"Load average: {os.getloadavg()[0]:.1f}")
 
 
 if __name__ == "__main__":
-    for case in (("regional", (80, 24)), ("single-track", (160, 48))):
-        asyncio.run(measure(*case))
+    main()

@@ -1,5 +1,6 @@
 """The cab as an application."""
 
+from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import App
@@ -11,13 +12,16 @@ from advisor.cab.screens.debrief import DebriefScreen
 from advisor.cab.screens.start import Menu, Started, StartScreen
 from advisor.cab.stepper import Failed, Finished
 from advisor.training.exercise import Exercise
+from advisor.words.language import _
+
+STYLE_SHEET = Path(__file__).with_name("cab.tcss")
 
 
 class CabApp(App[None]):
     """Given a run it drives that one. Given a menu it comes back to it after each."""
 
     TITLE = "advisor"
-    CSS_PATH = "cab.tcss"
+    CSS_PATH = STYLE_SHEET
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
@@ -50,7 +54,8 @@ class CabApp(App[None]):
         self.push_screen(CabScreen(message.run, self._rings))
 
     def on_finished(self, message: Finished) -> None:
-        self.push_screen(DebriefScreen(message.debrief), self._leave_cab)
+        remark = _("advisor debrief --html FILE writes this as a page.")
+        self.push_screen(DebriefScreen(message.debrief, _("leave"), remark), self._leave_cab)
 
     def on_failed(self, message: Failed) -> None:
         self.error = message.error

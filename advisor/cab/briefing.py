@@ -18,6 +18,8 @@ from advisor.words.language import _
 from advisor.words.measures import shown
 
 _NEAR_THE_MARK = 300.0
+_MARK_IN_SIGHT = 100.0
+_BAR_STEPS = 60
 _STANDING = 0.5 * KMH
 _COUNTDOWN_SHOWN = 30.0
 _BRAKING_SHOWN = 1000.0
@@ -45,6 +47,8 @@ class Briefing(NamedTuple):
 def brief(view: View) -> Briefing:
     moment, none = view.live, wording.word(Regime.NONE)
     if moment is None:
+        if view.moment is None and view.demand:
+            return Briefing(_("READY"), Ink.KEY, view.notice, prompt=view.demand)
         if view.moment is None:
             return Briefing(_("WAITING"), Ink.MUTED, _("No sample yet: {why}", why=view.link_state))
         return Briefing(none, Ink.MUTED, _("No samples are coming: {why}", why=view.link_state))
@@ -54,15 +58,18 @@ def brief(view: View) -> Briefing:
     elif now.regime is Regime.STAND:
         briefing = _standing(moment, view.shows_advice)
     elif not view.shows_advice:
-        briefing = _limits_only(moment, view.mode)
+        briefing = _limits_only(moment, view)
     elif now.regime is Regime.BRAKE:
         briefing = _braking(moment)
     else:
         briefing = _running(moment)
-    near = to_go < _NEAR_THE_MARK and now.regime is not Regime.NONE
+    sighted = _MARK_IN_SIGHT if view.hides_route else _NEAR_THE_MARK
+    near = to_go < sighted and now.regime is not Regime.NONE
     marks = _prediction(view, moment), wording.mark(to_go) if near else ""
     handle = None if moment.advice.levers else view.advised_handle
+    left = briefing.remaining
     return briefing._replace(
+        remaining=left and round(max(0.0, min(1.0, left)) * _BAR_STEPS) / _BAR_STEPS,
         handle="" if handle is None else wording.handle(handle),
         mark=" · ".join(filter(None, marks)),
         alert=(moment.advice.alert if view.shows_advice else "") or view.notice,
@@ -77,17 +84,20 @@ def _prediction(view: View, moment: Moment) -> str:
     return wording.overshoot(advice.overshoot, is_stop=wording.is_stop(advice.now))
 
 
-def _limits_only(moment: Moment, mode: Mode) -> Briefing:
+def _limits_only(moment: Moment, view: View) -> Briefing:
     advice = moment.advice
     far = wording.distance(to_the_mark(moment))
+    reason = _("{name} in {far}", name=advice.stop.name, far=far)
+    if view.hides_route:
+        reason = _("Drive from memory.")
     hint = (Span("a ", Ink.KEY), Span(_("shows the advice"), Ink.MUTED))
     return Briefing(
         _("LIMIT"),
         Ink.LIMIT,
-        _("{name} in {far}", name=advice.stop.name, far=far),
+        reason,
         wording.speed(advice.limit),
         shown().speed.symbol,
-        hint if mode is Mode.PRACTICE else (),
+        hint if view.mode is Mode.PRACTICE else (),
     )
 
 
@@ -179,6 +189,8 @@ def _standing(moment: Moment, shows_advice: bool) -> Briefing:
 def _prompt(view: View, moment: Moment) -> str:
     """Which key to press, for a driver who may not know."""
     advice = moment.advice
+    if view.demand:
+        return view.demand
     if view.paused:
         return _("Paused: press p to go on")
     if view.emergency:

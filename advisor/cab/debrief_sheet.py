@@ -9,6 +9,7 @@ from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.training import words
 from advisor.training.debrief import Debrief
+from advisor.words.language import _
 
 WHOLE_HEIGHT = 42
 """The rows from which the score, the details and the chart fit together."""
@@ -20,13 +21,14 @@ _Lines = list[list[Span]]
 def draw_whole_debrief(grid: TextGrid, debrief: Debrief) -> None:
     width = grid.width
     text = _moments(debrief, width), _causes(debrief, width), _learned(debrief, width)
-    _draw(grid, debrief, _head(debrief, width), _score(debrief), *text)
+    _draw(grid, debrief, _head(debrief, width), _score(debrief), _missed(debrief, width, 10), *text)
 
 
 def draw_debrief(grid: TextGrid, debrief: Debrief) -> None:
     """The first of two pages."""
+    missed = _missed(debrief, grid.width, max(grid.height - 16, 2))
     text = _moments(debrief, grid.width) + _causes_in_brief(debrief, grid.width)
-    _draw(grid, debrief, _head(debrief, grid.width), _score(debrief), text)
+    _draw(grid, debrief, _head(debrief, grid.width), _score(debrief), missed, text)
 
 
 def draw_details(grid: TextGrid, debrief: Debrief) -> None:
@@ -63,6 +65,15 @@ def _score(debrief: Debrief) -> _Lines:
     return lines
 
 
+def _missed(debrief: Debrief, width: int, most: int) -> _Lines:
+    if not (lines := words.missed(debrief)):
+        return []
+    heading, *places = lines
+    if len(places) > most:
+        places[most - 1 :] = [_("and {count} more, on the page", count=len(places) - most + 1)]
+    return [[Span(heading, Ink.KEY)], *([Span(shorten(f"  {x}", width))] for x in places)]
+
+
 def _moments(debrief: Debrief, width: int) -> _Lines:
     moments = _wrapped(words.moments(debrief), width, Ink.STRONG)
     return moments + _wrapped([words.next_time(debrief)], width, Ink.INDICATION)
@@ -82,7 +93,7 @@ def _causes(debrief: Debrief, width: int) -> _Lines:
 
 def _causes_in_brief(debrief: Debrief, width: int) -> _Lines:
     """As many as fit on one line."""
-    causes = [f"{name} {energy.removesuffix(' kWh')}" for name, energy, _ in words.causes(debrief)]
+    causes = [f"{name} {kwh.removesuffix(' kWh')}" for name, kwh, _share in words.causes(debrief)]
     for count in range(len(causes), 0, -1):
         named = ", ".join(causes[:count] + ["…"] * (count < len(causes)))
         if len(line := f"{words.excess(debrief)}: {named}") <= width:

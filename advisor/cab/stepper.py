@@ -1,5 +1,6 @@
-"""Steps the run on a worker thread, and tells the screen about it ten times a second."""
+"""Steps the run on a worker thread, and tells the screen about it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from advisor.training.exercise import Exercise
 
 # Just under a step, so that in real time every step gets its frame.
 _FRAME_INTERVAL = 0.09
+# Figures that only count on are shown at every other step. Nobody reads a digit faster.
+_QUIET_INTERVAL = 0.19
 _LONGEST_SLEEP = 0.1
 _STALE_AFTER_STEPS = 20
 
@@ -74,16 +77,24 @@ class Stepper:
             return
 
     def _loop(self) -> None:
-        next_frame = 0.0
+        sent, told = -math.inf, self._gist()
         while not self._stopping.is_set():
             if self._run.finished or self.gives_up:
                 self._send_frame()
                 self._post(Finished(self._run.debrief))
                 return
             self._step_when_due()
-            if not self._awaiting_draw and time.monotonic() >= next_frame:
-                next_frame = time.monotonic() + _FRAME_INTERVAL
+            now, gist = time.monotonic(), self._gist()
+            is_quiet = gist == told and self.pace.speed_up <= 1
+            interval = _QUIET_INTERVAL if is_quiet else _FRAME_INTERVAL
+            if not self._awaiting_draw and now >= sent + interval:
+                sent, told = now, gist
                 self._send_frame()
+
+    def _gist(self) -> object:
+        """What the driver must see at once when it changes."""
+        advice = self._moment and self._moment.advice
+        return advice and (advice.now.regime, advice.status, advice.alert)
 
     def _step_when_due(self) -> None:
         if not self._run.owns_time:

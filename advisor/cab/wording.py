@@ -5,7 +5,7 @@ import math
 from advisor.base.units import KM, KMH, KWH
 from advisor.model.levers import Levers
 from advisor.model.regime import Regime
-from advisor.onboard.advice import Instruction
+from advisor.onboard.advice import Instruction, Status
 from advisor.training import words
 from advisor.words.language import _, decimal, later
 from advisor.words.measures import shown
@@ -20,6 +20,18 @@ _REGIMES = {
     Regime.STAND: later("STAND"),
     Regime.NONE: later("NO ADVICE"),
 }
+_STATUS_WORDS = (
+    later("NORMAL"),
+    later("INDICATION"),
+    later("OVERSPEED"),
+    later("WARNING"),
+    later("INTERVENTION"),
+    later("EMERGENCY"),
+)
+
+
+def status(verdict: Status) -> str:
+    return _(_STATUS_WORDS[verdict])
 
 
 def speed(value: float) -> str:

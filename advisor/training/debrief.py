@@ -14,8 +14,10 @@ from advisor.training.driven import AT_THE_STOP, Driven
 from advisor.training.faults import WEIGHTS, DrivingFault, Part, faults_of, ramp
 from advisor.training.header import Header
 from advisor.training.log import Findings, RunLog
+from advisor.training.mode import Mode
 from advisor.training.next_time import next_time
 from advisor.training.phrase import Phrase
+from advisor.training.route_knowledge import MissedPlace, missed_places
 from advisor.training.verdict import caution_of, failure_of, verdict_of
 from advisor.training.waste import Cost, Waste
 
@@ -92,6 +94,8 @@ class Debrief:
     """What ended the run, if anything did."""
     caution: Phrase | None
     """What the figures cannot vouch for."""
+    missed: tuple[MissedPlace, ...] = ()
+    """In route mode, the limits and stops that the driver did not remember in time."""
 
     @property
     def excess(self) -> float:
@@ -105,11 +109,7 @@ class Debrief:
 def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
     """Each leg has an equal share of the points, which it earns only if it is driven to its end.
     Safety is the exception: its faults come off the whole run's points."""
-    calls = header.scenario.timetable.calls
-    # A run that was joined part of the way along is scored only from there.
-    behind = log.legs[0].planned.number if log.legs else 0
-    share = 1 / (1 + sum(call.stops for call in calls[1:-1]) - behind)
-    legs = [Driven(leg) for leg in log.legs]
+    share, legs = leg_share(header, log), [Driven(leg) for leg in log.legs]
     done = [(leg, Waste(leg)) for leg in legs if leg.log.is_complete]
     parts = dict.fromkeys(Part, 0.0)
     remarks: dict[Part, list[Remark]] = {part: [] for part in Part}
@@ -129,7 +129,7 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
     costs, causes = _costs(done)
     used = sum(waste.used for _leg, waste in done)
     points = WEIGHTS[Part.ENERGY] * len(done) * share
-    parts[Part.ENERGY] = points * (1 - _energy_loss([waste for _leg, waste in done]))
+    parts[Part.ENERGY] = points * (1 - energy_loss([waste for _leg, waste in done]))
     remarks[Part.ENERGY] = _energy_remarks(costs, points - parts[Part.ENERGY], used)
     told = (
         remark for each in remarks.values() for remark in each if remark.points >= WORTH_TELLING
@@ -167,7 +167,14 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
         *verdict_of(header, replace(outcome, interventions=own.interventions), _score(parts)),
         failure_of(header, outcome),
         caution_of(outcome),
+        missed_places(legs) if header.mode is Mode.ROUTE else (),
     )
+
+
+def leg_share(header: Header, log: RunLog) -> float:
+    # A run that was joined part of the way along is scored only from there.
+    behind = log.legs[0].planned.number if log.legs else 0
+    return 1 / (1 + sum(call.stops for call in header.scenario.timetable.calls[1:-1]) - behind)
 
 
 def _score(parts: dict[Part, float]) -> float:
@@ -204,7 +211,7 @@ def _remarks(faults: list[DrivingFault], points: float) -> list[Remark]:
     return [Remark(fault.loss * each, fault.position, fault.phrase) for fault in faults]
 
 
-def _energy_loss(wastes: list[Waste]) -> float:
+def energy_loss(wastes: list[Waste]) -> float:
     excess, scale = sum(each.excess for each in wastes), sum(each.scale for each in wastes)
     return ramp(excess / scale, ENERGY_FREE, ENERGY_WORST) if scale else 0.0
 

@@ -15,6 +15,7 @@ from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.onboard.advice import Sample, Status
 from advisor.onboard.thresholds import MISSED
+from advisor.predict.schedule import BookedLeg
 from advisor.run.changes import frame_of
 from advisor.run.session import Session
 from advisor.run.state import Moment
@@ -65,13 +66,21 @@ class Exercise:
         lesson = header.scenario.lesson
         self._notice = _(lesson.goal) if lesson else ""
         self._notice_until, self._is_joined = 0.0, False
+        self._booked: tuple[BookedLeg, ...] = ()
+        self._booked_for: object = None
         self.warnings: list[str] = []
         """Remarks on where the train was joined, and on the clock."""
         session.on_moment += [self._log.add, self._observe]
-        if keeper and keeper.recorder:
-            session.tap = keeper.recorder.write
+        if keeper:
+            self.keep(keeper)
         if owns_time:
             self._make_changes([event for event in self._events if event.is_from_the_start])
+
+    def keep(self, keeper: Keeper) -> None:
+        """Before the first step."""
+        self.keeper = keeper
+        if keeper.recorder:
+            self.session.tap = keeper.recorder.write
 
     @property
     def scenario(self) -> Scenario:
@@ -90,6 +99,20 @@ class Exercise:
         if self._is_replay or self.mode in (Mode.GUIDED, Mode.DEMO):
             return True
         return self.mode is Mode.PRACTICE and self._time < self._helped_until
+
+    @property
+    def hides_route(self) -> bool:
+        return self.mode is Mode.ROUTE and not self._is_replay
+
+    @property
+    def booked_legs(self) -> tuple[BookedLeg, ...]:
+        """Each with the time at which it is due, even if that comes from the margin."""
+        if self._booked_for != (booked_for := (self.scenario, self._is_joined)):
+            itinerary = self.session.advisor.itinerary
+            legs = enumerate(itinerary.booked_legs)
+            self._booked_for = booked_for
+            self._booked = tuple(leg._replace(arrival=itinerary.window(n)) for n, leg in legs)
+        return self._booked
 
     @property
     def notice(self) -> str:
@@ -138,13 +161,23 @@ class Exercise:
             unit = shown().speed.size
             controls.held_speed = round(moment.sample.speed / unit) * unit
 
-    def pull(self, lever: Lever) -> None:
+    def schedule(self, event: ScriptedEvent) -> None:
+        """Adds to the scenario's own events. From any thread."""
+        self._events.append(event)
+
+    def has_met(self, event: ScriptedEvent) -> bool:
+        """For one that was scheduled."""
+        return event not in self._events
+
+    def pull(self, lever: Lever) -> bool:
+        """Returns whether the trouble was made."""
         if self._is_replay or self._moment is None:
-            return
+            return False
         if change := change_for(lever, self._moment, self._loading):
             self._make(change)
         else:
             self._say(_("There is no room for that in the rest of the run"))
+        return change is not None
 
     def _make(self, change: Change) -> None:
         self.session.inject(frame_of(change))

@@ -39,7 +39,25 @@ WEIGHTS = {
 }
 
 
+class Mistake(StrEnum):
+    """The kinds of fault, by which a class's are counted."""
+
+    SPEEDING = later("ran over a limit")
+    INTERVENTION = later("had to be braked by supervision")
+    ROLLING_BACK = later("rolled back")
+    LEAVING_EARLY = later("left early")
+    LATENESS = later("arrived late")
+    EARLINESS = later("arrived early")
+    OVERRUN = later("overran the mark")
+    STOPPING_SHORT = later("stopped short of the mark")
+    HARD_BRAKING = later("braked hard")
+    JOLT = later("jolted the train")
+    EARLY_RELEASE = later("released the air too soon")
+    ROUGH_HANDLING = later("handled the train roughly")
+
+
 class DrivingFault(NamedTuple):
+    kind: Mistake
     part: Part
     loss: float
     """The share of the part that it costs: of the whole run's for safety, else of the leg's."""
@@ -80,31 +98,34 @@ def _speeding(leg: Driven, overspeeds: Iterable[Overspeed]) -> Iterator[DrivingF
                 place=place(leg.posts, position),
             )
             loss = 2 * (excess / KMH - 1) / WEIGHTS[Part.SAFETY]
-            yield DrivingFault(Part.SAFETY, loss, position, words, time=time)
+            yield DrivingFault(Mistake.SPEEDING, Part.SAFETY, loss, position, words, time=time)
 
 
 def _safety(leg: Driven) -> Iterator[DrivingFault]:
-    def fault(points: float, row: int, text: str, **fields: str | int | Quantity) -> DrivingFault:
+    def fault(
+        kind: Mistake, points: float, row: int, text: str, **fields: str | int | Quantity
+    ) -> DrivingFault:
         position = float(leg.position[row])
         words = phrase(text, place=place(leg.posts, position), **fields)
         loss = points / WEIGHTS[Part.SAFETY]
-        return DrivingFault(Part.SAFETY, loss, position, words, time=float(leg.time[row]))
+        return DrivingFault(kind, Part.SAFETY, loss, position, words, time=float(leg.time[row]))
 
     for row in leg.interventions:
         text = later("supervision had to brake the train at {place}, from {speed}")
-        yield fault(15, row, text, speed=Quantity("speed", leg.speed[row]))
+        yield fault(Mistake.INTERVENTION, 15, row, text, speed=Quantity("speed", leg.speed[row]))
     back = np.maximum.accumulate(leg.position) - leg.position
     # A sensor's position wanders, so it counts only if the speed also shows a roll back.
     is_back = back > 1 + np.minimum(leg.error, RECEIVER_ERROR)
     for rows in stretches(is_back & (leg.is_rolling_back | (not leg.log.is_estimated))):
         metres = float(back[rows].max())
         text = later("rolled back {far} at {place}")
-        yield fault(min(4 + metres / 2, 15), rows.start, text, far=Quantity("distance", metres))
+        points, far = min(4 + metres / 2, 15), Quantity("distance", metres)
+        yield fault(Mistake.ROLLING_BACK, points, rows.start, text, far=far)
     early = leg.log.departure - float(leg.time[leg.left])
     if early > 2 and leg.speed[leg.left] == 0 and leg.speed[leg.left :].any():
         text = later("left {name} {seconds} s early")
-        name = leg.planned.booked.origin.name
-        yield fault(min(4 + early / 2, 15), leg.left, text, name=name, seconds=round(early))
+        points, name = min(4 + early / 2, 15), leg.planned.booked.origin.name
+        yield fault(Mistake.LEAVING_EARLY, points, leg.left, text, name=name, seconds=round(early))
 
 
 def _punctuality(leg: Driven) -> Iterator[DrivingFault]:
@@ -116,6 +137,7 @@ def _punctuality(leg: Driven) -> Iterator[DrivingFault]:
             else later("reached {name} {seconds} s early")
         )
         yield DrivingFault(
+            Mistake.LATENESS if own > 0 else Mistake.EARLINESS,
             Part.PUNCTUALITY,
             ramp(abs(own), 10, 60) / len(leg.log.visits),
             leg.posts.position(call.post),
@@ -148,6 +170,7 @@ def _stopping(leg: Driven) -> Iterator[DrivingFault]:
     train = leg.planned.route.train
     scale = 1 if kind_of(train).can_inch else 1 + train.length / KM
     yield DrivingFault(
+        Mistake.OVERRUN if error > 0 else Mistake.STOPPING_SHORT,
         Part.STOPPING,
         sum(ramp(each / scale, 2, 25) for each in sure_errors.tolist()) / 2,
         booked.end,
@@ -167,15 +190,15 @@ def _comfort(leg: Driven) -> Iterator[DrivingFault]:
             seconds=round(seconds),
             place=place(leg.posts, position),
         )
-        yield DrivingFault(
-            Part.COMFORT, ramp(seconds, 2, 15), position, words, time=float(leg.time[rows.start])
-        )
+        loss, time = ramp(seconds, 2, 15), float(leg.time[rows.start])
+        yield DrivingFault(Mistake.HARD_BRAKING, Part.COMFORT, loss, position, words, time=time)
     change = np.interp(leg.time + 2, leg.time, leg.force) - leg.force
     is_rolling = (leg.speed > 1) & (np.interp(leg.time + 2, leg.time, leg.speed) > 1)
     for rows in stretches((np.abs(change) > 0.85 + 2 * leg.force_error) & is_rolling):
         position = float(leg.position[rows.start])
         words = phrase("jolted the train at {place}", place=place(leg.posts, position))
-        yield DrivingFault(Part.COMFORT, 0.2, position, words, time=float(leg.time[rows.start]))
+        time = float(leg.time[rows.start])
+        yield DrivingFault(Mistake.JOLT, Part.COMFORT, 0.2, position, words, time=time)
 
 
 def _handling(leg: Driven) -> Iterator[DrivingFault]:
@@ -184,13 +207,10 @@ def _handling(leg: Driven) -> Iterator[DrivingFault]:
     for kind, position, words, roughness in handling_errors(leg):
         time = float(leg.time[np.argmax(leg.position == position)])
         if kind is Mishandling.EARLY_RELEASE:
-            yield DrivingFault(
-                Part.SAFETY, 6 / WEIGHTS[Part.SAFETY], position, words, kind.value, time
-            )
+            cost = Mistake.EARLY_RELEASE, Part.SAFETY, 6 / WEIGHTS[Part.SAFETY]
         else:
-            yield DrivingFault(
-                Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5), position, words, kind.value, time
-            )
+            cost = Mistake.ROUGH_HANDLING, Part.COMFORT, 0.2 + ramp(roughness, 1, 1.5)
+        yield DrivingFault(*cost, position, words, kind.value, time)
 
 
 _COMFORT = {UNIT: _comfort, LONG_TRAIN: _handling}

@@ -10,6 +10,7 @@ class Mode(StrEnum):
     PRACTICE = later("practice")
     EXAM = later("exam")
     DEMO = later("demo")
+    ROUTE = later("route")
 
 
 MEANINGS = {
@@ -17,4 +18,5 @@ MEANINGS = {
     Mode.PRACTICE: later("advice on a key, and after a mistake"),
     Mode.EXAM: later("limits only"),
     Mode.DEMO: later("the train drives itself"),
+    Mode.ROUTE: later("no limits or stops ahead"),
 }

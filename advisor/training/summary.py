@@ -32,6 +32,10 @@ def summary(debrief: Debrief) -> dict[str, object]:
             {**posts_json(km=post(position)), "points": figure(points, 1), "text": str(phrase)}
             for points, position, phrase in debrief.moments
         ],
+        "missed_places": [
+            {**posts_json(km=post(position)), "text": str(phrase)}
+            for position, phrase in debrief.missed
+        ],
         "excess_kwh": figure(sum(causes.values()), 2),
         "excess_by_cause_kwh": {cause.value: kwh for cause, kwh in causes.items()},
         "early_arrival_kwh": figure(debrief.haste / KWH, 2),

@@ -4,6 +4,7 @@ from advisor.base.units import KN, KWH
 from advisor.training.debrief import Debrief
 from advisor.training.deviations import WasteCause
 from advisor.training.faults import WEIGHTS
+from advisor.training.mode import Mode
 from advisor.words.language import _, decimal, later
 from advisor.words.measures import shown
 
@@ -70,6 +71,16 @@ def moments(debrief: Debrief) -> list[str]:
     if debrief.legs and debrief.caution:
         return [*lines, str(debrief.caution)]
     return lines or [_("Nothing to fault.") if debrief.legs else _("No leg was driven to its end.")]
+
+
+def missed(debrief: Debrief) -> list[str]:
+    """A heading and then the places, for a run that tested route knowledge."""
+    if debrief.header.mode is not Mode.ROUTE:
+        return []
+    if not debrief.missed:
+        return [_("Route knowledge: no place was missed on the part that was driven.")]
+    heading = _("Route knowledge, places missed: {count}", count=len(debrief.missed))
+    return [heading, *(str(place.phrase) for place in debrief.missed)]
 
 
 def next_time(debrief: Debrief) -> str:

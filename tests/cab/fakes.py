@@ -104,6 +104,8 @@ class FakeRun:
     controls: Controls = field(default_factory=lambda: Controls(handle=0.0))
     mode: Mode = Mode.GUIDED
     shows_advice: bool = True
+    hides_route: bool = False
+    booked_legs: tuple = ()
     notice: str = ""
     owns_time: bool = True
     finished: bool = False

@@ -28,7 +28,7 @@ async def test_the_cab_is_complete(size, scale):
             "↗ 12",
             "41.2 kWh (plan 40.1)",
             "Castelo 2.7 km 10:45:04",
-            "? help",
+            "help",
         )
 
 

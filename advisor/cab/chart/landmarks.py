@@ -22,7 +22,7 @@ def draw_stations(
 ) -> None:
     first, last = (
         bisect_left(line.stops, edge, key=lambda stop: stop.position)
-        for edge in (window.start, window.end)
+        for edge in (window.start, min(window.end, window.known_until + 1))
     )
     stops = line.stops[first:last]
     columns = [window.column(stop.position) for stop in stops]

@@ -125,6 +125,7 @@ def _limits(window: Viewport, route: ChartRoute) -> tuple[Floats, NDArray[np.boo
     limits = lowest_by_dot(window, route.limit)
     permanent = np.minimum(lowest_by_dot(window, scenario.line.limit), scenario.train.top_speed)
     limits[(window.dots < -window.cell / 2) | (window.dots > scenario.line.length)] = np.nan
+    limits[window.dots + window.cell / DOTS_ACROSS > window.known_until] = np.nan
     return limits, limits < permanent
 
 

@@ -18,6 +18,8 @@ class Viewport:
     cell: float
     """Metres to a character cell."""
     width: int
+    known_until: float = math.inf
+    """Limits and stations beyond this are left out."""
 
     @classmethod
     def around(cls, front: float, span: float, width: int) -> "Viewport":

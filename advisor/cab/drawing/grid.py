@@ -21,6 +21,9 @@ class Span(NamedTuple):
     """Reverse video, which stands out with or without colour."""
 
 
+_SPACE = Span(" ")
+
+
 def width_of(spans: Iterable[Span]) -> int:
     return sum(cell_len(span.text) for span in spans)
 
@@ -37,24 +40,24 @@ class TextGrid:
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         # A double-width character is followed by a cell with empty text.
-        self._cells = [[Span(" ")] * width for _ in range(height)]
+        self.cells = [[_SPACE] * width for _ in range(height)]
 
     def put(self, x: int, y: int, cell: Span) -> None:
         """Set one cell."""
         if not (0 <= x < self.width and 0 <= y < self.height):
             return
-        row = self._cells[y]
+        row = self.cells[y]
         if not row[x].text:
-            row[x - 1] = Span(" ")
+            row[x - 1] = _SPACE
         if x + 1 < self.width and not row[x + 1].text:
-            row[x + 1] = Span(" ")
+            row[x + 1] = _SPACE
         row[x] = cell
 
     def write(self, x: int, y: int, *spans: Span) -> int:
         """Write from `x` rightwards, and return the column after the text."""
         for text, ink, filled in spans:
             if self._is_simple(x, y, text):
-                self._cells[y][x : x + len(text)] = _cells_of(text, ink, filled)
+                self.cells[y][x : x + len(text)] = _cells_of(text, ink, filled)
                 x += len(text)
                 continue
             for character, size in _characters(text):
@@ -69,7 +72,7 @@ class TextGrid:
         """Whether the text lies inside, with one cell a character, and cuts no wide one in two."""
         if not (0 <= y < self.height and 0 <= x <= self.width - len(text) and _is_narrow(text)):
             return False
-        row = self._cells[y]
+        row = self.cells[y]
         return all(row[edge].text for edge in (x, x + len(text)) if edge < self.width)
 
     def write_right(self, y: int, *spans: Span) -> int:
@@ -80,26 +83,27 @@ class TextGrid:
 
     def paste(self, x: int, y: int, other: "TextGrid") -> None:
         """Copy in a grid that lies wholly inside this one."""
-        for row, cells in zip(self._cells[y:], other._cells, strict=False):
+        for row, cells in zip(self.cells[y:], other.cells, strict=False):
             row[x : x + other.width] = cells
 
     def is_blank(self, x: int, y: int, width: int) -> bool:
         inside = 0 <= x <= self.width - width and 0 <= y < self.height
-        return inside and all(cell.text == " " for cell in self._cells[y][x : x + width])
+        return inside and all(cell.text == " " for cell in self.cells[y][x : x + width])
 
     def lines(self) -> list[str]:
         """As plain text."""
-        return ["".join(cell.text for cell in row).rstrip() for row in self._cells]
+        return ["".join(cell.text for cell in row).rstrip() for row in self.cells]
 
     def rows(self) -> list[list[Span]]:
-        """Each row, with neighbours of one style joined."""
-        return [
-            [
-                Span("".join(map(_TEXT, cells)), ink, filled)
-                for (ink, filled), cells in groupby(row, key=_STYLE)
-            ]
-            for row in self._cells
-        ]
+        return [joined(row) for row in self.cells]
+
+
+def joined(cells: list[Span]) -> list[Span]:
+    """With neighbours of one style as one span."""
+    return [
+        Span("".join(map(_TEXT, alike)), ink, filled)
+        for (ink, filled), alike in groupby(cells, key=_STYLE)
+    ]
 
 
 @lru_cache(1024)

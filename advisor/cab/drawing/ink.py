@@ -8,6 +8,7 @@ class Ink(StrEnum):
     STRONG = auto()
     MUTED = auto()
     FAINT = auto()
+    FRAME = auto()
     KEY = auto()
     GOOD = auto()
 

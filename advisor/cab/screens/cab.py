@@ -1,70 +1,67 @@
-"""The driving screen: lays out the panels, takes the keys, and keeps the run stepping."""
+"""The driving screen: shows the dashboard, takes keys and pointing, and keeps the run stepping."""
 
 import asyncio
+import math
+import time
 from typing import ClassVar, TypeVar
 
-from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.containers import Horizontal
-from textual.events import Resize
-from textual.screen import Screen
+from textual.events import MouseDown, MouseEvent, MouseMove
+from textual.geometry import Size
 
 from advisor.analysis.ghost import Ghost
 from advisor.cab.bell import Bell
-from advisor.cab.keys import bindings
+from advisor.cab.canvas import Canvas, InkedRow
+from advisor.cab.dashboard import Dashboard, Pane
+from advisor.cab.keys import Facility, bindings
 from advisor.cab.pace import SPEED_UPS
 from advisor.cab.screens.help import HelpScreen
 from advisor.cab.stepper import Frame, Stepper
 from advisor.cab.trail import Trail
-from advisor.cab.view import View, levers_held
-from advisor.cab.widgets.advice import AdvicePanel
-from advisor.cab.widgets.ahead import DEFAULT_SPAN, SPANS, AheadPanel
+from advisor.cab.view import View, levers_held, without_forewarning
+from advisor.cab.widgets.ahead import DEFAULT_SPAN, SPANS
 from advisor.cab.widgets.footer import FooterPanel
-from advisor.cab.widgets.header import HeaderPanel
-from advisor.cab.widgets.hints import HintsPanel
-from advisor.cab.widgets.long_train import LongTrainPanel
-from advisor.cab.widgets.panel import Panel
-from advisor.cab.widgets.speed import SpeedPanel
-from advisor.cab.widgets.too_small import SMALLEST, TooSmall
-from advisor.cab.widgets.traffic import TrafficPanel
-from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
+from advisor.model.kinds import kind_of
 from advisor.model.levers import Levers
 from advisor.training.exercise import Exercise
 from advisor.training.instructor import Lever
+from advisor.training.mode import Mode
+from advisor.words.language import _
 
 Choice = TypeVar("Choice")
 _NOTCHES = 10
-_OWN_PANELS = {UNIT: [], LONG_TRAIN: [LongTrainPanel]}
-_ROOMY_COLUMNS, _ROOMY_ROWS = 144, 36
+_SECOND_TAP = 3.0
+"""Seconds within which a second tap ends the run."""
 
 
-class CabScreen(Screen[None]):
+class CabScreen(Canvas):
+    """`withheld` takes away facilities that the run would otherwise give its driver."""
+
     BINDINGS: ClassVar[list[BindingType]] = bindings()
 
-    def __init__(self, run: Exercise, bell: bool = False, ghost: Ghost | None = None) -> None:
+    def __init__(
+        self,
+        run: Exercise,
+        bell: bool = False,
+        ghost: Ghost | None = None,
+        withheld: frozenset[Facility] = frozenset(),
+    ) -> None:
         super().__init__()
         self._run, self._bell, self._ghost = run, Bell(bell), ghost
         self._kind = kind_of(run.scenario.train)
+        self._facilities = _facilities_of(run) - withheld
+        self._dashboard = Dashboard()
         self._stepper = Stepper(run, self.post_message)
         self._frame = Frame(None, [], stale=False, scripted=False)
         self._trail = Trail()
         self._span = DEFAULT_SPAN
-        self._paused = False
-        self._covered = False
+        self._paused = self._covered = self._shows_timetable = self._is_too_small = False
+        self._held_for = ""
+        self._dragged: Pane | None = None
+        self._quit_tapped = -math.inf
 
-    def compose(self) -> ComposeResult:
-        yield HeaderPanel()
-        with Horizontal(id="desk"):
-            yield SpeedPanel()
-            yield AdvicePanel()
-        with Horizontal(id="road"):
-            yield AheadPanel()
-            if self._run.scenario.traffic:
-                yield TrafficPanel()
-        yield from (panel() for panel in _OWN_PANELS[self._kind])
-        yield FooterPanel()
-        yield HintsPanel()
-        yield TooSmall()
+    def rows(self, size: Size) -> list[InkedRow]:
+        return self._dashboard.rows(self.view(), size)
 
     def on_mount(self) -> None:
         self._update()
@@ -74,10 +71,13 @@ class CabScreen(Screen[None]):
         # The command reads the run's outcome next, so no step may still be under way.
         await asyncio.to_thread(self._stepper.stop)
 
-    def on_resize(self, event: Resize) -> None:
-        width, height = event.size
-        self.set_class(width >= _ROOMY_COLUMNS and height >= _ROOMY_ROWS, "roomy")
-        self.set_class(width < SMALLEST.width or height < SMALLEST.height, "too-small")
+    def hold(self, reason: str) -> None:
+        """Makes the run wait, and tells the driver why. No reason lets it go on."""
+        self._held_for = reason
+        self._update()
+
+    def on_resize(self) -> None:
+        self._is_too_small = not self._dashboard.fits(self.size)
         self._update()
 
     def on_screen_suspend(self) -> None:
@@ -99,6 +99,39 @@ class CabScreen(Screen[None]):
             self.app.bell()
         self._update()
         self._stepper.drawn()
+
+    async def on_mouse_down(self, event: MouseDown) -> None:
+        pane = self._dashboard.pane_at(event.screen_offset)
+        self._dragged = pane if pane and isinstance(pane.panel, FooterPanel) else None
+        await self._act_on_pointing(self._action_at(pane, event))
+
+    async def on_mouse_move(self, event: MouseMove) -> None:
+        if event.button:
+            await self._act_on_pointing(self._action_at(self._dragged, event))
+
+    def on_mouse_up(self) -> None:
+        self._dragged = None
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_notch(1)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_notch(-1)
+
+    def _action_at(self, pane: Pane | None, event: MouseEvent) -> str | None:
+        if pane is None:
+            return None
+        return pane.panel.action_at(event.screen_x - pane.inside.x, self.view(), pane.inside.size)
+
+    async def _act_on_pointing(self, action: str | None) -> None:
+        # A finger slips more easily than a key, and this cannot be undone.
+        if action == "give_up" and not self._awaits_second_tap():
+            self._quit_tapped = time.monotonic()
+        elif action:
+            await self.run_action(action)
+
+    def _awaits_second_tap(self) -> bool:
+        return time.monotonic() < self._quit_tapped + _SECOND_TAP
 
     def action_notch(self, notches: int) -> None:
         handle = self._run.controls.handle
@@ -129,17 +162,21 @@ class CabScreen(Screen[None]):
         self._update()
 
     def action_pause(self) -> None:
-        self._paused = self._run.owns_time and not self._paused
+        self._paused = Facility.TIME in self._facilities and not self._paused
         self._update()
 
     def action_speed_up(self, steps: int) -> None:
-        if self._run.owns_time:
+        if Facility.TIME in self._facilities:
             pace = self._stepper.pace
             pace.speed_up = _along(SPEED_UPS, pace.speed_up, steps)
             self._update()
 
     def action_zoom(self, steps: int) -> None:
         self._span = _along(SPANS, self._span, steps)
+        self._update()
+
+    def action_timetable(self) -> None:
+        self._shows_timetable = not self._shows_timetable
         self._update()
 
     def action_advice(self) -> None:
@@ -151,8 +188,9 @@ class CabScreen(Screen[None]):
         self._update()
 
     def action_lever(self, name: str) -> None:
-        self._run.pull(Lever(name))
-        self._update()
+        if Facility.TROUBLE in self._facilities:
+            self._run.pull(Lever(name))
+            self._update()
 
     def action_toggle_bell(self) -> None:
         self._bell.is_on = not self._bell.is_on
@@ -163,22 +201,27 @@ class CabScreen(Screen[None]):
         self._stepper.gives_up = True
 
     def action_help(self) -> None:
-        self.app.push_screen(HelpScreen(self._run.owns_time))
+        self.app.push_screen(HelpScreen(self._facilities), self._act_on_pointing)
 
     def _update(self) -> None:
         # Nobody should have to drive a train that they cannot see.
-        self._stepper.held = self._paused or self._covered or self.has_class("too-small")
+        is_unseen = self._is_too_small or (self._covered and Facility.TIME in self._facilities)
+        self._stepper.held = self._paused or is_unseen or bool(self._held_for)
+        self.redraw()
+
+    def view(self) -> View:
         run, frame, moment = self._run, self._frame, self._frame.moment
-        view = View(
+        question = _("Tap it again to end the run") if self._awaits_second_tap() else ""
+        return View(
             scenario=moment.scenario if moment else run.scenario,
-            moment=moment,
+            moment=without_forewarning(moment) if moment and run.hides_route else moment,
             stale=frame.stale,
             trail=self._trail,
             link_state=run.link_state,
             handle=moment.handle if moment and frame.scripted else run.controls.handle,
             scripted=frame.scripted,
             emergency=run.controls.emergency,
-            owns_time=run.owns_time,
+            facilities=self._facilities,
             paused=self._paused,
             speed_up=self._stepper.pace.speed_up,
             mode=run.mode,
@@ -187,9 +230,23 @@ class CabScreen(Screen[None]):
             span=self._span,
             ghost=self._ghost,
             held_speed=run.controls.held_speed,
+            booked_legs=run.booked_legs,
+            shows_timetable=self._shows_timetable,
+            hides_route=run.hides_route,
+            demand=self._held_for or question,
         )
-        for panel in self.query(Panel):
-            panel.show(view)
+
+
+def _facilities_of(run: Exercise) -> frozenset[Facility]:
+    kind = kind_of(run.scenario.train)
+    has = {
+        Facility.TIME: run.owns_time,
+        Facility.TROUBLE: True,
+        Facility.AIR_BRAKE: kind.has_levers,
+        Facility.SPEED_HOLD: run.scenario.speed_hold and kind.can_hold_speed,
+        Facility.ADVICE_ON_REQUEST: run.mode is Mode.PRACTICE,
+    }
+    return frozenset(facility for facility in Facility if has[facility])
 
 
 def _along(choices: tuple[Choice, ...], current: Choice, steps: int) -> Choice:

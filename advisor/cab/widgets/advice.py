@@ -2,13 +2,15 @@
 
 import textwrap
 
+from textual.geometry import Size
+
 from advisor.cab.briefing import Briefing, brief
 from advisor.cab.drawing.bar import thin_bar
 from advisor.cab.drawing.grid import Span, TextGrid, shorten
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.drawing.large import large_size, write_large
 from advisor.cab.view import View
-from advisor.cab.widgets.panel import Panel
+from advisor.cab.widgets.panel import Border, Panel
 from advisor.words.language import _
 
 _ROOMY_HEIGHT = 11
@@ -16,16 +18,16 @@ _ASIDE_WIDTH = 15
 
 
 class AdvicePanel(Panel):
-    def on_mount(self) -> None:
-        self.border_title = _("advice")
+    def essence(self, view: View, size: Size) -> object:
+        return brief(view)
+
+    def border(self, view: View) -> Border:
+        briefing = brief(view)
+        title = f"{_('advice')} ◆ {briefing.handle}" if briefing.handle else _("advice")
+        return Border(title, briefing.mark)
 
     def draw(self, grid: TextGrid, view: View) -> None:
         briefing = brief(view)
-        if (self.border_subtitle or "") != briefing.mark:
-            self.border_subtitle = briefing.mark
-        title = f"{_('advice')} ◆ {briefing.handle}" if briefing.handle else _("advice")
-        if self.border_title != title:
-            self.border_title = title
         roomy = grid.height >= _ROOMY_HEIGHT
         y = _draw_headline(grid, briefing, roomy)
         for row, spans in enumerate(_details(briefing, grid.width, grid.height - y), start=y):

@@ -1,14 +1,20 @@
 """The line ahead, scrolling past the train."""
 
+import math
+from dataclasses import replace
+
+from textual.geometry import Size
+
 from advisor.base.units import KM
 from advisor.cab import wording
 from advisor.cab.chart import ground, landmarks, signals, speeds
 from advisor.cab.chart.route import ChartRoute
 from advisor.cab.chart.window import Viewport
+from advisor.cab.drawing.braille import DOTS_DOWN
 from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
-from advisor.cab.widgets.panel import Panel
+from advisor.cab.widgets.panel import Border, Panel
 from advisor.words.language import _
 from advisor.words.measures import shown
 
@@ -16,29 +22,37 @@ SPANS = tuple(span * KM for span in (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64))
 DEFAULT_SPAN = 4 * KM
 
 _AXIS_WIDTH = 5
-_SMALLEST = (20, 6)
 _ROWS_PER_HILL_ROW = 8
 
 
 class AheadPanel(Panel):
     def __init__(self) -> None:
-        super().__init__()
         self._route: ChartRoute | None = None
 
+    def essence(self, view: View, size: Size) -> object:
+        """The chart moves when the train, or its speed, has moved by a dot."""
+        window, moment, ghost = _window(view, size.width), view.moment, view.ghost
+        dot = self._route_of(view).full_scale / (size.height * DOTS_DOWN)
+        return (
+            view.scenario,
+            (window.start, window.cell),
+            moment and (abs(moment.sample.speed) // dot, moment.advice.stop, moment.dangers),
+            moment.plan if moment and view.shows_advice else None,
+            ghost and math.isfinite(ghost.position) and window.column(ghost.position),
+        )
+
+    def border(self, view: View) -> Border:
+        return Border(_("ahead · {far} across", far=wording.distance(view.span)))
+
+    def _route_of(self, view: View) -> ChartRoute:
+        if self._route is None or self._route.scenario is not view.scenario:
+            self._route = ChartRoute(view.scenario)
+        return self._route
+
     def draw(self, grid: TextGrid, view: View) -> None:
-        # A resize passes through sizes that the screen is about to refuse.
-        if grid.width < _SMALLEST[0] or grid.height < _SMALLEST[1]:
-            return
-        if self.border_title != (
-            title := _("ahead · {far} across", far=wording.distance(view.span))
-        ):
-            self.border_title = title
-        scenario, moment = view.scenario, view.moment
-        if self._route is None or self._route.scenario is not scenario:
-            self._route = ChartRoute(scenario)
-        route, width = self._route, grid.width - _AXIS_WIDTH
-        front = moment.sample.position if moment else scenario.position(scenario.timetable.calls[0])
-        window = Viewport.around(front, view.span, width)
+        scenario, moment, front = view.scenario, view.moment, view.front
+        route, window = self._route_of(view), _window(view, grid.width)
+        width = window.width
 
         hill_rows = grid.height // _ROWS_PER_HILL_ROW if grid.height >= 16 else 0
         names, hills, slopes, posts = (TextGrid(width, rows) for rows in (1, hill_rows, 1, 1))
@@ -59,6 +73,11 @@ class AheadPanel(Panel):
         units = shown().speed.symbol, "‰", shown().far.symbol
         for row, unit in zip((0, grid.height - 2, grid.height - 1), units, strict=True):
             grid.write(0, row, Span(unit.rjust(_AXIS_WIDTH - 1), Ink.MUTED))
+
+
+def _window(view: View, width: int) -> Viewport:
+    window = Viewport.around(view.front, view.span, width - _AXIS_WIDTH)
+    return replace(window, known_until=view.front) if view.hides_route else window
 
 
 def _draw_speeds(

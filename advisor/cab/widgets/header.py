@@ -3,6 +3,7 @@
 import math
 
 from rich.cells import cell_len
+from textual.geometry import Size
 
 from advisor.cab import wording
 from advisor.cab.drawing.grid import Span, TextGrid, shorten
@@ -17,17 +18,11 @@ _GAP = Span("  ")
 
 
 class HeaderPanel(Panel):
+    def essence(self, view: View, size: Size) -> object:
+        return view.scenario, _state(view), view.link_state, view.stale
+
     def draw(self, grid: TextGrid, view: View) -> None:
-        timetable = view.scenario.timetable
-        elapsed = view.moment.sample.time if view.moment else 0.0
-        right = [*_pace(view), Span(clock((timetable.start + elapsed) // 1), Ink.STRONG), _GAP]
-        if view.live and view.shows_advice:
-            delay = view.live.advice.delay
-            ink = Ink.GOOD if abs(delay) < _PUNCTUAL else Ink.INDICATION
-            right += [Span(wording.punctuality(delay), ink), _GAP]
-        elif view.live:
-            right += [Span(_(view.mode), Ink.KEY), _GAP]
-        right += _ghost(view)
+        timetable, right = view.scenario.timetable, _state(view)
         link = shorten(view.link_state, grid.width // 3)
         room = grid.write_right(0, *right, Span(link, Ink.MUTED if view.live else Ink.OVERSPEED))
 
@@ -45,6 +40,18 @@ class HeaderPanel(Panel):
         x = 0
         for name in names:
             x = grid.write(x, 0, Span(shorten(name.text, longest), name.ink), _GAP)
+
+
+def _state(view: View) -> list[Span]:
+    time = view.scenario.timetable.start + (view.moment.sample.time if view.moment else 0.0)
+    state = [*_pace(view), Span(clock(time // 1), Ink.STRONG), _GAP]
+    if view.live and view.shows_advice:
+        delay = view.live.advice.delay
+        ink = Ink.GOOD if abs(delay) < _PUNCTUAL else Ink.INDICATION
+        state += [Span(wording.punctuality(delay), ink), _GAP]
+    elif view.live:
+        state += [Span(_(view.mode), Ink.KEY), _GAP]
+    return state + _ghost(view)
 
 
 def _ghost(view: View) -> list[Span]:

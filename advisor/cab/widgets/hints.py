@@ -1,4 +1,8 @@
-"""The keys that matter most, as many as fit."""
+"""The keys that matter most, as many as fit. Each is a button too."""
+
+from typing import NamedTuple
+
+from textual.geometry import Size
 
 from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
@@ -7,25 +11,71 @@ from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
 from advisor.words.language import _
 
+BUTTON_HEIGHT = 3
+"""From this many rows the keys are framed, and large enough for a finger."""
 _LEAST_GAP, _MOST_GAP = 2, 4
+_NARROWEST_BUTTON = 7
+
+
+class _Button(NamedTuple):
+    x: int
+    width: int
+    label: str
+    meaning: str
+    action: str
 
 
 class HintsPanel(Panel):
+    def essence(self, view: View, size: Size) -> object:
+        return view.facilities
+
     def draw(self, grid: TextGrid, view: View) -> None:
-        hints = [
-            hint._replace(label=_(hint.label), meaning=_(hint.meaning))
-            for hint in HINTS
-            if view.owns_time or not hint.needs_time
-        ]
-        while len(hints) > 2 and _gap(hints, grid.width) < _LEAST_GAP:
-            hints.remove(max(hints, key=lambda hint: hint.rank))
-        gap = min(_gap(hints, grid.width), _MOST_GAP)
-        x = 0
-        for hint in hints:
-            label, meaning = Span(hint.label, Ink.KEY), Span(f" {hint.meaning}", Ink.MUTED)
-            x = grid.write(x, 0, label, meaning) + gap
+        for x, width, label, meaning, _action in _buttons(view, Size(grid.width, grid.height)):
+            if grid.height < BUTTON_HEIGHT:
+                grid.write(x, 0, Span(label, Ink.KEY), Span(f" {meaning}", Ink.MUTED))
+                continue
+            side, line = Span("│", Ink.FRAME), "─" * (width - 2)
+            grid.write(x, 0, Span(f"╭{line}╮", Ink.FRAME))
+            grid.write(x, 1, side, Span(label.center(width - 2), Ink.KEY), side)
+            grid.write(x, 2, Span(f"╰{line}╯", Ink.FRAME))
+            grid.write(x + (width - len(meaning)) // 2, 2, Span(meaning, Ink.MUTED))
+
+    def action_at(self, x: int, view: View, size: Size) -> str | None:
+        return next((b.action for b in _buttons(view, size) if b.x <= x < b.x + b.width), None)
 
 
-def _gap(hints: list[Hint], width: int) -> int:
-    used = sum(len(hint.label) + 1 + len(hint.meaning) for hint in hints)
-    return (width - used) // (len(hints) - 1)
+def _buttons(view: View, size: Size) -> list[_Button]:
+    hints = [hint for hint in HINTS if hint.needs is None or hint.needs in view.facilities]
+    arrange = _in_a_line if size.height < BUTTON_HEIGHT else _in_frames
+    while (buttons := arrange(hints, size.width)) is None:
+        hints.remove(max(hints, key=lambda hint: hint.rank))
+    return buttons
+
+
+def _in_a_line(hints: list[Hint], width: int) -> list[_Button] | None:
+    """None if they do not fit. Keys that share a meaning stand together before it."""
+    used = sum(len("".join(map(_, hint.actions))) + 1 + len(_(hint.meaning)) for hint in hints)
+    if (gap := min((width - used) // (len(hints) - 1), _MOST_GAP)) < _LEAST_GAP:
+        return None
+    buttons, x = [], 0
+    for hint in hints:
+        *others, (last, last_action) = hint.actions.items()
+        for label, action in others:
+            buttons.append(_Button(x, len(label), label, "", action))
+            x += len(label)
+        label, meaning = _(last), _(hint.meaning)
+        buttons.append(_Button(x, len(f"{label} {meaning}"), label, meaning, last_action))
+        x += buttons[-1].width + gap
+    return buttons
+
+
+def _in_frames(hints: list[Hint], width: int) -> list[_Button] | None:
+    keys = [(_(key), _(hint.meaning), act) for hint in hints for key, act in hint.actions.items()]
+    widths = [max(len(key) + 2, len(meaning) + 2, _NARROWEST_BUTTON) for key, meaning, _act in keys]
+    if (spare := width - sum(widths)) < 0:
+        return None
+    buttons, x = [], 0
+    for number, (least, key) in enumerate(zip(widths, keys, strict=True)):
+        buttons.append(_Button(x, least + (spare + len(keys) - 1 - number) // len(keys), *key))
+        x += buttons[-1].width
+    return buttons

@@ -1,66 +1,40 @@
-"""What every panel shares: it draws a view on a grid, and repaints the rows that changed."""
+"""What every panel of the driving screen shares."""
 
-from typing import ClassVar, Generic, TypeVar
+from typing import NamedTuple
 
-from rich.segment import Segment
-from rich.style import Style
-from textual.geometry import Region
-from textual.strip import Strip
-from textual.widget import Widget
+from textual.geometry import Size
 
-from advisor.cab.drawing.grid import Span, TextGrid
+from advisor.cab.drawing.grid import TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 
-Shown = TypeVar("Shown")
-_FILLED = Style(reverse=True, bold=True)
+_REDRAW_INTERVAL = 0.5
 
 
-class Canvas(Widget, Generic[Shown]):
-    COMPONENT_CLASSES: ClassVar[set[str]] = {ink.css_class for ink in Ink}
+class Border(NamedTuple):
+    title: str = ""
+    subtitle: str = ""
+    ink: Ink = Ink.FRAME
+    is_heavy: bool = False
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._view: Shown | None = None
-        self._rows: list[list[Span]] = []
-        self._inks: dict[tuple[Ink, bool], Style] = {}
 
-    def draw(self, grid: TextGrid, view: Shown) -> None:
+class Panel:
+    """It is drawn again only when its `essence` changes."""
+
+    def draw(self, grid: TextGrid, view: View) -> None:
         """Fill a blank grid the size of the panel."""
         raise NotImplementedError
 
-    def show(self, view: Shown) -> None:
-        self._view = view
-        width, height = self.size
-        if not (width and height):
-            return
-        grid = TextGrid(width, height)
-        self.draw(grid, view)
-        before, self._rows = self._rows, grid.rows()
-        for y, row in enumerate(self._rows):
-            if y >= len(before) or row != before[y]:
-                self.refresh(Region(0, y, width, 1))
+    def essence(self, view: View, size: Size) -> object:
+        """All that the picture and its border depend on, as coarsely as they show it.
 
-    def on_resize(self) -> None:
-        if self._view is not None:
-            self.show(self._view)
+        This default suits a picture that moves all the time: it changes twice a second of the run.
+        """
+        return view.live and view.live.sample.time // _REDRAW_INTERVAL, view.shows_advice
 
-    def notify_style_update(self) -> None:
-        super().notify_style_update()
-        self._inks.clear()
+    def border(self, view: View) -> Border:
+        return Border()
 
-    def render_line(self, y: int) -> Strip:
-        row = self._rows[y] if y < len(self._rows) else []
-        segments = [Segment(text, self._style(ink, filled)) for text, ink, filled in row]
-        return Strip(segments).adjust_cell_length(self.size.width, self._style(Ink.PLAIN, False))
-
-    def _style(self, ink: Ink, filled: bool) -> Style:
-        # Textual works a style out afresh from all the ancestors, which was most of a frame.
-        if (style := self._inks.get((ink, filled))) is None:
-            style = self.get_component_rich_style(ink.css_class)
-            style = self._inks[ink, filled] = style + _FILLED if filled else style
-        return style
-
-
-class Panel(Canvas[View]):
-    """A part of the driving screen."""
+    def action_at(self, x: int, view: View, size: Size) -> str | None:
+        """What pointing at that column does, as an action of the cab's screen."""
+        return None

@@ -9,7 +9,7 @@ from advisor.cab.drawing.braille import DOTS_ACROSS, draw_curve
 from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
-from advisor.cab.widgets.panel import Panel
+from advisor.cab.widgets.panel import Border, Panel
 from advisor.words.language import _
 
 PAST, FUTURE = 120.0, 600.0
@@ -17,8 +17,8 @@ SHOWN_BEHIND, SHOWN_AHEAD = 3 * KM, 12 * KM
 
 
 class TrafficPanel(Panel):
-    def on_mount(self) -> None:
-        self.border_title = _("traffic")
+    def border(self, view: View) -> Border:
+        return Border(_("traffic"))
 
     def draw(self, grid: TextGrid, view: View) -> None:
         if (moment := view.live) is None or grid.height < 4 or grid.width < 10:
@@ -37,7 +37,7 @@ class TrafficPanel(Panel):
                 * (plot.height - 1)
             )
 
-        for loop in moment.scenario.line.loops:
+        for loop in () if view.hides_route else moment.scenario.line.loops:
             plot.write(0, row_of((loop.start + loop.end) / 2), Span("┈" * plot.width, Ink.FAINT))
         times = np.linspace(now - PAST, now + FUTURE, plot.width * DOTS_ACROSS)
         curves = [(path.time, path.position, Ink.LIMIT) for path in moment.traffic]
