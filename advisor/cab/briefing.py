@@ -68,11 +68,12 @@ def brief(view: View) -> Briefing:
     marks = _prediction(view, moment), wording.mark(to_go) if near else ""
     handle = None if moment.advice.levers else view.advised_handle
     left = briefing.remaining
+    alert = (moment.advice.alert if view.shows_advice else "") or view.notice
     return briefing._replace(
         remaining=left and round(max(0.0, min(1.0, left)) * _BAR_STEPS) / _BAR_STEPS,
         handle="" if handle is None else wording.handle(handle),
         mark=" · ".join(filter(None, marks)),
-        alert=(moment.advice.alert if view.shows_advice else "") or view.notice,
+        alert="" if view.demand else alert,
         prompt=_prompt(view, moment),
     )
 

@@ -26,7 +26,7 @@ SMALLEST = Size(80, 24)
 _ROOMY = Size(144, 36)
 _ROWS_FOR_BUTTONS = 30
 _OWN_PANELS = {UNIT: [], LONG_TRAIN: [LongTrainPanel]}
-_LINES = {False: "╭╮╰╯─│", True: "┏┓┗┛━┃"}
+_LINES = {False: tuple("╭╮╰╯─│"), True: tuple("┏┓┗┛━┃")}
 
 
 class Pane:
@@ -87,7 +87,7 @@ class Dashboard:
         return rows
 
     def pane_at(self, point: Offset) -> Pane | None:
-        return next((pane for pane in chain(*self._tiers) if point in pane.region), None)
+        return next((x for x in chain(*self._tiers) if x.region.contains_point(point)), None)
 
     def _arranged(self, view: View, size: Size) -> list[list[Pane]]:
         """Tiers of panes from the top down. The road takes the height that is left."""

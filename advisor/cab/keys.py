@@ -34,7 +34,7 @@ class Hint(NamedTuple):
     """By the label of each key."""
     meaning: str
     rank: int
-    """The highest ranks are dropped first when the terminal is narrow."""
+    """The lowest ranks come first to a terminal that is too narrow for all."""
     needs: Facility | None = None
 
 
@@ -74,7 +74,7 @@ HINTS = (
     Hint({"e": "emergency"}, later("emergency"), 2),
     Hint({"v": "release"}, later("release"), 1, Facility.AIR_BRAKE),
     Hint({"h": "hold_speed"}, later("speed hold"), 4, Facility.SPEED_HOLD),
-    Hint({"a": "advice"}, later("advice"), 3, Facility.ADVICE_ON_REQUEST),
+    Hint({"a": "advice"}, later("advice"), 2, Facility.ADVICE_ON_REQUEST),
     Hint({"p": "pause"}, later("pause"), 3, Facility.TIME),
     Hint({"t": "timetable"}, later("timetable"), 4),
     Hint({"+": "speed_up(1)", "-": "speed_up(-1)"}, later("time"), 6, Facility.TIME),

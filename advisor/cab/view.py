@@ -43,7 +43,7 @@ class View:
     hides_route: bool = False
     """The limits and stops ahead are for the driver to remember."""
     demand: str = ""
-    """What the run waits for, or what a second press would do. It comes before any other prompt."""
+    """What the run waits for, or what a second press would do. It displaces alerts and prompts."""
 
     @property
     def front(self) -> float:

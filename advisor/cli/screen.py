@@ -10,6 +10,8 @@ import sys
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
+    from asyncio import AbstractEventLoop
+
     from textual.app import App
 
 TERMINAL_POLL = 0.2
@@ -35,7 +37,7 @@ class _Forgiving:
         return getattr(self._file, name)
 
 
-def run_screen(app: "App[None]") -> None:
+def run_screen(app: "App[None]", loop: "AbstractEventLoop | None" = None) -> None:
     """Returns as if the user had quit, so that the caller keeps the run."""
     terminals = [number for number in (0, 1, 2) if os.isatty(number)]
     signals: list[int] = []
@@ -57,7 +59,7 @@ def run_screen(app: "App[None]") -> None:
     real = sys.__stderr__
     sys.__stderr__ = real and _Forgiving(real)  # type: ignore[assignment, misc]
     try:
-        app.run(auto_pilot=watch)
+        app.run(auto_pilot=watch, loop=loop)
     except OSError:
         if not is_cut_off():
             raise

@@ -10,6 +10,7 @@ from advisor.cli import training
 from advisor.cli.screen import run_screen
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import assemble, built_in_names, load_scenario
+from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
 from advisor.training.exercise import Exercise
 from advisor.training.keeper import Keeper
@@ -34,16 +35,22 @@ def menu(units: Units = Units.METRIC) -> Menu:
     return Menu(scenarios, built_in_names("train"), training.login_name(), partial(_start, units))
 
 
-def _start(units: Units, choices: Choices) -> Exercise:
-    train, rail = choices.train or None, choices.rail or None
-    scenario = assemble(scenario=choices.scenario, train=train, rail=rail)
-    advisor = Advisor(replace(scenario, units=units))
+def simulated_exercise(scenario: Scenario, trainee: str, mode: Mode) -> Exercise:
+    """On the built-in train, with no keeper yet."""
+    advisor, driver = Advisor(scenario), None
     if advisor.problems:
         raise InputError(advisor.problems[0].message)
-    is_demo = choices.mode is Mode.DEMO
-    driver = scripted_driver("follow", advisor.scenario, 0, None) if is_demo else None
+    if mode is Mode.DEMO:
+        driver = scripted_driver("follow", advisor.scenario, 0, None)
+        trainee = f"{trainee} (follow)" if trainee else "follow"
     session = simulated_session(advisor, driver, 0)
-    header = training.header_of(
-        session, "follow" if is_demo else choices.trainee, choices.mode, None
-    )
-    return Exercise(session, header, Keeper(header, None))
+    return Exercise(session, training.header_of(session, trainee, mode, None))
+
+
+def _start(units: Units, choices: Choices) -> Exercise:
+    train, rail = choices.train or None, choices.rail or None
+    scenario = replace(assemble(scenario=choices.scenario, train=train, rail=rail), units=units)
+    trainee = "" if choices.mode is Mode.DEMO else choices.trainee
+    exercise = simulated_exercise(scenario, trainee, choices.mode)
+    exercise.keep(Keeper(exercise.header, None))
+    return exercise

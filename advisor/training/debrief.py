@@ -167,7 +167,7 @@ def debrief_of(header: Header, log: RunLog, outcome: Outcome) -> Debrief:
         *verdict_of(header, replace(outcome, interventions=own.interventions), _score(parts)),
         failure_of(header, outcome),
         caution_of(outcome),
-        missed_places(legs) if header.mode is Mode.ROUTE else (),
+        missed_places(legs, header.scenario.timetable) if header.mode is Mode.ROUTE else (),
     )
 
 

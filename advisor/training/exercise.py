@@ -169,15 +169,15 @@ class Exercise:
         """For one that was scheduled."""
         return event not in self._events
 
-    def pull(self, lever: Lever) -> bool:
-        """Returns whether the trouble was made."""
+    def pull(self, lever: Lever) -> Change | None:
+        """Returns the trouble, if it could be made."""
         if self._is_replay or self._moment is None:
-            return False
+            return None
         if change := change_for(lever, self._moment, self._loading):
             self._make(change)
         else:
             self._say(_("There is no room for that in the rest of the run"))
-        return change is not None
+        return change
 
     def _make(self, change: Change) -> None:
         self.session.inject(frame_of(change))

@@ -11,6 +11,7 @@ import numpy as np
 
 from advisor.base.stretches import stretches
 from advisor.base.units import KMH
+from advisor.model.timetable import Timetable
 from advisor.onboard.advice import Status
 from advisor.onboard.thresholds import POSITION_ERROR
 from advisor.predict.problems import lower_limits
@@ -31,22 +32,27 @@ class MissedPlace(NamedTuple):
     phrase: Phrase
 
 
-def missed_places(legs: Sequence[Driven]) -> tuple[MissedPlace, ...]:
+def missed_places(legs: Sequence[Driven], timetable: Timetable) -> tuple[MissedPlace, ...]:
     """In order along the line, each once, with the gravest thing that happened there."""
     found: dict[int, MissedPlace] = {}
-    for finder in (_warned_of, _exceeded, _overrun):
-        found |= {round(each.position): each for leg in legs for each in finder(leg)}
+    # A leg that was given up may have been planned only as far as a signal.
+    stops = {call.name for call in timetable.calls if call.stops}
+    for leg in legs:
+        ends_at_stop = leg.planned.booked.destination.name in stops
+        overrun = _overrun(leg) if ends_at_stop else ()
+        for each in (*_warned_of(leg, ends_at_stop), *_exceeded(leg), *overrun):
+            found[round(each.position)] = each
     return tuple(found[metres] for metres in sorted(found))
 
 
-def _warned_of(leg: Driven) -> Iterator[MissedPlace]:
+def _warned_of(leg: Driven, ends_at_stop: bool) -> Iterator[MissedPlace]:
     route, booked = leg.planned.route, leg.planned.booked
     for rows in stretches((leg.status >= Status.WARNING) & ~leg.is_surprised):
         position, speed = float(leg.position[rows.start]), float(leg.speed[rows.start])
         if speed > leg.limit[rows.start] + OVER_A_LIMIT:
             continue
         ahead = {x.position: x.speed for x in lower_limits(route, position, booked.end)}
-        ahead |= {booked.end: 0.0} if booked.destination.stops else {}
+        ahead |= {booked.end: 0.0} if ends_at_stop else {}
         rates = {x: (speed**2 - v**2) / (2 * max(x - position, 1.0)) for x, v in ahead.items()}
         target = max(rates, key=rates.__getitem__, default=None)
         service = route.train.brakes.service * route.rail.brake_factor
@@ -85,7 +91,7 @@ def _exceeded(leg: Driven) -> Iterator[MissedPlace]:
 def _overrun(leg: Driven) -> Iterator[MissedPlace]:
     booked = leg.planned.booked
     error = float(leg.position[-1]) - booked.end
-    if booked.destination.stops and error > OFF_THE_MARK and not leg.is_surprised[-1]:
+    if error > OFF_THE_MARK and not leg.is_surprised[-1]:
         at, name = place(leg.posts, booked.end), booked.destination.name
         yield MissedPlace(
             booked.end, phrase("{place}: overran the stop at {name}", place=at, name=name)

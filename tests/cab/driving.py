@@ -15,16 +15,25 @@ from advisor.training.exercise import Exercise
 SMALL, LARGE = (80, 24), (160, 48)
 
 # Only there so that a broken cab fails instead of hanging.
-_PATIENCE = 1200
+_PATIENCE = 4000
 
 
 class Cab:
     def __init__(self, app: CabApp, pilot: Pilot[None]) -> None:
         self.app, self.press, self.resize = app, pilot.press, pilot.resize_terminal
+        self.pilot = pilot
 
     @property
     def text(self) -> str:
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    def place_of(self, text: str) -> tuple[int, int]:
+        """Where it last appears."""
+        y, row = max(each for each in enumerate(self.text.splitlines()) if text in each[1])
+        return row.rindex(text), y
+
+    async def tap(self, text: str) -> None:
+        await self.pilot.click(offset=self.place_of(text))
 
     async def until(self, condition: Callable[[], object]) -> None:
         for _ in range(_PATIENCE):

@@ -56,7 +56,7 @@ class CabScreen(Canvas):
         self._trail = Trail()
         self._span = DEFAULT_SPAN
         self._paused = self._covered = self._shows_timetable = self._is_too_small = False
-        self._held_for = ""
+        self._held_for, self._link_state = "", run.link_state
         self._dragged: Pane | None = None
         self._quit_tapped = -math.inf
 
@@ -91,6 +91,9 @@ class CabScreen(Canvas):
     def on_frame(self, frame: Frame) -> None:
         frame.stop()
         self._frame = frame
+        # A train that we hold is silent, and that is no fault of the link.
+        if frame.samples or frame.stale or not self._run.owns_time:
+            self._link_state = self._run.link_state
         for sample in frame.samples:
             self._trail.add(sample)
             if self._ghost:
@@ -217,7 +220,7 @@ class CabScreen(Canvas):
             moment=without_forewarning(moment) if moment and run.hides_route else moment,
             stale=frame.stale,
             trail=self._trail,
-            link_state=run.link_state,
+            link_state=self._link_state,
             handle=moment.handle if moment and frame.scripted else run.controls.handle,
             scripted=frame.scripted,
             emergency=run.controls.emergency,

@@ -61,7 +61,7 @@ class HelpScreen(ModalScreen[str | None]):
     def on_mouse_down(self, event: MouseDown) -> None:
         action = None
         for number, label in enumerate(self.query(".terms, .meanings")):
-            if event.screen_offset in label.region:
+            if label.region.contains_point(event.screen_offset):
                 action = self._tables[number // 2][event.screen_y - label.region.y][2]
         if self.is_active:
             self.dismiss(action)

@@ -47,16 +47,18 @@ class HintsPanel(Panel):
 def _buttons(view: View, size: Size) -> list[_Button]:
     hints = [hint for hint in HINTS if hint.needs is None or hint.needs in view.facilities]
     arrange = _in_a_line if size.height < BUTTON_HEIGHT else _in_frames
-    while (buttons := arrange(hints, size.width)) is None:
-        hints.remove(max(hints, key=lambda hint: hint.rank))
-    return buttons
+    kept: list[Hint] = []
+    for hint in sorted(hints, key=lambda hint: hint.rank):
+        if arrange([*kept, hint], size.width):
+            kept.append(hint)
+    return arrange([hint for hint in hints if hint in kept], size.width)
 
 
-def _in_a_line(hints: list[Hint], width: int) -> list[_Button] | None:
-    """None if they do not fit. Keys that share a meaning stand together before it."""
+def _in_a_line(hints: list[Hint], width: int) -> list[_Button]:
+    """Empty if they do not fit. Keys that share a meaning stand together before it."""
     used = sum(len("".join(map(_, hint.actions))) + 1 + len(_(hint.meaning)) for hint in hints)
-    if (gap := min((width - used) // (len(hints) - 1), _MOST_GAP)) < _LEAST_GAP:
-        return None
+    if (gap := min((width - used) // max(len(hints) - 1, 1), _MOST_GAP)) < _LEAST_GAP:
+        return []
     buttons, x = [], 0
     for hint in hints:
         *others, (last, last_action) = hint.actions.items()
@@ -69,11 +71,11 @@ def _in_a_line(hints: list[Hint], width: int) -> list[_Button] | None:
     return buttons
 
 
-def _in_frames(hints: list[Hint], width: int) -> list[_Button] | None:
+def _in_frames(hints: list[Hint], width: int) -> list[_Button]:
     keys = [(_(key), _(hint.meaning), act) for hint in hints for key, act in hint.actions.items()]
     widths = [max(len(key) + 2, len(meaning) + 2, _NARROWEST_BUTTON) for key, meaning, _act in keys]
     if (spare := width - sum(widths)) < 0:
-        return None
+        return []
     buttons, x = [], 0
     for number, (least, key) in enumerate(zip(widths, keys, strict=True)):
         buttons.append(_Button(x, least + (spare + len(keys) - 1 - number) // len(keys), *key))

@@ -39,8 +39,8 @@ class TimetablePanel(Panel):
         passed = bisect_right(self._lines, front + 1, key=lambda entry: entry.position)
         behind = self._lines[max(passed - 1 - rows // 8, 0) : passed]
         ahead = [] if view.hides_route else self._lines[passed : passed + rows - len(behind)]
-        headings = shown().post.symbol, _("limit"), _("station"), _("to go")
-        headings += _("arrive"), _("depart"), _("expected")
+        headings = [shown().post.symbol, _("limit"), _("station"), _("to go")]
+        headings += [_("arrive"), _("depart"), _("expected")]
         table = [[Span(text, Ink.MUTED) for text in headings]]
         table += [[Span(cell.text, Ink.MUTED) for cell in _cells(x, view)] for x in behind]
         table += [_train(view), *(_cells(entry, view) for entry in ahead)]
@@ -83,10 +83,10 @@ def _train(view: View) -> list[Span]:
 def _write(grid: TextGrid, y: int, cells: list[Span]) -> None:
     post, limit, name, *figures = cells
     figures = figures[grid.width < _WIDTH_FOR_DISTANCES :]
-    left = 17
-    names = min(grid.width - left - 9 * len(figures), _LONGEST_NAME)
+    left, step = 17, 9 + (grid.width >= _WIDTH_FOR_DISTANCES)
+    names = min(grid.width - left - step * len(figures), _LONGEST_NAME)
     grid.write(left, y, name._replace(text=shorten(name.text, names)))
-    ends = 9, left - 1, *range(left + names + 9, grid.width + 1, 9)
+    ends = 9, left - 1, *range(left + names + step, grid.width + 1, step)
     for end, cell in zip(ends, (post, limit, *figures), strict=False):
         grid.write(end - width_of([cell]), y, cell)
 

@@ -1,0 +1,1 @@
+"""A class: a cab for each trainee in a browser, and the instructor's station."""
