@@ -50,7 +50,8 @@ def brief(view: View) -> Briefing:
         if view.moment is None and view.demand:
             return Briefing(_("READY"), Ink.KEY, view.notice, prompt=view.demand)
         if view.moment is None:
-            return Briefing(_("WAITING"), Ink.MUTED, _("No sample yet: {why}", why=view.link_state))
+            why = view.link_state and _("No sample yet: {why}", why=view.link_state)
+            return Briefing(_("WAITING"), Ink.MUTED, why)
         return Briefing(none, Ink.MUTED, _("No samples are coming: {why}", why=view.link_state))
     now, to_go = moment.advice.now, to_the_mark(moment)
     if now.regime is Regime.NONE:

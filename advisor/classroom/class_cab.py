@@ -42,7 +42,6 @@ from advisor.training.mode import Mode
 from advisor.words.language import _, use_language
 from advisor.words.measures import use_units
 
-PROGRESS_INTERVAL, GLIMPSE_INTERVAL = 0.5, 0.2
 _POINTER_EVENTS = {
     "down": events.MouseDown,
     "move": events.MouseMove,
@@ -78,8 +77,8 @@ class ClassCab(App[None]):
     async def on_mount(self) -> None:
         self._hold()
         await self.push_screen(self._cab)
-        self.set_interval(PROGRESS_INTERVAL, self._report)
-        self._glimpses = self.set_interval(GLIMPSE_INTERVAL, self._glimpse, pause=True)
+        self.set_interval(messages.PROGRESS_INTERVAL, self._report)
+        self._glimpses = self.set_interval(messages.GLIMPSE_INTERVAL, self._glimpse, pause=True)
         self.run_worker(self._listen())
 
     async def _listen(self) -> None:

@@ -15,6 +15,8 @@ from advisor.training.exercise import Exercise
 from advisor.training.instructor import Lever
 from advisor.training.mode import Mode
 
+PROGRESS_INTERVAL, GLIMPSE_INTERVAL = 0.5, 0.2
+"""Seconds between a cab's reports, and between its pictures while it is watched."""
 _KEY_NAMES = "up|down|left|right|pageup|pagedown|space|enter|escape|tab|f1"
 _SIGN_NAMES = "plus|minus|equals_sign|question_mark"
 

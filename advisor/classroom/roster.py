@@ -13,7 +13,7 @@ from advisor.classroom.seat import Seat
 from advisor.words.language import _, decimal
 from advisor.words.measures import shown
 
-_WIDTH_FOR_LESSONS = 110
+_WIDTH_FOR_GAPS, _WIDTH_FOR_LESSONS = 90, 116
 _NAME_COLUMN = 20
 _LEAST_NOTE = 14
 _SET_RIGHT = (2, 3, 5, 6, 7)
@@ -38,7 +38,7 @@ def draw_roster(grid: TextGrid, seats: Sequence[Seat], chosen: Seat | None, less
     # Wide enough for most figures, so that the columns keep still.
     widths = [max(pair) for pair in zip(widths, (8, 0, 8, 0, 12, 5, 9, 5, 0), strict=True)]
     widths[1] = min(widths[1], 30) if grid.width >= _WIDTH_FOR_LESSONS else 0
-    gap = 2 if grid.width >= _WIDTH_FOR_LESSONS else 1
+    gap = 2 if grid.width >= _WIDTH_FOR_GAPS else 1
     spare = grid.width - 2 - sum(width + gap for width in widths[1:-1] if width) - gap
     widths[0] = max(min(widths[0], _NAME_COLUMN, spare - _LEAST_NOTE), 8)
     widths[-1] = spare - widths[0]

@@ -17,6 +17,7 @@ from advisor.cab.drawing.grid import Span, TextGrid, shorten, width_of
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.keys import INSTRUCTOR_KEYS
 from advisor.classroom.lesson_dialog import LessonDialog
+from advisor.classroom.messages import GLIMPSE_INTERVAL, PROGRESS_INTERVAL
 from advisor.classroom.room import Room
 from advisor.classroom.roster import concern_of, draw_roster
 from advisor.classroom.seat import Seat
@@ -25,7 +26,6 @@ from advisor.training.instructor import Lever
 from advisor.training.mode import Mode
 from advisor.words.language import _, later
 
-STATION_INTERVAL = 0.25
 _STATION_HINTS = (
     ("↑↓", later("choose")),
     ("Enter", later("cab")),
@@ -63,7 +63,8 @@ class StationScreen(Canvas):
         self._told = self._asked = self._key = self._key_before = ""
 
     def on_mount(self) -> None:
-        self.set_interval(STATION_INTERVAL, self._look)
+        self.set_interval(PROGRESS_INTERVAL, self._look)
+        self.set_interval(GLIMPSE_INTERVAL, lambda: self.redraw() if self._watched else None)
 
     def _look(self) -> None:
         for seat in self._room.seats:
@@ -198,7 +199,7 @@ class StationScreen(Canvas):
         self.redraw()
 
 
-class Station(App[None]):
+class StationApp(App[None]):
     """`write_report` may block, and returns what to tell the instructor."""
 
     TITLE = "advisor class"

@@ -158,7 +158,7 @@ def _hold_class(
     stop: threading.Event | None,
 ) -> None:
     """With the station, unless there is a `stop` to wait for."""
-    from advisor.classroom.station import Station
+    from advisor.classroom.station import StationApp
 
     # A malformed request is answered with a refusal, and is no news for the instructor's terminal.
     logging.getLogger("aiohttp").addHandler(logging.NullHandler())
@@ -169,7 +169,7 @@ def _hold_class(
             if stop:
                 runner.run(_narrate(room, stop))
             else:
-                station = Station(room, invitation, lambda: reporter.write(room.assignments))
+                station = StationApp(room, invitation, lambda: reporter.write(room.assignments))
                 run_screen(station, runner.get_loop())
         finally:
             runner.run(serving.aclose())

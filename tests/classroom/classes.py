@@ -7,7 +7,7 @@ from advisor import load_scenario
 from advisor.classroom.launcher import Launcher
 from advisor.classroom.reporter import Reporter
 from advisor.classroom.room import Room
-from advisor.classroom.station import Station
+from advisor.classroom.station import StationApp
 from advisor.classroom.web.address import Invitation, invitation, listen
 from advisor.classroom.web.server import ClassServer
 from advisor.cli.start import simulated_exercise
@@ -35,7 +35,7 @@ class RunningClass:
     @contextlib.asynccontextmanager
     async def station(self, report, size=(120, 30)):
         reporter = Reporter(report)
-        app = Station(self.room, self.invitation, lambda: reporter.write(self.room.assignments))
+        app = StationApp(self.room, self.invitation, lambda: reporter.write(self.room.assignments))
         async with app.run_test(size=size) as pilot:
             yield Cab(app, pilot)
 

@@ -59,7 +59,7 @@ async def test_many_guesses_at_once_learn_nothing_and_hold_up_no_other_address(m
 
 def test_an_allowance_refills_evenly_up_to_its_size():
     now = [0.0]
-    allowance = guard.Allowance(3, 2, lambda: now[0])
+    allowance = guard.TokenBucket(3, 2, lambda: now[0])
     assert [allowance.spend() for _ in range(4)] == [True, True, True, False]
     now[0] = 0.5
     assert [allowance.spend() for _ in range(2)] == [True, False]

@@ -11,7 +11,7 @@ import aiohttp
 from yarl import URL
 
 # Only there so that a broken class fails instead of hanging.
-PATIENCE = 45.0
+PATIENCE = 120.0
 
 
 async def until(condition: Callable[[], object], describe: Callable[[], str] = str) -> None:

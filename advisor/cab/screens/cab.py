@@ -56,7 +56,8 @@ class CabScreen(Canvas):
         self._trail = Trail()
         self._span = DEFAULT_SPAN
         self._paused = self._covered = self._shows_timetable = self._is_too_small = False
-        self._held_for, self._link_state = "", run.link_state
+        self._held_for = ""
+        self._link_state = "" if run.owns_time else run.link_state
         self._dragged: Pane | None = None
         self._quit_tapped = -math.inf
 

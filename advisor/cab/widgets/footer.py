@@ -17,7 +17,7 @@ from advisor.words.measures import clock
 _WIDE = 120
 
 
-class _Lever(NamedTuple):
+class _HandleScale(NamedTuple):
     """Cells of the bar count from its middle, and are negative on the brake's side."""
 
     half_cells: int
@@ -72,7 +72,7 @@ def _figures(view: View) -> tuple[Span, ...] | None:
     )
 
 
-def _lever(view: View, side: int) -> _Lever | None:
+def _lever(view: View, side: int) -> _HandleScale | None:
     if view.moment and not view.moment.has_handle:
         return None
     handle = -1.0 if view.emergency else view.handle
@@ -91,14 +91,14 @@ def _lever(view: View, side: int) -> _Lever | None:
     if (advised := view.advised_handle) is not None:
         # The one where the bar would end.
         cell = math.ceil(abs(advised) * side - 1e-6) * (1 if advised > 0 else -1)
-    return _Lever(round(handle * side * 2), cell, setting)
+    return _HandleScale(round(handle * side * 2), cell, setting)
 
 
 def _before_bar(width: int) -> tuple[Span, Span]:
     return Span(f"{_('handle')}  " if width >= _WIDE else "", Ink.MUTED), Span(_("B"), Ink.MUTED)
 
 
-def _bar(lever: _Lever, side: int) -> list[Span]:
+def _bar(lever: _HandleScale, side: int) -> list[Span]:
     """It grows from the middle: left for the brake, right for power."""
     whole, half = divmod(abs(lever.half_cells), 2)
     brake = "▐" * half + "█" * whole if lever.half_cells < 0 else ""

@@ -10,7 +10,7 @@ from aiohttp import WSMsgType, web
 
 from advisor.classroom.messages import Heartbeat, PageMessage, PageSize
 from advisor.classroom.seat import PageLink, Seat
-from advisor.classroom.web.guard import Allowance
+from advisor.classroom.web.guard import TokenBucket
 from advisor.words.language import _
 
 LARGEST_MESSAGE = 256
@@ -27,12 +27,12 @@ FOR_GOOD = 4000
 _DECODER = msgspec.json.Decoder[PageMessage](PageMessage)
 
 
-def new_allowance() -> Allowance:
-    return Allowance(MESSAGES_AT_ONCE, MESSAGES_PER_SECOND)
+def new_allowance() -> TokenBucket:
+    return TokenBucket(MESSAGES_AT_ONCE, MESSAGES_PER_SECOND)
 
 
 class PageConnection:
-    def __init__(self, seat: Seat, allowance: Allowance) -> None:
+    def __init__(self, seat: Seat, allowance: TokenBucket) -> None:
         self._seat, self._allowance = seat, allowance
         self._socket = web.WebSocketResponse(
             timeout=1, max_msg_size=LARGEST_MESSAGE, compress=False

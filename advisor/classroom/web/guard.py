@@ -16,8 +16,8 @@ _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 CODE_LENGTH = 8
 
 
-class Allowance:
-    """A bucket of tokens that refills evenly."""
+class TokenBucket:
+    """It refills evenly."""
 
     def __init__(
         self, size: float, per_second: float, clock: Callable[[], float] = time.monotonic
@@ -46,14 +46,14 @@ class Admission(Enum):
 class CodeGuard:
     def __init__(self, code: str) -> None:
         self._code = _comparable(code)
-        self._guessers: dict[str, Allowance] = {}
+        self._guessers: dict[str, TokenBucket] = {}
 
     async def admit(self, code: str, address: str) -> Admission:
         """An address with no guess left is not told whether its code is right. Otherwise it could
         guess many at once, and take the first answer."""
         guessers = {a: left for a, left in self._guessers.items() if left.tokens < GUESSES_AT_ONCE}
         self._guessers = guessers
-        left = guessers.get(address) or Allowance(GUESSES_AT_ONCE, 1 / WRONG_CODE_DELAY)
+        left = guessers.get(address) or TokenBucket(GUESSES_AT_ONCE, 1 / WRONG_CODE_DELAY)
         if left.tokens < 1:
             return Admission.TOO_MANY_GUESSES
         if secrets.compare_digest(_comparable(code), self._code):

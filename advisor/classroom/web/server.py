@@ -16,7 +16,7 @@ from advisor.base.errors import InputError
 from advisor.classroom.room import LONGEST_TRAINEE_NAME, Room
 from advisor.classroom.seat import Seat
 from advisor.classroom.web.connection import PageConnection, new_allowance
-from advisor.classroom.web.guard import Admission, Allowance, CodeGuard, is_from_elsewhere
+from advisor.classroom.web.guard import Admission, CodeGuard, TokenBucket, is_from_elsewhere
 from advisor.words.language import _, current_language
 
 LARGEST_FORM = 4096
@@ -49,7 +49,7 @@ class ClassServer:
         self._room, self._guard, self._listener = room, CodeGuard(code), listener
         # Cookies take no account of ports, and one machine may serve two classes.
         self._cookie = f"advisor-{listener.getsockname()[1]}"
-        self._allowances: WeakKeyDictionary[Seat, Allowance] = WeakKeyDictionary()
+        self._allowances: WeakKeyDictionary[Seat, TokenBucket] = WeakKeyDictionary()
         self._pages = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
 
     @contextlib.asynccontextmanager
