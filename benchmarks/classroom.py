@@ -116,10 +116,12 @@ async def measure(link: str, terminal: int, server: int, trainees: int, seconds:
             sum(x.received for x in pages),
             time.monotonic(),
         )
+        own, ours = cpu_seconds(server), time.process_time()
         drives = (drive(page, seconds, random.Random(n)) for n, page in enumerate(pages))
         waits_of_each, paces = zip(*await asyncio.gather(*drives), strict=True)
         elapsed = time.monotonic() - started
         cores = (family_cpu(server) - cpu) / elapsed
+        own, ours = (cpu_seconds(server) - own) / elapsed, (time.process_time() - ours) / elapsed
         rate = (sum(page.received for page in pages) - received) / elapsed / trainees
     waits = np.concatenate(waits_of_each)
     median, most, worst = np.percentile(waits, [50, 95, 100]) * 1e3
@@ -128,7 +130,9 @@ async def measure(link: str, terminal: int, server: int, trainees: int, seconds:
         f"{TARGET * 1e3:.0f} ms; median {median:.0f} ms, 95% {most:.0f} ms, worst {worst:.0f} ms\n"
         f"The runs' clocks, read in whole seconds, kept {np.mean(paces):.3f} of real time, "
         f"the slowest {min(paces):.3f}\n"
-        f"The class took {cores:.2f} of {os.cpu_count()} cores, and {rate / 1e3:.0f} kB/s a trainee"
+        f"The class took {cores:.2f} of {os.cpu_count()} cores, "
+        f"and {rate / 1e3:.0f} kB/s a trainee\n"
+        f"The server and station took {own:.2f} of that, and this benchmark {ours:.2f} more"
     )
 
 

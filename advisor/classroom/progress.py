@@ -90,4 +90,6 @@ class ProgressMeter:
             return _("ROLLING BACK").lower()
         if time > self._busy_at + HELP_TIME:
             return _("not moving off")
-        return _("losing time") if advice.delay > self._excused + 2 * OFF_TIME else ""
+        if advice.delay > self._excused + 2 * OFF_TIME:
+            return _("losing time")
+        return self._run.keeper.trouble if self._run.keeper else ""
