@@ -11,7 +11,7 @@ from advisor.words.language import LANGUAGES
 from advisor.words.measures import Units, use_units
 
 COMMANDS = (
-    *("drive", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
+    *("drive", "class", "plan", "brake", "debrief", "replay", "history", "hil", "monitor"),
     *("dynamics", "compare", "restrictions", "capacity", "import", "analyse", "check"),
     *("new", "list"),
 )
