@@ -83,7 +83,7 @@ def is_stop(instruction: Instruction) -> bool:
 
 
 def action(instruction: Instruction) -> str:
-    """`BRAKE to 30`, `HOLD 80`, `STAND`."""
+    """`BRAKE to 30`, `POWER 60% to 90`, `HOLD 80`, `STAND`."""
     regime, target = instruction.regime, speed(instruction.target_speed)
     if is_stop(instruction):
         return _("{action} to a stop", action=word(regime))
@@ -91,7 +91,12 @@ def action(instruction: Instruction) -> str:
         return word(regime)
     if regime is Regime.HOLD:
         return f"{word(regime)} {target}"
-    return _("{action} to {speed}", action=word(regime), speed=target)
+    name = f"{word(regime)} {load(instruction)}" if instruction.load < 1 else word(regime)
+    return _("{action} to {speed}", action=name, speed=target)
+
+
+def load(instruction: Instruction) -> str:
+    return f"{round(100 * instruction.load)}%"
 
 
 def handle(position: float) -> str:

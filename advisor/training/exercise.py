@@ -25,6 +25,7 @@ from advisor.training.instructor import Lever, change_for
 from advisor.training.keeper import Keeper
 from advisor.training.log import Log, RunLog
 from advisor.training.mode import Mode
+from advisor.training.words import of_brake
 from advisor.words.language import _, later
 from advisor.words.measures import shown
 
@@ -61,6 +62,7 @@ class Exercise:
         self._learning = session.advisor.learning
         self._events = [*header.scenario.events, *late_events(header.scenario)]
         self._loading, self._learned = header.scenario.real_train, AS_BOOKED
+        self._brake = 1.0
         self._moment: Moment | None = None
         self._time, self._helped_until = session.start_time, -math.inf
         lesson = header.scenario.lesson
@@ -216,6 +218,9 @@ class Exercise:
             mass, resistance = (round(100 * factor) for factor in learned[:2])
             text = later("Learned: mass {mass}%, resistance {resistance}% of the booked train's")
             self._say(_(text, mass=mass, resistance=resistance) if self.shows_advice else "")
+        if (brake := self._learning.brake.factor) != self._brake:
+            self._brake = brake
+            self._say(of_brake(brake) if self.shows_advice else "")
         if self.mode is Mode.PRACTICE and self._is_mistake(moment):
             self.ask_for_advice()
 

@@ -37,6 +37,8 @@ class Findings(NamedTuple):
     hold_error: float | None = None
     reaction: float | None = None
     stopping_loss: float | None = None
+    brake: float = 1.0
+    """The brake's strength, as a factor on the booked."""
 
 
 class PlannedLeg(NamedTuple):
@@ -111,7 +113,8 @@ class Log:
         seen = (
             habit or None for habit in (habits.hold_error, habits.reaction, habits.stopping_loss)
         )
-        return RunLog(self.legs, self.restarts, Findings(learning.learned, learning.in_use, *seen))
+        findings = Findings(learning.learned, learning.in_use, *seen)
+        return RunLog(self.legs, self.restarts, findings._replace(brake=learning.brake.factor))
 
     def add(self, moment: Moment) -> None:
         """Leaves out reckoned states, and those from before the train was found on its run."""

@@ -47,7 +47,7 @@ def summary(debrief: Debrief) -> dict[str, object]:
 
 def _learned(debrief: Debrief) -> dict[str, object]:
     """Null stands for what was not learned."""
-    train, in_use, hold_error, reaction, stopping_loss = debrief.findings
+    train, in_use, hold_error, reaction, stopping_loss, brake = debrief.findings
 
     def known(value: float | None, digits: int, is_known: bool = True) -> float | None:
         return figure(value, digits) if is_known and value is not None else None
@@ -61,6 +61,7 @@ def _learned(debrief: Debrief) -> dict[str, object]:
         ),
         "planned_mass_factor": in_use.mass,
         "planned_resistance_factor": in_use.resistance,
+        "brake_factor": brake,
         "hold_error_kmh": known(hold_error and hold_error / KMH, 1),
         "reaction_s": known(reaction, 1),
         "stopping_time_share": known(stopping_loss, 3),

@@ -121,7 +121,12 @@ def haste(debrief: Debrief) -> str:
 
 def learned(debrief: Debrief) -> list[str]:
     """What the advisor found out about the train, and then about its driver."""
-    return [_of_train(debrief), *_of_driver(debrief)]
+    brake = [of_brake(debrief.findings.brake) + "."] * (debrief.findings.brake != 1)
+    return [" ".join([_of_train(debrief), *brake]), *_of_driver(debrief)]
+
+
+def of_brake(factor: float) -> str:
+    return _("The brake has {percent}% of its booked strength", percent=round(100 * factor))
 
 
 def _of_train(debrief: Debrief) -> str:
