@@ -111,7 +111,7 @@ def _running(moment: Moment) -> Briefing:
         wording.word(now.regime), REGIME_INKS[now.regime], now.reason, target, shown().speed.symbol
     )
     if now.load < 1:
-        aim = _("{action} to {speed}", action=now.reason + ",", speed=f"{target} {briefing.unit}")
+        aim = f"{wording.action(now)}: {now.reason}"
         briefing = briefing._replace(figure=wording.load(now), unit="", reason=aim)
     if following.regime is Regime.NONE:
         return briefing
