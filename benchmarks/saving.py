@@ -54,7 +54,7 @@ def _outcome(run: Run) -> Outcome:
     return drive(run.case.scenario(), run.driver, run.seed, run.by_hand)
 
 
-def _table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     for row in (heads, ["---"] * len(heads), *rows):
         yield f"| {' | '.join(map(str, row))} |"
     yield ""
@@ -77,9 +77,9 @@ def comparison(outcomes: Mapping[Run, Outcome]) -> Iterator[str]:
         return f"{min(shares):.1%} to {max(shares):.1%}"
 
     heads = ["Run", "Hands", "`follow`, kWh", *(f"Saved against `{name}`" for name in BASELINES)]
-    yield from _table(heads, [*rows, ["Range", "", "", *map(span, BASELINES)]])
+    yield from table(heads, [*rows, ["Range", "", "", *map(span, BASELINES)]])
     yield f"In simulation the advice saves {span(*PUNCTUAL)} against drivers who keep time.\n"
-    yield from _table(
+    yield from table(
         ["Driver", "Runs that arrived", "Last arrival", "Worst overspeed", "Interventions"],
         (
             [f"`{name}`", *_conduct([o for run, o in outcomes.items() if run.driver == name])]
@@ -109,7 +109,7 @@ def contrast(outcomes: Mapping[Run, Outcome]) -> Iterator[str]:
         parts += [] if outcome.arrived else ["did not arrive"]
         rows.setdefault((run.case, HANDS[run.by_hand]), []).append(", ".join(parts))
     heads = ["Seed 0", "Hands", *(f"`{name}`" for name in DRIVERS)]
-    yield from _table(heads, ([*key, *cells] for key, cells in rows.items()))
+    yield from table(heads, ([*key, *cells] for key, cells in rows.items()))
 
 
 def main() -> None:
