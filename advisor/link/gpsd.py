@@ -126,6 +126,6 @@ def _of_day(report: Report) -> int | None:
     if (text := report.get("time")) is None:
         return None
     try:
-        return ms_of_day(datetime.datetime.fromisoformat(text).time())
+        return ms_of_day(text, lambda stamp: datetime.datetime.fromisoformat(stamp).time())
     except (ValueError, TypeError):
         raise ValueError(f"time is {text!r:.40}, and should be as in ISO 8601") from None

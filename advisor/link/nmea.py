@@ -1,10 +1,11 @@
 """NMEA 0183: RMC, GNS, GGA, GLL, VTG and GST from any talker, as one fix for each epoch."""
 
-import datetime
 import math
+import re
 from typing import NamedTuple
 
 import pynmea2
+from pynmea2.nmea_utils import timestamp
 
 from advisor.base.units import KMH
 from advisor.link.epochs import Epochs, ms_between, ms_of_day
@@ -17,6 +18,7 @@ CARRIED_SPEED_ERROR, SPEED_CHANGE = 0.1, 0.4
 """One standard deviation of a speed from an earlier epoch: in m/s, and in m/s² of its age."""
 # Fixes that the receiver itself only guessed or was told.
 _GUESSED_MODES, _GUESSED_QUALITIES = ("N", "E", "M"), (0, 6, 7)
+_DEGREES_MINUTES = re.compile(r"(\d+)(\d\d(?:\.\d*)?)|0")
 
 
 class _Speed(NamedTuple):
@@ -109,7 +111,11 @@ class NmeaReader:
 
 def _of_day(parsed: pynmea2.TalkerSentence) -> int | None:
     stamp = parsed.timestamp
-    return ms_of_day(stamp) if isinstance(stamp, datetime.time) else None
+    # pynmea2 leaves a time that it cannot read, such as a leap second, as text.
+    try:
+        return ms_of_day(stamp if isinstance(stamp, str) else f"{stamp:%H%M%S.%f}", timestamp)
+    except (ValueError, TypeError):
+        return None
 
 
 def _is_measured(kind: str, parsed: pynmea2.TalkerSentence) -> bool:
@@ -126,15 +132,15 @@ def _place(kind: str, parsed: pynmea2.TalkerSentence) -> tuple[float, float] | N
     has_sides = parsed.lat_dir in ("N", "S") and parsed.lon_dir in ("E", "W")
     if not (_is_measured(kind, parsed) and has_sides and parsed.lat and parsed.lon):
         return None
-    return _angle(parsed, "latitude", parsed.lat, 90), _angle(parsed, "longitude", parsed.lon, 180)
+    north, east = _angle("latitude", parsed.lat, 90), _angle("longitude", parsed.lon, 180)
+    return -north if parsed.lat_dir == "S" else north, -east if parsed.lon_dir == "W" else east
 
 
-def _angle(parsed: pynmea2.TalkerSentence, name: str, text: str, most: int) -> float:
-    try:
-        degrees = float(getattr(parsed, name))
-    except (ValueError, AttributeError):
-        degrees = math.nan
-    if not abs(degrees) <= most:
+def _angle(name: str, text: str, most: int) -> float:
+    """pynmea2's own reading needs the minutes to have decimals."""
+    match = _DEGREES_MINUTES.fullmatch(text)
+    degrees = float(match[1] or 0) + float(match[2] or 0) / 60 if match else math.nan
+    if not degrees <= most:
         raise ValueError(f"{name} is '{text}', and should be ddmm.mm, up to {most} degrees")
     return degrees
 

@@ -110,3 +110,28 @@ def test_a_real_gpsd_gives_the_fixes_that_it_was_fed(tmp_path):
         assert found[n].place == pytest.approx((40 + n / 6000, -8), abs=1e-8)
         assert found[n].speed == pytest.approx(36 * KNOT, abs=0.001)
     assert found[10].accuracy == 2.5
+
+
+@pytest.mark.skipif(not shutil.which("gpsfake"), reason="needs the gpsd and gpsd-clients packages")
+def test_the_error_that_a_real_gpsd_keeps_from_a_tunnel_is_not_taken(tmp_path):
+    def sentences(n):
+        time, place = f"1000{n:02d}.00", f"4000.{n:02d}00,N,00800.0000,W"
+        bodies = (
+            f"GNRMC,{time},A,{place},36,,010130,,,A",
+            f"GNGGA,{time},{place},1,09,1.0,9,M,9,M,,",
+        )
+        if 10 <= n < 15:
+            bodies = f"GNRMC,{time},V,,,,,,,010130,,,N", f"GNGGA,{time},,,,,0,00,99.99,,,,,,"
+        return b"".join(map(nmea_sentence, bodies))
+
+    (log := tmp_path / "receiver.nmea").write_bytes(b"".join(map(sentences, range(25))))
+    framer, receiver, data = Framer(), Receiver(), b""
+    with gpsd_fed_with(log) as port:
+        for _ in range(3000):
+            data += port.read(0.02)
+            if b"10:00:18" in data.partition(b"10:00:08")[2]:
+                break
+    assert b'"eph":1899' in data or b'"eph":1900' in data
+    found = [fix for _, line in framer.feed_lines(data) if (fix := receiver.read(line))]
+    assert max(fix.accuracy or 0 for fix in found) < 10
+    assert any(fix.place and fix.utc == 36_016 for fix in found)

@@ -78,3 +78,26 @@ def test_a_hairpin_is_told_by_where_the_train_is_expected():
     assert hairpin.locate(*nearer_the_way_out, 390, 50) == pytest.approx(400)
     assert hairpin.locate(*nearer_the_way_out, 1600, 50) == pytest.approx(1610)
     assert hairpin.locate(0.0, 0.1, 0, 50) is None
+
+
+@pytest.mark.parametrize(
+    ("times", "step"),
+    [
+        (("235958", "235959", "235960", "000000", "000001"), 1000),
+        (("235959.50", "235960.00", "235960.50", "000000.00"), 500),
+    ],
+)
+def test_a_leap_second_is_a_second_like_any_other(times, step):
+    found = fixes(*(f"GNRMC,{time},A,{PLACE},0,,311216,,,A" for time in times))
+    assert np.diff([fix.t_ms for fix in found]).tolist() == [step] * (len(times) - 1)
+
+
+@pytest.mark.parametrize("time", ["120060", "235961", "240000"])
+def test_no_other_minute_has_a_leap_second(time):
+    assert fixes(f"GNRMC,{time},A,{PLACE},0,,311216,,,A") == []
+
+
+@pytest.mark.parametrize("place", ["3936,S,00812,E", "3936.,S,00812.,E", "3936.0,S,812,E"])
+def test_minutes_need_no_decimals(place):
+    (fix,) = fixes(f"GPRMC,120001,A,{place},0,,010130,,")
+    assert fix.place == pytest.approx((-39.6, 8.2))

@@ -158,6 +158,34 @@ def test_of_several_reports_for_an_epoch_the_one_with_the_speed_counts():
     assert [fix.speed for fix in fixes(*sum(epochs, ()))[-3:]] == [1, 2, 3]
 
 
+def test_a_fix_counts_after_a_report_of_none_in_its_epoch():
+    found = fixes(tpv(0), *(tpv(n, mode=mode) for n in (1, 2, 3) for mode in (1, 3)))
+    times = [(fix.t_ms - 43_200_000, fix.place is not None) for fix in found]
+    assert times == [(0, True), (1000, False), (1001, True), (2000, True), (3000, True)]
+
+
+def test_a_receiver_with_that_habit_still_loses_its_fix():
+    found = fixes(tpv(0), tpv(1, mode=1), tpv(1), tpv(2, mode=1), tpv(3, mode=1))
+    assert found[-1][:2] == (43_203_000, None)
+
+
+@pytest.mark.parametrize("before", [[], [tpv(0)], [tpv(0), tpv(4, mode=1)]])
+@pytest.mark.parametrize("eph", [1900, 475])
+def test_one_poor_fix_is_no_fix_and_more_are_believed(before, eph):
+    def accuracies(*ephs):
+        reports = (tpv(5 + n, eph=each) for n, each in enumerate(ephs))
+        return [fix.place and fix.accuracy for fix in fixes(*before, *reports)[len(before) :]]
+
+    assert accuracies(eph, 4.9) == [None, 2]
+    assert accuracies(eph, eph, eph) == [None, eph / 2.45, eph / 2.45]
+
+
+def test_a_leap_second_from_gpsd():
+    times = ("2016-12-31T23:59:59.000Z", "2016-12-31T23:59:60.000Z", "2017-01-01T00:00:00.000Z")
+    found = fixes(*(tpv(0, time=time) for time in times))
+    assert [fix.t_ms for fix in found] == [86_399_000, 86_400_000, 86_401_000]
+
+
 def test_one_receiver_is_followed_until_it_has_long_had_no_fix():
     epochs = [(tpv(n, mode=3 if n < 3 else 1), tpv(n + 0.5, device="b", lat=40)) for n in range(12)]
     latitudes = [fix.place and fix.place[0] for fix in fixes(*sum(epochs, ()))]
