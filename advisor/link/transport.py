@@ -4,8 +4,10 @@ import contextlib
 import errno
 import io
 import select
+import socket
 import time
 from typing import Protocol
+from urllib.parse import urlsplit
 
 from advisor.base.errors import InputError
 
@@ -14,6 +16,7 @@ _WRITE_TIMEOUT = 0.05
 _WRITE_REST = 1.0
 """Seconds for which nothing is written to a peer that has stopped reading."""
 _CHUNK = 65536
+_NETWORK = ("socket", "rfc2217")
 
 
 class LinkError(OSError):
@@ -36,12 +39,17 @@ class SerialPort:
     def __init__(self, url: str, baud: int = BAUD) -> None:
         import serial
 
+        scheme = url.partition("://")[0].lower()
+        if scheme in _NETWORK:
+            _check_address(url, scheme)
+        # With no timeout, a write to a port that nobody reads blocks for ever. RFC 2217 refuses
+        # one, and has its socket's.
+        patience = None if scheme == "rfc2217" else _WRITE_TIMEOUT
         try:
-            # With no timeout, a write to a port that nobody reads blocks for ever.
             self._port = serial.serial_for_url(
-                url, baudrate=baud, exclusive=True, timeout=0, write_timeout=_WRITE_TIMEOUT
+                url, baudrate=baud, exclusive=True, timeout=0, write_timeout=patience
             )
-        except (OSError, ValueError, OverflowError) as error:
+        except Exception as error:  # each kind of URL has its own ways to fail
             raise InputError(f"cannot open {url}: {_cause(error)}") from None
         self._timeout_error, self._resting_until = serial.SerialTimeoutException, 0.0
         try:
@@ -58,7 +66,8 @@ class SerialPort:
             until = time.monotonic() + timeout
             while not (waiting := self._port.in_waiting) and time.monotonic() < until:
                 time.sleep(0.001)
-            return b"".join(self._port.read(1) for _ in range(waiting))
+            # Only a read finds out that the other end has gone, so there is always one.
+            return b"".join(self._port.read(1) for _ in range(max(waiting, 1)))
         except Exception as error:  # an unplug raises any of three unrelated classes
             raise LinkError(_cause(error)) from None
 
@@ -71,9 +80,31 @@ class SerialPort:
         except Exception as error:
             raise LinkError(_cause(error)) from None
 
+    @property
+    def unsent(self) -> int:
+        """Bytes that wait in the driver, where it can tell."""
+        try:
+            return int(self._port.out_waiting)
+        except (OSError, AttributeError):
+            return 0
+
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._port.close()
+
+
+def _check_address(url: str, scheme: str) -> None:
+    try:
+        parts = urlsplit(url)
+        is_whole = bool(parts.port)
+    except ValueError:
+        is_whole = False
+    if not is_whole:
+        raise InputError(f"cannot open {url}: write it as {scheme}://HOST:PORT.")
+
+
+def has_baud_rate(url: str) -> bool:
+    return not url.lower().startswith(("socket:", "gpsd:"))
 
 
 def open_port(url: str, baud: int = BAUD) -> Transport:
@@ -108,6 +139,10 @@ class ReconnectingPort:
             if self._port:
                 self._port.write(data)
 
+    @property
+    def unsent(self) -> int:
+        return self._port.unsent if isinstance(self._port, SerialPort) else 0
+
     def close(self) -> None:
         if self._port:
             self._port.close()
@@ -120,6 +155,7 @@ _CAUSES = {
     errno.EACCES: "permission is denied. On Linux, add yourself to the dialout group.",
     errno.EBUSY: _BUSY,
     errno.EAGAIN: _BUSY,
+    errno.ECONNREFUSED: "nothing listens there. Start the device's server first.",
 }
 
 
@@ -127,5 +163,12 @@ def _cause(error: Exception) -> str:
     # On Windows, pyserial gives the cause only in its words, and a busy port as no access.
     if "PermissionError" in str(error):
         return _BUSY
-    number = errno.ENOENT if "FileNotFoundError" in str(error) else getattr(error, "errno", 0)
+    if "support RFC2217" in str(error):
+        return "the server does not speak RFC 2217. For plain TCP, use socket://."
+    if isinstance(error.__context__, socket.gaierror):
+        return "there is no such host."
+    if "expected a string in the form" in str(error) or isinstance(error.__context__, KeyError):
+        return "an option after the ? is not one that pyserial knows."
+    number = getattr(error, "errno", 0) or getattr(error.__context__, "errno", 0)
+    number = errno.ENOENT if "FileNotFoundError" in str(error) else number
     return _CAUSES.get(number or 0, str(error))
