@@ -14,7 +14,8 @@ from advisor.cli.screen import run_screen
 from advisor.cli.wiring import DRIVERS, scripted_driver, simulated_session
 from advisor.console.options import refuse_unused, warn_of_unused
 from advisor.link.capture import Capture
-from advisor.link.transport import BAUD, ReconnectingPort, Transport
+from advisor.link.pacing import open_paced
+from advisor.link.transport import BAUD, Transport, has_baud_rate
 from advisor.model.kinds import kind_of
 from advisor.model.scenario import Scenario
 from advisor.onboard.advisor import Advisor
@@ -133,16 +134,21 @@ def command(
         training.need_terminal("Add --headless to run without one.")
     advisor = _advisor_for(scenario, brake_share, as_json=as_json)
     scripted = scripted_driver(name, scenario, seed, brake_share, by_hand=hands) if name else None
+
+    def tell(state: str) -> None:
+        click.echo(f"{port}: {state}", err=True)
+
     with contextlib.ExitStack() as stack:
         kept = None
         if port:
-            transport: Transport = ReconnectingPort(port, baud)
-            stack.callback(transport.close)
+            line = stack.enter_context(contextlib.closing(open_paced(port, baud)))
+            transport: Transport = line
             if capture:
                 transport = kept = Capture(transport, capture)
                 stack.callback(kept.close)
             controls = Controls(scripted, driver is not None, kind_of(scenario.train).parked_handle)
             session = Session(advisor, transport, controls, -depart_in, installation)
+            session.pace(line, tell if headless else None)
         else:
             session = simulated_session(advisor, scripted, seed)
         header = training.header_of(
@@ -158,9 +164,7 @@ def command(
         exercise = Exercise(session, header, keeper, owns_time=not port)
         trouble = ""
         if headless:
-            trouble = run_to_end(
-                session, tell=lambda state: click.echo(f"{port}: {state}", err=True)
-            )
+            trouble = run_to_end(session, tell=tell)
         else:
             from advisor.cab.app import CabApp
 
@@ -182,7 +186,7 @@ def _check_unused(port: str | None, driver: str | None, *, headless: bool, no_re
     if not port:
         device = ("baud", "depart_in", "utc_offset", "drift", "capture")
         refuse_unused("{} is for a device. Add --port.", *device)
-    elif port.startswith(("socket://", "gpsd://")):
+    elif not has_baud_rate(port):
         warn_of_unused("is for a serial port", "baud")
     if not driver:
         refuse_unused("{} is for a scripted driver. Add --driver.", "hands")

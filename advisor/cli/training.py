@@ -108,7 +108,8 @@ def print_debrief(
 
 def warnings_of(exercise: Exercise) -> list[str]:
     trouble = exercise.keeper.trouble if exercise.keeper else ""
-    return [str(each) for each in (*exercise.warnings, exercise.debrief.caution, trouble) if each]
+    found = (*exercise.warnings, *exercise.session.warnings, exercise.debrief.caution, trouble)
+    return [str(each) for each in found if each]
 
 
 def report_warnings(exercise: Exercise) -> None:

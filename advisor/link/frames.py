@@ -13,6 +13,7 @@ from advisor.link.messages import (
     Beacon,
     Command,
     DeskHandle,
+    DistanceRun,
     Emergency,
     Freeze,
     HoldDeparture,
@@ -25,7 +26,10 @@ from advisor.link.messages import (
     NewTime,
     Odometry,
     PutBack,
+    Restart,
+    RestartCause,
     SignalState,
+    Trip,
     Truth,
 )
 from advisor.model.rail import RAILS, rail_named
@@ -79,6 +83,8 @@ _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "SIG": (SignalState, (_SEQ, _METRES, _FLAG, _TENTHS)),
     "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, Number(2, low=0, high=1))),
     "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, Number(2), _FORCE, Whole(0, 10_000), _FORCES)),
+    "RST": (Restart, (_SEQ, Word(RestartCause))),
+    "TRP": (Trip, (_SEQ,)),
 }
 _FIELD_NAMES = {
     "ODO": "t_ms position_m speed_kmh",
@@ -116,7 +122,7 @@ _BY_KIND = {
 }
 LAYOUTS = {layout.name: layout for layout in _BY_KIND.values()}
 _POSTS = {kind: [i for i, f in enumerate(kind._fields) if f.endswith("post")] for kind in _BY_KIND}
-_WHICH = re.compile(rb"#[0-9]{0,4}")
+_MARK = re.compile(rb"#([0-9]{0,4}|run)")
 
 
 def encode(message: Message) -> bytes:
@@ -124,7 +130,7 @@ def encode(message: Message) -> bytes:
     line = _BY_KIND[kind].write(message)
     posts = _POSTS[kind]
     for index in posts:
-        if type(message[index]) is Repeated:
+        if type(message[index]) in (Repeated, DistanceRun):
             return sealed(_with_marks(_body_of(line), message))
     return line
 
@@ -134,11 +140,16 @@ def _body_of(line: bytes) -> bytes:
 
 
 def _with_marks(body: bytes, message: Any) -> bytes:
-    """Which of each repeated post is meant. It comes after all the fields, where a device that does
-    not know of it ignores it."""
-    numbers = [which_of(message[index]) for index in _POSTS[type(message)]]
-    marks = [b",#" if which is None else b",#%d" % which for which in numbers]
+    """How each post is meant. It comes after all the fields, where a device that does not know of
+    it ignores it."""
+    marks = [_mark_of(message[index]) for index in _POSTS[type(message)]]
     return body + b"," * (len(message) - body.count(b",")) + b"".join(marks)
+
+
+def _mark_of(post: float) -> bytes:
+    if isinstance(post, DistanceRun):
+        return b",#run"
+    return b",#" if (which := which_of(post)) is None else b",#%d" % which
 
 
 def as_sent(message: Message) -> Message:
@@ -157,9 +168,11 @@ def decode(body: bytes) -> Message | None:
 
 def _read_marks(body: bytes, layout: Layout, message: Message) -> Message:
     values: list[Any] = list(message)
-    marks = filter(_WHICH.fullmatch, body.split(b",")[1 + layout.required :])
+    marks = filter(_MARK.fullmatch, body.split(b",")[1 + layout.required :])
     for index, mark in zip(_POSTS[layout.kind], marks, strict=False):
-        if mark != b"#":
+        if mark == b"#run":
+            values[index] = DistanceRun(values[index])
+        elif mark != b"#":
             values[index] = Repeated(values[index], int(mark[1:]))
     return layout.kind(*values)
 

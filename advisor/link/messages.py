@@ -1,5 +1,6 @@
 """What the two ends of the wire say to each other, in SI units."""
 
+from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
 from advisor.model.rail import Rail
@@ -7,6 +8,19 @@ from advisor.model.regime import Regime
 
 SEQ_WRAP = 1 << 16
 TIME_WRAP = 1 << 32
+
+
+class DistanceRun(float):
+    """In place of a post: metres along the line from the run's first stop. It is all that a
+    device knows which only counts a wheel's turns."""
+
+
+class RestartCause(StrEnum):
+    POWER = "power"
+    RESET = "reset"
+    BROWNOUT = "brownout"
+    WATCHDOG = "watchdog"
+    UNKNOWN = "unknown"
 
 
 class Odometry(NamedTuple):
@@ -154,6 +168,19 @@ class SignalState(NamedTuple):
     """When one at danger should clear, in seconds since the start of the timetable."""
 
 
+class Restart(NamedTuple):
+    """The device has just started."""
+
+    seq: int
+    cause: RestartCause
+
+
+class Trip(NamedTuple):
+    """The device holds the emergency brake on by itself."""
+
+    seq: int
+
+
 Message: TypeAlias = (
     Odometry
     | AdviceFrame
@@ -173,4 +200,6 @@ Message: TypeAlias = (
     | LeverFrame
     | LongTrain
     | SignalState
+    | Restart
+    | Trip
 )

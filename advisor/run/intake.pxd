@@ -11,7 +11,7 @@ cdef class Intake:
     cdef readonly object utc
     cdef Positioning _positioning
     cdef DeviceClock _clock
-    cdef object _advisor, _line, _posts, _t_ms, _receiver
+    cdef object _advisor, _line, _posts, _t_ms, _start, _receiver
     cdef double _time
 
     cpdef Estimate odometry(self, frame)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from advisor.link.clock import LONGEST_STEP, DeviceClock
 from advisor.link.fix import Fix
-from advisor.link.messages import Accuracy, Beacon, Odometry
+from advisor.link.messages import Accuracy, Beacon, DistanceRun, Odometry
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.positioning.report import Estimate, Report
 from advisor.onboard.thresholds import LONGEST_RESTART, RECEIVER_ERROR, SIGMAS
@@ -28,7 +28,7 @@ class Intake:
         self._advisor, self._positioning = advisor, advisor.positioning
         self._positioning.odometry.chosen_drift = drift
         self._clock, self._time = DeviceClock(), 0.0
-        self._t_ms = 0
+        self._t_ms, self._start = 0, advisor.scenario.position(advisor.scenario.timetable.calls[0])
         self.has_odometry = False
         self._receiver: Receiver | None = None
         self.utc: float | None = None
@@ -80,6 +80,8 @@ class Intake:
 
     def _position(self, post: float, t_ms: int | None = None) -> float:
         """Of posts that repeat, a device that does not say means the one that the train is near."""
+        if type(post) is DistanceRun:
+            return self._start + post
         posts = self._posts
         if not posts.jumps:
             return posts.position(post)

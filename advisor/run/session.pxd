@@ -16,14 +16,14 @@ cdef class Session:
     cdef readonly Silence silence
     cdef readonly TimetableClock clock
     cdef public object tap
-    cdef public list on_moment
+    cdef public list on_moment, warnings
     cdef public bint is_over
     cdef list _passed
     cdef Framer _framer
     cdef Intake _intake
     cdef Referee _referee, _at_departure
     cdef object _transport, _injected, _truth, _seq, _signalbox
-    cdef bint _is_reckoned, _has_desk, _is_commanded
+    cdef bint _is_reckoned, _has_desk, _is_commanded, _has_stopped, _is_line_slow
 
     cpdef step(self)
     cdef _take_all(self)

@@ -16,8 +16,11 @@ from advisor.link.messages import (
     Message,
     Odometry,
     PutBack,
+    Restart,
+    Trip,
     Truth,
 )
+from advisor.link.pacing import PacedPort
 from advisor.link.transport import LinkError, Transport
 from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
@@ -35,6 +38,8 @@ from advisor.words.language import _
 READ_TIMEOUT = 0.1
 TIME_TO_SETTLE = 10.0
 """Seconds from the built-in train's first frame, or from a restart, to its departure."""
+SWITCHING_ON = 5.0
+"""Seconds from the first report in which a device that says it has started has not restarted."""
 
 
 class Installation(NamedTuple):
@@ -74,7 +79,10 @@ class Session:
         self._passed: list[bytes] = []
         self._truth: Truth | None = None
         self._seq, self._is_reckoned, self._has_desk = -1, False, False
-        self._is_commanded = False
+        self._is_commanded, self._has_stopped = False, True
+        self._is_line_slow = False
+        self.warnings: list[str] = []
+        """Of the device and its line, each once."""
         advisor.connect(takes_commands=False)
         self._signalbox = Signalbox(advisor.scenario) if advisor.scenario.traffic else None
         if self._signalbox:
@@ -86,10 +94,23 @@ class Session:
 
     @property
     def link_state(self) -> str:
-        return self.silence.state or (_("sensor fault") if self._is_reckoned else _("link ok"))
+        working = _("line too slow") if self._is_line_slow else _("link ok")
+        return self.silence.state or (_("sensor fault") if self._is_reckoned else working)
 
     def outcome(self) -> Outcome:
         return self._referee.outcome(finished=self.advisor.finished)
+
+    def pace(self, line: PacedPort, tell: Callable[[str], None] | None = None) -> None:
+        """For a transport that leads to this line. `tell` hears at once if it is too slow."""
+
+        def note_slow() -> None:
+            self._is_line_slow = True
+            self.warnings.append(line.complaint)
+            if tell:
+                tell(line.complaint)
+
+        line.on_slow = note_slow
+        self.on_moment.append(lambda _moment: line.note_time(self.clock.elapsed))
 
     def inject(self, message: Message) -> None:
         """Takes a change as if it had come on the wire, at the next step. From any thread."""
@@ -159,6 +180,12 @@ class Session:
                 self._intake.note(message)
             case DeskHandle():
                 self.controls.handle, self._has_desk = message.handle, True
+            case Trip():
+                # Only we know when a train whose wheel has locked must have stopped.
+                self.controls.is_connected = True
+                self.controls.emergency |= not self._has_stopped
+            case Restart():
+                self._note_restart(message)
             case PutBack():
                 self._restart_leg()
             case _:
@@ -171,6 +198,11 @@ class Session:
     def _advisors(self) -> list[Advisor]:
         driver = self.controls.driver
         return [self.advisor, driver.coach] if driver and driver.coach else [self.advisor]
+
+    def _note_restart(self, restart: Restart) -> None:
+        text = _("The device restarted during the run ({cause})", cause=restart.cause)
+        if self.clock.elapsed > SWITCHING_ON and text not in self.warnings:
+            self.warnings.append(text)
 
     def _note_long_train(self, state: LongTrain) -> None:
         self._referee.observe_long(state)
@@ -215,6 +247,7 @@ class Session:
 
         self._passed.append(answer)
         self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
+        self._has_stopped = estimate.has_stopped
         truth = self._referee.observe(estimate, self._truth, status, advisor.visits)
         if advisor.leg != leg:
             self._at_departure = copy.copy(self._referee)

@@ -5,7 +5,7 @@ cimport cython
 cdef class Silence:
     cdef public str loss, lack
     cdef public object _heard, _told  # a test turns them back
-    cdef object _last, _patience
+    cdef object _last, _patience, _clock
     cdef str _complaint
     cdef Py_ssize_t _noise
 

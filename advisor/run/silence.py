@@ -2,6 +2,7 @@
 in the advisor, and a replay has no need of it."""
 
 import time
+from collections.abc import Callable
 
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Instruction
@@ -16,7 +17,7 @@ NOISE = 300
 
 class Silence:
     def __init__(self) -> None:
-        self._heard = self._told = time.monotonic()
+        self.go_by(time.monotonic)
         self._last: Moment | None = None
         self._noise, self._complaint = 0, ""
         self.loss = ""
@@ -25,17 +26,22 @@ class Silence:
         """What a receiver would have to send, if it sends only what is of no use."""
         self._patience = DEAD_RECKONING
 
+    def go_by(self, clock: Callable[[], float]) -> None:
+        """In place of the wall clock, for a run in which an emulated chip keeps the time."""
+        self._clock = clock
+        self._heard = self._told = clock()
+
     def note_bytes(self, count: int, intact_lines: int, complaint: str) -> None:
         self.loss, self._complaint = "", complaint
         self._noise = 0 if intact_lines else self._noise + count
 
     def note_sample(self, moment: Moment, patience: float) -> None:
         """`patience` is the seconds that the next sample may take before advice is withdrawn."""
-        self._last, self._heard, self._patience = moment, time.monotonic(), patience
+        self._last, self._heard, self._patience = moment, self._clock(), patience
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._heard
+        return self._clock() - self._heard
 
     @property
     def is_empty(self) -> bool:
@@ -60,7 +66,7 @@ class Silence:
 
     def is_time_to_tell(self) -> bool:
         """True once a second while advice is withdrawn."""
-        now = time.monotonic()
+        now = self._clock()
         if self._last is None or self.seconds <= self._patience or now < self._told + 1:
             return False
         self._told = now
