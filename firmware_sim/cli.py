@@ -16,12 +16,16 @@ from advisor.console.options import (
     POST_TYPE,
     Callback,
     given_options,
+    refuse_unused,
     run_options,
     warn_of_unused,
 )
 from advisor.files.core.hints import Hints
+from advisor.link.pacing import open_paced
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.scenario import Scenario
+from firmware_sim.board.chip import BoardError
+from firmware_sim.board.rig import Rig, load_board
 from firmware_sim.faults import AMOUNTS, Fault
 from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.listener import Listener
@@ -82,8 +86,12 @@ def _or_ride(simulate: Callback) -> Callback:
 def _warn_of_unused(options: dict[str, Any]) -> None:
     if options["lockstep"]:
         warn_of_unused("sets no pace with --lockstep", "speed_up")
-    if not (options["port"] or options["device"]):
+    if not (options["port"] or options["device"] or options["board"]):
         warn_of_unused("is for a serial port", "baud")
+    if options["board"]:
+        refuse_unused("a board counts a wheel's pulses. Leave out {}.", "sensor", "tunnel")
+        return
+    refuse_unused("{} is for firmware. Add --board FILE.elf.", "pinout")
     if options["sensor"] not in ("tachometer", "wheel"):
         warn_of_unused("is for --sensor tachometer or wheel", "wear")
     if options["sensor"] != "gnss":
@@ -121,6 +129,10 @@ def _play(
         click.echo(f"{ending}, after {counts} and {player.answers} answers.", err=True)
 
 
+def _show_output(time: float, name: str, is_on: bool) -> None:
+    click.echo(f"{time:9.3f} s  {name} {'on' if is_on else 'off'}", err=True)
+
+
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @plain_messages()
 @_or_ride
@@ -130,6 +142,13 @@ def _play(
 @click.option("--link", type=click.Path(path_type=Path), help="Make a symbolic link to the pty.")
 @click.option("--listen", metavar="[HOST:]PORT", help="Serve TCP, on loopback by default.")
 @click.option("--device", metavar="URL", help="A second port, for a cab display or a desk.")
+@click.option(
+    "--board",
+    type=click.Path(path_type=Path),
+    metavar="FILE.elf",
+    help="Firmware to put between the train and the port, on an emulated ATmega328P.",
+)
+@click.option("--pinout", metavar="FILE", help="A TOML file whose [board] table maps other pins.")
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option("--speed-up", default=1.0, type=click.FloatRange(0.1, 1000), help="Times real time.")
 @click.option("--lockstep", is_flag=True, help="Report again as soon as the advice comes.")
@@ -161,6 +180,8 @@ def main(
     link: Path | None,
     listen: str | None,
     device: str | None,
+    board: Path | None,
+    pinout: str | None,
     baud: int,
     speed_up: float,
     lockstep: bool,
@@ -181,26 +202,39 @@ def main(
       firmware-sim regional --link /tmp/train --fault flip=0.05 --fault freeze@60+5 &
       advisor drive regional --port /tmp/train
       firmware-sim --ride ride.gpx --link /tmp/train --speed-up 10
+      firmware-sim lesson-1-stop --board my-board/firmware.elf --link /tmp/train
     """
     try:
         with contextlib.ExitStack() as stack:
-            tunnels = list(tunnel)
-            equipment = Equipment(sensor, wear / 100, tunnels, [*map(Fault.parse, fault)])
+            faults = [Fault.parse(text, has_board=bool(board)) for text in fault]
+            equipment = Equipment(sensor, wear / 100, list(tunnel), faults)
             if any(f.kind == "unplug" for f in equipment.faults) and not (port or link or listen):
                 raise InputError("a pty comes back from an unplug under a new name. Add --link.")
-            firmware = Firmware(scenario, seed, equipment=equipment)
-            desk = (
-                stack.enter_context(contextlib.closing(SerialPort(device, baud)))
-                if device
-                else None
-            )
+            firmware: Firmware | Rig
+            if board:
+                loaded = load_board(board, pinout, baud)
+                firmware = Rig(loaded, scenario, seed, equipment, traces=False)
+                firmware.is_driven_from_cab, firmware.on_output = True, _show_output
+                stack.callback(firmware.close)
+            else:
+                firmware = Firmware(scenario, seed, equipment=equipment)
+
+            def tell(news: str) -> None:
+                click.echo(f"{device}: {news}", err=True)
+
+            desk = None
+            if device:
+                desk = line = stack.enter_context(contextlib.closing(open_paced(device, baud)))
+                line.on_slow = lambda: tell(line.complaint)
             connect = _Connector(port, baud, listen, link)
-            server = stack.enter_context(contextlib.closing(Server(firmware, connect, desk)))
+            server = stack.enter_context(contextlib.closing(Server(firmware, connect, desk, tell)))
             click.echo(json.dumps({"port": connect.name}) if as_json else connect.name)
             if not (as_json or port):
                 click.echo(f"Give advisor drive the same run, and --port {connect.name}", err=True)
             server.serve(None if lockstep else speed_up)
     except LinkError as error:
         click.echo(f"Stopped: {error}", err=True)
+    except BoardError as error:
+        raise click.ClickException(f"{board}: {error}") from None
     except KeyboardInterrupt:
         pass

@@ -28,11 +28,15 @@ AMOUNTS = {
     "restart": 0.0,
     "wrap": 0.0,
     "unplug": 0.0,
+    "hang": 0.0,
+    "forge": 0.1,
 }
 """Each kind's default: the share of frames, the seconds of a delay, the metres of a jump, a step or
 a standard deviation, or the m/s at which a position creeps off and back."""
-_SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise")
-_LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, "reboot": 2.0, "restart": 2.0, "unplug": 2.0}
+_SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise", "forge")
+_OF_A_BOARD = ("hang", "forge")
+_OUTAGES = ("reboot", "restart", "unplug", "hang")
+_LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, **dict.fromkeys(_OUTAGES, 2.0)}
 """Seconds, for the kinds that would make no sense for a whole run."""
 _NUMBER = r"\d+(?:\.\d+)?"
 _SPEC = re.compile(rf"(\w+)(?:=(-?{_NUMBER}))?(?:@({_NUMBER})(?:\+({_NUMBER}))?)?")
@@ -47,13 +51,15 @@ class Fault(NamedTuple):
     end: float
 
     @classmethod
-    def parse(cls, text: str) -> "Fault":
+    def parse(cls, text: str, *, has_board: bool = False) -> "Fault":
         """From `KIND[=AMOUNT][@START[+SECONDS]]`."""
         if (match := _SPEC.fullmatch(text.strip())) is None:
             raise InputError(f"'{text}' is no fault. Write one such as lose=0.2 or freeze@30+6.")
         kind, amount, start, length = match.groups()
         if kind not in AMOUNTS:
             raise InputError(f"there is no fault '{kind}'. {suggest(kind, AMOUNTS)}")
+        if kind in _OF_A_BOARD and not has_board:
+            raise InputError(f"the fault {kind} is for real firmware. Add --board FILE.elf.")
         size, begins = float(amount or AMOUNTS[kind]), float(start or 0)
         if (kind in _SHARES and not 0 <= size <= 1) or (kind == "delay" and not 0 <= size <= 60):
             raise InputError(f"'{text}': give a share from 0 to 1, or a delay of up to 60 s.")

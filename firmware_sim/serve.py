@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 from advisor.link.framer import Framer
 from advisor.link.messages import DeskHandle
-from advisor.link.transport import Transport
+from advisor.link.pacing import PacedPort
+from advisor.link.transport import LinkError, Transport
+from firmware_sim.board.rig import Rig
 from firmware_sim.firmware import Firmware
 
 ADVISOR_GONE = 2.0
@@ -20,16 +22,20 @@ class Server:
 
     A `desk` is a second port, for a device under test. It hears all that the train and the advisor
     say. Its handle goes to the advisor, whose commands then carry it unless supervision intervenes;
-    with no advisor there, it drives the train itself.
+    with no advisor there, it drives the train itself. `tell` hears when its port goes and returns.
     """
 
     def __init__(
-        self, firmware: Firmware, connect: Callable[[], Transport], desk: Transport | None = None
+        self,
+        firmware: Firmware | Rig,
+        connect: Callable[[], Transport],
+        desk: Transport | None = None,
+        tell: Callable[[str], None] = lambda _news: None,
     ) -> None:
         self._firmware, self._connect, self._desk = firmware, connect, desk
         self._port: Transport | None = connect()
         self._from_desk, self._from_advisor = Framer(), Framer()
-        self._heard = -math.inf
+        self._heard, self._tell, self._is_desk_away = -math.inf, tell, False
         self.is_stopping = False
 
     def serve(self, speed_up: float | None) -> None:
@@ -37,14 +43,17 @@ class Server:
         report, and the first waits for an advisor so that no fault is over before it comes."""
         due = time.monotonic()
         while not self.is_stopping:
+            before = self._firmware.time
             handles, report = self._desk_handles(), self._firmware.tick()
             self._plug(self._firmware.is_plugged_in)
+            if isinstance(self._desk, PacedPort):
+                self._desk.note_time(self._firmware.time)
             if self._desk:
                 self._desk.write(report)
             self._send(handles + report)
             if speed_up:
                 # After a stall the schedule starts afresh, rather than catching up in a burst.
-                due = max(due + self._firmware.period / speed_up, time.monotonic())
+                due = max(due + (self._firmware.time - before) / speed_up, time.monotonic())
                 self._listen(due, lambda: False)
             else:
                 self._await_answer(report)
@@ -88,7 +97,13 @@ class Server:
     def _desk_handles(self) -> bytes:
         if self._desk is None:
             return b""
-        lines = self._from_desk.feed_lines(self._desk.read(0))
+        try:
+            lines, loss = self._from_desk.feed_lines(self._desk.read(0)), ""
+        except LinkError as error:
+            lines, loss = [], f"lost, and is tried again until it is back ({error})"
+        if bool(loss) != self._is_desk_away:
+            self._is_desk_away = bool(loss)
+            self._tell(loss or "back")
         handles = b"".join(line for message, line in lines if isinstance(message, DeskHandle))
         if time.monotonic() > self._heard + ADVISOR_GONE:
             self._firmware.receive(handles)

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections import Counter
+from collections import Counter, deque
 from pathlib import Path
 
 import click
@@ -20,12 +20,16 @@ from advisor.hil.search import search, write_failure
 from advisor.hil.serving import Wiring
 from advisor.hil.suite import Case, load_suite
 from advisor.link.transport import BAUD
+from firmware_sim.board.pinout import REFERENCE
+from firmware_sim.board.program import FLASH_BYTES, RAM_BYTES
+from firmware_sim.board.rig import Board, Rig, load_board
 from firmware_sim.firmware import Firmware
 
 MOST_RUNS = 10_000_000
 MOST_SHRUNK, MOST_WRITTEN = 3, 50
 """Of a search's failures. Any other can be had again from its seed."""
-_FOR_A_SUITE = ("suite", "only", "port", "baud", "real_time", "tcp")
+_FOR_A_SUITE = ("suite", "only", "port", "real_time", "tcp")
+_FOR_A_PORT = ("port", "real_time", "tcp")
 _FOR_A_SEARCH = ("seed", "line", "train")
 
 
@@ -33,6 +37,14 @@ _FOR_A_SEARCH = ("seed", "line", "train")
 @click.argument("suite", required=False)
 @click.option("--case", "only", metavar="TEXT", help="Only the cases whose name has this in it.")
 @click.option("--port", metavar="URL", help="A device to take the simulated train's place.")
+@click.option(
+    "--board",
+    "elf",
+    type=click.Path(path_type=Path),
+    metavar="FILE.elf",
+    help="Firmware to run on an emulated ATmega328P, with the train on its pins.",
+)
+@click.option("--pinout", metavar="FILE", help="A TOML file whose [board] table maps other pins.")
 @click.option("--baud", default=BAUD, type=click.IntRange(50), show_default=True)
 @click.option("--real-time", is_flag=True, help="Run every case in real time, not in lockstep.")
 @click.option("--tcp", is_flag=True, help="Reach the simulated train by loopback TCP, not a pty.")
@@ -59,6 +71,8 @@ def command(
     suite: str | None,
     only: str | None,
     port: str | None,
+    elf: Path | None,
+    pinout: str | None,
     baud: int,
     real_time: bool,
     tcp: bool,
@@ -73,44 +87,80 @@ def command(
     """Run scenarios with faults and expectations over a real port. Exits with 1 if any fails.
 
     SUITE is a TOML file, or a built-in: standard, silence, or bad-device, which is meant to fail.
+    With --board, the default is the built-in suite board.
     With --random, each seed makes a whole run, and one that fails is written out as a suite.
 
     \b
     Examples:
       advisor hil standard --junit report.xml
       advisor hil --random 200 --seed 1 --train emu160
+      advisor hil --board my-board/firmware.elf
     """
     more: dict[str, object] = {}
+    board = _board(elf, pinout, baud, more, as_json)
+    suite = suite or ("board" if board else None)
     if count:
-        refuse_unused("--random makes its own runs, in memory. Leave out {}.", *_FOR_A_SUITE)
+        unused = (*_FOR_A_SUITE, *["baud"] * (board is None))
+        refuse_unused("--random makes its own runs, in memory. Leave out {}.", *unused)
         given = Given(
             (_found(line), load_line(line)) if line else None,
             (_found(train), load_train(train)) if train else None,
         )
-        results, endings = _search(range(seed, seed + count), given, output, as_json)
-        name, more, kept = "random", {"endings": endings}, "They are written out in"
+        options = _board_options(elf, pinout, baud)
+        seeds = range(seed, seed + count)
+        results, more["endings"] = _search(seeds, given, board, options, output, as_json)
+        name, kept = "random", "They are written out in"
     elif suite:
         refuse_unused("{} is for a search. Add --random N, in place of the suite.", *_FOR_A_SEARCH)
         cases = [
             case._replace(port=port or case.port, real_time=real_time or case.real_time)
-            for case in load_suite(suite)
+            for case in load_suite(suite, board.pinout if board else REFERENCE)
             if only is None or only in case.name
         ]
         if not cases:
             raise InputError(f"{suite}: no case has '{only}' in its name.")
-        results = _run_suite(suite, cases, Wiring(baud, tcp), output, as_json)
+        results = _run_suite(suite, cases, board, Wiring(baud, tcp), output, as_json)
         name, kept = Path(suite).stem, "Their bytes are in"
     else:
-        raise click.UsageError("give a SUITE, such as standard, or --random N.")
+        raise click.UsageError(
+            "give a SUITE, such as standard, or --random N, or --board FILE.elf."
+        )
     write_file(report or output / "junit.xml", junit(name, results))
     failed = sum(bool(result.failures) for result in results)
     if as_json:
         shown = (r for r in results if r.failures or not count)
-        rows = [r._replace(seconds=figure(r.seconds))._asdict() for r in shown]
+        rows = [_row(result) for result in shown]
         print_json({"passed": len(results) - failed, "failed": failed, "cases": rows, **more})
     else:
         click.echo(f"{len(results) - failed} passed, {failed} failed")
     fail([f"{failed} of {len(results)} cases failed. {kept} {output}."] if failed else [])
+
+
+def _row(result: Result) -> dict[str, object]:
+    row = result._replace(seconds=figure(result.seconds))._asdict()
+    del row["options"]
+    return row
+
+
+def _board(
+    elf: Path | None, pinout: str | None, baud: int, more: dict[str, object], is_quiet: bool
+) -> Board | None:
+    """Tells its size, or adds that to `more`."""
+    if elf is None:
+        refuse_unused("{} is for firmware. Add --board FILE.elf.", "pinout")
+        return None
+    refuse_unused("an emulated board has no port, and its own clock. Leave out {}.", *_FOR_A_PORT)
+    board = load_board(elf, pinout, baud)
+    flash, ram = board.program.flash_bytes, board.program.ram_bytes
+    more["board"] = {"flash_bytes": flash, "ram_bytes": ram}
+    if not is_quiet:
+        click.echo(f"{elf}: {flash} of {FLASH_BYTES} bytes of flash, {ram} of {RAM_BYTES} of RAM")
+    return board
+
+
+def _board_options(elf: Path | None, pinout: str | None, baud: int) -> tuple[str, ...]:
+    given = {"--board": elf, "--pinout": pinout, "--baud": baud != BAUD and baud}
+    return tuple(word for option, value in given.items() if value for word in (option, str(value)))
 
 
 def _found(name: str) -> str:
@@ -119,34 +169,39 @@ def _found(name: str) -> str:
 
 
 def _run_suite(
-    suite: str, cases: list[Case], wiring: Wiring, output: Path, is_quiet: bool
+    suite: str, cases: list[Case], board: Board | None, wiring: Wiring, output: Path, is_quiet: bool
 ) -> list[Result]:
     # Every train is made first, so that a mistake in the suite shows at once.
-    trains, results = [_train_for(case, suite) for case in cases], []
-    for number, (case, train) in enumerate(zip(cases, trains, strict=True), 1):
+    trains, results = deque(_train_for(case, board, suite) for case in cases), []
+    for number, case in enumerate(cases, 1):
         name = re.sub(r"\W+", "-", case.name)[:60].strip("-")
-        results.append(run_case(case, train, wiring, output / f"{number:02d}-{name}"))
+        results.append(run_case(case, trains.popleft(), wiring, output / f"{number:02d}-{name}"))
         if not is_quiet:
             _tell(results[-1])
     return results
 
 
-def _train_for(case: Case, suite: str) -> Firmware | None:
+def _train_for(case: Case, board: Board | None, suite: str) -> Firmware | Rig | None:
     try:
-        return train_for(case)
+        return train_for(case, board)
     except InputError as error:
         raise InputError(f"{suite}, case '{case.name}': {error}") from None
 
 
 def _search(
-    seeds: range, given: Given, output: Path, is_quiet: bool
+    seeds: range,
+    given: Given,
+    board: Board | None,
+    options: tuple[str, ...],
+    output: Path,
+    is_quiet: bool,
 ) -> tuple[list[Result], Counter[str]]:
-    """Also returns how many runs ended in each way."""
+    """Also returns how many runs ended in each way. `options` are those that gave the board."""
     results, endings, failures = [], Counter[str](), []
     try:
         output.mkdir(parents=True, exist_ok=True)
         with progress("Searching") as advance:
-            for seed, trial in search(seeds, given):
+            for seed, trial in search(seeds, given, board):
                 results.append(Result(trial.name, trial.seconds, [*map(str, trial.breaches)], ""))
                 endings[trial.ending] += 1
                 failures += [(len(results) - 1, seed, trial)] * bool(trial.breaches)
@@ -157,8 +212,9 @@ def _search(
             if number < MOST_SHRUNK:
                 click.echo(f"Shrinking {trial.name}, which may take a few minutes", err=True)
             if number < MOST_WRITTEN:
-                path = write_failure(seed, given, trial, output, shrinks=number < MOST_SHRUNK)
-                results[index] = results[index]._replace(suite=str(path))
+                shrinks = number < MOST_SHRUNK
+                path = write_failure(seed, given, trial, output, shrinks=shrinks, board=board)
+                results[index] = results[index]._replace(suite=str(path), options=options)
             if not is_quiet:
                 _tell(results[index])
     except OSError as error:

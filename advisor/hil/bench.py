@@ -1,4 +1,5 @@
-"""Runs one case: against a device, or against the simulated train over a port or in memory."""
+"""Runs one case: against a device, against the simulated train over a port or in memory, or with
+that train on the pins of an emulated board."""
 
 import contextlib
 import time
@@ -8,16 +9,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from advisor.base.errors import InputError
+from advisor.base.errors import InputError, warn
 from advisor.drivers.scripted import scripted_driver
-from advisor.hil.checks import Observed, failures
+from advisor.hil.checks import OF_A_BOARD, Observed, failures
 from advisor.hil.excuses import Excuses
 from advisor.hil.invariants import LONGEST_LEG, LONGEST_RUN, SLOWEST_RUN, Invariant, Witness
 from advisor.hil.junit import Result
+from advisor.hil.pins import broken_rule
 from advisor.hil.probe import Probe
 from advisor.hil.serving import Wiring, served
 from advisor.hil.suite import Case, Takeover
 from advisor.link.messages import AdviceFrame
+from advisor.link.pacing import PacedPort, open_paced
 from advisor.link.transport import ReconnectingPort, Transport
 from advisor.model.kinds import kind_of
 from advisor.model.line import Restriction
@@ -37,6 +40,8 @@ from advisor.training.header import Header
 from advisor.training.mode import Mode
 from advisor.training.playback import Playback
 from advisor.training.record import Recorder, read_record
+from firmware_sim.board.chip import BoardError
+from firmware_sim.board.rig import LONGEST_SILENCE, Board, Rig
 from firmware_sim.faults import Fault
 from firmware_sim.firmware import Equipment, Firmware, Pipe
 
@@ -44,13 +49,21 @@ LEAST_STAND = 180.0
 """Seconds, and more for a train that is slow to answer, after which one that stands is stuck."""
 
 
-def equipment_of(case: Case) -> Equipment:
-    faults, period_ms = [*map(Fault.parse, case.faults)], round(1000 * case.period)
+def equipment_of(case: Case, *, has_board: bool = False) -> Equipment:
+    faults = [Fault.parse(text, has_board=has_board) for text in case.faults]
+    period_ms = round(1000 * case.period)
     return Equipment(case.sensor, case.wear, case.tunnels, faults, period_ms, case.joins)
 
 
-def train_for(case: Case) -> Firmware | None:
+def train_for(case: Case, board: Board | None = None) -> Firmware | Rig | None:
     """None for a case that runs on a device."""
+    if board and (case.port or case.real_time):
+        raise InputError("an emulated board has no port, and goes by its own clock.")
+    if board:
+        board, equipment = board._replace(pinout=case.pinout), equipment_of(case, has_board=True)
+        return Rig(board, case.scenario, case.seed, equipment, traces=True)
+    if case.pin_rules or case.expect.keys() & OF_A_BOARD.keys():
+        raise InputError("it expects something of a board. Add --board FILE.elf.")
     if case.port and case.faults:
         raise InputError("faults are the simulated train's, and this case runs on a device.")
     if "invariants" in case.expect and (case.port or case.real_time):
@@ -58,16 +71,22 @@ def train_for(case: Case) -> Firmware | None:
     return None if case.port else Firmware(case.scenario, case.seed, equipment=equipment_of(case))
 
 
-def run_case(case: Case, train: Firmware | None, wiring: Wiring, stem: Path) -> Result:
-    """Its record and its bytes go to files that are named after `stem`."""
+def run_case(case: Case, train: Firmware | Rig | None, wiring: Wiring, stem: Path) -> Result:
+    """Its record, its bytes and any trace go to files that are named after `stem`."""
     started, seen = time.monotonic(), Observed(case.scenario.line.posts)
-    paths = [Path(f"{stem}.{suffix}") for suffix in ("run", "in", "out")]
+    rig = train if isinstance(train, Rig) else None
+    paths = [Path(f"{stem}.{suffix}") for suffix in ("run", "in", "out", *["vcd"] * bool(rig))]
     interrupt, aside = None, []
     with contextlib.ExitStack() as files:
         try:
             stem.parent.mkdir(parents=True, exist_ok=True)
             aside = [files.enter_context(written_aside(path)) for path in paths]
-            trouble = _probed(case, train, wiring, seen, aside)
+            try:
+                trouble = _probed(case, train, wiring, seen, aside[:3])
+            finally:
+                if rig:
+                    with aside[3].open("w", encoding="ascii") as file:
+                        rig.trace.write_vcd(file)
         except OSError as error:
             raise InputError(f"{stem.parent}: cannot write there: {error.strerror}") from None
         except KeyboardInterrupt as error:
@@ -77,47 +96,91 @@ def run_case(case: Case, train: Firmware | None, wiring: Wiring, stem: Path) -> 
             interrupt = error
     if interrupt:
         raise interrupt
-    found = [trouble, *failures(seen, case.expect)]
-    return Result(case.name, time.monotonic() - started, [*filter(None, found)], str(paths[0]))
+    found = [*filter(None, _failures(case, rig, seen, trouble))]
+    trace = str(paths[3]) if rig else ""
+    return Result(case.name, time.monotonic() - started, found, str(paths[0]), trace=trace)
+
+
+def _failures(case: Case, rig: Rig | None, seen: Observed, trouble: str) -> list[str]:
+    if rig is None:
+        return [trouble, *failures(seen, case.expect)]
+    # All else would only follow from that.
+    if rig.failure or not seen.changes:
+        return [rig.failure or trouble or "the advisor answered no report"]
+    seen.trace, faults = rig.trace, equipment_of(case, has_board=True).faults
+    broken = filter(None, (broken_rule(rule, rig.trace, faults) for rule in case.pin_rules))
+    return [trouble, *failures(seen, case.expect), *(f"pins: {text}" for text in broken)]
 
 
 def _probed(
-    case: Case, train: Firmware | None, wiring: Wiring, seen: Observed, paths: list[Path]
+    case: Case, train: Firmware | Rig | None, wiring: Wiring, seen: Observed, paths: list[Path]
 ) -> str:
     """Returns why the run gave up, if that fails the case."""
     record, received, sent = paths
     witness = _witness(case, train) if train and "invariants" in case.expect else None
     with contextlib.ExitStack() as stack:
-        port = witness or stack.enter_context(_opened(case, train, wiring))
+        port = stack.enter_context(_opened(case, train, witness, wiring))
         probe = stack.enter_context(contextlib.closing(Probe(port, seen, received, sent)))
         exercise = _exercise(case, probe, Advisor(case.scenario))
         probe.listen_to(exercise.session)
-        trouble = _recorded(case, exercise, record, witness)
+        _connect(case, exercise.session, port, train)
+        trouble = _recorded(case, exercise, record, witness, train)
     seen.outcome, seen.safety = exercise.debrief.outcome, exercise.debrief.parts[Part.SAFETY]
     seen.breaches = witness.breaches if witness else []
     return "" if witness else trouble
 
 
 @contextlib.contextmanager
-def _opened(case: Case, train: Firmware | None, wiring: Wiring) -> Iterator[Transport]:
+def _opened(
+    case: Case, train: Firmware | Rig | None, witness: Witness | None, wiring: Wiring
+) -> Iterator[Transport]:
     with contextlib.ExitStack() as stack:
-        url = stack.enter_context(served(train, wiring, case.real_time)) if train else case.port
-        yield stack.enter_context(contextlib.closing(ReconnectingPort(url, wiring.baud)))
+        port: Transport
+        if isinstance(train, Rig):
+            stack.callback(train.close)
+            port = PacedPort(witness or train, train.baud, lambda: train.time)
+        elif witness:
+            port = witness
+        elif train:
+            url = stack.enter_context(served(train, wiring, case.real_time))
+            port = ReconnectingPort(url, wiring.baud)
+        else:
+            port = open_paced(case.port, wiring.baud)
+        yield stack.enter_context(contextlib.closing(port))
 
 
-def witnessed(case: Case, record: Path) -> tuple[Witness, Exercise]:
+def _connect(case: Case, session: Session, port: Transport, train: Firmware | Rig | None) -> None:
+    if isinstance(port, PacedPort):
+        session.pace(port, lambda complaint: warn(f"{case.name}: {complaint}."))
+    if isinstance(train, Rig):
+        session.silence.go_by(lambda: train.time)
+        # The session's clock is the firmware's, which misses the time that the chip was off.
+        train.deadline = 2 * min(case.until, _time_allowed(case.scenario)) + 6 * LONGEST_SILENCE
+
+
+def witnessed(case: Case, record: Path, board: Board | None = None) -> tuple[Witness, Exercise]:
     """Runs a case in memory against the invariants. Raises InputError for a run that is refused."""
-    advisor, train = Advisor(case.scenario), train_for(case)
+    advisor, train = Advisor(case.scenario), train_for(case, board)
     if advisor.problems or train is None:
         raise InputError("; ".join(problem.message for problem in advisor.problems))
     witness = _witness(case, train)
-    exercise = _exercise(case, witness, advisor)
-    _recorded(case, exercise, record, witness)
+    with _opened(case, train, witness, Wiring()) as port:
+        exercise = _exercise(case, port, advisor)
+        _connect(case, exercise.session, port, train)
+        _recorded(case, exercise, record, witness, train)
     return witness, exercise
 
 
-def _witness(case: Case, train: Firmware) -> Witness:
-    return Witness(train, Excuses(train, equipment_of(case)), obeys=case.driver == "follow")
+def _witness(case: Case, train: Firmware | Rig) -> Witness:
+    equipment = equipment_of(case, has_board=isinstance(train, Rig))
+    if isinstance(train, Rig):
+        # Whatever restarts a board, its count of the distance starts again.
+        faults = [
+            f._replace(kind="restart") if f.kind in ("reboot", "hang") else f
+            for f in equipment.faults
+        ]
+        equipment = equipment._replace(sensor="wheel", faults=faults)
+    return Witness(train, Excuses(train, equipment), obeys=case.driver == "follow")
 
 
 def _exercise(case: Case, port: Transport, advisor: Advisor) -> Exercise:
@@ -145,7 +208,13 @@ def _takeover(case: Case, session: Session) -> Takeover | None:
     return next((each for each in case.takeovers if each.start <= elapsed < each.end), None)
 
 
-def _recorded(case: Case, exercise: Exercise, path: Path, witness: Witness | None) -> str:
+def _recorded(
+    case: Case,
+    exercise: Exercise,
+    path: Path,
+    witness: Witness | None,
+    train: Firmware | Rig | None,
+) -> str:
     """Runs the exercise to its end. Returns why it gave up, if it did."""
     session, until = exercise.session, case.until
     if witness:
@@ -159,7 +228,12 @@ def _recorded(case: Case, exercise: Exercise, path: Path, witness: Witness | Non
         until = min(until, _time_allowed(case.scenario))
     with contextlib.closing(Recorder(path, exercise.header, in_blocks=bool(witness))) as recorder:
         session.tap = recorder.write
-        trouble = _run(case, session, until)
+        try:
+            trouble = _run(case, session, until)
+        except BoardError as error:
+            trouble = str(error)
+            if witness:
+                witness.note(Invariant.ENDS, trouble)
         recorder.finish(exercise.debrief)
     if recorder.trouble:
         raise OSError(None, recorder.trouble)
@@ -168,7 +242,8 @@ def _recorded(case: Case, exercise: Exercise, path: Path, witness: Witness | Non
         is_finished = session.finished or session.clock.elapsed >= case.until
         witness.judge_ending(trouble, is_finished=is_finished, size=len(frames))
         witness.judge_debrief(exercise.debrief, exercise.log, is_own_doing=bool(case.takeovers))
-        _compare_from_the_start(case, frames, until, witness.note)
+        if isinstance(train, Firmware):
+            _compare_from_the_start(case, frames, until, witness.note)
     return trouble
 
 

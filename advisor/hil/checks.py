@@ -9,10 +9,12 @@ import numpy as np
 from advisor.base.units import KMH
 from advisor.files.core import limits
 from advisor.files.core.limits import Range
+from advisor.hil import pins
 from advisor.hil.invariants import Breach
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.run.state import Outcome
+from firmware_sim.board.trace import Trace
 
 BRAKING_REACH = 2000.0
 """Metres before a post within which braking for it is looked for."""
@@ -30,6 +32,12 @@ class Observed:
     """The time and the position at which each new regime was sent."""
     latencies: list[float] = field(default_factory=list)
     breaches: list[Breach] = field(default_factory=list)
+    trace: Trace | None = None
+
+    @property
+    def board(self) -> Trace:
+        assert self.trace is not None
+        return self.trace
 
     @property
     def result(self) -> Outcome:
@@ -59,6 +67,8 @@ def _at_most(what: str, unit: str, scale: float, value: Callable[[Observed], flo
     def check(seen: Observed, most: float) -> str:
         if (found := value(seen)) <= most:
             return ""
+        if math.isinf(found):
+            return f"{what} is not known, since no frame gave it"
         return f"{what} was {found / scale:.3g} {unit}".rstrip() + f", over {most / scale:g}"
 
     return check
@@ -111,7 +121,32 @@ def _latency(seen: Observed) -> float:
 
 Check = Callable[[Observed, float], str]
 _SECONDS = Range(0, 1e6, "s")
+OF_A_BOARD: Mapping[str, tuple[Range | None, Check]] = {
+    "brakes_to_a_stand": (None, lambda s, wanted: pins.brakes_to_a_stand(s.board, wanted)),
+    "says_restart": (None, lambda s, wanted: pins.says_restart(s.board, wanted)),
+    "max_watchdog_resets": (
+        Range(0, 1e6),
+        _at_most("the number of resets", "", 1, lambda s: len(s.board.watchdog_resets)),
+    ),
+    "max_odometer_error_m": (
+        Range(0, 1e6, "m"),
+        _at_most("the odometer's error", "m", 1, lambda s: pins.odometer_error(s.board)),
+    ),
+    "max_speed_error_kmh": (
+        limits.SPEED,
+        _at_most("the speed's error", "km/h", KMH, lambda s: pins.speed_error(s.board)),
+    ),
+    "max_handle_error": (
+        Range(0, 2),
+        _at_most("the handle's error", "", 1, lambda s: pins.handle_error(s.board)),
+    ),
+    "max_clock_error_percent": (
+        Range(0, 100, "%", 0.01),
+        _at_most("the clock's error", "%", 0.01, lambda s: pins.clock_error(s.board)),
+    ),
+}
 EXPECTATIONS: Mapping[str, tuple[Range | None, Check]] = {
+    **OF_A_BOARD,
     "invariants": (None, _invariants),
     "arrives": (None, _arrives),
     "max_overspeed_kmh": (

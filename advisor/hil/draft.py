@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 import tomli_w
 
 from advisor.hil.suite import Case, load_suite
+from firmware_sim.board.pinout import REFERENCE, Pinout
+from firmware_sim.board.rig import NOT_ON_PINS
 
 Keys: TypeAlias = dict[str, Any]
 
@@ -38,9 +40,16 @@ class CaseDraft(NamedTuple):
         case = {"name": self.name, "scenario": "scenario.toml", **self.case}
         return _write(folder / "suite.toml", {"format": 1, "case": [case]}, comment)
 
-    def loaded(self, folder: Path) -> Case:
+    def on_a_board(self) -> "CaseDraft":
+        """The same run with a wheel for its sensor, and without what cannot happen on pins."""
+        left_out = ("rate_hz", "tunnels_km", "join_km", "join_kmh")
+        case = {key: value for key, value in self.case.items() if key not in left_out}
+        faults = [fault for fault in case["faults"] if not fault.startswith(NOT_ON_PINS)]
+        return self._replace(case=case | {"sensor": "wheel", "faults": faults})
+
+    def loaded(self, folder: Path, pinout: Pinout = REFERENCE) -> Case:
         """By way of its files, so that a failure that is written out is the very same run."""
-        return load_suite(self.write(folder))[0]
+        return load_suite(self.write(folder), pinout)[0]
 
 
 def _write(path: Path, keys: Keys, comment: str = "") -> Path:

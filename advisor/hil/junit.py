@@ -17,12 +17,16 @@ class Result(NamedTuple):
     record: str
     suite: str = ""
     """The file that a random run which failed was written to. It has no record."""
+    trace: str = ""
+    """The VCD file of a board's pins."""
+    options: tuple[str, ...] = ()
+    """What that suite needs on the command line."""
 
     @property
     def command(self) -> str:
         """The one that shows the run again."""
         if self.suite:
-            return command_line("advisor", "hil", self.suite)
+            return command_line("advisor", "hil", self.suite, *self.options)
         return command_line("advisor", "replay", self.record) if self.record else ""
 
 
@@ -42,6 +46,7 @@ def junit(suite: str, results: Sequence[Result]) -> bytes:
         )
         if result.failures:
             add(case, "failure", message="; ".join(result.failures))
-        add(case, "system-out").text = _NOT_IN_XML.sub(" ", result.command)
+        attached = f"\n[[ATTACHMENT|{result.trace}]]" if result.trace else ""
+        add(case, "system-out").text = _NOT_IN_XML.sub(" ", result.command + attached)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))

@@ -18,18 +18,19 @@ class Probe:
 
     def __init__(self, port: Transport, seen: Observed, received: Path, sent: Path) -> None:
         self._clock: Callable[[], float] = float
+        self._silence: Callable[[], float] = float
         self._port, self._seen, self._framer = port, seen, Framer()
         self._files = contextlib.ExitStack()
         self._received = self._files.enter_context(received.open("wb"))
         self._sent = self._files.enter_context(sent.open("wb"))
-        self._read_at = self._sampled_at = time.perf_counter()
+        self._read_at = time.perf_counter()
         self._time = self._position = 0.0
         self._latency: float | None = None
         self._advice: AdviceFrame | None = None
 
     def read(self, timeout: float) -> bytes:
-        # Advice that no sample followed was sent into a silence, which only the wall clock times.
-        self._note(self._time + time.perf_counter() - self._sampled_at)
+        # Advice that no sample followed was sent into a silence, which has its own clock.
+        self._note(self._time + self._silence())
         data = self._port.read(timeout)
         self._read_at = time.perf_counter()
         self._received.write(data)
@@ -48,11 +49,11 @@ class Probe:
 
     def listen_to(self, session: Session) -> None:
         self._clock = lambda: session.clock.elapsed
+        self._silence = lambda: session.silence.seconds
         session.on_moment.append(self._observe)
 
     def _observe(self, moment: Moment) -> None:
         self._time, self._position = self._clock(), moment.truth.position
-        self._sampled_at = time.perf_counter()
         self._seen.latencies.append(self._latency or 0.0)
         self._note(self._time)
 

@@ -16,10 +16,14 @@ from advisor.hil.bench import witnessed
 from advisor.hil.draft import CaseDraft
 from advisor.hil.drawing import Given, draw
 from advisor.hil.invariants import Breach, Invariant
-from advisor.hil.shrinking import shrunk
+from advisor.hil.shrinking import MOST_TRIES, shrunk
+from firmware_sim.board.pinout import REFERENCE
+from firmware_sim.board.rig import Board
 
 BATCH = 2000
 """Runs that are handed out at one time, so that a long search holds little in memory."""
+MOST_TRIES_ON_A_BOARD = 10
+"""In shrinking. Each takes seconds."""
 
 
 class Attempt(NamedTuple):
@@ -30,12 +34,13 @@ class Attempt(NamedTuple):
     breaches: list[Breach]
 
 
-def tried(draft: CaseDraft) -> Attempt:
+def tried(draft: CaseDraft, board: Board | None = None) -> Attempt:
     started, breaches = time.monotonic(), []
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         try:
-            witness, exercise = witnessed(draft.loaded(Path(folder)), Path(folder, "record.run"))
+            case = draft.loaded(Path(folder), board.pinout if board else REFERENCE)
+            witness, exercise = witnessed(case, Path(folder, "record.run"), board)
             breaches = witness.breaches
             ending = "arrived" if exercise.debrief.outcome.arrived else "did not arrive"
         except InputError:
@@ -47,28 +52,42 @@ def tried(draft: CaseDraft) -> Attempt:
     return Attempt(draft.name, time.monotonic() - started, ending, breaches)
 
 
-def _tried_seed(given: Given, seed: int) -> Attempt:
-    return tried(draw(seed, given))
+def _drawn(seed: int, given: Given, board: Board | None) -> CaseDraft:
+    draft = draw(seed, given)
+    return draft.on_a_board() if board else draft
 
 
-def search(seeds: range, given: Given) -> Iterator[tuple[int, Attempt]]:
+def _tried_seed(given: Given, board: Board | None, seed: int) -> Attempt:
+    return tried(_drawn(seed, given, board), board)
+
+
+def search(seeds: range, given: Given, board: Board | None = None) -> Iterator[tuple[int, Attempt]]:
     """In the order of the seeds."""
     pool = ProcessPoolExecutor(min(os.cpu_count() or 1, len(seeds)))
     try:
         for first in range(0, len(seeds), BATCH):
             batch = seeds[first : first + BATCH]
-            yield from zip(batch, pool.map(partial(_tried_seed, given), batch), strict=True)
+            attempts = pool.map(partial(_tried_seed, given, board), batch)
+            yield from zip(batch, attempts, strict=True)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def write_failure(seed: int, given: Given, trial: Attempt, folder: Path, *, shrinks: bool) -> Path:
+def write_failure(
+    seed: int,
+    given: Given,
+    trial: Attempt,
+    folder: Path,
+    *,
+    shrinks: bool,
+    board: Board | None = None,
+) -> Path:
     """Returns the suite's file."""
-    draft, broken, last = draw(seed, given), trial.breaches[0].invariant, trial
+    draft, broken, last = _drawn(seed, given, board), trial.breaches[0].invariant, trial
 
     def still_fails(simpler: CaseDraft) -> bool:
         nonlocal last
-        again = tried(simpler)
+        again = tried(simpler, board)
         is_same = (
             again.ending == "crashed" if trial.ending == "crashed" else again.ending != "crashed"
         )
@@ -76,5 +95,6 @@ def write_failure(seed: int, given: Given, trial: Attempt, folder: Path, *, shri
             last = again
         return last is again
 
-    draft = shrunk(draft, still_fails) if shrinks else draft
+    if shrinks:
+        draft = shrunk(draft, still_fails, MOST_TRIES_ON_A_BOARD if board else MOST_TRIES)
     return draft.write(folder / f"seed-{seed}", "\n".join(map(str, last.breaches)))

@@ -13,16 +13,18 @@ _DEFAULTED = {
 _COLUMNS = ("signal", "neutral", "tunnel_factor", "radius_m", "gradient_permille")
 
 
-def shrunk(draft: CaseDraft, still_fails: Callable[[CaseDraft], bool]) -> CaseDraft:
+def shrunk(
+    draft: CaseDraft, still_fails: Callable[[CaseDraft], bool], most_tries: int = MOST_TRIES
+) -> CaseDraft:
     """Takes each simplification under which it still fails, until none is left."""
     refused: list[CaseDraft] = []
-    while len(refused) < MOST_TRIES:
+    while len(refused) < most_tries:
         for simpler in (each for each in _simpler(draft) if each not in refused):
             if still_fails(simpler):
                 draft = simpler
                 break
             refused.append(simpler)
-            if len(refused) == MOST_TRIES:
+            if len(refused) == most_tries:
                 break
         else:
             break

@@ -13,15 +13,18 @@ from advisor.files.core.posts import checked_on, post_on
 from advisor.files.core.source import Location, locate, open_source
 from advisor.files.toml.parse import parse_toml
 from advisor.hil.checks import EXPECTATIONS
+from advisor.hil.pins import PinRule, read_rule
 from advisor.model.line import Line
 from advisor.model.scenario import Scenario
 from advisor.run.session import Installation
+from firmware_sim.board.pinout import REFERENCE, Pinout, read_pinout
 
 _FILES = ("scenario", "line", "train", "restrictions", "timetable")
 _WORDS = {"from": "first", "to": "last", "rail": "rail"}
 _SETTINGS = (*_FILES, *_WORDS, "port", "real_time", "until_s", "seed", "sensor", "wear_percent")
 _DEVICE = ("rate_hz", "join_km", "join_kmh", "drift_percent", "utc_offset")
-_SHARED = (*_SETTINGS, *_DEVICE, "tunnels_km", "faults", "driver", "hands", "handle", "expect")
+_TABLES = ("handle", "board", "expect")
+_SHARED = (*_SETTINGS, *_DEVICE, *_TABLES, "tunnels_km", "faults", "driver", "hands")
 _DRIFT, _UTC_OFFSET = Range(0, 50, "%", 0.01), Range(-14, 14, "h")
 _WEAR = Range(-50, 50, "%", 0.01)
 
@@ -56,14 +59,16 @@ class Case(NamedTuple):
     installation: Installation
     driver: str
     by_hand: bool
+    pinout: Pinout = REFERENCE
+    pin_rules: tuple[PinRule, ...] = ()
 
 
-def load_suite(location: Location) -> list[Case]:
+def load_suite(location: Location, pinout: Pinout = REFERENCE) -> list[Case]:
     """A key at the top of the file holds for every case that does not give its own."""
     root = parse_toml(open_source(location, "suite"))
     root.allow(("format", "case", *_SHARED))
     entries = root.sections("case")
-    cases = [_case(root, entry) for entry in entries]
+    cases = [_case(root, entry, pinout) for entry in entries]
     for number, (case, entry) in enumerate(zip(cases, entries, strict=True)):
         if any(case.name == other.name for other in cases[:number]):
             raise entry.error(f"there is another case called '{case.name}'. Rename one.", "name")
@@ -72,7 +77,7 @@ def load_suite(location: Location) -> list[Case]:
     return cases
 
 
-def _case(root: Section, entry: Section) -> Case:
+def _case(root: Section, entry: Section, pinout: Pinout) -> Case:
     entry.allow(("name", *_SHARED))
 
     def of(key: str) -> Section:
@@ -103,12 +108,15 @@ def _case(root: Section, entry: Section) -> Case:
         raise entry.error("say where the train has that speed. Add join_km.")
     if (driver := of("driver").text("driver", "follow")) not in DRIVERS:
         raise of("driver").error(f"'{driver}' is not known. {suggest(driver, DRIVERS)}", "driver")
+    for board in (section.section("board") for section in (root, entry) if "board" in section):
+        pinout = read_pinout(board, pinout)
+    expect, rules = _expectations(root, entry, line, pinout)
     return Case(
         entry.text("name"),
         scenario,
         of("port").text("port", ""),
         of("until_s").number("until_s", limits.DWELL, default=float("inf")),
-        _expectations(root, entry, line),
+        expect,
         round(of("seed").number("seed", Range(0, 2**32), default=0)),
         of("real_time").flag("real_time"),
         of("sensor").text("sensor", "odometer"),
@@ -121,6 +129,8 @@ def _case(root: Section, entry: Section) -> Case:
         Installation(optional("drift_percent", _DRIFT), optional("utc_offset", _UTC_OFFSET)),
         driver,
         of("hands").flag("hands"),
+        pinout,
+        tuple(rules),
     )
 
 
@@ -130,16 +140,20 @@ def _takeover(entry: Section) -> Takeover:
     return Takeover(start, end, entry.number("at", Range(-1, 1)), entry.flag("emergency"))
 
 
-def _expectations(root: Section, entry: Section, line: Line) -> dict[str, float]:
+def _expectations(
+    root: Section, entry: Section, line: Line, pinout: Pinout
+) -> tuple[dict[str, float], list[PinRule]]:
     """The case's own, on top of the suite's."""
-    expect = {}
+    expect, rules = {}, []
     for given in (section.section("expect") for section in (root, entry) if "expect" in section):
-        given.allow(EXPECTATIONS)
+        given.allow((*EXPECTATIONS, "pins"))
+        if "pins" in given:
+            rules += [read_rule(rule, pinout) for rule in given.sections("pins")]
         for key, (within, _) in EXPECTATIONS.items():
             if key in given and within is limits.POST:
                 expect[key] = post_on(line, given, key)
             elif key in given:
                 expect[key] = given.number(key, within) if within else float(given.flag(key))
-    if not expect:
+    if not (expect or rules):
         raise entry.error("the case expects nothing, so it cannot fail. Add an 'expect'.")
-    return expect
+    return expect, rules

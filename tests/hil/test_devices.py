@@ -13,9 +13,20 @@ from pathlib import Path
 import pytest
 
 from advisor import Advisor, load_line
+from advisor.files import assemble
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
-from advisor.link.messages import Accuracy, AdviceFrame, DeskHandle, Odometry
+from advisor.link.messages import (
+    Accuracy,
+    AdviceFrame,
+    DeskHandle,
+    DistanceRun,
+    Emergency,
+    Odometry,
+    Restart,
+    RestartCause,
+    Trip,
+)
 from advisor.link.transport import SerialPort
 from advisor.run import headless
 from advisor.run.controls import Controls
@@ -118,6 +129,22 @@ def test_a_desk_drives_the_train_and_a_display_hears_the_advice(line, has_adviso
     assert any(isinstance(frame, AdviceFrame) for frame in heard) == has_advisor
 
 
+@needs_pty
+def test_a_device_that_is_unplugged_is_opened_again(line, tmp_path):
+    from firmware_sim.terminal import PseudoTerminal
+
+    link = tmp_path / "desk"
+    desk = PseudoTerminal(link)
+    command = [Path(sys.executable).with_name("firmware-sim"), "--line", line, "--device", link]
+    with running([*command, "--json"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline()
+        desk.close()
+        assert b"lost" in process.stderr.readline()
+        with contextlib.closing(PseudoTerminal(link)) as desk:
+            assert b"back" in process.stderr.readline()
+            assert any(b"@ODO" in desk.read(0.1) for _ in range(600))
+
+
 class Scripted:
     def __init__(self, *reads):
         self.reads, self.sent = list(reads), b""
@@ -153,6 +180,35 @@ def test_a_silence_is_reckoned_through_and_then_advice_is_withdrawn():
     session.step()
     assert session.silence.reckoned().advice.now[::2] == ("NONE", "the device is silent")
     assert Framer().feed(wire.sent)[-1][:2] == (7, "NONE")
+
+
+def test_a_distance_run_counts_from_the_first_stop_whichever_way_the_posts_go(line):
+    wire = Scripted(encode(Odometry(0, 0, DistanceRun(100.0), 0.0)))
+    scenario = assemble(line=str(line), first="B", last="A")
+    moment = Session(Advisor(scenario), wire, Controls()).step()
+    assert scenario.line.posts.post(moment.sample.position) == pytest.approx(2900)
+
+
+@pytest.mark.parametrize("speed", [0.0, 20.0])
+def test_a_device_that_trips_under_way_is_told_to_keep_its_brake_on(speed):
+    reports = (encode(Odometry(n, 100 * n, speed * n / 10, speed)) for n in range(10))
+    wire = Scripted(*(encode(Trip(n)) * (n == 5) + each for n, each in enumerate(reports)))
+    session = Session(Advisor(make_scenario()), wire, Controls())
+    while wire.reads:
+        session.step()
+    orders = [frame.applied for frame in Framer().feed(wire.sent) if isinstance(frame, Emergency)]
+    assert orders == [True] * (5 if speed else 0)
+
+
+def test_a_restart_in_mid_run_is_a_warning_and_the_first_start_is_none():
+    causes = {0: RestartCause.POWER, 8: RestartCause.WATCHDOG, 9: RestartCause.WATCHDOG}
+    said = {n: encode(Restart(n, cause)) for n, cause in causes.items()}
+    wire = Scripted(
+        b"".join(said.get(n, b"") + encode(Odometry(n, 1000 * n, 0, 0)) for n in range(10))
+    )
+    session = Session(Advisor(make_scenario()), wire, Controls())
+    session.step()
+    assert session.warnings == ["The device restarted during the run (watchdog)"]
 
 
 def test_list():
