@@ -94,7 +94,8 @@ class Epochs:
             if before.is_poor or not now.is_poor:
                 now.has_fix = True
                 # A time that is repeated would be taken for a repeated report.
-                t_ms = self.last_ms + (now.had_no_fix and not is_none_held)
-                return Fix(t_ms % TIME_WRAP, place, speed, accuracy, speed_accuracy, hdop, utc)
+                later = now.had_no_fix and not is_none_held
+                t_ms, utc = (self.last_ms + later) % TIME_WRAP, (of_day + later) / 1000
+                return Fix(t_ms, place, speed, accuracy, speed_accuracy, hdop, utc)
         is_news, now.had_no_fix = not (now.had_no_fix or is_none_held), True
         return Fix(self.last_ms % TIME_WRAP, None, None, utc=utc) if is_news else None
