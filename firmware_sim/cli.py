@@ -25,7 +25,8 @@ from advisor.link.pacing import open_paced
 from advisor.link.transport import BAUD, LinkError, SerialPort, Transport
 from advisor.model.scenario import Scenario
 from firmware_sim.board.chip import BoardError
-from firmware_sim.board.rig import Rig, load_board
+from firmware_sim.board.fitting import load_board
+from firmware_sim.board.rig import Rig
 from firmware_sim.faults import AMOUNTS, Fault
 from firmware_sim.firmware import Equipment, Firmware
 from firmware_sim.listener import Listener

@@ -30,11 +30,12 @@ AMOUNTS = {
     "unplug": 0.0,
     "hang": 0.0,
     "forge": 0.1,
+    "jam": 1.0,
 }
 """Each kind's default: the share of frames, the seconds of a delay, the metres of a jump, a step or
-a standard deviation, or the m/s at which a position creeps off and back."""
+a standard deviation, the m/s at which a position creeps off and back, or a jammed handle."""
 _SHARES = ("flip", "lose", "repeat", "reorder", "split", "noise", "forge")
-_OF_A_BOARD = ("hang", "forge")
+_OF_A_BOARD = ("hang", "forge", "jam")
 _OUTAGES = ("reboot", "restart", "unplug", "hang")
 _LENGTHS = {"freeze": 5.0, "jump": 1.0, "creep": 80.0, **dict.fromkeys(_OUTAGES, 2.0)}
 """Seconds, for the kinds that would make no sense for a whole run."""
@@ -63,6 +64,8 @@ class Fault(NamedTuple):
         size, begins = float(amount or AMOUNTS[kind]), float(start or 0)
         if (kind in _SHARES and not 0 <= size <= 1) or (kind == "delay" and not 0 <= size <= 60):
             raise InputError(f"'{text}': give a share from 0 to 1, or a delay of up to 60 s.")
+        if kind == "jam" and abs(size) > 1:
+            raise InputError(f"'{text}': give a handle from -1 to 1.")
         if kind in ("steps", "scatter") and size <= 0:
             raise InputError(f"'{text}': give metres above 0.")
         return cls(kind, size, begins, begins + float(length or _LENGTHS.get(kind, math.inf)))

@@ -20,9 +20,10 @@ from advisor.hil.search import search, write_failure
 from advisor.hil.serving import Wiring
 from advisor.hil.suite import Case, load_suite
 from advisor.link.transport import BAUD
+from firmware_sim.board.fitting import Board, load_board
 from firmware_sim.board.pinout import REFERENCE
 from firmware_sim.board.program import FLASH_BYTES, RAM_BYTES
-from firmware_sim.board.rig import Board, Rig, load_board
+from firmware_sim.board.rig import Rig
 from firmware_sim.firmware import Firmware
 
 MOST_RUNS = 10_000_000

@@ -41,7 +41,8 @@ from advisor.training.mode import Mode
 from advisor.training.playback import Playback
 from advisor.training.record import Recorder, read_record
 from firmware_sim.board.chip import BoardError
-from firmware_sim.board.rig import LONGEST_SILENCE, Board, Rig
+from firmware_sim.board.fitting import Board
+from firmware_sim.board.rig import HUNG_AFTER, Rig
 from firmware_sim.faults import Fault
 from firmware_sim.firmware import Equipment, Firmware, Pipe
 
@@ -155,7 +156,7 @@ def _connect(case: Case, session: Session, port: Transport, train: Firmware | Ri
     if isinstance(train, Rig):
         session.silence.go_by(lambda: train.time)
         # The session's clock is the firmware's, which misses the time that the chip was off.
-        train.deadline = 2 * min(case.until, _time_allowed(case.scenario)) + 6 * LONGEST_SILENCE
+        train.deadline = 2 * min(case.until, _time_allowed(case.scenario)) + 6 * HUNG_AFTER
 
 
 def witnessed(case: Case, record: Path, board: Board | None = None) -> tuple[Witness, Exercise]:

@@ -14,7 +14,7 @@ from advisor.hil.invariants import Breach
 from advisor.model.posts import Posts
 from advisor.model.regime import Regime
 from advisor.run.state import Outcome
-from firmware_sim.board.trace import Trace
+from firmware_sim.board.trace import PinTrace
 
 BRAKING_REACH = 2000.0
 """Metres before a post within which braking for it is looked for."""
@@ -32,10 +32,10 @@ class Observed:
     """The time and the position at which each new regime was sent."""
     latencies: list[float] = field(default_factory=list)
     breaches: list[Breach] = field(default_factory=list)
-    trace: Trace | None = None
+    trace: PinTrace | None = None
 
     @property
-    def board(self) -> Trace:
+    def board(self) -> PinTrace:
         assert self.trace is not None
         return self.trace
 

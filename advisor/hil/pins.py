@@ -11,11 +11,11 @@ from advisor.files.core.limits import Range
 from advisor.link.messages import TIME_WRAP, AdviceFrame, DeskHandle, Emergency, Odometry, Restart
 from advisor.model.regime import Regime
 from firmware_sim.board.pinout import Pinout
-from firmware_sim.board.trace import Step, Trace
+from firmware_sim.board.trace import PinTrace, TrainStep
 from firmware_sim.faults import AMOUNTS, Fault
 
 CONDITIONS = ("always", "EMG", *map(str, Regime), *AMOUNTS)
-MOVING = 0.02
+UNDER_WAY = 0.02
 """In m/s."""
 ADVICE_LASTS = 0.5
 """Seconds after its last frame for which a board must still show an instruction."""
@@ -53,7 +53,7 @@ def read_rule(entry: Section, pinout: Pinout) -> PinRule:
     )
 
 
-def broken_rule(rule: PinRule, trace: Trace, faults: Sequence[Fault]) -> str:
+def broken_rule(rule: PinRule, trace: PinTrace, faults: Sequence[Fault]) -> str:
     """A rule that was never put to the test is broken too."""
     clipped = ((start, min(end, trace.end)) for start, end in _spells(rule.when, trace, faults))
     spells = [(start, end) for start, end in clipped if end > start + rule.within]
@@ -74,7 +74,7 @@ def broken_rule(rule: PinRule, trace: Trace, faults: Sequence[Fault]) -> str:
     return ""
 
 
-def _spells(when: str, trace: Trace, faults: Sequence[Fault]) -> Iterator[_Spell]:
+def _spells(when: str, trace: PinTrace, faults: Sequence[Fault]) -> Iterator[_Spell]:
     if when == "always":
         yield 0.0, math.inf
     elif when == "EMG":
@@ -100,21 +100,23 @@ def _spells_of(frames: Iterator[tuple[float, bool]], lasts: float) -> Iterator[_
         yield start, end
 
 
-def brakes_to_a_stand(trace: Trace, wanted: float) -> str:
+def brakes_to_a_stand(trace: PinTrace, wanted: float) -> str:
     if "relay" not in trace.pinout.pins:
         return "the board has no relay"
-    changes = [each for each in trace.states("relay")[1:] if trace.step_at(each[0]).speed > MOVING]
+    changes = [
+        each for each in trace.states("relay")[1:] if trace.step_at(each[0]).speed > UNDER_WAY
+    ]
     if not wanted:
         return f"the relay moved under way, at {changes[0][0]:.1f} s" if changes else ""
     for time in (time for time, is_on in changes if is_on):
         return f"the relay closed at {time:.1f} s, while the train still moved"
     if not changes:
         return "the relay never opened under way"
-    has_stood = any(s.speed <= MOVING for s in trace.steps if s.time > changes[-1][0])
+    has_stood = any(s.speed <= UNDER_WAY for s in trace.steps if s.time > changes[-1][0])
     return "" if has_stood else "the train had not stopped when the case ended"
 
 
-def says_restart(trace: Trace, wanted: float) -> str:
+def says_restart(trace: PinTrace, wanted: float) -> str:
     said = [time for time, message in trace.sent if isinstance(message, Restart)]
     if not (restarts := _starts(trace)[1:]):
         return "the board never restarted"
@@ -124,7 +126,7 @@ def says_restart(trace: Trace, wanted: float) -> str:
     return "" if wanted or unsaid == restarts else "RST followed a restart"
 
 
-def odometer_error(trace: Trace) -> float:
+def odometer_error(trace: PinTrace) -> float:
     """Metres by which the distance between any two reports differs from that of the pulses."""
     worst = 0.0
     for reports in _lives(trace):
@@ -134,7 +136,7 @@ def odometer_error(trace: Trace) -> float:
     return worst
 
 
-def speed_error(trace: Trace) -> float:
+def speed_error(trace: PinTrace) -> float:
     spans = (
         (odo.speed, _span(trace, time, SPEED_AGE, lambda step: step.wheel_speed))
         for time, odo in _sent(trace, Odometry)
@@ -142,7 +144,7 @@ def speed_error(trace: Trace) -> float:
     return max((max(least - x, x - most) for x, (least, most) in spans), default=math.inf)
 
 
-def handle_error(trace: Trace) -> float:
+def handle_error(trace: PinTrace) -> float:
     spans = (
         (desk.handle, _span(trace, time, READING_AGE, lambda step: step.handle))
         for time, desk in _sent(trace, DeskHandle)
@@ -150,7 +152,7 @@ def handle_error(trace: Trace) -> float:
     return max((max(least - x, x - most) for x, (least, most) in spans), default=math.inf)
 
 
-def clock_error(trace: Trace) -> float:
+def clock_error(trace: PinTrace) -> float:
     """As a share. A step back counts as nearly a whole wrap forward."""
     worst = 0.0
     for reports in _lives(trace):
@@ -160,22 +162,22 @@ def clock_error(trace: Trace) -> float:
     return worst
 
 
-def _sent(trace: Trace, kind: type[_Frame]) -> list[tuple[float, _Frame]]:
+def _sent(trace: PinTrace, kind: type[_Frame]) -> list[tuple[float, _Frame]]:
     return [(time, message) for time, message in trace.sent if isinstance(message, kind)]
 
 
-def _starts(trace: Trace) -> list[float]:
+def _starts(trace: PinTrace) -> list[float]:
     return sorted([*trace.starts, *trace.watchdog_resets])
 
 
-def _lives(trace: Trace) -> Iterator[list[tuple[float, Odometry]]]:
+def _lives(trace: PinTrace) -> Iterator[list[tuple[float, Odometry]]]:
     """The reports from each start of the chip to the next."""
     reports = _sent(trace, Odometry)
     cuts = [bisect_left(reports, start, key=lambda each: each[0]) for start in _starts(trace)]
     return filter(None, (reports[a:b] for a, b in pairwise([*cuts, len(reports)])))
 
 
-def _span(trace: Trace, time: float, age: float, value: Callable[[Step], float]) -> _Spell:
+def _span(trace: PinTrace, time: float, age: float, value: Callable[[TrainStep], float]) -> _Spell:
     """The least and the most over so many seconds up to that time."""
     first, last = (bisect_left(trace.steps, t, key=lambda s: s.time) for t in (time - age, time))
     values = [*map(value, trace.steps[min(first, len(trace.steps) - 1) : last + 1])]

@@ -17,8 +17,8 @@ from advisor.hil.draft import CaseDraft
 from advisor.hil.drawing import Given, draw
 from advisor.hil.invariants import Breach, Invariant
 from advisor.hil.shrinking import MOST_TRIES, shrunk
+from firmware_sim.board.fitting import Board
 from firmware_sim.board.pinout import REFERENCE
-from firmware_sim.board.rig import Board
 
 BATCH = 2000
 """Runs that are handed out at one time, so that a long search holds little in memory."""

@@ -11,6 +11,7 @@ from advisor.link.messages import (
     Accuracy,
     AdviceFrame,
     Beacon,
+    BrakeTrip,
     Command,
     DeskHandle,
     DistanceRun,
@@ -29,7 +30,6 @@ from advisor.link.messages import (
     Restart,
     RestartCause,
     SignalState,
-    Trip,
     Truth,
 )
 from advisor.model.rail import RAILS, rail_named
@@ -84,7 +84,7 @@ _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, Number(2, low=0, high=1))),
     "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, Number(2), _FORCE, Whole(0, 10_000), _FORCES)),
     "RST": (Restart, (_SEQ, Word(RestartCause))),
-    "TRP": (Trip, (_SEQ,)),
+    "TRP": (BrakeTrip, (_SEQ,)),
 }
 _FIELD_NAMES = {
     "ODO": "t_ms position_m speed_kmh",

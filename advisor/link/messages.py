@@ -175,7 +175,7 @@ class Restart(NamedTuple):
     cause: RestartCause
 
 
-class Trip(NamedTuple):
+class BrakeTrip(NamedTuple):
     """The device holds the emergency brake on by itself."""
 
     seq: int
@@ -201,5 +201,5 @@ Message: TypeAlias = (
     | LongTrain
     | SignalState
     | Restart
-    | Trip
+    | BrakeTrip
 )

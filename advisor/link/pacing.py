@@ -10,7 +10,7 @@ BITS_PER_BYTE = 11
 """Ten are sent. The eleventh is slack, so that whatever has queued drains again."""
 LONGEST_QUEUE = 0.1
 """Seconds of bytes that may wait for the line before it counts as too slow."""
-_REPEATED = (b"@ACC", b"@TRU", b"@ODO", b"@CMD", b"@EMG", b"@ADV")
+_RENEWED = (b"@ACC", b"@TRU", b"@ODO", b"@CMD", b"@EMG", b"@ADV")
 """Each of these says all that the one before it did. So does an NMEA sentence."""
 
 
@@ -76,7 +76,7 @@ class PacedPort:
         self._port.close()
 
     def _drop_older(self, line: bytes) -> None:
-        if not line.startswith((*_REPEATED, b"$")):
+        if not line.startswith((*_RENEWED, b"$")):
             return
         kind = line.partition(b",")[0]
         kept = [older for older in self._waiting if not older.startswith(kind)]

@@ -11,13 +11,13 @@ from advisor.link.messages import (
     SEQ_WRAP,
     Accuracy,
     Beacon,
+    BrakeTrip,
     DeskHandle,
     LongTrain,
     Message,
     Odometry,
     PutBack,
     Restart,
-    Trip,
     Truth,
 )
 from advisor.link.pacing import PacedPort
@@ -180,7 +180,7 @@ class Session:
                 self._intake.note(message)
             case DeskHandle():
                 self.controls.handle, self._has_desk = message.handle, True
-            case Trip():
+            case BrakeTrip():
                 # Only we know when a train whose wheel has locked must have stopped.
                 self.controls.is_connected = True
                 self.controls.emergency |= not self._has_stopped

@@ -14,7 +14,7 @@ from pathlib import Path
 from advisor.base.errors import InputError
 
 CURE = "On Debian or Ubuntu: sudo apt install gcc libsimavr-dev"
-_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
+_INSTALLED_UNDER = ("/usr", "/usr/local", "/opt/homebrew")
 _PATIENCE = 120.0
 """Seconds for the compiler."""
 
@@ -43,7 +43,7 @@ def emulator() -> Path:
 
 def _simavr_prefix() -> Path:
     chosen = os.environ.get("SIMAVR_PREFIX")
-    for prefix in map(Path, [chosen] if chosen else _PREFIXES):
+    for prefix in map(Path, [chosen] if chosen else _INSTALLED_UNDER):
         if (prefix / "include/simavr/sim_avr.h").exists():
             return prefix
     raise InputError(f"--board needs simavr's library and headers. {CURE}")

@@ -18,13 +18,14 @@ PINS = {
 """By the chip's names and the Uno's. D0 and D1 are the UART's."""
 INPUTS = ("wheel", "reverse", "handle")
 MOST_COUNTERS = 8
-_PULSE, _CLOCK = Range(5, 5000, "mm", 1e-3), Range(1, 20, "MHz", 1e6)
-_USUAL = {"wheel": "D2", "reverse": "D4", "handle": "A0", "buzzer": "D6", "relay": "D7"}
-_USUAL |= {"power": "D8", "hold": "D9", "coast": "D10", "brake": "D11"}
+_PULSE, _CRYSTAL = Range(5, 5000, "mm", 1e-3), Range(1, 20, "MHz", 1e6)
+_ON_THE_UNO = {"wheel": "D2", "reverse": "D4", "handle": "A0", "buzzer": "D6", "relay": "D7"}
+_ON_THE_UNO |= {"power": "D8", "hold": "D9", "coast": "D10", "brake": "D11"}
+_USUAL_PINS = {name: PINS[pin] for name, pin in _ON_THE_UNO.items()}
 
 
 class Pinout(NamedTuple):
-    pins: Mapping[str, int] = {name: PINS[pin] for name, pin in _USUAL.items()}
+    pins: Mapping[str, int] = _USUAL_PINS
     active_low: frozenset[str] = frozenset()
     pulse: float = 0.027
     """Metres that a new wheel rolls from one pulse to the next."""
@@ -58,7 +59,7 @@ def read_pinout(board: Section, base: Pinout) -> Pinout:
         pins,
         frozenset(low),
         board.number("pulse_mm", _PULSE, base.pulse),
-        round(board.number("clock_mhz", _CLOCK, base.clock)),
+        round(board.number("clock_mhz", _CRYSTAL, base.clock)),
         _counters(board) if "counters" in board else base.counters,
     )
 

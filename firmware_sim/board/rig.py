@@ -11,10 +11,8 @@ still while the advisor thinks, so a run does not depend on the speed of this ma
 import math
 import random
 from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple
 
-from advisor.base.errors import InputError, warn
+from advisor.base.errors import InputError
 from advisor.link.framer import Framer
 from advisor.link.frames import encode
 from advisor.link.messages import (
@@ -31,15 +29,14 @@ from advisor.link.messages import (
     Odometry,
     Truth,
 )
-from advisor.link.transport import BAUD
 from advisor.model.loading import Loading
 from advisor.model.scenario import Scenario
-from firmware_sim.board.building import emulator
 from firmware_sim.board.cable import Cable
-from firmware_sim.board.chip import BoardError, Chip, Edges, PinChange
-from firmware_sim.board.pinout import PORT_C, REFERENCE, Pinout, load_pinout
-from firmware_sim.board.program import Program, load_program
-from firmware_sim.board.trace import Step, Trace
+from firmware_sim.board.chip import BoardError, Chip, PinChange
+from firmware_sim.board.fitting import Board, wrap_presets
+from firmware_sim.board.pinout import PORT_C
+from firmware_sim.board.pulses import edges_between
+from firmware_sim.board.trace import PinTrace, TrainStep
 from firmware_sim.faults import active
 from firmware_sim.firmware import FAULT_FREE, Equipment, Firmware
 from firmware_sim.long_plant import LongPlant
@@ -49,7 +46,7 @@ from firmware_sim.wheel import Wheel
 
 STEP_MS = 20
 SUPPLY, ADC_STEPS = 5.0, 1023
-LONGEST_SILENCE = 10.0
+HUNG_AFTER = 10.0
 """Seconds with no report, and no fault to explain that, after which the firmware has hung."""
 NOT_ON_PINS = ("jump", "steps", "scatter", "creep", "nospeed")
 """Faults of a reading, which a board makes for itself."""
@@ -57,19 +54,6 @@ _STOPPING = {"reboot": "hold", "restart": "cut"}
 """The emulator's order for each fault that stops the chip."""
 _FORGED = b"@EMG,0,1*00000000\r\n"
 """Only its checksum is wrong. Random noise seldom makes a frame that a board would act on."""
-
-
-class Board(NamedTuple):
-    program: Program
-    pinout: Pinout = REFERENCE
-    baud: int = BAUD
-
-
-def load_board(elf: Path, pinout: str | None, baud: int) -> Board:
-    """Raises InputError for a file that cannot run, or a tool that is missing."""
-    board = Board(load_program(elf), load_pinout(pinout) if pinout else REFERENCE, baud)
-    emulator()
-    return board
 
 
 class Rig:
@@ -84,7 +68,7 @@ class Rig:
         """With `traces`, all that happens is kept in `trace`."""
         _check(equipment)
         self._board, self._pins, self._faults = board, board.pinout.pins, equipment.faults
-        self._presets = _presets(board) if any(f.kind == "wrap" for f in self._faults) else []
+        self._presets = wrap_presets(board) if any(f.kind == "wrap" for f in self._faults) else []
         self._train = Firmware(scenario, seed, equipment=Equipment(period_ms=STEP_MS))
         self._state, self._long_state = self._train.tick(), b""
         self._wheel, self._rail = Wheel(seed, equipment.wear), scenario.rail
@@ -92,13 +76,14 @@ class Rig:
         self._start, self.reading = start, Reading(start, 0.0)
         self._chance = random.Random(seed + 2).random
         self._up, self._down = Cable(seed), Cable(seed + 1)
-        self._from_chip, self._from_advisor, self._to_chip = Framer(), Framer(), Framer()
+        self._from_chip, self._to_advisor = Framer(), Framer()
+        self._from_advisor, self._to_chip = Framer(), Framer()
         self._chip: Chip | None = None
-        self.trace, self._traces = Trace(board.pinout), traces
+        self.trace, self._traces = PinTrace(board.pinout), traces
         self._active: dict[str, float] = {}
         self._handle, self._reads_handle = self._train.handle, False
         self._is_relay_on = self._has_relay_opened = False
-        self._edges = self._counted_edges = self._bytes = 0
+        self._counted_edges = self._bytes = 0
         self._reported_at = self._line_free_at = 0.0
         self._frozen_until = -math.inf
         self.on_output: Callable[[float, str, bool], None] | None = None
@@ -109,8 +94,11 @@ class Rig:
         undo the next key."""
         self.deadline = math.inf
         """By the chip's clock, for firmware whose own clock would never end the run."""
+        self.release_speed = 0.0
+        """The train's speed when the emergency brake last came off."""
         self.baud, self.failure = board.baud, ""
         self.awaited: int | None = None
+        """The `seq` of a report that came through whole and has not had its advice."""
         self.has_been_heard, self.has_fix = False, True
 
     @property
@@ -150,16 +138,18 @@ class Rig:
             raise
 
     def _run(self, chip: Chip) -> bytes:
-        data, self.awaited = b"", None
+        data, reported_at = b"", self._reported_at
         # A report that is due just after a whole period still ends this tick.
         until = chip.time + 1.5 * self.period
-        while self.awaited is None and chip.time < until:
+        while self._reported_at == reported_at and chip.time < until:
             if chip.has_reached(self._train.time):
                 self._step(chip)
             sent, changes = chip.run(self._train.time)
             self._note_pins(changes)
             data += self._pass_on(sent, chip.time)
         self._check_alive(chip)
+        reports = [each for each in self._to_advisor.feed(data) if isinstance(each, Odometry)]
+        self.awaited = reports[-1].seq if reports else None
         return data
 
     def receive(self, data: bytes) -> None:
@@ -200,11 +190,13 @@ class Rig:
         # A relay that opened at all has let the air out, however soon it closed again.
         is_open, self._has_relay_opened = self._has_relay_opened or not self._is_relay_on, False
         if "relay" in self._pins and is_open != train.is_emergency:
-            train.receive(encode(Emergency(0, is_open)))
+            self._brake(is_open)
         self._state, before = train.tick(), self._wheel.turned
         self._long_state = self._state if b"@LNG" in self._state else self._long_state
         self._wheel.roll(self.plant, train.period, self._rail, train.is_emergency)
-        is_reversing, edges = self._wheel.turned < before, self._edges_since(start, before)
+        after, pulse = self._wheel.turned, self._board.pinout.pulse
+        is_reversing = after < before
+        edges = None if self.is_frozen else edges_between(before, after, pulse, start, train.time)
         if "reverse" in self._pins:
             is_high = is_reversing != ("reverse" in self._board.pinout.active_low)
             chip.order("level", self._pins["reverse"], int(is_high))
@@ -212,25 +204,21 @@ class Rig:
             chip.toggle(self._pins["wheel"], edges)
             self._counted_edges += edges.number * (-1 if is_reversing else 1)
         # In the middle of the converter's step, so that its rounding adds nothing.
-        steps = round((self._handle + 1) / 2 * ADC_STEPS) + 0.5
+        handle = self._active.get("jam", self._handle)
+        steps = round((handle + 1) / 2 * ADC_STEPS) + 0.5
         volts = round(min(steps / ADC_STEPS, 1.0) * SUPPLY, 3)
         if "handle" in self._pins:
             chip.order("volts", self._pins["handle"] - PORT_C, round(1000 * volts))
         if self._traces:
-            rim = abs(self._wheel.turned - before) / train.period * (not self.is_frozen)
-            turned = self._counted_edges * self._board.pinout.pulse / 2
-            inputs = turned, self._handle, volts, is_reversing, edges
-            self.trace.steps.append(Step(train.time, abs(self.plant.speed), rim, *inputs))
+            rim = abs(after - before) / train.period * (not self.is_frozen)
+            turned = self._counted_edges * pulse / 2
+            inputs = turned, handle, volts, is_reversing, edges
+            self.trace.steps.append(TrainStep(train.time, abs(self.plant.speed), rim, *inputs))
 
-    def _edges_since(self, start: float, before: float) -> Edges | None:
-        """The wheel turns evenly within a step, from `before`."""
-        half, turned = self._board.pinout.pulse / 2, self._wheel.turned
-        last, self._edges = self._edges, math.floor(turned / half)
-        if self._edges == last or self.is_frozen:
-            return None
-        pace = self._train.period / abs(turned - before)
-        first = abs((last + (turned > before)) * half - before)
-        return Edges(start + first * pace, half * pace, abs(self._edges - last))
+    def _brake(self, is_applied: bool) -> None:
+        if self._train.is_emergency and not is_applied:
+            self.release_speed = abs(self.plant.speed)
+        self._train.receive(encode(Emergency(0, is_applied)))
 
     def _make_faults(self, chip: Chip, faults: dict[str, float]) -> None:
         before, self._active = self._active, faults
@@ -270,7 +258,7 @@ class Rig:
                 if self.is_driven_from_cab:
                     continue
             if isinstance(message, Odometry):
-                self.awaited, self._reported_at, self._bytes = message.seq, time, 0
+                self._reported_at, self._bytes = time, 0
                 self.reading = Reading(self._start + message.post, message.speed)
                 truth = self._truth(message.seq)
             self._up.put(line, time, self._active)
@@ -286,7 +274,7 @@ class Rig:
     def _check_alive(self, chip: Chip) -> None:
         if chip.time > self.deadline:
             raise BoardError(f"the run had not ended after {chip.time:.0f} s by the chip's clock")
-        if chip.time < self._reported_at + LONGEST_SILENCE:
+        if chip.time < self._reported_at + HUNG_AFTER:
             return
         cause = self._from_chip.complaint or "other text or noise"
         if not self._bytes:
@@ -295,7 +283,7 @@ class Rig:
             cause = f"noise, since it is set to {chip.baud} baud and --baud is {self._board.baud}"
         raise BoardError(
             f"the firmware hangs: it has sent no ODO since {self._reported_at:.1f} s. "
-            f"In {LONGEST_SILENCE:.0f} s its UART sent {cause}"
+            f"In {HUNG_AFTER:.0f} s its UART sent {cause}"
         )
 
     # From the advisor.
@@ -311,7 +299,7 @@ class Rig:
                 if not self._reads_handle:
                     self._train.receive(line)
             case Emergency() if "relay" not in self._pins:
-                self._train.receive(line)
+                self._brake(message.applied)
             case NewRail():
                 self._rail = message.rail
                 self._train.receive(line)
@@ -337,18 +325,3 @@ def _check(equipment: Equipment) -> None:
     for fault in equipment.faults:
         if fault.kind in NOT_ON_PINS:
             raise InputError(f"a board works out its own position, so it has no {fault.kind}.")
-
-
-def _presets(board: Board) -> list[tuple[int, bytes]]:
-    """The address of each counter, and the value from which it soon wraps."""
-    program, found = board.program, []
-    for name, counts in board.pinout.counters.items():
-        address, size = program.variables.get(name, (0, 0))
-        if program.main is None or not 0 < size <= 8:
-            warn(
-                f"{program.path} has no counter called '{name}', so wrap leaves it alone. "
-                "Name the firmware's own under [board] counters."
-            )
-        else:
-            found.append((address, (-counts % 256**size).to_bytes(size, "little")))
-    return found

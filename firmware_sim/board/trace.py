@@ -15,7 +15,7 @@ from firmware_sim.board.pinout import Pinout
 _Change = tuple[float, str, float | str]
 
 
-class Step(NamedTuple):
+class TrainStep(NamedTuple):
     """The train's side of the pins, at the end of one step."""
 
     time: float
@@ -32,9 +32,9 @@ class Step(NamedTuple):
 
 
 @dataclass
-class Trace:
+class PinTrace:
     pinout: Pinout
-    steps: list[Step] = field(default_factory=list)
+    steps: list[TrainStep] = field(default_factory=list)
     changes: list[PinChange] = field(default_factory=list)
     sent: list[tuple[float, Message]] = field(default_factory=list)
     heard: list[tuple[float, Message]] = field(default_factory=list)
@@ -58,7 +58,7 @@ class Trace:
                 states.append((change.time, not states[-1][1]))
         return states
 
-    def step_at(self, time: float) -> Step:
+    def step_at(self, time: float) -> TrainStep:
         """The last that had ended by then."""
         return self.steps[max(bisect_right(self.steps, time, key=lambda s: s.time) - 1, 0)]
 

@@ -93,7 +93,7 @@ static inline uint32_t adv_crc32(const char *data, size_t length) {
 }
 
 /* Text ------------------------------------------------------------------------------------------
- * One cursor goes through a frame's fields, writing or reading, so that each frame is stated once. */
+ * One cursor goes through a frame's fields, writing or reading, so each frame is stated once. */
 
 typedef struct {
     char *at, *end; /* In reading, `at` is on the comma before the next field. */
@@ -226,8 +226,8 @@ static inline int adv_read_number_(const char *at, const char *end, const adv_ra
  * Each writes the field from its value, or reads it into its value. */
 
 /* Returns the value that was written or read. Only the forces of LNG have another separator. */
-static inline int64_t adv_number_(adv_cursor_ *c, int64_t value, const adv_range_ *range, char before,
-                                  char after) {
+static inline int64_t adv_number_(adv_cursor_ *c, int64_t value, const adv_range_ *range,
+                                  char before, char after) {
     if (c->is_writing) {
         if (!adv_admits_(range, value, 0)) c->has_failed = 1;
         adv_put_(c, before);
@@ -268,7 +268,8 @@ static inline void adv_word_(adv_cursor_ *c, uint8_t *index, const char *words, 
 }
 
 /* An empty field is no value. One that cannot be read is none either, nor is any after it. */
-static inline int64_t adv_optional_(adv_cursor_ *c, uint8_t *has, int64_t value, const adv_range_ *range) {
+static inline int64_t adv_optional_(adv_cursor_ *c, uint8_t *has, int64_t value,
+                                    const adv_range_ *range) {
     if (c->is_writing && !*has) {
         adv_put_(c, ',');
     } else if (c->is_writing) {
@@ -316,7 +317,7 @@ static inline void adv_marks_(adv_cursor_ *c, adv_position *first, adv_position 
     }
 }
 
-/* Frames ---------------------------------------------------------------------------------------- */
+/* Frames --------------------------------------------------------------------------------------- */
 
 #define ADV_TYPES_ "ODO ADV CMD EMG ACC HDL BCN RST TRP TSR DUE SIG RAL HLD LOD FRZ PUT TRU LEV LNG"
 #define ADV_REGIMES_ "POWER HOLD COAST BRAKE STAND NONE"
@@ -364,7 +365,8 @@ static inline void adv_long_train_fields_(adv_cursor_ *c, adv_frame *f) {
         return;
     }
     do {
-        int16_t surplus = 0, *kn = count < ADV_FORCES_MAX ? &f->as.lng.forces_kn[count++] : &surplus;
+        int16_t surplus = 0;
+        int16_t *kn = count < ADV_FORCES_MAX ? &f->as.lng.forces_kn[count++] : &surplus;
         int64_t force = adv_number_(c, *kn, &adv_units_, count > 1 ? ';' : ',', ';');
         *kn = (int16_t)adv_clamp_(force, 0x7FFF);
     } while (c->is_writing ? count < f->as.lng.count : c->at != c->end && *c->at == ';');
@@ -454,7 +456,7 @@ static inline size_t adv_seal_(adv_cursor_ *c, char *out) {
     return c->has_failed ? 0 : (size_t)(c->at - out);
 }
 
-/* Returns the number of bytes to send: 0 if a field is out of range, or the frame needs more room. */
+/* Returns the number of bytes to send: 0 for a field out of range, or for too little room. */
 static inline size_t adv_encode(char *out, size_t room, const adv_frame *frame) {
     adv_cursor_ cursor = {out, out + room, 1, 0};
     adv_frame copy = *frame;
@@ -505,7 +507,7 @@ static inline int adv_decode(adv_line *line, char byte, adv_frame *frame) {
     return !cursor.has_failed;
 }
 
-/* Short forms ----------------------------------------------------------------------------------- */
+/* Short forms ---------------------------------------------------------------------------------- */
 
 typedef struct {
     uint16_t seq;

@@ -60,7 +60,7 @@ static avr_io_t *module(const char *kind, uint32_t ioctl) {
 /* Ends simavr's batch of instructions, so that the loop here sees what this one has done. */
 static void end_batch(void) { avr->run_cycle_count = 1; }
 
-/* Pins ------------------------------------------------------------------------------------------ */
+/* Pins ----------------------------------------------------------------------------------------- */
 
 static avr_ioport_t *ports[PINS / 8];
 static char driven[PINS], told[PINS];
@@ -197,7 +197,7 @@ static void take_over_uart(void) {
     avr_irq_register_notify(uart->udrc.irq + AVR_INT_IRQ_RUNNING, on_handler, NULL);
 }
 
-/* The chip -------------------------------------------------------------------------------------- */
+/* The chip ------------------------------------------------------------------------------------- */
 
 static struct { uint32_t pc, address; uint8_t byte; } presets[MOST_PRESETS];
 static int preset_count;
@@ -298,7 +298,7 @@ static void start(uint32_t frequency) {
     release();
 }
 
-/* Commands -------------------------------------------------------------------------------------- */
+/* Commands ------------------------------------------------------------------------------------- */
 
 static uint64_t next_number(void) { return strtoull(strtok(NULL, " \n"), NULL, 10); }
 

@@ -9,10 +9,9 @@ import pytest
 
 from tests.cli.running import advisor_json
 
-needs_avr = pytest.mark.skipif(
-    not (shutil.which("avr-gcc") and Path("/usr/include/simavr").is_dir()),
-    reason="needs the gcc-avr, avr-libc and libsimavr-dev packages",
-)
+HAS_AVR = bool(shutil.which("avr-gcc")) and Path("/usr/include/simavr").is_dir()
+LACKS_AVR = "needs the gcc-avr, avr-libc and libsimavr-dev packages"
+needs_avr = pytest.mark.skipif(not HAS_AVR, reason=LACKS_AVR)
 
 
 def reference(folder, *changes):

@@ -68,7 +68,7 @@ def test_a_program_that_is_cut_short(uno):
 )
 def test_a_missing_tool(uno, monkeypatch, name, value):
     monkeypatch.setenv(name, value)
-    monkeypatch.setattr("firmware_sim.board.rig.emulator", building.emulator.__wrapped__)
+    monkeypatch.setattr("firmware_sim.board.fitting.emulator", building.emulator.__wrapped__)
     assert "apt install gcc libsimavr-dev" in refusal("--board", uno)
 
 

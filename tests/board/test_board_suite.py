@@ -56,10 +56,10 @@ PLANTED = {
     "no watchdog": ("uno.c", "wdt_enable(WDTO_250MS)", "wdt_disable()", "hangs", "no ODO"),
     "a wrong wheel": ("main.c", "PULSE_MM 27", "PULSE_MM 28", "the wheel", "odometer"),
     "a slow clock": ("uno.c", "/ 1000 - 1", "/ 1000 + 3", "the wheel", "clock"),
-    "a speed that sticks": ("main.c", "else if (speed", "else if (0 && speed", "the wheel", "speed"),
+    "a wrong speed": ("main.c", "* 3600 /", "* 2400 /", "the wheel", "speed"),
+    "a cut is missed": ("main.c", "SUDDEN_STOP 300", "SUDDEN_STOP 30000", "the wheel", "relay"),
     "half a handle": ("main.c", "0 : position", "0 : position / 2", "the wheel", "handle"),
     "lamps swapped": ("main.c", "] = LAMP_COAST", "] = LAMP_HOLD", "normal", "coast never"),
-    "a short count": ("main.c", "int32_t travelled", "int16_t travelled", "normal", "odometer"),
     "times compared": ("main.c", "now - since >= ms", "now >= since + ms", "wrap", "relay"),
     "no checksum": ("advisor_link.h", "(wanted | 0x20)) return 0", "0) {}", "noise", "pins"),
 }  # fmt: skip
@@ -154,7 +154,7 @@ def test_a_slow_line_to_the_chip_gets_the_newest_advice(tmp_path):
 
 
 def test_a_random_run_passes_and_one_that_fails_is_written_out_with_its_board(uno, tmp_path):
-    words = ("--random", 1, "--seed", 1, "--output", tmp_path)
+    words = ("--random", 1, "--seed", 3, "--output", tmp_path)
     assert advisor_json("hil", *words, "--board", uno)["passed"] == 1
     result = advisor("hil", *words, "--board", program(tmp_path, "sleep_cpu();"))
     again = next(line for line in result.stdout.splitlines() if "advisor hil" in line)

@@ -19,13 +19,13 @@ from advisor.link.frames import encode
 from advisor.link.messages import (
     Accuracy,
     AdviceFrame,
+    BrakeTrip,
     DeskHandle,
     DistanceRun,
     Emergency,
     Odometry,
     Restart,
     RestartCause,
-    Trip,
 )
 from advisor.link.transport import SerialPort
 from advisor.run import headless
@@ -192,7 +192,7 @@ def test_a_distance_run_counts_from_the_first_stop_whichever_way_the_posts_go(li
 @pytest.mark.parametrize("speed", [0.0, 20.0])
 def test_a_device_that_trips_under_way_is_told_to_keep_its_brake_on(speed):
     reports = (encode(Odometry(n, 100 * n, speed * n / 10, speed)) for n in range(10))
-    wire = Scripted(*(encode(Trip(n)) * (n == 5) + each for n, each in enumerate(reports)))
+    wire = Scripted(*(encode(BrakeTrip(n)) * (n == 5) + each for n, each in enumerate(reports)))
     session = Session(Advisor(make_scenario()), wire, Controls())
     while wire.reads:
         session.step()

@@ -1,5 +1,5 @@
 /* For test_c_library.py. Each line of input is a stream of bytes in hex, and gets one line of JSON:
- * for each frame in it, the fields as the header read them, and its bytes as the header writes it. */
+ * each frame in it, as the header writes it again and as the fields that the header read. */
 #include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,11 +14,15 @@ static void optional(int has, long long value) {
     else printf(",null");
 }
 
-static void position(adv_position at) { printf(",[%lld,%d,%d]", (long long)at.cm, at.mark, at.nth); }
+static void position(adv_position at) {
+    printf(",[%lld,%d,%d]", (long long)at.cm, at.mark, at.nth);
+}
 
 static void fields(const adv_frame *f) {
     switch (f->type) {
-    case ADV_ODO: number(f->as.odo.t_ms), position(f->as.odo.position), number(f->as.odo.speed); break;
+    case ADV_ODO:
+        number(f->as.odo.t_ms), position(f->as.odo.position), number(f->as.odo.speed);
+        break;
     case ADV_ADV:
         number(f->as.adv.regime), number(f->as.adv.target), number(f->as.adv.next_regime);
         number(f->as.adv.next_cm), number(f->as.adv.permitted);
@@ -100,7 +104,8 @@ static void check_short_forms(adv_result result, const adv_reader *reader, const
     } else if (f->type == ADV_HDL) {
         length = adv_write_handle(same, f->seq, f->as.hdl.handle);
     }
-    assert(!length || (adv_encode(text, sizeof text, &plain) == length && !memcmp(text, same, length)));
+    if (!length) return;
+    assert(adv_encode(text, sizeof text, &plain) == length && !memcmp(text, same, length));
 }
 
 static void check_refusals(void) {

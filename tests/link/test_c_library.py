@@ -80,7 +80,7 @@ FIELDS = {
     messages.Beacon: (POST,),
     messages.PutBack: (POST,),
     messages.Restart: (Word(RestartCause),),
-    messages.Trip: (),
+    messages.BrakeTrip: (),
     messages.NewRestriction: (POST, POST, Number(KMH / 100, 32, 100, 60_000)),
     messages.NewTime: (POST, TIME, TIME),
     messages.SignalState: (POST, FLAG, Maybe(TIME)),

@@ -1,14 +1,18 @@
 /* An odometer, a handle, advice lamps and an emergency relay. It knows nothing of pins. */
+#include <stdlib.h>
+
 #include "board.h"
 
 #define PULSE_MM 27 /* 100 pulses to a wheel of 0.86 m */
-#define ERROR_CM 200
-#define DRIFT 300 /* in hundredths of a percent: the wheel's wear and creep. An assumption. */
+/* 5 m and 5% of the distance, as ETCS allows an odometer. It covers the wheel's wear and spin. */
+#define ERROR_CM 500
+#define DRIFT 500
 
 #define REPORT_MS 100
 #define STAND_MS 500    /* With no pulse for this long, the wheel stands. */
 #define SILENCE_MS 1500 /* With no advice for this long, the relay opens. */
 #define STEADY_MS 1000  /* It closes again once the wheel has stood this long under advice. */
+#define SUDDEN_STOP 300 /* From over 3 km/h, pulses stop at once only if their wire is cut. */
 #define BEEP_MS 200
 #define DEAD_BAND 10 /* of the handle, either side of coast */
 
@@ -33,22 +37,24 @@ static void send(adv_frame frame) {
 /* The speed comes from the time between pulses, which is finer than their count. */
 static void measure(void) {
     static board_pulses last;
+    static uint16_t counted;
     static uint32_t turned_at;
+    static bool is_turning;
     board_pulses wheel = board_wheel();
-    int16_t turned = (int16_t)(wheel.count - last.count);
-    uint32_t count = (uint32_t)(turned < 0 ? -turned : turned), us;
+    uint32_t count = (uint32_t)abs((int16_t)(wheel.count - last.count));
     if (count) {
-        /* After a stand the last stamp is too old, and a lone pulse is a crawl. */
-        if (speed) us = (uint32_t)(uint16_t)(wheel.stamp - last.stamp) * STAMP_US;
-        else us = (count > 1 ? REPORT_MS : STAND_MS) * 1000UL;
-        speed = (int32_t)(count * PULSE_MM * 3600 / (us / 100 + 1));
-        travelled += turned, turned_at = now, last = wheel;
-    } else if (speed && has_passed(turned_at, STAND_MS)) {
-        speed = 0;
+        /* The first pulses after a stand only start the timing. */
+        uint32_t us = (uint32_t)(uint16_t)(wheel.stamp - last.stamp) * STAMP_US;
+        if (is_turning) speed = (int32_t)(count * PULSE_MM * 3600 / (us / 100 + 1));
+        is_turning = true, turned_at = now, last = wheel;
+    } else if (has_passed(turned_at, STAND_MS)) {
+        is_turning = false, speed = 0;
     } else if (speed) {
         int32_t most = (int32_t)(PULSE_MM * 360UL / (now - turned_at));
+        if (speed > SUDDEN_STOP) is_tripped = true;
         if (speed > most) speed = most;
     }
+    if (speed || !is_turning) travelled += (int16_t)(wheel.count - counted), counted = wheel.count;
 }
 
 static int16_t handle(void) {
@@ -76,8 +82,8 @@ static void hear(const adv_frame *frame) {
     has_been_heard = is_advised = true, advised_at = now;
 }
 
-/* The board trips when it starts and when advice stops. A locked wheel looks like a stand, so it
- * sends TRP, and the advisor answers with EMG until the train must have stopped. */
+/* The board trips when it starts, and when advice or pulses stop. A locked wheel looks like a
+ * stand, so it sends TRP, and the advisor answers with EMG until the train must have stopped. */
 static void watch(void) {
     static uint32_t steady_since;
     if (has_passed(advised_at, SILENCE_MS)) is_advised = false;
@@ -101,6 +107,7 @@ int main(void) {
     static adv_line line;
     static adv_frame frame;
     adv_restart_cause cause = board_start();
+    bool has_measured = false;
     for (uint32_t reported_at = board_wait();;) {
         now = board_wait();
         for (char byte; board_receive(&byte);)
@@ -110,7 +117,9 @@ int main(void) {
         if (has_passed(reported_at, REPORT_MS)) {
             reported_at = now;
             measure();
-            report(cause);
+            /* A train that is already moving has no speed until it is measured twice. */
+            if (has_measured) report(cause);
+            has_measured = true;
         }
     }
 }
