@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.board.firmwares import HAS_AVR, LACKS_AVR, reference
 from tests.cli.running import advisor
 
 ROOT = Path(__file__).parents[1]
@@ -47,6 +48,10 @@ def test_file_examples(text):
         text = f'line = "regional"\ntrain = "ute2240"\n{text}'
     Path("example").write_text(text, encoding="utf-8")
     words = ["hil", "example"] if "[[case]]" in text else ["check", "example", "--line", "line.csv"]
+    if "[board]" in text:
+        if not HAS_AVR:
+            pytest.skip(LACKS_AVR)
+        words += ["--board", reference(Path("uno"))]
     result = advisor(*words)
     assert result.exit_code == 0, result.output
 
