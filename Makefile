@@ -21,7 +21,8 @@ endif
 run: $(BUILT)
 	$(BIN)/advisor drive regional
 
-PYTEST = -m pytest -n auto
+# -rfEs also says why a test was skipped, such as for a missing AVR tool.
+PYTEST = -m pytest -n auto -rfEs
 test: $(BUILT) .venv/.has-test
 	$(BIN)/python $(PYTEST)
 

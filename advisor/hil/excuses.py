@@ -18,6 +18,7 @@ from advisor.predict.route import Route
 from advisor.run.state import Moment
 from advisor.training.surprises import SLOW_FEED, meets_slope_unseen
 from advisor.words.reasons import NO_REASON
+from firmware_sim.board.rig import Rig
 from firmware_sim.faults import Fault, active
 from firmware_sim.firmware import Equipment, Firmware
 
@@ -53,7 +54,7 @@ class _Spell:
 
 
 class Excuses:
-    def __init__(self, train: Firmware, equipment: Equipment) -> None:
+    def __init__(self, train: Firmware | Rig, equipment: Equipment) -> None:
         self._train, self._faults, period = train, equipment.faults, train.period
         self._is_fix, self._is_taken_over = equipment.sensor == "gnss", False
         late = [f.amount if f.kind == "delay" else period for f in self._faults if _delays(f)]

@@ -17,6 +17,7 @@ from advisor.training.debrief import Debrief
 from advisor.training.driven import Driven
 from advisor.training.faults import WEIGHTS, DrivingFault, Part, faults_of
 from advisor.training.log import RunLog
+from firmware_sim.board.rig import Rig
 from firmware_sim.firmware import Firmware
 
 LONGEST_RUN, LONGEST_LEG, SLOWEST_RUN = 3600.0, 600.0, 5 * KMH
@@ -54,7 +55,7 @@ class Witness:
     """A listener for a session's moments, in a run whose train is in memory. It keeps the first
     breach of each invariant."""
 
-    def __init__(self, train: Firmware, excuses: Excuses, *, obeys: bool) -> None:
+    def __init__(self, train: Firmware | Rig, excuses: Excuses, *, obeys: bool) -> None:
         self._train, self.excuses, self._obeys = train, excuses, obeys
         self._found: dict[Invariant, Breach] = {}
         self._trail: deque[tuple[float, float]] = deque()
@@ -83,7 +84,9 @@ class Witness:
     def write(self, data: bytes) -> None:
         train = self._train
         train.receive(data)
-        if self._was_emergency and not train.is_emergency and abs(train.plant.speed) > AT_REST:
+        # A board's relay closes between two reports, and the train may have started since.
+        speed = train.release_speed if isinstance(train, Rig) else abs(train.plant.speed)
+        if self._was_emergency and not train.is_emergency and speed > AT_REST:
             self._at_once(Invariant.EMERGENCY, "the emergency brake came off")
         self._was_emergency = train.is_emergency
 

@@ -28,6 +28,7 @@ from advisor.onboard.thresholds import (
     RECEIVER_ERROR,
     RECEIVER_MOVING,
     SIGMAS,
+    SPEED_TOLERANCE,
     TRUSTED_ERROR,
     UNMOVED,
     UNSEEN_ACCELERATION,
@@ -110,6 +111,8 @@ class Positioning:
             bounds.skip_to(report.time)
             self._is_untimed = True
         bounds.carry(report.time, self._last.position, handle, is_emergency)
+        if is_new and not report.is_fix and self._has_woken(report, last, seconds):
+            self.odometry.lose(0.0, bounds.unseen)
         if not is_new:
             bounds.hear_nothing_new(seconds, self._last.position, handle)
         if not report.is_fix:
@@ -149,6 +152,15 @@ class Positioning:
         if not self._is_fix:
             position = self.odometry.corrected(position + self.odometry.shift)[0]
         return min(max(2 * (position - good.position) / (good.speed + speed), 0.0), 60.0)
+
+    def _has_woken(self, report: Report, last: Report, seconds: float) -> bool:
+        """Whether a wheel's pulses are back after a time without. Its speed then leaps, and its
+        distance does not catch up."""
+        speed, position = report.speed, report.position
+        if speed is None or position is None or last.speed != 0 or last.position is None:
+            return False
+        has_leapt = speed > MOST_ACCELERATION * seconds + SPEED_TOLERANCE
+        return has_leapt and abs(position - last.position) < 2.5 * speed * seconds
 
     def _counted(
         self, report: Report, seconds: float, handle: float | None, is_emergency: bool
