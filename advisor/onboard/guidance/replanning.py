@@ -60,6 +60,11 @@ class Replanner:
             return self._draft(self._optimised(state, due))
         if kept.position > leg.envelope.end - 1:
             return same
+        old = same.solution.trace
+        is_nearly = old.arrives and 0 < old.end.time - due < GRACE
+        if is_nearly and not (self._pacing.is_advised or self._timing_points(state)):
+            # Nobody goes back to power for so little, with advice or without.
+            return same
         found = [self._spliced(same, state, kept, self._optimised(kept, due))]
         if not self._pacing.is_advised or not found[0].solution.trace.arrives:
             arrives = found[0].solution.trace.arrives
