@@ -1,7 +1,7 @@
-"""A wheel whose sensor dies at a stand, and comes back with the train under way."""
+"""A wheel whose sensor gives no pulses for a while."""
 
 from advisor.onboard.positioning.positioning import Positioning
-from advisor.onboard.positioning.report import Report
+from advisor.onboard.positioning.report import Quality, Report
 from tests.builders import make_scenario
 
 
@@ -12,3 +12,17 @@ def test_the_error_covers_the_distance_that_was_not_counted():
         report = Report(time, (true - rate * back**2 / 2) * is_back, rate * time * is_back)
         estimate = positioning.update(report, handle=1.0)
     assert 30 < true - estimate.position < estimate.stated_error
+
+
+def test_pulses_that_stop_at_speed_are_no_stand_until_the_train_must_have_stopped():
+    positioning, speed, position, counted, seen = Positioning(make_scenario()), 0.0, 0.0, 0.0, []
+    for time in (half / 2 for half in range(300)):
+        handle, is_dead = 1.0 if time < 45 else -0.7, time > 35
+        speed = max(speed + (0.4 if handle > 0 else -0.5) / 2, 0.0)
+        position += speed / 2
+        counted = counted if is_dead else position
+        estimate = positioning.update(Report(time, counted, speed * (not is_dead)), handle)
+        seen.append((speed, estimate))
+        assert abs(estimate.position - position) < estimate.stated_error or not is_dead
+    assert not any(each.quality is Quality.MEASURED for speed, each in seen[72:] if speed)
+    assert (estimate.quality, estimate.has_stopped) == (Quality.MEASURED, True)

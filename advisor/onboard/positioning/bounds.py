@@ -33,6 +33,13 @@ class SpeedBounds:
         """Nothing that has been read is to be believed, so the train may be at the line's speed."""
         self.most = max(self.most, self.adhesion.line_speed(position))
 
+    def doubts_a_stand(self, time: float) -> bool:
+        """Whether the train cannot have stopped by then. If so, it goes on from its most speed."""
+        if self.is_sliding or self.least - self._hardest * (time - self._time) <= SPEED_TOLERANCE:
+            return False
+        self._unseen_speed = self.most
+        return True
+
     def carry(self, time: float, position: float, handle: float | None, is_emergency: bool) -> None:
         """Moves the bounds on to `time`, under the controls in force since the last call."""
         before, self._time = min(self._time, time), time

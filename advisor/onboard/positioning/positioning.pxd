@@ -25,11 +25,13 @@ cdef class Positioning:
     cdef Report _raw
     cdef Dispute _dispute
     cdef double _length, _fastest, _start, _own_error, _began, _origin
-    cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed, _is_unproven
+    cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed, _is_unproven, _has_died
 
     @cython.locals(reading=Measurement, seconds=double, is_new=bint)
     cpdef Estimate update(self, Report report, handle=*, bint is_emergency=*)
     cpdef double time_to(self, double position, double speed)
+    cdef bint _is_dead(self, Report report, handle, bint is_emergency)
+    cdef bint _has_woken(self, Report report, Report last, double seconds)
     cdef double _speed_heard(self, Tracker tracker, handle)
     cdef Report _counted(self, Report report, double seconds, handle, bint is_emergency)
     cdef Report _possible(self, Report report)

@@ -65,8 +65,8 @@ class Positioning:
         self._had_a_break = self._was_moving = False
         self._is_untimed = False
         """The device has restarted since the last good reading, so nothing can be reckoned."""
-        self._is_unproven = False
-        """The feed began out on the line and has not changed since, so it may be frozen."""
+        self._has_died = self._is_unproven = False
+        """The last: the feed began out on the line and has not changed since, so it may be frozen."""
         self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
         self._own_error = 0.0
         """The last error, apart from any dispute."""
@@ -104,6 +104,8 @@ class Positioning:
         """The handle, if it is known, and the emergency brake are those since the last report."""
         if self._sensor is None or report.is_fix != self._is_fix:
             self._sensor, self._is_fix = SensorModel(report), report.is_fix
+        if self._is_dead(report, handle, is_emergency):
+            report = replace(report, position=None, speed=None, trouble=Reason(Cause.FROZEN))
         bounds, last, self._raw = self._bounds, self._raw, report
         seconds = max(report.time - last.time, 0.0)
         is_new = report.position is not None and (
@@ -166,6 +168,16 @@ class Positioning:
         if not self._is_fix:
             position = self.odometry.corrected(position + self.odometry.shift)[0]
         return min(max(2 * (position - good.position) / (good.speed + speed), 0.0), 60.0)
+
+    def _is_dead(self, report: Report, handle: float | None, is_emergency: bool) -> bool:
+        """Whether a wheel's pulses have stopped at speed, with no brake on to lock it. Its zero is
+        then not believed until the train must have stopped."""
+        bounds = self._bounds
+        if report.speed != 0 or report.is_fix or not bounds.most:
+            self._has_died = False
+        elif not (self._has_died or is_emergency or handle is None or handle < 0):
+            self._has_died = bounds.doubts_a_stand(report.time)
+        return self._has_died
 
     def _has_woken(self, report: Report, last: Report, seconds: float) -> bool:
         """Whether a wheel's pulses are back after a time without. Its speed then leaps, and its
