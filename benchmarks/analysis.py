@@ -1,6 +1,7 @@
-"""`advisor analyse`: its energy against the plant's truth, and its speed against gpxpy's parser.
+"""`advisor analyse`: its energy and its fit of the drive against the plant, and its speed.
 
 python -m benchmarks.analysis accuracy [--runs N] [--seeds N]
+python -m benchmarks.analysis meter [--seeds N]
 python -m benchmarks.analysis speed [--ride FILE --line FILE --train FILE]
 """
 
@@ -12,11 +13,12 @@ import tempfile
 import time
 import timeit
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from advisor.analysis.batch import analyse_files
+from advisor.analysis.batch import analyse_files, judge_together
 from advisor.analysis.ride import DrivenRide, analyse_ride, both_directions
 from advisor.analysis.summary import summarise
 from advisor.cli.wiring import DRIVERS
@@ -25,6 +27,7 @@ from advisor.files.rides import load_ride
 from advisor.model.scenario import Scenario
 from advisor.predict.route import Route
 from tests.support.phone import PHONES, START, Truth, as_gpx, record, simulate
+from tests.support.trains import perturbed
 
 MOST_ERROR, MOST_TIMES_GPXPY, MOST_GROWTH = 0.03, 3.0, 1.5
 RIDE_SECONDS = 90 * 60
@@ -65,6 +68,33 @@ def _covered(ride: DrivenRide, truth: Truth) -> list[bool]:
     ]
 
 
+def meter(seeds: int) -> bool:
+    """The plant's drive is never the file's, and in turn its mass and resistance are not either."""
+    scenario, is_covered = assemble(line="regional", train="emu160"), []
+    route, true = Route.of(scenario), {"efficiency": 0.78, "regeneration": 0.6, "auxiliary_kw": 60}
+    errors = "efficiency_uncertainty", "regeneration_uncertainty", "auxiliary_uncertainty_kw"
+    drive = replace(scenario.train, efficiency=0.78, regeneration=0.6, auxiliary_power=60e3)
+    for mass, resistance in ((1.0, 1.0), (1.04, 1.0), (1.0, 1.15)):
+        truth = simulate(scenario, "experienced", 0, perturbed(drive, mass, resistance))
+        for kind in ("power", "energy"):
+            rows = []
+            for phone, seed in itertools.product(PHONES.values(), range(seeds)):
+                ride = record(truth, scenario.line, phone._replace(meter=kind), seed)
+                judged = judge_together([analyse_ride(ride, both_directions(route))], route)
+                fit = summarise(judged, route, fits=True)["fit"]["drive"]
+                assert fit["can_tell"], fit["reason"]
+                rows.append([[fit[key] - true[key] for key in true], [fit[key] for key in errors]])
+            off, stated = np.abs(rows).transpose(1, 0, 2)
+            is_covered += (off <= stated).ravel().tolist()
+            figures = zip(true, off.mean(0), off.max(0), stated.mean(0), strict=True)
+            print(
+                f"mass {mass:.0%}, resistance {resistance:.0%}, {kind}, {len(rows)} rides:",
+                "; ".join("{} off {:.3f}, worst {:.3f}, ± {:.3f}".format(*x) for x in figures),
+            )
+    print(f"{np.mean(is_covered):.0%} of the figures are within their ±")
+    return bool(np.mean(is_covered) >= 0.9)
+
+
 def _shuttle(scenario: Scenario) -> Truth:
     """Out and back for 90 minutes. It has no energy."""
     back = scenario.between(scenario.line.stops[-1].name, scenario.line.stops[0].name)
@@ -85,7 +115,7 @@ def speed(path: Path, route: Route) -> bool:
         found = list(analyse_files([str(path)] * count, load_ride, route))
         rides = [ride for ride in found if isinstance(ride, DrivenRide)]
         assert len(rides) == count, found[0]
-        summarise(rides, route, fits=True)
+        summarise(judge_together(rides, route), route, fits=True)
 
     theirs, ours = (
         min(timeit.repeat(work, gc.enable, time.process_time, repeat=7, number=1))
@@ -108,7 +138,7 @@ def speed(path: Path, route: Route) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("accuracy", "speed"))
+    parser.add_argument("what", choices=("accuracy", "meter", "speed"))
     parser.add_argument("--runs", type=int, default=2, help="for each train and driver")
     parser.add_argument("--seeds", type=int, default=10, help="recordings of a run by each phone")
     parser.add_argument("--ride", type=Path)
@@ -118,6 +148,8 @@ def main() -> None:
     warnings.simplefilter("ignore")
     if options.what == "accuracy":
         raise SystemExit(not accuracy(options.runs, options.seeds))
+    if options.what == "meter":
+        raise SystemExit(not meter(options.seeds))
     scenario = assemble(line=options.line, train=options.train)
     with tempfile.TemporaryDirectory() as folder:
         path = options.ride or Path(folder, "synthetic.gpx")

@@ -37,6 +37,8 @@ class Work(NamedTuple):
 
     profile: Profile
     force: Floats
+    net: Floats
+    """The force that was counted, which leaves out what noise can explain."""
     air: Floats
     """The factor that tunnels put on the square term of resistance."""
     pulls: list[slice]
@@ -74,6 +76,7 @@ def work_of(motion: Motion, rows: slice, route: Route) -> Work:
     return Work(
         Profile(position, speed, time, energy),
         force,
+        net,
         air,
         pulls,
         math.hypot(unsure, SMOOTHING_ERROR * float(np.abs(drawn) @ metres)),

@@ -1,12 +1,13 @@
 """The least-energy run in the time that a section took, and where the ride departed from it."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.analysis.energy import Work
-from advisor.base.steps import Steps
+from advisor.base.steps import Steps, merged
 from advisor.base.units import KMH, Floats
 from advisor.judging.yardstick import Yardstick
 from advisor.model.regime import Regime
@@ -45,7 +46,13 @@ class Optimum(NamedTuple):
     """Seconds by which the train of the file cannot keep the time even so."""
 
 
-def optimum_of(work: Work, route: Route) -> Optimum | None:
+def optima_of(works: Sequence[Work], route: Route, shown: Steps | None) -> list[Optimum | None]:
+    """For the sections of a leg. `shown` are limits to keep to beside the line's."""
+    *halted, last = works
+    return [*(_to_halt(work, route, shown) for work in halted), _to_end(last, route, shown)]
+
+
+def _to_end(work: Work, route: Route, shown: Steps | None) -> Optimum | None:
     """Between the same places and speeds. None if the train of the file cannot get there."""
     driven, train = work.profile, route.train
     first, last = driven.position[[0, -1]].tolist()
@@ -53,6 +60,8 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     start, due = State(first, entry), float(driven.time[-1] - driven.time[0])
     for is_above_limits in (False, True):
         limits = _as_driven(route.limits, driven) if is_above_limits else route.limits
+        if shown:
+            limits = _lower_of(limits, shown)
         leg = Leg(route.dynamics(), route.course(first, last, limits), leaving)
         yardstick = Yardstick(leg, IDEAL, start, due)
         end = yardstick.march.trace.end
@@ -83,7 +92,7 @@ def optimum_of(work: Work, route: Route) -> Optimum | None:
     )
 
 
-def optimum_to_halt(work: Work, route: Route) -> Optimum | None:
+def _to_halt(work: Work, route: Route, shown: Steps | None) -> Optimum | None:
     """The driver could not know of the halt beforehand. So the run is judged up to where the power
     was last shut off, and the slowing after that is taken as it was."""
     driven, pulls = work.profile, work.pulls
@@ -92,7 +101,7 @@ def optimum_to_halt(work: Work, route: Route) -> Optimum | None:
     if driven.position[cut] - driven.position[0] < SHORTEST_MOVE:
         return Optimum(driven, [], np.zeros_like(driven.speed), False, 0.0)
     before = work._replace(profile=Profile(*columns[:, : cut + 1]), force=work.force[:cut])
-    if (optimum := optimum_of(before, route)) is None:
+    if (optimum := _to_end(before, route, shown)) is None:
         return None
     best = np.array(astuple(optimum.profile))
     rest = columns[:, cut + 1 :]
@@ -107,6 +116,11 @@ def _as_driven(limits: Steps, driven: Profile) -> Steps:
     under = limits.starts[1:].searchsorted(driven.position, side="right")
     np.maximum.at(values, under, driven.speed)
     return Steps.of(limits.starts, values)
+
+
+def _lower_of(limits: Steps, others: Steps) -> Steps:
+    starts = merged(limits.starts, others.starts)
+    return Steps.of(starts, np.minimum(limits.at(starts), others.at(starts)))
 
 
 def _excess(driven: Profile, best: Profile, price: float, inertia: float) -> Floats:

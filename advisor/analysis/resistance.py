@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.analysis.energy import Work
+from advisor.analysis.regression import regressed
 from advisor.base.stretches import stretches
-from advisor.base.units import KMH, Floats
+from advisor.base.units import KMH
 from advisor.model.forces import drag
 from advisor.model.train import Resistance, Train
 
@@ -89,25 +90,13 @@ def fit_resistance(samples: Sequence[Coasted], train: Train) -> ResistanceFit:
         )
     speed, force, seconds, air = np.array(samples)[agrees].T
     expected = expected[agrees]
-    (factor,), (error,) = _regressed(expected[:, None], force, seconds)
+    (factor,), (error,) = regressed(expected[:, None], force, seconds)
     linear = factor * train.resistance.b
     columns = np.column_stack([np.ones_like(speed), air * speed**2])
-    (a, c), (a_error, c_error) = _regressed(columns, force - linear * speed, seconds)
+    (a, c), (a_error, c_error) = regressed(columns, force - linear * speed, seconds)
     if np.ptp(speed) > LEAST_SPAN and a_error < TOLD_APART * a and c_error < TOLD_APART * c:
         return ResistanceFit(
             samples, "", factor, error, Resistance(a, linear, c), Resistance(a_error, 0, c_error)
         )
     span = f"{speed.min() / KMH:.0f} to {speed.max() / KMH:.0f} km/h"
     return ResistanceFit(samples, f"coasting at {span} cannot tell the terms apart", factor, error)
-
-
-def _regressed(columns: Floats, values: Floats, weights: Floats) -> tuple[list[float], list[float]]:
-    """Weighted least squares: the coefficients, and two standard errors of each."""
-    scaled, targets = columns * weights[:, None], values * weights
-    inverse = np.linalg.pinv(scaled)
-    coefficients = inverse @ targets
-    freedom = len(values) - columns.shape[1]
-    variance = ((targets - scaled @ coefficients) ** 2).sum() / freedom
-    # Close to Student's t at 95%, which few samples need.
-    errors = (1.96 + 3 / freedom) * np.sqrt(variance * (inverse**2).sum(axis=1))
-    return coefficients.tolist(), errors.tolist()

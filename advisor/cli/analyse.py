@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from advisor.analysis.batch import analyse_files
+from advisor.analysis.batch import analyse_files, judge_together
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import DrivenRide
 from advisor.analysis.summary import Record, summarise
@@ -34,7 +34,7 @@ MOST_RIDES = 5000
 @empty_option
 @click.option("--restrictions", metavar="FILE", help="The temporary restrictions in force.")
 @rail_option
-@click.option("--fit", is_flag=True, help="Estimate the resistance from the coasting.")
+@click.option("--fit", is_flag=True, help="Estimate the resistance, and with a meter the drive.")
 @click.option("--csv", type=OUTPUT, help="Also write a row for each leg of each ride.")
 @click.option("--html", type=OUTPUT, help="Also write a page with speed curves and a map.")
 @hint_options
@@ -52,7 +52,10 @@ def command(
     """Set recorded rides against the least energy for the same times.
 
     A RIDE is a GPX, TCX, KML or FIT file, a table, or a capture of NMEA or gpsd. It may run either
-    way, over any part of the line.
+    way, over any part of the line. A table may carry a meter's power_kw or energy_kwh.
+
+    The saving is by an optimum that slows down wherever all the rides do. Its upper bound is by
+    one that keeps only to the line's limits.
 
     \b
     Examples:
@@ -71,8 +74,10 @@ def command(
         refuse_input(output)
     route = Route.of(scenario)
     rides, errors = _analysed(paths, hints, route)
-    result: Record = summarise(rides, route, fits=fit) | {"errors": errors}
-    for ride in rides:
+    with progress("Comparing") as advance:
+        judged = judge_together(rides, route, advance)
+    result: Record = summarise(judged, route, fits=fit) | {"errors": errors}
+    for ride in judged.defensible:
         for note in ride.notes:
             click.echo(f"Warning: {ride.name}: {note}", err=True)
     if csv:
@@ -80,7 +85,7 @@ def command(
     if html:
         from advisor.report.rides_page import rides_page
 
-        write_file(html, rides_page(result, rides, route).encode(errors="replace"))
+        write_file(html, rides_page(result, judged, route).encode(errors="replace"))
     for output in filter(None, (csv, html)):
         click.echo(f"Wrote {output}", err=True)
     print_result(result, ride_tables.rides_text(result), as_json)

@@ -20,6 +20,10 @@ class Ride:
     accuracy: Floats
     """The receiver's own horizontal error in metres, taken as one standard deviation."""
     hdop: Floats
+    power: Floats
+    """Measured at the supply, in watts. It is negative while the train returns energy."""
+    energy: Floats
+    """A meter's running count of net joules, from any start."""
 
     def __len__(self) -> int:
         return len(self.time)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from advisor.analysis.summary import Record
+from advisor.analysis.summary import DEFENSIBLE, Record
 from advisor.report.table import Page, TextTable
 from advisor.words.posts import post_text
 
@@ -18,9 +18,9 @@ def rides_text(result: Record) -> Page:
 def overview(result: Record) -> list[TextTable]:
     """For one ride its legs in full, and for several their comparison."""
     if len(result["rides"]) == 1:
-        tables = [*details(result["legs"]), _places(result)]
+        tables = [*details(result["legs"]), _metered(result), _places(result)]
     else:
-        tables = [_rides(result), _spread(result), _places(result)]
+        tables = [_rides(result), _spread(result), _metered(result), _places(result)]
     return [table for table in tables if table.rows]
 
 
@@ -29,16 +29,75 @@ def details(legs: list[Record]) -> list[TextTable]:
 
 
 def conclusions(result: Record) -> Iterator[str]:
-    share = result["saving_percent"]
     yield (
         f"{result['distance_m'] / 1000:,.1f} km in {_duration(result['time_s'])} took "
-        f"{_energy(result)} kWh. The least for the same times is {result['optimum_kwh']:,.1f} kWh"
-        + ("." if share is None else f", a saving of {share:.1f}%.")
+        f"{_energy(result)} kWh. The least for the same times is {_least(result, DEFENSIBLE)}."
     )
+    if result["defensible_optimum_kwh"] > result["optimum_kwh"]:
+        yield from _upper_bound(result)
     if len(result["rides"]) > 1:
-        yield f"The best ride is {result['best_ride']}, which left the least to save on each km."
+        best = result["defensible_best_ride"]
+        yield f"The best ride is {best}, which left the least to save on each km."
+    if result["metered_legs"]:
+        yield _against_the_meter(result)
     if fit := result.get("fit"):
         yield from _fit(fit)
+        if fit["drive"]:
+            yield from _drive(fit["drive"])
+
+
+def _least(result: Record, prefix: str = "") -> str:
+    share = result[f"{prefix}saving_percent"]
+    saving = "" if share is None else f", a saving of {share:.1f}%"
+    return f"{result[f'{prefix}optimum_kwh']:,.1f} kWh{saving}"
+
+
+def _upper_bound(result: Record) -> Iterator[str]:
+    count = len(result["slowings"])
+    places = "the one place" if count == 1 else f"the {count} places"
+    who = "the ride slows" if len(result["rides"]) == 1 else "all the rides slow"
+    yield (
+        f"That keeps to the speeds driven in {places} where {who} down for no limit of the line. "
+        f"If none of that was needed, the least is {_least(result)}, which is the upper bound."
+    )
+    if alone := sum(slowing["rides"] == 1 for slowing in result["slowings"]):
+        yield (
+            f"Only one ride passed {'there' if alone == count else f'{alone} of those places'}, "
+            "so more rides may show more to save."
+        )
+
+
+def _against_the_meter(result: Record) -> str:
+    count, error = result["metered_legs"], result["estimate_error_percent"]
+    legs = "" if count == len(result["legs"]) else f" on {count} of {len(result['legs'])} legs"
+    return (
+        f"The meter shows {result['metered_kwh']:,.1f} kWh{legs}, where the estimate is "
+        f"{result['metered_legs_estimate_kwh']:,.1f} kWh"
+        + ("." if error is None else f" ({error:+.1f}%).")
+    )
+
+
+def _drive(fit: Record) -> Iterator[str]:
+    if not fit["can_tell"]:
+        yield f"The rides cannot tell the efficiency and the auxiliaries: {fit['reason']}."
+        return
+    terms = (
+        ("efficiency", "efficiency_uncertainty", ".2f"),
+        ("regeneration", "regeneration_uncertainty", ".2f"),
+        ("auxiliary_kw", "auxiliary_uncertainty_kw", ".0f"),
+    )
+    own = fit["train_file"]
+    found = (
+        f"{key} = {fit[key]:{form}} ± {fit[error]:{form}} (the file has {own[key]:{form}})"
+        for key, error, form in terms
+        if fit[key] is not None
+    )
+    yield f"From {fit['spells']} metered spells: {', '.join(found)}."
+    if own["has_losses"]:
+        yield (
+            "The train has a table of losses, so the first figures are its means at half to full "
+            "load, and the auxiliaries include its loss at a stand."
+        )
 
 
 def _fit(fit: Record) -> Iterator[str]:
@@ -81,7 +140,7 @@ def _ends(part: Record) -> str:
 
 
 # Headings break, to leave room for the names in 80 columns.
-_FIGURES = ["km", "Time", "kWh", "Least\nkWh", "Saving\n%"]
+_FIGURES = ["km", "Time", "kWh", "Least\nkWh", "Saving\n%", "At\nmost"]
 
 
 def _figures(part: Record) -> list[str]:
@@ -89,19 +148,49 @@ def _figures(part: Record) -> list[str]:
         f"{part['distance_m'] / 1000:.1f}",
         _duration(part["time_s"]),
         _energy(part).replace(" ", ""),
-        f"{part['optimum_kwh']:,.1f}",
+        f"{part['defensible_optimum_kwh']:,.1f}",
+        _shown(part["defensible_saving_percent"], ".1f"),
         _shown(part["saving_percent"], ".1f"),
     ]
 
 
 def _legs(legs: list[Record]) -> TextTable:
+    keys = "coast_km", "power_off_km"
     rows = [
-        [_ends(leg), *_figures(leg), _post(leg, "coast_km"), _post(leg, "power_off_km")]
+        [_ends(leg), *_figures(leg), *(_post(leg, DEFENSIBLE + key) for key in keys)]
         for leg in legs
     ]
     return TextTable(
-        "Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>"
+        "Legs", ["Leg", *_FIGURES, "Coast\nat km", "Shut off\nat km"], rows, "<>>>>>>>>"
     )
+
+
+def _metered(result: Record) -> TextTable:
+    """Every leg of each ride that has a meter's figure for any."""
+    names = {ride["name"] for ride in result["rides"] if ride["metered_legs"]}
+    rows = [
+        [
+            leg["ride"],
+            _ends(leg),
+            _shown(leg["metered_kwh"], ",.1f"),
+            _energy(leg).replace(" ", ""),
+            _shown(leg["estimate_error_percent"], "+.1f"),
+        ]
+        for leg in result["legs"]
+        if leg["ride"] in names
+    ]
+    headers = ["Ride", "Leg", "Metered\nkWh", "Estimated\nkWh", "Off by\n%"]
+    first = len(result["rides"]) == 1
+    rows = [row[first:] for row in rows]
+    return TextTable("Metered beside estimated", headers[first:], rows, "<<>>>"[first:])
+
+
+def slowings(result: Record) -> TextTable:
+    rows = [
+        [_span(each), each["before"], f"{each['speed_kmh']:.0f}", str(each["rides"])]
+        for each in result["slowings"]
+    ]
+    return TextTable("", ["km", "Before", "Down to km/h", "Rides"], rows, "><>>")
 
 
 def _overspeeds(legs: list[Record]) -> TextTable:
@@ -136,7 +225,7 @@ def _rides(result: Record) -> TextTable:
         counts[leg["ride"]][0] += len(leg["overspeeds"])
         counts[leg["ride"]][1] += len(leg["halts"])
     rows = [[r["name"], *_figures(r), *map(str, counts[r["name"]])] for r in result["rides"]]
-    return TextTable("Rides", ["Ride", *_FIGURES, "Too\nfast", "Stands"], rows, "<>>>>>>>")
+    return TextTable("Rides", ["Ride", *_FIGURES, "Too\nfast", "Stands"], rows, "<>>>>>>>>")
 
 
 def _spread(result: Record) -> TextTable:
@@ -146,7 +235,7 @@ def _spread(result: Record) -> TextTable:
             str(leg["rides"]),
             " to ".join(dict.fromkeys(_duration(leg["time_s"][end]) for end in ("least", "most"))),
             *(f"{value:,.1f}" for value in leg["energy_kwh"].values()),
-            leg["best_ride"],
+            leg["defensible_best_ride"],
         ]
         for leg in result["spread"]
     ]
@@ -164,7 +253,7 @@ def _places(result: Record) -> TextTable:
             str(place["rides"]),
             place["cause"],
         ]
-        for number, place in enumerate(result["places"], 1)
+        for number, place in enumerate(result["defensible_places"], 1)
     ]
     headers = ["", "km", "Before", "kWh a ride", "Rides", "Mostly by"]
     return TextTable("The places that cost most", headers, rows, "<><>><")

@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from advisor.analysis.batch import JudgedRides
 from advisor.analysis.comparison import CostlyPlace, best_ride, costliest_places
 from advisor.analysis.matching import coordinates_of
 from advisor.analysis.ride import Curves, DrivenRide, both_directions
 from advisor.analysis.summary import Record
+from advisor.base.steps import Steps
 from advisor.base.units import KM, KMH, KWH, Floats
 from advisor.model.geography import flattened
 from advisor.model.line import Line
@@ -26,14 +28,16 @@ MOST_POINTS = 1200
 OTHERS = "#8fa3bf"
 
 
-def rides_page(result: Record, rides: Sequence[DrivenRide], route: Route) -> str:
+def rides_page(result: Record, judged: JudgedRides, route: Route) -> str:
+    rides = judged.defensible
     places, charts = costliest_places(rides, route.line.length), []
     for is_reversed, turned in zip((False, True), both_directions(route), strict=True):
         if running := [r for r in rides if any(x.is_reversed == is_reversed for x in r.legs)]:
             best = best_ride(running)
             curves = [_joined(r, is_reversed) for r in sorted(running, key=lambda r: r is not best)]
             numbered = [(n, p) for n, p in enumerate(places, 1) if p.is_reversed == is_reversed]
-            figures = [_chart(turned, ends, curves, best.name, numbered) for ends in _parts(curves)]
+            kept = judged.shown[is_reversed].limits
+            figures = [_chart(turned, kept, x, curves, best.name, numbered) for x in _parts(curves)]
             charts.append((turned.line.stops[-1].name, figures))
     legs = defaultdict(list)
     for leg in result["legs"]:
@@ -60,6 +64,7 @@ def _parts(curves: list[Curves]) -> list[Floats]:
 
 def _chart(
     route: Route,
+    kept: Steps,
     ends: Floats,
     curves: list[Curves],
     best: str,
@@ -71,6 +76,12 @@ def _chart(
     figure, (speed, height) = plots.figure_along(line, shown, [3.2, 0.8])
     limits = route.posted_limits.at(along) / KMH
     speed.plot(plots.abscissas(line, along), limits, color=plots.LIMIT, lw=1, label="limit")
+    if np.isfinite(slowed := kept.at(along) / KMH).any():
+        above = np.where(np.isfinite(slowed), np.minimum(slowed, limits), np.nan)
+        shade: dict[str, Any] = {"color": plots.LIMIT, "alpha": 0.12, "lw": 0}
+        speed.fill_between(
+            plots.abscissas(line, along), above, limits, label="all rides slow down", **shade
+        )
 
     def draw(each: Curves, values: Floats, **style: Any) -> None:
         is_in = ~((each.position < shown[0]) | (each.position > shown[1]))
@@ -89,7 +100,7 @@ def _chart(
             speed.axvspan(km[0], km[1], color="#ffd166", alpha=0.3, lw=0)
             speed.annotate(str(number), (km.mean(), 0), (0, 8), **plots.BADGE)
     plots.label_speeds(speed)
-    for text in figure.legend(loc="outside lower center", ncols=4, frameon=False).get_texts():
+    for text in figure.legend(loc="outside lower center", ncols=5, frameon=False).get_texts():
         text.set_parse_math(False)
     plots.draw_height(height, line, along)
     return figure

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.base.units import Floats
+from advisor.base.units import KWH, Floats
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files.rides.points import ride_of
 from advisor.model.geography import METRES_PER_DEGREE
@@ -35,6 +35,8 @@ class Phone(NamedTuple):
     """The share of one second's error in the speed that is left in the next."""
     has_faults: bool = False
     """Stamps that repeat and skip, 0 held after a start, jumps, and gaps with a stale fix."""
+    meter: str = ""
+    """`power` logs the plant's own with 2% of noise, and `energy` its count in whole kWh."""
 
 
 PHONES = {
@@ -85,7 +87,13 @@ def record(truth: Truth, line: Line, phone: Phone, seed: int) -> Ride:
     unknown = np.full(count, np.nan)
     readings = np.array([latitude, longitude, speed if phone.speed_noise else unknown])[:, shown]
     columns = np.array([START + np.arange(count) + late, *readings, unknown, unknown, unknown])
-    return ride_of("synthetic", columns[:, kept])
+    power = energy = unknown
+    if phone.meter == "power":
+        drawn = np.gradient(truth.energy, truth.time)
+        power = np.interp(time, truth.time, drawn) * random.normal(1, 0.02, count)
+    elif phone.meter == "energy":
+        energy = np.floor(np.interp(time, truth.time, truth.energy) / KWH + random.random()) * KWH
+    return ride_of("synthetic", columns[:, kept], (power[kept], energy[kept]))
 
 
 def as_gpx(ride: Ride) -> str:

@@ -21,9 +21,9 @@ def seconds_of(time: datetime) -> float:
     return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
 
 
-def ride_of(name: str, columns: Floats) -> Ride:
-    """From a row for each of the model's arrays. Phones write -1 for a speed or an error that
-    they do not know, and receivers 0 for an error."""
+def ride_of(name: str, columns: Floats, meter: tuple[Floats, Floats] | None = None) -> Ride:
+    """From a row for each of the receiver's arrays, and any power and energy. Phones write -1 for
+    a speed or an error that they do not know, and receivers 0 for an error."""
     time, latitude, longitude, speed, height, accuracy, hdop = columns
     has_fix = ~np.isnan(latitude + longitude)
     arrays = (
@@ -34,6 +34,7 @@ def ride_of(name: str, columns: Floats) -> Ride:
         height.copy(),
         np.where(accuracy > 0, accuracy, np.nan),
         np.where(hdop > 0, hdop, np.nan),
+        *(meter or np.full((2, len(time)), np.nan)),
     )
     for array in arrays:
         array.flags.writeable = False

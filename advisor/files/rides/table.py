@@ -1,6 +1,7 @@
 """A ride as a table, with a row for each point."""
 
 import re
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -10,6 +11,7 @@ from advisor.files.core.limits import LATITUDE, LONGITUDE, Range
 from advisor.files.core.source import Source
 from advisor.files.core.spelling import fold
 from advisor.files.rides import points
+from advisor.files.rides.metered import METER_COLUMNS, read_meter, unread_meters
 from advisor.files.rides.stamps import STAMP_UNITS, clock_column, read_times
 from advisor.files.tables.header import SPEED_UNITS, Kind, TableLayout, spelt
 from advisor.files.tables.reader import find_header, read_table
@@ -48,6 +50,7 @@ RIDE_TABLE = TableLayout(
             _METRE_UNITS,
         ),
         "hdop": Kind("hdop"),
+        **METER_COLUMNS,
     },
     essential=(),
 )
@@ -81,9 +84,8 @@ def read_ride_table(source: Source) -> Ride:
         speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
     height = _numbers(table, "height", points.HEIGHT)
     errors = (_numbers(table, column, points.ERROR) for column in ("accuracy", "hdop"))
-    return points.ride_of(
-        source.path.stem, np.array([time, latitude, longitude, speed, height, *errors])
-    )
+    columns = np.array([time, latitude, longitude, speed, height, *errors])
+    return points.ride_of(source.path.stem, columns, read_meter(table, partial(_numbers, table)))
 
 
 def _with_one_clock(source: Source) -> Source:
@@ -125,6 +127,13 @@ def _warn_of_unread(table: InputTable) -> None:
         if alike and column not in table:
             message = f"it is not read. If it is the {column}, head it '{column}', with its unit."
             table.source.warn(message, f"column '{alike[0]:.40}'")
+    unread = (h for h in headings if not RIDE_TABLE.heading(h) and fold(h) not in ignored)
+    for heading in unread_meters(unread):
+        message = (
+            "it is not read. If it is the whole train's meter, head it 'power_kw', or for a "
+            "running count 'energy_kwh' or 'regenerated_kwh'."
+        )
+        table.source.warn(message, f"column '{heading:.40}'")
 
 
 def _cells_have_units(table: InputTable) -> bool:

@@ -32,7 +32,7 @@ SLOPE_UNITS = spelt(("permille per_mille permil mm_m", PER_MILLE), ("percent pct
 SPEED_UNITS = spelt(("kmh kph km_h", KMH), ("mph", MPH), ("m_s", 1.0))
 TIME_UNITS = spelt(("s sec seconds", 1.0), ("min minutes minutos", 60.0))
 _EVERY_UNIT = {*LENGTH_UNITS, *SLOPE_UNITS, *SPEED_UNITS, *TIME_UNITS}
-_EVERY_UNIT |= {"hh_mm", "hh_mm_ss", "deg", "degrees", "graus"}
+_EVERY_UNIT |= {"hh_mm", "hh_mm_ss", "deg", "degrees", "graus", "w", "kw", "mw", "wh", "kwh", "mwh"}
 _OTHER_UNITS = "chain ft feet mm cm kn kt knots h hours"
 MOST_TITLE_ROWS = 30
 
