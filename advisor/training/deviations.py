@@ -32,6 +32,7 @@ class WasteCause(StrEnum):
     NEEDLESS_BRAKING = auto()
     UNEVEN_HOLDING = auto()
     LOW_SPEED = auto()
+    TOO_MUCH_POWER = auto()
     AS_ADVISED = auto()
     SENSOR_ERROR = auto()
 
@@ -89,6 +90,9 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
     if not kind.can_hold_speed:
         # A long train's speed wanders in a hold even as advised, so only its handle is judged.
         to_hold &= np.maximum(more, less) > WELL_OFF
+    # With a loss table, POWER names its load, and a quarter of the travel may be all of that.
+    has_loads = leg.planned.route.train.losses is not None
+    well_under = np.maximum(WELL_OFF * leg.advised_handle, tolerance) if has_loads else WELL_OFF
     return [
         (
             to_coast & powers,
@@ -136,7 +140,12 @@ def _kinds(leg: Driven) -> list[tuple[NDArray[np.bool_], WasteCause, str]]:
             later("ran under the advised speed for {far} before {place}: {kwh} kWh"),
         ),
         (
-            to_power & slow & (less > WELL_OFF),
+            to_power & powers & (more > tolerance) & has_loads,
+            WasteCause.TOO_MUCH_POWER,
+            later("used more than the part power advised for {far} before {place}: {kwh} kWh"),
+        ),
+        (
+            to_power & slow & (less > well_under),
             WasteCause.LOW_SPEED,
             later("used less power than advised for {far} before {place}: {kwh} kWh"),
         ),

@@ -32,7 +32,7 @@ others share the cost of the stretches between those."""
 ON_TIME = 10.0
 """Seconds."""
 _LOSE_TIME = (WasteCause.LOW_SPEED, WasteCause.NEEDLESS_BRAKING)
-_GAIN_TIME = (WasteCause.HIGH_SPEED, WasteCause.LATE_COASTING)
+_GAIN_TIME = (WasteCause.HIGH_SPEED, WasteCause.LATE_COASTING, WasteCause.TOO_MUCH_POWER)
 
 
 class Cost(NamedTuple):
