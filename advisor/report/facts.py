@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from advisor.base.steps import Steps
-from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, figure
+from advisor.base.units import KM, KMH, KN, KW, KWH, PER_MILLE, TONNE, Floats, figure
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
 from advisor.model.geography import step_lengths
 from advisor.model.line import Line, Restriction
@@ -277,6 +277,8 @@ def of_ride(ride: Ride) -> list[Fact]:
         known("speeds_kmh", ride.speed / KMH, "km/h"),
         known("heights_m", ride.height, "m"),
         known("accuracy_m", ride.accuracy, "m"),
+        known("power_kw", ride.power / KW, "kW"),
+        known("energy_kwh", ride.energy / KWH, "kWh"),
     ]
 
 

@@ -21,6 +21,9 @@ _FOR_CAUSE = {
     WasteCause.LOW_SPEED: later(
         "Next time, get up to the advised speed, so that you can coast sooner."
     ),
+    WasteCause.TOO_MUCH_POWER: later(
+        "Next time, use only the power advised, since the drive loses less at part power."
+    ),
 }
 
 

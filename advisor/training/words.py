@@ -13,6 +13,7 @@ _CAUSE_WORDS = {
     WasteCause.NEEDLESS_BRAKING: later("needless braking"),
     WasteCause.UNEVEN_HOLDING: later("uneven holding"),
     WasteCause.LOW_SPEED: later("too low a speed"),
+    WasteCause.TOO_MUCH_POWER: later("too much power"),
     WasteCause.AS_ADVISED: later("driven as advised"),
     WasteCause.SENSOR_ERROR: later("within the sensor's error"),
 }
