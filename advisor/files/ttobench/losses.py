@@ -13,7 +13,7 @@ from advisor.model.losses import LossMap, LossTable
 from advisor.model.train import Train
 
 TRACTION_KEY, BRAKE_KEY = "efficiency traction", "efficiency reg brake"
-_COLUMNS = {"load": LOAD, "velocity": limits.SPEED, "losses": LOSS}
+_RANGES = {"load": LOAD, "velocity": limits.SPEED, "losses": LOSS}
 
 
 def is_table(root: Section, key: str) -> bool:
@@ -44,12 +44,12 @@ def with_tables(train: Train, root: Section) -> Train:
 
 def _read(field: Section) -> LossMap:
     units = field.section("units")
-    scales = [unit_in_si(units, name, UNITS_FOR[each.unit]) for name, each in _COLUMNS.items()]
+    scales = [unit_in_si(units, name, UNITS_FOR[each.unit]) for name, each in _RANGES.items()]
 
     def point(key: str, row: list[object]) -> LossPoint:
         load, speed, watts = (
             field.checked(field.as_float(cell, key) * scale, within, key)
-            for cell, scale, within in zip(row, scales, _COLUMNS.values(), strict=True)
+            for cell, scale, within in zip(row, scales, _RANGES.values(), strict=True)
         )
         return LossPoint(speed, load, watts, partial(field.error, key=key))
 
