@@ -55,6 +55,9 @@ class MonitorApp(App[None]):
         self.redraw()
 
     def redraw(self) -> None:
+        # The timer can fire once more while the screen is being taken down.
+        if not self.is_running:
+            return
         rates = self._wire.rates()
         self.query_one("#status", Static).update(self._status(rates[BYTES]))
         if not self._is_held:

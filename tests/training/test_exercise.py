@@ -173,8 +173,8 @@ def test_a_full_disk_stops_the_record_and_not_the_run(tmp_path):
 def test_a_record_is_never_overwritten_and_a_newer_one_is_refused(tmp_path):
     path = Path(shutil.copy(SAMPLES / "record_1.run", tmp_path))
     assert advisor("drive", "--headless", "--record", path).exit_code == 2
-    path.write_bytes(path.read_bytes().replace(b'"format": 1', b'"format": 3'))
-    with pytest.raises(InputError, match="format 3"):
+    path.write_bytes(path.read_bytes().replace(b'"format": 1', b'"format": 99'))
+    with pytest.raises(InputError, match="format 99"):
         read_record(path)
 
 

@@ -50,6 +50,7 @@ def test_a_record_of_format_2_keeps_its_debrief_under_other_rules(tmp_path, monk
     path, then = sample("format_2", tmp_path)
     replayed = json.loads(advisor("replay", path, "--headless", "--json").stdout)
     for now in (advisor_json("debrief", path), replayed):
+        assert now["learned"].pop("brake_factor") == 1
         assert {key: now[key] for key in then} == then
 
 
