@@ -6,7 +6,7 @@
 #
 # `advance` makes every speed envelope, planned run and plain braking curve, forwards and backwards.
 # The kernels that cannot use it are these:
-# - A brake's build-up in `braking`, a lagging `regulator` and a long train's levers act by the time
+# - A brake's build-up in `braking`, `gradual_braking` and a long train's levers act by the time
 #   since a command, so they step in time.
 # - `interior` needs each step's derivatives, so it states the same midpoint rule as a constraint.
 # - `etcs` must draw the standard's parabolas, in which there is no resistance.
@@ -61,6 +61,8 @@ cdef class Dynamics:
     cdef readonly double regeneration
     # The part of the build-up that is the driver's, and the time constant of the regulator.
     cdef readonly double reaction, lag
+    # The seconds of a brake pipe's rise, and the share of the brake that is on before it.
+    cdef readonly double rise, applied
 
 
 # The branches compile to single instructions, which `fmin` and `fmax` do not.

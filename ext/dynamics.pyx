@@ -24,6 +24,8 @@ cdef class Dynamics:
         double lag,
         double efficiency,
         double regeneration,
+        double rise=0,
+        double applied=0,
     ):
         if not 2 <= traction.shape[0] == electric.shape[0] == brake_limit.shape[0]:
             raise ValueError("the force tables need the same length, of 2 or more")
@@ -39,5 +41,7 @@ cdef class Dynamics:
         self.reaction = reaction
         self.regulated = regulated
         self.lag = lag
+        self.rise = rise
+        self.applied = applied
         self.traction_cost = 1 / efficiency
         self.regeneration = regeneration

@@ -11,7 +11,7 @@ The constants are assumptions, chosen on the sweep of benchmarks/hills.py.
 
 from advisor.model import levers
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from .dynamics cimport least, most, speed_of
 from .braking_envelope cimport (
@@ -33,7 +33,6 @@ from .braking_envelope cimport (
 from .lever_forces cimport (
     FULL_PSI,
     HOLD,
-    LEAST_PSI,
     NOTCHES,
     POWER,
     LEVER_LAG,
@@ -41,6 +40,7 @@ from .lever_forces cimport (
     LeverForces,
     air_force,
     effort,
+    least_psi,
     order,
     psi_for,
 )
@@ -247,8 +247,11 @@ cdef inline double _over(BrakingEnvelope envelope, RunState* run) noexcept nogil
     cdef double gaining = pull(envelope, cell, run.v)
     if gaining <= 0 or run.v <= cell.target:
         return over
-    cdef double seconds = SUPERVISED_LEAD + envelope.forces.train.build_up
-    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(envelope), 0)
+    cdef double off = most(1 - air_force(&run.air, run.time) / whole_air(envelope), 0)
+    # The less of a brake pipe's rise is left, the sooner it is over.
+    cdef double seconds = envelope.forces.train.build_up
+    seconds -= envelope.forces.train.rise / 3 * (1 - sqrt(off))
+    seconds = off * (SUPERVISED_LEAD + seconds)
     # The limits stand earlier than the real ones, by these seconds at their own speed.
     cdef double curve = cell_at(envelope, run.x + seconds * (run.v - cell.target)).supervised
     curve = least(curve, cell.supervised) - gaining * seconds
@@ -280,7 +283,7 @@ cdef double _fallback(
     cdef double start = run.time, over = -INFINITY, needed
     if wait:
         advance(envelope, &run, wait)
-    while run.time < start + FORECAST + air_wait:
+    while run.time < start + FORECAST + 2 * envelope.forces.slowness + air_wait:
         if run.notch > -NOTCHES:
             run.notch -= 1
         elif run.time >= start + air_wait and _is_answered(&run):
@@ -337,19 +340,19 @@ cdef inline bint _is_answered(RunState* run) noexcept nogil:
     return run.time >= run.ordered + PIPE_ANSWER
 
 
-cdef inline double _recharge(LeverForces forces) noexcept nogil:
+cdef inline double _recharge(LeverForces forces, RunState* released) noexcept nogil:
     """Seconds from a release to recharged reservoirs."""
-    return RECHARGED * forces.recharge_time + forces.release_delay
+    return RECHARGED * released.air.recharge_time + forces.release_delay
 
 
 cdef inline double _recharging(LeverForces forces, RunState* run) noexcept nogil:
     """The seconds of that which are left."""
-    return 0 if run.air.psi else run.air.since + _recharge(forces) - run.time
+    return 0 if run.air.psi else run.air.since + _recharge(forces, run) - run.time
 
 
 cdef inline double _air_needed(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """To run along the envelope a little ahead. 0 if the dynamic brake will do."""
-    cdef Py_ssize_t ahead = index_at(envelope, run.x + PREVIEW * run.v)
+    cdef Py_ssize_t ahead = index_at(envelope, run.x + (PREVIEW + envelope.forces.slowness) * run.v)
     cdef Cell* cell = envelope.cells + min(ahead, envelope.last - 1)
     cdef double v = least(run.v, speed_of(cell.top))
     cdef double dynamic = -most(
@@ -394,7 +397,7 @@ cdef void _apply(BrakingEnvelope envelope, RunState* run) noexcept nogil:
             allowed <= SAG or _over_later(envelope, trial) <= later
         ):
             break
-        psi = max(psi + 1, LEAST_PSI)
+        psi = max(psi + 1, least_psi(envelope.forces, run))
     order(envelope.forces, run, psi, LEVER_LAG)
 
 
@@ -426,7 +429,7 @@ cdef bint _should_release(BrakingEnvelope envelope, RunState* run) noexcept nogi
     order(envelope.forces, &released, 0, LEVER_LAG)
     if run.v > SLACK_SWING and _stalls_in_release(envelope, released):
         return False
-    cdef double recharge = _recharge(envelope.forces)
+    cdef double recharge = _recharge(envelope.forces, &released)
     cdef int part
     for part in range(12, 2 if held.v < LEAST_RUNNING else 11, -1):
         if _fallback(envelope, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):

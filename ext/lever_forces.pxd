@@ -13,15 +13,23 @@ cdef enum:
     NOTCHES = 8
     RAMPS = 4  # moves of the air that can be under way at once
 
-# One move of the air: its force changes evenly between two times.
+# One move of the air: its force changes between two times, evenly or along a parabola.
 ctypedef struct Ramp:
     double start, end, change
+    bint is_curved
+
+# What a brake pipe adds to the tables, in seconds. See advisor.model.brake_pipe.
+ctypedef struct PipeTimes:
+    double travel, quick_delay, quick_wait, emergency_delay, emergency_release
 
 ctypedef struct Air:
     int psi  # the reduction
     double force  # once every ramp is over
     double spent  # psi by which the reservoirs were short of charged at `since`
     double since  # when it was last applied from release, or released
+    double recharge_time  # the reservoirs' time constant since that release
+    double flowing  # the psi that the last ramp takes from a brake pipe
+    bint is_vented  # a brake pipe has been emptied by an emergency
     double settles  # when the last ramp is over
     Ramp ramps[RAMPS]
 
@@ -41,8 +49,10 @@ cdef double LEVER_LAG
 cdef class LeverForces:
     cdef Dynamics train
     cdef const double[:, ::1] efforts
-    cdef const double[::1] air_forces, air_delays
-    cdef double release_delay, recharge_time, continuous, rating, gentle, strongest, starting
+    cdef const double[::1] air_forces, air_delays, recharge_times
+    cdef bint has_pipe
+    cdef PipeTimes pipe
+    cdef double release_delay, slowness, continuous, rating, gentle, strongest, starting
 
 
 @cython.final
@@ -51,6 +61,7 @@ cdef class LongState:
 
 
 cdef void order(LeverForces forces, RunState* run, int psi, double lag) noexcept nogil
+cdef int least_psi(LeverForces forces, RunState* run) noexcept nogil
 cdef int psi_for(LeverForces forces, RunState* run, double force) noexcept nogil
 cdef void warm(LeverForces forces, RunState* run, double dt) noexcept nogil
 
@@ -67,13 +78,18 @@ cdef inline double felt_effort(LeverForces forces, RunState* run) noexcept nogil
     return low + (place - below) * (effort(forces, below + 1 - NOTCHES, run.v) - low)
 
 
+cdef inline double yet_to_come(Ramp* ramp, double time) noexcept nogil:
+    """The share of its change."""
+    if time >= ramp.end:
+        return 0
+    cdef double left = least((ramp.end - time) / (ramp.end - ramp.start), 1)
+    return left * left if ramp.is_curved else left
+
+
 cdef inline double air_force(Air* air, double time) noexcept nogil:
     cdef double force = air.force
-    cdef Ramp* ramp
     cdef int i
     if time < air.settles:
         for i in range(RAMPS):
-            ramp = &air.ramps[i]
-            if time < ramp.end:
-                force -= ramp.change * least((ramp.end - time) / (ramp.end - ramp.start), 1)
+            force -= air.ramps[i].change * yet_to_come(&air.ramps[i], time)
     return most(force, 0)

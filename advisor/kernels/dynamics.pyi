@@ -6,6 +6,8 @@ class Dynamics:
     build_up: float
     reaction: float
     lag: float
+    rise: float
+    applied: float
     regeneration: float
     def __init__(
         self,
@@ -23,4 +25,6 @@ class Dynamics:
         lag: float,
         efficiency: float,
         regeneration: float,
+        rise: float = 0.0,
+        applied: float = 0.0,
     ) -> None: ...

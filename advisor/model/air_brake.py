@@ -9,6 +9,8 @@ from advisor.base.units import Floats
 CHARGED_PSI = 90.0
 LEAST_REDUCTION_PSI, FULL_REDUCTION_PSI = 6, 26
 CYLINDER_PER_REDUCTION, FULL_SERVICE_PSI = 2.5, 64.0
+EQUALISED_PSI = FULL_SERVICE_PSI / CYLINDER_PER_REDUCTION
+"""The reduction at which reservoir and cylinder are level, so that more does nothing."""
 # Assumptions.
 EMERGENCY_PSI = 77.0
 RELEASE_TIME = 6.0
@@ -30,7 +32,7 @@ class Shoes(NamedTuple):
 
 
 class Pipe(NamedTuple):
-    """How each vehicle answers, by its distance down the pipe."""
+    """How each vehicle answers by the formula, for its distance down the pipe."""
 
     metres: Floats
     delay: Floats

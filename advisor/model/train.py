@@ -69,6 +69,11 @@ class Vehicle:
     continuous_force: float = math.inf
     fuel_rates: tuple[float, ...] = ()
     """Litres a second at idle and in notches 1 to 8."""
+    traction_notches: tuple[Effort, ...] = ()
+    brake_notches: tuple[Effort, ...] = ()
+    """The efforts in notches 1 to 7, if they are known. Notch 8 is the whole effort."""
+    has_drawbar: bool = False
+    """It is joined to the vehicle ahead by a bar, which has draft gears but no slack."""
 
 
 class Couplers(NamedTuple):
@@ -93,6 +98,18 @@ class Brakes:
     """The train keeps the same net rate on any gradient. Otherwise the gradient adds to it."""
     friction_force: float = math.inf
     """The most that the friction brake can add to the electric brake."""
+    rise: float = 0.0
+    """Seconds in which a brake pipe brings the service brake on, along a parabola. A third of them
+    is in `build_up`. They may outlast a stop, so the curves follow them and not that delay."""
+    applied: float = 0.0
+    """The share of the service brake that is on already as that rise begins."""
+    emergency_build_up: float | None = None
+    """If it is not `build_up`."""
+
+    @property
+    def trimming_delay(self) -> float:
+        """The equivalent delay for a small loss of speed, which needs only the start of a rise."""
+        return self.build_up - self.rise / 5
 
     @property
     def regulator_lag(self) -> float:
@@ -102,6 +119,15 @@ class Brakes:
         of their force. So a brake with no build-up has no lag.
         """
         return self.build_up / 4 if self.regulated else 0.0
+
+
+class AirBrakeModel(StrEnum):
+    """How a long train's air brake is simulated and forecast."""
+
+    FORMULA = auto()
+    """Each cylinder fills by a formula of its own, which is too quick for a long train."""
+    PIPE = auto()
+    """The air flows through the brake pipe."""
 
 
 class Energy(StrEnum):
@@ -132,6 +158,9 @@ class Train:
     """Its own factor on the square term of resistance, by a tunnel's cross-section in m²."""
     category: str = ""
     """Chooses among a line's limits, such as `freight`."""
+    air_brake: AirBrakeModel = AirBrakeModel.FORMULA
+    remote_delay: float = 0.0
+    """Seconds that an order takes to the locomotives that are not at the front."""
 
     def __hash__(self) -> int:
         """Enough to tell most trains apart. Hashing every vehicle would slow each look-up."""

@@ -10,7 +10,7 @@ import numpy as np
 from advisor.base.errors import InputError
 from advisor.base.lookup import Graph
 from advisor.base.units import KMH, Floats
-from advisor.kernels import braking, regulator
+from advisor.kernels import braking, gradual_braking
 from advisor.kernels.course import Course
 from advisor.kernels.dynamics import Dynamics
 from advisor.model.line import Line, straight_line
@@ -81,7 +81,7 @@ def braking_curve(
 def curve_to(
     dynamics: Dynamics, course: Course, position: float, speed: float, top_speed: float
 ) -> BrakingCurve:
-    trace = regulator.curve if dynamics.lag else braking.curve
+    trace = gradual_braking.curve if dynamics.lag or dynamics.rise else braking.curve
     return BrakingCurve(*trace(dynamics, course, position, speed, top_speed))
 
 
@@ -111,7 +111,7 @@ def brake_from(
     if speed <= to_speed or position >= until:
         return Braking(position, speed, 0.0)
     until = min(until, position + LONGEST_BRAKING)
-    run_out = regulator.run_out if dynamics.lag else braking.run_out
+    run_out = gradual_braking.run_out if dynamics.lag or dynamics.rise else braking.run_out
     return Braking(*run_out(dynamics, course, position, speed, to_speed, until))
 
 

@@ -85,11 +85,13 @@ def shortfalls(route: Route) -> list[str]:
     rates, speeds = rates_of(route), np.linspace(0.0, train.top_speed, 201)
     resistance = drag(train, speeds, np.zeros_like(speeds))
     most = (train.brake_force_limit(speeds, route.rail) + resistance) / train.inertia
-    promises = [("emergency", rates.safe, rates.emergency_build_up, brakes.emergency)]
+    quickest = brakes.emergency_build_up or brakes.build_up
+    promises = [("emergency", rates.safe, rates.emergency_build_up, brakes.emergency, quickest)]
     if commands_service_brake(route):
-        promises.append(("service", rates.expected, rates.service_build_up, brakes.service))
+        service = rates.expected, rates.service_build_up, brakes.service, brakes.build_up
+        promises.append(("service", *service))
     found = []
-    for name, promised, build_up, rate in promises:
+    for name, promised, build_up, rate, takes in promises:
         given = np.minimum(rate * route.rail.brake_factor, most)
         wanted = np.array([promised.at(speed) for speed in speeds])
         if (wanted - given)[worst := int((wanted - given).argmax())] > 1e-6:
@@ -97,10 +99,10 @@ def shortfalls(route: Route) -> list[str]:
                 f"ETCS counts on {wanted[worst]:.3f} m/s² from the {name} brake at "
                 f"{speeds[worst] / KMH:.0f} km/h, but it gives {given[worst]:.3f}"
             )
-        if build_up < brakes.build_up - 1e-6:
+        if build_up < takes - 1e-6:
             found.append(
                 f"ETCS counts on the {name} brake building up in {build_up:.1f} s, but it takes "
-                f"{brakes.build_up:.1f}"
+                f"{takes:.1f}"
             )
     return found
 

@@ -1,7 +1,7 @@
 """A train on a line, in the form that the kernels read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -122,6 +122,8 @@ class Route:
     ) -> Dynamics:
         """`reaction` seconds count as part of the brake's build-up."""
         brakes = self.train.brakes
+        if emergency and brakes.emergency_build_up is not None:
+            brakes = replace(brakes, build_up=brakes.emergency_build_up, rise=0.0, applied=0.0)
         return self._dynamics(
             self._tables.brake_limit,
             brakes.emergency if emergency else brakes.service,
@@ -129,6 +131,8 @@ class Route:
             build_up=brakes.build_up + reaction,
             reaction=reaction,
             lag=brakes.regulator_lag,
+            rise=brakes.rise,
+            applied=brakes.applied,
         )
 
     def planned_brake(self, share: float) -> Dynamics:
@@ -144,6 +148,8 @@ class Route:
         build_up: float = 0.0,
         reaction: float = 0.0,
         lag: float = 0.0,
+        rise: float = 0.0,
+        applied: float = 0.0,
     ) -> Dynamics:
         train, tables = self.train, self._tables
         a, b, c = train.resistance
@@ -159,6 +165,8 @@ class Route:
             reaction=reaction,
             regulated=train.brakes.regulated,
             lag=lag,
+            rise=rise,
+            applied=applied,
             efficiency=train.efficiency,
             regeneration=train.regeneration,
         )

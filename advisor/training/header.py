@@ -23,7 +23,7 @@ from advisor.training.shapes import (
 )
 
 KIND = "rail-advisor run"
-FORMAT = 2
+FORMAT = 3
 
 
 class Edition(IntEnum):

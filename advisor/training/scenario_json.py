@@ -17,6 +17,7 @@ from advisor.model.air_brake import Shoes
 from advisor.model.etcs import Bands, BrakeModel, BrakePosition, EtcsData, NationalValues
 from advisor.model.events import Lesson
 from advisor.model.geography import Geography
+from advisor.model.levers import NOTCHES
 from advisor.model.line import Line, Restriction, Stop
 from advisor.model.posts import Direction, Jump, Posts
 from advisor.model.rail import Rail
@@ -24,7 +25,16 @@ from advisor.model.scenario import OtherTrain, Scenario
 from advisor.model.signalling import Loop, Signal, Signalling
 from advisor.model.special_limits import SpecialLimit, SpecialLimits
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.train import Brakes, Couplers, Effort, Energy, Resistance, Train, Vehicle
+from advisor.model.train import (
+    AirBrakeModel,
+    Brakes,
+    Couplers,
+    Effort,
+    Energy,
+    Resistance,
+    Train,
+    Vehicle,
+)
 from advisor.training.shapes import (
     FLAG,
     TEXT,
@@ -132,9 +142,10 @@ _LINE = {
     "tunnel_area": since(1, _steps(number(0, limits.TUNNEL_AREA.high))),
 }
 
-_EFFORT = nullable(
-    _table(Effort, speeds=_VELOCITY, forces=many(_ANY_FORCE), power=nullable(number(1, 1e9), inf))
+_EFFORT = _table(
+    Effort, speeds=_VELOCITY, forces=many(_ANY_FORCE), power=nullable(number(1, 1e9), inf)
 )
+_NOTCHES = nullable(many(_EFFORT, NOTCHES - 1, most=NOTCHES - 1), ())
 _VEHICLE = {
     "name": TEXT,
     "mass": _within(limits.MASS),
@@ -147,8 +158,11 @@ _VEHICLE = {
     "independent_brake": since(1, _ANY_FORCE),
     "continuous_force": since(1, nullable(_ANY_FORCE, inf)),
     "fuel_rates": since(1, many(number(0, 3))),
-    "traction": _EFFORT,
-    "electric_brake": _EFFORT,
+    "traction": nullable(_EFFORT),
+    "electric_brake": nullable(_EFFORT),
+    "traction_notches": since(3, _NOTCHES),
+    "brake_notches": since(3, _NOTCHES),
+    "has_drawbar": since(3, FLAG),
 }
 _COUPLERS = {"slack": number(0, 0.5), "stiffness": number(0, 5e8), "strength": number(1e4, 5e7)}
 _BRAKE_MODEL = {
@@ -175,6 +189,8 @@ _TRAIN = {
         None, dict.fromkeys(("brakes.service", "brakes.emergency"), number(0.01, 10))
     ),
     "brakes.build_up": number(0, 600),
+    "brakes.rise": since(3, number(0, 1800)),
+    "brakes.emergency_build_up": since(3, nullable(number(0, 600))),
     "brakes.regulated": FLAG,
     "brakes.friction_force": nullable(number(1, 1e9), inf),
     "efficiency": row(None, {"efficiency": _within(limits.EFFICIENCY), "regeneration": _SHARE}),
@@ -183,6 +199,8 @@ _TRAIN = {
     "energy": since(1, nullable(one_of(Energy))),
     "auxiliary_power": since(1, _within(limits.AUXILIARY_POWER)),
     "tunnel_factors": since(1, many(many(number(0, 1000), 2, most=2))),
+    "air_brake": since(3, one_of(AirBrakeModel)),
+    "remote_delay": since(3, number(0, 30)),
 }
 _ROLLING_STOCK = keyed(Train, _TRAIN, brakes=Brakes)
 

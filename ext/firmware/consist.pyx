@@ -23,7 +23,10 @@ cdef extern from "vectorised.h":
 
 # The rows of `vehicles`, which has a column for each.
 cdef enum:
-    INERTIA, WEIGHT, CENTRE, R0, R1, R2, STARTING, PER_PSI, SPRING, INDEPENDENT, PROPERTIES
+    INERTIA, WEIGHT, CENTRE, R0, R1, R2, STARTING, PER_PSI, SPRING, INDEPENDENT
+    SLACK  # of the coupling ahead
+    REMOTE  # 1 for a vehicle that takes its orders by radio, and 0 for any other
+    PROPERTIES
 
 # The rows of `state`. Column i of TRAVEL, FORCE and TRIAL_FORCE is the coupling ahead of vehicle i.
 cdef enum:
@@ -48,10 +51,10 @@ cdef class Consist:
     cdef Py_ssize_t[::1] cells
     cdef const Py_ssize_t[::1] units
     cdef const double[:, :, ::1] efforts
-    cdef double slack, stiffness, strength, rows_per_speed, brake_factor
+    cdef double stiffness, strength, rows_per_speed, brake_factor
     cdef readonly AirBrake air
-    cdef public double notch, independent, tail_wind
-    cdef double loaded_notch
+    cdef public double notch, independent, remote_notch, remote_independent, tail_wind
+    cdef double loaded_notches[2]  # that the effort has reached: at the front, and by radio
     cdef readonly double work
     cdef readonly Py_ssize_t parted
     cdef double[:, ::1] extremes
@@ -61,17 +64,16 @@ cdef class Consist:
         const double[:, ::1] vehicles,
         AirBrake air,
         track,
-        double slack,
         double stiffness,
         double strength,
     ):
         """`track` is steps: starts, grades, tunnel factors, and 1 in a neutral section.
         `stiffness` is a linear gear's, or 0 for the Mark-50."""
-        if vehicles.shape[0] != PROPERTIES or not 0 < vehicles.shape[1] == air.rows.shape[0]:
+        if vehicles.shape[0] != PROPERTIES or not 0 < vehicles.shape[1] == len(air.cylinders):
             raise ValueError("every vehicle needs its properties and its valve")
         self.count, self.vehicles, self.air = vehicles.shape[1], vehicles, air
         self.track_starts, self.grades, self.tunnel_factors, self.neutral = track
-        self.slack, self.stiffness, self.strength = slack, stiffness, strength
+        self.stiffness, self.strength = stiffness, strength
         self.state = np.zeros((STATES, self.count + 1))
         self.extremes = np.zeros((2, self.count + 1))
         self.cells = np.zeros(self.count, dtype=np.intp)
@@ -150,12 +152,13 @@ cdef class Consist:
         cdef Py_ssize_t i
         cdef double[:, ::1] state = self.state
         state[:, :] = 0
-        state[X, :], state[V, :], self.loaded_notch, self.parted = position, speed, self.notch, 0
+        state[X, :], state[V, :], self.parted = position, speed, 0
+        self.loaded_notches = [self.notch, self.remote_notch]
         if slack_sign == 0:
             _find_steady_forces(self)
         for i in range(1, self.count):
             state[TRAVEL, i] = _travel_for(self, state[FORCE, i])
-            state[X, i] = state[X, i - 1] - 2 * state[TRAVEL, i] - 0.5 * self.slack * (
+            state[X, i] = state[X, i - 1] - 2 * state[TRAVEL, i] - 0.5 * self.vehicles[SLACK, i] * (
                 copysign(1, state[FORCE, i]) if state[FORCE, i] else slack_sign
             )
         np.asarray(self.extremes)[:] = state[FORCE]
@@ -168,15 +171,18 @@ cdef class Consist:
                 if self.parted:
                     break
                 self.air.advance(dt)
-                self.loaded_notch += min(
-                    max(self.notch - self.loaded_notch, -NOTCH_RATE * dt), NOTCH_RATE * dt
-                )
                 self.front_cell = _cell_from(self, self.front_cell, self.state[X, 0])
-                if self.neutral[self.front_cell]:
-                    # The breaker opens at once, and the effort builds up again afterwards.
-                    self.loaded_notch = min(self.loaded_notch, 0)
+                _follow(self, &self.loaded_notches[0], self.notch, dt)
+                _follow(self, &self.loaded_notches[1], self.remote_notch, dt)
                 _load(self)
                 _step_once(self, dt)
+
+
+cdef inline void _follow(Consist train, double* loaded, double notch, double dt) noexcept nogil:
+    loaded[0] += min(max(notch - loaded[0], -NOTCH_RATE * dt), NOTCH_RATE * dt)
+    if train.neutral[train.front_cell]:
+        # The breaker opens at once, and the effort builds up again afterwards.
+        loaded[0] = min(loaded[0], 0)
 
 
 cdef inline double _row(Consist train, double speed) noexcept nogil:
@@ -201,14 +207,13 @@ cdef VECTORISED _load(Consist train) noexcept nogil:
     """The forces that hold for a step, and which way each vehicle moves."""
     cdef const double[:, ::1] of = train.vehicles
     cdef double[:, ::1] state = train.state
-    cdef Py_ssize_t i, cell, unit
-    cdef double notch = min(max(train.loaded_notch + 8, 0), 15.999999)
-    cdef Py_ssize_t below = <Py_ssize_t>notch
-    cdef double row, low
+    cdef Py_ssize_t i, cell, unit, below
+    cdef double notch, row, low
     cdef double grip = _between(&train.grip[0], _row(train, state[V, 0]))
     for unit in range(train.units.shape[0]):
         i = train.units[unit]
-        row = _row(train, state[V, i])
+        notch = min(max(train.loaded_notches[of[REMOTE, i] > 0] + 8, 0), 15.999999)
+        below, row = <Py_ssize_t>notch, _row(train, state[V, i])
         low = _between(&train.efforts[unit, below, 0], row)
         state[EFFORT, i] = low + (notch - below) * (
             _between(&train.efforts[unit, below + 1, 0], row) - low
@@ -226,12 +231,14 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
     cdef const double* cylinders = &train.air.cylinders[0]
     cdef double* state = &train.state[0, 0]
     cdef Py_ssize_t i, m = train.count, n = m + 1
-    cdef double rail = train.brake_factor, independent = train.independent
+    cdef double rail = train.brake_factor, independent
+    cdef double leading = train.independent, remote = train.remote_independent
     cdef double tail_wind = train.tail_wind, overtaking
     cdef double brake, effort, weight, push, friction, net, breaks_away, speed, direction
     for i in range(m):
         effort, weight, speed = state[EFFORT * n + i], of[WEIGHT * m + i], state[V * n + i]
         brake = of[PER_PSI * m + i] * max(cylinders[i] - of[SPRING * m + i], 0)
+        independent = remote if of[REMOTE * m + i] > 0 else leading
         brake = rail * (brake + independent * of[INDEPENDENT * m + i])
         friction = of[R0 * m + i] + min(brake - min(effort, 0), grip * weight)
         push = max(effort, 0) - weight * state[GRADE * n + i]
@@ -250,14 +257,15 @@ cdef inline void _balance(Consist train, double grip) noexcept nogil:
 cdef inline void _couple(Consist train, const double* x, double* force) noexcept nogil:
     cdef const double* last_travel = &train.state[TRAVEL, 0]
     cdef const double* last_force = &train.state[FORCE, 0]
-    cdef double slack = train.slack, stiffness = train.stiffness
+    cdef const double* slack = &train.vehicles[SLACK, 0]
+    cdef double stiffness = train.stiffness
     cdef Py_ssize_t i, count = train.count
     if stiffness:
         for i in range(1, count):
-            force[i] = stiffness * travel_of(x[i - 1] - x[i], slack)
+            force[i] = stiffness * travel_of(x[i - 1] - x[i], slack[i])
     else:
         for i in range(1, count):
-            force[i] = mark50(travel_of(x[i - 1] - x[i], slack), last_travel[i], last_force[i])
+            force[i] = mark50(travel_of(x[i - 1] - x[i], slack[i]), last_travel[i], last_force[i])
 
 
 cdef inline void _stage(
@@ -312,10 +320,11 @@ cdef inline void _keep_forces(Consist train, const double* force) noexcept nogil
     cdef double* state = &train.state[0, 0]
     cdef double* least = &train.extremes[0, 0]
     cdef double* most = &train.extremes[1, 0]
-    cdef double slack = train.slack, strength = train.strength
+    cdef const double* slack = &train.vehicles[SLACK, 0]
+    cdef double strength = train.strength
     cdef Py_ssize_t i, m = train.count, n = m + 1, overloaded = 0
     for i in range(1, m):
-        state[TRAVEL * n + i] = travel_of(state[X * n + i - 1] - state[X * n + i], slack)
+        state[TRAVEL * n + i] = travel_of(state[X * n + i - 1] - state[X * n + i], slack[i])
         state[FORCE * n + i] = force[i]
         least[i], most[i] = min(least[i], force[i]), max(most[i], force[i])
         overloaded += force[i] > strength

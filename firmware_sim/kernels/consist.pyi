@@ -7,13 +7,14 @@ from firmware_sim.kernels.air_brake import AirBrake
 class Consist:
     notch: float
     independent: float
+    remote_notch: float
+    remote_independent: float
     tail_wind: float
     def __init__(
         self,
         vehicles: Floats,
         air: AirBrake,
         track: tuple[Floats, Floats, Floats, Floats],
-        slack: float,
         stiffness: float,
         strength: float,
     ) -> None: ...

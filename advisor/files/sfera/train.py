@@ -15,7 +15,7 @@ from advisor.files.core.unread import note_unread
 from advisor.files.sfera.consist import TYPES, Formation
 from advisor.files.sfera.element import Node
 from advisor.model.etcs import BrakePosition, EtcsData, check_conversion
-from advisor.model.freight import air_brakes
+from advisor.model.freight import made_of
 from advisor.model.train import Brakes, Effort, Energy, Resistance, Train, Vehicle
 
 _POSITIONS = dict(zip(TYPES, BrakePosition, strict=True))
@@ -131,13 +131,8 @@ class Demands(NamedTuple):
         vehicles = tuple(_fitted(v, stretch, share, train.top_speed) for v in train.vehicles)
         if self.length and not train.length:
             vehicles = (replace(vehicles[0], length=self.length), *vehicles[1:])
-        train = replace(
-            train,
-            vehicles=vehicles,
-            top_speed=min(train.top_speed, self.top_speed),
-            brakes=air_brakes(vehicles) if train.brakes_by_shoes and stretch > 1 else train.brakes,
-        )
-        return self._supervised(train)
+        train = made_of(train, vehicles) if stretch > 1 else replace(train, vehicles=vehicles)
+        return self._supervised(replace(train, top_speed=min(train.top_speed, self.top_speed)))
 
     def _share_of_power(self, train: Train) -> float:
         """A train has one effort all the way, so the lowest current limit holds everywhere."""

@@ -1,6 +1,7 @@
 """The TOML train: one unit, or a list of vehicles."""
 
 import math
+from dataclasses import replace
 
 from advisor.files.core import limits
 from advisor.files.core.document import Section
@@ -10,20 +11,24 @@ from advisor.files.core.spelling import fold
 from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
+from advisor.model.brake_pipe import LONGEST_REACH, PipeResponse, remotes
 from advisor.model.freight import air_brakes
-from advisor.model.train import Brakes, Couplers, Energy, Train, Vehicle
+from advisor.model.train import AirBrakeModel, Brakes, Couplers, Energy, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
 _OPTIONAL_KEYS = ("category", "energy", "auxiliary_kw")
+_LONG_KEYS = ("air_brake", "remote_delay_s")
 _GEARS = ("mark-50", "linear")
 LINEAR_GEAR = 4.33e6
+REMOTE_DELAY = Range(0, 30, "s")
 
 
 def read_train(source: Source) -> Train:
     root = parse_toml(source)
     if "line" in root:
         raise source.error("this is a scenario, not a train. Give it without --train.")
-    root.allow((*_TRAIN_KEYS, *_OPTIONAL_KEYS, *VEHICLE_KEYS, "vehicles", "couplers", "etcs"))
+    tables = ("vehicles", "couplers", "etcs")
+    root.allow((*_TRAIN_KEYS, *_OPTIONAL_KEYS, *_LONG_KEYS, *VEHICLE_KEYS, *tables))
     name = root.text("name", source.path.stem)
     vehicles = _listed_vehicles(root) if "vehicles" in root else (vehicle_of(root, name),)
     if not any(vehicle.traction and vehicle.traction.forces[0] > 0 for vehicle in vehicles):
@@ -31,13 +36,23 @@ def read_train(source: Source) -> Train:
             "the train cannot start. Give it a 'force_kn' above 0 at rest.", "traction"
         )
     is_long = "couplers" in root
+    if not is_long:
+        _refuse_long_keys(root, vehicles)
+    model = AirBrakeModel(root.choice("air_brake", tuple(AirBrakeModel), AirBrakeModel.FORMULA))
+    remote_delay = root.number("remote_delay_s", REMOTE_DELAY, default=0.0)
+    if remote_delay and not remotes(vehicles):
+        root.warn("every locomotive is at the front, so this does nothing.", "remote_delay_s")
     top_speed = root.number("top_speed_kmh", limits.TOP_SPEED)
     length = sum(vehicle.length for vehicle in vehicles)
     train = Train(
         name=name,
         vehicles=vehicles,
         top_speed=top_speed,
-        brakes=_air_brakes(root, vehicles) if is_long else _brakes(root.section("brakes")),
+        brakes=(
+            _air_brakes(root, vehicles, model, remote_delay)
+            if is_long
+            else _brakes(root.section("brakes"))
+        ),
         efficiency=root.number("efficiency", limits.EFFICIENCY),
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
@@ -46,9 +61,20 @@ def read_train(source: Source) -> Train:
         auxiliary_power=root.number("auxiliary_kw", limits.AUXILIARY_POWER, default=0.0),
         # Spelt as it is in a line table's headings.
         category=fold(root.text("category", "")),
+        air_brake=model,
+        remote_delay=remote_delay,
     )
     root.note_unread(may_restrict=False)
     return train
+
+
+def _refuse_long_keys(root: Section, vehicles: tuple[Vehicle, ...]) -> None:
+    remedy = "Give the train 'couplers' in place of 'brakes', or remove"
+    for key in _LONG_KEYS:
+        if key in root:
+            raise root.error(f"only a long train has this. {remedy} it.", key)
+    if any(v.has_drawbar or v.traction_notches or v.brake_notches for v in vehicles):
+        raise root.error(f"only a long train has 'notches' or 'drawbar_set'. {remedy} them.")
 
 
 def _energy(root: Section) -> Energy:
@@ -63,15 +89,26 @@ def _listed_vehicles(root: Section) -> tuple[Vehicle, ...]:
             raise root.error("the train has [[vehicles]]. Move this into each vehicle.", key)
     vehicles: list[Vehicle] = []
     for number, entry in enumerate(root.sections("vehicles"), 1):
-        entry.allow(("name", "count", "like", "empty", *VEHICLE_KEYS))
+        entry.allow(("name", "count", "like", "empty", "drawbar_set", *VEHICLE_KEYS))
         count = entry.whole_number("count", default=1)
         if len(vehicles) + count > limits.MAX_VEHICLES:
             message = f"the train has over {limits.MAX_VEHICLES} vehicles. Shorten it."
             raise entry.error(message, "count")
         entry = entry.over(_pattern(entry)) if "like" in entry else entry
         vehicle = vehicle_of(entry, entry.text("name", f"vehicle {number}"))
-        vehicles += [(entry.flag("empty") and vehicle.empty) or vehicle] * count
+        vehicles += _in_sets(entry, (entry.flag("empty") and vehicle.empty) or vehicle, count)
     return tuple(vehicles)
+
+
+def _in_sets(entry: Section, vehicle: Vehicle, count: int) -> list[Vehicle]:
+    """Drawbars join the vehicles of a set, and couplers join the sets."""
+    size = entry.whole_number("drawbar_set", default=1)
+    if count % size:
+        message = f"{count} vehicles do not make whole sets of {size}. Change this or 'count'."
+        raise entry.error(message, "drawbar_set")
+    empty = vehicle.empty and replace(vehicle.empty, has_drawbar=True)
+    joined = replace(vehicle, has_drawbar=True, empty=empty)
+    return [vehicle, *[joined] * (size - 1)] * (count // size)
 
 
 def _pattern(entry: Section) -> Section:
@@ -97,14 +134,23 @@ def _couplers(entry: Section) -> Couplers:
     )
 
 
-def _air_brakes(root: Section, vehicles: tuple[Vehicle, ...]) -> Brakes:
+def _air_brakes(
+    root: Section, vehicles: tuple[Vehicle, ...], model: AirBrakeModel, remote_delay: float
+) -> Brakes:
     if "brakes" in root:
         raise root.error("a train with couplers brakes by its rigging. Remove this.", "brakes")
     if len(vehicles) < 2 or any(v.length < 1 or (v.empty or v).mass < 2000 for v in vehicles):
         raise root.error("they need two or more vehicles, of at least 1 m and 2 t.", "couplers")
     if not any(vehicle.shoes.force_per_psi for vehicle in vehicles):
         raise root.error("no vehicle has a 'rigging', so the train has no brake.", "couplers")
-    brakes = air_brakes(vehicles)
+    reach = PipeResponse.of(vehicles, remote_delay).reach
+    if model is AirBrakeModel.PIPE and reach > LONGEST_REACH:
+        raise root.error(
+            f"a locomotive would feed {reach:.0f} m of brake pipe, and can feed "
+            f"{LONGEST_REACH:.0f} m. Shorten the train, or put a locomotive further back.",
+            "air_brake",
+        )
+    brakes = air_brakes(vehicles, model, remote_delay)
     if not limits.ACCELERATION.admits(brakes.service):
         message = f"as the rigging's service rate, {limits.ACCELERATION.complaint(brakes.service)}"
         raise root.error(message, "vehicles")

@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from advisor.base.units import GRAVITY, TONNE
+import numpy as np
+
+from advisor.base.units import GRAVITY, KMH, TONNE
 from advisor.files.core import limits
 from advisor.files.core.document import Section
 from advisor.files.core.limits import Range
@@ -23,6 +25,7 @@ _FORMS = {
     "aar": ("drag_coefficient", "poor_track"),
     "canadian-national": ("streamlining",),
 }
+_EFFORT_KEYS = ("force_kn", "speed_kmh", "power_kw")
 _NEWTONS_PER_PSI_CM2 = 0.6894757
 
 
@@ -41,6 +44,7 @@ def _weighing(entry: Section, name: str, mass: float, *, is_empty: bool) -> Vehi
     running = _resistance(entry, mass)
     starting = entry.number("starting_permille", limits.RESISTANCE_TERMS[0], default=0.0)
     traction = entry.section("traction") if "traction" in entry else None
+    pulls, brakes = _efforts(entry, "traction", "continuous_kn"), _efforts(entry, "electric_brake")
     return Vehicle(
         name=name,
         mass=mass,
@@ -48,8 +52,8 @@ def _weighing(entry: Section, name: str, mass: float, *, is_empty: bool) -> Vehi
         resistance=running,
         rotating_factor=entry.number("rotating_factor", limits.ROTATING_FACTOR, default=1.0),
         driven_mass=entry.number("driven_mass_t", up_to_mass, default=mass if is_driven else 0.0),
-        traction=_effort(entry, "traction", "continuous_kn"),
-        electric_brake=_effort(entry, "electric_brake"),
+        traction=pulls[-1] if pulls else None,
+        electric_brake=brakes[-1] if brakes else None,
         starting_resistance=max(starting * mass * GRAVITY - running.a, 0.0),
         shoes=_shoes(entry.section("rigging"), is_empty) if "rigging" in entry else NO_SHOES,
         independent_brake=entry.number("independent_brake_kn", limits.FORCE, default=0.0),
@@ -57,6 +61,8 @@ def _weighing(entry: Section, name: str, mass: float, *, is_empty: bool) -> Vehi
             traction.number("continuous_kn", limits.FORCE, math.inf) if traction else math.inf
         ),
         fuel_rates=_fuel_rates(entry) if "fuel_l_h" in entry else (),
+        traction_notches=pulls[:-1],
+        brake_notches=brakes[:-1],
     )
 
 
@@ -89,11 +95,34 @@ def _by_formula(entry: Section, mass: float, is_locomotive: bool) -> Resistance:
     )
 
 
-def _effort(vehicle: Section, key: str, *more_keys: str) -> Effort | None:
+def _efforts(vehicle: Section, key: str, *more_keys: str) -> tuple[Effort, ...]:
+    """The whole effort comes last, after the lower notches if they are given."""
     if key not in vehicle:
-        return None
+        return ()
     entry = vehicle.section(key)
-    entry.allow(("force_kn", "speed_kmh", "power_kw", *more_keys))
+    entry.allow((*_EFFORT_KEYS, "notches", *more_keys))
+    if "notches" not in entry:
+        return (_effort(entry),)
+    for own in _EFFORT_KEYS:
+        if own in entry:
+            raise entry.error("the last of 'notches' is the whole effort. Remove this.", own)
+    notches = entry.sections("notches")
+    if len(notches) != NOTCHES:
+        message = f"there are {len(notches)}. Give a table for each of notches 1 to {NOTCHES}."
+        raise entry.error(message, "notches")
+    for notch in notches:
+        notch.allow(_EFFORT_KEYS)
+    efforts = tuple(map(_effort, notches))
+    corners = [speed for effort in efforts for speed in effort.speeds]
+    speeds = np.union1d(corners, np.arange(limits.TOP_SPEED.high * limits.TOP_SPEED.scale))
+    for notch, (lower, higher) in zip(notches[1:], pairwise(efforts), strict=True):
+        if len(weaker := speeds[higher.at(speeds) < lower.at(speeds) - 1]):
+            message = f"at {weaker[0] / KMH:.0f} km/h it is weaker than the notch before. Sort them."
+            raise notch.error(message)
+    return efforts
+
+
+def _effort(entry: Section) -> Effort:
     power = entry.number("power_kw", limits.POWER, default=math.inf)
     if "speed_kmh" not in entry and not isinstance(entry.value("force_kn"), list):
         return Effort((0.0,), (entry.number("force_kn", limits.FORCE),), power)

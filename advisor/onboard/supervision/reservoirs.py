@@ -8,7 +8,9 @@ from typing import NamedTuple
 from advisor.base.units import GRAVITY
 from advisor.kernels.lever_forces import LongState
 from advisor.model import air_brake, freight
+from advisor.model.brake_pipe import PipeResponse
 from advisor.model.kinds import UNIT, kind_of
+from advisor.model.train import AirBrakeModel, Brakes, Train
 from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 
@@ -54,7 +56,7 @@ class Reservoirs:
         state.place(0.0, 0.0, time)
         state.order(forces, self._psi, True)
         share = min(state.air_force / (route.train.brakes.service * route.rail.brake_factor), 1.0)
-        spent = math.ceil(state.spent_psi(forces) - ROUNDED_AWAY_PSI)
+        spent = math.ceil(state.spent_psi - ROUNDED_AWAY_PSI)
         self._air, self._is_known = AirState(math.floor(TENTHS * share) / TENTHS, spent), True
         return self._air
 
@@ -73,7 +75,18 @@ def braked_as(route: Route, air: AirState) -> tuple[Route, bool]:
     least = min(
         pull + air_brake.WEAKEST_SERVICE * (brakes.service - pull), brakes.service, emergency
     )
-    # A brake that is partly on takes off as much speed as a whole one that comes this much sooner.
-    build_up = brakes.build_up * (1 - air.applied)
-    brakes = replace(brakes, service=max(service, least), emergency=emergency, build_up=build_up)
-    return replace(route, train=replace(train, brakes=brakes)), service >= least
+    weakened = replace(brakes, service=max(service, least), emergency=emergency)
+    return replace(route, train=replace(train, brakes=_begun(train, weakened, air))), service >= least
+
+
+def _begun(train: Train, brakes: Brakes, air: AirState) -> Brakes:
+    """These brakes, with the part that is on already."""
+    if train.air_brake is AirBrakeModel.FORMULA:
+        # It takes off as much speed as a whole one that comes this much sooner.
+        return replace(brakes, build_up=brakes.build_up * (1 - air.applied))
+    if not air.applied:
+        return brakes
+    applied = min(air.applied * train.brakes.service / brakes.service, 1.0)
+    to_come = (1 - applied) * (air_brake.EQUALISED_PSI - air.spent_psi)
+    pipe = PipeResponse.of(train.vehicles, train.remote_delay)
+    return freight.rising(brakes, pipe.flow_delay(max(to_come, 0.0)), applied)

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from advisor.base.units import GRAVITY, Floats
 from advisor.kernels.lever_forces import LeverForces
 from advisor.model import air_brake, freight
+from advisor.model.brake_pipe import PipeResponse
 from advisor.model.levers import HANDOVER_SPEED, NOTCHES
-from advisor.model.train import Couplers, Train
+from advisor.model.train import AirBrakeModel, Couplers, Train
 from advisor.predict.route import Route
 
 COUPLER_SHARE = 0.75
@@ -21,6 +23,19 @@ EXHAUST = 0.6
 because the return spring takes the shoes off before the cylinder is empty."""
 _DELAYS_AT_PSI = (10.0, 15.0, 30.0, air_brake.FULL_SERVICE_PSI)
 """The cylinder pressures between which the delay is nearly straight."""
+_USUAL_PSI = 10
+"""The reduction by which the two models' speeds are compared."""
+_REDUCTIONS = np.arange(air_brake.FULL_REDUCTION_PSI + 2)
+
+
+class _AirTimes(NamedTuple):
+    """In seconds. The first two are for each of `_REDUCTIONS`."""
+
+    delays: Floats
+    recharge_times: Floats
+    release_delay: float
+    pipe: PipeResponse | None = None
+    slowness: float = 0.0
 
 
 @lru_cache(maxsize=8)
@@ -28,25 +43,49 @@ def lever_forces_of(route: Route) -> LeverForces:
     train, vehicles, speeds = route.train, route.train.vehicles, route.table_speeds
     efforts = freight.train_efforts(train, speeds, route.rail)
     efforts[:NOTCHES] = -_locomotive_brakes(route)
-    pipe = air_brake.Pipe.at(freight.centres(vehicles))
+    air = _by_pipe(train) if train.air_brake is AirBrakeModel.PIPE else _by_formula(train)
     grip = float(train.brake_force_limit(np.array([train.top_speed / 2]), route.rail)[0])
-    cylinders = air_brake.CYLINDER_PER_REDUCTION * np.arange(air_brake.FULL_REDUCTION_PSI + 2)
+    cylinders = air_brake.CYLINDER_PER_REDUCTION * _REDUCTIONS
     forces = [route.rail.brake_factor * freight.air_force(vehicles, psi) for psi in cylinders]
-    delays = [freight.air_delay(vehicles, psi) for psi in _DELAYS_AT_PSI]
     # Rounding must not put the notch that gives just the continuous effort over it.
     continuous = 1.001 * freight.continuous_effort(train)
     return LeverForces(
         route.dynamics(),
         efforts / train.inertia,
         np.minimum(forces, grip) / train.inertia,
-        np.interp(cylinders, _DELAYS_AT_PSI, delays),
-        release_delay=float(pipe.delay.mean()) + EXHAUST * air_brake.RELEASE_TIME,
-        recharge_time=float(pipe.recharge_time.mean()),
+        air.delays,
+        air.recharge_times,
+        pipe=air.pipe,
+        release_delay=air.release_delay,
+        slowness=air.slowness,
         continuous=continuous / train.inertia,
         rating=freight.SHORT_TIME_RATING,
         gentle=min(continuous, freight.rough_force(train) / _pull_share(train)) / train.inertia,
         strongest=strongest_effort(train) / train.inertia,
         starting=breakaway_force(train) / train.inertia,
+    )
+
+
+def _by_formula(train: Train) -> _AirTimes:
+    pipe = air_brake.Pipe.at(freight.centres(train.vehicles))
+    delays = [freight.air_delay(train.vehicles, psi) for psi in _DELAYS_AT_PSI]
+    return _AirTimes(
+        np.interp(air_brake.CYLINDER_PER_REDUCTION * _REDUCTIONS, _DELAYS_AT_PSI, delays),
+        np.full(len(_REDUCTIONS), pipe.recharge_time.mean()),
+        float(pipe.delay.mean()) + EXHAUST * air_brake.RELEASE_TIME,
+    )
+
+
+def _by_pipe(train: Train) -> _AirTimes:
+    pipe = PipeResponse.of(train.vehicles, train.remote_delay)
+    delays = np.array([pipe.flow_delay(psi) for psi in _REDUCTIONS])
+    by_formula = freight.air_delay(train.vehicles, air_brake.CYLINDER_PER_REDUCTION * _USUAL_PSI)
+    return _AirTimes(
+        delays,
+        np.array([pipe.recharge_time(psi) for psi in _REDUCTIONS]),
+        pipe.travel + EXHAUST * air_brake.RELEASE_TIME,
+        pipe,
+        max(float(delays[_USUAL_PSI]) - by_formula, 0.0),
     )
 
 

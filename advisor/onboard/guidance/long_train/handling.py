@@ -112,9 +112,7 @@ class Handling:
         elif verdict.target and verdict.is_urgent:
             state.set_notch(-NOTCHES)
             if verdict.status >= Status.WARNING and self._time > state.ordered + HEEDING:
-                psi = max(
-                    state.levers[1], round(state.spent_psi(long.forces)) + LEAST_REDUCTION_PSI
-                )
+                psi = max(state.least_psi(long.forces), round(state.spent_psi) + LEAST_REDUCTION_PSI)
                 state.order(long.forces, psi + MORE_PSI)
         return self.levers
 
@@ -173,7 +171,7 @@ class Handling:
             driven.take_air(state)
             return
         driven.order(self._long.forces, self._reported_psi, True)
-        if driven.levers[1] != state.levers[1] and self._time >= state.ordered + HEEDING:
+        if not state.has_air_of(driven) and self._time >= state.ordered + HEEDING:
             state.take_air(driven)
             if driven.levers[1]:
                 state.set_notch(min(state.levers[0], 0))

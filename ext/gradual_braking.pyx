@@ -1,10 +1,13 @@
-"""Braking distances and curves for a regulated brake, which holds one rate on any gradient.
+"""Braking distances and curves for the two brakes that no single delay describes.
 
-The brake rises evenly over twice its build-up time, to the force that gives its rate on the
-level. The regulator adds a trim for the grade, which follows what is wanted with a first-order
-lag. So the force depends on the track already run, and the curve cannot be integrated backwards.
-Each of its points is found by the shooting method, with a bracketed secant (W. H. Press and others,
-"Numerical Recipes", on two-point boundary value problems).
+A regulated brake holds one rate on any gradient. It rises evenly over twice its build-up time, to
+the force that gives its rate on the level. The regulator adds a trim for the grade, which follows
+what is wanted with a first-order lag. A brake pipe brings its force on along a parabola, which may
+outlast the stop.
+
+Either force depends on the run so far, so the curve cannot be integrated backwards. Each of its
+points is found by the shooting method, with a bracketed secant (W. H. Press and others, "Numerical
+Recipes", on two-point boundary value problems).
 """
 
 import numpy as np
@@ -31,6 +34,9 @@ cdef double CLOSE_ENOUGH = 1e-3
 # Metres between a curve's points: a share of the way to the target, where it bends most, within
 # these bounds.
 cdef double STEP_SHARE = 0.05, FINEST_STEP = 0.1, COARSEST_STEP = 10
+# A brake pipe is slow and its train is long, so its steps are these seconds, and its curve's points
+# this many times as far apart.
+cdef double PIPE_STEP = 2, PIPE_SPACING = 3
 # They only bound the loops.
 cdef int MOST_STEPS = 1_000_000, MOST_SHOTS = 40
 
@@ -41,7 +47,18 @@ ctypedef struct State:
     double trim
 
 
+cdef inline double _whole_at(Dynamics train) noexcept nogil:
+    """The time at which the brake is all on."""
+    if train.rise:
+        return train.build_up + 2 * train.rise / 3
+    return 2 * train.build_up - train.reaction
+
+
 cdef inline double _applied(Dynamics train, double time) noexcept nogil:
+    cdef double left
+    if train.rise:
+        left = least(most(_whole_at(train) - time, 0) / train.rise, 1)
+        return 1 - (1 - train.applied) * left * left
     return least(most(time - train.reaction, 0) / (2 * (train.build_up - train.reaction)), 1)
 
 
@@ -63,7 +80,7 @@ cdef State _run(
     """Midpoint steps in time, which end at each change of grade and at each end of the rise."""
     cdef State at = State(position, speed, 0, 0)
     cdef Py_ssize_t cell = cell_of(&course.edges[0], course.cells, position)
-    cdef double whole = 2 * train.build_up - train.reaction
+    cdef double whole = _whole_at(train)
     cdef double grade, room, h, a, middle, wanted, closed, reach
     cdef int _step
     for _step in range(MOST_STEPS):
@@ -75,7 +92,9 @@ cdef State _run(
             break
         wanted = _wanted_trim(train, at.v, grade, at.time)
         h = SHORT_STEP if fabs(wanted - at.trim) > SETTLED else LONG_STEP
-        if at.time < train.reaction - 1e-9:
+        if train.rise:
+            h = PIPE_STEP
+        elif at.time < train.reaction - 1e-9:
             h = least(h, train.reaction - at.time)
         elif at.time < whole - 1e-9:
             h = least(SHORT_STEP, whole - at.time)
@@ -86,7 +105,7 @@ cdef State _run(
         middle = most(at.v + 0.5 * h * a, 0)
         wanted = _wanted_trim(train, middle, grade, at.time + 0.5 * h)
         # The lag is solved exactly over the step, so that a short one needs no short steps.
-        closed = -expm1(-h / train.lag)
+        closed = -expm1(-h / train.lag) if train.lag else 1
         a = _acceleration(
             train, middle, grade, at.time + 0.5 * h,
             wanted + (at.trim - wanted) * closed * train.lag / h,
@@ -146,7 +165,7 @@ cdef Py_ssize_t _trace_back(
             cell -= 1
         # The curve has a corner at each change of grade.
         step = least(most(STEP_SHARE * (target - x), FINEST_STEP), COARSEST_STEP)
-        step = least(step, x - course.edges[cell])
+        step = least(step * (PIPE_SPACING if train.rise else 1), x - course.edges[cell])
         x, before = most(x - step, course.edges[cell]), w
         w = _shoot(train, course, x, most(w + slope * step, 0), target, 0.5 * speed * speed)
         if step > 0.5 * FINEST_STEP:

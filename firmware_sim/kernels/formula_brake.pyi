@@ -1,0 +1,5 @@
+from advisor.model.air_brake import Pipe
+from firmware_sim.kernels.air_brake import AirBrake
+
+class FormulaBrake(AirBrake):
+    def __init__(self, pipe: Pipe) -> None: ...
