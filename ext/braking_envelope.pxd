@@ -16,6 +16,9 @@ ctypedef struct Cell:
     double envelope  # the most from which every later limit and the stop can be met
     double supervised  # in m/s: supervision's lowest curve here, before the brake's build-up
     double target  # in m/s: the speed that that curve leads to
+    # For a brake pipe, supervision's targets themselves are looked at.
+    double fall  # the w that the grade gives from here to the end
+    Py_ssize_t next_target  # the next cell at which the limit falls or the train stops, or 0
     # The rest is set by the pace.
     double top  # the envelope, or less where the timetable leaves time
     double aim  # the guide's speed, in m/s
@@ -30,7 +33,7 @@ cdef class BrakingEnvelope:
     cdef object memory
     cdef Cell* cells
     cdef Py_ssize_t last
-    cdef double origin, end
+    cdef double origin, end, overlap
     cdef bint stops
     # The top of a descent that the air cannot hold from any speed, or NaN.
     cdef readonly double runaway

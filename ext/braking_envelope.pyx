@@ -67,7 +67,9 @@ cdef double NEVER_SLOWS = 1000
 cdef class BrakingEnvelope:
     """Cells count back from the end, so that one lies on it."""
 
-    def __init__(self, LeverForces forces, Course course, end_speed):
+    def __init__(self, LeverForces forces, Course course, end_speed, double overlap):
+        """`overlap` is the metres past a stop that supervision is sure to leave."""
+        self.overlap = overlap
         self.forces, self.end, self.stops = forces, course.end, end_speed == 0
         self.last = <Py_ssize_t>ceil((course.end - course.start) / CELL)
         self.origin = course.end - self.last * CELL
@@ -78,6 +80,7 @@ cdef class BrakingEnvelope:
         _find_neutral_sections(self, course)
         _lay_envelope(self, INFINITY if end_speed is None else 0.5 * end_speed**2)
         _lay_supervision(self)
+        _link_targets(self)
 
     def lowered(self):
         """The position and the speed of each cell whose descent cannot be held at its limit."""
@@ -242,3 +245,15 @@ cdef void _lay_supervision(BrakingEnvelope envelope) noexcept nogil:
             w, target = cell[1].limit, speed_of(cell[1].limit)
         w += CELL * rate
         cell.supervised, cell.target = speed_of(w), target
+
+
+cdef void _link_targets(BrakingEnvelope envelope) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Cell* cell
+    for i in range(envelope.last - 1, -1, -1):
+        cell = envelope.cells + i
+        cell.fall = cell[1].fall - CELL * 0.5 * (cell.grade + cell[1].grade)
+        if cell[1].limit < cell.limit or (envelope.stops and i + 1 == envelope.last):
+            cell.next_target = i + 1
+        else:
+            cell.next_target = cell[1].next_target

@@ -52,7 +52,8 @@ cdef class LeverForces:
     cdef const double[::1] air_forces, air_delays, recharge_times
     cdef bint has_pipe
     cdef PipeTimes pipe
-    cdef double release_delay, slowness, continuous, rating, gentle, strongest, starting
+    cdef double release_delay, slowness, trimming_delay
+    cdef double continuous, rating, gentle, strongest, starting
 
 
 @cython.final
@@ -61,6 +62,7 @@ cdef class LongState:
 
 
 cdef void order(LeverForces forces, RunState* run, int psi, double lag) noexcept nogil
+cdef double whole_psi(RunState* run) noexcept nogil
 cdef int least_psi(LeverForces forces, RunState* run) noexcept nogil
 cdef int psi_for(LeverForces forces, RunState* run, double force) noexcept nogil
 cdef void warm(LeverForces forces, RunState* run, double dt) noexcept nogil

@@ -24,6 +24,7 @@ cdef double CHARGED_PSI = air_brake.CHARGED_PSI
 cdef double EQUALISED_PSI = air_brake.EQUALISED_PSI
 cdef double QUICK_PSI = brake_pipe.QUICK_PSI, AFTER_EMERGENCY = brake_pipe.AFTER_EMERGENCY
 cdef double SPENT_AT_TAIL = brake_pipe.SPENT_AT_TAIL, HOLDING_PSI = brake_pipe.HOLDING_PSI
+cdef double RETURNED_PSI = brake_pipe.RETURNED_PSI
 cdef double DEAD_SHARE = brake_pipe.DEAD_SHARE, LONGEST_DEAD = brake_pipe.LONGEST_DEAD
 # Seconds from the lever to the leading wagons' shoes: their valves wait 2.5, and a spring yields.
 cdef double FIRST_BITE = 3
@@ -45,6 +46,7 @@ cdef class LeverForces:
         pipe,
         double release_delay,
         double slowness,
+        double trimming_delay,
         double continuous,
         double rating,
         double gentle,
@@ -54,6 +56,7 @@ cdef class LeverForces:
         """`efforts` has a row like the train's tables for each notch. The next three are for each
         psi of reduction from charged reservoirs. `pipe` is a `PipeResponse`, or None for the
         formula. `slowness` is the seconds by which a usual reduction takes longer than by that.
+        `trimming_delay` is that of the train's `Brakes`.
 
         The motors bear the `continuous` effort for ever, and twice its heat for `rating` seconds.
         The couplers are spared under the `gentle` effort, and in danger over the `strongest`.
@@ -67,6 +70,7 @@ cdef class LeverForces:
         self.air_forces, self.air_delays = air_forces, air_delays
         self.release_delay, self.recharge_times = release_delay, recharge_times
         self.has_pipe, self.slowness = pipe is not None, slowness
+        self.trimming_delay = trimming_delay
         if self.has_pipe:
             self.pipe = PipeTimes(
                 pipe.travel, pipe.quick_delay, pipe.quick_wait, pipe.emergency_delay,
@@ -194,6 +198,7 @@ cdef void order(LeverForces forces, RunState* run, int psi, double lag) noexcept
     else:
         # Air that has not yet left the reservoirs when the release arrives stays in them.
         before -= air.flowing * yet_to_come(&air.ramps[RAMPS - 1], time + forces.pipe.travel)
+        before = most(before - RETURNED_PSI, 0)
         _raise_the_pipe(forces, air, time)
     if not psi:
         spent += before
@@ -272,6 +277,11 @@ cdef void _vent(LeverForces forces, RunState* run) noexcept nogil:
     cdef double force = forces.air_forces[FULL_PSI] * (1 - air.spent / CHARGED_PSI)
     _add(air, run.time, run.time + 2 * forces.pipe.emergency_delay, force, False)
     air.is_vented = True
+
+
+cdef double whole_psi(RunState* run) noexcept nogil:
+    """What a full reduction would be worth now, as one from charged reservoirs."""
+    return most(EQUALISED_PSI - _spent(&run.air, run.time), 0)
 
 
 cdef int least_psi(LeverForces forces, RunState* run) noexcept nogil:

@@ -54,6 +54,10 @@ class Pneumatics(NamedTuple):
     """For how long a valve vents or lifts the pipe."""
     port_lag: float = 0.1
     """The time constant with which it does so, and with which an emergency vent empties it."""
+    bleed_time: float = 60.0
+    bleed_lag: float = 3.0
+    """The second stage of quick service, which is slow. It takes the air that a pipe which was
+    still recharging brings down the train, and which would release the tail."""
     service_lag: float = 0.4
     """The one with which the auxiliary reservoir follows the pipe down."""
     charging_lag: float = 15.0

@@ -14,6 +14,7 @@ class LeverForces:
         pipe: PipeResponse | None,
         release_delay: float,
         slowness: float,
+        trimming_delay: float,
         continuous: float,
         rating: float,
         gentle: float,

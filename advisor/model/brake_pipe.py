@@ -6,6 +6,7 @@ a parabola, in a time that goes with the root of the change and with its length 
 The constants are fitted to the plant, and the tests hold the two together.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,9 +20,11 @@ LONGEST_REACH = 4000.0
 """Metres from a locomotive, beyond which leaks would take too much of the pipe's pressure."""
 QUICK_PSI = 3.6
 """The part of a first reduction that the wagons make themselves, as its wave passes."""
-SPENT_AT_TAIL, HOLDING_PSI = 1.2, 4.0
+SPENT_AT_TAIL, HOLDING_PSI = 1.3, 4.0
 """The tail's reservoirs are short by the first times the mean. A reduction that is not the second
 beyond that leaves the pipe above them, and the whole train releases again."""
+RETURNED_PSI = 0.6
+"""What the reservoirs get back at once, from the air that speeds a release along the train."""
 AFTER_EMERGENCY = 1.8
 """How many times as long the recharge takes once the emergency reservoirs were used too."""
 DEAD_SHARE, LONGEST_DEAD = 0.3, 3.0
@@ -31,9 +34,11 @@ _VALVE_RATE, _WAVE_SPEED, _SHORTEST_PIPE = 1.8, 290.0, 10.0
 """In psi/s at the driver's valve, in m/s, and in metres on one vehicle."""
 _FRICTION = 8.7e-5
 """Seconds of mean delay for a pipe of 1 m and a change of 1 psi."""
-_RESERVOIR, _CHARGING_LAG, _RECHARGE_FRICTION = 52.0, 15.0, 1.2
-"""A reservoir's volume in metres of pipe, and its choke's time constant. Friction counts for more
-in a recharge, which also makes good what the emergency reservoirs gave to speed the release."""
+_RESERVOIR, _CHARGING_LAG = 52.0, 15.0
+"""A reservoir's volume in metres of pipe, and its choke's time constant."""
+_RECHARGE_LAG, _RECHARGE_FRICTION = 0.5, 1.5
+"""What the two parts of a flow's delay count for in a recharge, which is slower and goes on to
+make good what the emergency reservoirs gave."""
 _EMERGENCY_FILL, _RELEASE_AFTER_EMERGENCY = 4.0, 4.0
 """Seconds of mean delay in one cylinder, and how many times as slowly that release travels."""
 
@@ -86,7 +91,7 @@ class PipeResponse(NamedTuple):
 
     def flow_delay(self, psi: float) -> float:
         """The mean delay of a fall of the pipe by so much, all through the drivers' valves."""
-        return psi / (2 * _VALVE_RATE) + self.lag + self.friction * float(np.sqrt(psi))
+        return psi / (2 * _VALVE_RATE) + self.lag + self.friction * math.sqrt(psi)
 
     @property
     def quick_delay(self) -> float:
@@ -107,7 +112,7 @@ class PipeResponse(NamedTuple):
 
     def recharge_time(self, psi: float) -> float:
         """The time constant with which reservoirs that are so far short recharge."""
-        through_pipe = self.lag + _RECHARGE_FRICTION * self.friction * float(np.sqrt(psi))
+        through_pipe = _RECHARGE_LAG * self.lag + _RECHARGE_FRICTION * self.friction * math.sqrt(psi)
         return _CHARGING_LAG + self.volume * through_pipe
 
     @property

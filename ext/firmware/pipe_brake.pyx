@@ -31,7 +31,8 @@ cdef double STILL = 2e-4
 ctypedef struct Settings:
     double friction, service_rate, quick_service, bore, auxiliary, emergency, cylinder, sound
     double viscosity, leakage, applies_at, releases_at, quick_release, quick_time, port_lag
-    double service_lag, charging_lag, chamber_lag, vents_at, vent_time, emergency_rise, dumps_at
+    double bleed_time, bleed_lag, service_lag, charging_lag, chamber_lag, vents_at, vent_time
+    double emergency_rise, dumps_at
 
 # The rows of `state`, which has a column for each vehicle.
 cdef enum:
@@ -220,7 +221,7 @@ cdef inline void _shift(Settings* of, double* at, Py_ssize_t n) noexcept nogil:
             at[POSITION * n], at[TIMER * n] = VENTED, of.vent_time
     elif at[POSITION * n] == RELEASED:
         if pipe < auxiliary - of.applies_at:
-            at[POSITION * n], at[TIMER * n] = APPLIED, of.quick_time
+            at[POSITION * n], at[TIMER * n] = APPLIED, of.quick_time + of.bleed_time
             at[GOAL * n] = auxiliary - of.quick_service
     elif pipe > auxiliary + of.releases_at:
         at[POSITION * n], at[TIMER * n] = RELEASED, of.quick_time
@@ -245,8 +246,9 @@ cdef inline void _charge(Settings* of, double* at, Py_ssize_t n) noexcept nogil:
 cdef inline void _apply(Settings* of, double* at, Py_ssize_t n, double* cylinder) noexcept nogil:
     """The auxiliary reservoir fills the cylinder until it is down to the pipe, or level with it."""
     cdef double gain = of.auxiliary / of.cylinder, auxiliary = at[AUXILIARY * n]
-    if at[TIMER * n]:
-        at[PIPE * n] -= max(at[PIPE * n] - at[GOAL * n], 0) * (STEP / of.port_lag)
+    cdef double lag = of.port_lag if at[TIMER * n] > of.bleed_time else of.bleed_lag
+    if at[TIMER * n] and at[PIPE * n] > at[GOAL * n]:
+        at[PIPE * n] -= (at[PIPE * n] - at[GOAL * n]) * STEP / lag
     cdef double fall = min(auxiliary - at[PIPE * n], (auxiliary - cylinder[0]) / (1 + gain))
     fall = max(fall, 0) * (STEP / of.service_lag)
     at[AUXILIARY * n] -= fall

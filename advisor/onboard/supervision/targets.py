@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from advisor.onboard.margins import platform_overlap, route_at_stop
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.supervision.reservoirs import CHARGED, AirState, braked_as
 from advisor.onboard.thresholds import HORIZON, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.etcs_rates import commands_service_brake
 from advisor.predict.limits import TargetCurves
+from advisor.predict.long_train.air_state import CHARGED, AirState, braked_as
 from advisor.predict.problems import Target, lower_limits
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg

@@ -14,6 +14,7 @@ from advisor.kernels.long_train_run import LongTrainRun
 from advisor.model.forces import grade_under
 from advisor.model.freight import parked_on
 from advisor.predict.leg import Leg
+from advisor.predict.long_train.air_state import room_to_draw_up
 from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 from advisor.predict.trace import State, Trace
@@ -28,6 +29,8 @@ ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
 AIM_COLUMN, NOTCH_COLUMN, PSI_COLUMN, HEAT_COLUMN = 7, 8, 9, 10
 """Columns of a run's rows, as in ext/long_train_run.pyx."""
+LEAST_OVERLAP = 40.0
+"""Metres past a platform that supervision leaves, beyond the room to draw up."""
 _UNGUIDED = np.zeros((1, 7))
 
 
@@ -86,9 +89,14 @@ class LongRun(NamedTuple):
 class LongLeg:
     """`envelope` keeps the pace of the last run made."""
 
-    def __init__(self, route: Route, leg: Leg, *, spares_couplers: bool = True) -> None:
+    def __init__(
+        self, route: Route, leg: Leg, *, spares_couplers: bool = True, overlap: float | None = None
+    ) -> None:
+        """`overlap` is the metres from its end to a signal at danger, if it ends for one."""
         self.route, self.leg, self.forces = route, leg, lever_forces_of(route)
-        self.envelope = BrakingEnvelope(self.forces, leg.course, leg.end_speed)
+        if overlap is None:
+            overlap = LEAST_OVERLAP + room_to_draw_up(route, leg.course.end)
+        self.envelope = BrakingEnvelope(self.forces, leg.course, leg.end_speed, overlap)
         self.runner = LongTrainRun(self.envelope, spares_couplers)
 
     @cached_property

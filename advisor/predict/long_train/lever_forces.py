@@ -58,6 +58,7 @@ def lever_forces_of(route: Route) -> LeverForces:
         pipe=air.pipe,
         release_delay=air.release_delay,
         slowness=air.slowness,
+        trimming_delay=train.brakes.trimming_delay,
         continuous=continuous / train.inertia,
         rating=freight.SHORT_TIME_RATING,
         gentle=min(continuous, freight.rough_force(train) / _pull_share(train)) / train.inertia,

@@ -14,7 +14,7 @@ from advisor.onboard.guidance.pacing import Pacing
 from advisor.onboard.guidance.replanning import STYLE
 from advisor.onboard.guidance.script import Script
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.thresholds import SPEED_OFF_PLAN, TIME_OFF_PLAN
+from advisor.onboard.thresholds import POSITION_ERROR, SPEED_OFF_PLAN, TIME_OFF_PLAN
 from advisor.predict.long_train.leg import LongLeg, LongRun
 from advisor.predict.long_train.reading import BRIEF_PHASE, read
 from advisor.predict.long_train.timing import Timing
@@ -68,7 +68,11 @@ class LongFollowing:
 
     def _begin(self, guided: GuidedLeg, start: State) -> None:
         self.guided, self._is_outdated = guided, False
-        self._long = LongLeg(guided.route, guided.leg, spares_couplers=self._pacing.keeps_time)
+        overlap = None
+        if guided.signal is not None and guided.destination.cause is not Cause.STOP:
+            overlap = guided.signal - guided.leg.course.end - POSITION_ERROR
+        spares = self._pacing.keeps_time
+        self._long = LongLeg(guided.route, guided.leg, spares_couplers=spares, overlap=overlap)
         state = self._handling.take(self._long, start)
         run = self._long.march(state)
         self._fastest = run.trace.end.time - start.time
