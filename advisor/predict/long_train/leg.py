@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class Pace(NamedTuple):
 
 
 FULL_PACE = Pace()
+Flaws: TypeAlias = tuple[bool, bool, bool]
+NO_FLAWS = (False, False, False)
 
 
 class LongRun(NamedTuple):
@@ -81,7 +83,7 @@ class LongRun(NamedTuple):
         return math.sqrt(2 * self.trace.rows[:, 1].max())
 
     @property
-    def flaws(self) -> tuple[bool, bool, bool]:
+    def flaws(self) -> Flaws:
         """In order, so that the least is the best."""
         return not self.is_safe, len(self.stands) > 0, self.is_tight
 

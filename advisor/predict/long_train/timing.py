@@ -9,8 +9,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
+from advisor.base.units import KMH
 from advisor.kernels.lever_forces import LongState
-from advisor.predict.long_train.leg import SLOWEST_CAP, LongLeg, LongRun, Pace
+from advisor.predict.long_train.leg import NO_FLAWS, SLOWEST_CAP, Flaws, LongLeg, LongRun, Pace
 from advisor.predict.orders import Solution, TimingPoint
 
 LATE, EARLY, EARLY_SHARE = 4.0, 2.0, 0.001
@@ -21,6 +24,12 @@ AFTER_A_STALL = 0.05
 """The share of the time by which a guide is made quicker, if the levers stalled on the last."""
 EASED = 0.8
 """The share of its speed to which a slow train may be held for time, if it is braking anyway."""
+WORTH_A_SCAN, SCANNED = 10.0, 10
+"""A run that halving leaves more than these seconds off its time is tried at this many speeds."""
+TIGHTNESS = 25.0
+"""The seconds off its time that are accepted for a run whose air is sure not to stop it short."""
+CRAWL = 11 * KMH
+"""The lowest of them, at which the dynamic brake is still whole."""
 
 Guide: TypeAlias = Callable[[float, Sequence[TimingPoint]], Solution]
 """A run of one mass that ends at a time, and keeps the timing points on the way."""
@@ -89,24 +98,53 @@ class Timing:
         early = [x for x in self._runs[1:] if x.is_safe and x.trace.end.time < self._due]
         if not early:
             return
-        base, (position, speed, _) = max(early, key=lambda x: x.trace.end.time), self._state.motion
+        base = max(early, key=lambda x: x.trace.end.time)
         high = min(base.top_speed, base.pace.cap)
         low = min(SLOWEST_CAP, EASED * high) if base.is_held else SLOWEST_CAP
+        self._halve(base, low, high, NO_FLAWS)
+        if self._off_time(min(self._runs, key=self._rank)) > WORTH_A_SCAN:
+            self._scan(base, max(run.top_speed for run in early))
+
+    def _halve(self, base: LongRun, low: float, high: float, allowed: Flaws) -> None:
+        """A run with worse flaws than those `allowed` counts as too slow."""
         for _halving in range(CAP_HALVINGS if high > low else 0):
             cap = (low + high) / 2
-            run = self._tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
-            if self.is_met_by(run):
+            run = self._capped(base, cap)
+            if run.flaws <= allowed and not self._off_time(run):
                 return
-            is_too_slow = run.trace.end.time > self._due or any(run.flaws)
+            is_too_slow = run.trace.end.time > self._due or run.flaws > allowed
             low, high = (cap, high) if is_too_slow else (low, cap)
+
+    def _scan(self, base: LongRun, high: float) -> None:
+        """Where the air is released and set again, a lower speed can save a release and so arrive
+        sooner, and every speed may have a flaw. So the whole range is tried, down to a crawl, and
+        the halving starts from the speed that is least early."""
+        caps = np.geomspace(CRAWL, max(high, CRAWL), SCANNED).tolist()
+        runs = [self._capped(base, cap) for cap in caps]
+        is_unsafe, has_stands, _ = min(run.flaws for run in self._runs)
+        allowed = is_unsafe, has_stands, True
+        early = [
+            (run.trace.end.time, index)
+            for index, run in enumerate(runs)
+            if run.flaws <= allowed and run.trace.end.time < self._due
+        ]
+        if early and (index := max(early)[1]):
+            self._halve(base, caps[index - 1], caps[index], allowed)
+
+    def _capped(self, base: LongRun, cap: float) -> LongRun:
+        position, speed, _ = self._state.motion
+        return self._tried(Pace(base.pace.guide, cap, position, speed, base.pace.lost))
 
     def _tried(self, pace: Pace) -> LongRun:
         self._runs.append(self._long.run(self._state, pace, is_decided=self._is_decided))
         return self._runs[-1]
 
-    def _rank(self, run: LongRun) -> tuple[bool, bool, bool, float]:
-        miss = self._miss(run.trace.end.time, self._due, self._due)
-        return *run.flaws, miss + self._miss_on_the_way(run)
+    def _rank(self, run: LongRun) -> tuple[bool, bool, float]:
+        is_unsafe, has_stands, is_tight = run.flaws
+        return is_unsafe, has_stands, self._off_time(run) + TIGHTNESS * is_tight
+
+    def _off_time(self, run: LongRun) -> float:
+        return self._miss(run.trace.end.time, self._due, self._due) + self._miss_on_the_way(run)
 
     def _miss_on_the_way(self, run: LongRun) -> float:
         return sum(self._miss(run.trace.time_at(x), *window) for x, *window in self._points)
