@@ -3,8 +3,8 @@
 The model is that of the equivalent build-up time, as in ERA's SUBSET-026, 3.13.2.2.3.2: the train
 coasts for that time, and then the brake acts in full. A curve is integrated backwards from its
 target and a distance forwards from a state, both by `dynamics.advance`. Both carry the course's end
-grades on beyond its ends, and neither counts on the air in a tunnel. A regulated brake that lags, and
-a brake pipe, are in `gradual_braking`.
+grades on beyond its ends, and neither counts on the air in a tunnel. A regulated brake that lags
+and a brake pipe are in `gradual_braking`.
 """
 
 import numpy as np

@@ -147,7 +147,8 @@ cdef double advance(BrakingEnvelope envelope, RunState* run, double dt) noexcept
     if run.felt > 0 and cell.dead_from <= middle < cell.dead_until:
         run.felt = change = 0
     cdef double force = felt_effort(envelope.forces, run)
-    cdef double a = force - air_force(&run.air, run.time + 0.5 * dt) + pull(envelope, cell, v)
+    cdef double air = run.air_gain * air_force(&run.air, run.time + 0.5 * dt)
+    cdef double a = force - air + pull(envelope, cell, v)
     if v == 0 and a < envelope.forces.starting:
         a = 0
     run.x += dt * (v + 0.5 * a * dt) if v + a * dt >= 0 else -0.5 * v * v / a

@@ -9,11 +9,11 @@ forecast of that fallback stays under the envelope.
 The constants are assumptions, chosen on the sweep of benchmarks/hills.py.
 """
 
-from advisor.model import air_brake, brake_pipe, freight, levers
+from advisor.model import levers
 
 from libc.math cimport INFINITY, fabs
 
-from .dynamics cimport between, least, most, speed_of
+from .dynamics cimport least, most, speed_of
 from .braking_envelope cimport (
     CELL,
     FORECAST,
@@ -28,7 +28,6 @@ from .braking_envelope cimport (
     index_at,
     pull,
     top_at,
-    whole_air,
 )
 from .lever_forces cimport (
     FULL_PSI,
@@ -38,13 +37,12 @@ from .lever_forces cimport (
     LEVER_LAG,
     RunState,
     LeverForces,
-    air_force,
     effort,
     least_psi,
     order,
     psi_for,
-    whole_psi,
 )
+from .permitted cimport over_permitted
 
 # Seconds by which the air is set ahead of the need for it: the reaction and the brake's delay.
 PREVIEW = 14
@@ -59,8 +57,6 @@ cdef int PARKED_PSI = levers.PARKED.reduction_psi
 cdef double OFF_BEAT = 0.45
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
 cdef double PIPE_ANSWER = 6
-# Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
-cdef double SUPERVISED_LEAD = 6
 # Seconds by which the slowest driver sets the air later than most. The air is called that early.
 cdef double SLOW_HAND = 1.5
 # The time constant, in seconds, of reaching a speed under power. A shorter one hunts.
@@ -84,13 +80,6 @@ cdef double NEARLY_CHARGED = 1
 # A run-out is followed in steps of these seconds, for ten minutes at the most.
 cdef double RUN_OUT_STEP = 10
 cdef int RUN_OUT_STEPS = 60
-# Supervision's targets that are looked at, from the nearest.
-cdef int TARGETS = 4
-# Supervision takes a pipe's delay to be this much longer, and rounds the air that is spent up, and
-# the share that is on down, by as much as this. It never counts on less than its weakest service.
-cdef double SLOWER = freight.PIPE_ALLOWANCE, ROUNDED_PSI = 0.6, ROUNDED_SHARE = 0.05
-cdef double WEAKEST = air_brake.WEAKEST_SERVICE
-cdef double DEAD_SHARE = brake_pipe.DEAD_SHARE, LONGEST_DEAD = brake_pipe.LONGEST_DEAD
 # The share of the way to the next notch at which the handle moves to it, so that it does not hunt.
 cdef double CLEARLY_NEARER = 0.8
 
@@ -250,91 +239,7 @@ cdef int _nearest_notch(
 cdef inline double _over(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """Near enough, the speed over the envelope, or over what supervision permits."""
     cdef double over = (0.5 * run.v * run.v - top_at(envelope, run.x)) / most(run.v, 1)
-    if envelope.forces.has_pipe:
-        return most(over, _over_a_slow_brake(envelope, run))
-    return most(over, _over_a_quick_brake(envelope, run))
-
-
-cdef inline double _over_a_quick_brake(BrakingEnvelope envelope, RunState* run) noexcept nogil:
-    """Its curves bind only on a descent, by the speed that is gained while the part of the air that
-    is not yet on builds up."""
-    cdef Cell* cell = cell_at(envelope, run.x)
-    cdef double gaining = pull(envelope, cell, run.v)
-    if gaining <= 0 or run.v <= cell.target:
-        return -INFINITY
-    cdef double seconds = SUPERVISED_LEAD + envelope.forces.train.build_up
-    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(envelope), 0)
-    # The limits stand earlier than the real ones, by these seconds at their own speed.
-    cdef double curve = cell_at(envelope, run.x + seconds * (run.v - cell.target)).supervised
-    curve = least(curve, cell.supervised) - gaining * seconds
-    return run.v - most(curve, cell.target)
-
-
-cdef double _over_a_slow_brake(BrakingEnvelope envelope, RunState* run) noexcept nogil:
-    """Its curves bind anywhere, and move with the air that is on and the air that is spent. So the
-    braking to each target ahead is worked out, on the mean grade of the way there."""
-    cdef Cell* cell = cell_at(envelope, run.x)
-    cdef Py_ssize_t index = cell.next_target
-    if not index or run.v == 0:
-        return -INFINITY
-    cdef const double* forces = &envelope.forces.air_forces[0]
-    cdef double psi = most(whole_psi(run) - ROUNDED_PSI, 0), v = run.v, over = -INFINITY
-    cdef double charged = envelope.forces.train.rate
-    cdef double rate = charged * between(forces + <Py_ssize_t>psi, psi) / forces[FULL_PSI]
-    cdef double on = least(air_force(&run.air, run.time), run.air.force) - ROUNDED_SHARE * charged
-    on = most(on, 0)
-    psi *= most(1 - on / most(rate, WEAKEST * charged), 0)
-    cdef double delay = SLOWER * between(&envelope.forces.air_delays[<Py_ssize_t>psi], psi)
-    cdef double aim, beyond, room, falling, whole
-    cdef Cell* target
-    cdef int _count
-    for _count in range(TARGETS):
-        target = envelope.cells + index
-        if envelope.stops and index == envelope.last:
-            aim, beyond = 0, envelope.overlap
-        else:
-            # The limits stand earlier than the real ones, by these seconds at their own speed.
-            aim = speed_of(target.limit)
-            beyond = aim * (SUPERVISED_LEAD + envelope.forces.trimming_delay)
-        if v > aim:
-            room = most(envelope.origin + index * CELL + beyond - run.x, CELL)
-            falling = (cell.fall - target.fall - target.grade * beyond) / room
-            whole = most(rate, WEAKEST * charged + (1 - WEAKEST) * most(falling, 0))
-            over = most(
-                over, least(_over_curve(v, aim, room, falling - on, whole - on, delay), v - aim)
-            )
-        index = target.next_target
-        if not index:
-            break
-    return over
-
-
-cdef inline double _over_curve(
-    double v, double aim, double room, double gaining, double coming, double delay
-) noexcept nogil:
-    """The speed by which a train is too fast to get down to `aim` within `room`. It is `gaining`
-    speed, until a brake that is `coming` with this mean delay has risen along its parabola."""
-    if coming <= gaining:
-        return INFINITY
-    cdef double dead = least(DEAD_SHARE * delay, LONGEST_DEAD), rise = 3 * (delay - dead)
-    cdef double metres = (SUPERVISED_LEAD + dead) * v + 0.5 * gaining * dead * dead
-    cdef double net = coming - gaining, lost = coming * rise / 3, left = 0
-    v += gaining * dead
-    cdef double seconds = most(v - aim + lost, 0) / net
-    cdef int _round
-    if seconds < rise:
-        # The speed is concave in time, so Newton's method closes on the instant from beyond it.
-        for _round in range(3):
-            left = 1 - seconds / rise
-            seconds += (v - aim - net * seconds + lost * (1 - left * left * left)) / most(
-                net - coming * left * left, 1e-3
-            )
-            seconds = least(most(seconds, 0), rise)
-        left = 1 - seconds / rise
-    left *= left
-    metres += seconds * (v + lost - 0.5 * net * seconds) - lost * rise / 4 * (1 - left * left)
-    # Each m/s more adds its own run, and the time to take it off at the speed aimed at.
-    return (metres - room) / (SUPERVISED_LEAD + dead + seconds + aim / net) + TOLERATED
+    return most(over, over_permitted(envelope, run))
 
 
 cdef double _trimmed(
@@ -441,7 +346,7 @@ cdef inline double _air_needed(BrakingEnvelope envelope, RunState* run) noexcept
     if needed <= dynamic:
         return 0
     cdef double full = envelope.forces.air_forces[FULL_PSI]
-    return needed - TRIM_SHARE * dynamic - UNDERSHOOT * full / FULL_PSI
+    return (needed - TRIM_SHARE * dynamic) / run.air_gain - UNDERSHOOT * full / FULL_PSI
 
 
 cdef bint _gains_by_waiting(BrakingEnvelope envelope, RunState* run) noexcept nogil:

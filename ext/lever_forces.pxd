@@ -39,6 +39,7 @@ ctypedef struct RunState:
     double felt  # the notch that the effort has reached
     double stepped, ordered  # when the notch and the air were last moved
     double heat  # the share of the short-time rating that is used up
+    double air_gain  # the force that the air has been found to give, over that forecast
     Air air
 
 cdef int LEAST_PSI, FULL_PSI

@@ -87,7 +87,7 @@ cdef class LongState:
     def __init__(self, LeverForces forces, double x, double v, double time, int psi):
         """As if the reduction had been made long ago, from charged reservoirs."""
         self.run.time = self.run.stepped = self.run.air.since = self.run.air.settles = LONG_AGO
-        self.run.air.recharge_time = forces.recharge_times[0]
+        self.run.air_gain, self.run.air.recharge_time = 1, forces.recharge_times[0]
         self.order(forces, psi, True)
         self.run.ordered = LONG_AGO
         self.run.felt = self.run.notch = -NOTCHES if psi else 0
@@ -126,6 +126,14 @@ cdef class LongState:
 
     def least_psi(self, LeverForces forces):
         return least_psi(forces, &self.run)
+
+    @property
+    def air_gain(self):
+        return self.run.air_gain
+
+    @air_gain.setter
+    def air_gain(self, double gain):
+        self.run.air_gain = gain
 
     @property
     def spent_psi(self):
@@ -222,7 +230,9 @@ cdef inline void _add(Air* air, double start, double end, double force, bint ben
 cdef inline void _move_by_formula(
     LeverForces forces, Air* air, double time, double before, double after, int psi
 ) noexcept nogil:
-    cdef double delay = _by_psi(&forces.air_delays[0], after - before) if psi else forces.release_delay
+    cdef double delay = forces.release_delay
+    if psi:
+        delay = _by_psi(&forces.air_delays[0], after - before)
     # The ramp's middle is at the delay, and it must have some length.
     cdef double first = least(FIRST_BITE, 0.9 * delay)
     _add(air, time + first, time + 2 * delay - first, _by_psi(&forces.air_forces[0], after), False)
@@ -247,13 +257,13 @@ cdef inline void _lower_the_pipe(
 ) noexcept nogil:
     """All the air leaves by the same valves, so what is still to come of an earlier reduction
     joins this one."""
+    cdef double force
     if after <= before:
         return
     if not before:
         before = least(QUICK_PSI, after)
-        _add(
-            air, time, time + 2 * forces.pipe.quick_delay, _by_psi(&forces.air_forces[0], before), False
-        )
+        force = _by_psi(&forces.air_forces[0], before)
+        _add(air, time, time + 2 * forces.pipe.quick_delay, force, False)
         time += forces.pipe.quick_wait
     cdef double psi = after - before + _stop_the_flow(air, time)
     cdef double delay = _by_psi(&forces.air_delays[0], psi)

@@ -63,7 +63,9 @@ class LongPlant:
                 *(*v.resistance, v.starting_resistance, *v.shoes, v.independent_brake),
                 *(0.0 if v.has_drawbar else couplers.slack, index >= first_remote),
             )
-            for index, (v, centre) in enumerate(zip(vehicles, freight.centres(vehicles), strict=True))
+            for index, (v, centre) in enumerate(
+                zip(vehicles, freight.centres(vehicles), strict=True)
+            )
         ]
         tunnels, neutral = tunnel_factors(line, train), neutral_for(line, train)
         starts = merged(line.grade.starts, tunnels.starts, neutral.starts)

@@ -11,7 +11,7 @@ from advisor.model.air_brake import CYLINDER_PER_REDUCTION
 _BORE = 0.03175
 _CUBIC_INCH = 0.0254**3 / (math.pi / 4 * _BORE**2)
 ATMOSPHERE_PSI = 14.7
-STEP = 1 / 32
+AIR_STEP = 1 / 32
 """Seconds."""
 SHORTEST_PIPE = 10.0
 """Metres of pipe and hose on the shortest vehicle. Sound must take over a step to cross it."""
@@ -24,7 +24,7 @@ class Pneumatics(NamedTuple):
     is read off the same curves. Nothing else is fitted.
     """
 
-    friction: float = 0.0615
+    friction: float = 0.062
     """Darcy's factor, with the hoses, cocks and bends."""
     service_rate: float = 1.8
     """Psi a second by which the driver's valve lowers the pressure that it keeps."""
@@ -45,6 +45,8 @@ class Pneumatics(NamedTuple):
     # Assumptions.
     leakage: float = 2 / 60 / 90
     """The share of its pressure that the pipe loses in a second: 2 psi a minute."""
+    sensing_lag: float = 0.15
+    """The time constant with which a control valve feels the pipe, through its branch."""
     applies_at: float = 0.75
     releases_at: float = 1.5
     """How far the pipe must be under, or over, the auxiliary reservoir to move the valve."""

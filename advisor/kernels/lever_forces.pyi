@@ -24,6 +24,7 @@ class LeverForces:
 
 class LongState:
     air_force: float
+    air_gain: float
     motion: tuple[float, float, float]
     levers: tuple[int, int]
     regime: int

@@ -30,8 +30,10 @@ AFTER_EMERGENCY = 1.8
 DEAD_SHARE, LONGEST_DEAD = 0.3, 3.0
 """The parabola starts after this share of the mean delay, or after these seconds."""
 
-_VALVE_RATE, _WAVE_SPEED, _SHORTEST_PIPE = 1.8, 290.0, 10.0
-"""In psi/s at the driver's valve, in m/s, and in metres on one vehicle."""
+_VALVE_RATE, _SHORTEST_PIPE = 1.8, 10.0
+"""In psi/s at the driver's valve, and in metres on one vehicle."""
+_WAVE_SPEED, _VALVE_EMPTIES = 240.0, 290.0
+"""In m/s: how fast a move travels, and how much pipe a driver's valve alone would level."""
 _FRICTION = 8.7e-5
 """Seconds of mean delay for a pipe of 1 m and a change of 1 psi."""
 _RESERVOIR, _CHARGING_LAG = 52.0, 15.0
@@ -39,7 +41,7 @@ _RESERVOIR, _CHARGING_LAG = 52.0, 15.0
 _RECHARGE_LAG, _RECHARGE_FRICTION = 0.5, 1.5
 """What the two parts of a flow's delay count for in a recharge, which is slower and goes on to
 make good what the emergency reservoirs gave."""
-_EMERGENCY_FILL, _RELEASE_AFTER_EMERGENCY = 4.0, 4.0
+_EMERGENCY_FILL, _RELEASE_AFTER_EMERGENCY = 4.0, 3.5
 """Seconds of mean delay in one cylinder, and how many times as slowly that release travels."""
 
 
@@ -83,7 +85,7 @@ class PipeResponse(NamedTuple):
 
         return cls(
             mean(arrivals.min(axis=1)),
-            mean((radio + np.diff(divides) / _WAVE_SPEED)[nearest]),
+            mean((radio + np.diff(divides) / _VALVE_EMPTIES)[nearest]),
             _FRICTION * mean(reach**1.5),
             1 + _RESERVOIR / float(lengths.mean()),
             float(reach.max()),
@@ -112,7 +114,9 @@ class PipeResponse(NamedTuple):
 
     def recharge_time(self, psi: float) -> float:
         """The time constant with which reservoirs that are so far short recharge."""
-        through_pipe = _RECHARGE_LAG * self.lag + _RECHARGE_FRICTION * self.friction * math.sqrt(psi)
+        through_pipe = _RECHARGE_LAG * self.lag + _RECHARGE_FRICTION * self.friction * math.sqrt(
+            psi
+        )
         return _CHARGING_LAG + self.volume * through_pipe
 
     @property

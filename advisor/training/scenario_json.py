@@ -145,7 +145,7 @@ _LINE = {
 _EFFORT = _table(
     Effort, speeds=_VELOCITY, forces=many(_ANY_FORCE), power=nullable(number(1, 1e9), inf)
 )
-_NOTCHES = nullable(many(_EFFORT, NOTCHES - 1, most=NOTCHES - 1), ())
+_LOWER_NOTCHES = nullable(many(_EFFORT, NOTCHES - 1, most=NOTCHES - 1), ())
 _VEHICLE = {
     "name": TEXT,
     "mass": _within(limits.MASS),
@@ -160,8 +160,8 @@ _VEHICLE = {
     "fuel_rates": since(1, many(number(0, 3))),
     "traction": nullable(_EFFORT),
     "electric_brake": nullable(_EFFORT),
-    "traction_notches": since(3, _NOTCHES),
-    "brake_notches": since(3, _NOTCHES),
+    "traction_notches": since(3, _LOWER_NOTCHES),
+    "brake_notches": since(3, _LOWER_NOTCHES),
     "has_drawbar": since(3, FLAG),
 }
 _COUPLERS = {"slack": number(0, 0.5), "stiffness": number(0, 5e8), "strength": number(1e4, 5e7)}

@@ -1,7 +1,7 @@
 """What every model of the automatic air brake gives a train: the pressure in each cylinder.
 
-A model also has `order`, `order_remote`, `hold` and `tail_psi`. There are two: `pipe_brake` computes
-the flow of air, and `formula_brake` does not.
+A model also has `order`, `order_remote`, `hold` and `tail_psi`. There are two: `pipe_brake`
+computes the flow of air, and `formula_brake` does not.
 """
 
 import numpy as np

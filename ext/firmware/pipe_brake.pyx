@@ -16,15 +16,15 @@ reservoirs releases again. The constants are in `firmware_sim.pneumatics`.
 import numpy as np
 
 from advisor.model import air_brake as model
-from firmware_sim.pneumatics import ATMOSPHERE_PSI, SHORTEST_PIPE, STEP as AIR_STEP
+from firmware_sim import pneumatics as usual
 
 cimport cython
 from libc.math cimport fabs
 
 from .air_brake cimport AirBrake
 
-cdef double CHARGED = model.CHARGED_PSI, EXHAUST_LAG = model.RELEASE_TIME
-cdef double ATMOSPHERE = ATMOSPHERE_PSI, STEP = AIR_STEP
+cdef double CHARGED_PSI = model.CHARGED_PSI, EXHAUST_LAG = model.RELEASE_TIME
+cdef double ATMOSPHERE_PSI = usual.ATMOSPHERE_PSI, AIR_STEP = usual.AIR_STEP
 # In psi a second. A brake in which nothing moves faster is left as it is until the next order.
 cdef double STILL = 2e-4
 
@@ -32,7 +32,7 @@ ctypedef struct Settings:
     double friction, service_rate, quick_service, bore, auxiliary, emergency, cylinder, sound
     double viscosity, leakage, applies_at, releases_at, quick_release, quick_time, port_lag
     double bleed_time, bleed_lag, service_lag, charging_lag, chamber_lag, vents_at, vent_time
-    double emergency_rise, dumps_at
+    double sensing_lag, emergency_rise, dumps_at
 
 # The rows of `state`, which has a column for each vehicle.
 cdef enum:
@@ -40,6 +40,7 @@ cdef enum:
     FEEDER  # 0, or which driver's valve is here
     PIPE
     FLOW  # from the vehicle ahead
+    SENSED  # the pipe, as the control valve feels it through its branch
     AUXILIARY, EMERGENCY, CHAMBER
     POSITION  # of the control valve
     TIMER  # the seconds for which it still works on the pipe
@@ -73,7 +74,7 @@ cdef class PipeBrake(AirBrake):
         whose index is in `remotes`."""
         super().__init__(len(lengths))
         state = np.zeros((ROWS, len(lengths) + 1))
-        state[LENGTH, :len(lengths)] = np.maximum(lengths, SHORTEST_PIPE)
+        state[LENGTH, :len(lengths)] = np.maximum(lengths, usual.SHORTEST_PIPE)
         state[FEEDER, list(remotes)], state[FEEDER, 0] = REMOTE, LEADING
         self.state, self.feeders = state, np.flatnonzero(state[FEEDER])
         self.pneumatics, self.of = pneumatics, pneumatics._asdict()
@@ -103,10 +104,11 @@ cdef class PipeBrake(AirBrake):
 
     def hold(self, double reduction):
         """As if this reduction had been made long ago, from full reservoirs."""
-        state, of, kept = self._rows(), self.pneumatics, CHARGED - reduction
-        charged = CHARGED - of.leakage_drops(state[LENGTH], state[FEEDER], CHARGED)
+        state, of, kept = self._rows(), self.pneumatics, CHARGED_PSI - reduction
+        charged = CHARGED_PSI - of.leakage_drops(state[LENGTH], state[FEEDER], CHARGED_PSI)
         state[PIPE:] = 0
         state[PIPE] = state[CHAMBER] = kept - of.leakage_drops(state[LENGTH], state[FEEDER], kept)
+        state[SENSED] = state[PIPE]
         drawn_on = of.auxiliary + of.emergency * (kept <= 0)
         state[AUXILIARY] = np.maximum(state[PIPE], charged * drawn_on / (drawn_on + of.cylinder))
         state[EMERGENCY] = state[AUXILIARY] if kept <= 0 else charged
@@ -123,11 +125,11 @@ cdef class PipeBrake(AirBrake):
         if self.is_settled:
             return
         self.owed += dt
-        while self.owed >= STEP:
-            self.owed -= STEP
+        while self.owed >= AIR_STEP:
+            self.owed -= AIR_STEP
             _flow(self)
             _feed(self)
-            self.is_settled = _work_valves(self) < STILL * STEP and _is_kept(self)
+            self.is_settled = _work_valves(self) < STILL * AIR_STEP and _is_kept(self)
 
 
 cdef bint _move(DriversValve* valve, double reduction) noexcept nogil:
@@ -135,13 +137,13 @@ cdef bint _move(DriversValve* valve, double reduction) noexcept nogil:
     if reduction == valve.reduction or 0 < reduction < valve.reduction:
         return False
     valve.reduction = reduction
-    if not 0 < reduction < CHARGED:
-        valve.kept = CHARGED - reduction
+    if not 0 < reduction < CHARGED_PSI:
+        valve.kept = CHARGED_PSI - reduction
     return True
 
 
 cdef inline bint _is_kept(PipeBrake brake) noexcept nogil:
-    return brake.leading.kept == brake.remote.kept == CHARGED - brake.leading.reduction
+    return brake.leading.kept == brake.remote.kept == CHARGED_PSI - brake.leading.reduction
 
 
 cdef inline void _flow(PipeBrake brake) noexcept nogil:
@@ -149,19 +151,19 @@ cdef inline void _flow(PipeBrake brake) noexcept nogil:
     cdef double* pipe = &brake.state[PIPE, 0]
     cdef double* flow = &brake.state[FLOW, 0]
     cdef Py_ssize_t i, count = brake.cylinders.shape[0]
-    cdef double push = 2 * STEP * brake.of.sound * brake.of.sound
-    cdef double rough = STEP * brake.of.friction / brake.of.bore
-    cdef double smooth = 1 + STEP * brake.of.viscosity, held = 1 - STEP * brake.of.leakage
+    cdef double push = 2 * AIR_STEP * brake.of.sound * brake.of.sound
+    cdef double rough = AIR_STEP * brake.of.friction / brake.of.bore
+    cdef double smooth = 1 + AIR_STEP * brake.of.viscosity, held = 1 - AIR_STEP * brake.of.leakage
     for i in range(1, count):
         flow[i] = (flow[i] + push * (pipe[i - 1] - pipe[i]) / (length[i - 1] + length[i])) / (
-            smooth + rough * fabs(flow[i]) / (pipe[i - 1] + pipe[i] + 2 * ATMOSPHERE)
+            smooth + rough * fabs(flow[i]) / (pipe[i - 1] + pipe[i] + 2 * ATMOSPHERE_PSI)
         )
     for i in range(count):
-        pipe[i] = held * pipe[i] + STEP * (flow[i] - flow[i + 1]) / length[i]
+        pipe[i] = held * pipe[i] + AIR_STEP * (flow[i] - flow[i + 1]) / length[i]
 
 
 cdef inline void _feed(PipeBrake brake) noexcept nogil:
-    """A driver's valve passes as much air as an endless pipe would, so no wave comes back off it."""
+    """A driver's valve passes as much air as an endless pipe would, so it reflects no wave."""
     cdef Py_ssize_t i, feeder
     cdef double gap, opening
     cdef DriversValve* valve
@@ -174,15 +176,15 @@ cdef inline void _feed(PipeBrake brake) noexcept nogil:
         if (valve.reduction > 0) != (brake.leading.reduction > 0):
             # A remote valve that would work against the leading one shuts until its order comes.
             continue
-        if gap > 0 and valve.kept > CHARGED - brake.leading.reduction:
+        if gap > 0 and valve.kept > CHARGED_PSI - brake.leading.reduction:
             # It makes up for leaks only once the reduction is made, or it would undo quick service.
             continue
-        opening = STEP * brake.of.sound / brake.state[LENGTH, i]
+        opening = AIR_STEP * brake.of.sound / brake.state[LENGTH, i]
         brake.state[PIPE, i] += gap * opening / (1 + opening)
 
 
 cdef inline void _lower(DriversValve* valve, double rate) noexcept nogil:
-    valve.kept = max(valve.kept - rate * STEP, CHARGED - valve.reduction)
+    valve.kept = max(valve.kept - rate * AIR_STEP, CHARGED_PSI - valve.reduction)
 
 
 cdef inline double _work_valves(PipeBrake brake) noexcept nogil:
@@ -191,14 +193,14 @@ cdef inline double _work_valves(PipeBrake brake) noexcept nogil:
     cdef Py_ssize_t i, n = brake.state.shape[1]
     cdef double* at
     cdef double* cylinder
-    cdef double moved = 0, before, chamber = STEP / of.chamber_lag
+    cdef double moved = 0, before, chamber = AIR_STEP / of.chamber_lag
     for i in range(n - 1):
         at, cylinder = &brake.state[0, i], &brake.cylinders[i]
         before = cylinder[0]
         _shift(of, at, n)
         if at[POSITION * n] == RELEASED:
             _charge(of, at, n)
-            cylinder[0] -= cylinder[0] * (STEP / EXHAUST_LAG)
+            cylinder[0] -= cylinder[0] * (AIR_STEP / EXHAUST_LAG)
         elif at[POSITION * n] == APPLIED:
             _apply(of, at, n, cylinder)
         else:
@@ -206,7 +208,7 @@ cdef inline double _work_valves(PipeBrake brake) noexcept nogil:
         moved = max(moved, fabs(cylinder[0] - before), at[TIMER * n])
         before = chamber * (at[PIPE * n] - at[CHAMBER * n])
         at[CHAMBER * n] += before
-        at[TIMER * n] = max(at[TIMER * n] - STEP, 0)
+        at[TIMER * n] = max(at[TIMER * n] - AIR_STEP, 0)
         moved = max(moved, fabs(before))
     return moved
 
@@ -215,7 +217,8 @@ cdef inline double _work_valves(PipeBrake brake) noexcept nogil:
 
 cdef inline void _shift(Settings* of, double* at, Py_ssize_t n) noexcept nogil:
     """Moves the control valve."""
-    cdef double pipe = at[PIPE * n], auxiliary = at[AUXILIARY * n]
+    at[SENSED * n] += (at[PIPE * n] - at[SENSED * n]) * (AIR_STEP / of.sensing_lag)
+    cdef double pipe = at[SENSED * n], auxiliary = at[AUXILIARY * n]
     if at[CHAMBER * n] - pipe > of.vents_at:
         if at[POSITION * n] != VENTED or at[TIMER * n] == 0:
             at[POSITION * n], at[TIMER * n] = VENTED, of.vent_time
@@ -230,9 +233,9 @@ cdef inline void _shift(Settings* of, double* at, Py_ssize_t n) noexcept nogil:
 
 cdef inline void _charge(Settings* of, double* at, Py_ssize_t n) noexcept nogil:
     cdef double* pipe = at + PIPE * n
-    cdef double length = at[LENGTH * n], choke = STEP / of.charging_lag, rise
+    cdef double length = at[LENGTH * n], choke = AIR_STEP / of.charging_lag, rise
     if at[TIMER * n]:
-        rise = max(min(at[GOAL * n], at[EMERGENCY * n]) - pipe[0], 0) * (STEP / of.port_lag)
+        rise = max(min(at[GOAL * n], at[EMERGENCY * n]) - pipe[0], 0) * (AIR_STEP / of.port_lag)
         pipe[0] += rise
         at[EMERGENCY * n] -= rise * length / of.emergency
     cdef double auxiliary = choke * (pipe[0] - at[AUXILIARY * n])
@@ -248,9 +251,9 @@ cdef inline void _apply(Settings* of, double* at, Py_ssize_t n, double* cylinder
     cdef double gain = of.auxiliary / of.cylinder, auxiliary = at[AUXILIARY * n]
     cdef double lag = of.port_lag if at[TIMER * n] > of.bleed_time else of.bleed_lag
     if at[TIMER * n] and at[PIPE * n] > at[GOAL * n]:
-        at[PIPE * n] -= (at[PIPE * n] - at[GOAL * n]) * STEP / lag
+        at[PIPE * n] -= (at[PIPE * n] - at[GOAL * n]) * AIR_STEP / lag
     cdef double fall = min(auxiliary - at[PIPE * n], (auxiliary - cylinder[0]) / (1 + gain))
-    fall = max(fall, 0) * (STEP / of.service_lag)
+    fall = max(fall, 0) * (AIR_STEP / of.service_lag)
     at[AUXILIARY * n] -= fall
     cylinder[0] += gain * fall
 
@@ -260,15 +263,15 @@ cdef inline void _vent(Settings* of, double* at, Py_ssize_t n, double* cylinder)
     cylinder help to fill it, which brings the release on."""
     cdef double both = of.auxiliary + of.emergency, level, rise
     if at[TIMER * n]:
-        at[PIPE * n] -= at[PIPE * n] * (STEP / of.port_lag)
+        at[PIPE * n] -= at[PIPE * n] * (AIR_STEP / of.port_lag)
     if at[TIMER * n] or at[PIPE * n] < of.dumps_at:
         level = (at[AUXILIARY * n] * of.auxiliary + at[EMERGENCY * n] * of.emergency) / both
         rise = (level - cylinder[0]) * both / (both + of.cylinder)
-        rise = min(max(rise, 0), STEP * of.emergency_rise)
+        rise = min(max(rise, 0), AIR_STEP * of.emergency_rise)
         cylinder[0] += rise
         at[AUXILIARY * n] = at[EMERGENCY * n] = level - rise * of.cylinder / both
     elif at[PIPE * n] < at[AUXILIARY * n]:
-        rise = (at[AUXILIARY * n] - at[PIPE * n]) * (STEP / of.service_lag)
+        rise = (at[AUXILIARY * n] - at[PIPE * n]) * (AIR_STEP / of.service_lag)
         at[PIPE * n] += rise
         at[AUXILIARY * n] -= rise * at[LENGTH * n] / (of.auxiliary + of.cylinder)
         cylinder[0] = min(cylinder[0], at[AUXILIARY * n])

@@ -117,7 +117,9 @@ def _efforts(vehicle: Section, key: str, *more_keys: str) -> tuple[Effort, ...]:
     speeds = np.union1d(corners, np.arange(limits.TOP_SPEED.high * limits.TOP_SPEED.scale))
     for notch, (lower, higher) in zip(notches[1:], pairwise(efforts), strict=True):
         if len(weaker := speeds[higher.at(speeds) < lower.at(speeds) - 1]):
-            message = f"at {weaker[0] / KMH:.0f} km/h it is weaker than the notch before. Sort them."
+            message = (
+                f"at {weaker[0] / KMH:.0f} km/h it is weaker than the notch before. Sort them."
+            )
             raise notch.error(message)
     return efforts
 

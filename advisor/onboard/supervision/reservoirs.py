@@ -10,7 +10,7 @@ from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 
 STEPS = {AirBrakeModel.FORMULA: 10, AirBrakeModel.PIPE: 20}
-"""In which the share of the brake that is on is counted. The slower the rest, the more it matters."""
+"""In which the share of the brake that is on is counted. It matters more to a slow brake."""
 ROUNDED_AWAY_PSI = 0.4
 """In psi. Reservoirs only approach their full charge, so a smaller shortfall counts as none."""
 PERIOD = 1.0

@@ -12,7 +12,7 @@ from advisor.predict.braking import brake_from
 from advisor.predict.route import Route
 from advisor.predict.simple_curves import PERMITTED_LEAD
 
-DRAWING_UP = 12 * KMH
+ARRIVING_SPEED = 12 * KMH
 """The speed at which a train is left room to draw up to a stop."""
 MOST_ROOM = 2000.0
 """Metres. On a descent that needs more, the train must come in with more air on."""
@@ -45,7 +45,9 @@ def braked_as(route: Route, air: AirState) -> tuple[Route, bool]:
         pull + air_brake.WEAKEST_SERVICE * (brakes.service - pull), brakes.service, emergency
     )
     weakened = replace(brakes, service=max(service, least), emergency=emergency)
-    return replace(route, train=replace(train, brakes=_begun(train, weakened, air))), service >= least
+    return replace(
+        route, train=replace(train, brakes=_begun(train, weakened, air))
+    ), service >= least
 
 
 def _begun(train: Train, brakes: Brakes, air: AirState) -> Brakes:
@@ -77,4 +79,4 @@ def room_to_draw_up(route: Route, position: float) -> float:
     dynamics = braked_as(route, AirState(applied))[0].dynamics(reaction=PERMITTED_LEAD)
     end = position + MOST_ROOM
     course = route.course(position, end)
-    return brake_from(dynamics, course, position, DRAWING_UP, until=end).position - position
+    return brake_from(dynamics, course, position, ARRIVING_SPEED, until=end).position - position

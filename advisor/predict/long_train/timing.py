@@ -28,7 +28,7 @@ WORTH_A_SCAN, SCANNED = 10.0, 10
 """A run that halving leaves more than these seconds off its time is tried at this many speeds."""
 TIGHTNESS = 25.0
 """The seconds off its time that are accepted for a run whose air is sure not to stop it short."""
-CRAWL = 11 * KMH
+LOWEST_SCANNED = 11 * KMH
 """The lowest of them, at which the dynamic brake is still whole."""
 
 Guide: TypeAlias = Callable[[float, Sequence[TimingPoint]], Solution]
@@ -102,7 +102,8 @@ class Timing:
         high = min(base.top_speed, base.pace.cap)
         low = min(SLOWEST_CAP, EASED * high) if base.is_held else SLOWEST_CAP
         self._halve(base, low, high, NO_FLAWS)
-        if self._off_time(min(self._runs, key=self._rank)) > WORTH_A_SCAN:
+        best = min(self._runs, key=self._rank)
+        if self._off_time(best) > WORTH_A_SCAN and best.top_speed > LOWEST_SCANNED:
             self._scan(base, max(run.top_speed for run in early))
 
     def _halve(self, base: LongRun, low: float, high: float, allowed: Flaws) -> None:
@@ -119,7 +120,7 @@ class Timing:
         """Where the air is released and set again, a lower speed can save a release and so arrive
         sooner, and every speed may have a flaw. So the whole range is tried, down to a crawl, and
         the halving starts from the speed that is least early."""
-        caps = np.geomspace(CRAWL, max(high, CRAWL), SCANNED).tolist()
+        caps = np.geomspace(LOWEST_SCANNED, max(high, LOWEST_SCANNED), SCANNED).tolist()
         runs = [self._capped(base, cap) for cap in caps]
         is_unsafe, has_stands, _ = min(run.flaws for run in self._runs)
         allowed = is_unsafe, has_stands, True

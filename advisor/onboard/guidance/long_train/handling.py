@@ -7,10 +7,11 @@ from advisor.kernels.lever_forces import LongState
 from advisor.model.air_brake import FULL_REDUCTION_PSI, LEAST_REDUCTION_PSI
 from advisor.model.levers import NOTCHES, Levers
 from advisor.model.regime import Regime
+from advisor.model.train import AirBrakeModel
 from advisor.onboard.advice import Status
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.long_train.slack import SlackWatch
-from advisor.onboard.positioning.report import Estimate
+from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
 from advisor.onboard.thresholds import SLOWEST_FEED
 from advisor.predict.long_train.leg import LongLeg
@@ -32,6 +33,10 @@ WAITED = 60.0
 """Seconds at a stop after which any application has come on in full."""
 SAME_TARGET = 3 * KMH
 """The plan brakes to a little under the speed that is shown."""
+LEARNING = 40.0
+"""The time constant, in seconds, with which the air's real force is learned."""
+AIR_GAINS, TELLING_AIR = (0.8, 1.2), 0.08
+"""The bounds of that force over the forecast one, and the m/s² under which it is learned slower."""
 
 
 class Handling:
@@ -55,6 +60,9 @@ class Handling:
         """Returns the train as it will be at `start`, for a plan."""
         if not self._is_placed or long.route is not self._long.route:
             self._slack = SlackWatch(long.route)
+        if self._is_placed and long.route.train is not self._long.route.train:
+            # What was learned of the air may now be known as a load.
+            self._advised.air_gain = self._driven.air_gain = 1.0
         self._long = long
         if not self._is_placed or self._time == -math.inf:
             self._advised, self._is_placed = long.state_at(start), True
@@ -112,7 +120,9 @@ class Handling:
         elif verdict.target and verdict.is_urgent:
             state.set_notch(-NOTCHES)
             if verdict.status >= Status.WARNING and self._time > state.ordered + HEEDING:
-                psi = max(state.least_psi(long.forces), round(state.spent_psi) + LEAST_REDUCTION_PSI)
+                psi = max(
+                    state.least_psi(long.forces), round(state.spent_psi) + LEAST_REDUCTION_PSI
+                )
                 state.order(long.forces, psi + MORE_PSI)
         return self.levers
 
@@ -151,6 +161,8 @@ class Handling:
         if estimate.is_rolling_back or (is_back and is_steady):
             speed = 0.0
         elif speed > 1 and is_steady:
+            if estimate.quality is Quality.MEASURED:
+                self._learn_the_air(speed, seconds)
             expected = state.motion[1]
             speed = expected + (speed - expected) * seconds / STEADYING
         # A report that comes after the beat does not delay the next, or notching would be slow.
@@ -163,6 +175,16 @@ class Handling:
         effort = state.effort(self._long.forces)
         self.warning = self._slack.warning(self._time, estimate.position, speed, effort)
         return True
+
+    def _learn_the_air(self, speed: float, seconds: float) -> None:
+        """A brake pipe is too slow to make good, near a stop, a force that was misjudged. So the
+        forecast is corrected by how the train has answered its driver's levers so far."""
+        driven, air = self._driven, self._driven.air_force
+        if self._long.route.train.air_brake is AirBrakeModel.PIPE and self._handle is not None:
+            # The filter on the speed leaves an error of acceleration as this much error of speed.
+            missed = (driven.motion[1] - speed) / STEADYING
+            gain = driven.air_gain + missed * air / max(air, TELLING_AIR) ** 2 * seconds / LEARNING
+            self._advised.air_gain = driven.air_gain = min(max(gain, AIR_GAINS[0]), AIR_GAINS[1])
 
     def _heed_the_pipe(self) -> None:
         """If the driver has done otherwise, advice goes on from the air that the train has."""
