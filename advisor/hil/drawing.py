@@ -194,8 +194,13 @@ class _Drawing(random.Random):
             wagons["empty"] = self.chance(0.2)
         train: Keys = {"top_speed_kmh": 80, "efficiency": 0.33, "couplers": {"gear": "mark-50"}}
         train["vehicles"] = [{"like": locomotive}, wagons]
+        has_pipe = self.chance(0.7)
+        train["air_brake"] = "pipe" if has_pipe else "formula"
         if self.chance(0.15):
-            train["etcs"] = self._etcs("freight-g", 0.25, 0.3, 12)
+            train["vehicles"].append({"like": locomotive})
+            train["remote_delay_s"] = self.choice((0, 3))
+        if self.chance(0.15):
+            train["etcs"] = self._etcs("freight-g", 0.25, 0.3, 25 if has_pipe else 12)
         return train
 
     def _etcs(self, position: str, service: float, emergency: float, build_up: float) -> Keys:

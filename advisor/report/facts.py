@@ -10,6 +10,7 @@ import numpy as np
 
 from advisor.base.steps import Steps
 from advisor.base.units import KM, KMH, KN, KW, PER_MILLE, TONNE, Floats, figure
+from advisor.model.brake_pipe import remotes
 from advisor.model.etcs import Bands, BrakeModel, EtcsData, NationalValues
 from advisor.model.geography import step_lengths
 from advisor.model.line import Line, Restriction
@@ -17,11 +18,15 @@ from advisor.model.posts import Posts
 from advisor.model.rail import DRY
 from advisor.model.ride import Ride
 from advisor.model.timetable import Call, Timetable, Window
-from advisor.model.train import Energy, Train, Vehicle
+from advisor.model.train import AirBrakeModel, Energy, Train, Vehicle
 from advisor.words.measures import MEASURES, Measures, Unit, clock
 from advisor.words.posts import mark_of, posts_json
 
 MOST_LISTED = 30
+_AIR_BRAKES = {
+    AirBrakeModel.PIPE: "the air flows through the brake pipe",
+    AirBrakeModel.FORMULA: "Muianga (2014), which is optimistic for a long train",
+}
 
 
 class Fact(NamedTuple):
@@ -149,10 +154,24 @@ def of_train(train: Train) -> list[Fact]:
         amount("effort_kn", round(forces[0] / KN, 1), "kN at rest"),
         amount("power_kw", round((forces * speeds).max() / KW), "kW at the wheel"),
         span("brakes_ms2", np.array([train.brakes.service, train.brakes.emergency]), "m/s²"),
+        *of_air_brake(train),
         amount("efficiency", train.efficiency, ""),
         Fact("energy", energy, energy if train.energy else f"{energy}, by its efficiency"),
         amount("auxiliary_kw", train.auxiliary_power / KW, "kW"),
         of_etcs(train.etcs),
+    ]
+
+
+def of_air_brake(train: Train) -> list[Fact]:
+    if not train.brakes_by_shoes:
+        return []
+    text = f"{train.air_brake}: {_AIR_BRAKES[train.air_brake]}"
+    return [
+        Fact("air_brake", train.air_brake, text),
+        amount("delay_s", round(train.brakes.build_up, 1), "s for the service brake, on average"),
+        amount("remotes", len(remotes(train.vehicles)), "groups of locomotives"),
+        amount("radio_s", train.remote_delay, "s to them"),
+        amount("drawbars", sum(vehicle.has_drawbar for vehicle in train.vehicles), ""),
     ]
 
 

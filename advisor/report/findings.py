@@ -1,12 +1,13 @@
 """Reads each kind of file for `advisor check`, and gathers what to say of it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from advisor.base.errors import InputError
 from advisor.base.steps import Steps
-from advisor.base.units import KM, KWH, figure
+from advisor.base.units import KM, KMH, KWH, figure
 from advisor.files import built_in_names, load, load_scenario
 from advisor.files.core.hints import Hints
 from advisor.files.core.source import Source, open_source
@@ -19,12 +20,18 @@ from advisor.files.toml.network import read_network
 from advisor.files.toml.prices import load_prices
 from advisor.files.uncertain_limits import warn_of_uncertain_limits
 from advisor.model.etcs import NationalValues
+from advisor.model.freight import made_of
 from advisor.model.line import Line, straight_line
+from advisor.model.rail import DRY
+from advisor.model.train import AirBrakeModel, Train
+from advisor.predict.braking import brake_on_gradient
 from advisor.predict.etcs_rates import shortfalls
 from advisor.predict.planner import plan
 from advisor.predict.route import Route
 from advisor.report import facts
 from advisor.report.facts import Fact
+
+NOTABLY_LONGER = 1.02
 
 
 class FileFacts(NamedTuple):
@@ -60,7 +67,25 @@ def _train(source: Source, _line: Line | None) -> FileFacts:
         return FileFacts([_form(source), *facts.of_wagons(error.vehicles)], None, [str(error)])
     level = Route(straight_line(KM, 0.0, train.top_speed), train)
     found = [_form(source), *facts.of_train(train)]
-    return FileFacts(found, warnings=shortfalls(level))
+    return FileFacts(found, warnings=shortfalls(level) + _optimism(train))
+
+
+def _optimism(train: Train) -> list[str]:
+    """What a train that brakes by the formula would need with a brake pipe, if that is more."""
+    if not train.brakes_by_shoes or train.air_brake is AirBrakeModel.PIPE:
+        return []
+    piped = made_of(replace(train, air_brake=AirBrakeModel.PIPE), train.vehicles)
+    ours, real = (
+        brake_on_gradient(each, train.top_speed, 0.0, 0.0, emergency=False, rail=DRY)
+        for each in (train, piped)
+    )
+    if not (ours and real) or real.position < NOTABLY_LONGER * ours.position:
+        return []
+    return [
+        f"the formula's air brake is optimistic for a long train: it stops this one from "
+        f"{train.top_speed / KMH:.0f} km/h in {ours.position:.0f} m, where a brake pipe needs "
+        f'{real.position:.0f} m. Give the train air_brake = "pipe".'
+    ]
 
 
 def _scenario(source: Source, _line: Line | None) -> FileFacts:
@@ -70,13 +95,14 @@ def _scenario(source: Source, _line: Line | None) -> FileFacts:
     found += [facts.of_restrictions(run.restrictions, run.line), facts.of_timetable(run.timetable)]
     if run.dormant:
         found.append(facts.of_restrictions(run.dormant, run.line, "dormant_restrictions"))
+    found += facts.of_air_brake(run.train)
     found.append(facts.of_etcs(run.train.etcs))
     if run.train.etcs or run.national_values != NationalValues():
         found.append(facts.of_national_values(run.national_values))
     warn_of_uncertain_limits(run)
     result = plan(run)
     problems = [*(problem.message for problem in result.problems), *result.notes]
-    problems += shortfalls(Route.of(run))
+    problems += shortfalls(Route.of(run)) + _optimism(run.train)
     return FileFacts(found, (run.line, run.line.restricted(run.restrictions)), problems)
 
 

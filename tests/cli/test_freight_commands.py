@@ -107,3 +107,16 @@ def test_dynamics_reports_each_coupler(write, tmp_path):
 def test_a_bad_script_is_refused(write, rows, cause):
     result = advisor("dynamics", write("time_s,notch,reduction_psi\n" + rows))
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+def test_check_says_which_air_brake_a_train_has_and_what_the_formula_hides(write):
+    piped = advisor_json("check", "ore-104")
+    assert (piped["air_brake"], piped["warnings"]) == ("pipe", [])
+    vehicles = '[{ like = "sd70m2", count = 2 }, { like = "hopper", count = 104 }]'
+    text = f"top_speed_kmh = 80\nefficiency = 0.33\ncouplers = {{}}\nvehicles = {vehicles}\n"
+    plain = advisor_json("check", write(text, "train.toml"))
+    (warning,) = plain["warnings"]
+    assert plain["air_brake"] == "formula"
+    assert "optimistic for a long train" in warning
+    assert 'air_brake = "pipe"' in warning
+    assert "air_brake" not in advisor_json("check", "ute2240")
