@@ -35,7 +35,7 @@ from firmware_sim.plant import Plant
 from firmware_sim.sensors import SENSORS, Gnss, Odometer, Reading, Sensor, Tachometer
 
 PLANTS: dict[TrainKind, type[Plant | LongPlant]] = {UNIT: Plant, LONG_TRAIN: LongPlant}
-LONG_EVERY_MS, FORCE_GROUPS = 500, 24
+LONG_EVERY_MS, FORCE_GROUPS, CYLINDER_GROUPS = 500, 24, 12
 LONGEST_STEP_MS = 400
 """Of the plant, however seldom it reports."""
 STATES_EVERY = 10
@@ -218,6 +218,7 @@ def _long_state(plant: LongPlant, seq: int, fuel_before: float) -> LongTrain:
         consist.take_peak(),
         consist.parted,
         consist.largest_forces(FORCE_GROUPS),
+        consist.air.mean_cylinders(CYLINDER_GROUPS),
     )
 
 

@@ -1,4 +1,6 @@
-"""A long train's coupler forces from its tail to its front, its brake pipe and its fuel."""
+"""A long train's coupler forces and brake cylinders from its tail to its front, and its fuel."""
+
+import math
 
 import numpy as np
 
@@ -9,11 +11,16 @@ from advisor.cab.drawing.grid import Span, TextGrid
 from advisor.cab.drawing.ink import Ink
 from advisor.cab.view import View
 from advisor.cab.widgets.panel import Panel
-from advisor.model.air_brake import CHARGED_PSI
+from advisor.model.air_brake import CHARGED_PSI, FULL_SERVICE_PSI
 from advisor.model.freight import rough_force
 from advisor.words.language import _
 
 _TEXT_WIDTH, _FORCES_WIDTH = 31, 10
+_MOST_PARTS = 12
+_LEVELS = "▁▂▃▄▅▆▇█"
+_FRONT = Span("▶", Ink.STRONG)
+_EMPTY_PSI = 2
+"""A cylinder with less is shown as released."""
 
 
 class LongTrainPanel(Panel):
@@ -32,7 +39,15 @@ class LongTrainPanel(Panel):
             tail=round(state.tail_psi),
         )
         grid.write(0, top + 1, _label(_("pipe")), Span(pipe))
-        grid.write(0, top + 2, _label(_("fuel")), Span(f"{state.fuel_l:.0f} l"))
+        rows: list[tuple[Span, ...]] = [(_label(_("fuel")), Span(f"{state.fuel_l:.0f} l"))]
+        cylinders = state.cylinders_psi
+        # A low panel has one row for both, and the brakes need it only while they are on.
+        if cylinders and (grid.height > 3 or max(cylinders) >= _EMPTY_PSI):
+            rows.insert(
+                0, (_label(_("cylinders")), *map(_level, cylinders[:_MOST_PARTS][::-1]), _FRONT)
+            )
+        for row, spans in zip(range(top + 2, grid.height), rows, strict=False):
+            grid.write(0, row, *spans)
 
         forces, rough = np.array(state.forces[::-1]), rough_force(view.scenario.train)
         plot = TextGrid(grid.width - _TEXT_WIDTH - _FORCES_WIDTH - 2, grid.height)
@@ -43,11 +58,18 @@ class LongTrainPanel(Panel):
         draw_curve(plot, heights, ink)
         grid.paste(_TEXT_WIDTH, 0, plot)
         grid.write_right(0, Span(_("pull {kn}", kn=round(max(*forces, 0) / KN)), ink))
-        grid.write(_TEXT_WIDTH + plot.width, grid.height // 2, Span("▶", Ink.STRONG))
+        grid.write(_TEXT_WIDTH + plot.width, grid.height // 2, _FRONT)
         grid.write_right(grid.height // 2, Span("kN", Ink.MUTED))
         grid.write_right(
             grid.height - 1, Span(_("push {kn}", kn=round(-min(*forces, 0) / KN)), ink)
         )
+
+
+def _level(psi: float) -> Span:
+    if psi < _EMPTY_PSI:
+        return Span("·", Ink.FAINT)
+    steps = min(math.ceil(len(_LEVELS) * psi / FULL_SERVICE_PSI), len(_LEVELS))
+    return Span(_LEVELS[steps - 1], Ink.BRAKE)
 
 
 def _label(text: str) -> Span:
