@@ -1,11 +1,13 @@
 """Stored formats that no other test opens from a frozen sample."""
 
+import lzma
 from pathlib import Path
 
 import pytest
 
-from advisor import load_scenario
+from advisor import load_scenario, load_train
 from advisor.hil.suite import load_suite
+from advisor.training.playback import Playback
 from advisor.training.record import read_record
 from advisor.words.measures import Units
 from tests.cli.running import advisor_json
@@ -55,3 +57,27 @@ def test_a_record_with_a_device_s_clock_and_drift_and_posts_that_repeat():
     assert run.line.tunnel_factor.at(1800) == 2
     assert (run.train.auxiliary_power, run.train.category) == (5e4, "passenger")
     assert advisor_json("debrief", SAMPLES / "record_2.run")["arrived"]
+
+
+def unpacked(name, folder):
+    path = folder / "record.run"
+    path.write_bytes(lzma.decompress((SAMPLES / "records" / f"{name}.run.xz").read_bytes()))
+    return path
+
+
+def test_a_record_of_a_built_in_long_train_keeps_the_formula_that_it_was_made_with(tmp_path):
+    record = read_record(unpacked("format_2_long_train", tmp_path))
+    then, now = record.header.scenario.train, load_train("ore-44")
+    assert (then.name, then.air_brake, now.air_brake) == (now.name, "formula", "pipe")
+    playback = Playback(*record[:2])
+    while not playback.session.finished:
+        playback.session.step()
+    assert (playback.answers, playback.differences) == (1424, 0)
+
+
+def test_a_record_keeps_a_brake_pipe_notches_drawbars_and_a_radio_delay(tmp_path):
+    path = unpacked("format_3_pipe", tmp_path)
+    kept, train = read_record(path).header.scenario.train, load_train(SAMPLES / "train_pipe_1.toml")
+    assert (kept.vehicles, kept.air_brake, kept.remote_delay) == (train.vehicles, "pipe", 3)
+    assert kept.brakes.emergency_build_up < kept.brakes.build_up < kept.brakes.rise
+    assert advisor_json("debrief", path)["arrived"]

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from advisor.base.errors import InputError, InputWarning
 from advisor.files import load_train
+from advisor.model.freight import emptied, train_efforts
 from advisor.model.rail import DRY
 from advisor.model.train import Brakes, Effort
 
@@ -85,3 +87,62 @@ def test_faults_in_a_unit_name_their_key(refusal, unit, old, new, expected):
 )
 def test_faults_in_a_list_name_their_vehicle(refusal, freight, old, new, expected):
     assert expected in refusal(load_train, freight.replace(old, new))
+
+
+def long_train(tmp_path, top="", locomotive="", wagons="count = 4"):
+    path = tmp_path / "long.toml"
+    path.write_text(
+        f"top_speed_kmh = 80\nefficiency = 0.33\ncouplers = {{}}\n{top}\n"
+        f'[[vehicles]]\nlike = "sd70m2"\n{locomotive}\n[[vehicles]]\nlike = "hopper"\n{wagons}\n'
+    )
+    return load_train(path)
+
+
+def notches(forces, more=""):
+    tables = ", ".join(f"{{ force_kn = {force}, power_kw = {5 * force} }}" for force in forces)
+    return f"traction = {{ notches = [{tables}]{more} }}"
+
+
+def test_a_long_train_brakes_by_the_formula_unless_it_asks_for_the_pipe(tmp_path):
+    plain = long_train(tmp_path, wagons="count = 104")
+    piped = long_train(tmp_path, 'air_brake = "pipe"', wagons="count = 104")
+    assert (plain.air_brake, plain.brakes.rise) == ("formula", 0)
+    assert piped.brakes.build_up > 4 * plain.brakes.build_up
+    assert emptied(piped).brakes.rise == pytest.approx(piped.brakes.rise)
+
+
+def test_each_notch_has_the_effort_that_the_file_lists(tmp_path):
+    forces = [10, 30, 60, 100, 200, 300, 400, 500]
+    train = long_train(tmp_path, locomotive=notches(forces))
+    efforts = train_efforts(train, np.array([1.0, 10.0]), DRY)[9:] / 1e3
+    assert efforts == pytest.approx(np.outer(forces, [1, 0.5]))
+    assert train.traction(np.array([1.0]), DRY) == pytest.approx(500e3)
+
+
+def test_drawbars_join_sets_of_wagons_loaded_or_empty(tmp_path):
+    train = long_train(tmp_path, wagons="count = 6\ndrawbar_set = 3")
+    for each in (train, emptied(train)):
+        assert [v.has_drawbar for v in each.vehicles] == [False, *[False, True, True] * 2]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"top": 'air_brake = "pipes"'}, "'pipes' is not known"),
+        ({"top": "remote_delay_s = 31"}, "remote_delay_s"),
+        ({"top": 'air_brake = "pipe"', "wagons": "count = 300"}, "can feed 4000 m"),
+        ({"wagons": "count = 5\ndrawbar_set = 2"}, "whole sets of 2"),
+        ({"wagons": "drawbar_set = 1000000000000"}, "whole sets"),
+        ({"locomotive": notches([100] * 7)}, "there are 7"),
+        ({"locomotive": notches([1, 2, 3, 9, 5, 6, 7, 8])}, "weaker than the notch before"),
+        ({"locomotive": notches([100] * 8, ", force_kn = 100")}, "is the whole effort"),
+    ],
+)
+def test_a_long_trains_wrong_keys_are_refused(tmp_path, keys, words):
+    with pytest.raises(InputError, match=words):
+        long_train(tmp_path, **keys)
+
+
+def test_a_radio_delay_with_no_remote_locomotive_is_warned_of(tmp_path):
+    with pytest.warns(InputWarning, match="every locomotive is at the front"):
+        long_train(tmp_path, "remote_delay_s = 3")

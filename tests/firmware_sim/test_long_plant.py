@@ -14,6 +14,7 @@ from firmware_sim.long_plant import LongPlant
 from firmware_sim.plant import Plant
 from tests.builders import make_line
 from tests.support import long_train
+from tests.support.air_brake import by_formula
 
 ORE = load_train("ore-44")
 LINEAR, MARK_50 = Couplers(0.0, 4.33e6), Couplers(0.025)
@@ -22,7 +23,9 @@ LINEAR, MARK_50 = Couplers(0.0, 4.33e6), Couplers(0.025)
 def free_wagons(masses, speeds, couplers):
     """With no resistance, rolling on the level."""
     wagons = tuple(Vehicle("wagon", mass, 12.0, Resistance(0, 0, 0)) for mass in masses)
-    plant = LongPlant(make_line(), replace(ORE, vehicles=wagons, couplers=couplers), DRY, 500, 1.0)
+    plant = LongPlant(
+        make_line(), replace(by_formula(ORE), vehicles=wagons, couplers=couplers), DRY, 500, 1.0
+    )
     plant.consist.speeds[:] = speeds
     return plant.consist
 
@@ -151,8 +154,8 @@ def test_the_rigid_limit_is_the_point_mass():
     assert rigid.fuel == pytest.approx(792.3 * 200 / 3600)
 
 
-def test_the_air_travels_down_the_pipe_as_the_formulas_say():
-    train = load_train("ore-104")
+def test_the_formula_brake_fills_each_cylinder_as_published():
+    train = by_formula(load_train("ore-104"))
     plant, far = LongPlant(make_line(), train, DRY, 3000, 20.0), freight.centres(train.vehicles)[-1]
     pressures = []
     for _ in range(300):
@@ -167,7 +170,7 @@ def test_the_air_travels_down_the_pipe_as_the_formulas_say():
 
 
 def test_no_partial_release_and_a_weak_brake_until_it_has_recharged():
-    plant = LongPlant(make_line(), ORE, DRY, 3000, 20.0)
+    plant = LongPlant(make_line(), by_formula(ORE), DRY, 3000, 20.0)
     cylinders = plant.consist.air.cylinder_psi
     run(plant, 30, Levers(0, 16))
     run(plant, 30, Levers(0, 8))
@@ -195,3 +198,30 @@ def test_too_hard_a_pull_parts_a_coupler():
     plant = LongPlant(make_line(), replace(ORE, couplers=Couplers(strength=600e3)), DRY, 3000)
     run(plant, 30, Levers(8))
     assert plant.consist.parted == 1
+
+
+def test_a_drawbar_has_no_slack():
+    loco, hopper = ORE.vehicles[:2]
+    train = replace(ORE, vehicles=(loco, hopper, replace(hopper, has_drawbar=True), hopper))
+    plant = LongPlant(make_line(), train, DRY)
+    plant.place(2000, 0.0, Levers(), slack=1)
+    assert -np.diff(plant.consist.positions) == pytest.approx([0.0125, 0, 0.0125])
+    plant.place(2000, 0.0, Levers(), slack=-1)
+    plant.work(0.1, Levers(2))
+    forces = history(plant.consist, 0.005, 2000)[2]
+    first, bar, last = (np.abs(forces) > 1e3).argmax(axis=0)
+    assert 0 < bar - first < (last - bar) / 4
+
+
+@pytest.mark.parametrize("dt", [0.1, 0.4])
+def test_a_remote_locomotive_answers_after_the_radio_delay_whatever_the_step(dt):
+    loco, *wagons = ORE.vehicles
+
+    def work_done(delay):
+        train = replace(ORE, vehicles=(loco, *wagons, loco), remote_delay=delay)
+        plant = LongPlant(make_line(), train, DRY, 3000, 20.0)
+        for _ in range(round(20 / dt)):
+            plant.work(dt, Levers(8))
+        return plant.consist.work
+
+    assert work_done(0) - work_done(3) == pytest.approx(3 * 2656e3, rel=0.01)

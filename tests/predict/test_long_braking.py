@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -8,6 +9,7 @@ from advisor.files import load_train
 from advisor.model import freight
 from advisor.model.levers import Levers
 from advisor.model.rail import RAILS
+from advisor.model.train import AirBrakeModel
 from advisor.predict.braking import braking_curve
 from firmware_sim.long_plant import LongPlant
 from tests.builders import make_line
@@ -24,9 +26,10 @@ def long_trains(draw):
     train = load_train("ore-44")
     # Mixed trains brake unevenly, and this test is about distance.
     couplers = train.couplers._replace(strength=1e8)
-    return replace(train, vehicles=vehicles, brakes=freight.air_brakes(vehicles), couplers=couplers)
+    return replace(train, vehicles=vehicles, couplers=couplers, remote_delay=3.0)
 
 
+@pytest.mark.parametrize("model", AirBrakeModel)
 @settings(max_examples=settings().max_examples // 2)
 @given(
     long_trains(),
@@ -37,8 +40,9 @@ def long_trains(draw):
     st.sampled_from([-1, 0, 1]),
 )
 def test_from_the_curve_the_full_plant_meets_the_target_and_uses_85_percent(
-    train, slopes, rail, target_kmh, faster, slack
+    model, train, slopes, rail, target_kmh, faster, slack
 ):
+    train = freight.made_of(replace(train, air_brake=model), train.vehicles)
     line = make_line(gradients=list(zip((0, 7000, 7700, 8300, 8700), slopes, strict=True)))
     target, speed = target_kmh * KMH, (target_kmh + faster) * KMH
     start = braking_curve(line, train, TARGET, target, rail=rail).braking_point(speed)

@@ -12,6 +12,7 @@ from advisor.base.units import GRAVITY, KMH
 from advisor.files import load_train
 from advisor.kernels.lever_forces import LongState
 from advisor.model.line import Restriction
+from advisor.model.loading import Loading
 from advisor.model.rail import GREASY, WET
 from advisor.model.regime import Regime
 from advisor.model.train import Energy
@@ -20,6 +21,7 @@ from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 from tests.builders import make_line, make_scenario
 from tests.support import hills
+from tests.support.air_brake import by_formula
 
 
 def driven(scenario):
@@ -76,7 +78,7 @@ def test_the_stopping_prediction_closes_on_the_mark(descent):
     assert all(m.advice.overshoot is None for m in descent if m.advice.now.regime != "BRAKE")
     end = descent[-1].truth.position
     braking = [(end - m.truth.position, m.advice.overshoot) for m in descent if m.advice.overshoot]
-    assert braking[0][1] > 200, "the dynamic brake alone would not do"
+    assert abs(braking[0][1]) > 100, "the levers have yet to be trimmed"
     assert max(abs(overshoot) for left, overshoot in braking if left < 30) < 10
 
 
@@ -90,7 +92,49 @@ def test_a_start_on_a_steep_descent_waits_for_its_time_and_keeps_the_air_on_to_t
 
 def test_air_that_was_set_for_a_steep_descent_does_not_stop_the_train_where_it_eases():
     gradients, limits = [(0, -23.701), (2446.1, -12.699)], [(0, 80), (3186.9, 40), (3738.7, 80)]
-    driven(make_scenario(make_line(4340, gradients, limits), "ore-104"))
+    line = make_line(4340, gradients, limits)
+    driven(make_scenario(line, by_formula(load_train("ore-104"))))
+    driven(make_scenario(line, "ore-44"))
+
+
+def test_a_descent_on_which_a_long_pipe_could_not_recharge_is_refused():
+    scenario = make_scenario(make_line(4000, [(0, -20)], [(0, 40)], stops=[2000]), "grain-80")
+    (problem,) = Advisor(scenario).problems
+    assert "cannot recharge in time" in problem.message
+    assert hills.is_borne_out(scenario, problem)
+    assert not Advisor(replace(scenario, train=by_formula(scenario.train))).problems
+
+
+@pytest.mark.parametrize(("level", "releases"), [(300, False), (3000, True)])
+def test_the_air_is_released_between_two_descents_only_if_it_can_recharge(level, releases):
+    gradients = [(0, -2), (500, -11), (3000, -4), (3000 + level, -11), (5500 + level, 0)]
+    moments = driven(make_scenario(make_line(7500 + level, gradients, [(0, 40)]), "grain-80"))
+    running = [m for m in moments if m.long_train and 500 < m.truth.position < 5500 + level]
+    applications = [
+        before.long_train.tail_psi
+        for before, after in pairwise(running)
+        if after.long_train.reduction_psi > before.long_train.reduction_psi == 0
+    ]
+    assert len(applications) == 1 + releases
+    assert all(tail > 90 - hills.RECHARGED_PSI for tail in applications[1:])
+
+
+def test_time_is_kept_where_the_air_is_released_and_set_again():
+    scenario = hills.case(6316)
+    scenario, moments = replace(scenario, train=by_formula(scenario.train)), []
+    trial = hills.drive(Advisor(scenario), 6316, moments)
+    moves = [is_on for is_on, _ in groupby(m.advice.levers.reduction_psi > 0 for m in moments)]
+    assert moves.count(False) >= 2
+    assert trial.failures == []
+    assert abs(trial.outcome.lateness) <= 30
+
+
+def test_the_force_that_the_air_really_gives_is_learned_before_the_stop():
+    line = make_line(1500, [(0, -13)], [(0, 40)])
+    scenario = make_scenario(line, "grain-80", real_train=Loading(mass=1.1))
+    trial = hills.drive(Advisor(scenario), 0)
+    assert trial.failures == []
+    assert trial.outcome.stop_error < 6
 
 
 def test_the_notches_keep_their_pace_when_reports_do_not_fall_on_whole_seconds(descent):
@@ -107,16 +151,19 @@ def test_the_locomotives_brakes_share_their_grip():
     assert braking == pytest.approx(GREASY.adhesion_at(np.array([speed]))[0] * weight, rel=0.01)
 
 
-def test_a_new_restriction_just_beyond_the_braking_distance_is_met():
-    line = make_line(4750, [(0, -5), (425, -10)], [(0, 80)])
-    advisor = Advisor(make_scenario(line, "gbmx-83", rail=GREASY))
+@pytest.mark.parametrize("has_pipe", [False, True])
+def test_a_new_restriction_just_beyond_the_braking_distance_is_met(has_pipe):
+    line, train = make_line(4750, [(0, -5), (425, -10)], [(0, 80)]), load_train("gbmx-83")
+    advisor = Advisor(make_scenario(line, train if has_pipe else by_formula(train), rail=GREASY))
 
     class Dispatcher(list):
         def append(self, moment):
             if moment.truth.position > 1990 and not advisor.scenario.restrictions:
                 advisor.restrict(Restriction(3640, 3920, 20 * KMH))
 
-    assert hills.drive(advisor, 0, Dispatcher()).failures == []
+    # A pipe needs its whole brake for that, which stops the train and is not back by the mark.
+    costs = {"stand", "off the mark"} if has_pipe else set()
+    assert set(hills.drive(advisor, 0, Dispatcher()).failures) <= costs
     assert advisor.scenario.restrictions
 
 
@@ -215,6 +262,6 @@ def test_supervision_counts_on_the_charge_that_the_reservoirs_have():
             advice = advisor.advise(Sample(300 + time, 4600, 0.0))
         return advice.permitted
 
-    spent, recharging, charged = map(permitted, (10, 40, 300))
+    spent, recharging, charged = map(permitted, (10, 130, 600))
     assert spent < recharging < charged
     assert spent < 0.9 * charged

@@ -9,7 +9,7 @@ from advisor.base.steps import Steps
 from advisor.base.units import KMH, PER_MILLE
 from advisor.cli.wiring import scripted_driver, simulated_session
 from advisor.files import load_train
-from advisor.model.air_brake import FULL_REDUCTION_PSI
+from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI
 from advisor.model.freight import continuous_effort, emptied, train_efforts
 from advisor.model.levers import NOTCHES, Levers, agrees
 from advisor.model.line import Line, Stop
@@ -30,6 +30,8 @@ AT_THE_MARK = 20.0
 STANDING, MOVING = 0.05, 0.5
 """In m/s. Between the two, the front of a standing train swings on its slack."""
 LONGEST_RUN = 7200.0
+RECHARGED_PSI = 3.0
+"""How far short of charged the tail's pipe may be, for the brake to count as recharged."""
 
 
 class Trial(NamedTuple):
@@ -105,6 +107,8 @@ def is_borne_out(scenario: Scenario, problem: Problem) -> bool:
     the highest notch that the reason allows. The plant has no model of the motors' heat."""
     train, is_stall = scenario.train, problem.kind == "stall"
     plant = LongPlant(scenario.line, train, scenario.rail)
+    if "recharge" in problem.message:
+        return _outruns_its_recharge(scenario, plant, problem.position)
     efforts = train_efforts(train, Route.of(scenario).table_speeds, scenario.rail)[NOTCHES + 1 :, 0]
     most = continuous_effort(train) if "rating" in problem.message else strongest_effort(train)
     levers = Levers(int(np.sum(efforts <= most))) if is_stall else Levers(0, FULL_REDUCTION_PSI)
@@ -116,3 +120,15 @@ def is_borne_out(scenario: Scenario, problem: Problem) -> bool:
         if plant.consist.speeds.mean() < STANDING:
             break
     return bool(plant.consist.speeds.mean() < STANDING) is is_stall
+
+
+def _outruns_its_recharge(scenario: Scenario, plant: LongPlant, position: float) -> bool:
+    """Whether the plant, released there, is over its limit before it has recharged, in spite of
+    the whole dynamic brake."""
+    limits, levers = Route.of(scenario).limits, Levers(-NOTCHES)
+    plant.stand_at(position)
+    while plant.consist.air.tail_psi < CHARGED_PSI - RECHARGED_PSI:
+        plant.work(1.0, levers)
+        if plant.speed > limits.least(plant.position, plant.position):
+            return True
+    return False

@@ -9,8 +9,10 @@ from advisor.model.line import Line
 from advisor.model.rail import DRY
 from advisor.model.train import Couplers, Train
 from firmware_sim.long_plant import LongPlant
+from tests.support.air_brake import NumpyPipe
 
 START, SPEED, DT, STEPS = 6000.0, 10.0, 0.01, 1000
+REDUCTION = 26
 _EDGES = np.array([0.0, 0.02159, 0.04064, 0.07048, 0.08001, 0.08255])
 _TERMS = np.array(
     [
@@ -22,8 +24,8 @@ _TERMS = np.array(
 
 
 def in_numpy(line: Line, train: Train, steps: int = STEPS) -> Floats:
-    """The coupler forces after a start in notch 8, bunched and rolling. It leaves out the air brake
-    and sticking, which only spares it work."""
+    """The coupler forces after a start in notch 8, bunched and rolling, with a full reduction that
+    keeps the air flowing. It leaves out sticking and adhesion, which only spares it work."""
     vehicles, slack = train.vehicles, (train.couplers or Couplers()).slack
     mass, factor, a, b, c = np.array(
         [(v.mass, v.rotating_factor, *v.resistance) for v in vehicles]
@@ -31,6 +33,7 @@ def in_numpy(line: Line, train: Train, steps: int = STEPS) -> Floats:
     inertia, weight, centres = mass * factor, mass * GRAVITY, freight.centres(vehicles)
     speeds, is_driven = np.arange(0.0, 40, 0.25), np.array([bool(v.traction) for v in vehicles])
     effort = freight.notch_efforts(vehicles[0], speeds, DRY)[-1]
+    pipe, (per_psi, springs) = NumpyPipe(train, REDUCTION), np.array([v.shoes for v in vehicles]).T
     x, v = START + slack / 2 * np.arange(len(mass)), np.full(len(mass), SPEED)
     travel, force, padded = (
         np.zeros(len(mass) - 1),
@@ -52,6 +55,8 @@ def in_numpy(line: Line, train: Train, steps: int = STEPS) -> Floats:
 
     for _ in range(steps):
         push = is_driven * np.interp(v, speeds, effort) - weight * line.grade.at(x - centres) - a
+        pipe.advance(DT)
+        push -= per_psi * np.maximum(pipe.cylinders - springs, 0)
         a1, v2 = (first := rate(force, v, push)), v + DT / 2 * first
         a2 = rate(couple(x + DT / 2 * v)[1], v2, push)
         a3 = rate(couple(x + DT / 2 * v2)[1], v3 := v + DT / 2 * a2, push)
@@ -63,5 +68,6 @@ def in_numpy(line: Line, train: Train, steps: int = STEPS) -> Floats:
 
 def in_cython(plant: LongPlant, steps: int = STEPS) -> Floats:
     plant.place(START, SPEED, Levers(8), slack=-1)
+    plant.consist.air.order(REDUCTION)
     plant.consist.advance(DT, steps)
     return plant.consist.forces
