@@ -17,8 +17,9 @@ from advisor.model.line import Line, Restriction
 from advisor.model.neutral import NeutralSection, neutral_for, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
-from advisor.model.train import Train
+from advisor.model.train import AirBrakeModel, Train
 from advisor.model.tunnels import tunnel_factors
+from advisor.predict.weighting import weighted_grade
 from advisor.words.measures import Units
 
 SPEED_STEP = 0.25
@@ -100,10 +101,18 @@ class Route:
         return -drag(train, speed, grade_under(self.line, train, position)) / train.inertia
 
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
-        train, grade, limits = self.train, self.line.grade, limits or self.limits
+        train, (grade, spread), limits = self.train, self._grade, limits or self.limits
         pull = track_pull(train, 1.0) / train.inertia
         steps = grade.starts, grade.values, limits.starts, limits.values
-        return Course(*steps, train.length, pull, start, end, self._works)
+        return Course(*steps, spread, pull, start, end, self._works)
+
+    @cached_property
+    def _grade(self) -> tuple[Steps, float]:
+        """With the length over which a course is to take its mean. A brake pipe is too slow to
+        make good a pull that was misjudged, so its train's mass is taken where it really is."""
+        if self.train.air_brake is AirBrakeModel.PIPE:
+            return weighted_grade(self.line.grade, self.train), 0.0
+        return self.line.grade, self.train.length
 
     @cached_property
     def _works(self) -> Floats:

@@ -17,7 +17,6 @@ async def test_an_application_is_seen_to_travel_from_the_front_to_the_tail(size)
         await cab.shows("cylinders")
         (strip,) = re.findall(r"cylinders +(\S+)▶", cab.text)
         assert ("fuel" in cab.text) == (size == LARGE)
-        print(cab.text)
     levels = ["·▁▂▃▄▅▆▇█".index(block) for block in strip]
     assert levels == sorted(levels)
     assert levels[0] == 0 < levels[-1]

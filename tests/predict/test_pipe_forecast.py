@@ -16,6 +16,7 @@ from advisor.predict.leg import Leg
 from advisor.predict.long_train.air_state import AirState, braked_as, room_to_draw_up
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.route import Route
+from advisor.predict.weighting import weighted_grade
 from firmware_sim.long_plant import LongPlant, air_brake_of
 from tests.builders import make_line
 from tests.support.air_brake import by_formula
@@ -119,3 +120,12 @@ def test_a_descent_needs_more_room_to_draw_up_and_the_formula_none():
         80 < room_to_draw_up(Route(level, ORE), 3000) < room_to_draw_up(Route(falling, ORE), 3000)
     )
     assert room_to_draw_up(Route(falling, by_formula(ORE)), 3000) == 0
+
+
+def test_the_grade_is_weighted_by_where_the_mass_is():
+    train = freight.made_of(ORE, (LOCO, *[HOPPER] * 20, *[HOPPER.empty] * 30))
+    line = make_line(gradients=[(0, 6), (2000, -10), (2300, 3)])
+    fronts, masses = np.arange(1500.0, 3800, 7), [vehicle.mass for vehicle in train.vehicles]
+    under = line.grade.at(fronts[:, np.newaxis] - freight.centres(train.vehicles))
+    felt = weighted_grade(line.grade, train).at(fronts)
+    assert felt == pytest.approx(np.average(under, axis=1, weights=masses), abs=1e-3)

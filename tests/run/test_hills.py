@@ -251,9 +251,11 @@ def test_no_notch_is_advised_that_could_part_the_train():
     assert "strength of its couplers" in problem.message
 
 
-def test_supervision_counts_on_the_charge_that_the_reservoirs_have():
+@pytest.mark.parametrize(("has_pipe", "waits"), [(False, (10, 40, 300)), (True, (10, 130, 600))])
+def test_supervision_counts_on_the_charge_that_the_reservoirs_have(has_pipe, waits):
+    train = load_train("ore-44") if has_pipe else by_formula(load_train("ore-44"))
     limit = Restriction(5000, 5200, 20 * KMH)
-    scenario = make_scenario(make_line(9000, limits=[(0, 60)]), "ore-44", restrictions=(limit,))
+    scenario = make_scenario(make_line(9000, limits=[(0, 60)]), train, restrictions=(limit,))
 
     def permitted(seconds_since_release):
         advisor = Advisor(scenario)
@@ -262,6 +264,7 @@ def test_supervision_counts_on_the_charge_that_the_reservoirs_have():
             advice = advisor.advise(Sample(300 + time, 4600, 0.0))
         return advice.permitted
 
-    spent, recharging, charged = map(permitted, (10, 130, 600))
+    spent, recharging, charged = map(permitted, waits)
     assert spent < recharging < charged
-    assert spent < 0.9 * charged
+    # Much of a pipe's distance is its delay, which spent reservoirs do not lengthen.
+    assert spent < (0.93 if has_pipe else 0.9) * charged

@@ -9,7 +9,7 @@ from advisor.model.air_brake import CHARGED_PSI, FULL_SERVICE_PSI, RELEASE_TIME
 from advisor.model.freight import made_of
 from advisor.model.train import AirBrakeModel, Train
 from firmware_sim.kernels.air_brake import AirBrake
-from firmware_sim.pneumatics import ATMOSPHERE_PSI, SHORTEST_PIPE, AIR_STEP, Pneumatics
+from firmware_sim.pneumatics import AIR_STEP, ATMOSPHERE_PSI, SHORTEST_PIPE, Pneumatics
 
 MEASURED_TRAIN, MEASURED_PLACES = [20.0] * 100, (0, 49, 99)
 """The lengths of the wagons whose cylinders were measured, and which three they were."""
