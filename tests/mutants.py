@@ -44,6 +44,13 @@ MUTANTS = [
     ),
     ("midnight", "advisor/files/core/times.py", "day = max(0,", "day = 0 * max(0,", "files"),
     (
+        "pipe friction",
+        "firmware_sim/pneumatics.py",
+        "friction: float = 0.062",
+        "friction: float = 0.03",
+        "firmware_sim",
+    ),
+    (
         "pipe delay",
         "advisor/model/air_brake.py",
         "2.5 + 0.003 * metres",
