@@ -53,7 +53,11 @@ def print_row(name: str, theirs: Sequence[float], ours: Sequence[float]) -> None
 
 def main(folder: Path) -> None:
     curves, used = measured(folder / "cylinders_measured.csv"), Pneumatics()
-    fit = least_squares(lambda x: misfits(curves, Pneumatics(*x)), [0.05, 1.3], diff_step=0.02)
+
+    def with_constants(constants: Floats) -> Floats:
+        return misfits(curves, Pneumatics(*constants))
+
+    fit = least_squares(with_constants, np.array([0.05, 1.3]), diff_step=[0.02, 0.02])
     print(f"friction {fit.x[0]:.4f}, in use {used.friction}")
     print(f"service rate {fit.x[1]:.2f} psi/s, in use {used.service_rate}")
     errors = misfits(curves, used)

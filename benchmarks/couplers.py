@@ -47,7 +47,7 @@ def with_notches(locomotive: dict[str, Any]) -> dict[str, Any]:
 
     def brake(share: float) -> dict[str, Any]:
         forces = [share * whole["force_kn"][-1] - FALL * kmh * KMH / KN for kmh in speeds[1:]]
-        return whole | {"speed_kmh": speeds, "force_kn": [0, *forces]}
+        return {**whole, "speed_kmh": speeds, "force_kn": [0, *forces]}
 
     brakes = [*(brake(n / k) for n, k in enumerate(BRAKE_DIVISORS, 1)), whole, whole]
     return locomotive | {"traction": {"notches": pulls}, "electric_brake": {"notches": brakes}}

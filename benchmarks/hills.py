@@ -23,7 +23,7 @@ def main(runs: int = 140, first: int = 0) -> None:
         lead = f"{seed} {advisor.scenario.train.name}:"
         if advisor.problems:
             problem = advisor.problems[0]
-            kind = "doubtful start" if "may stall" in problem.message else problem.kind
+            kind: str = "doubtful start" if "may stall" in problem.message else problem.kind
             kind = "no time to recharge" if "recharge" in problem.message else kind
             is_true = is_borne_out(advisor.scenario, problem)
             refusals[kind + ("" if is_true else ", not borne out")] += 1

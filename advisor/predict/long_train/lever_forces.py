@@ -79,11 +79,11 @@ def _by_formula(train: Train) -> _AirTimes:
 
 def _by_pipe(train: Train) -> _AirTimes:
     pipe = PipeResponse.of(train.vehicles, train.remote_delay)
-    delays = np.array([pipe.flow_delay(psi) for psi in _REDUCTIONS])
+    delays = np.array([pipe.flow_delay(psi) for psi in _REDUCTIONS.tolist()])
     by_formula = freight.air_delay(train.vehicles, air_brake.CYLINDER_PER_REDUCTION * _USUAL_PSI)
     return _AirTimes(
         delays,
-        np.array([pipe.recharge_time(psi) for psi in _REDUCTIONS]),
+        np.array([pipe.recharge_time(psi) for psi in _REDUCTIONS.tolist()]),
         pipe.travel + EXHAUST * air_brake.RELEASE_TIME,
         pipe,
         max(float(delays[_USUAL_PSI]) - by_formula, 0.0),
