@@ -11,4 +11,5 @@ ctypedef struct Choice:
 cdef double PREVIEW, SAG, AT_THE_MARK
 
 cdef Choice choose(BrakingEnvelope envelope, RunState* run, bint spares) noexcept nogil
+cdef bint is_out_of_air(BrakingEnvelope envelope, RunState* run) noexcept nogil
 cdef void park(BrakingEnvelope envelope, RunState* run) noexcept nogil

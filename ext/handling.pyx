@@ -80,6 +80,8 @@ cdef double NEARLY_CHARGED = 1
 # A run-out is followed in steps of these seconds, for ten minutes at the most.
 cdef double RUN_OUT_STEP = 10
 cdef int RUN_OUT_STEPS = 60
+# The share that is counted on of what a pipe's spent reservoirs should give: about 1 psi less.
+cdef double SURE_OF_SPENT_AIR = 0.92
 # The share of the way to the next notch at which the handle moves to it, so that it does not hunt.
 cdef double CLEARLY_NEARER = 0.8
 
@@ -118,6 +120,14 @@ cdef void park(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     cdef double needed = fabs(cell_at(envelope, run.x).grade) + effort(envelope.forces, -NOTCHES, 0)
     run.notch = -NOTCHES
     order(envelope.forces, run, max(psi_for(envelope.forces, run, needed), PARKED_PSI), LEVER_LAG)
+
+
+cdef bint is_out_of_air(BrakingEnvelope envelope, RunState* run) noexcept nogil:
+    """Whether all that a pipe's spent reservoirs can give may fail to hold the train at rest."""
+    if not envelope.forces.has_pipe or run.air.psi < FULL_PSI or run.air.spent <= NEARLY_CHARGED:
+        return False
+    cdef double needed = pull(envelope, cell_at(envelope, run.x), 0)
+    return needed + effort(envelope.forces, -NOTCHES, 0) > SURE_OF_SPENT_AIR * run.air.force
 
 
 cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept nogil:
@@ -292,12 +302,15 @@ cdef double _run_out(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     cdef double over = -INFINITY
     cdef int _count
     order(envelope.forces, run, FULL_PSI, LEVER_LAG)
+    if envelope.forces.has_pipe:
+        run.air_gain *= SURE_OF_SPENT_AIR
     for _count in range(RUN_OUT_STEPS):
         if run.v == 0 or run.x >= envelope.end:
-            break
+            return over
         advance(envelope, run, RUN_OUT_STEP)
         over = most(over, _over(envelope, run))
-    return over
+    # Still rolling, it would roll past its stop too: a pipe leaves no time to release and recharge.
+    return most(over, run.v) if envelope.forces.has_pipe else over
 
 
 cdef double _over_later(BrakingEnvelope envelope, RunState run) noexcept nogil:

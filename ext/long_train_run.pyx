@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from .dynamics cimport least, most, speed_of
-from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, park
+from .handling cimport AT_THE_MARK, PREVIEW, SAG, Choice, choose, is_out_of_air, park
 from .braking_envelope cimport (
     FORECAST, LEAST_OVERLAP, TRIMMING, BrakingEnvelope, Cell, advance, cell_at, falls, index_at,
     top_at,
@@ -109,6 +109,9 @@ cdef Ending _drive(
         stood = 0 if run.v > NO_PROGRESS else stood + 1
         if run.v - speed_of(cell.limit) > ending.over:
             ending.over, ending.worst = run.v - speed_of(cell.limit), run.x
+        if is_out_of_air(runner.envelope, run) and run.v > ending.over:
+            # A train that could not stop has no speed that is safe.
+            ending.over, ending.worst = run.v, run.x
         ending.arrives = run.x >= runner.envelope.end or (
             runner.envelope.stops and run.v == 0 and run.x > runner.envelope.end - AT_THE_MARK
         )

@@ -78,7 +78,7 @@ def test_the_stopping_prediction_closes_on_the_mark(descent):
     assert all(m.advice.overshoot is None for m in descent if m.advice.now.regime != "BRAKE")
     end = descent[-1].truth.position
     braking = [(end - m.truth.position, m.advice.overshoot) for m in descent if m.advice.overshoot]
-    assert abs(braking[0][1]) > 100, "the levers have yet to be trimmed"
+    assert braking[0][1] < -50, "the descent's air would stop it short, under this dynamic brake"
     assert max(abs(overshoot) for left, overshoot in braking if left < 30) < 10
 
 
@@ -268,3 +268,9 @@ def test_supervision_counts_on_the_charge_that_the_reservoirs_have(has_pipe, wai
     assert spent < recharging < charged
     # Much of a pipe's distance is its delay, which spent reservoirs do not lengthen.
     assert spent < (0.93 if has_pipe else 0.9) * charged
+
+
+@pytest.mark.parametrize("seed", [7110, 7170])
+def test_a_stop_that_may_leave_too_little_air_for_the_descent_beyond_it_is_refused(seed):
+    (problem,) = Advisor(hills.case(seed)).problems
+    assert problem.kind == "runaway"

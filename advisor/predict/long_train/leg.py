@@ -13,6 +13,7 @@ from advisor.kernels.lever_forces import LongState
 from advisor.kernels.long_train_run import LongTrainRun
 from advisor.model.forces import grade_under
 from advisor.model.freight import parked_on
+from advisor.model.train import AirBrakeModel
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.air_state import room_to_draw_up
 from advisor.predict.long_train.lever_forces import lever_forces_of
@@ -29,6 +30,8 @@ ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
 AIM_COLUMN, NOTCH_COLUMN, PSI_COLUMN, HEAT_COLUMN = 7, 8, 9, 10
 """Columns of a run's rows, as in ext/long_train_run.pyx."""
+SPARE_PSI = 3
+"""What a stop may take from a brake pipe beyond its plan. The next start must recharge that too."""
 LEAST_OVERLAP = 40.0
 """Metres past a platform that supervision leaves, beyond the room to draw up."""
 _UNGUIDED = np.zeros((1, 7))
@@ -117,7 +120,9 @@ class LongLeg:
         if start.speed:
             return LongState(self.forces, *start[:3], 0)
         psi = parked_on(route.train, route.rail, grade).reduction_psi
-        psi = max(psi, int(arrival.rows[-1, PSI_COLUMN])) if arrival else psi
+        if arrival:
+            spare = SPARE_PSI * (route.train.air_brake is AirBrakeModel.PIPE)
+            psi = max(psi, int(arrival.rows[-1, PSI_COLUMN]) + spare)
         # The advice may add to that air while the train waits.
         self.runner.park(parked := LongState(self.forces, *start[:3], psi))
         state = LongState(self.forces, *start[:3], parked.levers[1])
