@@ -275,6 +275,7 @@ cdef double _fallback(
     """The most that the train is over the envelope if after `wait` seconds the handle steps down,
     and then, but not within `air_wait` seconds, the air is set as the line needs."""
     cdef double start = run.time, over = -INFINITY, needed
+    cdef double gain = run.air_gain
     if wait:
         advance(envelope, &run, wait)
     while run.time < start + FORECAST + 2 * envelope.forces.slowness + air_wait:
@@ -287,11 +288,15 @@ cdef double _fallback(
                     envelope.forces, &run, psi_for(envelope.forces, &run, needed),
                     LEVER_LAG + SLOW_HAND,
                 )
+        if envelope.forces.has_pipe and run.air.psi == FULL_PSI and run.air.spent > NEARLY_CHARGED:
+            # Nothing can be added to this, so it must do even if it is weaker than forecast.
+            run.air_gain = gain * SURE_OF_SPENT_AIR
         advance(envelope, &run, STEP_DOWN)
         over = most(over, _over(envelope, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:
             break
     if run.air.psi and run.air.spent > NEARLY_CHARGED:
+        run.air_gain = gain * SURE_OF_SPENT_AIR if envelope.forces.has_pipe else gain
         return most(over, _run_out(envelope, &run))
     return over
 
@@ -302,8 +307,6 @@ cdef double _run_out(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     cdef double over = -INFINITY
     cdef int _count
     order(envelope.forces, run, FULL_PSI, LEVER_LAG)
-    if envelope.forces.has_pipe:
-        run.air_gain *= SURE_OF_SPENT_AIR
     for _count in range(RUN_OUT_STEPS):
         if run.v == 0 or run.x >= envelope.end:
             return over
