@@ -44,6 +44,7 @@ _TENTHS, _TENTH_KMH, _FORCE = Number(1), Number(1, KMH), Number(0, KN)
 _FACTOR = Number(1, 0.01, low=20, high=500)
 _NOTCH, _PSI = Whole(-8, 8), Whole(0, 150)
 _FORCES = Several(_FORCE, "numbers between semicolons")
+_CYLINDERS = Several(Number(0, low=0, high=150), "pressures between semicolons")
 
 _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "ODO": (Odometry, (_SEQ, Whole(0, TIME_WRAP - 1), _METRES, _SPEED)),
@@ -78,7 +79,10 @@ _FRAMES: dict[str, tuple[type[Message], tuple[Field, ...]]] = {
     "PUT": (PutBack, (_SEQ, _METRES)),
     "SIG": (SignalState, (_SEQ, _METRES, _FLAG, _TENTHS)),
     "LEV": (LeverFrame, (_SEQ, _NOTCH, _PSI, Number(2, low=0, high=1))),
-    "LNG": (LongTrain, (_SEQ, _PSI, _TENTHS, Number(2), _FORCE, Whole(0, 10_000), _FORCES)),
+    "LNG": (
+        LongTrain,
+        (_SEQ, _PSI, _TENTHS, Number(2), _FORCE, Whole(0, 10_000), _FORCES, _CYLINDERS),
+    ),
 }
 _FIELD_NAMES = {
     "ODO": "t_ms position_m speed_kmh",
@@ -99,7 +103,7 @@ _FIELD_NAMES = {
     "PUT": "position_m",
     "SIG": "position_m clear clears_s",
     "LEV": "notch reduction_psi independent",
-    "LNG": "reduction_psi tail_psi fuel_l peak_kn parted forces_kn",
+    "LNG": "reduction_psi tail_psi fuel_l peak_kn parted forces_kn cylinders_psi",
 }
 """After `seq`, as the specification names them."""
 

@@ -144,6 +144,8 @@ class LongTrain(NamedTuple):
     """The vehicle that a coupler has parted behind, or 0."""
     forces: tuple[float, ...]
     """The largest now in each of up to 24 equal parts of the train, from the front."""
+    cylinders_psi: tuple[float, ...] | None = None
+    """The mean pressure in the brake cylinders of each of up to 12 such parts."""
 
 
 class SignalState(NamedTuple):

@@ -13,6 +13,7 @@ from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.signalling import STANDOFF
 from advisor.onboard.thresholds import OVERLAP, POSITION_ERROR, TRUSTED_ERROR
 from advisor.predict.leg import Leg
+from advisor.predict.long_train.air_state import room_to_draw_up
 from advisor.predict.problems import Target
 from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
@@ -87,7 +88,8 @@ def leg_with_margins(
 def platform_overlap(route: Route, booked: BookedLeg) -> float:
     """Metres from a stop's mark to the point that the train must never pass."""
     share = _share_for(route, booked)
-    return OVERLAP + _lead_to_stop(route_at_stop(route, booked), booked.end, share, True)
+    lead = _lead_to_stop(route_at_stop(route, booked), booked.end, share, True)
+    return OVERLAP + max(lead, room_to_draw_up(route, booked.end))
 
 
 def route_at_stop(route: Route, booked: BookedLeg) -> Route:
@@ -113,7 +115,9 @@ def _planned_share(route: Route, booked: BookedLeg, chosen: float | None) -> flo
 def signal_standoff(route: Route, position: float, share: float) -> float:
     """Metres short of a signal at danger that the plan stops."""
     standoff = max(_lead_to_stop(route, position, share) + STOPPING_TOLERANCE, STANDOFF)
-    return standoff if route.train.etcs else min(standoff, 1.5 * STANDOFF)
+    if route.train.etcs:
+        return standoff
+    return max(min(standoff, 1.5 * STANDOFF), room_to_draw_up(route, position))
 
 
 @lru_cache(maxsize=8)
@@ -157,7 +161,7 @@ def _simple_lead(route: Route, share: float, target_speeds: Floats) -> Floats:
     The permitted curve is steeper but starts a fixed time early, so the two come closest at the
     speed where that time equals the difference in their braking times.
     """
-    rate, seconds = _service_rate(route), PERMITTED_LEAD + route.train.brakes.build_up
+    rate, seconds = _service_rate(route), PERMITTED_LEAD + route.train.brakes.trimming_delay
     share = min(share, 0.8)
     closest = seconds * rate * share / (1 - share)
     gap = np.maximum(closest - target_speeds, 0.0)

@@ -90,7 +90,7 @@ async def test_a_long_train_shows_its_levers_pipe_and_couplers():
     exercise = exercise_of("lesson-6-long-train")
     exercise.controls.driver = None
     async with driving(exercise) as cab:
-        await cab.shows("advised     air 12 psi", "78 psi, tail 78", "fuel", "pull 0")
+        await cab.shows("advised     air 12 psi", "78 psi, tail 78", "▄" * 12 + "▶", "pull 0")
         await cab.press("space", "up", "up")
         await cab.shows("notch 2", "90 psi")
         await cab.press("down", "down", "down")
