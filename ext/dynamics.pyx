@@ -27,6 +27,8 @@ cdef class Dynamics:
         double efficiency,
         double regeneration,
         losses=None,
+        double rise=0,
+        double applied=0,
     ):
         if not 2 <= traction.shape[0] == electric.shape[0] == brake_limit.shape[0]:
             raise ValueError("the force tables need the same length, of 2 or more")
@@ -45,5 +47,7 @@ cdef class Dynamics:
         self.has_losses = losses is not None
         if self.has_losses:
             self.loss_table, self.cost_curves = losses
+        self.rise = rise
+        self.applied = applied
         self.traction_cost = 1 / efficiency
         self.regeneration = regeneration

@@ -28,22 +28,21 @@ from .braking_envelope cimport (
     index_at,
     pull,
     top_at,
-    whole_air,
 )
 from .lever_forces cimport (
     FULL_PSI,
     HOLD,
-    LEAST_PSI,
     NOTCHES,
     POWER,
     LEVER_LAG,
     RunState,
     LeverForces,
-    air_force,
     effort,
+    least_psi,
     order,
     psi_for,
 )
+from .permitted cimport over_permitted
 
 # Seconds by which the air is set ahead of the need for it: the reaction and the brake's delay.
 PREVIEW = 14
@@ -58,8 +57,6 @@ cdef int PARKED_PSI = levers.PARKED.reduction_psi
 cdef double OFF_BEAT = 0.45
 # Seconds for which a move of the air stands before the next, so that the pipe can show it.
 cdef double PIPE_ANSWER = 6
-# Seconds by which supervision's permitted curve leads its intervention, and two for a slow driver.
-cdef double SUPERVISED_LEAD = 6
 # Seconds by which the slowest driver sets the air later than most. The air is called that early.
 cdef double SLOW_HAND = 1.5
 # The time constant, in seconds, of reaching a speed under power. A shorter one hunts.
@@ -83,6 +80,8 @@ cdef double NEARLY_CHARGED = 1
 # A run-out is followed in steps of these seconds, for ten minutes at the most.
 cdef double RUN_OUT_STEP = 10
 cdef int RUN_OUT_STEPS = 60
+# The share that is counted on of what a pipe's spent reservoirs should give: about 1 psi less.
+cdef double SURE_OF_SPENT_AIR = 0.92
 # The share of the way to the next notch at which the handle moves to it, so that it does not hunt.
 cdef double CLEARLY_NEARER = 0.8
 
@@ -121,6 +120,14 @@ cdef void park(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     cdef double needed = fabs(cell_at(envelope, run.x).grade) + effort(envelope.forces, -NOTCHES, 0)
     run.notch = -NOTCHES
     order(envelope.forces, run, max(psi_for(envelope.forces, run, needed), PARKED_PSI), LEVER_LAG)
+
+
+cdef bint is_out_of_air(BrakingEnvelope envelope, RunState* run) noexcept nogil:
+    """Whether all that a pipe's spent reservoirs can give may fail to hold the train at rest."""
+    if not envelope.forces.has_pipe or run.air.psi < FULL_PSI or run.air.spent <= NEARLY_CHARGED:
+        return False
+    cdef double needed = pull(envelope, cell_at(envelope, run.x), 0)
+    return needed + effort(envelope.forces, -NOTCHES, 0) > SURE_OF_SPENT_AIR * run.air.force
 
 
 cdef bint _step(BrakingEnvelope envelope, RunState* run, int wanted) noexcept nogil:
@@ -240,19 +247,9 @@ cdef int _nearest_notch(
 # Forecasts.
 
 cdef inline double _over(BrakingEnvelope envelope, RunState* run) noexcept nogil:
-    """Near enough, the speed over the envelope, or over what supervision permits. On a descent that
-    allows for the speed gained while the part of the air that is not yet on builds up."""
+    """Near enough, the speed over the envelope, or over what supervision permits."""
     cdef double over = (0.5 * run.v * run.v - top_at(envelope, run.x)) / most(run.v, 1)
-    cdef Cell* cell = cell_at(envelope, run.x)
-    cdef double gaining = pull(envelope, cell, run.v)
-    if gaining <= 0 or run.v <= cell.target:
-        return over
-    cdef double seconds = SUPERVISED_LEAD + envelope.forces.train.build_up
-    seconds *= most(1 - air_force(&run.air, run.time) / whole_air(envelope), 0)
-    # The limits stand earlier than the real ones, by these seconds at their own speed.
-    cdef double curve = cell_at(envelope, run.x + seconds * (run.v - cell.target)).supervised
-    curve = least(curve, cell.supervised) - gaining * seconds
-    return most(over, run.v - most(curve, cell.target))
+    return most(over, over_permitted(envelope, run))
 
 
 cdef double _trimmed(
@@ -278,9 +275,10 @@ cdef double _fallback(
     """The most that the train is over the envelope if after `wait` seconds the handle steps down,
     and then, but not within `air_wait` seconds, the air is set as the line needs."""
     cdef double start = run.time, over = -INFINITY, needed
+    cdef double gain = run.air_gain
     if wait:
         advance(envelope, &run, wait)
-    while run.time < start + FORECAST + air_wait:
+    while run.time < start + FORECAST + 2 * envelope.forces.slowness + air_wait:
         if run.notch > -NOTCHES:
             run.notch -= 1
         elif run.time >= start + air_wait and _is_answered(&run):
@@ -290,11 +288,15 @@ cdef double _fallback(
                     envelope.forces, &run, psi_for(envelope.forces, &run, needed),
                     LEVER_LAG + SLOW_HAND,
                 )
+        if envelope.forces.has_pipe and run.air.psi == FULL_PSI and run.air.spent > NEARLY_CHARGED:
+            # Nothing can be added to this, so it must do even if it is weaker than forecast.
+            run.air_gain = gain * SURE_OF_SPENT_AIR
         advance(envelope, &run, STEP_DOWN)
         over = most(over, _over(envelope, &run))
         if run.v == 0 and run.time > run.air.settles and run.air.psi:
             break
     if run.air.psi and run.air.spent > NEARLY_CHARGED:
+        run.air_gain = gain * SURE_OF_SPENT_AIR if envelope.forces.has_pipe else gain
         return most(over, _run_out(envelope, &run))
     return over
 
@@ -307,10 +309,11 @@ cdef double _run_out(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     order(envelope.forces, run, FULL_PSI, LEVER_LAG)
     for _count in range(RUN_OUT_STEPS):
         if run.v == 0 or run.x >= envelope.end:
-            break
+            return over
         advance(envelope, run, RUN_OUT_STEP)
         over = most(over, _over(envelope, run))
-    return over
+    # Still rolling, it would roll past its stop too: a pipe leaves no time to release and recharge.
+    return most(over, run.v) if envelope.forces.has_pipe else over
 
 
 cdef double _over_later(BrakingEnvelope envelope, RunState run) noexcept nogil:
@@ -337,19 +340,19 @@ cdef inline bint _is_answered(RunState* run) noexcept nogil:
     return run.time >= run.ordered + PIPE_ANSWER
 
 
-cdef inline double _recharge(LeverForces forces) noexcept nogil:
+cdef inline double _recharge(LeverForces forces, RunState* released) noexcept nogil:
     """Seconds from a release to recharged reservoirs."""
-    return RECHARGED * forces.recharge_time + forces.release_delay
+    return RECHARGED * released.air.recharge_time + forces.release_delay
 
 
 cdef inline double _recharging(LeverForces forces, RunState* run) noexcept nogil:
     """The seconds of that which are left."""
-    return 0 if run.air.psi else run.air.since + _recharge(forces) - run.time
+    return 0 if run.air.psi else run.air.since + _recharge(forces, run) - run.time
 
 
 cdef inline double _air_needed(BrakingEnvelope envelope, RunState* run) noexcept nogil:
     """To run along the envelope a little ahead. 0 if the dynamic brake will do."""
-    cdef Py_ssize_t ahead = index_at(envelope, run.x + PREVIEW * run.v)
+    cdef Py_ssize_t ahead = index_at(envelope, run.x + (PREVIEW + envelope.forces.slowness) * run.v)
     cdef Cell* cell = envelope.cells + min(ahead, envelope.last - 1)
     cdef double v = least(run.v, speed_of(cell.top))
     cdef double dynamic = -most(
@@ -359,7 +362,7 @@ cdef inline double _air_needed(BrakingEnvelope envelope, RunState* run) noexcept
     if needed <= dynamic:
         return 0
     cdef double full = envelope.forces.air_forces[FULL_PSI]
-    return needed - TRIM_SHARE * dynamic - UNDERSHOOT * full / FULL_PSI
+    return (needed - TRIM_SHARE * dynamic) / run.air_gain - UNDERSHOOT * full / FULL_PSI
 
 
 cdef bint _gains_by_waiting(BrakingEnvelope envelope, RunState* run) noexcept nogil:
@@ -394,7 +397,7 @@ cdef void _apply(BrakingEnvelope envelope, RunState* run) noexcept nogil:
             allowed <= SAG or _over_later(envelope, trial) <= later
         ):
             break
-        psi = max(psi + 1, LEAST_PSI)
+        psi = max(psi + 1, least_psi(envelope.forces, run))
     order(envelope.forces, run, psi, LEVER_LAG)
 
 
@@ -426,7 +429,7 @@ cdef bint _should_release(BrakingEnvelope envelope, RunState* run) noexcept nogi
     order(envelope.forces, &released, 0, LEVER_LAG)
     if run.v > SLACK_SWING and _stalls_in_release(envelope, released):
         return False
-    cdef double recharge = _recharge(envelope.forces)
+    cdef double recharge = _recharge(envelope.forces, &released)
     cdef int part
     for part in range(12, 2 if held.v < LEAST_RUNNING else 11, -1):
         if _fallback(envelope, released, 0, recharge * part / 12) <= (0 if run.v else TOLERATED):

@@ -9,6 +9,8 @@ class Dynamics:
     build_up: float
     reaction: float
     lag: float
+    rise: float
+    applied: float
     regeneration: float
     def __init__(
         self,
@@ -27,4 +29,6 @@ class Dynamics:
         efficiency: float,
         regeneration: float,
         losses: tuple[Floats, Floats] | None = None,
+        rise: float = 0.0,
+        applied: float = 0.0,
     ) -> None: ...

@@ -1,7 +1,7 @@
 """A train on a line, in the form that the kernels read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ from advisor.model.line import Line, Restriction
 from advisor.model.neutral import NeutralSection, neutral_for, neutral_section
 from advisor.model.rail import DRY, Rail
 from advisor.model.scenario import Scenario
-from advisor.model.train import Train
+from advisor.model.train import AirBrakeModel, Train
 from advisor.model.tunnels import tunnel_factors
+from advisor.predict.weighting import weighted_grade
 from advisor.words.measures import Units
 
 SPEED_STEP = 0.25
@@ -107,10 +108,18 @@ class Route:
         return -drag(train, speed, grade_under(self.line, train, position)) / train.inertia
 
     def course(self, start: float, end: float, limits: Steps | None = None) -> Course:
-        train, grade, limits = self.train, self.line.grade, limits or self.limits
+        train, (grade, spread), limits = self.train, self._grade, limits or self.limits
         pull = track_pull(train, 1.0) / train.inertia
         steps = grade.starts, grade.values, limits.starts, limits.values
-        return Course(*steps, train.length, pull, start, end, self._works)
+        return Course(*steps, spread, pull, start, end, self._works)
+
+    @cached_property
+    def _grade(self) -> tuple[Steps, float]:
+        """With the length over which a course is to take its mean. A brake pipe is too slow to
+        make good a pull that was misjudged, so its train's mass is taken where it really is."""
+        if self.train.air_brake is AirBrakeModel.PIPE:
+            return weighted_grade(self.line.grade, self.train), 0.0
+        return self.line.grade, self.train.length
 
     @cached_property
     def _works(self) -> Floats:
@@ -129,6 +138,8 @@ class Route:
     ) -> Dynamics:
         """`reaction` seconds count as part of the brake's build-up."""
         brakes = self.train.brakes
+        if emergency and brakes.emergency_build_up is not None:
+            brakes = replace(brakes, build_up=brakes.emergency_build_up, rise=0.0, applied=0.0)
         return self._dynamics(
             self._tables.brake_limit,
             brakes.emergency if emergency else brakes.service,
@@ -136,6 +147,8 @@ class Route:
             build_up=brakes.build_up + reaction,
             reaction=reaction,
             lag=brakes.regulator_lag,
+            rise=brakes.rise,
+            applied=brakes.applied,
         )
 
     def planned_brake(self, share: float) -> Dynamics:
@@ -151,6 +164,8 @@ class Route:
         build_up: float = 0.0,
         reaction: float = 0.0,
         lag: float = 0.0,
+        rise: float = 0.0,
+        applied: float = 0.0,
     ) -> Dynamics:
         train, tables = self.train, self._tables
         a, b, c = train.resistance
@@ -166,6 +181,8 @@ class Route:
             reaction=reaction,
             regulated=train.brakes.regulated,
             lag=lag,
+            rise=rise,
+            applied=applied,
             efficiency=train.efficiency,
             regeneration=train.regeneration,
             losses=tables.losses,

@@ -17,6 +17,7 @@
 #define ADV_LINE_MAX 256 /* room for any frame */
 #define ADV_FRAME_MAX 80 /* room for ODO, and for any frame of a short form */
 #define ADV_FORCES_MAX 24
+#define ADV_CYLINDERS_MAX 12
 
 typedef enum { ADV_POWER, ADV_HOLD, ADV_COAST, ADV_BRAKE, ADV_STAND, ADV_NONE } adv_regime;
 typedef enum { ADV_DRY, ADV_WET, ADV_GREASY } adv_rail;
@@ -73,6 +74,8 @@ typedef struct {
             int32_t fuel;                /* in hundredths of a litre */
             int16_t peak_kn, parted, forces_kn[ADV_FORCES_MAX];
             uint8_t count; /* of the forces, from 1 */
+            uint8_t cylinder_count; /* 0 if they are not given */
+            int16_t cylinders_psi[ADV_CYLINDERS_MAX];
         } lng;
     } as;
 } adv_frame;
@@ -178,7 +181,8 @@ static const adv_range_ adv_units_ = {ADV_ANY_, 0, 0, 0}, adv_tenths_ = {ADV_ANY
     adv_factor_ = {ADV_WITHIN_, 1, 20, 500}, adv_wind_ = {ADV_WITHIN_, 2, -150, 150},
     adv_seq_ = {ADV_WHOLE_, 0, 0, 0xFFFF}, adv_clock_ = {ADV_WHOLE_, 0, 0, 0xFFFFFFFF},
     adv_bit_ = {ADV_WHOLE_, 0, 0, 1}, adv_notch_ = {ADV_WHOLE_, 0, -8, 8},
-    adv_psi_ = {ADV_WHOLE_, 0, 0, 150}, adv_vehicle_ = {ADV_WHOLE_, 0, 0, 10000};
+    adv_cylinder_ = {ADV_WITHIN_, 0, 0, 150}, adv_psi_ = {ADV_WHOLE_, 0, 0, 150},
+    adv_vehicle_ = {ADV_WHOLE_, 0, 0, 10000};
 
 /* `beyond` is the sign of any digits that were cut off. */
 static inline int adv_admits_(const adv_range_ *range, int64_t value, int beyond) {
@@ -225,7 +229,7 @@ static inline int adv_read_number_(const char *at, const char *end, const adv_ra
 /* Fields ----------------------------------------------------------------------------------------
  * Each writes the field from its value, or reads it into its value. */
 
-/* Returns the value that was written or read. Only the forces of LNG have another separator. */
+/* Returns the value that was written or read. Only the lists of LNG have another separator. */
 static inline int64_t adv_number_(adv_cursor_ *c, int64_t value, const adv_range_ *range,
                                   char before, char after) {
     if (c->is_writing) {
@@ -353,24 +357,34 @@ static inline void adv_more_advice_fields_(adv_cursor_ *c, adv_frame *f) {
     if (!f->as.adv.has_reduction) f->as.adv.has_notch = 0, f->as.adv.notch = 0;
 }
 
-static inline void adv_long_train_fields_(adv_cursor_ *c, adv_frame *f) {
+/* Numbers with semicolons between them. Any beyond `most` are checked, and not kept. */
+static inline void adv_list_(adv_cursor_ *c, int16_t *values, uint8_t *length, uint8_t most,
+                             const adv_range_ *range) {
     uint8_t count = 0;
+    if (c->is_writing && (*length < 1 || *length > most)) {
+        c->has_failed = 1;
+        return;
+    }
+    do {
+        int16_t surplus = 0, *value = count < most ? &values[count++] : &surplus;
+        int64_t number = adv_number_(c, *value, range, count > 1 ? ';' : ',', ';');
+        *value = (int16_t)adv_clamp_(number, 0x7FFF);
+    } while (c->is_writing ? count < *length : c->at != c->end && *c->at == ';');
+    *length = count;
+}
+
+static inline void adv_long_train_fields_(adv_cursor_ *c, adv_frame *f) {
     adv_16_(c, &f->as.lng.reduction_psi, &adv_psi_);
     adv_16_(c, &f->as.lng.tail, &adv_tenths_);
     adv_32_(c, &f->as.lng.fuel, &adv_hundredths_);
     adv_16_(c, &f->as.lng.peak_kn, &adv_units_);
     adv_16_(c, &f->as.lng.parted, &adv_vehicle_);
-    if (c->is_writing && (f->as.lng.count < 1 || f->as.lng.count > ADV_FORCES_MAX)) {
-        c->has_failed = 1;
-        return;
-    }
-    do {
-        int16_t surplus = 0;
-        int16_t *kn = count < ADV_FORCES_MAX ? &f->as.lng.forces_kn[count++] : &surplus;
-        int64_t force = adv_number_(c, *kn, &adv_units_, count > 1 ? ';' : ',', ';');
-        *kn = (int16_t)adv_clamp_(force, 0x7FFF);
-    } while (c->is_writing ? count < f->as.lng.count : c->at != c->end && *c->at == ';');
-    f->as.lng.count = count;
+    adv_list_(c, f->as.lng.forces_kn, &f->as.lng.count, ADV_FORCES_MAX, &adv_units_);
+    if (c->has_failed || (c->is_writing && !f->as.lng.cylinder_count)) return;
+    adv_list_(c, f->as.lng.cylinders_psi, &f->as.lng.cylinder_count, ADV_CYLINDERS_MAX,
+              &adv_cylinder_);
+    /* The cylinders are optional, so a list that cannot be read is none. */
+    if (c->has_failed && !c->is_writing) c->has_failed = f->as.lng.cylinder_count = 0;
 }
 
 static inline void adv_signal_fields_(adv_cursor_ *c, adv_frame *f) {

@@ -64,6 +64,8 @@ static void fields(const adv_frame *f) {
         number(f->as.lng.reduction_psi), number(f->as.lng.tail), number(f->as.lng.fuel);
         number(f->as.lng.peak_kn), number(f->as.lng.parted);
         for (int i = 0; i < f->as.lng.count; i++) number(f->as.lng.forces_kn[i]);
+        number(f->as.lng.cylinder_count);
+        for (int i = 0; i < f->as.lng.cylinder_count; i++) number(f->as.lng.cylinders_psi[i]);
         break;
     }
 }

@@ -98,8 +98,9 @@ FIELDS = {
 
 
 def _messages(kind):
-    forces = [st.lists(FORCE.values, min_size=1, max_size=24).map(tuple)]
-    values = [field.values for field in FIELDS[kind]] + forces * (kind is messages.LongTrain)
+    forces = st.lists(FORCE.values, min_size=1, max_size=24).map(tuple)
+    lists = [forces, st.none() | st.lists(PSI.values, min_size=1, max_size=12).map(tuple)]
+    values = [field.values for field in FIELDS[kind]] + lists * (kind is messages.LongTrain)
     return st.builds(kind, st.integers(0, 65535), *values)
 
 
@@ -140,8 +141,10 @@ AWKWARD = [
 
 def in_c(message):
     values = [field.in_c(v) for field, v in zip(FIELDS[type(message)], message[1:], strict=False)]
-    forces = map(FORCE.in_c, getattr(message, "forces", ())[:24])
-    return [message.seq, *values, *forces]
+    if isinstance(message, messages.LongTrain):
+        cylinders = [*map(PSI.in_c, (message.cylinders_psi or ())[:12])]
+        values += [*map(FORCE.in_c, message.forces[:24]), len(cylinders), *cylinders]
+    return [message.seq, *values]
 
 
 @pytest.fixture(scope="module")

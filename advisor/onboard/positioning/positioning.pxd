@@ -30,6 +30,7 @@ cdef class Positioning:
     @cython.locals(reading=Measurement, seconds=double, is_new=bint)
     cpdef Estimate update(self, Report report, handle=*, bint is_emergency=*)
     cpdef double time_to(self, double position, double speed)
+    cdef bint _bound_speed(self, Report report, double seconds, handle, bint is_emergency)
     cdef bint _is_dead(self, Report report, handle, bint is_emergency)
     cdef bint _has_woken(self, Report report, Report last, double seconds)
     cdef double _speed_heard(self, Tracker tracker, handle)

@@ -65,8 +65,9 @@ class Positioning:
         self._had_a_break = self._was_moving = False
         self._is_untimed = False
         """The device has restarted since the last good reading, so nothing can be reckoned."""
-        self._has_died = self._is_unproven = False
-        """The last: the feed began out on the line and has not changed since, so it may be frozen."""
+        self._has_died = False
+        self._is_unproven = False
+        """The feed began out on the line and has not changed since, so it may be frozen."""
         self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
         self._own_error = 0.0
         """The last error, apart from any dispute."""
@@ -106,23 +107,8 @@ class Positioning:
             self._sensor, self._is_fix = SensorModel(report), report.is_fix
         if self._is_dead(report, handle, is_emergency):
             report = replace(report, position=None, speed=None, trouble=Reason(Cause.FROZEN))
-        bounds, last, self._raw = self._bounds, self._raw, report
-        seconds = max(report.time - last.time, 0.0)
-        is_new = report.position is not None and (
-            report.position != last.position or report.speed != last.speed
-        )
-        if report.uptime is not None:
-            bounds.skip_to(report.time)
-            self._is_untimed = True
-        if self._is_unproven and (is_new or is_emergency):
-            self._is_unproven = False
-            if not is_new:
-                bounds.doubt(self._last.position)
-        bounds.carry(report.time, self._last.position, handle, is_emergency)
-        if is_new and not report.is_fix and self._has_woken(report, last, seconds):
-            self.odometry.lose(0.0, bounds.unseen)
-        if not is_new:
-            bounds.hear_nothing_new(seconds, self._last.position, handle)
+        bounds, seconds = self._bounds, max(report.time - self._raw.time, 0.0)
+        is_new = self._bound_speed(report, seconds, handle, is_emergency)
         if not report.is_fix:
             report = self._counted(report, seconds, handle, is_emergency)
         if self._tracker is None:
@@ -139,6 +125,28 @@ class Positioning:
             self._estimate(self._tracker, report, self._sensor, handle), trouble
         )
         return self.lost(report.time, Reason(Cause.AT_ODDS)) if is_at_odds else estimate
+
+    def _bound_speed(
+        self, report: Report, seconds: float, handle: float | None, is_emergency: bool
+    ) -> bool:
+        """Carries the speed's bounds on to a report. Returns whether it has a new reading."""
+        bounds, last, self._raw = self._bounds, self._raw, report
+        is_new = report.position is not None and (
+            report.position != last.position or report.speed != last.speed
+        )
+        if report.uptime is not None:
+            bounds.skip_to(report.time)
+            self._is_untimed = True
+        if self._is_unproven and (is_new or is_emergency):
+            self._is_unproven = False
+            if not is_new:
+                bounds.doubt(self._last.position)
+        bounds.carry(report.time, self._last.position, handle, is_emergency)
+        if is_new and not report.is_fix and self._has_woken(report, last, seconds):
+            self.odometry.lose(0.0, bounds.unseen)
+        if not is_new:
+            bounds.hear_nothing_new(seconds, self._last.position, handle)
+        return is_new
 
     def _speed_heard(self, tracker: Tracker, handle: float | None) -> float:
         speed = self._raw.speed

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from advisor.kernels.lever_forces import LongState
 from advisor.kernels.long_train_run import LongTrainRun
 from advisor.model.forces import grade_under
 from advisor.model.freight import parked_on
+from advisor.model.train import AirBrakeModel
 from advisor.predict.leg import Leg
+from advisor.predict.long_train.air_state import room_to_draw_up
 from advisor.predict.long_train.lever_forces import lever_forces_of
 from advisor.predict.route import Route
 from advisor.predict.trace import State, Trace
@@ -28,6 +30,10 @@ ONE_DESCENT = 100.0
 """Metres. Slow stretches that are nearer than this are told of as one."""
 AIM_COLUMN, NOTCH_COLUMN, PSI_COLUMN, HEAT_COLUMN = 7, 8, 9, 10
 """Columns of a run's rows, as in ext/long_train_run.pyx."""
+SPARE_PSI = 3
+"""What a stop may take from a brake pipe beyond its plan. The next start must recharge that too."""
+LEAST_OVERLAP = 40.0
+"""Metres past a platform that supervision leaves, beyond the room to draw up."""
 _UNGUIDED = np.zeros((1, 7))
 
 
@@ -50,6 +56,8 @@ class Pace(NamedTuple):
 
 
 FULL_PACE = Pace()
+Flaws: TypeAlias = tuple[bool, bool, bool]
+NO_FLAWS = (False, False, False)
 
 
 class LongRun(NamedTuple):
@@ -78,7 +86,7 @@ class LongRun(NamedTuple):
         return math.sqrt(2 * self.trace.rows[:, 1].max())
 
     @property
-    def flaws(self) -> tuple[bool, bool, bool]:
+    def flaws(self) -> Flaws:
         """In order, so that the least is the best."""
         return not self.is_safe, len(self.stands) > 0, self.is_tight
 
@@ -86,9 +94,14 @@ class LongRun(NamedTuple):
 class LongLeg:
     """`envelope` keeps the pace of the last run made."""
 
-    def __init__(self, route: Route, leg: Leg, *, spares_couplers: bool = True) -> None:
+    def __init__(
+        self, route: Route, leg: Leg, *, spares_couplers: bool = True, overlap: float | None = None
+    ) -> None:
+        """`overlap` is the metres from its end to a signal at danger, if it ends for one."""
         self.route, self.leg, self.forces = route, leg, lever_forces_of(route)
-        self.envelope = BrakingEnvelope(self.forces, leg.course, leg.end_speed)
+        if overlap is None:
+            overlap = LEAST_OVERLAP + room_to_draw_up(route, leg.course.end)
+        self.envelope = BrakingEnvelope(self.forces, leg.course, leg.end_speed, overlap)
         self.runner = LongTrainRun(self.envelope, spares_couplers)
 
     @cached_property
@@ -107,7 +120,9 @@ class LongLeg:
         if start.speed:
             return LongState(self.forces, *start[:3], 0)
         psi = parked_on(route.train, route.rail, grade).reduction_psi
-        psi = max(psi, int(arrival.rows[-1, PSI_COLUMN])) if arrival else psi
+        if arrival:
+            spare = SPARE_PSI * (route.train.air_brake is AirBrakeModel.PIPE)
+            psi = max(psi, int(arrival.rows[-1, PSI_COLUMN]) + spare)
         # The advice may add to that air while the train waits.
         self.runner.park(parked := LongState(self.forces, *start[:3], psi))
         state = LongState(self.forces, *start[:3], parked.levers[1])
