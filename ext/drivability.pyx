@@ -1,9 +1,9 @@
 """The phases that a driver sees in a run, and the penalty for a run that is hard to drive.
 
-A phase is a stretch in one regime, at one load. A braking phase starts where the handle must
-move, which is one build-up time before the brake acts. A few seconds off a hold, on a hump or in a dip, count as part
-of the hold. `phases` lists a finished run by these rules, and `weigh` applies them to each change
-of regime in a trial run of the search.
+A phase is a stretch in one regime, at one load. A braking phase starts where the handle must move,
+which is one build-up time before the brake acts. A few seconds off a hold, on a hump or in a dip,
+count as part of the hold. `phases` lists a finished run by these rules, and `weigh` applies them to
+each change of regime in a trial run of the search.
 
 The rules are this project's own. The weights are assumptions, and their effect is measured by
 benchmarks/drivability.py.

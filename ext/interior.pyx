@@ -1,18 +1,18 @@
 """Energy-efficient train control on a coarse grid: the least net energy that keeps the times.
 
-The unknowns are w = v²/2 at each node and the cost c of a metre in each cell. A cell's force is
-`u = Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The sum of `c·Δs` is made
-least under the bounds listed below and the time windows. With constant efficiencies the costs are
-linear in u, and with a loss table they are the convex curves of `predict/losses.py`.
+The unknowns are w = v²/2 at each node and the cost c of a metre in each cell. A cell's force is `u
+= Δw/Δs + resistance(mean v) + grade` and its time is `Δs / mean v`. The sum of `c·Δs` is made least
+under the bounds listed below and the time windows. With constant efficiencies the costs are linear
+in u, and with a loss table they are the convex curves of `predict/losses.py`.
 
 The method is a primal-dual interior point with a predictor and a corrector (S. Mehrotra, "On the
 implementation of a primal-dual interior point method", SIAM J. Optim. 2, 1992). The bounds keep
-their first derivatives. The time keeps its second too, and so does a cost by the force.
- Each c is eliminated in its own cell. What is
-left is a chain in w and the elapsed time, which a Riccati recursion solves by one sweep back and
-one forward (C. V. Rao, S. J. Wright and J. B. Rawlings, "Application of interior-point methods to
-model predictive control", J. Optim. Theory Appl. 99, 1998). So an iteration takes time in
-proportion to the number of cells, however many windows there are.
+their first derivatives. The time keeps its second too, and so does a cost by the force. Each c is
+eliminated in its own cell. What is left is a chain in w and the elapsed time, which a Riccati
+recursion solves by one sweep back and one forward (C. V. Rao, S. J. Wright and J. B. Rawlings,
+"Application of interior-point methods to model predictive control", J. Optim. Theory Appl. 99,
+1998). So an iteration takes time in proportion to the number of cells, however many windows there
+are.
 
 Cells are stored in blocks, with one array for each quantity, so that the compiler can work on
 several cells at once everywhere but in the sweeps.

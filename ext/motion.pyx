@@ -1,10 +1,11 @@
 """The forward pass of a running-time calculation: a train obeys an order under its speed envelope.
 
 An order asks for one of the regimes of an energy-optimal run: power, holding a speed, coasting or
-braking. Only a loss table makes part power pay. See A. Albrecht, P. Howlett, P. Pudney, X. Vu and P. Zhou, "The key principles of
-optimal train control", Transportation Research B 94, 2016. The envelope overrules the order where
-the train meets it. Steps are those of `dynamics.advance`, cut short where the train meets its aim
-or the envelope, so that each switching point is found and not rounded to a step.
+braking. Only a loss table makes part power pay. See A. Albrecht, P. Howlett, P. Pudney, X. Vu and
+P. Zhou, "The key principles of optimal train control", Transportation Research B 94, 2016. The
+envelope overrules the order where the train meets it. Steps are those of `dynamics.advance`, cut
+short where the train meets its aim or the envelope, so that each switching point is found and not
+rounded to a step.
 """
 
 from libc.math cimport INFINITY, fabs

@@ -94,7 +94,9 @@ cdef class Program:
     ):
         """`orders` has rows of start, aim (as w), manner and load. The train starts in this
         state, having been in `regime` for `age` seconds."""
-        if not (orders.shape[0] and orders.shape[1] == 4 and envelope.start <= position < envelope.end):
+        if orders.shape[1] != 4:
+            raise ValueError("an order has four values")
+        if not (orders.shape[0] and envelope.start <= position < envelope.end):
             raise ValueError("a program needs an order, and must start inside its envelope")
         cdef Py_ssize_t i
         cdef ProgramEntry* entry

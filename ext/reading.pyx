@@ -18,7 +18,7 @@ from .motion cimport CRUISE, DRIFT, GLIDE, Manner
 cdef double NO_FORCE = 0.002
 # Speeds closer than this, in m/s, are one hold.
 cdef double ONE_HOLD = 0.15
-# The solver stays inside its bounds, so a blend this near to none or all of the friction brake is that.
+# The solver stays inside its bounds, so a blend this near to none or all of the friction is that.
 cdef double BLEND_GAP = 0.02
 
 cdef enum Kind:

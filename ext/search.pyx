@@ -88,12 +88,13 @@ cdef class _Search:
         cdef bint has_short_phase = self.has_short_phase(i)
         cdef bint is_brief = has_short_phase or entry.tally.time < BRIEF
         cdef bint has_steps = self.program.envelope.train.has_losses
-        cdef double load
+        cdef double load, above, below
         cdef int side
         self.best = Swap(i, i - 1, order, -1e-9)
         if isfinite(order.aim):
-            self.try_order(i, i, Order(0, step_above(order.aim, self.step), order.manner, order.load))
-            self.try_order(i, i, Order(0, step_below(order.aim, self.step), order.manner, order.load))
+            above, below = step_above(order.aim, self.step), step_below(order.aim, self.step)
+            self.try_order(i, i, Order(0, above, order.manner, order.load))
+            self.try_order(i, i, Order(0, below, order.manner, order.load))
         if has_steps and order.manner != DRIFT:
             for side in range(-1, 2, 2):
                 load = nearest_load(order.load + side * LOAD_STEP)

@@ -9,7 +9,7 @@ import numpy as np
 from advisor.base.steps import merged
 from advisor.base.units import DIESEL_LITRE, GRAVITY
 from advisor.model import freight
-from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, Pipe
+from advisor.model.air_brake import CHARGED_PSI, FULL_REDUCTION_PSI, PipeFormula
 from advisor.model.brake_pipe import remotes
 from advisor.model.forces import grade_under
 from advisor.model.levers import HANDOVER_SPEED, NOTCHES, Levers
@@ -38,7 +38,7 @@ _levers_of = lru_cache(maxsize=8)(Levers.of)
 
 def air_brake_of(train: Train) -> AirBrake:
     if train.air_brake is AirBrakeModel.FORMULA:
-        return FormulaBrake(Pipe.at(freight.centres(train.vehicles)))
+        return FormulaBrake(PipeFormula.at(freight.centres(train.vehicles)))
     lengths = [vehicle.length for vehicle in train.vehicles]
     return PipeBrake(lengths, remotes(train.vehicles), Pneumatics())
 

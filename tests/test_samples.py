@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from advisor import load_scenario, load_train
+from advisor.base.units import KMH
 from advisor.hil.suite import load_suite
 from advisor.training.playback import Playback
 from advisor.training.record import read_record
@@ -81,3 +82,10 @@ def test_a_record_keeps_a_brake_pipe_notches_drawbars_and_a_radio_delay(tmp_path
     assert (kept.vehicles, kept.air_brake, kept.remote_delay) == (train.vehicles, "pipe", 3)
     assert kept.brakes.emergency_build_up < kept.brakes.build_up < kept.brakes.rise
     assert advisor_json("debrief", path)["arrived"]
+
+
+def test_a_record_keeps_a_loss_table_and_a_test_of_route_knowledge(tmp_path):
+    path = unpacked("format_3_losses", tmp_path)
+    header = read_record(path).header
+    assert header.scenario.train.losses.traction.at_one(51 * KMH, 1.0) == pytest.approx(500e3)
+    assert (header.mode, advisor_json("debrief", path)["arrived"]) == ("route", True)

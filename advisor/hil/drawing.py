@@ -16,7 +16,17 @@ from advisor.model.train import Train
 from advisor.words.measures import clock
 from advisor.words.posts import mark_of
 
-UNITS = ("ute2240", "allan350", "udd450", "utd600", "emu160", "emu160")
+UNITS = (
+    "ute2240",
+    "allan350",
+    "udd450",
+    "utd600",
+    "emu160",
+    "emu160",
+    "emu160-losses",
+    "tram",
+    "metro",
+)
 RAIL_NAMES = ("dry", "wet", "greasy")
 RATES = {0.2: 1, 0.5: 2, 1: 6, 2: 3, 5: 2, 10: 2, 20: 1}
 """In Hz, each with its weight."""

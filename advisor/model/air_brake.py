@@ -31,7 +31,7 @@ class Shoes(NamedTuple):
         return self.force_per_psi * max(cylinder_psi - self.spring_psi, 0.0)
 
 
-class Pipe(NamedTuple):
+class PipeFormula(NamedTuple):
     """How each vehicle answers by the formula, for its distance down the pipe."""
 
     metres: Floats
@@ -45,7 +45,7 @@ class Pipe(NamedTuple):
     """The time constant of its reservoir. An assumption."""
 
     @classmethod
-    def at(cls, metres: Floats) -> "Pipe":
+    def at(cls, metres: Floats) -> "PipeFormula":
         log = np.log(np.maximum(metres, 1.0))
         return cls(
             metres,

@@ -1,23 +1,25 @@
 """What follows from a long train's vehicles: its brake, its notches and its fuel."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from advisor.base.units import GRAVITY, Floats
+from advisor.base.units import DIESEL_LITRE, GRAVITY, Floats
 from advisor.model.air_brake import (
     EMERGENCY_PSI,
     EQUALISED_PSI,
     FULL_REDUCTION_PSI,
     FULL_SERVICE_PSI,
-    Pipe,
+    PipeFormula,
     cylinder_psi,
 )
 from advisor.model.brake_pipe import PipeResponse, rise_time
 from advisor.model.levers import NOTCHES, PARKED, Levers
-from advisor.model.rail import Rail
+from advisor.model.losses import LossMap, LossTable
+from advisor.model.rail import DRY, Rail
 from advisor.model.train import AirBrakeModel, Brakes, Couplers, Effort, Train, Vehicle
 
 SLACK_ALLOWANCE = 0.5
@@ -43,7 +45,7 @@ def air_force(vehicles: Sequence[Vehicle], psi: float) -> float:
 def air_delay(vehicles: Sequence[Vehicle], psi: float) -> float:
     """The whole train's equivalent delay by the formula: each vehicle's, weighted by force."""
     springs = np.array([vehicle.shoes.spring_psi for vehicle in vehicles])
-    delays = Pipe.at(centres(vehicles)).equivalent_delay(psi, springs)
+    delays = PipeFormula.at(centres(vehicles)).equivalent_delay(psi, springs)
     return float(np.average(delays, weights=[v.shoes.force_per_psi for v in vehicles]))
 
 
@@ -138,6 +140,20 @@ def fuel_rates(train: Train) -> Floats | None:
     """Litres a second at idle and in each notch. None unless every locomotive has a table."""
     tables = [vehicle.fuel_rates for vehicle in train.vehicles if vehicle.traction]
     return np.sum(tables, axis=0) if tables and all(tables) else None
+
+
+def fuel_losses(train: Train) -> LossTable | None:
+    """Its fuel by notch as a loss table, in which a load between two notches uses each in turn."""
+    if (rates := fuel_rates(train)) is None:
+        return None
+    speeds, loads = np.linspace(0.0, 1.2 * train.top_speed, 97), np.linspace(0.0, 1.0, 41)
+    efforts = train_efforts(train, speeds, replace(DRY, adhesion=math.inf))[NOTCHES:]
+    watts = (
+        DIESEL_LITRE * np.interp(loads * notches[-1], notches, rates) - loads * notches[-1] * speed
+        for speed, notches in zip(speeds, efforts.T, strict=True)
+    )
+    rows = tuple(tuple(row.tolist()) for row in watts)
+    return LossTable(LossMap(tuple(speeds.tolist()), tuple(loads.tolist()), rows))
 
 
 def continuous_effort(train: Train) -> float:

@@ -110,11 +110,9 @@ class Log:
         for leg in self.legs:
             leg.surprises = self.surprises.spells
         learning, habits = self._learning, self._guidance.habits
-        seen = (
-            habit or None for habit in (habits.hold_error, habits.reaction, habits.stopping_loss)
-        )
-        findings = Findings(learning.learned, learning.in_use, *seen)
-        return RunLog(self.legs, self.restarts, findings._replace(brake=learning.brake.factor))
+        seen = habits.hold_error or None, habits.reaction or None, habits.stopping_loss or None
+        findings = Findings(learning.learned, learning.in_use, *seen, learning.brake.factor)
+        return RunLog(self.legs, self.restarts, findings)
 
     def add(self, moment: Moment) -> None:
         """Leaves out reckoned states, and those from before the train was found on its run."""

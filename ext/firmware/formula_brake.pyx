@@ -21,7 +21,7 @@ cdef double EMERGENCY_SPEED = 280, EMERGENCY_RISE = 10
 cdef Py_ssize_t RING = 1024
 
 ctypedef struct Valve:
-    # The columns of advisor.model.air_brake.Pipe.
+    # The columns of advisor.model.air_brake.PipeFormula.
     double metres, delay, rise, knee, settling, recharge_time
     double reduction  # as it has reached this vehicle
     double spent, spent_before  # the reservoir's shortfall: now, and when the brake was applied

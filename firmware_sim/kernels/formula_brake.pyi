@@ -1,5 +1,5 @@
-from advisor.model.air_brake import Pipe
+from advisor.model.air_brake import PipeFormula
 from firmware_sim.kernels.air_brake import AirBrake
 
 class FormulaBrake(AirBrake):
-    def __init__(self, pipe: Pipe) -> None: ...
+    def __init__(self, pipe: PipeFormula) -> None: ...

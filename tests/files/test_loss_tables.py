@@ -4,7 +4,9 @@ import pytest
 
 from advisor import InputError, load_train
 from advisor.base.errors import InputWarning
-from advisor.base.units import KMH
+from advisor.base.units import DIESEL_LITRE, KMH
+from advisor.model.forces import supply
+from advisor.model.rail import DRY
 
 TRAIN = """top_speed_kmh = 100
 losses = "losses.csv"
@@ -120,3 +122,12 @@ def test_a_bad_ttobench_row_is_named(tmp_path):
     table["values"][4][2] = -1
     with pytest.raises(InputError, match=r"values\[5\]"):
         ttobench(tmp_path, efficiency_traction=table)
+
+
+def test_a_unit_s_fuel_by_notch_is_its_table(tmp_path):
+    fuel = "fuel_l_h = [10, 45, 80, 115, 150, 185, 220, 255, 290]"
+    train = loaded(tmp_path, train=TRAIN.replace('losses = "losses.csv"', fuel))
+    assert (train.is_diesel, train.regeneration) == (True, 0)
+    assert train.auxiliary_power == pytest.approx(10 * DIESEL_LITRE / 3600)
+    drawn = supply(train, DRY, 50e3, 20.0) * 20 + train.auxiliary_power
+    assert drawn == pytest.approx(290 * DIESEL_LITRE / 3600, rel=1e-3)

@@ -12,7 +12,7 @@ from advisor.files.toml.etcs import etcs_of
 from advisor.files.toml.parse import parse_toml
 from advisor.files.toml.vehicle import VEHICLE_KEYS, vehicle_of
 from advisor.model.brake_pipe import LONGEST_REACH, PipeResponse, remotes
-from advisor.model.freight import air_brakes
+from advisor.model.freight import air_brakes, fuel_losses
 from advisor.model.train import AirBrakeModel, Brakes, Couplers, Energy, Train, Vehicle
 
 _TRAIN_KEYS = ("format", "name", "top_speed_kmh", "efficiency", "regeneration", "brakes")
@@ -44,6 +44,8 @@ def read_train(source: Source) -> Train:
         root.warn("every locomotive is at the front, so this does nothing.", "remote_delay_s")
     top_speed = root.number("top_speed_kmh", limits.TOP_SPEED)
     length = sum(vehicle.length for vehicle in vehicles)
+    has_fuel = not is_long and all(vehicle.fuel_rates for vehicle in vehicles if vehicle.traction)
+    has_table = "losses" in root or (has_fuel and "efficiency" not in root)
     train = Train(
         name=name,
         vehicles=vehicles,
@@ -53,7 +55,7 @@ def read_train(source: Source) -> Train:
             if is_long
             else _brakes(root.section("brakes"))
         ),
-        efficiency=1.0 if "losses" in root else root.number("efficiency", limits.EFFICIENCY),
+        efficiency=1.0 if has_table else root.number("efficiency", limits.EFFICIENCY),
         regeneration=root.number("regeneration", limits.SHARE, default=0.0),
         couplers=_couplers(root.section("couplers")) if is_long else None,
         etcs=etcs_of(root.section("etcs"), length, top_speed) if "etcs" in root else None,
@@ -64,7 +66,7 @@ def read_train(source: Source) -> Train:
         air_brake=model,
         remote_delay=remote_delay,
     )
-    train = _with_losses(root, train) if "losses" in root else train
+    train = _with_losses(root, train) if has_table else train
     root.note_unread(may_restrict=False)
     return train
 
@@ -75,7 +77,9 @@ def _with_losses(root: Section, train: Train) -> Train:
 
     for key in ("efficiency", "regeneration"):
         if key in root:
-            raise root.error("the table of 'losses' stands in its place. Remove one.", key)
+            raise root.error("the train's table stands in its place. Remove one.", key)
+    if "losses" not in root and (fuel := fuel_losses(train)):
+        return with_losses(train, fuel, lambda message: root.error(message, "fuel_l_h"))
     with root.blaming("losses"):
         location = locate(root.text("losses"), "loss table", root.source.path.parent)
         table = read_losses(open_source(location, "loss table"))

@@ -68,7 +68,7 @@ def lever_forces_of(route: Route) -> LeverForces:
 
 
 def _by_formula(train: Train) -> _AirTimes:
-    pipe = air_brake.Pipe.at(freight.centres(train.vehicles))
+    pipe = air_brake.PipeFormula.at(freight.centres(train.vehicles))
     delays = [freight.air_delay(train.vehicles, psi) for psi in _DELAYS_AT_PSI]
     return _AirTimes(
         np.interp(air_brake.CYLINDER_PER_REDUCTION * _REDUCTIONS, _DELAYS_AT_PSI, delays),

@@ -34,8 +34,8 @@ def showing_of(scenario: Scenario, train: Train, prices: Prices, *, returns: boo
         out = scenario.untimed().timetable
         back = replace(out, calls=out.calls[::-1])
         runs.append(replace(scenario, train=freight.emptied(train)).timed_by(back))
-    rates, time, energy = freight.fuel_rates(train), 0.0, 0.0
-    first = second = 0.0
+    rates = None if train.losses else freight.fuel_rates(train)
+    time = energy = first = second = 0.0
     problems: list[str] = []
     for run in runs:
         result = plan(run)

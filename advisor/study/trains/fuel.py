@@ -4,11 +4,13 @@ Methods I and II are from "Economia de combustível e aumento de eficiência ene
 graneleiros no Brasil", 30ª Semana de Tecnologia Metroferroviária.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from advisor.base.units import DIESEL_LITRE, GRAVITY, KMH, Floats
 from advisor.model import freight
-from advisor.model.forces import drag
+from advisor.model.forces import drag, supplied
 from advisor.model.levers import NOTCHES
 from advisor.model.scenario import Scenario
 from advisor.predict.result import Profile
@@ -37,14 +39,16 @@ class Duty:
         for_traction = profile.drawing(-train.auxiliary_power).energy
         self._auxiliary = float(profile.energy[-1] - for_traction[-1]) / DIESEL_LITRE
         work = np.diff(np.interp(edges, profile.position, for_traction)) * train.efficiency
-        forces = np.maximum(work, 0) / self._lengths
+        self._forces = forces = np.maximum(work, 0) / self._lengths
         efforts = freight.train_efforts(train, self._speeds, self._rail)[NOTCHES:]
         # A force between two notches is made by using each for part of the way.
         reached = np.clip((forces - efforts[:-1]) / np.maximum(np.diff(efforts, axis=0), 1.0), 0, 1)
         self._shares = -np.diff(reached, axis=0, prepend=1.0, append=0.0)
 
     def by_simulation(self) -> float:
-        return float(self._rates @ self._shares @ self._seconds) + self._auxiliary
+        train = replace(self._train, losses=freight.fuel_losses(self._train))
+        watts = supplied(train, self._rail, self._forces, self._speeds) * self._speeds
+        return float(watts @ self._seconds) / DIESEL_LITRE + self._auxiliary
 
     def by_method_1(self) -> float:
         """Rolling, drag and the mean grade over a histogram of speeds, at notch 8's litres for
