@@ -16,7 +16,7 @@ from typing import NamedTuple
 from advisor.base.units import KMH, KN, KWH
 from advisor.cli.wiring import DRIVERS
 from advisor.drivers.styles import STYLES
-from advisor.files import load_scenario
+from advisor.files import load_scenario, load_train
 from advisor.model.scenario import Scenario
 from advisor.run.state import Outcome
 from tests.support.closed_loop import drive
@@ -30,12 +30,15 @@ class Case(NamedTuple):
     name: str
     margin: float | None = None
     """In place of the scenario's timetable."""
+    train: str = ""
 
     def __str__(self) -> str:
-        return f"`{self.name}`" + (f" at a margin of {self.margin:.0%}" if self.margin else "")
+        name = f"`{self.name}`" + (f" by `{self.train}`" if self.train else "")
+        return name + (f" at a margin of {self.margin:.0%}" if self.margin else "")
 
     def scenario(self) -> Scenario:
         scenario = load_scenario(self.name)
+        scenario = replace(scenario, train=load_train(self.train)) if self.train else scenario
         return replace(scenario.untimed(), margin=self.margin) if self.margin else scenario
 
 
@@ -47,6 +50,7 @@ class Run(NamedTuple):
 
 
 COMPARED = [*(Case("regional", m) for m in (None, 0.03, 0.06, 0.12)), Case("mountain-diesel")]
+COMPARED += [Case("regional", m, t) for t in ("emu160", "emu160-losses") for m in (0.06, 0.12)]
 CONTRASTED = [Case("single-track"), Case("heavy-haul")]
 
 

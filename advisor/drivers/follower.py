@@ -91,7 +91,7 @@ class Follower:
             most = min(most, advice.target_speed)
         handle = self._towards(most, position, speed)
         if regime is Regime.POWER and self._train.losses and advice.handle is not None:
-            # The mark gives him the part load that the cab names.
+            # The advised handle gives him the part load that the cab names.
             return min(handle, advice.handle)
         return min(handle, 0.0) if regime is Regime.COAST else handle
 

@@ -117,7 +117,7 @@ MOST_HOLD_ERROR, LONGEST_REACTION = 6 * KMH, 6.0
 """In m/s and seconds. A larger error in a hold, or a later answer, is not learned as a habit."""
 STOPPING_LOSS = 0.085
 """The share by which a person's braking to a stop outlasts the plan's, until his own is seen. He
-brakes a little early, for safety, and eases off at the end, unless he follows the mark."""
+brakes a little early, and eases off at the end, unless he takes the advised handle."""
 USUAL_REACTION = 1.5
 """Seconds that a person takes to answer an instruction, until his own time is seen."""
 HABIT_MEMORY = 120.0

@@ -74,7 +74,7 @@ class ByHandle:
                 # The distance to go stays at 0 once the mark is passed.
                 overshoot += max(estimate.position - guided.booked.end, 0.0)
         advised = self._advice.advised(route, estimate, shown, verdict.permitted)
-        self._habits.note_mark(estimate.time, advised)
+        self._habits.note_advised(estimate.time, advised)
         return None, -1.0 if verdict.status >= Status.INTERVENTION else advised, overshoot
 
 

@@ -8,7 +8,7 @@ cdef int RESTLESS
 cdef class Habits:
     cdef readonly double hold_error, reaction, period
     cdef object _regime, _awaited, _handle, _stopping, _stopping_losses
-    cdef dict _marks
+    cdef dict _advised_at
     cdef double _held, _since, _time, _moved_at, _noted_at, _last_gap, _own_moves
     cdef int _moves, _reactions, _restless
     cdef bint _rests_a_hand

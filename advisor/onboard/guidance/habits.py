@@ -20,8 +20,8 @@ _ANSWER = 0.09
 """The least move of the handle that answers an instruction: one notch."""
 HAND_RESTS = 0.45
 """Seconds. A person leaves the handle where it is for longer than this."""
-MARK_HEEDED = 4.0
-"""Seconds. A handle that is put where it was advised so lately is following the mark."""
+HANDLE_HEEDED = 4.0
+"""Seconds. A handle that is put where it was advised so lately is following that advice."""
 RESTLESS = 15
 """A handle that moves at this many samples in a row is worked by a controller, not a hand."""
 
@@ -40,10 +40,10 @@ class Habits:
         """The handle when the instruction came, and the way that it should move."""
         self._handle: float | None = None
         self._restless, self._rests_a_hand, self._moved_at, self._noted_at = 0, False, 0.0, 0.0
-        self._marks: dict[float, float] = {}
+        self._advised_at: dict[float, float] = {}
         """Each handle that has been advised, with when it last was."""
         self._moves, self._own_moves = 0, 0.5
-        """Of the handle to a part load, and those of them that were not to its mark."""
+        """Of the handle to a part load, and those of them that were not as advised."""
         self._stopping: tuple[float, float] | None = None
         """When braking for the stop began, and the seconds that it should take."""
         self._stopping_losses: deque[float] = deque(maxlen=4)
@@ -72,14 +72,14 @@ class Habits:
             self._restless = self._restless + 1 if has_moved and seconds < HAND_RESTS else 0
         if has_moved and handle and abs(handle) < 1 and speed:
             self._moves += 1
-            self._own_moves += time > self._marks.get(handle, -math.inf) + MARK_HEEDED
+            self._own_moves += time > self._advised_at.get(handle, -math.inf) + HANDLE_HEEDED
         if has_moved or not speed:
             self._handle, self._moved_at = handle, time
         elif handle and abs(handle) < 1 and time > self._moved_at + HAND_RESTS:
             self._rests_a_hand = True
 
-    def note_mark(self, time: float, advised: float) -> None:
-        self._marks[advised] = time
+    def note_advised(self, time: float, advised: float) -> None:
+        self._advised_at[advised] = time
 
     def observe(self, time: float, decision: Decision, speed: float, speed_error: float) -> None:
         """`decision` is on show. `speed_error` is against the plan's speed for a hold."""
