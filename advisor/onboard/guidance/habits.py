@@ -22,6 +22,8 @@ HAND_RESTS = 0.45
 """Seconds. A person leaves the handle where it is for longer than this."""
 HANDLE_HEEDED = 4.0
 """Seconds. A handle that is put where it was advised so lately is following that advice."""
+CONTROLLER_LOSS = 0.02
+"""As `STOPPING_LOSS`, for a controller, which loses only by answering the early call at once."""
 RESTLESS = 15
 """A handle that moves at this many samples in a row is worked by a controller, not a hand."""
 
@@ -52,7 +54,8 @@ class Habits:
     def stopping_loss(self) -> float:
         """The share by which his braking to a stop outlasts the plan's."""
         seen = self._stopping_losses
-        usual = STOPPING_LOSS * self._is_person * self._own_moves / (self._moves + 1)
+        usual = STOPPING_LOSS if self._is_person else CONTROLLER_LOSS * bool(self._moves)
+        usual *= self._own_moves / (self._moves + 1)
         return (usual + sum(seen)) / (1 + len(seen))
 
     @property

@@ -19,6 +19,8 @@ from advisor.predict.trace import State, Trace
 
 LEAST_SCALE = 100.0
 """In J/kg: the energy of reaching 50 km/h, for a leg that needs next to none."""
+MISS_STEP = 2.0
+"""Seconds. Drafts whose misses round to the same multiple of this keep time equally well."""
 STYLE = Style(staged_braking=False, early=3.0, late=2.5)
 """Braking keeps one rate, so that a target and a distance describe it."""
 
@@ -84,14 +86,14 @@ class Replanner:
         timing_points = [
             TimingPoint(x, earliest, max(latest, time)) for (x, earliest, latest), time in times
         ]
-        latest = max(due + GRACE, fresh.end.time) - self._style.late
+        latest = max(due + GRACE - MISS_STEP / 2, fresh.end.time) - self._style.late
         timing_points.append(TimingPoint(leg.course.end, due, latest))
 
         def rank(draft: Draft) -> tuple[float, float]:
             trace = draft.solution.trace
             cost = trace.energy + price * trace.end.time + phase_price * draft.script.workload
             cost += (self._dearest - price) * max(trace.end.time - due - LATER, 0.0)
-            return round(self._style.miss(timing_points, trace) / 2), cost
+            return round(self._style.miss(timing_points, trace) / MISS_STEP), cost
 
         return min((draft for draft in found if draft.solution.trace.arrives), key=rank)
 

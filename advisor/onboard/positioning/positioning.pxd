@@ -2,7 +2,6 @@ cimport cython
 from libc cimport math
 
 from advisor.onboard.positioning.bounds cimport SpeedBounds
-from advisor.onboard.positioning.dispute cimport Dispute
 from advisor.onboard.positioning.kalman cimport Kalman
 from advisor.onboard.positioning.motion cimport Audit, RunningDirection
 from advisor.onboard.positioning.odometry cimport OdometerBounds
@@ -23,7 +22,7 @@ cdef class Positioning:
     cdef SpeedBounds _bounds
     cdef Estimate _good, _last
     cdef Report _raw
-    cdef Dispute _dispute
+    cdef object _dispute
     cdef double _length, _fastest, _start, _own_error, _began, _origin
     cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed, _is_unproven, _has_died
 
