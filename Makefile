@@ -26,12 +26,12 @@ PYTEST = -m pytest -n auto -rfEs
 test: $(BUILT) .venv/.has-test
 	$(BIN)/python $(PYTEST)
 
-# The sweeps too. SlipCover removes each probe once it is hit, so branches cost almost no time.
+# SlipCover removes each probe once it is hit, so branches cost almost no time.
 # Under it pytest cannot import the benchmarks, so their tests run apart.
 SLIPCOVER = -m slipcover --branch --source advisor,firmware_sim --skip-covered
 coverage: .venv/.has-coverage
 	$(MAKE) test PYTEST='-m pytest benchmarks'
-	$(MAKE) test PYTEST='$(SLIPCOVER) -m pytest tests -m ""'
+	$(MAKE) test PYTEST='$(SLIPCOVER) -m pytest tests'
 
 lint: $(BUILT) .venv/.has-lint
 	$(BIN)/ruff check .
