@@ -9,7 +9,7 @@ cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
 cdef class Follower:
     cdef object _train, _heard, _route
     cdef Lookup _traction, _brake_limit, _grade, _air
-    cdef double _reaction, _brake_rate, _advised_at, _length, _inertia, _period
+    cdef double _reaction, _brake_rate, _advised_at, _unmoved_for, _length, _inertia, _period
     cdef bint _is_braking
 
     @cython.locals(

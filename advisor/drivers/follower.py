@@ -29,6 +29,8 @@ BLIND_RUN = 15.0
 URGENCY = 0.5
 """Per second: the acceleration asked for each m/s off the speed to hold. It is less for a
 speedometer that changes less often than once a second, or he would hunt."""
+IMPATIENCE = 0.005
+"""In m/s² for each second that a train which he has tried to start stays where it is."""
 
 
 class Follower:
@@ -45,6 +47,7 @@ class Follower:
         self._air = tunnel_factors(scenario.line, train).lookup
         self._heard: deque[tuple[float, float, float, AdviceFrame]] = deque()
         self._is_braking, self._advised_at, self._period = False, -math.inf, 1.0
+        self._unmoved_for = 0.0
         self._route: Route | None = None
         self.notice(Route.of(scenario))
 
@@ -65,6 +68,8 @@ class Follower:
         if advice.regime is Regime.NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
+        is_unmoved = advice.regime is Regime.HOLD and not speed
+        self._unmoved_for = self._unmoved_for + self._period if is_unmoved else 0.0
         self._advised_at, regime = time, advice.regime
         if told_at > until and speed > 0:
             return 0.0
@@ -126,7 +131,7 @@ class Follower:
         return handle if self._is_braking or handle > 0 else 0.0
 
     def _towards(self, aim: float, position: float, speed: float) -> float:
-        wanted = URGENCY / self._period * (aim - speed)
+        wanted = URGENCY / self._period * (aim - speed) + IMPATIENCE * self._unmoved_for
         return self._for_acceleration(wanted, position, speed, position)
 
     def _holding_brake(self, position: float) -> float:

@@ -131,8 +131,10 @@ class Following:
         if phases[index + 1].regime is Regime.BRAKE:
             return braking_lead(self.guided, phases[index], phases[index + 1])
         route, phase, reaction = self.guided.route, phases[index], self._habits.expected_reaction
-        if route.neutral_section(phase.end - 0.1, phase.end - 0.1):
-            return 0.0
+        speed = max(phase.end_speed, WALKING_PACE)
+        if section := route.neutral_section(phase.end - reaction * speed, phase.end - 0.1):
+            # No instruction that may need power is called inside a neutral section.
+            reaction = max(phase.end - section.end, 0.0) / speed
         if phases[index + 1].regime is not Regime.POWER:
             return reaction
         # The tail may still be in a limit, so even a prompt answer must use only the reserve.

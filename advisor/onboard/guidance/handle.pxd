@@ -8,7 +8,7 @@ cdef double NOTCH, STICKING, SETTLING, NEARING, UNDER_LIMIT, SPEED_STEP
 
 @cython.final
 cdef class HandleAdvice:
-    cdef double _ramp, _advised, _applied, _time, _nearing
+    cdef double _ramp, _advised, _applied, _time, _nearing, _unmoved_since
 
     @cython.locals(wanted=double, reach=double)
     cpdef follow(self, double time, handle, double period)

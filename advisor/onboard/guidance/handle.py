@@ -22,6 +22,8 @@ NEARING = 3.0
 """Seconds ahead for which power is eased, so that a late hand does not pass the speed."""
 MORE_BRAKE = 0.3
 """The share of the brake that is added while a train that brakes is over its permitted speed."""
+IMPATIENCE = 0.01
+"""The share of the power that is added for each second that a train is told to roll, and stands."""
 HOLDING_BRAKE = 0.4
 """The share of the brake that holds a standing train on the level, with a reserve."""
 
@@ -30,7 +32,7 @@ class HandleAdvice:
     def __init__(self, route: Route) -> None:
         self._ramp = max(2 * route.train.brakes.build_up, 1e-9)
         self._advised, self._applied, self._time = 0.0, 0.0, -math.inf
-        self._nearing = NEARING
+        self._nearing, self._unmoved_since = NEARING, math.inf
 
     def follow(self, time: float, handle: float | None, period: float) -> None:
         """Keeps account of how far the brake has built up. A handle stands for a whole `period`."""
@@ -46,6 +48,9 @@ class HandleAdvice:
         needed = self._needed(route, estimate, decision, permitted)
         if decision.now.regime is Regime.BRAKE and estimate.speed > permitted + DEAD_BAND:
             needed = max(needed - MORE_BRAKE, -1.0)
+        is_unmoved = decision.now.regime is Regime.HOLD and not estimate.speed
+        self._unmoved_since = min(self._unmoved_since, estimate.time) if is_unmoved else math.inf
+        needed = min(needed + IMPATIENCE * max(estimate.time - self._unmoved_since, 0.0), 1.0)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):

@@ -10,7 +10,7 @@ from advisor.onboard.guidance.calm import TIME_TO_ACT, announced
 from advisor.onboard.guidance.calm_phases import calmed
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.guided_leg import GuidedLeg
-from advisor.onboard.margins import UNDER_LIMIT
+from advisor.onboard.margins import REACTION, UNDER_LIMIT
 from advisor.onboard.thresholds import MISSED
 from advisor.predict.long_train.reading import PhaseList
 from advisor.predict.phases import phases_of
@@ -64,7 +64,7 @@ class Script:
                     for phase, reason in zip(phases, reasons, strict=True)
                 ]
         self.phases = worded(phases, reasons)
-        self.instructions = _instructions(phases, reasons, route)
+        self.instructions = _instructions(phases, reasons, guided)
         """One for each phase, and one for the end."""
         self.instructions.append(guided.at_end)
         profile = trace.profile(route.train.inertia)
@@ -106,15 +106,19 @@ def _is_waiting(phase: Phase, reason: Reason, point: float) -> bool:
     return phase.start < point and (is_idling or phase.regime is Regime.COAST)
 
 
-def _instructions(phases: list[Phase], reasons: list[Reason], route: Route) -> list[Instruction]:
+def _instructions(
+    phases: list[Phase], reasons: list[Reason], guided: GuidedLeg
+) -> list[Instruction]:
     """A speed just under a limit is named as that limit, except on the way to a coast. A person
-    who holds a limit hovers at it, and would start the coast too close to it to leave the brake."""
+    who holds a limit hovers at it, and would start the coast too close to it to leave the brake.
+    A late hand, or one that waits for a slow feed, cannot hover so closely at all."""
+    limits = guided.route.limit_speeds if guided.allowance.reaction <= REACTION else ()
     found, is_before_coast = [], False
     for phase, reason in zip(reversed(phases), reversed(reasons), strict=True):
         speed, named = phase.end_speed, phase.end_speed + UNDER_LIMIT
         if phase.regime in (Regime.COAST, Regime.BRAKE):
             is_before_coast = phase.regime is Regime.COAST
-        if speed and not is_before_coast and any(abs(named - x) < 0.01 for x in route.limit_speeds):
+        if speed and not is_before_coast and any(abs(named - x) < 0.01 for x in limits):
             speed = named
         instruction = Instruction.of(phase.regime, speed, reason)
         if phase.regime is Regime.POWER and phase.load < 1:

@@ -2,8 +2,6 @@
 
 import math
 
-from advisor.onboard.thresholds import DISPUTED_TIME
-
 
 class Dispute:
     """The error covers both places, until the readings jump back or a beacon settles it."""
@@ -14,12 +12,11 @@ class Dispute:
         self.miscounted = 0.0
         """The part of the jumps that was not believed, and is taken off each reading."""
 
-    def add(self, jump: float, spread: float, believed_at: float) -> None:
-        """`spread` is how well the jump's size is known. One that is never believed, as an
-        odometer's, has a `believed_at` of infinity, and stays in dispute."""
+    def add(self, jump: float, spread: float, until: float, *, is_believed: bool) -> None:
+        """`spread` is how well the jump's size is known, and `until` when its dispute ends."""
         self._jumped, self._spread = self._jumped + jump, self._spread + spread
-        self._until = max(self._until, believed_at + DISPUTED_TIME)
-        self.miscounted += jump if math.isinf(believed_at) else 0.0
+        self._until = max(self._until, until)
+        self.miscounted += 0.0 if is_believed else jump
 
     def is_undone_by(self, jump: float, tolerance: float) -> bool:
         return bool(self._jumped) and abs(

@@ -8,6 +8,7 @@ from advisor.onboard.thresholds import (
     RECEIVER_MOVING,
     RECEIVER_STANDING,
     SIGMAS,
+    SPEED_TOLERANCE,
     TURNING_SPEED,
 )
 
@@ -54,7 +55,9 @@ class Standstill:
     def by_speed(self, speed: float, deviation: float, is_fix: bool) -> bool:
         if is_fix:
             least = RECEIVER_MOVING if self.is_standing else RECEIVER_STANDING
-            self.is_standing = speed <= max(least, deviation * (2 + 2 * self.is_standing))
+            # A lively handle passes for noise too, so the noise can hide only so much.
+            hidden = min(deviation * (2 + 2 * self.is_standing), SPEED_TOLERANCE)
+            self.is_standing = speed <= max(least, hidden)
         else:
             self.is_standing = speed == 0
         return self.is_standing

@@ -12,6 +12,7 @@ cdef class OdometerBounds:
     cdef object _marks, _stated, _standing_since, _reference, _beacon
     cdef list _stands
     cdef double _correction, _anchor_error, _slip, _lost, _speed, _missing_speed
+    cdef double _unseen_slide
     cdef readonly double shift
     cdef bint _is_by_sight, _is_beacon_new
 

@@ -40,6 +40,8 @@ class OdometerBounds:
         self._beacon: float | None = None
         self._correction, self._anchor_error, self._stands = 0.0, 0.0, []
         self._slip = self._lost = self._speed = self._missing_speed = 0.0
+        self._unseen_slide = 0.0
+        """The part of the slip that may still be to come, so that no beacon makes it good."""
         self._is_beacon_new = False
         self.shift = 0.0
         """Metres that it has failed to count, which are added to each of its readings."""
@@ -53,7 +55,8 @@ class OdometerBounds:
         if self._beacon is None or position > self._beacon:
             self.has_beacons = self._is_beacon_new = True
             self._beacon = self._reference = position
-            self._correction = self._anchor_error = self._slip = 0.0
+            self._correction = self._anchor_error = 0.0
+            self._slip = self._unseen_slide
 
     def is_set_by_beacon(self, position: float, reach: float) -> bool:
         """Whether this reading comes with a new beacon, and lies within `reach` of it. If so, all
@@ -95,8 +98,9 @@ class OdometerBounds:
         if handle is not None and self.chosen_drift is None and not self._stated:
             share = bounds.adhesion.slip(speed, handle, is_emergency)
             self._slip += share * max(before, speed) * seconds
-            if share and is_emergency:
-                self._slip += bounds.unseen_slide(before, speed)
+            slide = bounds.unseen_slide(before, speed) if share and is_emergency else 0.0
+            self._slip += slide
+            self._unseen_slide = (self._unseen_slide + slide) * is_emergency
         return speed
 
     @property

@@ -23,7 +23,7 @@ cdef class Positioning:
     cdef Estimate _good, _last
     cdef Report _raw
     cdef object _dispute
-    cdef double _length, _fastest, _start, _own_error, _began, _origin
+    cdef double _length, _fastest, _start, _own_error, _sensor_error, _began, _origin
     cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed, _is_unproven, _has_died
 
     @cython.locals(reading=Measurement, seconds=double, is_new=bint)

@@ -18,6 +18,7 @@ from advisor.onboard.positioning.tracker import JUMPED, Tracker
 from advisor.onboard.thresholds import (
     CLOCK_TOLERANCE,
     DEAD_RECKONING,
+    DISPUTED_TIME,
     LONGEST_RESTART,
     MISSED_REPORTS,
     MOST_ACCELERATION,
@@ -69,8 +70,8 @@ class Positioning:
         self._is_unproven = False
         """The feed began out on the line and has not changed since, so it may be frozen."""
         self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
-        self._own_error = 0.0
-        """The last error, apart from any dispute."""
+        self._own_error = self._sensor_error = 0.0
+        """The last error apart from any dispute, and that of the last good reading."""
         self._began, self._origin = math.inf, 0.0
         """When the first reading came, and where the readings that are believed began."""
         self.odometry.forget()
@@ -119,7 +120,7 @@ class Positioning:
         if self._tracker is None:
             return self.lost(report.time, trouble or Reason(Cause.NO_FIX))
         if is_new:
-            bounds.hear(self._speed_heard(self._tracker, handle))
+            bounds.hear(self._speed_heard(self._tracker, None if is_emergency else handle))
         is_at_odds = self._is_at_odds(reading)
         estimate = self._judged(
             self._estimate(self._tracker, report, self._sensor, handle), trouble
@@ -281,10 +282,11 @@ class Positioning:
     def _is_settled(self, tracker: Tracker, rival: Tracker, time: float) -> bool:
         """Whether the readings after a jump have lasted. If so, the rival takes over."""
         jump, age = rival.filter.position - tracker.filter.position, rival.since - tracker.since
-        spread, error = SIGMAS * math.sqrt(tracker.filter.xx), max(self._own_error, POSITION_ERROR)
+        spread = SIGMAS * math.sqrt(tracker.filter.xx)
         is_return = self._dispute.is_undone_by(jump, POSITION_TOLERANCE + spread)
         # A time that was rounded to the second, or a poor fix, explains a small jump of a fix.
-        is_near = self._is_fix and abs(jump) < CLOCK_TOLERANCE * tracker.speed + 3 * error
+        reach = CLOCK_TOLERANCE * tracker.speed + 3 * max(self._sensor_error, POSITION_ERROR)
+        is_near = self._is_fix and abs(jump) < reach
         # The tracker's first reading may have been stale, so the wait is no longer than its age.
         wait = 0.0 if is_return else min(age, DEAD_RECKONING / 2 if is_near else REACQUIRING)
         if time < rival.since + wait:
@@ -296,9 +298,12 @@ class Positioning:
             shift, self._dispute = self._dispute.miscounted, Dispute()
         elif is_miscount:
             shift = -jump
-            self._dispute.add(jump, spread, math.inf)
+            self._dispute.add(jump, spread, math.inf, is_believed=False)
         elif not is_near and rival.since > self._began + DEAD_RECKONING:
-            self._dispute.add(jump, spread, time)
+            # So small a jump of an odometer may as well be a restart of its count.
+            is_open = not self._is_fix and abs(jump) < UNMOVED + POSITION_TOLERANCE
+            until = math.inf if is_open else time + DISPUTED_TIME
+            self._dispute.add(jump, spread, until, is_believed=True)
         if shift:
             self.odometry.lose(shift, 0.0)
             rival.move(shift)
@@ -344,10 +349,11 @@ class Positioning:
         # A train that creeps may be rolling back while it is counted forwards.
         unseen = 0.0 if is_under_way else bounds.unseen * (2 if speed else 1)
         acceleration = kalman.acceleration if speed else 0.0
-        if acceleration > 0 and handle is not None and handle <= 0:
-            # With no power on, any gain beyond the gradient's is the filter's noise. ETCS would
-            # carry it on through the brake's whole build-up.
-            acceleration = min(acceleration, bounds.adhesion.pull(position))
+        if acceleration > 0:
+            # Any gain beyond what the handle and the gradient can give is the filter's noise. ETCS
+            # would carry it on through the brake's whole build-up.
+            most = bounds.adhesion.most_gain(position, speed, 1.0 if handle is None else handle)
+            acceleration = min(acceleration, most)
         return Estimate(
             report.time,
             position,
@@ -375,7 +381,7 @@ class Positioning:
         if self._had_a_break or is_first_stand or not (self._good or tracker.knows_speed):
             estimate = self._reckoned(tracker, estimate, trouble or Reason(Cause.NO_SPEED))
         else:
-            self._good, self._is_untimed = estimate, False
+            self._good, self._sensor_error, self._is_untimed = estimate, self._own_error, False
             if not self._is_fix:
                 self.odometry.watch(estimate.time, tracker.filter.position, estimate.speed)
         self._last = estimate
