@@ -1,4 +1,5 @@
-"""Recorded rides through the run loop: how steady the advice is under a driver who never saw it.
+"""Recorded rides through the run loop: how steady the advice is under a driver who never saw it,
+and whether the debrief agrees with the analysis.
 
 python -m benchmarks.rides [--line FILE] [--train FILE] [--log] RIDE...
 
@@ -7,15 +8,14 @@ With no line, each ride runs on a level one laid along its own track, with a sto
 
 import argparse
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from advisor.analysis.ride import analyse_ride, both_directions
 from advisor.base.units import KMH, KWH, Floats
-from advisor.cli.training import header_of
 from advisor.files import load_line, load_train
 from advisor.files.rides import load_ride
 from advisor.model.geography import METRES_PER_DEGREE, Geography
@@ -23,34 +23,11 @@ from advisor.model.line import Line, Stop, straight_line
 from advisor.model.regime import Regime
 from advisor.model.ride import Ride
 from advisor.model.scenario import Scenario
-from advisor.onboard.advisor import Advisor
-from advisor.run.controls import Controls
-from advisor.run.session import Session
-from advisor.run.state import Moment
-from advisor.training.exercise import Exercise
+from advisor.predict.route import Route
 from advisor.training.faults import Part
-from advisor.training.mode import Mode
-from firmware_sim.recording import epochs_of
+from tests.support.tape import played
 
 SPACING, STAND, MARGIN, SHORT = 50.0, 8.0, 0.25, 8.0
-
-
-class Tape:
-    """A transport that gives one epoch of a ride at each read."""
-
-    def __init__(self, ride: Ride) -> None:
-        self._epochs, self.is_over = iter(epochs_of(ride)), False
-
-    def read(self, timeout: float) -> bytes:
-        epoch = next(self._epochs, None)
-        self.is_over = epoch is None
-        return epoch.data if epoch else b""
-
-    def write(self, data: bytes) -> None:
-        """A recording hears nothing."""
-
-    def close(self) -> None:
-        """There is nothing to release."""
 
 
 def _without_jumps(time: Floats, degrees: Floats) -> Floats:
@@ -117,17 +94,8 @@ def scenario_for(ride: Ride, line_file: str | None, train: str) -> Scenario:
     return replace(scenario, timetable=replace(scenario.timetable, calls=(*calls, end)))
 
 
-def _played(exercise: Exercise, tape: Tape) -> Iterator[Moment]:
-    while not (exercise.finished or tape.is_over):
-        if moment := exercise.session.step():
-            yield moment
-
-
 def advise(ride: Ride, scenario: Scenario, *, logs: bool = False) -> str:
-    tape = Tape(ride)
-    session = Session(Advisor(scenario), tape, Controls())
-    exercise = Exercise(session, header_of(session, "", Mode.GUIDED, None), owns_time=False)
-    moments = list(_played(exercise, tape))
+    exercise, moments = played(ride, scenario)
     if logs:
         for _key, (moment, *_rest) in groupby(
             moments, lambda m: (m.advice.now[0], m.advice.alert[:9])
@@ -139,12 +107,17 @@ def advise(ride: Ride, scenario: Scenario, *, logs: bool = False) -> str:
     regimes = [(m.advice.now.regime, m.sample.time) for m in moments[joined:]]
     starts = [next(run)[1] for _regime, run in groupby(regimes, lambda pair: pair[0])]
     blind = np.mean([regime is Regime.NONE for regime, _time in regimes])
-    debrief = exercise.debrief
+    debrief, analysed = exercise.debrief, analyse_ride(ride, both_directions(Route.of(scenario)))
+    overspeeds = sum(len(leg.overspeeds) for leg in analysed.legs)
     return (
         f"{ride.name}: {'advised to the end' if debrief.outcome.arrived else 'NOT ARRIVED'}, "
         f"{scenario.line.length / 1000:.0f} km, {len(starts)} instructions, "
         f"{np.mean(np.diff(starts) < SHORT):.0%} under {SHORT:.0f} s, no advice for {blind:.1%}, "
-        f"safety {debrief.parts[Part.SAFETY]:.0f}, {debrief.outcome.energy / KWH:.0f} kWh"
+        f"safety {debrief.parts[Part.SAFETY]:.0f}, the debrief's and then the analysis's "
+        f"legs {len(debrief.legs)}/{len(analysed.legs)}, "
+        f"overspeeds {len(debrief.outcome.overspeeds)}/{overspeeds}, "
+        f"kWh {debrief.outcome.energy / KWH:.0f}/{analysed.figures.energy / KWH:.0f}, "
+        f"excess {debrief.excess / KWH:.0f}/{analysed.figures.saving / KWH:.0f}"
     ) + "".join(f"\n  {remark.points:.1f} {remark.text}" for remark in debrief.moments if logs)
 
 

@@ -9,9 +9,9 @@ from advisor.base.earth import lengths, points_of, run_along
 from advisor.base.errors import InputError
 from advisor.base.units import KM, KMH, Floats
 from advisor.model.ride import Ride
+from advisor.model.silence import SHORTEST_SILENCE
 from advisor.recordings.fixes import FEWEST_FIXES, Fixes, usual_interval
 from advisor.recordings.passes import journeys_of, metres_run
-from advisor.recordings.silences import SHORTEST_SILENCE
 
 SPARSE = 5
 """Seconds between fixes, beyond which curves are cut and the energy comes out low."""

@@ -7,8 +7,9 @@ import numpy as np
 from advisor.base.errors import InputError
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
+from advisor.model.silence import BRISK
 from advisor.recordings.fixes import FEWEST_FIXES, Fixes
-from advisor.recordings.readings import BRISK, NOISE_AT_REST, Readings, believed
+from advisor.recordings.readings import NOISE_AT_REST, Readings, believed
 from advisor.recordings.smoothing import Motion, smooth
 
 LONGEST_BRIDGED, WIDEST_BRIDGED = 300.0, 500.0

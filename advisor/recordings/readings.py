@@ -7,12 +7,11 @@ from scipy.ndimage import median_filter
 
 from advisor.base.errors import InputError
 from advisor.base.units import Floats
+from advisor.model.silence import BRISK
 from advisor.recordings.fixes import FEWEST_FIXES, usual_interval
 
 HARDEST_SUSTAINED = 1.5
 """In m/s². No train gains or loses speed faster for seconds on end."""
-BRISK = 1.1
-"""The same for half a minute."""
 MOVING = 3.0
 """In m/s. Fixes that advance this fast for several seconds are not wandering."""
 SAME_SPEED = 0.1

@@ -22,7 +22,8 @@ cdef class Session:
     cdef Framer _framer
     cdef Intake _intake
     cdef Referee _referee, _at_departure
-    cdef object _transport, _injected, _truth, _seq, _signalbox
+    cdef object _transport, _injected, _truth, _seq, _leg, _signalbox
+    cdef Estimate _measured
     cdef bint _is_reckoned, _has_desk, _is_commanded, _has_stopped, _is_line_slow
 
     cpdef step(self)
@@ -34,4 +35,6 @@ cdef class Session:
     cdef list _advisors(self)
     cdef _watch_signals(self, Estimate truth, dangers)
     cdef _answer(self, seq, Estimate estimate)
+    cdef list _silent_stand(self, Estimate estimate)
+    cdef _observe(self, sample, Estimate estimate, advice, handle)
     cdef bint _takes_commands(self)

@@ -22,7 +22,7 @@ from advisor.link.messages import (
 )
 from advisor.link.pacing import PacedPort
 from advisor.link.transport import LinkError, Transport
-from advisor.onboard.advice import Status
+from advisor.onboard.advice import Advice, Sample, Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.run.changes import FOR_THE_TRAIN, apply_change
@@ -78,9 +78,10 @@ class Session:
         self._injected: deque[Message] = deque()
         self._passed: list[bytes] = []
         self._truth: Truth | None = None
-        self._seq, self._is_reckoned, self._has_desk = -1, False, False
+        self._measured: Estimate | None = None
+        self._seq, self._leg, self._has_desk = -1, advisor.leg, False
         self._is_commanded, self._has_stopped = False, True
-        self._is_line_slow = False
+        self._is_reckoned = self._is_line_slow = False
         self.warnings: list[str] = []
         """Of the device and its line, each once."""
         advisor.connect(takes_commands=False)
@@ -225,32 +226,49 @@ class Session:
         """The reply goes out before anything is recorded or counted."""
         if estimate is None:
             return None
-        advisor, controls, leg = self.advisor, self.controls, self.advisor.leg
+        advisor, controls = self.advisor, self.controls
         if not self._is_commanded and self._takes_commands():
             self._is_commanded = True
             advisor.connect(takes_commands=True)
         estimate = self.clock.timed(estimate, self._intake.utc)
+        for stand in self._silent_stand(estimate):
+            moment = self._observe(
+                stand.sample, stand, advisor.advise(stand.sample), controls.handle
+            )
+            if advisor.finished:
+                return moment
         advice = advisor.advise(sample := estimate.sample)
         status, reply = advice.status, advice_frame(seq, advice, sample.error)
         if controls.held_speed is not None:
             controls.hold_speed(advisor.planned_route, estimate, status)
         if controls.driver and controls.driver.notice:
             controls.driver.notice(advisor.planned_route)
-        handle, has_handle = controls.handle_at(sample, reply), self._is_commanded or self._has_desk
-        if has_handle:
+        handle = controls.handle_at(sample, reply)
+        if self._is_commanded or self._has_desk:
             for each in self._advisors():
                 each.report_handle(-1.0 if status >= Status.INTERVENTION else handle)
         if controls.emergency and self._is_commanded:
             advisor.report_emergency()
         answer = controls.orders(seq, estimate, status, handle) + encode(reply)
         self._transport.write(answer)
-
         self._passed.append(answer)
         self._seq, self._is_reckoned = seq, estimate.quality is not Quality.MEASURED
         self._has_stopped = estimate.has_stopped
-        truth = self._referee.observe(estimate, self._truth, status, advisor.visits)
-        if advisor.leg != leg:
-            self._at_departure = copy.copy(self._referee)
+        return self._observe(sample, estimate, advice, handle)
+
+    def _silent_stand(self, estimate: Estimate) -> list[Estimate]:
+        """A logger may pause at rest. Its stands are told by the rule that an analysis uses."""
+        if self._is_commanded or estimate.quality is not Quality.MEASURED:
+            return []
+        last, self._measured = self._measured, estimate
+        # A report that was of no use is no silence: the train was only lost.
+        return estimate.stand_since(last) if last and not self._is_reckoned else []
+
+    def _observe(self, sample: Sample, estimate: Estimate, advice: Advice, handle: float) -> Moment:
+        advisor = self.advisor
+        truth = self._referee.observe(estimate, self._truth, advice.status, advisor.visits)
+        if advisor.leg != self._leg:
+            self._leg, self._at_departure = advisor.leg, copy.copy(self._referee)
         self._watch_signals(truth, dangers := advisor.dangers)
         self.is_over |= not self._is_commanded and advisor.has_run_off(estimate)
         moment = Moment(
@@ -266,7 +284,7 @@ class Session:
             self._signalbox.paths if self._signalbox else (),
             estimate.is_rolling_back,
             self._referee.is_estimated,
-            has_handle,
+            self._is_commanded or self._has_desk,
         )
         for listener in self.on_moment:
             listener(moment)

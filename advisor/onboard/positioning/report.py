@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from advisor.model.silence import silent_stand
 from advisor.onboard.advice import Sample
 from advisor.onboard.thresholds import POSITION_ERROR, TRUSTED_ERROR, UNKNOWN_ERROR
 from advisor.words.reasons import NO_REASON, Reason
@@ -78,6 +79,17 @@ class Estimate:
 
     def unmeasured(self, time: float, quality: Quality, trouble: Reason) -> "Estimate":
         return replace(self, time=time, quality=quality, trouble=trouble, has_stopped=False)
+
+    def stand_since(self, last: "Estimate") -> list["Estimate"]:
+        """The start and the end of a stand that the train must have made since `last` was heard.
+        An end that was seen is left out."""
+        seconds, metres = self.time - last.time, self.position - last.position
+        if not (stand := silent_stand(seconds, metres, last.speed, self.speed)):
+            return []
+        position = self.position if not self.speed else last.position + stand[2] * bool(last.speed)
+        error = max(self.error, last.error) + abs(metres) / 2
+        ends = zip(stand, (last.speed, self.speed), strict=False)
+        return [Estimate(last.time + after, position, 0.0, error) for after, speed in ends if speed]
 
     @property
     def forwards(self) -> "Estimate":
