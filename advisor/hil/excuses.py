@@ -75,6 +75,8 @@ class Excuses:
         self._loading = train.loading
         self.is_own_doing = False
         """The driver has taken the handle, and may be blamed until its effects have passed."""
+        self._is_misled = False
+        """The position is false, so it will be news when it is put right."""
         self._was_upset = False
         """The sensor or the wire has failed at some time, so the position may be lost for good."""
 
@@ -176,6 +178,7 @@ class Excuses:
             if is_blinding or then < start <= time or then < end <= time:
                 return _RECOVERY
         off = abs(train.plant.position - moment.sample.position)
+        was_misled, self._is_misled = self._is_misled, off > moment.sample.error + POSITION_ERROR
         is_news = (
             self._has_gained_unseen()
             or meets_slope_unseen(moment)
@@ -183,6 +186,7 @@ class Excuses:
             or (last and moment.dangers.keys() - last.dangers)
             or train.loading != self._loading
             or is_taken_over
+            or (was_misled and not self._is_misled)
             or (self._was_upset and off > TRUSTED_ERROR - POSITION_ERROR)
         )
         return 0.0 if is_news else None

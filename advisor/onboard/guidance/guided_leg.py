@@ -16,6 +16,9 @@ from advisor.predict.route import Route
 from advisor.predict.schedule import BookedLeg
 from advisor.words.reasons import Cause, Reason
 
+UNPLANNED_DELAY = 2.0
+"""Seconds that the spare brake must make up for first: a slow hand, and the wait for a report."""
+
 
 class Wait(NamedTuple):
     """A timing point that a signal sets."""
@@ -82,4 +85,5 @@ def braking_lead(guided: GuidedLeg, before: Phase, braking: Phase) -> float:
     spare = (
         (speed**2 - braking.end_speed**2) / 2 * (1 / planned - 1 / max(whole - coasting, planned))
     )
+    spare = max(spare - UNPLANNED_DELAY * speed, 0.0)
     return max(gained * (reaction / 2 + speed / planned) - spare, 0.0) / speed

@@ -11,9 +11,9 @@ cdef class OdometerBounds:
     cdef public bint has_a_view, has_beacons
     cdef object _marks, _stated, _standing_since, _reference, _beacon
     cdef list _stands
-    cdef double _correction, _anchor_error, _slip, _lost, _speed, _missing_speed
+    cdef double _correction, _anchor_error, _slip, _speed, _missing_speed
     cdef double _unseen_slide
-    cdef readonly double shift
+    cdef readonly double shift, lost
     cdef bint _is_by_sight, _is_beacon_new
 
     @cython.locals(stated=double, drift=double, reference=double)

@@ -39,12 +39,12 @@ class OdometerBounds:
         self._reference: float | None = None
         self._beacon: float | None = None
         self._correction, self._anchor_error, self._stands = 0.0, 0.0, []
-        self._slip = self._lost = self._speed = self._missing_speed = 0.0
+        self._slip = self._speed = self._missing_speed = 0.0
         self._unseen_slide = 0.0
         """The part of the slip that may still be to come, so that no beacon makes it good."""
         self._is_beacon_new = False
-        self.shift = 0.0
-        """Metres that it has failed to count, which are added to each of its readings."""
+        self.shift = self.lost = 0.0
+        """Metres that it has failed to count, which are added to its readings, and their error."""
 
     def state(self, error: float, drift: float) -> None:
         """What the device says of itself."""
@@ -64,7 +64,7 @@ class OdometerBounds:
         is_new, self._is_beacon_new = self._is_beacon_new, False
         if not is_new or self._beacon is None or abs(position - self._beacon) > reach:
             return False
-        self.shift = self._lost = 0.0
+        self.shift = self.lost = 0.0
         return True
 
     def set_anew(self) -> None:
@@ -73,7 +73,7 @@ class OdometerBounds:
 
     def lose(self, metres: float, error: float) -> None:
         """It has failed to count about so many metres, give or take `error`."""
-        self.shift, self._lost = self.shift + metres, self._lost + error
+        self.shift, self.lost = self.shift + metres, self.lost + error
 
     def roll(
         self,
@@ -93,7 +93,7 @@ class OdometerBounds:
             unknown = (bounds.most - speed) * seconds
         self._speed, missing = speed, max(speed - wheel_speed, 0.0)
         slid, self._missing_speed = (self._missing_speed + missing) / 2 * seconds, missing
-        self.shift, self._lost = self.shift + slid, self._lost + max(slid, unknown)
+        self.shift, self.lost = self.shift + slid, self.lost + max(slid, unknown)
         # A drift that the device or the user states is taken to include any lesser slip.
         if handle is not None and self.chosen_drift is None and not self._stated:
             share = bounds.adhesion.slip(speed, handle, is_emergency)
@@ -118,7 +118,7 @@ class OdometerBounds:
         stated = self._stated[0] if self._stated else POSITION_ERROR
         drift, reference = self.drift, self._reference
         error = max(stated, self._anchor_error) + drift * abs(position - reference)
-        return position + self._correction, error + self._slip + self._lost
+        return position + self._correction, error + self._slip + self.lost
 
     def watch(self, time: float, position: float, speed: float) -> None:
         """Notes stands, and judges them once the train is clear of the stop that they may be at."""
@@ -152,4 +152,4 @@ class OdometerBounds:
         self._is_by_sight |= abs(mark - place) > SHORT_OF_MARK
         if self._is_by_sight:
             self._correction, self._reference, self._anchor_error = mark - last, last, ANCHOR_ERROR
-            self._slip = self._lost = 0.0
+            self._slip = self.lost = 0.0

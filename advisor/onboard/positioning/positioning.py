@@ -71,7 +71,7 @@ class Positioning:
         """The feed began out on the line and has not changed since, so it may be frozen."""
         self._bounds, self._dispute = SpeedBounds(self._bounds.adhesion), Dispute()
         self._own_error = self._sensor_error = 0.0
-        """The last error apart from any dispute, and that of the last good reading."""
+        """The last error apart from any dispute, and the part that a sound sensor has."""
         self._began, self._origin = math.inf, 0.0
         """When the first reading came, and where the readings that are believed began."""
         self.odometry.forget()
@@ -205,7 +205,7 @@ class Positioning:
         if position is None or speed is None:
             return report
         speed = odometry.roll(seconds, speed, self._bounds, handle, is_emergency)
-        was_off = odometry.shift or self._rival
+        was_off = odometry.shift or odometry.lost or self._rival
         if odometry.is_set_by_beacon(position, 1.5 * speed * seconds + POSITION_TOLERANCE):
             self._dispute = Dispute()
             if was_off:
@@ -263,8 +263,8 @@ class Positioning:
         return trouble
 
     def _follow(self, tracker: Tracker, reading: Measurement, sensor: SensorModel) -> Reason:
-        # At a beacon, a reading may rightly jump by the odometer's whole error.
-        tolerance = sensor.step + (self._own_error if self.odometry.has_beacons else 0.0)
+        # At a beacon, a reading may rightly jump by the odometer's drift.
+        tolerance = sensor.step + (self._sensor_error if self.odometry.has_beacons else 0.0)
         noise = sensor.step + 2 * SIGMAS * sensor.noise + POSITION_ERROR * reading.is_fix
         trouble = tracker.take(reading, tolerance, noise, sensor.patience)
         if reading.position is None and self._rival:
@@ -338,12 +338,13 @@ class Positioning:
             position, error = self.odometry.corrected(position)
             speed_error += self.odometry.drift * speed
             drift = 0.0 if self.odometry.has_beacons else self.odometry.drift
+        self._sensor_error = max(error - self.odometry.lost, SIGMAS * sensor.noise, sensor.step)
         if report.position is not None and not self._rival:
             # The filter may lag, as after a gap, so the interval covers the reading too.
             error = max(error, abs(report.position - filtered) + error / 2 * report.is_fix)
         if bounds.is_sliding:
             speed_error += max(bounds.most - speed, 0.0)
-        self._own_error = max(error, SIGMAS * max(math.sqrt(kalman.xx), sensor.noise), sensor.step)
+        self._own_error = max(error, SIGMAS * math.sqrt(kalman.xx), self._sensor_error)
         # Any faster, and a frozen sensor soon gives itself away by the distance that it omits.
         is_under_way = speed > RECEIVER_MOVING and tracker.has_speed
         # A train that creeps may be rolling back while it is counted forwards.
@@ -381,7 +382,7 @@ class Positioning:
         if self._had_a_break or is_first_stand or not (self._good or tracker.knows_speed):
             estimate = self._reckoned(tracker, estimate, trouble or Reason(Cause.NO_SPEED))
         else:
-            self._good, self._sensor_error, self._is_untimed = estimate, self._own_error, False
+            self._good, self._is_untimed = estimate, False
             if not self._is_fix:
                 self.odometry.watch(estimate.time, tracker.filter.position, estimate.speed)
         self._last = estimate
