@@ -14,7 +14,7 @@ from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
-from advisor.onboard.guidance.handle import MORE_BRAKE
+from advisor.onboard.guidance.handle import IMPATIENCE, MORE_BRAKE, unmoved_for
 from advisor.onboard.thresholds import DEAD_BAND
 from advisor.predict.route import Route
 
@@ -29,8 +29,6 @@ BLIND_RUN = 15.0
 URGENCY = 0.5
 """Per second: the acceleration asked for each m/s off the speed to hold. It is less for a
 speedometer that changes less often than once a second, or he would hunt."""
-IMPATIENCE = 0.005
-"""In m/s² for each second that a train which he has tried to start stays where it is."""
 
 
 class Follower:
@@ -68,8 +66,9 @@ class Follower:
         if advice.regime is Regime.NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
-        is_unmoved = advice.regime is Regime.HOLD and not speed
-        self._unmoved_for = self._unmoved_for + self._period if is_unmoved else 0.0
+        self._unmoved_for = unmoved_for(
+            self._unmoved_for, self._period, advice.regime, speed, advice.target_speed
+        )
         self._advised_at, regime = time, advice.regime
         if told_at > until and speed > 0:
             return 0.0
@@ -94,7 +93,7 @@ class Follower:
         # Power may pass its target on the way, to take a run at a climb.
         if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
-        handle = self._towards(most, position, speed)
+        handle = min(self._towards(most, position, speed) + IMPATIENCE * self._unmoved_for, 1.0)
         if regime is Regime.POWER and self._train.losses and advice.handle is not None:
             # The advised handle gives him the part load that the cab names.
             return min(handle, advice.handle)
@@ -131,7 +130,7 @@ class Follower:
         return handle if self._is_braking or handle > 0 else 0.0
 
     def _towards(self, aim: float, position: float, speed: float) -> float:
-        wanted = URGENCY / self._period * (aim - speed) + IMPATIENCE * self._unmoved_for
+        wanted = URGENCY / self._period * (aim - speed)
         return self._for_acceleration(wanted, position, speed, position)
 
     def _holding_brake(self, position: float) -> float:

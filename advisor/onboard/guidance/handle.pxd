@@ -8,7 +8,7 @@ cdef double NOTCH, STICKING, SETTLING, NEARING, UNDER_LIMIT, SPEED_STEP
 
 @cython.final
 cdef class HandleAdvice:
-    cdef double _ramp, _advised, _applied, _time, _nearing, _unmoved_since
+    cdef double _ramp, _advised, _applied, _time, _nearing, _unmoved_for, _advised_at
 
     @cython.locals(wanted=double, reach=double)
     cpdef follow(self, double time, handle, double period)

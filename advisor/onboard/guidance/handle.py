@@ -23,7 +23,7 @@ NEARING = 3.0
 MORE_BRAKE = 0.3
 """The share of the brake that is added while a train that brakes is over its permitted speed."""
 IMPATIENCE = 0.01
-"""The share of the power that is added for each second that a train is told to roll, and stands."""
+"""The share of the power that is added for each second that a train is told to roll, and does not."""
 HOLDING_BRAKE = 0.4
 """The share of the brake that holds a standing train on the level, with a reserve."""
 
@@ -32,7 +32,7 @@ class HandleAdvice:
     def __init__(self, route: Route) -> None:
         self._ramp = max(2 * route.train.brakes.build_up, 1e-9)
         self._advised, self._applied, self._time = 0.0, 0.0, -math.inf
-        self._nearing, self._unmoved_since = NEARING, math.inf
+        self._nearing, self._unmoved_for, self._advised_at = NEARING, 0.0, math.inf
 
     def follow(self, time: float, handle: float | None, period: float) -> None:
         """Keeps account of how far the brake has built up. A handle stands for a whole `period`."""
@@ -48,9 +48,15 @@ class HandleAdvice:
         needed = self._needed(route, estimate, decision, permitted)
         if decision.now.regime is Regime.BRAKE and estimate.speed > permitted + DEAD_BAND:
             needed = max(needed - MORE_BRAKE, -1.0)
-        is_unmoved = decision.now.regime is Regime.HOLD and not estimate.speed
-        self._unmoved_since = min(self._unmoved_since, estimate.time) if is_unmoved else math.inf
-        needed = min(needed + IMPATIENCE * max(estimate.time - self._unmoved_since, 0.0), 1.0)
+        (regime, target, _reason), last, self._advised_at = (
+            decision.now,
+            self._advised_at,
+            estimate.time,
+        )
+        seconds = min(max(estimate.time - last, 0.0), SLOWEST_FEED)
+        self._unmoved_for = unmoved_for(self._unmoved_for, seconds, regime, estimate.speed, target)
+        if regime is Regime.HOLD:
+            needed = min(needed + IMPATIENCE * self._unmoved_for, 1.0)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
@@ -109,6 +115,16 @@ class HandleAdvice:
             rate = (aim**2 - speed**2) / (2 * room)
             handle = min(handle_for(route, rate, position, (speed + aim) / 2, room), 0.0)
         return handle
+
+
+def unmoved_for(
+    before: float, seconds: float, regime: Regime, speed: float, target: float
+) -> float:
+    """How long a hold has failed to get the train rolling, as on a steeper climb than was thought.
+    Braking for a roll-back does not end that."""
+    if regime is Regime.HOLD and speed < target / 2:
+        return before + seconds
+    return before if regime is Regime.BRAKE else 0.0
 
 
 def holding(route: Route, position: float, speed: float, target: float) -> float:

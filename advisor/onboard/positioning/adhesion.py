@@ -25,7 +25,8 @@ class Adhesion:
     def __init__(self, route: Route) -> None:
         self._route, self._kind, brakes = route, kind_of(route.train), route.train.brakes
         climb = GRAVITY * max(float(route.line.grade.values.max()), 0.0)
-        self.hardest = max(STRONGEST_SHARE * brakes.emergency + climb, HARD_BRAKING)
+        self.hardest_booked = STRONGEST_SHARE * brakes.emergency + climb
+        self.hardest = max(self.hardest_booked, HARD_BRAKING)
         """The most that the train can slow by, in m/s²."""
         grip = route.brake_limit.item(self._column(route.train.top_speed))
         self.weakest = WEAKEST_SHARE * min(brakes.emergency * route.rail.brake_factor, grip)

@@ -12,7 +12,7 @@ cdef class SpeedBounds:
     cdef double _hardest, _weakest, _unseen_speed, _time, _read_at, _bites_at
     cdef bint _may_brake
 
-    @cython.locals(rate=double, braking=double)
+    @cython.locals(rate=double, hardest=double, braking=double)
     cpdef carry(self, double time, double position, handle, bint is_emergency)
 
     @cython.locals(rise=double)

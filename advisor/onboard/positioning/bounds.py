@@ -44,7 +44,10 @@ class SpeedBounds:
         """Moves the bounds on to `time`, under the controls in force since the last call."""
         before, self._time = min(self._time, time), time
         braking = seconds = time - before
-        self.least, rate = max(self.least - self._hardest * seconds, 0.0), self._weakest
+        # Where a slide is likely, a weak brake gets no benefit of the doubt.
+        is_likely = is_emergency and self.adhesion.may_lock
+        hardest = self.adhesion.hardest_booked if is_likely else self._hardest
+        self.least, rate = max(self.least - hardest * seconds, 0.0), self._weakest
         self._may_brake = is_emergency or handle is None or handle < 0
         if is_emergency or self.is_sliding:
             rate = self.adhesion.least_slowing(position, self.most, self.is_sliding)

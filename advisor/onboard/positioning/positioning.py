@@ -65,7 +65,7 @@ class Positioning:
         self._last, self._raw = Estimate(0.0, self._start, 0.0), Report(math.inf)
         self._had_a_break = self._was_moving = False
         self._is_untimed = False
-        """The device has restarted since the last good reading, so nothing can be reckoned."""
+        """The device may have restarted since the last good reading, so nothing can be reckoned."""
         self._has_died = False
         self._is_unproven = False
         """The feed began out on the line and has not changed since, so it may be frozen."""
@@ -159,6 +159,7 @@ class Positioning:
     def lost(self, time: float, trouble: Reason) -> Estimate:
         """The last that was known, for a report that cannot be used at all."""
         self._had_a_break = True
+        self._is_untimed |= trouble.cause is Cause.CLOCK_JUMPED
         return self._last.unmeasured(time, Quality.LOST, trouble)
 
     def expected(self, time: float) -> tuple[float, float]:
@@ -300,9 +301,10 @@ class Positioning:
             shift = -jump
             self._dispute.add(jump, spread, math.inf, is_believed=False)
         elif not is_near and rival.since > self._began + DEAD_RECKONING:
-            # So small a jump of an odometer may as well be a restart of its count.
-            is_open = not self._is_fix and abs(jump) < UNMOVED + POSITION_TOLERANCE
-            until = math.inf if is_open else time + DISPUTED_TIME
+            until = time + DISPUTED_TIME
+            if not self._is_fix and abs(jump) < UNMOVED + POSITION_TOLERANCE:
+                # It may as well be a restart of the count, too soon for the clock to show.
+                until, spread = math.inf, spread + POSITION_TOLERANCE + REACQUIRING * rival.speed
             self._dispute.add(jump, spread, until, is_believed=True)
         if shift:
             self.odometry.lose(shift, 0.0)
