@@ -36,7 +36,8 @@ class Driven:
         clear = max(float(self.position[0]), self.planned.booked.start) + self.planned.drawing_up
         (away,) = np.nonzero((self.position > clear) & (self.speed > 0))
         (standing,) = np.nonzero(self.speed[: away[0] if len(away) else None] == 0)
-        self.left = int(standing[-1]) if len(standing) else 0
+        left = int(standing[-1]) if len(standing) else 0
+        self.left = left if log.left is None else log.left
         """The row at which the train moved off, after any drawing up."""
 
     @cached_property

@@ -83,6 +83,8 @@ class LegLog:
     rows: bytearray = field(default_factory=bytearray)
     surprises: Sequence[tuple[float, float]] = ()
     """The spells of time in which a fault is not the driver's doing."""
+    left: int | None = None
+    """The row at which the train moved off, where an old release's rule must decide that."""
 
 
 class RunLog(NamedTuple):

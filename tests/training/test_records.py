@@ -41,6 +41,7 @@ def test_a_record_of_format_1_debriefs_as_its_release_did(name, tmp_path):
     for key in ("arrived", "passed", "interventions", "signal_stops", "failure"):
         assert now[key] == then[key]
     assert [now[key] for key in FIGURES] == pytest.approx([then[key] for key in FIGURES], abs=0.11)
+    assert now["energy_kwh"] == pytest.approx(then["energy_kwh"], abs=0.011)
     assert now["score_parts"] == pytest.approx(then["score_parts"], abs=0.11)
 
 

@@ -11,9 +11,9 @@ from advisor.base.units import KMH
 from advisor.link import messages
 from advisor.model.kinds import LONG_TRAIN, UNIT, kind_of
 from advisor.model.line import Restriction
-from advisor.model.loading import AS_BOOKED
 from advisor.model.scenario import Scenario
 from advisor.model.timetable import Window
+from advisor.onboard.margins import NO_ALLOWANCE, Allowance
 from advisor.predict.leg import Leg
 from advisor.predict.long_train.leg import LongLeg
 from advisor.predict.problems import Target
@@ -36,7 +36,7 @@ _BRAKE_USE = {UNIT: (0.6, 0.1), LONG_TRAIN: (0.4, 0.06)}
 class Format1Booking:
     def __init__(self, header: Header) -> None:
         self.is_first_release = header.edition == Edition.FIRST_RELEASE
-        self._share, self.loading, scenario = header.brake_share, AS_BOOKED, header.scenario
+        self._share, scenario = header.brake_share, header.scenario
         calls = scenario.timetable.calls
         if self.is_first_release:
             # That release always stood the full dwell, even where the timetable left less.
@@ -44,6 +44,8 @@ class Format1Booking:
                 replace(c, dwell=DEFAULT_DWELL if c.dwell is None else c.dwell) for c in calls
             )
         self._revise(replace(scenario, timetable=replace(scenario.timetable, calls=calls)))
+        self.planned_route = self.route
+        """With the train as it has been learned."""
         runs: list[MarchedLeg] = []
         now = 0.0
         for booked in self.legs:
@@ -98,19 +100,16 @@ class Format1Booking:
             if abs(old.post - message.post) <= 50:
                 self._revise(replace(scenario, timetable=replace(timetable, calls=calls)))
 
-    @property
-    def planned_route(self) -> Route:
-        if self.loading == AS_BOOKED:
-            return self.route
-        return replace(self.route, train=self.loading.of(self.route.train))
-
-    def planner(self, booked: BookedLeg, uncertainty: float = 0.0) -> Leg:
+    def planner(self, booked: BookedLeg, allowance: Allowance = NO_ALLOWANCE) -> Leg:
         route = self.planned_route
         share = self._share or _share_for(route, booked)
-        before = POSITION_ERROR + uncertainty + _leads(route, share)
+        starts = route.posted_limits.rows.starts
+        before = POSITION_ERROR + _leads(route, share) + [allowance.at(x) for x in starts]
+        clear = (x + route.train.length for x in starts[1:])
+        after = 2 * POSITION_ERROR + np.array([allowance.at(x + allowance.at(x)) for x in clear])
         if self.is_first_release:
             before += REACTION * route.posted_limits.values
-        limits = route.widened_limits(before, 2 * POSITION_ERROR + uncertainty)
+        limits = route.widened_limits(before, after)
         lowered = Steps(limits.starts, np.maximum(limits.values - UNDER_LIMIT, 0.8 * limits.values))
         course = route.course(booked.start, booked.end, lowered)
         end_speed = 0.0 if booked.destination.stops else None

@@ -6,12 +6,21 @@ from dataclasses import dataclass
 from advisor.base.units import DIESEL_LITRE
 from advisor.link.messages import LongTrain
 from advisor.onboard.positioning.report import Estimate
+from advisor.run.energy import LEAST_DRAW_UP, EnergyEstimate
 from advisor.run.overspeed import OverspeedWatch
 from advisor.run.state import Outcome
 from advisor.training.format_1.booking import Format1Booking
 
 NEAR_A_STOP, NEAR_A_SIGNAL = 100.0, 400.0
 """Metres from a stop within which a train has arrived, and from a signal within which it waits."""
+
+
+class FirstEnergyEstimate(EnergyEstimate):
+    """The first release began no new stretch where a standing train's fix wandered back."""
+
+    def observe(self, end: Estimate) -> None:
+        if end.speed or not self._start or end.position >= self._start.position + LEAST_DRAW_UP:
+            super().observe(end)
 
 
 @dataclass

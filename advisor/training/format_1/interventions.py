@@ -18,6 +18,7 @@ class Interventions:
         """`needs_a_command` is False for the first release, which counted an intervention even
         on a train that takes no commands."""
         self._needs_a_command, self.is_on, self._was_full = needs_a_command, False, False
+        self._advised: float | None = None
         self._permitted: deque[tuple[float, float]] = deque(maxlen=1000)
 
     def see(self, sample: RecordedSample, advice: AdviceFrame, limit: float) -> bool:
@@ -25,10 +26,15 @@ class Interventions:
         was_on, speed, permitted = self.is_on, sample.speed, advice.permitted
         is_full = sample.command == -1 or (sample.command is None and not self._needs_a_command)
         is_sudden, self._was_full = is_full and not self._was_full, is_full
+        # Only supervision can follow the advised handle to full brake with no time to react.
+        is_instant = is_sudden and advice.handle == -1 and self._advised not in (None, -1)
+        self._advised = advice.handle
         if advice.regime is Regime.NONE:
             return False
         self._permitted.append((sample.position, permitted))
-        if not is_full or advice.handle not in (None, -1) or speed <= permitted - 0.1 * KMH:
+        if is_instant and speed > permitted:
+            self.is_on = True
+        elif not is_full or advice.handle not in (None, -1) or speed <= permitted - 0.1 * KMH:
             self.is_on &= sample.is_emergency
         elif not was_on and speed > Tolerances.over(advice.target_speed).service - 0.1 * KMH:
             allowed = (x for x, v in reversed(self._permitted) if v >= speed)

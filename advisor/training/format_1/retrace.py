@@ -12,17 +12,19 @@ from advisor.model.timetable import Call, Window
 from advisor.onboard.advice import Status
 from advisor.onboard.journey.journey import Attendance, Visit
 from advisor.onboard.learning import Learning
+from advisor.onboard.margins import Allowance
 from advisor.onboard.positioning.report import Estimate
 from advisor.predict.orders import TimingPoint
 from advisor.predict.trace import State
 from advisor.run.energy import EnergyEstimate
 from advisor.training.debrief import Debrief, debrief_of
 from advisor.training.format_1.booking import SHORT_OF_MARK, Format1Booking, uncertainty_of
-from advisor.training.format_1.figures import OutcomeFigures
+from advisor.training.format_1.decisions import Decisions
+from advisor.training.format_1.figures import FirstEnergyEstimate, OutcomeFigures
 from advisor.training.format_1.interventions import Interventions
-from advisor.training.format_1.samples import RecordedSample, samples_of, speed_noise
+from advisor.training.format_1.samples import RecordedSample, Smoother, samples_of
 from advisor.training.header import Header
-from advisor.training.log import REGIMES, Findings, LegLog, PlannedLeg, RunLog, pack_row
+from advisor.training.log import COLUMNS, REGIMES, Findings, LegLog, PlannedLeg, RunLog, pack_row
 
 STANDING, DRAWING_UP_SPEED = 0.05, 2.8
 """In m/s."""
@@ -35,20 +37,22 @@ _CHANGES = messages.HoldDeparture | messages.NewRail | messages.NewRestriction |
 
 def retraced(header: Header, frames: bytes) -> Debrief:
     samples = list(samples_of(header.scenario.line, frames))
-    run = _Retrace(header, speed_noise([sample for sample, _advice in samples]))
+    run = _Retrace(header)
     for sample, advice in samples:
         run.take(sample, advice, is_last=sample is samples[-1][0])
     return run.debrief()
 
 
 class _Retrace:
-    def __init__(self, header: Header, noise: float) -> None:
+    def __init__(self, header: Header) -> None:
         self._header, self._booking = header, Format1Booking(header)
         self._is_first_release = self._is_joined = self._booking.is_first_release
-        self._noise = 0.0 if self._is_first_release else noise
+        self._smoother = Smoother()
         self._interventions = Interventions(needs_a_command=not self._is_first_release)
         self._learning = Learning(self._booking.route, period=0.0, learns_brake=False)
-        self._estimated, self._meters = EnergyEstimate(header.scenario), (0.0, 0.0)
+        self._decisions = Decisions(self._learning)
+        estimate = FirstEnergyEstimate if self._is_first_release else EnergyEstimate
+        self._estimated, self._meters = estimate(header.scenario), (0.0, 0.0)
         self._figures, self._at_departure = OutcomeFigures(), OutcomeFigures()
         self._legs: list[LegLog] = []
         self._dangers: set[float] = set()
@@ -59,7 +63,7 @@ class _Retrace:
         """The last state: the true one if a simulator gave it, and the one that the advisor saw."""
         self._seen_at, self._gap = math.inf, (math.inf, math.inf)
         """When the advisor last had a position, and the ends of the last stretch without one."""
-        self._correction = self._stood_at = self._plan_energy = 0.0
+        self._correction = self._stood_at = self._plan_energy = self._clear = 0.0
 
     def debrief(self) -> Debrief:
         findings = Findings(self._learning.learned, self._learning.in_use)
@@ -86,23 +90,29 @@ class _Retrace:
             if seen.time > self._seen_at + UNSEEN and not self._is_first_release:
                 self._gap = before.position, seen.position
             self._seen_at = seen.time
-            self._learn(sample)
+            self._learn(sample, advice)
             self._note_calls(before.position, advice, is_last=is_last)
 
     def _estimate(self, sample: RecordedSample, advice: messages.AdviceFrame) -> Estimate:
-        error, noise = advice.error or 0.0, self._noise
-        has_beacon = any(isinstance(each, messages.Beacon) for each in sample.others)
+        error, time = advice.error or 0.0, self._zero + sample.elapsed
+        if self._is_first_release:
+            return Estimate(time, sample.position, sample.speed)
+        state = self._smoother.state(sample)
         is_reset = ANCHOR_ERROR <= error < self._seen.error - 1
-        if is_reset and self._stood_at and not (has_beacon or sample.is_fix):
+        if is_reset and self._stood_at and not (sample.has_beacons or sample.is_fix):
             # The error falls when the odometer has been set by the mark of the last stop.
             self._correction = self._booking.legs[self._number].start - self._stood_at
-        self._stood_at = self._stood_at if sample.speed else sample.position
+        self._stood_at = self._stood_at if state.speed else state.position
         drift = self._header.installation.drift
-        scale_error = (
-            0.0 if sample.is_fix or not noise else sample.speed * (0.02 if drift is None else drift)
+        drift = 0.0 if sample.is_fix else sample.drift if drift is None else drift
+        return replace(
+            state,
+            time=time,
+            position=state.position + self._correction,
+            error=error,
+            speed_error=state.speed_noise + drift * state.speed,
+            drift=0.0 if sample.has_beacons else drift,
         )
-        time, position = self._zero + sample.elapsed, sample.position + self._correction
-        return Estimate(time, position, sample.speed, error, noise + scale_error, noise)
 
     def _join(self, sample: RecordedSample, advice: messages.AdviceFrame) -> None:
         """Finds the leg on which the first advice was given, and starts the timetable there."""
@@ -142,6 +152,7 @@ class _Retrace:
                 self._was_held |= is_waiting
             booking.change(message)
             self._learning.take(booking.route)
+            booking.planned_route = self._learning.planned_route
             if is_open:
                 self._replan().excused += max(self._lateness(self._state()) - late, 0.0)
 
@@ -200,16 +211,21 @@ class _Retrace:
             x for x in self._cleared.values() if booked.start + 1 < x.position < booked.end - 1
         )
         booked = booked._replace(timing_points=tuple(sorted((*booked.timing_points, *waits))))
-        planner_for = partial(booking.planner, uncertainty=uncertainty_of(self._seen.error))
-        tolerances = self._booking.tolerance(self._known.error), self._booking.tolerance(0.0)
+        planner_for = partial(booking.planner, allowance=self._allowance())
+        at_the_mark = math.inf if self._is_first_release else booking.tolerance(0.0)
         return PlannedLeg(
             self._number,
             booking.planned_route,
             booked,
             planner_for(booked),
             planner_for,
-            *((2.0, math.inf) if self._is_first_release else tolerances),
+            booking.tolerance(self._known.error),
+            at_the_mark,
         )
+
+    def _allowance(self) -> Allowance:
+        seen = self._seen
+        return Allowance(uncertainty_of(seen.error), seen.drift, seen.position)
 
     def _replan(self) -> LegLog:
         leg, state, planned = self._legs[-1], self._state(), self._planned_leg()
@@ -224,14 +240,13 @@ class _Retrace:
         leg.plans.append(plan.profile(planned.route.train.inertia))
         return leg
 
-    def _learn(self, sample: RecordedSample) -> None:
+    def _learn(self, sample: RecordedSample, advice: messages.AdviceFrame) -> None:
         if self._is_first_release:
             return
         before = self._learning.in_use
-        # The true speed, where there is one, is nearer to the filtered speed than a reading is.
-        self._learning.update(replace(self._seen, speed=self._known.speed), sample.handle)
+        self._decisions.see(self._seen, advice, sample.handle)
         if self._learning.in_use != before:
-            self._booking.loading = self._learning.in_use
+            self._booking.planned_route = self._learning.planned_route
             self._replan()
 
     def _measure(self, sample: RecordedSample, seen: Estimate) -> None:
@@ -261,6 +276,8 @@ class _Retrace:
             self._open_leg()
         known, long, leg = self._known, sample.long_train, self._legs[-1]
         handle, plan = sample.handle, leg.plans[0]
+        if self._is_first_release:
+            self._note_leaving(leg)
         leg.rows += pack_row(
             *(known.time, known.position, known.speed, self._figures.energy, limit),
             REGIMES[advice.regime],
@@ -272,6 +289,15 @@ class _Retrace:
             self._plan_energy + np.interp(known.position, plan.position, plan.energy),
             *((long.reduction_psi, long.tail_psi) if long else (0, math.nan)),
         )
+
+    def _note_leaving(self, leg: LegLog) -> None:
+        """The first release took a train to have left once it read 2 m on, even while it stood."""
+        if leg.left is None:
+            leg.left, self._clear = 0, self._known.position + 2
+        if self._known.position > self._clear:
+            self._clear = -math.inf
+        elif not self._known.speed:
+            leg.left = len(leg.rows) // (8 * COLUMNS)
 
     def _note_calls(self, before: float, advice: messages.AdviceFrame, *, is_last: bool) -> None:
         booking, seen, leg = self._booking, self._seen, self._legs[-1]
@@ -307,7 +333,7 @@ class _Retrace:
             return True
         if any(seen.position < signal < booked.end for signal in self._dangers):
             return False
-        # The filter's speed was not recorded, but the advice shows when it took the train to stand.
+        # The advice shows more surely than our own filter when the train was taken to stand.
         if advice.regime is Regime.STAND:
             return seen.speed < 1 and (is_last or advice.next_regime is not Regime.STAND)
         return seen.speed < STANDING and advice.regime is not Regime.BRAKE

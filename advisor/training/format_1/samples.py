@@ -1,21 +1,22 @@
-"""What a record's frames say of each sample, with no smoothing."""
+"""What a record's frames say of each sample, and what a filter makes of them."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-
-import numpy as np
 
 from advisor.link import messages
 from advisor.link.clock import DeviceClock
 from advisor.link.framer import Framer
 from advisor.link.receiver import Receiver
 from advisor.model.line import Line
+from advisor.onboard.positioning.kalman import Kalman
+from advisor.onboard.positioning.report import Estimate, Quality, Report
+from advisor.onboard.positioning.sensor import SensorModel
 
-RECEIVER_STANDING, LEAST_NOISE = 0.3, 0.02
-"""In m/s."""
-AVERAGING_TIME = 0.25
-"""Seconds over which the filter in effect averaged a fast feed."""
+RECEIVER_STANDING, RECEIVER_MOVING = 0.3, 0.7
+"""In m/s. A receiver stood under the first. The second release held the stand up to the other."""
+SIGMAS, BEYOND_NOISE = 3.0, 5.0
+"""Standard deviations in an error, and in a step that noise cannot explain."""
 WILD, REACQUIRING = 50.0, 8.0
 """Metres beyond a possible move, and the seconds for which such a position was disbelieved."""
 LONGEST_SAMPLE_GAP = 300_000
@@ -30,6 +31,10 @@ class RecordedSample:
     """These three are as the sensor gave them."""
     utc: float | None = None
     is_fix: bool = False
+    accuracies: tuple[float | None, float | None] = None, None
+    """A receiver's own, of its position and its speed."""
+    has_beacons: bool = False
+    stated_drift: float | None = None
     truth: messages.Truth | None = None
     long_train: messages.LongTrain | None = None
     desk: float | None = None
@@ -42,6 +47,12 @@ class RecordedSample:
     @property
     def handle(self) -> float | None:
         return self.desk if self.command is None else self.command
+
+    @property
+    def drift(self) -> float:
+        """The share of the distance by which an odometer's error grows."""
+        usual = 0.05 if self.has_beacons else 0.02
+        return usual if self.stated_drift is None else self.stated_drift
 
     def move(self, elapsed: float, position: float, speed: float | None) -> None:
         """A position that the train cannot have reached is believed only once it has lasted."""
@@ -76,6 +87,7 @@ def samples_of(line: Line, frames: bytes) -> Iterator[tuple[RecordedSample, mess
             _note(sample, message)
         elif not has_odometry and (fix := receiver.read(text)) and fix.t_ms is not None:
             sample.utc, sample.is_fix, found = fix.utc, True, None
+            sample.accuracies = fix.accuracy, fix.speed_accuracy
             if fix.place and line.geography:
                 found = line.geography.locate(*fix.place, sample.position, 100.0)
             move(
@@ -83,15 +95,43 @@ def samples_of(line: Line, frames: bytes) -> Iterator[tuple[RecordedSample, mess
             )
 
 
-def speed_noise(samples: list[RecordedSample]) -> float:
-    """Three standard deviations. It stands in for the filter's figure, which was not recorded."""
-    moving = np.array([(each.elapsed, each.speed) for each in samples if each.speed])
-    if len(moving) < 3:
-        return 3 * LEAST_NOISE
-    # For white noise, the median of the second differences is 1.65 standard deviations.
-    deviation = max(float(np.median(np.abs(np.diff(moving[:, 1], 2)))) / 1.65, LEAST_NOISE)
-    period = float(np.median(np.diff(moving[:, 0])))
-    return 3 * deviation * math.sqrt(min(period / AVERAGING_TIME, 1.0))
+class Smoother:
+    """The second release judged a run by its filter's states, which it did not record."""
+
+    def __init__(self) -> None:
+        self._sensor: SensorModel | None = None
+        self._kalman: Kalman | None = None
+        self._is_standing = True
+
+    def state(self, sample: RecordedSample) -> Estimate:
+        time, position, speed = sample.elapsed, sample.position, sample.speed
+        report = Report(time, position, speed, sample.is_fix, *sample.accuracies)
+        self._sensor = self._sensor or SensorModel(report)
+        new, _trouble = self._sensor.read(report)
+        kalman, variance = self._kalman, new.speed_variance
+        if kalman:
+            kalman.predict(time, new.wander)
+        if kalman is None or abs(position - kalman.position) > WILD:
+            kalman = self._kalman = Kalman(time, position, new.variance, speed, variance)
+        is_believed = new.speed is not None and sample.believed_at == time
+        self._is_standing = speed <= RECEIVER_MOVING * (sample.is_fix and self._is_standing)
+        if self._is_standing:
+            kalman.rest()
+        elif is_believed:
+            # A reading far from the forecast was taken for a real change, and not for noise.
+            kalman.vv = max(kalman.vv, ((speed - kalman.speed) / SIGMAS) ** 2 - variance)
+            kalman.observe_speed(speed, variance)
+        if is_believed and new.position is not None:
+            surprise = (position - kalman.position) ** 2
+            kalman.xx += surprise * (surprise > BEYOND_NOISE**2 * (kalman.xx + new.variance))
+            kalman.observe_position(position, new.variance)
+        return Estimate(
+            time,
+            kalman.position,
+            0.0 if self._is_standing else max(abs(kalman.speed), 1e-3),
+            speed_noise=SIGMAS * math.sqrt(kalman.vv),
+            quality=Quality.MEASURED if is_believed else Quality.RECKONED,
+        )
 
 
 def _note(sample: RecordedSample, message: messages.Message) -> None:
@@ -106,6 +146,10 @@ def _note(sample: RecordedSample, message: messages.Message) -> None:
             sample.command = message.handle
         case messages.Emergency():
             sample.is_emergency = message.applied
+        case messages.Beacon():
+            sample.has_beacons = True
+        case messages.Accuracy():
+            sample.stated_drift = message.drift
         case messages.PutBack():
             sample.believed_at = -math.inf
             sample.others.append(message)
