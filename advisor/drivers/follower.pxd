@@ -9,7 +9,7 @@ cdef double UNDER_LIMIT, FIRST_APPLICATION, URGENCY, KMH
 cdef class Follower:
     cdef object _train, _heard, _route
     cdef Lookup _traction, _brake_limit, _grade, _air
-    cdef double _reaction, _brake_rate, _advised_at, _unmoved_for, _length, _inertia, _period
+    cdef double _reaction, _brake_rate, _advised_at, _length, _inertia, _period
     cdef bint _is_braking
 
     @cython.locals(
@@ -17,6 +17,9 @@ cdef class Follower:
         distance=double, permitted=double,
     )
     cpdef double handle(self, double time, double position, double speed, advice)
+
+    @cython.locals(handle=double)
+    cdef double _running(self, double position, double speed, advice, double to_go, double most)
     cdef tuple _hear(self, double time, double position, double speed, advice)
 
     @cython.locals(aim=double)

@@ -14,7 +14,7 @@ from advisor.model.levers import Levers
 from advisor.model.regime import Regime
 from advisor.model.scenario import Scenario
 from advisor.model.tunnels import tunnel_factors
-from advisor.onboard.guidance.handle import IMPATIENCE, MORE_BRAKE, unmoved_for
+from advisor.onboard.guidance.handle import MORE_BRAKE, is_faltering
 from advisor.onboard.thresholds import DEAD_BAND
 from advisor.predict.route import Route
 
@@ -45,7 +45,6 @@ class Follower:
         self._air = tunnel_factors(scenario.line, train).lookup
         self._heard: deque[tuple[float, float, float, AdviceFrame]] = deque()
         self._is_braking, self._advised_at, self._period = False, -math.inf, 1.0
-        self._unmoved_for = 0.0
         self._route: Route | None = None
         self.notice(Route.of(scenario))
 
@@ -66,9 +65,6 @@ class Follower:
         if advice.regime is Regime.NONE:
             is_bridging = speed > 0 and time < self._advised_at + BLIND_RUN and not self._is_braking
             return 0.0 if is_bridging else self._holding_brake(position)
-        self._unmoved_for = unmoved_for(
-            self._unmoved_for, self._period, advice.regime, speed, advice.target_speed
-        )
         self._advised_at, regime = time, advice.regime
         if told_at > until and speed > 0:
             return 0.0
@@ -90,10 +86,19 @@ class Follower:
             # While he lets the train run on, a descent must not take it over the limit.
             return min(handle, self._for_acceleration(0.0, position, speed, position))
         self._is_braking = False
+        return self._running(position, speed, advice, to_go, most)
+
+    def _running(
+        self, position: float, speed: float, advice: AdviceFrame, to_go: float, most: float
+    ) -> float:
+        regime = advice.regime
         # Power may pass its target on the way, to take a run at a climb.
         if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
-        handle = min(self._towards(most, position, speed) + IMPATIENCE * self._unmoved_for, 1.0)
+        handle = self._towards(most, position, speed)
+        if is_faltering(regime, speed, advice.target_speed) and advice.handle is not None:
+            # A train that will not get up to walking pace makes him look at the advised handle.
+            return max(handle, advice.handle)
         if regime is Regime.POWER and self._train.losses and advice.handle is not None:
             # The advised handle gives him the part load that the cab names.
             return min(handle, advice.handle)

@@ -1,6 +1,7 @@
 """Turns a plan's phases into ones that a person can follow."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calm import LEAST_BRAKING, TIME_TO_ACT
@@ -26,7 +27,22 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
         while kept and _gives_way(kept, phase, shown):
             phase = _starting_with(kept.pop(), phase)
         kept.append(phase)
-    return kept
+    return [part for phase in kept for part in _by_target(phase, trace)]
+
+
+def _by_target(phase: Phase, trace: Trace) -> list[Phase]:
+    """Braking that levels off on the way does so for a limit, which must be named. A driver who
+    was told only of the last target would pass it too fast."""
+    if phase.regime is not Regime.BRAKE:
+        return [phase]
+    profile = trace.profile(1.0)
+    rows = slice(*profile.position.searchsorted((phase.start, phase.end)))
+    points = (column[rows].tolist() for column in (profile.position, profile.time, profile.speed))
+    for (x, time, speed), (_x, _time, after) in pairwise(zip(*points, strict=True)):
+        if phase.end_speed + TRIM < speed == after < phase.start_speed - TRIM:
+            rest = phase._replace(start=x, start_time=time, start_speed=speed)
+            return [phase._replace(end=x, end_time=time, end_speed=speed), *_by_target(rest, trace)]
+    return [phase]
 
 
 def _is_slight(phase: Phase) -> bool:

@@ -10,7 +10,7 @@ from advisor.model.regime import Regime
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.positioning.report import Estimate
-from advisor.onboard.thresholds import DEAD_BAND, SLOWEST_FEED
+from advisor.onboard.thresholds import DEAD_BAND, SLOWEST_FEED, WALKING_PACE
 from advisor.predict.route import SPEED_STEP, Route
 
 NOTCH = 0.1
@@ -23,7 +23,7 @@ NEARING = 3.0
 MORE_BRAKE = 0.3
 """The share of the brake that is added while a train that brakes is over its permitted speed."""
 IMPATIENCE = 0.01
-"""The share of the power that is added for each second that a train is told to roll, and does not."""
+"""The share of the power that is added for each second that a hold fails to get going."""
 HOLDING_BRAKE = 0.4
 """The share of the brake that holds a standing train on the level, with a reserve."""
 
@@ -48,20 +48,28 @@ class HandleAdvice:
         needed = self._needed(route, estimate, decision, permitted)
         if decision.now.regime is Regime.BRAKE and estimate.speed > permitted + DEAD_BAND:
             needed = max(needed - MORE_BRAKE, -1.0)
-        (regime, target, _reason), last, self._advised_at = (
-            decision.now,
-            self._advised_at,
-            estimate.time,
-        )
-        seconds = min(max(estimate.time - last, 0.0), SLOWEST_FEED)
-        self._unmoved_for = unmoved_for(self._unmoved_for, seconds, regime, estimate.speed, target)
-        if regime is Regime.HOLD:
-            needed = min(needed + IMPATIENCE * self._unmoved_for, 1.0)
+        needed = self._to_get_rolling(needed, route, estimate, decision)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
             self._advised = round(needed / NOTCH) * NOTCH
         return round(self._advised, 1) + 0.0
+
+    def _to_get_rolling(
+        self, needed: float, route: Route, estimate: Estimate, decision: Decision
+    ) -> float:
+        """At a crawl, a steeper climb than was thought is enough to stop the train. So the handle
+        is for the worst within the position's error, and rises until the train gets going."""
+        (regime, target, _reason), position, error = decision.now, estimate.position, estimate.error
+        last, self._advised_at = self._advised_at, estimate.time
+        if not is_faltering(regime, estimate.speed, target):
+            # Braking for a roll-back is no sign that it has got going.
+            self._unmoved_for *= regime is Regime.BRAKE
+            return needed
+        self._unmoved_for += min(max(estimate.time - last, 0.0), SLOWEST_FEED)
+        places = position - error, position - error / 2, position + error / 2, position + error
+        needed = max(needed, *(handle_for(route, 0.0, x, estimate.speed) for x in places))
+        return min(needed + IMPATIENCE * self._unmoved_for, 1.0)
 
     def overshoot(
         self, route: Route, estimate: Estimate, decision: Decision, handle: float
@@ -117,14 +125,9 @@ class HandleAdvice:
         return handle
 
 
-def unmoved_for(
-    before: float, seconds: float, regime: Regime, speed: float, target: float
-) -> float:
-    """How long a hold has failed to get the train rolling, as on a steeper climb than was thought.
-    Braking for a roll-back does not end that."""
-    if regime is Regime.HOLD and speed < target / 2:
-        return before + seconds
-    return before if regime is Regime.BRAKE else 0.0
+def is_faltering(regime: Regime, speed: float, target: float) -> bool:
+    """Whether the train is to hold a speed, and is not even up to walking pace."""
+    return regime is Regime.HOLD and speed < 0.75 * min(target, WALKING_PACE)
 
 
 def holding(route: Route, position: float, speed: float, target: float) -> float:
