@@ -21,6 +21,7 @@ DEFAULT_TRAIN = "ute2240"
 def load_scenario(source: Location, hints: Hints = NO_HINTS) -> Scenario:
     """A built-in scenario or a TOML scenario, with the files that it names."""
     file = open_source(source, "scenario", hints)
+    file.refuse_a_ride()
     file.expect([Syntax.TOML], "a scenario is TOML", "If it is a line, give it with --line.")
     from advisor.files.toml.scenario import read_scenario
 

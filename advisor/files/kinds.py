@@ -2,7 +2,6 @@
 
 from advisor.files.core.source import Source, Syntax, built_in_names, open_source
 from advisor.files.load import has_keys_of_a_train
-from advisor.files.rides.load import XML_TRACK
 from advisor.files.rides.table import is_ride_table
 from advisor.files.tables.layouts import best_kinds, layouts
 from advisor.files.tables.reader import find_header
@@ -25,7 +24,7 @@ def kind_of(source: Source) -> str:
     if source.syntax is Syntax.TABLE:
         kinds = best_kinds(lambda layout: find_header(source, layout).fit)
         return "ride" if is_ride_table(source) else next(iter(kinds), "line")
-    if source.syntax is Syntax.XML and XML_TRACK.search(source.text[:65536]):
+    if source.is_xml_track:
         return "ride"
     if source.syntax is Syntax.TOML:
         root = parse_toml(source)

@@ -21,6 +21,7 @@ def load_line(source: Location, hints: Hints = NO_HINTS) -> Line:
 
 def load_line_file(location: Location, hints: Hints = NO_HINTS) -> LineFile:
     source = open_source(location, "line", hints)
+    source.refuse_a_ride()
     if source.syntax in TABLES:
         from advisor.files.tables.line import read_line
 

@@ -149,7 +149,7 @@ class Excuses:
             is_pressed = not self._can_be_saved(moment, is_warned=is_warned)
             for spell in due:
                 spell.is_open, spell.until = is_pressed, time + 1
-        self.is_own_doing &= self._unsettled.is_open
+        self.is_own_doing &= self._unsettled.is_open or self._forced.is_open
         self._heard_at, self._loading = time, train.loading
         if train.is_sensor_sound:
             self._sound_at = time

@@ -14,7 +14,7 @@ from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.rides import load_ride
 from advisor.importing.choosing import suitable_train, warn_of_misfit
 from advisor.importing.draft import Basis, LineDraft
-from advisor.importing.gradients import complete_gradients
+from advisor.importing.gradients import complete_gradients, warn_of_steep_grades
 from advisor.importing.gtfs.choice import chosen
 from advisor.importing.gtfs.feed import Feed
 from advisor.importing.gtfs.survey import drafts_of_trip
@@ -88,6 +88,7 @@ def import_line(
         lay_rides(drafts, rides)
     _complete(drafts, request, train)
     draft = joined(drafts)
+    warn_of_steep_grades(draft)
     name, why = suitable_train(draft) if request.train is None else (request.train, "")
     if train:
         warn_of_misfit(draft, train)

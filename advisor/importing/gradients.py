@@ -51,6 +51,9 @@ def complete_gradients(draft: LineDraft, ground: Floats | None) -> None:
         (Basis.MISSING, "taken as level: there are no heights", outside),
     ):
         draft.note("gradients", status, how, where)
+
+
+def warn_of_steep_grades(draft: LineDraft) -> None:
     grades = draft.gradient.spans(draft.alignment.length)
     if steep := [start for start, _, value in grades if abs(value) > _TOO_STEEP]:
         warn(

@@ -86,9 +86,9 @@ def label_speeds(panel: Axes) -> None:
 
 
 def draw_height(panel: Axes, line: Line, positions: Floats) -> None:
-    start = float(positions[0])
+    """Above the line's start, so that the charts of its parts join up."""
     unit = shown().height
-    heights = [line.gradient.mean(start, x) * (x - start) / unit.size for x in positions.tolist()]
+    heights = [line.gradient.mean(0.0, x) * x / unit.size for x in positions.tolist()]
     panel.fill_between(abscissas(line, positions), heights, min(heights) - 2, color=GROUND)
     panel.set_ylabel(f"{_('height')}, {unit.symbol}")
 

@@ -19,7 +19,7 @@ def headline(statement: Json) -> str:
         f"{statement['name']}{period}, by {method}: {count}, "
         f"{total['severe_share']:.0%} of them 30 km/h or less. They cost "
         f"{_time(total['lost_s'])}, {_amount(total['energy_kwh'])} kWh and "
-        f"{total['cost']:,.2f} {statement['currency']}."
+        f"{total['cost']:,.2f} {statement['currency']}{' a day' * (first is None)}."
     )
 
 

@@ -60,7 +60,8 @@ class Driven:
     @cached_property
     def interventions(self) -> list[int]:
         """The rows at which supervision began to brake."""
-        return [rows.start for rows in stretches(self.status >= Status.INTERVENTION)]
+        starts = [rows.start for rows in stretches(self.status >= Status.INTERVENTION)]
+        return starts[self.log.was_braked :]
 
     def was_surprised(self, time: float) -> bool:
         return any(start <= time <= end for start, end in self.log.surprises)

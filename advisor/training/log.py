@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from advisor.model.loading import AS_BOOKED, Loading
 from advisor.model.regime import Regime
+from advisor.onboard.advice import Status
 from advisor.onboard.advisor import Advisor
 from advisor.onboard.guidance.guided_leg import GuidedLeg
 from advisor.onboard.journey.journey import Visit, stop_tolerance
@@ -80,6 +81,8 @@ class LegLog:
     is_estimated: bool
     visits: list[Visit] = field(default_factory=list)
     is_complete: bool = False
+    was_braked: bool = False
+    """An intervention of the leg before was still on when this one began."""
     rows: bytearray = field(default_factory=bytearray)
     surprises: Sequence[tuple[float, float]] = ()
     """The spells of time in which a fault is not the driver's doing."""
@@ -191,5 +194,7 @@ class Log:
         guided, departure = self._guidance.guided, self._departure(moment)
         late = max(guided.window.miss(float(moment.plan.profile.time[-1])), 0.0)
         planned, plans = PlannedLeg.of(guided, moment.truth.error), [moment.plan.profile]
-        self.legs.append(LegLog(planned, departure, plans, late, moment.is_estimated))
+        leg = LegLog(planned, departure, plans, late, moment.is_estimated)
+        leg.was_braked = bool(self.legs) and moment.advice.status >= Status.INTERVENTION
+        self.legs.append(leg)
         self._guided, self._delay = guided, late

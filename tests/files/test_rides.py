@@ -266,3 +266,9 @@ def test_tracks_that_are_damaged_or_untimed(read):
 def test_a_time_in_several_columns(read, headings, cells):
     ride = read("\n".join([f"{headings},lat,lon,E/W", *(f"{row},40,8,W" for row in cells)]))
     assert (ride.time.tolist(), ride.longitude[0]) == ([START - 1, START], -8)
+
+
+def test_gpslogger_s_speeds_need_no_unit_and_its_other_columns_no_warning(read):
+    headings = "time,lat,lon,elevation,accuracy,bearing,speed,satellites,provider,battery\n"
+    rows = (f"2030-05-17T10:00:0{n}Z,40.0000{n},-8,100,5,0,1.1,9,gps,77\n" for n in range(3))
+    assert read(headings + "".join(rows)).speed == close([1.1] * 3)

@@ -3,6 +3,7 @@
 import pytest
 
 from advisor.hil.bench import witnessed
+from advisor.training.driven import Driven
 from advisor.training.faults import WEIGHTS, Part
 from tests.hil.drafts import debriefed, draft, line
 
@@ -191,3 +192,14 @@ def test_power_is_kept_on_a_climb_that_the_brake_cannot_hold(tmp_path):
     rows = line(800, gradients=((0, 42), (200, 0)))
     case = draft(rows, unit(45, 0.41), {"rail": "wet"}, rate_hz=1)
     assert debriefed(case, tmp_path).outcome.arrived
+
+
+def test_an_intervention_that_lasts_into_a_stop_is_charged_once(tmp_path):
+    events = [{"at_km": 0.5, "rail": "greasy"}]
+    handle = [{"from_s": 0, "to_s": 75, "at": 1}]
+    case = draft(line(700, 2000), scenario={"events": events}, sensor="wheel", handle=handle)
+    _witness, exercise = witnessed(case.loaded(tmp_path), tmp_path / "record.run")
+    first, second = map(Driven, exercise.log.legs)
+    assert second.log.was_braked
+    assert second.interventions == []
+    assert len(first.interventions) == exercise.debrief.outcome.interventions

@@ -201,3 +201,27 @@ def test_a_stamp_that_is_a_second_out_raises_no_limit():
 
 def test_a_receiver_at_rest_is_refused():
     assert "hardly moves" in refusal(record(np.arange(300.0), np.zeros(300)))
+
+
+def test_two_stands_at_one_station_are_one_call():
+    time, east, speed = run((2200, 58), (120, 20), (3000, 58))
+    imported(record(time, east, speed))
+    first, middle, _last = load_scenario("out/scenario.toml").timetable.calls
+    assert middle.arrival.earliest - first.departure.earliest == pytest.approx(169, abs=8)
+    assert middle.departure.earliest - middle.arrival.earliest == pytest.approx(113, abs=10)
+
+
+def test_a_tram_s_hairpin_is_not_cut_off():
+    time, along, speed = run((2000, 25))
+    turn = np.pi * 15
+    knots = [0, 600, 1000, 1000 + turn / 2, 1000 + turn, 1400 + turn, 2000]
+    east = np.interp(along, knots, [0, 600, 600, 615, 630, 630, 1230 - turn])
+    north = np.interp(along, knots, [0, 0, 400, 415, 400, 0, 0])
+    _result, line = imported(record(time, east, speed, north, noise=0.5))
+    assert line.length == pytest.approx(2000, rel=0.07)
+
+
+@pytest.mark.parametrize("words", [["ride.gpx"], ["--line", "ride.gpx"]])
+def test_a_ride_is_no_line_until_it_is_imported(words):
+    Path("ride.gpx").write_text('<gpx version="1.1"></gpx>')
+    assert "advisor import" in advisor("plan", *words).output

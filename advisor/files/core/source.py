@@ -35,6 +35,8 @@ _ANY_KEY = re.compile(r"[\w\"' $-]{1,80}:(\s|$)")
 _SCHEMA_VERSION = re.compile(r"^ {0,8}[\"']?schema_version[\"']? *: ", re.MULTILINE)
 _ZIP, _XLS = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 
+XML_TRACK = re.compile(r"<(\w+:)?(gpx|kml|TrainingCenterDatabase)\b")
+
 
 class Syntax(Enum):
     TABLE = "a table"
@@ -87,6 +89,14 @@ class Source(NamedTuple):
             listed = ", ".join(f"'{name}'" for name in names[:8])
             raise self.error(f"the file has several {what}: {listed}. Choose one with --pick.")
         return found[0]
+
+    @property
+    def is_xml_track(self) -> bool:
+        return self.syntax is Syntax.XML and bool(XML_TRACK.search(self.text[:65536]))
+
+    def refuse_a_ride(self) -> None:
+        if self.is_xml_track:
+            raise self.error("this is a recorded ride. Make a line of it with `advisor import`.")
 
     def expect(
         self, syntaxes: Sequence[Syntax], rule: str, remedy: str = "Check the file's name."

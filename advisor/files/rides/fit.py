@@ -63,10 +63,11 @@ def read_fit(path: Path, data: bytes) -> Ride:
 def _row(record: fitdecode.FitDataMessage) -> list[tuple[float, ...]]:
     """None if it has no time."""
     values = {field.name: field.value for field in record.fields if field.value is not None}
-    if not isinstance(time := values.get("timestamp"), datetime):
+    # A plain number counts from when the device was switched on, as a camera's clock does.
+    if not isinstance(time := values.get("timestamp"), datetime | int):
         return []
     figures = (
         next((values[x] for x in names if isinstance(values.get(x), int | float)), math.nan)
         for names in _RECORD_FIELDS
     )
-    return [(seconds_of(time), *figures, math.nan)]
+    return [(seconds_of(time) if isinstance(time, datetime) else time, *figures, math.nan)]

@@ -13,14 +13,13 @@ import numpy as np
 from advisor.base.errors import InputError, warn
 from advisor.files.core.hints import NO_HINTS, Hints
 from advisor.files.core.limits import MAX_FILE_BYTES, MAX_ROWS, MEGABYTE
-from advisor.files.core.source import TABLES, Location, Source, Syntax, open_source
+from advisor.files.core.source import TABLES, XML_TRACK, Location, Source, Syntax, open_source
 from advisor.files.core.unread import reading_together
 from advisor.model.ride import Ride
 from advisor.storage.inputs import note_input
 
 _WIRE = re.compile(rb'\$[A-Z]{5},[ -)+-~]{0,250}\*[0-9A-Fa-f]{2}|"class": ?"(TPV|VERSION)"')
 _ODOMETRY = re.compile(rb"@ODO,\d+,")
-XML_TRACK = re.compile(r"<(\w+:)?(gpx|kml|TrainingCenterDatabase)\b")
 _OPENING_BYTES = 65536
 
 

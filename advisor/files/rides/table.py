@@ -56,6 +56,8 @@ RIDE_TABLE = TableLayout(
 )
 _UNKNOWN = ("", "-", "nan", "na", "n/a", "null", "none")
 _LIKE = {"speed": "speed|veloc|spd", "height": "height|altit|elev", "accuracy": "accura"}
+_GPSLOGGER = "time lat lon elevation accuracy bearing speed satellites provider"
+"""The columns that every version of that app writes. Its speeds are in m/s."""
 MOVING = 3.0
 """In m/s. Slower steps are too much noise to tell a unit by."""
 SAME_UNIT = 0.07
@@ -81,7 +83,8 @@ def read_ride_table(source: Source) -> Ride:
     longitude = _signed(_numbers(table, "longitude", LONGITUDE), table.cells("east_west"), "W")
     speed = _numbers(table, "speed", points.FIX_SPEED)
     if table.lacks_unit("speed") and (speed > 0).any() and not _cells_have_units(table):
-        speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
+        steps = _step_speeds(time, latitude, longitude)
+        speed *= 1.0 if _is_gpslogger(_headings(source)) else _unit_of(speed, steps, table)
     height = _numbers(table, "height", points.HEIGHT)
     errors = (_numbers(table, column, points.ERROR) for column in ("accuracy", "hdop"))
     columns = np.array([time, latitude, longitude, speed, height, *errors])
@@ -101,8 +104,18 @@ def _with_one_clock(source: Source) -> Source:
         alike = [heading for heading, own in columns.items() if own == column]
         alike.sort(key=lambda heading: ("local" in fold(heading), -len(firsts[heading].strip())))
         spare += [heading for heading in alike[1:] if fold(heading) != fold(alike[0])]
+    if _is_gpslogger(list(firsts)):
+        spare += [x for x in firsts if x not in columns and fold(x) not in ignored]
     hints = source.hints._replace(ignore_column=(*source.hints.ignore_column, *spare))
     return source._replace(hints=hints)
+
+
+def _headings(source: Source) -> list[str]:
+    return next(find_header(source, RIDE_TABLE).rows())[1]
+
+
+def _is_gpslogger(headings: list[str]) -> bool:
+    return set(_GPSLOGGER.split()) <= set(headings)
 
 
 def _signed(degrees: Floats, sides: list[str], negative: str) -> Floats:
@@ -120,7 +133,7 @@ def _numbers(table: InputTable, column: str, within: Range) -> Floats:
 
 def _warn_of_unread(table: InputTable) -> None:
     """Loggers write many columns, so only one that looks like a missing one is worth a word."""
-    _, headings = next(find_header(table.source, RIDE_TABLE).rows())
+    headings = _headings(table.source)
     ignored = set(map(fold, table.source.hints.ignore_column))
     for column, pattern in _LIKE.items():
         alike = [h for h in headings if re.search(pattern, fold(h)) and fold(h) not in ignored]

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import savgol_filter
 
+from advisor.base.earth import lengths
 from advisor.base.errors import InputError, warn
 from advisor.base.stretches import stretches
 from advisor.base.units import Floats
-from advisor.importing.alignment import STEP, Alignment, without_cusps
+from advisor.importing.alignment import STEP, Alignment, Mask, without_cusps
 from advisor.model.ride import Ride
 from advisor.recordings.cleaning import cleaned
 from advisor.recordings.fixes import Fixes
@@ -24,6 +25,8 @@ SHORTEST_CALL = 5
 """Seconds."""
 _SMOOTHED = 150.0
 """Metres of track."""
+_HAIRPIN_FIXES, _HAIRPIN_DEPTH = 5, 75.0
+"""Fewer fixes, or fewer metres, are a receiver's own excursion."""
 
 
 class Stand(NamedTuple):
@@ -93,10 +96,22 @@ def _stands(motion: Motion) -> list[slice]:
     return sorted([*stands, *ends], key=lambda rows: rows.start)
 
 
+def _on_the_track(points: Floats) -> Mask:
+    """Taking out a cusp makes the next one, which would undo a whole hairpin from its tip. So a run
+    of fixes that strays far from what is left is put back."""
+    is_kept = np.zeros(len(points), bool)
+    is_kept[without_cusps(points)] = True
+    for rows in stretches(~is_kept):
+        near = points[max(rows.start - 1, 0)], points[min(rows.stop, len(points) - 1)]
+        depth = np.min([lengths(points[rows] - end) for end in near], axis=0).max()
+        is_kept[rows] = rows.stop - rows.start >= _HAIRPIN_FIXES and depth > _HAIRPIN_DEPTH
+    return is_kept
+
+
 def _course(fixes: Fixes) -> tuple[Alignment, Floats]:
     """With the position of each fix on it."""
     rows = drawn(fixes)
-    rows = rows[without_cusps(fixes.points[rows])]
+    rows = rows[_on_the_track(fixes.points[rows])]
     rough, origin = Alignment(fixes.points[rows]), fixes.points[0]
     even = rough.at(rough.grid) - origin
     width = min(round(_SMOOTHED / STEP), len(even) - 1) | 1

@@ -247,11 +247,11 @@ def _calls(run: RideRun, draft: LineDraft, midnight: float) -> list[Call]:
     alignment = draft.alignment
     ends = alignment.locate_in_order(run.points[[0, -1]])[0].tolist()
     first, last = (_nearest(draft.stations, end, post_label(end)) for end in ends)
-    stands: dict[Stop, tuple[float, float]] = {}
+    stands: dict[Stop, tuple[int, int]] = {}
     for position, arrival, departure in _stands_on(run, alignment):
         station = _nearest(draft.stations, position, "")
-        arrival = stands.get(station, (arrival,))[0]
-        stands[station] = round(arrival - midnight), round(departure - midnight)
+        came = stands.get(station, (round(arrival - midnight),))[0]
+        stands[station] = came, round(departure - midnight)
     set_off = round(run.time[0] - midnight - run.speed[0] / _START_RATE / 2)
     set_off = stands.get(first, (set_off, set_off))[1]
     calls = [Call(first.name, first.position, departure=Window(set_off, set_off))]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from advisor.onboard.advice import Status
+from advisor.onboard.margins import ETCS_SPEED_ERROR
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.latch import LATCH, Brake, Finding
 from advisor.onboard.supervision.reservoirs import Reservoirs
@@ -83,11 +84,12 @@ class Supervisor:
             is_urgent = status > Status.OVERSPEED
         for curves, is_platform in self.targets.near(estimate):
             # Overrunning a platform is no danger, so the train gets the benefit of the uncertainty.
+            speed_error = self.targets.speed_error(estimate)
             limit, allowed = curves.check(
                 position - uncertainty * is_platform,
                 speed,
                 position_error=POSITION_ERROR + uncertainty * (not is_platform),
-                speed_error=self.targets.speed_error(estimate),
+                speed_error=min(speed_error, ETCS_SPEED_ERROR) if is_platform else speed_error,
                 acceleration=estimate.acceleration,
                 applied=self.targets.applied,
             )
