@@ -37,7 +37,7 @@ class Stages:
         if is_located and booked is not None:
             learning.update(estimate.forwards, None if is_emergency else handle)
         self._supervisor.targets.set(learning.supervised_route, booked, self._itinerary.dangers)
-        verdict = self._supervisor.check(estimate, has_the_brake)
+        verdict = self._supervisor.check(estimate, has_the_brake, is_emergency)
         if (decision := guidance.update(estimate, verdict, handle)) is not self._decision:
             self._take(decision)
         now, following, after_next, _, _, arrival, alert, levers, advised, overshoot = decision

@@ -197,7 +197,7 @@ def test_power_is_kept_on_a_climb_that_the_brake_cannot_hold(tmp_path):
 def test_an_intervention_that_lasts_into_a_stop_is_charged_once(tmp_path):
     events = [{"at_km": 0.5, "rail": "greasy"}]
     handle = [{"from_s": 0, "to_s": 75, "at": 1}]
-    case = draft(line(700, 2000), scenario={"events": events}, sensor="wheel", handle=handle)
+    case = draft(line(700, 2000), scenario={"events": events}, handle=handle)
     _witness, exercise = witnessed(case.loaded(tmp_path), tmp_path / "record.run")
     first, second = map(Driven, exercise.log.legs)
     assert second.log.was_braked

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from advisor.model.regime import Regime
-from advisor.onboard.advice import Status
 from advisor.onboard.guidance.decision import Decision
 from advisor.onboard.guidance.driving import AnyFollowing
 from advisor.onboard.journey.journey import Attendance, Journey, platform_spare
@@ -86,7 +85,7 @@ class Alerts:
         """Those that hold whatever the instruction."""
         if estimate.stated_error > TRUSTED_ERROR:
             yield Reason(Cause.UNTRUSTED, amount=round(estimate.stated_error, -1))
-        if verdict.status is Status.EMERGENCY and not estimate.speed:
+        if verdict.is_held and not estimate.speed:
             yield Reason(Cause.BRAKE_HELD)
         for visit in self._journey.visits[-1:]:
             if visit.attendance is Attendance.MISSED and estimate.time < visit.time + ALERT_TIME:

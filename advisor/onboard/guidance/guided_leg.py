@@ -69,21 +69,21 @@ def guided_leg_of(
 def braking_lead(guided: GuidedLeg, before: Phase, braking: Phase) -> float:
     """Seconds by which braking is called ahead of the plan. A plan allows for the driver's reaction
     as if he coasted through it, but his power is still on. At speed, the spare brake makes up for
-    that. At a crawl, it cannot."""
+    that. At a crawl, it cannot. On a descent, any further delay adds to the speed as well."""
     speed, reaction, route = braking.start_speed, guided.allowance.reaction, guided.route
-    is_coast = before.regime is Regime.COAST
-    if not (speed and before.duration) or (is_coast and before.duration > TIME_TO_ACT):
+    if not (speed and before.duration):
         return 0.0
     coasting = route.coasting(braking.start, speed)
-    if is_coast:
+    slope = 0.0 if route.train.brakes.regulated else coasting
+    whole = route.train.brakes.service * route.rail.brake_factor
+    planned = max(guided.leg.dynamics.share * whole - slope, GENTLE_STOP)
+    if before.regime is not Regime.COAST:
+        gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
+    elif coasting > 0 or before.duration > TIME_TO_ACT:
+        return UNPLANNED_DELAY * max(coasting, 0.0) / planned
+    else:
         # It is too short to be shown, so he holds his speed through that as well.
         gained = -coasting * (reaction + before.duration)
-    else:
-        gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
-    whole = route.train.brakes.service * route.rail.brake_factor
-    planned = max(guided.leg.dynamics.share * whole - coasting, GENTLE_STOP)
-    spare = (
-        (speed**2 - braking.end_speed**2) / 2 * (1 / planned - 1 / max(whole - coasting, planned))
-    )
+    spare = (speed**2 - braking.end_speed**2) / 2 * (1 / planned - 1 / max(whole - slope, planned))
     spare = max(spare - UNPLANNED_DELAY * speed, 0.0)
     return max(gained * (reaction / 2 + speed / planned) - spare, 0.0) / speed

@@ -236,7 +236,9 @@ class Positioning:
         position, speed, shift = report.position, report.speed, self.odometry.shift
         # A jump back undoes the odometer's shift, so a reading may be on the line without it.
         if position is not None and self._is_off(position) and self._is_off(position - shift):
-            return replace(report, position=None, speed=None, trouble=Reason(Cause.OFF_THE_LINE))
+            # A wheel's speed still tells how far the train runs meanwhile.
+            speed = None if report.is_fix or (speed or 0.0) > self._fastest else speed
+            return replace(report, position=None, speed=speed, trouble=Reason(Cause.OFF_THE_LINE))
         if speed is not None and speed > self._fastest:
             return replace(report, position=None, speed=None, trouble=Reason(Cause.WILD_SPEED))
         return report

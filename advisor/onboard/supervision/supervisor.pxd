@@ -13,7 +13,7 @@ cdef class Verdict:
     cdef readonly object status
     cdef readonly double permitted
     cdef readonly object target
-    cdef readonly bint is_urgent
+    cdef readonly bint is_urgent, is_held
 
 
 @cython.final
@@ -25,7 +25,7 @@ cdef class Supervisor:
     cdef double _called
 
     @cython.locals(is_urgent=bint)
-    cpdef Verdict check(self, Estimate estimate, bint has_the_brake=*)
+    cpdef Verdict check(self, Estimate estimate, bint has_the_brake=*, bint is_emergency=*)
     cdef _finding(self, Estimate estimate, status, double permitted)
 
     @cython.locals(

@@ -30,6 +30,8 @@ class Verdict:
     """What to slow for, while the status is overspeed or worse. It lies behind for a ceiling."""
     is_urgent: bool = False
     """It needs the brake. A little over a ceiling needs only a nudge of the handle."""
+    is_held: bool = False
+    """The emergency brake is on, whoever applied it."""
 
 
 class Supervisor:
@@ -38,7 +40,9 @@ class Supervisor:
         self._brake = Brake.RELEASED
         self._last, self._called = Verdict(Status.NORMAL, math.inf), -math.inf
 
-    def check(self, estimate: Estimate, has_the_brake: bool = True) -> Verdict:
+    def check(
+        self, estimate: Estimate, has_the_brake: bool = True, is_emergency: bool = False
+    ) -> Verdict:
         """For a train that does not obey our commands, nothing is graver than a warning."""
         if estimate.quality is Quality.LOST:
             return Verdict(_COMMANDED[self._brake], 0.0)
@@ -58,7 +62,8 @@ class Supervisor:
         status = max(min(status, Status.WARNING), _COMMANDED[self._brake])
         if status is Status.EMERGENCY and target and speed <= target.speed:
             target = target._replace(speed=0.0)
-        self._last = Verdict(status, permitted, target, is_urgent)
+        is_held = status is Status.EMERGENCY or (is_emergency and not estimate.has_stopped)
+        self._last = Verdict(status, permitted, target, is_urgent, is_held)
         return self._last
 
     def _finding(self, estimate: Estimate, status: Status, permitted: float) -> Finding:
