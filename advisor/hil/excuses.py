@@ -62,6 +62,7 @@ class Excuses:
         late = [f.amount if f.kind == "delay" else period for f in self._faults if _delays(f)]
         self.lag = sum(late) + period * (bool(late) + 0.01)
         """Seconds by which a report may be older than the train's present state."""
+        self.is_reordered = any(fault.kind == "reorder" for fault in self._faults)
         has_wheel = equipment.sensor in ("wheel", "tachometer")
         self.under_reading = max(-equipment.wear, 0.0) * has_wheel
         """The share by which the speed reads low. Nothing but a beacon could show it."""

@@ -74,8 +74,10 @@ class Witness:
     def read(self, timeout: float) -> bytes:
         """It is also the wire to the train, so that it sees every tick, answered or not."""
         data, train = self._train.tick(), self._train
-        # What is on the wire when a device falls silent arrives when it speaks again.
-        self._wire_time += train.period * bool(data)
+        # What is on the wire when a device falls silent arrives when it speaks again, and a report
+        # that is overtaken waits for the next one that is not lost.
+        is_sent = b"ODO" in data or b"$" in data if self.excuses.is_reordered else bool(data)
+        self._wire_time += train.period * is_sent
         self._trail.append((self._wire_time, train.plant.position))
         while self._trail[0][0] < self._wire_time - self.excuses.lag:
             self._trail.popleft()

@@ -53,6 +53,8 @@ class Allowance(NamedTuple):
     """The share of the distance from `origin` by which it grows."""
     origin: float = 0.0
     reaction: float = REACTION
+    speed_error: float = ETCS_SPEED_ERROR
+    """What ETCS will add to the speed ahead of a limit."""
 
     def at(self, position: float) -> float:
         metres = self.metres + self.drift * max(position - self.origin, 0.0)
@@ -71,7 +73,7 @@ def leg_with_margins(
 ) -> Leg:
     """The leg as the plan may use it: under the limits and inside the permitted curves."""
     share, posted = _planned_share(route, booked, brake_share), route.posted_limits
-    before = POSITION_ERROR + _leads(route, share)
+    before = POSITION_ERROR + _leads(route, share, allowance.speed_error)
     after = np.full(len(before) - 1, POSITION_ERROR + CLEARANCE)
     if allowance.metres or allowance.drift:
         before += [allowance.at(x) for x in posted.rows.starts]
@@ -127,7 +129,7 @@ def signal_standoff(route: Route, position: float, share: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def _leads(route: Route, share: float) -> Floats:
+def _leads(route: Route, share: float, speed_error: float) -> Floats:
     """For each posted limit, how far short of it the plan's braking must end."""
     starts, limits = route.posted_limits.rows
     if route.train.etcs is None:
@@ -139,7 +141,8 @@ def _leads(route: Route, share: float) -> Floats:
     leads = np.zeros(len(starts))
     for index in range(1, len(starts)):
         if limits[index] < limits[index - 1]:
-            leads[index] = _etcs_lead(route, Target(starts[index], limits[index], NO_REASON), share)
+            target = Target(starts[index], limits[index], NO_REASON)
+            leads[index] = _etcs_lead(route, target, share, False, speed_error)
     return leads
 
 
@@ -147,10 +150,14 @@ def _leads(route: Route, share: float) -> Floats:
 def _lead_to_stop(route: Route, position: float, share: float, moves_target: bool = False) -> float:
     if route.train.etcs is None:
         return float(_simple_lead(route, share, np.zeros(1))[0])
-    return _etcs_lead(route, Target(position, 0.0, NO_REASON), share, moves_target)
+    return _etcs_lead(
+        route, Target(position, 0.0, NO_REASON), share, moves_target, ETCS_SPEED_ERROR
+    )
 
 
-def _etcs_lead(route: Route, target: Target, share: float, moves_target: bool = False) -> float:
+def _etcs_lead(
+    route: Route, target: Target, share: float, moves_target: bool, speed_error: float
+) -> float:
     top = max(route.posted_limits.rows.values[: route.posted_limits.index_at(target.position) + 1])
     lead = plan_lead(
         route,
@@ -159,7 +166,7 @@ def _etcs_lead(route: Route, target: Target, share: float, moves_target: bool = 
         top,
         moves_target=moves_target,
         position_error=POSITION_ERROR,
-        speed_error=ETCS_SPEED_ERROR,
+        speed_error=speed_error,
     )
     return min(lead, route.line.length)
 

@@ -20,7 +20,7 @@ cdef class Guidance:
     cdef Estimate _estimate
     cdef object _itinerary, _pacing, _signals, _calm, _alerts, _decision, _allowance
     cdef bint _is_gentle
-    cdef double _needed_at, _energy_before
+    cdef double _needed_at, _speed_error, _energy_before
     cdef Py_ssize_t _beginnings
 
     cpdef double plan_energy(self, double position)
@@ -30,4 +30,5 @@ cdef class Guidance:
 
     @cython.locals(allowed=double, needed=double)
     cdef bint _allow_for_error(self)
+    cdef bint _allow_for_speed_error(self)
     cdef _instructed(self, Verdict verdict)

@@ -19,10 +19,16 @@ from advisor.onboard.journey.itinerary import Itinerary
 from advisor.onboard.journey.journey import Journey
 from advisor.onboard.journey.states import JourneyState
 from advisor.onboard.learning import Learning
-from advisor.onboard.margins import GENTLE_SHARE, REACTION, Allowance, share_of_a_weak_brake
+from advisor.onboard.margins import (
+    ETCS_SPEED_ERROR,
+    GENTLE_SHARE,
+    REACTION,
+    Allowance,
+    share_of_a_weak_brake,
+)
 from advisor.onboard.positioning.report import Estimate, Quality
 from advisor.onboard.supervision.supervisor import Verdict
-from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, GRACE, SLOWEST_FEED
+from advisor.onboard.thresholds import ERROR_MEMORY, FOUND_BEHIND, GRACE, SLOWEST_FEED, TRIM
 from advisor.predict.planner import standing_reason
 from advisor.predict.problems import Target
 from advisor.predict.trace import State
@@ -40,7 +46,7 @@ class Guidance:
         self._decision: Decision
         self._neutral = route.line.neutral.lookup
         self._estimate = Estimate(0.0, journey.booked.start, itinerary.scenario.entry_speed)
-        self._allowance, self._needed_at = Allowance(), -math.inf
+        self._allowance, self._needed_at, self._speed_error = Allowance(), -math.inf, 0.0
         self._beginnings, self._energy_before = journey.beginnings, 0.0
         self._begin_following()
 
@@ -114,6 +120,7 @@ class Guidance:
 
     def _keep_plan(self) -> None:
         journey, is_outdated = self._journey, self._allow_for_error()
+        is_outdated |= self._allow_for_speed_error()
         is_outdated |= self._learning.planned_route is not self.guided.route
         # The plan's spare brake makes up for one second more than it allows for.
         reaction = max(round(self.habits.reaction) - 1.0, REACTION)
@@ -146,9 +153,22 @@ class Guidance:
         if needed <= allowed + 1 and not is_spare and estimate.drift == self._allowance.drift:
             return False
         metres = needed if is_spare or estimate.drift else max(needed, 1.5 * allowed)
-        self._allowance = Allowance(
-            metres, estimate.drift, estimate.position, self._allowance.reaction
+        self._allowance = self._allowance._replace(
+            metres=metres, drift=estimate.drift, origin=estimate.position
         )
+        return True
+
+    def _allow_for_speed_error(self) -> bool:
+        """The same for a feed whose speed is always uncertain, such as slow fixes with no speed."""
+        estimate, allowed = self._estimate, self._allowance.speed_error
+        if not (estimate.speed and self.guided.route.train.etcs):
+            return False
+        # It rises slowly, so that the doubt after a gap is soon forgotten.
+        self._speed_error = min(estimate.speed_error, self._speed_error + TRIM / 2)
+        needed = max(self._speed_error, ETCS_SPEED_ERROR)
+        if abs(needed - allowed) < TRIM:
+            return False
+        self._allowance = self._allowance._replace(speed_error=needed)
         return True
 
     def _state(self) -> State:
