@@ -125,13 +125,14 @@ class Follower:
             return self._towards(aim, position, speed)
         # Past the mark, he gives himself one second more, or until the next report.
         to_go = max(to_go, target * self._period, 0.3)
+        is_last_chance = not target and to_go < 1.5 * speed * self._period
         if not self._is_braking:
             # On a slow feed, his next chance to begin is some way on.
             to_go = max(to_go - speed * (self._period - 1), to_go / 2)
         needed = (aim * aim - speed * speed) / (2 * to_go)
         handle = self._for_acceleration(needed, position, speed, position + to_go)
         # Told early, he lets the train run on until it needs a proper application.
-        self._is_braking |= handle < -FIRST_APPLICATION
+        self._is_braking |= handle < -FIRST_APPLICATION or is_last_chance
         return handle if self._is_braking or handle > 0 else 0.0
 
     def _towards(self, aim: float, position: float, speed: float) -> float:

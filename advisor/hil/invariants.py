@@ -24,6 +24,8 @@ LONGEST_RUN, LONGEST_LEG, SLOWEST_RUN = 3600.0, 600.0, 5 * KMH
 """A run must end within the first, with the second for each call and its length at the third."""
 LARGEST_REPORT = 1000
 """Bytes that a record may take for each report."""
+LOST_SINCE = 60.0
+"""Seconds for which a roll-back is put down to a position that was lost."""
 AT_REST = 0.02
 """In m/s. The front of a long train still swings on its couplers when the train has stopped."""
 ROUNDING = 0.5
@@ -60,7 +62,7 @@ class Witness:
         self._found: dict[Invariant, Breach] = {}
         self._trail: deque[tuple[float, float]] = deque()
         self._last: Moment | None = None
-        self._was_emergency, self._wire_time = False, 0.0
+        self._was_emergency, self._wire_time, self._lost_at = False, 0.0, -math.inf
         self._forced: list[tuple[float, float]] = []
         """By the timetable's clock, the spells in which the driver could not help a fault."""
 
@@ -100,6 +102,8 @@ class Witness:
         if last is None or moment.scenario is not last.scenario:
             self._limits = Route.of(moment.scenario).limits.lookup
         sample, places = moment.sample, [position for _time, position in self._trail]
+        if sample.error == UNKNOWN_ERROR:
+            self._lost_at = self._train.time
         hidden = self.excuses.hidden_error()
         off = max(min(places) - sample.position, sample.position - max(places))
         if sample.error <= TRUSTED_ERROR and off > sample.error + hidden + ROUNDING:
@@ -142,7 +146,10 @@ class Witness:
                 self._at_once(Invariant.ENDS, f"{trouble}, though its sensor is sound")
         elif trouble and last and not (last.advice.alert or last.sample.error > TRUSTED_ERROR):
             is_trying = last.advice.now.regime in (Regime.POWER, Regime.NONE)
-            if not is_trying:
+            # A train that loses its fix on a climb which its brake cannot hold is told just that.
+            if not (
+                is_trying or (last.is_rolling_back and train.time < self._lost_at + LOST_SINCE)
+            ):
                 self._at_once(Invariant.ENDS, f"{trouble}, under {last.advice.now.regime}")
         if size > LARGEST_REPORT * (train.time / train.period + 1):
             self.note(Invariant.ENDS, f"the record has {size} bytes for {train.time:.0f} s")

@@ -252,8 +252,8 @@ def _braked(route: Route, strength: float) -> Route:
     if strength == 1:
         return route
     brakes = route.train.brakes
-    rates = brakes.service * strength, brakes.emergency * strength
-    brakes = replace(brakes, service=rates[0], emergency=rates[1])
+    service, emergency = brakes.service * strength, brakes.emergency * strength
+    brakes = replace(brakes, service=service, emergency=emergency)
     return replace(route, train=replace(route.train, brakes=brakes))
 
 

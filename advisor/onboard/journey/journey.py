@@ -209,6 +209,8 @@ class Journey:
             return booked.end
         train = self._itinerary.scenario.train
         least_move = ON_THE_MARK if kind_of(train).can_inch else stop_tolerance(train, 0.0)
+        # A receiver does not show so short a move until it is made.
+        least_move += min(estimate.uncertainty, RECEIVER_ERROR / 2)
         half = max((booked.end - booked.start) / 2, least_move)
         return booked.end - min(self._tolerance(estimate), half)
 

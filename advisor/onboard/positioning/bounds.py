@@ -29,6 +29,10 @@ class SpeedBounds:
         """After a gap of unknown length, in which the train may or may not have slowed."""
         self.least, self._time, self._read_at = 0.0, time, -math.inf
 
+    def wake(self) -> None:
+        """The readings so far said nothing of the speed, so the next may be any."""
+        self._read_at = -math.inf
+
     def doubt(self, position: float) -> None:
         """Nothing that has been read is to be believed, so the train may be at the line's speed."""
         self.most = max(self.most, self.adhesion.line_speed(position))

@@ -145,6 +145,7 @@ class Positioning:
         bounds.carry(report.time, self._last.position, handle, is_emergency)
         if is_new and not report.is_fix and self._has_woken(report, last, seconds):
             self.odometry.lose(0.0, bounds.unseen)
+            bounds.wake()
         if not is_new:
             bounds.hear_nothing_new(seconds, self._last.position, handle)
         return is_new
@@ -279,6 +280,8 @@ class Positioning:
             return trouble
         elif self._rival is None or self._rival.take(reading, tolerance, noise, sensor.patience):
             self._rival = Tracker(reading, reading.position, tracker)
+            # A count that has begun again tells of a restart, even if the clock does not.
+            self._is_untimed |= not self._is_fix and abs(reading.position - self._start) < UNMOVED
             return trouble
         return NO_REASON if self._is_settled(tracker, self._rival, reading.time) else trouble
 
