@@ -96,7 +96,7 @@ class Follower:
         if regime is Regime.HOLD or (regime is Regime.POWER and to_go < 3 * speed):
             most = min(most, advice.target_speed)
         handle = self._towards(most, position, speed)
-        if is_faltering(regime, speed, advice.target_speed) and advice.handle is not None:
+        if is_faltering(regime, speed, most) and advice.handle is not None:
             # A train that will not get up to walking pace makes him look at the advised handle.
             return max(handle, advice.handle)
         if regime is Regime.POWER and self._train.losses and advice.handle is not None:
@@ -127,8 +127,8 @@ class Follower:
         to_go = max(to_go, target * self._period, 0.3)
         is_last_chance = not target and to_go < 1.5 * speed * self._period
         if not self._is_braking:
-            # On a slow feed, his next chance to begin is some way on.
-            to_go = max(to_go - speed * (self._period - 1), to_go / 2)
+            # On a slow feed, his next chance to begin is some way on, and may come late.
+            to_go = max(to_go - 2 * speed * (self._period - 1), to_go / 3)
         needed = (aim * aim - speed * speed) / (2 * to_go)
         handle = self._for_acceleration(needed, position, speed, position + to_go)
         # Told early, he lets the train run on until it needs a proper application.

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from advisor.hil.bench import witnessed
 from advisor.hil.draft import CaseDraft
-from tests.hil.drafts import debriefed
 
 LINES = Path(__file__).with_name("found.jsonl").read_text("utf-8").splitlines()
 
 
 @pytest.mark.parametrize("case", [CaseDraft(**json.loads(x)) for x in LINES], ids=lambda x: x.name)
 def test_it_breaks_no_invariant(tmp_path, case):
-    assert debriefed(case, tmp_path).outcome.time > 0
+    witness, _exercise = witnessed(case.loaded(tmp_path), tmp_path / "record.run")
+    assert witness.breaches == []

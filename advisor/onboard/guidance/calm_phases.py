@@ -1,13 +1,14 @@
 """Turns a plan's phases into ones that a person can follow."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby
+from operator import itemgetter
 
 from advisor.model.regime import Regime
 from advisor.onboard.guidance.calm import LEAST_BRAKING, TIME_TO_ACT
 from advisor.onboard.margins import UNDER_LIMIT
 from advisor.onboard.thresholds import TRIM
-from advisor.predict.result import Phase
+from advisor.predict.result import Phase, Profile
 from advisor.predict.trace import Trace
 
 
@@ -27,21 +28,24 @@ def calmed(phases: Sequence[Phase], trace: Trace, shown: Regime) -> list[Phase]:
         while kept and _gives_way(kept, phase, shown):
             phase = _starting_with(kept.pop(), phase)
         kept.append(phase)
-    return [part for phase in kept for part in _by_target(phase, trace)]
+    return kept
 
 
-def _by_target(phase: Phase, trace: Trace) -> list[Phase]:
-    """Braking that levels off on the way does so for a limit, which must be named. A driver who
-    was told only of the last target would pass it too fast."""
+def by_target(phase: Phase, profile: Profile, least: float) -> list[Phase]:
+    """Braking that levels off on the way does so for a limit, which must be named: a driver who was
+    told only of the last target would pass it too fast. A pause of under `least` seconds is not
+    named, since he could not brake again in time."""
     if phase.regime is not Regime.BRAKE:
         return [phase]
-    profile = trace.profile(1.0)
     rows = slice(*profile.position.searchsorted((phase.start, phase.end)))
-    points = (column[rows].tolist() for column in (profile.position, profile.time, profile.speed))
-    for (x, time, speed), (_x, _time, after) in pairwise(zip(*points, strict=True)):
-        if phase.end_speed + TRIM < speed == after < phase.start_speed - TRIM:
-            rest = phase._replace(start=x, start_time=time, start_speed=speed)
-            return [phase._replace(end=x, end_time=time, end_speed=speed), *_by_target(rest, trace)]
+    points = (column[rows].tolist() for column in (profile.speed, profile.position, profile.time))
+    for speed, run in groupby(zip(*points, strict=True), itemgetter(0)):
+        (_speed, x, time), *rest = run
+        is_pause = rest and rest[-1][2] > time + least
+        if is_pause and phase.end_speed + TRIM < speed < phase.start_speed - TRIM:
+            first = phase._replace(end=x, end_time=time, end_speed=speed)
+            second = phase._replace(start=x, start_time=time, start_speed=speed)
+            return [first, *by_target(second, profile, least)]
     return [phase]
 
 

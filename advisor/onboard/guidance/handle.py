@@ -48,7 +48,7 @@ class HandleAdvice:
         needed = self._needed(route, estimate, decision, permitted)
         if decision.now.regime is Regime.BRAKE and estimate.speed > permitted + DEAD_BAND:
             needed = max(needed - MORE_BRAKE, -1.0)
-        needed = self._to_get_rolling(needed, route, estimate, decision)
+        needed = self._to_get_rolling(needed, route, estimate, decision, permitted)
         if route.neutral_section(estimate.position, estimate.position + NEARING * estimate.speed):
             needed = min(needed, 0.0)
         if abs(needed - self._advised) > STICKING * NOTCH or needed in (-1.0, 0.0, 1.0):
@@ -56,13 +56,13 @@ class HandleAdvice:
         return round(self._advised, 1) + 0.0
 
     def _to_get_rolling(
-        self, needed: float, route: Route, estimate: Estimate, decision: Decision
+        self, needed: float, route: Route, estimate: Estimate, decision: Decision, permitted: float
     ) -> float:
         """At a crawl, a steeper climb than was thought is enough to stop the train. So the handle
         is for the worst within the position's error, and rises until the train gets going."""
         (regime, target, _reason), position, error = decision.now, estimate.position, estimate.error
         last, self._advised_at = self._advised_at, estimate.time
-        if not is_faltering(regime, estimate.speed, target):
+        if not is_faltering(regime, estimate.speed, min(target, 0.8 * permitted)):
             # Braking for a roll-back is no sign that it has got going.
             self._unmoved_for *= regime is Regime.BRAKE
             return needed

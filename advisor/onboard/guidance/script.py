@@ -7,9 +7,9 @@ from advisor.base.lookup import Graph
 from advisor.model.regime import Regime
 from advisor.onboard.advice import Instruction, PartPower
 from advisor.onboard.guidance.calm import TIME_TO_ACT, announced
-from advisor.onboard.guidance.calm_phases import calmed
+from advisor.onboard.guidance.calm_phases import by_target, calmed
 from advisor.onboard.guidance.decision import Decision
-from advisor.onboard.guidance.guided_leg import GuidedLeg
+from advisor.onboard.guidance.guided_leg import UNPLANNED_DELAY, GuidedLeg
 from advisor.onboard.margins import REACTION, UNDER_LIMIT
 from advisor.onboard.thresholds import MISSED
 from advisor.predict.long_train.reading import PhaseList
@@ -31,7 +31,7 @@ class Script:
         long: PhaseList | None = None,
     ) -> None:
         """A `long` train's phases are what its levers do, and are taken as they come."""
-        route = guided.route
+        route, profile = guided.route, trace.profile(guided.route.train.inertia)
         phases = long.phases if long else phases_of(trace, guided.leg.dynamics.build_up)
         self.workload = len(phases) + 2 * sum(p.duration < TIME_TO_ACT for p in phases[1:])
         """How much the plan asks of a driver. A short phase counts three times."""
@@ -47,6 +47,8 @@ class Script:
                 # A train that is too fast to make its stop is still told to stop.
                 phases[-1] = phases[-1]._replace(regime=Regime.BRAKE, end_speed=0.0)
             phases = calmed([_marked(phase, route) for phase in phases], trace, shown)
+            least = guided.leg.dynamics.build_up + UNPLANNED_DELAY
+            phases = [part for phase in phases for part in by_target(phase, profile, least)]
         # A train that cannot move at all is still told to try.
         x, v, t = trace.end[:3]
         phases = phases or [Phase(Regime.POWER, x, x, t, t, v, v)]
@@ -67,7 +69,6 @@ class Script:
         self.instructions = _instructions(phases, reasons, guided)
         """One for each phase, and one for the end."""
         self.instructions.append(guided.at_end)
-        profile = trace.profile(route.train.inertia)
         self.plan = Plan(tuple(self.phases), profile, fastest)
         self.brakings = sum(phase.regime is Regime.BRAKE for phase in phases)
         self.arrival = trace.end.time

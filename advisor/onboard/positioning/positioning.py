@@ -214,6 +214,11 @@ class Positioning:
                 self._tracker = self._rival = self._audit = None
         elif report.uptime is not None and self._tracker:
             self._carry_over_restart(self._tracker, report.time, report.uptime, position, speed)
+        elif self._had_a_break and odometry.has_beacons:
+            # A beacon in the gap may have made good what is still being added to each reading.
+            ahead = position - self.expected(report.time)[0]
+            if abs(ahead) < abs(ahead + odometry.shift):
+                odometry.lose(0.0, max(abs(odometry.shift) - odometry.lost, 0.0))
         if not (odometry.shift or self._bounds.is_sliding):
             return report
         return replace(report, position=position + odometry.shift, speed=speed)

@@ -92,7 +92,7 @@ class Supervisor:
             speed_error = self.targets.speed_error(estimate)
             limit, allowed = curves.check(
                 position - uncertainty * is_platform,
-                speed,
+                speed - min(estimate.speed_noise, DEAD_BAND, speed) * is_platform,
                 position_error=POSITION_ERROR + uncertainty * (not is_platform),
                 speed_error=min(speed_error, ETCS_SPEED_ERROR) if is_platform else speed_error,
                 acceleration=estimate.acceleration,

@@ -24,6 +24,8 @@ STEADYING = 4.0
 """The time constant, in seconds, of the filter on the slack's swing."""
 HEEDING = 6.0
 """Seconds after which the pipe should show what was advised."""
+COAXING = 15.0
+"""Seconds for which each notch is tried on a train that does not start."""
 MORE_PSI = 3
 """Added each time that supervision's warning outlasts a reduction."""
 WALKING = 6 * KMH
@@ -50,7 +52,7 @@ class Handling:
 
     def reset(self) -> None:
         self._is_placed, self._time = False, -math.inf
-        self._beat = -math.inf
+        self._beat, self._stuck_since = -math.inf, math.inf
         self._handle: float | None = None
         self._reported_psi: int | None = None
         self._overshoot: tuple[tuple[float, float] | None, float] = (None, 0.0)
@@ -124,7 +126,18 @@ class Handling:
                     state.least_psi(long.forces), round(state.spent_psi) + LEAST_REDUCTION_PSI
                 )
                 state.order(long.forces, psi + MORE_PSI)
+        self._coax(decision, estimate)
         return self.levers
+
+    def _coax(self, decision: Decision, estimate: Estimate) -> None:
+        """The notch that should hold a low speed may not start a train that is heavier than booked,
+        so it is raised until the train moves."""
+        notch, psi = self._advised.levers
+        is_stuck = decision.now.regime is Regime.HOLD and notch > 0 and not (estimate.speed or psi)
+        self._stuck_since = min(self._stuck_since, estimate.time) if is_stuck else math.inf
+        if is_stuck:
+            least = int((estimate.time - self._stuck_since) / COAXING)
+            self._advised.set_notch(min(max(notch, least), NOTCHES))
 
     def overshoot(self, decision: Decision, handle: float | None) -> float | None:
         """Metres past its place at which the target speed is reached, at the driver's levers."""
