@@ -24,6 +24,7 @@ cdef class Positioning:
     cdef Report _raw
     cdef object _dispute
     cdef double _length, _fastest, _start, _own_error, _sensor_error, _began, _origin
+    cdef double _booted_at
     cdef bint _is_fix, _had_a_break, _was_moving, _is_untimed, _is_unproven, _has_died
 
     @cython.locals(reading=Measurement, seconds=double, is_new=bint)
@@ -33,7 +34,9 @@ cdef class Positioning:
     cdef bint _is_dead(self, Report report, handle, bint is_emergency)
     cdef bint _has_woken(self, Report report, Report last, double seconds)
     cdef double _speed_heard(self, Tracker tracker, handle)
-    cdef Report _counted(self, Report report, double seconds, handle, bint is_emergency)
+    cdef Report _counted(
+        self, Report report, double seconds, handle, bint is_emergency, bint is_boot_due
+    )
     cdef Report _possible(self, Report report)
     cdef _track(self, Measurement reading, SensorModel sensor, trouble)
     cdef _follow(self, Tracker tracker, Measurement reading, SensorModel sensor)

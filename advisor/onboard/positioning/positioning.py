@@ -66,6 +66,8 @@ class Positioning:
         self._had_a_break = self._was_moving = False
         self._is_untimed = False
         """The device may have restarted since the last good reading, so nothing can be reckoned."""
+        self._booted_at = math.inf
+        """It is kept until a reading is new, since a frozen one does not show the new count."""
         self._has_died = False
         self._is_unproven = False
         """The feed began out on the line and has not changed since, so it may be frozen."""
@@ -111,7 +113,10 @@ class Positioning:
         bounds, seconds = self._bounds, max(report.time - self._raw.time, 0.0)
         is_new = self._bound_speed(report, seconds, handle, is_emergency)
         if not report.is_fix:
-            report = self._counted(report, seconds, handle, is_emergency)
+            is_boot_due = is_new or report.uptime is not None
+            report = self._counted(report, seconds, handle, is_emergency, is_boot_due)
+        if is_new or not report.speed:
+            self._booted_at = math.inf
         if self._tracker is None:
             self._sensor.start_afresh()
         report = self._possible(report)
@@ -137,7 +142,7 @@ class Positioning:
         )
         if report.uptime is not None:
             bounds.skip_to(report.time)
-            self._is_untimed = True
+            self._is_untimed, self._booted_at = True, report.time - report.uptime
         if self._is_unproven and (is_new or is_emergency):
             self._is_unproven = False
             if not is_new:
@@ -200,7 +205,12 @@ class Positioning:
         return has_leapt and abs(position - last.position) < 2.5 * speed * seconds
 
     def _counted(
-        self, report: Report, seconds: float, handle: float | None, is_emergency: bool
+        self,
+        report: Report,
+        seconds: float,
+        handle: float | None,
+        is_emergency: bool,
+        is_boot_due: bool,
     ) -> Report:
         """An odometer's report, with what it has failed to count put back."""
         odometry, position, speed = self.odometry, report.position, report.speed
@@ -212,8 +222,9 @@ class Positioning:
             self._dispute = Dispute()
             if was_off:
                 self._tracker = self._rival = self._audit = None
-        elif report.uptime is not None and self._tracker:
-            self._carry_over_restart(self._tracker, report.time, report.uptime, position, speed)
+        elif is_boot_due and report.time >= self._booted_at and self._tracker:
+            uptime = report.time - self._booted_at
+            self._carry_over_restart(self._tracker, report.time, uptime, position, speed)
         elif self._had_a_break and odometry.has_beacons:
             # A beacon in the gap may have made good what is still being added to each reading.
             ahead = position - self.expected(report.time)[0]
