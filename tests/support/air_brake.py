@@ -28,7 +28,7 @@ def pressures(brake: AirBrake, reduction: float, seconds: float) -> tuple[Floats
     for _step in range(round(seconds / RACK_STEP)):
         brake.run(RACK_STEP)
         rows.append(brake.cylinder_psi.copy())
-    return RACK_STEP * np.arange(len(rows)), np.array(rows)
+    return RACK_STEP * np.arange(len(rows), dtype=np.float64), np.array(rows)
 
 
 def half_time(times: Floats, psi: Floats, full: float = FULL_SERVICE_PSI) -> float:
