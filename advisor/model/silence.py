@@ -15,11 +15,13 @@ def silent_stand(
     """The seconds into a silence at which a stand began and ended, and the metres before it. It is
     what is left when the train has slowed from one speed and regained the other over the distance.
     Where that distance is long for its speeds, as in a tunnel, no stand is assumed."""
+    if seconds < SHORTEST_SILENCE:
+        return None
     metres = max(metres, 1.0)
     least = (USUAL_RATE * min(metres, UNLOGGED)) ** 0.5
     entry, leaving = max(entry, least), max(leaving, least)
     rate = (entry**2 + leaving**2) / (2 * metres)
     first, last = entry / min(rate, BRISK), seconds - leaving / min(rate, BRISK)
-    if seconds < SHORTEST_SILENCE or rate < USUAL_RATE / 2 or last - first < SHORTEST_SILENCE / 2:
+    if rate < USUAL_RATE / 2 or last - first < SHORTEST_SILENCE / 2:
         return None
     return first, last, entry**2 / (2 * rate)

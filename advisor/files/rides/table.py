@@ -82,9 +82,9 @@ def read_ride_table(source: Source) -> Ride:
     latitude = _signed(_numbers(table, "latitude", LATITUDE), table.cells("north_south"), "S")
     longitude = _signed(_numbers(table, "longitude", LONGITUDE), table.cells("east_west"), "W")
     speed = _numbers(table, "speed", points.FIX_SPEED)
-    if table.lacks_unit("speed") and (speed > 0).any() and not _cells_have_units(table):
-        steps = _step_speeds(time, latitude, longitude)
-        speed *= 1.0 if _is_gpslogger(_headings(source)) else _unit_of(speed, steps, table)
+    lacks_unit = table.lacks_unit("speed") and not _is_gpslogger(_headings(source))
+    if lacks_unit and (speed > 0).any() and not _cells_have_units(table):
+        speed *= _unit_of(speed, _step_speeds(time, latitude, longitude), table)
     height = _numbers(table, "height", points.HEIGHT)
     errors = (_numbers(table, column, points.ERROR) for column in ("accuracy", "hdop"))
     columns = np.array([time, latitude, longitude, speed, height, *errors])

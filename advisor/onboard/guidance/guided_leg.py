@@ -80,7 +80,7 @@ def braking_lead(guided: GuidedLeg, before: Phase, braking: Phase) -> float:
     if before.regime is not Regime.COAST:
         gained = reaction * ((before.end_speed - before.start_speed) / before.duration - coasting)
     elif coasting > 0 or before.duration > TIME_TO_ACT:
-        # The plan's reserves cover a second of that, which is enough on all but a steep descent.
+        # The plan's reserves cover a second of lead, so only a steep descent needs more.
         return max(UNPLANNED_DELAY * coasting / planned - 1.0, 0.0)
     else:
         # It is too short to be shown, so he holds his speed through that as well.

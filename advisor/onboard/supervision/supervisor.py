@@ -88,8 +88,8 @@ class Supervisor:
             status, target = self._over_ceiling(estimate, ceiling)
             is_urgent = status > Status.OVERSPEED
         for curves, is_platform in self.targets.near(estimate):
-            # Overrunning a platform is no danger, so the train gets the benefit of the uncertainty.
             speed_error = self.targets.speed_error(estimate)
+            # Overrunning a platform is no danger, so the train gets the benefit of the uncertainty.
             limit, allowed = curves.check(
                 position - uncertainty * is_platform,
                 speed - min(estimate.speed_noise, DEAD_BAND, speed) * is_platform,
